@@ -1,0 +1,1 @@
+"""Attitude estimation from an IMU."""

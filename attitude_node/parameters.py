@@ -1,0 +1,135 @@
+"""Every parameter, once: the node, the library and the command line all read this."""
+
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from attitude_node.schema import ParameterError, Spec, choice, flag, frame, number, numbers
+
+__all__ = ["SPECS", "ParameterError", "Parameters", "Spec"]
+
+Numbers = tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """A checked set of parameters. `None` means unset."""
+
+    mode: str = choice(
+        ("fused", "gyro"),
+        "fused: 4.6 with corrections. gyro: 4.6 alone, nothing corrected.",
+    )
+    motion: str = choice(
+        ("general", "wheeled"),
+        "wheeled: the body moves along its x axis and does not slide sideways.",
+    )
+    initial_rpy_deg: Numbers | None = numbers(
+        None, 3, 360, "deg", "The body's attitude at the start. Unset: tilt from gravity, yaw 0."
+    )
+
+    gyro_sampling: str = choice(
+        ("average", "instant"),
+        "Whether a gyro sample is the mean rate since the last one, or a point value.",
+    )
+    gyro_unit: str = choice(("rad/s", "deg/s"), "The unit of the incoming angular velocity.")
+    accel_unit: str = choice(
+        ("auto", "m/s^2", "g"), "The unit of the incoming acceleration. auto tells by its size."
+    )
+    gyro_range_deg_s: float | None = number(
+        None, 1, 50000, "deg/s", "The gyro's full scale. Set it so that clipping is noticed."
+    )
+    accel_range_g: float | None = number(
+        None, 1, 1000, "g", "The accelerometer's full scale. Set it so that clipping is noticed."
+    )
+    gyro_bias_deg_s: Numbers = numbers(
+        (0.0, 0.0, 0.0), 3, 100, "deg/s", "A known gyro bias in sensor axes, taken off in any mode."
+    )
+    gyro_bias_sigma_deg_s: float = number(
+        3.0, 0, 20, "deg/s", "How far the true bias may be from gyro_bias_deg_s. 0: never learn."
+    )
+    gyro_noise_deg_sqrt_s: float = number(
+        0.01, 0.0001, 10, "deg/sqrt(s)", "The gyro's noise density. More trusts gravity sooner."
+    )
+
+    constant_dt: float = number(
+        0.0, 0, 1, "s", "A fixed step between samples, used in place of the stamps. 0: use stamps."
+    )
+    time_jump_threshold: float = number(
+        0.0, 0, 3600, "s", "Stamps that go back further, and stay, begin a new run. 0: one second."
+    )
+    input_timeout_s: float = number(
+        1.0, 0.05, 3600, "s", "How long the input may be silent before that is reported.", live=True
+    )
+
+    use_mag: bool = flag(False, "Take heading from the magnetometer on imu/mag.")
+    declination_deg: float = number(
+        0.0, -180, 180, "deg", "The angle from true north to magnetic north, east positive."
+    )
+    mag_hard_iron: Numbers = numbers(
+        (0.0, 0.0, 0.0), 3, 1e9, "the field's own unit", "An offset taken off every field reading."
+    )
+    mag_soft_iron: Numbers = numbers(
+        (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
+        9,
+        1e9,
+        "",
+        "A row-major matrix applied to the field after the offset.",
+    )
+
+    world_frame: str = choice(("enu", "ned", "nwu"), "The axes of the world.")
+    yaw_offset_deg: float = number(0.0, -360, 360, "deg", "Added to the published yaw.")
+    mount_rpy_deg: Numbers = numbers(
+        (0.0, 0.0, 0.0), 3, 360, "deg", "The sensor's orientation in the body, as in a URDF joint."
+    )
+    base_frame: str | None = frame(
+        None, "The body's frame: the mount is then taken from /tf_static."
+    )
+    publish_tf: bool = flag(False, "Send the attitude on /tf.", live=True)
+    fixed_frame: str = frame("odom", "The world's frame, on /tf and for rviz.")
+    reverse_tf: bool = flag(False, "Make fixed_frame the child on /tf, not the parent.")
+
+    gimbal_warn_deg: float = number(
+        80.0, 5, 90, "deg", "The body pitch at which the lock status is WARN.", live=True
+    )
+    gimbal_error_deg: float = number(
+        88.0, 5, 90, "deg", "The body pitch at which the lock status is ERROR.", live=True
+    )
+
+    remove_gravity_vector: bool = flag(
+        False, "Take gravity out of the acceleration in imu/data.", live=True
+    )
+    remove_gyro_bias: bool = flag(
+        False, "Take the bias out of the angular velocity in imu/data.", live=True
+    )
+    orientation_stddev: float = number(
+        0.0, 0, 10, "rad", "Extra uncertainty added to each axis of the covariance.", live=True
+    )
+    publish_debug_topics: bool = flag(
+        False, "Also send the Euler angles on imu/rpy/filtered, as imu_tools does."
+    )
+    display_rate_hz: float = number(
+        20.0, 0.1, 200, "Hz", "The highest rate of imu/pose and imu/markers.", live=True
+    )
+    executor: str = choice(
+        ("auto", "stock"), "auto: the fast input loop where the distro allows. stock: rclpy's own."
+    )
+
+    def __post_init__(self) -> None:
+        """Bring each value to its standard form, and refuse what is not allowed."""
+        for name, spec in SPECS.items():
+            object.__setattr__(self, name, spec.check(getattr(self, name)))
+        if self.gimbal_warn_deg > self.gimbal_error_deg:
+            raise ParameterError(
+                f"gimbal_warn_deg = {self.gimbal_warn_deg:g} is not allowed: it must be from 5 to "
+                f"gimbal_error_deg = {self.gimbal_error_deg:g} (deg)"
+            )
+        if np.linalg.matrix_rank(np.reshape(self.mag_soft_iron, (3, 3))) < 3:
+            raise ParameterError(
+                f"mag_soft_iron = {list(self.mag_soft_iron)} is not allowed: it must be an "
+                "invertible 3 x 3 matrix, row by row"
+            )
+
+
+SPECS: dict[str, Spec] = {
+    item.name: replace(item.metadata["spec"], name=item.name) for item in fields(Parameters)
+}

@@ -1,0 +1,111 @@
+"""The kinds of value that a parameter can take, and how each is checked."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+
+class ParameterError(ValueError):
+    """A parameter has a value that it does not allow."""
+
+
+@dataclass(frozen=True)
+class Spec:
+    """All that is known of one parameter. `live` ones may change while running."""
+
+    default: Any
+    description: str
+    unit: str
+    allowed: str
+    convert: Callable[[Any], Any]
+    live: bool = False
+    name: str = ""
+
+    def check(self, value: Any) -> Any:
+        """Return `value` in its standard form, or raise `ParameterError`."""
+        # ROS has no null, so an empty string or list also unsets.
+        empty = value is None or (isinstance(value, str | list | tuple) and len(value) == 0)
+        if empty and self.default is None:
+            return None
+        try:
+            return self.convert(value)
+        except (TypeError, ValueError, OverflowError):
+            shown = repr(value)
+            shown = shown if len(shown) <= 120 else shown[:120] + "..."
+            unit = f" ({self.unit})" if self.unit else ""
+            raise ParameterError(
+                f"{self.name} = {shown} is not allowed: it must be {self.allowed}{unit}"
+            ) from None
+
+
+def _declare(spec: Spec) -> Any:
+    return field(default=spec.default, metadata={"spec": spec})
+
+
+def _within(value: Any, low: float, high: float) -> float:
+    # YAML 1.1 reads 1e-3 as text, so text that spells a number counts as one.
+    if isinstance(value, bool) or not isinstance(value, Real | str):
+        raise TypeError
+    result = float(value)
+    if not (low <= result <= high and math.isfinite(result)):
+        raise ValueError
+    return result
+
+
+def number(
+    default: float | None, low: float, high: float, unit: str, description: str, live: bool = False
+) -> Any:
+    """Declare a number within a closed range."""
+    allowed = f"a number from {low:g} to {high:g}"
+    return _declare(
+        Spec(default, description, unit, allowed, lambda v: _within(v, low, high), live)
+    )
+
+
+def numbers(
+    default: tuple[float, ...] | None, count: int, limit: float, unit: str, description: str
+) -> Any:
+    """Declare a list of `count` numbers within `+-limit`."""
+
+    def convert(value: Iterable[Any]) -> tuple[float, ...]:
+        if isinstance(value, str | bytes | dict | set):
+            raise TypeError
+        result = tuple(_within(item, -limit, limit) for item in value)
+        if len(result) != count:
+            raise ValueError
+        return result
+
+    allowed = f"{count} numbers from {-limit:g} to {limit:g}"
+    return _declare(Spec(default, description, unit, allowed, convert))
+
+
+def choice(options: tuple[str, ...], description: str) -> Any:
+    """Declare one of some words, in any letter case. The first is the default."""
+
+    def convert(value: Any) -> str:
+        return options[options.index(str.strip(value).lower())]
+
+    return _declare(Spec(options[0], description, "", "one of " + ", ".join(options), convert))
+
+
+def flag(default: bool, description: str, live: bool = False) -> Any:
+    """Declare a switch."""
+
+    def convert(value: Any) -> bool:
+        return bool(("false", "true").index(str(value).strip().lower()))
+
+    return _declare(Spec(default, description, "", "true or false", convert, live))
+
+
+def frame(default: str | None, description: str) -> Any:
+    """Declare the name of a TF frame. tf2 forbids a leading slash, so one is dropped."""
+
+    def convert(value: Any) -> str:
+        name = str.strip(value).lstrip("/")
+        if not name or not name.isprintable():
+            raise ValueError
+        return name
+
+    return _declare(Spec(default, description, "", "a frame name", convert))
