@@ -1,0 +1,1 @@
+"""Replay of recordings without ROS: bags and CSV in; CSV, bags and a report out."""

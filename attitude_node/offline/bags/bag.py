@@ -1,0 +1,143 @@
+"""A bag of any kind, opened read-only: its topics, and its messages in log order."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+from attitude_node.offline.bags import types
+from attitude_node.offline.bags.blocks import Channel
+from attitude_node.offline.bags.compression import DECOMPRESSION_ERRORS, ZSTD_MAGIC, decompress
+from attitude_node.offline.bags.files import bag_files
+from attitude_node.offline.bags.storage import Storage
+from attitude_node.offline.errors import ReplayError
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The topics that feed the estimator."""
+
+    imu: Channel
+    mag: Channel | None
+    static: tuple[Channel, ...]
+
+    @property
+    def channels(self) -> list[Channel]:
+        """All of them."""
+        return [self.imu, *([self.mag] if self.mag else []), *self.static]
+
+
+class Bag(ExitStack):
+    """Use as a context manager. `counts` gives the number of messages on each topic."""
+
+    def __init__(self, path: str | Path) -> None:
+        super().__init__()
+        files, self._problems = bag_files(Path(path))
+        self._storages: list[Storage] = []
+        with ExitStack() as cleanup:
+            for file in files:
+                try:
+                    self._storages.append(Storage(file, cleanup.enter_context(ExitStack())))
+                except ReplayError as error:
+                    self._problems.append(str(error))
+            if not self._storages:
+                raise ReplayError("; ".join(self._problems))
+            self.push(cleanup.pop_all())
+        self.ros1 = self._storages[0].ros1
+        self.counts: Counter[Channel] = Counter()
+        for storage in self._storages:
+            for number, channel in storage.channels.items():
+                self.counts[channel] += storage.counts[number]
+
+    @property
+    def damage(self) -> list[str]:
+        """What has been found missing or unreadable. Reading the messages may add to it."""
+        cut = [f"{item.name} is cut short or damaged" for item in self._storages if item.damaged]
+        return self._problems + cut
+
+    def magnetometers(self) -> list[Channel]:
+        """Return the topics that look like a magnetometer's."""
+        return [
+            channel
+            for channel, count in self.counts.items()
+            if count
+            and (
+                channel.type == types.MAGNETIC_FIELD
+                or (channel.type == types.VECTOR and "mag" in channel.topic.lower())
+            )
+        ]
+
+    def select(
+        self, topic: str | None = None, mag_topic: str | None = None, use_mag: bool = False
+    ) -> Selection:
+        """Find the input topics. Raises `ReplayError` where there is none, or a choice."""
+        imu = self.named(topic, [types.IMU]) if topic else self._only_imu()
+        mag = None
+        if mag_topic:
+            mag = self.named(mag_topic, [types.MAGNETIC_FIELD, types.VECTOR])
+        elif use_mag and (found := self.magnetometers()):
+            mag = self._only(found, "magnetometer", "--mag-topic")
+        static = [item for item in self.counts if item.type == types.TRANSFORMS]
+        static = [item for item in static if item.topic.rpartition("/")[2] == "tf_static"]
+        # A robot in a namespace may keep a tree of its own, with the same frame names as others.
+        ours = [
+            item
+            for item in static
+            if f"/{imu.topic.lstrip('/')}".startswith(
+                f"/{item.topic.lstrip('/')}".removesuffix("tf_static")
+            )
+        ]
+        return Selection(imu, mag, tuple(ours or static))
+
+    def named(self, topic: str, allowed: Collection[str]) -> Channel:
+        """Return the topic of this name, if it has one of the allowed types and any messages."""
+        same = [item for item in self.counts if item.topic.strip("/") == topic.strip("/")]
+        fitting = [item for item in self.counts if item.type in allowed]
+        for channel in same:
+            if channel in fitting:
+                if not self.counts[channel]:
+                    raise self._refusal(f"{channel.topic} holds no messages")
+                return channel
+        cause = f"{topic} is a {same[0].type}" if same else f"the bag has no topic {topic}"
+        kinds = ", ".join(kind.rpartition("/")[2] for kind in allowed)
+        raise self._refusal(f"{cause}; its topics of type {kinds}: {self._listing(fitting)}")
+
+    def messages(self, channels: Collection[Channel]) -> Iterator[tuple[Channel, int, bytes]]:
+        """Yield topic, log time in ns and serialised message, in the order of playback."""
+        given = {channel: channel for channel in channels}
+        for storage in self._storages:
+            wanted = {key: given[item] for key, item in storage.channels.items() if item in given}
+            for number, log_ns, data in storage.records(wanted) if wanted else ():
+                # No CDR message starts with these bytes, so they need no word in the metadata.
+                if data[:4] == ZSTD_MAGIC and not storage.ros1:
+                    try:
+                        data = decompress("zstd", data)
+                    except DECOMPRESSION_ERRORS:
+                        data = b""
+                yield wanted[number], log_ns, data
+
+    def _only_imu(self) -> Channel:
+        declared = [channel for channel in self.counts if channel.type == types.IMU]
+        if not declared:
+            others = self._listing(list(self.counts))
+            raise self._refusal(f"the bag has no Imu topic ({types.IMU}); its topics: {others}")
+        filled = [channel for channel in declared if self.counts[channel]]
+        if not filled:
+            names = ", ".join(channel.topic for channel in declared)
+            raise self._refusal(f"the Imu topic {names} holds no messages")
+        return self._only(filled, "Imu", "--topic")
+
+    def _only(self, channels: list[Channel], kind: str, option: str) -> Channel:
+        if len(channels) > 1:
+            listing = self._listing(channels)
+            raise ReplayError(f"there are several {kind} topics: {listing}. Pick one with {option}")
+        return channels[0]
+
+    def _listing(self, channels: list[Channel]) -> str:
+        names = [f"{item.topic} ({self.counts[item]} messages)" for item in sorted(channels)]
+        more = f" and {len(names) - 20} more" if len(names) > 20 else ""
+        return ", ".join(names[:20]) + more or "none"
+
+    def _refusal(self, cause: str) -> ReplayError:
+        return ReplayError("; ".join([*self.damage, cause]))

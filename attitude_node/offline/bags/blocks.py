@@ -1,0 +1,102 @@
+"""Reading a bag file block by block, which needs no index and holds little in memory."""
+
+import struct
+from abc import ABC, abstractmethod
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Collection, Iterator
+from operator import itemgetter
+from pathlib import Path
+from typing import NamedTuple
+
+from attitude_node.offline.bags.compression import DECOMPRESSION_ERRORS
+
+Record = tuple[int, int, bytes]  # channel, log time in ns, serialised message
+GARBLED = (ValueError, LookupError, struct.error, *DECOMPRESSION_ERRORS)
+
+_log_time = itemgetter(1)
+
+
+class Channel(NamedTuple):
+    """A topic as one file numbers it."""
+
+    topic: str
+    type: str
+
+
+class Block(NamedTuple):
+    """A part of a file that can be read alone."""
+
+    start_ns: int
+    position: int
+    channels: frozenset[int]
+
+
+class BlockFile(ABC):
+    """A bag file whose blocks are first surveyed, then read in the order of their log times."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = path.open("rb")
+        self.size = path.stat().st_size
+        self.channels: dict[int, Channel] = {}
+        self.counts: Counter[int] = Counter()
+        self.blocks: list[Block] = []
+        self.damaged = False
+
+    @abstractmethod
+    def positions(self) -> Iterator[int]:
+        """Yield the position of every block."""
+
+    @abstractmethod
+    def read_block(self, position: int) -> Iterator[Record]:
+        """Yield a block's messages, and note the channels that it declares."""
+
+    def survey(self) -> None:
+        """Find the channels, their counts and the blocks."""
+        shared: dict[frozenset[int], frozenset[int]] = {}
+        try:
+            for position in self.positions():
+                if records := self._readable(position):
+                    self.counts.update(record[0] for record in records)
+                    held = frozenset(record[0] for record in records)
+                    start_ns = min(map(_log_time, records))
+                    self.blocks.append(Block(start_ns, position, shared.setdefault(held, held)))
+        except GARBLED:
+            self.damaged = True
+
+    def records(self, channels: Collection[int]) -> Iterator[Record]:
+        """Yield the messages of some channels by log time. Blocks may overlap in time."""
+        held: list[Record] = []
+        for block in sorted(self.blocks):
+            if not block.channels.isdisjoint(channels):
+                due = bisect_left(held, block.start_ns, key=_log_time)
+                yield from held[:due]
+                del held[:due]
+                held += (item for item in self._readable(block.position) if item[0] in channels)
+                held.sort(key=_log_time)
+        yield from held
+
+    def read_at(self, position: int, size: int) -> bytes:
+        """Return up to `size` bytes. A garbled size cannot ask for more than the file holds."""
+        self.file.seek(min(position, self.size))
+        return self.file.read(max(0, min(size, self.size - position)))
+
+    def close(self) -> None:
+        """Release the file."""
+        self.file.close()
+
+    def _readable(self, position: int) -> list[Record]:
+        records: list[Record] = []
+        try:
+            for record in self.read_block(position):
+                records.append(record)
+        except GARBLED:
+            self.damaged = True
+        return records
+
+
+def exactly(data: bytes, start: int, size: int) -> bytes:
+    """Return a slice, or raise ValueError if the data ends within it."""
+    if start + size > len(data):
+        raise ValueError("the record is cut short")
+    return data[start : start + size]

@@ -1,0 +1,76 @@
+"""What can still be read of an MCAP file that lacks its summary or is damaged."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from attitude_node.offline.bags.blocks import BlockFile, Channel, Record, exactly
+from attitude_node.offline.bags.compression import decompress
+
+MAGIC = b"\x89MCAP0\r\n"
+_FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
+_HEAD = struct.Struct("<BQ")
+_BLOCK_BYTES = 1 << 20
+
+
+class McapSalvage(BlockFile):
+    """A block is a run of whole records, about a megabyte long."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self._schemas: dict[int, str] = {}
+        self._ends: dict[int, int] = {}
+
+    def positions(self) -> Iterator[int]:
+        """Yield the position of every block."""
+        start = position = len(MAGIC)
+        kind = None
+        while kind not in (0, _FOOTER) and position + _HEAD.size <= self.size:
+            kind, size = _HEAD.unpack(self.read_at(position, _HEAD.size))
+            position += _HEAD.size + size
+            if kind == _CHUNK or position - start > _BLOCK_BYTES:
+                self._ends[start] = position
+                yield start
+                start = position
+        self.damaged |= kind != _FOOTER
+        self._ends[start] = position
+        yield start
+
+    def read_block(self, position: int) -> Iterator[Record]:
+        """Yield a block's messages."""
+        return self._parse(self.read_at(position, self._ends[position] - position))
+
+    def _parse(self, data: bytes) -> Iterator[Record]:
+        position = 0
+        while position < len(data):
+            kind, size = _HEAD.unpack_from(data, position)
+            start = position + _HEAD.size
+            position = start + size
+            if kind == _CHUNK:
+                yield from self._parse(_chunk_content(data[start:position], position <= len(data)))
+                continue
+            body = exactly(data, start, size)
+            if kind == _MESSAGE:
+                channel, _, log_ns = struct.unpack_from("<HIq", body)
+                yield channel, log_ns, body[22:]
+            elif kind == _SCHEMA:
+                self._schemas[struct.unpack_from("<H", body)[0]] = _string(body, 2)
+            elif kind == _CHANNEL:
+                channel, schema = struct.unpack_from("<HH", body)
+                self.channels[channel] = Channel(_string(body, 4), self._schemas.get(schema, ""))
+
+
+def _chunk_content(body: bytes, whole: bool) -> bytes:
+    (checksum,) = struct.unpack_from("<I", body, 24)
+    method = _string(body, 28)
+    start = 40 + len(method)
+    (size,) = struct.unpack_from("<Q", body, start - 8)
+    content = decompress(method, body[start : start + size])
+    if whole and checksum and zlib.crc32(content) != checksum:
+        raise ValueError("the chunk fails its checksum")
+    return content
+
+
+def _string(data: bytes, position: int) -> str:
+    return exactly(data, position + 4, struct.unpack_from("<I", data, position)[0]).decode()

@@ -1,0 +1,39 @@
+"""A bag's input messages in the form that a live ROS 2 node takes."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from attitude_node import wire
+from attitude_node.offline.bags import types
+from attitude_node.offline.bags.bag import Bag, Selection
+from attitude_node.offline.bags.decode import decode
+from attitude_node.offline.bags.transforms import decode_transforms, encode_transforms
+
+
+class Message(NamedTuple):
+    """An Imu, a MagneticField or a TFMessage, as CDR."""
+
+    kind: Literal["imu", "mag", "tf_static"]
+    log_ns: int
+    data: bytes
+
+
+def playback(bag: Bag, selection: Selection) -> Iterator[Message]:
+    """Yield the selected messages in log order, converting ROS 1's and Vector3Stamped fields."""
+    for channel, log_ns, data in bag.messages(selection.channels):
+        if channel == selection.imu:
+            if bag.ros1:
+                data = bytes(types.typestore().ros1_to_cdr(data, types.IMU))
+            yield Message("imu", log_ns, data)
+        elif channel == selection.mag:
+            row = decode([data], bag.ros1, 3)
+            if row.valid[0]:
+                field = encode_field(int(row.stamp_ns[0]), row.frame_id[0], row.values[0].tolist())
+                yield Message("mag", log_ns, field)
+        elif transforms := decode_transforms(data, bag.ros1):
+            yield Message("tf_static", log_ns, encode_transforms(log_ns, transforms))
+
+
+def encode_field(stamp_ns: int, frame_id: str, field: list[float]) -> bytes:
+    """Return a MagneticField of unknown covariance as CDR."""
+    return wire.encode_vector3_stamped(wire.encode_header(stamp_ns, frame_id), field) + bytes(72)
