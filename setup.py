@@ -6,7 +6,7 @@ from setuptools import find_packages, setup
 
 NAME = "attitude_node"
 MESSAGES = ("sensor-msgs", "diagnostic-msgs", "std-srvs", "visualization-msgs")
-OFFLINE = ["rosbags>=0.11,<0.12", "matplotlib", "tqdm", "PyYAML"]
+OFFLINE = ["rosbags>=0.11,<0.12", "matplotlib", "orjson", "tqdm", "PyYAML"]
 TEST = ["pytest", "hypothesis", "psutil", "scipy", "PyYAML"]
 
 setup(
@@ -16,7 +16,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"], f"{NAME}.offline": ["*.html", "*.css"]},
+    package_data={NAME: ["py.typed"], f"{NAME}.offline.report": ["*.html", "*.css"]},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),
@@ -33,13 +33,14 @@ setup(
             *(f"ros-{name}==5.5.1" for name in MESSAGES),
         ],
         "offline": OFFLINE,
-        "fast": ["numba>=0.59"],
+        "fast": ["numba"],
         "test": TEST,  # colcon runs pytest only if an extra of this name asks for it
         "dev": [*TEST, "ruff~=0.17.7", "mypy~=2.4.1", "types-PyYAML", "ahrs", "imufusion", "vqf"],
     },
     entry_points={
         "console_scripts": [
             "attitude_node = attitude_node.ros.main:main",
+            "attitude_simulated_imu = attitude_node.ros.simulated_imu:main",
             "attitude = attitude_node.cli:main",
         ]
     },

@@ -22,8 +22,7 @@ IMU_ACCEL = slice(25, 28)
 IMU_ACCEL_COVARIANCE = slice(28, 37)
 
 _NS_PER_S = 1_000_000_000
-_BIG_ENDIAN, _LITTLE_ENDIAN = b"\x00\x00", b"\x00\x01"  # the two encapsulations of plain CDR
-_PREFIX = _LITTLE_ENDIAN + b"\x00\x00"
+_BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # how plain CDR with no options begins
 _MAX_SECONDS = 2**31 - 1
 _pack_stamp = Struct("<4siI").pack
 _pack_count_and_stamp = Struct("<4sIiI").pack
@@ -41,7 +40,7 @@ def _decoder(count: int) -> Callable[[bytes], Decoded | None]:
     size = 8 * count
 
     def decode(data: bytes) -> Decoded | None:
-        layout = layouts.get(data[:2])
+        layout = layouts.get(data[:4])
         if layout is None or len(data) < size + 20:
             return None
         seconds, nanoseconds, length = layout[0](data)
@@ -74,7 +73,7 @@ def split_stamp(stamp_ns: int) -> tuple[int, int]:
 
 def encode_header(stamp_ns: int, frame_id: str) -> bytes:
     """Return the start of a stamped message, up to its first double."""
-    return _pack_stamp(_PREFIX, *split_stamp(stamp_ns)) + _strings(8, frame_id)
+    return _pack_stamp(_LITTLE_ENDIAN, *split_stamp(stamp_ns)) + _strings(8, frame_id)
 
 
 def encode_imu(
@@ -107,7 +106,7 @@ def encode_pose_stamped(header: bytes, quat: Floats) -> bytes:
 def encode_tf(stamp_ns: int, parent: str, child: str, translation: Floats, quat: Floats) -> bytes:
     """Return a tf2_msgs/TFMessage that holds one transform."""
     w, x, y, z = quat
-    start = _pack_count_and_stamp(_PREFIX, 1, *split_stamp(stamp_ns))
+    start = _pack_count_and_stamp(_LITTLE_ENDIAN, 1, *split_stamp(stamp_ns))
     return start + _strings(12, parent, child) + _pack_pose(*translation, x, y, z, w)
 
 

@@ -1,0 +1,153 @@
+"""The outside of a running node: its process, and a second node that talks to it over DDS."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+import uuid
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import IO, Any
+
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import Vector3Stamped
+from rcl_interfaces.srv import GetParameters
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import QoSProfile
+from rclpy.serialization import deserialize_message
+from sensor_msgs.msg import Imu, MagneticField
+from std_msgs.msg import Bool
+
+from attitude_node.ros.endpoints import latched
+
+NODE_COMMAND = (sys.executable, "-m", "attitude_node.ros.main")
+DEADLINE_S = 30.0
+_DEPTH = 4000
+
+
+def keep_to_this_machine() -> None:
+    """Keep this process, and those that it starts, away from any robot on the network."""
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ.pop("ROS_STATIC_PEERS", None)
+    if os.environ.get("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+
+
+def ros_arguments(namespace: str, parameters: Mapping[str, object]) -> list[str]:
+    """Return the arguments that put a node in `namespace` with `parameters`."""
+    arguments = ["--ros-args", "-r", f"__ns:={namespace}"]
+    for name, value in parameters.items():
+        arguments += ["-p", f"{name}:={value}"]
+    return arguments
+
+
+@contextmanager
+def running(
+    command: Sequence[str], output: IO[Any] | int | None = None, **options: Any
+) -> Iterator[subprocess.Popen[bytes]]:
+    """Run `command` for the length of the block, then stop it as Ctrl-C would."""
+    process = subprocess.Popen(command, stdout=output, stderr=output, **options)
+    try:
+        yield process
+    finally:
+        process.send_signal(signal.SIGINT)
+        try:
+            process.wait(DEADLINE_S)
+        finally:
+            process.kill()
+
+
+class Inbox(Sequence[Any]):
+    """The messages of one topic so far. They are kept as bytes, and read when looked at."""
+
+    def __init__(self, node: Any, kind: type, topic: str, qos: QoSProfile | int) -> None:
+        self.kind = kind
+        self.raw: list[bytes] = []
+        self.arrivals_ns: list[int] = []
+        self.subscription = node.create_subscription(kind, topic, lambda _: None, qos, raw=True)
+
+    def fill(self) -> None:
+        """Take what is waiting. No executor could keep up with the benchmarks' rates."""
+        while (taken := self.subscription.handle.take_message(self.kind, True)) is not None:
+            self.raw.append(taken[0])
+            self.arrivals_ns.append(taken[1]["received_timestamp"])
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [deserialize_message(data, self.kind) for data in self.raw[index]]
+        return deserialize_message(self.raw[index], self.kind)
+
+
+class Probe:
+    """A driver and a listener in a namespace of its own. Use it in a `with` block."""
+
+    def __init__(self, input_qos: QoSProfile | int = _DEPTH, namespace: str = "") -> None:
+        self.namespace = namespace or f"/probe_{uuid.uuid4().hex[:8]}"
+        self._context = rclpy.Context()
+        self._context.init(args=[])
+        options = {"namespace": self.namespace, "context": self._context}
+        self.node = rclpy.create_node("probe", **options)
+        self._caller = rclpy.create_node("caller", start_parameter_services=False, **options)
+        self._executor = SingleThreadedExecutor(context=self._context)
+        self._executor.add_node(self._caller)
+        self._inboxes: list[Inbox] = []
+        self._clients: dict[str, Any] = {}
+        self.imu_in = self.node.create_publisher(Imu, "imu/data_raw", input_qos)
+        self.mag_in = self.node.create_publisher(MagneticField, "imu/mag", input_qos)
+        self.imu = self.listen(Imu, "imu/data")
+        self.rpy = self.listen(Vector3Stamped, "imu/rpy")
+        self.lock = self.listen(Bool, "imu/gimbal_lock", latched(100))
+        self.diagnostics = self.listen(DiagnosticArray, "/diagnostics")
+
+    def __enter__(self) -> "Probe":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._executor.shutdown()
+        self.node.destroy_node()
+        self._caller.destroy_node()
+        self._context.try_shutdown()
+
+    def listen(self, kind: type, topic: str, qos: QoSProfile | int = _DEPTH) -> Inbox:
+        """Collect one more topic."""
+        self._inboxes.append(Inbox(self.node, kind, topic, qos))
+        return self._inboxes[-1]
+
+    def poll(self) -> None:
+        """Fill every inbox."""
+        for inbox in self._inboxes:
+            inbox.fill()
+
+    def wait(self, condition: Callable[[], Any], what: str, deadline_s: float = DEADLINE_S) -> Any:
+        """Return the first true result of `condition`, or raise `TimeoutError`."""
+        end = time.monotonic() + deadline_s
+        while True:
+            self.poll()
+            if result := condition():
+                return result
+            if time.monotonic() > end:
+                raise TimeoutError(f"waited {deadline_s:g} s for {what}")
+            time.sleep(0.002)
+
+    def call(self, kind: Any, service: str, **request: Any) -> Any:
+        """Return a service's response."""
+        if service not in self._clients:
+            self._clients[service] = self._caller.create_client(kind, service)
+        self.wait(self._clients[service].service_is_ready, service)
+        future = self._clients[service].call_async(kind.Request(**request))
+        self.wait(lambda: self._executor.spin_once(0.0) or future.done(), f"{service} to answer")
+        return future.result()
+
+    def connect(self, node_name: str = "attitude_node") -> None:
+        """Return once no message to or from the node would be missed."""
+        self.wait(self.imu_in.get_subscription_count, f"{node_name} to subscribe")
+        # Endpoints are announced in order, so a node that answers a new client knows the rest.
+        service = f"{node_name}/get_parameters"
+        self.call(GetParameters, service)
+        self._caller.destroy_client(self._clients.pop(service))
+        self.wait(lambda: self.node.count_publishers(self.rpy.subscription.topic_name), "outputs")
