@@ -1,1 +1,6 @@
-"""Attitude estimation from an IMU."""
+"""Attitude estimation from an IMU. This library needs no ROS; the node is in `attitude_node.ros`."""
+
+from attitude_node.estimation import Estimator, Finding, Track, estimate
+from attitude_node.parameters import ParameterError, Parameters
+
+__all__ = ["Estimator", "Finding", "ParameterError", "Parameters", "Track", "estimate"]

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -33,7 +34,7 @@ def resolve(given: Mapping[str, object]) -> tuple[Parameters, list[str]]:
     Raises `ParameterError` for a value that is not allowed.
     """
     values: dict[str, Any] = {name: value for name, value in given.items() if name in SPECS}
-    warnings = [
+    notes = [
         _no_effect(str(name))
         for name in given
         if name not in SPECS and name not in _TRANSLATED and str(name).split(".")[0] not in _ROS_OWN
@@ -41,10 +42,18 @@ def resolve(given: Mapping[str, object]) -> tuple[Parameters, list[str]]:
     for name, value in _translate(given).items():
         # A shipped file spells out the defaults, and must not mask an imu_tools name beside them.
         if name in values and SPECS[name].check(values[name]) not in (SPECS[name].default, value):
-            warnings.append(f"{name} and its imu_tools form are both set: {name} is used")
+            notes.append(f"{name} and its imu_tools form are both set: {name} is used")
         else:
             values[name] = value
-    return Parameters(**values), warnings
+    return Parameters(**values), notes
+
+
+def resolve_or_warn(given: Mapping[str, object]) -> Parameters:
+    """Return `resolve`'s parameters, and issue its warnings as Python warnings."""
+    parameters, notes = resolve(given)
+    for text in notes:
+        warnings.warn(text, stacklevel=3)
+    return parameters
 
 
 def _translate(given: Mapping[str, object]) -> dict[str, Any]:

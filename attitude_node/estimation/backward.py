@@ -1,0 +1,234 @@
+"""The backward pass over the filter's blocks.
+
+It is the modified Bryson-Frazier form, which inverts no covariance, and so takes states that are
+known exactly and covariances that were widened by hand.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from attitude_node.estimation.bank import heading_of, significant_bias, turn_covariance
+from attitude_node.estimation.linear import Array, Kalman
+from attitude_node.estimation.models import BIAS
+from attitude_node.estimation.publish import heading_shift, to_published_world
+from attitude_node.estimation.start import turn_to_vertical
+from attitude_node.estimation.state import State
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    conjugate,
+    from_rotation_vector,
+    multiply,
+    rotation_rows,
+)
+from attitude_node.kinematics.vector import Vector, add, dot
+
+_SHOWN = BIAS + 3  # the states that reach the output
+_COST_MEMORY_S = 10.0
+
+
+@dataclass(slots=True)
+class _Pass:
+    """One filter's part in one block."""
+
+    breaks: int
+    shown_covariance: Array
+    transition: Array
+    jacobian: Array
+    residual: Array
+    spread: Array
+    gain: Array
+
+    @classmethod
+    def of(cls, kalman: Kalman, breaks: int) -> "_Pass":
+        rows = kalman.rows
+        return cls(
+            breaks,
+            kalman.covariance[:_SHOWN].copy(),
+            kalman.transition.copy(),
+            kalman.jacobian[:rows].copy(),
+            kalman.residual[:rows, 0].copy(),
+            kalman.spread,
+            kalman.gain,
+        )
+
+
+@dataclass(slots=True)
+class Step:
+    """What the forward filter knew at the end of a block."""
+
+    row: int
+    began_run: bool
+    breaks: int
+    passes: list[_Pass]  # one for each hypothesis, and last the compass's
+    estimates: list[tuple[Quaternion, Vector, float]]  # each hypothesis's turn, bias and cost
+    q_carried: Quaternion
+    q_before: Quaternion  # as published on each side of the correction
+    q_after: Quaternion
+    z_down: bool
+    shift_rad: float
+    floor: Quaternion  # the published covariance, less what the filters gave
+    aligned: bool
+    compass_bias: Vector
+    along_z: Vector
+    carried_bias: Vector  # for the next block
+    rested_bias: Vector
+    resting: bool
+    rest_turn_rad: float
+
+
+@dataclass(slots=True)
+class Knot:
+    """The smoothed end of a block: a turn of the published attitude, covariance, bias."""
+
+    row: int
+    began_run: bool
+    broke: bool
+    arriving: tuple[float, ...]
+    leaving: tuple[float, ...]
+    breaks: int
+    heading_rad: float  # added to the forward heading
+    carried_bias: Vector
+
+
+def record_step(state: State, row: int) -> Step:
+    """Copy what the backward pass needs out of the state."""
+    bank, compass, z_down = state.bank, state.compass, state.settings.z_down
+    hypotheses = bank.hypotheses[: bank.size]
+    xx, _, yy = turn_covariance(bank.tilt_covariance, heading_shift(state))
+    heading = float(compass.kalman.covariance[0, 0]) if compass.aligned else 0.0
+    before_gap = state.block.samples > 0
+    return Step(
+        row=row - before_gap,
+        began_run=state.run_s == 0.0,
+        breaks=state.breaks,
+        passes=[_Pass.of(item.kalman, item.breaks) for item in hypotheses]
+        + [_Pass.of(compass.kalman, compass.breaks)],
+        estimates=[(own.q_own_world, own.bias, own.cost) for own in hypotheses],
+        q_carried=state.q_carried,
+        q_before=state.q_uncorrected,
+        q_after=state.quat,
+        z_down=z_down,
+        shift_rad=heading_shift(state),
+        floor=(
+            state.covariance[0] - xx,
+            0.0,
+            state.covariance[2] - yy,
+            state.covariance[3] - heading,
+        ),
+        aligned=compass.aligned,
+        compass_bias=compass.bias,
+        along_z=state.block.along_z,
+        carried_bias=state.carried_bias,
+        rested_bias=bank.rested_bias,
+        resting=state.rest.resting,
+        rest_turn_rad=state.rest.turned_rad if state.rest.arrived else 0.0,
+    )
+
+
+def _smooth_filter(passes: list[_Pass]) -> list[tuple[Array, Array]]:
+    """Return the correction and the smoothed covariance of the shown states at each block."""
+    size = len(passes[0].transition)
+    pull, information, results = np.zeros(size), np.zeros((size, size)), []
+    for k in range(len(passes) - 1, -1, -1):
+        now = passes[k]
+        shown = now.shown_covariance
+        results.append((shown @ pull, shown[:, :_SHOWN] - shown @ information @ shown.T))
+        if k == 0 or now.breaks != passes[k - 1].breaks:
+            pull, information = np.zeros(size), np.zeros((size, size))
+            continue
+        if len(now.residual):
+            weighted = np.linalg.solve(now.spread, now.jacobian).T
+            kept = np.eye(size) - now.gain.T @ now.jacobian
+            pull = weighted @ now.residual + kept.T @ pull
+            information = weighted @ now.jacobian + kept.T @ information @ kept
+        pull = now.transition.T @ pull
+        information = now.transition.T @ information @ now.transition
+    return results[::-1]
+
+
+def _weights(steps: list[Step]) -> Array:
+    """Judge the hypotheses by their next seconds: a wrong one shows its cost late."""
+    costs = np.array([[estimate[2] for estimate in step.estimates] for step in steps])
+    costs = np.minimum(costs - costs.min(axis=1, keepdims=True), 30.0)
+    for k in range(len(steps) - 2, -1, -1):
+        if not steps[k + 1].began_run:
+            costs[k] += (1.0 - 0.2 / _COST_MEMORY_S) * (costs[k + 1] - costs[k])
+    weights = np.exp(-costs)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+def _blend(
+    step: Step, weights: Array, results: list[tuple[Array, Array]]
+) -> tuple[Array, Array, Array, float]:
+    """Return the vertical, tilt covariance, bias, and the bias's variance about the vertical."""
+    up_sensor = np.array(rotation_rows(step.q_carried)[2])
+    ups, tilts, biases, variances = [], [], [], []
+    for (q_own_world, bias, _), (change, matrix) in zip(step.estimates, results, strict=True):
+        turn = from_rotation_vector((*change[:2].tolist(), 0.0))
+        ups.append(rotation_rows(multiply(turn, q_own_world))[2])
+        own_axes = (matrix[0, 0], matrix[0, 1], matrix[1, 1])
+        tilts.append(turn_covariance(own_axes, -heading_of(q_own_world)))
+        biases.append(change[BIAS:] + bias)
+        variances.append(max(up_sensor @ matrix[BIAS:, BIAS:] @ up_sensor, 0.0))
+    up, bias_mean = weights @ ups, weights @ biases
+    x, y, _ = (ups - up).T
+    tilt = weights @ (tilts + np.column_stack((y * y, -x * y, x * x)))
+    return (
+        up,
+        tilt,
+        bias_mean,
+        float(weights @ (variances + ((biases - bias_mean) @ up_sensor) ** 2)),
+    )
+
+
+def smooth_steps(steps: list[Step], before: Knot | None) -> list[Knot]:
+    """Return a knot for each step. `before` is the knot of the step before the first."""
+    if not steps:
+        return []
+    filters = [_smooth_filter([s.passes[i] for s in steps]) for i in range(len(steps[0].passes))]
+    knots, rested_bias = [], _rested_biases(steps)
+    for k, (step, weights) in enumerate(zip(steps, _weights(steps), strict=True)):
+        up, tilt, bias, variance = _blend(step, weights, [results[k] for results in filters[:-1]])
+        up_sensor = rotation_rows(step.q_carried)[2]
+        bias_out = significant_bias(bias.tolist(), rested_bias[k], up_sensor, 2.0 * variance)
+        heading_rad = heading_variance = 0.0
+        if step.aligned:
+            change, matrix = filters[-1][k]
+            heading_rad, heading_variance = float(change[0]), max(float(matrix[0, 0]), 0.0)
+            bias_out = add(step.compass_bias, change[1:].tolist())
+        elif before is not None and not step.began_run:
+            heading_rad = before.heading_rad + step.rest_turn_rad
+            heading_rad += dot(step.along_z, add(before.carried_bias, bias_out, -1.0))
+        shift_rad = math.fsum((step.shift_rad, heading_rad))
+        level = multiply(turn_to_vertical(up.tolist()), step.q_carried)
+        smoothed = to_published_world(level, shift_rad, step.z_down)
+        xx, xy, yy = turn_covariance(tuple(tilt.tolist()), shift_rad)
+        spread = (xx, -xy if step.z_down else xy, yy, heading_variance)
+        rest = (*(a + b for a, b in zip(spread, step.floor, strict=True)), *bias_out)
+        before = Knot(
+            row=step.row,
+            began_run=step.began_run,
+            broke=before is not None and before.breaks != step.breaks,
+            arriving=(*multiply(smoothed, conjugate(step.q_before)), *rest),
+            leaving=(*multiply(smoothed, conjugate(step.q_after)), *rest),
+            breaks=step.breaks,
+            heading_rad=heading_rad,
+            carried_bias=step.carried_bias,
+        )
+        knots.append(before)
+    for start, following in zip(knots, knots[1:], strict=False):
+        if start.began_run and not following.began_run:  # the first sample alone knows little
+            start.leaving = following.arriving
+    return knots
+
+
+def _rested_biases(steps: list[Step]) -> list[Vector]:
+    """Return the bias of the last rest, or before any, of the next."""
+    biases = [step.rested_bias for step in steps]
+    for k in range(len(steps) - 2, -1, -1):
+        untouched = steps[k].rested_bias == steps[0].rested_bias and not steps[k].resting
+        if untouched and not steps[k + 1].began_run:
+            biases[k] = biases[k + 1]
+    return biases

@@ -1,0 +1,189 @@
+"""The estimator as an object: one sample or one batch at a time."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from attitude_node.compatibility import resolve_or_warn
+from attitude_node.estimation import batch, health, speed
+from attitude_node.estimation.clock import NO_STAMP
+from attitude_node.estimation.events import SECOND_FRAME, note
+from attitude_node.estimation.findings import Finding, describe
+from attitude_node.estimation.frames import Frames
+from attitude_node.estimation.outputs import Outputs
+from attitude_node.estimation.publish import keep_sign, refresh
+from attitude_node.estimation.sample import take_sample
+from attitude_node.estimation.samples import Samples, stamp_from_seconds
+from attitude_node.estimation.state import State, new_state
+from attitude_node.estimation.track import Track
+from attitude_node.kinematics.quaternion import QuaternionLike, rotation_rows
+from attitude_node.kinematics.vector import ZERO, VectorLike
+from attitude_node.parameters import SPECS, ParameterError, Parameters
+
+_TAKEOVER_NS = 1_000_000_000  # the silence after which another frame_id is followed
+_MOUNT_PATIENCE_S = 2.0
+
+
+class Estimator(Outputs):
+    """Attitude from IMU samples. It takes the node's parameters, and gives the node's numbers."""
+
+    def __init__(self, parameters: Parameters | None = None, /, **changes: Any) -> None:
+        """Check the parameters; raise `ParameterError` for a value that is not allowed."""
+        if parameters is None or changes:
+            parameters = resolve_or_warn({**(asdict(parameters) if parameters else {}), **changes})
+        self._state = new_state(parameters)
+        self._frames = Frames(parameters)
+        self._frame_id: str | None = None
+        self._other_frame_id = ""
+        self._frame_seen_ns = 0
+        self._expected_rows = 0
+        self.parameters = parameters
+        self.reconfigure(parameters)
+        self._apply_mount()
+
+    def update(
+        self, t: float, gyro: VectorLike, accel: VectorLike = None, mag: VectorLike = None
+    ) -> bool:
+        """Take a sample at `t` seconds, and return whether it was accepted. `mag` needs `use_mag`."""
+        stamp_ns = stamp_from_seconds(t)
+        if mag is not None:
+            if not self.parameters.use_mag:
+                raise ParameterError("mag was given, but use_mag is false: pass use_mag=True")
+            self.push_mag(stamp_ns, *_three(mag))
+        force = ZERO if accel is None else _three(accel)
+        return take_sample(self._state, stamp_ns, _three(gyro), force, NO_STAMP, 0)
+
+    def push(
+        self,
+        stamp_ns: int,
+        gx: float,
+        gy: float,
+        gz: float,
+        ax: float,
+        ay: float,
+        az: float,
+        arrival_ns: int = NO_STAMP,
+        flags: int = 0,
+    ) -> bool:
+        """Take the values of an Imu message. `arrival_ns` stands in for stamps that are frozen."""
+        return take_sample(self._state, stamp_ns, (gx, gy, gz), (ax, ay, az), arrival_ns, flags)
+
+    def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
+        """Keep a field reading for the next sample."""
+        sensed = self._state.field_sensed
+        sensed.reading, sensed.reading_ns = (x, y, z), stamp_ns
+        sensed.waiting = self._state.settings.use_mag and stamp_ns != NO_STAMP
+
+    def accepts_frame(self, frame_id: str, arrival_ns: int) -> bool:
+        """Return whether to `push` a message: one frame is followed, so that two never blend."""
+        if frame_id != self._frame_id:
+            if self._frame_id is not None:
+                if abs(arrival_ns - self._frame_seen_ns) < _TAKEOVER_NS:
+                    self._other_frame_id = frame_id
+                    self._state.samples += 1
+                    note(self._state.events, SECOND_FRAME, 0.0)
+                    return False
+                self._state.clock.stamp_ns = NO_STAMP
+                self.reset()
+            self._frame_id = frame_id
+            self._frames.set_sensor(frame_id)
+            self._apply_mount()
+        self._frame_seen_ns = arrival_ns
+        return True
+
+    def add_static_transform(
+        self, parent: str, child: str, translation: VectorLike, quat: QuaternionLike
+    ) -> None:
+        """Take in one edge of `/tf_static`. Only its rotation (w, x, y, z) bears on attitude."""
+        self._frames.add_static(parent, child, quat)
+        self._apply_mount()
+
+    def expect(self, rows: int) -> None:
+        """Say how many rows `process` will get in all, so that a long job is compiled at once."""
+        self._expected_rows = rows
+
+    def process(
+        self, samples: Samples, on_block: Callable[[State, int], None] | None = None
+    ) -> Track:
+        """Take a batch as `accepts_frame`, `push_mag` and `push` would, and return its track.
+
+        `on_block` is the smoother's: it sees the state and the row after each correction.
+        """
+        state, count = self._state, len(samples)
+        columns = samples.columns(state.settings.use_mag)
+        results = np.empty((count, batch.WIDTH))
+        arrivals = columns[0] if samples.arrival_ns is None else samples.arrival_ns
+        row = 0
+        while row < count and not self.accepts_frame(samples.frame_id, int(arrivals[row])):
+            if len(columns[3]) and columns[4][row] != NO_STAMP:
+                self.push_mag(int(columns[4][row]), *_three(columns[3][row]))
+            batch.write_row(state, results, row, False)
+            row += 1
+        if row < count:
+            self._frame_seen_ns = int(arrivals[-1])
+        if on_block is None:
+            total = max(self._expected_rows, state.samples + count)
+            speed.run_quickest(state, columns, results, row, total)
+        while on_block is not None and row < count:
+            row = batch.run_rows(state, columns, results, row, True)
+            on_block(state, row - 1)
+        return Track(columns[0], results, self.parameters, state.settings.q_body_sensor)
+
+    def reset(self) -> None:
+        """Begin a new run at the next sample, forgetting the attitude and what was learned."""
+        self._state.running = False
+
+    def zero_yaw(self) -> None:
+        """Make the body's present heading yaw 0."""
+        state, before = self._state, self._state.quat
+        if state.running:
+            state.yaw_shift_rad += self.rpy[2] * (1.0 if state.settings.z_down else -1.0)
+            state.heading_drift_rad = state.heading_variance = state.rest.turned_rad = 0.0
+            refresh(state)
+            keep_sign(state, before)
+
+    def reconfigure(self, parameters: Parameters) -> None:
+        """Take new values of the live parameters; refuse a change of any other."""
+        for name, spec in SPECS.items():
+            if not spec.live and getattr(parameters, name) != getattr(self.parameters, name):
+                raise ParameterError(f"{name} cannot be changed while running: restart with it")
+        self.parameters = parameters
+        self._state.gimbal.set_thresholds(parameters.gimbal_warn_deg, parameters.gimbal_error_deg)
+        self._state.settings.extra_variance = parameters.orientation_stddev**2
+
+    def findings(self, active_only: bool = False) -> list[Finding]:
+        """Return what has been wrong at any time, or in the last three seconds of samples."""
+        state, frames = self._state, (self._frame_id or "", self._other_frame_id)
+        found = describe(state.events, self.parameters, frames, active_only)
+        if state.accepted and (not active_only or state.events.now_s > _MOUNT_PATIENCE_S):
+            found += self._frames.findings(self.parameters.publish_tf)
+        return found
+
+    def statuses(self, extra: Sequence[Finding] = ()) -> list[health.Status]:
+        """Return the health of each part. `extra` is what only the caller can notice."""
+        lock = health.lock_status(self.lock_level, self.rpy[1], self.parameters)
+        lock.values["passes"] = str(self._state.gimbal.passes)
+        lock.values["last_peak_deg"] = (
+            f"{math.degrees(math.asin(min(self._state.gimbal.peak_sine, 1.0))):.2f}"
+        )
+        return [lock, *health.part_statuses(self._state, [*extra, *self.findings(True)])]
+
+    def summary(self) -> dict[str, Any]:
+        """Return the figures of everything taken so far."""
+        return health.summary(self._state)
+
+    def _apply_mount(self) -> None:
+        mount, settings = self._frames.q_body_sensor, self._state.settings
+        if math.dist(mount, settings.q_body_sensor) > 1e-9:
+            settings.q_body_sensor = mount
+            self._state.gimbal.nose = rotation_rows(mount)[0]
+            self._rpy_of = None
+            self.reset()  # yaw 0, the given start and the wheels all refer to the body
+
+
+def _three(values: VectorLike) -> tuple[float, float, float]:
+    x, y, z = values.tolist() if isinstance(values, np.ndarray) else values
+    return float(x), float(y), float(z)

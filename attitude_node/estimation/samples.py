@@ -1,0 +1,81 @@
+"""A batch of input rows."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from attitude_node.estimation.clock import NO_STAMP, STAMP_LIMIT_NS
+from attitude_node.estimation.linear import Array
+
+Stamps = NDArray[np.int64]
+
+
+@dataclass
+class Samples:
+    """N rows from one frame, in the input's own units.
+
+    Row i's `mag` is the latest reading since row i - 1; `mag_stamp_ns` is `NO_STAMP` where there
+    is none, and defaults to the row's stamp. `flags` holds `GYRO_ABSENT` and `ACCEL_ABSENT`.
+    """
+
+    stamp_ns: Stamps
+    gyro: Array
+    accel: Array | None = None
+    mag: Array | None = None
+    mag_stamp_ns: Stamps | None = None
+    arrival_ns: Stamps | None = None
+    flags: NDArray[np.uint8] | None = None
+    frame_id: str = ""
+
+    def __len__(self) -> int:
+        """Return the number of rows."""
+        return len(self.stamp_ns)
+
+    def columns(self, use_mag: bool) -> tuple[Any, ...]:
+        """Return the arrays for `batch.run_rows`. One that is not given has no rows."""
+        count = len(self)
+        mag = self.mag if use_mag else None
+        mag_stamps = self.stamp_ns if self.mag_stamp_ns is None else self.mag_stamp_ns
+        return (
+            _column("stamp_ns", self.stamp_ns, np.int64, (count,)),
+            _column("gyro", self.gyro, np.float64, (count, 3)),
+            _column("accel", self.accel, np.float64, (count, 3)),
+            _column("mag", mag, np.float64, (count, 3)),
+            _column("mag_stamp_ns", None if mag is None else mag_stamps, np.int64, (count,)),
+            _column("arrival_ns", self.arrival_ns, np.int64, (count,)),
+            _column("flags", self.flags, np.uint8, (count,)),
+        )
+
+
+def _column(name: str, values: ArrayLike | None, dtype: type, shape: tuple[int, ...]) -> Any:
+    if values is None or (shape[0] == 0 and np.size(values) == 0):
+        return np.zeros((0, *shape[1:]), dtype)
+    array: Any = np.ascontiguousarray(values, dtype)
+    if array.shape != shape:
+        raise ValueError(f"{name} has shape {array.shape}, but {shape[0]} times need {shape}")
+    return array
+
+
+def stamp_from_seconds(t_s: float) -> int:
+    """Return a time as integer nanoseconds, or `NO_STAMP` for one that cannot be."""
+    if not abs(t_s) < STAMP_LIMIT_NS * 1e-9:
+        return NO_STAMP
+    whole = int(t_s)  # apart, since a float's 53 bits do not hold the nanoseconds since 1970
+    return whole * 1_000_000_000 + round((float(t_s) - whole) * 1e9)
+
+
+def stamps_from_seconds(t_s: ArrayLike) -> Stamps:
+    """Return `stamp_from_seconds` of each item."""
+    seconds = np.asarray(t_s, dtype=float)
+    if seconds.ndim != 1:
+        raise ValueError(f"t has shape {seconds.shape}, but must hold one time in s for each row")
+    usable = np.abs(seconds) < STAMP_LIMIT_NS * 1e-9
+    seconds = np.where(usable, seconds, 0.0)
+    stamps = seconds.astype(np.int64)
+    seconds -= stamps
+    stamps *= 1_000_000_000
+    stamps += np.rint(seconds * 1e9).astype(np.int64)
+    stamps[~usable] = NO_STAMP
+    return stamps

@@ -1,0 +1,96 @@
+"""Setting the attitude outright: at the start of a run, and when the tilt has been lost."""
+
+import math
+
+from attitude_node.estimation.bank import UNKNOWN_TILT_RAD, blend, weigh
+from attitude_node.estimation.block import GRAVITY, clear
+from attitude_node.estimation.gravity import ABSENT, PRESENT, WEAKEST
+from attitude_node.estimation.hypothesis import begin, forget_tilt
+from attitude_node.estimation.linear import forget
+from attitude_node.estimation.models import DEGREE
+from attitude_node.estimation.publish import keep_sign, refresh
+from attitude_node.estimation.state import State
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    from_rotation_vector,
+    multiply,
+    normalize,
+    rotate,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, norm
+
+_GIVEN_TILT_RAD = 3.0 * DEGREE
+
+
+@kernel
+def start_run(state: State) -> None:
+    """Begin at the sample in `state.rate` and `state.force`, forgetting what was learned."""
+    settings, bank, compass = state.settings, state.bank, state.compass
+    has_gravity = norm(state.force) > WEAKEST
+    q_world_body = settings.q_start_body
+    if has_gravity and not settings.start_given:
+        q_world_body = _upright(rotate(settings.q_body_sensor, state.force))
+    elif settings.z_down:
+        q_world_body = multiply((0.0, -1.0, 0.0, 0.0), q_world_body)
+    state.q_carried = multiply(q_world_body, settings.q_body_sensor)
+    state.running, state.levelled, state.run_s = True, settings.start_given, 0.0
+    state.yaw_shift_rad = settings.yaw_offset_rad
+    state.heading_drift_rad = state.heading_variance = state.spare_s = state.step_s = 0.0
+    state.rate_before = state.rate
+    state.carried_bias = bank.rested_bias = compass.bias = bank.known_bias
+    state.breaks += 1
+    state.gravity.sensed = PRESENT if has_gravity else ABSENT
+    state.gravity.astray_s = state.rest.steady_s = state.clock.lost_s = 0.0
+    state.rest.resting = state.rest.moved = state.clock.new_run = False
+    state.rest.mean_force = state.gravity.mean_world = ZERO
+    clear(state.block)
+    state.block.rate = state.rate
+    for i in range(bank.size):
+        given = settings.start_given or not settings.fused
+        begin(bank.hypotheses[i], bank.known_bias, _GIVEN_TILT_RAD if given else UNKNOWN_TILT_RAD)
+    weigh(bank, 0.0)
+    blend(bank)
+    compass.aligned = False
+    compass.angle_rad = compass.drift_rad_s = compass.silent_s = compass.rejected_s = 0.0
+    forget(compass.kalman, 1, 3, bank.hypotheses[0].bias_sigma ** 2)
+    state.field_sensed.believed_s = state.field_sensed.deviation = 0.0
+    state.field_sensed.sum_world, state.field_sensed.readings = ZERO, 0
+
+    before = state.quat
+    refresh(state)
+    keep_sign(state, before)
+
+
+@kernel
+def _upright(up_body: Vector) -> Quaternion:
+    x, y, z = up_body
+    pitch = from_rotation_vector((0.0, math.atan2(-x, math.hypot(y, z)), 0.0))
+    return multiply(pitch, from_rotation_vector((math.atan2(y, z + 1e-12), 0.0, 0.0)))
+
+
+@kernel
+def turn_to_vertical(up: Vector) -> Quaternion:
+    """Return the shortest turn that takes `up` to the z axis. It has no part about z."""
+    return normalize((norm(up) + up[2], up[1] + 1e-300 + (up[2] < 0.0) * 1e-9, -up[0], 0.0))
+
+
+@kernel
+def relevel(state: State, force_world: Vector, distrust_sensor: bool) -> Quaternion:
+    """Take the tilt from a force and return the turn made; a linear filter cannot go that far."""
+    bank = state.bank
+    turn = turn_to_vertical(force_world)
+    state.q_carried = normalize(multiply(turn, state.q_carried))
+    state.levelled = True
+    state.breaks += 1
+    state.gravity.astray_s = 0.0
+    state.gravity.mean_world = (0.0, 0.0, GRAVITY)
+    for i in range(bank.size):
+        if distrust_sensor:
+            begin(bank.hypotheses[i], bank.rested_bias, UNKNOWN_TILT_RAD)
+        else:
+            forget_tilt(bank.hypotheses[i], UNKNOWN_TILT_RAD)
+    if distrust_sensor:
+        state.rest.resting = False
+        weigh(bank, 0.0)
+    return turn

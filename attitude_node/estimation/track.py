@@ -1,0 +1,137 @@
+"""The estimate for each row of a batch."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node.estimation import batch
+from attitude_node.estimation.block import GRAVITY
+from attitude_node.estimation.findings import Finding
+from attitude_node.estimation.linear import Array
+from attitude_node.estimation.samples import Stamps
+from attitude_node.kinematics.euler import rpy_from_quaternions, rpy_rates_from_body_rate_rows
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    QuaternionLike,
+    conjugate,
+    multiply,
+    rotate,
+    rotation_rows,
+)
+from attitude_node.kinematics.vector import Vector, VectorLike, add
+from attitude_node.parameters import Parameters
+
+LEAST_COS_PITCH = math.cos(math.radians(89.0))  # bounds the Euler rates at 57 times the gyro's
+
+
+def without_gravity(force: VectorLike, quat: QuaternionLike, world_frame: str) -> Vector:
+    """Return a specific force less gravity's part. A missing one, all zero, stays so."""
+    present = (force[0] != 0.0) | (force[1] != 0.0) | (force[2] != 0.0)
+    return add(
+        force, rotation_rows(quat)[2], present * (GRAVITY if world_frame == "ned" else -GRAVITY)
+    )
+
+
+@dataclass(eq=False, repr=False)
+class Track:
+    """One row for each input row, in SI units. A rejected row repeats the one before it."""
+
+    stamp_ns: Stamps
+    """The stamps as they were given."""
+    _rows: Array
+    _parameters: Parameters
+    _q_body_sensor: Quaternion
+    findings: list[Finding] = field(default_factory=list)
+    """From `estimate`: what was wrong with the input."""
+
+    def __len__(self) -> int:
+        """Return the number of rows."""
+        return len(self._rows)
+
+    @property
+    def t(self) -> Array:
+        """The time in s: the stamp, or what stands in for one that is unusable."""
+        return self._rows[:, batch.TIME]
+
+    @property
+    def dt(self) -> Array:
+        """The seconds integrated by each row."""
+        return self._rows[:, batch.STEP]
+
+    @property
+    def quat(self) -> Array:
+        """N x 4, w x y z: sensor to world."""
+        return self._rows[:, batch.QUAT]
+
+    @property
+    def gyro_bias(self) -> Array:
+        """N x 3, rad/s, in the sensor's axes."""
+        return self._rows[:, batch.BIAS]
+
+    @cached_property
+    def accepted(self) -> NDArray[np.bool_]:
+        """Whether each row was used."""
+        return self._rows[:, batch.ACCEPTED].astype(bool)
+
+    @cached_property
+    def lock_level(self) -> NDArray[np.uint8]:
+        """The gimbal-lock level: 0 OK, 1 WARN, 2 ERROR."""
+        return self._rows[:, batch.LOCK].astype(np.uint8)
+
+    @cached_property
+    def gimbal_lock(self) -> NDArray[np.bool_]:
+        """Whether the body's pitch is inside the warning band."""
+        return self.lock_level.astype(bool)
+
+    @cached_property
+    def covariance(self) -> Array:
+        """N x 3 x 3, rad^2, of a small rotation about the world's axes."""
+        matrices = np.zeros((len(self), 9))
+        for target, source in ((0, 0), (1, 1), (3, 1), (4, 2), (8, 3)):
+            matrices[:, target] = self._rows[:, batch.COVARIANCE.start + source]
+        return matrices.reshape(-1, 3, 3)
+
+    @cached_property
+    def body_quat(self) -> Array:
+        """N x 4, w x y z: body to world."""
+        if self._q_body_sensor[0] == 1.0:
+            return self.quat
+        return np.column_stack(multiply(self.quat.T, conjugate(self._q_body_sensor)))
+
+    @cached_property
+    def rpy(self) -> Array:
+        """N x 3, rad: the body's roll, pitch and yaw."""
+        return rpy_from_quaternions(self.body_quat)
+
+    @cached_property
+    def rpy_rates(self) -> Array:
+        """N x 3, rad/s, bounded near the lock."""
+        rates = rotate(self._q_body_sensor, (self._rows[:, batch.RATE] - self.gyro_bias).T)
+        return rpy_rates_from_body_rate_rows(self.rpy, np.column_stack(rates), LEAST_COS_PITCH)
+
+    @cached_property
+    def rpy_sigma(self) -> Array:
+        """N x 3, rad: one sigma of each angle. Those of roll and yaw grow near the lock."""
+        xx, xy, yy, zz = self._rows[:, batch.COVARIANCE].T
+        pitch, yaw = self.rpy[:, 1], self.rpy[:, 2]
+        ahead = xx * np.cos(yaw) ** 2 + xy * np.sin(2.0 * yaw) + yy * np.sin(yaw) ** 2
+        roll = ahead / np.maximum(np.cos(pitch) ** 2, 1e-12)
+        variances = (roll, xx + yy - ahead, zz + roll * np.sin(pitch) ** 2)
+        return np.asarray(np.minimum(np.sqrt(np.column_stack(variances)), math.pi))
+
+    @cached_property
+    def angular_velocity(self) -> Array:
+        """N x 3, rad/s, as published in `imu/data`."""
+        rates = self._rows[:, batch.RATE]
+        return rates - self.gyro_bias if self._parameters.remove_gyro_bias else rates
+
+    @cached_property
+    def linear_acceleration(self) -> Array:
+        """N x 3, m/s^2, as published in `imu/data`. Zero where the input had none."""
+        force = self._rows[:, batch.FORCE]
+        if not self._parameters.remove_gravity_vector:
+            return force
+        return np.column_stack(without_gravity(force.T, self.quat.T, self._parameters.world_frame))
