@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from attitude_node import wire
+from attitude_node.estimation import Transform
 from attitude_node.offline.bags import types
 from attitude_node.offline.bags.playback import encode_field
-from attitude_node.offline.bags.transforms import StaticTransform, encode_transforms
+from attitude_node.offline.bags.transforms import encode_transforms
 from attitude_node.offline.bags.writer import BagWriter
 from attitude_node.simulate import Motion
 
@@ -23,7 +24,7 @@ def write_motion(
     topic: str = "/imu/data_raw",
     frame_id: str = "imu_link",
     mag_every: int = 0,
-    static: Sequence[StaticTransform] = (),
+    static: Sequence[Transform] = (),
     start_ns: int = START_NS,
 ) -> Path:
     """Write the bag folder `path` and return it. The messages' orientation is the truth.

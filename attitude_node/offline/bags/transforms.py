@@ -1,23 +1,15 @@
 """The transforms in a /tf_static message."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from rosbags.serde import SerdeError
 
+from attitude_node.estimation import Transform
 from attitude_node.offline.bags import types
 from attitude_node.offline.bags.blocks import GARBLED
 
 
-class StaticTransform(NamedTuple):
-    """The arguments of `Estimator.add_static_transform`."""
-
-    parent: str
-    child: str
-    translation: tuple[float, float, float]
-    quat: tuple[float, float, float, float]
-
-
-def decode_transforms(data: bytes, ros1: bool) -> list[StaticTransform] | None:
+def decode_transforms(data: bytes, ros1: bool) -> list[Transform] | None:
     """Return a message's transforms, or None if it is garbled."""
     store = types.typestore(ros1)
     deserialize = store.deserialize_ros1 if ros1 else store.deserialize_cdr
@@ -29,11 +21,11 @@ def decode_transforms(data: bytes, ros1: bool) -> list[StaticTransform] | None:
     for item in message.transforms:
         t, q = item.transform.translation, item.transform.rotation
         frames = item.header.frame_id, item.child_frame_id
-        transforms.append(StaticTransform(*frames, (t.x, t.y, t.z), (q.w, q.x, q.y, q.z)))
+        transforms.append(Transform(*frames, (t.x, t.y, t.z), (q.w, q.x, q.y, q.z)))
     return transforms
 
 
-def encode_transforms(stamp_ns: int, transforms: list[StaticTransform]) -> bytes:
+def encode_transforms(stamp_ns: int, transforms: list[Transform]) -> bytes:
     """Return a TFMessage as CDR."""
     items = []
     for parent, child, translation, (w, x, y, z) in transforms:

@@ -1,0 +1,43 @@
+"""What the report plots, gathered while the replay runs."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from attitude_node.estimation import Track
+from attitude_node.kinematics import rpy_from_quaternions
+from attitude_node.offline.reference import Errors
+from attitude_node.offline.report.envelope import Envelope
+from attitude_node.offline.source import Floats
+
+
+class Column(IntEnum):
+    """Where each quantity starts in an envelope's rows. Angles are in degrees."""
+
+    TIME = 0
+    RPY = 1
+    SIGMA = 4
+    BIAS = 7
+    STEP_MS = 10
+    LOCK = 11
+    ERRORS = 4  # of the reference: tilt, heading, total
+
+
+class History:
+    """The estimate and the reference over time."""
+
+    def __init__(self) -> None:
+        self.estimate = Envelope(Column.LOCK + 1)
+        self.reference = Envelope(Column.ERRORS + 3)
+
+    def add(self, track: Track, elapsed_s: Floats, steps_s: Floats, errors: Errors | None) -> None:
+        """Append a track's accepted rows."""
+        angles = np.degrees(
+            np.hstack([track.rpy, track.rpy_sigma, track.gyro_bias])[track.accepted]
+        )
+        steps_ms = np.where(elapsed_s > 0.0, 1e3 * steps_s, np.nan)
+        levels = track.lock_level[track.accepted]
+        self.estimate.add(np.column_stack([elapsed_s, angles, steps_ms, levels]))
+        if errors:
+            rpy = np.degrees(rpy_from_quaternions(errors.body_quat))
+            self.reference.add(np.column_stack([errors.elapsed_s, rpy, errors.degrees]))

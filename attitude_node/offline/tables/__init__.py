@@ -1,0 +1,1 @@
+"""CSV logs in the dialects of loggers, ROS tools and spreadsheets."""

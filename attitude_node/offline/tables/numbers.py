@@ -1,0 +1,79 @@
+"""Numbers as any locale writes them."""
+
+import re
+from collections.abc import Iterable
+
+from attitude_node.offline.errors import ReplayError
+
+_MISSING = frozenset(("", "-", "--", "na", "n/a", "#n/a", "null", "none", "\\n"))
+_PLAIN = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
+_NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)|ovf", re.I)
+_PATTERNS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d{1,4})?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+def tidy(cell: str) -> str:
+    """Return a cell without padding and a spreadsheet's text marks; empty if it has no value."""
+    text = cell.translate(_PLAIN).strip().removeprefix("=").strip("\"'")
+    return "" if text.lower() in _MISSING else text
+
+
+def plain(text: str, mark: str | None) -> str:
+    """Return a tidy cell as Python spells numbers. `mark` decides where `1,234` could be either."""
+    marks = _possible_marks(text)
+    if not marks:
+        if _NOT_FINITE.fullmatch(text):
+            return "nan"
+        raise ValueError(text)
+    if len(marks) == 1:
+        mark = marks[0]
+    elif mark is None and "," in text:
+        raise ValueError(text)
+    group = "." if mark == "," else ","
+    return text.replace(group, "").replace(" ", "").replace("'", "").replace(",", ".")
+
+
+def decimal_marks(columns: dict[int, list[tuple[int, str]]]) -> dict[int, str | None]:
+    """Return each column's decimal mark, from some of its cells with their line numbers."""
+    shown = {index: _shown_marks(cells) for index, cells in columns.items()}
+    in_file = {mark for marks in shown.values() for mark in marks}
+    result: dict[int, str | None] = {}
+    for index, cells in columns.items():
+        marks = set(shown[index]) or in_file
+        result[index] = next(iter(marks)) if len(marks) == 1 else None
+        if len(shown[index]) > 1:
+            point, comma = shown[index]["."], shown[index][","]
+            raise ReplayError(
+                f"column {index + 1} mixes decimal points (line {point[0]}: {point[1]}) and commas "
+                f"(line {comma[0]}: {comma[1]}); a spreadsheet in another locale does that, so "
+                "use the logger's own file"
+            )
+        for number, text in cells if result[index] is None else ():
+            if "," in text and len(_possible_marks(text)) == 2:
+                raise ReplayError(
+                    f"line {number}: the comma in {text} may be a decimal comma or a thousands "
+                    "separator; save the file with decimal points and no thousands separators"
+                )
+    return result
+
+
+def is_number(cell: str) -> bool:
+    """Return whether a cell is a number in some locale."""
+    return bool(_possible_marks(tidy(cell)))
+
+
+def _possible_marks(text: str) -> list[str]:
+    return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
+
+
+def _shown_marks(cells: Iterable[tuple[int, str]]) -> dict[str, tuple[int, str]]:
+    shown: dict[str, tuple[int, str]] = {}
+    for number, text in cells:
+        if len(marks := _possible_marks(text)) == 1:
+            shown.setdefault(marks[0], (number, text))
+    return shown
