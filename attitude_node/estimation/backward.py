@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from attitude_node.estimation.bank import heading_of, significant_bias, turn_covariance
-from attitude_node.estimation.linear import Array, Kalman
+from attitude_node.estimation.kalman import Kalman
+from attitude_node.estimation.linear import Array
 from attitude_node.estimation.models import BIAS
 from attitude_node.estimation.publish import heading_shift, to_published_world
 from attitude_node.estimation.start import turn_to_vertical
@@ -48,9 +49,9 @@ class _Pass:
             kalman.covariance[:_SHOWN].copy(),
             kalman.transition.copy(),
             kalman.jacobian[:rows].copy(),
-            kalman.residual[:rows, 0].copy(),
-            kalman.spread,
-            kalman.gain,
+            kalman.residual[0, :rows].copy(),
+            kalman.spread[:rows, :rows].copy(),
+            kalman.gain[:rows].copy(),
         )
 
 
@@ -119,7 +120,7 @@ def record_step(state: State, row: int) -> Step:
         ),
         aligned=compass.aligned,
         compass_bias=compass.bias,
-        along_z=state.block.along_z,
+        along_z=state.block.last_along_z,
         carried_bias=state.carried_bias,
         rested_bias=bank.rested_bias,
         resting=state.rest.resting,
@@ -197,7 +198,7 @@ def smooth_steps(steps: list[Step], before: Knot | None) -> list[Knot]:
         if step.aligned:
             change, matrix = filters[-1][k]
             heading_rad, heading_variance = float(change[0]), max(float(matrix[0, 0]), 0.0)
-            bias_out = add(step.compass_bias, change[1:].tolist())
+            bias_out = add(step.compass_bias, change[1:4].tolist())
         elif before is not None and not step.began_run:
             heading_rad = before.heading_rad + step.rest_turn_rad
             heading_rad += dot(step.along_z, add(before.carried_bias, bias_out, -1.0))

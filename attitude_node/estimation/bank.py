@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from attitude_node.estimation.hypothesis import Hypothesis, begin
-from attitude_node.estimation.linear import floats, variance_along
+from attitude_node.estimation.kalman import variance_along
+from attitude_node.estimation.linear import floats
 from attitude_node.estimation.models import ACCEL_BIAS, BIAS, DEGREE, TILT, TRAVELLING
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
@@ -29,7 +30,7 @@ class Bank:
     bias: Vector
     up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
-    tune: tuple[float, ...] = (0.95, 0.86, 100.0, 1.1, 14.0, 0.012, 5.0, 1.0)
+    tune: tuple[float, ...] = (0.95, 0.86, 100.0, 1.1, 0.2, 0.1, 5.0, 1.0, 1.0)
 
 
 @kernel

@@ -3,7 +3,7 @@
 from typing import Any
 
 from attitude_node.estimation.clock import NO_STAMP
-from attitude_node.estimation.linear import Array, floats
+from attitude_node.estimation.linear import Array, floats, write
 from attitude_node.estimation.sample import take_sample
 from attitude_node.estimation.state import State
 from attitude_node.kernel import kernel
@@ -49,7 +49,7 @@ def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
     """Write the published state as row `i`."""
     time_s = float(state.clock.time_ns) / 1e9
     tail = (state.step_s if accepted else 0.0, time_s, 1.0 * accepted, float(state.gimbal.level))
-    results[i] = state.quat + state.covariance + state.bias + state.rate + state.force + tail
+    write(results[i], state.quat + state.covariance + state.bias + state.rate + state.force + tail)
 
 
 @kernel

@@ -31,9 +31,10 @@ from attitude_node.kinematics.quaternion import (
     rotate,
     rotation_rows,
 )
-from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2
+_TURNING = 0.1
 _ALIASING_PER_S = 2.5
 _VIBRATION_SHARE = 0.1
 _GYRO_MODE_LEVELLING_S = 1.0
@@ -44,9 +45,10 @@ _HEADING_GAIN_NOISE = 0.002
 def finish_block(state: State) -> None:
     """Check the block, correct the carried attitude and bias by it, and begin the next."""
     block, gravity, settings = state.block, state.gravity, state.settings
-    close(block)
+    close(block, state.q_carried, state.rate, state.force)
     state.run_s += block.duration_s
     state.blocks += 1
+    state.gimbal.slack = 0.0
     state.integrated_s += block.duration_s
     state.q_carried = normalize(state.q_carried)
     state.q_uncorrected = state.quat
@@ -78,8 +80,8 @@ def _add_sampling_doubt(state: State) -> None:
     step_s = block.duration_s / block.samples
     change = add(block.rate, block.rate_before, -1.0)
     roughness = math.sqrt((dot(change, change) + block.rate_variance) * block.samples)
-    block.loose_turn_rad += _ALIASING_PER_S * min(step_s, 0.2) * step_s * roughness
-    block.speed_doubt += _VIBRATION_SHARE * math.sqrt(
+    block.loose_turn_rad += state.bank.tune[8] * min(step_s, 0.2) * step_s * roughness
+    block.speed_doubt += state.bank.tune[5] * math.sqrt(
         block.force_variance * block.duration_s * step_s
     )
 
@@ -112,7 +114,8 @@ def _use_gravity(state: State) -> None:
     block, bank, rest = state.block, state.bank, state.rest
     blend(bank)
     lost = bank.tilt_covariance[0] + bank.tilt_covariance[2] > _LOST_TILT_VARIANCE
-    astray = state.levelled and is_astray(state.gravity, block, rest.steady_s)
+    turning = norm(add(block.rate, bank.rested_bias, -1.0)) > _TURNING
+    astray = state.levelled and is_astray(state.gravity, block, 0.0 if turning else rest.steady_s)
     if astray or lost or not state.levelled:
         if astray:
             note(state.events, RELEVELLED, 0.0)
@@ -181,7 +184,7 @@ def _carry_heading(state: State) -> float:
 def _correct_heading(state: State, carried_bias: Vector, doubt: float) -> None:
     block, bank, compass, sensed = state.block, state.bank, state.compass, state.field_sensed
     if compass.aligned:
-        propagate_heading(compass, block, carried_bias, doubt)
+        propagate_heading(compass, sensed, block, carried_bias, doubt, state.rest.resting)
     tilt_variance = bank.tilt_covariance[0] + bank.tilt_covariance[2]
     observe_field(compass, sensed, state.events, block, tilt_variance)
     sensed.sum_world, sensed.readings = ZERO, 0

@@ -22,12 +22,14 @@ class Gimbal:
     error_on: float = 1.0
     error_off: float = 1.0
     level: int = OK
+    slack: float = 0.0  # twice the angle that the body may turn before the next look
     peak_sine: float = 0.0  # the highest since the level left OK
     passes: int = 0
     locked_s: float = 0.0
 
     def set_thresholds(self, warn_deg: float, error_deg: float) -> None:
         """Set the pitches at which each level begins."""
+        self.slack = 0.0
         self.warn_on, self.warn_off, self.error_on, self.error_off = (
             math.sin(math.radians(angle - margin)) - 1e-14  # so that exactly the angle counts
             for angle in (warn_deg, error_deg)
@@ -61,6 +63,7 @@ def watch_lock(
             gimbal.passes += 1
             gimbal.peak_sine = 0.0
         gimbal.peak_sine = max(gimbal.peak_sine, sine)
+    gimbal.slack = 2.0 * (gimbal.warn_off - sine) if level == OK else 0.0
     if level != gimbal.level:
         gimbal.level = level
         events.alerts += 1

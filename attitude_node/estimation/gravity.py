@@ -112,6 +112,6 @@ def is_astray(gravity: Gravity, block: Block, steady_s: float) -> bool:
         wrong = angle > 0.035 and abs(size - GRAVITY) < 0.5 * abs(force[2] - GRAVITY)
         wrong = wrong or (angle > 0.035 and steady_s > 20.0)
     else:
-        wrong = angle > 0.7 and size > 0.7 * GRAVITY and force[2] < 0.75 * GRAVITY
+        wrong = angle > 0.8 and size > 0.7 * GRAVITY and force[2] < 0.75 * GRAVITY
     gravity.astray_s = gravity.astray_s + h if wrong else 0.0
     return gravity.astray_s > (1.0 if angle > 0.3 and steady else 3.0)

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from attitude_node.estimation.block import GRAVITY, Block
-from attitude_node.estimation.linear import Array, Kalman, floats, forget, predict, put, update
+from attitude_node.estimation.kalman import Kalman, forget, predict, put, update, widen_along
+from attitude_node.estimation.linear import Array, floats
 from attitude_node.estimation.models import (
     ACCEL_BIAS,
     ACCEL_DELAY,
@@ -18,6 +19,7 @@ from attitude_node.estimation.models import (
     CONFINED,
     GYRO_GAIN,
     LEVER_ARM,
+    MOST_OBSERVATIONS,
     POSITION,
     SKEW,
     STATE_SIZES,
@@ -76,7 +78,8 @@ class Hypothesis:
     def under(cls, model: Model, gyro_noise: float, bias_sigma: float) -> "Hypothesis":
         """Return a hypothesis that `begin` has yet to fill."""
         size = STATE_SIZES[model.kind]
-        return cls(model, gyro_noise, bias_sigma, Kalman.of_size(size), np.zeros(size))
+        kalman = Kalman.of_size(size, MOST_OBSERVATIONS[model.kind])
+        return cls(model, gyro_noise, bias_sigma, kalman, np.zeros(size))
 
 
 @kernel
@@ -91,7 +94,7 @@ def begin(own: Hypothesis, bias: Vector, tilt_sigma: float) -> None:
     forget(kalman, ACCEL_BIAS, 3, model.accel_bias_sigma**2)
     if model.kind == CONFINED:
         forget(kalman, ACCEL_DELAY, 1, _ACCEL_DELAY_SIGMA_S**2)
-        forget(kalman, GYRO_GAIN, 9, _GYRO_GAIN_SIGMA**2)
+        forget(kalman, GYRO_GAIN, 9, model.p3**2)
     elif model.kind == WHEELED:
         forget(kalman, SKEW, 2, _SKEW_SIGMA_RAD**2)
         forget(kalman, LEVER_ARM, 3, _LEVER_ARM_SIGMA_M**2)
@@ -129,7 +132,7 @@ def propagate(own: Hypothesis, block: Block, carried_bias: Vector, has_force: bo
     )
     rate = add(block.rate, own.bias, -1.0)
     rate_error = add(own.bias, carried_bias, -1.0)
-    force, lag = rotate(q, block.force_world), rotate(q, block.force_lag)
+    force, lag = rotate(q, block.force_world), rotate(q, block.lag_world)
     if own.model.kind == CONFINED:
         gain_error = (
             dot(values[GYRO_GAIN : GYRO_GAIN + 3], rate),
@@ -138,7 +141,7 @@ def propagate(own: Hypothesis, block: Block, carried_bias: Vector, has_force: bo
         )
         own.gain_turn_rad = dot(z, gain_error)
         rate_error = add(rate_error, gain_error, 1.0)
-        force = add(force, lag, -values[ACCEL_DELAY])
+        force = add(force, lag, -values[ACCEL_DELAY] / h)
     turn = _summed(own.axes, scale(rate_error, -1.0))
     own.q_own_world = multiply(from_rotation_vector(turn), q)
 
@@ -148,9 +151,9 @@ def propagate(own: Hypothesis, block: Block, carried_bias: Vector, has_force: bo
     mean_velocity = add(own.velocity, own.acceleration, 0.5 * h)
     own.velocity = add(own.velocity, own.acceleration, h)
     square = dot(own.acceleration, own.acceleration)
-    own.shake += min(h / _SHAKE_MEMORY_S, 1.0) * (square - own.shake)
+    own.shake += min(h / own.model.p5, 1.0) * (square - own.shake)
     if own.model.kind == CONFINED:
-        kept = math.exp(-h / _POSITION_MEMORY_S)
+        kept = math.exp(-h / own.model.p4)
         for i in range(2):
             own.values[POSITION + i] = kept * values[POSITION + i] + mean_velocity[i] * h
             own.kalman.transition[POSITION + i, POSITION + i] = kept
@@ -188,7 +191,7 @@ def _fill_transition(
             put(transition, VELOCITY, column, scale(rate, swept[0] - 0.5 * fall * y))
             put(transition, VELOCITY + 1, column, scale(rate, swept[1] + 0.5 * fall * x))
             put(transition, VELOCITY + 2, column, scale(rate, swept[2]))
-            transition[VELOCITY + j, ACCEL_DELAY] = -lag[j] * h
+            transition[VELOCITY + j, ACCEL_DELAY] = -lag[j]
 
 
 @kernel
@@ -197,7 +200,7 @@ def _add_noise(own: Hypothesis, block: Block, rate_square: float, accel_square: 
     tilt = (own.gyro_noise**2 + model.gyro_noise**2 + model.turn_noise**2 * rate_square) * h
     tilt += block.loose_turn_rad**2
     walk = (model.bias_walk**2 + model.bias_turn_walk**2 * rate_square) * h
-    speed = (_ACCEL_NOISE**2 + _ACCEL_MOTION_NOISE**2 * accel_square) * h + block.speed_doubt**2
+    speed = (model.p0**2 + model.p1**2 * accel_square) * h + block.speed_doubt**2
     covariance[TILT, TILT] += tilt
     covariance[TILT + 1, TILT + 1] += tilt
     for i in range(3):
@@ -205,12 +208,11 @@ def _add_noise(own: Hypothesis, block: Block, rate_square: float, accel_square: 
             covariance[BIAS + i, BIAS + i] += walk
         covariance[VELOCITY + i, VELOCITY + i] += speed
         if covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] < model.accel_bias_sigma**2:
-            covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += _ACCEL_BIAS_WALK**2 * h
+            covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += model.p2**2 * h
     if block.turn_doubt != ZERO:
-        doubt = rotate(own.q_own_world, block.turn_doubt)
-        for i in range(2):
-            for j in range(2):
-                covariance[TILT + i, TILT + j] += doubt[i] * doubt[j]
+        widen_along(own.kalman, TILT, 2, rotate(own.q_own_world, block.turn_doubt))
+    if block.push_doubt != ZERO:
+        widen_along(own.kalman, VELOCITY, 3, rotate(own.q_own_world, block.push_doubt))
     if tilt_variance(own) > 2.0 * _MOST_TILT_VARIANCE:
         forget(own.kalman, TILT, 2, _MOST_TILT_VARIANCE)
 
@@ -225,10 +227,12 @@ def tilt_variance(own: Hypothesis) -> float:
 @kernel
 def correct(own: Hypothesis) -> None:
     """Take in the observations made since `propagate`."""
-    correction = update(own.kalman)
-    change = floats(correction)
+    update(own.kalman)
+    change = floats(own.kalman.correction[0])
     turn = from_rotation_vector((change[TILT], change[TILT + 1], 0.0))
     own.q_own_world = normalize(multiply(turn, own.q_own_world))
     own.velocity = add(rotate(turn, own.velocity), change[VELOCITY : VELOCITY + 3], 1.0)
     own.bias = add(own.bias, change[BIAS : BIAS + 3], 1.0)
-    own.values[ACCEL_BIAS:] += correction[ACCEL_BIAS:]
+    values = floats(own.values)
+    for i in range(ACCEL_BIAS, len(values)):
+        own.values[i] = values[i] + change[i]

@@ -16,6 +16,7 @@ SKEW, LEVER_ARM = 11, 13  # wheeled
 
 CONFINED, TRAVELLING, WHEELED = range(3)
 STATE_SIZES = (23, 11, 16)
+MOST_OBSERVATIONS = (10, 8, 8)
 
 
 @dataclass(slots=True)
@@ -44,6 +45,16 @@ class Model:
     vertical_factor: float
     level_noise: float
     level_shake_noise: float
+    p0: float = 0.0012
+    p1: float = 0.001
+    p2: float = 0.0005
+    p3: float = 0.003
+    p4: float = 14.0
+    p5: float = 2.0
+    p6: float = 1.5
+    p7: float = 0.25
+    p8: float = 35.0
+    p9: float = 0.5
 
 
 def confined() -> Model:

@@ -13,7 +13,7 @@ from attitude_node.estimation.events import (
     GYRO_MISSING,
     note,
 )
-from attitude_node.estimation.gimbal import OK, watch_lock
+from attitude_node.estimation.gimbal import watch_lock
 from attitude_node.estimation.gravity import guess_unit
 from attitude_node.estimation.publish import keep_sign, published_attitude, refresh
 from attitude_node.estimation.start import start_run
@@ -85,16 +85,13 @@ def take_sample(
 
     if state.field_sensed.waiting:
         _take_field(state, stamp_ns)
-    if block.duration_s + 0.4 * step_s >= BLOCK_S:
+    if block.duration_s + 0.4 * step_s >= state.bank.tune[4]:
         finish_block(state)
 
     # Most samples are far from the lock, and can skip the full check.
     gimbal = state.gimbal
-    w, x, y, z = state.quat
-    nx, ny, nz = gimbal.nose
-    rise = (x * z - w * y) * nx + (y * z + w * x) * ny + (0.5 - x * x - y * y) * nz
-    reach = 2.0 * abs(rise) + (1.0 + rate_square) * step_s
-    if reach >= gimbal.warn_off or gimbal.level != OK:
+    gimbal.slack -= (1.0 + rate_square) * step_s  # at least twice the angle, and no square root
+    if gimbal.slack <= 0.0:
         watch_lock(gimbal, events, q_before, state.quat, step_s)
     return True
 
@@ -131,10 +128,21 @@ def _checked_force(state: State, force: Vector, flags: int, step_s: float) -> Ve
     if not state.gravity.sampled:
         guess_unit(state.gravity, size)
     force = scale(force, state.gravity.scale)
-    largest = max(abs(force[0]), abs(force[1]), abs(force[2]))
-    if largest > state.settings.accel_range:
-        note(state.events, ACCEL_CLIPPED, largest / GRAVITY)
-        state.block.speed_doubt += largest * step_s
+    limit, before, repeated = state.settings.accel_range, state.force, False
+    for i in range(3):  # a large value that repeats to the last bit, alone, has hit the range
+        if force[i] == before[i] and force != before and abs(force[i]) > _SMALLEST_ACCEL_RANGE:
+            if state.repeated_at == state.accepted - 1:  # once may be chance
+                limit = min(limit, 0.999 * abs(force[i]))
+            repeated = True
+    if repeated:
+        state.repeated_at = state.accepted
+    clipped = _beyond(force, limit)
+    if clipped != ZERO:
+        note(state.events, ACCEL_CLIPPED, limit / GRAVITY)
+        missed = rotate(state.q_carried, clipped)
+        state.block.push_doubt = add(
+            state.block.push_doubt, missed, state.bank.hypotheses[0].model.p9 * step_s
+        )
     return force
 
 
@@ -144,9 +152,9 @@ def _doubt_step(state: State, rate: Vector, step_s: float, flags: int) -> None:
     block, period_s, limit = state.block, state.clock.period_s, state.settings.gyro_range
     if flags & GYRO_ABSENT:
         block.loose_turn_rad += _UNSEEN_RATE * step_s
-    if max(abs(rate[0]), abs(rate[1]), abs(rate[2])) > limit:
+    excess = _beyond(rate, limit)
+    if excess != ZERO:
         note(state.events, GYRO_CLIPPED, norm(rate))
-        excess = (_excess(rate[0], limit), _excess(rate[1], limit), _excess(rate[2], limit))
         block.turn_doubt = add(block.turn_doubt, rotate(state.q_carried, excess), step_s)
     if step_s > 2.5 * period_s:
         state.long_rate, state.spare_s = rate, step_s - period_s
@@ -158,11 +166,13 @@ def _doubt_step(state: State, rate: Vector, step_s: float, flags: int) -> None:
         state.spare_s -= share_s
         turn = from_rotation_vector(scale(add(rate, state.long_rate, -1.0), share_s))
         state.q_carried = normalize(multiply(state.q_carried, turn))
+        state.gimbal.slack = 0.0
 
 
 @kernel
-def _excess(rate: float, limit: float) -> float:
-    return rate if abs(rate) > limit else 0.0
+def _beyond(values: Vector, limit: float) -> Vector:
+    x, y, z = values
+    return x * (abs(x) > limit), y * (abs(y) > limit), z * (abs(z) > limit)
 
 
 @kernel

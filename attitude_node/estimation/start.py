@@ -6,7 +6,7 @@ from attitude_node.estimation.bank import UNKNOWN_TILT_RAD, blend, weigh
 from attitude_node.estimation.block import GRAVITY, clear
 from attitude_node.estimation.gravity import ABSENT, PRESENT, WEAKEST
 from attitude_node.estimation.hypothesis import begin, forget_tilt
-from attitude_node.estimation.linear import forget
+from attitude_node.estimation.corrections.magnetometer import reset_compass
 from attitude_node.estimation.models import DEGREE
 from attitude_node.estimation.publish import keep_sign, refresh
 from attitude_node.estimation.state import State
@@ -26,7 +26,7 @@ _GIVEN_TILT_RAD = 3.0 * DEGREE
 @kernel
 def start_run(state: State) -> None:
     """Begin at the sample in `state.rate` and `state.force`, forgetting what was learned."""
-    settings, bank, compass = state.settings, state.bank, state.compass
+    settings, bank = state.settings, state.bank
     has_gravity = norm(state.force) > WEAKEST
     q_world_body = settings.q_start_body
     if has_gravity and not settings.start_given:
@@ -38,8 +38,9 @@ def start_run(state: State) -> None:
     state.yaw_shift_rad = settings.yaw_offset_rad
     state.heading_drift_rad = state.heading_variance = state.spare_s = state.step_s = 0.0
     state.rate_before = state.rate
-    state.carried_bias = bank.rested_bias = compass.bias = bank.known_bias
+    state.carried_bias = bank.rested_bias = bank.known_bias
     state.breaks += 1
+    state.gimbal.slack = 0.0
     state.gravity.sensed = PRESENT if has_gravity else ABSENT
     state.gravity.astray_s = state.rest.steady_s = state.clock.lost_s = 0.0
     state.rest.resting = state.rest.moved = state.clock.new_run = False
@@ -51,9 +52,7 @@ def start_run(state: State) -> None:
         begin(bank.hypotheses[i], bank.known_bias, _GIVEN_TILT_RAD if given else UNKNOWN_TILT_RAD)
     weigh(bank, 0.0)
     blend(bank)
-    compass.aligned = False
-    compass.angle_rad = compass.drift_rad_s = compass.silent_s = compass.rejected_s = 0.0
-    forget(compass.kalman, 1, 3, bank.hypotheses[0].bias_sigma ** 2)
+    reset_compass(state.compass, bank.known_bias, bank.hypotheses[0].bias_sigma)
     state.field_sensed.believed_s = state.field_sensed.deviation = 0.0
     state.field_sensed.sum_world, state.field_sensed.readings = ZERO, 0
 

@@ -74,6 +74,7 @@ class State:
     step_s: float = 0.0
     long_rate: Vector = ZERO  # the sample that ended the last long step, and that step's excess
     spare_s: float = 0.0
+    repeated_at: int = -1  # the last sample that repeated a large acceleration exactly
 
     quat: Quaternion = IDENTITY  # published
     covariance: Quaternion = (1.0, 0.0, 1.0, 1.0)  # published: xx, xy, yy, zz

@@ -6,7 +6,7 @@ faint in flight. What they cannot explain by motion, the filter explains by tilt
 
 from attitude_node.estimation.block import GRAVITY
 from attitude_node.estimation.hypothesis import Hypothesis, tilt_variance
-from attitude_node.estimation.linear import observe, put
+from attitude_node.estimation.kalman import observe, put
 from attitude_node.estimation.models import ACCEL_BIAS, CONFINED, POSITION, TILT, VELOCITY
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import dot
@@ -43,7 +43,7 @@ def observe_velocity(own: Hypothesis, duration_s: float) -> None:
         hidden = (
             kalman.covariance[VELOCITY, VELOCITY] + kalman.covariance[VELOCITY + 1, VELOCITY + 1]
         )
-        square += _UNSEEN_MISFIT * float(hidden)
+        square += model.p6 * float(hidden)
     own.misfit += min(duration_s / model.misfit_memory_s, 1.0) * (square - own.misfit)
     noise = model.velocity_noise + model.velocity_shake_noise * own.shake
     noise += model.velocity_misfit_noise * own.misfit**model.velocity_misfit_power
@@ -52,7 +52,7 @@ def observe_velocity(own: Hypothesis, duration_s: float) -> None:
         row = observe(kalman, -own.velocity[i], factor * noise / duration_s)
         kalman.jacobian[row, VELOCITY + i] = 1.0
     if model.kind == CONFINED:
-        noise = _POSITION_NOISE + _POSITION_MISFIT_NOISE * own.misfit**_POSITION_MISFIT_POWER
+        noise = model.p7 + model.p8 * own.misfit**_POSITION_MISFIT_POWER
         for i in range(2):
             row = observe(kalman, -own.values[POSITION + i], noise / duration_s)
             kalman.jacobian[row, POSITION + i] = 1.0

@@ -36,11 +36,13 @@ class Field:
     dip_rad: float = 0.0
     believed_s: float = 0.0
     deviation: float = 0.0  # the recent mean square of the relative departure from it
+    jump: float = 0.0  # the square of the change since the block before
+    last: tuple[float, float] = (0.0, 0.0)
     candidate_log_strength: float = 0.0
     candidate_dip_rad: float = 0.0
     candidate_s: float = 0.0
     candidate_turned_rad: float = 0.0
-    tune: tuple[float, ...] = (0.12, 1.0, 0.0, 0.0)
+    tune: tuple[float, ...] = (0.13, 1.0, 30.0, 20.0)
 
 
 @kernel
@@ -68,31 +70,31 @@ def take_reading(
 @kernel
 def judge_field(
     sensed: Field, events: Events, span_s: float, turned_rad: float, tilt_variance: float
-) -> tuple[Vector, bool, bool]:
-    """Return the block's mean field, whether it is undisturbed, and whether it is newly believed."""
+) -> tuple[Vector, bool]:
+    """Return the block's mean field, and whether it is undisturbed."""
     mean = scale(sensed.sum_world, 1.0 / sensed.readings)
     log_strength = math.log(max(norm(mean), 1e-300))
     dip_rad = math.atan2(-mean[2], math.hypot(mean[0], mean[1]))
     if sensed.believed_s == 0.0:
-        sensed.log_strength, sensed.dip_rad = log_strength, dip_rad
+        sensed.log_strength, sensed.dip_rad = sensed.last = log_strength, dip_rad
+    sensed.jump = min((log_strength - sensed.last[0]) ** 2 + (dip_rad - sensed.last[1]) ** 2, 1.0)
+    sensed.last = log_strength, dip_rad
     limit = sensed.tune[0] ** 2 + min(4.0 * tilt_variance, 0.1)
     square = min((log_strength - sensed.log_strength) ** 2 + (dip_rad - sensed.dip_rad) ** 2, 1.0)
     fade = min(span_s / sensed.tune[1], 1.0)
     sensed.deviation = max(square, sensed.deviation + fade * (square - sensed.deviation))
     if square < limit:
         sensed.believed_s += span_s
-        weight = span_s / min(sensed.believed_s, _REFERENCE_MEMORY_S)
+        weight = span_s / min(sensed.believed_s, sensed.tune[2])
         sensed.log_strength += weight * (log_strength - sensed.log_strength)
         sensed.dip_rad += weight * (dip_rad - sensed.dip_rad)
         sensed.candidate_s = 0.0
-        return mean, sensed.deviation < limit, False
-    renewed = _follow_candidate(sensed, log_strength, dip_rad, limit, span_s, turned_rad)
-    if renewed:
+    elif _follow_candidate(sensed, log_strength, dip_rad, limit, span_s, turned_rad):
         note(events, MAG_NEW_FIELD, math.exp(min(log_strength - sensed.log_strength, 50.0)))
         sensed.log_strength = sensed.candidate_log_strength
         sensed.dip_rad = sensed.candidate_dip_rad
         sensed.believed_s, sensed.candidate_s, sensed.deviation = sensed.candidate_s, 0.0, 0.0
-    return mean, renewed, renewed
+    return mean, sensed.deviation < limit
 
 
 @kernel
@@ -110,5 +112,5 @@ def _follow_candidate(
     sensed.candidate_log_strength += weight * strength_change
     sensed.candidate_dip_rad += weight * dip_change
     if sensed.candidate_turned_rad > _MOVED_RAD:
-        return sensed.candidate_s > _MOVED_PATIENCE_S
+        return sensed.candidate_s > min(max(sensed.believed_s, 5.0), sensed.tune[3])
     return sensed.candidate_s > _STILL_PATIENCE_S

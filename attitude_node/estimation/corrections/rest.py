@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from attitude_node.estimation.block import Block
 from attitude_node.estimation.hypothesis import Hypothesis
-from attitude_node.estimation.linear import observe, variance_along
+from attitude_node.estimation.kalman import observe, variance_along
 from attitude_node.estimation.models import BIAS, DEGREE
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale

@@ -5,7 +5,8 @@ the x axis and the true direction of travel, are learned.
 """
 
 from attitude_node.estimation.hypothesis import Hypothesis
-from attitude_node.estimation.linear import floats, observe, put
+from attitude_node.estimation.kalman import observe, put
+from attitude_node.estimation.linear import floats
 from attitude_node.estimation.models import LEVER_ARM, SKEW, VELOCITY
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
@@ -41,11 +42,11 @@ def observe_wheels(
     square = slip[0] ** 2 + slip[1] ** 2
     own.misfit += min(duration_s / model.misfit_memory_s, 1.0) * (square - own.misfit)
     noise = model.velocity_noise + model.velocity_misfit_noise * own.misfit
-    noise += model.velocity_shake_noise * own.shake + _TURN_NOISE * dot(rate_body, rate_body)
+    noise += model.velocity_shake_noise * own.shake + model.p7 / 25 * dot(rate_body, rate_body)
     for i in range(2):
         row = observe(kalman, -slip[i], (model.vertical_factor if i else 1.0) * noise / duration_s)
         put(kalman.jacobian, row, VELOCITY, add(axes[i + 1], axes[0], -values[SKEW + i]))
         put(kalman.jacobian, row, LEVER_ARM, swing_slopes[i])
         kalman.jacobian[row, SKEW + i] = -speed
-    row = observe(kalman, -speed, (_SPEED_NOISE + _SPEED_SQUARE_NOISE * speed * speed) / duration_s)
+    row = observe(kalman, -speed, (model.p6 * 700 + model.p8 / 7 * speed * speed) / duration_s)
     put(kalman.jacobian, row, VELOCITY, axes[0])
