@@ -115,7 +115,7 @@ def _recording(stack: ExitStack, options: argparse.Namespace, truth: Truth) -> I
         bag = stack.enter_context(Bag(Path(options.bag).expanduser()))
         selection = bag.select(topic=options.topic or None, mag_topic=None, use_mag=False)
     except ReplayError as error:
-        sys.exit(f"make demo: {error}".replace("--topic", "TOPIC="))
+        sys.exit(f"make demo: {options.bag}: {error}".replace("--topic", "TOPIC="))
     print(f"{bag.counts[selection.imu]} messages of {selection.imu.topic} in {options.bag}.")
 
     def noting_orientations() -> Iterator[Played]:

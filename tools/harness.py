@@ -8,6 +8,8 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
 from typing import IO, Any
 
 import rclpy
@@ -59,6 +61,20 @@ def running(
             process.kill()
 
 
+@contextmanager
+def _quick_discovery() -> Iterator[None]:
+    """Name our Fast DDS profile while a node is made, but not to the processes under test."""
+    before_kilted = int(version("rclpy").split(".")[0]) < 9
+    name = f"{'FASTRTPS' if before_kilted else 'FASTDDS'}_DEFAULT_PROFILES_FILE"
+    ours = str(Path(__file__).with_name("quick_discovery.xml"))
+    os.environ.setdefault(name, ours)
+    try:
+        yield
+    finally:
+        if os.environ[name] == ours:
+            del os.environ[name]
+
+
 class Inbox(Sequence[Any]):
     """The messages of one topic so far. They are kept as bytes, and read when looked at."""
 
@@ -91,7 +107,8 @@ class Probe:
         self._context = rclpy.Context()
         self._context.init(args=[])
         options = {"namespace": self.namespace, "context": self._context}
-        self.node = rclpy.create_node("probe", **options)
+        with _quick_discovery():
+            self.node = rclpy.create_node("probe", **options)
         self._caller = rclpy.create_node("caller", start_parameter_services=False, **options)
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self._caller)

@@ -1,0 +1,121 @@
+"""What only a live node can find: silence, losses and endpoints that do not fit together."""
+
+import math
+import time
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.qos import QoSCompatibility, qos_check_compatible
+
+from attitude_node.estimation import Finding
+
+_IMU = "sensor_msgs/msg/Imu"
+_UNNAMED = "_NODE_NAME_UNKNOWN_"  # an endpoint that is found before its node is
+_DISCOVERY_S = 3.5  # Fast DDS may find a running driver only at its next announcement, 3 s apart
+_REMEMBER_S = 5.0  # how long a loss stays on show
+
+
+class Connection:
+    """Watches the node's input and outputs. The node counts into `received` and `unreadable`."""
+
+    def __init__(self, node: Node, input_topic: str) -> None:
+        self._node, self._topic = node, input_topic
+        self.received = self.unreadable = self._lost = 0
+        self._changes = dict.fromkeys(("lost", "unreadable"), (0, -math.inf))
+        self._changes["received"] = (0, time.monotonic())
+        self._graph_findings: list[Finding] = []
+
+    def on_lost(self, event: Any) -> None:
+        """Take the middleware's word of messages that were sent and never came."""
+        self._lost = event.total_count
+
+    def values(self) -> dict[str, str]:
+        """Return the counts for the input's status."""
+        return {
+            "topic": self._topic,
+            "lost messages": str(self._lost),
+            "unreadable messages": str(self.unreadable),
+        }
+
+    def is_silent(self, timeout_s: float) -> bool:
+        """Return whether nothing has come for `timeout_s`."""
+        limit_s = timeout_s if self.received else max(timeout_s, _DISCOVERY_S)
+        return self._unchanged_s("received", self.received) > limit_s
+
+    def findings(self, timeout_s: float) -> list[Finding]:
+        """Return what is wrong now. The graph is as it was at the last `survey`."""
+        found = [self._silence()] if self.is_silent(timeout_s) else []
+        if self._unchanged_s("lost", self._lost) < _REMEMBER_S:
+            message = f"messages on {self._topic} are lost on the way"
+            remedy = "check the network and the CPU load, or run the node on the driver's host"
+            found.append(Finding("lost_messages", "input", 1, message, remedy, self._lost))
+        if self._unchanged_s("unreadable", self.unreadable) < _REMEMBER_S:
+            message = "messages arrive that are cut short or not of their topic's type"
+            remedy = "check the driver, or the bridge that carries them"
+            found.append(Finding("unreadable", "input", 1, message, remedy, self.unreadable))
+        return found + self._graph_findings
+
+    def survey(self, input_topics: Sequence[str], output_topics: Sequence[str]) -> None:
+        """Look at who is at the other end of the node's topics."""
+        node, found = self._node, []
+        for topic in (*input_topics, *output_topics):
+            # Our own QoS too is taken from the graph, where its defaults are filled in.
+            publishers = node.get_publishers_info_by_topic(topic)
+            for offer, request in product(publishers, node.get_subscriptions_info_by_topic(topic)):
+                if self._is_ours(offer) != self._is_ours(request):
+                    found += _mismatch(topic, offer, request)
+            # A node that was killed lingers in the graph, so one of our own name does not count.
+            others = {item.node_name for item in publishers if not self._is_ours(item)} - {_UNNAMED}
+            if others and topic in output_topics:
+                message = f"{min(others)} also publishes {topic}, so its readers get a mixture"
+                remedy = "remap one of the two"
+                found.append(Finding(f"shared_output {topic}", "input", 1, message, remedy))
+        self._graph_findings = found
+
+    def _is_ours(self, endpoint: Any) -> bool:
+        ours = self._node.get_name(), self._node.get_namespace()
+        return (endpoint.node_name, endpoint.node_namespace) == ours
+
+    def _unchanged_s(self, name: str, count: int) -> float:
+        now = time.monotonic()
+        if count != self._changes[name][0]:
+            self._changes[name] = count, now
+        return now - self._changes[name][1]
+
+    def _silence(self) -> Finding:
+        node = self._node
+        ours = {publisher.topic_name for publisher in node.publishers}
+        imu_topics = [
+            name
+            for name, kinds in sorted(node.get_topic_names_and_types())
+            if _IMU in kinds and node.count_publishers(name) > (name in ours)
+        ]
+        kinds = {other.topic_type for other in node.get_publishers_info_by_topic(self._topic)}
+        if _IMU in kinds:
+            cause, remedy = "its publisher sends nothing", "check the driver"
+        elif kinds:
+            cause, remedy = f"it carries {', '.join(sorted(kinds))}", f"the input must be {_IMU}"
+        else:
+            cause = "nobody publishes it"
+            remedy = "start the driver, or remap imu/data_raw (input_topic in the launch file)"
+        state = "has stopped" if self.received else "has not begun"
+        message = (
+            f"no input on {self._topic}, which {state}: {cause} "
+            f"(Imu topics that exist: {', '.join(imu_topics) or 'none'})"
+        )
+        return Finding("no_input", "input", 2, message, remedy)
+
+
+def _mismatch(topic: str, offer: Any, request: Any) -> list[Finding]:
+    verdict, reason = qos_check_compatible(offer.qos_profile, request.qos_profile)
+    if verdict != QoSCompatibility.ERROR:
+        return []
+    reason = reason.replace("ERROR: ", " ").strip("; ")
+    message = (
+        f"QoS mismatch on {topic}, so nothing passes from {offer.node_name} to "
+        f"{request.node_name} ({reason})"
+    )
+    remedy = "change the other node's QoS, or this one's qos_overrides parameters"
+    return [Finding(f"qos_mismatch {topic}", "input", 1, message, remedy)]

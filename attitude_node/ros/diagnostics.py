@@ -1,0 +1,65 @@
+"""Statuses onto /diagnostics, and findings into the log."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from attitude_node.estimation import Finding, Status
+from attitude_node.ros.endpoints import advertise
+
+_REPEAT_S = 30.0
+
+
+class Diagnostics:
+    """Tells people how the node is doing."""
+
+    def __init__(self, node: Node, hardware_id: str) -> None:
+        self._node, self._hardware_id = node, hardware_id
+        self._publisher = advertise(node, DiagnosticArray, "/diagnostics", 50)
+        self._levels: list[int] = []
+        self._logged_s: dict[str, float] = {}
+
+    def is_news(self, statuses: Sequence[Status]) -> bool:
+        """Return whether a level differs from the last one sent."""
+        return [status.level for status in statuses] != self._levels
+
+    def publish(self, statuses: Sequence[Status], input_values: Mapping[str, str]) -> None:
+        """Send `statuses`, with `input_values` added to the input's."""
+        self._levels = [status.level for status in statuses]
+        array = DiagnosticArray()
+        array.header.stamp = self._node.get_clock().now().to_msg()
+        for status in statuses:
+            values = {**status.values, **(input_values if status.part == "input" else {})}
+            array.status.append(
+                DiagnosticStatus(
+                    level=bytes([status.level]),
+                    name=f"{self._node.get_name()}: {status.part}",
+                    message=status.message,
+                    hardware_id=self._hardware_id,
+                    values=[KeyValue(key=key, value=value) for key, value in values.items()],
+                )
+            )
+        self._publisher.publish(array)
+
+    def log(self, statuses: Sequence[Status], findings: Sequence[Finding]) -> None:
+        """Log a notice once, and a fault at most every 30 s for as long as it lasts."""
+        now, logger = time.monotonic(), self._node.get_logger()
+        locks = [
+            Finding("gimbal_lock", status.part, 1, status.message, "")
+            for status in statuses
+            if status.part == "gimbal lock" and status.level
+        ]
+        for finding in (*locks, *findings):
+            if now - self._logged_s.get(finding.code, -math.inf) < _REPEAT_S:
+                continue
+            self._logged_s[finding.code] = now if finding.level else math.inf
+            # rclpy ties a severity to each line that logs.
+            if finding.level == 0:
+                logger.info(str(finding))
+            elif finding.level == 1:
+                logger.warning(str(finding))
+            else:
+                logger.error(str(finding))

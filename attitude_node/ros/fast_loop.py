@@ -1,0 +1,90 @@
+"""A spin that takes one busy subscription past the executor.
+
+rclpy's executor builds a new wait set and a task for each message, which is most of what a Python
+node costs. Here one reused wait set holds the busy subscription alone, and the executor serves
+everything else between two samples. There is one thread, so nothing needs a lock.
+
+The wait set is not public API. It is used as `rclpy.wait_for_message` uses it, here and nowhere
+else, and `available` tries it out first.
+"""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from rclpy.executors import SingleThreadedExecutor, TimeoutException
+from rclpy.node import Node
+
+Route = tuple[Any, Callable[[bytes, dict[str, Any]], None]]  # a raw subscription and its callback
+
+_SLICE_NS = 50_000_000  # the longest that a service, a timer or a stop has to wait
+
+
+def available(node: Node, subscription: Any) -> bool:
+    """Return whether this distro has all that `spin` needs."""
+    try:
+        wait_set = _wait_set(node)
+        wait_set.clear_entities()
+        wait_set.add_subscription(subscription.handle)
+        wait_set.wait(0)
+    except (AttributeError, ImportError, TypeError):
+        return False
+    return hasattr(subscription.handle, "take_message") and hasattr(
+        SingleThreadedExecutor, "wait_for_ready_callbacks"
+    )
+
+
+def spin(node: Node, busy: Route, beside: Sequence[Route]) -> None:
+    """Spin `node` until shutdown. The routes `beside` are emptied before each `busy` message."""
+    executor = SingleThreadedExecutor(context=node.context)
+    executor.add_node(node)
+    wait_set = _wait_set(node)
+    try:
+        while node.context.ok():
+            flowing = _pump(wait_set, busy, beside)
+            _serve_ready(executor)
+            if not flowing:
+                executor.spin_once()  # sleeps until anything at all happens
+    finally:
+        executor.shutdown()
+
+
+def _wait_set(node: Node) -> Any:
+    from rclpy.impl.implementation_singleton import rclpy_implementation
+
+    return rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)
+
+
+def _pump(wait_set: Any, busy: Route, beside: Sequence[Route]) -> bool:
+    """Handle messages for one slice of time. Return False if they stopped coming."""
+    subscription, callback = busy
+    handle, kind = subscription.handle, subscription.msg_type
+    clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
+    take, now = handle.take_message, time.monotonic_ns
+    end = now() + _SLICE_NS
+    with handle:
+        while True:
+            clear()
+            add(handle)
+            wait(_SLICE_NS)
+            taken = take(kind, True)
+            if taken is None:
+                return now() < end
+            for other, other_callback in beside:
+                while (waiting := other.handle.take_message(other.msg_type, True)) is not None:
+                    other_callback(*waiting)
+            callback(*taken)
+            # The slice ends right after a sample, when the next one is furthest away.
+            if now() >= end:
+                return True
+
+
+def _serve_ready(executor: SingleThreadedExecutor) -> None:
+    """Run every callback that is ready now, once."""
+    try:
+        while True:
+            handler, _, _ = executor.wait_for_ready_callbacks(timeout_sec=0.0)
+            handler()
+            handler.result()  # raises what the callback raised
+    except TimeoutException:
+        pass

@@ -1,0 +1,75 @@
+"""The `attitude_node` program: start, spin and stop cleanly."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from attitude_node.parameters import ParameterError
+
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+def main() -> int:
+    """Run the node until it is told to stop."""
+    return run("attitude_node", _serve)
+
+
+def run(name: str, work: Callable[[], int]) -> int:
+    """Call `work` inside a ROS context, and turn a stop or a bad set-up into an exit status."""
+    # rclpy adds its own handlers to these, and shuts the context down. Without them a
+    # KeyboardInterrupt could land anywhere, and a launch in a terminal sends Ctrl-C twice.
+    stops: list[int] = []
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda received, _: stops.append(received))
+    try:
+        import rclpy
+    except ImportError as error:
+        return _refuse(name, f"{error}. Source ROS 2, or pip install 'attitude_node[ros]'")
+    try:
+        rclpy.init()
+    except Exception as error:  # rclpy's classes for these are private
+        return _refuse(name, _explain(error))
+    try:
+        return 0 if stops else work()
+    except ParameterError as error:
+        return _refuse(name, str(error))
+    except Exception:
+        if rclpy.ok():
+            raise
+        return 0  # a stop comes from another thread, so any call into ROS may be the one to fail
+    finally:
+        for number in _STOP_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+        rclpy.try_shutdown()
+
+
+def _serve() -> int:
+    from attitude_node.ros.node import AttitudeNode
+
+    node = AttitudeNode()
+    gc.freeze()  # or a full collection walks every imported module between two samples
+    try:
+        node.spin()
+    finally:
+        node.destroy_node()
+    return 0
+
+
+def _explain(error: Any) -> str:
+    text = f"ROS cannot use the command line or a parameter file: {error}"
+    if "same type" in text:
+        text += "\nROS wants one type in a list: write [180.0, 0.0, 0.5], not [180, 0, 0.5]."
+    elif "params file" in text and "Error opening" not in text:
+        text += "\nA parameter file is YAML with the lines '/**:', '  ros__parameters:' on top."
+    return text
+
+
+def _refuse(name: str, reason: str) -> int:
+    print(f"{name}: cannot start: {reason}", file=sys.stderr)
+    return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())

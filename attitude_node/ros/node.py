@@ -1,0 +1,177 @@
+"""The ROS node. It converts, calls and publishes: `Estimator` decides every number."""
+
+import sys
+import time
+from collections import deque
+from typing import Any
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from sensor_msgs.msg import Imu, MagneticField
+from std_srvs.srv import Trigger
+
+from attitude_node import Estimator, wire
+from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
+from attitude_node.parameters import ParameterError, Parameters
+from attitude_node.ros import decoding, fast_loop, settings
+from attitude_node.ros.connection import Connection
+from attitude_node.ros.diagnostics import Diagnostics
+from attitude_node.ros.endpoints import QUEUE_DEPTH, overridable, subscribe_raw
+from attitude_node.ros.markers import Display
+from attitude_node.ros.outputs import Outputs
+from attitude_node.ros.tf import Tf
+
+_WATCH_PERIOD_S = 0.25
+_GYRO_COVARIANCE, _ACCEL_COVARIANCE = (
+    wire.IMU_GYRO_COVARIANCE.start,
+    wire.IMU_ACCEL_COVARIANCE.start,
+)
+
+
+class AttitudeNode(Node):
+    """Turns `imu/data_raw` into an attitude. Any executor can spin it; `spin` is the cheapest.
+
+    Keyword arguments go to `rclpy.node.Node`. A set-up that cannot work raises `ParameterError`.
+    """
+
+    def __init__(self, node_name: str = "attitude_node", **options: Any) -> None:
+        super().__init__(node_name, **options)
+        try:
+            self._set_up([*sys.argv, *(options.get("cli_args") or ())])
+        except ParameterError:
+            self.destroy_node()
+            raise
+
+    def spin(self) -> None:
+        """Run until shutdown, on the fast loop if the parameters and the distro allow it."""
+        fast = self._settings.executor == "auto" and fast_loop.available(self, self._input)
+        self.get_logger().info(
+            f"listening on {self._input.topic_name}: mode {self._settings.mode}, "
+            f"{'fast loop' if fast else 'stock executor'}"
+        )
+        if fast:
+            fast_loop.spin(self, (self._input, self._on_imu), self._side_routes)
+        else:
+            rclpy.spin(self, SingleThreadedExecutor(context=self.context))
+
+    def _set_up(self, arguments: list[str]) -> None:
+        parameters = settings.declare(self, arguments)
+        topic = self.resolve_topic_name("imu/data_raw")
+        if topic == self.resolve_topic_name("imu/data"):
+            raise ParameterError(
+                f"the input imu/data_raw and the output imu/data are both {topic}, so the node "
+                "would feed on its own output: remap imu/data to another name"
+            )
+        self._estimator = Estimator(parameters)
+        self._alerts: int | None = self._estimator.alerts
+        self._fields: deque[tuple[int, bytes]] = deque(maxlen=QUEUE_DEPTH)
+        self._shown_ns = 0
+        self._side_routes: list[fast_loop.Route] = []
+        self._connection = Connection(self, topic)
+        self._diagnostics = Diagnostics(self, hardware_id=topic)
+        self._outputs = Outputs(self, self._estimator, parameters.publish_debug_topics)
+        self._display = Display(self, self._estimator, parameters)
+        self._tf = Tf(self, self._estimator, self._side_routes)
+        self._configure(parameters)
+        self.create_service(Trigger, "~/reset", self._on_reset)
+        self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
+        # Not the ROS clock: the diagnostics must keep coming while sim time stands still.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(1.0, self._on_second, clock=steady)
+        self._watchdog = self.create_timer(_WATCH_PERIOD_S, self._report, clock=steady)
+        self._input_topics = [topic]
+        if parameters.use_mag:
+            mag = subscribe_raw(self, MagneticField, "imu/mag", self._on_mag, **overridable())
+            self._side_routes.append((mag, self._on_mag))
+            self._input_topics.append(mag.topic_name)
+        self._input = subscribe_raw(
+            self, Imu, "imu/data_raw", self._on_imu, self._connection.on_lost, **overridable()
+        )
+        settings.watch(self, parameters, self._reconfigure)
+
+    def _configure(self, parameters: Parameters) -> None:
+        self._tf.configure(parameters)  # first, since it may refuse
+        self._settings = parameters
+        self._display_period_ns = round(1e9 / parameters.display_rate_hz)
+
+    def _reconfigure(self, parameters: Parameters) -> None:
+        self._configure(parameters)
+        self._estimator.reconfigure(parameters)
+        self._report()
+
+    def _on_imu(self, data: bytes, info: dict[str, Any]) -> None:
+        decoded = wire.decode_imu(data) or decoding.decode_imu(data)
+        if decoded is None:
+            self._connection.unreadable += 1
+            return
+        self._connection.received += 1
+        stamp_ns, frame_id, values = decoded
+        arrival_ns = info.get("received_timestamp") or time.time_ns()
+        estimator = self._estimator
+        if self._fields:
+            self._push_fields(arrival_ns)
+        flags = GYRO_ABSENT if values[_GYRO_COVARIANCE] == -1.0 else 0
+        if values[_ACCEL_COVARIANCE] == -1.0:
+            flags |= ACCEL_ABSENT
+        gx, gy, gz = values[wire.IMU_GYRO]
+        ax, ay, az = values[wire.IMU_ACCEL]
+        if estimator.accepts_frame(frame_id, arrival_ns) and estimator.push(
+            stamp_ns, gx, gy, gz, ax, ay, az, arrival_ns, flags
+        ):
+            self._outputs.publish(stamp_ns, frame_id, values)
+            if self._settings.publish_tf:
+                self._tf.publish(stamp_ns)
+            if not 0 <= arrival_ns - self._shown_ns < self._display_period_ns:
+                self._shown_ns = arrival_ns
+                self._display.publish(stamp_ns)
+        if estimator.alerts != self._alerts:
+            self._report()
+
+    def _on_mag(self, data: bytes, info: dict[str, Any]) -> None:
+        self._fields.append((info.get("received_timestamp") or 0, data))
+
+    def _push_fields(self, until_ns: int) -> None:
+        """Pass on the field readings that came before a sample, however the two were queued."""
+        while self._fields and not 0 < self._fields[0][0] - until_ns < 60e9:  # or a clock stepped
+            data = self._fields.popleft()[1]
+            decoded = wire.decode_magnetic_field(data) or decoding.decode_magnetic_field(data)
+            if decoded is None:
+                self._connection.unreadable += 1
+            else:
+                self._estimator.push_mag(decoded[0], *decoded[2][:3])
+
+    def _on_second(self) -> None:
+        self._connection.survey(self._input_topics, self._outputs.topics)
+        self._report(always=True)
+
+    def _report(self, always: bool = False) -> None:
+        """Log what is new, and send the diagnostics if a level has changed."""
+        estimator, connection = self._estimator, self._connection
+        self._outputs.publish_lock()
+        extra = connection.findings(self._settings.input_timeout_s) + self._tf.findings()
+        statuses = estimator.statuses(extra)
+        if always or self._diagnostics.is_news(statuses):
+            self._diagnostics.publish(statuses, connection.values())
+        self._diagnostics.log(statuses, [*estimator.findings(active_only=True), *extra])
+        self._alerts = estimator.alerts
+        if connection.is_silent(self._settings.input_timeout_s):
+            self._alerts = None  # so that the next sample reports at once
+            self._watchdog.cancel()
+        elif self._watchdog.is_canceled():
+            self._watchdog.reset()
+
+    def _on_reset(self, _request: Any, response: Any) -> Any:
+        self._estimator.reset()
+        return self._done(response, "the next sample starts a new run")
+
+    def _on_zero_yaw(self, _request: Any, response: Any) -> Any:
+        self._estimator.zero_yaw()
+        return self._done(response, "yaw is now zero")
+
+    def _done(self, response: Any, message: str) -> Any:
+        self.get_logger().info(message)
+        self._report()
+        response.success, response.message = True, message
+        return response

@@ -1,0 +1,107 @@
+"""A probe with the verbs that tests of the live node use."""
+
+import numpy as np
+from rcl_interfaces.srv import GetParameters, SetParameters
+from rclpy.parameter import Parameter
+
+from attitude_node import wire
+from attitude_node.ros.simulated_imu import raw_imu
+from attitude_node.simulate import GRAVITY, attitude_errors_deg, from_rpy, times
+from tools.harness import Probe, keep_to_this_machine
+
+OK, WARN, ERROR = 0, 1, 2
+LEVEL = (0.0, 0.0, GRAVITY)
+START_NS = 1_700_000_000 * 10**9
+STEP_NS = 10_000_000
+
+
+def held(roll_deg=0.0, pitch_deg=0.0, seconds=0.2, **mount):
+    """Return a body that is held still."""
+    angles = (*np.radians([roll_deg, pitch_deg]), 0.0)
+    return from_rpy(times(seconds, 100), lambda t: angles, **mount)
+
+
+def stamp_ns(message):
+    return message.header.stamp.sec * 10**9 + message.header.stamp.nanosec
+
+
+def quaternions(inbox):
+    """Return the orientations of an inbox of Imu messages, as rclpy reads them."""
+    turns = (message.orientation for message in inbox)
+    return np.array([(turn.w, turn.x, turn.y, turn.z) for turn in turns])
+
+
+def degrees(message):
+    return np.degrees([message.vector.x, message.vector.y, message.vector.z])
+
+
+class Rig(Probe):
+    def __init__(self, **options):
+        keep_to_this_machine()
+        super().__init__(**options)
+        self.now_ns = START_NS
+        self.process = self.log_path = None
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def wait_for_log(self, text):
+        self.wait(lambda: text in self.log(), f"{text!r} in the log")
+
+    def publish(self, gyro=(0.0, 0.0, 0.0), accel=LEVEL, frame_id="imu_link"):
+        """Send one sample, 10 ms after the last."""
+        self.now_ns += STEP_NS
+        self.imu_in.publish(raw_imu(self.now_ns, gyro, accel, frame_id))
+
+    def publish_field(self, field, offset_ns=0):
+        header = wire.encode_header(self.now_ns + offset_ns, "imu_link")
+        self.mag_in.publish(wire.encode_vector3_stamped(header, field) + bytes(9 * 8))
+
+    def fly(self, motion, before_row=lambda row: None, frame_id="imu_link"):
+        """Send a motion at 100 Hz of stamps, as fast as it is answered. Return the tilt errors."""
+        start = len(self.imu)
+        for row, (gyro, accel) in enumerate(zip(motion.gyro, motion.accel, strict=True)):
+            before_row(row)
+            self.publish(gyro, accel, frame_id)
+            self.wait_for_outputs(start + row - 100)
+        self.wait_for_outputs(start + len(motion.t))
+        return attitude_errors_deg(quaternions(self.imu[start:]), motion.quat)[0]
+
+    def wait_for_outputs(self, count):
+        self.wait(lambda: min(len(self.imu), len(self.rpy)) >= count, f"{count} outputs")
+
+    def statuses(self, part, since=0):
+        """Return one part's statuses, from this namespace's node alone."""
+        return [
+            status
+            for array in self.diagnostics[since:]
+            for status in array.status
+            if status.name == f"attitude_node: {part}"
+            and status.hardware_id.startswith(self.namespace + "/")
+        ]
+
+    def wait_for_status(self, part, level, text="", since=0, meanwhile=lambda: None):
+        def found():
+            nonlocal since
+            meanwhile()
+            fresh, since = self.statuses(part, since), len(self.diagnostics)
+            return next((s for s in fresh if s.level[0] == level and text in s.message), None)
+
+        return self.wait(found, f"level {level} and {text!r} in the {part} status")
+
+    def set(self, name, value):
+        change = Parameter(name, value=value).to_parameter_msg()
+        return self.call(
+            SetParameters, "attitude_node/set_parameters", parameters=[change]
+        ).results[0]
+
+    def get(self, name):
+        value = self.call(GetParameters, "attitude_node/get_parameters", names=[name]).values[0]
+        fields = {1: "bool_value", 2: "integer_value", 3: "double_value", 4: "string_value"}
+        return (
+            getattr(value, fields[value.type]) if value.type < 5 else list(value.double_array_value)
+        )
+
+
+def values(status):
+    return {item.key: item.value for item in status.values}

@@ -1,0 +1,83 @@
+"""Bags through the live node: against the truth, against `attitude replay`, and in the demo."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import node_scenarios
+import numpy as np
+import pytest
+from node_rig import degrees, quaternions
+
+from attitude_node.cli import main as attitude
+from attitude_node.offline.bags import Bag, playback, write_motion
+from attitude_node.simulate import loop_flight
+
+ROOT = Path(__file__).parents[2]
+STINGER = ROOT.parent / "shared" / "recordings" / "db3-stinger"
+PARAMETERS = """
+/**:
+  ros__parameters:
+    use_mag: true
+    declination_deg: 3.5
+    mount_rpy_deg: [0, 10, 90]
+    world_frame: NWU
+"""
+
+
+def play(rig, path):
+    sent = 0
+    with Bag(path) as bag:
+        for kind, _, data in playback(bag, bag.select(use_mag=True)):
+            (rig.imu_in if kind == "imu" else rig.mag_in).publish(data)
+            sent += kind == "imu"
+            rig.wait_for_outputs(sent - 100)
+    rig.wait_for_outputs(sent)
+
+
+def demo(*arguments):
+    command = [sys.executable, "-m", "tools.demo", *map(str, arguments)]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
+
+
+@pytest.mark.parametrize("mcap", [False, True], ids=["sqlite3", "mcap"])
+def test_a_recorded_loop_is_tracked(start, tmp_path, mcap):
+    rig = start()
+    play(rig, write_motion(tmp_path / "bag", loop_flight(), mcap=mcap))
+    node_scenarios.the_recorded_loop_is_tracked(rig)
+
+
+def test_the_live_node_and_replay_give_the_same_numbers(start, tmp_path):
+    bag = write_motion(tmp_path / "bag", loop_flight().with_errors(), mag_every=7)
+    parameters, table = tmp_path / "parameters.yaml", tmp_path / "out.csv"
+    parameters.write_text(PARAMETERS)
+    rig = start("--params-file", parameters)
+    play(rig, bag)
+    assert attitude(["replay", str(bag), "--params", str(parameters), "-o", str(table)]) == 0
+    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(8))
+    np.testing.assert_allclose(quaternions(rig.imu), replayed[:, 1:5], rtol=0, atol=1e-9)
+    live_rpy = np.radians([degrees(angles) for angles in rig.rpy])
+    np.testing.assert_allclose(live_rpy, replayed[:, 5:], rtol=0, atol=1e-9)
+
+
+def test_the_demo_shows_the_lock_and_ends_with_the_error():
+    done = demo("--speed", 4)
+    assert done.returncode == 0, done.stderr
+    assert "Sent 1601 IMU messages, got 1601 orientations back." in done.stdout
+    assert done.stdout.count("clear of the lock") == 2
+    assert "WARN: near gimbal lock" in done.stdout and "ERROR: gimbal lock" in done.stdout
+    assert float(done.stdout.split("against the truth: tilt ")[1].split()[0]) < 1.0
+
+
+def test_the_demo_plays_a_real_bag():
+    if not STINGER.exists():
+        pytest.skip(f"{STINGER} is not there")
+    done = demo("--bag", STINGER, "--speed", 20)
+    assert done.returncode == 0, done.stderr
+    assert "Sent 386 IMU messages, got 386 orientations back." in done.stdout
+
+
+def test_the_demo_names_a_bag_that_is_not_there():
+    done = demo("--bag", "no such bag")
+    assert done.returncode != 0
+    assert "no such bag" in done.stderr and "Traceback" not in done.stderr

@@ -1,0 +1,141 @@
+"""Parameters as users give them: at the start, from files and while running."""
+
+from pathlib import Path
+
+import node_scenarios
+import pytest
+from geometry_msgs.msg import Vector3Stamped
+from node_rig import OK, WARN, degrees, held
+from rcl_interfaces.srv import DescribeParameters
+
+from attitude_node.parameters import SPECS
+from attitude_node.ros.parameter_files import unaddressed_parameters
+
+CONFIG = Path(__file__).parents[2] / "config"
+IMU_TOOLS_YAML = """
+imu_filter:
+  ros__parameters:
+    use_mag: false
+    publish_debug_topics: true
+    gain: 0.1
+    yaw_offset: 0.5
+"""
+
+
+def write(tmp_path, text):
+    (tmp_path / "parameters.yaml").write_text(text)
+    return tmp_path / "parameters.yaml"
+
+
+def test_integers_and_capitals_are_accepted(start):
+    rig = start(gimbal_warn_deg=70, mount_rpy_deg=[180, 0, 0], world_frame="ENU")
+    assert (rig.get("gimbal_warn_deg"), rig.get("world_frame")) == (70.0, "enu")
+    assert rig.get("mount_rpy_deg") == [180.0, 0.0, 0.0]
+    rig.fly(held(180.0))
+    assert abs(degrees(rig.rpy[-1])).max() < 0.1
+
+
+def test_a_parameter_file_applies(start, tmp_path):
+    rig = start("--params-file", write(tmp_path, node_scenarios.STRICT_YAML))
+    node_scenarios.the_strict_yaml_applies(rig)
+
+
+@pytest.mark.parametrize("name", ["attitude", "gyro_only", "wheeled"])
+def test_a_shipped_file_works_under_any_name(start, name):
+    file = CONFIG / f"{name}.yaml"
+    rig = start("--params-file", file, "-r", "__node:=tilt", connect=False)
+    rig.connect("tilt")
+    assert rig.fly(held(20.0)).max() < 0.1
+    assert "no effect" not in rig.log()
+    assert ("mode gyro" in rig.log()) == (name == "gyro_only")
+
+
+def test_a_typo_and_a_gain_each_get_a_warning(start):
+    lines = start(use_mgn=True, gain=0.1).log().splitlines()
+    assert sum("WARN" in line and "use_mgn" in line and "use_mag" in line for line in lines) == 1
+    assert sum("WARN" in line and "parameter gain" in line for line in lines) == 1
+
+
+def test_an_imu_tools_file_works_as_it_is(start, rig, tmp_path):
+    debug = rig.listen(Vector3Stamped, "imu/rpy/filtered")
+    start("--params-file", write(tmp_path, IMU_TOOLS_YAML), rig=rig).fly(held())
+    assert rig.wait(lambda: debug, "imu/rpy/filtered")[0].vector.z == pytest.approx(0.5)
+    assert "parameter gain has no effect" in rig.log()
+
+
+@pytest.mark.parametrize(
+    ("section", "ours"),
+    [
+        ("/**", True),
+        ("/**/attitude_node", True),
+        ("/*/attitude_node", True),
+        ("robot/attitude_node", True),
+        ("robot:\n attitude_node", True),
+        ("attitude_node", False),
+        ("/*", False),
+        ("ekf_node", False),
+    ],
+)
+def test_a_file_for_another_node_is_pointed_out(tmp_path, section, ours):
+    file = write(tmp_path, f"{section}:\n  ros__parameters:\n    publish_tf: true\n")
+    values, notes = unaddressed_parameters(["--params-file", str(file)], "/robot/attitude_node")
+    assert values == {}
+    assert ["has no effect" in note for note in notes] == ([] if ours else [True])
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "said"),
+    [
+        ("gimbal_warn_deg", "89", ("= 89", "gimbal_error_deg = 88")),
+        ("gimbal_warn_deg", ".nan", ("= nan", "from 5 to 90")),
+        ("mode", "magic", ("'magic'", "fused, gyro")),
+        ("mount_rpy_deg", "[180, 0, 0.5]", ("[180.0, 0.0, 0.5]",)),
+    ],
+)
+def test_a_bad_value_refuses_the_start(refusal, name, value, said):
+    log = refusal(**{name: value})
+    assert all(text in log for text in (name, *said))
+
+
+def test_a_missing_file_refuses_the_start(refusal):
+    assert "nowhere.yaml" in refusal("--params-file", "nowhere.yaml")
+
+
+def test_a_bad_change_is_refused_and_the_old_value_stays(start):
+    rig = start()
+    for name, value, said in [
+        ("gimbal_warn_deg", 89.0, "gimbal_error_deg = 88"),
+        ("gimbal_warn_deg", float("nan"), "from 5 to 90"),
+        ("gimbal_warn_deg", None, "from 5 to 90"),
+        ("mode", "magic", "fused, gyro"),
+        ("mode", "gyro", "when the node starts"),
+        ("base_frame", None, "cannot be deleted"),
+    ]:
+        before = rig.get(name)
+        result = rig.set(name, value)
+        assert not result.successful
+        assert name in result.reason and said in result.reason
+        assert rig.get(name) == before
+    rig.fly(held(pitch_deg=81.0))
+    rig.wait_for_status("gimbal lock", WARN)
+
+
+def test_a_threshold_changes_while_running(start):
+    rig = start()
+    rig.fly(held(pitch_deg=50.0))
+    for threshold, level in ((45, WARN), (60.0, OK)):
+        seen = len(rig.diagnostics)
+        assert rig.set("gimbal_warn_deg", threshold).successful
+        rig.fly(held(pitch_deg=50.0))
+        rig.wait_for_status("gimbal lock", level, since=seen)
+        rig.wait(lambda level=level: rig.lock[-1].data == bool(level), "the flag")
+
+
+def test_every_parameter_is_described_and_takes_its_own_value_back(start):
+    rig = start()
+    service = "attitude_node/describe_parameters"
+    described = rig.call(DescribeParameters, service, names=list(SPECS)).descriptors
+    for spec, descriptor in zip(SPECS.values(), described, strict=True):
+        assert descriptor.description == spec.description
+        assert spec.allowed in descriptor.additional_constraints
+        assert rig.set(spec.name, rig.get(spec.name)).successful

@@ -1,0 +1,128 @@
+"""The hand-written CDR against rclpy's serialiser, with rosbags' for big-endian buffers."""
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import PoseStamped, Vector3Stamped
+from hypothesis import given
+from hypothesis import strategies as st
+from rclpy.serialization import deserialize_message, serialize_message
+from rosbags.typesys import Stores, get_typestore
+from sensor_msgs.msg import Imu, MagneticField
+
+from attitude_node import wire
+from attitude_node.ros import decoding
+
+STORE = get_typestore(Stores.ROS2_HUMBLE)
+stamps = st.integers(-(2**31) * 10**9, 2**31 * 10**9 - 1)
+frames = st.text(st.characters(min_codepoint=1, max_codepoint=0xD7FF), max_size=40)
+
+
+def doubles(count, **options):
+    return st.lists(st.floats(**options), min_size=count, max_size=count)
+
+
+def stamped(message, stamp_ns, frame_id):
+    message.header.stamp.sec, message.header.stamp.nanosec = divmod(stamp_ns, 10**9)
+    message.header.frame_id = frame_id
+    return message
+
+
+def fill(target, names, numbers):
+    for name, number in zip(names, numbers, strict=True):
+        setattr(target, name, number)
+
+
+def imu(stamp_ns, frame_id, numbers):
+    message = stamped(Imu(), stamp_ns, frame_id)
+    fill(message.orientation, "xyzw", numbers[:4])
+    fill(message.angular_velocity, "xyz", numbers[13:16])
+    fill(message.linear_acceleration, "xyz", numbers[25:28])
+    message.orientation_covariance = np.array(numbers[4:13])
+    message.angular_velocity_covariance = np.array(numbers[16:25])
+    message.linear_acceleration_covariance = np.array(numbers[28:])
+    return message
+
+
+def big_endian(data, name):
+    return bytes(STORE.serialize_cdr(STORE.deserialize_cdr(data, name), name, little_endian=False))
+
+
+@given(stamps, frames, doubles(37))
+def test_an_imu_is_read_as_rclpy_reads_it_in_either_byte_order(stamp_ns, frame_id, numbers):
+    little = serialize_message(imu(stamp_ns, frame_id, numbers))
+    for data in (little, big_endian(little, "sensor_msgs/msg/Imu"), little + bytes(3)):
+        for decode in (wire.decode_imu, decoding.decode_imu):
+            np.testing.assert_equal(decode(data), (stamp_ns, frame_id, tuple(numbers)))
+
+
+@given(stamps, frames, doubles(12))
+def test_a_field_is_read_as_rclpy_reads_it_in_either_byte_order(stamp_ns, frame_id, numbers):
+    message = stamped(MagneticField(), stamp_ns, frame_id)
+    fill(message.magnetic_field, "xyz", numbers[:3])
+    message.magnetic_field_covariance = np.array(numbers[3:])
+    little = serialize_message(message)
+    for data in (little, big_endian(little, "sensor_msgs/msg/MagneticField")):
+        for decode in (wire.decode_magnetic_field, decoding.decode_magnetic_field):
+            np.testing.assert_equal(decode(data), (stamp_ns, frame_id, tuple(numbers)))
+
+
+@given(stamps, frames, doubles(37, allow_nan=False))
+def test_rclpy_reads_what_is_written(stamp_ns, frame_id, numbers):
+    header, (x, y, z, w) = wire.encode_header(stamp_ns, frame_id), numbers[:4]
+    parts = [numbers[a:b] for a, b in ((4, 13), (13, 16), (16, 25), (25, 28), (28, 37))]
+    vector, pose = (stamped(kind(), stamp_ns, frame_id) for kind in (Vector3Stamped, PoseStamped))
+    fill(vector.vector, "xyz", (x, y, z))
+    fill(pose.pose.orientation, "xyzw", (x, y, z, w))
+    for data, message in (
+        (wire.encode_imu(header, (w, x, y, z), *parts), imu(stamp_ns, frame_id, numbers)),
+        (wire.encode_vector3_stamped(header, (x, y, z)), vector),
+        (wire.encode_pose_stamped(header, (w, x, y, z)), pose),
+    ):
+        assert deserialize_message(data, type(message)) == message
+
+
+def test_frame_names_of_every_length():
+    numbers = [float(number) for number in range(37)]
+    for length in range(300):
+        data = serialize_message(imu(7, "f" * length, numbers))
+        assert wire.decode_imu(data) == (7, "f" * length, tuple(numbers))
+        written = wire.encode_vector3_stamped(wire.encode_header(7, "f" * length), (1.0, 2.0, 3.0))
+        message = deserialize_message(written, Vector3Stamped)
+        assert (message.header.frame_id, message.vector.z) == ("f" * length, 3.0)
+
+
+def test_a_transform_with_names_of_every_length(tf_message):
+    for parent, child in (("p" * i, "c" * j) for i in range(17) for j in range(17)):
+        data = wire.encode_tf(10**9 + 5, parent, child, (1.0, 2.0, 3.0), (4.0, 5.0, 6.0, 7.0))
+        (item,) = deserialize_message(data, tf_message).transforms
+        assert (item.header.frame_id, item.child_frame_id) == (parent, child)
+        assert (item.header.stamp.sec, item.header.stamp.nanosec) == (1, 5)
+        shift, turn = item.transform.translation, item.transform.rotation
+        assert (shift.x, shift.y, shift.z, turn.w, turn.x, turn.y, turn.z) == (1, 2, 3, 4, 5, 6, 7)
+
+
+@pytest.mark.parametrize("frame_id", ["", "imu", "imu_link", "f" * 100])
+def test_every_truncation_is_declined(frame_id):
+    data = wire.encode_header(7, frame_id) + bytes(37 * 8)
+    for length in range(len(data)):
+        assert wire.decode_imu(data[:length]) is None
+        assert decoding.decode_imu(data[:length]) is None
+
+
+@given(st.integers(0, 27), st.integers(0, 255))
+def test_a_damaged_header_is_declined_or_read_as_rclpy_reads_it(place, byte):
+    data = bytearray(wire.encode_header(7, "imu_link") + np.arange(37.0).tobytes())
+    data[place] = byte
+    ours, theirs = wire.decode_imu(bytes(data)), decoding.decode_imu(bytes(data))
+    assert ours is None or ours == theirs
+
+
+def test_nanoseconds_past_a_second_keep_their_time_even_at_the_end_of_time():
+    for seconds in (5, 2**31 - 1):
+        stamp_ns = seconds * 10**9 + 4 * 10**9
+        assert wire.decode_imu(wire.encode_header(stamp_ns, "") + bytes(37 * 8))[0] == stamp_ns
+
+
+def test_an_absent_covariance_is_not_scaled():
+    assert list(wire.scaled_covariance([-1.0, 2.0], 3.0)) == [-1.0, 2.0]
+    assert list(wire.scaled_covariance([1.0, 2.0], 3.0)) == [9.0, 18.0]
