@@ -1,0 +1,51 @@
+"""What the tests of behaviour share: a body at rest, and errors in degrees."""
+
+import numpy as np
+
+from attitude_node import simulate
+from attitude_node.simulate import attitude_errors_deg, from_rpy, times
+
+G = simulate.GRAVITY
+
+
+def resting(duration_s, rate_hz=100.0, rpy_deg=(0.0, 0.0, 0.0), **options):
+    return from_rpy(times(duration_s, rate_hz), lambda t: np.radians(rpy_deg), **options)
+
+
+def turning(duration_s, rate_hz=100.0, yaw_rate=0.5):
+    return from_rpy(times(duration_s, rate_hz), lambda t: (0.0, 0.0, yaw_rate * t))
+
+
+def waving(duration_s, rate_hz=100.0):
+    """A hand that turns the sensor every way and moves it by some 30 cm, from the first sample."""
+    return from_rpy(
+        times(duration_s, rate_hz),
+        lambda t: (1.2 * np.sin(0.9 * t), 0.8 * np.sin(0.53 * t), 2.0 * np.sin(0.31 * t)),
+        lambda t: (0.5 * np.sin(2.1 * t), 0.5 * np.sin(1.7 * t), 0.3 * np.sin(2.9 * t)),
+    )
+
+
+def tilt_error(track, motion, after_s=0.0):
+    return attitude_errors_deg(track.quat, motion.quat)[0][motion.t >= after_s]
+
+
+def heading_error(track, motion, after_s=0.0):
+    return np.abs(attitude_errors_deg(track.quat, motion.quat)[1][motion.t >= after_s])
+
+
+def total_yaw(track):
+    return np.unwrap(track.rpy[:, 2])[-1]
+
+
+def rms(values):
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def codes(result):
+    findings = result.findings() if callable(result.findings) else result.findings
+    return {finding.code: finding for finding in findings}
+
+
+def assert_smooth_unit(quat):
+    assert np.abs(np.linalg.norm(quat, axis=1) - 1.0).max() < 1e-12
+    assert np.sum(quat[1:] * quat[:-1], axis=1).min() >= 0.0

@@ -1,0 +1,53 @@
+"""Whatever comes in, a sound attitude comes out, and good data mends it."""
+
+import numpy as np
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from stories import assert_smooth_unit, resting
+
+from attitude_node import Estimator
+from attitude_node.simulate import attitude_errors_deg
+
+values = st.one_of(st.floats(), st.floats(-1000, 1000), st.floats(-12, 12), st.floats(-0.2, 0.2))
+triples = st.tuples(values, values, values)
+steps_ns = st.one_of(
+    st.just(10**7), st.just(0), st.integers(-(10**9), 3 * 10**9), st.integers(-(10**18), 10**18)
+)
+stretches = st.tuples(
+    st.integers(1, 150), steps_ns, triples, triples, triples, st.sampled_from([0, 0, 0, 1, 2])
+)
+options = st.fixed_dictionaries(
+    {
+        "motion": st.sampled_from(["general", "wheeled"]),
+        "gyro_sampling": st.sampled_from(["average", "instant"]),
+        "gyro_range_deg_s": st.sampled_from([None, 250]),
+        "use_mag": st.booleans(),
+    }
+)
+GOOD = resting(10, 50, rpy_deg=(25, -40, 0)).with_errors()
+
+
+@settings(max_examples=150)
+@given(options, st.lists(stretches, max_size=10))
+def test_any_stamps_and_floats(parameters, garbage):
+    estimator, stamp, arrival, history = Estimator(**parameters), 0, 0, []
+
+    def push(step_ns, gyro, accel, mag, flags=0):
+        nonlocal stamp, arrival
+        stamp, arrival = (stamp + step_ns) % (2**31 * 10**9), arrival + 2 * 10**7
+        estimator.push_mag(stamp, *mag)
+        estimator.push(stamp, *gyro, *accel, arrival, flags)
+        history.append((*estimator.quat, *estimator.covariance_flat, *estimator.rpy_rates))
+
+    for count, *sample in garbage:
+        for _ in range(count):
+            push(*sample)
+        assert len(estimator.statuses()) == 3 + parameters["use_mag"]
+    for sample in zip(GOOD.gyro.tolist(), GOOD.accel.tolist(), GOOD.mag.tolist(), strict=True):
+        push(2 * 10**7, *sample)
+
+    rows = np.array(history)
+    assert np.isfinite(rows).all()
+    assert_smooth_unit(rows[:, :4])
+    assert np.linalg.eigvalsh(rows[:, 4:13].reshape(-1, 3, 3)).min() > 0
+    assert attitude_errors_deg([estimator.quat], GOOD.quat[-1:])[0] < 2

@@ -1,0 +1,108 @@
+"""numba runs the same arithmetic, for as long as anyone likes."""
+
+import os
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from stories import assert_smooth_unit, rms, waving
+
+from attitude_node import Estimator
+from attitude_node.estimation import Samples, compile_now
+from attitude_node.simulate import attitude_errors_deg, from_rpy, ramp, times
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(autouse=True)
+def _compiled():
+    pytest.importorskip("numba")
+    assert compile_now()
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {},
+        {"mode": "gyro", "gyro_sampling": "instant"},
+        {"motion": "wheeled", "use_mag": True, "world_frame": "ned", "gyro_range_deg_s": 70},
+    ],
+)
+def test_compiled_and_plain_agree_through_every_kind_of_trouble(parameters):
+    hand = waving(60).with_errors()
+    stamps = np.rint(hand.t * 1e9).astype(np.int64) + 10**18
+    arrivals = stamps.copy()
+    stamps[1000:] += 2 * 10**9
+    stamps[2000:2100] = stamps[2000]
+    stamps[3000] += 10**17
+    stamps[4500:] -= 10**11
+    hand.gyro[700], hand.accel[800], hand.accel[3500:3900], hand.mag[::3] = (
+        np.nan,
+        np.inf,
+        0,
+        np.nan,
+    )
+    plain, compiled, rows = Estimator(**parameters), Estimator(**parameters), []
+    for stamp, arrival, gyro, accel, mag in zip(
+        *(a.tolist() for a in (stamps, arrivals, hand.gyro, hand.accel, hand.mag)), strict=True
+    ):
+        plain.push_mag(stamp, *mag)
+        plain.push(stamp, *gyro, *accel, arrival)
+        rows.append((*plain.quat, *plain.covariance_flat, *plain.gyro_bias, plain.lock_level))
+    for part in np.array_split(np.arange(len(stamps)), 7):
+        track = compiled.process(
+            Samples(
+                stamps[part],
+                hand.gyro[part],
+                hand.accel[part],
+                hand.mag[part],
+                arrival_ns=arrivals[part],
+            )
+        )
+        found = (track.quat, track.covariance.reshape(-1, 9), track.gyro_bias, track.lock_level)
+        assert_allclose(np.column_stack(found), np.array(rows)[part], atol=1e-9)
+    assert compiled.findings() == plain.findings()
+
+
+def test_with_nowhere_to_cache_it_is_still_set_up():
+    code = "from attitude_node.estimation import compiled; print(compiled.is_ready())"
+    # With this one locator and no folder named for it, numba finds no place to write.
+    env = {
+        **os.environ,
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+        "NUMBA_CACHE_DIR": "",
+    }
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], env=env, text=True).strip() == "False"
+    )
+
+
+@pytest.mark.parametrize("parameters", [{}, {"motion": "wheeled", "use_mag": True}])
+def test_a_day_leaves_memory_flat_and_the_numbers_sound(parameters):
+    def swing(t, cycles):  # ten minutes that join up: motion, then rest
+        return (ramp(t, 5, 15) - ramp(t, 400, 410)) * np.sin(2 * np.pi * cycles * t / 600)
+
+    lap = from_rpy(
+        times(600, 100)[1:],
+        lambda t: (swing(t, 80), 0.7 * swing(t, 53), 2 * swing(t, 31)),
+        lambda t: (0.5 * swing(t, 200), 0.5 * swing(t, 170), 0.0),
+    )
+    estimator, errors, sigmas, memory = Estimator(**parameters), [], [], []
+    tracemalloc.start()
+    for i in range(144):
+        seen = lap.with_errors((0.6 + 0.3 * np.sin(i / 20), -0.4, 0.5 + 0.002 * i), seed=i)
+        stamps = np.rint(lap.t * 1e9).astype(np.int64) + i * 600 * 10**9
+        track = estimator.process(Samples(stamps, seen.gyro, seen.accel, seen.mag))
+        assert_smooth_unit(track.quat)
+        assert np.linalg.eigvalsh(track.covariance[::1000]).min() > 0
+        errors.append(rms(attitude_errors_deg(track.quat[::20], lap.quat[::20])[0]))
+        sigmas.append(track.covariance[20000, 0, 0] ** 0.5)
+        memory.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert max(errors[1:]) < 0.4
+    assert sigmas[-1] == pytest.approx(sigmas[10], rel=0.3)
+    assert memory[-1] - memory[10] < 200_000
+    assert np.degrees(estimator.gyro_bias[2]) == pytest.approx(0.786, abs=0.02)

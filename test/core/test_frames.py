@@ -1,0 +1,138 @@
+"""The start, the mount, the world's axes and TF."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from stories import G, assert_smooth_unit, codes, resting, tilt_error, waving
+
+from attitude_node import Estimator, estimate
+from attitude_node.kinematics import matrix_from_quaternion, quaternion_from_rpy, rotate
+
+OPTICAL = quaternion_from_rpy((-np.pi / 2, 0, -np.pi / 2))
+STILL = (0.0, 0.0, 0.0)
+
+
+def hold(estimator, accel, frame="imu_link", start_s=0.0, seconds=3.0):
+    for i in range(round(start_s * 100), round((start_s + seconds) * 100)):
+        if estimator.accepts_frame(frame, i * 10**7):
+            estimator.push(i * 10**7, *STILL, *accel)
+    return estimator
+
+
+@pytest.mark.parametrize("rpy", [(60, 0, 0), (180, 0, 0), (0, 90, 0), (0, -90, 0), (-130, 40, 0)])
+def test_tilt_is_right_from_the_first_output(rpy):
+    body = resting(3, rpy_deg=rpy)
+    assert tilt_error(estimate(body.t, body.gyro, body.accel), body).max() < 1e-6
+
+
+@pytest.mark.parametrize("accel", [(-0.11, 0, 9.81), (0, 0.11, 9.81), (3, -4, 8.4)])
+def test_yaw_starts_at_zero(accel):
+    assert hold(Estimator(), accel).rpy[2] == pytest.approx(0, abs=1e-6)
+
+
+def test_the_quaternion_is_the_sensors_and_the_angles_are_the_bodys():
+    estimator = hold(Estimator(mount_rpy_deg=[180, 0, 0]), (0, 0, -G))
+    assert np.abs(estimator.quat) == pytest.approx([0, 1, 0, 0], abs=1e-6)
+    assert estimator.rpy == pytest.approx(STILL, abs=1e-6)
+
+
+def test_the_mount_may_come_late_and_through_a_chain():
+    estimator = hold(Estimator(base_frame="base_link"), (0, -G, 0), "/optical")
+    assert "base_frame" in str(codes(estimator)["mount_missing"])
+    assert estimator.transform() is None
+    estimator.add_static_transform("camera", "optical", STILL, OPTICAL)
+    estimator.add_static_transform("chassis", "camera", (1, 0, 0), quaternion_from_rpy((0, 0, 1)))
+    estimator.add_static_transform("chassis", "base_link", STILL, quaternion_from_rpy((0, 0, 2)))
+    hold(estimator, (0, -G, 0), "/optical", start_s=3)
+    assert estimator.rpy == pytest.approx(STILL, abs=1e-6)
+    assert (estimator.body_frame, codes(estimator)) == ("base_link", {})
+    edge = estimator.transform()
+    assert (edge.parent, edge.child) == ("odom", "chassis")
+    assert rotate(edge.quat, (1, 0, 0)) == pytest.approx((np.cos(2), -np.sin(2), 0), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("edges", "frame", "reverse"),
+    [
+        ([("odom", "imu_link")], "imu_link", False),
+        ([], "", False),
+        ([("map", "odom")], "imu_link", True),
+    ],
+)
+def test_an_edge_that_would_break_the_tree_is_refused(edges, frame, reverse):
+    estimator = Estimator(publish_tf=True, reverse_tf=reverse)
+    for parent, child in edges:
+        estimator.add_static_transform(parent, child, STILL, (1, 0, 0, 0))
+    assert hold(estimator, (0, 0, G), frame).transform() is None
+    assert codes(estimator)["tf_refused"].level == 2
+
+
+def test_a_loop_or_a_zero_rotation_in_the_tree_is_survived():
+    estimator = Estimator(base_frame="base_link")
+    estimator.add_static_transform("a", "imu_link", STILL, (1, 0, 0, 0))
+    estimator.add_static_transform("imu_link", "a", STILL, (1, 0, 0, 0))
+    estimator.add_static_transform("base_link", "a", STILL, (0, 0, 0, 0))
+    assert "zero or not finite" in codes(hold(estimator, (0, 0, G)))["mount_missing"].message
+
+
+def test_two_frames_are_never_blended_and_the_second_takes_over_a_silent_first():
+    estimator = Estimator()
+    for i in range(200):
+        hold(estimator, (0, 0, G), "one", i / 100, 0.01)
+        hold(estimator, (0, G, 0), "two", i / 100, 0.01)
+    assert estimator.rpy == pytest.approx(STILL, abs=1e-6)
+    assert codes(estimator)["second_frame"].count == 200
+    assert hold(estimator, (0, G, 0), "two", start_s=2).rpy[0] == pytest.approx(np.pi / 2)
+
+
+@pytest.mark.parametrize(
+    ("world", "from_enu"),
+    [("NWU", [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]), ("ned", [[0, 1, 0], [1, 0, 0], [0, 0, -1]])],
+)
+def test_other_worlds_hold_the_same_attitude_and_covariance(world, from_enu):
+    hand, turn = waving(10).with_errors(), np.array(from_enu)
+    enu, other = (
+        estimate(
+            hand.t, hand.gyro, hand.accel, hand.mag, world_frame=name, remove_gravity_vector=True
+        )
+        for name in ("enu", world)
+    )
+    assert_allclose(
+        matrix_from_quaternion(other.quat[-1]),
+        turn @ matrix_from_quaternion(enu.quat[-1]),
+        atol=1e-9,
+    )
+    assert_allclose(other.covariance, turn @ enu.covariance @ turn.T, atol=1e-9)
+    assert_allclose(other.linear_acceleration, enu.linear_acceleration, atol=1e-8)
+
+
+@pytest.mark.parametrize("world", ["enu", "ned"])
+def test_the_offset_the_given_start_and_zero_yaw_are_in_the_published_world(world):
+    estimator = Estimator(world_frame=world, yaw_offset_deg=25, initial_rpy_deg=[10, 20, 30])
+    estimator.update(0.0, STILL)
+    assert np.degrees(estimator.rpy) == pytest.approx([10, 20, 55])
+    estimator.zero_yaw()
+    estimator.update(0.01, STILL)
+    assert np.degrees(estimator.rpy) == pytest.approx([10, 20, 0], abs=1e-9)
+
+
+def test_reset_starts_over_without_a_sign_flip():
+    estimator, history = Estimator(), []
+    for i in range(130):
+        if i == 120:
+            estimator.reset()
+        estimator.update(i / 100, (0, 0, 5 * (i < 120)), (0, 0, G))
+        history.append(estimator.quat)
+    assert estimator.rpy == pytest.approx(STILL, abs=1e-9)
+    assert_smooth_unit(np.array(history))
+
+
+def test_gravity_and_bias_are_removed_on_request():
+    body = resting(10, rpy_deg=(20, -50, 0)).with_errors(
+        gyro_noise_deg_sqrt_s=0, accel_noise_density=0
+    )
+    track = estimate(
+        body.t, body.gyro, body.accel, remove_gravity_vector=True, remove_gyro_bias=True
+    )
+    assert np.abs(track.linear_acceleration[-1]).max() < 0.01
+    assert np.abs(track.angular_velocity[-1]).max() < 1e-4

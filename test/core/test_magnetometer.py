@@ -1,0 +1,85 @@
+"""Heading from the field."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from stories import codes, heading_error, resting, turning, waving
+
+from attitude_node import Estimator, estimate
+from attitude_node.estimation import Samples
+from attitude_node.simulate import attitude_errors_deg, from_rpy, times
+
+
+def run(motion, mag=None, **parameters):
+    return estimate(
+        motion.t, motion.gyro, motion.accel, motion.mag if mag is None else mag, **parameters
+    )
+
+
+@pytest.mark.parametrize(
+    ("world", "declination", "yaw"),
+    [("enu", 0, 90), ("ned", 0, 0), ("nwu", 0, 0), ("enu", 10, 80), ("ned", 10, 10)],
+)
+def test_a_robot_that_faces_magnetic_north_knows_it_at_once(world, declination, yaw):
+    track = run(resting(3, rpy_deg=(0, 0, 90)), world_frame=world, declination_deg=declination)
+    assert np.degrees(track.rpy[:, 2]) == pytest.approx(yaw, abs=1e-6)
+
+
+@pytest.mark.parametrize("unit", [1.0, 1e4, 1e6])
+@pytest.mark.parametrize("every", [1, 2, 10, 50])
+def test_any_unit_and_any_rate_hold_the_heading_against_a_hidden_bias(unit, every):
+    body = turning(40).with_errors((0.3, -0.2, 3.0))
+    mag = body.mag * unit
+    mag[np.arange(len(mag)) % every > 0] = np.nan
+    assert heading_error(run(body, mag), body, 20).max() < 2
+
+
+def test_the_field_never_touches_tilt():
+    hand = waving(30).with_errors()
+    wild = hand.mag + 30e-6 * np.sin(np.outer(hand.t, (0.3, 0.5, 0.7)))
+    without = estimate(hand.t, hand.gyro, hand.accel)
+    assert attitude_errors_deg(run(hand, wild).quat, without.quat)[0].max() < 1e-9
+
+
+def test_a_calibration_undoes_hard_and_soft_iron():
+    hand = waving(10)
+    soft, hard = (
+        np.array([[1.2, 0.1, 0], [0.1, 0.8, 0.05], [0, 0.05, 1]]),
+        np.array([3e-5, -2e-5, 1e-5]),
+    )
+    bent = hand.mag @ np.linalg.inv(soft).T + hard
+    track = run(hand, bent, mag_hard_iron=hard, mag_soft_iron=soft.ravel())
+    assert_allclose(track.quat, run(hand).quat, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    "disturbance", [(30e-6, 0, 10e-6), (14.1e-6, -5.9e-6, 0)], ids=["stronger", "only turned"]
+)
+@pytest.mark.parametrize("moving", [False, True])
+def test_a_passing_disturbance_is_rejected_and_reported(disturbance, moving):
+    body = from_rpy(times(60, 50), lambda t: (0, 0, moving * 0.3 * np.sin(t))).with_errors()
+    track = run(body, body.mag + np.outer((body.t > 25) & (body.t < 37), disturbance))
+    assert heading_error(track, body, 20).max() < 3
+    assert "mag_disturbed" in codes(track)
+
+
+def test_a_start_inside_a_disturbance_is_recovered_from():
+    hand = waving(80, 50).with_errors()
+    track = run(hand, hand.mag + np.outer(hand.t < 3, (40e-6, 0, -20e-6)))
+    assert heading_error(track, hand)[0] > 30
+    assert heading_error(track, hand, 50).max() < 3
+
+
+def test_a_missing_field_is_reported_and_not_waited_for():
+    body = turning(5)
+    track = estimate(body.t, body.gyro, body.accel, use_mag=True)
+    assert track.accepted.all()
+    assert list(codes(track)) == ["mag_missing"]
+
+
+def test_a_field_on_another_clock_is_used_and_reported():
+    body, estimator = resting(5, rpy_deg=(0, 0, 40)), Estimator(use_mag=True)
+    stamps = np.rint(body.t * 1e9).astype(np.int64)
+    track = estimator.process(Samples(stamps, body.gyro, body.accel, body.mag, stamps - 12 * 10**9))
+    assert heading_error(track, body).max() < 0.01
+    assert "12 s" in estimator.statuses()[3].message

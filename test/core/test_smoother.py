@@ -1,0 +1,71 @@
+"""`smooth=True`."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from stories import assert_smooth_unit, heading_error, rms, tilt_error, waving
+
+from attitude_node import Estimator, estimate
+from attitude_node.estimation import Samples, Smoother
+from attitude_node.simulate import from_rpy, loop_flight, ramp, times
+
+
+@pytest.mark.parametrize("world", ["enu", "ned"])
+def test_later_samples_mend_the_start(world):
+    hand = waving(40).with_errors((3, -2, 2))
+    causal, smooth = (
+        estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=flag, world_frame=world)
+        for flag in (False, True)
+    )
+    if world == "ned":
+        half = 0.5**0.5
+        hand.quat[:] = hand.quat @ (
+            half * np.array([[0, 1, 1, 0], [-1, 0, 0, -1], [-1, 0, 0, 1], [0, 1, -1, 0]])
+        )
+    assert tilt_error(smooth, hand).max() < 0.5 < tilt_error(causal, hand).max()
+    assert rms(heading_error(smooth, hand)) < 0.5 * rms(heading_error(causal, hand))
+    assert np.degrees(smooth.gyro_bias[0]) == pytest.approx([3, -2, 2], abs=0.1)
+    assert smooth.covariance[:2000, 0, 0].mean() < causal.covariance[:2000, 0, 0].mean()
+    assert np.linalg.eigvalsh(smooth.covariance).min() > 0
+    assert_smooth_unit(smooth.quat)
+
+
+def test_without_a_field_the_learned_bias_mends_the_heading():
+    hand = waving(40).with_errors((3, -2, 2))
+    assert heading_error(estimate(hand.t, hand.gyro, hand.accel, smooth=True), hand).max() < 2
+
+
+def test_the_lock_follows_the_smoothed_pitch_and_rejected_rows_repeat():
+    flight = loop_flight().with_errors()
+    flight.gyro[300] = np.nan
+    track = estimate(flight.t, flight.gyro, flight.accel, smooth=True)
+    assert_array_equal(track.quat[300], track.quat[299])
+    pitch = np.abs(np.degrees(track.rpy[:, 1]))
+    assert track.gimbal_lock[pitch > 80].all()
+    assert not track.gimbal_lock[pitch < 78].any()
+
+
+def test_nothing_leaks_across_a_gap_or_a_new_run():
+    t = times(12, 100)
+    t = t[(t < 5.1) | (t >= 7)]
+    body = from_rpy(t, lambda at: (ramp(at, 5.3, 6.8), 0.0, 0.0))
+    track = estimate(
+        np.tile(t, 2), np.zeros((2 * len(t), 3)), np.tile(body.accel, (2, 1)), smooth=True
+    )
+    expected = np.tile(t >= 7, 2)[track.accepted]
+    assert_allclose(track.rpy[track.accepted, 0], expected, atol=0.01)
+
+
+def test_it_streams_and_the_batch_size_makes_no_difference():
+    hand = waving(700, 5).with_errors()
+    stamps = np.rint(hand.t * 1e9).astype(np.int64)
+    smoother, tracks = Smoother(Estimator()), []
+    for i in range(0, len(stamps), 333):
+        tracks += smoother.process(
+            Samples(*(a[i : i + 333] for a in (stamps, hand.gyro, hand.accel)))
+        )
+    assert len(tracks) >= 5
+    whole = estimate(hand.t, hand.gyro, hand.accel, smooth=True)
+    assert_allclose(
+        np.vstack([track.quat for track in tracks + smoother.finish()]), whole.quat, atol=1e-12
+    )

@@ -1,0 +1,75 @@
+"""Write `config/attitude.yaml` and `docs/parameters.md` from the schema."""
+
+import textwrap
+from pathlib import Path
+from typing import Any
+
+from attitude_node.parameters import SPECS, Spec
+
+_EXAMPLES = {
+    "initial_rpy_deg": (0.0, 0.0, 0.0),
+    "gyro_range_deg_s": 2000.0,
+    "accel_range_g": 16.0,
+    "base_frame": "base_link",
+}
+
+_YAML_HEAD = """\
+# Every parameter of attitude_node, at its default. Copy this file and keep what you change.
+# "/**" makes it apply under any node name and namespace.
+/**:
+  ros__parameters:"""
+
+_PAGE_HEAD = """\
+# Parameters
+
+The node, `attitude replay` and the library take the same parameters. `config/attitude.yaml` lists
+them all at their defaults, `config/wheeled.yaml` suits cars and ground robots, and
+`config/gyro_only.yaml` turns every correction off. [Topics](topics.md) has the rest of the node's
+interface.
+
+A value that is not allowed is refused with its name and range. An unknown name gets a warning with
+the nearest real one; [imu_tools' names](imu_tools.md) work where they have a meaning. Integers do
+for numbers, and words may be in any letter case. A *live* parameter can be changed while running.
+
+| Name | Default | Allowed | Meaning |
+| --- | --- | --- | --- |"""
+
+
+def _spelled(value: Any) -> str:
+    if isinstance(value, tuple):
+        return str(list(value))
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _allowed(spec: Spec) -> str:
+    return spec.allowed + (f" ({spec.unit})" if spec.unit else "") + ("; live" if spec.live else "")
+
+
+def yaml_text() -> str:
+    """Return the commented parameter file."""
+    entries = []
+    for name, spec in SPECS.items():
+        allowed = _allowed(spec)
+        comment = f"{spec.description} {allowed[0].upper()}{allowed[1:]}."
+        lines = textwrap.wrap(comment, 100, initial_indent="    # ", subsequent_indent="    # ")
+        if spec.default is None:
+            lines.append(f"    # {name}: {_spelled(_EXAMPLES[name])}")
+        else:
+            lines.append(f"    {name}: {_spelled(spec.default)}")
+        entries.append("\n".join(lines))
+    return _YAML_HEAD + "\n" + "\n\n".join(entries) + "\n"
+
+
+def page() -> str:
+    """Return the reference page."""
+    rows = [_PAGE_HEAD]
+    for name, spec in SPECS.items():
+        default = "unset" if spec.default is None else f"`{_spelled(spec.default)}`"
+        rows.append(f"| `{name}` | {default} | {_allowed(spec)} | {spec.description} |")
+    return "\n".join(rows) + "\n"
+
+
+if __name__ == "__main__":
+    root = Path(__file__).parents[1]
+    (root / "config/attitude.yaml").write_text(yaml_text())
+    (root / "docs/parameters.md").write_text(page())
