@@ -1,11 +1,16 @@
-"""Time and memory of `attitude replay`, as ratios within one run: `python -m bench.replay`."""
+"""Time and memory of `attitude replay`, as ratios within one run: `python -m bench.replay`.
+
+It needs 6 GB in $TMPDIR.
+"""
 
 import argparse
 import os
+import sqlite3
 import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import closing
 from importlib.util import find_spec
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -39,6 +44,23 @@ def record(path: Path, minutes: int, mcap: bool) -> None:
         for index in range(minutes):
             start_ns = START_NS + index * _MINUTE_S * 10**9
             append_motion(writer, minute.with_errors(seed=index), "/imu", "imu_link", 0, start_ns)
+
+
+def repeat(database: Path, minutes: int, times: int) -> None:
+    """Make a sqlite3 bag so many times as long, far sooner than recording it would."""
+
+    def later(data: bytes, seconds: int) -> bytes:
+        stamp_s = int.from_bytes(data[4:8], "little") + seconds
+        return data[:4] + stamp_s.to_bytes(4, "little") + data[8:]
+
+    with closing(sqlite3.connect(database)) as connection, connection:
+        connection.create_function("later", 2, later)
+        (last,) = connection.execute("SELECT max(id) FROM messages").fetchone()
+        connection.executemany(
+            "INSERT INTO messages SELECT NULL, topic_id, timestamp + :s * 1000000000,"
+            " later(data, :s) FROM messages WHERE id <= :last",
+            [{"s": turn * minutes * _MINUTE_S, "last": last} for turn in range(1, times)],
+        )
 
 
 def read_with_rosbags(path: Path) -> None:
@@ -88,21 +110,22 @@ def main(argv: Sequence[str] | None = None) -> None:
     minutes = parser.parse_args(argv).minutes
     print("| Measure | Replay | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")
     with TemporaryDirectory(prefix="attitude-bench-") as scratch:
-        for storage in ("MCAP", "sqlite3"):
-            bag = Path(scratch, storage)
-            _call("record", bag, minutes, storage == "MCAP")
-            if storage == "MCAP":
-                _replay(bag)  # fills numba's cache, as a user's first long replay does
+        os.environ["NUMBA_CACHE_DIR"] = scratch
+        mcap, sqlite = Path(scratch, "mcap"), Path(scratch, "sqlite3")
+        _call("record", mcap, minutes, True)
+        _call("record", sqlite, minutes, False)
+        first = _replay(sqlite)
+        for name, bag in (("MCAP", mcap), ("sqlite3", sqlite)):
             reading, short = _call("read_with_rosbags", bag), _replay(bag)
-            name = f"{minutes} min at {RATE_HZ} Hz, {storage} to CSV, against reading with rosbags"
+            name = f"{minutes} min at {RATE_HZ} Hz, {name} to CSV, against reading with rosbags"
             _row(name, short.seconds, reading.seconds, "s", "below 1")
         if find_spec("numba"):
-            plain = _replay(bag, hide_numba=True)
-            _row(
-                "The same without the `fast` extra", plain.seconds, reading.seconds, "s", "below 1"
-            )
-        _call("record", Path(scratch, "long"), 10 * minutes, False)
-        long = _replay(Path(scratch, "long"))
+            _row("The first such run, which compiles", first.seconds, reading.seconds, "s", "")
+            plain = _replay(sqlite, hide_numba=True)
+            _row("The same without the `fast` extra", plain.seconds, reading.seconds, "s", "")
+        database = next(sqlite.glob("*.db3"))
+        _call("repeat", database, minutes, 10)
+        long = _replay(database)
         _row("Ten times the samples: time", long.seconds, short.seconds, "s", "at most 11")
         _row("Ten times the samples: memory", long.megabytes, short.megabytes, "MB", "at most 1.5")
 

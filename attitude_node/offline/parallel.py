@@ -16,6 +16,8 @@ from attitude_node.offline.options import Options
 from attitude_node.offline.replay import replay
 from attitude_node.offline.summary import Summary, failure
 
+BAR_DELAY_S = 1.0
+
 _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
 
 
@@ -47,7 +49,14 @@ def stop_on_signals() -> Iterator[None]:
 def run(jobs: Sequence[Job], options: Options) -> Generator[Summary, None, None]:
     """Yield the summary of each job, in the jobs' order."""
     layout = "replaying {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
-    with _Bar(total=len(jobs), bar_format=layout, delay=1.0, leave=False, disable=None) as bar:
+    style = {
+        "bar_format": layout,
+        "delay": BAR_DELAY_S,
+        "miniters": 0,
+        "leave": False,
+        "disable": None,
+    }
+    with _Bar(total=len(jobs), **style) as bar:
         if len(jobs) == 1:
             summary = replay(jobs[0], options, lambda share: bar.update(share - bar.n))
             bar.close()

@@ -32,6 +32,7 @@ def read_parameter_file(path: Path, node: str | None = None) -> tuple[Values, li
     values: Values = {}
     for _, section in chosen:
         values |= _flatten(section, "")
+    warnings += [] if values else ["it sets no parameter"]
     return values, [f"{path}: {warning}" for warning in warnings]
 
 

@@ -184,7 +184,7 @@ class TableSource:
         gyro = self._layout.vectors["gyro"][0]
         cell = " ".join("".join(cells[gyro.index : gyro.index + 1]).split())
         is_header = bool(cell) and gyro.text.startswith(cell) and not is_number(cell)
-        return is_header or cells[0].lstrip().startswith(("# ", "//"))
+        return is_header or cells[0].lstrip().startswith(("# ", "//", "```"))
 
     def _trouble(self, code: str, example: str) -> None:
         self._troubles[code] += 1

@@ -1,12 +1,16 @@
 import json
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
 
 from attitude_node import simulate
 from attitude_node.cli import main
-from attitude_node.offline.bags import write_motion
+
+HAS_EXTRA = all(map(find_spec, ("rosbags", "orjson", "tqdm", "matplotlib")))
+# test_offline_command.py says so with a skip. Here one would skip the whole run on old pytest.
+collect_ignore_glob = [] if HAS_EXTRA else ["test_replay_*.py"]
 
 
 @dataclass
@@ -59,4 +63,8 @@ def flight():
 
 @pytest.fixture
 def flight_bag(tmp_path, flight):
+    if not HAS_EXTRA:
+        pytest.skip("replay and its tests need the `offline` extra")
+    from attitude_node.offline.bags import write_motion
+
     return write_motion(tmp_path / "flight", flight, mag_every=1)

@@ -48,6 +48,15 @@ def write_ros1(path, messages, compression=None):
     return path
 
 
+def write_ros1_mcap(path, messages):
+    """As `mcap convert` leaves a ROS 1 bag."""
+    old = [(c, ns, types.typestore().cdr_to_ros1(data, c.type)) for c, ns, data in messages]
+    file = storage_of(write_ros2(path, old, MCAP))
+    data = file.read_bytes().replace(b"ros2", b"ros1")
+    file.write_bytes(data)
+    return file
+
+
 def storage_of(folder):
     return next(path for path in folder.iterdir() if path.name != "metadata.yaml")
 
@@ -63,6 +72,7 @@ KINDS = {
     "ros1": lambda p, m: write_ros1(p.with_suffix(".bag"), m),
     "ros1, bz2": lambda p, m: write_ros1(p.with_suffix(".bag"), m, "BZ2"),
     "ros1, lz4": lambda p, m: write_ros1(p.with_suffix(".bag"), m, "LZ4"),
+    "ros1 in mcap": write_ros1_mcap,
     "ros1, topic by topic": lambda p, m: write_ros1(p.with_suffix(".bag"), sorted(m)),
 }
 

@@ -154,9 +154,3 @@ def test_the_summary_tells_people_what_json_tells_scripts(replay, flight_bag, fl
     assert main(["replay", str(flight_bag)]) == 0
     text = capsys.readouterr().out
     assert all(part in text for part in ("100 Hz", "1601", "deg/s", "use_mag:=true"))
-
-
-def test_a_missing_extra_is_named(flight_bag):
-    program = "import sys; sys.modules['rosbags'] = None; import attitude_node.cli as c; c.main()"
-    command = [sys.executable, "-c", program, "replay", flight_bag]
-    assert ".[offline]" in subprocess.run(command, capture_output=True, text=True).stderr

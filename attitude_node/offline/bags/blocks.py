@@ -35,6 +35,8 @@ class Block(NamedTuple):
 class BlockFile(ABC):
     """A bag file whose blocks are first surveyed, then read in the order of their log times."""
 
+    ros1 = False  # how the messages are serialised
+
     def __init__(self, path: Path) -> None:
         self.file = path.open("rb")
         self.size = path.stat().st_size

@@ -1,9 +1,11 @@
-"""What can still be read of an MCAP file that lacks its summary or is damaged."""
+"""What can still be read of an MCAP file that rosbags refuses: damaged, or holding ROS 1."""
 
 import struct
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
+
+from rosbags.typesys.msg import normalize_msgtype
 
 from attitude_node.offline.bags.blocks import BlockFile, Channel, Record, exactly
 from attitude_node.offline.bags.compression import decompress
@@ -55,7 +57,9 @@ class McapSalvage(BlockFile):
                 channel, _, log_ns = struct.unpack_from("<HIq", body)
                 yield channel, log_ns, body[22:]
             elif kind == _SCHEMA:
-                self._schemas[struct.unpack_from("<H", body)[0]] = _string(body, 2)
+                name = _string(body, 2)
+                self.ros1 |= _string(body, 6 + len(name)) == "ros1msg"
+                self._schemas[struct.unpack_from("<H", body)[0]] = normalize_msgtype(name)
             elif kind == _CHANNEL:
                 channel, schema = struct.unpack_from("<HH", body)
                 self.channels[channel] = Channel(_string(body, 4), self._schemas.get(schema, ""))

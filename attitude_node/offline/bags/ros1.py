@@ -19,6 +19,8 @@ Fields = dict[bytes, bytes]
 class Ros1File(BlockFile):
     """A block is a chunk."""
 
+    ros1 = True
+
     def survey(self) -> None:
         """Read the index, or every chunk where the recorder left no index."""
         try:

@@ -59,7 +59,7 @@ class Storage:
             )
             raise ReplayError(f"{self.name} {cause}")
         suffix, self._block_file = known[0]
-        self.ros1 = suffix == ".bag"
+        self.ros1 = self._block_file.ros1
         self._path = plain_path(_with_journal(path, cleanup), suffix, cleanup)
         if not self.ros1:
             # On a damaged file rosbags raises whatever its parsers and SQLite happen to.
@@ -67,7 +67,7 @@ class Storage:
                 self._reader = cleanup.enter_context(Reader(self._path))
         if self._reader is None:
             blocks = self._survey()
-            self.channels, self.counts = blocks.channels, blocks.counts
+            self.channels, self.counts, self.ros1 = blocks.channels, blocks.counts, blocks.ros1
             return
         for connection in self._reader.connections:
             self.channels[connection.id] = Channel(connection.topic, connection.msgtype)

@@ -8,7 +8,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullFormatter
+from matplotlib.ticker import FuncFormatter, MultipleLocator, NullFormatter
 
 from attitude_node.offline.report.envelope import Envelope
 from attitude_node.offline.report.history import Column, History
@@ -16,6 +16,7 @@ from attitude_node.offline.source import Floats
 
 _ANGLES = ("roll", "pitch", "yaw")
 _AXIS_COLORS = ("#c2410c", "#15803d", "#1d4ed8")
+_WRAP_DEG = 190.0  # the lock itself turns roll and yaw by 180
 _INK, _GREY = "#1f2937", "#6b7280"
 _LOCK_BANDS = ((1, "#fde68a", "near gimbal lock"), (2, "#fca5a5", "gimbal lock"))
 _STYLE: Any = {
@@ -69,26 +70,28 @@ def _svg(name: str, panels: int, draw: Callable[[Any, History], None], history: 
 
 
 def _attitude(axes: Any, history: History) -> None:
-    estimate = history.estimate
+    estimate, blue = history.estimate, _AXIS_COLORS[2]
     for axis, panel in enumerate(axes):
-        t, angle = _trace(estimate, Column.RPY + axis, wraps=True)
+        usual, turned = Column.RPY + axis, Column.RPY_FROM_0 + axis
+        spans = estimate.high.max(axis=0) - estimate.low.min(axis=0)
+        column, centre = (turned, 180.0) if spans[turned] < spans[usual] - 1.0 else (usual, 0.0)
         if len(history.reference.low):
-            reference = _trace(history.reference, Column.RPY + axis, wraps=True)
+            reference = _trace(history.reference, column, wraps=True)
             panel.plot(*reference, color="#f97316", linewidth=1.0, label="reference")
-        panel.plot(t, angle, color=_AXIS_COLORS[2], linewidth=1.1, label="estimate")
-        sigma = np.minimum(estimate.high[:, Column.SIGMA + axis], 360.0)
+        line = _trace(estimate, column, _gaps(estimate), wraps=True)
+        panel.plot(*line, color=blue, linewidth=1.1, label="estimate")
         # The band may be far wider than the motion; it must not flatten the curve.
-        low, high = panel.get_ylim()
-        margin = min(2.5 * float(np.median(sigma)), max(0.25 * (high - low), 1.0))
-        panel.set_ylim(max(low - margin, -195.0), min(high + margin, 195.0))
-        band = (
-            estimate.low[:, Column.RPY + axis] - 2 * sigma,
-            estimate.high[:, Column.RPY + axis] + 2 * sigma,
-        )
-        style = {"color": _AXIS_COLORS[2], "alpha": 0.14, "linewidth": 0}
-        times = estimate.low[:, Column.TIME]
-        whole = ~_gaps(estimate)
-        panel.fill_between(times, *band, where=whole, label="\xb12 sigma", **style)
+        width = 2.0 * estimate.high[:, Column.SIGMA + axis]
+        bottom, top = panel.get_ylim()
+        margin = min(1.25 * float(np.median(width)), max(0.25 * (top - bottom), 1.0))
+        panel.set_ylim(max(bottom - margin, centre - 195.0), min(top + margin, centre + 195.0))
+        if panel.get_ylim()[1] - panel.get_ylim()[0] > 180.0:
+            panel.yaxis.set_major_locator(MultipleLocator(90.0))
+        low, high = estimate.low[:, column], estimate.high[:, column]
+        whole = ~_gaps(estimate) & (high - low < _WRAP_DEG)
+        whole &= np.abs(np.diff(low, prepend=low[0])) < _WRAP_DEG
+        style = {"color": blue, "alpha": 0.14, "linewidth": 0, "label": "\xb12 sigma"}
+        panel.fill_between(estimate.low[:, Column.TIME], low - width, high + width, whole, **style)
         panel.set_ylabel(f"{_ANGLES[axis]} (deg)")
         _shade_lock(panel, estimate)
 
@@ -111,7 +114,7 @@ def _bias(axes: Any, history: History) -> None:
 
 
 def _timing(axes: Any, history: History) -> None:
-    t, step_ms = _trace(history.estimate, Column.STEP_MS, breaks=False)
+    t, step_ms = _trace(history.estimate, Column.STEP_MS)
     axes[0].plot(t, step_ms, color=_INK, linewidth=0.8)
     axes[0].set_ylabel("step (ms)")
     steps = step_ms[step_ms > 0.0]
@@ -124,7 +127,7 @@ def _timing(axes: Any, history: History) -> None:
 def _three(panel: Any, series: Envelope, first: int, names: tuple[str, ...], label: str) -> None:
     for axis, (name, color) in enumerate(zip(names, _AXIS_COLORS, strict=True)):
         style = {"color": color, "linewidth": 1.2, "linestyle": ("-", "--", "-")[axis]}
-        panel.plot(*_trace(series, first + axis), label=name, **style)
+        panel.plot(*_trace(series, first + axis, _gaps(series)), label=name, **style)
     panel.set_ylabel(label)
 
 
@@ -147,23 +150,22 @@ def _shade_lock(panel: Any, series: Envelope) -> None:
 
 
 def _trace(
-    series: Envelope, column: int, wraps: bool = False, breaks: bool = True
+    series: Envelope, column: int, gaps: Any = False, wraps: bool = False
 ) -> tuple[Floats, Floats]:
     """Return a line through each bucket's extremes, broken at gaps and where an angle wraps."""
     low, high = series.low[:, column], series.high[:, column]
     rising = np.diff(low + high, prepend=low[0] + high[0]) >= 0.0
     values = np.column_stack([np.where(rising, low, high), np.where(rising, high, low)]).ravel()
     t = np.column_stack([series.low[:, Column.TIME], series.high[:, Column.TIME]]).ravel()
-    cuts = 2 * np.flatnonzero(_gaps(series) & breaks)
-    if wraps:
-        # A bucket that spans the whole range is cut only where that is rare: else it is a spin.
-        jumps = np.flatnonzero(np.abs(np.diff(values)) > 170.0) + 1
-        cuts = np.union1d(cuts, jumps if len(jumps) < len(values) / 10 else jumps[:0])
+    values[2 * np.flatnonzero(gaps)] = np.nan
+    cuts = np.flatnonzero(np.abs(np.diff(values)) > _WRAP_DEG) + 1
+    if not wraps or len(cuts) > len(values) / 10:  # so many are a spin, which fills the range
+        return t, values
     return np.insert(t, cuts, np.nan), np.insert(values, cuts, np.nan)
 
 
-def _gaps(series: Envelope) -> Any:
-    """Return whether a visible gap comes before each bucket."""
-    start, end = series.low[:, Column.TIME], series.high[:, Column.TIME]
-    pause = start - np.r_[start[0], end[:-1]]
-    return pause > max(10.0 * float(np.median(pause)), 0.005 * end[-1])
+def _gaps(estimate: Envelope) -> Any:
+    """Return whether each bucket holds the first sample after a gap that is wide enough to see."""
+    step_ms = np.nan_to_num(estimate.high[:, Column.STEP_MS])
+    visible_ms = 1e3 * estimate.high[-1, Column.TIME] / 500.0
+    return step_ms > max(10.0 * float(np.median(step_ms)), visible_ms)

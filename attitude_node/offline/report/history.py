@@ -16,11 +16,12 @@ class Column(IntEnum):
 
     TIME = 0
     RPY = 1
-    SIGMA = 4
-    BIAS = 7
-    STEP_MS = 10
-    LOCK = 11
-    ERRORS = 4  # of the reference: tilt, heading, total
+    RPY_FROM_0 = 4  # from 0 to 360, for an angle that stays near 180
+    SIGMA = 7
+    BIAS = 10
+    STEP_MS = 13
+    LOCK = 14
+    ERRORS = 7  # of the reference: tilt, heading, total
 
 
 class History:
@@ -32,12 +33,14 @@ class History:
 
     def add(self, track: Track, elapsed_s: Floats, steps_s: Floats, errors: Errors | None) -> None:
         """Append a track's accepted rows."""
-        angles = np.degrees(
-            np.hstack([track.rpy, track.rpy_sigma, track.gyro_bias])[track.accepted]
-        )
+        taken = track.accepted
+        rpy = np.degrees(track.rpy[taken])
+        more = np.degrees(np.hstack([track.rpy_sigma, track.gyro_bias])[taken])
         steps_ms = np.where(elapsed_s > 0.0, 1e3 * steps_s, np.nan)
-        levels = track.lock_level[track.accepted]
-        self.estimate.add(np.column_stack([elapsed_s, angles, steps_ms, levels]))
+        columns = [elapsed_s, rpy, rpy % 360.0, more, steps_ms, track.lock_level[taken]]
+        self.estimate.add(np.column_stack(columns))
         if errors:
             rpy = np.degrees(rpy_from_quaternions(errors.body_quat))
-            self.reference.add(np.column_stack([errors.elapsed_s, rpy, errors.degrees]))
+            self.reference.add(
+                np.column_stack([errors.elapsed_s, rpy, rpy % 360.0, errors.degrees])
+            )

@@ -20,7 +20,7 @@ _SECTIONS = {
     ),
     "uncertainty": (
         "Uncertainty",
-        "One standard deviation of each angle. Without a magnetometer, yaw's can only grow.",
+        "One standard deviation of each angle. Without a magnetometer, yaw drifts.",
     ),
     "bias": ("Gyro bias", "As learned along the way, in the sensor's axes."),
     "timing": ("Sample timing", "The time from each accepted sample to the next."),

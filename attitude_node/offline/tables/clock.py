@@ -22,6 +22,7 @@ _CALENDAR = re.compile(
     r" ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<sign>[+-])(?P<zone>\d\d):?(?P<zone_minute>\d\d)?)?",
     re.I,
 )
+_ROSTOPIC_STAMP = "field header stamp"
 # Xsens counts tenths of a millisecond and Movella DOT microseconds, under this one name.
 _TICKS = "sample time fine"
 
@@ -89,6 +90,8 @@ class Clock:
                     "give its true unit with --time-unit"
                 )
             return stated
+        if name.group == _ROSTOPIC_STAMP:
+            return TIME_UNITS["ns"]
         for unit in TIME_UNITS.values():
             is_date = 3e17 < size * unit.scale < _LIMIT_NS
             if is_date and (not step or 2e4 <= step * unit.scale <= 1.1e9):

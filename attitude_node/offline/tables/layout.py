@@ -62,17 +62,18 @@ class Layout:
         if role in self._options.columns:
             return columns.named_columns(self._names, self._options.columns[role], 3, option)
         choice = f"{option}, or --topic and a word of their names" if role in _SI else option
-        return columns.find_vector(self._names, role, choice, within)
+        found = columns.find_vector(self._names, role, choice, within)
+        named = [name for name in self._names if name.role == role]
+        if len(named) > 1 and not found and role != "gyro":
+            raise ReplayError(
+                f"the {role} lacks an axis, or is not among {columns.listing(named)}: give {option}"
+            )
+        return found
 
     def _find_other_vectors(self) -> None:
         options = self._options
         self.vectors["accel"] = self._vector("accel", options.topic)
         if not self.vectors["accel"]:
-            if partial := [name for name in self._names if name.role == "accel"]:
-                raise ReplayError(
-                    f"the acceleration lacks an axis ({columns.listing(partial)}): "
-                    "give all three with --accel-columns"
-                )
             remedy = "if the file has them, give --accel-columns"
             self._note("no_accel_columns", 1, "no acceleration columns: tilt will drift", remedy)
         if self.parameters.use_mag:

@@ -20,10 +20,11 @@ _SURE = {
     "mag": r"\bmag(n|net[a-z]*|field)?\b|\bcompass",
     "quat": r"\bquat|\borientation|\battitude",
 }
+_DEVICE = r"((imu|sensor|raw|mpu|bno|bmi|icm|lsm)( \d+)? )?"
 _LIKELY = {
-    "gyro": r"(imu ?\d* )?([wg]|rates?|body rate|rot|angular|av)( \d+| raw| b| rs s)?",
-    "accel": r"(imu ?\d* )?([af]|g force|gf)( \d+| raw| b| rs s)?",
-    "mag": r"(imu ?\d* )?[mbh]( \d+| raw)?",
+    "gyro": r"([wg]|rates?|body rate|rot|angular|av)( \d+| raw| b| rs s)?",
+    "accel": r"([af]|g force|g ?f)( \d+| raw| b| rs s)?",
+    "mag": r"[mbh]( \d+| raw)?",
     "quat": r"(.* )?q",
 }
 _NOT_A_READING = re.compile(
@@ -53,7 +54,11 @@ class Name:
             if re.search(pattern, self.group):
                 return role
         for role, pattern in _LIKELY.items():
-            if re.fullmatch(pattern, self.group) and (not self.unit or self.unit.role == role):
+            # Numbered letters are as often motors or channels: m1, m2, m3.
+            fits = (not self.unit or self.unit.role == role) and (
+                role == "quat" or self.axis.isalpha()
+            )
+            if fits and re.fullmatch(_DEVICE + pattern, self.group):
                 return role
         is_angle = self.unit and self.unit.role == "gyro" and not re.search(r"/|ps|-1", self.text)
         if self.unit and self.unit.role != "time" and not is_angle and "grav" not in self.group:
@@ -89,12 +94,12 @@ def _parse(text: str) -> tuple[str, str | None, Unit | None, str | None]:
             odd_unit = inside if inside not in ("", "-") else None
             text = text.replace(match[0], " ")
     words = words_of(text)
-    # An unbracketed unit closes the name, or comes just before the axis: gyro_rad[0].
-    end = len(words)
-    for end in (len(words), len(words) - 1) if not unit and not odd_unit else ():
-        starts = range(max(1, end - 4), end)
-        start = next((k for k in starts if _is_unit(words[k:end], words[:k] + words[end:])), None)
-        if start is not None:
+    # The longest run of words that is a unit, wherever it stands: gyro_rad_s_x, dps_gyro_x.
+    runs = [
+        (start, start + size) for size in (4, 3, 2, 1) for start in range(len(words) - size + 1)
+    ]
+    for start, end in runs if not unit and not odd_unit else ():
+        if _is_unit(words[start:end], words[:start] + words[end:]):
             unit, odd_unit = unit_of("".join(words[start:end])), "".join(words[start:end])
             del words[start:end]
             break
@@ -109,10 +114,14 @@ def _is_unit(words: list[str], rest: list[str]) -> bool:
         return bool(RAW.fullmatch("".join(words)))
     if unit.role == "time":
         return bool(re.search(r"time|stamp|^t$|^ts$|elapsed|epoch|unix|utc", name))
-    return bool(re.search(_SURE[unit.role], name) or re.fullmatch(_LIKELY[unit.role], name))
+    return bool(
+        re.search(_SURE[unit.role], name) or re.fullmatch(_DEVICE + _LIKELY[unit.role], name)
+    )
 
 
 def _without_axis(words: list[str]) -> tuple[list[str], str | None]:
+    if words in (["p"], ["q"], ["r"]):
+        return ["body", "rate"], "xyz"["pqr".index(words[0])]
     parts: list[str] = []
     for word in words:
         glued = _GLUED.fullmatch(word)

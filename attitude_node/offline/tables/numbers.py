@@ -1,12 +1,13 @@
 """Numbers as any locale writes them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from attitude_node.offline.errors import ReplayError
 
 _MISSING = frozenset(("", "-", "--", "na", "n/a", "#n/a", "null", "none", "\\n"))
-_PLAIN = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019", "--   '")
+_PLAIN = str.maketrans("\u2212\u2013\u2019", "--'")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)|ovf", re.I)
 _PATTERNS = {
     mark: re.compile(
@@ -19,7 +20,8 @@ _PATTERNS = {
 
 def tidy(cell: str) -> str:
     """Return a cell without padding and a spreadsheet's text marks; empty if it has no value."""
-    text = cell.translate(_PLAIN).strip().removeprefix("=").strip("\"'")
+    text = cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_PLAIN)
+    text = text.strip().removeprefix("=").strip("\"'")
     return "" if text.lower() in _MISSING else text
 
 
