@@ -16,7 +16,11 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"], f"{NAME}.offline.report": ["*.html", "*.css"]},
+    package_data={
+        NAME: ["py.typed"],
+        f"{NAME}.ros": ["*.xml"],
+        f"{NAME}.offline.report": ["*.html", "*.css"],
+    },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}", ["package.xml"]),

@@ -23,7 +23,8 @@ IMU_ACCEL_COVARIANCE = slice(28, 37)
 
 _NS_PER_S = 1_000_000_000
 _BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # how plain CDR with no options begins
-_MAX_SECONDS = 2**31 - 1
+_LAST_SECOND = 2**31 - 1
+_LAST_SECOND_NS = _LAST_SECOND * _NS_PER_S
 _pack_stamp = Struct("<4siI").pack
 _pack_count_and_stamp = Struct("<4sIiI").pack
 _pack_length = Struct("<I").pack
@@ -67,8 +68,9 @@ decode_magnetic_field = _decoder(12)
 def split_stamp(stamp_ns: int) -> tuple[int, int]:
     """Return the `sec` and `nanosec` of a stamp that came from, or fits in, a ROS header."""
     # A driver's nanosec may exceed a second; at the very end of time that cannot be carried over.
-    seconds = min(stamp_ns // _NS_PER_S, _MAX_SECONDS)
-    return seconds, stamp_ns - seconds * _NS_PER_S
+    if stamp_ns < _LAST_SECOND_NS:
+        return divmod(stamp_ns, _NS_PER_S)
+    return _LAST_SECOND, stamp_ns - _LAST_SECOND_NS
 
 
 def encode_header(stamp_ns: int, frame_id: str) -> bytes:

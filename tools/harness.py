@@ -8,7 +8,6 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from importlib.metadata import version
 from pathlib import Path
 from typing import IO, Any
 
@@ -22,11 +21,13 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Bool
 
+from attitude_node.ros import fast_dds
 from attitude_node.ros.endpoints import latched
 
 NODE_COMMAND = (sys.executable, "-m", "attitude_node.ros.main")
 DEADLINE_S = 30.0
 _DEPTH = 4000
+_QUICK_DISCOVERY = Path(__file__).with_name("quick_discovery.xml")
 
 
 def keep_to_this_machine() -> None:
@@ -61,20 +62,6 @@ def running(
             process.kill()
 
 
-@contextmanager
-def _quick_discovery() -> Iterator[None]:
-    """Name our Fast DDS profile while a node is made, but not to the processes under test."""
-    before_kilted = int(version("rclpy").split(".")[0]) < 9
-    name = f"{'FASTRTPS' if before_kilted else 'FASTDDS'}_DEFAULT_PROFILES_FILE"
-    ours = str(Path(__file__).with_name("quick_discovery.xml"))
-    os.environ.setdefault(name, ours)
-    try:
-        yield
-    finally:
-        if os.environ[name] == ours:
-            del os.environ[name]
-
-
 class Inbox(Sequence[Any]):
     """The messages of one topic so far. They are kept as bytes, and read when looked at."""
 
@@ -107,7 +94,7 @@ class Probe:
         self._context = rclpy.Context()
         self._context.init(args=[])
         options = {"namespace": self.namespace, "context": self._context}
-        with _quick_discovery():
+        with fast_dds.profiles(dict.fromkeys((2, 3), _QUICK_DISCOVERY)):
             self.node = rclpy.create_node("probe", **options)
         self._caller = rclpy.create_node("caller", start_parameter_services=False, **options)
         self._executor = SingleThreadedExecutor(context=self._context)

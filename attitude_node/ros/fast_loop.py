@@ -4,8 +4,8 @@ rclpy's executor builds a new wait set and a task for each message, which is mos
 node costs. Here one reused wait set holds the busy subscription alone, and the executor serves
 everything else between two samples. There is one thread, so nothing needs a lock.
 
-The wait set is not public API. It is used as `rclpy.wait_for_message` uses it, here and nowhere
-else, and `available` tries it out first.
+The wait set and the handles are not public API. They are used as rclpy itself uses them, here and
+nowhere else in the package, and `available` tries them out first.
 """
 
 import time
@@ -32,6 +32,11 @@ def available(node: Node, subscription: Any) -> bool:
     return hasattr(subscription.handle, "take_message") and hasattr(
         SingleThreadedExecutor, "wait_for_ready_callbacks"
     )
+
+
+def sender(publisher: Any) -> Callable[[bytes], None]:
+    """Return `publisher.publish` for bytes, less its guard against another thread's destroy."""
+    return getattr(publisher.handle, "publish_raw", publisher.publish)
 
 
 def spin(node: Node, busy: Route, beside: Sequence[Route]) -> None:

@@ -4,9 +4,11 @@ import gc
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from attitude_node.parameters import ParameterError
+from attitude_node.ros import fast_dds
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -48,7 +50,9 @@ def run(name: str, work: Callable[[], int]) -> int:
 def _serve() -> int:
     from attitude_node.ros.node import AttitudeNode
 
-    node = AttitudeNode()
+    files = {major: Path(__file__).with_name(f"fast_dds_{major}.xml") for major in (2, 3)}
+    with fast_dds.profiles(files):
+        node = AttitudeNode()
     gc.freeze()  # or a full collection walks every imported module between two samples
     try:
         node.spin()

@@ -52,6 +52,7 @@ class AttitudeNode(Node):
             f"{'fast loop' if fast else 'stock executor'}"
         )
         if fast:
+            self._outputs.send_by(fast_loop.sender)
             fast_loop.spin(self, (self._input, self._on_imu), self._side_routes)
         else:
             rclpy.spin(self, SingleThreadedExecutor(context=self.context))

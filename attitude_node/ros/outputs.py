@@ -1,6 +1,8 @@
 """The topics that carry the attitude."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import Any
 
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.node import Node
@@ -8,7 +10,9 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool
 
 from attitude_node import Estimator, wire
-from attitude_node.ros.endpoints import QUEUE_DEPTH, advertise, latched, overridable
+from attitude_node.ros.endpoints import advertise, latched, overridable
+
+_DEPTH = 1000
 
 
 class Outputs:
@@ -16,41 +20,44 @@ class Outputs:
 
     def __init__(self, node: Node, estimator: Estimator, debug_topics: bool) -> None:
         self._estimator = estimator
-        self._imu = advertise(node, Imu, "imu/data", QUEUE_DEPTH, **overridable())
-        self._angles = [
-            advertise(node, Vector3Stamped, topic, QUEUE_DEPTH, **overridable())
-            for topic in ("imu/rpy", "imu/rpy/filtered")[: 1 + debug_topics]
+        kinds = {"imu/data": Imu, "imu/rpy_rates": Vector3Stamped, "imu/rpy": Vector3Stamped}
+        if debug_topics:
+            kinds["imu/rpy/filtered"] = Vector3Stamped
+        self._streams = [
+            advertise(node, kind, topic, _DEPTH, **overridable()) for topic, kind in kinds.items()
         ]
-        self._rates = advertise(node, Vector3Stamped, "imu/rpy_rates", QUEUE_DEPTH, **overridable())
+        self.send_by(attrgetter("publish"))
         self._lock = advertise(node, Bool, "imu/gimbal_lock", latched())
         self._locked: bool | None = None
-        self.topics = [
-            one.topic_name for one in (self._imu, *self._angles, self._rates, self._lock)
-        ]
+        self.topics = [publisher.topic_name for publisher in (*self._streams, self._lock)]
         self.publish_lock()
+
+    def send_by(self, sender: Callable[[Any], Callable[[bytes], None]]) -> None:
+        """Send each stream's bytes through the function that `sender` gives for its publisher."""
+        self._send_imu, self._send_rates, *self._send_angles = map(sender, self._streams)
 
     def publish(self, stamp_ns: int, frame_id: str, values: Sequence[float]) -> None:
         """Send the attitude after the Imu message that had this header and these doubles."""
         estimator = self._estimator
-        header = wire.encode_header(stamp_ns, frame_id)
-        self._imu.publish(
-            wire.encode_imu(
-                header,
-                estimator.quat,
-                estimator.covariance_flat,
-                estimator.angular_velocity,
-                wire.scaled_covariance(values[wire.IMU_GYRO_COVARIANCE], estimator.gyro_scale),
-                estimator.linear_acceleration,
-                wire.scaled_covariance(values[wire.IMU_ACCEL_COVARIANCE], estimator.accel_scale),
-            )
+        header = body_header = wire.encode_header(stamp_ns, frame_id)
+        if (body_frame := estimator.body_frame) != frame_id:
+            body_header = wire.encode_header(stamp_ns, body_frame)
+        imu = wire.encode_imu(
+            header,
+            estimator.quat,
+            estimator.covariance_flat,
+            estimator.angular_velocity,
+            wire.scaled_covariance(values[wire.IMU_GYRO_COVARIANCE], estimator.gyro_scale),
+            estimator.linear_acceleration,
+            wire.scaled_covariance(values[wire.IMU_ACCEL_COVARIANCE], estimator.accel_scale),
         )
-        body_frame = estimator.body_frame
-        if body_frame != frame_id:
-            header = wire.encode_header(stamp_ns, body_frame)
-        angles = wire.encode_vector3_stamped(header, estimator.rpy)
-        for publisher in self._angles:
-            publisher.publish(angles)
-        self._rates.publish(wire.encode_vector3_stamped(header, estimator.rpy_rates))
+        angles = wire.encode_vector3_stamped(body_header, estimator.rpy)
+        rates = wire.encode_vector3_stamped(body_header, estimator.rpy_rates)
+        # Back to back: the readers then wake once for all three, and the caches stay warm.
+        self._send_imu(imu)
+        for send in self._send_angles:
+            send(angles)
+        self._send_rates(rates)
 
     def publish_lock(self) -> None:
         """Send the lock flag if it has changed."""
