@@ -8,7 +8,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
 
@@ -66,10 +66,8 @@ class Run:
                 time.sleep(early_s)
             sent_ns.append(time.time_ns())
             probe.imu_in.publish(data)
-        try:
+        with suppress(TimeoutError):  # the callers count what is missing
             probe.wait(lambda: len(probe.imu) >= expected, "the answers", deadline_s=5.0)
-        except TimeoutError:
-            print(f"  ({expected - len(probe.imu)} samples were not answered)", file=sys.stderr)
         return {wire.decode_imu(data)[0]: at for data, at in zip(messages, sent_ns, strict=True)}
 
     def cpu_s(self) -> float:

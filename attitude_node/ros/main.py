@@ -5,7 +5,6 @@ import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from attitude_node.parameters import ParameterError
 from attitude_node.ros import fast_dds
@@ -32,7 +31,9 @@ def run(name: str, work: Callable[[], int]) -> int:
     try:
         rclpy.init()
     except Exception as error:  # rclpy's classes for these are private
-        return _refuse(name, _explain(error))
+        from attitude_node.ros.parameter_files import explain
+
+        return _refuse(name, explain(str(error), sys.argv))
     try:
         return 0 if stops else work()
     except ParameterError as error:
@@ -59,15 +60,6 @@ def _serve() -> int:
     finally:
         node.destroy_node()
     return 0
-
-
-def _explain(error: Any) -> str:
-    text = f"ROS cannot use the command line or a parameter file: {error}"
-    if "same type" in text:
-        text += "\nROS wants one type in a list: write [180.0, 0.0, 0.5], not [180, 0, 0.5]."
-    elif "params file" in text and "Error opening" not in text:
-        text += "\nA parameter file is YAML with the lines '/**:', '  ros__parameters:' on top."
-    return text
 
 
 def _refuse(name: str, reason: str) -> int:

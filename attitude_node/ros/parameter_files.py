@@ -1,4 +1,4 @@
-"""Parameter files that are addressed to another node, which ROS passes over in silence."""
+"""What ROS leaves unsaid about parameter files: one for another node, or why one is refused."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 _IMU_TOOLS_NODE = re.compile("imu_filter|madgwick|complementary", re.IGNORECASE)
+_UNREADABLE = (OSError, ValueError, RecursionError, yaml.YAMLError)
 _WILDCARDS = {"**": "(/[^/]+)*", "*": "/[^/]+"}
 
 
@@ -20,11 +21,10 @@ def unaddressed_parameters(
     """
     values: dict[str, Any] = {}
     notes = []
-    for path in (value for flag, value in pairwise(arguments) if flag == "--params-file"):
+    for path in _paths(arguments):
         try:
-            with open(path, "rb") as file:
-                sections = dict(_sections(yaml.safe_load(file), ""))
-        except (OSError, ValueError, RecursionError, yaml.YAMLError):
+            sections = _read(path)
+        except _UNREADABLE:
             continue  # ROS has read it already, and its parser is the one that counts
         if any(_addresses(name, node_name) for name in sections):
             continue
@@ -38,6 +38,32 @@ def unaddressed_parameters(
                 f"node is {node_name}. Make its first line '/**:'"
             )
     return values, notes
+
+
+def explain(ros_error: str, arguments: Sequence[str]) -> str:
+    """Return ROS's refusal of the command line, with the cause in plain words where it is known."""
+    text = "ROS refuses its arguments: " + re.sub(r", at \S+:\d+", "", ros_error).strip()
+    if "same type" in text:
+        return f"{text}\nROS wants one type in a list: write [180.0, 0.0, 0.5], not [180, 0, 0.5]."
+    for path in (path for path in _paths(arguments) if path in ros_error):
+        try:
+            sections = _read(path)
+        except yaml.reader.ReaderError as error:
+            return f"{text}\nSave {path} as UTF-8: {error}"
+        except _UNREADABLE as error:
+            return f"{text}\n{error}"
+        if not sections:
+            return f"{text}\n{path} must begin with the lines '/**:' and '  ros__parameters:'."
+    return text
+
+
+def _paths(arguments: Sequence[str]) -> list[str]:
+    return [value for flag, value in pairwise(arguments) if flag == "--params-file"]
+
+
+def _read(path: str) -> dict[str, dict[str, Any]]:
+    with open(path, "rb") as file:
+        return dict(_sections(yaml.safe_load(file), ""))
 
 
 def _sections(tree: Any, name: str) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -1,5 +1,6 @@
 """Parameters as users give them: at the start, from files and while running."""
 
+import os
 from pathlib import Path
 
 import node_scenarios
@@ -9,6 +10,7 @@ from node_rig import OK, WARN, degrees, held
 from rcl_interfaces.srv import DescribeParameters
 
 from attitude_node.parameters import SPECS
+from attitude_node.ros import fast_dds
 from attitude_node.ros.parameter_files import unaddressed_parameters
 
 CONFIG = Path(__file__).parents[2] / "config"
@@ -97,8 +99,21 @@ def test_a_bad_value_refuses_the_start(refusal, name, value, said):
     assert all(text in log for text in (name, *said))
 
 
-def test_a_missing_file_refuses_the_start(refusal):
-    assert "nowhere.yaml" in refusal("--params-file", "nowhere.yaml")
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (None, "No such file"),
+        (b"mode: gyro\n", "must begin with the lines"),
+        (b"/**:\n\tros__parameters:\n", "'\\t'"),
+        ("# café\n/**:\n".encode("cp1252"), "as UTF-8"),
+    ],
+)
+def test_a_file_that_ros_refuses_gets_its_cause_named(refusal, tmp_path, content, cause):
+    file = tmp_path / "robot.yaml"
+    if content:
+        file.write_bytes(content)
+    log = refusal("--params-file", file)
+    assert "robot.yaml" in log and cause in log
 
 
 def test_a_bad_change_is_refused_and_the_old_value_stays(start):
@@ -139,3 +154,18 @@ def test_every_parameter_is_described_and_takes_its_own_value_back(start):
         assert descriptor.description == spec.description
         assert spec.allowed in descriptor.additional_constraints
         assert rig.set(spec.name, rig.get(spec.name)).successful
+
+
+def test_fast_dds_takes_our_profile_without_complaint(start):
+    log = start().log()
+    assert "XMLPARSER" not in log and "WARN" not in log
+
+
+def test_a_users_fast_dds_profile_is_left_alone(monkeypatch):
+    ours, before = dict.fromkeys((2, 3), Path("ours.xml")), dict(os.environ)
+    with fast_dds.profiles(ours):
+        assert "ours.xml" in os.environ.values()
+    assert dict(os.environ) == before
+    monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", "theirs.xml")
+    with fast_dds.profiles(ours):
+        assert "ours.xml" not in os.environ.values()
