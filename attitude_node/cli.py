@@ -60,7 +60,7 @@ def _parsers() -> tuple[argparse.ArgumentParser, argparse.ArgumentParser]:
     add("--reference", metavar="T", help="a topic with an orientation to compare with")
 
     add = replay.add_argument_group("parameters").add_argument
-    add("--params", "--params-file", type=Path, metavar="FILE", help="the node's YAML file")
+    add("--params", action="append", default=[], type=Path, metavar="FILE", help="the node's YAML")
     add("--node", metavar="NAME", help="whose section of that file, where it has several")
     add("-p", action="append", default=[], metavar="NAME:=VALUE", help="set one parameter")
 
@@ -90,8 +90,7 @@ def _require_extra(modules: Sequence[str]) -> None:
 def _replay(arguments: argparse.Namespace) -> int:
     from attitude_node.offline import jobs, parallel, summary
 
-    keep = [arguments.params] if arguments.params else []
-    planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, keep)
+    planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, arguments.params)
     options = _options(arguments, planned[0].output)
     failed = False
     with parallel.stop_on_signals(), closing(parallel.run(planned, options)) as results:
@@ -111,8 +110,9 @@ def _options(arguments: argparse.Namespace, output: Path | None) -> Options:
     from attitude_node.offline.parameter_file import read_assignments, read_parameter_file
 
     values, warnings = dict[str, object](), list[str]()
-    if arguments.params:
-        values, warnings = read_parameter_file(arguments.params, arguments.node)
+    for path in arguments.params:
+        found, remarks = read_parameter_file(path, arguments.node)
+        values, warnings = values | found, warnings + remarks
     if arguments.mag_topic or arguments.mag:
         values["use_mag"] = True
     if output and output.suffix.lower() != ".csv":

@@ -24,6 +24,7 @@ class Cost(NamedTuple):
     """Of a whole process, start-up included."""
 
     seconds: float
+    cpu_seconds: float
     megabytes: float
 
 
@@ -81,7 +82,9 @@ def measure(*arguments: object) -> Cost:
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Cost(
+        time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
+    )
 
 
 def _call(function: str, path: Path, *more: object) -> Cost:
@@ -98,9 +101,15 @@ def _replay(bag: Path, hide_numba: bool = False) -> Cost:
     return cost
 
 
-def _row(name: str, ours: float, other: float, unit: str, target: str) -> None:
-    cells = name, f"{ours:.1f} {unit}", f"{other:.1f} {unit}", f"{ours / other:.2f}", target
+def _row(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def _time_row(name: str, ours: Cost, other: Cost, target: str = "") -> None:
+    """The ratio of CPU times stands beside the clock's, since a busy machine distorts that."""
+    wall, cpu = ours.seconds / other.seconds, ours.cpu_seconds / other.cpu_seconds
+    times = f"{ours.seconds:.1f} s", f"{other.seconds:.1f} s"
+    _row(name, *times, f"{wall:.2f} (CPU {cpu:.2f})", target)
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -118,16 +127,18 @@ def main(argv: Sequence[str] | None = None) -> None:
         for name, bag in (("MCAP", mcap), ("sqlite3", sqlite)):
             reading, short = _call("read_with_rosbags", bag), _replay(bag)
             name = f"{minutes} min at {RATE_HZ} Hz, {name} to CSV, against reading with rosbags"
-            _row(name, short.seconds, reading.seconds, "s", "below 1")
+            _time_row(name, short, reading, "below 1")
         if find_spec("numba"):
-            _row("The first such run, which compiles", first.seconds, reading.seconds, "s", "")
+            _time_row("The first such run, which compiles", first, reading)
             plain = _replay(sqlite, hide_numba=True)
-            _row("The same without the `fast` extra", plain.seconds, reading.seconds, "s", "")
+            _time_row("The same without the `fast` extra", plain, reading)
         database = next(sqlite.glob("*.db3"))
         _call("repeat", database, minutes, 10)
         long = _replay(database)
-        _row("Ten times the samples: time", long.seconds, short.seconds, "s", "at most 11")
-        _row("Ten times the samples: memory", long.megabytes, short.megabytes, "MB", "at most 1.5")
+        _time_row("Ten times the samples: time", long, short, "at most 11")
+        sizes = f"{long.megabytes:.0f} MB", f"{short.megabytes:.0f} MB"
+        ratio = f"{long.megabytes / short.megabytes:.2f}"
+        _row("Ten times the samples: peak memory", *sizes, ratio, "at most 1.5")
 
 
 if __name__ == "__main__":

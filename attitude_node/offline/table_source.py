@@ -11,11 +11,11 @@ from attitude_node.estimation import Finding
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.source import BATCH_ROWS, Batch, input_finding, no_field
-from attitude_node.offline.tables.header import find_header
+from attitude_node.offline.tables.header import find_header, is_comment, repeats_header
 from attitude_node.offline.tables.layout import Layout
 from attitude_node.offline.tables.lines import Lines, rows_of
 from attitude_node.offline.tables.names import Name
-from attitude_node.offline.tables.numbers import is_number, plain, tidy
+from attitude_node.offline.tables.numbers import plain, tidy
 
 _START_LINES, _START_CHARACTERS = 3000, 4 << 20
 _MOST_UNREADABLE = 0.1
@@ -89,12 +89,12 @@ class TableSource:
                 found = {role: self._vector(cells, names) for role, names in layout.vectors.items()}
                 times = self._times(cells) if found["gyro"] else None
             except ValueError as error:
-                if not self._is_comment_or_header(cells):
+                if not is_comment(cells) and not repeats_header(self._names, number, cells):
                     self._trouble("unreadable_rows", f"line {number} ({error})")
                 continue
             readings.update((role, vector) for role, vector in found.items() if vector)
             if times is None:
-                if not self._is_comment_or_header(cells):
+                if not is_comment(cells):
                     self._trouble("rows_without_gyro", f"line {number}")
                 continue
             if "accel" in readings:
@@ -179,12 +179,6 @@ class TableSource:
             mag_stamp_ns,
             arrays.get("quat"),
         ).split(np.array(frames, object), is_frame=True)
-
-    def _is_comment_or_header(self, cells: list[str]) -> bool:
-        gyro = self._layout.vectors["gyro"][0]
-        cell = " ".join("".join(cells[gyro.index : gyro.index + 1]).split())
-        is_header = bool(cell) and gyro.text.startswith(cell) and not is_number(cell)
-        return is_header or cells[0].lstrip().startswith(("# ", "//", "```"))
 
     def _trouble(self, code: str, example: str) -> None:
         self._troubles[code] += 1

@@ -96,7 +96,9 @@ def test_assignments_take_what_ros_takes_and_bare_lists():
 
 def test_assignments_overrule_the_file_and_mistakes_are_named(replay, flight_bag, tmp_path):
     (tmp_path / "robot.yaml").write_text("mode: gyro\nworld_frame: nwu\nuse_mgn: true")
-    run = replay(flight_bag, "--params", tmp_path / "robot.yaml", "-p", "world_frame:=enu")
-    assert run.summary["parameters"] == {"mode": "gyro"}
+    (tmp_path / "site.yaml").write_text("fixed_frame: map")
+    files = "--params", tmp_path / "robot.yaml", "--params", tmp_path / "site.yaml"
+    run = replay(flight_bag, *files, "-p", "world_frame:=enu")
+    assert run.summary["parameters"] == {"mode": "gyro", "fixed_frame": "map"}
     assert "did you mean use_mag" in run.stderr
     assert "from 5 to 90" in replay(flight_bag, "-p", "gimbal_warn_deg:=100").refusal

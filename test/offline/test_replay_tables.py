@@ -195,6 +195,7 @@ REFUSED = {
     "choice of gyro": text(f"t,{triple('gyro1_{0}')},{triple('gyro2_{0}')}"),
     "both the separator": text().replace(".", ","),
     "mixes decimal": text(body=rows()[:9]).replace(",", ";") + "0,09;0,1;0,1;0,1;0,1;0,1;9,8",
+    "other columns": text() + text("t,gx,gz,gy,ax,ay,az"),
     "quotation mark": text(body=[*rows()[:9], '"' + rows()[9], *rows()[10:]]),
     "save it as CSV": b"PK\x03\x04" + bytes(range(256)),
     "neither text nor a bag": bytes(range(256)) * 4,

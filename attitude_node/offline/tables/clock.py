@@ -69,10 +69,11 @@ class Clock:
         text = cells[self.columns[0].index]
         if self._is_calendar:
             stamp_ns = self._calendar_ns(tidy(text))
-        elif text.isdigit():
+        elif text.isdecimal():
             stamp_ns = int(text) * self._scale
         else:
-            number = Decimal(plain(tidy(text), self._mark))
+            is_plain = self._mark == "." and text.replace(".", "", 1).isdecimal()
+            number = Decimal(text if is_plain else plain(tidy(text), self._mark))
             stamp_ns = int((number * self._scale).to_integral_value())
         if len(self.columns) > 1:
             stamp_ns += int(float(plain(tidy(cells[self.columns[1].index]), self._mark)))

@@ -83,6 +83,22 @@ def no_gyro(header: Header) -> ReplayError:
     )
 
 
+def is_comment(cells: list[str]) -> bool:
+    """Return whether a row among the data is a remark."""
+    return cells[0].lstrip().startswith(("# ", "//", "```"))
+
+
+def repeats_header(names: list[Name], number: int, cells: list[str]) -> bool:
+    """Return whether a row is the header again, as in joined logs. Refuse a different one."""
+    again = _names_at([cells], 0, ",")[0]
+    pairs = zip(names, again, strict=False)
+    if len(again) == len(names) and all(_same(old, new) for old, new in pairs):
+        return True
+    if vector_groups(again, "gyro"):
+        raise ReplayError(f"line {number} starts a table with other columns: split the file there")
+    return False
+
+
 def _separator(lines: list[str]) -> str:
     """Return the separator that gives the most rows of numbers and the fewest unsplit ones."""
     sample = lines[-20:] + lines[:: max(1, len(lines) // 20)]
@@ -98,6 +114,11 @@ def _separator(lines: list[str]) -> str:
         return (len(good) // (2 if separator == " " else 1), titles)
 
     return max(SEPARATORS, key=fit)
+
+
+def _same(first: Name, again: Name) -> bool:
+    """The first may have had its unit from a row of units."""
+    return first.text == again.text or first.text.startswith(f"{again.text} (")
 
 
 def _is_data(cells: list[str]) -> bool:
