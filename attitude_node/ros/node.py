@@ -31,7 +31,7 @@ _GYRO_COVARIANCE, _ACCEL_COVARIANCE = (
 
 
 class AttitudeNode(Node):
-    """Turns `imu/data_raw` into an attitude. Any executor can spin it; `spin` is the cheapest.
+    """Turns `imu/data_raw` into an attitude. `rclpy.spin` works on it; its own `spin` is cheaper.
 
     Keyword arguments go to `rclpy.node.Node`. A set-up that cannot work raises `ParameterError`.
     """
