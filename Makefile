@@ -2,6 +2,10 @@
 VENV ?= .venv
 RUN = $(VENV)/bin/python -m
 
+ifdef ROS_DISTRO  # so that launch finds this checkout
+export AMENT_PREFIX_PATH := $(abspath $(VENV)):$(AMENT_PREFIX_PATH)
+endif
+
 .PHONY: help env demo lint test bench
 
 help:

@@ -28,7 +28,7 @@ try:
     LAUNCH = Path(get_package_share_directory("attitude_node")) / "launch"
 except (OSError, PackageNotFoundError):
     pytest.skip(
-        "launch needs the package built and sourced: use colcon test", allow_module_level=True
+        "launch cannot find the package: use make test or colcon test", allow_module_level=True
     )
 
 

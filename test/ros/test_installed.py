@@ -1,11 +1,10 @@
-"""The package as it is installed: by colcon if a workspace is sourced, and otherwise by pip."""
+"""The package as it is installed: by colcon if a workspace is sourced, and otherwise by make."""
 
 import ast
 import os
 import re
 import subprocess
 import sys
-import sysconfig
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,9 +15,8 @@ from node_rig import held
 ROOT = Path(__file__).parents[2]
 RESOURCE = "share/ament_index/resource_index/packages/attitude_node"
 PREFIXES = [Path(prefix) for prefix in os.environ.get("AMENT_PREFIX_PATH", "").split(":") if prefix]
-PREFIX = next((prefix for prefix in PREFIXES if (prefix / RESOURCE).exists()), None)
-BY_COLCON = PREFIX is not None and (PREFIX / "lib/attitude_node").is_dir()
-PROGRAMS = PREFIX / "lib/attitude_node" if BY_COLCON else Path(sysconfig.get_path("scripts"))
+PREFIX = next((prefix for prefix in PREFIXES if (prefix / RESOURCE).exists()), Path(sys.prefix))
+PROGRAMS = PREFIX / "lib/attitude_node"
 
 
 def test_the_node_runs_by_its_installed_name(start):
@@ -30,7 +28,7 @@ def test_the_command_line_runs_by_its_installed_name():
 
 
 def test_the_launch_files_have_their_programs_and_config():
-    share = (PREFIX if BY_COLCON else Path(sys.prefix)) / "share/attitude_node"
+    share = PREFIX / "share/attitude_node"
     for name in ("attitude", "demo", "replay"):
         text = (share / "launch" / f"{name}.launch.py").read_text()
         for program in re.findall(r'executable="(attitude\w*)"', text):
