@@ -45,7 +45,6 @@ def shapes(
     """Return an aircraft coloured by the lock level, its axes, and the angles (rad) as text."""
     up = -1.0 if world_frame == "ned" else 1.0
     origin, color = (0.0, 0.0, 0.0), LEVEL_COLORS[lock_level]
-    text = "roll={:+.1f}deg\npitch={:+.1f}deg\nyaw={:+.1f}deg".format(*map(math.degrees, rpy))
     body, axes = _aircraft(color, up), _axes()
     return [
         Shape("body", TRIANGLE_LIST, origin, body_quat, (1.0, 1.0, 1.0), color, *body),
@@ -57,9 +56,15 @@ def shapes(
             (1.0, 0.0, 0.0, 0.0),
             (0.0, 0.0, 0.11),
             color if lock_level else _WHITE,
-            text=text + _LEVEL_LINES[lock_level],
+            text=caption(rpy, lock_level),
         ),
     ]
+
+
+def caption(rpy: Sequence[float], lock_level: int) -> str:
+    """Return the text above the aircraft."""
+    angles = "roll={:+.1f}deg\npitch={:+.1f}deg\nyaw={:+.1f}deg".format(*map(math.degrees, rpy))
+    return angles + _LEVEL_LINES[lock_level]
 
 
 @cache

@@ -1,6 +1,7 @@
 """The node beside a relay that computes nothing: CPU, latency, memory, start time and losses."""
 
 import argparse
+import compileall
 import signal
 import statistics
 import subprocess
@@ -168,6 +169,8 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="one short round, for tuning")
     quick = parser.parse_args().quick
     keep_to_this_machine()
+    # As after any install; with PYTHONDONTWRITEBYTECODE a checkout is compiled at every start.
+    compileall.compile_dir(Path(wire.__file__).parent, quiet=1)
     print(f"\nNode and relay on rclpy {version('rclpy')}, Python {sys.version.split()[0]}\n")
     results = compare(*((1, 4.0) if quick else (5, 8.0)))
     verdicts = {True: "yes", False: "NO", None: ""}

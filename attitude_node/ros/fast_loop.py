@@ -17,7 +17,7 @@ from rclpy.node import Node
 
 Route = tuple[Any, Callable[[bytes, dict[str, Any]], None]]  # a raw subscription and its callback
 
-_SLICE_NS = 50_000_000  # the longest that a service, a timer or a stop has to wait
+_SLICE_NS = 100_000_000  # the longest that a service, a timer or a stop has to wait
 
 
 def available(node: Node, subscription: Any) -> bool:

@@ -1,15 +1,21 @@
 """The topics for rviz."""
 
+from struct import Struct
 from typing import Any
 
 from geometry_msgs.msg import Point, PoseStamped
 from rclpy.node import Node
+from rclpy.serialization import serialize_message
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from attitude_node import Estimator, display, wire
 from attitude_node.parameters import Parameters
 from attitude_node.ros.endpoints import advertise
+
+# Values that nothing else in a marker has. rclpy serialises in the machine's own byte order.
+_STAMP_BLANK, _QUAT_BLANK, _TEXT_BLANK = (-0x12345678, 0xFEDCBA98), (-7.7,) * 4, "\x7f"
+_pack_stamp, _pack_quat = Struct("=iI").pack, Struct("=4d").pack
 
 
 class Display:
@@ -20,7 +26,7 @@ class Display:
         self._fixed_frame, self._world_frame = parameters.fixed_frame, parameters.world_frame
         self._pose = advertise(node, PoseStamped, "imu/pose", 5)
         self._markers = advertise(node, MarkerArray, "imu/markers", 5)
-        self._drawings: dict[int, MarkerArray] = {}  # by lock level: building one is slow
+        self._forms: dict[tuple[int, int], bytes] = {}  # by lock level and length of text
 
     def publish(self, stamp_ns: int) -> None:
         """Show the latest attitude."""
@@ -30,23 +36,34 @@ class Display:
         if self._markers.get_subscription_count():
             self._markers.publish(self._draw(stamp_ns))
 
-    def _draw(self, stamp_ns: int) -> MarkerArray:
+    def _draw(self, stamp_ns: int) -> bytes:
+        """Fill in a form, since serialising the mesh would cost as much as several samples."""
         estimator = self._estimator
-        level = estimator.lock_level
-        shapes = display.shapes(estimator.body_quat, estimator.rpy, level, self._world_frame)
-        if level not in self._drawings:
-            self._drawings[level] = MarkerArray(markers=[self._marker(shape) for shape in shapes])
-        drawing = self._drawings[level]
-        for marker, shape in zip(drawing.markers, shapes, strict=True):
-            stamp, turn = marker.header.stamp, marker.pose.orientation
-            stamp.sec, stamp.nanosec = wire.split_stamp(stamp_ns)
-            turn.w, turn.x, turn.y, turn.z = shape.quat
-            marker.text = shape.text
-        return drawing
+        level, (w, x, y, z) = estimator.lock_level, estimator.body_quat
+        text = display.caption(estimator.rpy, level)
+        if (level, len(text)) not in self._forms:
+            self._forms[level, len(text)] = self._form(level, len(text))
+        return (
+            self._forms[level, len(text)]
+            .replace(_TEXT_BLANK.encode() * len(text), text.encode())
+            .replace(_pack_quat(*_QUAT_BLANK), _pack_quat(x, y, z, w))
+            .replace(_pack_stamp(*_STAMP_BLANK), _pack_stamp(*wire.split_stamp(stamp_ns)))
+        )
+
+    def _form(self, level: int, text_length: int) -> bytes:
+        """Return the markers with blanks. rclpy lays them out, since Marker differs by distro."""
+        shapes = display.shapes(_QUAT_BLANK, (0.0, 0.0, 0.0), level, self._world_frame)
+        markers = [self._marker(shape) for shape in shapes]
+        for marker in markers:
+            marker.text = _TEXT_BLANK * text_length if marker.text else ""
+        return bytes(serialize_message(MarkerArray(markers=markers)))
 
     def _marker(self, shape: display.Shape) -> Marker:
-        marker = Marker(ns=shape.ns, type=shape.type, color=_color(shape.color))
+        marker = Marker(ns=shape.ns, type=shape.type, color=_color(shape.color), text=shape.text)
         marker.header.frame_id = self._fixed_frame
+        marker.header.stamp.sec, marker.header.stamp.nanosec = _STAMP_BLANK
+        turn = marker.pose.orientation
+        turn.w, turn.x, turn.y, turn.z = shape.quat
         marker.pose.position = _point(shape.position)
         marker.scale.x, marker.scale.y, marker.scale.z = shape.scale
         marker.points = [_point(point) for point in shape.points]

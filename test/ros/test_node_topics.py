@@ -6,7 +6,7 @@ import node_scenarios
 import numpy as np
 import pytest
 from geometry_msgs.msg import PoseStamped, Vector3Stamped
-from node_rig import ERROR, LEVEL, OK, WARN, Rig, degrees, held, quaternions, stamp_ns
+from node_rig import ERROR, LEVEL, OK, START_NS, WARN, Rig, degrees, held, quaternions, stamp_ns
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool
@@ -148,6 +148,7 @@ def test_the_pose_and_markers_show_the_body_and_the_lock_level(start, rig):
     for shown in (body, axes, poses[-1]):
         turn = shown.pose.orientation
         assert shown.header.frame_id == "world"
+        assert START_NS < stamp_ns(shown) <= rig.now_ns
         assert np.degrees(2.0 * np.arctan(turn.y / turn.w)) == pytest.approx(84.0, abs=0.1)
     assert len(poses) < len(rig.imu)
     assert stamp_ns(poses[-1]) > stamp_ns(poses[0])
