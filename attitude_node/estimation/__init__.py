@@ -2,11 +2,11 @@
 
 from attitude_node.estimation.arrays import estimate
 from attitude_node.estimation.clock import NO_STAMP
+from attitude_node.estimation.doubts import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.findings import Finding
 from attitude_node.estimation.frames import StaticTree, Transform
 from attitude_node.estimation.health import Status, lock_status
-from attitude_node.estimation.sample import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.estimation.samples import Samples
 from attitude_node.estimation.smoother import Smoother
 from attitude_node.estimation.speed import compile_now

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from attitude_node.estimation.hypothesis import Hypothesis, begin
-from attitude_node.estimation.kalman import variance_along
+from attitude_node.estimation.kalman import forget, variance_along
 from attitude_node.estimation.linear import floats
 from attitude_node.estimation.models import ACCEL_BIAS, BIAS, DEGREE, TILT, TRAVELLING
 from attitude_node.kernel import kernel
@@ -16,6 +16,8 @@ UNKNOWN_TILT_RAD = 20.0 * DEGREE
 _ASTRAY_COSINE = math.cos(45.0 * DEGREE)
 _SIGNIFICANCE = 14.0
 _LEAST_SIGNIFICANT_BIAS = 0.012 * DEGREE
+_RETRY_TILT_RAD = 6.0 * DEGREE
+_RESTED_BIAS_SIGMA = 0.05 * DEGREE
 _MOST_BIAS = 60.0 * DEGREE
 
 
@@ -28,9 +30,10 @@ class Bank:
     known_bias: Vector
     rested_bias: Vector  # as last measured at rest, or else the known one
     bias: Vector
+    rested: bool = False
     up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
-    tune: tuple[float, ...] = (0.95, 0.86, 100.0, 1.1, 0.2, 0.1, 5.0, 1.0, 1.0)
+    tune: tuple[float, ...] = (0.95, 0.86, 100.0, 1.1, 0.328, 0.1, 5.0, 1.0, 1.0, 2.0)
 
 
 @kernel
@@ -123,10 +126,12 @@ def significant_bias(bias: Vector, rested_bias: Vector, up: Vector, variance: fl
     """Return `bias` less the doubtful share of what was learned about the vertical since rest.
 
     Gravity hardly sees this part, so its estimate is often noise. It counts only as far as it
-    stands out from that noise.
+    stands out from that noise, or the other two axes show that the bias is that large.
     """
-    learned = dot(up, add(bias, rested_bias, -1.0))
-    evidence = learned * learned / (_SIGNIFICANCE * variance + _LEAST_SIGNIFICANT_BIAS**2)
+    change = add(bias, rested_bias, -1.0)
+    learned = dot(up, change)
+    evidence = 0.5 * (learned * learned + dot(change, change))
+    evidence /= _SIGNIFICANCE * variance + _LEAST_SIGNIFICANT_BIAS**2
     return add(bias, up, -learned / (1.0 + evidence * evidence))
 
 
@@ -141,3 +146,13 @@ def rescue(bank: Bank) -> None:
             cost = own.cost
             begin(own, bank.bias if sane else bank.rested_bias, UNKNOWN_TILT_RAD)
             own.cost = min(cost, 100.0)
+
+
+@kernel
+def retry(bank: Bank, own: Hypothesis) -> None:
+    """Give a hypothesis that does not fit a fresh start. It has to earn its weight back."""
+    cost, misfit = own.cost, own.misfit
+    begin(own, bank.rested_bias if bank.rested else bank.bias, _RETRY_TILT_RAD)
+    if bank.rested:
+        forget(own.kalman, BIAS, 3, min(own.bias_sigma, _RESTED_BIAS_SIGMA) ** 2)
+    own.cost, own.misfit = min(cost, 100.0), min(misfit, 0.3)

@@ -10,7 +10,7 @@ from attitude_node.kinematics.quaternion import Quaternion, rotate, rotation_row
 from attitude_node.kinematics.vector import ZERO, Vector, cross, dot, scale
 
 GRAVITY = 9.80665
-BLOCK_S = 0.2
+BLOCK_S = 0.198  # a little short, so that rounding cannot decide which sample ends a block
 
 _SLICE_S = 0.018
 _NO_SUMS = (0.0,) * 11
@@ -22,6 +22,7 @@ Sums = tuple[float, ...]
 class Block:
     """Running sums, and what `close` makes of them. All is in SI units."""
 
+    length_s: float = BLOCK_S  # when to close
     duration_s: float = 0.0
     samples: int = 0
     sums: Sums = _NO_SUMS

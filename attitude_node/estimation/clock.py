@@ -35,6 +35,7 @@ class Clock:
     arrival_ns: int = NO_STAMP  # of the last sample that moved time on
     period_s: float = 0.0  # the mean step
     steps: int = 0
+    plain_below_s: float = 0.0  # a shorter step needs no checks; 0 while anything is pending
     repeats: int = 0
     frozen: bool = False
     time_ns: int = 0  # the stamp, or what stands in for it
@@ -42,20 +43,22 @@ class Clock:
     suspect_s: float = 0.0
     before_gap_ns: int = NO_STAMP
     lost_s: float = 0.0  # time passed but not integrated; the caller clears it
-    new_run: bool = False  # the caller clears it
+    new_run: bool = True  # the caller clears it
 
 
 @kernel
 def next_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> float:
     """Return the seconds to integrate for a sample, or `DROP`."""
     step_s = (stamp_ns - clock.stamp_ns) * 1e-9
-    if 0.0 < step_s < _REPORTED_GAP_S and not clock.frozen and clock.stamp_ns != NO_STAMP:
-        clock.time_ns = stamp_ns
-        clock.repeats = 0
-    else:
-        step_s = _unusual_step(clock, events, stamp_ns, arrival_ns)
-        if step_s == DROP:
-            return DROP
+    if 0.0 < step_s < clock.plain_below_s:
+        clock.stamp_ns = clock.time_ns = stamp_ns
+        clock.arrival_ns = arrival_ns
+        clock.period_s += 0.01 * (step_s - clock.period_s)
+        return step_s
+    clock.plain_below_s = 0.0
+    step_s = _unusual_step(clock, events, stamp_ns, arrival_ns)
+    if step_s == DROP:
+        return DROP
     if clock.constant_step_s > 0.0:
         step_s = clock.constant_step_s
     clock.stamp_ns = stamp_ns
@@ -64,8 +67,11 @@ def next_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> f
         clock.arrival_ns = arrival_ns
     if step_s > 0.0 or clock.steps > 0:
         clock.steps += 1
-        weight = 0.02 if clock.steps > 50 else 1.0 / clock.steps
+        weight = 0.01 if clock.steps > 100 else 1.0 / clock.steps
         clock.period_s += weight * (step_s - clock.period_s)
+    pending = clock.frozen or clock.repeats > 0
+    if clock.steps > 100 and not pending and clock.constant_step_s == 0.0:
+        clock.plain_below_s = _REPORTED_GAP_S
     return step_s
 
 
@@ -80,7 +86,7 @@ def _unusual_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) 
         note(events, STAMP_DROPPED, 0.0)
         return DROP
     if clock.stamp_ns == NO_STAMP:
-        clock.time_ns = arrival_ns if stamp_ns == 0 and arrival_ns != NO_STAMP else stamp_ns
+        clock.time_ns = stamp_ns
         clock.arrival_ns = arrival_ns
         return 0.0
     if stamp_ns == clock.stamp_ns or clock.frozen:
@@ -88,6 +94,9 @@ def _unusual_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) 
     step_s = (stamp_ns - clock.stamp_ns) * 1e-9
     if 0.0 < step_s <= _BELIEVED_GAP_S:
         step_s = _long_step(clock, events, step_s)
+    elif clock.constant_step_s > 0.0 and step_s > -clock.new_run_threshold_s:
+        note(events, STAMP_DROPPED, step_s)  # only the stamp is: the step does not depend on it
+        step_s = clock.constant_step_s
     else:
         step_s = _jump(clock, events, stamp_ns, step_s)
     if step_s != DROP:
@@ -99,7 +108,8 @@ def _unusual_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) 
 @kernel
 def _long_step(clock: Clock, events: Events, step_s: float) -> float:
     longest_s = _longest_step_s(clock)
-    if step_s > longest_s or (clock.steps > 0 and step_s > 4.0 * clock.period_s):
+    noticeable = clock.steps > 0 and step_s > max(_REPORTED_GAP_S, 4.0 * clock.period_s)
+    if step_s > longest_s or noticeable:
         note(events, GAP, step_s)
     if step_s <= longest_s or clock.constant_step_s > 0.0:
         return step_s
@@ -129,7 +139,7 @@ def _jump(clock: Clock, events: Events, stamp_ns: int, jump_s: float) -> float:
     small = -clock.new_run_threshold_s <= jump_s < 0.0
     if not follows or (small and clock.suspect_s < _FROZEN_S):
         note(events, STAMP_DROPPED, jump_s)
-        return DROP if clock.constant_step_s == 0.0 else clock.constant_step_s
+        return DROP
     clock.before_gap_ns = NO_STAMP
     if jump_s < 0.0 and not small:
         note(events, NEW_RUN, jump_s)

@@ -2,8 +2,15 @@
 
 import math
 
-from attitude_node.estimation.bank import bias_variance, blend, rescue, significant_bias, weigh
-from attitude_node.estimation.block import clear, close
+from attitude_node.estimation.bank import (
+    bias_variance,
+    blend,
+    rescue,
+    retry,
+    significant_bias,
+    weigh,
+)
+from attitude_node.estimation.block import BLOCK_S, clear, close
 from attitude_node.estimation.corrections.bounded_motion import observe_level, observe_velocity
 from attitude_node.estimation.corrections.magnetometer import (
     correct_heading,
@@ -11,13 +18,18 @@ from attitude_node.estimation.corrections.magnetometer import (
     observe_field,
     propagate_heading,
 )
-from attitude_node.estimation.corrections.rest import follow_steadiness, judge_rest, observe_rest
-from attitude_node.estimation.corrections.wheels import SLIDING_MISFIT, observe_wheels
-from attitude_node.estimation.events import RELEVELLED, SLIDING, note
+from attitude_node.estimation.corrections.rest import (
+    STEADY_S,
+    follow_steadiness,
+    judge_rest,
+    observe_rest,
+)
+from attitude_node.estimation.corrections.wheels import observe_wheels, should_retry
+from attitude_node.estimation.events import RELEVELLED, note
 from attitude_node.estimation.gravity import ABSENT, PRESENT, is_astray, prove_unit, sense_gravity
-from attitude_node.estimation.hypothesis import correct, forget_velocity, propagate
+from attitude_node.estimation.hypothesis import correct, forget_velocity, propagate, tilt_variance
 from attitude_node.estimation.models import CONFINED, DEGREE, WHEELED
-from attitude_node.estimation.publish import keep_sign, refresh
+from attitude_node.estimation.publish import refresh
 from attitude_node.estimation.start import relevel, start_run, turn_to_vertical
 from attitude_node.estimation.state import State
 from attitude_node.estimation.watch import watch_gyro, watch_stuck
@@ -34,6 +46,7 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2
+_COMPASS_ASTRAY = 20.0 * DEGREE
 _TURNING = 0.1
 _ALIASING_PER_S = 2.5
 _VIBRATION_SHARE = 0.1
@@ -60,7 +73,7 @@ def finish_block(state: State) -> None:
         return
     sense_gravity(gravity, state.events, block, settings.fused)
     watch_stuck(state.watch, state.events, block, state.rate, state.force)
-    watch_gyro(state.watch, state.events, block)
+    watch_gyro(state.watch, state.events, block, state.bank.rested_bias)
     _add_sampling_doubt(state)
 
     carried_bias = state.carried_bias
@@ -69,8 +82,9 @@ def finish_block(state: State) -> None:
     if settings.use_mag:
         _correct_heading(state, carried_bias, doubt)
     refresh(state)
-    keep_sign(state, state.q_uncorrected)
     clear(block)
+    xx, _, yy = state.bank.tilt_covariance
+    block.length_s = state.bank.tune[4] if xx + yy < (state.bank.tune[9] * DEGREE) ** 2 else BLOCK_S
 
 
 @kernel
@@ -112,8 +126,7 @@ def _correct_tilt(state: State) -> None:
 @kernel
 def _use_gravity(state: State) -> None:
     block, bank, rest = state.block, state.bank, state.rest
-    blend(bank)
-    lost = bank.tilt_covariance[0] + bank.tilt_covariance[2] > _LOST_TILT_VARIANCE
+    lost = tilt_variance(bank.hypotheses[CONFINED]) > _LOST_TILT_VARIANCE
     turning = norm(add(block.rate, bank.rested_bias, -1.0)) > _TURNING
     astray = state.levelled and is_astray(state.gravity, block, 0.0 if turning else rest.steady_s)
     if astray or lost or not state.levelled:
@@ -129,16 +142,17 @@ def _use_gravity(state: State) -> None:
             observe_rest(own, rest, block)
         observe_level(own, block.duration_s, rest.resting)
         if own.model.kind == WHEELED:
-            q_body_sensor = state.settings.q_body_sensor
-            rate_body = rotate(q_body_sensor, add(state.rate, own.bias, -1.0))
-            q_world_body = multiply(state.q_carried, conjugate(q_body_sensor))
-            observe_wheels(own, block.duration_s, q_world_body, rate_body)
-            if own.misfit > SLIDING_MISFIT and state.run_s > 10.0:
-                note(state.events, SLIDING, math.sqrt(own.misfit))
+            observe_wheels(
+                own, block.duration_s, state.q_carried, state.settings.q_body_sensor, state.rate
+            )
         else:
             observe_velocity(own, block.duration_s)
         correct(own)
     weigh(bank, block.duration_s)
+    if bank.size > WHEELED and should_retry(
+        bank.hypotheses[WHEELED], state.events, block.duration_s
+    ):
+        retry(bank, bank.hypotheses[WHEELED])
 
 
 @kernel
@@ -157,7 +171,7 @@ def _carry_heading(state: State) -> float:
     block, bank, rest = state.block, state.bank, state.rest
     confined, h = bank.hypotheses[CONFINED], block.duration_s
     if rest.resting:
-        bank.rested_bias = bank.bias
+        bank.rested, bank.rested_bias = True, bank.bias
     up = rotation_rows(state.q_carried)[2]
     variance = bias_variance(bank, up)
     state.carried_bias = significant_bias(bank.bias, bank.rested_bias, up, variance)
@@ -167,14 +181,16 @@ def _carry_heading(state: State) -> float:
     if rest.arrived:  # the body has stood still since it became steady, so that turn was bias
         shift -= rest.turned_rad
         state.compass.angle_rad += rest.turned_rad if state.compass.aligned else 0.0
-        if not rest.moved:
-            state.heading_drift_rad = 0.0
+        state.pending_drift_rad = 0.0
     if shift != 0.0:
         _turn_world(state, from_rotation_vector((0.0, 0.0, shift)))
 
     missed = block.loose_turn_rad**2 + block.turn_doubt[2] ** 2
     turning = dot(block.rate, block.rate) + block.rate_variance
-    state.heading_drift_rad += math.sqrt(variance + doubtful * doubtful) * h
+    state.pending_drift_rad += math.sqrt(variance + doubtful * doubtful) * h
+    if rest.moved or rest.steady_s > STEADY_S:  # else rest may be about to take that drift back
+        state.heading_drift_rad += state.pending_drift_rad
+        state.pending_drift_rad = 0.0
     state.heading_variance += (confined.gyro_noise**2 + _HEADING_GAIN_NOISE**2 * turning) * h
     state.heading_variance += missed
     return missed
@@ -185,11 +201,13 @@ def _correct_heading(state: State, carried_bias: Vector, doubt: float) -> None:
     block, bank, compass, sensed = state.block, state.bank, state.compass, state.field_sensed
     if compass.aligned:
         propagate_heading(compass, sensed, block, carried_bias, doubt, state.rest.resting)
-    tilt_variance = bank.tilt_covariance[0] + bank.tilt_covariance[2]
-    observe_field(compass, sensed, state.events, block, tilt_variance)
+    xx, _, yy = bank.tilt_covariance
+    observe_field(compass, sensed, state.events, block, xx + yy)
     sensed.sum_world, sensed.readings = ZERO, 0
     if compass.aligned:
         axes = rotation_rows(state.q_carried)
         for axis in axes:
             observe_bias(compass, axis, bank.bias, bias_variance(bank, axis), block.duration_s)
         correct_heading(compass, axes[2], state.carried_bias)
+        if not norm(add(compass.bias, bank.bias, -1.0)) < _COMPASS_ASTRAY:
+            compass.bias, compass.drift_rad_s = bank.bias, 0.0

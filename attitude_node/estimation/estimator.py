@@ -84,6 +84,7 @@ class Estimator(Outputs):
                 if abs(arrival_ns - self._frame_seen_ns) < _TAKEOVER_NS:
                     self._other_frame_id = frame_id
                     self._state.samples += 1
+                    self._state.rejected += 1
                     note(self._state.events, SECOND_FRAME, 0.0)
                     return False
                 self._state.clock.stamp_ns = NO_STAMP
@@ -134,12 +135,12 @@ class Estimator(Outputs):
 
     def reset(self) -> None:
         """Begin a new run at the next sample, forgetting the attitude and what was learned."""
-        self._state.running = False
+        self._state.clock.new_run = True
 
     def zero_yaw(self) -> None:
         """Make the body's present heading yaw 0."""
         state, before = self._state, self._state.quat
-        if state.running:
+        if not state.clock.new_run:
             state.yaw_shift_rad += self.rpy[2] * (1.0 if state.settings.z_down else -1.0)
             state.heading_drift_rad = state.heading_variance = state.rest.turned_rad = 0.0
             refresh(state)
@@ -158,7 +159,9 @@ class Estimator(Outputs):
         """Return what has been wrong at any time, or in the last three seconds of samples."""
         state, frames = self._state, (self._frame_id or "", self._other_frame_id)
         found = describe(state.events, self.parameters, frames, active_only)
-        if state.accepted and (not active_only or state.events.now_s > _MOUNT_PATIENCE_S):
+        if state.samples > state.rejected and (
+            not active_only or state.events.now_s > _MOUNT_PATIENCE_S
+        ):
             found += self._frames.findings(self.parameters.publish_tf)
         return found
 
@@ -185,5 +188,5 @@ class Estimator(Outputs):
 
 
 def _three(values: VectorLike) -> tuple[float, float, float]:
-    x, y, z = values.tolist() if isinstance(values, np.ndarray) else values
+    x, y, z = values.tolist() if type(values) is np.ndarray else values
     return float(x), float(y), float(z)

@@ -48,6 +48,7 @@ class Events:
     counts: Array = field(default_factory=lambda: np.zeros(KINDS))
     last_s: Array = field(default_factory=lambda: np.full(KINDS, -np.inf))
     detail: Array = field(default_factory=lambda: np.zeros(KINDS))
+    largest: Array = field(default_factory=lambda: np.zeros(KINDS))
 
 
 @kernel
@@ -58,3 +59,5 @@ def note(events: Events, kind: int, detail: float) -> None:
     events.counts[kind] += 1.0
     events.last_s[kind] = events.now_s
     events.detail[kind] = detail
+    if abs(detail) > abs(events.largest[kind]):
+        events.largest[kind] = detail

@@ -25,7 +25,7 @@ class Finding:
         return f"{self.message}: {self.remedy}" if self.remedy else self.message
 
 
-# `{0}` is the figure that came with the last event.
+# `{0}` is the figure that came with the latest event or, over a whole run, the largest.
 # fmt: off
 _TEXTS = {
     kinds.STAMPS_FROZEN: Finding(
@@ -141,12 +141,13 @@ def describe(
     chosen = events.now_s - events.last_s <= HOLD_S if active_only else events.counts > 0
     found = []
     for kind in chosen.nonzero()[0].tolist():
-        text, detail = _TEXTS[kind], float(events.detail[kind])
+        latest = active_only or kind == kinds.GYRO_DISAGREES
+        text, detail = _TEXTS[kind], float((events.detail if latest else events.largest)[kind])
         stand_in = "the time of arrival is used" if detail else "nothing can be integrated"
         message = text.message.format(
             detail,
             stand_in="constant_dt is used" if parameters.constant_dt else stand_in,
-            dropped="constant_dt was used" if parameters.constant_dt else "its sample was dropped",
+            dropped="it was not used" if parameters.constant_dt else "its sample was dropped",
             axis="xyz"[int(detail)] if kind == kinds.GYRO_DISAGREES else "",
             frame=frames[0],
             other=frames[1],

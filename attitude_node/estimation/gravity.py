@@ -29,10 +29,11 @@ class Gravity:
     """What is known of the accelerometer's sense of gravity."""
 
     scale: float  # from the input's unit to m/s^2
-    unit_open: bool  # the unit is `auto`, and not yet proven
+    unit_open: bool  # the unit is `auto`, and not yet proven to be m/s^2
     sampled: bool = False
-    one_s: float = 0.0  # how long the input's size has been near 1, and near 9.8
+    one_s: float = 0.0  # how long the input's size has been near 1, near 9.8 and near 0
     ten_s: float = 0.0
+    none_s: float = 0.0
     weak_s: float = 0.0
     strong_s: float = 0.0
     mean_world: Vector = ZERO
@@ -57,15 +58,16 @@ def prove_unit(gravity: Gravity, events: Events, block: Block) -> bool:
     size = math.sqrt(dot(block.force, block.force) + block.force_variance) / gravity.scale
     gravity.one_s = gravity.one_s + h if 0.8 < size < 1.6 else max(gravity.one_s - h, 0.0)
     gravity.ten_s = gravity.ten_s + h if size > 6.0 else 0.0
-    scale = gravity.scale
-    if gravity.one_s >= (_UNIT_PROOF_S if scale == 1.0 else 0.25 * _UNIT_PROOF_S):
+    gravity.none_s = gravity.none_s + h if size < 0.3 else 0.0
+    scale, said = gravity.scale, events.counts[ACCEL_IN_G] > 0.0
+    if gravity.ten_s >= _UNIT_PROOF_S or gravity.none_s >= _UNIT_PROOF_S * (3.0 if said else 1.0):
+        scale = 1.0  # with gravity taken out, a push of 1 m/s^2 must not pass for 1 g
+        gravity.unit_open = False
+    elif gravity.one_s >= (_UNIT_PROOF_S if scale == 1.0 else 0.25 * _UNIT_PROOF_S):
         scale = GRAVITY
-        gravity.unit_open = False
-        note(events, ACCEL_IN_G, 0.0)
-    elif gravity.ten_s >= _UNIT_PROOF_S:
-        scale = 1.0
-        gravity.unit_open = False
-    elif gravity.one_s == 0.0 and not 0.5 < size < 5.0:
+        if not said:
+            note(events, ACCEL_IN_G, 0.0)
+    elif gravity.one_s == 0.0 and not said and not 0.5 < size < 5.0:
         scale = 1.0
     changed = scale != gravity.scale
     gravity.scale = scale
@@ -113,5 +115,5 @@ def is_astray(gravity: Gravity, block: Block, steady_s: float) -> bool:
         wrong = wrong or (angle > 0.035 and steady_s > 20.0)
     else:
         wrong = angle > 0.8 and size > 0.7 * GRAVITY and force[2] < 0.75 * GRAVITY
-    gravity.astray_s = gravity.astray_s + h if wrong else 0.0
+    gravity.astray_s = max(gravity.astray_s + (h if wrong else -2.0 * h), 0.0)
     return gravity.astray_s > (1.0 if angle > 0.3 and steady else 3.0)

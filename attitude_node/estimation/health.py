@@ -48,7 +48,7 @@ def lock_status(level: int, pitch_rad: float, parameters: Parameters) -> Status:
 
 def part_statuses(state: State, findings: Sequence[Finding]) -> list[Status]:
     """Return the statuses of the input, the estimator and, if it is used, the magnetometer."""
-    waiting = "" if state.running else "waiting for the first sample"
+    waiting = "" if state.samples else "waiting for the first sample"
     parts = [("input", _input_values(state)), ("estimator", _estimator_values(state))]
     if state.settings.use_mag:
         parts.append(("magnetometer", _magnetometer_values(state)))
@@ -65,9 +65,9 @@ def summary(state: State) -> dict[str, Any]:
     duration_s = state.integrated_s + state.block.duration_s
     return {
         "samples": state.samples,
-        "accepted": state.accepted,
+        "accepted": state.samples - state.rejected,
         "duration_s": duration_s,
-        "rate_hz": (state.accepted - 1) / duration_s if duration_s > 0.0 else 0.0,
+        "rate_hz": (state.samples - state.rejected - 1) / duration_s if duration_s > 0.0 else 0.0,
         "gaps": _count(state, kinds.GAP),
         "gyro_bias_deg_s": [math.degrees(value) for value in state.bias],
         "seconds_near_lock": state.gimbal.locked_s,
@@ -84,7 +84,7 @@ def _input_values(state: State) -> dict[str, str]:
     return {
         "rate_hz": f"{1.0 / period_s if period_s > 1e-9 else 0.0:.1f}",
         "samples": str(state.samples),
-        "dropped": str(state.samples - state.accepted),
+        "dropped": str(state.rejected),
         "gaps": str(_count(state, kinds.GAP)),
         "bad_samples": str(_count(state, kinds.GYRO_BAD, kinds.ACCEL_BAD)),
         "clipped_samples": str(_count(state, kinds.GYRO_CLIPPED, kinds.ACCEL_CLIPPED)),

@@ -11,7 +11,7 @@ import numpy as np
 
 from attitude_node.estimation.block import GRAVITY, Block
 from attitude_node.estimation.kalman import Kalman, forget, predict, put, update, widen_along
-from attitude_node.estimation.linear import Array, floats
+from attitude_node.estimation.linear import Array, accumulate, floats, write
 from attitude_node.estimation.models import (
     ACCEL_BIAS,
     ACCEL_DELAY,
@@ -36,6 +36,7 @@ from attitude_node.kinematics.quaternion import (
     multiply,
     normalize,
     rotate,
+    rotation_rows,
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
 
@@ -55,7 +56,7 @@ _MOST_TILT_VARIANCE = 3.0
 
 @dataclass(slots=True)
 class Hypothesis:
-    """The estimate under one model. `values` has the layout in `models`, from `ACCEL_BIAS` on."""
+    """The estimate under one model. `values` has the layout in `models`, and counts from `ACCEL_BIAS` on."""
 
     model: Model
     gyro_noise: float
@@ -67,9 +68,10 @@ class Hypothesis:
     velocity: Vector = ZERO
     acceleration: Vector = ZERO  # over the last block, gravity removed
     gain_turn_rad: float = 0.0  # the heading that the gyro's gain errors added in the last block
-    axes: Axes = (ZERO, ZERO, ZERO)  # the integral of each sensor axis over the last block
+    axes: Axes = (ZERO, ZERO, ZERO)  # the rows of the integral of R dt over the last block
     misfit: float = 0.0
     shake: float = 0.0  # the recent mean square of the acceleration
+    unfit_s: float = 0.0
     cost: float = 0.0
     weight: float = 0.0
     breaks: int = 0  # how often the past has been cut off
@@ -124,29 +126,27 @@ def forget_velocity(own: Hypothesis) -> None:
 def propagate(own: Hypothesis, block: Block, carried_bias: Vector, has_force: bool) -> None:
     """Carry the estimate over a block that 4.6 has integrated with `carried_bias`."""
     h, q, values = block.duration_s, own.q_own_world, floats(own.values)
-    x, y, z = block.along_x, block.along_y, block.along_z
-    own.axes = (
-        rotate(q, (x[0], y[0], z[0])),
-        rotate(q, (x[1], y[1], z[1])),
-        rotate(q, (x[2], y[2], z[2])),
-    )
+    along = (block.along_x, block.along_y, block.along_z)
+    rows = rotation_rows(q)
+    own.axes = (_mixed(along, rows[0]), _mixed(along, rows[1]), _mixed(along, rows[2]))
     rate = add(block.rate, own.bias, -1.0)
     rate_error = add(own.bias, carried_bias, -1.0)
-    force, lag = rotate(q, block.force_world), rotate(q, block.lag_world)
+    force, lag = _times(rows, block.force_world), ZERO
     if own.model.kind == CONFINED:
         gain_error = (
             dot(values[GYRO_GAIN : GYRO_GAIN + 3], rate),
             dot(values[GYRO_GAIN + 3 : GYRO_GAIN + 6], rate),
             dot(values[GYRO_GAIN + 6 : GYRO_GAIN + 9], rate),
         )
-        own.gain_turn_rad = dot(z, gain_error)
+        own.gain_turn_rad = dot(block.along_z, gain_error)
         rate_error = add(rate_error, gain_error, 1.0)
+        lag = _times(rows, block.lag_world)
         force = add(force, lag, -values[ACCEL_DELAY] / h)
-    turn = _summed(own.axes, scale(rate_error, -1.0))
+    turn = _times(own.axes, scale(rate_error, -1.0))
     own.q_own_world = multiply(from_rotation_vector(turn), q)
 
     force = add(force, cross(turn, force), 0.5)
-    force = add(force, _summed(own.axes, values[ACCEL_BIAS : ACCEL_BIAS + 3]), -1.0 / h)
+    force = add(force, _times(own.axes, values[ACCEL_BIAS : ACCEL_BIAS + 3]), -1.0 / h)
     own.acceleration = (force[0], force[1], force[2] - GRAVITY) if has_force else ZERO
     mean_velocity = add(own.velocity, own.acceleration, 0.5 * h)
     own.velocity = add(own.velocity, own.acceleration, h)
@@ -165,33 +165,42 @@ def propagate(own: Hypothesis, block: Block, carried_bias: Vector, has_force: bo
 
 
 @kernel
-def _summed(axes: Axes, v: Vector) -> Vector:
-    return add(add(scale(axes[0], v[0]), axes[1], v[1]), axes[2], v[2])
+def _mixed(rows: Axes, weights: Vector) -> Vector:
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    x, y, z = weights
+    return x * a + y * d + z * g, x * b + y * e + z * h, x * c + y * f + z * i
+
+
+@kernel
+def _times(axes: Axes, v: Vector) -> Vector:
+    return dot(axes[0], v), dot(axes[1], v), dot(axes[2], v)
 
 
 @kernel
 def _fill_transition(
     own: Hypothesis, h: float, velocity: Vector, rate: Vector, lag: Vector
 ) -> None:
-    transition = own.kalman.transition
-    fall = GRAVITY * h
+    """Write the rows of tilt and velocity. The other states carry over as they are."""
+    transition, fall = own.kalman.transition, GRAVITY * h
+    x, y, z = own.axes
+    vx, vy, vz = velocity
     transition[VELOCITY, TILT + 1], transition[VELOCITY + 1, TILT] = fall, -fall
-    for j in range(3):
-        x, y, z = own.axes[j]
-        swept = cross(own.axes[j], velocity)
-        transition[TILT, BIAS + j], transition[TILT + 1, BIAS + j] = -x, -y
-        transition[VELOCITY, BIAS + j] = swept[0] - 0.5 * fall * y
-        transition[VELOCITY + 1, BIAS + j] = swept[1] + 0.5 * fall * x
-        transition[VELOCITY + 2, BIAS + j] = swept[2]
-        put(transition.T, ACCEL_BIAS + j, VELOCITY, (-x, -y, -z))
+    for row, by_bias in (
+        (TILT, scale(x, -1.0)),
+        (TILT + 1, scale(y, -1.0)),
+        (VELOCITY, add(scale(y, vz - 0.5 * fall), z, -vy)),
+        (VELOCITY + 1, add(scale(x, 0.5 * fall - vz), z, vx)),
+        (VELOCITY + 2, add(scale(x, vy), y, -vx)),
+    ):
+        put(transition, row, BIAS, by_bias)
         if own.model.kind == CONFINED:  # a gain error is a bias in proportion to the rate
-            column = GYRO_GAIN + 3 * j
-            put(transition, TILT, column, scale(rate, -x))
-            put(transition, TILT + 1, column, scale(rate, -y))
-            put(transition, VELOCITY, column, scale(rate, swept[0] - 0.5 * fall * y))
-            put(transition, VELOCITY + 1, column, scale(rate, swept[1] + 0.5 * fall * x))
-            put(transition, VELOCITY + 2, column, scale(rate, swept[2]))
-            transition[VELOCITY + j, ACCEL_DELAY] = -lag[j]
+            (a, b, c), (p, q, r) = by_bias, rate
+            by_gain = (a * p, a * q, a * r, b * p, b * q, b * r, c * p, c * q, c * r)
+            write(transition[row, GYRO_GAIN:], by_gain)
+    for i in range(3):
+        put(transition, VELOCITY + i, ACCEL_BIAS, scale(own.axes[i], -1.0))
+        if own.model.kind == CONFINED:
+            transition[VELOCITY + i, ACCEL_DELAY] = -lag[i]
 
 
 @kernel
@@ -233,6 +242,4 @@ def correct(own: Hypothesis) -> None:
     own.q_own_world = normalize(multiply(turn, own.q_own_world))
     own.velocity = add(rotate(turn, own.velocity), change[VELOCITY : VELOCITY + 3], 1.0)
     own.bias = add(own.bias, change[BIAS : BIAS + 3], 1.0)
-    values = floats(own.values)
-    for i in range(ACCEL_BIAS, len(values)):
-        own.values[i] = values[i] + change[i]
+    accumulate(own.values, own.kalman.correction[0])

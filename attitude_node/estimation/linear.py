@@ -35,6 +35,11 @@ def add_to_diagonal(matrix: Array, values: Array) -> None:
     diagonal += values
 
 
+def accumulate(total: Array, part: Array) -> None:
+    """Add one vector to another."""
+    total += part
+
+
 def write(target: Array, values: Sequence[float]) -> None:
     """Copy a tuple into an array of its length."""
     target[...] = values

@@ -62,6 +62,12 @@ def _add_to_diagonal(matrix: Any, values: Any) -> None:
         matrix[i, i] += values[i]
 
 
+@_stands_for(linear.accumulate)
+def _accumulate(total: Any, part: Any) -> None:
+    for i in range(len(total)):
+        total[i] += part[i]
+
+
 @_stands_for(linear.write)
 def _write(target: Any, values: Any) -> None:
     for i in range(len(values)):

@@ -71,4 +71,4 @@ def keep_sign(state: State, before: Quaternion) -> None:
     if now[0] * before[0] + now[1] * before[1] + now[2] * before[2] + now[3] * before[3] < 0.0:
         w, x, y, z = state.q_carried
         state.q_carried = (-w, -x, -y, -z)
-        refresh(state)
+        state.quat = published_attitude(state)

@@ -11,6 +11,8 @@ from attitude_node.estimation.linear import Array
 
 Stamps = NDArray[np.int64]
 
+_LIMIT = float(STAMP_LIMIT_NS)
+
 
 @dataclass
 class Samples:
@@ -60,22 +62,16 @@ def _column(name: str, values: ArrayLike | None, dtype: type, shape: tuple[int, 
 
 def stamp_from_seconds(t_s: float) -> int:
     """Return a time as integer nanoseconds, or `NO_STAMP` for one that cannot be."""
-    if not abs(t_s) < STAMP_LIMIT_NS * 1e-9:
-        return NO_STAMP
-    whole = int(t_s)  # apart, since a float's 53 bits do not hold the nanoseconds since 1970
-    return whole * 1_000_000_000 + round((float(t_s) - whole) * 1e9)
+    stamp = float(t_s) * 1e9
+    return round(stamp) if -_LIMIT < stamp < _LIMIT else NO_STAMP
 
 
 def stamps_from_seconds(t_s: ArrayLike) -> Stamps:
     """Return `stamp_from_seconds` of each item."""
-    seconds = np.asarray(t_s, dtype=float)
-    if seconds.ndim != 1:
-        raise ValueError(f"t has shape {seconds.shape}, but must hold one time in s for each row")
-    usable = np.abs(seconds) < STAMP_LIMIT_NS * 1e-9
-    seconds = np.where(usable, seconds, 0.0)
-    stamps = seconds.astype(np.int64)
-    seconds -= stamps
-    stamps *= 1_000_000_000
-    stamps += np.rint(seconds * 1e9).astype(np.int64)
-    stamps[~usable] = NO_STAMP
-    return stamps
+    with np.errstate(over="ignore"):
+        stamps = np.asarray(t_s, dtype=float) * 1e9
+    if stamps.ndim != 1:
+        raise ValueError(f"t has shape {stamps.shape}, but must hold one time in s for each row")
+    if len(stamps) and not -_LIMIT < stamps.min() <= stamps.max() < _LIMIT:
+        stamps[~(np.abs(stamps) < _LIMIT)] = NO_STAMP
+    return np.rint(stamps, out=stamps).astype(np.int64)

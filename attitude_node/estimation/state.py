@@ -33,7 +33,7 @@ class Settings:
     instant: bool
     z_down: bool
     gyro_scale: float
-    gyro_range: float
+    gyro_range_square: float
     accel_range: float
     yaw_offset_rad: float  # counter-clockwise seen from above
     start_given: bool
@@ -58,19 +58,22 @@ class State:
     watch: Watch = field(default_factory=Watch)
     gimbal: Gimbal = field(default_factory=Gimbal)
 
-    running: bool = False
     levelled: bool = False
     run_s: float = 0.0
     q_carried: Quaternion = IDENTITY  # what 4.6 carries: sensor to a z-up world of any heading
+    q_first_body: Quaternion = IDENTITY
     carried_bias: Vector = ZERO
     yaw_shift_rad: float = 0.0  # from the carried heading, or the compass's, to the published one
     heading_drift_rad: float = 0.0  # one sigma: from bias, which adds up coherently
+    pending_drift_rad: float = 0.0
     heading_variance: float = 0.0  # from noise, which does not
     turned: bool = False  # whether the published world differs from the carried one
 
-    rate: Vector = ZERO  # the last accepted sample in SI units, and the one before
-    rate_before: Vector = ZERO
+    rate: Vector = ZERO  # the last accepted sample, in SI units
     force: Vector = ZERO
+    ordinary_force_square: float = 0.0  # a smaller force needs no checks and no conversion
+    unbiased_rate: Vector = ZERO
+    unbiased_rate_before: Vector = ZERO
     step_s: float = 0.0
     long_rate: Vector = ZERO  # the sample that ended the last long step, and that step's excess
     spare_s: float = 0.0
@@ -81,7 +84,7 @@ class State:
     bias: Vector = ZERO  # published
 
     samples: int = 0
-    accepted: int = 0
+    rejected: int = 0
     blocks: int = 0
     integrated_s: float = 0.0
     breaks: int = 0  # how often the tilt has been set afresh
@@ -100,7 +103,7 @@ def new_state(parameters: Parameters) -> State:
         instant=p.gyro_sampling == "instant",
         z_down=z_down,
         gyro_scale=DEGREE if p.gyro_unit == "deg/s" else 1.0,
-        gyro_range=(p.gyro_range_deg_s or math.inf) * DEGREE * _CLIP_MARGIN,
+        gyro_range_square=((p.gyro_range_deg_s or math.inf) * DEGREE * _CLIP_MARGIN) ** 2,
         accel_range=(p.accel_range_g or math.inf) * GRAVITY * _CLIP_MARGIN,
         yaw_offset_rad=p.yaw_offset_deg * (-DEGREE if z_down else DEGREE),
         start_given=p.initial_rpy_deg is not None,

@@ -11,6 +11,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm,
 _MEMORY_S = 10.0
 _STUCK_S = 1.5
 _LEAST_EVIDENCE = 0.03  # rad^2/s of gravity's turning, about 20 deg at 5 deg/s
+_BIAS_ALLOWANCE = 10.0 * DEGREE
 _IMPOSSIBLE_RATE = 3.0
 _IMPOSSIBLE_S = 2.0
 
@@ -25,6 +26,7 @@ class Watch:
     claim: float = 0.0
     misses: Vector = ZERO  # what is left unexplained with that axis reversed
     miss: float = 0.0
+    span_s: float = 0.0
     impossible_s: float = 0.0
     rate: Vector = ZERO
     force: Vector = ZERO
@@ -49,7 +51,7 @@ def watch_stuck(watch: Watch, events: Events, block: Block, rate: Vector, force:
 
 
 @kernel
-def watch_gyro(watch: Watch, events: Events, block: Block) -> None:
+def watch_gyro(watch: Watch, events: Events, block: Block, bias: Vector) -> None:
     """Report a gyro that a factor of 57, or one reversed axis, would bring in line with gravity."""
     h, size, up_before = block.duration_s, norm(block.force), watch.up
     calm = abs(size - GRAVITY) < 0.1 * GRAVITY and block.force_variance < 4.0
@@ -58,7 +60,7 @@ def watch_gyro(watch: Watch, events: Events, block: Block) -> None:
         return
     kept = max(1.0 - h / _MEMORY_S, 0.0)
     up = scale(add(watch.up, up_before, 1.0), 0.5)
-    rate = scale(add(block.rate, block.rate_before, 1.0), 0.5)
+    rate = add(scale(add(block.rate, block.rate_before, 1.0), 0.5), bias, -1.0)
     seen = scale(add(watch.up, up_before, -1.0), 1.0 / h)
     claimed = cross(up, rate)
     miss = add(seen, claimed, -1.0)
@@ -68,6 +70,7 @@ def watch_gyro(watch: Watch, events: Events, block: Block) -> None:
         cross(up, (0.0, 0.0, rate[2])),
     )
     watch.turning = kept * watch.turning + h * dot(seen, seen)
+    watch.span_s = kept * watch.span_s + h
     watch.claim = kept * watch.claim + h * dot(claimed, claimed)
     watch.miss = kept * watch.miss + h * dot(miss, miss)
     watch.agreement = add(
@@ -90,10 +93,10 @@ def watch_gyro(watch: Watch, events: Events, block: Block) -> None:
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
     elif evident:
-        best = 0
+        best, least = 0, 0.1 + _BIAS_ALLOWANCE**2 * watch.span_s
         for axis in range(1, 3):
             best = axis if watch.misses[axis] < watch.misses[best] else best
-        if watch.misses[best] < min(0.2 * watch.miss, 0.4 * watch.turning) and watch.miss > 0.1:
+        if watch.misses[best] < min(0.2 * watch.miss, 0.4 * watch.turning) and watch.miss > least:
             note(events, GYRO_DISAGREES, float(best))
 
 

@@ -48,4 +48,4 @@ def codes(result):
 
 def assert_smooth_unit(quat):
     assert np.abs(np.linalg.norm(quat, axis=1) - 1.0).max() < 1e-12
-    assert np.sum(quat[1:] * quat[:-1], axis=1).min() >= 0.0
+    assert np.sum(quat[1:] * quat[:-1], axis=1).min() > -1e-12

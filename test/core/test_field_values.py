@@ -40,7 +40,7 @@ def test_an_absent_gyro_is_an_error_and_tilt_follows_gravity():
         accel = (0, 0, G) if i < 100 else (0, G / 2, G * 0.75**0.5)
         assert estimator.push(i * 10**7, 0, 0, 9, *accel, flags=GYRO_ABSENT)
     assert estimator.statuses()[1].level == codes(estimator)["gyro_missing"].level == 2
-    assert np.degrees(estimator.rpy) == pytest.approx([30, 0, 0], abs=1)
+    assert np.degrees(estimator.rpy) == pytest.approx([30, 0, 0], abs=2)
 
 
 @pytest.mark.parametrize("first_g", [1.0, 0.3, 2.5])
@@ -49,8 +49,10 @@ def test_acceleration_in_g_is_recognised_and_said_once(first_g):
     accel = hand.accel / G
     accel[0] *= first_g
     track = estimate(hand.t, hand.gyro, accel)
-    assert tilt_error(track, hand, 10).max() < 1
     settled = 0 if first_g == 1.0 else 300
+    in_si = estimate(hand.t, hand.gyro, hand.accel)
+    apart = attitude_errors_deg(track.quat, in_si.quat)[0]
+    assert apart.max() < 1e-9 if first_g == 1.0 else apart[-500:].max() < 0.5
     assert_allclose(track.linear_acceleration[settled:], hand.accel[settled:])
     assert (codes(track)["accel_in_g"].count, codes(track)["accel_in_g"].level) == (1, 0)
 

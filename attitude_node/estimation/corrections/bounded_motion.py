@@ -9,7 +9,7 @@ from attitude_node.estimation.hypothesis import Hypothesis, tilt_variance
 from attitude_node.estimation.kalman import observe, put
 from attitude_node.estimation.models import ACCEL_BIAS, CONFINED, POSITION, TILT, VELOCITY
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import dot
+from attitude_node.kinematics.vector import dot, scale
 
 _RESTING_LEVEL_NOISE = 0.002
 _POSITION_NOISE = 0.25
@@ -26,12 +26,10 @@ def observe_level(own: Hypothesis, duration_s: float, resting: bool) -> None:
     plausible = 0.01 + 9.0 * GRAVITY * GRAVITY * tilt_variance(own)
     if resting and own.acceleration[0] ** 2 + own.acceleration[1] ** 2 < plausible:
         noise = _RESTING_LEVEL_NOISE
-    x, y, z = own.axes
     for i in range(2):
         row = observe(own.kalman, -own.acceleration[i], noise / duration_s)
         own.kalman.jacobian[row, TILT + 1 - i] = -GRAVITY if i else GRAVITY
-        slopes = (-x[i] / duration_s, -y[i] / duration_s, -z[i] / duration_s)
-        put(own.kalman.jacobian, row, ACCEL_BIAS, slopes)
+        put(own.kalman.jacobian, row, ACCEL_BIAS, scale(own.axes[i], -1.0 / duration_s))
 
 
 @kernel

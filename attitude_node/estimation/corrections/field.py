@@ -12,6 +12,7 @@ from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale
 
 _LARGEST_READING = 1e9  # above any unit in use, nT and raw counts included
+_DISTURBED = 0.15  # of the strength, or rad of dip
 _OLD_S = 1.0
 _MOST_DELAY_S = 0.1
 _REFERENCE_MEMORY_S = 30.0
@@ -42,7 +43,7 @@ class Field:
     candidate_dip_rad: float = 0.0
     candidate_s: float = 0.0
     candidate_turned_rad: float = 0.0
-    tune: tuple[float, ...] = (0.13, 1.0, 30.0, 20.0)
+    tune: tuple[float, ...] = (0.06, 1.1, 50.0, 20.0)
 
 
 @kernel
@@ -79,13 +80,14 @@ def judge_field(
         sensed.log_strength, sensed.dip_rad = sensed.last = log_strength, dip_rad
     sensed.jump = min((log_strength - sensed.last[0]) ** 2 + (dip_rad - sensed.last[1]) ** 2, 1.0)
     sensed.last = log_strength, dip_rad
-    limit = sensed.tune[0] ** 2 + min(4.0 * tilt_variance, 0.1)
+    limit = _DISTURBED**2 + min(4.0 * tilt_variance, 0.1)
     square = min((log_strength - sensed.log_strength) ** 2 + (dip_rad - sensed.dip_rad) ** 2, 1.0)
     fade = min(span_s / sensed.tune[1], 1.0)
     sensed.deviation = max(square, sensed.deviation + fade * (square - sensed.deviation))
     if square < limit:
-        sensed.believed_s += span_s
-        weight = span_s / min(sensed.believed_s, sensed.tune[2])
+        trusted_s = span_s / (1.0 + square / (sensed.tune[0] ** 2 + tilt_variance))
+        sensed.believed_s += trusted_s
+        weight = trusted_s / min(sensed.believed_s, sensed.tune[2])
         sensed.log_strength += weight * (log_strength - sensed.log_strength)
         sensed.dip_rad += weight * (dip_rad - sensed.dip_rad)
         sensed.candidate_s = 0.0

@@ -43,24 +43,25 @@ class Compass:
     innovation_rad: float = 0.0
     breaks: int = 0
     tune: tuple[float, ...] = (
-        0.03,
-        0.002,
-        0.003,
-        0.01,
+        0.055,
+        0.0028,
+        0.012,
+        0.0062,
+        28.0,
+        4.8e-05,
+        0.19,
+        0.0001,
+        16.0,
         10.0,
-        2e-5,
-        0.2,
-        1e-5,
-        9.0,
-        15.0,
-        0.02,
-        0.02,
-        5.0,
-        0.5,
-        0.5,
-        0.3,
-        1e-4,
-        0.3,
+        0.004,
+        0.054,
+        0.43,
+        1.1,
+        0.39,
+        0.21,
+        0.00017,
+        0.23,
+        0.07,
     )
 
 
@@ -176,7 +177,7 @@ def observe_field(
         align(compass, mean)
         for i in range(_BIAS, _BIAS + 3):
             covariance[i, i] += (0.3 * innovation / t[9]) ** 2
-    elif agrees and (clean or covariance[ANGLE, ANGLE] > t[15] * sensed.deviation):
+    elif agrees and sensed.deviation < t[18] ** 2 + covariance[ANGLE, ANGLE] / t[15]:
         row = observe(compass.kalman, innovation, noise)
         compass.kalman.jacobian[row, ANGLE] = compass.kalman.jacobian[row, _ANOMALY] = 1.0
         put(compass.kalman.jacobian, row, _IRON, slopes)

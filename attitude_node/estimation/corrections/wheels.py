@@ -4,6 +4,9 @@ By 4.4 the sensor's velocity is that point's plus `w x arm`. The arm, and the sm
 the x axis and the true direction of travel, are learned.
 """
 
+import math
+
+from attitude_node.estimation.events import SLIDING, Events, note
 from attitude_node.estimation.hypothesis import Hypothesis
 from attitude_node.estimation.kalman import observe, put
 from attitude_node.estimation.linear import floats
@@ -13,12 +16,15 @@ from attitude_node.kinematics.quaternion import (
     Quaternion,
     conjugate,
     multiply,
+    rotate,
     rotation_rows,
 )
 from attitude_node.kinematics.vector import Vector, add, cross, dot
 
-SLIDING_MISFIT = 0.09  # (m/s)^2
-
+_SLIDING_MISFIT = 0.09  # (m/s)^2
+_RETRY_AFTER_S = 1.0
+_RETRY_EVERY_S = 15.0
+_REPORT_AFTER_S = 12.0
 _SPEED_NOISE = 1000.0
 _SPEED_SQUARE_NOISE = 5.0
 _TURN_NOISE = 0.01  # per (rad/s)^2
@@ -26,10 +32,16 @@ _TURN_NOISE = 0.01  # per (rad/s)^2
 
 @kernel
 def observe_wheels(
-    own: Hypothesis, duration_s: float, q_world_body: Quaternion, rate_body: Vector
+    own: Hypothesis,
+    duration_s: float,
+    q_world_sensor: Quaternion,
+    q_body_sensor: Quaternion,
+    rate: Vector,
 ) -> None:
     """Observe the sideways and vertical speed as zero, and the forward speed as bounded."""
     model, kalman, values = own.model, own.kalman, floats(own.values)
+    rate_body = rotate(q_body_sensor, add(rate, own.bias, -1.0))
+    q_world_body = multiply(q_world_sensor, conjugate(q_body_sensor))
     axes = rotation_rows(conjugate(multiply(own.q_own_world, q_world_body)))
     speed = dot(axes[0], own.velocity)
     swing = cross(rate_body, values[LEVER_ARM : LEVER_ARM + 3])
@@ -50,3 +62,17 @@ def observe_wheels(
         kalman.jacobian[row, SKEW + i] = -speed
     row = observe(kalman, -speed, (model.p6 * 700 + model.p8 / 7 * speed * speed) / duration_s)
     put(kalman.jacobian, row, VELOCITY, axes[0])
+
+
+@kernel
+def should_retry(own: Hypothesis, events: Events, duration_s: float) -> bool:
+    """Follow how long the body has seemed to slide; return whether to start this model afresh.
+
+    A wrong tilt looks like sliding too, and only a fresh start tells the two apart.
+    """
+    before_s = own.unfit_s
+    own.unfit_s = before_s + duration_s if own.misfit > _SLIDING_MISFIT else 0.0
+    if own.unfit_s > _REPORT_AFTER_S:
+        note(events, SLIDING, math.sqrt(own.misfit))
+    due = (own.unfit_s - _RETRY_AFTER_S) // _RETRY_EVERY_S
+    return due > (before_s - _RETRY_AFTER_S) // _RETRY_EVERY_S
