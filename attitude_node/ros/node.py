@@ -13,21 +13,17 @@ from sensor_msgs.msg import Imu, MagneticField
 from std_srvs.srv import Trigger
 
 from attitude_node import Estimator, wire
-from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros import decoding, fast_loop, settings
 from attitude_node.ros.connection import Connection
 from attitude_node.ros.diagnostics import Diagnostics
 from attitude_node.ros.endpoints import QUEUE_DEPTH, overridable, subscribe_raw
+from attitude_node.ros.imu_layout import ImuLayout
 from attitude_node.ros.markers import Display
 from attitude_node.ros.outputs import Outputs
 from attitude_node.ros.tf import Tf
 
 _WATCH_PERIOD_S = 0.25
-_GYRO_COVARIANCE, _ACCEL_COVARIANCE = (
-    wire.IMU_GYRO_COVARIANCE.start,
-    wire.IMU_ACCEL_COVARIANCE.start,
-)
 
 
 class AttitudeNode(Node):
@@ -68,6 +64,7 @@ class AttitudeNode(Node):
         self._estimator = Estimator(parameters)
         self._alerts: int | None = self._estimator.alerts
         self._fields: deque[tuple[int, bytes]] = deque(maxlen=QUEUE_DEPTH)
+        self._layout = ImuLayout("")
         self._shown_ns = 0
         self._side_routes: list[fast_loop.Route] = []
         self._connection = Connection(self, topic)
@@ -103,25 +100,24 @@ class AttitudeNode(Node):
         self._report()
 
     def _on_imu(self, data: bytes, info: dict[str, Any]) -> None:
-        decoded = wire.decode_imu(data) or decoding.decode_imu(data)
-        if decoded is None:
-            self._connection.unreadable += 1
+        sample = self._layout.read(data)
+        if sample is None:  # a new frame, the other byte order, or something that rclpy must read
+            if decoded := wire.decode_imu(data) or decoding.decode_imu(data):
+                self._layout = ImuLayout(decoded[1])
+                self._on_imu(self._layout.encode(decoded[0], decoded[2]), info)
+            else:
+                self._connection.unreadable += 1
             return
         self._connection.received += 1
-        stamp_ns, frame_id, values = decoded
+        stamp_ns, gx, gy, gz, ax, ay, az, flags = sample
         arrival_ns = info.get("received_timestamp") or time.time_ns()
         estimator = self._estimator
         if self._fields:
             self._push_fields(arrival_ns)
-        flags = GYRO_ABSENT if values[_GYRO_COVARIANCE] == -1.0 else 0
-        if values[_ACCEL_COVARIANCE] == -1.0:
-            flags |= ACCEL_ABSENT
-        gx, gy, gz = values[wire.IMU_GYRO]
-        ax, ay, az = values[wire.IMU_ACCEL]
-        if estimator.accepts_frame(frame_id, arrival_ns) and estimator.push(
+        if estimator.accepts_frame(self._layout.frame_id, arrival_ns) and estimator.push(
             stamp_ns, gx, gy, gz, ax, ay, az, arrival_ns, flags
         ):
-            self._outputs.publish(stamp_ns, frame_id, values)
+            self._outputs.publish(self._layout, data, stamp_ns)
             if self._settings.publish_tf:
                 self._tf.publish(stamp_ns)
             if not 0 <= arrival_ns - self._shown_ns < self._display_period_ns:

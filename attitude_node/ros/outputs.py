@@ -1,6 +1,6 @@
 """The topics that carry the attitude."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from operator import attrgetter
 from typing import Any
 
@@ -11,8 +11,9 @@ from std_msgs.msg import Bool
 
 from attitude_node import Estimator, wire
 from attitude_node.ros.endpoints import advertise, latched, overridable
+from attitude_node.ros.imu_layout import ImuLayout
 
-_DEPTH = 1000
+_DEPTH = 600  # covers a burst of 500; Fast DDS searches its history, so more costs CPU time
 
 
 class Outputs:
@@ -36,23 +37,25 @@ class Outputs:
         """Send each stream's bytes through the function that `sender` gives for its publisher."""
         self._send_imu, self._send_rates, *self._send_angles = map(sender, self._streams)
 
-    def publish(self, stamp_ns: int, frame_id: str, values: Sequence[float]) -> None:
-        """Send the attitude after the Imu message that had this header and these doubles."""
+    def publish(self, layout: ImuLayout, data: bytes, stamp_ns: int) -> None:
+        """Send the attitude after the Imu message `data`."""
         estimator = self._estimator
-        header = body_header = wire.encode_header(stamp_ns, frame_id)
-        if (body_frame := estimator.body_frame) != frame_id:
-            body_header = wire.encode_header(stamp_ns, body_frame)
-        imu = wire.encode_imu(
-            header,
+        if estimator.gyro_scale != 1.0 or estimator.accel_scale != 1.0:
+            data = layout.rescale(data, estimator.gyro_scale, estimator.accel_scale)
+        imu = layout.answer(
+            data,
             estimator.quat,
             estimator.covariance_flat,
             estimator.angular_velocity,
-            wire.scaled_covariance(values[wire.IMU_GYRO_COVARIANCE], estimator.gyro_scale),
             estimator.linear_acceleration,
-            wire.scaled_covariance(values[wire.IMU_ACCEL_COVARIANCE], estimator.accel_scale),
         )
-        angles = wire.encode_vector3_stamped(body_header, estimator.rpy)
-        rates = wire.encode_vector3_stamped(body_header, estimator.rpy_rates)
+        if estimator.body_frame == layout.frame_id:
+            angles = layout.pack_vector(data, *estimator.rpy)
+            rates = layout.pack_vector(data, *estimator.rpy_rates)
+        else:
+            header = wire.encode_header(stamp_ns, estimator.body_frame)
+            angles = wire.encode_vector3_stamped(header, estimator.rpy)
+            rates = wire.encode_vector3_stamped(header, estimator.rpy_rates)
         # Back to back: the readers then wake once for all three, and the caches stay warm.
         self._send_imu(imu)
         for send in self._send_angles:

@@ -2,6 +2,7 @@
 
 import json
 import signal
+import struct
 import subprocess
 import sys
 import threading
@@ -161,6 +162,15 @@ def test_a_message_cut_short_is_counted_and_costs_only_itself(start):
     rig.imu_in.publish(raw_imu(rig.now_ns, (0.0, 0.0, 0.0), LEVEL)[:100])
     assert rig.fly(held(10.0)).max() < 0.1
     assert values(rig.wait_for_status("input", WARN, "cut short"))["unreadable messages"] == "1"
+
+
+def test_a_big_endian_driver_is_understood(start):
+    rig = start()
+    doubles = [0.0] * 25 + [0.0, 9.81, 0.0] + [0.0] * 9
+    rig.imu_in.publish(struct.pack(">4xiII4s37d", 5, 6, 4, b"imu", *doubles))
+    rig.wait_for_outputs(1)
+    assert (stamp_ns(rig.imu[0]), rig.imu[0].header.frame_id) == (5 * 10**9 + 6, "imu")
+    assert degrees(rig.rpy[0])[0] == pytest.approx(90.0)
 
 
 @pytest.mark.parametrize("executor", ["auto", "stock"])

@@ -10,7 +10,9 @@ from rosbags.typesys import Stores, get_typestore
 from sensor_msgs.msg import Imu, MagneticField
 
 from attitude_node import wire
+from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.ros import decoding
+from attitude_node.ros.imu_layout import ImuLayout
 
 STORE = get_typestore(Stores.ROS2_HUMBLE)
 stamps = st.integers(-(2**31) * 10**9, 2**31 * 10**9 - 1)
@@ -81,6 +83,31 @@ def test_rclpy_reads_what_is_written(stamp_ns, frame_id, numbers):
         assert deserialize_message(data, type(message)) == message
 
 
+@given(stamps, frames, doubles(37, allow_nan=False), st.booleans(), st.booleans())
+def test_a_known_layout_reads_and_answers_as_rclpy_would(
+    stamp_ns, frame_id, numbers, no_gyro, no_accel
+):
+    numbers[16], numbers[28] = (-1.0 if absent else 0.5 for absent in (no_gyro, no_accel))
+    data, layout = serialize_message(imu(stamp_ns, frame_id, numbers)), ImuLayout(frame_id)
+    sample = (
+        stamp_ns,
+        *numbers[13:16],
+        *numbers[25:28],
+        GYRO_ABSENT * no_gyro | ACCEL_ABSENT * no_accel,
+    )
+    assert layout.read(data) == layout.read(layout.encode(stamp_ns, numbers)) == sample
+    assert layout.read(big_endian(data, "sensor_msgs/msg/Imu")) is None
+    assert ImuLayout(frame_id + "x").read(data) is None
+
+    new = [float(number) for number in range(19)]
+    answer = layout.answer(data, (new[3], *new[:3]), new[4:13], new[13:16], new[16:])
+    expected = [*new[:16], *numbers[16:25], *new[16:], *numbers[28:]]
+    assert deserialize_message(answer, Imu) == imu(stamp_ns, frame_id, expected)
+    vector = stamped(Vector3Stamped(), stamp_ns, frame_id)
+    fill(vector.vector, "xyz", new[:3])
+    assert deserialize_message(layout.pack_vector(data, *new[:3]), Vector3Stamped) == vector
+
+
 def test_frame_names_of_every_length():
     numbers = [float(number) for number in range(37)]
     for length in range(300):
@@ -106,6 +133,7 @@ def test_every_truncation_is_declined(frame_id):
     data = wire.encode_header(7, frame_id) + bytes(37 * 8)
     for length in range(len(data)):
         assert wire.decode_imu(data[:length]) is None
+        assert ImuLayout(frame_id).read(data[:length]) is None
         assert decoding.decode_imu(data[:length]) is None
 
 
@@ -115,6 +143,8 @@ def test_a_damaged_header_is_declined_or_read_as_rclpy_reads_it(place, byte):
     data[place] = byte
     ours, theirs = wire.decode_imu(bytes(data)), decoding.decode_imu(bytes(data))
     assert ours is None or ours == theirs
+    sample = ImuLayout("imu_link").read(bytes(data))
+    assert sample is None or (sample[0], "imu_link") == theirs[:2]
 
 
 def test_nanoseconds_past_a_second_keep_their_time_even_at_the_end_of_time():

@@ -1,0 +1,76 @@
+"""The shortest way from an Imu's bytes to the bytes of its answer.
+
+A driver's messages all have one frame, and so one layout. With that known, a sample takes one
+`unpack` of the values that matter, and its header and covariances go out again as they came.
+"""
+
+from collections.abc import Sequence
+from struct import Struct
+
+from attitude_node import wire
+from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
+
+Sample = tuple[
+    int, float, float, float, float, float, float, int
+]  # stamp in ns, gyro, accel, flags
+
+_DOUBLES = Struct("<37d")
+
+
+class ImuLayout:
+    """The little-endian Imu messages of one frame."""
+
+    def __init__(self, frame_id: str) -> None:
+        self.frame_id = frame_id
+        header = wire.encode_header(0, frame_id)
+        start, name_size = len(header), 4 + len(frame_id.encode()) + 1
+        self._encapsulation, self._name = header[:4], header[12 : 12 + name_size]
+        self._start, self._size = start, start + _DOUBLES.size
+        self._gyro_covariance = start + 8 * wire.IMU_GYRO_COVARIANCE.start
+        self._accel_covariance = start + 8 * wire.IMU_ACCEL_COVARIANCE.start
+        skipped = start - 12 - name_size + 8 * wire.IMU_GYRO.start
+        # Each vector is read with the first element of its covariance.
+        self._unpack = Struct(f"<4siI{name_size}s{skipped}x4d64x4d").unpack_from
+        # `struct` cuts bytes to the length of their field, so whole messages can be passed in.
+        self._pack_imu = Struct(f"<{start}s16d72s3d72s").pack
+        self.pack_vector = Struct(f"<{start}s3d").pack
+        """Return a Vector3Stamped from a message, whose header it takes, and x, y and z."""
+
+    def encode(self, stamp_ns: int, values: Sequence[float]) -> bytes:
+        """Return a message in this layout, from a stamp and the doubles of a decoded one."""
+        return wire.encode_header(stamp_ns, self.frame_id) + _DOUBLES.pack(*values)
+
+    def read(self, data: bytes) -> Sample | None:
+        """Return the sample in `data`, or None if it is laid out in any other way."""
+        if len(data) < self._size:
+            return None
+        kind, seconds, nanoseconds, name, gx, gy, gz, g_mark, ax, ay, az, a_mark = self._unpack(
+            data
+        )
+        if kind != self._encapsulation or name != self._name:
+            return None
+        flags = (GYRO_ABSENT if g_mark == -1.0 else 0) | (ACCEL_ABSENT if a_mark == -1.0 else 0)
+        return seconds * 1_000_000_000 + nanoseconds, gx, gy, gz, ax, ay, az, flags
+
+    def rescale(self, data: bytes, gyro_scale: float, accel_scale: float) -> bytes:
+        """Return the message with the covariances of a gyro and an acceleration so scaled."""
+        values = list(_DOUBLES.unpack_from(data, self._start))
+        for part, scale in (
+            (wire.IMU_GYRO_COVARIANCE, gyro_scale),
+            (wire.IMU_ACCEL_COVARIANCE, accel_scale),
+        ):
+            values[part] = wire.scaled_covariance(values[part], scale)
+        return data[: self._start] + _DOUBLES.pack(*values)
+
+    def answer(
+        self,
+        data: bytes,
+        quat: wire.Floats,
+        covariance: wire.Floats,
+        gyro: wire.Floats,
+        accel: wire.Floats,
+    ) -> bytes:
+        """Return the message with this orientation (w, x, y, z), covariance and vectors put in."""
+        w, x, y, z = quat
+        after_gyro, after_accel = data[self._gyro_covariance :], data[self._accel_covariance :]
+        return self._pack_imu(data, x, y, z, w, *covariance, *gyro, after_gyro, *accel, after_accel)
