@@ -1,4 +1,4 @@
-"""Attitude estimation from an IMU. This library needs no ROS; the node is in `attitude_node.ros`."""
+"""Attitude estimation from an IMU. The library needs no ROS; the node is `attitude_node.ros`."""
 
 from attitude_node.estimation import Estimator, Finding, Track, estimate
 from attitude_node.parameters import ParameterError, Parameters

@@ -65,11 +65,11 @@ def _translate(given: Mapping[str, object]) -> dict[str, Any]:
     for old, new in _IN_RADIANS.items():
         if old in given:
             values[new] = math.remainder(math.degrees(bounded(old, 7.0, "rad")), 360.0)
-    if "declination" in given:
-        # imu_filter_madgwick subtracts it from yaw whatever the world; so does an easterly
-        # declination, except in NED, where yaw counts clockwise.
-        if SPECS["world_frame"].check(given.get("world_frame", "enu")) == "ned":
-            values["declination_deg"] *= -1.0
+    # imu_filter_madgwick subtracts it from yaw whatever the world; so does an easterly
+    # declination, except in NED, where yaw counts clockwise.
+    world = SPECS["world_frame"].check(given.get("world_frame", "enu"))
+    if "declination" in given and world == "ned":
+        values["declination_deg"] *= -1.0
     if any(name in given for name in _MAG_BIAS):
         values["mag_hard_iron"] = tuple(bounded(name, 1e9, "") for name in _MAG_BIAS)
     learn = replace(SPECS["use_mag"], name="do_bias_estimation")

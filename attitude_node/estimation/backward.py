@@ -1,23 +1,21 @@
 """The backward pass over the filter's blocks.
 
 It is the modified Bryson-Frazier form, which inverts no covariance, and so takes states that are
-known exactly and covariances that were widened by hand.
+known exactly and covariances that were widened between steps.
 """
 
-import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from attitude_node.estimation.bank import heading_of, significant_bias, turn_covariance
-from attitude_node.estimation.kalman import Kalman
 from attitude_node.estimation.linear import Array
 from attitude_node.estimation.models import BIAS
-from attitude_node.estimation.publish import heading_shift, to_published_world
+from attitude_node.estimation.publish import to_published_world
 from attitude_node.estimation.start import turn_to_vertical
-from attitude_node.estimation.state import State
+from attitude_node.estimation.steps import SHOWN, Pass, Step
 from attitude_node.kinematics.quaternion import (
-    Quaternion,
     conjugate,
     from_rotation_vector,
     multiply,
@@ -25,58 +23,7 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import Vector, add, dot
 
-_SHOWN = BIAS + 3  # the states that reach the output
-_COST_MEMORY_S = 10.0
-
-
-@dataclass(slots=True)
-class _Pass:
-    """One filter's part in one block."""
-
-    breaks: int
-    shown_covariance: Array
-    transition: Array
-    jacobian: Array
-    residual: Array
-    spread: Array
-    gain: Array
-
-    @classmethod
-    def of(cls, kalman: Kalman, breaks: int) -> "_Pass":
-        rows = kalman.rows
-        return cls(
-            breaks,
-            kalman.covariance[:_SHOWN].copy(),
-            kalman.transition.copy(),
-            kalman.jacobian[:rows].copy(),
-            kalman.residual[0, :rows].copy(),
-            kalman.spread[:rows, :rows].copy(),
-            kalman.gain[:rows].copy(),
-        )
-
-
-@dataclass(slots=True)
-class Step:
-    """What the forward filter knew at the end of a block."""
-
-    row: int
-    began_run: bool
-    breaks: int
-    passes: list[_Pass]  # one for each hypothesis, and last the compass's
-    estimates: list[tuple[Quaternion, Vector, float]]  # each hypothesis's turn, bias and cost
-    q_carried: Quaternion
-    q_before: Quaternion  # as published on each side of the correction
-    q_after: Quaternion
-    z_down: bool
-    shift_rad: float
-    floor: Quaternion  # the published covariance, less what the filters gave
-    aligned: bool
-    compass_bias: Vector
-    along_z: Vector
-    carried_bias: Vector  # for the next block
-    rested_bias: Vector
-    resting: bool
-    rest_turn_rad: float
+_COST_MEMORY_BLOCKS = 40
 
 
 @dataclass(slots=True)
@@ -93,49 +40,14 @@ class Knot:
     carried_bias: Vector
 
 
-def record_step(state: State, row: int) -> Step:
-    """Copy what the backward pass needs out of the state."""
-    bank, compass, z_down = state.bank, state.compass, state.settings.z_down
-    hypotheses = bank.hypotheses[: bank.size]
-    xx, _, yy = turn_covariance(bank.tilt_covariance, heading_shift(state))
-    heading = float(compass.kalman.covariance[0, 0]) if compass.aligned else 0.0
-    before_gap = state.block.samples > 0
-    return Step(
-        row=row - before_gap,
-        began_run=state.run_s == 0.0,
-        breaks=state.breaks,
-        passes=[_Pass.of(item.kalman, item.breaks) for item in hypotheses]
-        + [_Pass.of(compass.kalman, compass.breaks)],
-        estimates=[(own.q_own_world, own.bias, own.cost) for own in hypotheses],
-        q_carried=state.q_carried,
-        q_before=state.q_uncorrected,
-        q_after=state.quat,
-        z_down=z_down,
-        shift_rad=heading_shift(state),
-        floor=(
-            state.covariance[0] - xx,
-            0.0,
-            state.covariance[2] - yy,
-            state.covariance[3] - heading,
-        ),
-        aligned=compass.aligned,
-        compass_bias=compass.bias,
-        along_z=state.block.last_along_z,
-        carried_bias=state.carried_bias,
-        rested_bias=bank.rested_bias,
-        resting=state.rest.resting,
-        rest_turn_rad=state.rest.turned_rad if state.rest.arrived else 0.0,
-    )
-
-
-def _smooth_filter(passes: list[_Pass]) -> list[tuple[Array, Array]]:
+def _smooth_filter(passes: list[Pass]) -> list[tuple[Array, Array]]:
     """Return the correction and the smoothed covariance of the shown states at each block."""
     size = len(passes[0].transition)
     pull, information, results = np.zeros(size), np.zeros((size, size)), []
     for k in range(len(passes) - 1, -1, -1):
         now = passes[k]
         shown = now.shown_covariance
-        results.append((shown @ pull, shown[:, :_SHOWN] - shown @ information @ shown.T))
+        results.append((shown @ pull, shown[:, :SHOWN] - shown @ information @ shown.T))
         if k == 0 or now.breaks != passes[k - 1].breaks:
             pull, information = np.zeros(size), np.zeros((size, size))
             continue
@@ -155,7 +67,7 @@ def _weights(steps: list[Step]) -> Array:
     costs = np.minimum(costs - costs.min(axis=1, keepdims=True), 30.0)
     for k in range(len(steps) - 2, -1, -1):
         if not steps[k + 1].began_run:
-            costs[k] += (1.0 - 0.2 / _COST_MEMORY_S) * (costs[k + 1] - costs[k])
+            costs[k] += (1.0 - 1.0 / _COST_MEMORY_BLOCKS) * (costs[k + 1] - costs[k])
     weights = np.exp(-costs)
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
@@ -202,7 +114,7 @@ def smooth_steps(steps: list[Step], before: Knot | None) -> list[Knot]:
         elif before is not None and not step.began_run:
             heading_rad = before.heading_rad + step.rest_turn_rad
             heading_rad += dot(step.along_z, add(before.carried_bias, bias_out, -1.0))
-        shift_rad = math.fsum((step.shift_rad, heading_rad))
+        shift_rad = step.shift_rad + heading_rad
         level = multiply(turn_to_vertical(up.tolist()), step.q_carried)
         smoothed = to_published_world(level, shift_rad, step.z_down)
         xx, xy, yy = turn_covariance(tuple(tilt.tolist()), shift_rad)
@@ -219,7 +131,7 @@ def smooth_steps(steps: list[Step], before: Knot | None) -> list[Knot]:
             carried_bias=step.carried_bias,
         )
         knots.append(before)
-    for start, following in zip(knots, knots[1:], strict=False):
+    for start, following in pairwise(knots):
         if start.began_run and not following.began_run:  # the first sample alone knows little
             start.leaving = following.arriving
     return knots

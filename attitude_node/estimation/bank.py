@@ -14,6 +14,12 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 UNKNOWN_TILT_RAD = 20.0 * DEGREE
 
 _ASTRAY_COSINE = math.cos(45.0 * DEGREE)
+_BIAS_COST = 1.7
+_ORDINARY_BIAS = 2.4 * DEGREE
+_ACCEL_BIAS_COST = 250.0  # per (m/s^2)^2
+_UNFIT_COST = 1.5  # per second: a fresh start fits anything for a while
+_COST_MEMORY_S = 0.5
+_TRAVELLING_DOUBT = 7.5
 _SIGNIFICANCE = 14.0
 _LEAST_SIGNIFICANT_BIAS = 0.012 * DEGREE
 _RETRY_TILT_RAD = 6.0 * DEGREE
@@ -33,7 +39,6 @@ class Bank:
     rested: bool = False
     up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
-    tune: tuple[float, ...] = (0.95, 0.86, 100.0, 1.1, 0.328, 0.1, 5.0, 1.0, 1.0, 2.0)
 
 
 @kernel
@@ -43,15 +48,15 @@ def weigh(bank: Bank, duration_s: float) -> None:
     The likelihood of the residuals will not do: it is ruled by fast motion, which all models get
     equally wrong, while tilt errors come from slow motion.
     """
-    least, t = math.inf, bank.tune
+    least = math.inf
     for i in range(bank.size):
         own = bank.hypotheses[i]
         bias = add(own.bias, bank.rested_bias, -1.0)
         accel_bias = floats(own.values[ACCEL_BIAS : ACCEL_BIAS + 3])
-        cost = own.model.base_cost + own.model.misfit_cost * own.misfit
-        cost += t[0] * math.log1p(dot(bias, bias) / (t[1] * DEGREE) ** 2)
-        cost += t[2] * dot(accel_bias, accel_bias)
-        own.cost += min(duration_s / t[3], 1.0) * (cost - own.cost)
+        cost = own.model.base_cost + own.model.misfit_cost * own.misfit + _UNFIT_COST * own.unfit_s
+        cost += _BIAS_COST * math.log1p(dot(bias, bias) / _ORDINARY_BIAS**2)
+        cost += _ACCEL_BIAS_COST * dot(accel_bias, accel_bias)
+        own.cost += min(duration_s / _COST_MEMORY_S, 1.0) * (cost - own.cost)
         least = min(least, own.cost)
     total = 0.0
     for i in range(bank.size):
@@ -115,7 +120,7 @@ def bias_variance(bank: Bank, direction: Vector) -> float:
     for i in range(bank.size):
         own = bank.hypotheses[i]
         # A travelling body's slow velocity is far from white noise, and flatters its filter.
-        factor = bank.tune[6] if own.model.kind == TRAVELLING else 1.0
+        factor = _TRAVELLING_DOUBT if own.model.kind == TRAVELLING else 1.0
         apart = dot(direction, add(own.bias, bank.bias, -1.0))
         variance += own.weight * (factor * variance_along(own.kalman, BIAS, direction) + apart**2)
     return variance

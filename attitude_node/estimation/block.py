@@ -10,7 +10,9 @@ from attitude_node.kinematics.quaternion import Quaternion, rotate, rotation_row
 from attitude_node.kinematics.vector import ZERO, Vector, cross, dot, scale
 
 GRAVITY = 9.80665
-BLOCK_S = 0.198  # a little short, so that rounding cannot decide which sample ends a block
+# Each is a little short, so that rounding cannot decide which sample ends a block.
+BLOCK_S = 0.198
+SETTLED_BLOCK_S = 0.328  # small corrections can wait longer, which saves CPU
 
 _SLICE_S = 0.018
 _NO_SUMS = (0.0,) * 11

@@ -27,7 +27,8 @@ _flatten, _entry, _restore = records.write_bridge(_TEMPLATE, run_rows)
 def _digest() -> str:
     # numba watches one file alone, and would serve stale code after a change to any other.
     classes = [type(record) for _, record in records.walk(_TEMPLATE)]
-    files = {inspect.getfile(item) for item in (*KERNELS, *classes, loops)}
+    sources: list[Any] = [*KERNELS, *classes, loops]
+    files = {inspect.getfile(item) for item in sources}
     source = b"".join(Path(name).read_bytes() for name in sorted(files))
     return hashlib.sha256(source).hexdigest()[:12]
 

@@ -51,9 +51,7 @@ def checked_force(state: State, force: Vector, flags: int, step_s: float) -> Vec
     if clipped != ZERO:
         note(state.events, ACCEL_CLIPPED, limit / GRAVITY)
         missed = rotate(state.q_carried, clipped)
-        state.block.push_doubt = add(
-            state.block.push_doubt, missed, state.bank.hypotheses[0].model.p9 * step_s
-        )
+        state.block.push_doubt = add(state.block.push_doubt, missed, 0.5 * step_s)
     return force
 
 

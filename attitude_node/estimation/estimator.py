@@ -47,7 +47,7 @@ class Estimator(Outputs):
     def update(
         self, t: float, gyro: VectorLike, accel: VectorLike = None, mag: VectorLike = None
     ) -> bool:
-        """Take a sample at `t` seconds, and return whether it was accepted. `mag` needs `use_mag`."""
+        """Take a sample at `t` seconds, and return whether it was accepted."""
         stamp_ns = stamp_from_seconds(t)
         if mag is not None:
             if not self.parameters.use_mag:

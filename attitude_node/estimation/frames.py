@@ -1,4 +1,4 @@
-"""The one mechanism for frames: the static TF tree, the mount, and the edge that is ours to send."""
+"""The one mechanism for frames: the static TF tree, the mount, and the edge that we send."""
 
 from typing import NamedTuple
 

@@ -42,27 +42,27 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
 
 Axes = tuple[Vector, Vector, Vector]
 
-_GYRO_GAIN_SIGMA = 0.003  # scale error and cross-axis sensitivity
+_GYRO_GAIN_SIGMA = 0.0025  # scale error and cross-axis sensitivity
 _ACCEL_DELAY_SIGMA_S = 0.003
 _SKEW_SIGMA_RAD = 0.04
-_LEVER_ARM_SIGMA_M = 0.6
-_ACCEL_NOISE = 0.0012
+_LEVER_ARM_SIGMA_M = 0.5
+_ACCEL_NOISE = 0.0015
 _ACCEL_MOTION_NOISE = 0.001
 _ACCEL_BIAS_WALK = 0.0005
-_POSITION_MEMORY_S = 14.0
-_SHAKE_MEMORY_S = 2.0
+_POSITION_MEMORY_S = 7.5
+_SHAKE_MEMORY_S = 3.0
 _MOST_TILT_VARIANCE = 3.0
 
 
 @dataclass(slots=True)
 class Hypothesis:
-    """The estimate under one model. `values` has the layout in `models`, and counts from `ACCEL_BIAS` on."""
+    """The estimate under one model."""
 
     model: Model
     gyro_noise: float
     bias_sigma: float
     kalman: Kalman
-    values: Array
+    values: Array  # in the layout of `models`; only those from `ACCEL_BIAS` on are read
     q_own_world: Quaternion = IDENTITY  # this estimate's attitude is that times the carried one
     bias: Vector = ZERO
     velocity: Vector = ZERO
@@ -96,7 +96,7 @@ def begin(own: Hypothesis, bias: Vector, tilt_sigma: float) -> None:
     forget(kalman, ACCEL_BIAS, 3, model.accel_bias_sigma**2)
     if model.kind == CONFINED:
         forget(kalman, ACCEL_DELAY, 1, _ACCEL_DELAY_SIGMA_S**2)
-        forget(kalman, GYRO_GAIN, 9, model.p3**2)
+        forget(kalman, GYRO_GAIN, 9, _GYRO_GAIN_SIGMA**2)
     elif model.kind == WHEELED:
         forget(kalman, SKEW, 2, _SKEW_SIGMA_RAD**2)
         forget(kalman, LEVER_ARM, 3, _LEVER_ARM_SIGMA_M**2)
@@ -151,9 +151,9 @@ def propagate(own: Hypothesis, block: Block, carried_bias: Vector, has_force: bo
     mean_velocity = add(own.velocity, own.acceleration, 0.5 * h)
     own.velocity = add(own.velocity, own.acceleration, h)
     square = dot(own.acceleration, own.acceleration)
-    own.shake += min(h / own.model.p5, 1.0) * (square - own.shake)
+    own.shake += min(h / _SHAKE_MEMORY_S, 1.0) * (square - own.shake)
     if own.model.kind == CONFINED:
-        kept = math.exp(-h / own.model.p4)
+        kept = math.exp(-h / _POSITION_MEMORY_S)
         for i in range(2):
             own.values[POSITION + i] = kept * values[POSITION + i] + mean_velocity[i] * h
             own.kalman.transition[POSITION + i, POSITION + i] = kept
@@ -209,7 +209,7 @@ def _add_noise(own: Hypothesis, block: Block, rate_square: float, accel_square: 
     tilt = (own.gyro_noise**2 + model.gyro_noise**2 + model.turn_noise**2 * rate_square) * h
     tilt += block.loose_turn_rad**2
     walk = (model.bias_walk**2 + model.bias_turn_walk**2 * rate_square) * h
-    speed = (model.p0**2 + model.p1**2 * accel_square) * h + block.speed_doubt**2
+    speed = (_ACCEL_NOISE**2 + _ACCEL_MOTION_NOISE**2 * accel_square) * h + block.speed_doubt**2
     covariance[TILT, TILT] += tilt
     covariance[TILT + 1, TILT + 1] += tilt
     for i in range(3):
@@ -217,7 +217,7 @@ def _add_noise(own: Hypothesis, block: Block, rate_square: float, accel_square: 
             covariance[BIAS + i, BIAS + i] += walk
         covariance[VELOCITY + i, VELOCITY + i] += speed
         if covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] < model.accel_bias_sigma**2:
-            covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += model.p2**2 * h
+            covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += _ACCEL_BIAS_WALK**2 * h
     if block.turn_doubt != ZERO:
         widen_along(own.kalman, TILT, 2, rotate(own.q_own_world, block.turn_doubt))
     if block.push_doubt != ZERO:

@@ -16,7 +16,7 @@ SKEW, LEVER_ARM = 11, 13  # wheeled
 
 CONFINED, TRAVELLING, WHEELED = range(3)
 STATE_SIZES = (23, 11, 16)
-MOST_OBSERVATIONS = (10, 8, 8)
+MOST_OBSERVATIONS = (10, 8, 9)
 
 
 @dataclass(slots=True)
@@ -45,40 +45,30 @@ class Model:
     vertical_factor: float
     level_noise: float
     level_shake_noise: float
-    p0: float = 0.0012
-    p1: float = 0.001
-    p2: float = 0.0005
-    p3: float = 0.003
-    p4: float = 14.0
-    p5: float = 2.0
-    p6: float = 1.5
-    p7: float = 0.25
-    p8: float = 35.0
-    p9: float = 0.5
 
 
 def confined() -> Model:
     """Return the model of a body that stays near where it is: hands, legs, arms, hovering."""
     return Model(
         kind=CONFINED,
-        gyro_noise=0.05 * DEGREE,
-        turn_noise=0.0009,
-        bias_walk=0.001 * DEGREE,
-        bias_turn_walk=0.01 * DEGREE,
+        gyro_noise=0.045 * DEGREE,
+        turn_noise=0.00045,
+        bias_walk=0.0005 * DEGREE,
+        bias_turn_walk=0.0067 * DEGREE,
         bias_sigma_limit=math.inf,
-        accel_bias_sigma=0.04,
+        accel_bias_sigma=0.037,
         speed_sigma=0.6,
         misfit_start=0.4,
-        misfit_memory_s=14.0,
-        misfit_cost=0.9,
+        misfit_memory_s=17.0,
+        misfit_cost=0.68,
         base_cost=0.0,
-        velocity_noise=0.0005,
-        velocity_misfit_noise=0.5,
-        velocity_misfit_power=1.35,
+        velocity_noise=0.0004,
+        velocity_misfit_noise=0.39,
+        velocity_misfit_power=1.15,
         velocity_shake_noise=0.0008,
-        vertical_factor=4.0,
-        level_noise=1.0,
-        level_shake_noise=22.0,
+        vertical_factor=3.5,
+        level_noise=2.8,
+        level_shake_noise=27.0,
     )
 
 
@@ -86,24 +76,24 @@ def travelling() -> Model:
     """Return the model of a body that holds several m/s for many seconds: flight, roads, water."""
     return Model(
         kind=TRAVELLING,
-        gyro_noise=0.02 * DEGREE,
+        gyro_noise=0.018 * DEGREE,
         turn_noise=0.002,
-        bias_walk=0.002 * DEGREE,
-        bias_turn_walk=0.002 * DEGREE,
-        bias_sigma_limit=0.8 * DEGREE,
-        accel_bias_sigma=0.05,
-        speed_sigma=4.0,
+        bias_walk=0.001 * DEGREE,
+        bias_turn_walk=0.001 * DEGREE,
+        bias_sigma_limit=1.3 * DEGREE,
+        accel_bias_sigma=0.037,
+        speed_sigma=6.5,
         misfit_start=10.0,
         misfit_memory_s=30.0,
-        misfit_cost=0.025,
-        base_cost=6.0,
+        misfit_cost=0.027,
+        base_cost=5.3,
         velocity_noise=50.0,
-        velocity_misfit_noise=3.0,
+        velocity_misfit_noise=1.3,
         velocity_misfit_power=1.0,
         velocity_shake_noise=0.0,
         vertical_factor=0.1,
-        level_noise=30.0,
-        level_shake_noise=10.0,
+        level_noise=11.0,
+        level_shake_noise=36.0,
     )
 
 
@@ -112,21 +102,21 @@ def wheeled() -> Model:
     return Model(
         kind=WHEELED,
         gyro_noise=0.01 * DEGREE,
-        turn_noise=0.001,
-        bias_walk=0.002 * DEGREE,
-        bias_turn_walk=0.001 * DEGREE,
-        bias_sigma_limit=1.5 * DEGREE,
-        accel_bias_sigma=0.03,
-        speed_sigma=15.0,
+        turn_noise=0.0007,
+        bias_walk=0.001 * DEGREE,
+        bias_turn_walk=0.0005 * DEGREE,
+        bias_sigma_limit=1.0 * DEGREE,
+        accel_bias_sigma=0.02,
+        speed_sigma=30.0,
         misfit_start=0.05,
-        misfit_memory_s=3.0,
+        misfit_memory_s=4.0,
         misfit_cost=100.0,
         base_cost=-15.0,
-        velocity_noise=0.004,
-        velocity_misfit_noise=0.3,
+        velocity_noise=0.001,
+        velocity_misfit_noise=0.09,
         velocity_misfit_power=1.0,
-        velocity_shake_noise=0.0005,
-        vertical_factor=3.0,
-        level_noise=100.0,
-        level_shake_noise=10.0,
+        velocity_shake_noise=5e-05,
+        vertical_factor=8.0,
+        level_noise=60.0,
+        level_shake_noise=4.0,
     )

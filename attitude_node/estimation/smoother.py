@@ -6,17 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from attitude_node.estimation import batch
-from attitude_node.estimation.backward import Knot, Step, record_step, smooth_steps
+from attitude_node.estimation.backward import Knot, smooth_steps
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.events import Events
 from attitude_node.estimation.gimbal import OK, Gimbal, watch_lock
 from attitude_node.estimation.linear import Array
 from attitude_node.estimation.samples import Samples
 from attitude_node.estimation.state import State
+from attitude_node.estimation.steps import Step, record_step
 from attitude_node.estimation.track import Track
 from attitude_node.kinematics.quaternion import Quaternion, multiply
 
-_LOOK_AHEAD_BLOCKS = 600  # two minutes
+_LOOK_AHEAD_BLOCKS = 600  # two to three minutes
 _WINDOW_BLOCKS = 2400
 _MOST_WAITING_ROWS = 2_000_000  # of input that makes no blocks, such as frozen stamps
 

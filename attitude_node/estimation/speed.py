@@ -14,7 +14,7 @@ from attitude_node.estimation.state import State
 # Each is the number of rows that plain Python takes in about the time of that one-off cost.
 _ROWS_WORTH_A_CALL = 100
 _ROWS_WORTH_LOADING = 100_000
-_ROWS_WORTH_COMPILING = 500_000
+_ROWS_WORTH_COMPILING = 1_500_000
 
 
 @cache

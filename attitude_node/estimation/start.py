@@ -7,7 +7,7 @@ from attitude_node.estimation.block import BLOCK_S, GRAVITY, clear
 from attitude_node.estimation.corrections.magnetometer import reset_compass
 from attitude_node.estimation.gravity import ABSENT, PRESENT, WEAKEST
 from attitude_node.estimation.hypothesis import begin, forget_tilt
-from attitude_node.estimation.models import DEGREE
+from attitude_node.estimation.models import DEGREE, WHEELED
 from attitude_node.estimation.publish import refresh
 from attitude_node.estimation.state import State
 from attitude_node.kernel import kernel
@@ -58,6 +58,7 @@ def start_run(state: State) -> None:
     for i in range(bank.size):
         given = settings.start_given or not settings.fused
         begin(bank.hypotheses[i], bank.known_bias, _GIVEN_TILT_RAD if given else UNKNOWN_TILT_RAD)
+    bank.hypotheses[WHEELED].unfit_s = 0.0
     weigh(bank, 0.0)
     blend(bank)
     reset_compass(state.compass, bank.known_bias, bank.hypotheses[0].bias_sigma)

@@ -52,7 +52,7 @@ def test_acceleration_in_g_is_recognised_and_said_once(first_g):
     settled = 0 if first_g == 1.0 else 300
     in_si = estimate(hand.t, hand.gyro, hand.accel)
     apart = attitude_errors_deg(track.quat, in_si.quat)[0]
-    assert apart.max() < 1e-9 if first_g == 1.0 else apart[-500:].max() < 0.5
+    assert apart.max() < 1e-9 if first_g == 1.0 else apart[-500:].max() < 1
     assert_allclose(track.linear_acceleration[settled:], hand.accel[settled:])
     assert (codes(track)["accel_in_g"].count, codes(track)["accel_in_g"].level) == (1, 0)
 

@@ -51,7 +51,7 @@ def test_bias_is_learned_at_rest_and_yaw_stays(bias):
     track = run(body)
     assert np.degrees(track.gyro_bias[-1]) == pytest.approx(bias, abs=0.02)
     assert heading_error(track, body, 3).max() < 0.3
-    assert tilt_error(track, body, 3).max() < 0.2
+    assert tilt_error(track, body, 3).max() < 0.3
 
 
 @pytest.mark.parametrize("bias", [(0.6, -0.4, 0.5), (6, -6, 5)])

@@ -48,6 +48,16 @@ def test_an_errand_with_the_imu_askew_and_a_metre_from_the_axle(mount_deg, told_
     assert not track.findings
 
 
+def test_a_long_steep_climb_is_not_flattened():
+    car = drive(
+        times(120, 50),
+        lambda t: 3 * ramp(t, 4, 8),
+        lambda t: 0 * t,
+        lambda t: -0.12 * ramp(t, 10, 14),
+    )
+    assert tilt_error(run(car.with_errors()), car, 2).max() < 1
+
+
 def test_a_body_that_slides_is_reported_and_does_as_well_as_general():
     body = from_rpy(
         times(60, 100),

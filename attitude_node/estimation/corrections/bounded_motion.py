@@ -12,10 +12,10 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import dot, scale
 
 _RESTING_LEVEL_NOISE = 0.002
-_POSITION_NOISE = 0.25
-_POSITION_MISFIT_NOISE = 35.0
+_POSITION_NOISE = 0.12
+_POSITION_MISFIT_NOISE = 33.0
 _POSITION_MISFIT_POWER = 0.7
-_UNSEEN_MISFIT = 1.5
+_UNSEEN_MISFIT = 1.2
 
 
 @kernel
@@ -41,7 +41,7 @@ def observe_velocity(own: Hypothesis, duration_s: float) -> None:
         hidden = (
             kalman.covariance[VELOCITY, VELOCITY] + kalman.covariance[VELOCITY + 1, VELOCITY + 1]
         )
-        square += model.p6 * float(hidden)
+        square += _UNSEEN_MISFIT * float(hidden)
     own.misfit += min(duration_s / model.misfit_memory_s, 1.0) * (square - own.misfit)
     noise = model.velocity_noise + model.velocity_shake_noise * own.shake
     noise += model.velocity_misfit_noise * own.misfit**model.velocity_misfit_power
@@ -50,7 +50,7 @@ def observe_velocity(own: Hypothesis, duration_s: float) -> None:
         row = observe(kalman, -own.velocity[i], factor * noise / duration_s)
         kalman.jacobian[row, VELOCITY + i] = 1.0
     if model.kind == CONFINED:
-        noise = model.p7 + model.p8 * own.misfit**_POSITION_MISFIT_POWER
+        noise = _POSITION_NOISE + _POSITION_MISFIT_NOISE * own.misfit**_POSITION_MISFIT_POWER
         for i in range(2):
             row = observe(kalman, -own.values[POSITION + i], noise / duration_s)
             kalman.jacobian[row, POSITION + i] = 1.0

@@ -15,10 +15,13 @@ _LARGEST_READING = 1e9  # above any unit in use, nT and raw counts included
 _DISTURBED = 0.15  # of the strength, or rad of dip
 _OLD_S = 1.0
 _MOST_DELAY_S = 0.1
-_REFERENCE_MEMORY_S = 30.0
+_TRUSTED = 0.03
+_SETTLING_S = 1.0
+_DEVIATION_MEMORY_S = 4.0
+_REFERENCE_MEMORY_S = 40.0
 _CANDIDATE_MEMORY_S = 5.0
 _MOVED_RAD = 3.0
-_MOVED_PATIENCE_S = 10.0
+_MOVED_PATIENCE_S = 20.0
 _STILL_PATIENCE_S = 60.0
 
 
@@ -43,7 +46,6 @@ class Field:
     candidate_dip_rad: float = 0.0
     candidate_s: float = 0.0
     candidate_turned_rad: float = 0.0
-    tune: tuple[float, ...] = (0.06, 1.1, 50.0, 20.0)
 
 
 @kernel
@@ -71,8 +73,11 @@ def take_reading(
 @kernel
 def judge_field(
     sensed: Field, events: Events, span_s: float, turned_rad: float, tilt_variance: float
-) -> tuple[Vector, bool]:
-    """Return the block's mean field, and whether it is undisturbed."""
+) -> tuple[Vector, bool, float]:
+    """Return the block's mean field, whether it is undisturbed, and the doubt cast on the past.
+
+    The doubt is 0 unless a new field has just been believed, and near 1 if the old one was brief.
+    """
     mean = scale(sensed.sum_world, 1.0 / sensed.readings)
     log_strength = math.log(max(norm(mean), 1e-300))
     dip_rad = math.atan2(-mean[2], math.hypot(mean[0], mean[1]))
@@ -80,23 +85,26 @@ def judge_field(
         sensed.log_strength, sensed.dip_rad = sensed.last = log_strength, dip_rad
     sensed.jump = min((log_strength - sensed.last[0]) ** 2 + (dip_rad - sensed.last[1]) ** 2, 1.0)
     sensed.last = log_strength, dip_rad
-    limit = _DISTURBED**2 + min(4.0 * tilt_variance, 0.1)
+    settled = min(sensed.believed_s / _SETTLING_S, 1.0)
+    limit = _DISTURBED**2 * (2.0 - settled) + min(4.0 * tilt_variance, 0.1)
     square = min((log_strength - sensed.log_strength) ** 2 + (dip_rad - sensed.dip_rad) ** 2, 1.0)
-    fade = min(span_s / sensed.tune[1], 1.0)
+    fade = min(span_s / _DEVIATION_MEMORY_S, 1.0)
     sensed.deviation = max(square, sensed.deviation + fade * (square - sensed.deviation))
+    doubt = 0.0
     if square < limit:
-        trusted_s = span_s / (1.0 + square / (sensed.tune[0] ** 2 + tilt_variance))
+        trusted_s = span_s / (1.0 + (tilt_variance + square * settled) / _TRUSTED**2)
         sensed.believed_s += trusted_s
-        weight = trusted_s / min(sensed.believed_s, sensed.tune[2])
+        weight = trusted_s / min(sensed.believed_s, _REFERENCE_MEMORY_S)
         sensed.log_strength += weight * (log_strength - sensed.log_strength)
         sensed.dip_rad += weight * (dip_rad - sensed.dip_rad)
         sensed.candidate_s = 0.0
     elif _follow_candidate(sensed, log_strength, dip_rad, limit, span_s, turned_rad):
         note(events, MAG_NEW_FIELD, math.exp(min(log_strength - sensed.log_strength, 50.0)))
+        doubt = sensed.candidate_s / (sensed.candidate_s + sensed.believed_s)
         sensed.log_strength = sensed.candidate_log_strength
         sensed.dip_rad = sensed.candidate_dip_rad
         sensed.believed_s, sensed.candidate_s, sensed.deviation = sensed.candidate_s, 0.0, 0.0
-    return mean, sensed.deviation < limit
+    return mean, square < limit, doubt
 
 
 @kernel
@@ -114,5 +122,5 @@ def _follow_candidate(
     sensed.candidate_log_strength += weight * strength_change
     sensed.candidate_dip_rad += weight * dip_change
     if sensed.candidate_turned_rad > _MOVED_RAD:
-        return sensed.candidate_s > min(max(sensed.believed_s, 5.0), sensed.tune[3])
+        return sensed.candidate_s > min(max(sensed.believed_s, 5.0), _MOVED_PATIENCE_S)
     return sensed.candidate_s > _STILL_PATIENCE_S

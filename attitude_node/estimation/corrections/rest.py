@@ -1,4 +1,4 @@
-"""At rest the gyro reads its own bias. A steady turn reads the same, so rest has to be plausible."""
+"""At rest the gyro reads its own bias. A steady turn reads the same, so rest must be plausible."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,7 @@ _RATE_TREND = 0.03 * DEGREE
 _FORCE_WANDER = 0.05
 _MEAN_MEMORY_S = 5.0
 STEADY_S = 1.39
+_LIKELY_STEADY_S = 3.0  # the more a rest would change the bias, the longer it must last
 _DOUBTFUL_STEADY_S = 5.0
 _DRIFT_STEADY_S = 20.0
 _DOUBTFUL_RATE = 1.5 * DEGREE
@@ -116,7 +117,8 @@ def judge_rest(rest: Rest, widest: Hypothesis, bias: Vector, known_bias: Vector)
     if not rest.moved:
         plausible = True
     elif surprise < 3.5 * sigma + _RATE_WANDER:
-        plausible = patient or norm(add(rest.mean_rate, bias, -1.0)) < _DOUBTFUL_RATE
+        allowed = _DOUBTFUL_RATE if rest.steady_s >= _LIKELY_STEADY_S else _RATE_WANDER
+        plausible = patient or norm(add(rest.mean_rate, bias, -1.0)) < allowed
     else:  # the ways back: a turn was once taken for rest, or the bias has drifted or jumped
         calmer = abs(dot(up, offset)) < 0.5 * abs(dot(up, add(bias, known_bias, -1.0)))
         drifted = surprise < _DRIFT_RATE and rest.steady_s >= _DRIFT_STEADY_S

@@ -1,0 +1,92 @@
+"""The library's speed beside its peers, as ratios within one run: `python -m bench.library`."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+import vqf
+from ahrs.filters import Madgwick
+
+from attitude_node import Estimator, estimate, simulate
+from attitude_node.estimation import compile_now
+
+_ROUNDS = 7
+
+
+def hand_held(rate_hz: float) -> simulate.Motion:
+    """Return a minute of brisk waving with a cheap sensor. It joins up with itself."""
+
+    def wave(t: simulate.Array, *cycles: int) -> simulate.Array:
+        return np.sin(np.outer(cycles, 2.0 * np.pi * t / 60.0))
+
+    t = simulate.times(60.0, rate_hz)[:-1]
+    return simulate.from_rpy(
+        t, lambda t: wave(t, 9, 5, 3), lambda t: 0.4 * wave(t, 20, 17, 28)
+    ).with_errors()
+
+
+def quickest(*jobs: Callable[[], object]) -> list[float]:
+    """Return each job's least CPU time. They take turns, so that all meet the same load."""
+    spent = np.empty((_ROUNDS, len(jobs)))
+    for i, j in np.ndindex(*spent.shape):
+        start = time.process_time()
+        jobs[j]()
+        spent[i, j] = time.process_time() - start
+    return spent.min(axis=0).tolist()
+
+
+def one_sample(rate_hz: int) -> str:
+    """Compare `Estimator` in plain Python, once it has settled, with Madgwick from `ahrs`."""
+    motion, estimator, peer = hand_held(rate_hz), Estimator(), Madgwick(frequency=rate_hz)
+    samples = list(zip(motion.gyro.tolist(), motion.accel.tolist(), strict=True))
+    step_ns, stamp_ns = 10**9 // rate_hz, 0
+
+    def run_ours() -> None:
+        nonlocal stamp_ns
+        for (gx, gy, gz), (ax, ay, az) in samples:
+            stamp_ns += step_ns
+            estimator.push(stamp_ns, gx, gy, gz, ax, ay, az)
+
+    def run_peer() -> None:
+        q = np.array([1.0, 0.0, 0.0, 0.0])
+        for gyro, accel in zip(motion.gyro[:1000], motion.accel[:1000], strict=True):
+            q = peer.updateIMU(q, gyro, accel)
+
+    ours, theirs = np.array(quickest(run_ours, run_peer)) / (len(samples), 1000) * 1e6
+    return (
+        f"| `Estimator.push` at {rate_hz} Hz, plain Python | {ours:.1f} us | "
+        f"`ahrs` Madgwick, {theirs:.0f} us | {theirs / ours:.1f} times faster |"
+    )
+
+
+def long_array(rate_hz: int) -> list[str]:
+    """Compare compiled `estimate` with VQF's C++ on a million rows, and with itself on a tenth."""
+    motion, rows = hand_held(rate_hz), 1_200_000
+    gyro, accel = (np.resize(a, (rows, 3)) for a in (motion.gyro, motion.accel))
+    t, part = np.arange(rows) / rate_hz, rows // 10
+    ours, theirs, tenth = quickest(
+        lambda: estimate(t, gyro, accel),
+        lambda: vqf.VQF(1.0 / rate_hz).updateBatch(gyro, accel),
+        lambda: estimate(t[:part], gyro[:part], accel[:part]),
+    )
+    return [
+        f"| `estimate` at {rate_hz} Hz, compiled | {ours / rows * 1e9:.0f} ns | "
+        f"`vqf` updateBatch, {theirs / rows * 1e9:.0f} ns | {ours / theirs:.2f} of its time |",
+        f"| The same | | a tenth of the rows | {ours / tenth:.1f} times the time |",
+    ]
+
+
+def main() -> None:
+    """Run the benchmark."""
+    print("| Library | A sample | Beside | Ratio |\n| --- | --- | --- | --- |")
+    for rate_hz in (100, 200, 1000):
+        print(one_sample(rate_hz), flush=True)
+    if not compile_now():
+        raise SystemExit("The rest needs numba: install the `fast` extra.")
+    for rate_hz in (100, 200, 1000):
+        lines = long_array(rate_hz)
+        print(*(lines if rate_hz == 200 else lines[:1]), sep="\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,125 @@
+"""The trials with ground truth, and the scores that the benchmark and its guard test share."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node import simulate
+from attitude_node.simulate import Array
+
+DEFAULT_FOLDER = Path(__file__).parents[2] / "shared" / "trials"
+SOURCES = ("broad", "repoimu", "tumvi", "euroc", "tyrex", "kitti")
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One recording, in SI units. `scored` marks the rows that count."""
+
+    name: str
+    t: Array
+    gyro: Array
+    accel: Array
+    mag: Array | None
+    quat: Array
+    scored: NDArray[np.bool_]
+
+    @property
+    def source(self) -> str:
+        """The data set that it comes from."""
+        return self.name.split("__")[0]
+
+    def scores(self, quat: Array, covariance: Array | None = None) -> dict[str, float]:
+        """Return the RMS errors in degrees, named as in `peers.csv`."""
+        tilt, heading, total = simulate.attitude_errors_deg(
+            quat[self.scored], self.quat[self.scored]
+        )
+        found = {
+            "incl_rmse": _rms(tilt),
+            "heading_aligned_rmse": _rms((heading - heading[0] + 180.0) % 360.0 - 180.0),
+            "total_rmse": _rms(total),
+        }
+        if covariance is not None:
+            sigma = np.sqrt(covariance[self.scored, 0, 0] + covariance[self.scored, 1, 1])
+            found["over_sigma"] = _rms(tilt / np.degrees(sigma))
+        return found
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values * values)))
+
+
+def load_trials(folder: Path) -> list[Trial]:
+    """Read every `<source>__<name>.npz` in a folder."""
+    trials = []
+    for path in sorted(folder.glob("*__*.npz")):
+        with np.load(path) as data:
+            t, gyro, accel, quat = (data[key].astype(float) for key in ("t", "gyr", "acc", "quat"))
+            mag = data["mag"].astype(float) if "mag" in data else None
+            scored = data["score"].astype(bool) & np.isfinite(quat).all(axis=1)
+        trials.append(Trial(path.stem, t, gyro, accel, mag, quat, scored))
+    return trials
+
+
+def by_source(scores: Iterable[tuple[str, float]]) -> dict[str, float]:
+    """Return the mean for each source of (trial name, score) pairs."""
+    groups = defaultdict(list)
+    for name, score in scores:
+        groups[name.split("__")[0]].append(score)
+    return {source: float(np.mean(values)) for source, values in groups.items()}
+
+
+def peer_scores(folder: Path, metric: str, suffix: str) -> dict[str, dict[str, float]]:
+    """Return filter -> source -> mean score from `peers.csv`, for `_6D` or `_9D` filters."""
+    rows = defaultdict(list)
+    with (folder / "peers.csv").open(newline="") as file:
+        for row in csv.DictReader(file):
+            if row["metric"] == metric and row["filter"].endswith(suffix):
+                rows[row["filter"].removesuffix(suffix)].append((row["trial"], float(row["value"])))
+    return {name: by_source(pairs) for name, pairs in rows.items()}
+
+
+def best_peer(peers: dict[str, dict[str, float]], offline: bool = False) -> dict[str, float]:
+    """Return the lowest score for each source, among causal filters or those that look ahead."""
+    chosen = [
+        row for name, row in peers.items() if name != "gyro" and ("offline" in name) == offline
+    ]
+    return {source: min(row[source] for row in chosen) for source in SOURCES if source in chosen[0]}
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    """Return the geometric mean."""
+    return float(np.exp(np.mean(np.log(list(values)))))
+
+
+def flights() -> list[Trial]:
+    """Return two minutes each of a multirotor at 5 m/s from a flying start, with a cheap IMU."""
+    trials: list[Trial] = []
+    for lobes, shape in ((1, "circle"), (2, "eight")):
+        for radius_m in (5, 10, 20):
+            for follows in (False, True):
+
+                def velocity(
+                    t: Array, lobes: int = lobes, radius_m: int = radius_m
+                ) -> tuple[Array, ...]:
+                    phase = 5.0 / radius_m * t + 0.4
+                    bearing = (
+                        phase if lobes == 1 else 2.405 * np.sin(phase / 2.0)
+                    )  # closes the eight
+                    return 5.0 * np.cos(bearing), 5.0 * np.sin(bearing), 0.0 * t
+
+                def yaw(t: Array, follows: bool = follows) -> Array:
+                    return follows * np.unwrap(np.arctan2(*velocity(t)[1::-1]))
+
+                seen = simulate.multirotor(simulate.times(120.0, 200.0), velocity, yaw).with_errors(
+                    accel_bias=(0.05, -0.03, 0.04), accel_noise_density=0.01, seed=len(trials)
+                )
+                name = f"{shape}__{radius_m} m, {'nose first' if follows else 'fixed yaw'}"
+                trials.append(
+                    Trial(name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 5)
+                )
+    return trials

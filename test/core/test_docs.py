@@ -1,0 +1,34 @@
+"""The manual stays true."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from attitude_node import kinematics
+from attitude_node.estimation.findings import CODES
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[#)]", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("name", ["library", "kinematics"])
+def test_the_examples_run(name, capsys):
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{name}.md").read_text(), re.S)
+    for example in examples:
+        exec(example, {})
+    assert len(capsys.readouterr().out.splitlines()) == len(examples) > 0
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("troubleshooting", CODES), ("kinematics", kinematics.__all__)]
+)
+def test_nothing_is_left_out(name, words):
+    text = (ROOT / f"docs/{name}.md").read_text()
+    assert [word for word in words if f"`{word}`" not in text] == []

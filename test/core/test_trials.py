@@ -1,0 +1,77 @@
+"""A guard on the accuracy with real recordings, where they lie beside the checkout."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from attitude_node import estimate
+from attitude_node.estimation import compile_now
+from bench.scoring import (
+    DEFAULT_FOLDER,
+    SOURCES,
+    best_peer,
+    by_source,
+    geometric_mean,
+    load_trials,
+    peer_scores,
+)
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not DEFAULT_FOLDER.is_dir(), reason=f"no trials in {DEFAULT_FOLDER}"),
+]
+
+
+@pytest.fixture(scope="module")
+def trials():
+    compile_now()
+    return [trial for trial in load_trials(DEFAULT_FOLDER) if trial.source in SOURCES]
+
+
+def run(trials, **parameters):
+    scores, findings = [], set()
+    for trial in trials:
+        track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **parameters)
+        scores.append((trial.name, trial.scores(track.quat, track.covariance)))
+        findings |= {(trial.name, finding.code) for finding in track.findings}
+    return {key: by_source((n, s[key]) for n, s in scores) for key in scores[0][1]}, findings
+
+
+def ratios(scores, metric, suffix, offline=False):
+    best = best_peer(peer_scores(DEFAULT_FOLDER, metric, suffix), offline)
+    return [scores[metric][source] / best[source] for source in scores[metric]]
+
+
+def test_without_a_magnetometer(trials):
+    scores, findings = run([replace(trial, mag=None) for trial in trials])
+    found = ratios(scores, "incl_rmse", "_6D")
+    assert max(found) <= 1
+    assert geometric_mean(found) <= 0.65
+    drift = peer_scores(DEFAULT_FOLDER, "heading_aligned_rmse", "_6D")["vqf"]
+    assert all(scores["heading_aligned_rmse"][source] <= drift[source] for source in SOURCES)
+    assert all(0.4 <= value <= 2.5 for value in scores["over_sigma"].values())
+    assert findings == set()
+
+
+def test_with_a_magnetometer(trials):
+    scores, findings = run([trial for trial in trials if trial.mag is not None])
+    found = ratios(scores, "total_rmse", "_9D")
+    assert max(found) <= 1
+    assert geometric_mean(found) <= 0.8
+    assert not [item for item in findings if "undisturbed" in item[0] or "repoimu" in item[0]]
+
+
+@pytest.mark.parametrize("bias_deg_s", [0.0, 0.5])
+def test_a_car(trials, bias_deg_s):
+    cars = [replace(t, gyro=t.gyro + np.radians(bias_deg_s)) for t in trials if t.source == "kitti"]
+    scores, findings = run(cars, motion="wheeled")
+    assert scores["incl_rmse"]["kitti"] <= 0.6
+    assert findings == set()
+
+
+def test_smoothing(trials):
+    some = [replace(trial, mag=None) for trial in trials if trial.source in ("repoimu", "tumvi")]
+    found = ratios(run(some, smooth=True)[0], "incl_rmse", "_6D", offline=True)
+    assert max(found) <= 1.05
+    assert geometric_mean(found) <= 0.9
