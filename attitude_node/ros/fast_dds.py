@@ -3,8 +3,9 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
+
+import rclpy
 
 _VARIABLES = {2: "FASTRTPS_DEFAULT_PROFILES_FILE", 3: "FASTDDS_DEFAULT_PROFILES_FILE"}
 _DEFAULT_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml")
@@ -16,11 +17,12 @@ def profiles(files: dict[int, Path]) -> Iterator[None]:
 
     `files` has one for each major version of Fast DDS, since each refuses the other's tags.
     """
-    major = _major_version()
+    # Both came with Kilted, and asking for a version number would add 50 ms to the start.
+    major = 3 if hasattr(rclpy, "InitContextManager") else 2
     taken = any(map(os.environ.get, _VARIABLES.values())) or any(
         map(os.path.exists, _DEFAULT_FILES)
     )
-    if taken or major is None:
+    if taken:
         yield
         return
     os.environ[_VARIABLES[major]] = str(files[major])
@@ -28,10 +30,3 @@ def profiles(files: dict[int, Path]) -> Iterator[None]:
         yield
     finally:
         del os.environ[_VARIABLES[major]]
-
-
-def _major_version() -> int | None:
-    try:
-        return 3 if int(version("rclpy").split(".")[0]) >= 9 else 2  # 9 is Kilted's
-    except PackageNotFoundError:
-        return None

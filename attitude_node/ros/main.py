@@ -7,13 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from attitude_node.parameters import ParameterError
-from attitude_node.ros import fast_dds
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 def main() -> int:
     """Run the node until it is told to stop."""
+    gc.disable()  # importing makes many objects and no garbage
     return run("attitude_node", _serve)
 
 
@@ -49,12 +49,14 @@ def run(name: str, work: Callable[[], int]) -> int:
 
 
 def _serve() -> int:
+    from attitude_node.ros import fast_dds
     from attitude_node.ros.node import AttitudeNode
 
     files = {major: Path(__file__).with_name(f"fast_dds_{major}.xml") for major in (2, 3)}
     with fast_dds.profiles(files):
         node = AttitudeNode()
     gc.freeze()  # or a full collection walks every imported module between two samples
+    gc.enable()
     try:
         node.spin()
     finally:

@@ -68,8 +68,17 @@ class AttitudeNode(Node):
         self._shown_ns = 0
         self._side_routes: list[fast_loop.Route] = []
         self._connection = Connection(self, topic)
-        self._diagnostics = Diagnostics(self, hardware_id=topic)
         self._outputs = Outputs(self, self._estimator, parameters.publish_debug_topics)
+        # Early, so that the driver is being found while the rest is made.
+        self._input_topics = [topic]
+        if parameters.use_mag:
+            mag = subscribe_raw(self, MagneticField, "imu/mag", self._on_mag, **overridable())
+            self._side_routes.append((mag, self._on_mag))
+            self._input_topics.append(mag.topic_name)
+        self._input = subscribe_raw(
+            self, Imu, "imu/data_raw", self._on_imu, self._connection.on_lost, **overridable()
+        )
+        self._diagnostics = Diagnostics(self, hardware_id=topic)
         self._display = Display(self, self._estimator, parameters)
         self._tf = Tf(self, self._estimator, self._side_routes)
         self._configure(parameters)
@@ -79,14 +88,6 @@ class AttitudeNode(Node):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1.0, self._on_second, clock=steady)
         self._watchdog = self.create_timer(_WATCH_PERIOD_S, self._report, clock=steady)
-        self._input_topics = [topic]
-        if parameters.use_mag:
-            mag = subscribe_raw(self, MagneticField, "imu/mag", self._on_mag, **overridable())
-            self._side_routes.append((mag, self._on_mag))
-            self._input_topics.append(mag.topic_name)
-        self._input = subscribe_raw(
-            self, Imu, "imu/data_raw", self._on_imu, self._connection.on_lost, **overridable()
-        )
         settings.watch(self, parameters, self._reconfigure)
 
     def _configure(self, parameters: Parameters) -> None:
