@@ -110,7 +110,8 @@ def smooth_steps(steps: list[Step], before: Knot | None) -> list[Knot]:
         if step.aligned:
             change, matrix = filters[-1][k]
             heading_rad, heading_variance = float(change[0]), max(float(matrix[0, 0]), 0.0)
-            bias_out = add(step.compass_bias, change[1:4].tolist())
+            apart = add(add(step.compass_bias, change[1:4].tolist()), bias_out, -1.0)
+            bias_out = add(bias_out, up_sensor, dot(up_sensor, apart))
         elif before is not None and not step.began_run:
             heading_rad = before.heading_rad + step.rest_turn_rad
             heading_rad += dot(step.along_z, add(before.carried_bias, bias_out, -1.0))

@@ -17,10 +17,12 @@ _ASTRAY_COSINE = math.cos(45.0 * DEGREE)
 _BIAS_COST = 1.7
 _ORDINARY_BIAS = 2.4 * DEGREE
 _ACCEL_BIAS_COST = 250.0  # per (m/s^2)^2
-_UNFIT_COST = 1.5  # per second: a fresh start fits anything for a while
+_UNFIT_COST = 1.0  # per second
+_PROBATION_COST = 14.0  # a fresh start fits anything for a while
+_PROBATION_S = 20.0
 _COST_MEMORY_S = 0.5
 _TRAVELLING_DOUBT = 7.5
-_SIGNIFICANCE = 14.0
+_SIGNIFICANCE = 8.0
 _LEAST_SIGNIFICANT_BIAS = 0.012 * DEGREE
 _RETRY_TILT_RAD = 6.0 * DEGREE
 _RESTED_BIAS_SIGMA = 0.05 * DEGREE
@@ -54,6 +56,8 @@ def weigh(bank: Bank, duration_s: float) -> None:
         bias = add(own.bias, bank.rested_bias, -1.0)
         accel_bias = floats(own.values[ACCEL_BIAS : ACCEL_BIAS + 3])
         cost = own.model.base_cost + own.model.misfit_cost * own.misfit + _UNFIT_COST * own.unfit_s
+        own.probation *= math.exp(-duration_s / _PROBATION_S)
+        cost += own.probation
         cost += _BIAS_COST * math.log1p(dot(bias, bias) / _ORDINARY_BIAS**2)
         cost += _ACCEL_BIAS_COST * dot(accel_bias, accel_bias)
         own.cost += min(duration_s / _COST_MEMORY_S, 1.0) * (cost - own.cost)
@@ -161,3 +165,4 @@ def retry(bank: Bank, own: Hypothesis) -> None:
     if bank.rested:
         forget(own.kalman, BIAS, 3, min(own.bias_sigma, _RESTED_BIAS_SIGMA) ** 2)
     own.cost, own.misfit = min(cost, 100.0), min(misfit, 0.3)
+    own.probation = _PROBATION_COST

@@ -72,6 +72,7 @@ class Hypothesis:
     misfit: float = 0.0
     shake: float = 0.0  # the recent mean square of the acceleration
     unfit_s: float = 0.0
+    probation: float = 0.0
     cost: float = 0.0
     weight: float = 0.0
     breaks: int = 0  # how often the past has been cut off

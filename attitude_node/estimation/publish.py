@@ -6,7 +6,7 @@ from attitude_node.estimation.bank import turn_covariance
 from attitude_node.estimation.models import DEGREE
 from attitude_node.estimation.state import State
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import Quaternion
+from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
 from attitude_node.kinematics.vector import add, dot
 
 MOST_VARIANCE = math.pi**2 / 3.0  # that of an angle about which nothing is known
@@ -55,7 +55,9 @@ def refresh(state: State) -> None:
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
     if compass.aligned:
         zz = float(compass.kalman.covariance[0, 0]) + _LEAST_NORTH_VARIANCE
-        state.bias = compass.bias
+        state.bias = add(
+            state.carried_bias, rotation_rows(state.q_carried)[2], -compass.drift_rad_s
+        )
     else:
         zz = min(state.heading_drift_rad**2 + state.heading_variance, MOST_VARIANCE)
         zz += _LEAST_HEADING_VARIANCE

@@ -58,11 +58,11 @@ def start_run(state: State) -> None:
     for i in range(bank.size):
         given = settings.start_given or not settings.fused
         begin(bank.hypotheses[i], bank.known_bias, _GIVEN_TILT_RAD if given else UNKNOWN_TILT_RAD)
-    bank.hypotheses[WHEELED].unfit_s = 0.0
+    bank.hypotheses[WHEELED].unfit_s = bank.hypotheses[WHEELED].probation = 0.0
     weigh(bank, 0.0)
     blend(bank)
     reset_compass(state.compass, bank.known_bias, bank.hypotheses[0].bias_sigma)
-    state.field_sensed.believed_s = state.field_sensed.deviation = 0.0
+    state.field_sensed.believed_s = state.field_sensed.deviation = state.field_sensed.unrest = 0.0
     state.field_sensed.sum_world, state.field_sensed.readings = ZERO, 0
     refresh(state)
 

@@ -45,14 +45,14 @@ def test_an_absent_gyro_is_an_error_and_tilt_follows_gravity():
 
 @pytest.mark.parametrize("first_g", [1.0, 0.3, 2.5])
 def test_acceleration_in_g_is_recognised_and_said_once(first_g):
-    hand = waving(20)
+    hand = waving(40)
     accel = hand.accel / G
     accel[0] *= first_g
     track = estimate(hand.t, hand.gyro, accel)
     settled = 0 if first_g == 1.0 else 300
     in_si = estimate(hand.t, hand.gyro, hand.accel)
     apart = attitude_errors_deg(track.quat, in_si.quat)[0]
-    assert apart.max() < 1e-9 if first_g == 1.0 else apart[-500:].max() < 1
+    assert apart.max() < 1e-9 if first_g == 1.0 else apart[-500:].max() < 0.5
     assert_allclose(track.linear_acceleration[settled:], hand.accel[settled:])
     assert (codes(track)["accel_in_g"].count, codes(track)["accel_in_g"].level) == (1, 0)
 

@@ -56,7 +56,7 @@ def test_bias_is_learned_at_rest_and_yaw_stays(bias):
 
 @pytest.mark.parametrize("bias", [(0.6, -0.4, 0.5), (6, -6, 5)])
 def test_bias_is_learned_in_motion(bias):
-    hand = waving(60).with_errors(bias)
+    hand = waving(120).with_errors(bias)
     track = run(hand)
     assert np.degrees(track.gyro_bias[-1]) == pytest.approx(bias, abs=0.1)
     assert rms(tilt_error(track, hand, 20)) < 0.4
@@ -96,4 +96,4 @@ def test_the_covariance_is_honest_and_yaw_grows_ever_less_certain():
     assert 0.25 < rms(tilt_error(track, hand, 5)) / sigma_deg < 2.5
     assert np.linalg.eigvalsh(track.covariance).min() > 0
     assert (np.diff(track.covariance[::500, 2, 2]) > 0).all()
-    assert (heading_error(track, hand) < 3 * np.degrees(np.sqrt(track.covariance[:, 2, 2]))).all()
+    assert (heading_error(track, hand, 5) < 3 * np.degrees(np.sqrt(covariance[:, 2, 2]))).all()

@@ -15,7 +15,10 @@ _LARGEST_READING = 1e9  # above any unit in use, nT and raw counts included
 _DISTURBED = 0.15  # of the strength, or rad of dip
 _OLD_S = 1.0
 _MOST_DELAY_S = 0.1
-_TRUSTED = 0.03
+_DIP_DOUBT = 4.0  # a tilt error passes for a change of dip
+_TRUSTED = 0.015
+_TRUSTED_TILT_RAD = 0.1
+_UNREST_MEMORY_S = 30.0
 _SETTLING_S = 1.0
 _DEVIATION_MEMORY_S = 4.0
 _REFERENCE_MEMORY_S = 40.0
@@ -40,6 +43,7 @@ class Field:
     dip_rad: float = 0.0
     believed_s: float = 0.0
     deviation: float = 0.0  # the recent mean square of the relative departure from it
+    unrest: float = 0.0  # the same over a longer time
     jump: float = 0.0  # the square of the change since the block before
     last: tuple[float, float] = (0.0, 0.0)
     candidate_log_strength: float = 0.0
@@ -86,13 +90,15 @@ def judge_field(
     sensed.jump = min((log_strength - sensed.last[0]) ** 2 + (dip_rad - sensed.last[1]) ** 2, 1.0)
     sensed.last = log_strength, dip_rad
     settled = min(sensed.believed_s / _SETTLING_S, 1.0)
-    limit = _DISTURBED**2 * (2.0 - settled) + min(4.0 * tilt_variance, 0.1)
+    limit = _DISTURBED**2 * (2.0 - settled) + min(_DIP_DOUBT * tilt_variance, 0.1)
     square = min((log_strength - sensed.log_strength) ** 2 + (dip_rad - sensed.dip_rad) ** 2, 1.0)
     fade = min(span_s / _DEVIATION_MEMORY_S, 1.0)
     sensed.deviation = max(square, sensed.deviation + fade * (square - sensed.deviation))
+    sensed.unrest += span_s / _UNREST_MEMORY_S * (square - sensed.unrest)
     doubt = 0.0
     if square < limit:
-        trusted_s = span_s / (1.0 + (tilt_variance + square * settled) / _TRUSTED**2)
+        surprise = square * settled / (_TRUSTED**2 + _DIP_DOUBT * tilt_variance)
+        trusted_s = span_s / ((1.0 + tilt_variance / _TRUSTED_TILT_RAD**2) * (1.0 + surprise))
         sensed.believed_s += trusted_s
         weight = trusted_s / min(sensed.believed_s, _REFERENCE_MEMORY_S)
         sensed.log_strength += weight * (log_strength - sensed.log_strength)

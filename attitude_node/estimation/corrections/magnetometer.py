@@ -33,6 +33,7 @@ _ANOMALY_S = 0.3
 _RESTING_ANOMALY_S = 3.0
 _JUMP_SHARE = 0.12
 _GATE = 14.0
+_UNREST_GATE = 8.0  # where the field is often disturbed, the heading itself may be what is wrong
 _SCATTER_MEMORY_S = 8.0
 _ALWAYS_AGREES_RAD = 8.0 * DEGREE
 _USABLE = 0.05  # a field this near the believed one is always used,
@@ -161,7 +162,9 @@ def observe_field(
     covariance[_ANOMALY, _ANOMALY] += _JUMP_SHARE * sensed.jump / (share * share)
     covariance[ANGLE, ANGLE] += (doubt * innovation) ** 2
     # A field can be turned without a change in strength or dip; then only the gyro can tell.
-    expected = covariance[ANGLE, ANGLE] + compass.scatter + sensed.deviation
+    expected = (
+        covariance[ANGLE, ANGLE] + compass.scatter + sensed.deviation + _UNREST_GATE * sensed.unrest
+    )
     agrees = innovation * innovation < _GATE * expected + _ALWAYS_AGREES_RAD**2
     if agrees:
         compass.scatter += (
