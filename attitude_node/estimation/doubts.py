@@ -22,6 +22,7 @@ _UNSEEN_RATE = 1.0  # rad/s: how fast a body may turn while nothing is known of 
 SMALLEST_ACCEL_RANGE = 1.9 * GRAVITY
 LONG = 2.5  # steps, as multiples of the mean step
 BUNCHED = 0.05
+_HARMFUL_CLIP_S = 0.06
 _DROPOUT_S = 0.05
 _RATE_CHANGE = 0.2  # how far the true rate and force tend to move during a dropout
 _FORCE_CHANGE = 1.0
@@ -39,17 +40,20 @@ def checked_force(state: State, force: Vector, flags: int, step_s: float) -> Vec
     if not state.gravity.sampled:
         guess_unit(state.gravity, size)
     force = scale(force, state.gravity.scale)
-    limit, before, repeated = state.settings.accel_range, state.force, False
+    limit = given = state.settings.accel_range
+    before, repeated = state.force, False
     for i in range(3):  # a large value that repeats to the last bit, alone, has hit the range
         if force[i] == before[i] and force != before and abs(force[i]) > SMALLEST_ACCEL_RANGE:
             if state.repeated_at == state.samples - 1:  # once may be chance
                 limit = min(limit, 0.999 * abs(force[i]))
             repeated = True
     if repeated:
+        state.repeated_s = state.repeated_s + step_s if limit < given else 0.0
         state.repeated_at = state.samples
     clipped = _beyond(force, limit)
     if clipped != ZERO:
-        note(state.events, ACCEL_CLIPPED, limit / GRAVITY)
+        if limit == given or state.repeated_s > _HARMFUL_CLIP_S:
+            note(state.events, ACCEL_CLIPPED, limit / GRAVITY)
         missed = rotate(state.q_carried, clipped)
         state.block.push_doubt = add(state.block.push_doubt, missed, 0.5 * step_s)
     return force

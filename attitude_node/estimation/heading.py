@@ -46,6 +46,8 @@ def carry_heading(state: State) -> float:
         shift -= rest.turned_rad
         state.compass.angle_rad += rest.turned_rad if state.compass.aligned else 0.0
         state.pending_drift_rad = 0.0
+    elif rest.resting:
+        shift -= rest.crept_rad
     if shift != 0.0:
         turn_world(state, from_rotation_vector((0.0, 0.0, shift)))
 

@@ -77,6 +77,7 @@ class State:
     step_s: float = 0.0
     long_rate: Vector = ZERO  # the sample that ended the last long step, and that step's excess
     spare_s: float = 0.0
+    repeated_s: float = 0.0
     repeated_at: int = -1  # the last sample that repeated a large acceleration exactly
 
     quat: Quaternion = IDENTITY  # published

@@ -104,7 +104,7 @@ def test_tilt_returns_after_the_gyro_clips(range_deg_s, within_s):
 
 def test_a_clipping_accelerometer_is_noticed_without_a_parameter():
     body = from_rpy(
-        times(10, 200), lambda t: (0, 0, 0), lambda t: (0, 0, np.sin(15 * t))
+        times(10, 200), lambda t: (0, 0, 0), lambda t: (0, 0, 2 * np.sin(10 * t))
     ).with_errors()
     track = estimate(body.t, body.gyro, np.clip(body.accel, -2 * G, 2 * G))
     assert "2 g" in codes(track)["accel_clipped"].message

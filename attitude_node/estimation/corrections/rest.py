@@ -9,7 +9,7 @@ from attitude_node.estimation.models import BIAS, DEGREE
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale
 
-_MOST_RATE_VARIANCE = (1.5 * DEGREE) ** 2
+_MOST_RATE_VARIANCE = (2.6 * DEGREE) ** 2
 _MOST_FORCE_VARIANCE = 0.5**2
 _MOST_DOUBT_RAD = 0.01
 _RATE_WANDER = 0.15 * DEGREE
@@ -37,6 +37,8 @@ class Rest:
     rate_scatter: float = _RATE_WANDER**2  # the variance of a block's mean
     force_scatter: float = _FORCE_WANDER**2
     turned_rad: float = 0.0  # the heading carried since the readings became steady
+    last_turn_rad: float = 0.0
+    crept_rad: float = 0.0  # that of the block before, which is sure to hold no motion at rest
     moved: bool = False
     resting: bool = False
     arrived: bool = False  # rest began with this block
@@ -61,6 +63,7 @@ def follow_steadiness(rest: Rest, block: Block, carried_bias: Vector, has_gravit
     )
     rest.force_before = block.force
     turned_rad = dot(block.along_z, add(block.rate, carried_bias, -1.0))
+    rest.crept_rad, rest.last_turn_rad = rest.last_turn_rad * (not rest.arrived), turned_rad
     if (
         has_gravity
         and block.loose_turn_rad < _MOST_DOUBT_RAD
