@@ -11,6 +11,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm,
 _MEMORY_S = 10.0
 _STUCK_S = 1.5
 _LEAST_EVIDENCE = 0.03  # rad^2/s of gravity's turning, about 20 deg at 5 deg/s
+_LEAST_SPAN_S = 1.7  # over less, a push or a large bias can mimic a reversed axis
 _BIAS_ALLOWANCE = 10.0 * DEGREE
 _IMPOSSIBLE_RATE = 3.0
 _IMPOSSIBLE_S = 2.0
@@ -92,7 +93,7 @@ def watch_gyro(watch: Watch, events: Events, block: Block, bias: Vector) -> None
         fits and 0.5 < agreement / watch.claim / DEGREE < 2.0
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
-    elif evident:
+    elif evident and watch.span_s > _LEAST_SPAN_S:
         best, least = 0, 0.1 + _BIAS_ALLOWANCE**2 * watch.span_s
         for axis in range(1, 3):
             best = axis if watch.misses[axis] < watch.misses[best] else best

@@ -60,6 +60,7 @@ def test_bias_is_learned_in_motion(bias):
     track = run(hand)
     assert np.degrees(track.gyro_bias[-1]) == pytest.approx(bias, abs=0.1)
     assert rms(tilt_error(track, hand, 20)) < 0.4
+    assert not track.findings
 
 
 def test_a_steady_turn_is_not_learned_as_bias():
