@@ -1,7 +1,6 @@
 """The outside of a running node: its process, and a second node that talks to it over DDS."""
 
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -55,7 +54,7 @@ def running(
     try:
         yield process
     finally:
-        process.send_signal(signal.SIGINT)
+        process.terminate()  # not SIGINT, which a background job inherits as ignored
         try:
             process.wait(DEADLINE_S)
         finally:
