@@ -49,7 +49,7 @@ def ros_arguments(namespace: str, parameters: Mapping[str, object]) -> list[str]
 def running(
     command: Sequence[str], output: IO[Any] | int | None = None, **options: Any
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """Run `command` for the length of the block, then stop it as Ctrl-C would."""
+    """Run `command` for the length of the block, then ask it to stop."""
     process = subprocess.Popen(command, stdout=output, stderr=output, **options)
     try:
         yield process
