@@ -1,6 +1,7 @@
 """The outside of a running node: its process, and a second node that talks to it over DDS."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -49,12 +50,12 @@ def ros_arguments(namespace: str, parameters: Mapping[str, object]) -> list[str]
 def running(
     command: Sequence[str], output: IO[Any] | int | None = None, **options: Any
 ) -> Iterator[subprocess.Popen[bytes]]:
-    """Run `command` for the length of the block, then ask it to stop."""
+    """Run `command` for the length of the block, then stop it as Ctrl-C would."""
     process = subprocess.Popen(command, stdout=output, stderr=output, **options)
     try:
         yield process
     finally:
-        process.terminate()  # not SIGINT, which a background job inherits as ignored
+        process.send_signal(signal.SIGINT)
         try:
             process.wait(DEADLINE_S)
         finally:

@@ -28,6 +28,7 @@ def second_host(stack):
     assert subprocess.check_output(["ip", "-o", "address"]) == b"", "not a fresh namespace"
     command = ["unshare", "--net", "sh", "-c", "echo; exec sleep 170"]
     holder = stack.enter_context(running(command, subprocess.PIPE))
+    stack.callback(holder.terminate)  # a background job inherits SIGINT as ignored
     holder.stdout.readline()
     there = ["nsenter", f"--net=/proc/{holder.pid}/ns/net"]
     shell([], f"ip link add wire type veth peer name wire netns {holder.pid}")
