@@ -1,16 +1,20 @@
-"""From samples to attitude and health. Nothing here knows ROS or files."""
+"""From samples to attitude and health. Nothing here knows ROS or files.
 
-from attitude_node.estimation.arrays import estimate
-from attitude_node.estimation.clock import NO_STAMP
-from attitude_node.estimation.doubts import ACCEL_ABSENT, GYRO_ABSENT
+    a sample -> intake -> strapdown (4.6) -> every block: filter <- motion, aiding -> output
+
+The equation is in `strapdown/equation_4_6.py`, and the story in `pipeline/each_sample.py`.
+"""
+
+from attitude_node.estimation.compiled.choice import compile_now
 from attitude_node.estimation.estimator import Estimator
-from attitude_node.estimation.findings import Finding
-from attitude_node.estimation.frames import StaticTree, Transform
-from attitude_node.estimation.health import Status, lock_status
-from attitude_node.estimation.samples import Samples
+from attitude_node.estimation.health.findings import Finding
+from attitude_node.estimation.health.status import Status, lock_status
+from attitude_node.estimation.intake.clock import NO_STAMP
+from attitude_node.estimation.intake.frames import StaticTree, Transform
+from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT, Samples
 from attitude_node.estimation.smoother import Smoother
-from attitude_node.estimation.speed import compile_now
 from attitude_node.estimation.track import Track
+from attitude_node.estimation.whole_recording import estimate
 
 __all__ = [
     "ACCEL_ABSENT",

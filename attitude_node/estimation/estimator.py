@@ -8,26 +8,30 @@ from typing import Any
 import numpy as np
 
 from attitude_node.compatibility import resolve_or_warn
-from attitude_node.estimation import batch, health, speed
-from attitude_node.estimation.clock import NO_STAMP
-from attitude_node.estimation.events import SECOND_FRAME, note
-from attitude_node.estimation.findings import Finding, describe
-from attitude_node.estimation.frames import Frames
-from attitude_node.estimation.outputs import Outputs
-from attitude_node.estimation.publish import keep_sign, refresh
-from attitude_node.estimation.sample import take_sample
-from attitude_node.estimation.samples import Samples, stamp_from_seconds
-from attitude_node.estimation.state import State, new_state
+from attitude_node.estimation.compiled.choice import run_quickest
+from attitude_node.estimation.health.catalogue import SECOND_FRAME
+from attitude_node.estimation.health.events import note
+from attitude_node.estimation.health.findings import Finding
+from attitude_node.estimation.health.status import Status, lock_status
+from attitude_node.estimation.intake.clock import NO_STAMP
+from attitude_node.estimation.intake.frames import Frames
+from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
+from attitude_node.estimation.pipeline import diagnostics, each_row
+from attitude_node.estimation.pipeline.each_sample import take_sample
+from attitude_node.estimation.pipeline.output import shift_yaw
+from attitude_node.estimation.pipeline.snapshot import Snapshot, take_snapshot
+from attitude_node.estimation.pipeline.state import new_state
+from attitude_node.estimation.readout import Readout
 from attitude_node.estimation.track import Track
 from attitude_node.kinematics.quaternion import QuaternionLike, rotation_rows
 from attitude_node.kinematics.vector import ZERO, VectorLike
 from attitude_node.parameters import SPECS, ParameterError, Parameters
 
-_TAKEOVER_NS = 1_000_000_000  # the silence after which another frame_id is followed
-_MOUNT_PATIENCE_S = 2.0
+_TAKEOVER_NS = 1_000_000_000  # a frame_id that is silent this long has gone, and another may follow
+_MOUNT_PATIENCE_S = 2.0  # /tf_static may come a little after the first samples
 
 
-class Estimator(Outputs):
+class Estimator(Readout):
     """Attitude from IMU samples. It takes the node's parameters, and gives the node's numbers."""
 
     def __init__(self, parameters: Parameters | None = None, /, **changes: Any) -> None:
@@ -73,9 +77,9 @@ class Estimator(Outputs):
 
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
         """Keep a field reading for the next sample."""
-        sensed = self._state.field_sensed
-        sensed.reading, sensed.reading_ns = (x, y, z), stamp_ns
-        sensed.waiting = self._state.settings.use_mag and stamp_ns != NO_STAMP
+        sensor = self._state.magnetometer
+        sensor.reading, sensor.reading_ns = (x, y, z), stamp_ns
+        sensor.waiting = sensor.in_use and stamp_ns != NO_STAMP
 
     def accepts_frame(self, frame_id: str, arrival_ns: int) -> bool:
         """Return whether to `push` a message: one frame is followed, so that two never blend."""
@@ -83,8 +87,8 @@ class Estimator(Outputs):
             if self._frame_id is not None:
                 if abs(arrival_ns - self._frame_seen_ns) < _TAKEOVER_NS:
                     self._other_frame_id = frame_id
-                    self._state.samples += 1
-                    self._state.rejected += 1
+                    self._state.readings.samples += 1
+                    self._state.readings.rejected += 1
                     note(self._state.events, SECOND_FRAME, 0.0)
                     return False
                 self._state.clock.stamp_ns = NO_STAMP
@@ -107,31 +111,33 @@ class Estimator(Outputs):
         self._expected_rows = rows
 
     def process(
-        self, samples: Samples, on_block: Callable[[State, int], None] | None = None
+        self, samples: Samples, on_block: Callable[[Snapshot], None] | None = None
     ) -> Track:
         """Take a batch as `accepts_frame`, `push_mag` and `push` would, and return its track.
 
-        `on_block` is the smoother's: it sees the state and the row after each correction.
+        `on_block` is the smoother's: it gets a snapshot after each correction.
         """
         state, count = self._state, len(samples)
-        columns = samples.columns(state.settings.use_mag)
-        results = np.empty((count, batch.WIDTH))
+        columns = samples.columns(state.magnetometer.in_use)
+        results = np.empty((count, each_row.WIDTH))
         arrivals = columns[0] if samples.arrival_ns is None else samples.arrival_ns
         row = 0
         while row < count and not self.accepts_frame(samples.frame_id, int(arrivals[row])):
             if len(columns[3]) and columns[4][row] != NO_STAMP:
                 self.push_mag(int(columns[4][row]), *_three(columns[3][row]))
-            batch.write_row(state, results, row, False)
+            each_row.write_row(state, results, row, False)
             row += 1
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
         if on_block is None:
-            total = max(self._expected_rows, state.samples + count)
-            speed.run_quickest(state, columns, results, row, total)
+            total = max(self._expected_rows, state.readings.samples + count)
+            run_quickest(state, columns, results, row, total)
         while on_block is not None and row < count:
-            row = batch.run_rows(state, columns, results, row, True)
-            on_block(state, row - 1)
-        return Track(columns[0], results, self.parameters, state.settings.q_body_sensor)
+            before = each_row.milestones(state)
+            row = each_row.run_rows(state, columns, results, row, True)
+            if each_row.milestones(state) != before:
+                on_block(take_snapshot(state, row - 1))
+        return Track(columns[0], results, self.parameters, state.scene.q_body_sensor)
 
     def reset(self) -> None:
         """Begin a new run at the next sample, forgetting the attitude and what was learned."""
@@ -139,12 +145,8 @@ class Estimator(Outputs):
 
     def zero_yaw(self) -> None:
         """Make the body's present heading yaw 0."""
-        state, before = self._state, self._state.quat
-        if not state.clock.new_run:
-            state.yaw_shift_rad += self.rpy[2] * (1.0 if state.settings.z_down else -1.0)
-            state.heading_drift_rad = state.heading_variance = state.rest.turned_rad = 0.0
-            refresh(state)
-            keep_sign(state, before)
+        if not self._state.clock.new_run:
+            shift_yaw(self._state, self.rpy[2] * (1.0 if self._state.output.z_down else -1.0))
 
     def reconfigure(self, parameters: Parameters) -> None:
         """Take new values of the live parameters; refuse a change of any other."""
@@ -153,35 +155,35 @@ class Estimator(Outputs):
                 raise ParameterError(f"{name} cannot be changed while running: restart with it")
         self.parameters = parameters
         self._state.gimbal.set_thresholds(parameters.gimbal_warn_deg, parameters.gimbal_error_deg)
-        self._state.settings.extra_variance = parameters.orientation_stddev**2
+        self._state.output.extra_variance = parameters.orientation_stddev**2
 
     def findings(self, active_only: bool = False) -> list[Finding]:
         """Return what has been wrong at any time, or in the last three seconds of samples."""
-        state, frames = self._state, (self._frame_id or "", self._other_frame_id)
-        found = describe(state.events, self.parameters, frames, active_only)
-        if state.samples > state.rejected and (
-            not active_only or state.events.now_s > _MOUNT_PATIENCE_S
-        ):
+        events, readings = self._state.events, self._state.readings
+        frames = {"frame": self._frame_id or "", "other": self._other_frame_id}
+        found = events.findings(active_only, self.parameters.constant_dt > 0.0, **frames)
+        overdue = not active_only or events.now_s > _MOUNT_PATIENCE_S
+        if readings.samples > readings.rejected and overdue:
             found += self._frames.findings(self.parameters.publish_tf)
         return found
 
-    def statuses(self, extra: Sequence[Finding] = ()) -> list[health.Status]:
+    def statuses(self, extra: Sequence[Finding] = ()) -> list[Status]:
         """Return the health of each part. `extra` is what only the caller can notice."""
-        lock = health.lock_status(self.lock_level, self.rpy[1], self.parameters)
+        lock = lock_status(self.lock_level, self.rpy[1], self.parameters)
         lock.values["passes"] = str(self._state.gimbal.passes)
         lock.values["last_peak_deg"] = (
             f"{math.degrees(math.asin(min(self._state.gimbal.peak_sine, 1.0))):.2f}"
         )
-        return [lock, *health.part_statuses(self._state, [*extra, *self.findings(True)])]
+        return [lock, *diagnostics.part_statuses(self._state, [*extra, *self.findings(True)])]
 
     def summary(self) -> dict[str, Any]:
         """Return the figures of everything taken so far."""
-        return health.summary(self._state)
+        return diagnostics.summary(self._state)
 
     def _apply_mount(self) -> None:
-        mount, settings = self._frames.q_body_sensor, self._state.settings
-        if math.dist(mount, settings.q_body_sensor) > 1e-9:
-            settings.q_body_sensor = mount
+        mount, scene = self._frames.q_body_sensor, self._state.scene
+        if math.dist(mount, scene.q_body_sensor) > 1e-9:
+            scene.q_body_sensor = mount
             self._state.gimbal.nose = rotation_rows(mount)[0]
             self._rpy_of = None
             self.reset()  # yaw 0, the given start and the wheels all refer to the body

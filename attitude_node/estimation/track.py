@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_node.estimation import batch
-from attitude_node.estimation.block import GRAVITY
-from attitude_node.estimation.findings import Finding
-from attitude_node.estimation.linear import Array
-from attitude_node.estimation.samples import Stamps
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.health.findings import Finding
+from attitude_node.estimation.intake.samples import Stamps
+from attitude_node.estimation.pipeline import each_row
 from attitude_node.kinematics.euler import rpy_from_quaternions, rpy_rates_from_body_rate_rows
 from attitude_node.kinematics.quaternion import (
     Quaternion,
@@ -54,32 +54,32 @@ class Track:
     @property
     def t(self) -> Array:
         """The time in s: the stamp, or what stands in for one that is unusable."""
-        return self._rows[:, batch.TIME]
+        return self._rows[:, each_row.TIME]
 
     @property
     def dt(self) -> Array:
         """The seconds integrated by each row."""
-        return self._rows[:, batch.STEP]
+        return self._rows[:, each_row.STEP]
 
     @property
     def quat(self) -> Array:
         """N x 4, w x y z: sensor to world."""
-        return self._rows[:, batch.QUAT]
+        return self._rows[:, each_row.QUAT]
 
     @property
     def gyro_bias(self) -> Array:
         """N x 3, rad/s, in the sensor's axes."""
-        return self._rows[:, batch.BIAS]
+        return self._rows[:, each_row.BIAS]
 
     @cached_property
     def accepted(self) -> NDArray[np.bool_]:
         """Whether each row was used."""
-        return self._rows[:, batch.ACCEPTED].astype(bool)
+        return self._rows[:, each_row.ACCEPTED].astype(bool)
 
     @cached_property
     def lock_level(self) -> NDArray[np.uint8]:
         """The gimbal-lock level: 0 OK, 1 WARN, 2 ERROR."""
-        return self._rows[:, batch.LOCK].astype(np.uint8)
+        return self._rows[:, each_row.LOCK].astype(np.uint8)
 
     @cached_property
     def gimbal_lock(self) -> NDArray[np.bool_]:
@@ -91,7 +91,7 @@ class Track:
         """N x 3 x 3, rad^2, of a small rotation about the world's axes."""
         matrices = np.zeros((len(self), 9))
         for target, source in ((0, 0), (1, 1), (3, 1), (4, 2), (8, 3)):
-            matrices[:, target] = self._rows[:, batch.COVARIANCE.start + source]
+            matrices[:, target] = self._rows[:, each_row.COVARIANCE.start + source]
         return matrices.reshape(-1, 3, 3)
 
     @cached_property
@@ -109,13 +109,13 @@ class Track:
     @cached_property
     def rpy_rates(self) -> Array:
         """N x 3, rad/s, bounded near the lock."""
-        rates = rotate(self._q_body_sensor, (self._rows[:, batch.RATE] - self.gyro_bias).T)
+        rates = rotate(self._q_body_sensor, (self._rows[:, each_row.RATE] - self.gyro_bias).T)
         return rpy_rates_from_body_rate_rows(self.rpy, np.column_stack(rates), LEAST_COS_PITCH)
 
     @cached_property
     def rpy_sigma(self) -> Array:
         """N x 3, rad: one sigma of each angle. Those of roll and yaw grow near the lock."""
-        xx, xy, yy, zz = self._rows[:, batch.COVARIANCE].T
+        xx, xy, yy, zz = self._rows[:, each_row.COVARIANCE].T
         pitch, yaw = self.rpy[:, 1], self.rpy[:, 2]
         ahead = xx * np.cos(yaw) ** 2 + xy * np.sin(2.0 * yaw) + yy * np.sin(yaw) ** 2
         roll = ahead / np.maximum(np.cos(pitch) ** 2, 1e-12)
@@ -125,13 +125,13 @@ class Track:
     @cached_property
     def angular_velocity(self) -> Array:
         """N x 3, rad/s, as published in `imu/data`."""
-        rates = self._rows[:, batch.RATE]
+        rates = self._rows[:, each_row.RATE]
         return rates - self.gyro_bias if self._parameters.remove_gyro_bias else rates
 
     @cached_property
     def linear_acceleration(self) -> Array:
         """N x 3, m/s^2, as published in `imu/data`. Zero where the input had none."""
-        force = self._rows[:, batch.FORCE]
+        force = self._rows[:, each_row.FORCE]
         if not self._parameters.remove_gravity_vector:
             return force
         return np.column_stack(without_gravity(force.T, self.quat.T, self._parameters.world_frame))

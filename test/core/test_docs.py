@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 from attitude_node import kinematics
-from attitude_node.estimation.findings import CODES
+from attitude_node.estimation.health.findings import KINDS
 
+CODES = [kind.template.code for kind in KINDS]
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 

@@ -1,0 +1,6 @@
+"""The sources of correction: one file for each thing that is observed."""
+
+from attitude_node.estimation.aiding import compass, level, rest
+from attitude_node.estimation.aiding.source import Source
+
+SOURCES: tuple[type[Source], ...] = (rest.Rest, level.Level, compass.Compass)

@@ -1,0 +1,176 @@
+"""Heading from the magnetic field, unless the gyro is plainly the better guide."""
+
+import math
+from dataclasses import dataclass, field
+
+from attitude_node.estimation.aiding.source import Source
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.vertical import wrap
+from attitude_node.estimation.calibration.local_field import LocalField, judge_field
+from attitude_node.estimation.filter.heading import (
+    ANGLE,
+    ANOMALY,
+    BIAS,
+    Heading,
+    align,
+    fade_anomaly,
+)
+from attitude_node.estimation.filter.kalman import observe
+from attitude_node.estimation.filter.scene import Scene
+from attitude_node.estimation.health.catalogue import MAG_BAD
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector, add, norm, scale
+from attitude_node.parameters import Parameters
+
+MAG_MISSING = declare(
+    "mag_missing",
+    "magnetometer",
+    WARN,
+    "there has been no magnetic field for {0:.0f} s, so yaw drifts",
+    "check the imu/mag topic, or set use_mag: false",
+)
+MAG_DISTURBED = declare(
+    "mag_disturbed",
+    "magnetometer",
+    WARN,
+    "the magnetic field has been disturbed for {0:.0f} s, so the gyro holds the heading",
+    "keep iron and currents away, and calibrate mag_hard_iron and mag_soft_iron",
+)
+
+_ALWAYS_AGREES_RAD = 8.0 * DEGREE  # an ordinary room bends the field this far
+_LOST_S = 20.0  # if a clean field disagrees for longer, the heading is what is wrong
+_DISTURBED_SAY = 0.25  # a disturbed field has to disagree four times as long
+_SILENCE_S = 2.0  # twice the period of the slowest magnetometers
+_FIRST_SIGMA_RAD = 15.0 * DEGREE  # of one reading, under a tilt that is still unsure
+_LEAST_LEVEL_SHARE = 0.03  # a steeper field has no direction to speak of
+
+
+@dataclass(slots=True, kw_only=True)
+class Compass(Source):
+    """Observes the field's bearing. It rejects a block whose field is disturbed or turned."""
+
+    name = "compass"
+    part = "magnetometer"
+    most_heading_rows = 1
+
+    fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
+    local: LocalField = field(default_factory=LocalField)
+    north_rad: float = 0.0  # magnetic north, counter-clockwise from the world's x axis
+    scatter: float = 0.0  # the recent mean square of the innovation
+    silent_s: float = 0.0
+    rejected_s: float = 0.0
+    doubted_s: float = 0.0
+    innovation_rad: float = 0.0
+
+    def configure(self, parameters: Parameters) -> None:
+        self.in_use = self.in_use and parameters.use_mag
+        true_north_deg = 90.0 if parameters.world_frame == "enu" else 0.0
+        self.north_rad = (true_north_deg - parameters.declination_deg) * DEGREE
+
+    @kernel
+    def restart(self, scene: Scene) -> None:
+        self.silent_s = self.rejected_s = 0.0
+        self.local.believed_s = self.local.deviation = self.local.unrest = 0.0
+
+    @kernel
+    def find_heading(self, scene: Scene, heading: Heading) -> None:
+        _align(self, heading, scene.block.field_world)
+
+    @kernel
+    def observe_heading(self, scene: Scene, heading: Heading) -> None:
+        block, local, fit = scene.block, self.local, self.fit
+        if heading.aligned:  # an error of the bearing lingers longest where the body stands still
+            lingers_s = fit.resting_anomaly_s if scene.resting else fit.anomaly_s
+            disturbance = local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
+            kept = math.exp(-block.duration_s / lingers_s)
+            fade_anomaly(heading, kept, fit.anomaly_sigma**2 + disturbance)
+        self.silent_s += block.duration_s
+        if block.field_readings == 0:
+            if self.silent_s > _SILENCE_S:
+                note(scene.events, MAG_MISSING, self.silent_s)
+            return
+        span_s, self.silent_s = min(self.silent_s, 1.0), 0.0
+        if _use_field(self, scene, heading, span_s):
+            self.rejected_s = 0.0
+            return
+        self.rejections += 1
+        self.rejected_s += span_s
+        if self.rejected_s > _SILENCE_S:
+            note(scene.events, MAG_DISTURBED, self.rejected_s)
+
+    def values(self, events: Events, heading: Heading) -> dict[str, str]:
+        local = self.local
+        return {
+            "heading_found": str(heading.aligned).lower(),
+            "age_s": f"{self.silent_s:.1f}",
+            "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
+            "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
+            "innovation_deg": f"{math.degrees(self.innovation_rad):.1f}",
+            "rejected_for_s": f"{self.rejected_s:.1f}",
+            "new_field_steady_for_s": f"{local.candidate_s:.1f}",
+            "bad_readings": str(events.count(MAG_BAD)),
+        }
+
+
+@kernel
+def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) -> bool:
+    """Observe the heading if the block's field allows; return whether it was clean and agreed."""
+    block, local, fit, kalman = scene.block, compass.local, compass.fit, heading.kalman
+    mean = scale(block.field_world, 1.0 / block.field_readings)
+    speed = norm(add(block.rate, heading.bias, -1.0))
+    xx, _, yy = scene.bank.tilt_covariance
+    clean, doubt = judge_field(local, scene.events, mean, span_s, speed * span_s, xx + yy)
+    share = _level_share(mean)
+    if not heading.aligned or share <= _LEAST_LEVEL_SHARE:
+        return False
+    innovation = wrap(_bearing(compass, heading, mean) - heading.anomaly_rad)
+    compass.innovation_rad = innovation
+    covariance = kalman.covariance
+    covariance[ANOMALY, ANOMALY] += fit.jump_share * local.jump / (share * share)
+    covariance[ANGLE, ANGLE] += (doubt * innovation) ** 2
+    agrees = _agrees(compass, innovation, float(covariance[ANGLE, ANGLE]), span_s)
+    say_s = span_s if clean else _DISTURBED_SAY * span_s
+    compass.doubted_s = max(compass.doubted_s + (-say_s if agrees else say_s), 0.0)
+    if compass.doubted_s > _LOST_S:
+        _align(compass, heading, mean)
+        for i in range(BIAS, BIAS + 3):
+            covariance[i, i] += (0.3 * innovation / _LOST_S) ** 2
+    elif agrees and local.deviation < fit.usable**2 + fit.need * covariance[ANGLE, ANGLE]:
+        noise = fit.field_noise + fit.deviation_noise * local.deviation
+        noise += fit.turning_noise * speed**2
+        row = observe(kalman, compass.number, innovation, noise / (share * share * span_s))
+        kalman.jacobian[row, ANGLE] = kalman.jacobian[row, ANOMALY] = 1.0
+    return clean and agrees
+
+
+@kernel
+def _agrees(compass: Compass, innovation: float, heading_variance: float, span_s: float) -> bool:
+    """A field can be turned without a change in strength or dip; then only the gyro can tell."""
+    local, fit = compass.local, compass.fit
+    expected = heading_variance + compass.scatter + local.deviation + fit.unrest_gate * local.unrest
+    if innovation * innovation >= fit.gate * expected + _ALWAYS_AGREES_RAD**2:
+        return False
+    square = min(innovation**2, 4.0 * compass.scatter + _ALWAYS_AGREES_RAD**2)
+    compass.scatter += span_s / fit.scatter_memory_s * (square - compass.scatter)
+    return True
+
+
+@kernel
+def _align(compass: Compass, heading: Heading, field_world: Vector) -> None:
+    if _level_share(field_world) > _LEAST_LEVEL_SHARE:
+        turn_rad = wrap(_bearing(compass, heading, field_world))
+        align(heading, turn_rad, _FIRST_SIGMA_RAD, compass.fit.anomaly_sigma)
+        compass.doubted_s, compass.scatter = 0.0, compass.fit.anomaly_sigma**2
+
+
+@kernel
+def _level_share(field_world: Vector) -> float:
+    return math.hypot(field_world[0], field_world[1]) / max(norm(field_world), 1e-300)
+
+
+@kernel
+def _bearing(compass: Compass, heading: Heading, field_world: Vector) -> float:
+    return compass.north_rad - math.atan2(field_world[1], field_world[0]) - heading.angle_rad

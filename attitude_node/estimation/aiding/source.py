@@ -1,0 +1,57 @@
+"""What every source of correction is."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from attitude_node.estimation.filter.heading import Heading
+from attitude_node.estimation.filter.hypothesis import Hypothesis
+from attitude_node.estimation.filter.observer import Observer
+from attitude_node.estimation.filter.scene import Scene
+from attitude_node.estimation.health.events import Events
+from attitude_node.kernel import kernel, on_each
+from attitude_node.parameters import Parameters
+
+
+@dataclass(slots=True, kw_only=True)
+class Source(Observer):
+    """Something that is known of the body, whatever its motion model.
+
+    A subclass overrides the steps that it needs, which are listed in the order of a block.
+    """
+
+    part: ClassVar[str] = "estimator"  # the status that shows its report
+    most_heading_rows: ClassVar[int] = 0
+
+    def configure(self, parameters: Parameters) -> None:
+        """Take what the source needs of the parameters, and clear `in_use` if they turn it off."""
+
+    @kernel
+    def restart(self, scene: Scene) -> None:
+        """Forget the past, as a run begins."""
+
+    @kernel
+    def find_heading(self, scene: Scene, heading: Heading) -> None:
+        """Align a heading that is still unknown, from a reading that has just come."""
+
+    @kernel
+    def review(self, scene: Scene) -> None:
+        """Look at the closed block, before any hypothesis is corrected by it."""
+
+    @kernel
+    def observe_tilt(self, scene: Scene, guess: Hypothesis) -> None:
+        """Give one hypothesis its observations. It is called for each, where there is gravity."""
+
+    @kernel
+    def observe_heading(self, scene: Scene, heading: Heading) -> None:
+        """Give the heading filter its observations, once the tilt is corrected."""
+
+    def values(self, events: Events, heading: Heading) -> dict[str, str]:
+        """Return what its status shows beside its report."""
+        return {}
+
+
+restart_sources = on_each(Source.restart)
+find_heading = on_each(Source.find_heading)
+review_sources = on_each(Source.review)
+observe_tilt = on_each(Source.observe_tilt)
+observe_heading = on_each(Source.observe_heading)

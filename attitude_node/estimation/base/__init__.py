@@ -1,0 +1,1 @@
+"""Units, the fitted constants and small arithmetic, which every other folder uses."""

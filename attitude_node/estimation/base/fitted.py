@@ -1,0 +1,247 @@
+"""The fitted constants: those that have no reason but that they score best.
+
+`python -m bench.fit` finds them and rewrites the values here. Every other constant stands beside
+the code that uses it, with its reason. A record takes its group when it is made, so a fit needs no
+compiling between tries.
+
+A `*_noise` or `*_walk` of a state is a density: its square, times a duration, is the variance that
+it adds. A `*_noise` of an observation is already squared, and is divided by the duration.
+"""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.units import DEGREE
+
+
+class MotionFit(NamedTuple):
+    """What one motion model expects. Its misfit is the mean square of the velocity it forbids."""
+
+    gyro_noise: float  # rad/sqrt(s), beyond the sensor's own
+    turn_noise: float  # the same, per rad/s of turning
+    bias_walk: float  # rad/s/sqrt(s)
+    bias_turn_walk: float  # the same, per rad/s of turning
+    bias_doubt: float  # by how much the filter understates the variance of its bias
+    accel_bias_sigma: float  # m/s^2
+    misfit_start: float  # (m/s)^2
+    misfit_memory_s: float
+    misfit_cost: float  # per (m/s)^2
+    base_cost: float
+    velocity_noise: float  # (m/s)^2 s
+    velocity_misfit_noise: float  # the same, per misfit to the power below
+    velocity_misfit_power: float
+    velocity_shake_noise: float  # the same, per (m/s^2)^2 of recent acceleration
+    vertical_factor: float  # on the noise of the vertical velocity
+    level_noise: float  # (m/s^2)^2 s
+    level_shake_noise: float  # the same, per (m/s^2)^2 of recent acceleration
+
+
+CONFINED = MotionFit(
+    gyro_noise=0.045 * DEGREE,
+    turn_noise=0.00045,
+    bias_walk=0.0005 * DEGREE,
+    bias_turn_walk=0.0067 * DEGREE,
+    bias_doubt=1.0,
+    accel_bias_sigma=0.037,
+    misfit_start=0.4,
+    misfit_memory_s=17.0,
+    misfit_cost=0.68,
+    base_cost=0.0,
+    velocity_noise=0.0004,
+    velocity_misfit_noise=0.39,
+    velocity_misfit_power=1.15,
+    velocity_shake_noise=0.0008,
+    vertical_factor=3.5,
+    level_noise=2.8,
+    level_shake_noise=27.0,
+)
+TRAVELLING = MotionFit(
+    gyro_noise=0.018 * DEGREE,
+    turn_noise=0.002,
+    bias_walk=0.001 * DEGREE,
+    bias_turn_walk=0.001 * DEGREE,
+    bias_doubt=7.5,
+    accel_bias_sigma=0.037,
+    misfit_start=10.0,
+    misfit_memory_s=30.0,
+    misfit_cost=0.027,
+    base_cost=5.3,
+    velocity_noise=50.0,
+    velocity_misfit_noise=1.3,
+    velocity_misfit_power=1.0,
+    velocity_shake_noise=0.0,
+    vertical_factor=0.1,
+    level_noise=11.0,
+    level_shake_noise=36.0,
+)
+WHEELED = MotionFit(
+    gyro_noise=0.01 * DEGREE,
+    turn_noise=0.0007,
+    bias_walk=0.001 * DEGREE,
+    bias_turn_walk=0.0005 * DEGREE,
+    bias_doubt=1.0,
+    accel_bias_sigma=0.02,
+    misfit_start=0.05,
+    misfit_memory_s=4.0,
+    misfit_cost=100.0,
+    base_cost=-15.0,
+    velocity_noise=0.001,
+    velocity_misfit_noise=0.09,
+    velocity_misfit_power=1.0,
+    velocity_shake_noise=5e-05,
+    vertical_factor=8.0,
+    level_noise=60.0,
+    level_shake_noise=4.0,
+)
+
+
+class PositionFit(NamedTuple):
+    """How firmly the confined model holds a body in its place."""
+
+    memory_s: float
+    noise: float  # m^2 s
+    misfit_noise: float  # the same, per misfit to the power below
+    misfit_power: float
+    hidden_misfit: float  # the share of the velocity's variance that counts as misfit
+
+
+POSITION = PositionFit(
+    memory_s=7.5,
+    noise=0.12,
+    misfit_noise=33.0,
+    misfit_power=0.7,
+    hidden_misfit=1.2,
+)
+
+
+class WheelsFit(NamedTuple):
+    """The rest of the wheeled model."""
+
+    turn_noise: float  # (m/s)^2 s of slip, per (rad/s)^2
+    speed_noise: float  # (m/s)^2 s, of the forward speed as zero
+    slope_noise: float  # rad^2 s, of the slope as zero
+    bias_cross_s: float  # how long an error of speed times one of bias acts in one direction
+    skew_cross_s: float  # the same for the skew
+
+
+WHEELS = WheelsFit(
+    turn_noise=0.005,
+    speed_noise=8000.0,
+    slope_noise=0.025,
+    bias_cross_s=0.3,
+    skew_cross_s=0.02,
+)
+
+
+class SensorFit(NamedTuple):
+    """What every motion model expects of the accelerometer."""
+
+    accel_noise: float  # m/s/sqrt(s)
+    accel_motion_noise: float  # the same, per m/s^2 of acceleration
+    accel_bias_walk: float  # m/s^2/sqrt(s)
+    shake_memory_s: float
+    resting_level_noise: float  # (m/s^2)^2 s
+
+
+SENSOR = SensorFit(
+    accel_noise=0.0015,
+    accel_motion_noise=0.001,
+    accel_bias_walk=0.0005,
+    shake_memory_s=3.0,
+    resting_level_noise=0.002,
+)
+
+
+class BankFit(NamedTuple):
+    """How the hypotheses are weighed. A cost is the negative logarithm of a weight."""
+
+    bias_cost: float
+    ordinary_bias: float  # rad/s
+    accel_bias_cost: float  # per (m/s^2)^2
+    cost_memory_s: float
+    significance: float  # the multiple of its variance at which a vertical bias half counts
+    least_significant_bias: float  # rad/s
+
+
+BANK = BankFit(
+    bias_cost=1.7,
+    ordinary_bias=2.4 * DEGREE,
+    accel_bias_cost=250.0,
+    cost_memory_s=0.5,
+    significance=8.0,
+    least_significant_bias=0.012 * DEGREE,
+)
+
+
+class HeadingFit(NamedTuple):
+    """What the heading filter expects of the gyro."""
+
+    gyro_noise: float  # rad/sqrt(s)
+    turn_noise: float  # the same, per rad/s of turning
+    bias_walk: float  # rad/s/sqrt(s)
+    bias_turn_walk: float  # the same, per rad/s of turning
+    bias_news_s: float  # how long the tilt filters take to say something new of the bias
+
+
+HEADING = HeadingFit(
+    gyro_noise=0.04 * DEGREE,
+    turn_noise=0.0015,
+    bias_walk=0.008 * DEGREE,
+    bias_turn_walk=0.0025 * DEGREE,
+    bias_news_s=80.0,
+)
+
+
+class CompassFit(NamedTuple):
+    """How far the field's bearing is trusted. Deviation and unrest are those of `LocalField`."""
+
+    field_noise: float  # rad^2 s
+    deviation_noise: float  # the same, per deviation
+    turning_noise: float  # the same, per (rad/s)^2: a field reading lags the gyro's
+    anomaly_sigma: float  # rad
+    anomaly_s: float  # how long an error of the bearing lingers
+    resting_anomaly_s: float
+    jump_share: float  # of a jump in strength or dip, taken to have turned the bearing too
+    gate: float  # the square of the sigmas within which the bearing agrees with the gyro
+    unrest_gate: float  # where the field is often disturbed, the heading may be what is wrong
+    scatter_memory_s: float
+    usable: float  # a field this near the believed one is always used,
+    need: float  # and a worse one as the heading's variance grows, by this factor
+
+
+COMPASS = CompassFit(
+    field_noise=5e-5,
+    deviation_noise=0.015,
+    turning_noise=1e-4,
+    anomaly_sigma=0.13,
+    anomaly_s=0.3,
+    resting_anomaly_s=3.0,
+    jump_share=0.12,
+    gate=14.0,
+    unrest_gate=8.0,
+    scatter_memory_s=8.0,
+    usable=0.05,
+    need=10.0,
+)
+
+
+class FieldFit(NamedTuple):
+    """How the local field is learned. A departure is a share of its strength, or rad of dip."""
+
+    disturbed: float  # the departure from which a field counts as disturbed
+    trusted: float  # the departure at which a reading teaches half as much
+    trusted_tilt: float  # rad: the same for the tilt's sigma
+    dip_doubt: float  # per rad^2 of the tilt's variance, which passes for a change of dip
+    deviation_memory_s: float
+    unrest_memory_s: float
+    reference_memory_s: float
+
+
+FIELD = FieldFit(
+    disturbed=0.15,
+    trusted=0.015,
+    trusted_tilt=0.1,
+    dip_doubt=4.0,
+    deviation_memory_s=4.0,
+    unrest_memory_s=30.0,
+    reference_memory_s=40.0,
+)

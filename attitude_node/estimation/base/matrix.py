@@ -1,0 +1,83 @@
+"""A few array operations, done by numpy in plain Python and by loops under numba.
+
+They write into arrays that they are given, so compiled code allocates nothing.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector
+
+Array = NDArray[np.float64]
+Rows = tuple[Vector, Vector, Vector]  # a 3 x 3 matrix
+
+
+def product(a: Array, b: Array, result: Array) -> None:
+    """Write the matrix product `a b`."""
+    a.dot(b, result)
+
+
+def solve(a: Array, b: Array, result: Array) -> None:
+    """Write the `x` of `a x = b`, for a positive-definite `a`, which may be overwritten."""
+    result[...] = np.linalg.solve(a, b)
+
+
+def subtract_symmetric(matrix: Array, part: Array) -> None:
+    """Make `matrix` the symmetric part of `matrix - part`; `part` may be overwritten."""
+    np.subtract(matrix, part, part)
+    np.add(part, part.T, matrix)
+    matrix *= 0.5
+
+
+def add_to_diagonal(matrix: Array, values: Array) -> None:
+    """Add `values` to the diagonal of a square matrix."""
+    diagonal = matrix.ravel()[:: len(values) + 1]
+    diagonal += values
+
+
+def accumulate(total: Array, part: Array) -> None:
+    """Add one vector to another."""
+    total += part
+
+
+def write(target: Array, values: Sequence[float]) -> None:
+    """Copy a tuple into an array of its length."""
+    target[...] = values
+
+
+def floats(values: Array) -> Any:
+    """Return an array's items in the form that is quickest to compute with."""
+    return values.tolist()
+
+
+@kernel
+def put(matrix: Array, row: int, column: int, values: Vector) -> None:
+    """Write three values along a row."""
+    matrix[row, column], matrix[row, column + 1], matrix[row, column + 2] = values
+
+
+@kernel
+def times(rows: Rows, v: Vector) -> Vector:
+    """Return the product of a 3 x 3 matrix and a vector."""
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    x, y, z = v
+    return a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z
+
+
+@kernel
+def transposed_times(rows: Rows, v: Vector) -> Vector:
+    """Return the product of a 3 x 3 matrix's transpose and a vector."""
+    (a, b, c), (d, e, f), (g, h, i) = rows
+    x, y, z = v
+    return x * a + y * d + z * g, x * b + y * e + z * h, x * c + y * f + z * i
+
+
+@kernel
+def rows_of(values: Any) -> Rows:
+    """Return the first nine of some floats as a 3 x 3 matrix, row by row."""
+    v = values
+    return (v[0], v[1], v[2]), (v[3], v[4], v[5]), (v[6], v[7], v[8])

@@ -1,0 +1,49 @@
+"""Rotations and covariances, taken apart about the vertical."""
+
+import math
+
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    from_rotation_vector,
+    multiply,
+    normalize,
+)
+from attitude_node.kinematics.vector import Vector, norm
+
+
+@kernel
+def heading_of(q: Quaternion) -> float:
+    """Return the part of a rotation that is about the z axis, rad."""
+    return 2.0 * math.atan2(q[3], q[0])
+
+
+@kernel
+def wrap(angle_rad: float) -> float:
+    """Return the same angle within half a turn of zero."""
+    return (angle_rad + math.pi) % (2.0 * math.pi) - math.pi
+
+
+@kernel
+def turn_covariance(covariance: Vector, angle_rad: float) -> Vector:
+    """Return xx, xy and yy of a horizontal covariance after a turn about z."""
+    xx, xy, yy = covariance
+    mean, half = 0.5 * (xx + yy), 0.5 * (xx - yy)
+    cosine, sine = math.cos(2.0 * angle_rad), math.sin(2.0 * angle_rad)
+    half, xy = cosine * half - sine * xy, sine * half + cosine * xy
+    return mean + half, xy, mean - half
+
+
+@kernel
+def turn_to_vertical(up: Vector) -> Quaternion:
+    """Return the shortest turn that takes `up` to the z axis. It has no part about z."""
+    w = norm(up) + up[2]
+    return normalize((w, up[1], -up[0], 0.0)) if w > 1e-12 else (0.0, 1.0, 0.0, 0.0)
+
+
+@kernel
+def upright(up_body: Vector) -> Quaternion:
+    """Return the attitude, with yaw 0, of a body that sees the vertical along `up_body`."""
+    x, y, z = up_body
+    pitch = from_rotation_vector((0.0, math.atan2(-x, math.hypot(y, z)), 0.0))
+    return multiply(pitch, from_rotation_vector((math.atan2(y, z + 1e-12), 0.0, 0.0)))

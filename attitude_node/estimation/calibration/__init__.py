@@ -1,0 +1,1 @@
+"""What is learned of the sensor and of its surroundings."""

@@ -1,0 +1,1 @@
+"""The same kernels under numba, for long recordings."""

@@ -1,0 +1,153 @@
+"""Dataclasses under numba, as plain pointers to their fields on the stack.
+
+numba's own structs count references at every call and field, which doubles the time to compile
+and to run. Nothing here outlives one call, so no counting is needed.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    intrinsic,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+)
+
+
+class Record(types.Type):
+    """The numba type of one dataclass."""
+
+    def __init__(self, mirrored: type, members: dict[str, Any]) -> None:
+        """Give the class, and the type of each field."""
+        self.mirrored = mirrored
+        self.members = members
+        self.payload = types.Tuple(tuple(members.values()))
+        super().__init__(f"attitude_node.{mirrored.__name__}")
+
+
+@register_model(Record)
+class _Pointer(models.PrimitiveModel):
+    def __init__(self, manager: Any, record: Record) -> None:
+        payload = manager.lookup(record.payload).get_value_type()
+        super().__init__(manager, record, payload.as_pointer())
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = Record
+
+    def generic_resolve(self, record: Record, name: str) -> Any:
+        return record.members.get(name)
+
+
+def _address(builder: Any, record: Record, pointer: Any, name: str) -> Any:
+    return cgutils.gep_inbounds(builder, pointer, 0, list(record.members).index(name))
+
+
+@lower_getattr_generic(Record)
+def _load(context: Any, builder: Any, record: Record, pointer: Any, name: str) -> Any:
+    return builder.load(_address(builder, record, pointer, name))
+
+
+@lower_setattr_generic(Record)
+def _store(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
+    record, given = signature.args
+    value = context.cast(builder, arguments[1], given, record.members[name])
+    builder.store(value, _address(builder, record, arguments[0], name))
+
+
+@intrinsic
+def _on_stack(typing_context: Any, wanted: Any) -> Any:
+    record = wanted.instance_type
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return cgutils.alloca_once(builder, context.get_value_type(record.payload))
+
+    return record(wanted), generate
+
+
+def _children(value: Any) -> tuple[Any, ...]:
+    items = value if isinstance(value, tuple) else (value,)
+    return items if is_dataclass(items[0]) else ()
+
+
+def _type_of(value: Any) -> Any:
+    if is_dataclass(value):
+        members = {item.name: _type_of(getattr(value, item.name)) for item in fields(value)}
+        return Record(type(value), members)
+    if _children(value):
+        return types.Tuple(tuple(map(_type_of, value)))
+    return numba.typeof(value)
+
+
+def _walk(record: Any, path: str = "state") -> Iterator[tuple[str, Any]]:
+    """Yield every dataclass under `record` with its path, children first."""
+    for item in fields(record):
+        value = getattr(record, item.name)
+        for i, child in enumerate(_children(value)):
+            index = f"[{i}]" if isinstance(value, tuple) else ""
+            yield from _walk(child, f"{path}.{item.name}{index}")
+    yield path, record
+
+
+def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
+    """Return `flatten`, `entry` and `restore` for states shaped like `template`.
+
+    `restore(state, entry(*flatten(state), a, b, c))` does `function(state, a, b, c, False)`, and
+    numba can compile `entry`. It cannot loop over fields, so their source is written out here.
+    Arrays and the named tuples of constants are only passed in; all else is copied back too.
+    """
+    space: dict[str, Any] = {"new": _on_stack, "function": function, "__name__": __name__}
+    names: dict[int, str] = {}
+    lines: list[str] = []
+    leaves: dict[str, list[str]] = {"values": [], "shared": []}
+    for path, record in _walk(template):
+        if id(record) in names:  # two records may share a child
+            continue
+        name = names[id(record)] = "state" if record is template else f"record_{len(names)}"
+        space[name.upper()] = _type_of(record)
+        lines.append(f"{name} = new({name.upper()})")
+        for item in fields(record):
+            value = getattr(record, item.name)
+            source = ", ".join(names[id(child)] for child in _children(value))
+            if source and isinstance(value, tuple):
+                source += ","
+            elif not source:
+                group = (
+                    "shared" if hasattr(value, "shape") or hasattr(value, "_fields") else "values"
+                )
+                source = f"{group}[{len(leaves[group])}]"
+                leaves[group].append(f"{path}.{item.name}")
+            lines.append(f"{name}.{item.name} = {source}")
+    values, shared = ", ".join(leaves["values"]), ", ".join(leaves["shared"])
+    code = (
+        f"def flatten(state): return ({values}), ({shared})\n"
+        f"def restore(state, values): {values} = values\n"
+        f"def entry(values, shared, a, b, c):\n"
+        f"    {'; '.join(lines)}; function(state, a, b, c, False); return {values}\n"
+    )
+    exec(compile(code, __file__, "exec"), space)  # numba caches only what has a file
+    return space["flatten"], space["entry"], space["restore"]
+
+
+def unroller(method: str) -> Callable[..., Any]:
+    """Return the overload of `on_each`'s kernel: its loop, written out for the given records."""
+
+    def unroll(records: Any, *arguments: Any) -> Any:
+        names = "".join(f", a{i}" for i in range(len(arguments)))
+        space = {f"call_{i}": getattr(item.mirrored, method) for i, item in enumerate(records)}
+        calls = [
+            f"    if records[{i}].in_use: call_{i}(records[{i}]{names})" for i in range(len(space))
+        ]
+        exec("\n".join([f"def {method}_each(records{names}):", *calls]), space)
+        return space[f"{method}_each"]
+
+    return unroll

@@ -1,0 +1,79 @@
+"""What numba runs in place of `base.matrix`'s numpy calls: it has no BLAS of its own."""
+
+from typing import Any
+
+from numba.extending import overload
+
+from attitude_node.estimation.base import matrix as numpy_forms
+
+OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def _stands_for(function: Any) -> Any:
+    options = {**OPTIONS, "fastmath": {"contract"}}
+    return lambda loops: overload(function, jit_options=options, strict=False)(lambda *_: loops)
+
+
+@_stands_for(numpy_forms.product)
+def _product(a: Any, b: Any, result: Any) -> None:
+    result.fill(0.0)
+    for i in range(a.shape[0]):
+        row = result[i]
+        for k in range(a.shape[1]):
+            factor = a[i, k]
+            if factor != 0.0:  # transitions and jacobians are mostly zeros
+                other = b[k]
+                for j in range(len(row)):
+                    row[j] += factor * other[j]
+
+
+@_stands_for(numpy_forms.solve)
+def _solve(a: Any, b: Any, result: Any) -> None:
+    size, width = result.shape
+    for i in range(size):
+        for j in range(width):
+            result[i, j] = b[i, j]
+    for i in range(size):  # a positive-definite matrix needs no pivoting
+        pivot, inverse = result[i], 1.0 / a[i, i]
+        for j in range(size):
+            a[i, j] *= inverse
+        for j in range(width):
+            pivot[j] *= inverse
+        for k in range(size):
+            factor, row = a[k, i], result[k]
+            if k != i and factor != 0.0:
+                for j in range(size):
+                    a[k, j] -= factor * a[i, j]
+                for j in range(width):
+                    row[j] -= factor * pivot[j]
+
+
+@_stands_for(numpy_forms.subtract_symmetric)
+def _subtract_symmetric(matrix: Any, part: Any) -> None:
+    for i in range(len(matrix)):
+        for j in range(i + 1):
+            mean = 0.5 * ((matrix[i, j] - part[i, j]) + (matrix[j, i] - part[j, i]))
+            matrix[i, j] = matrix[j, i] = mean
+
+
+@_stands_for(numpy_forms.add_to_diagonal)
+def _add_to_diagonal(matrix: Any, values: Any) -> None:
+    for i in range(len(values)):
+        matrix[i, i] += values[i]
+
+
+@_stands_for(numpy_forms.accumulate)
+def _accumulate(total: Any, part: Any) -> None:
+    for i in range(len(total)):
+        total[i] += part[i]
+
+
+@_stands_for(numpy_forms.write)
+def _write(target: Any, values: Any) -> None:
+    for i in range(len(values)):
+        target[i] = values[i]
+
+
+@_stands_for(numpy_forms.floats)
+def _floats(values: Any) -> Any:
+    return values

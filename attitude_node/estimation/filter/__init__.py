@@ -1,0 +1,1 @@
+"""The error states of tilt and heading, their Kalman arithmetic, and the bank of hypotheses."""

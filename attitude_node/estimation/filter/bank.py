@@ -1,0 +1,144 @@
+"""The hypotheses side by side: how much each is believed, and what they say together."""
+
+import math
+from dataclasses import dataclass, field
+
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.vertical import heading_of, turn_covariance
+from attitude_node.estimation.filter.hypothesis import (
+    BIAS,
+    TILT,
+    UNKNOWN_TILT_RAD,
+    Hypothesis,
+    begin,
+)
+from attitude_node.estimation.filter.kalman import variance_along
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
+
+MOST_KEPT_COST = 100.0  # leaves a restarted hypothesis no weight, and is soon worked off
+
+_ASTRAY_COSINE = math.cos(45.0 * DEGREE)  # further from the blend, its errors are not linear
+_MOST_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst, so the filter has diverged
+_MOST_MISFIT = 1e5  # (m/s)^2: the speed of sound, likewise
+
+
+@dataclass(slots=True)
+class Bank:
+    """One hypothesis for each motion model, and their blend."""
+
+    hypotheses: tuple[Hypothesis, ...]
+    known_bias: Vector
+    rested_bias: Vector  # as last measured at rest, or else the known one
+    bias: Vector
+    fit: fitted.BankFit = field(default_factory=lambda: fitted.BANK)
+    rested: bool = False
+    up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
+    tilt_covariance: Vector = ZERO  # xx, xy, yy
+
+
+@kernel
+def widest(bank: Bank) -> Hypothesis:
+    """Return the hypothesis that assumes least of the sensor, to ask what is possible."""
+    return bank.hypotheses[0]
+
+
+@kernel
+def weigh(bank: Bank, duration_s: float) -> None:
+    """Believe each hypothesis by how ordinary a sensor and a motion it has to assume.
+
+    The likelihood of the residuals will not do: it is ruled by fast motion, which all models get
+    equally wrong, while tilt errors come from slow motion.
+    """
+    fit, least = bank.fit, math.inf
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            bias = add(guess.bias, bank.rested_bias, -1.0)
+            cost = guess.fit.base_cost + guess.fit.misfit_cost * guess.misfit + guess.penalty
+            cost += fit.bias_cost * math.log1p(dot(bias, bias) / fit.ordinary_bias**2)
+            cost += fit.accel_bias_cost * dot(guess.accel_bias, guess.accel_bias)
+            guess.cost += min(duration_s / fit.cost_memory_s, 1.0) * (cost - guess.cost)
+            least = min(least, guess.cost)
+    total = 0.0
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            guess.weight = math.exp(max(least - guess.cost, -50.0))
+            total += guess.weight
+    for guess in bank.hypotheses:
+        guess.weight /= total
+
+
+@kernel
+def blend(bank: Bank) -> None:
+    """Set the weighted vertical and bias, and a covariance that includes their disagreement."""
+    up, bias = ZERO, ZERO
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            up = add(up, rotation_rows(guess.q_own_world)[2], guess.weight)
+            bias = add(bias, add(guess.bias, bank.rested_bias, -1.0), guess.weight)
+    bank.up = scale(up, 1.0 / max(norm(up), 1e-9))
+    bank.bias = add(bank.rested_bias, bias, 1.0)
+    covariance = ZERO
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            x, y, _ = add(rotation_rows(guess.q_own_world)[2], bank.up, -1.0)
+            covariance = add(covariance, (y * y, -x * y, x * x), guess.weight)
+            covariance = add(covariance, _tilt_covariance(guess), guess.weight)
+    bank.tilt_covariance = covariance
+
+
+@kernel
+def _tilt_covariance(guess: Hypothesis) -> Vector:
+    matrix = guess.kalman.covariance
+    own_axes = (
+        float(matrix[TILT, TILT]),
+        float(matrix[TILT, TILT + 1]),
+        float(matrix[TILT + 1, TILT + 1]),
+    )
+    return turn_covariance(own_axes, -heading_of(guess.q_own_world))
+
+
+@kernel
+def bias_variance(bank: Bank, direction: Vector) -> float:
+    """Return the variance of the blended bias along a unit vector in the sensor's frame."""
+    variance = 0.0
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            own = guess.fit.bias_doubt * variance_along(guess.kalman, BIAS, direction)
+            apart = dot(direction, add(guess.bias, bank.bias, -1.0))
+            variance += guess.weight * (own + apart**2)
+    return variance
+
+
+@kernel
+def gain_turn(bank: Bank) -> float:
+    """Return the heading that the gyro's gain errors added in the last block, rad."""
+    turn_rad = 0.0
+    for guess in bank.hypotheses:
+        turn_rad += guess.weight * guess.gain_turn_rad
+    return turn_rad
+
+
+@kernel
+def stay_behind(bank: Bank, turn: Quaternion) -> None:
+    """Keep each hypothesis's attitude where it is, while the carried one takes a turn."""
+    back = conjugate(turn)
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            guess.q_own_world = multiply(guess.q_own_world, back)
+
+
+@kernel
+def rescue(bank: Bank) -> None:
+    """Restart any hypothesis that has left the range where it is linear."""
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            near = rotation_rows(guess.q_own_world)[2][2] > _ASTRAY_COSINE
+            bias = norm(add(guess.bias, bank.known_bias, -1.0))
+            sane = bias < _MOST_BIAS and guess.misfit < _MOST_MISFIT
+            if not (near and sane):
+                cost = guess.cost
+                begin(guess, bank.bias if sane else bank.rested_bias, UNKNOWN_TILT_RAD)
+                guess.cost = min(cost, MOST_KEPT_COST)

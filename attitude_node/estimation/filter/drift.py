@@ -1,0 +1,83 @@
+"""How uncertain an angle grows that nothing corrects: yaw with no heading, tilt in `mode: gyro`.
+
+A bias adds up in step, so its sigmas are summed. Noise does not, so its variances are.
+"""
+
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.strapdown.block import Block, rate_square
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
+
+_TURN_NOISE = 0.002  # sqrt(s): a scale error of 0.2 %, over turns that last about a second
+
+
+@dataclass(slots=True)
+class Drift:
+    """The doubt gathered since the start of the run."""
+
+    gyro_noise: float  # rad/sqrt(s)
+    bias_sigma: float  # rad/s
+    gain_sigma: float
+    yaw_sigma: float = 0.0  # from bias
+    pending_yaw_sigma: float = 0.0  # the same, while a rest may yet take it back
+    yaw_variance: float = 0.0
+    tilt_variance: float = 0.0  # on each axis
+    along_x: Vector = ZERO  # as in `Block`, over the whole run
+    along_y: Vector = ZERO
+    turned: Vector = ZERO  # about the world's level axes
+
+
+@kernel
+def reset_tilt_drift(drift: Drift, sigma_rad: float) -> None:
+    """Begin at a tilt that is known to `sigma_rad`."""
+    drift.tilt_variance = sigma_rad * sigma_rad
+    drift.along_x = drift.along_y = drift.turned = ZERO
+
+
+@kernel
+def _noise(drift: Drift, block: Block) -> float:
+    return (drift.gyro_noise**2 + _TURN_NOISE**2 * rate_square(block, ZERO)) * block.duration_s
+
+
+@kernel
+def drift_yaw(drift: Drift, block: Block, bias_sigma: float, final: bool) -> float:
+    """Add a block, and return the variance of the turn that it may have missed.
+
+    Unless `final`, a rest may be about to take back the bias's part.
+    """
+    missed = block.loose_turn_rad**2 + block.turn_doubt[2] ** 2
+    drift.pending_yaw_sigma += bias_sigma * block.duration_s
+    if final:
+        drift.yaw_sigma += drift.pending_yaw_sigma
+        drift.pending_yaw_sigma = 0.0
+    drift.yaw_variance += _noise(drift, block) + missed
+    return missed
+
+
+@kernel
+def yaw_variance(drift: Drift) -> float:
+    """Return the variance of yaw, rad^2."""
+    return min(drift.yaw_sigma**2 + drift.yaw_variance, UNKNOWN_ANGLE_VARIANCE)
+
+
+@kernel
+def drift_tilt(drift: Drift, block: Block) -> None:
+    """Add a block."""
+    rate, (x, y, _) = add(block.rate, block.carried_bias, -1.0), block.turn_doubt
+    drift.tilt_variance += _noise(drift, block) + block.loose_turn_rad**2 + x * x + y * y
+    drift.along_x = add(drift.along_x, block.along_x, 1.0)
+    drift.along_y = add(drift.along_y, block.along_y, 1.0)
+    drift.turned = add(drift.turned, (dot(block.along_x, rate), dot(block.along_y, rate), 0.0), 1.0)
+
+
+@kernel
+def tilt_covariance(drift: Drift) -> Vector:
+    """Return xx, xy and yy of the tilt's covariance, rad^2."""
+    a, b = scale(drift.along_x, drift.bias_sigma), scale(drift.along_y, drift.bias_sigma)
+    x, y, _ = scale(drift.turned, drift.gain_sigma)
+    xx, yy = drift.tilt_variance + dot(a, a) + x * x, drift.tilt_variance + dot(b, b) + y * y
+    if xx + yy > 2.0 * UNKNOWN_ANGLE_VARIANCE:
+        return UNKNOWN_ANGLE_VARIANCE, 0.0, UNKNOWN_ANGLE_VARIANCE
+    return xx, dot(a, b) + x * y, yy

@@ -1,0 +1,111 @@
+"""The heading filter: the angle between the carried world and north, and the bias that moves it.
+
+Nothing flows back from it, so a source of heading cannot touch tilt. The error of a measured
+bearing is a state too, the anomaly, since it lingers.
+"""
+
+from dataclasses import dataclass, field
+
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.matrix import floats, put
+from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.filter.bank import Bank, bias_variance
+from attitude_node.estimation.filter.kalman import Kalman, forget, observe, predict, update
+from attitude_node.estimation.filter.observer import NOBODY
+from attitude_node.estimation.strapdown.block import Block, rate_square
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
+
+ANGLE, BIAS, ANOMALY, _SIZE = 0, 1, 4, 5  # the columns of the state
+
+_ASTRAY = 20.0 * DEGREE  # rad/s from the tilt filters' bias: more than any gyro has
+
+
+@dataclass(slots=True)
+class Heading:
+    """`angle_rad` turns the carried world so that north is where it belongs."""
+
+    kalman: Kalman
+    fit: fitted.HeadingFit = field(default_factory=lambda: fitted.HEADING)
+    aligned: bool = False
+    angle_rad: float = 0.0
+    drift_rad_s: float = 0.0  # what each sample adds to the angle
+    bias: Vector = ZERO
+    anomaly_rad: float = 0.0
+    breaks: int = 0
+
+    @classmethod
+    def of(cls, most_rows: int) -> "Heading":
+        """Return a filter with room for that many of the sources' observations."""
+        return cls(Kalman.of_size(_SIZE, most_rows + 3))
+
+
+@kernel
+def reset_heading(heading: Heading, bias: Vector, bias_sigma: float) -> None:
+    """Forget the heading and all that was learned."""
+    heading.aligned = False
+    heading.bias = bias
+    heading.angle_rad = heading.drift_rad_s = 0.0
+    heading.kalman.rows = 0
+    forget(heading.kalman, BIAS, 3, bias_sigma * bias_sigma)
+
+
+@kernel
+def align(heading: Heading, turn_rad: float, sigma_rad: float, anomaly_sigma_rad: float) -> None:
+    """Set the heading outright, `turn_rad` from where it is."""
+    heading.angle_rad += turn_rad
+    heading.anomaly_rad = 0.0
+    forget(heading.kalman, ANGLE, 1, sigma_rad**2)
+    forget(heading.kalman, ANOMALY, 1, anomaly_sigma_rad**2)
+    heading.aligned = True
+    heading.breaks += 1
+
+
+@kernel
+def propagate_heading(heading: Heading, block: Block, missed_variance: float) -> None:
+    """Carry the filter over a block, in which a turn of `missed_variance` may have gone unseen."""
+    h, kalman, fit = block.duration_s, heading.kalman, heading.fit
+    drift = dot(block.along_z, add(block.carried_bias, heading.bias, -1.0))
+    heading.angle_rad += drift - heading.drift_rad_s * h  # the samples have added the rest
+    put(kalman.transition, ANGLE, BIAS, scale(block.along_z, -1.0))
+    kalman.transition[ANOMALY, ANOMALY] = 1.0
+    predict(kalman)
+    covariance, turning = kalman.covariance, rate_square(block, heading.bias)
+    noise = (fit.gyro_noise**2 + fit.turn_noise**2 * turning) * h
+    covariance[ANGLE, ANGLE] += noise + missed_variance
+    for i in range(BIAS, BIAS + 3):
+        covariance[i, i] += (fit.bias_walk**2 + fit.bias_turn_walk**2 * turning) * h
+    if covariance[ANGLE, ANGLE] > UNKNOWN_ANGLE_VARIANCE:
+        forget(kalman, ANGLE, 1, UNKNOWN_ANGLE_VARIANCE)
+
+
+@kernel
+def fade_anomaly(heading: Heading, kept: float, variance: float) -> None:
+    """Let all but `kept` of the anomaly give way to a new one of `variance`."""
+    covariance = heading.kalman.covariance
+    heading.anomaly_rad *= kept
+    heading.kalman.transition[ANOMALY, ANOMALY] = kept  # for the smoother
+    for i in range(ANOMALY):
+        covariance[i, ANOMALY] = covariance[ANOMALY, i] = kept * covariance[ANOMALY, i]
+    covariance[ANOMALY, ANOMALY] += (1.0 - kept * kept) * (variance - covariance[ANOMALY, ANOMALY])
+
+
+@kernel
+def correct_heading(
+    heading: Heading, bank: Bank, q_carried: Quaternion, carried_bias: Vector, h: float
+) -> None:
+    """Take in the observations and the tilt filters' bias, and set the next block's drift."""
+    kalman, axes = heading.kalman, rotation_rows(q_carried)
+    for axis in axes:
+        variance = (bias_variance(bank, axis) + 1e-14) * heading.fit.bias_news_s / h
+        row = observe(kalman, NOBODY, dot(axis, add(bank.bias, heading.bias, -1.0)), variance)
+        put(kalman.jacobian, row, BIAS, axis)
+    update(kalman)
+    change = floats(kalman.correction[0])
+    heading.angle_rad += change[ANGLE]
+    heading.anomaly_rad += change[ANOMALY]
+    heading.bias = add(heading.bias, change[BIAS : BIAS + 3], 1.0)
+    heading.drift_rad_s = dot(axes[2], add(carried_bias, heading.bias, -1.0))
+    if not norm(add(heading.bias, bank.bias, -1.0)) < _ASTRAY:
+        heading.bias, heading.drift_rad_s = bank.bias, 0.0

@@ -1,0 +1,114 @@
+"""The covariance arithmetic of an error-state Kalman filter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node.estimation.base.matrix import (
+    Array,
+    add_to_diagonal,
+    floats,
+    product,
+    solve,
+    subtract_symmetric,
+)
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector
+
+
+@dataclass(slots=True)
+class Kalman:
+    """A covariance, and the matrices of its last step, which the smoother reads."""
+
+    covariance: Array
+    transition: Array
+    jacobian: Array  # one row for each observation of this step; the rest are zero
+    residual: Array  # one row: observed less predicted
+    noise: Array
+    observers: NDArray[np.int64]  # the number of the `Observer` that gave each row
+    linked: Array  # jacobian times covariance
+    spread: Array  # the covariance of the residuals
+    gain: Array  # transposed: one row for each observation
+    correction: Array
+    scratch: Array
+    rows: int = 0
+
+    @classmethod
+    def of_size(cls, states: int, most_rows: int) -> "Kalman":
+        """Return a filter whose states are all certain."""
+        return cls(
+            covariance=np.zeros((states, states)),
+            transition=np.eye(states),
+            jacobian=np.zeros((most_rows, states)),
+            residual=np.zeros((1, most_rows)),
+            noise=np.ones(most_rows),
+            observers=np.zeros(most_rows, np.int64),
+            linked=np.zeros((most_rows, states)),
+            spread=np.zeros((most_rows, most_rows)),
+            gain=np.zeros((most_rows, states)),
+            correction=np.zeros((1, states)),
+            scratch=np.zeros((states, states)),
+        )
+
+
+@kernel
+def predict(kalman: Kalman) -> None:
+    """Carry the covariance through `transition`, and begin a step with no observations."""
+    product(kalman.transition, kalman.covariance, kalman.scratch)
+    product(kalman.transition, kalman.scratch.T, kalman.covariance)
+    kalman.jacobian.fill(0.0)
+    kalman.rows = 0
+
+
+@kernel
+def observe(kalman: Kalman, observer: int, residual: float, variance: float) -> int:
+    """Add an observation, and return its row of `jacobian` for the caller to fill."""
+    row = kalman.rows
+    kalman.residual[0, row] = residual
+    kalman.noise[row] = variance
+    kalman.observers[row] = observer
+    kalman.rows = row + 1
+    return row
+
+
+@kernel
+def update(kalman: Kalman) -> None:
+    """Take in this step's observations, and set `correction`."""
+    linked, spread = kalman.linked, kalman.spread
+    product(kalman.jacobian, kalman.covariance, linked)
+    product(kalman.jacobian, linked.T, spread)
+    add_to_diagonal(spread, kalman.noise)
+    solve(spread, linked, kalman.gain)
+    product(linked.T, kalman.gain, kalman.scratch)
+    # Rounding makes a covariance lopsided, and left alone that grows until the filter fails.
+    subtract_symmetric(kalman.covariance, kalman.scratch)
+    product(kalman.residual, kalman.gain, kalman.correction)
+
+
+@kernel
+def forget(kalman: Kalman, first: int, count: int, variance: float) -> None:
+    """Make some states independent of the rest, each with `variance`."""
+    covariance = kalman.covariance
+    for i in range(first, first + count):
+        covariance[i].fill(0.0)
+        covariance.T[i].fill(0.0)
+        covariance[i, i] = variance
+
+
+@kernel
+def widen_along(kalman: Kalman, first: int, count: int, sigma: Vector) -> None:
+    """Add an uncertainty of `sigma`'s length along it, to the first `count` of three states."""
+    for i in range(count):
+        for j in range(count):
+            kalman.covariance[first + i, first + j] += sigma[i] * sigma[j]
+
+
+@kernel
+def variance_along(kalman: Kalman, first: int, direction: Vector) -> float:
+    """Return the variance of a three-vector state along a unit vector."""
+    x, y, z = direction
+    rows = floats(kalman.covariance[first : first + 3, first : first + 3])
+    a, b, c = rows[0], rows[1], rows[2]
+    pure = x * x * a[0] + y * y * b[1] + z * z * c[2]
+    return max(pure + 2.0 * (x * y * a[1] + x * z * a[2] + y * z * b[2]), 0.0)

@@ -1,0 +1,1 @@
+"""What can be wrong, how often it was, and how that is put to people."""

@@ -1,0 +1,54 @@
+"""A tally of everything that the arithmetic notices, and its findings in words."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.health.findings import KINDS, NOTICE, Finding
+from attitude_node.kernel import kernel
+
+HOLD_S = 3.0  # a finding stays active this long, so that diagnostics at 1 Hz cannot miss it
+
+
+@dataclass(slots=True)
+class Events:
+    """How often and when each kind happened, on a clock that follows the samples."""
+
+    now_s: float = 0.0
+    alerts: int = 0  # goes up whenever a status may have got worse, or the lock level changes
+    counts: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
+    last_s: Array = field(default_factory=lambda: np.full(len(KINDS), -np.inf))
+    detail: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
+    largest: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
+
+    def count(self, *kinds: int) -> int:
+        """Return how often any of some kinds has happened."""
+        return int(sum(self.counts[kind] for kind in kinds))
+
+    def findings(self, active_only: bool, constant_dt: bool, **names: str) -> list[Finding]:
+        """Return the tally in words. `names` fill the messages' named places."""
+        chosen = self.now_s - self.last_s <= HOLD_S if active_only else self.counts > 0
+        found = []
+        for number in chosen.nonzero()[0].tolist():
+            kind = KINDS[number]
+            level, message = kind.template.level, kind.template.message
+            if constant_dt and kind.with_constant_dt:
+                level, message = NOTICE, kind.with_constant_dt
+            figure = float((self.detail if active_only or kind.words else self.largest)[number])
+            message = message.format(kind.words[int(figure)] if kind.words else figure, **names)
+            count = self.count(number)
+            found.append(replace(kind.template, level=level, message=message, count=count))
+        return found
+
+
+@kernel
+def note(events: Events, kind: int, detail: float) -> None:
+    """Count one event, with a figure for its message."""
+    if events.now_s - events.last_s[kind] > HOLD_S:
+        events.alerts += 1
+    events.counts[kind] += 1.0
+    events.last_s[kind] = events.now_s
+    events.detail[kind] = detail
+    if abs(detail) > abs(events.largest[kind]):
+        events.largest[kind] = detail

@@ -1,0 +1,1 @@
+"""From stamps and values of any quality to checked samples in SI units."""

@@ -1,0 +1,56 @@
+"""Whether the acceleration comes in m/s^2 or in g."""
+
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.health.catalogue import ACCEL_IN_G
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.strapdown.block import Block, force_size
+from attitude_node.kernel import kernel
+
+_UNIT_PROOF_S = 2.0  # longer than a fall or a push can pass for the other unit
+
+
+@dataclass(slots=True)
+class AccelUnit:
+    """The unit in use, and the evidence for it."""
+
+    scale: float  # from the input's unit to m/s^2
+    open: bool  # the unit is `auto`, and not yet proven to be m/s^2
+    sampled: bool = False
+    one_s: float = 0.0  # how long the input's size has been near 1, near 9.8 and near 0
+    ten_s: float = 0.0
+    none_s: float = 0.0
+
+
+@kernel
+def guess_unit(unit: AccelUnit, size: float) -> None:
+    """Choose the unit from the size of the first reading, so that the first output is right."""
+    unit.sampled = True
+    if unit.open and 0.7 < size < 1.4:
+        unit.scale = GRAVITY
+
+
+@kernel
+def prove_unit(unit: AccelUnit, events: Events, block: Block) -> bool:
+    """Follow the size of the readings until the unit is sure; return whether it changed."""
+    if not unit.open or block.blind_s > 0.5 * block.duration_s:
+        return False
+    h = block.duration_s
+    size = force_size(block) / unit.scale
+    unit.one_s = unit.one_s + h if 0.8 < size < 1.6 else max(unit.one_s - h, 0.0)
+    unit.ten_s = unit.ten_s + h if size > 6.0 else 0.0
+    unit.none_s = unit.none_s + h if size < 0.3 else 0.0
+    scale, said = unit.scale, events.counts[ACCEL_IN_G] > 0.0
+    if unit.ten_s >= _UNIT_PROOF_S or unit.none_s >= _UNIT_PROOF_S * (3.0 if said else 1.0):
+        scale = 1.0  # with gravity taken out, a push of 1 m/s^2 must not pass for 1 g
+        unit.open = False
+    elif unit.one_s >= (_UNIT_PROOF_S if scale == 1.0 else 0.25 * _UNIT_PROOF_S):
+        scale = GRAVITY
+        if not said:
+            note(events, ACCEL_IN_G, 0.0)
+    elif unit.one_s == 0.0 and not said and not 0.5 < size < 5.0:
+        scale = 1.0
+    changed = scale != unit.scale
+    unit.scale = scale
+    return changed

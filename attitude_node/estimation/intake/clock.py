@@ -1,0 +1,174 @@
+"""The one mechanism for time: stamps of any quality in, a step that is safe to integrate out."""
+
+from dataclasses import dataclass
+
+from attitude_node.estimation.health.catalogue import (
+    CLOCK_STEP,
+    GAP,
+    NEW_RUN,
+    STAMP_DROPPED,
+    STAMPS_FROZEN,
+)
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.kernel import kernel
+
+STAMP_LIMIT_NS = 2**62  # within it, the difference of two stamps fits 64 bits
+NO_STAMP = -STAMP_LIMIT_NS
+DROP = -1.0  # in place of a step, which is never negative
+
+_FIRST_STEP_LIMIT_S = 2.0  # before the rate is known; no IMU is slower
+_BRIDGED_GAP_S = 0.5  # over a longer one a rate says little, so it is not integrated
+_REPORTED_GAP_S = 0.25  # more than a busy host's jitter
+_BELIEVED_GAP_S = 3600.0  # a longer one is likelier a wild stamp, and waits for a second one
+_FROZEN_S = 0.1  # longer than a driver's burst with one stamp lasts,
+_FROZEN_SAMPLES = 20  # and more samples than it holds
+
+
+@dataclass(slots=True)
+class Clock:
+    """What the stamps have done so far. Differences are taken in integer nanoseconds."""
+
+    constant_step_s: float
+    new_run_threshold_s: float
+    stamp_ns: int = NO_STAMP
+    arrival_ns: int = NO_STAMP  # of the last sample that moved time on
+    period_s: float = 0.0  # the mean step
+    steps: int = 0
+    plain_below_s: float = 0.0  # a shorter step needs no checks; 0 while anything is pending
+    repeats: int = 0
+    frozen: bool = False
+    time_ns: int = 0  # the stamp, or what stands in for it
+    suspect_ns: int = NO_STAMP  # the last dropped stamp, and how long its line has run
+    suspect_s: float = 0.0
+    before_gap_ns: int = NO_STAMP
+    lost_s: float = 0.0  # time passed but not integrated; the caller clears it
+    new_run: bool = True  # the caller clears it
+
+
+@kernel
+def next_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> float:
+    """Return the seconds to integrate for a sample, or `DROP`."""
+    step_s = (stamp_ns - clock.stamp_ns) * 1e-9
+    if 0.0 < step_s < clock.plain_below_s:
+        clock.stamp_ns = clock.time_ns = stamp_ns
+        clock.arrival_ns = arrival_ns
+        clock.period_s += 0.01 * (step_s - clock.period_s)
+        return step_s
+    clock.plain_below_s = 0.0
+    step_s = _unusual_step(clock, events, stamp_ns, arrival_ns)
+    if step_s == DROP:
+        return DROP
+    if clock.constant_step_s > 0.0:
+        step_s = clock.constant_step_s
+    clock.stamp_ns = stamp_ns
+    clock.suspect_ns = NO_STAMP
+    if step_s > 0.0:
+        clock.arrival_ns = arrival_ns
+    if step_s > 0.0 or clock.steps > 0:
+        clock.steps += 1
+        weight = 0.01 if clock.steps > 100 else 1.0 / clock.steps
+        clock.period_s += weight * (step_s - clock.period_s)
+    pending = clock.frozen or clock.repeats > 0
+    if clock.steps > 100 and not pending and clock.constant_step_s == 0.0:
+        clock.plain_below_s = _REPORTED_GAP_S
+    return step_s
+
+
+@kernel
+def _longest_step_s(clock: Clock) -> float:
+    return max(_BRIDGED_GAP_S, 5.0 * clock.period_s) if clock.steps else _FIRST_STEP_LIMIT_S
+
+
+@kernel
+def _unusual_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> float:
+    if stamp_ns == NO_STAMP:
+        note(events, STAMP_DROPPED, 0.0)
+        return DROP
+    if clock.stamp_ns == NO_STAMP:
+        clock.time_ns = stamp_ns
+        clock.arrival_ns = arrival_ns
+        return 0.0
+    if stamp_ns == clock.stamp_ns or clock.frozen:
+        return _stand_in_step(clock, events, stamp_ns, arrival_ns)
+    step_s = (stamp_ns - clock.stamp_ns) * 1e-9
+    if 0.0 < step_s <= _BELIEVED_GAP_S:
+        step_s = _long_step(clock, events, step_s)
+    elif clock.constant_step_s > 0.0 and step_s > -clock.new_run_threshold_s:
+        note(events, STAMP_DROPPED, step_s)  # only the stamp is: the step does not depend on it
+        step_s = clock.constant_step_s
+    else:
+        step_s = _jump(clock, events, stamp_ns, step_s)
+    if step_s != DROP:
+        clock.time_ns = stamp_ns
+        clock.repeats = 0
+    return step_s
+
+
+@kernel
+def _long_step(clock: Clock, events: Events, step_s: float) -> float:
+    longest_s = _longest_step_s(clock)
+    noticeable = clock.steps > 0 and step_s > max(_REPORTED_GAP_S, 4.0 * clock.period_s)
+    if step_s > longest_s or noticeable:
+        note(events, GAP, step_s)
+    if step_s <= longest_s or clock.constant_step_s > 0.0:
+        return step_s
+    bridged_s = clock.period_s
+    clock.lost_s += step_s - bridged_s
+    clock.before_gap_ns = clock.stamp_ns
+    clock.period_s += 0.02 * (longest_s - clock.period_s)  # so a drop in rate is followed
+    return bridged_s
+
+
+@kernel
+def _jump(clock: Clock, events: Events, stamp_ns: int, jump_s: float) -> float:
+    """Drop a stamp that goes back, or far ahead, until later ones agree with it."""
+    longest_s = _longest_step_s(clock)
+    resumed_s = (stamp_ns - clock.before_gap_ns) * 1e-9
+    if (
+        clock.before_gap_ns != NO_STAMP
+        and 0.0 < resumed_s <= longest_s
+        and jump_s > -_BELIEVED_GAP_S
+    ):
+        clock.before_gap_ns = NO_STAMP  # that gap was one wild stamp
+        return max(resumed_s - clock.period_s, 0.0)
+    step_s = (stamp_ns - clock.suspect_ns) * 1e-9
+    follows = clock.suspect_ns != NO_STAMP and 0.0 <= step_s <= longest_s
+    clock.suspect_ns = stamp_ns
+    clock.suspect_s = clock.suspect_s + max(step_s, clock.period_s) if follows else 0.0
+    small = -clock.new_run_threshold_s <= jump_s < 0.0
+    if not follows or (small and clock.suspect_s < _FROZEN_S):
+        note(events, STAMP_DROPPED, jump_s)
+        return DROP
+    clock.before_gap_ns = NO_STAMP
+    if jump_s < 0.0 and not small:
+        note(events, NEW_RUN, jump_s)
+        clock.new_run = True
+        return 0.0
+    note(events, CLOCK_STEP, jump_s)
+    if not small:
+        clock.lost_s += jump_s
+    return min(clock.suspect_s + clock.period_s, longest_s)
+
+
+@kernel
+def _stand_in_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> float:
+    """Treat a repeated stamp as jitter at first, and then go by the time of arrival."""
+    known = arrival_ns != NO_STAMP and clock.arrival_ns != NO_STAMP
+    waited_s = (arrival_ns - clock.arrival_ns) * 1e-9 if known else 0.0
+    repeated = stamp_ns == clock.stamp_ns
+    clock.repeats = clock.repeats + 1 if repeated else 0
+    lasting = clock.repeats >= _FROZEN_SAMPLES or (clock.repeats >= 4 and waited_s > _FROZEN_S)
+    if not (clock.frozen or lasting or (stamp_ns == 0 and clock.repeats >= 2)):
+        return 0.0
+    note(events, STAMPS_FROZEN, 1.0 if known else 0.0)
+    clock.frozen = repeated
+    step_s = max(waited_s, 0.0)
+    if clock.constant_step_s > 0.0:
+        step_s = clock.constant_step_s
+    elif step_s > max(_longest_step_s(clock), min(clock.repeats, 5) * clock.period_s):
+        step_s = _long_step(clock, events, step_s)
+        clock.time_ns += int(min(waited_s - step_s, _BELIEVED_GAP_S) * 1e9)
+    if known:
+        clock.arrival_ns = arrival_ns
+    clock.time_ns = clock.time_ns + int(step_s * 1e9 + 0.5) if repeated else stamp_ns
+    return step_s

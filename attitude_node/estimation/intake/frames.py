@@ -1,0 +1,119 @@
+"""The one mechanism for frames: the static TF tree, the mount, and the edge that we send."""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.health.findings import ERROR, WARN, Finding
+from attitude_node.kinematics.conversions import quaternion_from_rpy, unit_quaternion
+from attitude_node.kinematics.quaternion import (
+    IDENTITY,
+    Quaternion,
+    QuaternionLike,
+    conjugate,
+    multiply,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, scale
+from attitude_node.parameters import Parameters
+
+
+class Transform(NamedTuple):
+    """One edge of the TF tree: the child's pose in the parent. `quat` is w, x, y, z."""
+
+    parent: str
+    child: str
+    translation: Vector
+    quat: Quaternion
+
+
+class StaticTree:
+    """The rotations on `/tf_static`."""
+
+    def __init__(self) -> None:
+        """Begin with no edges."""
+        self._parents: dict[str, tuple[str, Quaternion]] = {}
+
+    def add(self, parent: str, child: str, q_parent_child: QuaternionLike) -> None:
+        """Add or replace a child's edge; raise ValueError if it is no rotation."""
+        self._parents[child.lstrip("/")] = parent.lstrip("/"), unit_quaternion(q_parent_child)
+
+    def root_of(self, frame: str) -> tuple[str, Quaternion]:
+        """Return the top of a frame's tree, and `q_root_frame`."""
+        q_root_frame, visited = IDENTITY, set()
+        while frame in self._parents and frame not in visited:  # a loop must not hang us
+            visited.add(frame)
+            frame, q_parent_child = self._parents[frame]
+            q_root_frame = multiply(q_parent_child, q_root_frame)
+        return frame, q_root_frame
+
+    def rotation(self, target: str, source: str) -> Quaternion | None:
+        """Return `q_target_source`, or None if no chain joins the two."""
+        target_root, q_root_target = self.root_of(target)
+        source_root, q_root_source = self.root_of(source)
+        if target_root != source_root:
+            return None
+        return multiply(conjugate(q_root_target), q_root_source)
+
+
+class Frames:
+    """Which frame the samples are in, and what follows from that and the tree."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        """Begin with no sensor frame and an empty tree."""
+        self._parameters = parameters
+        self._tree = StaticTree()
+        self._q_typed_mount = quaternion_from_rpy(scale(parameters.mount_rpy_deg, DEGREE))
+        self._bad_edge = ""
+        self.set_sensor("")
+
+    def set_sensor(self, frame_id: str) -> None:
+        """Name the samples' frame."""
+        self.sensor = frame_id.lstrip("/")
+        base, fixed = self._parameters.base_frame, self._parameters.fixed_frame
+        found = self._tree.rotation(base, self.sensor) if base else None
+        self._mount_missing = base is not None and found is None
+        self.q_body_sensor = found or self._q_typed_mount
+        self.body = base if base and found else self.sensor
+        self._root, self._q_root_sensor = self._tree.root_of(self.sensor)
+        fixed_root = self._tree.root_of(fixed)[0]
+        self._tf_obstacle = ""
+        if not self.sensor:
+            self._tf_obstacle = "the IMU messages have no frame_id"
+        elif fixed_root == self._root:
+            self._tf_obstacle = f"{fixed!r} is already fixed to {self.sensor!r}"
+        elif self._parameters.reverse_tf and fixed_root != fixed:
+            self._tf_obstacle = f"{fixed!r} already has a parent on /tf_static"
+
+    def add_static(self, parent: str, child: str, q_parent_child: QuaternionLike) -> None:
+        """Take in one edge of `/tf_static`."""
+        try:
+            self._tree.add(parent, child, q_parent_child)
+        except ValueError:
+            self._bad_edge = f"{parent!r} -> {child!r}"
+        self.set_sensor(self.sensor)
+
+    def edge(self, q_world_sensor: QuaternionLike) -> Transform | None:
+        """Return the edge to send. It ends at the top of the sensor's tree, which has no parent."""
+        if self._tf_obstacle or self._mount_missing:
+            return None
+        fixed = self._parameters.fixed_frame
+        if self._parameters.reverse_tf:
+            return Transform(self.sensor, fixed, ZERO, conjugate(q_world_sensor))
+        q_world_root = multiply(q_world_sensor, conjugate(self._q_root_sensor))
+        return Transform(fixed, self._root, ZERO, q_world_root)
+
+    def findings(self, publish_tf: bool) -> list[Finding]:
+        """Return what stands in the way of the mount or of TF."""
+        found = []
+        if self._mount_missing:
+            message = (
+                f"no chain on /tf_static joins {self._parameters.base_frame!r} and {self.sensor!r}"
+            )
+            if self._bad_edge:
+                message += f" (the rotation of {self._bad_edge} is zero or not finite)"
+            remedy = "publish it or correct base_frame; until then mount_rpy_deg is used"
+            found.append(Finding("mount_missing", "input", WARN, message, remedy))
+        if publish_tf and self._tf_obstacle:
+            message = f"nothing is sent on /tf, since {self._tf_obstacle}"
+            remedy = "set the driver's frame_id, change fixed_frame, or turn publish_tf off"
+            found.append(Finding("tf_refused", "input", ERROR, message, remedy))
+        return found

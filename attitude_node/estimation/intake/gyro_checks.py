@@ -1,0 +1,90 @@
+"""Checks of the gyro against gravity that need no estimate: its unit, and each axis's sign."""
+
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
+from attitude_node.estimation.health.catalogue import GYRO_DISAGREES, GYRO_IN_DEGREES
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.strapdown.block import Block
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale
+
+_MEMORY_S = 10.0  # a few tilts by hand
+_LEAST_EVIDENCE = 0.03  # rad^2/s of gravity's turning, about 20 deg at 5 deg/s
+_LEAST_SPAN_S = 1.7  # over less, a push or a large bias can mimic a reversed axis
+_BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
+_IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while gravity holds still,
+_IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
+
+
+@dataclass(slots=True)
+class GyroChecks:
+    """Fading sums of how gravity turned in the sensor, against how the gyro says it should."""
+
+    up: Vector = ZERO  # zero after a block in which the force was not gravity alone
+    turning: float = 0.0
+    agreement: Vector = ZERO  # for each gyro axis
+    claim: float = 0.0
+    misses: Vector = ZERO  # what is left unexplained with that axis reversed
+    miss: float = 0.0
+    span_s: float = 0.0
+    impossible_s: float = 0.0
+
+
+@kernel
+def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -> None:
+    """Report a gyro that a factor of 57, or one reversed axis, would bring in line with gravity."""
+    h, size, up_before = block.duration_s, norm(block.force), checks.up
+    calm = abs(size - GRAVITY) < 0.1 * GRAVITY and block.force_variance < 4.0
+    checks.up = scale(block.force, 1.0 / size) if calm else ZERO
+    if not calm or up_before == ZERO:
+        return
+    kept = max(1.0 - h / _MEMORY_S, 0.0)
+    up = scale(add(checks.up, up_before, 1.0), 0.5)
+    rate = add(scale(add(block.rate, block.rate_before, 1.0), 0.5), bias, -1.0)
+    seen = scale(add(checks.up, up_before, -1.0), 1.0 / h)
+    claimed = cross(up, rate)
+    miss = add(seen, claimed, -1.0)
+    x, y, z = (
+        cross(up, (rate[0], 0.0, 0.0)),
+        cross(up, (0.0, rate[1], 0.0)),
+        cross(up, (0.0, 0.0, rate[2])),
+    )
+    checks.turning = kept * checks.turning + h * dot(seen, seen)
+    checks.span_s = kept * checks.span_s + h
+    checks.claim = kept * checks.claim + h * dot(claimed, claimed)
+    checks.miss = kept * checks.miss + h * dot(miss, miss)
+    checks.agreement = add(
+        scale(checks.agreement, kept), (dot(x, seen), dot(y, seen), dot(z, seen)), h
+    )
+    reversed_misses = (_square(miss, x), _square(miss, y), _square(miss, z))
+    checks.misses = add(scale(checks.misses, kept), reversed_misses, h)
+
+    claimed_square = dot(claimed, claimed)
+    impossible = (
+        claimed_square > max(_IMPOSSIBLE_RATE**2, block.rate_variance, 100.0 * dot(seen, seen))
+        and block.force_variance < 1.0
+    )
+    checks.impossible_s = checks.impossible_s * kept**0.25 + (h if impossible else 0.0)
+    agreement = checks.agreement[0] + checks.agreement[1] + checks.agreement[2]
+    evident = checks.turning > _LEAST_EVIDENCE
+    fits = evident and agreement**2 > 0.6 * checks.turning * checks.claim
+    if checks.impossible_s > _IMPOSSIBLE_S or (
+        fits and 0.5 < agreement / checks.claim / DEGREE < 2.0
+    ):
+        note(events, GYRO_IN_DEGREES, 0.0)
+    elif evident and checks.span_s > _LEAST_SPAN_S:
+        best, least = 0, 0.1 + _BIAS_ALLOWANCE**2 * checks.span_s
+        for axis in range(1, 3):
+            best = axis if checks.misses[axis] < checks.misses[best] else best
+        if (
+            checks.misses[best] < min(0.2 * checks.miss, 0.4 * checks.turning)
+            and checks.miss > least
+        ):
+            note(events, GYRO_DISAGREES, float(best))
+
+
+@kernel
+def _square(miss: Vector, part: Vector) -> float:
+    turned = add(miss, part, 2.0)
+    return dot(turned, turned)

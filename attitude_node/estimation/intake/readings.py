@@ -1,0 +1,109 @@
+"""The gyro's and the accelerometer's values: their units, and those absent, corrupt or clipped."""
+
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.health.catalogue import ACCEL_BAD, ACCEL_CLIPPED, GYRO_CLIPPED
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.intake.accel_unit import AccelUnit, guess_unit
+from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
+from attitude_node.estimation.strapdown.block import Block
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import Quaternion, rotate
+from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale
+
+LARGEST_RATE_SQUARE = 1000.0**2  # (rad/s)^2: beyond any sensor, so a larger value is corrupt
+UNSEEN_RATE = 1.0  # rad/s: how fast a body may turn while nothing is known of it
+CLIP_MARGIN = 0.98  # of the range: a driver's calibration moves the clipped value a little
+
+_LARGEST_FORCE = 10000.0  # m/s^2: beyond any sensor, so a larger value is corrupt
+_SMALLEST_ACCEL_RANGE = 1.9 * GRAVITY  # no accelerometer clips below its lowest setting, 2 g
+_HARMFUL_CLIP_S = 0.06  # a tap clips for less, and costs the tilt nothing
+
+
+@dataclass(slots=True)
+class Readings:
+    """The last accepted sample in SI units, and what the next is checked against."""
+
+    gyro_scale: float  # from the input's unit to rad/s
+    gyro_range_square: float
+    accel_range: float
+    accel_unit: AccelUnit
+    rate: Vector = ZERO
+    force: Vector = ZERO  # zero where there was none
+    ordinary_force_square: float = 0.0  # a smaller force needs no checks and no conversion
+    samples: int = 0
+    rejected: int = 0
+    repeated_s: float = 0.0
+    repeated_at: int = -1  # the last sample that repeated a large acceleration exactly
+
+
+@kernel
+def checked_force(
+    readings: Readings,
+    events: Events,
+    block: Block,
+    q_world_sensor: Quaternion,
+    force: Vector,
+    flags: int,
+    step_s: float,
+) -> Vector:
+    """Return a force that is out of the ordinary in m/s^2, or zero where there is none."""
+    size, unit = norm(force), readings.accel_unit
+    if flags & ACCEL_ABSENT or not 0.0 < size * unit.scale < _LARGEST_FORCE:
+        if size != 0.0 and not flags & ACCEL_ABSENT:
+            note(events, ACCEL_BAD, 0.0)
+        block.blind_s += step_s
+        return ZERO
+    if not unit.sampled:
+        guess_unit(unit, size)
+    if unit.scale == 1.0:
+        readings.ordinary_force_square = min(_SMALLEST_ACCEL_RANGE, readings.accel_range) ** 2
+    force = scale(force, unit.scale)
+    limit = _range_shown(readings, force, step_s)
+    clipped = _beyond(force, limit)
+    if clipped != ZERO:
+        if limit == readings.accel_range or readings.repeated_s > _HARMFUL_CLIP_S:
+            note(events, ACCEL_CLIPPED, limit / GRAVITY)
+        block.push_doubt = add(block.push_doubt, rotate(q_world_sensor, clipped), 0.5 * step_s)
+    return force
+
+
+@kernel
+def _range_shown(readings: Readings, force: Vector, step_s: float) -> float:
+    """Return the range: a large value that repeats to the last bit, alone, has hit it."""
+    limit, before, repeated = readings.accel_range, readings.force, False
+    for i in range(3):
+        if force[i] == before[i] and force != before and abs(force[i]) > _SMALLEST_ACCEL_RANGE:
+            if readings.repeated_at == readings.samples - 1:  # once may be chance
+                limit = min(limit, 0.999 * abs(force[i]))
+            repeated = True
+    if repeated:
+        readings.repeated_s = readings.repeated_s + step_s if limit < readings.accel_range else 0.0
+        readings.repeated_at = readings.samples
+    return limit
+
+
+@kernel
+def doubt_rate(
+    readings: Readings,
+    events: Events,
+    block: Block,
+    q_world_sensor: Quaternion,
+    rate: Vector,
+    flags: int,
+    step_s: float,
+) -> None:
+    """Allow for the turn that an absent or a clipped rate may have missed."""
+    if flags & GYRO_ABSENT:
+        block.loose_turn_rad += UNSEEN_RATE * step_s
+    excess = _beyond(rate, readings.gyro_range_square**0.5)
+    if excess != ZERO:
+        note(events, GYRO_CLIPPED, norm(rate))
+        block.turn_doubt = add(block.turn_doubt, rotate(q_world_sensor, excess), step_s)
+
+
+@kernel
+def _beyond(values: Vector, limit: float) -> Vector:
+    x, y, z = values
+    return x * (abs(x) > limit), y * (abs(y) > limit), z * (abs(z) > limit)

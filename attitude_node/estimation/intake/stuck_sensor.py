@@ -1,0 +1,39 @@
+"""A sensor whose values have stopped changing."""
+
+from dataclasses import dataclass
+
+from attitude_node.estimation.health.catalogue import STUCK
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.strapdown.block import Block
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, Vector
+
+_STUCK_S = 1.5  # longer than a coarse, quiet sensor repeats all six values by chance
+
+
+@dataclass(slots=True)
+class StuckCheck:
+    """The last block's last sample, and how long the values have changed or stayed."""
+
+    rate: Vector = ZERO
+    force: Vector = ZERO
+    noisy_s: float = 0.0
+    same_s: float = 0.0
+
+
+@kernel
+def check_stuck(
+    check: StuckCheck, events: Events, block: Block, rate: Vector, force: Vector
+) -> None:
+    """Report six non-zero values that stop changing. `rate` and `force` end the block."""
+    h = block.duration_s
+    same = rate == check.rate and force == check.force and block.rate_variance < 1e-12
+    check.rate, check.force = rate, force
+    if not same:
+        check.noisy_s += h
+        check.same_s = 0.0
+        return
+    check.same_s += h
+    least = min(abs(rate[0]), abs(rate[1]), abs(rate[2]), abs(force[0]), abs(force[1]))
+    if check.noisy_s > 0.5 and check.same_s > _STUCK_S and min(least, abs(force[2])) > 1e-9:
+        note(events, STUCK, check.same_s)

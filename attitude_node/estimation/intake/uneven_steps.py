@@ -1,0 +1,88 @@
+"""What the samples miss between them: in bursts, dropouts and gaps, and by being sparse."""
+
+import math
+from dataclasses import dataclass
+
+from attitude_node.estimation.intake.readings import UNSEEN_RATE
+from attitude_node.estimation.strapdown.block import Block
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
+
+LONG = 2.5  # of the mean step: more than jitter or one lost sample makes
+BUNCHED = 0.05  # of the mean step: the sample was stamped on arrival, in a burst
+
+_DROPOUT_S = 0.05  # longer than a period of most vibration
+_RATE_CHANGE = 0.2  # rad/s: how far the true rate tends to move during a dropout
+_FORCE_CHANGE = 1.0  # m/s^2: the same for the force
+_LONGEST_DOUBT_S = 3.0  # after a gap this long the tilt is unknown anyway
+_ALIASING_PER_S = 1.0  # the share of the rate's roughness that is missed, per s of the step
+_VIBRATION_SHARE = 0.03  # of the force's scatter, taken to alias into its mean
+
+
+@dataclass(slots=True)
+class LongStep:
+    """The last long step, which a burst of samples may follow."""
+
+    rate: Vector = ZERO  # of the sample that ended it
+    spare_s: float = 0.0  # its excess over the mean step, less what the burst has claimed
+
+
+@kernel
+def bridge_long_step(
+    long_step: LongStep, block: Block, rate: Vector, before: Vector, step_s: float, period_s: float
+) -> None:
+    """Allow for how the rate changed during a long step, from `before` to `rate`."""
+    long_step.rate, long_step.spare_s = rate, step_s - period_s
+    block.loose_turn_rad += 0.2 * long_step.spare_s * norm(add(rate, before, -1.0))
+
+
+@kernel
+def is_dropout(step_s: float, period_s: float) -> bool:
+    """Return whether, under vibration, the last block says more of a step than its one sample."""
+    return step_s > max(8.0 * period_s, _DROPOUT_S)
+
+
+@kernel
+def bridge_dropout(long_step: LongStep, block: Block, force: Vector) -> tuple[Vector, Vector]:
+    """Return the rate and force to integrate over a long step that is a dropout."""
+    block.loose_turn_rad += 0.3 * long_step.spare_s * block.rate_variance**0.5
+    long_step.rate = _steadied(long_step.rate, block.rate, block.rate_variance / _RATE_CHANGE**2)
+    return long_step.rate, _steadied(force, block.force, block.force_variance / _FORCE_CHANGE**2)
+
+
+@kernel
+def _steadied(value: Vector, mean: Vector, noise_ratio: float) -> Vector:
+    return add(mean, add(value, mean, -1.0), 1.0 / (1.0 + noise_ratio))
+
+
+@kernel
+def claim_share(long_step: LongStep, rate: Vector, period_s: float) -> Vector:
+    """Return the turn that a sample in a burst adds.
+
+    It was measured during the long step before the burst, which the first sample has filled alone.
+    """
+    share_s = min(period_s, long_step.spare_s)
+    long_step.spare_s -= share_s
+    return scale(add(rate, long_step.rate, -1.0), share_s)
+
+
+@kernel
+def doubt_gap(block: Block, lost_s: float) -> float:
+    """Allow for time that was not integrated, and return the sigma of the turn missed in it."""
+    lost_s = min(lost_s, _LONGEST_DOUBT_S)
+    doubt_rad = 0.3 * UNSEEN_RATE * lost_s
+    block.loose_turn_rad += doubt_rad
+    block.speed_doubt += lost_s
+    return doubt_rad
+
+
+@kernel
+def doubt_sampling(block: Block) -> None:
+    """Allow for what happens between samples, which grows as they get sparse or violent."""
+    step_s = block.duration_s / block.samples
+    change = add(block.rate, block.rate_before, -1.0)
+    roughness = math.sqrt((dot(change, change) + block.rate_variance) * block.samples)
+    block.loose_turn_rad += _ALIASING_PER_S * min(step_s, 0.2) * step_s * roughness
+    block.speed_doubt += _VIBRATION_SHARE * math.sqrt(
+        block.force_variance * block.duration_s * step_s
+    )

@@ -1,0 +1,84 @@
+"""What every motion model is, and the observation that most of them share."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from attitude_node.estimation.base.fitted import MotionFit
+from attitude_node.estimation.filter.hypothesis import VELOCITY, Hypothesis, Prior
+from attitude_node.estimation.filter.kalman import observe
+from attitude_node.estimation.filter.observer import Observer
+from attitude_node.estimation.filter.propagation import advance, spread
+from attitude_node.estimation.filter.scene import Scene
+from attitude_node.kernel import kernel, on_each
+from attitude_node.kinematics.vector import ZERO
+from attitude_node.parameters import Parameters
+
+
+@dataclass(slots=True, kw_only=True)
+class Model(Observer):
+    """A belief about the motion, and the hypothesis that follows from it.
+
+    A subclass overrides the steps that it needs, which are listed in the order of a block.
+    """
+
+    prior: ClassVar[Prior]
+
+    guess: Hypothesis
+
+    @staticmethod
+    def constants() -> MotionFit:
+        """Return the model's fitted constants."""
+        raise NotImplementedError
+
+    @staticmethod
+    def is_wanted(parameters: Parameters) -> bool:
+        """Return whether the parameters allow this model."""
+        return True
+
+    @kernel
+    def restart(self) -> None:
+        """Forget what the model keeps beside its hypothesis, as a run begins."""
+
+    @kernel
+    def propagate(self, scene: Scene) -> None:
+        """Carry the hypothesis over the block."""
+        advance(self.guess, scene.block, ZERO, ZERO, scene.has_force)
+        spread(self.guess, scene.block)
+
+    @kernel
+    def observe(self, scene: Scene) -> None:
+        """Give the hypothesis the model's observations, and bring its misfit up to date."""
+
+    @kernel
+    def review(self, scene: Scene) -> None:
+        """Act on how well the model has done, once the hypotheses are corrected and weighed."""
+
+
+restart_models = on_each(Model.restart)
+propagate_models = on_each(Model.propagate)
+observe_models = on_each(Model.observe)
+review_models = on_each(Model.review)
+
+
+@kernel
+def follow_misfit(guess: Hypothesis, square: float, duration_s: float) -> float:
+    """Take in the square of the velocity that the model forbids; return that velocity's noise."""
+    fit = guess.fit
+    guess.misfit += min(duration_s / fit.misfit_memory_s, 1.0) * (square - guess.misfit)
+    noise = fit.velocity_noise + fit.velocity_shake_noise * guess.shake
+    return noise + fit.velocity_misfit_noise * math.pow(guess.misfit, fit.velocity_misfit_power)
+
+
+@kernel
+def observe_no_velocity(guess: Hypothesis, observer: int, square: float, duration_s: float) -> None:
+    """Observe the velocity, whose `square` is the misfit, as zero.
+
+    The noise follows how much the body has lately moved, so this is firm on a table and faint in
+    flight. What it cannot explain by motion, the filter explains by tilt and bias.
+    """
+    kalman, variance = guess.kalman, follow_misfit(guess, square, duration_s) / duration_s
+    for i in range(3):
+        factor = guess.fit.vertical_factor if i == 2 else 1.0
+        row = observe(kalman, observer, -guess.velocity[i], factor * variance)
+        kalman.jacobian[row, VELOCITY + i] = 1.0

@@ -1,0 +1,67 @@
+"""What happens three to five times a second, whatever the IMU's rate: checks, then corrections."""
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.filter.drift import drift_tilt, drift_yaw, tilt_covariance
+from attitude_node.estimation.intake.accel_unit import prove_unit
+from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
+from attitude_node.estimation.intake.gyro_checks import check_gyro
+from attitude_node.estimation.intake.stuck_sensor import check_stuck
+from attitude_node.estimation.intake.uneven_steps import doubt_sampling
+from attitude_node.estimation.pipeline.heading_stage import correct_yaw
+from attitude_node.estimation.pipeline.output import refresh
+from attitude_node.estimation.pipeline.restart import relevel, start_run
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
+from attitude_node.estimation.strapdown.block import BLOCK_S, SETTLED_BLOCK_S, clear, close
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import normalize
+from attitude_node.kinematics.vector import scale
+
+_SETTLED_TILT_VARIANCE = (2.0 * DEGREE) ** 2  # rad^2: below it, a correction is a small step
+_GYRO_MODE_LEVELLING_S = 1.0  # a driver's first accelerations may be zero; later ones correct
+
+
+@kernel
+def finish_block(state: State) -> None:
+    """Check the block, correct the carried attitude and bias by it, and begin the next."""
+    run, block, readings, events = state.run, state.block, state.readings, state.events
+    state.carried.q = normalize(state.carried.q)
+    close(block, state.carried.q, readings.rate, readings.force, state.carried.bias)
+    run.lasted_s += block.duration_s
+    run.total_s += block.duration_s
+    run.blocks += 1
+    state.gimbal.slack = 0.0
+    state.output.q_uncorrected = state.output.quat
+
+    scale_before = readings.accel_unit.scale
+    if prove_unit(readings.accel_unit, events, block):
+        readings.force = scale(readings.force, readings.accel_unit.scale / scale_before)
+        state.gravity.weak_s = 0.0
+        start_run(state)
+        return
+    sense_gravity(state.gravity, events, block, run.fused)
+    check_stuck(state.stuck_check, events, block, readings.rate, readings.force)
+    check_gyro(state.gyro_checks, events, block, state.bank.rested_bias)
+    doubt_sampling(block)
+
+    if run.fused:
+        correct_tilt(state)
+        correct_yaw(state)
+    else:
+        _coast(state)
+    refresh(state)
+    clear(block)
+    xx, _, yy = state.bank.tilt_covariance
+    block.length_s = SETTLED_BLOCK_S if xx + yy < _SETTLED_TILT_VARIANCE else BLOCK_S
+
+
+@kernel
+def _coast(state: State) -> None:
+    """In `mode: gyro` nothing is corrected, and only the doubt grows."""
+    run, drift = state.run, state.drift
+    drift_tilt(drift, state.block)
+    drift_yaw(drift, state.block, drift.bias_sigma, True)
+    starting = not run.levelled and run.lasted_s < _GYRO_MODE_LEVELLING_S
+    if starting and state.gravity.sensed == PRESENT:
+        relevel(state, False)
+    state.bank.tilt_covariance = tilt_covariance(drift)

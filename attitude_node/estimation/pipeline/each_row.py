@@ -1,0 +1,66 @@
+"""The loop over a batch of rows: the one function that numba compiles."""
+
+from typing import Any
+
+from attitude_node.estimation.base.matrix import Array, floats, write
+from attitude_node.estimation.intake.clock import NO_STAMP
+from attitude_node.estimation.pipeline.each_sample import take_sample
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, Vector
+
+# The columns of a result row.
+QUAT, COVARIANCE, BIAS = slice(0, 4), slice(4, 8), slice(8, 11)
+RATE, FORCE = slice(11, 14), slice(14, 17)
+STEP, TIME, ACCEPTED, LOCK = range(17, 21)
+WIDTH = 21
+
+
+@kernel
+def run_rows(
+    state: State, columns: tuple[Any, ...], results: Array, first: int, pause: bool
+) -> int:
+    """Take the rows from `first` on, and return the index after the last one taken.
+
+    With `pause`, stop after any row that finishes a block or begins a run.
+    """
+    stamps, gyro, accel, mag, mag_stamps, arrivals, flags = columns
+    marks, sensor = milestones(state), state.magnetometer
+    for i in range(first, len(stamps)):
+        if len(mag) and mag_stamps[i] != NO_STAMP:
+            sensor.reading, sensor.reading_ns = _row(mag, i), int(mag_stamps[i])
+            sensor.waiting = True
+        accepted = take_sample(
+            state,
+            int(stamps[i]),
+            _row(gyro, i),
+            _row(accel, i) if len(accel) else ZERO,
+            int(arrivals[i]) if len(arrivals) else NO_STAMP,
+            int(flags[i]) if len(flags) else 0,
+        )
+        write_row(state, results, i, accepted)
+        if pause and milestones(state) != marks:
+            return i + 1
+    return len(stamps)
+
+
+@kernel
+def milestones(state: State) -> int:
+    """Return a count that goes up when a block is finished or a run begins."""
+    return state.run.blocks + state.run.breaks
+
+
+@kernel
+def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
+    """Write the published state as row `i`."""
+    time_s = float(state.clock.time_ns) / 1e9
+    output, step_s = state.output, state.carried.step_s if accepted else 0.0
+    tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level))
+    measured = state.readings.rate + state.readings.force
+    write(results[i], output.quat + output.covariance + output.bias + measured + tail)
+
+
+@kernel
+def _row(values: Array, i: int) -> Vector:
+    row = floats(values[i])
+    return row[0], row[1], row[2]

@@ -1,0 +1,148 @@
+"""What happens to every sample: check its values and time, then take one step of 4.6."""
+
+from attitude_node.estimation.aiding.source import find_heading
+from attitude_node.estimation.health.catalogue import GYRO_BAD, GYRO_MISSING
+from attitude_node.estimation.health.events import note
+from attitude_node.estimation.health.gimbal import watch_lock
+from attitude_node.estimation.intake.clock import DROP, next_step
+from attitude_node.estimation.intake.gravity_sense import PRESENT
+from attitude_node.estimation.intake.magnetometer import gather_field
+from attitude_node.estimation.intake.readings import LARGEST_RATE_SQUARE, checked_force, doubt_rate
+from attitude_node.estimation.intake.samples import GYRO_ABSENT
+from attitude_node.estimation.intake.uneven_steps import (
+    BUNCHED,
+    LONG,
+    bridge_dropout,
+    bridge_long_step,
+    claim_share,
+    doubt_gap,
+    is_dropout,
+)
+from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
+from attitude_node.estimation.pipeline.restart import start_run
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.strapdown.block import BLOCK_S, gather
+from attitude_node.estimation.strapdown.equation_4_6 import integrate
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import from_rotation_vector, multiply, normalize
+from attitude_node.kinematics.vector import ZERO, Vector, scale
+
+_SMALL_STEP_COSINE = 0.99  # of half a step's angle: over 16 deg, it may pass the lock unseen
+
+
+@kernel
+def take_sample(
+    state: State, stamp_ns: int, rate: Vector, force: Vector, arrival_ns: int, flags: int
+) -> bool:
+    """Take one sample in the input's own units, and return whether it was accepted.
+
+    This is the hot path: an ordinary sample passes each check with one comparison.
+    """
+    readings, clock, events, block = state.readings, state.clock, state.events, state.block
+    carried, output, gimbal = state.carried, state.output, state.gimbal
+    readings.samples += 1
+
+    # Intake.
+    if flags and flags & GYRO_ABSENT:
+        note(events, GYRO_MISSING, 0.0)
+        rate = carried.bias
+    elif readings.gyro_scale != 1.0:
+        rate = scale(rate, readings.gyro_scale)
+    x, y, z = rate
+    rate_square = x * x + y * y + z * z
+    if rate_square < LARGEST_RATE_SQUARE:
+        step_s = next_step(clock, events, stamp_ns, arrival_ns)
+    else:  # NaN comes here too
+        note(events, GYRO_BAD, 0.0)
+        step_s = DROP
+    if step_s < 0.0:
+        readings.rejected += 1
+        events.now_s += clock.period_s
+        return False
+    events.now_s += step_s
+    x, y, z = force
+    if flags or not 0.0 < x * x + y * y + z * z < readings.ordinary_force_square:
+        force = checked_force(readings, events, block, carried.q, force, flags, step_s)
+    readings.force = force
+
+    # Strapdown.
+    q_before, mean_rate = output.quat, rate
+    if clock.new_run:
+        readings.rate = rate
+        start_run(state)
+        step_s = 0.0
+    else:
+        if clock.lost_s > 0.0:
+            _cross_gap(state)
+        if flags or rate_square > readings.gyro_range_square:
+            doubt_rate(readings, events, block, carried.q, rate, flags, step_s)
+        if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
+            mean_rate, force = _even_out(state, rate, force, step_s)
+        if step_s > 0.0:
+            if integrate(carried, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
+                gimbal.slack = 0.0
+            gather(block, carried.q, mean_rate, force, step_s)
+            output.quat = carried.q
+            if output.turned:
+                state.heading.angle_rad += state.heading.drift_rad_s * step_s
+                output.quat = published_attitude(state)
+        readings.rate = rate
+    carried.step_s = step_s
+
+    # Corrections.
+    if state.magnetometer.waiting:
+        _take_field(state, stamp_ns)
+    if block.duration_s >= block.length_s:
+        finish_block(state)
+
+    # Health.
+    gimbal.slack -= (1.0 + rate_square) * step_s  # at least twice the angle, and no square root
+    if gimbal.slack <= 0.0:  # else a small turn far from the lock
+        keep_sign(state, q_before)
+        watch_lock(gimbal, events, q_before if carried.step_s else output.quat, output.quat, step_s)
+    return True
+
+
+@kernel
+def _cross_gap(state: State) -> None:
+    """Close the block before a gap, and begin the next in doubt."""
+    if state.block.duration_s > 1e-4:
+        finish_block(state)
+    extra = doubt_gap(state.block, state.clock.lost_s) ** 2
+    state.clock.lost_s = 0.0
+    state.rest.steady.mean_force = ZERO
+    state.block.length_s = BLOCK_S
+    xx, xy, yy, zz = state.output.covariance
+    state.output.covariance = (xx + extra, xy, yy + extra, zz + extra)
+
+
+@kernel
+def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple[Vector, Vector]:
+    """Return the rate and force to integrate over a step that is long, or bunched up."""
+    long_step, period_s = state.long_step, state.clock.period_s
+    if step_s > LONG * period_s:
+        bridge_long_step(long_step, state.block, rate, state.readings.rate, step_s, period_s)
+        if is_dropout(step_s, period_s) and state.run.lasted_s > 0.0:
+            rate, steadied = bridge_dropout(long_step, state.block, force)
+            if force != ZERO and state.gravity.sensed == PRESENT:
+                force = steadied
+    elif long_step.spare_s > 0.0:
+        turn = from_rotation_vector(claim_share(long_step, rate, period_s))
+        state.carried.q = normalize(multiply(state.carried.q, turn))
+        state.output.quat = published_attitude(state)
+        state.gimbal.slack = 0.0
+    return rate, force
+
+
+@kernel
+def _take_field(state: State, stamp_ns: int) -> None:
+    readings, heading = state.readings, state.heading
+    usable = gather_field(
+        state.magnetometer, state.events, state.block, stamp_ns, state.carried.q, readings.rate
+    )
+    if usable and not heading.aligned and (state.run.levelled or readings.force != ZERO):
+        heading.bias = state.bank.bias
+        find_heading(state.sources, state.scene, heading)
+        refresh(state)
+        state.gimbal.slack = 0.0

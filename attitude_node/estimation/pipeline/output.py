@@ -1,0 +1,83 @@
+"""From the carried attitude to the published one: heading, world axes and covariance."""
+
+import math
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.vertical import turn_covariance
+from attitude_node.estimation.filter.drift import yaw_variance
+from attitude_node.estimation.filter.heading import ANGLE
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
+from attitude_node.kinematics.vector import add, dot
+
+# Floors, in rad^2, for what no filter sees.
+_LEAST_TILT_VARIANCE = (0.1 * DEGREE) ** 2  # how well a sensor's axes match its case
+_LEAST_HEADING_VARIANCE = (0.05 * DEGREE) ** 2  # an EKF would take a zero for certainty
+_LEAST_NORTH_VARIANCE = (1.5 * DEGREE) ** 2  # calibration and local anomalies do not average out
+_TIMING_S = 0.001  # how far a good stamp is from the moment of its sample
+
+
+@kernel
+def heading_shift(state: State) -> float:
+    """Return the turn about the vertical from the carried world to the published one."""
+    return state.output.yaw_shift_rad + state.heading.angle_rad
+
+
+@kernel
+def published_attitude(state: State) -> Quaternion:
+    """Return the sensor's attitude in the published world."""
+    return to_published_world(state.carried.q, heading_shift(state), state.output.z_down)
+
+
+@kernel
+def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) -> Quaternion:
+    """Return an attitude turned about the vertical and, for NED, half a turn about x."""
+    half = 0.5 * shift_rad
+    cosine, sine = math.cos(half), math.sin(half)
+    w, x, y, z = q_carried
+    w, x, y, z = (
+        cosine * w - sine * z,
+        cosine * x - sine * y,
+        cosine * y + sine * x,
+        cosine * z + sine * w,
+    )
+    return (-x, w, -z, y) if z_down else (w, x, y, z)
+
+
+@kernel
+def refresh(state: State) -> None:
+    """Bring the published attitude, covariance and bias up to date after a correction."""
+    output, heading, carried = state.output, state.heading, state.carried
+    output.turned = heading.aligned or output.z_down or heading_shift(state) != 0.0
+    output.quat = published_attitude(state)
+    rate = add(state.readings.rate, carried.bias, -1.0)
+    extra = output.extra_variance + _TIMING_S**2 * dot(rate, rate)
+    xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
+    if heading.aligned:
+        zz = float(heading.kalman.covariance[ANGLE, ANGLE]) + _LEAST_NORTH_VARIANCE
+        output.bias = add(carried.bias, rotation_rows(carried.q)[2], -heading.drift_rad_s)
+    else:
+        zz = yaw_variance(state.drift) + _LEAST_HEADING_VARIANCE
+        output.bias = carried.bias
+    tilt = extra + _LEAST_TILT_VARIANCE
+    output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz + extra)
+
+
+def shift_yaw(state: State, turn_rad: float) -> None:
+    """Turn the published heading, counter-clockwise seen from above, and take it as exact."""
+    before = state.output.quat
+    state.output.yaw_shift_rad += turn_rad
+    state.drift.yaw_sigma = state.drift.yaw_variance = state.rest.turned_rad = 0.0
+    refresh(state)
+    keep_sign(state, before)
+
+
+@kernel
+def keep_sign(state: State, before: Quaternion) -> None:
+    """Of the two quaternions of the new attitude, keep the one nearer to `before`."""
+    now = state.output.quat
+    if now[0] * before[0] + now[1] * before[1] + now[2] * before[2] + now[3] * before[3] < 0.0:
+        w, x, y, z = state.carried.q
+        state.carried.q = (-w, -x, -y, -z)
+        state.output.quat = published_attitude(state)

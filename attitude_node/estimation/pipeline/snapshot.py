@@ -1,0 +1,103 @@
+"""What the smoother is shown of the state at the end of each block."""
+
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.fitted import BankFit
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.vertical import turn_covariance
+from attitude_node.estimation.filter.heading import ANGLE
+from attitude_node.estimation.filter.hypothesis import BIAS
+from attitude_node.estimation.filter.kalman import Kalman
+from attitude_node.estimation.pipeline.output import heading_shift
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.kinematics.quaternion import Quaternion
+from attitude_node.kinematics.vector import Vector
+
+SHOWN = BIAS + 3  # the states that reach the output
+
+
+@dataclass(slots=True)
+class FilterStep:
+    """One filter's part in one block."""
+
+    breaks: int
+    shown_covariance: Array
+    transition: Array
+    jacobian: Array
+    residual: Array
+    spread: Array
+    gain: Array
+
+    @classmethod
+    def of(cls, kalman: Kalman, breaks: int) -> "FilterStep":
+        rows = kalman.rows
+        return cls(
+            breaks,
+            kalman.covariance[:SHOWN].copy(),
+            kalman.transition.copy(),
+            kalman.jacobian[:rows].copy(),
+            kalman.residual[0, :rows].copy(),
+            kalman.spread[:rows, :rows].copy(),
+            kalman.gain[:rows].copy(),
+        )
+
+
+@dataclass(slots=True)
+class Snapshot:
+    """What the forward filter knew at the end of a block."""
+
+    row: int
+    began_run: bool
+    breaks: int
+    steps: list[FilterStep]  # one for each hypothesis, and last the heading filter's
+    estimates: list[tuple[Quaternion, Vector, float]]  # each hypothesis's turn, bias and cost
+    q_carried: Quaternion
+    q_before: Quaternion  # as published on each side of the correction
+    q_after: Quaternion
+    z_down: bool
+    shift_rad: float
+    floor: Quaternion  # the published covariance, less what the filters gave
+    aligned: bool
+    heading_bias: Vector
+    along_z: Vector
+    carried_bias: Vector  # for the next block
+    rested_bias: Vector
+    resting: bool
+    rest_turn_rad: float
+    fit: BankFit
+
+
+def take_snapshot(state: State, row: int) -> Snapshot:
+    """Copy what the backward pass needs out of the state."""
+    bank, heading, output = state.bank, state.heading, state.output
+    hypotheses = [guess for guess in bank.hypotheses if guess.in_use]
+    xx, _, yy = turn_covariance(bank.tilt_covariance, heading_shift(state))
+    zz = float(heading.kalman.covariance[ANGLE, ANGLE]) if heading.aligned else 0.0
+    before_gap = state.block.samples > 0
+    return Snapshot(
+        row=row - before_gap,
+        began_run=state.run.lasted_s == 0.0,
+        breaks=state.run.breaks,
+        steps=[FilterStep.of(item.kalman, item.breaks) for item in hypotheses]
+        + [FilterStep.of(heading.kalman, heading.breaks)],
+        estimates=[(item.q_own_world, item.bias, item.cost) for item in hypotheses],
+        q_carried=state.carried.q,
+        q_before=output.q_uncorrected,
+        q_after=output.quat,
+        z_down=output.z_down,
+        shift_rad=heading_shift(state),
+        floor=(
+            output.covariance[0] - xx,
+            0.0,
+            output.covariance[2] - yy,
+            output.covariance[3] - zz,
+        ),
+        aligned=heading.aligned,
+        heading_bias=heading.bias,
+        along_z=state.block.last_along_z,
+        carried_bias=state.carried.bias,
+        rested_bias=bank.rested_bias,
+        resting=state.scene.resting,
+        rest_turn_rad=state.rest.turned_rad if state.rest.arrived else 0.0,
+        fit=bank.fit,
+    )

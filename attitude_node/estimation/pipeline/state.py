@@ -1,0 +1,140 @@
+"""Everything that the arithmetic reads and writes, as plain records that numba can mirror."""
+
+import math
+from dataclasses import dataclass, field
+
+from attitude_node.estimation.aiding import SOURCES
+from attitude_node.estimation.aiding.rest import Rest
+from attitude_node.estimation.aiding.source import Source
+from attitude_node.estimation.base.matrix import rows_of
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
+from attitude_node.estimation.calibration.gyro_gain import GAIN_SIGMA
+from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.drift import Drift
+from attitude_node.estimation.filter.heading import Heading
+from attitude_node.estimation.filter.hypothesis import Hypothesis
+from attitude_node.estimation.filter.lost_tilt import TiltCheck
+from attitude_node.estimation.filter.scene import Scene
+from attitude_node.estimation.health.events import Events
+from attitude_node.estimation.health.gimbal import Gimbal
+from attitude_node.estimation.intake.accel_unit import AccelUnit
+from attitude_node.estimation.intake.clock import Clock
+from attitude_node.estimation.intake.gravity_sense import GravitySense
+from attitude_node.estimation.intake.gyro_checks import GyroChecks
+from attitude_node.estimation.intake.magnetometer import Magnetometer
+from attitude_node.estimation.intake.readings import CLIP_MARGIN, Readings
+from attitude_node.estimation.intake.stuck_sensor import StuckCheck
+from attitude_node.estimation.intake.uneven_steps import LongStep
+from attitude_node.estimation.motion import MODELS
+from attitude_node.estimation.motion.model import Model
+from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.equation_4_6 import Carried
+from attitude_node.kinematics.conversions import quaternion_from_rpy
+from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
+from attitude_node.kinematics.vector import ZERO, Vector, scale
+from attitude_node.parameters import Parameters
+
+
+@dataclass(slots=True)
+class Run:
+    """How a run starts, and how far the runs have got."""
+
+    fused: bool
+    start_given: bool
+    q_start_body: Quaternion  # in the published world
+    yaw_offset_rad: float  # counter-clockwise seen from above
+    q_first_body: Quaternion = IDENTITY
+    levelled: bool = False
+    lasted_s: float = 0.0
+    total_s: float = 0.0  # from here on, over all runs
+    blocks: int = 0
+    breaks: int = 0  # how often the tilt has been set afresh
+
+
+@dataclass(slots=True)
+class Output:
+    """What is published, and how its world differs from the carried one."""
+
+    z_down: bool
+    bias: Vector
+    extra_variance: float = 0.0
+    yaw_shift_rad: float = 0.0  # from the carried heading, or the filter's, to the published one
+    turned: bool = False  # whether the two worlds differ at all
+    quat: Quaternion = IDENTITY
+    covariance: Quaternion = (1.0, 0.0, 1.0, 1.0)  # xx, xy, yy, zz
+    q_uncorrected: Quaternion = IDENTITY  # `quat` just before the last correction
+
+
+@dataclass(slots=True)
+class State:
+    """The estimator's whole memory, in the order in which a sample meets it."""
+
+    run: Run
+    events: Events
+    clock: Clock
+    readings: Readings
+    magnetometer: Magnetometer
+    carried: Carried
+    block: Block
+    scene: Scene
+    bank: Bank
+    models: tuple[Model, ...]
+    sources: tuple[Source, ...]
+    rest: Rest  # one of the sources: it also takes heading back
+    heading: Heading
+    drift: Drift
+    output: Output
+    gimbal: Gimbal = field(default_factory=Gimbal)
+    long_step: LongStep = field(default_factory=LongStep)
+    gravity: GravitySense = field(default_factory=GravitySense)
+    gyro_checks: GyroChecks = field(default_factory=GyroChecks)
+    stuck_check: StuckCheck = field(default_factory=StuckCheck)
+    tilt_check: TiltCheck = field(default_factory=TiltCheck)
+
+
+def new_state(p: Parameters) -> State:
+    """Return the state before the first sample."""
+    fused, z_down = p.mode == "fused", p.world_frame == "ned"
+    bias = scale(p.gyro_bias_deg_s, DEGREE)
+    sources = tuple(kind(number=i, in_use=fused) for i, kind in enumerate(SOURCES))
+    for source in sources:
+        source.configure(p)
+    models = tuple(_new_model(kind, len(sources) + i, p) for i, kind in enumerate(MODELS))
+    bank = Bank(tuple(model.guess for model in models), bias, bias, bias)
+    events, block = Events(), Block()
+    return State(
+        run=Run(
+            fused=fused,
+            start_given=p.initial_rpy_deg is not None,
+            q_start_body=quaternion_from_rpy(scale(p.initial_rpy_deg or ZERO, DEGREE)),
+            yaw_offset_rad=p.yaw_offset_deg * (-DEGREE if z_down else DEGREE),
+        ),
+        events=events,
+        clock=Clock(p.constant_dt, p.time_jump_threshold or 1.0),
+        readings=Readings(
+            gyro_scale=DEGREE if p.gyro_unit == "deg/s" else 1.0,
+            gyro_range_square=((p.gyro_range_deg_s or math.inf) * DEGREE * CLIP_MARGIN) ** 2,
+            accel_range=(p.accel_range_g or math.inf) * GRAVITY * CLIP_MARGIN,
+            accel_unit=AccelUnit(GRAVITY if p.accel_unit == "g" else 1.0, p.accel_unit == "auto"),
+        ),
+        magnetometer=Magnetometer(
+            p.use_mag and fused, scale(p.mag_hard_iron, 1.0), rows_of(p.mag_soft_iron)
+        ),
+        carried=Carried(p.gyro_sampling == "instant", bias),
+        block=block,
+        scene=Scene(block, bank, events),
+        bank=bank,
+        models=models,
+        sources=sources,
+        rest=next(source for source in sources if isinstance(source, Rest)),
+        heading=Heading.of(sum(kind.most_heading_rows for kind in SOURCES)),
+        drift=Drift(p.gyro_noise_deg_sqrt_s * DEGREE, p.gyro_bias_sigma_deg_s * DEGREE, GAIN_SIGMA),
+        output=Output(z_down, bias),
+    )
+
+
+def _new_model(kind: type[Model], number: int, p: Parameters) -> Model:
+    in_use = p.mode == "fused" and kind.is_wanted(p)
+    most_rows = kind.most_rows + sum(source.most_rows for source in SOURCES)
+    guess = Hypothesis.of(in_use, kind.constants(), kind.prior, most_rows, p)
+    return kind(number=number, in_use=in_use, guess=guess)

@@ -1,0 +1,72 @@
+"""The correction of tilt: each hypothesis takes the block, and the attitude follows the blend."""
+
+from attitude_node.estimation.aiding.source import observe_tilt, review_sources
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.estimation.filter.bank import blend, rescue, stay_behind, weigh, widest
+from attitude_node.estimation.filter.hypothesis import correct, forget_velocity, tilt_variance
+from attitude_node.estimation.filter.lost_tilt import is_astray
+from attitude_node.estimation.health.catalogue import RELEVELLED
+from attitude_node.estimation.health.events import note
+from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT
+from attitude_node.estimation.motion.model import observe_models, propagate_models, review_models
+from attitude_node.estimation.pipeline.restart import relevel
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize, rotate
+from attitude_node.kinematics.vector import add, norm
+
+_LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
+_TURNING = 0.1  # rad/s: a steady bank in a faster turn is no sign of a wrong tilt
+
+
+@kernel
+def correct_tilt(state: State) -> None:
+    """Carry the hypotheses over the block and, where there is gravity, correct by it."""
+    scene, bank = state.scene, state.bank
+    scene.has_gravity = state.gravity.sensed == PRESENT
+    scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
+    propagate_models(state.models, scene)
+    if not scene.has_force:
+        for guess in bank.hypotheses:
+            forget_velocity(guess)
+    review_sources(state.sources, scene)
+    if scene.has_gravity and _still_has_tilt(state):
+        for guess in bank.hypotheses:
+            if guess.in_use:
+                observe_tilt(state.sources, scene, guess)
+        observe_models(state.models, scene)
+        for guess in bank.hypotheses:
+            if guess.in_use:
+                correct(guess)
+        weigh(bank, state.block.duration_s)
+        review_models(state.models, scene)
+    blend(bank)
+    if scene.has_force:
+        turn_world(state, turn_to_vertical(bank.up))
+        rescue(bank)
+
+
+@kernel
+def _still_has_tilt(state: State) -> bool:
+    """Return whether the filters can mend the tilt. If not, set it afresh."""
+    block, bank, levelled = state.block, state.bank, state.run.levelled
+    turning = norm(add(block.rate, bank.rested_bias, -1.0)) > _TURNING
+    steady_s = 0.0 if turning else state.rest.steady.lasted_s
+    astray = levelled and is_astray(state.tilt_check, block, steady_s)
+    if levelled and not astray and tilt_variance(widest(bank)) <= _LOST_TILT_VARIANCE:
+        return True
+    if astray:
+        note(state.events, RELEVELLED, 0.0)
+    relevel(state, astray)
+    state.scene.resting = state.rest.arrived = False
+    return False
+
+
+@kernel
+def turn_world(state: State, turn: Quaternion) -> None:
+    """Turn the carried attitude, leaving each hypothesis's own where it is."""
+    state.carried.q = normalize(multiply(turn, state.carried.q))
+    if state.block.field_readings:
+        state.block.field_world = rotate(turn, state.block.field_world)
+    stay_behind(state.bank, turn)

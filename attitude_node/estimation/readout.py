@@ -1,0 +1,125 @@
+"""What an estimator says after a sample. All are tuples of floats in SI units."""
+
+from attitude_node.estimation.health.gimbal import OK
+from attitude_node.estimation.intake.frames import Frames, Transform
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.track import LEAST_COS_PITCH, without_gravity
+from attitude_node.kinematics.euler import rpy_from_quaternion, rpy_rates_from_body_rates
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    QuaternionLike,
+    conjugate,
+    multiply,
+    rotate,
+)
+from attitude_node.kinematics.vector import Vector, add
+from attitude_node.parameters import Parameters
+
+
+class Readout:
+    """The read-only side of `Estimator`."""
+
+    parameters: Parameters
+    _state: State
+    _frames: Frames
+    _rpy_of: Quaternion | None = None
+    _rpy: Vector
+
+    @property
+    def quat(self) -> Quaternion:
+        """The sensor's attitude: w, x, y, z, sensor to world."""
+        return self._state.output.quat
+
+    @property
+    def body_quat(self) -> Quaternion:
+        """The body's attitude."""
+        mount = self._state.scene.q_body_sensor
+        return (
+            self._state.output.quat
+            if mount[0] == 1.0
+            else multiply(self._state.output.quat, conjugate(mount))
+        )
+
+    @property
+    def rpy(self) -> Vector:
+        """The body's roll, pitch and yaw."""
+        if self._rpy_of is not self._state.output.quat:
+            self._rpy_of, self._rpy = self._state.output.quat, rpy_from_quaternion(self.body_quat)
+        return self._rpy
+
+    @property
+    def rpy_rates(self) -> Vector:
+        """The rates of `rpy` (4.5), bounded near the lock."""
+        state = self._state
+        rate, mount = add(state.readings.rate, state.output.bias, -1.0), state.scene.q_body_sensor
+        rate_body = rate if mount[0] == 1.0 else rotate(mount, rate)
+        return rpy_rates_from_body_rates(self.rpy, rate_body, LEAST_COS_PITCH)
+
+    @property
+    def covariance_flat(self) -> tuple[float, ...]:
+        """The covariance of a small rotation about the world's axes, row by row."""
+        xx, xy, yy, zz = self._state.output.covariance
+        return xx, xy, 0.0, xy, yy, 0.0, 0.0, 0.0, zz
+
+    @property
+    def covariance(self) -> tuple[tuple[float, ...], ...]:
+        """The same as three rows."""
+        flat = self.covariance_flat
+        return flat[0:3], flat[3:6], flat[6:9]
+
+    @property
+    def gyro_bias(self) -> Vector:
+        """The bias taken off the gyro, in the sensor's axes."""
+        return self._state.output.bias
+
+    @property
+    def angular_velocity(self) -> Vector:
+        """The sample's angular velocity, less the bias with `remove_gyro_bias`."""
+        rate, bias = self._state.readings.rate, self._state.output.bias
+        return add(rate, bias, -1.0) if self.parameters.remove_gyro_bias else rate
+
+    @property
+    def linear_acceleration(self) -> Vector:
+        """The sample's acceleration, less gravity with `remove_gravity_vector`; zero if none."""
+        force = self._state.readings.force
+        if self.parameters.remove_gravity_vector:
+            return without_gravity(force, self.quat, self.parameters.world_frame)
+        return force
+
+    @property
+    def gyro_scale(self) -> float:
+        """The factor from the input's angular velocity to rad/s."""
+        return self._state.readings.gyro_scale
+
+    @property
+    def accel_scale(self) -> float:
+        """The factor from the input's acceleration to m/s^2."""
+        return self._state.readings.accel_unit.scale
+
+    @property
+    def lock_level(self) -> int:
+        """The gimbal-lock level: 0 OK, 1 WARN, 2 ERROR."""
+        return self._state.gimbal.level
+
+    @property
+    def gimbal_lock(self) -> bool:
+        """Whether the body's pitch is inside the warning band."""
+        return self._state.gimbal.level != OK
+
+    @property
+    def alerts(self) -> int:
+        """A count that goes up when the lock level changes or a finding begins."""
+        return self._state.events.alerts
+
+    @property
+    def body_frame(self) -> str:
+        """`base_frame` once its transform is known, and else the sensor's frame."""
+        return self._frames.body
+
+    def transform(self) -> Transform | None:
+        """Return the edge to send on `/tf`, or None if any would break the tree."""
+        return self._frames.edge(self._state.output.quat)
+
+    def transform_of(self, quat: QuaternionLike) -> Transform | None:
+        """Return `transform` for another attitude of the sensor, such as a row of a track."""
+        return self._frames.edge(quat)

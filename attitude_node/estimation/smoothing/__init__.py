@@ -1,0 +1,1 @@
+"""The backward pass over what the filters did."""
