@@ -19,7 +19,7 @@ setup(
     package_data={
         NAME: ["py.typed"],
         f"{NAME}.ros": ["*.xml"],
-        f"{NAME}.offline.report": ["*.html", "*.css"],
+        f"{NAME}.offline.writing.report": ["*.html", "*.css"],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

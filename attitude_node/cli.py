@@ -88,7 +88,8 @@ def _require_extra(modules: Sequence[str]) -> None:
 
 
 def _replay(arguments: argparse.Namespace) -> int:
-    from attitude_node.offline import jobs, parallel, summary
+    from attitude_node.offline.replaying import jobs, parallel
+    from attitude_node.offline.writing.summary_text import as_text
 
     planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, arguments.params)
     options = _options(arguments, planned[0].output)
@@ -97,17 +98,17 @@ def _replay(arguments: argparse.Namespace) -> int:
         for result in results:
             if "error" in result:
                 failed = True
-                print(f"attitude: error: {summary.as_text(result)}", file=sys.stderr)
+                print(f"attitude: error: {as_text(result)}", file=sys.stderr)
             if arguments.json:
                 print(json.dumps(result), flush=True)
             elif "error" not in result:
-                text, encoding = summary.as_text(result), sys.stdout.encoding or "utf-8"
+                text, encoding = as_text(result), sys.stdout.encoding or "utf-8"
                 print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     return int(failed)
 
 
 def _options(arguments: argparse.Namespace, output: Path | None) -> Options:
-    from attitude_node.offline.parameter_file import read_assignments, read_parameter_file
+    from attitude_node.offline.reading.parameter_file import read_assignments, read_parameter_file
 
     values, warnings = dict[str, object](), list[str]()
     for path in arguments.params:

@@ -17,7 +17,7 @@ def test_a_missing_extra_is_named():
 
 def test_only_a_terminal_gets_a_progress_bar(flight_bag):
     program = (
-        "from attitude_node import cli; from attitude_node.offline import parallel; "
+        "from attitude_node import cli; from attitude_node.offline.replaying import parallel; "
         "parallel.BAR_DELAY_S = 0.0; cli.main()"
     )
     command = [sys.executable, "-c", program, "replay", flight_bag]

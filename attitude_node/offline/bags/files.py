@@ -5,7 +5,7 @@ from pathlib import Path, PurePosixPath
 
 from attitude_node.offline.bags.storage import starts_like_a_bag
 from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.yaml_file import load_yaml
+from attitude_node.offline.text.yaml_file import load_yaml
 
 METADATA = "metadata.yaml"
 _STORAGE = re.compile(r"(?P<stem>.*?)(_(?P<part>\d+))?\.(db3|mcap|bag)(\.zstd?|\.active)?", re.I)

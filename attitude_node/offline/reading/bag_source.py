@@ -1,0 +1,152 @@
+"""A bag's messages as batches of samples."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from attitude_node import wire
+from attitude_node.estimation import Finding, Transform
+from attitude_node.offline.bags import Bag, types
+from attitude_node.offline.bags.decode import IMU_DOUBLES, Decoded, decode
+from attitude_node.offline.bags.transforms import decode_transforms
+from attitude_node.offline.batch import Batch, Orientations
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.options import Options
+from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, no_field
+
+# The doubles before the quaternion. A message with a position describes the body, not the sensor.
+_BEFORE_ORIENTATION = {
+    types.IMU: 0,
+    "geometry_msgs/msg/QuaternionStamped": 0,
+    "geometry_msgs/msg/PoseStamped": 3,
+    "geometry_msgs/msg/PoseWithCovarianceStamped": 3,
+    "geometry_msgs/msg/TransformStamped": 3,
+    types.ODOMETRY: 3,
+}
+_WITH_CHILD_FRAME = (types.ODOMETRY, "geometry_msgs/msg/TransformStamped")
+
+
+@dataclass
+class _Pending:
+    imu: list[bytes] = field(default_factory=list)
+    imu_log_ns: list[int] = field(default_factory=list)
+    mag: dict[int, bytes] = field(default_factory=dict)  # by the Imu message that follows
+    reference: list[bytes] = field(default_factory=list)
+    reference_log_ns: list[int] = field(default_factory=list)
+    transforms: list[Transform] = field(default_factory=list)
+
+
+class BagSource:
+    """The samples of a bag, in the order in which `ros2 bag play` would give them to the node."""
+
+    def __init__(self, bag: Bag, options: Options) -> None:
+        if options.columns or options.time_unit:
+            raise ReplayError("this is a bag, and the column and time-unit options are for CSV")
+        self.parameters = options.parameters
+        self._bag = bag
+        self._selection = bag.select(options.topic, options.mag_topic, self.parameters.use_mag)
+        self._reference = None
+        if options.reference:
+            self._reference = bag.named(options.reference, _BEFORE_ORIENTATION)
+        self.reference_is_body = bool(self._reference and _BEFORE_ORIENTATION[self._reference.type])
+        self.expected_rows = bag.counts[self._selection.imu]
+        roles = {
+            "imu": self._selection.imu,
+            "mag": self._selection.mag,
+            "reference": self._reference,
+        }
+        self.read = {role: channel.topic for role, channel in roles.items() if channel}
+        self._garbled = 0
+
+    def batches(self) -> Iterator[Batch]:
+        """Yield every sample, once."""
+        imu, mag, reference = self._selection.imu, self._selection.mag, self._reference
+        pending = _Pending()
+        channels = self._selection.channels + (
+            [reference] if reference and reference != imu else []
+        )
+        for channel, log_ns, data in self._bag.messages(channels):
+            if channel is imu:
+                pending.imu.append(data)
+                pending.imu_log_ns.append(log_ns)
+                if len(pending.imu) == BATCH_ROWS:
+                    pending = yield from self._flush(pending)
+            elif channel is mag:
+                pending.mag[len(pending.imu)] = data
+            elif channel is reference:
+                pending.reference.append(data)
+                pending.reference_log_ns.append(log_ns)
+            else:
+                pending = yield from self._flush(pending)
+                transforms = decode_transforms(data, self._bag.ros1)
+                self._garbled += transforms is None
+                pending.transforms += transforms or []
+        yield from self._flush(pending)
+
+    def findings(self) -> list[Finding]:
+        """Return what was amiss with the file."""
+        found = []
+        if self._bag.damage:
+            message = "; ".join(self._bag.damage) + ": what could be read was replayed"
+            remedy = "check that the recorder was stopped cleanly and that the copy is complete"
+            found.append(input_finding("bag_damaged", 1, message, remedy))
+        if self._garbled:
+            message = f"{self._garbled} messages could not be decoded and were skipped"
+            remedy = "check that the bag is whole and that it uses the standard message types"
+            found.append(input_finding("garbled_messages", 1, message, remedy, self._garbled))
+        if not self.parameters.use_mag and (unused := self._bag.magnetometers()):
+            message = f"the magnetometer on {unused[0].topic} is not used"
+            found.append(input_finding("mag_unused", 0, message, "-p use_mag:=true uses it"))
+        return found
+
+    def _flush(self, pending: _Pending) -> Generator[Batch, None, _Pending]:
+        """Yield the pending samples, and return what must wait for the next ones."""
+        imu = self._decode(pending.imu, IMU_DOUBLES)
+        stamp_ns, values = imu.stamp_ns[imu.valid], imu.values[imu.valid]
+        if not len(values):
+            last = {0: [*pending.mag.values()][-1]} if pending.mag else {}
+            return replace(pending, imu=[], imu_log_ns=[], mag=last)
+
+        # One more row, for a reading that came after the last sample.
+        mag, mag_stamp_ns = no_field(len(values) + 1)
+        readings = self._decode(list(pending.mag.values()), 3)
+        rows = np.r_[0, np.cumsum(imu.valid)][np.array(list(pending.mag), int)][readings.valid]
+        mag[rows] = readings.values[readings.valid]
+        mag_stamp_ns[rows] = readings.stamp_ns[readings.valid]
+
+        own_reference = None
+        if self._reference == self._selection.imu:
+            own_reference = np.roll(values[:, wire.IMU_ORIENTATION_XYZW], 1, axis=1)
+            own_reference[values[:, wire.IMU_ORIENTATION_COVARIANCE.start] == -1.0] = np.nan
+        yield from Batch(
+            "",
+            stamp_ns,
+            np.array(pending.imu_log_ns, np.int64)[imu.valid],
+            values[:, wire.IMU_GYRO],
+            values[:, wire.IMU_ACCEL],
+            np.hstack([values[:, wire.IMU_GYRO_COVARIANCE], values[:, wire.IMU_ACCEL_COVARIANCE]]),
+            mag[:-1],
+            mag_stamp_ns[:-1],
+            own_reference,
+            pending.transforms,
+            self._orientations(pending),
+        ).split(imu.frame_id[imu.valid], is_frame=True)
+        late = pending.mag.get(len(pending.imu))
+        return _Pending(mag={0: late} if late else {})
+
+    def _orientations(self, pending: _Pending) -> Orientations | None:
+        if not self._reference or not pending.reference:
+            return None
+        kind = self._reference.type
+        first = _BEFORE_ORIENTATION[kind]
+        doubles = first + 4 + (kind == types.IMU)
+        rows = self._decode(pending.reference, doubles, 1 + (kind in _WITH_CHILD_FRAME))
+        usable = rows.valid & (rows.values[:, -1] != -1.0) if kind == types.IMU else rows.valid
+        quat = np.roll(rows.values[usable, first : first + 4], 1, axis=1)
+        return Orientations(rows.stamp_ns[usable], np.array(pending.reference_log_ns)[usable], quat)
+
+    def _decode(self, messages: list[bytes], doubles: int, strings: int = 1) -> Decoded:
+        rows = decode(messages, self._bag.ros1, doubles, strings)
+        self._garbled += int(np.count_nonzero(~rows.valid))
+        return rows

@@ -1,0 +1,37 @@
+"""What every kind of input gives to the replay."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+import numpy as np
+
+from attitude_node.estimation import NO_STAMP, Finding
+from attitude_node.offline.batch import Batch, Floats, Stamps
+from attitude_node.parameters import Parameters
+
+BATCH_ROWS = 8192
+
+
+def no_field(rows: int) -> tuple[Floats, Stamps]:
+    """Return `mag` and `mag_stamp_ns` for rows without a reading."""
+    return np.zeros((rows, 3)), np.full(rows, NO_STAMP, np.int64)
+
+
+def input_finding(code: str, level: int, message: str, remedy: str, count: int = 1) -> Finding:
+    """Return a finding about the file, beside the estimator's about the samples."""
+    return Finding(code, "input", level, message, remedy, count)
+
+
+class Source(Protocol):
+    """An open input."""
+
+    parameters: Parameters  # the given ones, less the units that the source converts itself
+    read: dict[str, str]  # the topics or columns in use, by their role
+    expected_rows: int
+    reference_is_body: bool
+
+    def batches(self) -> Iterator[Batch]:
+        """Yield every sample, once."""
+
+    def findings(self) -> list[Finding]:
+        """Return what was amiss with the file."""

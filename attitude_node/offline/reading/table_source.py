@@ -1,0 +1,194 @@
+"""A CSV file's rows as batches of samples."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from attitude_node.estimation import Finding
+from attitude_node.offline.batch import Batch
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.options import Options
+from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, no_field
+from attitude_node.offline.reading.tables.header import find_header, is_comment, repeats_header
+from attitude_node.offline.reading.tables.layout import Layout
+from attitude_node.offline.reading.tables.lines import Lines, rows_of
+from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.numbers import plain, tidy
+
+_START_LINES, _START_CHARACTERS = 3000, 4 << 20
+_MOST_UNREADABLE = 0.1
+_HOLD_ROWS = 10
+_FRAME = "imu_link"  # where the table names none
+_TROUBLES = {
+    "unreadable_rows": (1, "could not be read and were skipped", "mend or remove them"),
+    "short_rows": (1, "end early, after the columns in use", "check how the logger was stopped"),
+    "rows_without_gyro": (0, "hold no gyro sample", "normal where sensors share a file"),
+    "rows_without_accel": (0, "repeat an earlier acceleration", "normal where its rate is lower"),
+}
+
+Vector = list[float]
+
+
+class TableSource:
+    """The samples of a table: one for each row that has a gyro reading."""
+
+    reference_is_body = False
+
+    def __init__(self, lines: Lines, size_bytes: int, options: Options) -> None:
+        self._lines = lines
+        remaining, start, characters = iter(lines), list[str](), 0
+        for line in islice(remaining, _START_LINES):
+            start.append(line)
+            if (characters := characters + len(line)) > _START_CHARACTERS:
+                break
+        header = find_header(start)
+        self._names = header.names
+        body = chain(start[header.first_row :], remaining)
+        rows = rows_of(body, header.separator, header.first_row + 1)
+        first = list(islice(rows, len(start)))
+        self._rows = chain(first, rows)
+        self._layout = Layout(header, first, options)
+        self.parameters = self._layout.parameters
+        self.read = self._layout.description()
+        self.expected_rows = size_bytes * len(start) // characters
+        self._samples = 0
+        self._troubles: Counter[str] = Counter()
+        self._examples: dict[str, str] = {}
+
+    def batches(self) -> Iterator[Batch]:
+        """Yield every sample, once."""
+        samples = self._read_samples()
+        while rows := list(islice(samples, BATCH_ROWS)):
+            self._refuse_if_mostly_unreadable()
+            yield from self._batch(rows)
+        self._refuse_if_mostly_unreadable()
+
+    def findings(self) -> list[Finding]:
+        """Return what was amiss with the file."""
+        found = list(self._layout.findings)
+        for code, count in self._troubles.items():
+            level, what, remedy = _TROUBLES[code]
+            message = f"{count} of the rows {what}, first at {self._examples[code]}"
+            found.append(input_finding(code, level, message, remedy, count))
+        if self._lines.cut_short:
+            message = "the file is cut short: what could be read was replayed"
+            found.append(input_finding("file_damaged", 1, message, "check that the copy is whole"))
+        return found
+
+    def _read_samples(self) -> Iterator[tuple[int, int, list[str], dict[str, Vector]]]:
+        """Yield stamp, arrival, cells and readings. Another sensor's row waits for the gyro's."""
+        layout = self._layout
+        readings: dict[str, Vector] = {}
+        accel, accel_age = None, 0
+        for number, cells in self._rows:
+            try:
+                if len(cells) != layout.width or len(cells) != len(self._names):
+                    cells = self._fitted(number, cells)
+                found = {role: self._vector(cells, names) for role, names in layout.vectors.items()}
+                times = self._times(cells) if found["gyro"] else None
+            except ValueError as error:
+                if not is_comment(cells) and not repeats_header(self._names, number, cells):
+                    self._trouble("unreadable_rows", f"line {number} ({error})")
+                continue
+            readings.update((role, vector) for role, vector in found.items() if vector)
+            if times is None:
+                if not is_comment(cells):
+                    self._trouble("rows_without_gyro", f"line {number}")
+                continue
+            if "accel" in readings:
+                accel, accel_age = readings["accel"], 0
+            elif accel and (accel_age := accel_age + 1) <= _HOLD_ROWS:
+                readings["accel"] = accel
+                self._trouble("rows_without_accel", f"line {number}")
+            self._samples += 1
+            yield *times, cells, readings
+            readings = {}
+
+    def _fitted(self, number: int, cells: list[str]) -> list[str]:
+        """Return a row at the header's width, unless its cells may have shifted or been cut."""
+        named = len(self._names)
+        if "".join(cells[named:]).strip():
+            raise ValueError(f"{len(cells)} cells under {named} names")
+        if len(cells) < min(named, self._layout.width):
+            groups = [*self._layout.vectors.values()]
+            groups += [self._layout.clock.columns] if self._layout.clock else []
+            last = max(name.index for names in groups for name in names)
+            if len(cells) <= last + 1:
+                raise ValueError(f"only {len(cells)} of {named} cells")
+            self._trouble("short_rows", f"line {number}")
+        return cells + [""] * (named - len(cells))
+
+    def _vector(self, cells: list[str], names: list[Name]) -> Vector | None:
+        """Return a reading, with NaN for an axis that is missing; None if all are."""
+        marks = self._layout.marks
+        if marks[names[0].index] == ".":
+            try:
+                return [float(cells[name.index]) for name in names]
+            except ValueError:
+                pass
+        texts = [tidy(cells[name.index]) for name in names]
+        if not any(texts):
+            return None
+        vector = []
+        for name, text in zip(names, texts, strict=True):
+            try:
+                vector.append(float(plain(text, marks[name.index])) if text else math.nan)
+            except ValueError:
+                raise ValueError(f"{text[:40]!r} is not a number") from None
+        return vector
+
+    def _times(self, cells: list[str]) -> tuple[int, int]:
+        clock, arrival = self._layout.clock, self._layout.arrival
+        if clock is None:
+            stamp_ns = round(self._samples * self.parameters.constant_dt * 1e9)
+            return stamp_ns, stamp_ns
+        try:
+            stamp_ns = clock.read(cells)
+            return stamp_ns, arrival.read(cells) if arrival else stamp_ns
+        except ValueError:
+            raise ValueError(f"{cells[clock.columns[0].index][:40]!r} is not a time") from None
+
+    def _batch(self, rows: list[tuple[int, int, list[str], dict[str, Vector]]]) -> Iterator[Batch]:
+        layout = self._layout
+        stamps, arrivals, cells, readings = zip(*rows, strict=True)
+        arrays = {
+            role: np.array([row.get(role, [math.nan] * len(names)) for row in readings])
+            * layout.scales.get(role, 1.0)
+            for role, names in layout.vectors.items()
+        }
+        stamp_ns = np.array(stamps, np.int64)
+        mag, mag_stamp_ns = no_field(len(rows))
+        if "mag" in arrays:
+            fresh = np.array(["mag" in row for row in readings])
+            mag[fresh], mag_stamp_ns[fresh] = arrays["mag"][fresh], stamp_ns[fresh]
+        covariances = np.zeros((len(rows), 18))
+        for place, name in zip((0, 9), layout.variances, strict=True):
+            if name:
+                covariances[[row[name.index].strip()[:2] == "-1" for row in cells], place] = -1.0
+        frames = [row[layout.frame.index].strip() if layout.frame else _FRAME for row in cells]
+        return Batch(
+            "",
+            stamp_ns,
+            np.array(arrivals, np.int64),
+            arrays["gyro"],
+            arrays.get("accel"),
+            covariances,
+            mag,
+            mag_stamp_ns,
+            arrays.get("quat"),
+        ).split(np.array(frames, object), is_frame=True)
+
+    def _trouble(self, code: str, example: str) -> None:
+        self._troubles[code] += 1
+        self._examples.setdefault(code, example)
+
+    def _refuse_if_mostly_unreadable(self) -> None:
+        count = self._troubles["unreadable_rows"]
+        if count > max(3 if self._samples else 0, _MOST_UNREADABLE * (count + self._samples)):
+            raise ReplayError(
+                f"{count} of {count + self._samples} rows cannot be read, the first at "
+                + self._examples["unreadable_rows"]
+            )

@@ -1,0 +1,161 @@
+"""A table's time column as integer nanoseconds."""
+
+import re
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from statistics import median
+
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.reading.tables.lines import Row
+from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.numbers import plain, tidy
+from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, unit_of
+
+_DAY_NS = 86_400 * 10**9
+_LIMIT_NS = 2**62
+_CALENDAR = re.compile(
+    r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[T _/]+"
+    r"|(?P<unclear>\d\d?[-/.]\d\d?[-/.]\d{2,4}),? +)?"
+    r"(?:(?P<hour>\d\d?):)?(?P<minute>\d\d?):(?P<second>\d\d?)(?:[.,:](?P<fraction>\d+))?"
+    r" ?(?P<half>[AP]M)? ?(?:Z|UTC|(?P<sign>[+-])(?P<zone>\d\d):?(?P<zone_minute>\d\d)?)?",
+    re.I,
+)
+_ROSTOPIC_STAMP = "field header stamp"
+# Xsens counts tenths of a millisecond and Movella DOT microseconds, under this one name.
+_TICKS = "sample time fine"
+
+
+class RuinedStampsError(ReplayError):
+    """The column is a clock, but too coarse to tell the samples apart."""
+
+
+class Clock:
+    """Reads one column, or seconds and nanoseconds from two. `rows` are the first samples."""
+
+    def __init__(
+        self, columns: list[Name], rows: list[Row], mark: str | None, unit: str | None
+    ) -> None:
+        self.columns = columns
+        self.unit_is_inferred = False
+        self._mark = mark
+        self._previous_ns = self._carried_ns = 0
+        first = columns[0]
+        texts = [tidy(cells[first.index]) for _, cells in rows]
+        self._is_calendar = sum(bool(_CALENDAR.fullmatch(text)) for text in texts) > len(texts) / 2
+        # Until the unit is known, a number is read as if it were in seconds, without a limit.
+        self._scale, self._limit_ns = 10**9, 10**40
+        values = []
+        for _, cells in rows:
+            with suppress(ValueError):
+                values.append(self.read(cells))
+        if len(values) <= len(rows) / 2:
+            raise ReplayError(
+                f"{first.text!r} holds no times (line {rows[0][0]}: {texts[0][:40]!r}): "
+                "give numbers, hh:mm:ss.fff or ISO dates with --time-column"
+            )
+        step = _typical_step(values, first, texts)
+        self._previous_ns = self._carried_ns = 0
+        self._limit_ns = _LIMIT_NS
+        self.unit = TIME_UNITS["s"]
+        if not self._is_calendar and len(columns) == 1:
+            self.unit = TIME_UNITS[unit] if unit else self._unit(median(values) / 1e9, step / 1e9)
+        self._scale = int(self.unit.scale)
+        self.step_s = step * self.unit.scale / 1e18
+
+    def read(self, cells: list[str]) -> int:
+        """Return a row's time. Raises ValueError where it has none."""
+        text = cells[self.columns[0].index]
+        if self._is_calendar:
+            stamp_ns = self._calendar_ns(tidy(text))
+        elif text.isdecimal():
+            stamp_ns = int(text) * self._scale
+        else:
+            is_plain = self._mark == "." and text.replace(".", "", 1).isdecimal()
+            number = Decimal(text if is_plain else plain(tidy(text), self._mark))
+            stamp_ns = int((number * self._scale).to_integral_value())
+        if len(self.columns) > 1:
+            stamp_ns += int(float(plain(tidy(cells[self.columns[1].index]), self._mark)))
+        if abs(stamp_ns) >= self._limit_ns:
+            raise ValueError(text)
+        return stamp_ns
+
+    def _unit(self, size: float, step: float) -> Unit:
+        name = self.columns[0]
+        stated = name.unit or (None if name.odd_unit else unit_of(name.group))
+        if stated and stated.role == "time":
+            if step and not 1e3 <= step * stated.scale <= 5e9:
+                raise ReplayError(
+                    f"{name.text!r} steps by {step:g} {stated.name}, which is no IMU's rate: "
+                    "give its true unit with --time-unit"
+                )
+            return stated
+        if name.group == _ROSTOPIC_STAMP:
+            return TIME_UNITS["ns"]
+        for unit in TIME_UNITS.values():
+            is_date = 3e17 < size * unit.scale < _LIMIT_NS
+            if is_date and (not step or 2e4 <= step * unit.scale <= 1.1e9):
+                return unit
+        # From 2.5 Hz to 2.5 kHz one unit fits. A step of exactly 1 may as well be a counter.
+        self.unit_is_inferred = True
+        if name.group == _TICKS and 5 <= step <= 1000:
+            return Unit("time", "0.1 ms", 1e5)
+        for unit in TIME_UNITS.values():
+            lowest_ns = 2e4 if unit.name == "s" else 4e5
+            if not step or (lowest_ns <= step * unit.scale < 4e8 and not 0.4 <= step <= 1.0):
+                return unit
+        raise ReplayError(
+            f"{name.text or 'the time column'!r} steps by {step:g}, in a unit that the header does "
+            "not tell: give --time-unit, or the step in seconds with -p constant_dt:=0.01"
+        )
+
+    def _calendar_ns(self, text: str) -> int:
+        parts = _CALENDAR.fullmatch(text)
+        if not parts:
+            raise ValueError(text)
+        hour = int(parts["hour"] or 0)
+        if parts["half"]:
+            hour = hour % 12 + 12 * (parts["half"].upper() == "PM")
+        minutes = 60 * hour + int(parts["minute"])
+        if parts["sign"]:
+            zone = 60 * int(parts["zone"]) + int(parts["zone_minute"] or 0)
+            minutes -= zone if parts["sign"] == "+" else -zone
+        fraction = parts["fraction"] or ""
+        # Android loggers write hh:mm:ss:fff, some without the leading zeros.
+        fraction = fraction.zfill(3) if text.count(":") > 2 and not parts["sign"] else fraction
+        stamp_ns = (60 * minutes + int(parts["second"])) * 10**9 + int(fraction[:9].ljust(9, "0"))
+        if parts["year"]:
+            day = date(int(parts["year"]), int(parts["month"]), int(parts["day"]))
+            return stamp_ns + (day - date(1970, 1, 1)).days * _DAY_NS
+        # 01/02/2024 could be either month, so only the time of day is used. It wraps.
+        period_ns = _DAY_NS if parts["hour"] else _DAY_NS // 24
+        if self._previous_ns - stamp_ns > period_ns / 2:
+            self._carried_ns += period_ns
+        self._previous_ns = stamp_ns
+        return stamp_ns + self._carried_ns
+
+
+def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:
+    """Return the step over several samples, which bursts do not distort; 0 for a single one."""
+    steps = [after - before for before, after in pairwise(values)]
+    if not steps:
+        return 0.0
+    if sum(step == 0 for step in steps) > 0.78 * len(steps):
+        text = texts[len(texts) // 2]
+        cause = "a spreadsheet has rounded them" if "e+" in text.lower() else "they are too coarse"
+        cause = cause if any(values) else "they are all zero"
+        raise RuinedStampsError(
+            f"the stamps in {name.text or 'the time column'!r} do not advance from row to row "
+            f"({text[:40]}): {cause}. Use the logger's own file, or give the step in seconds "
+            "with -p constant_dt:=0.01"
+        )
+    if sum(step < 0 for step in steps) > 0.4 * len(steps) > 1:
+        raise ReplayError(
+            f"the stamps in {name.text or 'the time column'!r} run backwards or are out of order: "
+            "sort the rows by time, or name the clock with --time-column"
+        )
+    span = min(20, max(1, len(steps) // 3))
+    return (
+        median(after - before for before, after in zip(values, values[span:], strict=False)) / span
+    )

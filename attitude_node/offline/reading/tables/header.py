@@ -1,0 +1,154 @@
+"""Finding the separator and the header among a file's first lines."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.reading.tables.columns import listing, vector_groups
+from attitude_node.offline.reading.tables.lines import SEPARATORS, cells_of
+from attitude_node.offline.reading.tables.names import Name, parse_name
+from attitude_node.offline.reading.tables.numbers import is_number, tidy
+from attitude_node.offline.reading.tables.units import unit_of
+
+MAX_TITLE_LINES = 500
+
+_HEADER_ROWS = 8
+# `ros2 topic echo --csv` writes the fields of an Imu in order, without their names.
+_IMU_FIELDS = [
+    "header.stamp.sec",
+    "header.stamp.nanosec",
+    "header.frame_id",
+    *(
+        name
+        for field in ("orientation", "angular_velocity", "linear_acceleration")
+        for name in (
+            *(f"{field}.{axis}" for axis in ("xyzw" if field == "orientation" else "xyz")),
+            *(f"{field}_covariance{index}" for index in range(9)),
+        )
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Header:
+    """The layout of a table. `first_row` counts the lines before the data."""
+
+    separator: str
+    names: list[Name]
+    first_row: int
+
+
+def find_header(lines: list[str]) -> Header:
+    """Return the layout of a table that starts with these lines."""
+    filled = [(index, line) for index, line in enumerate(lines) if line.strip()]
+    if not filled:
+        raise ReplayError("the file is empty")
+    separator = _separator([line for _, line in filled])
+    rows = [(index, cells_of(line, separator)) for index, line in filled[: MAX_TITLE_LINES + 50]]
+    rows = [(index, cells) for index, cells in rows if "".join(cells).strip()]
+    data = [place for place, (_, cells) in enumerate(rows) if _is_data(cells)]
+
+    # Titles can hold numbers too, so the header is sought first by what it says.
+    for place in range(min(len(rows), MAX_TITLE_LINES + 1)):
+        if place not in data:
+            names, taken = _names_at([cells for _, cells in rows], place, separator)
+            if vector_groups(names, "gyro"):
+                return Header(separator, names, rows[place + taken - 1][0] + 1)
+    if not data:
+        raise ReplayError(
+            f"this is not a bag, and its first {MAX_TITLE_LINES} lines hold no table of numbers "
+            f"(it starts with {filled[0][1].strip()[:60]!r})"
+        )
+    width = Counter(len(rows[place][1]) for place in data).most_common(1)[0][0]
+    first = next(place for place in data if len(rows[place][1]) == width)
+    for place in range(max(0, first - _HEADER_ROWS), first):
+        names, taken = _names_at([cells for _, cells in rows], place, separator)
+        if place not in data and sum(bool(name.text) for name in names) > max(2, width / 2):
+            return Header(separator, names, rows[place + taken - 1][0] + 1)
+    cells = rows[first][1]
+    is_echo = width == len(_IMU_FIELDS) and cells[1].isdigit() and not is_number(cells[2])
+    texts = _IMU_FIELDS if is_echo else [""] * width
+    return Header(separator, [parse_name(*item) for item in enumerate(texts)], rows[first][0])
+
+
+def no_gyro(header: Header) -> ReplayError:
+    """Return the refusal of a table whose gyro columns are not known."""
+    cure = "--time-column, --gyro-columns and --accel-columns"
+    if not any(name.text for name in header.names):
+        return ReplayError(f"the file has no header: give the columns' numbers with {cure}")
+    return ReplayError(
+        f"no IMU columns: no gyro x, y and z among {listing(header.names)}. "
+        f"If they are there under other names, give them with {cure}"
+    )
+
+
+def is_comment(cells: list[str]) -> bool:
+    """Return whether a row among the data is a remark."""
+    return cells[0].lstrip().startswith(("# ", "//", "```"))
+
+
+def repeats_header(names: list[Name], number: int, cells: list[str]) -> bool:
+    """Return whether a row is the header again, as in joined logs. Refuse a different one."""
+    again = _names_at([cells], 0, ",")[0]
+    pairs = zip(names, again, strict=False)
+    if len(again) == len(names) and all(_same(old, new) for old, new in pairs):
+        return True
+    if vector_groups(again, "gyro"):
+        raise ReplayError(f"line {number} starts a table with other columns: split the file there")
+    return False
+
+
+def _separator(lines: list[str]) -> str:
+    """Return the separator that gives the most rows of numbers and the fewest unsplit ones."""
+    sample = lines[-20:] + lines[:: max(1, len(lines) // 20)]
+
+    def fit(separator: str) -> tuple[int, int]:
+        rows = [cells_of(line, separator) for line in sample]
+        # With decimal commas, a cut at the commas also gives numbers, but leaves `5;0` between.
+        joined = re.compile(r"\d\s*[;\t|]\s*-?\d|^\d+ +-?\d+$")
+        good = [
+            row for row in rows if _is_data(row) and sum(map(bool, map(joined.search, row))) < 2
+        ]
+        titles = max(len(row) for row in rows) if not good and separator != " " else 0
+        return (len(good) // (2 if separator == " " else 1), titles)
+
+    return max(SEPARATORS, key=fit)
+
+
+def _same(first: Name, again: Name) -> bool:
+    """The first may have had its unit from a row of units."""
+    return first.text == again.text or first.text.startswith(f"{again.text} (")
+
+
+def _is_data(cells: list[str]) -> bool:
+    filled = [cell for cell in map(tidy, cells[:400]) if cell]
+    numbers = sum(map(is_number, filled))
+    return numbers >= 3 and numbers >= len(filled) / 3
+
+
+def _names_at(rows: list[list[str]], place: int, separator: str) -> tuple[list[Name], int]:
+    """Return the names in a row, with any row of axes and of units below it, and the rows used."""
+    texts = list(rows[place])
+    texts[0] = texts[0].strip().lstrip("#%").removeprefix("//").strip()
+    if separator == " " and not texts[0]:
+        del texts[0]
+    taken = 1
+    for below in rows[place + 1 : place + 3]:
+        cells = [cell.strip().strip("#()[]").strip() for cell in below]
+        cells += [""] * (len(texts) - len(cells))
+        texts += [""] * (len(cells) - len(texts))
+        if sum(re.match(r"[xyz]\b", cell, re.I) is not None for cell in cells) >= 3:
+            spanning = ""
+            for index, cell in enumerate(below):
+                spanning = texts[index].strip() or spanning
+                texts[index] = f"{spanning} {cell}".strip()
+        elif sum(unit_of(cell) is not None for cell in cells) >= 3 and not _is_data(below):
+            pairs = zip(texts, cells, strict=True)
+            texts = [f"{text} ({cell})" if cell else text for text, cell in pairs]
+        else:
+            break
+        taken += 1
+    while texts and not texts[-1].strip():
+        texts.pop()
+    return [parse_name(*item) for item in enumerate(texts)], taken

@@ -1,0 +1,172 @@
+"""How to read a table's rows: the columns, their units and the clock, settled from its start."""
+
+from collections import Counter
+from dataclasses import replace
+
+from attitude_node.estimation import Finding
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.options import Options
+from attitude_node.offline.reading.source import input_finding
+from attitude_node.offline.reading.tables import columns
+from attitude_node.offline.reading.tables.clock import Clock, RuinedStampsError
+from attitude_node.offline.reading.tables.header import Header, no_gyro
+from attitude_node.offline.reading.tables.lines import Row
+from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, tidy
+from attitude_node.parameters import SPECS
+
+_SI = {"gyro": "rad/s", "accel": "m/s^2"}
+
+
+class Layout:
+    """`vectors` maps gyro, accel, mag and quat to their columns, where the table has them."""
+
+    def __init__(self, header: Header, rows: list[Row], options: Options) -> None:
+        self._names, self._options = header.names, options
+        self.parameters = options.parameters
+        self.findings: list[Finding] = []
+        self.vectors = {"gyro": self._vector("gyro", options.topic)}
+        if not self.vectors["gyro"]:
+            raise no_gyro(header)
+        gyro = self.vectors["gyro"][0]
+        self._find_other_vectors()
+        self.frame = columns.beside(self._names, gyro, "frame id")
+        endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
+        self.variances = [columns.beside(self._names, gyro, ending) for ending in endings]
+
+        if "time" in options.columns:
+            times = [
+                columns.named_columns(self._names, options.columns["time"], 1, "--time-column")
+            ]
+        else:
+            times = columns.time_candidates(self._names, gyro)
+        samples = self._sample_rows(rows, gyro, header.separator)
+        used = [name for group in (*self.vectors.values(), *times) for name in group]
+        self.marks = decimal_marks(
+            {name.index: [(n, tidy(cells[name.index])) for n, cells in samples] for name in used}
+        )
+        self.clock, self.arrival = self._clocks(times, samples)
+        self.scales = {role: self._scales(role) for role in _SI if role in self.vectors}
+
+    def description(self) -> dict[str, str]:
+        """Return the columns in use, by their role."""
+        read = {}
+        if self.clock:
+            read["time"] = f"{columns.listing(self.clock.columns)}, in {self.clock.unit.name}"
+        for role, names in self.vectors.items():
+            read["reference" if role == "quat" else role] = columns.listing(names)
+        return read
+
+    def _vector(self, role: str, within: str | None) -> list[Name]:
+        option = f"--{role}-columns"
+        if role in self._options.columns:
+            return columns.named_columns(self._names, self._options.columns[role], 3, option)
+        choice = f"{option}, or --topic and a word of their names" if role in _SI else option
+        found = columns.find_vector(self._names, role, choice, within)
+        named = [name for name in self._names if name.role == role]
+        if len(named) > 1 and not found and role != "gyro":
+            raise ReplayError(
+                f"the {role} lacks an axis, or is not among {columns.listing(named)}: give {option}"
+            )
+        return found
+
+    def _find_other_vectors(self) -> None:
+        options = self._options
+        self.vectors["accel"] = self._vector("accel", options.topic)
+        if not self.vectors["accel"]:
+            remedy = "if the file has them, give --accel-columns"
+            self._note("no_accel_columns", 1, "no acceleration columns: tilt will drift", remedy)
+        if self.parameters.use_mag:
+            self.vectors["mag"] = self._vector("mag", options.mag_topic)
+        elif columns.vector_groups(self._names, "mag"):
+            message = "the magnetometer's columns are not used"
+            self._note("mag_unused", 0, message, "-p use_mag:=true uses them")
+        if options.reference and "," in options.reference:
+            quat = columns.named_columns(self._names, options.reference, 4, "--reference")
+            self.vectors["quat"] = quat
+        elif options.reference:
+            cure = "--reference W,X,Y,Z"
+            self.vectors["quat"] = columns.find_vector(self._names, "quat", cure, options.reference)
+            if not self.vectors["quat"]:
+                raise ReplayError(
+                    f"no quaternion's columns hold {options.reference!r}: give {cure}"
+                )
+        self.vectors = {role: names for role, names in self.vectors.items() if names}
+
+    def _sample_rows(self, rows: list[Row], gyro: Name, separator: str) -> list[Row]:
+        """Return the rows that hold a sample, padded to the header's width, and learn theirs."""
+        rows = [row for row in rows if len(row[1]) > gyro.index and is_number(row[1][gyro.index])]
+        if not rows:
+            raise ReplayError(f"there are no samples: no number stands below {gyro.text!r}")
+        named = len(self._names)
+        self.width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
+        longer = [row for row in rows if "".join(row[1][named:]).strip()]
+        # Blanks between cells cannot mark an empty one, so there a short row is a shifted one.
+        if len(longer) > len(rows) / 2 or (separator == " " and self.width != named):
+            number, cells = (longer or rows)[0]
+            raise ReplayError(
+                f"line {number} has {len(cells)} cells and the header has {named}, so the names "
+                "do not fit the columns. Is a name missing, or is the comma both the separator "
+                "and the decimal mark?"
+            )
+        return [(number, cells + [""] * (named - len(cells))) for number, cells in rows]
+
+    def _clocks(
+        self, times: list[list[Name]], rows: list[Row]
+    ) -> tuple[Clock | None, Clock | None]:
+        """Return the clock of the stamps, and the recorder's where the table has both."""
+        clocks: list[Clock] = []
+        refusals: list[ReplayError] = []
+        for names in times:
+            unit = None if clocks else self._options.time_unit
+            try:
+                clocks.append(Clock(names, rows, self.marks[names[0].index], unit))
+            except ReplayError as error:
+                refusals += [] if clocks else [error]
+        if not clocks:
+            if self.parameters.constant_dt:
+                return None, None
+            raise next(iter(refusals), None) or ReplayError(
+                f"no time column among {columns.listing(self._names)}: give --time-column, or "
+                "the step in seconds with -p constant_dt:=0.01"
+            )
+        clock, name = clocks[0], columns.listing(clocks[0].columns)
+        if refusals and isinstance(refusals[0], RuinedStampsError):
+            message = f"{columns.listing(times[0])} does not advance, so {name} is the clock"
+            self._note("other_clock", 1, message, "--time-column names another")
+        if clock.unit_is_inferred and clock.step_s:
+            message = f"{name} is taken to be in {clock.unit.name}: {1 / clock.step_s:.4g} Hz"
+            self._note("time_unit_inferred", 0, message, "if that is wrong, give --time-unit")
+        has_both = "header" in name.lower() and len(clocks) > 1 and not clocks[1].unit_is_inferred
+        return clock, clocks[1] if has_both else None
+
+    def _scales(self, role: str) -> list[float]:
+        """Return the header's factors to SI, and keep the estimator from converting again."""
+        parameter, names = f"{role}_unit", self.vectors[role]
+        given = getattr(self.parameters, parameter)
+        units = [name.unit for name in names if name.unit and name.unit.role == role]
+        if parameter in self._options.typed and given != "auto":
+            if units and units[0].name != given:
+                message = f"the header gives the {role} in {units[0].name}, but -p says {given}"
+                self._note(
+                    "unit_overruled", 1, message, f"without -p {parameter} the header counts"
+                )
+            return [1.0] * 3
+        for name in names:
+            if name.odd_unit or (name.unit and name.unit.role != role):
+                raise ReplayError(
+                    f"the unit of {name.text!r} is not one that is known for the {role}: convert "
+                    f"the values, or give -p {parameter}:= with {SPECS[parameter].allowed}"
+                )
+        if not units:
+            return [1.0] * 3
+        if given not in (SPECS[parameter].default, units[0].name):
+            message = f"the header gives the {role} in {units[0].name}, so {parameter} is not used"
+            self._note(
+                "unit_overruled", 1, message, f"-p {parameter}:={given} overrules the header"
+            )
+        self.parameters = replace(self.parameters, **{parameter: _SI[role]})  # type: ignore[arg-type]
+        return [(name.unit or units[0]).scale for name in names]
+
+    def _note(self, code: str, level: int, message: str, remedy: str) -> None:
+        self.findings.append(input_finding(code, level, message, remedy))

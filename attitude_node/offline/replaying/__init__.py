@@ -1,0 +1,1 @@
+"""The run itself: each input through the estimator, compared and summed up."""

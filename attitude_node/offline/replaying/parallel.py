@@ -1,0 +1,115 @@
+"""Running jobs side by side, with one progress bar. A job that fails stops no other."""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from multiprocessing.connection import Connection, wait
+from typing import Any, NoReturn
+
+from tqdm import tqdm
+
+from attitude_node.offline.options import Options
+from attitude_node.offline.replaying.jobs import Job
+from attitude_node.offline.replaying.replay import replay
+from attitude_node.offline.replaying.summary import failure
+from attitude_node.offline.writing.summary_text import Summary
+
+BAR_DELAY_S = 1.0
+
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+
+
+class _Bar(tqdm):
+    monitor_interval = 0  # no thread, as processes are forked beside it
+
+
+@contextmanager
+def stop_on_signals() -> Iterator[None]:
+    """Make the signals that end a program unwind it, so that staged outputs are removed."""
+    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
+
+    def stop(number: int, _: object) -> NoReturn:
+        for other in numbers:
+            signal.signal(other, signal.SIG_IGN)
+        raise SystemExit(128 + number)
+
+    before = {number: signal.getsignal(number) for number in numbers}
+    for number in numbers:
+        if before[number] != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, before[number])
+
+
+def run(jobs: Sequence[Job], options: Options) -> Generator[Summary, None, None]:
+    """Yield the summary of each job, in the jobs' order."""
+    layout = "replaying {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+    style = {
+        "bar_format": layout,
+        "delay": BAR_DELAY_S,
+        "miniters": 0,
+        "leave": False,
+        "disable": None,
+    }
+    with _Bar(total=len(jobs), **style) as bar:
+        if len(jobs) == 1:
+            summary = replay(jobs[0], options, lambda share: bar.update(share - bar.n))
+            bar.close()
+            yield summary
+            return
+        for summary in _in_processes(jobs, options, bar):
+            bar.clear()
+            yield summary
+
+
+def _in_processes(jobs: Sequence[Job], options: Options, bar: tqdm) -> Iterator[Summary]:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    shares = [0.0] * len(jobs)
+    running: dict[Any, tuple[int, multiprocessing.Process]] = {}
+    done: dict[int, Summary] = {}
+    started = 0
+    try:
+        for turn in range(len(jobs)):
+            while turn not in done:
+                while started < len(jobs) and len(running) < cores:
+                    ours, theirs = multiprocessing.Pipe(duplex=False)
+                    arguments = jobs[started], options, theirs
+                    process = multiprocessing.Process(target=_work, args=arguments)
+                    process.start()
+                    running[ours] = started, process
+                    theirs.close()
+                    started += 1
+                for pipe in wait(list(running)):
+                    index, process = running[pipe]
+                    news = _receive(pipe, jobs[index], process)
+                    shares[index] = news if isinstance(news, float) else 1.0
+                    if not isinstance(news, float):
+                        done[index] = news
+                        process.join()
+                        del running[pipe]
+                bar.update(sum(shares) - bar.n)
+            yield done.pop(turn)
+    finally:
+        for _, process in running.values():
+            process.terminate()
+        for _, process in running.values():
+            process.join()
+
+
+def _receive(pipe: Any, job: Job, process: multiprocessing.Process) -> Any:
+    try:
+        return pipe.recv()
+    except EOFError:
+        process.join()
+        return failure(job, f"its process ended with status {process.exitcode}")
+
+
+def _work(job: Job, options: Options, pipe: Connection) -> None:
+    with stop_on_signals():
+        pipe.send(replay(job, options, pipe.send))

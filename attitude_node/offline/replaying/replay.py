@@ -1,0 +1,134 @@
+"""One recording through the estimator, into its outputs."""
+
+import sqlite3
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+from attitude_node import Estimator
+from attitude_node.estimation import Smoother, Track
+from attitude_node.offline.bags import Bag
+from attitude_node.offline.bags.files import is_bag
+from attitude_node.offline.batch import Batch
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.options import Options
+from attitude_node.offline.reading.bag_source import BagSource
+from attitude_node.offline.reading.source import Source
+from attitude_node.offline.reading.table_source import TableSource
+from attitude_node.offline.reading.tables.lines import Lines
+from attitude_node.offline.replaying.comparison import Comparison
+from attitude_node.offline.replaying.jobs import FILE_FORMATS, Job
+from attitude_node.offline.replaying.summary import failure, summarize
+from attitude_node.offline.writing.bag_output import BagOutput, Snapshot, open_bag
+from attitude_node.offline.writing.csv_output import CsvOutput
+from attitude_node.offline.writing.report.history import History
+from attitude_node.offline.writing.report.timeline import Timeline
+from attitude_node.offline.writing.staging import staged
+from attitude_node.offline.writing.summary_text import Summary
+
+Progress = Callable[[float], object]
+
+
+def replay(job: Job, options: Options, progress: Progress = lambda share: None) -> Summary:
+    """Return the job's summary; with an `error`, and with nothing written, if it failed."""
+    try:
+        with ExitStack() as stack:
+            return _replay(job, options, progress, stack)
+    except ReplayError as error:
+        return failure(job, str(error))
+    except OSError as error:
+        place = f" ({error.filename})" if error.filename else ""
+        return failure(job, f"{error.strerror or error}{place}; nothing was written")
+    except sqlite3.OperationalError as error:
+        return failure(job, f"{job.output} cannot be written: {error}")
+
+
+def _replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> Summary:
+    suffix = job.output.suffix.lower() if job.output else None
+    output = report = None
+    source = _open_source(job.input, options, stack)
+    if job.report:
+        report = stack.enter_context(staged(job.report, False, options.force))
+    if job.output:
+        output = stack.enter_context(staged(job.output, suffix not in FILE_FORMATS, options.force))
+
+    estimator = Estimator(source.parameters)
+    estimator.expect(source.expected_rows)
+    table = bag = comparison = None
+    if output and suffix == ".csv":
+        table = CsvOutput(stack.enter_context(output.open("wb")))
+    elif output:
+        hardware_id = source.read.get("imu", job.input.name)
+        bag = BagOutput(stack.enter_context(open_bag(output)), estimator, hardware_id)
+    if options.reference:
+        comparison = Comparison(options.reference, source.reference_is_body)
+    timeline, history = Timeline(), History()
+
+    rows = accepted = 0
+    for batch, track, snapshot in _tracks(source, estimator, options.smooth, bag is not None):
+        if table:
+            table.write(track)
+        if bag and snapshot:
+            bag.write(batch, track, snapshot)
+        if comparison or report:
+            elapsed_s, steps_s = timeline.advance(track)
+            errors = comparison.add(batch, track, elapsed_s) if comparison else None
+            history.add(track, elapsed_s, steps_s, errors)
+        rows, accepted = rows + len(batch), accepted + int(track.accepted.sum())
+        progress(min(1.0, rows / max(source.expected_rows, 1)))
+
+    if not accepted:
+        findings = source.findings() + estimator.findings()
+        causes = [str(finding) for finding in findings if finding.level]
+        raise ReplayError("; ".join([f"none of the {rows} samples can be used", *causes]))
+    summary = summarize(job, options, source, estimator, comparison)
+    if report:
+        from attitude_node.offline.writing.report.page import (
+            page,  # matplotlib takes a second to load
+        )
+
+        report.write_text(page(summary, history), "utf-8", "replace")
+    return summary
+
+
+def _open_source(path: Path, options: Options, stack: ExitStack) -> Source:
+    if not path.exists():
+        raise ReplayError("there is no such file or folder")
+    if not path.is_dir() and not path.is_file():
+        raise ReplayError("this is a pipe or a device: save its data to a file first")
+    if is_bag(path):
+        return BagSource(stack.enter_context(Bag(path)), options)
+    if path.is_dir():
+        tables = [item for item in path.iterdir() if item.suffix.lower() == ".csv"]
+        if len(tables) != 1:
+            raise ReplayError(
+                f"the folder is no bag and holds {len(tables)} CSV files: give each bag or file "
+                "in it as an input"
+            )
+        path = tables[0]
+    return TableSource(stack.enter_context(Lines(path)), path.stat().st_size, options)
+
+
+def _tracks(
+    source: Source, estimator: Estimator, smooth: bool, each_second: bool
+) -> Iterator[tuple[Batch, Track, Snapshot | None]]:
+    """Yield each batch with its track; `each_second` cuts them so, with the state after each."""
+    smoother = Smoother(estimator) if smooth else None
+    waiting: deque[tuple[Batch, Snapshot | None]] = deque()
+
+    def paired(tracks: list[Track]) -> Iterator[tuple[Batch, Track, Snapshot | None]]:
+        for track in tracks:
+            batch, snapshot = waiting.popleft()
+            yield batch, track, snapshot
+
+    for whole in source.batches():
+        for batch in whole.split(whole.arrival_ns // 10**9) if each_second else [whole]:
+            for transform in batch.transforms:
+                estimator.add_static_transform(*transform)
+            samples = batch.samples()
+            tracks = smoother.process(samples) if smoother else [estimator.process(samples)]
+            waiting.append((batch, Snapshot.of(estimator) if each_second else None))
+            yield from paired(tracks)
+    if smoother:
+        yield from paired(smoother.finish())

@@ -1,0 +1,55 @@
+"""What a replay found, as the plain data that `--json` prints."""
+
+from attitude_node import Estimator
+from attitude_node.offline.options import Options
+from attitude_node.offline.reading.source import Source
+from attitude_node.offline.replaying.comparison import Comparison
+from attitude_node.offline.replaying.jobs import Job
+from attitude_node.offline.writing.summary_text import Summary
+from attitude_node.parameters import SPECS
+
+_LEVELS = ("notice", "warning", "error")
+_FIGURES = (
+    "samples",
+    "accepted",
+    "duration_s",
+    "rate_hz",
+    "gaps",
+    "gyro_bias_deg_s",
+    "seconds_near_lock",
+)
+
+
+def failure(job: Job, cause: str) -> Summary:
+    """Return the summary of a job that gave no result."""
+    return {"input": str(job.input), "error": cause}
+
+
+def summarize(
+    job: Job, options: Options, source: Source, estimator: Estimator, comparison: Comparison | None
+) -> Summary:
+    """Return the summary of a finished job."""
+    findings = source.findings() + estimator.findings()
+    findings += comparison.findings() if comparison else []
+    measured = estimator.summary()
+    given = {name: getattr(options.parameters, name) for name in SPECS}
+    return {
+        "input": str(job.input),
+        "read": source.read,
+        "parameters": {name: item for name, item in given.items() if item != SPECS[name].default},
+        "smooth": options.smooth,
+        **{name: measured[name] for name in _FIGURES},
+        "reference": comparison.summary() if comparison else None,
+        "findings": [
+            {
+                "code": item.code,
+                "level": _LEVELS[item.level],
+                "message": item.message,
+                "remedy": item.remedy,
+                "count": item.count,
+            }
+            for item in sorted(findings, key=lambda item: -item.level)
+        ],
+        "output": str(job.output) if job.output else None,
+        "report": str(job.report) if job.report else None,
+    }

@@ -1,0 +1,1 @@
+"""Text files as people save them: their encoding, and YAML."""

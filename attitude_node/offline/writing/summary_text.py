@@ -1,0 +1,42 @@
+"""A replay's summary in words, for the terminal and the report."""
+
+from collections.abc import Iterator
+from typing import Any
+
+Summary = dict[str, Any]
+
+
+def figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
+    """Yield the name, the value and a detail of each headline figure."""
+    dropped = summary["samples"] - summary["accepted"]
+    yield "samples", str(summary["samples"]), f"{dropped} dropped"
+    yield "rate", f"{summary['rate_hz']:.4g} Hz", f"over {summary['duration_s']:.1f} s"
+    yield "gaps", str(summary["gaps"]), ""
+    bias = ", ".join(f"{round(value, 3) + 0.0:.3f}" for value in summary["gyro_bias_deg_s"])
+    yield "gyro bias", f"{bias} deg/s", "at the end"
+    yield "near lock", f"{summary['seconds_near_lock']:.1f} s", ""
+    if errors := summary["reference"]:
+        value = "tilt {tilt_rmse_deg:.2f} deg, heading {heading_rmse_deg:.2f} deg"
+        detail = "{samples} samples; heading offset of {heading_offset_deg:.1f} deg removed"
+        yield "RMSE", value.format(**errors), detail.format(**errors)
+
+
+def as_text(summary: Summary) -> str:
+    """Return the summary for a terminal. No control character from a file reaches it."""
+    if "error" in summary:
+        return _printable(f"{summary['input']}: {summary['error']}")
+    rows = [("read", f"{role}: {what}") for role, what in summary["read"].items()]
+    rows = [(name if not index else "", text) for index, (name, text) in enumerate(rows)]
+    rows += [
+        (name, f"{value} ({more})" if more else value) for name, value, more in figures(summary)
+    ]
+    for finding in summary["findings"]:
+        rows.append((finding["level"], finding["message"]))
+        rows += [("", f"-> {finding['remedy']}")] if finding["remedy"] else []
+    rows += [("wrote", summary[name]) for name in ("output", "report") if summary[name]]
+    lines = [summary["input"], *(f"  {name:<10} {text}" for name, text in rows)]
+    return "\n".join(map(_printable, lines))
+
+
+def _printable(text: str) -> str:
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
