@@ -8,6 +8,7 @@ NAME = "attitude_node"
 MESSAGES = ("sensor-msgs", "diagnostic-msgs", "std-srvs", "visualization-msgs")
 OFFLINE = ["rosbags>=0.11,<0.12", "matplotlib", "orjson", "tqdm", "PyYAML"]
 TEST = ["pytest", "hypothesis", "psutil", "scipy", "PyYAML"]
+BENCH = ["ahrs", "cma", "imufusion", "vqf"]
 
 setup(
     name=NAME,
@@ -37,9 +38,9 @@ setup(
             *(f"ros-{name}==5.5.1" for name in MESSAGES),
         ],
         "offline": OFFLINE,
-        "fast": ["numba"],
+        "fast": ["numba>=0.60,<0.69"],  # the bridge to it leans on its internals
         "test": TEST,  # colcon runs pytest only if an extra of this name asks for it
-        "dev": [*TEST, "ruff~=0.17.7", "mypy~=2.4.1", "types-PyYAML", "ahrs", "imufusion", "vqf"],
+        "dev": [*TEST, *BENCH, "ruff~=0.17.7", "mypy~=2.4.1", "types-PyYAML"],
     },
     entry_points={
         "console_scripts": [

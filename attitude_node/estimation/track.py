@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.findings import Finding
+from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.intake.samples import Stamps
 from attitude_node.estimation.pipeline import each_row
 from attitude_node.kinematics.euler import rpy_from_quaternions, rpy_rates_from_body_rate_rows
@@ -50,6 +51,11 @@ class Track:
     def __len__(self) -> int:
         """Return the number of rows."""
         return len(self._rows)
+
+    def _gimbal(self) -> Gimbal:
+        gimbal = Gimbal(nose=rotation_rows(self._q_body_sensor)[0])
+        gimbal.set_thresholds(self._parameters.gimbal_warn_deg, self._parameters.gimbal_error_deg)
+        return gimbal
 
     @property
     def t(self) -> Array:

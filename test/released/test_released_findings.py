@@ -11,7 +11,8 @@ import numpy as np
 import pytest
 
 import attitude_node
-from attitude_node import Estimator, estimation, simulate
+from attitude_node import Estimator, simulate
+from attitude_node.estimation.health.findings import KINDS
 from released import SURFACE, missing, syntax
 
 CODES = SURFACE["finding_codes"]
@@ -34,8 +35,7 @@ def declared_codes():
 
 
 def test_the_estimator_has_its_codes():
-    codes = getattr(estimation, "finding_codes", declared_codes)()
-    assert missing(CODES["estimator"], codes) == []
+    assert missing(CODES["estimator"], [kind.template.code for kind in KINDS]) == []
 
 
 def test_frames_that_cannot_be_placed_have_their_codes():

@@ -10,6 +10,8 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale
 
 _MEMORY_S = 10.0  # a few tilts by hand
+_CALM_FORCE = 0.1 * GRAVITY  # a force this near g in size is taken for gravity alone,
+_CALM_VARIANCE = 2.0**2  # (m/s^2)^2: unless it shakes more than a careful hand
 _LEAST_EVIDENCE = 0.03  # rad^2/s of gravity's turning, about 20 deg at 5 deg/s
 _LEAST_SPAN_S = 1.7  # over less, a push or a large bias can mimic a reversed axis
 _BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
@@ -35,7 +37,7 @@ class GyroChecks:
 def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -> None:
     """Report a gyro that a factor of 57, or one reversed axis, would bring in line with gravity."""
     h, size, up_before = block.duration_s, norm(block.force), checks.up
-    calm = abs(size - GRAVITY) < 0.1 * GRAVITY and block.force_variance < 4.0
+    calm = abs(size - GRAVITY) < _CALM_FORCE and block.force_variance < _CALM_VARIANCE
     checks.up = scale(block.force, 1.0 / size) if calm else ZERO
     if not calm or up_before == ZERO:
         return

@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass
 
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, rotate, rotation_rows
+from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
 
 # Each is a little short, so that rounding cannot decide which sample ends a block.
@@ -63,7 +63,13 @@ def gather(block: Block, q_world_sensor: Quaternion, rate: Vector, force: Vector
     fx, fy, fz = force
     vx, vy, vz = fx * h, fy * h, fz * h
     ax, ay, az = wx * h, wy * h, wz * h
-    x, y, z = rotate(q_world_sensor, (vx, vy, vz))
+    w, x, y, z = q_world_sensor  # `rotate`, without the cost of a call
+    tx, ty, tz = 2.0 * (y * vz - z * vy), 2.0 * (z * vx - x * vz), 2.0 * (x * vy - y * vx)
+    x, y, z = (
+        vx + w * tx + y * tz - z * ty,
+        vy + w * ty + z * tx - x * tz,
+        vz + w * tz + x * ty - y * tx,
+    )
     sx, sy, sz, f0, f1, f2, w0, w1, w2, ww, ff = block.sums
     # fmt: off
     block.sums = (

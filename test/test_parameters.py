@@ -12,7 +12,7 @@ from attitude_node.compatibility import resolve
 from attitude_node.parameters import SPECS
 from tools.parameter_docs import page, yaml_text
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 
 
 def test_values_are_taken_as_people_type_them():

@@ -9,7 +9,7 @@ from attitude_node import kinematics
 from attitude_node.estimation.health.findings import KINDS
 
 CODES = [kind.template.code for kind in KINDS]
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

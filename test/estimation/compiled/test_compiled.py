@@ -106,3 +106,26 @@ def test_a_day_leaves_memory_flat_and_the_numbers_sound(parameters):
     assert sigmas[-1] == pytest.approx(sigmas[10], rel=0.3)
     assert memory[-1] - memory[10] < 200_000
     assert np.degrees(estimator.gyro_bias[2]) == pytest.approx(0.786, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    "breakage",
+    ["del numba.extending.lower_getattr_generic", "numba.core.cgutils.gep_inbounds = None"],
+    ids=["on import", "while compiling"],
+)
+def test_a_numba_whose_internals_have_changed_costs_one_warning(breakage, tmp_path):
+    code = f"""
+import warnings, numba, numba.extending, numpy as np
+from attitude_node import estimate, estimation
+{breakage}
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    print(estimation.compile_now(), estimation.compile_now())
+    t = np.arange(200_001) / 1e4
+    print(round(estimate(t, np.tile([0, 0, 0.1], (len(t), 1)), mode="gyro").rpy[-1, 2], 6))
+print(*(item.message for item in caught), sep="\\n")
+"""
+    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    said = subprocess.check_output([sys.executable, "-c", code], env=env, text=True).splitlines()
+    assert said[:2] == ["False False", "2.0"]
+    assert ["plain Python" in line for line in said[2:]] == [True]

@@ -1,0 +1,29 @@
+"""`bench.fit` can move every fitted constant, and write it back."""
+
+from pathlib import Path
+
+import pytest
+from stories import waving
+
+from attitude_node import estimate
+from attitude_node.estimation.base import fitted
+from bench import constants
+
+
+def test_a_constant_that_is_tried_reaches_the_estimator_and_is_put_back():
+    hand = waving(5).with_errors()
+    before = estimate(hand.t, hand.gyro, hand.accel).quat[-1]
+    with constants.tried({"CONFINED.level_noise": 1e-3, "CONFINED.level_shake_noise": 1e-3}):
+        assert estimate(hand.t, hand.gyro, hand.accel).quat[-1] != pytest.approx(before)
+    assert (estimate(hand.t, hand.gyro, hand.accel).quat[-1] == before).all()
+
+
+def test_every_constant_is_rewritten_in_place():
+    source = Path(fitted.__file__).read_text()
+    wanted = {name: 1.7 * value for name, value in constants.current().items()}
+    written = {"__name__": fitted.__name__}
+    exec(text := constants.rewritten(source, wanted), written)
+    for name, value in wanted.items():
+        group, field = name.split(".")
+        assert getattr(written[group], field) == pytest.approx(value, rel=0.005)
+    assert len(text.splitlines()) == len(source.splitlines())

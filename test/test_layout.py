@@ -1,0 +1,76 @@
+"""The source keeps the shape that docs/contributing.md describes."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import attitude_node
+
+PACKAGE = Path(attitude_node.__file__).parent
+ESTIMATION = sorted((PACKAGE / "estimation").rglob("*.py"))
+# A part may import only itself and the parts before it. Those in one string are side by side.
+LAYERS = {
+    "offline": ["__init__ errors options batch", "text", "bags", "reading writing", "replaying"],
+    "estimation": [
+        "base",
+        "health strapdown",
+        "intake filter",
+        "calibration",
+        "motion aiding",
+        "pipeline",
+        "smoothing compiled track",
+        "readout",
+        "estimator",
+        "smoother",
+        "whole_recording",
+        "__init__",
+    ],
+}
+
+
+def imported(path):
+    names = []
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            names += [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+    return names
+
+
+@pytest.mark.parametrize("folder", LAYERS)
+def test_imports_point_one_way(folder):
+    depth = {part: i for i, parts in enumerate(LAYERS[folder]) for part in parts.split()}
+    for path in (PACKAGE / folder).rglob("*.py"):
+        own = path.relative_to(PACKAGE / folder).parts[0].removesuffix(".py")
+        inside = [name for name in imported(path) if name.startswith(f"attitude_node.{folder}.")]
+        parts = {name.split(".")[2] for name in inside} - {own}
+        assert [part for part in parts if depth[part] >= depth[own]] == [], path
+
+
+def test_only_the_list_of_models_names_one():
+    shared = "attitude_node.estimation.motion.model."
+    naming = [
+        path.relative_to(PACKAGE).as_posix()
+        for path in ESTIMATION
+        for name in imported(path)
+        if ".estimation.motion." in name and not name.startswith(shared) and "MODELS" not in name
+    ]
+    assert set(naming) == {"estimation/motion/__init__.py"}
+
+
+def test_every_constant_is_explained():
+    bare = []
+    for path in ESTIMATION:
+        text = path.read_text()
+        lines = text.splitlines()
+        for node in ast.parse(text).body:
+            if not isinstance(node, ast.Assign) or isinstance(node.targets[0], ast.Tuple):
+                continue
+            numbers = [n for n in ast.walk(node.value) if isinstance(n, ast.Constant)]
+            paragraph = "\n".join(lines[: node.lineno]).rpartition("\n\n")[2].lstrip()
+            explained = "#" in lines[node.end_lineno - 1] or paragraph.startswith("#")
+            if any(type(n.value) in (int, float) for n in numbers) and not explained:
+                bare.append(f"{path.stem}.{node.targets[0].id}")
+    assert [name for name in bare if not name.startswith("fitted.")] == []
