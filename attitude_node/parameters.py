@@ -1,14 +1,32 @@
 """Every parameter, once: the node, the library and the command line all read this."""
 
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import numpy as np
 
-from attitude_node.schema import ParameterError, Spec, choice, flag, frame, number, numbers
+from attitude_node.schema import ParameterError, Spec, choice, flag, frame, number, numbers, path
 
 __all__ = ["SPECS", "ParameterError", "Parameters", "Spec"]
 
 Numbers = tuple[float, ...]
+
+_IDENTITY = (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
+_FIELD_UNIT = "the field's own unit"
+
+# The parameters of a calibration, beside the gyro's bias, and the name of each one's sigma.
+SIGMA_OF = {
+    "accel_bias_m_s2": "accel_bias_sigma_m_s2",
+    "accel_matrix": "accel_matrix_sigma",
+    "gyro_matrix": "gyro_matrix_sigma",
+    "mag_hard_iron": "mag_hard_iron_sigma",
+    "mag_soft_iron": "mag_soft_iron_sigma",
+}
+
+
+def _sigmas(name: str, count: int, limit: float, unit: str) -> Any:
+    description = f"One sigma of each number of {name}, as a calibration gives it."
+    return numbers(None, count, limit, unit, description, signed=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +69,25 @@ class Parameters:
         0.01, 0.0001, 10, "deg/sqrt(s)", "The gyro's noise density. More trusts gravity sooner."
     )
 
+    self_calibration: bool = flag(
+        True, "Learn the errors of the sensors while running. false: the gyro's bias alone."
+    )
+    calibration_file: str | None = path(
+        "A file from which the calibration starts, and which the node keeps current."
+    )
+    accel_bias_m_s2: Numbers = numbers(
+        (0.0, 0.0, 0.0), 3, 1000, "m/s^2", "A known offset, taken off every acceleration."
+    )
+    accel_matrix: Numbers = numbers(
+        _IDENTITY, 9, 1000, "", "A row-major matrix applied to the acceleration after the offset."
+    )
+    gyro_matrix: Numbers = numbers(
+        _IDENTITY, 9, 1000, "", "A row-major matrix applied to the angular velocity after the bias."
+    )
+    accel_bias_sigma_m_s2: Numbers | None = _sigmas("accel_bias_m_s2", 3, 1000, "m/s^2")
+    accel_matrix_sigma: Numbers | None = _sigmas("accel_matrix", 9, 1000, "")
+    gyro_matrix_sigma: Numbers | None = _sigmas("gyro_matrix", 9, 1000, "")
+
     constant_dt: float = number(
         0.0, 0, 1, "s", "A fixed step between samples, used in place of the stamps. 0: use stamps."
     )
@@ -66,15 +103,13 @@ class Parameters:
         0.0, -180, 180, "deg", "The angle from true north to magnetic north, east positive."
     )
     mag_hard_iron: Numbers = numbers(
-        (0.0, 0.0, 0.0), 3, 1e9, "the field's own unit", "An offset taken off every field reading."
+        (0.0, 0.0, 0.0), 3, 1e9, _FIELD_UNIT, "An offset taken off every field reading."
     )
     mag_soft_iron: Numbers = numbers(
-        (1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0),
-        9,
-        1e9,
-        "",
-        "A row-major matrix applied to the field after the offset.",
+        _IDENTITY, 9, 1e9, "", "A row-major matrix applied to the field after the offset."
     )
+    mag_hard_iron_sigma: Numbers | None = _sigmas("mag_hard_iron", 3, 1e9, _FIELD_UNIT)
+    mag_soft_iron_sigma: Numbers | None = _sigmas("mag_soft_iron", 9, 1e9, "")
 
     world_frame: str = choice(("enu", "ned", "nwu"), "The axes of the world.")
     yaw_offset_deg: float = number(0.0, -360, 360, "deg", "Added to the published yaw.")
@@ -96,7 +131,10 @@ class Parameters:
     )
 
     remove_gravity_vector: bool = flag(
-        False, "Take gravity out of the acceleration in imu/data.", live=True
+        False, "Put the calibrated acceleration, less gravity, in imu/data.", live=True
+    )
+    publish_corrected: bool = flag(
+        False, "Put the calibrated angular velocity and acceleration in imu/data.", live=True
     )
     remove_gyro_bias: bool = flag(
         False, "Take the bias out of the angular velocity in imu/data.", live=True
@@ -123,11 +161,12 @@ class Parameters:
                 f"gimbal_warn_deg = {self.gimbal_warn_deg:g} is not allowed: it must be from 5 to "
                 f"gimbal_error_deg = {self.gimbal_error_deg:g} (deg)"
             )
-        if np.linalg.matrix_rank(np.reshape(self.mag_soft_iron, (3, 3))) < 3:
-            raise ParameterError(
-                f"mag_soft_iron = {list(self.mag_soft_iron)} is not allowed: it must be an "
-                "invertible 3 x 3 matrix, row by row"
-            )
+        for name in ("accel_matrix", "gyro_matrix", "mag_soft_iron"):
+            if np.linalg.matrix_rank(np.reshape(getattr(self, name), (3, 3))) < 3:
+                raise ParameterError(
+                    f"{name} = {list(getattr(self, name))} is not allowed: it must be an "
+                    "invertible 3 x 3 matrix, row by row"
+                )
 
 
 SPECS: dict[str, Spec] = {

@@ -1,6 +1,7 @@
 """The kinds of value that a parameter can take, and how each is checked."""
 
 import math
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from numbers import Real
@@ -65,19 +66,25 @@ def number(
 
 
 def numbers(
-    default: tuple[float, ...] | None, count: int, limit: float, unit: str, description: str
+    default: tuple[float, ...] | None,
+    count: int,
+    limit: float,
+    unit: str,
+    description: str,
+    signed: bool = True,
 ) -> Any:
-    """Declare a list of `count` numbers within `+-limit`."""
+    """Declare a list of `count` numbers up to `limit` in size."""
+    low = -limit if signed else 0
 
     def convert(value: Iterable[Any]) -> tuple[float, ...]:
         if isinstance(value, str | bytes | dict | set):
             raise TypeError
-        result = tuple(_within(item, -limit, limit) for item in value)
+        result = tuple(_within(item, low, limit) for item in value)
         if len(result) != count:
             raise ValueError
         return result
 
-    allowed = f"{count} numbers from {-limit:g} to {limit:g}"
+    allowed = f"{count} numbers from {low:g} to {limit:g}"
     return _declare(Spec(default, description, unit, allowed, convert))
 
 
@@ -109,3 +116,15 @@ def frame(default: str | None, description: str) -> Any:
         return name
 
     return _declare(Spec(default, description, "", "a frame name", convert))
+
+
+def path(description: str) -> Any:
+    """Declare the name of a file, unset by default."""
+
+    def convert(value: Any) -> str:
+        name = os.fspath(value)
+        if not str.strip(name) or "\0" in name:
+            raise ValueError
+        return str(name)
+
+    return _declare(Spec(None, description, "", "the name of a file", convert))

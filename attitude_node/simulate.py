@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +12,7 @@ from attitude_node.kinematics.quaternion import conjugate, multiply, rotate
 
 Array = NDArray[np.float64]
 OfTime = Callable[[Array], Any]  # times in s to a tuple of columns; a constant column may be scalar
+Recorded = TypeVar("Recorded")
 
 GRAVITY = 9.80665
 FIELD_ENU_T = (0.0, 20e-6, -44e-6)
@@ -45,6 +47,36 @@ class Motion:
             accel=self.accel + np.asarray(accel_bias) + accel_noise_density * root_rate * noise[1],
             mag=self.mag + 0.4e-6 * noise[2],
         )
+
+
+@dataclass(frozen=True)
+class LowCostImu:
+    """The errors of a low-cost MEMS part as it is sold: `reading = matrix true + offset`."""
+
+    gyro_matrix: Array
+    gyro_offset: Array
+    accel_matrix: Array
+    accel_offset: Array
+
+    @classmethod
+    def drawn(cls, seed: int = 0) -> "LowCostImu":
+        """Return a part whose errors are drawn evenly from the data sheets' tolerances."""
+        even = partial(np.random.default_rng(seed).uniform, -1.0, 1.0)
+        tolerances = 0.01 + 0.02 * np.eye(3)
+        upper = np.triu(tolerances * even((3, 3)))
+        return cls(
+            np.eye(3) + tolerances * even((3, 3)),
+            np.radians(2.0) * even(3),
+            np.eye(3) + upper + np.triu(upper, 1).T,
+            np.array([0.5, 0.5, 0.8]) * even(3),
+        )
+
+    def measure(self, motion: Recorded) -> Recorded:
+        """Return a motion, or any dataclass with its `gyro` and `accel`, as this part reads it."""
+        seen: Any = motion
+        gyro = seen.gyro @ self.gyro_matrix.T + self.gyro_offset
+        accel = seen.accel @ self.accel_matrix.T + self.accel_offset
+        return cast(Recorded, replace(seen, gyro=gyro, accel=accel))
 
 
 def times(duration_s: float, rate_hz: float) -> Array:

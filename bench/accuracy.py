@@ -37,9 +37,9 @@ def ours(trial: Trial, **parameters: Any) -> dict[str, float]:
     return trial.scores(track.quat, track.covariance)
 
 
-def run_vqf(trial: Trial) -> dict[str, float]:
-    """Score VQF at its defaults."""
-    peer = vqf.VQF(float(np.median(np.diff(trial.t))))
+def run_vqf(trial: Trial, **settings: float) -> dict[str, float]:
+    """Score VQF, at its defaults but for `settings`."""
+    peer = vqf.VQF(float(np.median(np.diff(trial.t))), **settings)
     inputs = [
         np.ascontiguousarray(a) for a in (trial.gyro, trial.accel, trial.mag) if a is not None
     ]
@@ -74,6 +74,12 @@ def score_all(
 def means(scores: Scores, metric: str) -> dict[str, float]:
     """Return a metric's mean for each source."""
     return by_source((name, values[metric]) for name, values in scores.items())
+
+
+def best_vqf(trials: list[Trial]) -> dict[str, float]:
+    """Return VQF's inclination error for each source, at the better of two limits on the bias."""
+    both = [means(score_all(trials, run_vqf, biasClip=clip), "incl_rmse") for clip in (2.0, 10.0)]
+    return {source: min(row[source] for row in both) for source in both[0]}
 
 
 def table(title: str, columns: Sequence[str], rows: dict[str, dict[str, float]]) -> None:

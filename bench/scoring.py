@@ -65,6 +65,13 @@ def load_trials(folder: Path) -> list[Trial]:
     return trials
 
 
+def low_cost(trials: Iterable[Trial], draw: int) -> list[Trial]:
+    """Return the trials, each as another low-cost part would have measured it."""
+    return [
+        simulate.LowCostImu.drawn(1000 * draw + i).measure(trial) for i, trial in enumerate(trials)
+    ]
+
+
 def by_source(scores: Iterable[tuple[str, float]]) -> dict[str, float]:
     """Return the mean for each source of (trial name, score) pairs."""
     groups = defaultdict(list)

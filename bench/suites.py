@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from bench.accuracy import means, ours, run_vqf, score_all
-from bench.scoring import SOURCES, Trial, best_peer, flights, load_trials, peer_scores
+from bench.accuracy import best_vqf, means, ours, run_vqf, score_all
+from bench.scoring import SOURCES, Trial, best_peer, flights, load_trials, low_cost, peer_scores
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,18 @@ def suites(folder: Path) -> list[Suite]:
     best_with_mag = best_peer(peer_scores(folder, "total_rmse", "_9D"))
     cars = [replace(t, gyro=t.gyro + np.radians(0.5)) for t in blind if t.source == "kitti"]
     flown = flights()
+    cheap = [replace(t, name=f"{t.name} {n}") for n in (1, 2) for t in low_cost(blind, n)]
+    cheap_cars = [trial for trial in cheap if trial.source == "kitti"]
     return [
         Suite("tilt", blind, best),
+        Suite("tilt, low-cost", cheap, best_vqf(cheap)),
+        Suite(
+            "tilt of wheeled, low-cost",
+            cheap_cars,
+            best_vqf(cheap_cars),
+            0.1,
+            parameters={"motion": "wheeled"},
+        ),
         Suite("tilt of wheeled", cars, best, 0.2, parameters={"motion": "wheeled"}),
         Suite("tilt in flight", flown, means(score_all(flown, run_vqf), "incl_rmse"), 0.2),
         Suite("magnetometer", with_mag, best_with_mag, 0.5, "total_rmse"),

@@ -40,6 +40,33 @@
     # (deg/sqrt(s)).
     gyro_noise_deg_sqrt_s: 0.01
 
+    # Learn the errors of the sensors while running. false: the gyro's bias alone. True or false.
+    self_calibration: true
+
+    # A file from which the calibration starts, and which the node keeps current. The name of a
+    # file.
+    # calibration_file: ~/.ros/imu_calibration.yaml
+
+    # A known offset, taken off every acceleration. 3 numbers from -1000 to 1000 (m/s^2).
+    accel_bias_m_s2: [0.0, 0.0, 0.0]
+
+    # A row-major matrix applied to the acceleration after the offset. 9 numbers from -1000 to 1000.
+    accel_matrix: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+
+    # A row-major matrix applied to the angular velocity after the bias. 9 numbers from -1000 to
+    # 1000.
+    gyro_matrix: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+
+    # One sigma of each number of accel_bias_m_s2, as a calibration gives it. 3 numbers from 0 to
+    # 1000 (m/s^2).
+    # accel_bias_sigma_m_s2: [0.02, 0.02, 0.02]
+
+    # One sigma of each number of accel_matrix, as a calibration gives it. 9 numbers from 0 to 1000.
+    # accel_matrix_sigma: [0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002]
+
+    # One sigma of each number of gyro_matrix, as a calibration gives it. 9 numbers from 0 to 1000.
+    # gyro_matrix_sigma: [0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002]
+
     # A fixed step between samples, used in place of the stamps. 0: use stamps. A number from 0 to 1
     # (s).
     constant_dt: 0.0
@@ -64,6 +91,14 @@
 
     # A row-major matrix applied to the field after the offset. 9 numbers from -1e+09 to 1e+09.
     mag_soft_iron: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
+
+    # One sigma of each number of mag_hard_iron, as a calibration gives it. 3 numbers from 0 to
+    # 1e+09 (the field's own unit).
+    # mag_hard_iron_sigma: [0.0001, 0.0001, 0.0001]
+
+    # One sigma of each number of mag_soft_iron, as a calibration gives it. 9 numbers from 0 to
+    # 1e+09.
+    # mag_soft_iron_sigma: [0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01]
 
     # The axes of the world. One of enu, ned, nwu.
     world_frame: enu
@@ -92,8 +127,11 @@
     # The body pitch at which the lock status is ERROR. A number from 5 to 90 (deg); live.
     gimbal_error_deg: 88.0
 
-    # Take gravity out of the acceleration in imu/data. True or false; live.
+    # Put the calibrated acceleration, less gravity, in imu/data. True or false; live.
     remove_gravity_vector: false
+
+    # Put the calibrated angular velocity and acceleration in imu/data. True or false; live.
+    publish_corrected: false
 
     # Take the bias out of the angular velocity in imu/data. True or false; live.
     remove_gyro_bias: false

@@ -10,6 +10,12 @@ _EXAMPLES = {
     "initial_rpy_deg": (0.0, 0.0, 0.0),
     "gyro_range_deg_s": 2000.0,
     "accel_range_g": 16.0,
+    "calibration_file": "~/.ros/imu_calibration.yaml",
+    "accel_bias_sigma_m_s2": (0.02,) * 3,
+    "accel_matrix_sigma": (0.002,) * 9,
+    "gyro_matrix_sigma": (0.002,) * 9,
+    "mag_hard_iron_sigma": (0.0001,) * 3,
+    "mag_soft_iron_sigma": (0.01,) * 9,
     "base_frame": "base_link",
 }
 

@@ -11,6 +11,7 @@ from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, lock_status
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import StaticTree, Transform
+from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT, Samples
 from attitude_node.estimation.smoother import Smoother
 from attitude_node.estimation.track import Track
@@ -22,6 +23,7 @@ __all__ = [
     "NO_STAMP",
     "Estimator",
     "Finding",
+    "RefusedError",
     "Samples",
     "Smoother",
     "StaticTree",

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from attitude_node.estimation.health.status import Status, lock_status
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
-from attitude_node.estimation.pipeline import diagnostics, each_row
+from attitude_node.estimation.pipeline import commands, diagnostics, each_row
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.output import shift_yaw
 from attitude_node.estimation.pipeline.snapshot import Snapshot, take_snapshot
@@ -119,13 +119,13 @@ class Estimator(Readout):
         """
         state, count = self._state, len(samples)
         columns = samples.columns(state.magnetometer.in_use)
-        results = np.empty((count, each_row.WIDTH))
+        results = each_row.new_results(state, count)
         arrivals = columns[0] if samples.arrival_ns is None else samples.arrival_ns
         row = 0
         while row < count and not self.accepts_frame(samples.frame_id, int(arrivals[row])):
             if len(columns[3]) and columns[4][row] != NO_STAMP:
                 self.push_mag(int(columns[4][row]), *_three(columns[3][row]))
-            each_row.write_row(state, results, row, False)
+            each_row.write_row(state, results[0], row, False)
             row += 1
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
@@ -137,7 +137,10 @@ class Estimator(Readout):
             row = each_row.run_rows(state, columns, results, row, True)
             if each_row.milestones(state) != before:
                 on_block(take_snapshot(state, row - 1))
-        return Track(columns[0], results, self.parameters, state.scene.q_body_sensor)
+        rows, log = results[0], results[1][: state.run.logged].copy()
+        given = replace(state.readings.gyro_calibration), replace(state.readings.accel_calibration)
+        mount = state.scene.q_body_sensor
+        return Track(columns[0], rows, self.parameters, mount, log, given, self.calibration)
 
     def reset(self) -> None:
         """Begin a new run at the next sample, forgetting the attitude and what was learned."""
@@ -147,6 +150,14 @@ class Estimator(Readout):
         """Make the body's present heading yaw 0."""
         if not self._state.clock.new_run:
             shift_yaw(self._state, self.rpy[2] * (1.0 if self._state.output.z_down else -1.0))
+
+    def level(self) -> str:
+        """Take the body as standing on level ground; say what changed, or raise `RefusedError`."""
+        return commands.level(self._state)
+
+    def zero_gyro(self) -> str:
+        """Take the body as still; say what changed, or raise `RefusedError`."""
+        return commands.zero_gyro(self._state)
 
     def reconfigure(self, parameters: Parameters) -> None:
         """Take new values of the live parameters; refuse a change of any other."""
@@ -174,7 +185,12 @@ class Estimator(Readout):
         lock.values["last_peak_deg"] = (
             f"{math.degrees(math.asin(min(self._state.gimbal.peak_sine, 1.0))):.2f}"
         )
-        return [lock, *diagnostics.part_statuses(self._state, [*extra, *self.findings(True)])]
+        return [
+            lock,
+            *diagnostics.part_statuses(
+                self._state, self.parameters, [*extra, *self.findings(True)]
+            ),
+        ]
 
     def summary(self) -> dict[str, Any]:
         """Return the figures of everything taken so far."""

@@ -1,7 +1,12 @@
 """What an estimator says after a sample. All are tuples of floats in SI units."""
 
+from typing import Any
+
+from attitude_node.estimation.base.matrix import times
+from attitude_node.estimation.calibration.imu_errors import corrected_force
 from attitude_node.estimation.health.gimbal import OK
 from attitude_node.estimation.intake.frames import Frames, Transform
+from attitude_node.estimation.pipeline.calibration import calibration, shown
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.track import LEAST_COS_PITCH, without_gravity
 from attitude_node.kinematics.euler import rpy_from_quaternion, rpy_rates_from_body_rates
@@ -12,7 +17,7 @@ from attitude_node.kinematics.quaternion import (
     multiply,
     rotate,
 )
-from attitude_node.kinematics.vector import Vector, add
+from attitude_node.kinematics.vector import ZERO, Vector, add
 from attitude_node.parameters import Parameters
 
 
@@ -50,8 +55,7 @@ class Readout:
     @property
     def rpy_rates(self) -> Vector:
         """The rates of `rpy` (4.5), bounded near the lock."""
-        state = self._state
-        rate, mount = add(state.readings.rate, state.output.bias, -1.0), state.scene.q_body_sensor
+        rate, mount = self._corrected_rate(), self._state.scene.q_body_sensor
         rate_body = rate if mount[0] == 1.0 else rotate(mount, rate)
         return rpy_rates_from_body_rates(self.rpy, rate_body, LEAST_COS_PITCH)
 
@@ -74,17 +78,37 @@ class Readout:
 
     @property
     def angular_velocity(self) -> Vector:
-        """The sample's angular velocity, less the bias with `remove_gyro_bias`."""
-        rate, bias = self._state.readings.rate, self._state.output.bias
-        return add(rate, bias, -1.0) if self.parameters.remove_gyro_bias else rate
+        """The sample's angular velocity as in `imu/data`."""
+        state, wanted = self._state, self.parameters
+        if wanted.publish_corrected:
+            return self._corrected_rate()
+        rate = state.readings.raw_rate
+        return add(rate, state.output.bias, -1.0) if wanted.remove_gyro_bias else rate
+
+    def _corrected_rate(self) -> Vector:
+        state = self._state
+        return times(state.carried.gain, add(state.readings.rate, state.output.rate_bias, -1.0))
 
     @property
     def linear_acceleration(self) -> Vector:
-        """The sample's acceleration, less gravity with `remove_gravity_vector`; zero if none."""
-        force = self._state.readings.force
-        if self.parameters.remove_gravity_vector:
-            return without_gravity(force, self.quat, self.parameters.world_frame)
+        """The sample's acceleration as in `imu/data`; zero if there was none."""
+        state, wanted = self._state, self.parameters
+        force = state.readings.raw_force
+        if (wanted.publish_corrected or wanted.remove_gravity_vector) and force != ZERO:
+            force = corrected_force(state.bank.errors.tolist(), state.readings.force)
+            if wanted.remove_gravity_vector:
+                return without_gravity(force, self.quat, wanted.world_frame)
         return force
+
+    @property
+    def calibration(self) -> dict[str, Any]:
+        """The parameters, with their sigmas, that start another run where this one is."""
+        return calibration(self._state, self.parameters)
+
+    @property
+    def calibration_shown(self) -> dict[str, list[float]]:
+        """For each number that is learned, how far this run's motion has shown it: 0 to 1."""
+        return shown(self._state)
 
     @property
     def gyro_scale(self) -> float:

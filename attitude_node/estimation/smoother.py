@@ -55,6 +55,6 @@ class Smoother:
         while self._waiting and self._waiting[0][0] + len(self._waiting[0][1]) <= known_rows:
             first, track = self._waiting.popleft()
             if self._knots.last and len(track):
-                self._knots.apply(first, track._rows, track._gimbal())
+                track._error_log = self._knots.apply(first, track._rows, track._gimbal())
             tracks.append(track)
         return tracks

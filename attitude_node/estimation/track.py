@@ -3,14 +3,17 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import Array, times
 from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.calibration.imu_errors import corrected_force, gyro_matrix
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.gimbal import Gimbal
+from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.intake.samples import Stamps
 from attitude_node.estimation.pipeline import each_row
 from attitude_node.kinematics.euler import rpy_from_quaternions, rpy_rates_from_body_rate_rows
@@ -29,11 +32,8 @@ LEAST_COS_PITCH = math.cos(math.radians(89.0))  # bounds the Euler rates at 57 t
 
 
 def without_gravity(force: VectorLike, quat: QuaternionLike, world_frame: str) -> Vector:
-    """Return a specific force less gravity's part. A missing one, all zero, stays so."""
-    present = (force[0] != 0.0) | (force[1] != 0.0) | (force[2] != 0.0)
-    return add(
-        force, rotation_rows(quat)[2], present * (GRAVITY if world_frame == "ned" else -GRAVITY)
-    )
+    """Return a specific force less gravity's part."""
+    return add(force, rotation_rows(quat)[2], GRAVITY if world_frame == "ned" else -GRAVITY)
 
 
 @dataclass(eq=False, repr=False)
@@ -45,6 +45,10 @@ class Track:
     _rows: Array
     _parameters: Parameters
     _q_body_sensor: Quaternion
+    _error_log: Array
+    _given: tuple[Calibration, Calibration]  # the gyro's and the accelerometer's
+    calibration: dict[str, Any]
+    """The parameters, with their sigmas, that start another run where this one ended."""
     findings: list[Finding] = field(default_factory=list)
     """From `estimate`: what was wrong with the input."""
 
@@ -115,7 +119,7 @@ class Track:
     @cached_property
     def rpy_rates(self) -> Array:
         """N x 3, rad/s, bounded near the lock."""
-        rates = rotate(self._q_body_sensor, (self._rows[:, each_row.RATE] - self.gyro_bias).T)
+        rates = rotate(self._q_body_sensor, self._corrected_rates().T)
         return rpy_rates_from_body_rate_rows(self.rpy, np.column_stack(rates), LEAST_COS_PITCH)
 
     @cached_property
@@ -132,12 +136,26 @@ class Track:
     def angular_velocity(self) -> Array:
         """N x 3, rad/s, as published in `imu/data`."""
         rates = self._rows[:, each_row.RATE]
+        if self._parameters.publish_corrected:
+            return self._corrected_rates()
         return rates - self.gyro_bias if self._parameters.remove_gyro_bias else rates
 
     @cached_property
     def linear_acceleration(self) -> Array:
         """N x 3, m/s^2, as published in `imu/data`. Zero where the input had none."""
-        force = self._rows[:, each_row.FORCE]
-        if not self._parameters.remove_gravity_vector:
-            return force
-        return np.column_stack(without_gravity(force.T, self.quat.T, self._parameters.world_frame))
+        raw, wanted = self._rows[:, each_row.FORCE], self._parameters
+        if not (wanted.publish_corrected or wanted.remove_gravity_vector):
+            return raw
+        force = corrected_force(self._errors(), calibrated(self._given[1], raw.T))
+        if wanted.remove_gravity_vector:
+            force = without_gravity(force, self.quat.T, wanted.world_frame)
+        return np.where(raw.any(axis=1, keepdims=True), np.column_stack(force), 0.0)
+
+    def _corrected_rates(self) -> Array:
+        rates = calibrated(self._given[0], (self._rows[:, each_row.RATE] - self.gyro_bias).T)
+        return np.column_stack(times(gyro_matrix(self._errors()), rates))
+
+    def _errors(self) -> Array:
+        """Return the sensor's learned errors, with a column for each row."""
+        log = self._error_log
+        return np.repeat(log[:, 1:].T, np.diff(log[:, 0], append=len(self)).astype(int), axis=1)

@@ -6,23 +6,23 @@ The noise follows how much the body has lately been shaken: firm on a table, and
 from dataclasses import dataclass
 
 from attitude_node.estimation.aiding.source import Source
-from attitude_node.estimation.base.matrix import put
+from attitude_node.estimation.base.matrix import copy, quadratic
 from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.filter.hypothesis import ACCEL_BIAS, TILT, Hypothesis, tilt_variance
+from attitude_node.estimation.filter.hypothesis import BIAS, SENSOR, TILT, Hypothesis
 from attitude_node.estimation.filter.kalman import observe
+from attitude_node.estimation.filter.propagation import ACCELERATION
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import scale
 
 _UNNOTICED_PUSH = 0.1  # m/s^2: within an accelerometer's own errors
 
 
 @dataclass(slots=True, kw_only=True)
 class Level(Source):
-    """Observes the horizontal acceleration as zero. It rejects a block that holds no gravity."""
+    """Observes the acceleration as zero. It rejects a block that holds no gravity."""
 
     name = "level"
-    most_rows = 2
+    most_rows = 3
 
     @kernel
     def review(self, scene: Scene) -> None:
@@ -31,14 +31,27 @@ class Level(Source):
 
     @kernel
     def observe_tilt(self, scene: Scene, guess: Hypothesis) -> None:
-        kalman, h, (x, y, _) = guess.kalman, scene.block.duration_s, guess.acceleration
-        noise = guess.fit.level_noise + guess.fit.level_shake_noise * guess.shake
-        if scene.resting:
-            # A steady push looks like rest too, so only what a tilt error could cause is one.
-            plausible = _UNNOTICED_PUSH**2 + (3.0 * GRAVITY) ** 2 * tilt_variance(guess)
-            if x * x + y * y < plausible:
-                noise = guess.sensor.resting_level_noise
-        for i in range(2):
-            row = observe(kalman, self.number, -guess.acceleration[i], noise / h)
-            kalman.jacobian[row, TILT + 1 - i] = -GRAVITY if i else GRAVITY
-            put(kalman.jacobian, row, ACCEL_BIAS, scale(guess.axes[i], -1.0 / h))
+        kalman, h, first, end = (
+            guess.kalman,
+            scene.block.duration_s,
+            guess.kalman.rows,
+            guess.own_at,
+        )
+        for i in range(3):
+            observe(kalman, self.number, -guess.acceleration[i], 1.0)
+        kalman.jacobian[first, TILT + 1], kalman.jacobian[first + 1, TILT] = GRAVITY, -GRAVITY
+        copy(
+            kalman.jacobian[first : first + 3, SENSOR:end],
+            guess.slope[ACCELERATION:, 3 : end - BIAS],
+        )
+        variance = quadratic(kalman.jacobian[first], kalman.covariance)
+        variance += quadratic(kalman.jacobian[first + 1], kalman.covariance)
+        guess.level_variance = variance / GRAVITY**2
+
+        level = guess.fit.level_noise + guess.fit.level_shake_noise * guess.shake
+        rise, (x, y, _) = guess.sensor.rise_factor * level, guess.acceleration
+        # A steady push looks like rest too, so only what an error of the filter could cause is one.
+        if scene.resting and x * x + y * y < _UNNOTICED_PUSH**2 + 3.0**2 * variance:
+            level = rise = guess.sensor.resting_level_noise
+        kalman.noise[first] = kalman.noise[first + 1] = level / h
+        kalman.noise[first + 2] = rise / h

@@ -1,7 +1,7 @@
 """What every source of correction is."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from attitude_node.estimation.filter.heading import Heading
 from attitude_node.estimation.filter.hypothesis import Hypothesis
@@ -47,6 +47,14 @@ class Source(Observer):
 
     def values(self, events: Events, heading: Heading) -> dict[str, str]:
         """Return what its status shows beside its report."""
+        return {}
+
+    def calibration(self, given: Parameters) -> dict[str, Any]:
+        """Return what it has learned of its sensor, as parameters."""
+        return {}
+
+    def shown(self) -> dict[str, Any]:
+        """Return how far this run has shown each of those numbers, from 0 to 1."""
         return {}
 
 

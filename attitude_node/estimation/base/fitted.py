@@ -21,7 +21,6 @@ class MotionFit(NamedTuple):
     bias_walk: float  # rad/s/sqrt(s)
     bias_turn_walk: float  # the same, per rad/s of turning
     bias_doubt: float  # by how much the filter understates the variance of its bias
-    accel_bias_sigma: float  # m/s^2
     misfit_start: float  # (m/s)^2
     misfit_memory_s: float
     misfit_cost: float  # per (m/s)^2
@@ -41,7 +40,6 @@ CONFINED = MotionFit(
     bias_walk=0.0005 * DEGREE,
     bias_turn_walk=0.0067 * DEGREE,
     bias_doubt=1.0,
-    accel_bias_sigma=0.037,
     misfit_start=0.4,
     misfit_memory_s=17.0,
     misfit_cost=0.68,
@@ -60,7 +58,6 @@ TRAVELLING = MotionFit(
     bias_walk=0.001 * DEGREE,
     bias_turn_walk=0.001 * DEGREE,
     bias_doubt=7.5,
-    accel_bias_sigma=0.037,
     misfit_start=10.0,
     misfit_memory_s=30.0,
     misfit_cost=0.027,
@@ -79,7 +76,6 @@ WHEELED = MotionFit(
     bias_walk=0.001 * DEGREE,
     bias_turn_walk=0.0005 * DEGREE,
     bias_doubt=1.0,
-    accel_bias_sigma=0.02,
     misfit_start=0.05,
     misfit_memory_s=4.0,
     misfit_cost=100.0,
@@ -140,6 +136,7 @@ class SensorFit(NamedTuple):
     accel_bias_walk: float  # m/s^2/sqrt(s)
     shake_memory_s: float
     resting_level_noise: float  # (m/s^2)^2 s
+    rise_factor: float  # on the noise of the vertical acceleration as zero, in motion
 
 
 SENSOR = SensorFit(
@@ -148,6 +145,32 @@ SENSOR = SensorFit(
     accel_bias_walk=0.0005,
     shake_memory_s=3.0,
     resting_level_noise=0.002,
+    rise_factor=1.0,
+)
+
+
+class GradeFit(NamedTuple):
+    """How a sensor's grade is inferred. A grade is its errors' variance, over a low-cost part's."""
+
+    first_accel: float  # before any evidence
+    first_gyro: float
+    remembered: float  # the same, beyond the sigmas of a given calibration
+    trusted: float  # the grade without `self_calibration`
+    best: float  # the lowest
+    stubbornness: float  # how many well-seen errors the first grade counts as
+    kinship: float  # how far one sensor's errors count towards the other's grade
+    caution: float  # a factor on the likeliest grade
+
+
+GRADE = GradeFit(
+    first_accel=0.4,
+    first_gyro=0.4,
+    remembered=0.003,
+    trusted=0.011,
+    best=0.005,
+    stubbornness=0.3,
+    kinship=0.2,
+    caution=1.0,
 )
 
 
@@ -156,7 +179,8 @@ class BankFit(NamedTuple):
 
     bias_cost: float
     ordinary_bias: float  # rad/s
-    accel_bias_cost: float  # per (m/s^2)^2
+    accel_error_cost: float  # per squared sigma of the prior
+    gyro_error_cost: float
     cost_memory_s: float
     significance: float  # the multiple of its variance at which a vertical bias half counts
     least_significant_bias: float  # rad/s
@@ -165,7 +189,8 @@ class BankFit(NamedTuple):
 BANK = BankFit(
     bias_cost=1.7,
     ordinary_bias=2.4 * DEGREE,
-    accel_bias_cost=250.0,
+    accel_error_cost=0.34,
+    gyro_error_cost=0.1,
     cost_memory_s=0.5,
     significance=8.0,
     least_significant_bias=0.012 * DEGREE,

@@ -15,6 +15,8 @@ from attitude_node.kinematics.vector import Vector
 Array = NDArray[np.float64]
 Rows = tuple[Vector, Vector, Vector]  # a 3 x 3 matrix
 
+IDENTITY_ROWS: Rows = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
 
 def product(a: Array, b: Array, result: Array) -> None:
     """Write the matrix product `a b`."""
@@ -22,7 +24,7 @@ def product(a: Array, b: Array, result: Array) -> None:
 
 
 def solve(a: Array, b: Array, result: Array) -> None:
-    """Write the `x` of `a x = b`, for a positive-definite `a`, which may be overwritten."""
+    """Write the `x` of `a x = b`, for a definite `a`, which may be overwritten."""
     result[...] = np.linalg.solve(a, b)
 
 
@@ -39,9 +41,36 @@ def add_to_diagonal(matrix: Array, values: Array) -> None:
     diagonal += values
 
 
-def accumulate(total: Array, part: Array) -> None:
-    """Add one vector to another."""
-    total += part
+def accumulate(total: Array, part: Array, factor: float) -> None:
+    """Add `factor` times a vector to another."""
+    total += part if factor == 1.0 else factor * part
+
+
+def accumulate_squares(total: Array, part: Array, factor: float) -> None:
+    """Add `factor` times the squares of a vector's items to another."""
+    total += factor * part * part
+
+
+def accumulate_diagonal(total: Array, matrix: Array, factor: float) -> None:
+    """Add `factor` times a matrix's diagonal to a vector."""
+    total += factor * matrix.diagonal()
+
+
+def copy(target: Array, values: Array) -> None:
+    """Copy a matrix."""
+    target[...] = values
+
+
+def relax(covariance: Array, variances: Array, share: float) -> None:
+    """Move a covariance by `share` of the way to a diagonal one."""
+    covariance *= 1.0 - share
+    diagonal = np.einsum("ii->i", covariance)
+    diagonal += share * variances
+
+
+def quadratic(row: Array, matrix: Array) -> float:
+    """Return `row' matrix row`."""
+    return float(row.dot(matrix).dot(row))
 
 
 def write(target: Array, values: Sequence[float]) -> None:

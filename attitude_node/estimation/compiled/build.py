@@ -11,10 +11,9 @@ import numba
 from numba import types
 from numba.extending import overload, register_jitable
 
-from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.compiled import bridge
 from attitude_node.estimation.compiled.matrix_loops import OPTIONS
-from attitude_node.estimation.pipeline.each_row import run_rows
+from attitude_node.estimation.pipeline.each_row import Results, run_rows
 from attitude_node.estimation.pipeline.state import State, new_state
 from attitude_node.kernel import BROADCASTS, KERNELS
 from attitude_node.parameters import Parameters
@@ -62,10 +61,15 @@ def load() -> Callable[..., Any]:
     stamps, vectors = given(types.int64, 1), given(types.float64, 2)
     columns = (stamps, vectors, vectors, vectors, stamps, stamps, given(types.uint8, 1))
     state = map(numba.typeof, _flatten(_TEMPLATE))
-    signature = (*state, types.Tuple(columns), types.float64[:, ::1], types.int64)
+    signature = (
+        *state,
+        types.Tuple(columns),
+        types.UniTuple(types.float64[:, ::1], 2),
+        types.int64,
+    )
     return _dispatcher().compile(signature)  # type: ignore[no-any-return]
 
 
-def run(state: State, columns: tuple[Any, ...], results: Array, first: int) -> None:
+def run(state: State, columns: tuple[Any, ...], results: Results, first: int) -> None:
     """Do what `run_rows` does."""
     _restore(state, load()(*_flatten(state), columns, results, first))

@@ -6,8 +6,7 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-from attitude_node.estimation.base.matrix import Array
-from attitude_node.estimation.pipeline.each_row import run_rows
+from attitude_node.estimation.pipeline.each_row import Results, run_rows
 from attitude_node.estimation.pipeline.state import State
 
 # Each is the number of rows that plain Python takes in about the time of that one-off cost.
@@ -56,10 +55,10 @@ def compile_now() -> bool:
 
 
 def run_quickest(
-    state: State, columns: tuple[Any, ...], results: Array, first: int, total_rows: int
+    state: State, columns: tuple[Any, ...], results: Results, first: int, total_rows: int
 ) -> None:
     """Do what `run_rows` does, for a batch that is part of a job of `total_rows`."""
-    worth_it = len(results) - first >= _ROWS_WORTH_A_CALL and (
+    worth_it = len(columns[0]) - first >= _ROWS_WORTH_A_CALL and (
         _NUMBA.build is not None or total_rows >= _ROWS_WORTH_LOADING
     )
     if worth_it and (build := _NUMBA.load(total_rows >= _ROWS_WORTH_COMPILING)):

@@ -33,7 +33,7 @@ def _solve(a: Any, b: Any, result: Any) -> None:
     for i in range(size):
         for j in range(width):
             result[i, j] = b[i, j]
-    for i in range(size):  # a positive-definite matrix needs no pivoting
+    for i in range(size):  # a definite matrix needs no pivoting
         pivot, inverse = result[i], 1.0 / a[i, i]
         for j in range(size):
             a[i, j] *= inverse
@@ -63,9 +63,46 @@ def _add_to_diagonal(matrix: Any, values: Any) -> None:
 
 
 @_stands_for(numpy_forms.accumulate)
-def _accumulate(total: Any, part: Any) -> None:
+def _accumulate(total: Any, part: Any, factor: Any) -> None:
     for i in range(len(total)):
-        total[i] += part[i]
+        total[i] += factor * part[i]
+
+
+@_stands_for(numpy_forms.accumulate_squares)
+def _accumulate_squares(total: Any, part: Any, factor: Any) -> None:
+    for i in range(len(total)):
+        total[i] += factor * part[i] * part[i]
+
+
+@_stands_for(numpy_forms.accumulate_diagonal)
+def _accumulate_diagonal(total: Any, matrix: Any, factor: Any) -> None:
+    for i in range(len(total)):
+        total[i] += factor * matrix[i, i]
+
+
+@_stands_for(numpy_forms.copy)
+def _copy(target: Any, values: Any) -> None:
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] = values[i, j]
+
+
+@_stands_for(numpy_forms.relax)
+def _relax(covariance: Any, variances: Any, share: Any) -> None:
+    for i in range(len(variances)):
+        for j in range(len(variances)):
+            covariance[i, j] *= 1.0 - share
+        covariance[i, i] += share * variances[i]
+
+
+@_stands_for(numpy_forms.quadratic)
+def _quadratic(row: Any, matrix: Any) -> Any:
+    total = 0.0
+    for i in range(len(row)):
+        if row[i] != 0.0:
+            for j in range(len(row)):
+                total += row[i] * matrix[i, j] * row[j]
+    return total
 
 
 @_stands_for(numpy_forms.write)

@@ -3,11 +3,23 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.matrix import (
+    Array,
+    accumulate,
+    accumulate_diagonal,
+    accumulate_squares,
+    floats,
+)
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import heading_of, turn_covariance
 from attitude_node.estimation.filter.hypothesis import (
     BIAS,
+    ERRORS,
+    GYRO_MATRIX,
+    SENSOR,
     TILT,
     UNKNOWN_TILT_RAD,
     Hypothesis,
@@ -37,6 +49,11 @@ class Bank:
     rested: bool = False
     up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
+    level_variance: float = 0.0  # as in `Hypothesis`
+    error_prior: Array = field(default_factory=lambda: np.ones(ERRORS))  # variances
+    errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
+    error_squares: Array = field(default_factory=lambda: np.zeros(ERRORS))
+    error_variances: Array = field(default_factory=lambda: np.zeros(ERRORS))
 
 
 @kernel
@@ -58,7 +75,7 @@ def weigh(bank: Bank, duration_s: float) -> None:
             bias = add(guess.bias, bank.rested_bias, -1.0)
             cost = guess.fit.base_cost + guess.fit.misfit_cost * guess.misfit + guess.penalty
             cost += fit.bias_cost * math.log1p(dot(bias, bias) / fit.ordinary_bias**2)
-            cost += fit.accel_bias_cost * dot(guess.accel_bias, guess.accel_bias)
+            cost += _errors_cost(bank, guess)
             guess.cost += min(duration_s / fit.cost_memory_s, 1.0) * (cost - guess.cost)
             least = min(least, guess.cost)
     total = 0.0
@@ -71,6 +88,15 @@ def weigh(bank: Bank, duration_s: float) -> None:
 
 
 @kernel
+def _errors_cost(bank: Bank, guess: Hypothesis) -> float:
+    errors, prior, cost = floats(guess.errors), floats(bank.error_prior), 0.0
+    for i in range(guess.own_at - SENSOR):
+        price = bank.fit.accel_error_cost if i < GYRO_MATRIX else bank.fit.gyro_error_cost
+        cost += price * errors[i] * errors[i] / prior[i]
+    return cost
+
+
+@kernel
 def blend(bank: Bank) -> None:
     """Set the weighted vertical and bias, and a covariance that includes their disagreement."""
     up, bias = ZERO, ZERO
@@ -80,12 +106,13 @@ def blend(bank: Bank) -> None:
             bias = add(bias, add(guess.bias, bank.rested_bias, -1.0), guess.weight)
     bank.up = scale(up, 1.0 / max(norm(up), 1e-9))
     bank.bias = add(bank.rested_bias, bias, 1.0)
-    covariance = ZERO
+    covariance, bank.level_variance = ZERO, 0.0
     for guess in bank.hypotheses:
         if guess.in_use:
             x, y, _ = add(rotation_rows(guess.q_own_world)[2], bank.up, -1.0)
             covariance = add(covariance, (y * y, -x * y, x * x), guess.weight)
             covariance = add(covariance, _tilt_covariance(guess), guess.weight)
+            bank.level_variance += guess.weight * guess.level_variance
     bank.tilt_covariance = covariance
 
 
@@ -113,12 +140,17 @@ def bias_variance(bank: Bank, direction: Vector) -> float:
 
 
 @kernel
-def gain_turn(bank: Bank) -> float:
-    """Return the heading that the gyro's gain errors added in the last block, rad."""
-    turn_rad = 0.0
+def blend_errors(bank: Bank) -> None:
+    """Set the weighted errors of the sensor, their mean squares and their variances."""
+    bank.errors.fill(0.0)
+    bank.error_squares.fill(0.0)
+    bank.error_variances.fill(0.0)
     for guess in bank.hypotheses:
-        turn_rad += guess.weight * guess.gain_turn_rad
-    return turn_rad
+        if guess.in_use:
+            variances = guess.kalman.covariance[SENSOR : SENSOR + ERRORS, SENSOR : SENSOR + ERRORS]
+            accumulate(bank.errors, guess.errors, guess.weight)
+            accumulate_squares(bank.error_squares, guess.errors, guess.weight)
+            accumulate_diagonal(bank.error_variances, variances, guess.weight)
 
 
 @kernel
@@ -140,5 +172,10 @@ def rescue(bank: Bank) -> None:
             sane = bias < _MOST_BIAS and guess.misfit < _MOST_MISFIT
             if not (near and sane):
                 cost = guess.cost
-                begin(guess, bank.bias if sane else bank.rested_bias, UNKNOWN_TILT_RAD)
+                begin(
+                    guess,
+                    bank.bias if sane else bank.rested_bias,
+                    bank.error_prior,
+                    UNKNOWN_TILT_RAD,
+                )
                 guess.cost = min(cost, MOST_KEPT_COST)

@@ -3,9 +3,13 @@
 A bias adds up in step, so its sigmas are summed. Noise does not, so its variances are.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array, floats
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.filter.hypothesis import GYRO_MATRIX
 from attitude_node.estimation.strapdown.block import Block, rate_square
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
@@ -23,6 +27,8 @@ class Drift:
     yaw_sigma: float = 0.0  # from bias
     pending_yaw_sigma: float = 0.0  # the same, while a rest may yet take it back
     yaw_variance: float = 0.0
+    by_gain: Array = field(default_factory=lambda: np.zeros(9))  # yaw's sigma from each element
+    gain_variance: float = 0.0
     tilt_variance: float = 0.0  # on each axis
     along_x: Vector = ZERO  # as in `Block`, over the whole run
     along_y: Vector = ZERO
@@ -57,9 +63,34 @@ def drift_yaw(drift: Drift, block: Block, bias_sigma: float, final: bool) -> flo
 
 
 @kernel
+def drift_by_gain(drift: Drift, effect: Array, variances: Array) -> float:
+    """Add the yaw that the gyro's unlearned errors may have added; return this block's variance.
+
+    `effect` is the yaw that each error of the sensor adds. A turn back undoes it.
+    """
+    turns, variance, block_variance = floats(effect), floats(variances), 0.0
+    drift.gain_variance = 0.0
+    for i in range(9):
+        sigma = turns[GYRO_MATRIX + i] * max(variance[GYRO_MATRIX + i], 0.0) ** 0.5
+        drift.by_gain[i] = total = float(drift.by_gain[i]) + sigma
+        drift.gain_variance += total * total
+        block_variance += sigma * sigma
+    return block_variance
+
+
+@kernel
+def reset_yaw_drift(drift: Drift) -> None:
+    """Take the present yaw as exact."""
+    drift.yaw_sigma = drift.yaw_variance = drift.gain_variance = 0.0
+    drift.by_gain.fill(0.0)
+
+
+@kernel
 def yaw_variance(drift: Drift) -> float:
     """Return the variance of yaw, rad^2."""
-    return min(drift.yaw_sigma**2 + drift.yaw_variance, UNKNOWN_ANGLE_VARIANCE)
+    return min(
+        drift.yaw_sigma**2 + drift.yaw_variance + drift.gain_variance, UNKNOWN_ANGLE_VARIANCE
+    )
 
 
 @kernel

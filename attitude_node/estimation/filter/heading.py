@@ -44,10 +44,16 @@ class Heading:
 @kernel
 def reset_heading(heading: Heading, bias: Vector, bias_sigma: float) -> None:
     """Forget the heading and all that was learned."""
-    heading.aligned = False
-    heading.bias = bias
-    heading.angle_rad = heading.drift_rad_s = 0.0
+    heading.aligned, heading.angle_rad = False, 0.0
     heading.kalman.rows = 0
+    forget_heading_bias(heading, bias, bias_sigma)
+
+
+@kernel
+def forget_heading_bias(heading: Heading, bias: Vector, bias_sigma: float) -> None:
+    """Take a bias that is also the carried one."""
+    heading.bias, heading.drift_rad_s = bias, 0.0
+    heading.breaks += 1
     forget(heading.kalman, BIAS, 3, bias_sigma * bias_sigma)
 
 

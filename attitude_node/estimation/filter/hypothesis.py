@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.matrix import Array, Rows, accumulate, add_to_diagonal, floats
+from attitude_node.estimation.base.matrix import Array, accumulate, add_to_diagonal, floats
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.filter.kalman import Kalman, forget, update
+from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.estimation.filter.kalman import Kalman, forget, observe, update
+from attitude_node.estimation.filter.observer import NOBODY
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
@@ -21,12 +23,15 @@ from attitude_node.kinematics.quaternion import (
     multiply,
     normalize,
     rotate,
+    to_rotation_vector,
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add
 from attitude_node.parameters import Parameters
 
-# The columns of the error state. A model's own states follow from `OWN` on.
-TILT, BIAS, VELOCITY, ACCEL_BIAS, OWN = 0, 2, 5, 8, 11
+# The columns of the error state. A model's own states come last, from `Hypothesis.own_at` on.
+TILT, VELOCITY, BIAS, SENSOR = 0, 2, 5, 8
+# Within the sensor's errors, which `calibration.imu_errors` explains. The offset comes first.
+ACCEL_MATRIX, GYRO_MATRIX, ERRORS = 3, 9, 18
 
 UNKNOWN_TILT_RAD = 20.0 * DEGREE  # taken from a force that a third of g of motion may be in
 
@@ -48,18 +53,23 @@ class Hypothesis:
     fit: fitted.MotionFit
     gyro_noise: float
     bias_sigma: float
-    prior: Array  # the variance of each state at the start
+    prior: Array  # the variance of each state at the start, but for the sensor's errors
     integrals: int
+    own_at: int
     kalman: Kalman
+    prior_swap: Kalman  # a second step on the same covariance, in a block that changes the grade
     own: Array  # the values of the model's own states
+    errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
+    # A turn and a change of velocity in the carried world, to tilt, velocity and acceleration;
+    # and the slope of those eight by the bias and the sensor's errors.
+    mixing: Array = field(default_factory=lambda: np.zeros((8, 6)))
+    slope: Array = field(default_factory=lambda: np.zeros((8, 3 + ERRORS)))
     sensor: fitted.SensorFit = field(default_factory=lambda: fitted.SENSOR)
     q_own_world: Quaternion = IDENTITY  # this estimate's attitude is that times the carried one
     bias: Vector = ZERO
     velocity: Vector = ZERO
-    accel_bias: Vector = ZERO
     acceleration: Vector = ZERO  # over the last block, gravity removed
-    gain_turn_rad: float = 0.0  # the heading that the gyro's gain errors added in the last block
-    axes: Rows = (ZERO, ZERO, ZERO)  # the integral of R dt over the last block
+    level_variance: float = 0.0  # rad^2: of the tilt as the accelerometer would show it
     misfit: float = 0.0  # the recent mean square of the velocity that the model forbids
     shake: float = 0.0  # the recent mean square of the acceleration
     penalty: float = 0.0  # what the model adds to its cost
@@ -73,27 +83,34 @@ class Hypothesis:
     ) -> "Hypothesis":
         """Return a hypothesis that `begin` has yet to fill."""
         noise, sigma = given.gyro_noise_deg_sqrt_s * DEGREE, given.gyro_bias_sigma_deg_s * DEGREE
-        threes = np.repeat([min(sigma, prior.most_bias), prior.speed, fit.accel_bias_sigma], 3)
-        variances = np.square([0.0, 0.0, *threes, *prior.own])
-        kalman, own = Kalman.of_size(len(variances), most_rows), np.zeros(len(prior.own))
-        return cls(in_use, fit, noise, sigma, variances, prior.integrals, kalman, own)
+        # With nothing to learn, an offset is still allowed for, as no calibration is perfect.
+        errors = ERRORS if given.self_calibration else ACCEL_MATRIX
+        threes = np.repeat([prior.speed, min(sigma, prior.most_bias)], 3)
+        variances = np.square([0.0, 0.0, *threes, *np.zeros(errors), *prior.own])
+        kalman, swap = (Kalman.of_size(len(variances), rows) for rows in (most_rows, ERRORS))
+        swap.covariance, own_at = kalman.covariance, SENSOR + errors
+        own = np.zeros(len(prior.own))
+        return cls(in_use, fit, noise, sigma, variances, prior.integrals, own_at, kalman, swap, own)
 
 
 @kernel
-def begin(guess: Hypothesis, bias: Vector, tilt_sigma: float) -> None:
-    """Start afresh from the carried attitude and `bias`."""
+def begin(guess: Hypothesis, bias: Vector, error_prior: Array, tilt_sigma: float) -> None:
+    """Start afresh from the carried attitude and `bias`, knowing nothing of the sensor."""
     guess.own.fill(0.0)
-    guess.bias, guess.accel_bias = bias, ZERO
+    guess.errors.fill(0.0)
+    guess.bias = bias
     guess.misfit, guess.shake, guess.cost = guess.fit.misfit_start, 1.0, guess.fit.base_cost
     guess.kalman.covariance.fill(0.0)
     add_to_diagonal(guess.kalman.covariance, guess.prior)
+    for i in range(SENSOR, guess.own_at):
+        guess.kalman.covariance[i, i] = error_prior[i - SENSOR]
     forget_tilt(guess, tilt_sigma)
 
 
 @kernel
 def forget_tilt(guess: Hypothesis, tilt_sigma: float) -> None:
     """Take the carried attitude, and keep only what is known of the sensor."""
-    guess.q_own_world = IDENTITY
+    guess.q_own_world, guess.level_variance = IDENTITY, 2.0 * tilt_sigma * tilt_sigma
     forget(guess.kalman, TILT, 2, tilt_sigma * tilt_sigma)
     forget_velocity(guess)
 
@@ -106,7 +123,7 @@ def forget_velocity(guess: Hypothesis) -> None:
     forget(guess.kalman, VELOCITY, 3, guess.prior[VELOCITY])
     for i in range(guess.integrals):
         guess.own[i] = 0.0
-        forget(guess.kalman, OWN + i, 1, guess.prior[OWN + i])
+        forget(guess.kalman, guess.own_at + i, 1, guess.prior[guess.own_at + i])
 
 
 @kernel
@@ -120,11 +137,36 @@ def tilt_variance(guess: Hypothesis) -> float:
 def correct(guess: Hypothesis) -> None:
     """Take in the observations made since the hypothesis was carried over the block."""
     update(guess.kalman)
-    change = floats(guess.kalman.correction[0])
+    apply_correction(guess, guess.kalman.correction[0])
+
+
+@kernel
+def apply_correction(guess: Hypothesis, correction: Array) -> None:
+    """Add a value of the error state to the estimate."""
+    change, errors = floats(correction[:SENSOR]), guess.own_at - SENSOR
     turn = from_rotation_vector((change[TILT], change[TILT + 1], 0.0))
     guess.q_own_world = normalize(multiply(turn, guess.q_own_world))
     guess.velocity = add(rotate(turn, guess.velocity), change[VELOCITY : VELOCITY + 3], 1.0)
     guess.bias = add(guess.bias, change[BIAS : BIAS + 3], 1.0)
-    guess.accel_bias = add(guess.accel_bias, change[ACCEL_BIAS : ACCEL_BIAS + 3], 1.0)
+    accumulate(guess.errors[:errors], correction[SENSOR : guess.own_at], 1.0)
     if len(guess.own):
-        accumulate(guess.own, guess.kalman.correction[0, OWN:])
+        accumulate(guess.own, correction[guess.own_at :], 1.0)
+
+
+def set_bias(guess: Hypothesis, bias: Vector, variance: float) -> None:
+    """Take a bias that was measured outside the filter."""
+    guess.bias = bias
+    guess.breaks += 1
+    forget(guess.kalman, BIAS, 3, min(variance, guess.bias_sigma**2))
+
+
+def set_level(guess: Hypothesis, sigma_rad: float) -> None:
+    """Take the carried tilt as measured, which also shows the errors that it was tied to."""
+    kalman = guess.kalman
+    tilt = to_rotation_vector(turn_to_vertical(rotate(guess.q_own_world, (0.0, 0.0, 1.0))))
+    kalman.jacobian.fill(0.0)
+    kalman.rows = 0
+    for i in range(2):
+        kalman.jacobian[observe(kalman, NOBODY, tilt[i], sigma_rad**2), TILT + i] = 1.0
+    correct(guess)
+    forget_velocity(guess)

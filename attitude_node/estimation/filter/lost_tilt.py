@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm
 
@@ -24,17 +23,16 @@ class TiltCheck:
 
 
 @kernel
-def is_astray(check: TiltCheck, block: Block, steady_s: float) -> bool:
+def is_astray(check: TiltCheck, force_world: Vector, h: float, steady_s: float) -> bool:
     """Return whether the force has long pointed away from up in a way that no motion explains.
 
     A sideways push leaves the vertical part at g and raises the size. A wrong tilt leaves the
     size at g and lowers the vertical part.
     """
-    h = block.duration_s
-    change = add(block.force_world, check.mean_world, -1.0)
+    change = add(force_world, check.mean_world, -1.0)
     check.mean_world = add(check.mean_world, change, min(h / _MEAN_MEMORY_S, 1.0))
     steady = steady_s > _STEADY_S
-    force = block.force_world if steady else check.mean_world
+    force = force_world if steady else check.mean_world
     size = norm(force)
     angle = math.atan2(math.hypot(force[0], force[1]), force[2])
     if steady:

@@ -1,17 +1,28 @@
 """How a block of samples carries a hypothesis forward: first `advance`, then `spread`."""
 
-from attitude_node.estimation.base.matrix import Rows, put, times, transposed_times
+from attitude_node.estimation.base.matrix import (
+    Array,
+    Rows,
+    copy,
+    floats,
+    product,
+    put,
+    relax,
+    times,
+    write,
+)
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.filter.hypothesis import (
-    ACCEL_BIAS,
     BIAS,
+    SENSOR,
     TILT,
     VELOCITY,
     Hypothesis,
     tilt_variance,
 )
 from attitude_node.estimation.filter.kalman import forget, predict, widen_along
-from attitude_node.estimation.strapdown.block import Block, rate_square
+from attitude_node.estimation.filter.scene import Scene
+from attitude_node.estimation.strapdown.block import rate_square
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     from_rotation_vector,
@@ -21,60 +32,60 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
 
+ACCELERATION = 5  # its first row in `Hypothesis.slope`
+
 _MOST_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
 
 @kernel
-def advance(
-    guess: Hypothesis, block: Block, rate_error: Vector, force_error: Vector, has_force: bool
-) -> Vector:
+def advance(guess: Hypothesis, scene: Scene, force_error: Vector) -> Vector:
     """Carry the values over a block, fill in their transition, and return the mean velocity.
 
-    The errors are those that a model knows beyond the biases: the rate's in the sensor's axes,
-    and the force's in the carried world.
+    `force_error` is what a model knows beyond the sensor's errors, in the carried world.
     """
-    h, rows = block.duration_s, rotation_rows(guess.q_own_world)
-    along = (block.along_x, block.along_y, block.along_z)
-    guess.axes = axes = (
-        transposed_times(along, rows[0]),
-        transposed_times(along, rows[1]),
-        transposed_times(along, rows[2]),
-    )
-    turn = times(axes, add(add(block.carried_bias, guess.bias, -1.0), rate_error, -1.0))
+    block, h, rows = scene.block, scene.block.duration_s, rotation_rows(guess.q_own_world)
+    product(guess.errors[None, :], scene.effect.T, scene.added)
+    added, along = floats(scene.added[0]), (block.along_x, block.along_y, block.along_z)
+    turn = add(added[:3], scene.carried_turn, -1.0)
+    turn = times(rows, add(turn, times(along, add(guess.bias, block.carried_bias, -1.0)), -1.0))
     guess.q_own_world = multiply(from_rotation_vector(turn), guess.q_own_world)
 
-    force = times(rows, add(block.force_world, force_error, -1.0))
+    force = times(rows, add(add(block.force_world, force_error, -1.0), added[3:], 1.0 / h))
     force = add(force, cross(turn, force), 0.5)
-    force = add(force, times(axes, guess.accel_bias), -1.0 / h)
-    guess.acceleration = (force[0], force[1], force[2] - GRAVITY) if has_force else ZERO
+    guess.acceleration = (force[0], force[1], force[2] - GRAVITY) if scene.has_force else ZERO
     mean_velocity = add(guess.velocity, guess.acceleration, 0.5 * h)
     guess.velocity = add(guess.velocity, guess.acceleration, h)
     square = dot(guess.acceleration, guess.acceleration)
     guess.shake += min(h / guess.sensor.shake_memory_s, 1.0) * (square - guess.shake)
-    _fill_transition(guess, axes, h, mean_velocity)
+    _fill_transition(guess, scene.slope, rows, h, mean_velocity)
     return mean_velocity
 
 
 @kernel
-def _fill_transition(guess: Hypothesis, axes: Rows, h: float, velocity: Vector) -> None:
+def _fill_transition(
+    guess: Hypothesis, slope: Array, rows: Rows, h: float, velocity: Vector
+) -> None:
     """Write the rows of tilt and velocity. The other states carry over as they are."""
-    transition, fall = guess.kalman.transition, GRAVITY * h
-    x, y, z = axes
+    transition, mixing, fall = guess.kalman.transition, guess.mixing, GRAVITY * h
+    x, y, z = rows
     vx, vy, vz = velocity
     transition[VELOCITY, TILT + 1], transition[VELOCITY + 1, TILT] = fall, -fall
-    put(transition, TILT, BIAS, scale(x, -1.0))
-    put(transition, TILT + 1, BIAS, scale(y, -1.0))
-    put(transition, VELOCITY, BIAS, add(scale(y, vz - 0.5 * fall), z, -vy))
-    put(transition, VELOCITY + 1, BIAS, add(scale(x, 0.5 * fall - vz), z, vx))
-    put(transition, VELOCITY + 2, BIAS, add(scale(x, vy), y, -vx))
+    put(mixing, TILT, 0, x)
+    put(mixing, TILT + 1, 0, y)
+    write(mixing[VELOCITY], add(scale(y, 0.5 * fall - vz), z, vy) + x)
+    write(mixing[VELOCITY + 1], add(scale(x, vz - 0.5 * fall), z, -vx) + y)
+    write(mixing[VELOCITY + 2], add(scale(y, vx), x, -vy) + z)
     for i in range(3):
-        put(transition, VELOCITY + i, ACCEL_BIAS, scale(axes[i], -1.0))
+        put(mixing, ACCELERATION + i, 3, scale(rows[i], 1.0 / h))
+    product(mixing, slope, guess.slope)
+    copy(transition[:BIAS, BIAS : guess.own_at], guess.slope[:BIAS, : guess.own_at - BIAS])
 
 
 @kernel
-def spread(guess: Hypothesis, block: Block) -> None:
+def spread(guess: Hypothesis, scene: Scene) -> None:
     """Carry the covariance through the transition, and add the block's noise."""
     predict(guess.kalman)
+    block = scene.block
     fit, sensor, covariance, h = guess.fit, guess.sensor, guess.kalman.covariance, block.duration_s
     turning = rate_square(block, guess.bias)
     pushing = dot(guess.acceleration, guess.acceleration)
@@ -89,8 +100,11 @@ def spread(guess: Hypothesis, block: Block) -> None:
         if covariance[BIAS + i, BIAS + i] < guess.bias_sigma**2:
             covariance[BIAS + i, BIAS + i] += walk
         covariance[VELOCITY + i, VELOCITY + i] += speed
-        if covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] < fit.accel_bias_sigma**2:
-            covariance[ACCEL_BIAS + i, ACCEL_BIAS + i] += sensor.accel_bias_walk**2 * h
+    # The sensor's errors wander, but stay within their prior, which `regrade` relies on.
+    end, prior = guess.own_at, scene.bank.error_prior
+    share = min(sensor.accel_bias_walk**2 * h / prior[0], 1.0)
+    relax(covariance[SENSOR:end, SENSOR:end], prior[: end - SENSOR], share)
+    guess.prior_swap.rows = 0
     if block.turn_doubt != ZERO:
         widen_along(guess.kalman, TILT, 2, rotate(guess.q_own_world, block.turn_doubt))
     if block.push_doubt != ZERO:

@@ -1,11 +1,16 @@
 """What a motion model or a source of correction gets to see when a block ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
+from attitude_node.kinematics.vector import ZERO, Vector
 
 
 @dataclass(slots=True)
@@ -19,3 +24,10 @@ class Scene:
     has_force: bool = False  # the velocity can be integrated
     has_gravity: bool = False  # and the force shows the vertical
     resting: bool = False
+    # The turn and the change of velocity, in the carried world, that each of the sensor's errors
+    # adds over the block; and the same as the filters see it, with the bias's columns in front.
+    effect: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))
+    slope: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
+    added: Array = field(default_factory=lambda: np.zeros((1, 6)))  # room for `effect`'s product
+    carried_turn: Vector = ZERO  # what 4.6 has added already, by the blended errors
+    force_world: Vector = ZERO  # the block's mean, less the blended errors

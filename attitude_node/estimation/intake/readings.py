@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.catalogue import ACCEL_BAD, ACCEL_CLIPPED, GYRO_CLIPPED
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.accel_unit import AccelUnit, guess_unit
+from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
@@ -29,8 +31,12 @@ class Readings:
     gyro_range_square: float
     accel_range: float
     accel_unit: AccelUnit
-    rate: Vector = ZERO
-    force: Vector = ZERO  # zero where there was none
+    gyro_calibration: Calibration  # with no bias: the filters begin from the known one
+    accel_calibration: Calibration
+    raw_rate: Vector = ZERO
+    raw_force: Vector = ZERO  # zero where there was none
+    rate: Vector = ZERO  # the same two after the given calibration
+    force: Vector = ZERO
     ordinary_force_square: float = 0.0  # a smaller force needs no checks and no conversion
     samples: int = 0
     rejected: int = 0
@@ -65,6 +71,7 @@ def checked_force(
     if clipped != ZERO:
         if limit == readings.accel_range or readings.repeated_s > _HARMFUL_CLIP_S:
             note(events, ACCEL_CLIPPED, limit / GRAVITY)
+        clipped = times(readings.accel_calibration.matrix, clipped)
         block.push_doubt = add(block.push_doubt, rotate(q_world_sensor, clipped), 0.5 * step_s)
     return force
 
@@ -72,7 +79,7 @@ def checked_force(
 @kernel
 def _range_shown(readings: Readings, force: Vector, step_s: float) -> float:
     """Return the range: a large value that repeats to the last bit, alone, has hit it."""
-    limit, before, repeated = readings.accel_range, readings.force, False
+    limit, before, repeated = readings.accel_range, readings.raw_force, False
     for i in range(3):
         if force[i] == before[i] and force != before and abs(force[i]) > _SMALLEST_ACCEL_RANGE:
             if readings.repeated_at == readings.samples - 1:  # once may be chance
@@ -90,16 +97,16 @@ def doubt_rate(
     events: Events,
     block: Block,
     q_world_sensor: Quaternion,
-    rate: Vector,
     flags: int,
     step_s: float,
 ) -> None:
     """Allow for the turn that an absent or a clipped rate may have missed."""
     if flags & GYRO_ABSENT:
         block.loose_turn_rad += UNSEEN_RATE * step_s
-    excess = _beyond(rate, readings.gyro_range_square**0.5)
+    excess = _beyond(readings.raw_rate, readings.gyro_range_square**0.5)
     if excess != ZERO:
-        note(events, GYRO_CLIPPED, norm(rate))
+        note(events, GYRO_CLIPPED, norm(readings.raw_rate))
+        excess = times(readings.gyro_calibration.matrix, excess)
         block.turn_doubt = add(block.turn_doubt, rotate(q_world_sensor, excess), step_s)
 
 
@@ -107,3 +114,10 @@ def doubt_rate(
 def _beyond(values: Vector, limit: float) -> Vector:
     x, y, z = values
     return x * (abs(x) > limit), y * (abs(y) > limit), z * (abs(z) > limit)
+
+
+@kernel
+def calibrate_force(readings: Readings) -> Vector:
+    """Return the raw force after the given calibration. A missing one stays so."""
+    force = readings.raw_force
+    return force if force == ZERO else calibrated(readings.accel_calibration, force)

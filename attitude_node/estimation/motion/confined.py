@@ -4,19 +4,18 @@ import math
 from dataclasses import dataclass, field
 
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.matrix import floats, rows_of, times
-from attitude_node.estimation.calibration.gyro_gain import GAIN_SIGMA, fill_gain_columns
-from attitude_node.estimation.filter.hypothesis import OWN, VELOCITY, Prior
+from attitude_node.estimation.base.matrix import floats
+from attitude_node.estimation.filter.hypothesis import VELOCITY, Prior
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.filter.propagation import advance, spread
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.motion.model import Model, observe_no_velocity
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import rotate
-from attitude_node.kinematics.vector import add, dot, scale
+from attitude_node.kinematics.vector import dot, scale
 
-# Its own states: the level position, and two errors of the sensor that only such motion shows.
-_POSITION, _ACCEL_DELAY, _GYRO_GAIN = 0, 2, 3
+# Its own states: the level position, and the accelerometer's delay, which only such motion shows.
+_POSITION, _ACCEL_DELAY = 0, 2
 
 _SPEED_SIGMA = 0.6  # m/s: a hand's
 _ACCEL_DELAY_SIGMA_S = 0.003  # by how much the low-pass filters of the two sensors differ
@@ -28,9 +27,7 @@ class Confined(Model):
 
     name = "confined"
     most_rows = 5
-    prior = Prior(
-        _SPEED_SIGMA, math.inf, (0.0, 0.0, _ACCEL_DELAY_SIGMA_S, *[GAIN_SIGMA] * 9), integrals=2
-    )
+    prior = Prior(_SPEED_SIGMA, math.inf, (0.0, 0.0, _ACCEL_DELAY_SIGMA_S), integrals=2)
 
     fit: fitted.PositionFit = field(default_factory=lambda: fitted.POSITION)
 
@@ -42,22 +39,18 @@ class Confined(Model):
     def propagate(self, scene: Scene) -> None:
         guess, block, h = self.guess, scene.block, scene.block.duration_s
         own, transition = floats(guess.own), guess.kalman.transition
-        rate = add(block.rate, guess.bias, -1.0)
-        gain_error = times(rows_of(own[_GYRO_GAIN:]), rate)
-        guess.gain_turn_rad = dot(block.along_z, gain_error)
         lag = rotate(guess.q_own_world, block.lag_world)
         delay_error = scale(block.lag_world, own[_ACCEL_DELAY] / h)
-        mean_velocity = advance(guess, block, gain_error, delay_error, scene.has_force)
+        mean_velocity = advance(guess, scene, delay_error)
 
-        fill_gain_columns(transition, OWN + _GYRO_GAIN, rate)
         for i in range(3):
-            transition[VELOCITY + i, OWN + _ACCEL_DELAY] = -lag[i]
+            transition[VELOCITY + i, guess.own_at + _ACCEL_DELAY] = -lag[i]
         kept = math.exp(-h / self.fit.memory_s)
         for i in range(2):
             guess.own[_POSITION + i] = kept * own[_POSITION + i] + mean_velocity[i] * h
-            transition[OWN + _POSITION + i, OWN + _POSITION + i] = kept
-            transition[OWN + _POSITION + i, VELOCITY + i] = h
-        spread(guess, block)
+            transition[guess.own_at + _POSITION + i, guess.own_at + _POSITION + i] = kept
+            transition[guess.own_at + _POSITION + i, VELOCITY + i] = h
+        spread(guess, scene)
 
     @kernel
     def observe(self, scene: Scene) -> None:
@@ -70,4 +63,4 @@ class Confined(Model):
         noise = fit.noise + fit.misfit_noise * guess.misfit**fit.misfit_power
         for i in range(_POSITION, _POSITION + 2):
             row = observe(kalman, self.number, -guess.own[i], noise / h)
-            kalman.jacobian[row, OWN + i] = 1.0
+            kalman.jacobian[row, guess.own_at + i] = 1.0

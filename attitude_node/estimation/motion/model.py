@@ -43,8 +43,8 @@ class Model(Observer):
     @kernel
     def propagate(self, scene: Scene) -> None:
         """Carry the hypothesis over the block."""
-        advance(self.guess, scene.block, ZERO, ZERO, scene.has_force)
-        spread(self.guess, scene.block)
+        advance(self.guess, scene, ZERO)
+        spread(self.guess, scene)
 
     @kernel
     def observe(self, scene: Scene) -> None:

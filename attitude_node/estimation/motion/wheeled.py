@@ -11,7 +11,7 @@ from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Rows, floats, put
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.filter.bank import MOST_KEPT_COST, Bank
-from attitude_node.estimation.filter.hypothesis import BIAS, OWN, TILT, VELOCITY, Prior, begin
+from attitude_node.estimation.filter.hypothesis import BIAS, TILT, VELOCITY, Prior, begin
 from attitude_node.estimation.filter.kalman import forget, observe, variance_along
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import note
@@ -120,8 +120,8 @@ def _observe_no_slip(model: Wheeled, axes: Rows, rate_body: Vector, h: float) ->
         factor = guess.fit.vertical_factor if i else 1.0
         row = observe(kalman, model.number, -slip[i], factor * noise / h)
         put(kalman.jacobian, row, VELOCITY, add(axes[i + 1], axes[0], -own[_SKEW + i]))
-        put(kalman.jacobian, row, OWN + _LEVER_ARM, swing_slopes[i])
-        kalman.jacobian[row, OWN + _SKEW + i] = -speed
+        put(kalman.jacobian, row, guess.own_at + _LEVER_ARM, swing_slopes[i])
+        kalman.jacobian[row, guess.own_at + _SKEW + i] = -speed
 
 
 @kernel
@@ -133,12 +133,12 @@ def _allow_for_unknown_speed(model: Wheeled, forward: Vector, h: float) -> float
     """
     covariance = model.guess.kalman.covariance
     speed_variance = variance_along(model.guess.kalman, VELOCITY, forward)
-    bias_variance = 0.0
+    bias_variance, skew = 0.0, model.guess.own_at + _SKEW
     for i in range(BIAS, BIAS + 3):
         bias_variance += float(covariance[i, i])
     for i in range(VELOCITY, VELOCITY + 3):
         covariance[i, i] += model.fit.bias_cross_s * speed_variance * bias_variance * h
-    return model.fit.skew_cross_s * speed_variance * float(covariance[OWN + _SKEW, OWN + _SKEW])
+    return model.fit.skew_cross_s * speed_variance * float(covariance[skew, skew])
 
 
 @kernel
@@ -158,7 +158,7 @@ def _retry(model: Wheeled, bank: Bank) -> None:
     """Start the hypothesis afresh. It has to earn its weight back."""
     guess = model.guess
     cost, misfit = guess.cost, guess.misfit
-    begin(guess, bank.rested_bias if bank.rested else bank.bias, _RETRY_TILT_RAD)
+    begin(guess, bank.rested_bias if bank.rested else bank.bias, bank.error_prior, _RETRY_TILT_RAD)
     if bank.rested:
         forget(guess.kalman, BIAS, 3, min(guess.bias_sigma, _RESTED_BIAS_SIGMA) ** 2)
     guess.cost, guess.misfit = min(cost, MOST_KEPT_COST), min(misfit, _RETRY_MISFIT)

@@ -8,10 +8,12 @@ from attitude_node.estimation.filter.observer import Report
 from attitude_node.estimation.health import catalogue as kinds
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, part_status
+from attitude_node.estimation.pipeline.calibration import status_values
 from attitude_node.estimation.pipeline.state import State
+from attitude_node.parameters import Parameters
 
 
-def part_statuses(state: State, findings: Sequence[Finding]) -> list[Status]:
+def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) -> list[Status]:
     """Return the statuses of the input, the estimator, and each source that has its own."""
     leader = max(state.models, key=lambda model: model.guess.weight)
     filters = (leader.guess.kalman, state.heading.kalman)
@@ -24,6 +26,10 @@ def part_statuses(state: State, findings: Sequence[Finding]) -> list[Status]:
             values = parts.setdefault(source.part, {})
             values |= source.values(state.events, state.heading)
             values |= _report_values(source.name, source.report(filters))
+    for name, value in status_values(state, given).items():
+        parts.get("magnetometer" if name.startswith("mag") else "", parts["estimator"])[name] = (
+            value
+        )
     otherwise = "ok" if state.readings.samples else "waiting for the first sample"
     return [part_status(part, findings, values, otherwise) for part, values in parts.items()]
 

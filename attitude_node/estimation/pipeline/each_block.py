@@ -5,6 +5,8 @@ from attitude_node.estimation.filter.drift import drift_tilt, drift_yaw, tilt_co
 from attitude_node.estimation.intake.accel_unit import prove_unit
 from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
 from attitude_node.estimation.intake.gyro_checks import check_gyro
+from attitude_node.estimation.intake.readings import calibrate_force
+from attitude_node.estimation.intake.recent_motion import remember_block
 from attitude_node.estimation.intake.stuck_sensor import check_stuck
 from attitude_node.estimation.intake.uneven_steps import doubt_sampling
 from attitude_node.estimation.pipeline.heading_stage import correct_yaw
@@ -26,7 +28,7 @@ def finish_block(state: State) -> None:
     """Check the block, correct the carried attitude and bias by it, and begin the next."""
     run, block, readings, events = state.run, state.block, state.readings, state.events
     state.carried.q = normalize(state.carried.q)
-    close(block, state.carried.q, readings.rate, readings.force, state.carried.bias)
+    close(block, state.carried.q, readings.rate, state.carried.bias)
     run.lasted_s += block.duration_s
     run.total_s += block.duration_s
     run.blocks += 1
@@ -35,13 +37,15 @@ def finish_block(state: State) -> None:
 
     scale_before = readings.accel_unit.scale
     if prove_unit(readings.accel_unit, events, block):
-        readings.force = scale(readings.force, readings.accel_unit.scale / scale_before)
+        readings.raw_force = scale(readings.raw_force, readings.accel_unit.scale / scale_before)
+        readings.force = calibrate_force(readings)
         state.gravity.weak_s = 0.0
         start_run(state)
         return
     sense_gravity(state.gravity, events, block, run.fused)
-    check_stuck(state.stuck_check, events, block, readings.rate, readings.force)
+    check_stuck(state.stuck_check, events, block, readings.raw_rate, readings.raw_force)
     check_gyro(state.gyro_checks, events, block, state.bank.rested_bias)
+    remember_block(state.recent, block)
     doubt_sampling(block)
 
     if run.fused:
@@ -51,8 +55,8 @@ def finish_block(state: State) -> None:
         _coast(state)
     refresh(state)
     clear(block)
-    xx, _, yy = state.bank.tilt_covariance
-    block.length_s = SETTLED_BLOCK_S if xx + yy < _SETTLED_TILT_VARIANCE else BLOCK_S
+    settled = state.bank.level_variance < _SETTLED_TILT_VARIANCE and state.scene.has_gravity
+    block.length_s = SETTLED_BLOCK_S if settled else BLOCK_S
 
 
 @kernel
@@ -63,5 +67,5 @@ def _coast(state: State) -> None:
     drift_yaw(drift, state.block, drift.bias_sigma, True)
     starting = not run.levelled and run.lasted_s < _GYRO_MODE_LEVELLING_S
     if starting and state.gravity.sensed == PRESENT:
-        relevel(state, False)
+        relevel(state, state.block.force_world, False)
     state.bank.tilt_covariance = tilt_covariance(drift)

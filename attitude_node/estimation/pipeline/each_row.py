@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from attitude_node.estimation.base.matrix import Array, floats, write
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array, copy, floats, write
+from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.state import State
@@ -15,10 +18,28 @@ RATE, FORCE = slice(11, 14), slice(14, 17)
 STEP, TIME, ACCEPTED, LOCK = range(17, 21)
 WIDTH = 21
 
+# The rows, and a log of the sensor's errors: the row from which they hold, and then their values.
+Results = tuple[Array, Array]
+
+
+def new_results(state: State, count: int) -> Results:
+    """Return room for `count` rows. The pages of the log that stay unused cost no memory."""
+    log = np.empty((count + 1, 1 + ERRORS))
+    state.run.logged = 0
+    _log_errors(state, log, 0)
+    return np.empty((count, WIDTH)), log
+
+
+@kernel
+def _log_errors(state: State, log: Array, row: int) -> None:
+    log[state.run.logged, 0] = row
+    copy(log[state.run.logged : state.run.logged + 1, 1:], state.bank.errors[None, :])
+    state.run.logged += 1
+
 
 @kernel
 def run_rows(
-    state: State, columns: tuple[Any, ...], results: Array, first: int, pause: bool
+    state: State, columns: tuple[Any, ...], results: Results, first: int, pause: bool
 ) -> int:
     """Take the rows from `first` on, and return the index after the last one taken.
 
@@ -38,9 +59,12 @@ def run_rows(
             int(arrivals[i]) if len(arrivals) else NO_STAMP,
             int(flags[i]) if len(flags) else 0,
         )
-        write_row(state, results, i, accepted)
-        if pause and milestones(state) != marks:
-            return i + 1
+        write_row(state, results[0], i, accepted)
+        if milestones(state) != marks:
+            marks = milestones(state)
+            _log_errors(state, results[1], i)
+            if pause:
+                return i + 1
     return len(stamps)
 
 
@@ -56,7 +80,7 @@ def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
     time_s = float(state.clock.time_ns) / 1e9
     output, step_s = state.output, state.carried.step_s if accepted else 0.0
     tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level))
-    measured = state.readings.rate + state.readings.force
+    measured = state.readings.raw_rate + state.readings.raw_force
     write(results[i], output.quat + output.covariance + output.bias + measured + tail)
 
 

@@ -1,13 +1,19 @@
 """What happens to every sample: check its values and time, then take one step of 4.6."""
 
 from attitude_node.estimation.aiding.source import find_heading
+from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.health.catalogue import GYRO_BAD, GYRO_MISSING
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.gimbal import watch_lock
 from attitude_node.estimation.intake.clock import DROP, next_step
 from attitude_node.estimation.intake.gravity_sense import PRESENT
 from attitude_node.estimation.intake.magnetometer import gather_field
-from attitude_node.estimation.intake.readings import LARGEST_RATE_SQUARE, checked_force, doubt_rate
+from attitude_node.estimation.intake.readings import (
+    LARGEST_RATE_SQUARE,
+    calibrate_force,
+    checked_force,
+    doubt_rate,
+)
 from attitude_node.estimation.intake.samples import GYRO_ABSENT
 from attitude_node.estimation.intake.uneven_steps import (
     BUNCHED,
@@ -46,7 +52,7 @@ def take_sample(
     # Intake.
     if flags and flags & GYRO_ABSENT:
         note(events, GYRO_MISSING, 0.0)
-        rate = carried.bias
+        rate = times(state.output.to_raw_axes, carried.bias)
     elif readings.gyro_scale != 1.0:
         rate = scale(rate, readings.gyro_scale)
     x, y, z = rate
@@ -64,6 +70,11 @@ def take_sample(
     x, y, z = force
     if flags or not 0.0 < x * x + y * y + z * z < readings.ordinary_force_square:
         force = checked_force(readings, events, block, carried.q, force, flags, step_s)
+    readings.raw_rate, readings.raw_force = rate, force
+    if readings.gyro_calibration.in_use:
+        rate = times(readings.gyro_calibration.matrix, rate)
+    if readings.accel_calibration.in_use:
+        force = calibrate_force(readings)
     readings.force = force
 
     # Strapdown.
@@ -76,7 +87,7 @@ def take_sample(
         if clock.lost_s > 0.0:
             _cross_gap(state)
         if flags or rate_square > readings.gyro_range_square:
-            doubt_rate(readings, events, block, carried.q, rate, flags, step_s)
+            doubt_rate(readings, events, block, carried.q, flags, step_s)
         if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
             mean_rate, force = _even_out(state, rate, force, step_s)
         if step_s > 0.0:
@@ -110,7 +121,7 @@ def _cross_gap(state: State) -> None:
     if state.block.duration_s > 1e-4:
         finish_block(state)
     extra = doubt_gap(state.block, state.clock.lost_s) ** 2
-    state.clock.lost_s = 0.0
+    state.clock.lost_s, state.recent.count = 0.0, 0
     state.rest.steady.mean_force = ZERO
     state.block.length_s = BLOCK_S
     xx, xy, yy, zz = state.output.covariance

@@ -5,8 +5,8 @@ import math
 from attitude_node.estimation.aiding.rest import false_turn, may_begin
 from attitude_node.estimation.aiding.source import observe_heading
 from attitude_node.estimation.calibration.vertical_bias import significant_bias
-from attitude_node.estimation.filter.bank import bias_variance, gain_turn
-from attitude_node.estimation.filter.drift import drift_yaw
+from attitude_node.estimation.filter.bank import bias_variance
+from attitude_node.estimation.filter.drift import drift_by_gain, drift_yaw
 from attitude_node.estimation.filter.heading import correct_heading, propagate_heading
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.tilt_stage import turn_world
@@ -20,8 +20,9 @@ def correct_yaw(state: State) -> None:
     """Follow the heading over the block, once the tilt is corrected."""
     block, heading, carried = state.block, state.heading, state.carried
     bias_sigma = _choose_bias(state)
-    _take_back_false_turns(state)
+    _take_back_false_turn(state)
     missed_variance = drift_yaw(state.drift, block, bias_sigma, not may_begin(state.rest))
+    missed_variance += drift_by_gain(state.drift, state.scene.effect[2], state.bank.error_variances)
     if heading.aligned:
         propagate_heading(heading, block, missed_variance)
     observe_heading(state.sources, state.scene, heading)
@@ -42,13 +43,13 @@ def _choose_bias(state: State) -> float:
 
 
 @kernel
-def _take_back_false_turns(state: State) -> None:
-    """Undo the heading that gain errors added, and that which was carried at rest."""
+def _take_back_false_turn(state: State) -> None:
+    """Undo the heading that was carried at rest."""
     rest, heading = state.rest, state.heading
     if rest.arrived:
         state.drift.pending_yaw_sigma = 0.0
         if heading.aligned:  # the filter has allowed for that turn already
             heading.angle_rad += rest.turned_rad
-    shift_rad = -gain_turn(state.bank) - false_turn(rest, state.scene.resting)
+    shift_rad = -false_turn(rest, state.scene.resting)
     if shift_rad != 0.0:
         turn_world(state, from_rotation_vector((0.0, 0.0, shift_rad)))

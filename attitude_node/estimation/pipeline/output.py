@@ -2,9 +2,10 @@
 
 import math
 
+from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_covariance
-from attitude_node.estimation.filter.drift import yaw_variance
+from attitude_node.estimation.filter.drift import reset_yaw_drift, yaw_variance
 from attitude_node.estimation.filter.heading import ANGLE
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
@@ -56,10 +57,11 @@ def refresh(state: State) -> None:
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
     if heading.aligned:
         zz = float(heading.kalman.covariance[ANGLE, ANGLE]) + _LEAST_NORTH_VARIANCE
-        output.bias = add(carried.bias, rotation_rows(carried.q)[2], -heading.drift_rad_s)
+        bias = add(carried.bias, rotation_rows(carried.q)[2], -heading.drift_rad_s)
     else:
         zz = yaw_variance(state.drift) + _LEAST_HEADING_VARIANCE
-        output.bias = carried.bias
+        bias = carried.bias
+    output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
     tilt = extra + _LEAST_TILT_VARIANCE
     output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz + extra)
 
@@ -68,7 +70,8 @@ def shift_yaw(state: State, turn_rad: float) -> None:
     """Turn the published heading, counter-clockwise seen from above, and take it as exact."""
     before = state.output.quat
     state.output.yaw_shift_rad += turn_rad
-    state.drift.yaw_sigma = state.drift.yaw_variance = state.rest.turned_rad = 0.0
+    reset_yaw_drift(state.drift)
+    state.rest.turned_rad = 0.0
     refresh(state)
     keep_sign(state, before)
 

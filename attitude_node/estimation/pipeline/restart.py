@@ -3,10 +3,12 @@
 import math
 
 from attitude_node.estimation.aiding.source import restart_sources
+from attitude_node.estimation.base.matrix import IDENTITY_ROWS
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.base.vertical import turn_to_vertical, upright
+from attitude_node.estimation.calibration.grade import reset_grades
 from attitude_node.estimation.filter.bank import blend, weigh, widest
-from attitude_node.estimation.filter.drift import reset_tilt_drift, tilt_covariance
+from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
 from attitude_node.estimation.filter.heading import reset_heading
 from attitude_node.estimation.filter.hypothesis import UNKNOWN_TILT_RAD, begin, forget_tilt
 from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
@@ -16,7 +18,7 @@ from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import BLOCK_S, clear
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import conjugate, multiply, normalize, rotate
-from attitude_node.kinematics.vector import ZERO, add, norm
+from attitude_node.kinematics.vector import ZERO, Vector, add, norm
 
 _GIVEN_TILT_RAD = 3.0 * DEGREE  # how well a user, or one sample at rest, knows the tilt
 _FAR_OFF_COSINE = math.cos(0.5 * 5.0 * DEGREE)  # 5 deg of tilt put a compass 10 deg or more off
@@ -39,6 +41,7 @@ def start_run(state: State) -> None:
 
     state.clock.new_run, state.clock.lost_s = False, 0.0
     readings.ordinary_force_square = state.long_step.spare_s = 0.0
+    state.recent.count = 0
     state.gravity.sensed = PRESENT if has_gravity else ABSENT
     carried.q, carried.step_s = multiply(run.q_first_body, mount), 0.0
     carried.bias, carried.rate = bank.known_bias, add(readings.rate, bank.known_bias, -1.0)
@@ -55,14 +58,17 @@ def _restart_filters(state: State) -> None:
     bank, drift = state.bank, state.drift
     bank.rested, bank.rested_bias = False, bank.known_bias
     state.tilt_check.astray_s, state.tilt_check.mean_world = 0.0, ZERO
-    drift.yaw_sigma = drift.pending_yaw_sigma = drift.yaw_variance = 0.0
+    reset_yaw_drift(drift)
+    drift.pending_yaw_sigma = 0.0
+    reset_grades(state.grades, bank)
+    state.carried.gain = IDENTITY_ROWS
     reset_heading(state.heading, bank.known_bias, widest(bank).bias_sigma)
     restart_models(state.models)
     restart_sources(state.sources, state.scene)
     if state.run.fused:
         tilt_sigma = _GIVEN_TILT_RAD if state.run.start_given else UNKNOWN_TILT_RAD
         for guess in bank.hypotheses:
-            begin(guess, bank.known_bias, tilt_sigma)
+            begin(guess, bank.known_bias, bank.error_prior, tilt_sigma)
         weigh(bank, 0.0)
         blend(bank)
     else:
@@ -71,15 +77,15 @@ def _restart_filters(state: State) -> None:
 
 
 @kernel
-def relevel(state: State, distrust_sensor: bool) -> None:
-    """Take the tilt from the block's force; a linear filter cannot go that far."""
+def relevel(state: State, force_world: Vector, distrust_sensor: bool) -> None:
+    """Take the tilt from a force; a linear filter cannot go that far."""
     run, bank, block = state.run, state.bank, state.block
-    turn = turn_to_vertical(block.force_world)
+    turn = turn_to_vertical(force_world)
     if not run.levelled and turn[0] < _FAR_OFF_COSINE:
         state.heading.aligned = False
         if run.lasted_s < 1.0:  # the first sample was far off, and so was what it took for yaw 0
             q_body_world = conjugate(run.q_first_body)
-            turn = multiply(upright(rotate(q_body_world, block.force_world)), q_body_world)
+            turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
     state.carried.q = normalize(multiply(turn, state.carried.q))
     block.field_world = rotate(turn, block.field_world)
     run.levelled = True
@@ -88,7 +94,7 @@ def relevel(state: State, distrust_sensor: bool) -> None:
     reset_tilt_drift(state.drift, UNKNOWN_TILT_RAD)
     for guess in bank.hypotheses:
         if distrust_sensor:
-            begin(guess, bank.rested_bias, UNKNOWN_TILT_RAD)
+            begin(guess, bank.rested_bias, bank.error_prior, UNKNOWN_TILT_RAD)
         else:
             forget_tilt(guess, UNKNOWN_TILT_RAD)
     if distrust_sensor:

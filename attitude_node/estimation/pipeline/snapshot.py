@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from attitude_node.estimation.base.fitted import BankFit
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import Array, Rows
 from attitude_node.estimation.base.vertical import turn_covariance
 from attitude_node.estimation.filter.heading import ANGLE
 from attitude_node.estimation.filter.hypothesis import BIAS
@@ -17,29 +17,38 @@ SHOWN = BIAS + 3  # the states that reach the output
 
 
 @dataclass(slots=True)
-class FilterStep:
-    """One filter's part in one block."""
+class Update:
+    """One Kalman update."""
 
-    breaks: int
-    shown_covariance: Array
-    transition: Array
     jacobian: Array
     residual: Array
     spread: Array
     gain: Array
 
     @classmethod
-    def of(cls, kalman: Kalman, breaks: int) -> "FilterStep":
+    def of(cls, kalman: Kalman) -> "Update":
         rows = kalman.rows
         return cls(
-            breaks,
-            kalman.covariance[:SHOWN].copy(),
-            kalman.transition.copy(),
             kalman.jacobian[:rows].copy(),
             kalman.residual[0, :rows].copy(),
             kalman.spread[:rows, :rows].copy(),
             kalman.gain[:rows].copy(),
         )
+
+
+@dataclass(slots=True)
+class FilterStep:
+    """One filter's part in one block."""
+
+    breaks: int
+    shown_covariance: Array
+    transition: Array
+    updates: list[Update]
+
+    @classmethod
+    def of(cls, breaks: int, kalman: Kalman, *later: Kalman) -> "FilterStep":
+        updates = [Update.of(item) for item in (kalman, *later) if item.rows]
+        return cls(breaks, kalman.covariance[:SHOWN].copy(), kalman.transition.copy(), updates)
 
 
 @dataclass(slots=True)
@@ -65,6 +74,9 @@ class Snapshot:
     resting: bool
     rest_turn_rad: float
     fit: BankFit
+    errors: Array  # of the sensor, blended, for the next block
+    yaw_effect: Array  # the yaw that each added in this one
+    to_raw_axes: Rows
 
 
 def take_snapshot(state: State, row: int) -> Snapshot:
@@ -78,8 +90,8 @@ def take_snapshot(state: State, row: int) -> Snapshot:
         row=row - before_gap,
         began_run=state.run.lasted_s == 0.0,
         breaks=state.run.breaks,
-        steps=[FilterStep.of(item.kalman, item.breaks) for item in hypotheses]
-        + [FilterStep.of(heading.kalman, heading.breaks)],
+        steps=[FilterStep.of(item.breaks, item.kalman, item.prior_swap) for item in hypotheses]
+        + [FilterStep.of(heading.breaks, heading.kalman)],
         estimates=[(item.q_own_world, item.bias, item.cost) for item in hypotheses],
         q_carried=state.carried.q,
         q_before=output.q_uncorrected,
@@ -94,10 +106,13 @@ def take_snapshot(state: State, row: int) -> Snapshot:
         ),
         aligned=heading.aligned,
         heading_bias=heading.bias,
-        along_z=state.block.last_along_z,
+        along_z=state.block.along_z,
         carried_bias=state.carried.bias,
         rested_bias=bank.rested_bias,
         resting=state.scene.resting,
         rest_turn_rad=state.rest.turned_rad if state.rest.arrived else 0.0,
         fit=bank.fit,
+        errors=bank.errors.copy(),
+        yaw_effect=state.scene.effect[2].copy(),
+        to_raw_axes=output.to_raw_axes,
     )

@@ -3,12 +3,15 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from attitude_node.estimation.aiding import SOURCES
 from attitude_node.estimation.aiding.rest import Rest
 from attitude_node.estimation.aiding.source import Source
-from attitude_node.estimation.base.matrix import rows_of
+from attitude_node.estimation.base.matrix import Rows, rows_of, times
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.calibration.gyro_gain import GAIN_SIGMA
+from attitude_node.estimation.calibration.grade import AS_SOLD, Grades
+from attitude_node.estimation.calibration.kept import imu_sigmas
 from attitude_node.estimation.filter.bank import Bank
 from attitude_node.estimation.filter.drift import Drift
 from attitude_node.estimation.filter.heading import Heading
@@ -19,10 +22,12 @@ from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.intake.accel_unit import AccelUnit
 from attitude_node.estimation.intake.clock import Clock
+from attitude_node.estimation.intake.given_calibration import Calibration
 from attitude_node.estimation.intake.gravity_sense import GravitySense
 from attitude_node.estimation.intake.gyro_checks import GyroChecks
 from attitude_node.estimation.intake.magnetometer import Magnetometer
 from attitude_node.estimation.intake.readings import CLIP_MARGIN, Readings
+from attitude_node.estimation.intake.recent_motion import RecentMotion
 from attitude_node.estimation.intake.stuck_sensor import StuckCheck
 from attitude_node.estimation.intake.uneven_steps import LongStep
 from attitude_node.estimation.motion import MODELS
@@ -48,6 +53,7 @@ class Run:
     lasted_s: float = 0.0
     total_s: float = 0.0  # from here on, over all runs
     blocks: int = 0
+    logged: int = 0  # the rows of the present batch's log of the sensor's errors
     breaks: int = 0  # how often the tilt has been set afresh
 
 
@@ -56,7 +62,9 @@ class Output:
     """What is published, and how its world differs from the carried one."""
 
     z_down: bool
-    bias: Vector
+    bias: Vector  # in the axes and the scale of the raw readings
+    rate_bias: Vector  # the same after the given `gyro_matrix`
+    to_raw_axes: Rows  # the inverse of the given `gyro_matrix`
     extra_variance: float = 0.0
     yaw_shift_rad: float = 0.0  # from the carried heading, or the filter's, to the published one
     turned: bool = False  # whether the two worlds differ at all
@@ -78,6 +86,7 @@ class State:
     block: Block
     scene: Scene
     bank: Bank
+    grades: Grades
     models: tuple[Model, ...]
     sources: tuple[Source, ...]
     rest: Rest  # one of the sources: it also takes heading back
@@ -86,6 +95,7 @@ class State:
     output: Output
     gimbal: Gimbal = field(default_factory=Gimbal)
     long_step: LongStep = field(default_factory=LongStep)
+    recent: RecentMotion = field(default_factory=RecentMotion)
     gravity: GravitySense = field(default_factory=GravitySense)
     gyro_checks: GyroChecks = field(default_factory=GyroChecks)
     stuck_check: StuckCheck = field(default_factory=StuckCheck)
@@ -95,7 +105,8 @@ class State:
 def new_state(p: Parameters) -> State:
     """Return the state before the first sample."""
     fused, z_down = p.mode == "fused", p.world_frame == "ned"
-    bias = scale(p.gyro_bias_deg_s, DEGREE)
+    raw_bias, gyro = scale(p.gyro_bias_deg_s, DEGREE), Calibration.of(ZERO, p.gyro_matrix)
+    bias, inverse = times(gyro.matrix, raw_bias), np.linalg.inv(gyro.matrix).ravel().tolist()
     sources = tuple(kind(number=i, in_use=fused) for i, kind in enumerate(SOURCES))
     for source in sources:
         source.configure(p)
@@ -116,6 +127,8 @@ def new_state(p: Parameters) -> State:
             gyro_range_square=((p.gyro_range_deg_s or math.inf) * DEGREE * CLIP_MARGIN) ** 2,
             accel_range=(p.accel_range_g or math.inf) * GRAVITY * CLIP_MARGIN,
             accel_unit=AccelUnit(GRAVITY if p.accel_unit == "g" else 1.0, p.accel_unit == "auto"),
+            gyro_calibration=gyro,
+            accel_calibration=Calibration.of(p.accel_bias_m_s2, p.accel_matrix),
         ),
         magnetometer=Magnetometer(
             p.use_mag and fused, scale(p.mag_hard_iron, 1.0), rows_of(p.mag_soft_iron)
@@ -124,12 +137,15 @@ def new_state(p: Parameters) -> State:
         block=block,
         scene=Scene(block, bank, events),
         bank=bank,
+        grades=Grades.of(p.self_calibration and fused, imu_sigmas(p)),
         models=models,
         sources=sources,
         rest=next(source for source in sources if isinstance(source, Rest)),
         heading=Heading.of(sum(kind.most_heading_rows for kind in SOURCES)),
-        drift=Drift(p.gyro_noise_deg_sqrt_s * DEGREE, p.gyro_bias_sigma_deg_s * DEGREE, GAIN_SIGMA),
-        output=Output(z_down, bias),
+        drift=Drift(
+            p.gyro_noise_deg_sqrt_s * DEGREE, p.gyro_bias_sigma_deg_s * DEGREE, float(AS_SOLD[-1])
+        ),
+        output=Output(z_down, raw_bias, bias, rows_of(inverse)),
     )
 
 

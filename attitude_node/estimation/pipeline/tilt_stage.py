@@ -1,9 +1,19 @@
 """The correction of tilt: each hypothesis takes the block, and the attitude follows the blend."""
 
 from attitude_node.estimation.aiding.source import observe_tilt, review_sources
+from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
-from attitude_node.estimation.filter.bank import blend, rescue, stay_behind, weigh, widest
+from attitude_node.estimation.calibration.grade import regrade
+from attitude_node.estimation.calibration.imu_errors import fill_effects, gyro_matrix
+from attitude_node.estimation.filter.bank import (
+    blend,
+    blend_errors,
+    rescue,
+    stay_behind,
+    weigh,
+    widest,
+)
 from attitude_node.estimation.filter.hypothesis import correct, forget_velocity, tilt_variance
 from attitude_node.estimation.filter.lost_tilt import is_astray
 from attitude_node.estimation.health.catalogue import RELEVELLED
@@ -26,6 +36,7 @@ def correct_tilt(state: State) -> None:
     scene, bank = state.scene, state.bank
     scene.has_gravity = state.gravity.sensed == PRESENT
     scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
+    fill_effects(scene)
     propagate_models(state.models, scene)
     if not scene.has_force:
         for guess in bank.hypotheses:
@@ -40,6 +51,7 @@ def correct_tilt(state: State) -> None:
             if guess.in_use:
                 correct(guess)
         weigh(bank, state.block.duration_s)
+        _learn_sensor(state)
         review_models(state.models, scene)
     blend(bank)
     if scene.has_force:
@@ -48,17 +60,28 @@ def correct_tilt(state: State) -> None:
 
 
 @kernel
+def _learn_sensor(state: State) -> None:
+    """Blend what the hypotheses know of the sensor's errors, and grade it by that."""
+    if state.grades.learning:
+        blend_errors(state.bank)
+        if regrade(state.grades, state.bank):
+            blend_errors(state.bank)
+        state.carried.gain = gyro_matrix(floats(state.bank.errors))
+
+
+@kernel
 def _still_has_tilt(state: State) -> bool:
     """Return whether the filters can mend the tilt. If not, set it afresh."""
     block, bank, levelled = state.block, state.bank, state.run.levelled
+    force_world = state.scene.force_world
     turning = norm(add(block.rate, bank.rested_bias, -1.0)) > _TURNING
     steady_s = 0.0 if turning else state.rest.steady.lasted_s
-    astray = levelled and is_astray(state.tilt_check, block, steady_s)
+    astray = levelled and is_astray(state.tilt_check, force_world, block.duration_s, steady_s)
     if levelled and not astray and tilt_variance(widest(bank)) <= _LOST_TILT_VARIANCE:
         return True
     if astray:
         note(state.events, RELEVELLED, 0.0)
-    relevel(state, astray)
+    relevel(state, force_world, astray)
     state.scene.resting = state.rest.arrived = False
     return False
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import Array, times
 from attitude_node.estimation.base.vertical import heading_of, turn_covariance, turn_to_vertical
 from attitude_node.estimation.calibration.vertical_bias import significant_bias
 from attitude_node.estimation.filter.hypothesis import BIAS
@@ -38,6 +38,8 @@ class Knot:
     breaks: int
     heading_rad: float  # added to the forward heading
     carried_bias: Vector
+    carried_errors: Array
+    errors: Array  # of the sensor, as the rest of the run knows them
 
 
 def _smooth_filter(steps: list[FilterStep]) -> list[tuple[Array, Array]]:
@@ -51,11 +53,11 @@ def _smooth_filter(steps: list[FilterStep]) -> list[tuple[Array, Array]]:
         if k == 0 or now.breaks != steps[k - 1].breaks:
             pull, information = np.zeros(size), np.zeros((size, size))
             continue
-        if len(now.residual):
-            weighted = np.linalg.solve(now.spread, now.jacobian).T
-            kept = np.eye(size) - now.gain.T @ now.jacobian
-            pull = weighted @ now.residual + kept.T @ pull
-            information = weighted @ now.jacobian + kept.T @ information @ kept
+        for update in reversed(now.updates):
+            weighted = np.linalg.solve(update.spread, update.jacobian).T
+            kept = np.eye(size) - update.gain.T @ update.jacobian
+            pull = weighted @ update.residual + kept.T @ pull
+            information = weighted @ update.jacobian + kept.T @ information @ kept
         pull = now.transition.T @ pull
         information = now.transition.T @ information @ now.transition
     return results[::-1]
@@ -104,6 +106,7 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
         _smooth_filter([s.steps[i] for s in snapshots]) for i in range(len(snapshots[0].steps))
     ]
     knots, rested_bias = [], _rested_biases(snapshots)
+    errors = _final_errors(snapshots)
     for k, (snapshot, weights) in enumerate(zip(snapshots, _weights(snapshots), strict=True)):
         up, tilt, bias, variance = _blend(
             snapshot, weights, [results[k] for results in filters[:-1]]
@@ -121,12 +124,16 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
         elif before is not None and not snapshot.began_run:
             heading_rad = before.heading_rad + snapshot.rest_turn_rad
             heading_rad += dot(snapshot.along_z, add(before.carried_bias, bias_out, -1.0))
+            heading_rad += float(snapshot.yaw_effect @ (errors[k] - before.carried_errors))
         shift_rad = snapshot.shift_rad + heading_rad
         level = multiply(turn_to_vertical(up.tolist()), snapshot.q_carried)
         smoothed = to_published_world(level, shift_rad, snapshot.z_down)
         xx, xy, yy = turn_covariance(tuple(tilt.tolist()), shift_rad)
         spread = (xx, -xy if snapshot.z_down else xy, yy, heading_variance)
-        rest = (*(a + b for a, b in zip(spread, snapshot.floor, strict=True)), *bias_out)
+        rest = (
+            *(a + b for a, b in zip(spread, snapshot.floor, strict=True)),
+            *times(snapshot.to_raw_axes, bias_out),
+        )
         before = Knot(
             row=snapshot.row,
             began_run=snapshot.began_run,
@@ -136,6 +143,8 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
             breaks=snapshot.breaks,
             heading_rad=heading_rad,
             carried_bias=snapshot.carried_bias,
+            carried_errors=snapshot.errors,
+            errors=errors[k],
         )
         knots.append(before)
     for start, following in pairwise(knots):
@@ -154,3 +163,12 @@ def _rested_biases(snapshots: list[Snapshot]) -> list[Vector]:
         if untouched and not snapshots[k + 1].began_run:
             biases[k] = biases[k + 1]
     return biases
+
+
+def _final_errors(snapshots: list[Snapshot]) -> list[Array]:
+    """Return the sensor's errors at the end of each snapshot's run. They hardly change in it."""
+    errors = [snapshot.errors for snapshot in snapshots]
+    for k in range(len(snapshots) - 2, -1, -1):
+        if not snapshots[k + 1].began_run:
+            errors[k] = errors[k + 1]
+    return errors

@@ -30,8 +30,11 @@ class Knots:
         """Add knots that are final."""
         self._knots += knots
 
-    def apply(self, first: int, rows: Array, gimbal: Gimbal) -> None:
-        """Correct result rows from number `first` on. `gimbal` gives the thresholds of the lock."""
+    def apply(self, first: int, rows: Array, gimbal: Gimbal) -> Array:
+        """Correct result rows from number `first` on, and return their log of the sensor's errors.
+
+        `gimbal` gives the thresholds of the lock.
+        """
         ends = np.array([knot.row for knot in self._knots])
         low = max(int(np.searchsorted(ends, first, "right")) - 1, 0)
         high = int(np.searchsorted(ends, first + len(rows))) + 1
@@ -52,6 +55,8 @@ class Knots:
         rows[:, each_row.QUAT] = quat / np.linalg.norm(quat, axis=1, keepdims=True)
         rows[:, each_row.COVARIANCE], rows[:, each_row.BIAS] = mixed[:, 4:8], mixed[:, 8:]
         self._restore_rules(rows, replace(gimbal, level=self._lock_level))
+        starts = np.clip([0, *(ends[1:] - first)], 0, len(rows))
+        return np.column_stack([starts, [knot.errors for knot in knots]])
 
     def _restore_rules(self, rows: Array, gimbal: Gimbal) -> None:
         """Make rejected rows repeat, the sign continuous, and the lock level fit the new pitch."""

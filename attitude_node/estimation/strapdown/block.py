@@ -4,18 +4,31 @@
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array, floats, product, write
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, rotation_rows
-from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
+from attitude_node.kinematics.quaternion import (
+    IDENTITY,
+    Quaternion,
+    from_rotation_vector,
+    multiply,
+    rotation_rows,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
 
 # Each is a little short, so that rounding cannot decide which sample ends a block.
 BLOCK_S = 0.198  # five corrections a second keep a large error linear
 SETTLED_BLOCK_S = 0.328  # small corrections can wait longer, which saves CPU
 
 _SLICE_S = 0.018  # about 50 Hz, which is enough for what only multiplies small errors
+_MOST_SLICES = int(SETTLED_BLOCK_S / _SLICE_S) + 2  # the last may be short
 _NO_SUMS = (0.0,) * 11  # force in the world, force, rate, and the squares of rate and force
+
+# The columns of `inputs`, after the time: rate, force, the vertical in the sensor, rate x force.
+RATE, FORCE, UP, _LAG, _INPUTS = 1, 4, 7, 10, 13
 
 Sums = tuple[float, ...]
 
@@ -34,17 +47,23 @@ class Block:
     push_doubt: Vector = ZERO  # velocity that may have been missed along a known world axis
     speed_doubt: float = 0.0  # the same, along any
 
-    # The integral of R dt, row by row: how a constant sensor error adds up in the world.
-    along_x: Vector = ZERO
-    along_y: Vector = ZERO
-    along_z: Vector = ZERO
-    lag_world: Vector = ZERO  # of R (w x f) dt: what a delay of the accelerometer adds
-    sliced_s: float = 0.0  # how far those have got
+    attitudes: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, 9)))  # R of each slice
+    inputs: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, _INPUTS)))
+    slices: int = 0
+    sliced_s: float = 0.0  # how far they have got
+    sliced_sums: Sums = _NO_SUMS
 
     field_world: Vector = ZERO  # the sum of the magnetometer's readings
     field_readings: int = 0
 
-    last_along_z: Vector = ZERO  # from here on, of the block last closed
+    # From here on, of the block last closed. `moments` holds the integral of each element of R
+    # times each input, which is how an error of the sensor adds up in the world.
+    moments: Array = field(default_factory=lambda: np.zeros((9, _INPUTS)))
+    along_x: Vector = ZERO  # the integral of R dt, row by row
+    along_y: Vector = ZERO
+    along_z: Vector = ZERO
+    lag_world: Vector = ZERO  # of R (w x f) dt: what a delay of the accelerometer adds
+    seen_s: float = 0.0  # the time that had an acceleration
     carried_bias: Vector = ZERO  # what 4.6 took off the rate
     q_end: Quaternion = IDENTITY  # the attitude and the rate at its last sample
     end_rate: Vector = ZERO
@@ -80,47 +99,49 @@ def gather(block: Block, q_world_sensor: Quaternion, rate: Vector, force: Vector
     block.duration_s += h
     block.samples += 1
     if block.duration_s > block.sliced_s + _SLICE_S:
-        _add_slice(block, q_world_sensor, rate, force)
+        _add_slice(block, q_world_sensor)
 
 
 @kernel
-def _add_slice(block: Block, q_world_sensor: Quaternion, rate: Vector, force: Vector) -> None:
-    """Extend the integrals that only ever multiply small errors."""
-    h = block.duration_s - block.sliced_s
-    block.sliced_s = block.duration_s
-    (r0, r1, r2), (r3, r4, r5), (r6, r7, r8) = rotation_rows(q_world_sensor)
-    x, y, z = cross(rate, force)
-    a, b, c = block.along_x
-    block.along_x = (a + r0 * h, b + r1 * h, c + r2 * h)
-    a, b, c = block.along_y
-    block.along_y = (a + r3 * h, b + r4 * h, c + r5 * h)
-    a, b, c = block.along_z
-    block.along_z = (a + r6 * h, b + r7 * h, c + r8 * h)
-    a, b, c = block.lag_world
-    block.lag_world = (
-        a + (r0 * x + r1 * y + r2 * z) * h,
-        b + (r3 * x + r4 * y + r5 * z) * h,
-        c + (r6 * x + r7 * y + r8 * z) * h,
-    )
+def _add_slice(block: Block, q_world_sensor: Quaternion) -> None:
+    """Keep the attitude halfway through the samples since the last slice, and their sums."""
+    h, now, before = block.duration_s - block.sliced_s, block.sums, block.sliced_sums
+    fx, fy, fz = now[3] - before[3], now[4] - before[4], now[5] - before[5]
+    wx, wy, wz = now[6] - before[6], now[7] - before[7], now[8] - before[8]
+    back = from_rotation_vector((-0.5 * wx, -0.5 * wy, -0.5 * wz))
+    x, y, z = rotation_rows(multiply(q_world_sensor, back))
+    lag = ((wy * fz - wz * fy) / h, (wz * fx - wx * fz) / h, (wx * fy - wy * fx) / h)
+    sums = (h, wx, wy, wz, fx, fy, fz)
+    write(block.attitudes[block.slices], x + y + z)
+    write(block.inputs[block.slices], sums + scale(z, h) + lag)
+    block.sliced_s, block.sliced_sums = block.duration_s, now
+    block.slices += 1
 
 
 @kernel
-def close(
-    block: Block, q_world_sensor: Quaternion, rate: Vector, force: Vector, bias: Vector
-) -> None:
+def close(block: Block, q_world_sensor: Quaternion, rate: Vector, bias: Vector) -> None:
     """Turn the sums into means. Those of the force are over the time that had one."""
     if block.sliced_s < block.duration_s:
-        _add_slice(block, q_world_sensor, rate, force)
+        _add_slice(block, q_world_sensor)
+    product(block.attitudes[: block.slices].T, block.inputs[: block.slices], block.moments)
+    m = floats(block.moments)
+    block.along_x = (m[0][0], m[1][0], m[2][0])
+    block.along_y = (m[3][0], m[4][0], m[5][0])
+    block.along_z = (m[6][0], m[7][0], m[8][0])
+    block.lag_world = (
+        m[0][_LAG] + m[1][_LAG + 1] + m[2][_LAG + 2],
+        m[3][_LAG] + m[4][_LAG + 1] + m[5][_LAG + 2],
+        m[6][_LAG] + m[7][_LAG + 1] + m[8][_LAG + 2],
+    )
     s = block.sums
-    per_s = 1.0 / block.duration_s
-    per_seen_s = 1.0 / max(block.duration_s - block.blind_s, 1e-6 * block.duration_s)
+    block.seen_s = max(block.duration_s - block.blind_s, 1e-6 * block.duration_s)
+    per_s, per_seen_s = 1.0 / block.duration_s, 1.0 / block.seen_s
     block.force_world = scale(s[0:3], per_seen_s)
     block.force = scale(s[3:6], per_seen_s)
     block.rate_before = block.rate
     block.rate = scale(s[6:9], per_s)
     block.rate_variance = max(s[9] * per_s - dot(block.rate, block.rate), 0.0)
     block.force_variance = max(s[10] * per_seen_s - dot(block.force, block.force), 0.0)
-    block.last_along_z = block.along_z
     block.carried_bias, block.q_end, block.end_rate = bias, q_world_sensor, rate
 
 
@@ -140,9 +161,8 @@ def rate_square(block: Block, bias: Vector) -> float:
 @kernel
 def clear(block: Block) -> None:
     """Begin the next block."""
-    block.sums = _NO_SUMS
-    block.samples = block.field_readings = 0
+    block.sums = block.sliced_sums = _NO_SUMS
+    block.samples = block.slices = block.field_readings = 0
     block.duration_s = block.sliced_s = block.blind_s = 0.0
     block.loose_turn_rad = block.speed_doubt = 0.0
     block.turn_doubt = block.push_doubt = block.field_world = ZERO
-    block.along_x = block.along_y = block.along_z = block.lag_world = ZERO

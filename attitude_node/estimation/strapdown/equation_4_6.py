@@ -12,6 +12,7 @@ one such step; all the rest of the estimator checks what goes in, or corrects wh
 
 from dataclasses import dataclass
 
+from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.coning import rotation_from_mean_rates, rotation_from_point_rates
 from attitude_node.kinematics.quaternion import (
@@ -29,8 +30,9 @@ class Carried:
 
     instant: bool  # a sample is a point value, and not the mean since the last
     bias: Vector  # taken off each rate
+    gain: Rows = IDENTITY_ROWS  # and what it is then multiplied by
     q: Quaternion = IDENTITY  # sensor to a z-up world of any heading
-    rate: Vector = ZERO  # the last two, less the bias
+    rate: Vector = ZERO  # the last two, corrected
     rate_before: Vector = ZERO
     step_s: float = 0.0  # of the last sample that was accepted, integrated or not
 
@@ -40,7 +42,9 @@ def integrate(carried: Carried, measured_rate: Vector, step_s: float) -> Quatern
     """Carry the attitude over one step, and return the turn that it made."""
     x, y, z = measured_rate
     bias_x, bias_y, bias_z = carried.bias
-    rate, last = (x - bias_x, y - bias_y, z - bias_z), carried.rate
+    x, y, z = x - bias_x, y - bias_y, z - bias_z
+    (a, b, c), (d, e, f), (g, h, i) = carried.gain
+    rate, last = (a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z), carried.rate
     if carried.instant:
         turn = rotation_from_point_rates(rate, last, step_s, carried.rate_before, carried.step_s)
         carried.rate_before = last

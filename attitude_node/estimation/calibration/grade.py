@@ -1,0 +1,138 @@
+"""How good the sensor is, inferred from what the filters have learned of it.
+
+The prior variance of each error is what is remembered of it, plus a grade times that of a low-cost
+part as it is sold. Each sensor's grade moves to where the data is likeliest (MacKay's fixed point).
+The filters then swap the old prior for the new one, exactly: for constant states that is one
+Kalman update, whose variance is negative where the prior widens. So a calibrated sensor does not
+pay for a wide prior, and no second bank is needed for a poor one.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.matrix import Array, floats
+from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.hypothesis import (
+    ERRORS,
+    GYRO_MATRIX,
+    SENSOR,
+    Hypothesis,
+    apply_correction,
+)
+from attitude_node.estimation.filter.kalman import observe, update
+from attitude_node.estimation.filter.observer import NOBODY
+from attitude_node.kernel import kernel
+
+# One sigma of a low-cost MEMS part, from the data sheets' tolerances: 0.6 m/s^2, 3 % and 1 %.
+_OFFSET, _SCALE, _CROSS = 0.35, 0.017, 0.006
+AS_SOLD = np.array(
+    [_OFFSET] * 3 + [_SCALE] * 3 + [_CROSS] * 3 + [_SCALE, _CROSS, _CROSS, _CROSS] * 2 + [_SCALE]
+)
+
+_WORST_GRADE = 100.0  # ten times those tolerances: a worse sensor is broken, and errors not linear
+_LEAST_STEP = 1.3  # a smaller change of a grade is not worth its update
+_MOST_STEP = 3.0  # a larger one would subtract nearly equal numbers
+
+
+@dataclass(slots=True)
+class Grades:
+    """The accelerometer's grade and the gyro's: 1 as sold, and near 0 calibrated."""
+
+    learning: bool
+    remembered: Array  # the variance of each error, as it was given
+    expected: tuple[float, float]  # each grade before any evidence
+    fit: fitted.GradeFit = field(default_factory=lambda: fitted.GRADE)
+    as_sold: Array = field(default_factory=lambda: AS_SOLD**2)
+    now: tuple[float, float] = (1.0, 1.0)
+
+    @classmethod
+    def of(cls, learning: bool, sigmas: Array) -> "Grades":
+        """Return the grades of a sensor whose errors have these sigmas, NaN where unknown."""
+        fit, unknown = fitted.GRADE, np.isnan(sigmas)
+        if not learning:
+            return cls(False, np.zeros(ERRORS), (fit.trusted, fit.trusted))
+        expected, variances = [], np.where(unknown, 0.0, sigmas) ** 2
+        for part, first in (
+            (slice(GYRO_MATRIX), fit.first_accel),
+            (slice(GYRO_MATRIX, ERRORS), fit.first_gyro),
+        ):
+            expected.append(first if unknown[part].all() else fit.remembered)
+            if not unknown[part].all():
+                variances[part] += unknown[part] * first * AS_SOLD[part] ** 2
+        return cls(True, variances, (expected[0], expected[1]))
+
+
+@kernel
+def reset_grades(grades: Grades, bank: Bank) -> None:
+    """Go back to what was expected, for hypotheses that are about to begin."""
+    grades.now = grades.expected
+    for i in range(ERRORS):
+        bank.error_prior[i] = _prior(grades, grades.now, i)
+        bank.error_variances[i] = bank.error_prior[i] * grades.learning
+    bank.errors.fill(0.0)
+    bank.error_squares.fill(0.0)
+
+
+@kernel
+def _prior(grades: Grades, both: tuple[float, float], i: int) -> float:
+    return float(grades.remembered[i] + both[0 if i < GYRO_MATRIX else 1] * grades.as_sold[i])
+
+
+@kernel
+def regrade(grades: Grades, bank: Bank) -> bool:
+    """Move the grades to what the hypotheses have shown; return whether either moved."""
+    accel, gyro = (
+        _evidence(grades, bank, 0, GYRO_MATRIX),
+        _evidence(grades, bank, GYRO_MATRIX, ERRORS),
+    )
+    wanted = (_next_grade(grades, 0, accel, gyro), _next_grade(grades, 1, gyro, accel))
+    if wanted == grades.now:
+        return False
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            _swap_prior(grades, wanted, guess)
+    grades.now = wanted
+    for i in range(ERRORS):
+        bank.error_prior[i] = _prior(grades, wanted, i)
+    return True
+
+
+@kernel
+def _evidence(grades: Grades, bank: Bank, first: int, end: int) -> tuple[float, float]:
+    """Return the errors' sum of squares in units of grade, and how many of them have shown."""
+    grade = grades.now[1 if first else 0]
+    priors, as_sold = floats(bank.error_prior), floats(grades.as_sold)
+    squares, variances = floats(bank.error_squares), floats(bank.error_variances)
+    size = shown = 0.0
+    for i in range(first, end):
+        share = grade * as_sold[i] / priors[i]  # of the prior, that the grade answers for
+        size += share * grade * squares[i] / priors[i]
+        shown += share * max(1.0 - variances[i] / priors[i], 0.0)
+    return size, shown
+
+
+@kernel
+def _next_grade(
+    grades: Grades, which: int, own: tuple[float, float], other: tuple[float, float]
+) -> float:
+    fit, now, expected = grades.fit, grades.now[which], grades.expected[which]
+    size = own[0] + fit.kinship * min(other[0], other[1]) + fit.stubbornness * expected
+    best = fit.caution * size / (own[1] + fit.kinship * other[1] + fit.stubbornness)
+    best = min(max(best, min(fit.best, expected)), _WORST_GRADE)
+    if now / _LEAST_STEP < best < now * _LEAST_STEP:
+        return now
+    return min(max(best, now / _MOST_STEP), now * _MOST_STEP)
+
+
+@kernel
+def _swap_prior(grades: Grades, wanted: tuple[float, float], guess: Hypothesis) -> None:
+    swap = guess.prior_swap
+    swap.rows = 0
+    for i in range(ERRORS):
+        gained = 1.0 / _prior(grades, wanted, i) - 1.0 / _prior(grades, grades.now, i)
+        row = observe(swap, NOBODY, -guess.errors[i], 1.0 / gained if gained else 1e30)
+        swap.jacobian[row, SENSOR + i] = 1.0
+    update(swap)
+    apply_correction(guess, swap.correction[0])

@@ -1,0 +1,77 @@
+"""The errors of the gyro and the accelerometer: their states, and how they act over a block.
+
+What is left after the given calibration is taken to be
+
+    force = (1 + A) reading - a          rate = (1 + G) (reading - b)
+
+with `A` symmetric, so that the accelerometer's axes define the sensor's. The states are `a`, `A`
+(xx, yy, zz, xy, xz, yz) and `G` row by row. The bias `b` has states of its own.
+"""
+
+from typing import Any
+
+from attitude_node.estimation.base.matrix import Rows, floats, product, rows_of, times, write
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
+from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX
+from attitude_node.estimation.filter.scene import Scene
+from attitude_node.estimation.strapdown.block import FORCE, RATE, UP
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector, add, dot, scale
+
+_FAINT_RATE = 1.0 * DEGREE  # rad/s: a slower turn may as well be noise, or an error of the bias
+
+
+@kernel
+def accel_matrix(errors: Any) -> Rows:
+    """Return `1 + A`."""
+    m = errors[ACCEL_MATRIX:]
+    return (1.0 + m[0], m[3], m[4]), (m[3], 1.0 + m[1], m[5]), (m[4], m[5], 1.0 + m[2])
+
+
+@kernel
+def gyro_matrix(errors: Any) -> Rows:
+    """Return `1 + G`."""
+    (a, b, c), (d, e, f), (g, h, i) = rows_of(errors[GYRO_MATRIX:])
+    return (1.0 + a, b, c), (d, 1.0 + e, f), (g, h, 1.0 + i)
+
+
+@kernel
+def corrected_force(errors: Any, force: Vector) -> Vector:
+    """Return a force less the learned errors."""
+    return add(times(accel_matrix(errors), force), errors, -1.0)
+
+
+@kernel
+def fill_effects(scene: Scene) -> None:
+    """Write how each error turns the attitude and adds to the velocity, over the closed block.
+
+    The filters' `slope` differs from the true `effect` in what it leaves out. To a motion model the
+    body's own acceleration is noise, which a smaller scale would shrink, and so is the gyro's. A
+    filter that saw that would learn ever smaller scales. So it sees gravity and real turns alone.
+    """
+    block, moments = scene.block, floats(scene.block.moments)
+    bias, seen = block.carried_bias, block.duration_s / block.seen_s
+    rate = add(block.rate, bias, -1.0)
+    square = 0.0 if scene.resting else dot(rate, rate)
+    real = square / (square + _FAINT_RATE**2)
+    for i in range(3):
+        x, y, z = moments[3 * i], moments[3 * i + 1], moments[3 * i + 2]
+        back = (-x[0], -y[0], -z[0])
+        u = add(x[RATE : RATE + 3], bias, back[0])
+        v = add(y[RATE : RATE + 3], bias, back[1])
+        w = add(z[RATE : RATE + 3], bias, back[2])
+        write(scene.effect[i, GYRO_MATRIX:], u + v + w)
+        write(scene.effect[3 + i, :GYRO_MATRIX], back + _symmetric(x, y, z, FORCE, seen))
+        write(scene.slope[i, :3], back)
+        write(scene.slope[i, 3 + GYRO_MATRIX :], scale(u, real) + scale(v, real) + scale(w, real))
+        write(scene.slope[3 + i, 3 : 3 + GYRO_MATRIX], back + _symmetric(x, y, z, UP, GRAVITY))
+    product(scene.bank.errors[None, :], scene.effect.T, scene.added)
+    added = floats(scene.added[0])
+    scene.carried_turn = (added[0], added[1], added[2])
+    scene.force_world = add(block.force_world, added[3:], 1.0 / block.duration_s)
+
+
+@kernel
+def _symmetric(x: Any, y: Any, z: Any, k: int, factor: float) -> tuple[float, ...]:
+    pure = scale((x[k], y[k + 1], z[k + 2]), factor)
+    return pure + scale((x[k + 1] + y[k], x[k + 2] + z[k], y[k + 2] + z[k + 1]), factor)

@@ -1,0 +1,59 @@
+"""The IMU's calibration as users keep it: parameters, each with its sigma."""
+
+from typing import Any
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.calibration.grade import Grades
+from attitude_node.estimation.calibration.imu_errors import accel_matrix, gyro_matrix
+from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX
+from attitude_node.estimation.intake.given_calibration import Calibration
+from attitude_node.parameters import SIGMA_OF, Parameters
+
+Values = dict[str, Any]
+
+_PACKED = [0, 4, 8, 1, 2, 5]  # where xx, yy, zz, xy, xz and yz stand in a row-major matrix
+_UNPACKED = [0, 3, 4, 3, 1, 5, 4, 5, 2]  # and the reverse
+_NAMES = ("accel_bias_m_s2", "accel_matrix", "gyro_matrix")
+
+
+def imu_sigmas(p: Parameters) -> Array:
+    """Return the given sigma of each of the IMU's errors, NaN where there is none."""
+    offset, accel, gyro = (
+        np.array(getattr(p, SIGMA_OF[name]) or np.full(len(getattr(p, name)), np.nan))
+        for name in _NAMES
+    )
+    return np.concatenate([offset, accel[_PACKED], gyro])
+
+
+def by_parameter(errors: Array) -> Values:
+    """Return a number for each of the IMU's errors, laid out as the parameters are."""
+    parts = errors[:ACCEL_MATRIX], errors[ACCEL_MATRIX:GYRO_MATRIX][_UNPACKED], errors[GYRO_MATRIX:]
+    return {name: part.tolist() for name, part in zip(_NAMES, parts, strict=True)}
+
+
+def imu_values(accel: Calibration, gyro: Calibration, errors: Array) -> Values:
+    """Return the given calibration and the learned errors as one calibration."""
+    matrix = np.array(accel_matrix(errors)) @ accel.matrix
+    return {
+        "accel_bias_m_s2": (accel.bias + np.linalg.solve(matrix, errors[:ACCEL_MATRIX])).tolist(),
+        "accel_matrix": matrix.ravel().tolist(),
+        "gyro_matrix": (np.array(gyro_matrix(errors)) @ gyro.matrix).ravel().tolist(),
+    }
+
+
+def learned_sigmas(grades: Grades, bank: Bank) -> Values:
+    """Return the sigmas of `imu_values`, which include how far the hypotheses disagree."""
+    variances = bank.error_variances + np.maximum(bank.error_squares - bank.errors**2, 0.0)
+    # Each start allows for some ageing. A run that saw none must not add that up.
+    aged = np.repeat(np.subtract(grades.now, grades.expected), GYRO_MATRIX) * grades.as_sold
+    most = np.where(grades.remembered > 0.0, grades.remembered + np.maximum(aged, 0.0), np.inf)
+    sigmas = by_parameter(np.sqrt(np.clip(variances, 0.0, most)))
+    return {SIGMA_OF[name]: values for name, values in sigmas.items()}
+
+
+def shares_shown(bank: Bank) -> Values:
+    """Return how much of each error's prior variance this run has taken away, from 0 to 1."""
+    return by_parameter(np.clip(1.0 - bank.error_variances / bank.error_prior, 0.0, 1.0))

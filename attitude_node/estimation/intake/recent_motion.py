@@ -1,0 +1,59 @@
+"""The last second or two of readings, for a user's word that the body is still."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array, write
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.strapdown.block import Block
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector
+
+_BLOCKS = 5  # 1 to 1.6 s
+# An idling engine shakes a body hard, but hardly moves a block's mean.
+_MOST_RATE_CHANGE = 1.0 * DEGREE  # rad/s, RMS between blocks
+_MOST_FORCE_CHANGE = 0.3  # m/s^2
+_MOST_RATE_SHAKE = 10.0 * DEGREE  # rad/s, RMS within them
+_MOST_FORCE_SHAKE = 3.0  # m/s^2
+
+
+class RefusedError(RuntimeError):
+    """The readings do not allow what was asked. The message says why."""
+
+
+@dataclass(slots=True)
+class RecentMotion:
+    """A ring of blocks: the means of rate and force, and their variances."""
+
+    blocks: Array = field(default_factory=lambda: np.zeros((_BLOCKS, 8)))
+    count: int = 0
+
+    def still_means(self) -> tuple[Vector, Vector, float]:
+        """Return the mean rate and force, and the variance of that rate on each axis.
+
+        Raise `RefusedError` if the body is plainly moving.
+        """
+        if self.count < _BLOCKS:
+            raise RefusedError("there has not yet been a second of samples without a gap")
+        means, variances = self.blocks.mean(axis=0).tolist(), self.blocks.var(axis=0)
+        for what, square, most, unit, name in (
+            ("rate changes", variances[:3].sum(), _MOST_RATE_CHANGE, DEGREE, "deg/s"),
+            ("acceleration changes", variances[3:6].sum(), _MOST_FORCE_CHANGE, 1.0, "m/s^2"),
+            ("rate shakes", means[6], _MOST_RATE_SHAKE, DEGREE, "deg/s"),
+            ("acceleration shakes", means[7], _MOST_FORCE_SHAKE, 1.0, "m/s^2"),
+        ):
+            if square > most * most:
+                size = math.sqrt(square) / unit
+                raise RefusedError(f"the body is moving: its {what} by {size:.2g} {name}")
+        variance = float(variances[:3].mean()) / (_BLOCKS - 1)
+        return (means[0], means[1], means[2]), (means[3], means[4], means[5]), variance
+
+
+@kernel
+def remember_block(recent: RecentMotion, block: Block) -> None:
+    """Put a closed block in the place of the oldest."""
+    variances = (block.rate_variance, block.force_variance)
+    write(recent.blocks[recent.count % _BLOCKS], block.rate + block.force + variances)
+    recent.count += 1

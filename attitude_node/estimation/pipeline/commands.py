@@ -1,0 +1,115 @@
+"""What a user can tell a running estimator: that the body stands level, or still."""
+
+import math
+
+import numpy as np
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.estimation.calibration.imu_errors import accel_matrix, corrected_force
+from attitude_node.estimation.filter.bank import blend, blend_errors
+from attitude_node.estimation.filter.drift import reset_tilt_drift, tilt_covariance
+from attitude_node.estimation.filter.heading import forget_heading_bias
+from attitude_node.estimation.filter.hypothesis import set_bias, set_level
+from attitude_node.estimation.intake.gravity_sense import PRESENT
+from attitude_node.estimation.intake.readings import calibrate_force
+from attitude_node.estimation.intake.recent_motion import RefusedError
+from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.output import keep_sign, refresh
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.kinematics.quaternion import conjugate, multiply, normalize, rotate
+from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale
+
+_LEVEL_SIGMA_RAD = 0.1 * DEGREE  # how level a floor is
+_MOST_OFF_LEVEL_RAD = 15.0 * DEGREE  # no offset, nor a mount made by eye, is further off
+_MOST_BIAS = 12.0 * DEGREE  # rad/s on an axis: a working gyro reads no more at rest
+_MOST_BIAS_CHANGE = 2.0 * DEGREE  # rad/s: nor does its bias move further while it runs
+_LEAST_BIAS_SIGMA = 0.02 * DEGREE  # rad/s: what a second or two cannot average away
+
+
+def level(state: State) -> str:
+    """Take the body as level, put the difference into the accelerometer's offset, and say so."""
+    _, force, _ = _still_readings(state)
+    if state.gravity.sensed != PRESENT:
+        raise RefusedError("the acceleration holds no gravity")
+    bank, readings, before = state.bank, state.readings, state.output.quat
+    body_z = (0.0, 0.0, -1.0 if state.output.z_down else 1.0)
+    up = rotate(conjugate(state.scene.q_body_sensor), body_z)
+    off_rad = math.atan2(norm(cross(up, force)), dot(up, force))
+    if off_rad > _MOST_OFF_LEVEL_RAD:
+        raise RefusedError(
+            f"the body is {off_rad / DEGREE:.0f} deg from level, which no error of the sensor "
+            "explains: put it on level ground, or give mount_rpy_deg"
+        )
+    if state.block.samples:
+        finish_block(state)
+    given, true = readings.accel_calibration, corrected_force(bank.errors.tolist(), force)
+    excess = np.linalg.solve(accel_matrix(bank.errors), add(true, up, -dot(true, up))).tolist()
+    change = np.linalg.solve(given.matrix, excess).tolist()
+    given.bias, given.in_use = add(given.bias, change), True
+    readings.force = calibrate_force(readings)
+    state.recent.blocks[:, 3:6] -= excess
+    state.rest.steady.mean_force = add(state.rest.steady.mean_force, excess, -1.0)
+
+    turn = turn_to_vertical(rotate(state.carried.q, up))
+    state.carried.q = normalize(multiply(turn, state.carried.q))
+    state.run.breaks += 1
+    state.tilt_check.astray_s = 0.0
+    if state.run.fused:
+        for guess in bank.hypotheses:
+            if guess.in_use:
+                set_level(guess, _LEVEL_SIGMA_RAD)
+        if state.grades.learning:
+            blend_errors(bank)
+        blend(bank)
+    else:
+        reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
+        bank.tilt_covariance = tilt_covariance(state.drift)
+    refresh(state)
+    keep_sign(state, before)
+    state.gimbal.slack = 0.0
+    turned_deg = 2.0 * math.acos(min(turn[0], 1.0)) / DEGREE
+    return (
+        f"the body is now level: its tilt moved by {turned_deg:.2f} deg, and accel_bias_m_s2 by "
+        f"{_listed(change, 1.0)}"
+    )
+
+
+def zero_gyro(state: State) -> str:
+    """Take the gyro's present reading for its bias, and say so."""
+    rate, _, variance = _still_readings(state)
+    bank, before = state.bank, state.output.bias
+    variance += _LEAST_BIAS_SIGMA**2
+    bank.known_bias = bank.rested_bias = bank.bias = state.carried.bias = rate
+    bank.rested = True
+    for guess in bank.hypotheses:
+        set_bias(guess, rate, variance)
+    forget_heading_bias(state.heading, rate, math.sqrt(variance))
+    state.rest.turned_rad = state.rest.last_turn_rad = 0.0
+    refresh(state)
+    bias = state.output.bias
+    return (
+        f"the gyro's bias is now {_listed(bias, DEGREE)} deg/s, a change of "
+        f"{_listed(add(bias, before, -1.0), DEGREE)}"
+    )
+
+
+def _still_readings(state: State) -> tuple[Vector, Vector, float]:
+    """Return `RecentMotion.still_means`, but refuse a steady turn too."""
+    if state.clock.new_run:
+        raise RefusedError("no sample has come since the start or the last reset")
+    rate, force, variance = state.recent.still_means()
+    bank = state.bank
+    offset, change = add(rate, bank.known_bias, -1.0), norm(add(rate, bank.bias, -1.0))
+    # A turn may have been taken for rest, so a reading nearer the given bias is always believed.
+    calmer = norm(offset) < norm(add(bank.bias, bank.known_bias, -1.0))
+    unlike_rest = bank.rested and change > _MOST_BIAS_CHANGE and not calmer
+    if unlike_rest or max(map(abs, offset)) > max(_MOST_BIAS, 4.0 * state.drift.bias_sigma):
+        raise RefusedError(f"the body is moving: it turns at {change / DEGREE:.1f} deg/s")
+    return rate, force, variance
+
+
+def _listed(values: Vector, unit: float) -> str:
+    return (
+        "[" + ", ".join(f"{round(value, 3) + 0.0:.3f}" for value in scale(values, 1 / unit)) + "]"
+    )
