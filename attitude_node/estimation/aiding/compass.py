@@ -2,12 +2,27 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import wrap
+from attitude_node.estimation.calibration.field_misfit import FieldMisfit, count_fit, report_misfit
+from attitude_node.estimation.calibration.iron import (
+    Iron,
+    bearing_variance,
+    begin_with,
+    earth_field,
+    is_news,
+    learn,
+)
+from attitude_node.estimation.calibration.iron_filter import IRON
+from attitude_node.estimation.calibration.kept import iron_shown, iron_sigmas, iron_values
 from attitude_node.estimation.calibration.local_field import LocalField, judge_field
+from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.filter.heading import (
     ANGLE,
     ANOMALY,
@@ -15,14 +30,16 @@ from attitude_node.estimation.filter.heading import (
     Heading,
     align,
     fade_anomaly,
+    shift_north,
 )
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.filter.scene import Scene
-from attitude_node.estimation.health.catalogue import MAG_BAD
+from attitude_node.estimation.health.catalogue import MAG_BAD, STALE_CALIBRATION
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.strapdown.block import field_means, rate_square
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import Vector, add, norm, scale
+from attitude_node.kinematics.vector import Vector, add, norm
 from attitude_node.parameters import Parameters
 
 MAG_MISSING = declare(
@@ -40,6 +57,15 @@ MAG_DISTURBED = declare(
     "keep iron and currents away, and calibrate mag_hard_iron and mag_soft_iron",
 )
 
+MAG_UNCALIBRATED = declare(
+    "mag_uncalibrated",
+    "magnetometer",
+    WARN,
+    "the field does not match the gyro's turns, as with iron on the body, so north is not yet known",
+    "turn a full circle so that the iron is learned, and keep it with calibration_file",
+)
+
+_MATERIAL = 0.05  # of the field: a new calibration that moves it further begins the judging afresh
 _ALWAYS_AGREES_RAD = 8.0 * DEGREE  # an ordinary room bends the field this far
 _LOST_S = 20.0  # if a clean field disagrees for longer, the heading is what is wrong
 _DISTURBED_SAY = 0.25  # a disturbed field has to disagree four times as long
@@ -58,6 +84,10 @@ class Compass(Source):
 
     fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
+    iron: Iron = field(default_factory=lambda: Iron(np.full(IRON, np.nan)))
+    misfit: FieldMisfit = field(default_factory=FieldMisfit)
+    learning: bool = False
+    held_rad: float = 0.0  # the bearing less the heading, until the field has proved itself
     north_rad: float = 0.0  # magnetic north, counter-clockwise from the world's x axis
     scatter: float = 0.0  # the recent mean square of the innovation
     silent_s: float = 0.0
@@ -67,17 +97,24 @@ class Compass(Source):
 
     def configure(self, parameters: Parameters) -> None:
         self.in_use = self.in_use and parameters.use_mag
+        self.learning, self.iron.given_sigmas = parameters.self_calibration, iron_sigmas(parameters)
         true_north_deg = 90.0 if parameters.world_frame == "enu" else 0.0
         self.north_rad = (true_north_deg - parameters.declination_deg) * DEGREE
 
     @kernel
     def restart(self, scene: Scene) -> None:
-        self.silent_s = self.rejected_s = 0.0
+        self.silent_s = self.rejected_s = self.held_rad = self.iron.unit = 0.0
+        self.misfit.count, self.misfit.standing, self.iron.adopted = 0, False, False
         self.local.believed_s = self.local.deviation = self.local.unrest = 0.0
 
     @kernel
     def find_heading(self, scene: Scene, heading: Heading) -> None:
-        _align(self, heading, scene.block.field_world)
+        attitude, mean = field_means(scene.block)
+        if self.learning:  # afresh, since the attitude may have been far off
+            begin_with(self.iron, attitude, mean)
+            heading.north_variance = bearing_variance(self.iron, attitude, mean)
+        self.held_rad = 0.0
+        _align(self, heading, mean)
 
     @kernel
     def observe_heading(self, scene: Scene, heading: Heading) -> None:
@@ -101,10 +138,17 @@ class Compass(Source):
         if self.rejected_s > _SILENCE_S:
             note(scene.events, MAG_DISTURBED, self.rejected_s)
 
+    def calibration(self, given: Parameters) -> dict[str, Any]:
+        return iron_values(given, self.iron) if self.iron.adopted else {}
+
+    def shown(self) -> dict[str, Any]:
+        return iron_shown(self.iron) if self.learning else {}
+
     def values(self, events: Events, heading: Heading) -> dict[str, str]:
         local = self.local
         return {
             "heading_found": str(heading.aligned).lower(),
+            "proven": str(self.iron.proven).lower(),
             "age_s": f"{self.silent_s:.1f}",
             "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
             "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
@@ -119,12 +163,16 @@ class Compass(Source):
 def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) -> bool:
     """Observe the heading if the block's field allows; return whether it was clean and agreed."""
     block, local, fit, kalman = scene.block, compass.local, compass.fit, heading.kalman
-    mean = scale(block.field_world, 1.0 / block.field_readings)
-    speed = norm(add(block.rate, heading.bias, -1.0))
+    speed, iron = norm(add(block.rate, heading.bias, -1.0)), compass.iron
+    mean = _calibrate(compass, scene, heading, span_s) if iron.unit else field_means(block)[1]
     xx, _, yy = scene.bank.tilt_covariance
     clean, doubt = judge_field(local, scene.events, mean, span_s, speed * span_s, xx + yy)
     share = _level_share(mean)
-    if not heading.aligned or share <= _LEAST_LEVEL_SHARE:
+    if (
+        not heading.aligned
+        or share <= _LEAST_LEVEL_SHARE
+        or (compass.misfit.standing and not iron.proven)
+    ):
         return False
     innovation = wrap(_bearing(compass, heading, mean) - heading.anomaly_rad)
     compass.innovation_rad = innovation
@@ -144,6 +192,43 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
         row = observe(kalman, compass.number, innovation, noise / (share * share * span_s))
         kalman.jacobian[row, ANGLE] = kalman.jacobian[row, ANOMALY] = 1.0
     return clean and agrees
+
+
+@kernel
+def _calibrate(compass: Compass, scene: Scene, heading: Heading, span_s: float) -> Vector:
+    """Learn the iron from the block, and return its mean field without it."""
+    iron, block, bank = compass.iron, scene.block, scene.bank
+    attitude, mean = field_means(block)
+    before = earth = earth_field(iron, attitude, mean)
+    drift = 0.0 if scene.resting else bias_variance(bank, attitude[2]) ** 0.5 * span_s
+    if is_news(
+        iron, attitude, earth, span_s, drift + block.loose_turn_rad + norm(block.turn_doubt)
+    ):
+        proven, vouched = iron.proven, iron.proven and not iron.overturned
+        lag_variance = iron.learner.fit.lag_s**2 * rate_square(block, heading.bias)
+        fits, overturned = learn(iron, attitude, mean, lag_variance + 0.5 * bank.level_variance)
+        count_fit(compass.misfit, fits, iron.learner.residual, iron.turn_rad, proven)
+        earth = iron.earth
+        if norm(add(earth, before, -1.0)) > _MATERIAL * norm(earth):
+            compass.local.believed_s = compass.local.deviation = compass.local.unrest = 0.0
+        surprise = wrap(_bearing(compass, heading, earth) - heading.anomaly_rad)
+        if overturned:
+            heading.kalman.covariance[ANGLE, ANGLE] += surprise**2
+            if vouched and iron.given_sigmas[0] >= 0.0:
+                note(scene.events, STALE_CALIBRATION, 2.0)
+        if not proven and (earth != before or not fits):  # the turn that the gyro saw stands
+            compass.held_rad = wrap(compass.held_rad + surprise)
+        if iron.proven:
+            shift_north(heading, compass.held_rad)
+            compass.held_rad = 0.0
+    heading.north_variance = bearing_variance(iron, attitude, earth)
+    heading.north_variance = min(
+        heading.north_variance + compass.held_rad**2, UNKNOWN_ANGLE_VARIANCE
+    )
+    report_misfit(compass.misfit, scene.events)
+    if abs(compass.held_rad) > _ALWAYS_AGREES_RAD and not compass.misfit.standing:
+        note(scene.events, MAG_UNCALIBRATED, 0.0)
+    return earth
 
 
 @kernel
@@ -173,4 +258,9 @@ def _level_share(field_world: Vector) -> float:
 
 @kernel
 def _bearing(compass: Compass, heading: Heading, field_world: Vector) -> float:
-    return compass.north_rad - math.atan2(field_world[1], field_world[0]) - heading.angle_rad
+    return (
+        compass.north_rad
+        - math.atan2(field_world[1], field_world[0])
+        - heading.angle_rad
+        - compass.held_rad
+    )

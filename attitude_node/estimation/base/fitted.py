@@ -270,3 +270,38 @@ FIELD = FieldFit(
     unrest_memory_s=30.0,
     reference_memory_s=40.0,
 )
+
+
+class IronFit(NamedTuple):
+    """How the iron is learned. Sizes are shares of the Earth's field; a step is one block seen."""
+
+    noise: float  # of a block's mean
+    lag_s: float  # how far a reading's time may be from the gyro's
+    turn_noise: float  # the share of a turn that the gyro gets wrong
+    yaw_doubt: float  # a factor on the variance of yaw's drift, which is far from white
+    field_walk: float  # per sqrt(s)
+    hard_walk: float  # per step
+    surprise: float  # the multiple of its variance beyond which a residual is a change
+    hard_share: float  # of that change, which may be the hard iron's
+    unrest_share: float  # of the recent misfit, by which the field is expected to go on changing
+    unrest_memory: float  # steps
+    hard_significance: float  # the multiple of its noise's variance that the iron must exceed
+    soft_significance: float
+    generosity: float  # a factor on the excess, which gives the prior
+
+
+IRON = IronFit(
+    noise=0.012,
+    lag_s=0.008,
+    turn_noise=0.02,
+    yaw_doubt=2.0,
+    field_walk=0.015,
+    hard_walk=0.0005,
+    surprise=3.0,
+    hard_share=0.2,
+    unrest_share=0.5,
+    unrest_memory=8.0,
+    hard_significance=4.0,
+    soft_significance=4.0,
+    generosity=2.0,
+)

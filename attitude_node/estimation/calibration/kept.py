@@ -1,4 +1,4 @@
-"""The IMU's calibration as users keep it: parameters, each with its sigma."""
+"""The calibration as users keep it: parameters, each with its sigma."""
 
 from typing import Any
 
@@ -7,6 +7,8 @@ import numpy as np
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.calibration.grade import Grades
 from attitude_node.estimation.calibration.imu_errors import accel_matrix, gyro_matrix
+from attitude_node.estimation.calibration.iron import Iron
+from attitude_node.estimation.calibration.iron_filter import IRON, SOFT, SOFT_SIGMA, soft_rows
 from attitude_node.estimation.filter.bank import Bank
 from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX
 from attitude_node.estimation.intake.given_calibration import Calibration
@@ -57,3 +59,48 @@ def learned_sigmas(grades: Grades, bank: Bank) -> Values:
 def shares_shown(bank: Bank) -> Values:
     """Return how much of each error's prior variance this run has taken away, from 0 to 1."""
     return by_parameter(np.clip(1.0 - bank.error_variances / bank.error_prior, 0.0, 1.0))
+
+
+def iron_sigmas(p: Parameters) -> Array:
+    """Return the given sigma of each number of the iron, NaN where there is none."""
+    mixing = np.square(np.reshape(p.mag_soft_iron, (3, 3)))
+    hard = np.sqrt(mixing @ np.square(p.mag_hard_iron_sigma or (np.nan,) * 3))
+    soft = np.array(p.mag_soft_iron_sigma or (np.nan,) * 9) / _gain(p.mag_soft_iron)
+    return np.concatenate([hard, soft[[0, 4, 1, 2, 5]]])
+
+
+def _gain(matrix: tuple[float, ...]) -> float:
+    return float(np.linalg.norm(matrix) / np.sqrt(3.0))
+
+
+def _iron_by_parameter(numbers: Array) -> tuple[Array, Array]:
+    xx, yy, xy, xz, yz = numbers[SOFT:]
+    return numbers[:SOFT], np.array([xx, xy, xz, xy, yy, yz, xz, yz, max(xx, yy)])
+
+
+def iron_values(p: Parameters, iron: Iron) -> Values:
+    """Return the given calibration of the magnetometer and the learned iron as one, with sigmas."""
+    given = np.reshape(p.mag_soft_iron, (3, 3))
+    to_raw = np.linalg.inv(given) * iron.unit
+    hard, soft = _iron_by_parameter(np.maximum(iron.covariance.diagonal(), 0.0))
+    bent = np.eye(3) + soft_rows(iron.values)
+    return {
+        "mag_hard_iron": (p.mag_hard_iron + to_raw @ iron.values[:SOFT]).tolist(),
+        "mag_soft_iron": np.linalg.solve(bent, given).ravel().tolist(),
+        "mag_hard_iron_sigma": np.minimum(np.sqrt(np.square(to_raw) @ hard), 1e9).tolist(),
+        "mag_soft_iron_sigma": (np.sqrt(soft) * _gain(p.mag_soft_iron)).tolist(),
+    }
+
+
+def iron_shown(iron: Iron) -> Values:
+    """Return how far the turns have shown each number of the iron, from 0 to 1.
+
+    The hard iron's prior is so wide that it is held against a tenth of the Earth's field instead.
+    """
+    learner = iron.learner
+    hard, soft = _iron_by_parameter(learner.kalman.covariance.diagonal()[:IRON])
+    enough = 0.1**2 * float(learner.values[IRON:] @ learner.values[IRON:]) + 1e-30
+    return {
+        "mag_hard_iron": (iron.adopted * enough / (enough + hard)).tolist(),
+        "mag_soft_iron": np.clip(iron.adopted * (1.0 - soft / SOFT_SIGMA**2), 0.0, 1.0).tolist(),
+    }

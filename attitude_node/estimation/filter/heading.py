@@ -33,6 +33,8 @@ class Heading:
     drift_rad_s: float = 0.0  # what each sample adds to the angle
     bias: Vector = ZERO
     anomaly_rad: float = 0.0
+    north_variance: float = 0.0  # what the source's own calibration leaves unknown of north
+    shifted_rad: float = 0.0  # the sum of `shift_north`'s turns
     breaks: int = 0
 
     @classmethod
@@ -66,6 +68,13 @@ def align(heading: Heading, turn_rad: float, sigma_rad: float, anomaly_sigma_rad
     forget(heading.kalman, ANOMALY, 1, anomaly_sigma_rad**2)
     heading.aligned = True
     heading.breaks += 1
+
+
+@kernel
+def shift_north(heading: Heading, turn_rad: float) -> None:
+    """Turn the heading by an amount that it has been off since it was aligned."""
+    heading.angle_rad += turn_rad
+    heading.shifted_rad += turn_rad
 
 
 @kernel

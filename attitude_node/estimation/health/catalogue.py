@@ -88,6 +88,11 @@ RELEVELLED = declare(
     "relevelled", "estimator", WARN,
     "the tilt disagreed with gravity for seconds, and was set afresh",
     "if the gyro clips, set gyro_range_deg_s; check gyro_unit")
+STALE_CALIBRATION = declare(
+    "calibration_stale", "estimator", WARN,
+    "the calibration that was given for the {0} no longer fits it, and is being learned afresh",
+    "expected after a change of the sensor or its mount; otherwise check the calibration",
+    words=("accelerometer", "gyro", "magnetometer"))
 MAG_BAD = declare(
     "mag_invalid", "magnetometer", WARN,
     "a field reading was zero, NaN, infinite or absurd, and was skipped",

@@ -1,14 +1,20 @@
-"""The magnetometer's readings: checked, corrected, and brought to the time of the IMU's sample."""
+"""The magnetometer's readings: checked, corrected, and summed at the attitude of their time."""
 
 from dataclasses import dataclass
 
-from attitude_node.estimation.base.matrix import Rows, times
+from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.health.catalogue import MAG_BAD, MAG_OLD
 from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import Quaternion, rotate
-from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    from_rotation_vector,
+    multiply,
+    rotation_rows,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
 
 _LARGEST_READING = 1e9  # above any unit in use, nT and raw counts included
 _OLD_S = 1.0  # no driver is this late, so the stamps are from another clock
@@ -20,8 +26,7 @@ class Magnetometer:
     """The given calibration, and the latest reading, which waits for the next IMU sample."""
 
     in_use: bool
-    hard_iron: Vector
-    soft_iron: Rows
+    calibration: Calibration
     reading: Vector = ZERO
     reading_ns: int = 0
     waiting: bool = False
@@ -41,12 +46,17 @@ def gather_field(
     if not 1e-30 < dot(sensor.reading, sensor.reading) < _LARGEST_READING**2:
         note(events, MAG_BAD, 0.0)
         return False
-    reading = times(sensor.soft_iron, add(sensor.reading, sensor.hard_iron, -1.0))
+    given, reading = sensor.calibration, sensor.reading
+    if given.in_use:
+        reading = calibrated(given, reading)
     age_s = (stamp_ns - sensor.reading_ns) * 1e-9
     if abs(age_s) > _OLD_S:
         note(events, MAG_OLD, age_s)
     elif age_s != 0.0 and abs(age_s) < _MOST_DELAY_S:
-        reading = add(reading, cross(reading, rate), age_s)
-    block.field_world = add(block.field_world, rotate(q_world_sensor, reading), 1.0)
+        q_world_sensor = multiply(q_world_sensor, from_rotation_vector(scale(rate, -age_s)))
+    (a, b, c), (d, e, f), (g, h, i) = rows = rotation_rows(q_world_sensor)
+    x, y, z = block.field_axes
+    block.field_axes = (add(x, (a, d, g), 1.0), add(y, (b, e, h), 1.0), add(z, (c, f, i), 1.0))
+    block.field_world = add(block.field_world, times(rows, reading), 1.0)
     block.field_readings += 1
     return True

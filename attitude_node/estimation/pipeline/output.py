@@ -57,6 +57,7 @@ def refresh(state: State) -> None:
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
     if heading.aligned:
         zz = float(heading.kalman.covariance[ANGLE, ANGLE]) + _LEAST_NORTH_VARIANCE
+        zz += heading.north_variance
         bias = add(carried.bias, rotation_rows(carried.q)[2], -heading.drift_rad_s)
     else:
         zz = yaw_variance(state.drift) + _LEAST_HEADING_VARIANCE

@@ -15,7 +15,7 @@ from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKE
 from attitude_node.estimation.motion.model import restart_models
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.strapdown.block import BLOCK_S, clear
+from attitude_node.estimation.strapdown.block import BLOCK_S, clear, turn_field
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import conjugate, multiply, normalize, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm
@@ -87,7 +87,7 @@ def relevel(state: State, force_world: Vector, distrust_sensor: bool) -> None:
             q_body_world = conjugate(run.q_first_body)
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
     state.carried.q = normalize(multiply(turn, state.carried.q))
-    block.field_world = rotate(turn, block.field_world)
+    turn_field(block, turn)
     run.levelled = True
     run.breaks += 1
     state.tilt_check.astray_s, state.tilt_check.mean_world = 0.0, (0.0, 0.0, GRAVITY)

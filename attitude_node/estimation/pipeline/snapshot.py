@@ -68,6 +68,7 @@ class Snapshot:
     floor: Quaternion  # the published covariance, less what the filters gave
     aligned: bool
     heading_bias: Vector
+    north: tuple[float, float]  # how far it has been shifted, and its variance
     along_z: Vector
     carried_bias: Vector  # for the next block
     rested_bias: Vector
@@ -106,6 +107,7 @@ def take_snapshot(state: State, row: int) -> Snapshot:
         ),
         aligned=heading.aligned,
         heading_bias=heading.bias,
+        north=(heading.shifted_rad, heading.north_variance),
         along_z=state.block.along_z,
         carried_bias=state.carried.bias,
         rested_bias=bank.rested_bias,

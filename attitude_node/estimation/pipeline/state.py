@@ -131,7 +131,7 @@ def new_state(p: Parameters) -> State:
             accel_calibration=Calibration.of(p.accel_bias_m_s2, p.accel_matrix),
         ),
         magnetometer=Magnetometer(
-            p.use_mag and fused, scale(p.mag_hard_iron, 1.0), rows_of(p.mag_soft_iron)
+            p.use_mag and fused, Calibration.of(p.mag_hard_iron, p.mag_soft_iron)
         ),
         carried=Carried(p.gyro_sampling == "instant", bias),
         block=block,

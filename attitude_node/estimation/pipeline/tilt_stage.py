@@ -22,8 +22,9 @@ from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT
 from attitude_node.estimation.motion.model import observe_models, propagate_models, review_models
 from attitude_node.estimation.pipeline.restart import relevel
 from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.strapdown.block import turn_field
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize, rotate
+from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize
 from attitude_node.kinematics.vector import add, norm
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
@@ -90,6 +91,5 @@ def _still_has_tilt(state: State) -> bool:
 def turn_world(state: State, turn: Quaternion) -> None:
     """Turn the carried attitude, leaving each hypothesis's own where it is."""
     state.carried.q = normalize(multiply(turn, state.carried.q))
-    if state.block.field_readings:
-        state.block.field_world = rotate(turn, state.block.field_world)
+    turn_field(state.block, turn)
     stay_behind(state.bank, turn)

@@ -106,7 +106,7 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
         _smooth_filter([s.steps[i] for s in snapshots]) for i in range(len(snapshots[0].steps))
     ]
     knots, rested_bias = [], _rested_biases(snapshots)
-    errors = _final_errors(snapshots)
+    ends = _ends_of_runs(snapshots)
     for k, (snapshot, weights) in enumerate(zip(snapshots, _weights(snapshots), strict=True)):
         up, tilt, bias, variance = _blend(
             snapshot, weights, [results[k] for results in filters[:-1]]
@@ -119,12 +119,14 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
         if snapshot.aligned:
             change, matrix = filters[-1][k]
             heading_rad, heading_variance = float(change[0]), max(float(matrix[0, 0]), 0.0)
+            heading_rad += ends[k].north[0] - snapshot.north[0]
+            heading_variance += min(ends[k].north[1] - snapshot.north[1], 0.0)
             apart = add(add(snapshot.heading_bias, change[1:4].tolist()), bias_out, -1.0)
             bias_out = add(bias_out, up_sensor, dot(up_sensor, apart))
         elif before is not None and not snapshot.began_run:
             heading_rad = before.heading_rad + snapshot.rest_turn_rad
             heading_rad += dot(snapshot.along_z, add(before.carried_bias, bias_out, -1.0))
-            heading_rad += float(snapshot.yaw_effect @ (errors[k] - before.carried_errors))
+            heading_rad += float(snapshot.yaw_effect @ (ends[k].errors - before.carried_errors))
         shift_rad = snapshot.shift_rad + heading_rad
         level = multiply(turn_to_vertical(up.tolist()), snapshot.q_carried)
         smoothed = to_published_world(level, shift_rad, snapshot.z_down)
@@ -144,7 +146,7 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
             heading_rad=heading_rad,
             carried_bias=snapshot.carried_bias,
             carried_errors=snapshot.errors,
-            errors=errors[k],
+            errors=ends[k].errors,
         )
         knots.append(before)
     for start, following in pairwise(knots):
@@ -165,10 +167,10 @@ def _rested_biases(snapshots: list[Snapshot]) -> list[Vector]:
     return biases
 
 
-def _final_errors(snapshots: list[Snapshot]) -> list[Array]:
-    """Return the sensor's errors at the end of each snapshot's run. They hardly change in it."""
-    errors = [snapshot.errors for snapshot in snapshots]
+def _ends_of_runs(snapshots: list[Snapshot]) -> list[Snapshot]:
+    """Return the last snapshot of each one's run, which knows most of what does not change."""
+    ends = list(snapshots)
     for k in range(len(snapshots) - 2, -1, -1):
         if not snapshots[k + 1].began_run:
-            errors[k] = errors[k + 1]
-    return errors
+            ends[k] = ends[k + 1]
+    return ends

@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array, floats, product, write
+from attitude_node.estimation.base.matrix import Array, Rows, floats, product, write
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
     Quaternion,
     from_rotation_vector,
     multiply,
+    rotate,
     rotation_rows,
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
@@ -54,6 +55,7 @@ class Block:
     sliced_sums: Sums = _NO_SUMS
 
     field_world: Vector = ZERO  # the sum of the magnetometer's readings
+    field_axes: Rows = (ZERO, ZERO, ZERO)  # and of the sensor's axes in the world, at each
     field_readings: int = 0
 
     # From here on, of the block last closed. `moments` holds the integral of each element of R
@@ -159,8 +161,27 @@ def rate_square(block: Block, bias: Vector) -> float:
 
 
 @kernel
+def turn_field(block: Block, turn: Quaternion) -> None:
+    """Bring the magnetometer's sums along, as the carried attitude takes a turn."""
+    if block.field_readings:
+        x, y, z = block.field_axes
+        block.field_axes = (rotate(turn, x), rotate(turn, y), rotate(turn, z))
+        block.field_world = rotate(turn, block.field_world)
+
+
+@kernel
+def field_means(block: Block) -> tuple[Rows, Vector]:
+    """Return the mean of R at the magnetometer's readings, and their mean in the world."""
+    (a, b, c), (d, e, f), (g, h, i) = block.field_axes
+    each = 1.0 / block.field_readings
+    attitude = (scale((a, d, g), each), scale((b, e, h), each), scale((c, f, i), each))
+    return attitude, scale(block.field_world, each)
+
+
+@kernel
 def clear(block: Block) -> None:
     """Begin the next block."""
+    block.field_axes = (ZERO, ZERO, ZERO)
     block.sums = block.sliced_sums = _NO_SUMS
     block.samples = block.slices = block.field_readings = 0
     block.duration_s = block.sliced_s = block.blind_s = 0.0
