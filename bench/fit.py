@@ -21,7 +21,7 @@ import numpy as np
 from attitude_node.estimation import compile_now
 from attitude_node.estimation.base import fitted
 from bench import constants
-from bench.scoring import DEFAULT_FOLDER
+from bench.scoring import DEFAULT_FOLDER, geometric_mean
 from bench.suites import Suite, suites
 
 _MARGIN = 0.9  # of the yardstick, and of the most error over sigma: other recordings will differ
@@ -41,13 +41,13 @@ def loss(values: Mapping[str, float], folder: Path, pattern: str, show: bool = F
         warnings.simplefilter("ignore")
         for suite in _suites(folder, pattern):
             ratios, over_sigma = suite.run()
-            logs = np.log(list(ratios.values()))
-            excess = np.concatenate([logs, np.log(list(over_sigma.values())) - math.log(2.5)])
-            excess = np.maximum(excess - math.log(_MARGIN), 0.0)
-            total += suite.weight * (logs.mean() + _PENALTY * excess.sum() / len(logs))
-            if show:
-                each = ", ".join(f"{s} {r:.2f} ({over_sigma[s]:.1f})" for s, r in ratios.items())
-                print(f"  {suite.name}: {math.exp(logs.mean()):.3f}; {each}")
+            logs = [np.log(list(row.values())) for row in ratios.values()]
+            excess = np.concatenate([*logs, np.log(list(over_sigma.values())) - math.log(2.5)])
+            excess = np.maximum(excess - math.log(_MARGIN), 0.0).sum() / len(logs[0])
+            total += suite.weight * (logs[0].mean() + _PENALTY * excess)
+            for metric, row in ratios.items() if show else ():
+                each = ", ".join(f"{s} {r:.2f} ({over_sigma[s]:.1f})" for s, r in row.items())
+                print(f"  {suite.name}, {metric}: {geometric_mean(row.values()):.3f}; {each}")
     return total if math.isfinite(total) else math.inf
 
 

@@ -34,18 +34,20 @@ class Trial:
         return self.name.split("__")[0]
 
     def scores(self, quat: Array, covariance: Array | None = None) -> dict[str, float]:
-        """Return the RMS errors in degrees, named as in `peers.csv`."""
-        tilt, heading, total = simulate.attitude_errors_deg(
-            quat[self.scored], self.quat[self.scored]
-        )
+        """Return the RMS errors in degrees, named as in `peers.csv`; `late` is the second half."""
+        rows = np.flatnonzero(self.scored)
+        tilt, heading, total = simulate.attitude_errors_deg(quat[rows], self.quat[rows])
+        late = slice(len(rows) // 2, None)
         found = {
             "incl_rmse": _rms(tilt),
             "heading_aligned_rmse": _rms((heading - heading[0] + 180.0) % 360.0 - 180.0),
             "total_rmse": _rms(total),
+            "late_total_rmse": _rms(total[late]),
         }
         if covariance is not None:
-            sigma = np.sqrt(covariance[self.scored, 0, 0] + covariance[self.scored, 1, 1])
-            found["over_sigma"] = _rms(tilt / np.degrees(sigma))
+            xx, yy, zz = np.degrees(np.degrees(covariance[rows].diagonal(axis1=1, axis2=2))).T
+            found["over_sigma"] = _rms(tilt / np.sqrt(xx + yy))
+            found["late_heading_over_sigma"] = _rms(heading[late] / np.sqrt(zz[late]))
         return found
 
 
@@ -53,13 +55,13 @@ def _rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values * values)))
 
 
-def load_trials(folder: Path) -> list[Trial]:
-    """Read every `<source>__<name>.npz` in a folder."""
+def load_trials(folder: Path, field: str = "mag") -> list[Trial]:
+    """Read every `<source>__<name>.npz` in a folder, with the magnetometer under that key."""
     trials = []
     for path in sorted(folder.glob("*__*.npz")):
         with np.load(path) as data:
             t, gyro, accel, quat = (data[key].astype(float) for key in ("t", "gyr", "acc", "quat"))
-            mag = data["mag"].astype(float) if "mag" in data else None
+            mag = data[field].astype(float) if field in data else None
             scored = data["score"].astype(bool) & np.isfinite(quat).all(axis=1)
         trials.append(Trial(path.stem, t, gyro, accel, mag, quat, scored))
     return trials
@@ -95,7 +97,10 @@ def best_peer(peers: dict[str, dict[str, float]], offline: bool = False) -> dict
     chosen = [
         row for name, row in peers.items() if name != "gyro" and ("offline" in name) == offline
     ]
-    return {source: min(row[source] for row in chosen) for source in SOURCES if source in chosen[0]}
+    sources = sorted(
+        (s for s in chosen[0] if s != "saturated"), key=lambda s: (*SOURCES, s).index(s)
+    )
+    return {source: min(row[source] for row in chosen) for source in sources}
 
 
 def geometric_mean(values: Iterable[float]) -> float:

@@ -6,50 +6,119 @@ from typing import Any
 
 import numpy as np
 
-from bench.accuracy import best_vqf, means, ours, run_vqf, score_all
+from attitude_node import estimate, simulate
+from attitude_node.simulate import ramp
+from bench.accuracy import best_vqf, means, run_vqf, score_all
 from bench.scoring import SOURCES, Trial, best_peer, flights, load_trials, low_cost, peer_scores
+
+_STRIDE = 11  # scoring every row would take longer than estimating it
+_STORIES_DEG = {"bank": 3.5, "push": 1.5, "climb": 0.6, "bend": 0.6, "slide": 1.2}
+_ON_WHEELS = ("kitti", "kittivel", "hipnuc", "boreal")
 
 
 @dataclass(frozen=True)
 class Suite:
-    """Trials that are run with the same parameters, and scored by one metric."""
+    """Trials that are run with the same parameters. Each source should beat its yardstick."""
 
     name: str
     trials: list[Trial]
-    yardstick: dict[str, float]
+    yardsticks: dict[str, dict[str, float]]  # metric -> source -> value; the first metric leads
     weight: float = 1.0
-    metric: str = "incl_rmse"
+    sigma: str = "over_sigma"
     parameters: dict[str, Any] = field(default_factory=dict)
 
-    def run(self) -> tuple[dict[str, float], dict[str, float]]:
-        """Return each source's error over its yardstick, and over its own sigma."""
-        scores = score_all(self.trials, ours, **self.parameters)
-        errors = means(scores, self.metric)
-        return {s: errors[s] / self.yardstick[s] for s in errors}, means(scores, "over_sigma")
+    def run(self) -> tuple[dict[str, dict[str, float]], dict[str, float]]:
+        """Return each source's errors over their yardsticks, and over its own sigma."""
+        scores = score_all(self.trials, self._score)
+        ratios = {
+            metric: {s: error / row[s] for s, error in means(scores, metric).items()}
+            for metric, row in self.yardsticks.items()
+        }
+        return ratios, means(scores, self.sigma)
+
+    def _score(self, trial: Trial) -> dict[str, float]:
+        track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **self.parameters)
+        track._rows = track._rows[::_STRIDE]
+        few = replace(trial, quat=trial.quat[::_STRIDE], scored=trial.scored[::_STRIDE])
+        return few.scores(track.quat, track.covariance)
+
+
+def _blind(trials: list[Trial]) -> list[Trial]:
+    return [replace(trial, mag=None) for trial in trials if trial.scored.any()]
+
+
+def _stories() -> tuple[list[Trial], list[Trial]]:
+    """Return motions that a wide prior of the sensor is apt to get wrong: general, and on wheels."""
+    t = simulate.times(90.0, 100.0)
+    circle = simulate.multirotor(
+        t, lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0), lambda t: t / 2
+    )
+    push = simulate.from_rpy(
+        t[:3000], lambda t: (0, 0, 0), lambda t: (2 * np.clip(t - 8, 0, 8), 0, 0)
+    )
+    climb = simulate.drive(
+        t, lambda t: 3 * ramp(t, 4, 8), lambda t: 0 * t, lambda t: -0.12 * ramp(t, 10, 14)
+    )
+    bend = simulate.drive(
+        t[:6000], lambda t: np.clip(t, 0, 5), lambda t: 0.5 * np.maximum(t - 5, 0)
+    )
+    slide = simulate.from_rpy(
+        t[:6000],
+        lambda t: (0, 0, ramp(t, 3, 6) * np.sin(0.3 * t)),
+        lambda t: ramp(t, 3, 5) * np.array([np.sin(0.8 * t), 1.5 * np.sin(0.5 * t), 0 * t]),
+    )
+
+    def trial(name: str, motion: simulate.Motion, from_s: float) -> Trial:
+        seen = motion.with_errors()
+        return Trial(name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > from_s)
+
+    general = [trial("bank", circle, 30.0), trial("push", push, 7.0)]
+    return general, [
+        trial("climb", climb, 2.0),
+        trial("bend", bend, 25.0),
+        trial("slide", slide, 5.0),
+    ]
 
 
 def suites(folder: Path) -> list[Suite]:
-    """Return the suites that the trials in `folder` and the simulator give."""
+    """Return the suites of the trials in `folder`, the robots beside it, and the simulator."""
     sound = [trial for trial in load_trials(folder) if trial.source in SOURCES]
-    blind = [replace(trial, mag=None) for trial in sound]
-    with_mag = [trial for trial in sound if trial.mag is not None]
-    best = best_peer(peer_scores(folder, "incl_rmse", "_6D"))
-    best_with_mag = best_peer(peer_scores(folder, "total_rmse", "_9D"))
-    cars = [replace(t, gyro=t.gyro + np.radians(0.5)) for t in blind if t.source == "kitti"]
-    flown = flights()
+    blind, flown, beside = _blind(sound), flights(), folder.parent / "robots"
     cheap = [replace(t, name=f"{t.name} {n}") for n in (1, 2) for t in low_cost(blind, n)]
-    cheap_cars = [trial for trial in cheap if trial.source == "kitti"]
+    robots = _blind(load_trials(beside))
+    raw = [trial for trial in load_trials(beside, "mag_raw") if trial.source == "rawmag"]
+
+    best = best_peer(peer_scores(folder, "incl_rmse", "_6D"))
+    best |= best_peer(peer_scores(beside, "incl_rmse", "_6D"))
+    drift = peer_scores(folder, "heading_aligned_rmse", "_6D")["vqf"]
+    total = best_peer(peer_scores(folder, "total_rmse", "_9D"))
+    total |= best_peer(peer_scores(beside, "total_rmse", "_9D"))
+    cars = [replace(t, gyro=t.gyro + np.radians(0.5)) for t in blind if t.source == "kitti"]
+    cars += [trial for trial in robots if trial.source in _ON_WHEELS]
+    cheap_cars = [trial for trial in cheap if trial.source == "kitti"][:4]
+    with_mag = [trial for trial in sound if trial.mag is not None]
+    stories = _stories()
+    wheeled, heading = {"motion": "wheeled"}, "late_heading_over_sigma"
     return [
-        Suite("tilt", blind, best),
-        Suite("tilt, low-cost", cheap, best_vqf(cheap)),
+        Suite("tilt", blind, {"incl_rmse": best, "heading_aligned_rmse": drift}, 1.5),
+        Suite("tilt, low-cost", cheap, {"incl_rmse": best_vqf(cheap)}),
+        Suite("tilt of robots", robots, {"incl_rmse": best}, 0.3),
         Suite(
-            "tilt of wheeled, low-cost",
-            cheap_cars,
-            best_vqf(cheap_cars),
-            0.1,
-            parameters={"motion": "wheeled"},
+            "tilt in flight",
+            flown,
+            {"incl_rmse": means(score_all(flown, run_vqf), "incl_rmse")},
+            0.2,
         ),
-        Suite("tilt of wheeled", cars, best, 0.2, parameters={"motion": "wheeled"}),
-        Suite("tilt in flight", flown, means(score_all(flown, run_vqf), "incl_rmse"), 0.2),
-        Suite("magnetometer", with_mag, best_with_mag, 0.5, "total_rmse"),
+        Suite("tilt on wheels", cars, {"incl_rmse": best}, 0.2, parameters=wheeled),
+        Suite("tilt on wheels, low-cost", cheap_cars, {"incl_rmse": best}, 0.1, parameters=wheeled),
+        Suite("tilt in stories", stories[0], {"incl_rmse": _STORIES_DEG}, 0.1),
+        Suite(
+            "tilt in stories on wheels",
+            stories[1],
+            {"incl_rmse": _STORIES_DEG},
+            0.1,
+            parameters=wheeled,
+        ),
+        Suite("magnetometer", with_mag, {"total_rmse": total}, 0.5, heading),
+        Suite("magnetometer, raw", raw, {"late_total_rmse": total}, 0.1, heading),
     ]

@@ -65,6 +65,7 @@ MAG_UNCALIBRATED = declare(
     "turn a full circle so that the iron is learned, and keep it with calibration_file",
 )
 
+_RAW = 0.3  # of the field: no calibrated magnetometer is so far off
 _MATERIAL = 0.05  # of the field: a new calibration that moves it further begins the judging afresh
 _ALWAYS_AGREES_RAD = 8.0 * DEGREE  # an ordinary room bends the field this far
 _LOST_S = 20.0  # if a clean field disagrees for longer, the heading is what is wrong
@@ -226,7 +227,11 @@ def _calibrate(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
         heading.north_variance + compass.held_rad**2, UNKNOWN_ANGLE_VARIANCE
     )
     report_misfit(compass.misfit, scene.events)
-    if abs(compass.held_rad) > _ALWAYS_AGREES_RAD and not compass.misfit.standing:
+    if (
+        not iron.proven
+        and norm(add(earth, mean, -1.0)) > _RAW * norm(earth)
+        and not compass.misfit.standing
+    ):
         note(scene.events, MAG_UNCALIBRATED, 0.0)
     return earth
 

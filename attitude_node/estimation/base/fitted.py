@@ -157,20 +157,26 @@ class GradeFit(NamedTuple):
     remembered: float  # the same, beyond the sigmas of a given calibration
     trusted: float  # the grade without `self_calibration`
     best: float  # the lowest
+    worst_accel: float  # the highest: beyond it, a motion that fits no model is the likelier cause
+    worst_gyro: float
     stubbornness: float  # how many well-seen errors the first grade counts as
     kinship: float  # how far one sensor's errors count towards the other's grade
     caution: float  # a factor on the likeliest grade
+    knee: float  # below this share of the first, a grade falls faster: few sensors lie between
 
 
 GRADE = GradeFit(
-    first_accel=0.4,
-    first_gyro=0.4,
+    first_accel=0.3,
+    first_gyro=0.3,
     remembered=0.003,
     trusted=0.011,
     best=0.005,
+    worst_accel=1.2,
+    worst_gyro=0.8,
     stubbornness=0.3,
     kinship=0.2,
-    caution=1.0,
+    caution=1.3,
+    knee=0.3,
 )
 
 
@@ -179,8 +185,9 @@ class BankFit(NamedTuple):
 
     bias_cost: float
     ordinary_bias: float  # rad/s
-    accel_error_cost: float  # per squared sigma of the prior
-    gyro_error_cost: float
+    error_cost: float  # per squared tolerance of a low-cost part
+    lift_cost: float
+    ordinary_lift: float  # m/s^2
     cost_memory_s: float
     significance: float  # the multiple of its variance at which a vertical bias half counts
     least_significant_bias: float  # rad/s
@@ -189,8 +196,9 @@ class BankFit(NamedTuple):
 BANK = BankFit(
     bias_cost=1.7,
     ordinary_bias=2.4 * DEGREE,
-    accel_error_cost=0.34,
-    gyro_error_cost=0.1,
+    error_cost=0.05,
+    lift_cost=1.5,
+    ordinary_lift=0.06,
     cost_memory_s=0.5,
     significance=8.0,
     least_significant_bias=0.012 * DEGREE,

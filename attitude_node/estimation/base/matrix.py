@@ -23,15 +23,25 @@ def product(a: Array, b: Array, result: Array) -> None:
     a.dot(b, result)
 
 
+def transform(matrix: Array, covariance: Array, scratch: Array) -> None:
+    """Make `covariance` that of the state times `matrix`."""
+    matrix.dot(covariance, scratch)
+    matrix.dot(scratch.T, covariance)
+
+
 def solve(a: Array, b: Array, result: Array) -> None:
     """Write the `x` of `a x = b`, for a definite `a`, which may be overwritten."""
     result[...] = np.linalg.solve(a, b)
 
 
-def subtract_symmetric(matrix: Array, part: Array) -> None:
-    """Make `matrix` the symmetric part of `matrix - part`; `part` may be overwritten."""
-    np.subtract(matrix, part, part)
-    np.add(part, part.T, matrix)
+def subtract_product(matrix: Array, a: Array, b: Array, scratch: Array) -> None:
+    """Take `a' b` off a symmetric matrix, and keep it symmetric.
+
+    Rounding makes a covariance lopsided, and left alone that grows until the filter fails.
+    """
+    a.T.dot(b, scratch)
+    np.subtract(matrix, scratch, scratch)
+    np.add(scratch, scratch.T, matrix)
     matrix *= 0.5
 
 

@@ -23,6 +23,8 @@ from attitude_node.estimation.filter.hypothesis import (
 )
 from attitude_node.estimation.filter.kalman import observe, update
 from attitude_node.estimation.filter.observer import NOBODY
+from attitude_node.estimation.health.catalogue import STALE_CALIBRATION
+from attitude_node.estimation.health.events import Events, note
 from attitude_node.kernel import kernel
 
 # One sigma of a low-cost MEMS part, from the data sheets' tolerances: 0.6 m/s^2, 3 % and 1 %.
@@ -31,7 +33,7 @@ AS_SOLD = np.array(
     [_OFFSET] * 3 + [_SCALE] * 3 + [_CROSS] * 3 + [_SCALE, _CROSS, _CROSS, _CROSS] * 2 + [_SCALE]
 )
 
-_WORST_GRADE = 100.0  # ten times those tolerances: a worse sensor is broken, and errors not linear
+_STALE_GRADE = 0.5**2  # a calibration that is off by half a low-cost part's errors is not its own
 _LEAST_STEP = 1.3  # a smaller change of a grade is not worth its update
 _MOST_STEP = 3.0  # a larger one would subtract nearly equal numbers
 
@@ -81,7 +83,7 @@ def _prior(grades: Grades, both: tuple[float, float], i: int) -> float:
 
 
 @kernel
-def regrade(grades: Grades, bank: Bank) -> bool:
+def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
     """Move the grades to what the hypotheses have shown; return whether either moved."""
     accel, gyro = (
         _evidence(grades, bank, 0, GYRO_MATRIX),
@@ -93,6 +95,12 @@ def regrade(grades: Grades, bank: Bank) -> bool:
     for guess in bank.hypotheses:
         if guess.in_use:
             _swap_prior(grades, wanted, guess)
+    for which in range(2):
+        if (
+            grades.expected[which] == grades.fit.remembered
+            and wanted[which] > _STALE_GRADE >= grades.now[which]
+        ):
+            note(events, STALE_CALIBRATION, float(which))
     grades.now = wanted
     for i in range(ERRORS):
         bank.error_prior[i] = _prior(grades, wanted, i)
@@ -120,7 +128,8 @@ def _next_grade(
     fit, now, expected = grades.fit, grades.now[which], grades.expected[which]
     size = own[0] + fit.kinship * min(other[0], other[1]) + fit.stubbornness * expected
     best = fit.caution * size / (own[1] + fit.kinship * other[1] + fit.stubbornness)
-    best = min(max(best, min(fit.best, expected)), _WORST_GRADE)
+    best *= best / (best + fit.knee * expected)
+    best = min(max(best, min(fit.best, expected)), fit.worst_gyro if which else fit.worst_accel)
     if now / _LEAST_STEP < best < now * _LEAST_STEP:
         return now
     return min(max(best, now / _MOST_STEP), now * _MOST_STEP)

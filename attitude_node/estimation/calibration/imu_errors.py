@@ -42,18 +42,19 @@ def corrected_force(errors: Any, force: Vector) -> Vector:
 
 
 @kernel
-def fill_effects(scene: Scene) -> None:
+def fill_effects(scene: Scene, instructive: bool) -> None:
     """Write how each error turns the attitude and adds to the velocity, over the closed block.
 
     The filters' `slope` differs from the true `effect` in what it leaves out. To a motion model the
     body's own acceleration is noise, which a smaller scale would shrink, and so is the gyro's. A
-    filter that saw that would learn ever smaller scales. So it sees gravity and real turns alone.
+    filter that saw that would learn ever smaller scales. So it sees gravity and real turns alone,
+    and nothing in a block that is not `instructive`.
     """
     block, moments = scene.block, floats(scene.block.moments)
     bias, seen = block.carried_bias, block.duration_s / block.seen_s
     rate = add(block.rate, bias, -1.0)
     square = 0.0 if scene.resting else dot(rate, rate)
-    real = square / (square + _FAINT_RATE**2)
+    real = instructive * square / (square + _FAINT_RATE**2)
     for i in range(3):
         x, y, z = moments[3 * i], moments[3 * i + 1], moments[3 * i + 2]
         back = (-x[0], -y[0], -z[0])
@@ -64,7 +65,10 @@ def fill_effects(scene: Scene) -> None:
         write(scene.effect[3 + i, :GYRO_MATRIX], back + _symmetric(x, y, z, FORCE, seen))
         write(scene.slope[i, :3], back)
         write(scene.slope[i, 3 + GYRO_MATRIX :], scale(u, real) + scale(v, real) + scale(w, real))
-        write(scene.slope[3 + i, 3 : 3 + GYRO_MATRIX], back + _symmetric(x, y, z, UP, GRAVITY))
+        write(
+            scene.slope[3 + i, 3 : 3 + GYRO_MATRIX],
+            scale(back, 1.0 * instructive) + _symmetric(x, y, z, UP, GRAVITY * instructive),
+        )
     product(scene.bank.errors[None, :], scene.effect.T, scene.added)
     added = floats(scene.added[0])
     scene.carried_turn = (added[0], added[1], added[2])

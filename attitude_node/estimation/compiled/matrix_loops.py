@@ -10,7 +10,7 @@ OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def _stands_for(function: Any) -> Any:
-    options = {**OPTIONS, "fastmath": {"contract"}}
+    options = {**OPTIONS, "fastmath": {"contract", "reassoc"}}
     return lambda loops: overload(function, jit_options=options, strict=False)(lambda *_: loops)
 
 
@@ -48,12 +48,40 @@ def _solve(a: Any, b: Any, result: Any) -> None:
                     row[j] -= factor * pivot[j]
 
 
-@_stands_for(numpy_forms.subtract_symmetric)
-def _subtract_symmetric(matrix: Any, part: Any) -> None:
+@_stands_for(numpy_forms.transform)
+def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
+    # `moved` has a bit for each of the few states that do not just carry over, so 63 at the most.
+    size, moved = len(matrix), 0
+    for i in range(size):
+        total = 0.0
+        for k in range(size):
+            total += abs(matrix[i, k])
+        if total != 1.0 or matrix[i, i] != 1.0:
+            moved |= 1 << i
+            numpy_forms.product(matrix[i : i + 1], covariance, scratch[i : i + 1])
+    for i in range(size):
+        if moved >> i & 1:
+            for j in range(size):
+                value = scratch[i, j]
+                if moved >> j & 1:
+                    value = 0.0
+                    for k in range(size):
+                        value += scratch[i, k] * matrix[j, k]
+                covariance[i, j] = covariance[j, i] = value
+
+
+@_stands_for(numpy_forms.subtract_product)
+def _subtract_product(matrix: Any, a: Any, b: Any, scratch: Any) -> None:
     for i in range(len(matrix)):
-        for j in range(i + 1):
-            mean = 0.5 * ((matrix[i, j] - part[i, j]) + (matrix[j, i] - part[j, i]))
-            matrix[i, j] = matrix[j, i] = mean
+        row = matrix[i]
+        for k in range(len(a)):
+            factor, other = a[k, i], b[k]
+            if factor != 0.0:
+                for j in range(len(row)):
+                    row[j] -= factor * other[j]
+    for i in range(len(matrix)):
+        for j in range(i):
+            matrix[i, j] = matrix[j, i] = 0.5 * (matrix[i, j] + matrix[j, i])
 
 
 @_stands_for(numpy_forms.add_to_diagonal)

@@ -18,7 +18,6 @@ from attitude_node.estimation.base.vertical import heading_of, turn_covariance
 from attitude_node.estimation.filter.hypothesis import (
     BIAS,
     ERRORS,
-    GYRO_MATRIX,
     SENSOR,
     TILT,
     UNKNOWN_TILT_RAD,
@@ -45,6 +44,7 @@ class Bank:
     known_bias: Vector
     rested_bias: Vector  # as last measured at rest, or else the known one
     bias: Vector
+    as_sold: Array  # the variance of each error of a low-cost sensor
     fit: fitted.BankFit = field(default_factory=lambda: fitted.BANK)
     rested: bool = False
     up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
@@ -89,11 +89,12 @@ def weigh(bank: Bank, duration_s: float) -> None:
 
 @kernel
 def _errors_cost(bank: Bank, guess: Hypothesis) -> float:
-    errors, prior, cost = floats(guess.errors), floats(bank.error_prior), 0.0
+    """All models see the size of gravity. Of the rest, one that learns less must not look better."""
+    errors, as_sold, square = floats(guess.errors), floats(bank.as_sold), 0.0
     for i in range(guess.own_at - SENSOR):
-        price = bank.fit.accel_error_cost if i < GYRO_MATRIX else bank.fit.gyro_error_cost
-        cost += price * errors[i] * errors[i] / prior[i]
-    return cost
+        square += errors[i] * errors[i] / as_sold[i]
+    lift = bank.fit.lift_cost * math.log1p((guess.lift / bank.fit.ordinary_lift) ** 2)
+    return lift + bank.fit.error_cost * square
 
 
 @kernel

@@ -69,6 +69,7 @@ class Hypothesis:
     bias: Vector = ZERO
     velocity: Vector = ZERO
     acceleration: Vector = ZERO  # over the last block, gravity removed
+    lift: float = 0.0  # what the sensor's errors add to its vertical part
     level_variance: float = 0.0  # rad^2: of the tilt as the accelerometer would show it
     misfit: float = 0.0  # the recent mean square of the velocity that the model forbids
     shake: float = 0.0  # the recent mean square of the acceleration

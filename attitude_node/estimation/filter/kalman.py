@@ -11,7 +11,8 @@ from attitude_node.estimation.base.matrix import (
     floats,
     product,
     solve,
-    subtract_symmetric,
+    subtract_product,
+    transform,
 )
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector
@@ -55,8 +56,7 @@ class Kalman:
 @kernel
 def predict(kalman: Kalman) -> None:
     """Carry the covariance through `transition`, and begin a step with no observations."""
-    product(kalman.transition, kalman.covariance, kalman.scratch)
-    product(kalman.transition, kalman.scratch.T, kalman.covariance)
+    transform(kalman.transition, kalman.covariance, kalman.scratch)
     kalman.jacobian.fill(0.0)
     kalman.rows = 0
 
@@ -80,9 +80,7 @@ def update(kalman: Kalman) -> None:
     product(kalman.jacobian, linked.T, spread)
     add_to_diagonal(spread, kalman.noise)
     solve(spread, linked, kalman.gain)
-    product(linked.T, kalman.gain, kalman.scratch)
-    # Rounding makes a covariance lopsided, and left alone that grows until the filter fails.
-    subtract_symmetric(kalman.covariance, kalman.scratch)
+    subtract_product(kalman.covariance, linked, kalman.gain, kalman.scratch)
     product(kalman.residual, kalman.gain, kalman.correction)
 
 

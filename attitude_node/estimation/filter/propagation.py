@@ -51,6 +51,7 @@ def advance(guess: Hypothesis, scene: Scene, force_error: Vector) -> Vector:
     guess.q_own_world = multiply(from_rotation_vector(turn), guess.q_own_world)
 
     force = times(rows, add(add(block.force_world, force_error, -1.0), added[3:], 1.0 / h))
+    guess.lift = added[5] / h
     force = add(force, cross(turn, force), 0.5)
     guess.acceleration = (force[0], force[1], force[2] - GRAVITY) if scene.has_force else ZERO
     mean_velocity = add(guess.velocity, guess.acceleration, 0.5 * h)

@@ -52,6 +52,10 @@ GYRO_DISAGREES = declare(
     "the gyro disagrees with gravity, as if its {0} axis had the wrong sign",
     "check the driver's axes: gyro and accelerometer must share one right-handed frame",
     words=("x", "y", "z"))
+GYRO_SCALE = declare(
+    "gyro_scale", "input", ERROR,
+    "the gyro reports {0:.2g} times the turns that gravity shows",
+    "check that the driver's scale matches the range that it sets, or give gyro_matrix")
 STUCK = declare(
     "sensor_stuck", "input", ERROR,
     "the sensor seems stuck: its six values have not changed for {0:.0f} s",
@@ -80,6 +84,10 @@ TOO_MUCH_GRAVITY = declare(
     "accel_too_large", "input", WARN,
     "the acceleration stays at {0:.3g} m/s^2, far above gravity, so the tilt drifts",
     "check accel_unit and the driver's scale")
+WRONG_GRAVITY = declare(
+    "accel_not_gravity", "input", WARN,
+    "the acceleration averages {0:.3g} m/s^2, which no tolerance explains, so the tilt may be far off",
+    "check the driver's scale and offsets, accel_bias_m_s2, and for clipping under vibration")
 SECOND_FRAME = declare(
     "second_frame", "input", ERROR,
     "messages with frame_id {other!r} are mixed into those with {frame!r}, and are ignored",

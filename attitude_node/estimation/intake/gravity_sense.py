@@ -3,15 +3,24 @@
 from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.health.catalogue import ACCEL_MISSING, NO_GRAVITY, TOO_MUCH_GRAVITY
+from attitude_node.estimation.health.catalogue import (
+    ACCEL_MISSING,
+    NO_GRAVITY,
+    TOO_MUCH_GRAVITY,
+    WRONG_GRAVITY,
+)
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block, force_size
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import norm
+from attitude_node.kinematics.vector import add, norm
 
 ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
 
+_TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
+_MEAN_MEMORY_S = 1.5  # averages out steps and bumps
+_LONGEST_PUSH_S = 4.0  # a lift or a climbing drone does not speed up that hard for longer
+_BENDING = 0.1  # rad/s: a slower turn adds little force at a robot's speed
 _STRONGEST = 4.0 * GRAVITY  # more than a robot sustains
 _LONGEST_FALL_S = 2.0  # 20 m: for longer, the sensor is to blame
 
@@ -23,6 +32,10 @@ class GravitySense:
     weak_s: float = 0.0
     strong_s: float = 0.0
     sensed: int = ABSENT
+    mean_size: float = GRAVITY  # of the force in the world, over the last seconds
+    mean_up: float = GRAVITY  # and of its vertical part
+    wrong_s: float = 0.0
+    wrong_size: bool = False
 
 
 @kernel
@@ -36,7 +49,7 @@ def sense_gravity(gravity: GravitySense, events: Events, block: Block, needed: b
     if block.blind_s > 0.75 * h:
         gravity.sensed, fault = ABSENT, ACCEL_MISSING
     elif gravity.strong_s > _LONGEST_FALL_S:
-        gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY
+        gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY, WRONG_GRAVITY
     elif gravity.weak_s > _LONGEST_FALL_S:
         gravity.sensed, fault = ABSENT, NO_GRAVITY
     elif gravity.weak_s > 0.0 or gravity.strong_s > 0.0:
@@ -45,3 +58,23 @@ def sense_gravity(gravity: GravitySense, events: Events, block: Block, needed: b
         gravity.sensed = PRESENT
     if needed and fault >= 0:
         note(events, fault, size)
+    if gravity.sensed == PRESENT:
+        _check_size(gravity, block)
+        if needed and gravity.wrong_s > _LONGEST_PUSH_S:
+            note(events, WRONG_GRAVITY, gravity.mean_size)
+
+
+@kernel
+def _check_size(gravity: GravitySense, block: Block) -> None:
+    """Follow whether the force is too far from g for a working sensor, in a way that lasts."""
+    h, share = block.duration_s, min(block.duration_s / _MEAN_MEMORY_S, 1.0)
+    gravity.mean_up += share * (block.force_world[2] - gravity.mean_up)
+    gravity.mean_size += share * (norm(block.force_world) - gravity.mean_size)
+    # Shaking raises the mean of the size, and so does a bend whose bank is not known.
+    light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
+    bending = norm(add(block.rate, block.carried_bias, -1.0)) > _BENDING
+    heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
+    gravity.wrong_size = light or (heavy and not bending)
+    gravity.wrong_s = min(
+        max(gravity.wrong_s + (h if gravity.wrong_size else -h), 0.0), 2.0 * _LONGEST_PUSH_S
+    )

@@ -1,9 +1,10 @@
-"""Checks of the gyro against gravity that need no estimate: its unit, and each axis's sign."""
+"""Checks of the gyro against gravity that need no estimate: its unit, scale and signs."""
 
+import math
 from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.health.catalogue import GYRO_DISAGREES, GYRO_IN_DEGREES
+from attitude_node.estimation.health.catalogue import GYRO_DISAGREES, GYRO_IN_DEGREES, GYRO_SCALE
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
@@ -15,6 +16,10 @@ _CALM_VARIANCE = 2.0**2  # (m/s^2)^2: unless it shakes more than a careful hand
 _LEAST_EVIDENCE = 0.03  # rad^2/s of gravity's turning, about 20 deg at 5 deg/s
 _LEAST_SPAN_S = 1.7  # over less, a push or a large bias can mimic a reversed axis
 _BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
+_TILTED_COSINE = math.cos(20.0 * DEGREE)  # a push that turns the force this far raises it by 6 %,
+_SAME_SIZE = 0.035  # and a sensor's offset by no more than this
+_WRONG_SCALE = 1.7  # a wrong range is a factor of two at the least
+_CLEAR_FIT = 0.8  # the share of gravity's turning that the rescaled gyro has to explain
 _IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while gravity holds still,
 _IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
 
@@ -31,14 +36,17 @@ class GyroChecks:
     miss: float = 0.0
     span_s: float = 0.0
     impossible_s: float = 0.0
+    anchor: Vector = ZERO  # the force before the present bout of turning
 
 
 @kernel
 def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -> None:
-    """Report a gyro that a factor of 57, or one reversed axis, would bring in line with gravity."""
+    """Report a gyro that a factor, or one reversed axis, would bring in line with gravity."""
     h, size, up_before = block.duration_s, norm(block.force), checks.up
     calm = abs(size - GRAVITY) < _CALM_FORCE and block.force_variance < _CALM_VARIANCE
     checks.up = scale(block.force, 1.0 / size) if calm else ZERO
+    if checks.turning < 0.1 * _LEAST_EVIDENCE:
+        checks.anchor = block.force
     if not calm or up_before == ZERO:
         return
     kept = max(1.0 - h / _MEMORY_S, 0.0)
@@ -75,6 +83,8 @@ def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -
         fits and 0.5 < agreement / checks.claim / DEGREE < 2.0
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
+    elif evident and _has_tilted(checks.anchor, block.force) and _is_misscaled(checks, agreement):
+        note(events, GYRO_SCALE, checks.claim / agreement)
     elif evident and checks.span_s > _LEAST_SPAN_S:
         best, least = 0, 0.1 + _BIAS_ALLOWANCE**2 * checks.span_s
         for axis in range(1, 3):
@@ -84,6 +94,22 @@ def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -
             and checks.miss > least
         ):
             note(events, GYRO_DISAGREES, float(best))
+
+
+@kernel
+def _has_tilted(before: Vector, now: Vector) -> bool:
+    """Return whether a force has turned far and kept its size, which a push would have raised."""
+    sizes = norm(before) * norm(now)
+    return (
+        dot(before, now) < _TILTED_COSINE * sizes
+        and abs(dot(now, now) - sizes) < _SAME_SIZE * sizes
+    )
+
+
+@kernel
+def _is_misscaled(checks: GyroChecks, agreement: float) -> bool:
+    clear = agreement > 0.0 and agreement**2 > _CLEAR_FIT * checks.turning * checks.claim
+    return clear and not 1.0 / _WRONG_SCALE < checks.claim / agreement < _WRONG_SCALE
 
 
 @kernel

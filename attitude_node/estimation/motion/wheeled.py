@@ -8,11 +8,12 @@ import math
 from dataclasses import dataclass, field
 
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.matrix import Rows, floats, put
-from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.matrix import Rows, accumulate, floats, put
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.filter.bank import MOST_KEPT_COST, Bank
-from attitude_node.estimation.filter.hypothesis import BIAS, TILT, VELOCITY, Prior, begin
+from attitude_node.estimation.filter.hypothesis import BIAS, SENSOR, TILT, VELOCITY, Prior, begin
 from attitude_node.estimation.filter.kalman import forget, observe, variance_along
+from attitude_node.estimation.filter.propagation import ACCELERATION
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
@@ -151,6 +152,11 @@ def _observe_speed_and_slope(model: Wheeled, forward: Vector, h: float) -> None:
     noise = fit.slope_noise * (1.0 + (rise / _STEEP_RAD) ** 4)
     row = observe(kalman, model.number, -rise, noise / h)
     kalman.jacobian[row, TILT], kalman.jacobian[row, TILT + 1] = forward[1], -forward[0]
+    # A long hill must not pass for an offset, so this sees the slope as the accelerometer does.
+    guess = model.guess
+    for i in range(2):
+        by_errors = guess.slope[ACCELERATION + i, 3 : guess.own_at - BIAS]
+        accumulate(kalman.jacobian[row, SENSOR : guess.own_at], by_errors, -forward[i] / GRAVITY)
 
 
 @kernel

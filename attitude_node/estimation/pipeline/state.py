@@ -111,7 +111,7 @@ def new_state(p: Parameters) -> State:
     for source in sources:
         source.configure(p)
     models = tuple(_new_model(kind, len(sources) + i, p) for i, kind in enumerate(MODELS))
-    bank = Bank(tuple(model.guess for model in models), bias, bias, bias)
+    bank = Bank(tuple(model.guess for model in models), bias, bias, bias, AS_SOLD**2)
     events, block = Events(), Block()
     return State(
         run=Run(

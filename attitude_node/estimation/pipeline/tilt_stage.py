@@ -37,7 +37,7 @@ def correct_tilt(state: State) -> None:
     scene, bank = state.scene, state.bank
     scene.has_gravity = state.gravity.sensed == PRESENT
     scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
-    fill_effects(scene)
+    fill_effects(scene, not state.gravity.wrong_size)
     propagate_models(state.models, scene)
     if not scene.has_force:
         for guess in bank.hypotheses:
@@ -65,7 +65,7 @@ def _learn_sensor(state: State) -> None:
     """Blend what the hypotheses know of the sensor's errors, and grade it by that."""
     if state.grades.learning:
         blend_errors(state.bank)
-        if regrade(state.grades, state.bank):
+        if regrade(state.grades, state.bank, state.events):
             blend_errors(state.bank)
         state.carried.gain = gyro_matrix(floats(state.bank.errors))
 
