@@ -10,6 +10,10 @@ from typing import Any
 from attitude_node.parameters import SPECS, Parameters
 from attitude_node.schema import number
 
+# What a calibration file says of itself. As parameters they are accepted, and set nothing.
+FORMAT_NAME, FRAME_NAME = "calibration_format", "calibration_frame_id"
+CALIBRATION_FORMAT = 1
+
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _IN_RADIANS = {"yaw_offset": "yaw_offset_deg", "declination": "declination_deg"}
 _MAG_BIAS = ("mag_bias_x", "mag_bias_y", "mag_bias_z")
@@ -26,6 +30,7 @@ _REPLACED = {
     "use_magnetic_field_msg": "with use_mag, imu/mag is always a sensor_msgs/MagneticField",
 }
 _TRANSLATED = (*_IN_RADIANS, *_MAG_BIAS, "do_bias_estimation")
+_KNOWN = (*SPECS, *_TRANSLATED, FORMAT_NAME, FRAME_NAME)
 
 
 def resolve(given: Mapping[str, object]) -> tuple[Parameters, list[str]]:
@@ -37,8 +42,13 @@ def resolve(given: Mapping[str, object]) -> tuple[Parameters, list[str]]:
     notes = [
         _no_effect(str(name))
         for name in given
-        if name not in SPECS and name not in _TRANSLATED and str(name).split(".")[0] not in _ROS_OWN
+        if name not in _KNOWN and str(name).split(".")[0] not in _ROS_OWN
     ]
+    if str(given.get(FORMAT_NAME, CALIBRATION_FORMAT)) != str(CALIBRATION_FORMAT):
+        notes.append(
+            f"{FORMAT_NAME} is {given[FORMAT_NAME]}, while this attitude_node knows only "
+            f"{CALIBRATION_FORMAT}: the calibration beside it may be misread"
+        )
     for name, value in _translate(given).items():
         # A shipped file spells out the defaults, and must not mask an imu_tools name beside them.
         if name in values and SPECS[name].check(values[name]) not in (SPECS[name].default, value):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from attitude_node.calibration_file.memory import Memory
 from attitude_node.compatibility import resolve_or_warn
 from attitude_node.estimation.compiled.choice import run_quickest
 from attitude_node.estimation.health.catalogue import SECOND_FRAME
@@ -17,6 +18,7 @@ from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
+from attitude_node.estimation.pipeline.calibration import calibration
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.output import shift_yaw
 from attitude_node.estimation.pipeline.snapshot import Snapshot, take_snapshot
@@ -29,6 +31,12 @@ from attitude_node.parameters import SPECS, ParameterError, Parameters
 
 _TAKEOVER_NS = 1_000_000_000  # a frame_id that is silent this long has gone, and another may follow
 _MOUNT_PATIENCE_S = 2.0  # /tf_static may come a little after the first samples
+_OUTLAST_A_SENSOR = {
+    "run": ("total_s", "blocks", "breaks"),
+    "readings": ("samples", "rejected"),
+    "magnetometer": ("reading", "reading_ns", "waiting"),
+    "output": ("extra_variance", "quat"),
+}
 
 
 class Estimator(Readout):
@@ -38,7 +46,10 @@ class Estimator(Readout):
         """Check the parameters; raise `ParameterError` for a value that is not allowed."""
         if parameters is None or changes:
             parameters = resolve_or_warn({**(asdict(parameters) if parameters else {}), **changes})
-        self._state = new_state(parameters)
+        self.memory = Memory(parameters)
+        self._start = self.memory.start()  # the parameters, completed from `calibration_file`
+        self._adjusted = False  # whether `level` or `zero_gyro` has changed that calibration
+        self._state = new_state(self._start)
         self._frames = Frames(parameters)
         self._frame_id: str | None = None
         self._other_frame_id = ""
@@ -47,6 +58,11 @@ class Estimator(Readout):
         self.parameters = parameters
         self.reconfigure(parameters)
         self._apply_mount()
+
+    @property
+    def calibration(self) -> dict[str, Any]:
+        """The parameters, with their sigmas, that start another run where this one is."""
+        return calibration(self._state, self._start)
 
     def update(
         self, t: float, gyro: VectorLike, accel: VectorLike = None, mag: VectorLike = None
@@ -93,6 +109,7 @@ class Estimator(Readout):
                     return False
                 self._state.clock.stamp_ns = NO_STAMP
                 self.reset()
+            self._recall(frame_id)
             self._frame_id = frame_id
             self._frames.set_sensor(frame_id)
             self._apply_mount()
@@ -127,6 +144,9 @@ class Estimator(Readout):
                 self.push_mag(int(columns[4][row]), *_three(columns[3][row]))
             each_row.write_row(state, results[0], row, False)
             row += 1
+        if state is not self._state:  # this frame has a calibration of its own
+            state = self._state
+            results = results[0], each_row.new_results(state, count)[1]
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
         if on_block is None:
@@ -144,7 +164,14 @@ class Estimator(Readout):
 
     def reset(self) -> None:
         """Begin a new run at the next sample, forgetting the attitude and what was learned."""
+        self.note_learned()
         self._state.clock.new_run = True
+
+    def note_learned(self) -> None:
+        """Put what this run has learned so far into `memory`, where it outlasts the run."""
+        if not self._state.clock.new_run:
+            now = self.calibration, self.calibration_shown, self._state.run.breaks
+            self.memory.learned[self.memory.frame_id].note(self._start, *now)
 
     def zero_yaw(self) -> None:
         """Make the body's present heading yaw 0."""
@@ -153,11 +180,11 @@ class Estimator(Readout):
 
     def level(self) -> str:
         """Take the body as standing on level ground; say what changed, or raise `RefusedError`."""
-        return commands.level(self._state)
+        return self._adjust(commands.level(self._state), "accel_bias_m_s2")
 
     def zero_gyro(self) -> str:
         """Take the body as still; say what changed, or raise `RefusedError`."""
-        return commands.zero_gyro(self._state)
+        return self._adjust(commands.zero_gyro(self._state), "gyro_bias_deg_s")
 
     def reconfigure(self, parameters: Parameters) -> None:
         """Take new values of the live parameters; refuse a change of any other."""
@@ -176,7 +203,7 @@ class Estimator(Readout):
         overdue = not active_only or events.now_s > _MOUNT_PATIENCE_S
         if readings.samples > readings.rejected and overdue:
             found += self._frames.findings(self.parameters.publish_tf)
-        return found
+        return found + self.memory.findings()
 
     def statuses(self, extra: Sequence[Finding] = ()) -> list[Status]:
         """Return the health of each part. `extra` is what only the caller can notice."""
@@ -187,14 +214,32 @@ class Estimator(Readout):
         )
         return [
             lock,
-            *diagnostics.part_statuses(
-                self._state, self.parameters, [*extra, *self.findings(True)]
-            ),
+            *diagnostics.part_statuses(self._state, self._start, [*extra, *self.findings(True)]),
         ]
 
     def summary(self) -> dict[str, Any]:
         """Return the figures of everything taken so far."""
         return diagnostics.summary(self._state)
+
+    def _adjust(self, change: str, name: str) -> str:
+        self._adjusted = True
+        self.memory.learned[self.memory.frame_id].yield_to_present(name)
+        return change
+
+    def _recall(self, frame_id: str) -> None:
+        """Give the sensor in a new frame its own calibration, and none of another's."""
+        self.memory.follow(frame_id)
+        start = self.memory.start()
+        if start == self._start and not (self._adjusted and self._frame_id is not None):
+            return
+        old, new = self._state, new_state(start)
+        new.events = new.scene.events = old.events
+        new.gimbal, new.scene.q_body_sensor = old.gimbal, old.scene.q_body_sensor
+        for record, names in _OUTLAST_A_SENSOR.items():
+            for name in names:
+                setattr(getattr(new, record), name, getattr(getattr(old, record), name))
+        new.events.alerts += 1
+        self._state, self._start, self._adjusted = new, start, False
 
     def _apply_mount(self) -> None:
         mount, scene = self._frames.q_body_sensor, self._state.scene

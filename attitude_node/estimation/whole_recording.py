@@ -27,7 +27,7 @@ def estimate(
 
     Row i depends on rows up to i alone, unless `smooth`. Passing `mag` turns `use_mag` on; give
     NaN in rows that have no reading. `Track.findings` says what was wrong with the input, and the
-    errors among them are also issued as warnings.
+    errors among them, and a `calibration_file` that cannot be used, are also issued as warnings.
     """
     if mag is not None:
         parameters.setdefault("use_mag", True)
@@ -42,6 +42,6 @@ def estimate(
     track.findings = estimator.findings()
     idle = len(track) > 1 and estimator.summary()["duration_s"] == 0.0
     for finding in track.findings:
-        if finding.level == ERROR or idle:
+        if finding.level == ERROR or idle or finding == estimator.memory.obstacle():
             warnings.warn(str(finding), stacklevel=2)
     return track

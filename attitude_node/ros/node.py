@@ -15,6 +15,7 @@ from std_srvs.srv import Trigger
 from attitude_node import Estimator, wire
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros import decoding, fast_loop, settings
+from attitude_node.ros.calibration import Calibration
 from attitude_node.ros.connection import Connection
 from attitude_node.ros.diagnostics import Diagnostics
 from attitude_node.ros.endpoints import QUEUE_DEPTH, overridable, subscribe_raw
@@ -31,6 +32,8 @@ class AttitudeNode(Node):
 
     Keyword arguments go to `rclpy.node.Node`. A set-up that cannot work raises `ParameterError`.
     """
+
+    _calibration: Calibration | None = None
 
     def __init__(self, node_name: str = "attitude_node", **options: Any) -> None:
         super().__init__(node_name, **options)
@@ -52,6 +55,12 @@ class AttitudeNode(Node):
             fast_loop.spin(self, (self._input, self._on_imu), self._side_routes)
         else:
             rclpy.spin(self, SingleThreadedExecutor(context=self.context))
+
+    def destroy_node(self) -> None:
+        """Save the calibration, if there is a `calibration_file`, and destroy the node."""
+        if self._calibration:
+            self._calibration.close()
+        super().destroy_node()
 
     def _set_up(self, arguments: list[str]) -> None:
         parameters = settings.declare(self, arguments)
@@ -84,6 +93,7 @@ class AttitudeNode(Node):
         self._configure(parameters)
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
+        self._calibration = Calibration(self, self._estimator, self._report)
         # Not the ROS clock: the diagnostics must keep coming while sim time stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1.0, self._on_second, clock=steady)
@@ -142,6 +152,8 @@ class AttitudeNode(Node):
 
     def _on_second(self) -> None:
         self._connection.survey(self._input_topics, self._outputs.topics)
+        if self._calibration:
+            self._calibration.tick()
         self._report(always=True)
 
     def _report(self, always: bool = False) -> None:
@@ -149,6 +161,7 @@ class AttitudeNode(Node):
         estimator, connection = self._estimator, self._connection
         self._outputs.publish_lock()
         extra = connection.findings(self._settings.input_timeout_s) + self._tf.findings()
+        extra += self._calibration.findings() if self._calibration else []
         statuses = estimator.statuses(extra)
         if always or self._diagnostics.is_news(statuses):
             self._diagnostics.publish(statuses, connection.values())

@@ -1,0 +1,82 @@
+"""Reading a calibration file, and writing one so that it is whole at every moment."""
+
+import errno
+import glob
+import os
+import stat
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from attitude_node.calibration_file.contents import Contents, UnusableFileError, damaged
+from attitude_node.parameters import ParameterError
+
+_ABANDONED_S = 3600.0  # a temporary file this old has no writer any more
+
+
+def place_of(name: str) -> Path:
+    """Return the file that `calibration_file` names, whatever the working folder becomes."""
+    return Path(os.path.expanduser(name)).absolute()
+
+
+def read(path: Path) -> Contents | None:
+    """Return a file's contents, or None if there is no file; or raise `UnusableFileError`."""
+    from attitude_node.offline.errors import ReplayError
+
+    try:
+        from attitude_node.offline.text.yaml_file import load_yaml
+    except ImportError as error:
+        raise ParameterError(f"calibration_file needs PyYAML ({error}): install it") from None
+    try:
+        if not stat.S_ISREG(path.stat().st_mode):  # reading a pipe might never end
+            raise OSError(errno.EINVAL, "it is not a plain file")
+        return Contents.of(load_yaml(path))
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise UnusableFileError(
+            "calibration_file_unreadable",
+            f"cannot be read ({error.strerror})",
+            "check its name and its permissions, and start again",
+        ) from None
+    except ReplayError as error:
+        raise damaged(str(error)) from None
+
+
+def write(path: Path, contents: Contents) -> None:
+    """Put a new file in the old one's place. After an `OSError` or a kill, the old one is there."""
+    data = contents.text().encode()
+    target = Path(os.path.realpath(path))
+    target.parent.mkdir(parents=True, exist_ok=True)
+    old = target.stat() if target.exists() else None
+    if old and not os.access(target, os.W_OK):  # a rename would not ask
+        raise PermissionError(errno.EACCES, "the file is read-only")
+    _remove_abandoned(target)
+    scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.partial")
+    try:
+        with scratch.open("xb") as file:
+            if old:
+                with suppress(OSError, AttributeError):  # only root may, and not on Windows
+                    os.chown(scratch, old.st_uid, old.st_gid)
+                with suppress(PermissionError):  # FAT has no modes
+                    scratch.chmod(stat.S_IMODE(old.st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        scratch.replace(target)
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+    with suppress(OSError):  # the rename outlasts a power cut only once its folder is synced
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _remove_abandoned(target: Path) -> None:
+    for path in target.parent.glob(f".{glob.escape(target.name)}.{'[0-9a-f]' * 8}.partial"):
+        with suppress(OSError):
+            if abs(time.time() - path.stat().st_mtime) > _ABANDONED_S:
+                path.unlink()
