@@ -11,7 +11,14 @@ PACKAGE = Path(attitude_node.__file__).parent
 ESTIMATION = sorted((PACKAGE / "estimation").rglob("*.py"))
 # A part may import only itself and the parts before it. Those in one string are side by side.
 LAYERS = {
-    "offline": ["__init__ errors options batch", "text", "bags", "reading writing", "replaying"],
+    "offline": [
+        "__init__ errors options batch",
+        "text",
+        "bags",
+        "reading writing",
+        "replaying",
+        "calibrating",
+    ],
     "estimation": [
         "base",
         "health strapdown",

@@ -40,6 +40,8 @@ class _Pending:
 class BagSource:
     """The samples of a bag, in the order in which `ros2 bag play` would give them to the node."""
 
+    names_frame = True
+
     def __init__(self, bag: Bag, options: Options) -> None:
         if options.columns or options.time_unit:
             raise ReplayError("this is a bag, and the column and time-unit options are for CSV")

@@ -29,6 +29,7 @@ class Source(Protocol):
     read: dict[str, str]  # the topics or columns in use, by their role
     expected_rows: int
     reference_is_body: bool
+    names_frame: bool  # whether a batch's frame is the input's own word, and not made up
 
     def batches(self) -> Iterator[Batch]:
         """Yield every sample, once."""

@@ -52,6 +52,7 @@ class TableSource:
         self._rows = chain(first, rows)
         self._layout = Layout(header, first, options)
         self.parameters = self._layout.parameters
+        self.names_frame = self._layout.frame is not None
         self.read = self._layout.description()
         self.expected_rows = size_bytes * len(start) // characters
         self._samples = 0

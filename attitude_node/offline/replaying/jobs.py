@@ -25,24 +25,36 @@ class Job:
     output: Path | None = None
     report: Path | None = None
 
+    @property
+    def outputs(self) -> list[Path]:
+        """All that the job writes."""
+        return [path for path in (self.output, self.report) if path]
+
 
 def plan(
     inputs: Sequence[Path], output: str | None, report: str | None, keep: Sequence[Path] = ()
 ) -> list[Job]:
-    """Return a job for each input. No output may touch an input, or a file in `keep`."""
+    """Return `place`'s jobs, if `output` is of a kind that replay writes."""
     suffix = Path(output or "").suffix.lower()
     if output == "-" or (suffix[1:].isalpha() and suffix not in FILE_FORMATS):
         raise ReplayError(
             f"-o {output}: the name must end in .csv, .mcap or .db3, or be a new bag's folder"
         )
+    return place(inputs, output, report, keep)
+
+
+def place(
+    inputs: Sequence[Path], output: str | None, report: str | None, keep: Sequence[Path]
+) -> list[Job]:
+    """Return a job for each input. No output may touch an input, or a file in `keep`."""
     outputs, reports = _targets(inputs, output, ".csv"), _targets(inputs, report, ".html")
-    places = [path for path in outputs + reports if path]
-    for place in places:
-        protect(place, [*inputs, *keep])
-    resolved = Counter(place.resolve() for place in places)
-    for place, count in resolved.items():
-        if count > 1 or any(parent in resolved for parent in place.parents):
-            raise ReplayError(f"{place} would be written twice, or inside another output")
+    targets = [path for path in outputs + reports if path]
+    for target in targets:
+        protect(target, [*inputs, *keep])
+    resolved = Counter(target.resolve() for target in targets)
+    for target, count in resolved.items():
+        if count > 1 or any(parent in resolved for parent in target.parents):
+            raise ReplayError(f"{target} would be written twice, or inside another output")
     return [Job(*paths) for paths in zip(inputs, outputs, reports, strict=True)]
 
 

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from attitude_node.offline.options import Options
 from attitude_node.offline.replaying.jobs import Job
-from attitude_node.offline.replaying.replay import replay
+from attitude_node.offline.replaying.replay import Work, attempt, replay
 from attitude_node.offline.replaying.summary import failure
 from attitude_node.offline.writing.summary_text import Summary
 
@@ -49,23 +49,26 @@ def stop_on_signals() -> Iterator[None]:
 
 def run(jobs: Sequence[Job], options: Options) -> Generator[Summary, None, None]:
     """Yield the summary of each job, in the jobs' order."""
-    layout = "replaying {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
-    style = {
-        "bar_format": layout,
-        "delay": BAR_DELAY_S,
-        "miniters": 0,
-        "leave": False,
-        "disable": None,
-    }
-    with _Bar(total=len(jobs), **style) as bar:
-        if len(jobs) == 1:
-            summary = replay(jobs[0], options, lambda share: bar.update(share - bar.n))
-            bar.close()
-            yield summary
-            return
+    if len(jobs) == 1:
+        yield from run_one(replay, jobs[0], options, "replaying")
+        return
+    with _bar(len(jobs), "replaying") as bar:
         for summary in _in_processes(jobs, options, bar):
             bar.clear()
             yield summary
+
+
+def run_one(work: Work, job: Job, options: Options, verb: str) -> Generator[Summary, None, None]:
+    """Yield the summary of one job, which is done in this process."""
+    with _bar(1, verb) as bar:
+        summary = attempt(work, job, options, lambda share: bar.update(share - bar.n))
+    yield summary
+
+
+def _bar(total: int, verb: str) -> tqdm:
+    layout = verb + " {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+    style = {"delay": BAR_DELAY_S, "miniters": 0, "leave": False, "disable": None}
+    return _Bar(total=total, bar_format=layout, **style)
 
 
 def _in_processes(jobs: Sequence[Job], options: Options, bar: tqdm) -> Iterator[Summary]:
@@ -112,4 +115,4 @@ def _receive(pipe: Any, job: Job, process: multiprocessing.Process) -> Any:
 
 def _work(job: Job, options: Options, pipe: Connection) -> None:
     with stop_on_signals():
-        pipe.send(replay(job, options, pipe.send))
+        pipe.send(attempt(replay, job, options, pipe.send))

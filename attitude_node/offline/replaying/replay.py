@@ -4,19 +4,14 @@ import sqlite3
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
-from pathlib import Path
 
 from attitude_node import Estimator
 from attitude_node.estimation import Smoother, Track
-from attitude_node.offline.bags import Bag
-from attitude_node.offline.bags.files import is_bag
 from attitude_node.offline.batch import Batch
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
-from attitude_node.offline.reading.bag_source import BagSource
+from attitude_node.offline.reading.opening import estimator_for, open_source
 from attitude_node.offline.reading.source import Source
-from attitude_node.offline.reading.table_source import TableSource
-from attitude_node.offline.reading.tables.lines import Lines
 from attitude_node.offline.replaying.comparison import Comparison
 from attitude_node.offline.replaying.jobs import FILE_FORMATS, Job
 from attitude_node.offline.replaying.summary import failure, summarize
@@ -28,13 +23,14 @@ from attitude_node.offline.writing.staging import staged
 from attitude_node.offline.writing.summary_text import Summary
 
 Progress = Callable[[float], object]
+Work = Callable[[Job, Options, Progress, ExitStack], Summary]
 
 
-def replay(job: Job, options: Options, progress: Progress = lambda share: None) -> Summary:
+def attempt(work: Work, job: Job, options: Options, progress: Progress) -> Summary:
     """Return the job's summary; with an `error`, and with nothing written, if it failed."""
     try:
         with ExitStack() as stack:
-            return _replay(job, options, progress, stack)
+            return work(job, options, progress, stack)
     except ReplayError as error:
         return failure(job, str(error))
     except OSError as error:
@@ -44,17 +40,17 @@ def replay(job: Job, options: Options, progress: Progress = lambda share: None) 
         return failure(job, f"{job.output} cannot be written: {error}")
 
 
-def _replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> Summary:
+def replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> Summary:
+    """Return the job's summary. Its outputs appear when `stack` closes without an error."""
     suffix = job.output.suffix.lower() if job.output else None
     output = report = None
-    source = _open_source(job.input, options, stack)
+    source = open_source(job.input, options, stack)
     if job.report:
         report = stack.enter_context(staged(job.report, False, options.force))
     if job.output:
         output = stack.enter_context(staged(job.output, suffix not in FILE_FORMATS, options.force))
 
-    estimator = Estimator(source.parameters)
-    estimator.expect(source.expected_rows)
+    estimator = estimator_for(source)
     table = bag = comparison = None
     if output and suffix == ".csv":
         table = CsvOutput(stack.enter_context(output.open("wb")))
@@ -65,7 +61,7 @@ def _replay(job: Job, options: Options, progress: Progress, stack: ExitStack) ->
         comparison = Comparison(options.reference, source.reference_is_body)
     timeline, history = Timeline(), History()
 
-    rows = accepted = 0
+    rows = 0
     for batch, track, snapshot in _tracks(source, estimator, options.smooth, bag is not None):
         if table:
             table.write(track)
@@ -75,13 +71,10 @@ def _replay(job: Job, options: Options, progress: Progress, stack: ExitStack) ->
             elapsed_s, steps_s = timeline.advance(track)
             errors = comparison.add(batch, track, elapsed_s) if comparison else None
             history.add(track, elapsed_s, steps_s, errors)
-        rows, accepted = rows + len(batch), accepted + int(track.accepted.sum())
+        rows += len(batch)
         progress(min(1.0, rows / max(source.expected_rows, 1)))
 
-    if not accepted:
-        findings = source.findings() + estimator.findings()
-        causes = [str(finding) for finding in findings if finding.level]
-        raise ReplayError("; ".join([f"none of the {rows} samples can be used", *causes]))
+    refuse_if_unused(source, estimator)
     summary = summarize(job, options, source, estimator, comparison)
     if report:
         from attitude_node.offline.writing.report.page import (
@@ -92,22 +85,14 @@ def _replay(job: Job, options: Options, progress: Progress, stack: ExitStack) ->
     return summary
 
 
-def _open_source(path: Path, options: Options, stack: ExitStack) -> Source:
-    if not path.exists():
-        raise ReplayError("there is no such file or folder")
-    if not path.is_dir() and not path.is_file():
-        raise ReplayError("this is a pipe or a device: save its data to a file first")
-    if is_bag(path):
-        return BagSource(stack.enter_context(Bag(path)), options)
-    if path.is_dir():
-        tables = [item for item in path.iterdir() if item.suffix.lower() == ".csv"]
-        if len(tables) != 1:
-            raise ReplayError(
-                f"the folder is no bag and holds {len(tables)} CSV files: give each bag or file "
-                "in it as an input"
-            )
-        path = tables[0]
-    return TableSource(stack.enter_context(Lines(path)), path.stat().st_size, options)
+def refuse_if_unused(source: Source, estimator: Estimator) -> None:
+    """Raise `ReplayError`, with the causes, if the estimator has accepted no sample."""
+    counts = estimator.summary()
+    if not counts["accepted"]:
+        findings = source.findings() + estimator.findings()
+        causes = [str(finding) for finding in findings if finding.level]
+        refusal = f"none of the {counts['samples']} samples can be used"
+        raise ReplayError("; ".join([refusal, *causes]))
 
 
 def _tracks(

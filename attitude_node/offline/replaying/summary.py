@@ -1,6 +1,6 @@
 """What a replay found, as the plain data that `--json` prints."""
 
-from attitude_node import Estimator
+from attitude_node import Estimator, Finding
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import Source
 from attitude_node.offline.replaying.comparison import Comparison
@@ -9,15 +9,8 @@ from attitude_node.offline.writing.summary_text import Summary
 from attitude_node.parameters import SPECS
 
 _LEVELS = ("notice", "warning", "error")
-_FIGURES = (
-    "samples",
-    "accepted",
-    "duration_s",
-    "rate_hz",
-    "gaps",
-    "gyro_bias_deg_s",
-    "seconds_near_lock",
-)
+_FIGURES = ("samples", "accepted", "duration_s", "rate_hz", "gaps")
+_ATTITUDE_FIGURES = ("gyro_bias_deg_s", "seconds_near_lock")
 
 
 def failure(job: Job, cause: str) -> Summary:
@@ -32,14 +25,24 @@ def summarize(
     findings = source.findings() + estimator.findings()
     findings += comparison.findings() if comparison else []
     measured = estimator.summary()
+    return common_summary(job, options, source, estimator, findings) | {
+        "smooth": options.smooth,
+        **{name: measured[name] for name in _ATTITUDE_FIGURES},
+        "reference": comparison.summary() if comparison else None,
+    }
+
+
+def common_summary(
+    job: Job, options: Options, source: Source, estimator: Estimator, findings: list[Finding]
+) -> Summary:
+    """Return what every command says of its input, its findings and its outputs."""
+    measured = estimator.summary()
     given = {name: getattr(options.parameters, name) for name in SPECS}
     return {
         "input": str(job.input),
         "read": source.read,
         "parameters": {name: item for name, item in given.items() if item != SPECS[name].default},
-        "smooth": options.smooth,
         **{name: measured[name] for name in _FIGURES},
-        "reference": comparison.summary() if comparison else None,
         "findings": [
             {
                 "code": item.code,

@@ -1,17 +1,22 @@
 """A replay's summary in words, for the terminal and the report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 Summary = dict[str, Any]
 
 
-def figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
-    """Yield the name, the value and a detail of each headline figure."""
+def sample_figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
+    """Yield the name, the value and a detail of each figure about the input."""
     dropped = summary["samples"] - summary["accepted"]
     yield "samples", str(summary["samples"]), f"{dropped} dropped"
     yield "rate", f"{summary['rate_hz']:.4g} Hz", f"over {summary['duration_s']:.1f} s"
     yield "gaps", str(summary["gaps"]), ""
+
+
+def figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
+    """Yield the same for each headline figure of a replay."""
+    yield from sample_figures(summary)
     bias = ", ".join(f"{round(value, 3) + 0.0:.3f}" for value in summary["gyro_bias_deg_s"])
     yield "gyro bias", f"{bias} deg/s", "at the end"
     yield "near lock", f"{summary['seconds_near_lock']:.1f} s", ""
@@ -25,11 +30,17 @@ def as_text(summary: Summary) -> str:
     """Return the summary for a terminal. No control character from a file reaches it."""
     if "error" in summary:
         return _printable(f"{summary['input']}: {summary['error']}")
+    return framed(summary, figures(summary), [])
+
+
+def framed(
+    summary: Summary, headline: Iterable[tuple[str, str, str]], body: list[tuple[str, str]]
+) -> str:
+    """Return what was read, the figures, the rows of `body`, the findings and what was written."""
     rows = [("read", f"{role}: {what}") for role, what in summary["read"].items()]
     rows = [(name if not index else "", text) for index, (name, text) in enumerate(rows)]
-    rows += [
-        (name, f"{value} ({more})" if more else value) for name, value, more in figures(summary)
-    ]
+    rows += [(name, f"{value} ({more})" if more else value) for name, value, more in headline]
+    rows += body
     for finding in summary["findings"]:
         rows.append((finding["level"], finding["message"]))
         rows += [("", f"-> {finding['remedy']}")] if finding["remedy"] else []

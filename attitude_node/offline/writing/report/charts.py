@@ -1,11 +1,8 @@
 """The report's plots as SVG. They share their margins, so that their time axes line up."""
 
-import io
-import re
 from collections.abc import Callable
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator, NullFormatter
@@ -13,26 +10,11 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator, NullFormatter
 from attitude_node.offline.batch import Floats
 from attitude_node.offline.writing.report.envelope import Envelope
 from attitude_node.offline.writing.report.history import Column, History
+from attitude_node.offline.writing.report.svg import AXIS_COLORS, GREY, INK, inline_svg
 
 _ANGLES = ("roll", "pitch", "yaw")
-_AXIS_COLORS = ("#c2410c", "#15803d", "#1d4ed8")
 _WRAP_DEG = 190.0  # the lock itself turns roll and yaw by 180
-_INK, _GREY = "#1f2937", "#6b7280"
 _LOCK_BANDS = ((1, "#fde68a", "near gimbal lock"), (2, "#fca5a5", "gimbal lock"))
-_STYLE: Any = {
-    "svg.fonttype": "none",
-    "font.size": 10,
-    "font.family": "sans-serif",
-    "axes.edgecolor": "#9ca3af",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "axes.formatter.useoffset": False,
-    "grid.color": "#e5e7eb",
-    "xtick.color": _GREY,
-    "ytick.color": _GREY,
-}
 
 
 def charts(history: History) -> dict[str, str]:
@@ -45,32 +27,26 @@ def charts(history: History) -> dict[str, str]:
 
 
 def _svg(name: str, panels: int, draw: Callable[[Any, History], None], history: History) -> str:
-    with matplotlib.rc_context(_STYLE | {"svg.hashsalt": name}):
-        height_in = 1.1 + 1.55 * panels
-        figure = Figure(figsize=(11, height_in))
+    height_in = 1.1 + 1.55 * panels
+
+    def lay_out(figure: Figure) -> None:
         axes = figure.subplots(panels, sharex=True, squeeze=False)[:, 0]
         figure.subplots_adjust(0.075, 0.5 / height_in, 0.99, 1 - 0.35 / height_in, hspace=0.14)
         draw(axes, history)
         axes[-1].set_xlim(0.0, max(history.estimate.high[:, Column.TIME].max(), 1e-3))
-        axes[-1].set_xlabel("time since the first sample (s)", color=_GREY)
+        axes[-1].set_xlabel("time since the first sample (s)", color=GREY)
         figure.align_ylabels()
         entries = [zip(*panel.get_legend_handles_labels(), strict=True) for panel in axes]
         legend = {label: handle for pairs in entries for handle, label in pairs}
         if legend:
             place = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.1}
             axes[0].legend(legend.values(), legend, ncol=len(legend), frameon=False, **place)
-        text = io.StringIO()
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    svg = text.getvalue()
-    # Inline SVG needs no namespaces, and its ids must be unique on the page.
-    svg = re.sub(r' xmlns(:\w+)?="[^"]*"|(?<=<g) id="[^"]*"', "", svg[svg.index("<svg") :])
-    return re.sub(r"(\d\.\d\d)\d+(?=[ \n])", r"\1", svg)
+
+    return inline_svg(name, height_in, lay_out)
 
 
 def _attitude(axes: Any, history: History) -> None:
-    estimate, blue = history.estimate, _AXIS_COLORS[2]
+    estimate, blue = history.estimate, AXIS_COLORS[2]
     for axis, panel in enumerate(axes):
         usual, turned = Column.RPY + axis, Column.RPY_FROM_0 + axis
         spans = estimate.high.max(axis=0) - estimate.low.min(axis=0)
@@ -98,7 +74,7 @@ def _attitude(axes: Any, history: History) -> None:
 
 def _error(axes: Any, history: History) -> None:
     for offset, (panel, name) in enumerate(zip(axes, ("tilt", "heading"), strict=True)):
-        panel.plot(*_trace(history.reference, Column.ERRORS + offset), color=_INK, linewidth=1.0)
+        panel.plot(*_trace(history.reference, Column.ERRORS + offset), color=INK, linewidth=1.0)
         panel.set_ylabel(f"{name} error (deg)")
     axes[0].set_ylim(bottom=0.0)
 
@@ -115,7 +91,7 @@ def _bias(axes: Any, history: History) -> None:
 
 def _timing(axes: Any, history: History) -> None:
     t, step_ms = _trace(history.estimate, Column.STEP_MS)
-    axes[0].plot(t, step_ms, color=_INK, linewidth=0.8)
+    axes[0].plot(t, step_ms, color=INK, linewidth=0.8)
     axes[0].set_ylabel("step (ms)")
     steps = step_ms[step_ms > 0.0]
     if len(steps) and steps.max() > 10.0 * np.median(steps):
@@ -125,7 +101,7 @@ def _timing(axes: Any, history: History) -> None:
 
 
 def _three(panel: Any, series: Envelope, first: int, names: tuple[str, ...], label: str) -> None:
-    for axis, (name, color) in enumerate(zip(names, _AXIS_COLORS, strict=True)):
+    for axis, (name, color) in enumerate(zip(names, AXIS_COLORS, strict=True)):
         style = {"color": color, "linewidth": 1.2, "linestyle": ("-", "--", "-")[axis]}
         panel.plot(*_trace(series, first + axis, _gaps(series)), label=name, **style)
     panel.set_ylabel(label)

@@ -1,11 +1,8 @@
-"""The report as one page that needs nothing else."""
-
-from html import escape
-from importlib.resources import files
-from string import Template
+"""The report of a replay."""
 
 from attitude_node.offline.writing.report.charts import charts
 from attitude_node.offline.writing.report.history import History
+from attitude_node.offline.writing.report.shell import plot, shell
 from attitude_node.offline.writing.summary_text import Summary, figures
 
 _SECTIONS = {
@@ -29,32 +26,6 @@ _SECTIONS = {
 
 def page(summary: Summary, history: History) -> str:
     """Return the HTML."""
-    tiles = (
-        f"<div><dt>{escape(name)}</dt><dd>{escape(value)}<small>{escape(detail)}</small></dd></div>"
-        for name, value, detail in figures(summary)
-    )
-    findings = (
-        f'<li><b class="{item["level"]}">{item["level"]}</b><div>{escape(item["message"])}'
-        f"<small>{escape(item['remedy'])}</small></div></li>"
-        for item in summary["findings"]
-    )
-    sections = (
-        f'<section><h2>{_SECTIONS[name][0]}</h2><p>{_SECTIONS[name][1]}</p><figure role="img" '
-        f'aria-label="Plot: {_SECTIONS[name][0]}">{svg}</figure></section>'
-        for name, svg in charts(history).items()
-    )
-    settings = summary["read"] | summary["parameters"]
-    rows = (
-        f"<tr><th>{escape(name)}</th><td>{escape(str(value))}</td></tr>"
-        for name, value in settings.items()
-    )
-    template = Template(files(__package__).joinpath("page.html").read_text("utf-8"))
-    return template.substitute(
-        input=escape(summary["input"]),
-        method="smoothed with later samples" if summary["smooth"] else "as the live node gives it",
-        tiles="".join(tiles),
-        findings="".join(findings)
-        or '<li><b class="ok">ok</b>Nothing is amiss with the input.</li>',
-        sections="\n".join(sections),
-        settings="".join(rows),
-    )
+    sections = (plot(*_SECTIONS[name], svg) for name, svg in charts(history).items())
+    method = "smoothed with later samples" if summary["smooth"] else "as the live node gives it"
+    return shell(summary, "Attitude", method, figures(summary), sections)

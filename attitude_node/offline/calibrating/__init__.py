@@ -1,0 +1,1 @@
+"""`attitude calibrate`: one pass of the estimator over a recording, and what it learned."""

@@ -1,0 +1,43 @@
+"""What a recording did not show of a calibration, and the motion that would."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+_AXES = "xyz"
+
+
+def labels(count: int) -> list[str]:
+    """Return the name of each number of a vector or a matrix, whose row comes first."""
+    return list(_AXES) if count == 3 else [row + column for row in _AXES for column in _AXES]
+
+
+def missing_motions(shown: Mapping[str, Sequence[bool]]) -> list[dict[str, object]]:
+    """Return each motion that is still needed, once, with the numbers that it would show."""
+    wanted: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name, flags in shown.items():
+        for label, flag in zip(labels(len(flags)), flags, strict=True):
+            if not flag:
+                wanted[_motion(name, label)][name].append(label)
+    return [{"numbers": dict(numbers), "motion": motion} for motion, numbers in wanted.items()]
+
+
+def _motion(name: str, label: str) -> str:
+    own = sorted(set(label))
+    others = [axis for axis in _AXES if axis not in own]
+    if name == "gyro_bias_deg_s":
+        return "leave the sensor still for five seconds"
+    if name == "gyro_matrix":  # a column is the response to a turn about its axis
+        return f"with the {label[1]} axis level, turn fully about it each way, and pause after each"
+    if name.startswith("accel") and len(own) == 1:
+        return f"rest for three seconds with the {own[0]} axis pointing up, and then down"
+    if name.startswith("accel"):
+        return (
+            f"with the {others[0]} axis level, rest with {own[0]} and {own[1]} both 45 deg from "
+            "the vertical, in each of the four ways"
+        )
+    if len(own) == 1:
+        return (
+            f"away from iron, tumble about {others[0]} or {others[1]}, so that the {own[0]} axis "
+            "points north, down, south and up"
+        )
+    return f"away from iron, point the {others[0]} axis east and turn fully about it"

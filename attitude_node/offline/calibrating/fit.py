@@ -1,0 +1,76 @@
+"""The estimator's pass over a recording."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from attitude_node import Estimator, Finding
+from attitude_node.calibration_file.contents import Contents
+from attitude_node.estimation import NO_STAMP
+from attitude_node.offline.calibrating.field import FieldReadings
+from attitude_node.offline.reading.opening import estimator_for
+from attitude_node.offline.reading.source import Source, input_finding
+from attitude_node.offline.replaying.replay import Progress, refuse_if_unused
+from attitude_node.offline.writing.report.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class Fit:
+    """What a recording says of the sensor that gave most of its samples."""
+
+    estimator: Estimator
+    contents: Contents
+    learned: dict[str, Any]  # the part of `contents` that is this recording's
+    shown: dict[str, Any]
+    field: FieldReadings
+    findings: list[Finding]
+
+
+def fit(source: Source, progress: Progress) -> Fit:
+    """Run through the recording once. A second pass would count the same data twice."""
+    estimator, timeline, rows = estimator_for(source), Timeline(), 0
+    memory, jump_ns = estimator.memory, 1e9 * (source.parameters.time_jump_threshold or 1.0)
+    accepted: Counter[str] = Counter()
+    fields: dict[str, FieldReadings] = defaultdict(FieldReadings)
+    for whole in source.batches():
+        # A run may end where the stamps jump, and what it has learned must be noted before.
+        steps_ns = np.diff(whole.stamp_ns.astype(float), prepend=whole.stamp_ns[0])
+        for batch in whole.split(np.cumsum(np.abs(steps_ns) > jump_ns)):
+            for transform in batch.transforms:
+                estimator.add_static_transform(*transform)
+            track = estimator.process(batch.samples())
+            estimator.note_learned()
+            has_field = batch.mag_stamp_ns != NO_STAMP
+            elapsed_s = timeline.advance(track)[0][has_field[track.accepted]]
+            fields[memory.frame_id].add(elapsed_s, batch.mag[has_field & track.accepted])
+            accepted[memory.frame_id] += int(track.accepted.sum())
+        rows += len(whole)
+        progress(min(1.0, rows / max(source.expected_rows, 1)))
+    refuse_if_unused(source, estimator)
+    frame_id = accepted.most_common(1)[0][0]
+    findings = [*source.findings(), *estimator.findings()]
+    findings += _choices(findings, frame_id, list(+accepted))
+    learned = memory.learned[frame_id]
+    contents = memory.contents(frame_id)
+    return Fit(estimator, contents, learned.values, learned.shown, fields[frame_id], findings)
+
+
+def _choices(findings: list[Finding], frame_id: str, frames: list[str]) -> list[Finding]:
+    """Return what had to be left out of the fit."""
+    found = []
+    if jumps := sum(item.count for item in findings if item.code == "new_run"):
+        message = (
+            f"the recording holds {jumps + 1} runs, which may repeat each other: each sensor's "
+            "calibration is from the one that showed it best"
+        )
+        remedy = "if they differ and the body did not move between them, raise time_jump_threshold"
+        found.append(input_finding("several_runs", 0, message, remedy))
+    if others := [name for name in frames if name != frame_id]:
+        message = (
+            f"the calibration is for frame {frame_id!r}, which has the most samples, and not for "
+            + ", ".join(map(repr, others[:5]))
+        )
+        found.append(input_finding("several_frames", 1, message, "record each sensor on its own"))
+    return found
