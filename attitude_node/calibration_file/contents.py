@@ -69,8 +69,8 @@ class Contents:
         One without a format counts if it is a calibration and nothing else, as a user may type it.
         """
         while isinstance(tree, dict) and len(tree) == 1 and not tree.keys() & {*NAMES, FORMAT_NAME}:
-            (inner,) = tree.values()
-            if not isinstance(inner, dict | None):
+            ((section, inner),) = tree.items()
+            if not isinstance(inner, dict | None) and section not in ("/**", "ros__parameters"):
                 break
             tree = inner
         if not tree:
@@ -80,7 +80,7 @@ class Contents:
         if FORMAT_NAME in tree:
             _check_format(tree[FORMAT_NAME])
             if not isinstance(tree.get(FRAME_NAME), str):
-                raise damaged(f"it is cut short: its last line must give {FRAME_NAME}")
+                raise damaged(f'it may be cut short: it lacks {FRAME_NAME}, which is "" for any')
         if others := [name for name in tree if name not in (*NAMES, FORMAT_NAME, FRAME_NAME)]:
             raise UnusableFileError(
                 "calibration_file_foreign",

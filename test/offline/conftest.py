@@ -10,7 +10,7 @@ from attitude_node.cli import main
 
 HAS_EXTRA = all(map(find_spec, ("rosbags", "orjson", "tqdm", "matplotlib")))
 # test_offline_command.py says so with a skip. Here one would skip the whole run on old pytest.
-collect_ignore_glob = [] if HAS_EXTRA else ["*/test_replay_*.py"]
+collect_ignore_glob = [] if HAS_EXTRA else ["*/test_replay_*.py", "*/test_calibrate*.py"]
 
 
 @dataclass

@@ -50,7 +50,11 @@ def fit(source: Source, progress: Progress) -> Fit:
         progress(min(1.0, rows / max(source.expected_rows, 1)))
     refuse_if_unused(source, estimator)
     frame_id = accepted.most_common(1)[0][0]
-    findings = [*source.findings(), *estimator.findings()]
+    # Every raw magnetometer begins uncalibrated. That is news only if it still is at the end.
+    mended = {"mag_uncalibrated"} - {item.code for item in estimator.findings(active_only=True)}
+    findings = source.findings() + [
+        item for item in estimator.findings() if item.code not in mended
+    ]
     findings += _choices(findings, frame_id, list(+accepted))
     learned = memory.learned[frame_id]
     contents = memory.contents(frame_id)

@@ -1,0 +1,185 @@
+"""`attitude calibrate`, and replay with its result."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from kept_stories import HARD_IRON, KNOWN, PART, raw_waving, stored
+from rosbags.highlevel import AnyReader
+from stories import resting, turning
+
+from attitude_node import estimate
+from attitude_node.calibration_file.contents import Contents
+from attitude_node.cli import main
+from attitude_node.offline.bags import BagWriter, write_motion
+from attitude_node.offline.bags.simulated import START_NS, append_motion
+from attitude_node.offline.calibrating.field import FieldReadings
+
+STILL = resting(4.0, 50.0)
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def calibrate(capsys):
+    """Return a function that gives the summary of a run; with `status`, its standard error."""
+
+    def run(*arguments, status=0):
+        assert main(["calibrate", *map(str, arguments), "--json"]) == status
+        stdout, stderr = capsys.readouterr()
+        return stderr if status else json.loads(stdout)
+
+    return run
+
+
+def table(*motions, mag=True):
+    rows = np.vstack([np.column_stack([m.t, m.gyro, m.accel, m.mag]) for m in motions])
+    names = ["t[s]", *(kind + axis for kind in "gam"[: 2 + mag] for axis in "xyz")]
+    np.savetxt("log.csv", rows[:, : len(names)], "%.17g", ",", header=",".join(names), comments="")
+    return "log.csv"
+
+
+def codes(summary):
+    return [finding["code"] for finding in summary["findings"]]
+
+
+def test_a_bag_gives_the_librarys_calibration_and_the_sensors_errors(calibrate, tmp_path):
+    motion = raw_waving()
+    summary = calibrate(write_motion(tmp_path / "bag", motion, mag_every=1), "-o", "out/imu.yaml")
+    values = stored(tmp_path / "out/imu.yaml")
+    assert values["calibration_frame_id"] == summary["frame_id"] == "imu_link"
+    for name, value in estimate(
+        motion.t, motion.gyro, motion.accel, motion.mag
+    ).calibration.items():
+        np.testing.assert_allclose(values[name], value, rtol=1e-5, atol=1e-12)
+    for name, truth in (("mag_hard_iron", HARD_IRON), ("accel_bias_m_s2", PART.accel_offset)):
+        row = summary["calibration"][name]
+        assert row["value"] == values[name]
+        assert np.all(np.abs(row["value"] - truth) < 4.0 * np.array(row["sigma"]))
+    size = np.linalg.norm(motion.mag, axis=1)
+    assert summary["field"]["spread_before"] == pytest.approx(size.std() / size.mean())
+    assert summary["field"]["spread_after"] < 0.02
+    assert "mag_uncalibrated" not in codes(summary)
+
+
+def test_level_turns_leave_the_vertical_iron_and_the_other_axes_to_do(calibrate, capsys):
+    motion = turning(40.0, 50.0).with_errors()
+    summary = calibrate(table(replace(motion, mag=motion.mag + HARD_IRON)))
+    assert summary["calibration"]["mag_hard_iron"]["shown"] == [True, True, False]
+    (motion,) = (i["motion"] for i in summary["not_shown"] if "mag_hard_iron" in i["numbers"])
+    assert "tumble about x or y" in motion
+    assert main(["calibrate", "log.csv"]) == 0
+    text = capsys.readouterr().out
+    assert re.search(r"4\d\.\d+e-6 \+- \d\.\d+e-6 .* \?\n", text)
+    assert "gyro_matrix xx, yx, zx\n             -> with the x axis level, turn fully" in text
+
+
+def test_the_magnetometer_is_used_if_there_is_one_and_p_does_not_forbid_it(calibrate):
+    assert calibrate(table(STILL))["field"]["readings"] == len(STILL.t)
+    assert calibrate("log.csv", "-p", "use_mag:=false")["field"] is None
+    summary = calibrate(table(STILL, mag=False), "--report", "page.html")
+    assert (summary["field"], codes(summary)) == (None, [])
+    assert "mag_hard_iron" not in summary["calibration"]
+
+
+def test_settings_that_turn_learning_off_are_set_aside(calibrate):
+    summary = calibrate(table(STILL.with_errors()), "-p", "mode:=gyro")
+    assert "learning_forced" in codes(summary)
+    bias = summary["calibration"]["gyro_bias_deg_s"]
+    assert (bias["value"], bias["shown"]) == (pytest.approx([0.6, -0.4, 0.5], abs=0.05), [True] * 3)
+    assert not summary["calibration"]["gyro_matrix"]["stored"]
+
+
+def test_a_loop_counts_once_and_its_short_last_run_does_no_harm(calibrate):
+    once = calibrate(table(raw_waving()))
+    looped = calibrate(table(raw_waving(), raw_waving(), raw_waving(3.0)))
+    assert "several_runs" in codes(looped)
+    for name in ("gyro_matrix", "accel_bias_m_s2", "mag_hard_iron"):
+        sigmas = (summary["calibration"][name]["sigma"] for summary in (looped, once))
+        np.testing.assert_allclose(*sigmas, rtol=0.2)
+
+
+def test_of_two_frames_the_one_with_more_samples_is_taken(calibrate, tmp_path):
+    with BagWriter(tmp_path / "bag", False) as writer:
+        append_motion(writer, STILL.with_errors(), "/imu", "long", 0, START_NS)
+        append_motion(writer, resting(2.0, 50.0), "/imu", "short", 0, START_NS + 10**10)
+    summary = calibrate("bag")
+    assert (summary["frame_id"], "several_frames" in codes(summary)) == ("long", True)
+    assert summary["calibration"]["gyro_bias_deg_s"]["value"][0] == pytest.approx(0.6, abs=0.05)
+
+
+def test_a_recording_that_shows_nothing_writes_nothing(calibrate, tmp_path):
+    refusal = calibrate(table(resting(0.05)), "-o", "new/imu.yaml", "--report", "a.html", status=1)
+    assert "shows nothing of the sensor" in refusal
+    assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+def test_outputs_are_protected(calibrate, tmp_path):
+    path = tmp_path / "imu.yaml"
+    path.write_text(KNOWN.text())
+    assert "--force" in calibrate(table(STILL), "-o", path, status=1)
+    for more in (["--params", path], ["-p", "calibration_file:=imu.yaml"]):
+        assert "input" in calibrate("log.csv", "-o", path, "--force", *more, status=2)
+    assert "input" in calibrate("log.csv", "-o", "log.csv", "--force", status=2)
+    assert path.read_text() == KNOWN.text()
+    calibrate("log.csv", "-p", f"calibration_file:={path}", "-o", "next.yaml")
+    assert stored(tmp_path / "next.yaml")["mag_hard_iron"] == stored(path)["mag_hard_iron"]
+    calibrate("log.csv", "-p", "calibration_file:=", "-o", path, "--force")
+    assert "mag_hard_iron" not in stored(path)
+
+
+def test_the_page_has_the_tables_and_the_plot_and_shows_names_as_text(calibrate, tmp_path):
+    bag = write_motion(tmp_path / "<script>$x", raw_waving(20.0), frame_id="<i>imu", mag_every=2)
+    summary = calibrate(bag, "--report", "page.html")
+    page = (tmp_path / "page.html").read_text()
+    assert "&lt;script&gt;$x" in page
+    assert "&lt;i&gt;imu" in page
+    assert not re.search(r"<script|<i>|https?:|src=", page)
+    assert page.count("<svg") == 1
+    assert page.count("&plusmn;") == 3 * 3 + 3 * 9
+    assert all(item["motion"] in page for item in summary["not_shown"])
+
+
+def test_a_long_field_is_thinned_evenly():
+    readings, t = FieldReadings(), np.arange(300_001.0)
+    for part in np.array_split(t, 41):
+        readings.add(part, np.ones((len(part), 3)))
+    assert readings.count == len(t)
+    np.testing.assert_array_equal(readings.rows[:, 0], t[::8])
+
+
+@pytest.mark.parametrize("how", [["--params", "imu.yaml"], ["-p", "calibration_file:=imu.yaml"]])
+def test_replay_puts_corrected_measurements_in_its_bag(replay, tmp_path, how):
+    (tmp_path / "imu.yaml").write_text(KNOWN.text())
+    truth, known = turning(2.0), KNOWN.values
+    gyro = truth.gyro / np.array(known["gyro_matrix"][::4]) + np.radians(known["gyro_bias_deg_s"])
+    raw = replace(truth, gyro=gyro, accel=truth.accel + known["accel_bias_m_s2"])
+    settings = ["-p", "publish_corrected:=true", "-p", "mode:=gyro"]
+    run = replay(write_motion(tmp_path / "bag", raw), *how, *settings, "-o", "out")
+    assert (run.stderr, run.warnings) == ("", {})
+    with AnyReader([tmp_path / "out"]) as reader:
+        *_, (link, _, data) = reader.messages(
+            [c for c in reader.connections if c.topic == "/imu/data"]
+        )
+        message = reader.deserialize(data, link.msgtype)
+    for v, true in (
+        (message.angular_velocity, truth.gyro),
+        (message.linear_acceleration, truth.accel),
+    ):
+        np.testing.assert_allclose((v.x, v.y, v.z), true[-1], atol=1e-9)
+    assert (tmp_path / "imu.yaml").read_text() == KNOWN.text()
+
+
+def test_another_frames_file_is_refused_by_a_bag_and_fits_a_table(replay, tmp_path):
+    (tmp_path / "imu.yaml").write_text(Contents("camera", KNOWN.values).text())
+    option = ["-p", "calibration_file:=imu.yaml"]
+    from_bag = replay(write_motion(tmp_path / "bag", STILL), *option)
+    from_table = replay(table(STILL), *option)
+    assert (list(from_bag.warnings), from_table.warnings) == (["calibration_file_other_frame"], {})
+    assert abs(from_bag.table["pitch"][0]) < 1e-6 < 0.04 < from_table.table["pitch"][0]
+    assert "calibration_file" in replay("bag", *option, "--report", "imu.yaml", "--force").refusal
