@@ -16,6 +16,7 @@ from attitude_node.cli import main
 from attitude_node.offline.bags import BagWriter, write_motion
 from attitude_node.offline.bags.simulated import START_NS, append_motion
 from attitude_node.offline.calibrating.field import FieldReadings
+from attitude_node.simulate import from_rpy, ramp, times
 
 STILL = resting(4.0, 50.0)
 
@@ -77,6 +78,20 @@ def test_level_turns_leave_the_vertical_iron_and_the_other_axes_to_do(calibrate,
     text = capsys.readouterr().out
     assert re.search(r"4\d\.\d+e-6 \+- \d\.\d+e-6 .* \?\n", text)
     assert "gyro_matrix xx, yx, zx\n             -> with the x axis level, turn fully" in text
+
+
+def test_the_advised_motions_leave_nothing_to_do(calibrate):
+    def turns(t, start_s):
+        """A full turn with a rest every 45 deg, and a full turn back."""
+        steps = sum(ramp(t, start_s + 5 * k, start_s + 5 * k + 2) for k in range(8))
+        return np.pi / 4 * steps - 2 * np.pi * ramp(t, start_s + 40, start_s + 45)
+
+    def rpy(t):  # about x, about y, and then on its side about z
+        return turns(t, 5) + np.pi / 2 * ramp(t, 109, 112), turns(t, 60) + turns(t, 115), 0.0
+
+    motion = PART.measure(from_rpy(times(165, 50), rpy).with_errors())
+    summary = calibrate(table(replace(motion, mag=motion.mag + HARD_IRON)))
+    assert (summary["not_shown"], summary["findings"]) == ([], [])
 
 
 def test_the_magnetometer_is_used_if_there_is_one_and_p_does_not_forbid_it(calibrate):
