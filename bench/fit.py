@@ -78,7 +78,9 @@ def main() -> None:
     print(f"{len(start)} constants; ratio to the yardstick (error over sigma); loss {least:.4f}")
     if not given.rounds:
         return
-    search = cma.CMAEvolutionStrategy(np.zeros(len(start)), given.step, {"seed": 1, "verbose": -9})
+    search = cma.CMAEvolutionStrategy(
+        np.zeros(len(start)), given.step, {"seed": 1, "verbose": -9, "CMA_diagonal": True}
+    )
     with multiprocessing.get_context("fork").Pool() as pool:
         for count in range(given.rounds):
             tries = search.ask()

@@ -26,6 +26,7 @@ class Suite:
     weight: float = 1.0
     sigma: str = "over_sigma"
     parameters: dict[str, Any] = field(default_factory=dict)
+    again: bool = False  # score a second run, which is given the first one's calibration
 
     def run(self) -> tuple[dict[str, dict[str, float]], dict[str, float]]:
         """Return each source's errors over their yardsticks, and over its own sigma."""
@@ -38,6 +39,8 @@ class Suite:
 
     def _score(self, trial: Trial) -> dict[str, float]:
         track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **self.parameters)
+        if self.again:
+            track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **track.calibration)
         track._rows = track._rows[::_STRIDE]
         few = replace(trial, quat=trial.quat[::_STRIDE], scored=trial.scored[::_STRIDE])
         return few.scores(track.quat, track.covariance)
@@ -102,6 +105,13 @@ def suites(folder: Path) -> list[Suite]:
     return [
         Suite("tilt", blind, {"incl_rmse": best, "heading_aligned_rmse": drift}, 1.5),
         Suite("tilt, low-cost", cheap, {"incl_rmse": best_vqf(cheap)}),
+        Suite(
+            "tilt, second run",
+            low_cost(blind, 3),
+            {"incl_rmse": {s: 3.0 * best[s] for s in best}},
+            0.4,
+            again=True,
+        ),
         Suite("tilt of robots", robots, {"incl_rmse": best}, 0.3),
         Suite(
             "tilt in flight",

@@ -24,6 +24,7 @@ class MotionFit(NamedTuple):
     misfit_start: float  # (m/s)^2
     misfit_memory_s: float
     misfit_cost: float  # per (m/s)^2
+    error_cost: float  # per square of a sensor's error, over a low-cost part's
     base_cost: float
     velocity_noise: float  # (m/s)^2 s
     velocity_misfit_noise: float  # the same, per misfit to the power below
@@ -43,6 +44,7 @@ CONFINED = MotionFit(
     misfit_start=0.4,
     misfit_memory_s=17.0,
     misfit_cost=0.68,
+    error_cost=0.01,
     base_cost=0.0,
     velocity_noise=0.0004,
     velocity_misfit_noise=0.39,
@@ -61,12 +63,13 @@ TRAVELLING = MotionFit(
     misfit_start=10.0,
     misfit_memory_s=30.0,
     misfit_cost=0.027,
+    error_cost=0.01,
     base_cost=5.3,
-    velocity_noise=50.0,
-    velocity_misfit_noise=1.3,
+    velocity_noise=25.0,
+    velocity_misfit_noise=0.7,
     velocity_misfit_power=1.0,
     velocity_shake_noise=0.0,
-    vertical_factor=0.1,
+    vertical_factor=0.2,
     level_noise=11.0,
     level_shake_noise=36.0,
 )
@@ -79,6 +82,7 @@ WHEELED = MotionFit(
     misfit_start=0.05,
     misfit_memory_s=4.0,
     misfit_cost=100.0,
+    error_cost=0.8,
     base_cost=-15.0,
     velocity_noise=0.001,
     velocity_misfit_noise=0.09,
@@ -87,6 +91,26 @@ WHEELED = MotionFit(
     vertical_factor=8.0,
     level_noise=60.0,
     level_shake_noise=4.0,
+)
+
+
+class HeadwayFit(NamedTuple):
+    """How much of a model's velocity may be fixed in the body."""
+
+    share: float  # its variance on each axis, over the model's misfit
+    least: float  # m/s
+    memory_s: float
+
+
+CONFINED_HEADWAY = HeadwayFit(
+    share=0.2,
+    least=0.02,
+    memory_s=30.0,
+)
+TRAVELLING_HEADWAY = HeadwayFit(
+    share=0.15,
+    least=0.3,
+    memory_s=40.0,
 )
 
 
@@ -173,8 +197,8 @@ GRADE = GradeFit(
     best=0.005,
     worst_accel=1.2,
     worst_gyro=0.8,
-    stubbornness=0.3,
-    kinship=0.2,
+    stubbornness=0.2,
+    kinship=0.4,
     caution=1.3,
     knee=0.3,
 )
@@ -185,7 +209,6 @@ class BankFit(NamedTuple):
 
     bias_cost: float
     ordinary_bias: float  # rad/s
-    error_cost: float  # per squared tolerance of a low-cost part
     lift_cost: float
     ordinary_lift: float  # m/s^2
     cost_memory_s: float
@@ -194,10 +217,9 @@ class BankFit(NamedTuple):
 
 
 BANK = BankFit(
-    bias_cost=1.7,
+    bias_cost=2.2,
     ordinary_bias=2.4 * DEGREE,
-    error_cost=0.05,
-    lift_cost=1.5,
+    lift_cost=0.3,
     ordinary_lift=0.06,
     cost_memory_s=0.5,
     significance=8.0,

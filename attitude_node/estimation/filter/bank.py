@@ -94,7 +94,7 @@ def _errors_cost(bank: Bank, guess: Hypothesis) -> float:
     for i in range(guess.own_at - SENSOR):
         square += errors[i] * errors[i] / as_sold[i]
     lift = bank.fit.lift_cost * math.log1p((guess.lift / bank.fit.ordinary_lift) ** 2)
-    return lift + bank.fit.error_cost * square
+    return lift + guess.fit.error_cost * square
 
 
 @kernel

@@ -42,7 +42,7 @@ class Prior(NamedTuple):
     speed: float  # m/s
     most_bias: float  # rad/s, where `gyro_bias_sigma_deg_s` is more
     own: tuple[float, ...] = ()  # for each of the model's own states
-    integrals: int = 0  # how many of those, from the first, integrate the velocity
+    transient: int = 0  # how many of those, from the first, are forgotten with the velocity
 
 
 @dataclass(slots=True)
@@ -54,7 +54,7 @@ class Hypothesis:
     gyro_noise: float
     bias_sigma: float
     prior: Array  # the variance of each state at the start, but for the sensor's errors
-    integrals: int
+    transient: int
     own_at: int
     kalman: Kalman
     prior_swap: Kalman  # a second step on the same covariance, in a block that changes the grade
@@ -91,7 +91,7 @@ class Hypothesis:
         kalman, swap = (Kalman.of_size(len(variances), rows) for rows in (most_rows, ERRORS))
         swap.covariance, own_at = kalman.covariance, SENSOR + errors
         own = np.zeros(len(prior.own))
-        return cls(in_use, fit, noise, sigma, variances, prior.integrals, own_at, kalman, swap, own)
+        return cls(in_use, fit, noise, sigma, variances, prior.transient, own_at, kalman, swap, own)
 
 
 @kernel
@@ -118,11 +118,11 @@ def forget_tilt(guess: Hypothesis, tilt_sigma: float) -> None:
 
 @kernel
 def forget_velocity(guess: Hypothesis) -> None:
-    """Drop the velocity and its integrals, after a stretch whose acceleration is unknown."""
+    """Drop the velocity and the states that go with it, after a stretch whose acceleration is unknown."""
     guess.velocity = ZERO
     guess.breaks += 1
     forget(guess.kalman, VELOCITY, 3, guess.prior[VELOCITY])
-    for i in range(guess.integrals):
+    for i in range(guess.transient):
         guess.own[i] = 0.0
         forget(guess.kalman, guess.own_at + i, 1, guess.prior[guess.own_at + i])
 

@@ -35,7 +35,6 @@ class GravitySense:
     mean_size: float = GRAVITY  # of the force in the world, over the last seconds
     mean_up: float = GRAVITY  # and of its vertical part
     wrong_s: float = 0.0
-    wrong_size: bool = False
 
 
 @kernel
@@ -49,7 +48,7 @@ def sense_gravity(gravity: GravitySense, events: Events, block: Block, needed: b
     if block.blind_s > 0.75 * h:
         gravity.sensed, fault = ABSENT, ACCEL_MISSING
     elif gravity.strong_s > _LONGEST_FALL_S:
-        gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY, WRONG_GRAVITY
+        gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY
     elif gravity.weak_s > _LONGEST_FALL_S:
         gravity.sensed, fault = ABSENT, NO_GRAVITY
     elif gravity.weak_s > 0.0 or gravity.strong_s > 0.0:
@@ -74,7 +73,5 @@ def _check_size(gravity: GravitySense, block: Block) -> None:
     light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
     bending = norm(add(block.rate, block.carried_bias, -1.0)) > _BENDING
     heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
-    gravity.wrong_size = light or (heavy and not bending)
-    gravity.wrong_s = min(
-        max(gravity.wrong_s + (h if gravity.wrong_size else -h), 0.0), 2.0 * _LONGEST_PUSH_S
-    )
+    wrong = light or (heavy and not bending)
+    gravity.wrong_s = min(max(gravity.wrong_s + (h if wrong else -h), 0.0), 2.0 * _LONGEST_PUSH_S)

@@ -1,12 +1,11 @@
-"""What every motion model is, and the observation that most of them share."""
+"""What every motion model is."""
 
 import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 from attitude_node.estimation.base.fitted import MotionFit
-from attitude_node.estimation.filter.hypothesis import VELOCITY, Hypothesis, Prior
-from attitude_node.estimation.filter.kalman import observe
+from attitude_node.estimation.filter.hypothesis import Hypothesis, Prior
 from attitude_node.estimation.filter.observer import Observer
 from attitude_node.estimation.filter.propagation import advance, spread
 from attitude_node.estimation.filter.scene import Scene
@@ -68,17 +67,3 @@ def follow_misfit(guess: Hypothesis, square: float, duration_s: float) -> float:
     guess.misfit += min(duration_s / fit.misfit_memory_s, 1.0) * (square - guess.misfit)
     noise = fit.velocity_noise + fit.velocity_shake_noise * guess.shake
     return noise + fit.velocity_misfit_noise * math.pow(guess.misfit, fit.velocity_misfit_power)
-
-
-@kernel
-def observe_no_velocity(guess: Hypothesis, observer: int, square: float, duration_s: float) -> None:
-    """Observe the velocity, whose `square` is the misfit, as zero.
-
-    The noise follows how much the body has lately moved, so this is firm on a table and faint in
-    flight. What it cannot explain by motion, the filter explains by tilt and bias.
-    """
-    kalman, variance = guess.kalman, follow_misfit(guess, square, duration_s) / duration_s
-    for i in range(3):
-        factor = guess.fit.vertical_factor if i == 2 else 1.0
-        row = observe(kalman, observer, -guess.velocity[i], factor * variance)
-        kalman.jacobian[row, VELOCITY + i] = 1.0

@@ -37,7 +37,7 @@ def correct_tilt(state: State) -> None:
     scene, bank = state.scene, state.bank
     scene.has_gravity = state.gravity.sensed == PRESENT
     scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
-    fill_effects(scene, not state.gravity.wrong_size)
+    fill_effects(scene, state.gravity.wrong_s < 1.0)
     propagate_models(state.models, scene)
     if not scene.has_force:
         for guess in bank.hypotheses:
