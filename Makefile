@@ -35,6 +35,7 @@ test: lint
 
 bench: env
 	$(RUN) bench.accuracy
+	$(RUN) bench.calibration
 	$(RUN) bench.library
 	$(RUN) bench.replay
 	$(RUN) bench.node

@@ -22,11 +22,11 @@ from bench.scoring import (
     Trial,
     best_peer,
     by_source,
-    flights,
     geometric_mean,
     load_trials,
     peer_scores,
 )
+from bench.simulated import flights
 
 Scores = dict[str, dict[str, float]]  # trial -> metric -> value
 

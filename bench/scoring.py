@@ -106,32 +106,3 @@ def best_peer(peers: dict[str, dict[str, float]], offline: bool = False) -> dict
 def geometric_mean(values: Iterable[float]) -> float:
     """Return the geometric mean."""
     return float(np.exp(np.mean(np.log(list(values)))))
-
-
-def flights() -> list[Trial]:
-    """Return two minutes each of a multirotor at 5 m/s from a flying start, with a cheap IMU."""
-    trials: list[Trial] = []
-    for lobes, shape in ((1, "circle"), (2, "eight")):
-        for radius_m in (5, 10, 20):
-            for follows in (False, True):
-
-                def velocity(
-                    t: Array, lobes: int = lobes, radius_m: int = radius_m
-                ) -> tuple[Array, ...]:
-                    phase = 5.0 / radius_m * t + 0.4
-                    bearing = (
-                        phase if lobes == 1 else 2.405 * np.sin(phase / 2.0)
-                    )  # closes the eight
-                    return 5.0 * np.cos(bearing), 5.0 * np.sin(bearing), 0.0 * t
-
-                def yaw(t: Array, follows: bool = follows) -> Array:
-                    return follows * np.unwrap(np.arctan2(*velocity(t)[1::-1]))
-
-                seen = simulate.multirotor(simulate.times(120.0, 200.0), velocity, yaw).with_errors(
-                    accel_bias=(0.05, -0.03, 0.04), accel_noise_density=0.01, seed=len(trials)
-                )
-                name = f"{shape}__{radius_m} m, {'nose first' if follows else 'fixed yaw'}"
-                trials.append(
-                    Trial(name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 5)
-                )
-    return trials

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node import estimate, simulate
-from attitude_node.simulate import ramp
+from attitude_node import estimate
 from bench.accuracy import best_vqf, means, run_vqf, score_all
-from bench.scoring import SOURCES, Trial, best_peer, flights, load_trials, low_cost, peer_scores
+from bench.scoring import SOURCES, Trial, best_peer, load_trials, low_cost, peer_scores
+from bench.simulated import flights, ground_robots, wide_prior_traps
 
 _STRIDE = 11  # scoring every row would take longer than estimating it
 _STORIES_DEG = {"bank": 3.5, "push": 1.5, "climb": 0.6, "bend": 0.6, "slide": 1.2}
@@ -50,39 +50,6 @@ def _blind(trials: list[Trial]) -> list[Trial]:
     return [replace(trial, mag=None) for trial in trials if trial.scored.any()]
 
 
-def _stories() -> tuple[list[Trial], list[Trial]]:
-    """Return motions that a wide prior of the sensor is apt to get wrong: general, and on wheels."""
-    t = simulate.times(90.0, 100.0)
-    circle = simulate.multirotor(
-        t, lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0), lambda t: t / 2
-    )
-    push = simulate.from_rpy(
-        t[:3000], lambda t: (0, 0, 0), lambda t: (2 * np.clip(t - 8, 0, 8), 0, 0)
-    )
-    climb = simulate.drive(
-        t, lambda t: 3 * ramp(t, 4, 8), lambda t: 0 * t, lambda t: -0.12 * ramp(t, 10, 14)
-    )
-    bend = simulate.drive(
-        t[:6000], lambda t: np.clip(t, 0, 5), lambda t: 0.5 * np.maximum(t - 5, 0)
-    )
-    slide = simulate.from_rpy(
-        t[:6000],
-        lambda t: (0, 0, ramp(t, 3, 6) * np.sin(0.3 * t)),
-        lambda t: ramp(t, 3, 5) * np.array([np.sin(0.8 * t), 1.5 * np.sin(0.5 * t), 0 * t]),
-    )
-
-    def trial(name: str, motion: simulate.Motion, from_s: float) -> Trial:
-        seen = motion.with_errors()
-        return Trial(name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > from_s)
-
-    general = [trial("bank", circle, 30.0), trial("push", push, 7.0)]
-    return general, [
-        trial("climb", climb, 2.0),
-        trial("bend", bend, 25.0),
-        trial("slide", slide, 5.0),
-    ]
-
-
 def suites(folder: Path) -> list[Suite]:
     """Return the suites of the trials in `folder`, the robots beside it, and the simulator."""
     sound = [trial for trial in load_trials(folder) if trial.source in SOURCES]
@@ -100,7 +67,7 @@ def suites(folder: Path) -> list[Suite]:
     cars += [trial for trial in robots if trial.source in _ON_WHEELS]
     cheap_cars = [trial for trial in cheap if trial.source == "kitti"][:4]
     with_mag = [trial for trial in sound if trial.mag is not None]
-    stories = _stories()
+    stories = wide_prior_traps()
     wheeled, heading = {"motion": "wheeled"}, "late_heading_over_sigma"
     return [
         Suite("tilt", blind, {"incl_rmse": best, "heading_aligned_rmse": drift}, 1.5),
@@ -131,4 +98,11 @@ def suites(folder: Path) -> list[Suite]:
         ),
         Suite("magnetometer", with_mag, {"total_rmse": total}, 0.5, heading),
         Suite("magnetometer, raw", raw, {"late_total_rmse": total}, 0.1, heading),
+        Suite(
+            "magnetometer, simulated",
+            ground_robots(),
+            {"late_total_rmse": {"ground": 3.0}},
+            0.1,
+            heading,
+        ),
     ]

@@ -14,6 +14,7 @@ from bench.scoring import (
     by_source,
     geometric_mean,
     load_trials,
+    low_cost,
     peer_scores,
 )
 
@@ -75,3 +76,27 @@ def test_smoothing(trials):
     found = ratios(run(some, smooth=True)[0], "incl_rmse", "_6D", offline=True)
     assert max(found) <= 1.05
     assert geometric_mean(found) <= 0.9
+
+
+def test_with_the_errors_of_a_low_cost_part(trials):
+    pytest.importorskip("vqf")
+    from bench.accuracy import best_vqf
+
+    blind = [replace(trial, mag=None) for trial in trials]
+    cheap = [replace(t, name=f"{t.name} {n}") for n in (21, 22) for t in low_cost(blind, n)]
+    (scores, findings), peer = run(cheap), best_vqf(cheap)
+    found = [scores["incl_rmse"][source] / peer[source] for source in SOURCES]
+    assert max(found) <= 1
+    assert geometric_mean(found) <= 0.5
+    assert max(scores["over_sigma"].values()) <= 2.5
+    assert findings == set()
+
+
+def test_with_a_raw_magnetometer():
+    robots = DEFAULT_FOLDER.parent / "robots"
+    raw, own = (
+        run([trial for trial in load_trials(robots, key) if trial.source == "rawmag"])[0]
+        for key in ("mag_raw", "mag")
+    )
+    assert raw["late_total_rmse"]["rawmag"] < own["late_total_rmse"]["rawmag"] + 3
+    assert raw["late_heading_over_sigma"]["rawmag"] <= 3

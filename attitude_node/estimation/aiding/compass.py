@@ -10,14 +10,14 @@ from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import wrap
-from attitude_node.estimation.calibration.field_misfit import FieldMisfit, count_fit, report_misfit
+from attitude_node.estimation.calibration.field_misfit import report_misfit
 from attitude_node.estimation.calibration.iron import (
     Iron,
-    bearing_variance,
     begin_with,
     earth_field,
-    is_news,
-    learn,
+    is_step,
+    north_variance,
+    take_step,
 )
 from attitude_node.estimation.calibration.iron_filter import IRON
 from attitude_node.estimation.calibration.kept import iron_shown, iron_sigmas, iron_values
@@ -34,7 +34,7 @@ from attitude_node.estimation.filter.heading import (
 )
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.filter.scene import Scene
-from attitude_node.estimation.health.catalogue import MAG_BAD, STALE_CALIBRATION
+from attitude_node.estimation.health.catalogue import MAG_BAD
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.strapdown.block import field_means, rate_square
@@ -54,18 +54,19 @@ MAG_DISTURBED = declare(
     "magnetometer",
     WARN,
     "the magnetic field has been disturbed for {0:.0f} s, so the gyro holds the heading",
-    "keep iron and currents away, and calibrate mag_hard_iron and mag_soft_iron",
+    "keep iron and currents away, and turn the body so that its own iron is learned",
 )
 
 MAG_UNCALIBRATED = declare(
     "mag_uncalibrated",
     "magnetometer",
     WARN,
-    "the field does not match the gyro's turns, as with iron on the body, so north is not yet known",
+    "the field does not match the gyro's turns, as with iron on the body, so north is unknown",
     "turn a full circle so that the iron is learned, and keep it with calibration_file",
 )
 
-_RAW = 0.3  # of the field: no calibrated magnetometer is so far off
+_WIDE_RAD = 100.0 * DEGREE  # more than one corner, whose arc a local anomaly could bend as well
+_RAW = 0.5  # of the field's level part: no calibrated magnetometer is so far off
 _MATERIAL = 0.05  # of the field: a new calibration that moves it further begins the judging afresh
 _ALWAYS_AGREES_RAD = 8.0 * DEGREE  # an ordinary room bends the field this far
 _LOST_S = 20.0  # if a clean field disagrees for longer, the heading is what is wrong
@@ -86,7 +87,6 @@ class Compass(Source):
     fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
     iron: Iron = field(default_factory=lambda: Iron(np.full(IRON, np.nan)))
-    misfit: FieldMisfit = field(default_factory=FieldMisfit)
     learning: bool = False
     held_rad: float = 0.0  # the bearing less the heading, until the field has proved itself
     north_rad: float = 0.0  # magnetic north, counter-clockwise from the world's x axis
@@ -105,7 +105,7 @@ class Compass(Source):
     @kernel
     def restart(self, scene: Scene) -> None:
         self.silent_s = self.rejected_s = self.held_rad = self.iron.unit = 0.0
-        self.misfit.count, self.misfit.standing, self.iron.adopted = 0, False, False
+        self.iron.misfit.count, self.iron.misfit.standing, self.iron.used.adopted = 0, False, False
         self.local.believed_s = self.local.deviation = self.local.unrest = 0.0
 
     @kernel
@@ -113,7 +113,7 @@ class Compass(Source):
         attitude, mean = field_means(scene.block)
         if self.learning:  # afresh, since the attitude may have been far off
             begin_with(self.iron, attitude, mean)
-            heading.north_variance = bearing_variance(self.iron, attitude, mean)
+            heading.north_variance = north_variance(self.iron, attitude, mean)
         self.held_rad = 0.0
         _align(self, heading, mean)
 
@@ -136,11 +136,11 @@ class Compass(Source):
             return
         self.rejections += 1
         self.rejected_s += span_s
-        if self.rejected_s > _SILENCE_S:
+        if self.rejected_s > _SILENCE_S and not self.iron.misfit.standing:
             note(scene.events, MAG_DISTURBED, self.rejected_s)
 
     def calibration(self, given: Parameters) -> dict[str, Any]:
-        return iron_values(given, self.iron) if self.iron.adopted else {}
+        return iron_values(given, self.iron) if self.iron.used.adopted else {}
 
     def shown(self) -> dict[str, Any]:
         return iron_shown(self.iron) if self.learning else {}
@@ -149,7 +149,7 @@ class Compass(Source):
         local = self.local
         return {
             "heading_found": str(heading.aligned).lower(),
-            "proven": str(self.iron.proven).lower(),
+            "proven": str(self.iron.proven and self.held_rad == 0.0).lower(),
             "age_s": f"{self.silent_s:.1f}",
             "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
             "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
@@ -172,7 +172,7 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
     if (
         not heading.aligned
         or share <= _LEAST_LEVEL_SHARE
-        or (compass.misfit.standing and not iron.proven)
+        or (iron.misfit.standing and not iron.proven)
     ):
         return False
     innovation = wrap(_bearing(compass, heading, mean) - heading.anomaly_rad)
@@ -198,40 +198,35 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
 @kernel
 def _calibrate(compass: Compass, scene: Scene, heading: Heading, span_s: float) -> Vector:
     """Learn the iron from the block, and return its mean field without it."""
-    iron, block, bank = compass.iron, scene.block, scene.bank
+    iron, block, local = compass.iron, scene.block, compass.local
     attitude, mean = field_means(block)
     before = earth = earth_field(iron, attitude, mean)
-    drift = 0.0 if scene.resting else bias_variance(bank, attitude[2]) ** 0.5 * span_s
-    if is_news(
-        iron, attitude, earth, span_s, drift + block.loose_turn_rad + norm(block.turn_doubt)
-    ):
-        proven, vouched = iron.proven, iron.proven and not iron.overturned
-        lag_variance = iron.learner.fit.lag_s**2 * rate_square(block, heading.bias)
-        fits, overturned = learn(iron, attitude, mean, lag_variance + 0.5 * bank.level_variance)
-        count_fit(compass.misfit, fits, iron.learner.residual, iron.turn_rad, proven)
+    unproven, overturned, moved = not iron.proven, False, 0.0
+    slip = 0.0 if scene.resting else bias_variance(scene.bank, attitude[2]) ** 0.5 * span_s
+    if is_step(iron, attitude, earth, span_s, slip + block.loose_turn_rad + norm(block.turn_doubt)):
+        lag = iron.learner.fit.lag_s**2 * rate_square(block, heading.bias)
+        overturned = take_step(
+            iron, scene.events, attitude, mean, lag + 0.5 * scene.bank.level_variance
+        )
         earth = iron.earth
-        if norm(add(earth, before, -1.0)) > _MATERIAL * norm(earth):
-            compass.local.believed_s = compass.local.deviation = compass.local.unrest = 0.0
-        surprise = wrap(_bearing(compass, heading, earth) - heading.anomaly_rad)
-        if overturned:
-            heading.kalman.covariance[ANGLE, ANGLE] += surprise**2
-            if vouched and iron.given_sigmas[0] >= 0.0:
-                note(scene.events, STALE_CALIBRATION, 2.0)
-        if not proven and (earth != before or not fits):  # the turn that the gyro saw stands
-            compass.held_rad = wrap(compass.held_rad + surprise)
-        if iron.proven:
-            shift_north(heading, compass.held_rad)
-            compass.held_rad = 0.0
-    heading.north_variance = bearing_variance(iron, attitude, earth)
-    heading.north_variance = min(
-        heading.north_variance + compass.held_rad**2, UNKNOWN_ANGLE_VARIANCE
-    )
-    report_misfit(compass.misfit, scene.events)
-    if (
-        not iron.proven
-        and norm(add(earth, mean, -1.0)) > _RAW * norm(earth)
-        and not compass.misfit.standing
-    ):
+        moved = norm(add(earth, before, -1.0)) / max(norm(earth), 1e-300)
+        if moved > _MATERIAL:
+            local.believed_s = local.deviation = local.unrest = 0.0
+
+    surprise = wrap(_bearing(compass, heading, earth) - heading.anomaly_rad)
+    if overturned:
+        heading.kalman.covariance[ANGLE, ANGLE] += surprise**2
+    if unproven and (moved > 1e-6 or not iron.follows):  # the turn that the gyro saw stands
+        compass.held_rad = wrap(compass.held_rad + surprise)
+    if iron.proven and (abs(compass.held_rad) < _ALWAYS_AGREES_RAD or iron.widest_rad > _WIDE_RAD):
+        shift_north(heading, compass.held_rad)
+        compass.held_rad = 0.0
+    variance = north_variance(iron, attitude, earth) + compass.held_rad**2
+    heading.north_variance = min(variance, UNKNOWN_ANGLE_VARIANCE)
+
+    raw = math.hypot(earth[0] - mean[0], earth[1] - mean[1]) > _RAW * math.hypot(earth[0], earth[1])
+    report_misfit(iron.misfit, scene.events)
+    if (compass.held_rad != 0.0 if iron.proven else raw) and not iron.misfit.standing:
         note(scene.events, MAG_UNCALIBRATED, 0.0)
     return earth
 

@@ -18,13 +18,13 @@ MAG_INTERFERENCE = declare(
     "mag_interference",
     "magnetometer",
     WARN,
-    "the field keeps changing where no turn explains it, as a motor's current or nearby iron makes it",
+    "the field keeps changing where no turn explains it, as by a motor's current or nearby iron",
     "move the magnetometer away from motors, power cables and iron, or set use_mag: false",
 )
 
 _MISFITS = 20  # a raw field fits after fewer steps than this, of 8 deg each
 _PROVEN_MISFITS = 100  # one that has fitted gets half a minute of motion, for a passing disturbance
-_TURN_ALLOWANCE = 3.0  # wrong axes move the field by up to twice the turn
+_UNTURNED_SHARE = 0.04  # even a few such steps rule out wrong axes as the cause
 
 
 @dataclass(slots=True)
@@ -32,23 +32,18 @@ class FieldMisfit:
     """Only a block that can show a misfit counts, so a warning stays while the body stands."""
 
     count: int = 0  # the misfits, less the fits since
-    unturned: int = 0  # those that were too large for their turn
+    unturned: float = 0.0  # the recent share of them that were too large for their turn
     standing: bool = False
 
 
 @kernel
-def count_fit(
-    misfit: FieldMisfit, fits: bool, residual: float, turn_rad: float, proven: bool
-) -> None:
-    """Add a block, whose `residual` is a share of the field."""
+def count_fit(misfit: FieldMisfit, fits: bool, by_turn: bool, proven: bool) -> None:
+    """Add a step whose change of the field a turn could have made, or not."""
     limit = _PROVEN_MISFITS if proven else _MISFITS
-    if fits:
-        misfit.count = max(misfit.count - 1, 0)
-    elif misfit.count < limit:
-        misfit.count += 1
+    misfit.count = max(misfit.count - 1, 0) if fits else min(misfit.count + 1, limit)
     if not fits:
-        misfit.unturned += 2 if proven or residual > _TURN_ALLOWANCE * turn_rad else -1
-    misfit.unturned = min(max(misfit.unturned, 0), misfit.count)
+        unturned = proven or not by_turn
+        misfit.unturned += ((1.0 if unturned else 0.0) - misfit.unturned) / _MISFITS
     misfit.standing = misfit.count >= (1 if misfit.standing else limit)
 
 
@@ -56,4 +51,4 @@ def count_fit(
 def report_misfit(misfit: FieldMisfit, events: Events) -> None:
     """Keep the warning standing, if there is one."""
     if misfit.standing:
-        note(events, MAG_INTERFERENCE if 2 * misfit.unturned > misfit.count else MAG_AXES, 0.0)
+        note(events, MAG_INTERFERENCE if misfit.unturned > _UNTURNED_SHARE else MAG_AXES, 0.0)

@@ -34,6 +34,7 @@ AS_SOLD = np.array(
 )
 
 _STALE_GRADE = 0.5**2  # a calibration that is off by half a low-cost part's errors is not its own
+_LUCK = 1.5  # errors: one low-cost accelerometer in ten reads the size of gravity right
 _LEAST_STEP = 1.3  # a smaller change of a grade is not worth its update
 _MOST_STEP = 3.0  # a larger one would subtract nearly equal numbers
 
@@ -73,6 +74,8 @@ def reset_grades(grades: Grades, bank: Bank) -> None:
     for i in range(ERRORS):
         bank.error_prior[i] = _prior(grades, grades.now, i)
         bank.error_variances[i] = bank.error_prior[i] * grades.learning
+    bank.tilt_hedge = 0.0
+    bank.error_hedge.fill(0.0)
     bank.errors.fill(0.0)
     bank.error_squares.fill(0.0)
 
@@ -90,6 +93,12 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
         _evidence(grades, bank, GYRO_MATRIX, ERRORS),
     )
     wanted = (_next_grade(grades, 0, accel, gyro), _next_grade(grades, 1, gyro, accel))
+    feared = (_feared_grade(grades, 0, accel), _feared_grade(grades, 1, gyro))
+    remembered, as_sold = floats(grades.remembered), floats(grades.as_sold)
+    for i in range(ERRORS):
+        now, worse = (wanted[0], feared[0]) if i < GYRO_MATRIX else (wanted[1], feared[1])
+        lacking = max(worse - now, 0.0) * as_sold[i]
+        bank.error_hedge[i] = lacking / (remembered[i] + now * as_sold[i]) ** 2
     if wanted == grades.now:
         return False
     for guess in bank.hypotheses:
@@ -133,6 +142,12 @@ def _next_grade(
     if now / _LEAST_STEP < best < now * _LEAST_STEP:
         return now
     return min(max(best, now / _MOST_STEP), now * _MOST_STEP)
+
+
+@kernel
+def _feared_grade(grades: Grades, which: int, own: tuple[float, float]) -> float:
+    """Return the grade that the published covariance allows for: one error may be small by luck."""
+    return (own[0] + _LUCK * grades.expected[which]) / (own[1] + _LUCK)
 
 
 @kernel

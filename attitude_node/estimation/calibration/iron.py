@@ -1,219 +1,196 @@
-"""Which calibration of the magnetometer is used, and whether it has proved itself against the gyro.
+"""The learning of the iron, and whether the field has proved itself against the gyro.
 
 The filter sees a block only when the body has turned or the field has changed, so standing and
-driving straight leave it alone. Its estimate is adopted as far as it stands out from its own noise,
-and only while it is better than the one in use. To overturn that one, it has to last.
+driving straight leave it alone. Its estimate is used only while it is better than the one in use.
+To overturn that one, it has to last.
 """
 
 import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from attitude_node.estimation.base.matrix import (
-    IDENTITY_ROWS,
-    Array,
-    Rows,
-    copy,
-    floats,
-    quadratic,
-    solve,
-    transposed_times,
-)
+from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Array, Rows, floats
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.base.vertical import wrap
+from attitude_node.estimation.calibration.field_misfit import FieldMisfit, count_fit
 from attitude_node.estimation.calibration.iron_filter import (
-    HARD_SIGMA,
     IRON,
     SOFT,
-    SOFT_SIGMA,
     IronFilter,
     begin_iron,
+    earth_of,
     learn_iron,
     without_iron,
-    write_slope,
 )
+from attitude_node.estimation.calibration.iron_in_use import (
+    IronInUse,
+    adopt,
+    bearing_variance,
+    disagreement,
+    use_none,
+)
+from attitude_node.estimation.health.catalogue import STALE_CALIBRATION
+from attitude_node.estimation.health.events import Events, note
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 _STEP_RAD = 8.0 * DEGREE  # a turn that moves the field well beyond its noise
 _STEP_SHARE = 0.1  # the same for a change of the field alone
+_FOLLOWS = 0.3  # of a step: a bearing that slips less has turned with the gyro
+_TURN_ALLOWANCE = 3.0  # no iron, and no wrong axes, move the field by more than twice the turn
 _PROVEN_VARIANCE = (8.0 * DEGREE) ** 2  # of the bearing: as good as an ordinary room allows
 _VOUCHED_VARIANCE = (25.0 * DEGREE) ** 2  # given sigmas lack their correlations, and so look worse
 _CONTESTED_S = 15.0  # longer than most disturbances last
 _CONTEST = 40.0  # the chi-square of eight numbers that chance does not reach
-_UNSEEN_HARD = 9.0  # times the variance of the hard iron that has shown: the prior of the rest
+_OUTGROWN = 3.0  # times the first reading: the iron cancelled that one, which is then no yardstick
+_LONGEST_STEP_S = 2.0  # a body that takes longer stands still, and meets no other field
 
 
 @dataclass(slots=True)
 class Iron:
-    """The calibration in use, beyond the given one, in the units and layout of `iron_filter`."""
+    """The filter, the iron in use, and what has happened since the filter's last step."""
 
     given_sigmas: Array  # the hard iron's in the field's unit; NaN where there are none
     learner: IronFilter = field(default_factory=IronFilter)
-    values: Array = field(default_factory=lambda: np.zeros(IRON))
-    covariance: Array = field(default_factory=lambda: np.zeros((IRON, IRON)))
+    used: IronInUse = field(default_factory=IronInUse)
+    misfit: FieldMisfit = field(default_factory=FieldMisfit)
     unit: float = 0.0  # the size of the first reading, once there is one
+    vouched: bool = False  # the given calibration has sigmas, and has not been overturned
     proven: bool = False
-    adopted: bool = False  # whether anything has been taken from the filter
-    overturned: bool = False  # and whether that went against a proven calibration
+    follows: bool = True  # the bearing turned with the gyro in the last step
+    doubt: float = 0.0  # the variance of the bearing by the filter, until it is proven
     contested_s: float = 0.0
-    attitude: Rows = IDENTITY_ROWS  # of the block that the filter saw last, and what came since
+    confirmed_s: float = 0.0  # how long the filter has borne out the iron in use
+    first_attitude: Rows = IDENTITY_ROWS
+    widest_rad: float = 0.0  # the largest turn from there
+    attitude: Rows = IDENTITY_ROWS  # at the last step
     earth: Vector = ZERO
     span_s: float = 0.0
     yaw_sigma: float = 0.0
-    turn_rad: float = 0.0  # from that block to the present one
-    # Room for the arithmetic.
-    matrix: Array = field(default_factory=lambda: np.zeros((IRON, IRON)))
-    right: Array = field(default_factory=lambda: np.zeros((IRON, IRON + 1)))
-    solved: Array = field(default_factory=lambda: np.zeros((IRON, IRON + 1)))
-    row: Array = field(default_factory=lambda: np.zeros(IRON))
 
 
 @kernel
 def begin_with(iron: Iron, attitude: Rows, mean: Vector) -> None:
     """Begin from the given calibration, at a first mean reading in the world."""
-    iron.unit, iron.adopted, iron.contested_s = max(norm(mean), 1e-15), False, 0.0
-    iron.overturned = False
-    iron.values.fill(0.0)
-    iron.covariance.fill(0.0)
-    for i in range(IRON):
-        unit, wide = (iron.unit, HARD_SIGMA) if i < SOFT else (1.0, SOFT_SIGMA)
-        sigma = float(iron.given_sigmas[i]) / unit
-        iron.covariance[i, i] = (sigma if sigma < wide else wide) ** 2
-    iron.proven = bearing_variance(iron, attitude, mean) < _VOUCHED_VARIANCE
+    iron.unit = max(norm(mean), 1e-15)
+    use_none(iron.used, iron.given_sigmas, iron.unit)
+    first = scale(mean, 1.0 / iron.unit)
+    iron.doubt = bearing_variance(iron.used, iron.used.covariance, attitude, first)
+    hard_sigma = float(min(iron.given_sigmas[0], iron.given_sigmas[1], iron.given_sigmas[2]))
+    iron.proven = iron.doubt < _VOUCHED_VARIANCE
+    iron.vouched = iron.proven or hard_sigma < _STEP_SHARE * iron.unit
+    iron.first_attitude, iron.follows = attitude, True
+    iron.contested_s = iron.confirmed_s = iron.widest_rad = 0.0
     begin_iron(iron.learner)
-    learn_iron(iron.learner, attitude, scale(mean, 1.0 / iron.unit), 0.0, 0.0, 0.0)
-    _mark(iron, attitude, mean)
+    learn_iron(iron.learner, attitude, first, 0.0, 0.0, 0.0)
+    _mark_step(iron, attitude, mean)
 
 
 @kernel
 def earth_field(iron: Iron, attitude: Rows, mean: Vector) -> Vector:
     """Return a block's mean field less the iron in use, in the field's own unit."""
-    if not iron.adopted:
+    if not iron.used.adopted:
         return mean
-    return scale(
-        without_iron(floats(iron.values), attitude, scale(mean, 1.0 / iron.unit)), iron.unit
+    earth = without_iron(floats(iron.used.values), attitude, scale(mean, 1.0 / iron.unit))
+    return scale(earth, iron.unit)
+
+
+@kernel
+def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
+    """Return the variance of a field's bearing that the iron leaves."""
+    if not iron.proven:
+        return UNKNOWN_ANGLE_VARIANCE if iron.misfit.standing else iron.doubt
+    return bearing_variance(
+        iron.used, iron.used.covariance, attitude, scale(earth, 1.0 / iron.unit)
     )
 
 
 @kernel
-def bearing_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
-    """Return the variance of a field's bearing that the calibration in use leaves."""
-    return _bearing_variance(iron, iron.covariance, attitude, scale(earth, 1.0 / iron.unit))
-
-
-@kernel
-def _bearing_variance(iron: Iron, covariance: Array, attitude: Rows, earth: Vector) -> float:
-    level = max(earth[0] ** 2 + earth[1] ** 2, 1e-12)
-    across = transposed_times(attitude, (-earth[1] / level, earth[0] / level, 0.0))
-    write_slope(iron.row, across, transposed_times(attitude, earth))
-    return min(quadratic(iron.row, covariance), UNKNOWN_ANGLE_VARIANCE)
-
-
-@kernel
-def _mark(iron: Iron, attitude: Rows, mean: Vector) -> None:
+def _mark_step(iron: Iron, attitude: Rows, mean: Vector) -> None:
     iron.attitude, iron.earth = attitude, earth_field(iron, attitude, mean)
     iron.span_s = iron.yaw_sigma = 0.0
 
 
 @kernel
-def is_news(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma: float) -> bool:
-    """Return whether a block can teach the filter something. Yaw may have slipped by `yaw_sigma`."""
-    iron.span_s += span_s
-    iron.yaw_sigma += yaw_sigma
+def _turn_between(a: Rows, b: Rows) -> float:
     square = 0.0
     for i in range(3):
-        apart = add(attitude[i], iron.attitude[i], -1.0)
-        square += 0.5 * dot(apart, apart)
-    iron.turn_rad = math.sqrt(square)
-    return iron.turn_rad > _STEP_RAD or norm(add(earth, iron.earth, -1.0)) > _STEP_SHARE * norm(
-        earth
-    )
+        apart = add(a[i], b[i], -1.0)
+        square += dot(apart, apart)
+    return 2.0 * math.asin(min(math.sqrt(square / 8.0), 1.0))
 
 
 @kernel
-def learn(iron: Iron, attitude: Rows, mean: Vector, angle_variance: float) -> tuple[bool, bool]:
-    """Show the filter a block; return whether it fitted, and whether it overturned what was used."""
-    learner, fit, span_s = iron.learner, iron.learner.fit, min(iron.span_s, 2.0)
-    yaw_variance = min(
-        fit.yaw_doubt * iron.yaw_sigma**2 + (fit.turn_noise * iron.turn_rad) ** 2, 1.0
-    )
+def _bearing_between(a: Vector, b: Vector) -> float:
+    return wrap(math.atan2(a[1], a[0]) - math.atan2(b[1], b[0]))
+
+
+@kernel
+def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma: float) -> bool:
+    """Return whether a block, in which yaw may have slipped by `yaw_sigma`, has news of the iron."""
+    iron.span_s = min(iron.span_s + span_s, _LONGEST_STEP_S)
+    iron.yaw_sigma += yaw_sigma
+    changed = norm(add(earth, iron.earth, -1.0)) > _STEP_SHARE * norm(earth)
+    return changed or _turn_between(attitude, iron.attitude) > _STEP_RAD
+
+
+@kernel
+def take_step(
+    iron: Iron, events: Events, attitude: Rows, mean: Vector, angle_variance: float
+) -> bool:
+    """Show the filter a block; return whether it has overturned a proven calibration."""
+    if not iron.proven and norm(mean) > _OUTGROWN * iron.unit:
+        begin_with(iron, attitude, mean)
+        iron.follows = False
+        return False
+    learner, fit, turn_rad = iron.learner, iron.learner.fit, _turn_between(attitude, iron.attitude)
+    before = earth_field(iron, attitude, mean)
+    iron.widest_rad = max(iron.widest_rad, _turn_between(attitude, iron.first_attitude))
+    slip = min(fit.yaw_doubt * iron.yaw_sigma**2 + (fit.turn_noise * turn_rad) ** 2, 1.0)
     fits = learn_iron(
-        learner, attitude, scale(mean, 1.0 / iron.unit), span_s, yaw_variance, angle_variance
+        learner, attitude, scale(mean, 1.0 / iron.unit), iron.span_s, slip, angle_variance
     )
-    earth = (learner.values[IRON], learner.values[IRON + 1], learner.values[IRON + 2])
+    change = norm(add(before, iron.earth, -1.0)) / max(norm(before), norm(iron.earth), iron.unit)
+    by_turn = change < _TURN_ALLOWANCE * turn_rad
+    if by_turn:
+        iron.follows = abs(_bearing_between(before, iron.earth)) < _FOLLOWS * turn_rad
+    count_fit(iron.misfit, fits, by_turn, iron.proven)
+
+    offered = bearing_variance(
+        iron.used, learner.kalman.covariance[:IRON, :IRON], attitude, earth_of(learner)
+    )
+    overturned = iron.proven and _consider(iron, attitude, offered)
+    if not iron.proven:
+        adopt(iron.used, learner)
+        if iron.misfit.standing:
+            use_none(iron.used, iron.given_sigmas, iron.unit)
+    _mark_step(iron, attitude, mean)
+    if not iron.proven:
+        apart = _bearing_between(iron.earth, earth_of(learner))
+        iron.doubt = min(offered + apart * apart, UNKNOWN_ANGLE_VARIANCE)
+        iron.proven = iron.doubt < _PROVEN_VARIANCE and iron.misfit.count == 0
+        iron.confirmed_s += iron.span_s
+    moved = norm(add(iron.earth, mean, -1.0)) > _STEP_SHARE * norm(iron.earth)
+    if iron.vouched and iron.proven and moved:
+        iron.vouched = False
+        note(events, STALE_CALIBRATION, 2.0)
+    return overturned
+
+
+@kernel
+def _consider(iron: Iron, attitude: Rows, offered: float) -> bool:
+    """Adopt the filter's iron if it refines a proven one or overturns it; return whether the latter."""
+    used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
     for i in range(SOFT):  # what is in use ages as the filter's estimate does
-        iron.covariance[i, i] += fit.hard_walk**2 * dot(earth, earth)
-    offered = _bearing_variance(iron, learner.kalman.covariance[:IRON, :IRON], attitude, earth)
-    contested = iron.proven and _disagreement(iron) > _CONTEST
-    iron.contested_s = max(iron.contested_s + (span_s if contested else -span_s), 0.0)
-    overturned = contested and iron.contested_s > _CONTESTED_S and offered < _PROVEN_VARIANCE
-    better = offered <= _bearing_variance(iron, iron.covariance, attitude, earth)
-    if overturned or not iron.proven or (better and iron.contested_s == 0.0):
-        _adopt(iron)
-        iron.contested_s, iron.overturned = 0.0, iron.overturned or overturned
-    _mark(iron, attitude, mean)
-    if fits and not iron.proven:
-        iron.proven = bearing_variance(iron, attitude, iron.earth) < _PROVEN_VARIANCE
-    return fits, overturned
-
-
-@kernel
-def _disagreement(iron: Iron) -> float:
-    """Return the chi-square between the filter's iron and the one in use."""
-    for i in range(IRON):
-        iron.right[i, IRON] = iron.learner.values[i] - iron.values[i]
-        for j in range(IRON):
-            iron.matrix[i, j] = iron.learner.kalman.covariance[i, j] + iron.covariance[i, j]
-    solve(iron.matrix, iron.right, iron.solved)
-    total = 0.0
-    for i in range(IRON):
-        total += iron.right[i, IRON] * iron.solved[i, IRON]
-    return float(total)
-
-
-@kernel
-def _solve_with_prior(iron: Iron, hard: float, soft: float) -> None:
-    """Solve for `right`, by the filter's covariance of the iron plus a diagonal."""
-    copy(iron.matrix, iron.learner.kalman.covariance[:IRON, :IRON])
-    for i in range(IRON):
-        iron.matrix[i, i] += hard if i < SOFT else soft
-    solve(iron.matrix, iron.right, iron.solved)
-
-
-@kernel
-def _adopt(iron: Iron) -> None:
-    """Take the filter's iron, under the prior that its own size suggests.
-
-    A calibrated magnetometer then keeps its calibration, and what no turn has shown stays zero.
-    """
-    fit = iron.learner.fit
-    iron.right.fill(0.0)
-    for i in range(IRON):
-        iron.right[i, i], iron.right[i, IRON] = 1.0, iron.learner.values[i]
-    _solve_with_prior(iron, 0.0, 0.0)
-    hard_size, hard_noise = _size(iron, 0, SOFT)
-    soft_size, soft_noise = _size(iron, SOFT, IRON)
-    hard = max(hard_size - fit.hard_significance * hard_noise, 0.0)
-    soft = max(soft_size - fit.soft_significance * soft_noise, 0.0)
-    _solve_with_prior(iron, fit.generosity * hard, fit.generosity * soft)
-    for i in range(IRON):
-        iron.values[i] = fit.generosity * (hard if i < SOFT else soft) * iron.solved[i, IRON]
-
-    hard = _UNSEEN_HARD * (hard_size + hard_noise)
-    copy(iron.right[:, :IRON], iron.learner.kalman.covariance[:IRON, :IRON])
-    _solve_with_prior(iron, hard, 1.0)
-    for i in range(IRON):
-        for j in range(IRON):
-            iron.covariance[i, j] = (hard if i < SOFT else 1.0) * iron.solved[i, j]
-    iron.adopted = True
-
-
-@kernel
-def _size(iron: Iron, first: int, end: int) -> tuple[float, float]:
-    """Return the mean square of some of the iron where it is best known, and its noise's."""
-    square = precision = 0.0
-    for i in range(first, end):
-        square += float(iron.right[i, IRON] * iron.solved[i, IRON])
-        precision += float(iron.solved[i, i])
-    return max(square, 0.0) / precision, (end - first) / precision
+        used.covariance[i, i] += learner.fit.hard_walk**2 * dot(earth, earth)
+    contested = disagreement(used, learner) > _CONTEST
+    iron.contested_s = max(iron.contested_s + (iron.span_s if contested else -iron.span_s), 0.0)
+    sure = offered < _PROVEN_VARIANCE
+    if sure and not contested:
+        iron.confirmed_s += iron.span_s
+    patience_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _CONTESTED_S)
+    overturns = contested and sure and iron.contested_s > patience_s
+    better = offered <= bearing_variance(used, used.covariance, attitude, earth)
+    if overturns or (better and iron.contested_s == 0.0):
+        adopt(used, learner)
+        iron.contested_s = 0.0
+    return overturns

@@ -34,6 +34,7 @@ SOFT_SIGMA = 0.05  # a chassis or a battery bends the field by some per cent
 
 _FIELD_SIGMA = 30.0  # nothing is known
 _LEAST_FIELD = 0.03  # no iron is thirty times the Earth's field without the sensor clipping
+_LEAST_LEVEL = 0.33  # of the field: its level part at a dip of 70 deg
 _KNOWN_FIELD = 0.15  # `D` multiplies `B`, so it waits until `B` is known to this share
 _MISFIT_SIGMAS = 3.0  # a residual beyond that is no noise
 
@@ -46,7 +47,13 @@ class IronFilter:
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(SIZE, 3))
     values: Array = field(default_factory=lambda: np.zeros(SIZE))
     unrest: float = 0.0  # the recent mean square of what noise does not explain, over B^2
-    residual: float = 0.0  # the last one's size, over that of B
+
+
+@kernel
+def earth_of(learner: IronFilter) -> Vector:
+    """Return `B`."""
+    values = floats(learner.values[IRON:])
+    return values[0], values[1], values[2]
 
 
 @kernel
@@ -99,11 +106,12 @@ def learn_iron(
     """
     kalman, fit, values = learner.kalman, learner.fit, floats(learner.values)
     covariance = kalman.covariance
-    earth = (values[IRON], values[IRON + 1], values[IRON + 2])
-    square = max(dot(earth, earth), _LEAST_FIELD**2)
-    unknown = 0.0
+    earth = earth_of(learner)
+    # Level turns leave the vertical part unknown, so only the level part is relied on.
+    level = earth[0] ** 2 + earth[1] ** 2
+    square = max(min(dot(earth, earth), level / _LEAST_LEVEL**2), _LEAST_FIELD**2)
+    unknown = float(covariance[IRON, IRON] + covariance[IRON + 1, IRON + 1]) / square
     for i in range(3):
-        unknown += float(covariance[IRON + i, IRON + i]) / square
         covariance[i, i] += fit.hard_walk**2 * square
         covariance[IRON + i, IRON + i] += (
             fit.field_walk**2 * span_s + fit.unrest_share * learner.unrest
@@ -129,7 +137,6 @@ def learn_iron(
     update(kalman)
     accumulate(learner.values, kalman.correction[0], 1.0)
 
-    learner.residual = (size / square) ** 0.5
     excess = min(size / square, 1.0) * min(size / expected, 1.0) - noise / square
     learner.unrest += (max(excess, 0.0) - learner.unrest) / fit.unrest_memory
-    return size < _MISFIT_SIGMAS**2 * noise
+    return size < _MISFIT_SIGMAS**2 * (fit.noise**2 + angle_variance) * square

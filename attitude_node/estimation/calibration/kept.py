@@ -46,9 +46,14 @@ def imu_values(accel: Calibration, gyro: Calibration, errors: Array) -> Values:
     }
 
 
+def hedged_variances(bank: Bank) -> Array:
+    """Return the errors' variances, allowing for a grade that has been judged too kindly."""
+    return np.asarray(bank.error_variances * (1.0 + bank.error_hedge * bank.error_variances))
+
+
 def learned_sigmas(grades: Grades, bank: Bank) -> Values:
     """Return the sigmas of `imu_values`, which include how far the hypotheses disagree."""
-    variances = bank.error_variances + np.maximum(bank.error_squares - bank.errors**2, 0.0)
+    variances = hedged_variances(bank) + np.maximum(bank.error_squares - bank.errors**2, 0.0)
     # Each start allows for some ageing. A run that saw none must not add that up.
     aged = np.repeat(np.subtract(grades.now, grades.expected), GYRO_MATRIX) * grades.as_sold
     most = np.where(grades.remembered > 0.0, grades.remembered + np.maximum(aged, 0.0), np.inf)
@@ -82,10 +87,10 @@ def iron_values(p: Parameters, iron: Iron) -> Values:
     """Return the given calibration of the magnetometer and the learned iron as one, with sigmas."""
     given = np.reshape(p.mag_soft_iron, (3, 3))
     to_raw = np.linalg.inv(given) * iron.unit
-    hard, soft = _iron_by_parameter(np.maximum(iron.covariance.diagonal(), 0.0))
-    bent = np.eye(3) + soft_rows(iron.values)
+    hard, soft = _iron_by_parameter(np.maximum(iron.used.covariance.diagonal(), 0.0))
+    bent = np.eye(3) + soft_rows(iron.used.values)
     return {
-        "mag_hard_iron": (p.mag_hard_iron + to_raw @ iron.values[:SOFT]).tolist(),
+        "mag_hard_iron": (p.mag_hard_iron + to_raw @ iron.used.values[:SOFT]).tolist(),
         "mag_soft_iron": np.linalg.solve(bent, given).ravel().tolist(),
         "mag_hard_iron_sigma": np.minimum(np.sqrt(np.square(to_raw) @ hard), 1e9).tolist(),
         "mag_soft_iron_sigma": (np.sqrt(soft) * _gain(p.mag_soft_iron)).tolist(),
@@ -101,6 +106,8 @@ def iron_shown(iron: Iron) -> Values:
     hard, soft = _iron_by_parameter(learner.kalman.covariance.diagonal()[:IRON])
     enough = 0.1**2 * float(learner.values[IRON:] @ learner.values[IRON:]) + 1e-30
     return {
-        "mag_hard_iron": (iron.adopted * enough / (enough + hard)).tolist(),
-        "mag_soft_iron": np.clip(iron.adopted * (1.0 - soft / SOFT_SIGMA**2), 0.0, 1.0).tolist(),
+        "mag_hard_iron": (iron.used.adopted * enough / (enough + hard)).tolist(),
+        "mag_soft_iron": np.clip(
+            iron.used.adopted * (1.0 - soft / SOFT_SIGMA**2), 0.0, 1.0
+        ).tolist(),
     }

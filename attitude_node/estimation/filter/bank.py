@@ -18,6 +18,7 @@ from attitude_node.estimation.base.vertical import heading_of, turn_covariance
 from attitude_node.estimation.filter.hypothesis import (
     BIAS,
     ERRORS,
+    GYRO_MATRIX,
     SENSOR,
     TILT,
     UNKNOWN_TILT_RAD,
@@ -51,6 +52,9 @@ class Bank:
     tilt_covariance: Vector = ZERO  # xx, xy, yy
     level_variance: float = 0.0  # as in `Hypothesis`
     error_prior: Array = field(default_factory=lambda: np.ones(ERRORS))  # variances
+    # The variance that each prior may lack, over its square; and what that adds to each tilt axis.
+    error_hedge: Array = field(default_factory=lambda: np.zeros(ERRORS))
+    tilt_hedge: float = 0.0
     errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
     error_squares: Array = field(default_factory=lambda: np.zeros(ERRORS))
     error_variances: Array = field(default_factory=lambda: np.zeros(ERRORS))
@@ -146,12 +150,18 @@ def blend_errors(bank: Bank) -> None:
     bank.errors.fill(0.0)
     bank.error_squares.fill(0.0)
     bank.error_variances.fill(0.0)
+    bank.tilt_hedge, hedge = 0.0, floats(bank.error_hedge)
     for guess in bank.hypotheses:
         if guess.in_use:
             variances = guess.kalman.covariance[SENSOR : SENSOR + ERRORS, SENSOR : SENSOR + ERRORS]
             accumulate(bank.errors, guess.errors, guess.weight)
             accumulate_squares(bank.error_squares, guess.errors, guess.weight)
             accumulate_diagonal(bank.error_variances, variances, guess.weight)
+            ties = floats(guess.kalman.covariance[TILT : TILT + 2, SENSOR : SENSOR + GYRO_MATRIX])
+            for i in range(GYRO_MATRIX):
+                bank.tilt_hedge += (
+                    0.5 * guess.weight * hedge[i] * (ties[0][i] ** 2 + ties[1][i] ** 2)
+                )
 
 
 @kernel

@@ -9,7 +9,8 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, floats
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.filter.hypothesis import GYRO_MATRIX
+from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.hypothesis import ERRORS, GYRO_MATRIX
 from attitude_node.estimation.strapdown.block import Block, rate_square
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
@@ -27,7 +28,7 @@ class Drift:
     yaw_sigma: float = 0.0  # from bias
     pending_yaw_sigma: float = 0.0  # the same, while a rest may yet take it back
     yaw_variance: float = 0.0
-    by_gain: Array = field(default_factory=lambda: np.zeros(9))  # yaw's sigma from each element
+    by_gain: Array = field(default_factory=lambda: np.zeros(ERRORS))  # yaw's sigma, by error
     gain_variance: float = 0.0
     tilt_variance: float = 0.0  # on each axis
     along_x: Vector = ZERO  # as in `Block`, over the whole run
@@ -63,15 +64,16 @@ def drift_yaw(drift: Drift, block: Block, bias_sigma: float, final: bool) -> flo
 
 
 @kernel
-def drift_by_gain(drift: Drift, effect: Array, variances: Array) -> float:
+def drift_by_gain(drift: Drift, effect: Array, bank: Bank) -> float:
     """Add the yaw that the gyro's unlearned errors may have added; return this block's variance.
 
     `effect` is the yaw that each error of the sensor adds. A turn back undoes it.
     """
-    turns, variance, block_variance = floats(effect), floats(variances), 0.0
+    turns, variances, hedge = floats(effect), floats(bank.error_variances), floats(bank.error_hedge)
+    block_variance = 0.0
     drift.gain_variance = 0.0
-    for i in range(9):
-        sigma = turns[GYRO_MATRIX + i] * max(variance[GYRO_MATRIX + i], 0.0) ** 0.5
+    for i in range(GYRO_MATRIX, ERRORS):
+        sigma = turns[i] * max(variances[i] * (1.0 + hedge[i] * variances[i]), 0.0) ** 0.5
         drift.by_gain[i] = total = float(drift.by_gain[i]) + sigma
         drift.gain_variance += total * total
         block_variance += sigma * sigma

@@ -22,7 +22,7 @@ def correct_yaw(state: State) -> None:
     bias_sigma = _choose_bias(state)
     _take_back_false_turn(state)
     missed_variance = drift_yaw(state.drift, block, bias_sigma, not may_begin(state.rest))
-    missed_variance += drift_by_gain(state.drift, state.scene.effect[2], state.bank.error_variances)
+    missed_variance += drift_by_gain(state.drift, state.scene.effect[2], state.bank)
     if heading.aligned:
         propagate_heading(heading, block, missed_variance)
     observe_heading(state.sources, state.scene, heading)

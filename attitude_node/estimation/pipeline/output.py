@@ -63,7 +63,7 @@ def refresh(state: State) -> None:
         zz = yaw_variance(state.drift) + _LEAST_HEADING_VARIANCE
         bias = carried.bias
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
-    tilt = extra + _LEAST_TILT_VARIANCE
+    tilt = extra + _LEAST_TILT_VARIANCE + state.bank.tilt_hedge
     output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz + extra)
 
 

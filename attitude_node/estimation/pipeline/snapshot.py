@@ -77,6 +77,7 @@ class Snapshot:
     fit: BankFit
     errors: Array  # of the sensor, blended, for the next block
     yaw_effect: Array  # the yaw that each added in this one
+    tilt_hedge: float
     to_raw_axes: Rows
 
 
@@ -116,5 +117,6 @@ def take_snapshot(state: State, row: int) -> Snapshot:
         fit=bank.fit,
         errors=bank.errors.copy(),
         yaw_effect=state.scene.effect[2].copy(),
+        tilt_hedge=bank.tilt_hedge,
         to_raw_axes=output.to_raw_axes,
     )

@@ -131,7 +131,8 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
         level = multiply(turn_to_vertical(up.tolist()), snapshot.q_carried)
         smoothed = to_published_world(level, shift_rad, snapshot.z_down)
         xx, xy, yy = turn_covariance(tuple(tilt.tolist()), shift_rad)
-        spread = (xx, -xy if snapshot.z_down else xy, yy, heading_variance)
+        shown = max(snapshot.tilt_hedge - ends[k].tilt_hedge, 0.0)  # by later motion
+        spread = (xx - shown, -xy if snapshot.z_down else xy, yy - shown, heading_variance)
         rest = (
             *(a + b for a, b in zip(spread, snapshot.floor, strict=True)),
             *times(snapshot.to_raw_axes, bias_out),

@@ -1,0 +1,91 @@
+"""`level` and `zero_gyro`."""
+
+import numpy as np
+import pytest
+from stories import fed, ordinary, resting, turning, waving
+
+from attitude_node import Estimator
+from attitude_node.estimation import RefusedError
+from attitude_node.simulate import LowCostImu, from_rpy, ramp, times
+
+MODES = [
+    {},
+    {"motion": "wheeled"},
+    {"mode": "gyro", "gyro_bias_deg_s": [0.3, -0.2, 0.4]},
+    {"self_calibration": False},
+]
+
+
+def go_on(estimator, motion, from_s):
+    for sample in zip(motion.t + from_s, motion.gyro, motion.accel, strict=True):
+        estimator.update(*sample)
+    return np.degrees(estimator.rpy)
+
+
+@pytest.mark.parametrize("parameters", MODES)
+@pytest.mark.parametrize("mount", [(0, 0, 0), (90, 0, -90)])
+def test_level_takes_the_offset_for_good(parameters, mount):
+    body = ordinary(resting(8, mount_rpy=np.radians(mount))).with_errors(0, (0.4, -0.3, 0.35), 0, 0)
+    estimator, track = fed(body, mount_rpy_deg=mount, **parameters)
+    assert np.degrees(np.hypot(*track.rpy[-1, :2])) > 2
+    assert "accel_bias_m_s2" in estimator.level()
+    assert np.degrees(estimator.rpy) == pytest.approx(
+        (0, 0, np.degrees(track.rpy[-1, 2])), abs=0.15
+    )
+    assert np.degrees(np.sqrt(estimator.covariance[0][0])) < 0.3
+    assert np.abs(go_on(estimator, body, 8.01)[:2]).max() < 0.15
+    assert not estimator.findings()
+    again = fed(body, mount_rpy_deg=mount, **(parameters | estimator.calibration))[1]
+    assert np.degrees(np.abs(again.rpy[-1, :2])).max() < 0.4
+
+
+def test_after_level_a_turn_leaves_the_body_level():
+    part = LowCostImu.drawn(0)
+    estimator, _ = fed(part.measure(ordinary(resting(8))))
+    estimator.level()
+    turn = part.measure(ordinary(from_rpy(times(20, 100), lambda t: (0, 0, 3 * ramp(t, 1, 9)))))
+    assert np.abs(go_on(estimator, turn, 8.01)[:2]).max() < 0.3
+
+
+@pytest.mark.parametrize("parameters", [{}, {"mode": "gyro"}, {"gyro_bias_sigma_deg_s": 0}])
+def test_zero_gyro_stops_the_drift_even_under_an_idling_engine(parameters):
+    body = resting(4).with_errors((1, -2, 3))
+    body.gyro[:] += 0.08 * np.sin(np.outer(body.t, (190, 230, 260)))
+    body.accel[:] += np.sin(np.outer(body.t, (230, 260, 190)))
+    estimator, _ = fed(body, **parameters)
+    assert "deg/s" in estimator.zero_gyro()
+    assert np.degrees(estimator.gyro_bias) == pytest.approx((1, -2, 3), abs=0.15)
+    before = np.degrees(estimator.rpy[2])
+    assert go_on(estimator, body, 4.01)[2] == pytest.approx(before, abs=0.8)
+
+
+def test_zero_gyro_mends_a_turn_that_was_taken_for_rest():
+    estimator, _ = fed(
+        ordinary(from_rpy(times(12.5, 100), lambda t: (0, 0, 0.1 * np.minimum(t, 10))))
+    )
+    assert np.degrees(estimator.gyro_bias[2]) > 5
+    estimator.zero_gyro()
+    assert np.degrees(estimator.gyro_bias[2]) == pytest.approx(0.4, abs=0.05)
+
+
+@pytest.mark.parametrize("command", [Estimator.level, Estimator.zero_gyro])
+@pytest.mark.parametrize(
+    ("motion", "reason"),
+    [
+        (waving(5), "moving"),
+        (turning(5), "turns at 2"),
+        (from_rpy(times(10, 100), lambda t: (0, 0, 0.1 * np.maximum(t - 5, 0))), "turns at 5"),
+        (resting(0.5), "not yet"),
+    ],
+)
+def test_a_moving_body_is_refused_and_nothing_changes(command, motion, reason):
+    estimator, _ = fed(ordinary(motion))
+    before = estimator.quat, estimator.calibration
+    with pytest.raises(RefusedError, match=reason):
+        command(estimator)
+    assert (estimator.quat, estimator.calibration) == before
+
+
+def test_level_refuses_a_slope_that_is_plainly_one():
+    with pytest.raises(RefusedError, match=r"30 deg from level.*mount_rpy_deg"):
+        fed(resting(3, rpy_deg=(30, 0, 0)))[0].level()

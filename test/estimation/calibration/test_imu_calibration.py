@@ -1,0 +1,218 @@
+"""The errors of a gyro and an accelerometer as they are sold."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from stories import (
+    G,
+    codes,
+    fed,
+    heading_error,
+    ordinary,
+    resting,
+    rms,
+    tilt_error,
+    tilt_over_sigma,
+    town_drive,
+    turning,
+    waving,
+)
+
+from attitude_node import Estimator, estimate
+from attitude_node.parameters import SIGMA_OF
+from attitude_node.simulate import LowCostImu, attitude_errors_deg, drive, from_rpy, ramp, times
+
+HAND = waving(120, 50)
+
+
+def run(motion, /, **parameters):
+    return estimate(motion.t, motion.gyro, motion.accel, **parameters)
+
+
+def truth_of(part):
+    return {
+        "accel_bias_m_s2": part.accel_offset,
+        "accel_matrix": np.linalg.inv(part.accel_matrix).ravel(),
+        "gyro_matrix": np.linalg.inv(part.gyro_matrix).ravel(),
+    }
+
+
+def errors_over_sigma(calibration, part):
+    pairs = truth_of(part).items()
+    return np.concatenate([(calibration[n] - true) / calibration[SIGMA_OF[n]] for n, true in pairs])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_ordinary_motion_shows_every_error_within_its_sigma(seed):
+    part = LowCostImu.drawn(seed)
+    hand = part.measure(ordinary(HAND))
+    track = run(hand)
+    assert (
+        rms(tilt_error(track, hand, 60))
+        < 0.5
+        < 1.5
+        < rms(tilt_error(run(hand, self_calibration=False), hand, 60))
+    )
+    assert tilt_over_sigma(track, hand, 1) < 2
+    assert np.abs(errors_over_sigma(track.calibration, part)).max() < 3.5
+    assert track.calibration["accel_bias_m_s2"] == pytest.approx(part.accel_offset, abs=0.15)
+    assert not track.findings
+
+
+def test_a_calibrated_sensor_is_recognised_and_loses_nothing():
+    hand = ordinary(HAND)
+    estimator, track = fed(hand)
+    trusting = run(hand, self_calibration=False)
+    assert rms(tilt_error(track, hand, 10)) < rms(tilt_error(trusting, hand, 10)) + 0.05
+    assert float(estimator.statuses()[2].values["accel_errors_over_low_cost"]) < 0.2
+
+
+def test_a_second_run_starts_where_the_first_ended():
+    hand = LowCostImu.drawn(1).measure(ordinary(HAND))
+    first = run(hand)
+    second = run(hand, **first.calibration)
+    early = (hand.t > 3) & (hand.t < 25)
+    assert rms(tilt_error(second, hand)[early]) < 0.4 * rms(tilt_error(first, hand)[early])
+    assert first.calibration["gyro_bias_sigma_deg_s"] >= 1
+    assert not second.findings
+
+
+def test_another_sensors_calibration_is_reported_and_outgrown():
+    calibration = run(LowCostImu.drawn(0).measure(ordinary(HAND))).calibration
+    part = LowCostImu.drawn(1)
+    hand = part.measure(ordinary(HAND))
+    track = run(hand, **calibration)
+    assert "calibration_stale" in codes(track)
+    assert rms(tilt_error(track, hand, 60)) < 0.6
+    assert track.calibration["accel_bias_m_s2"] == pytest.approx(part.accel_offset, abs=0.2)
+
+
+def test_the_smoother_calibrates_the_start_too():
+    hand = LowCostImu.drawn(1).measure(ordinary(HAND))
+    track, early = run(hand, smooth=True, publish_corrected=True), hand.t < 20
+    assert rms(tilt_error(track, hand)[early]) < 0.6
+    assert tilt_over_sigma(track, hand) < 2
+    assert heading_error(track, hand).max() < 0.5 * heading_error(run(hand), hand).max()
+    assert rms((track.linear_acceleration - HAND.accel)[early]) < 0.1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_car_calibrates_what_its_bends_show(seed):
+    car = LowCostImu.drawn(seed).measure(ordinary(town_drive(120, 50)))
+    track = run(car, motion="wheeled")
+    assert rms(tilt_error(track, car, 60)) < 0.6
+    assert tilt_over_sigma(track, car, 1) < 2.5
+    assert not track.findings
+
+
+def test_what_standing_cannot_show_is_in_the_covariance():
+    body = LowCostImu.drawn(0).measure(ordinary(resting(30)))
+    estimator, track = fed(body)
+    assert tilt_error(track, body, 2).min() > 1.5
+    assert tilt_over_sigma(track, body, 2) < 2
+    assert np.linalg.norm(estimator.calibration["accel_bias_m_s2"][:2]) < 0.1
+    assert max(estimator.calibration_shown["gyro_matrix"]) < 0.05
+
+
+def test_yaws_sigma_covers_a_scale_error_that_level_turns_cannot_show():
+    body = ordinary(from_rpy(times(60, 50), lambda t: (0, 0, 20 * ramp(t, 10, 55))))
+    track = run(replace(body, gyro=1.02 * body.gyro))
+    assert 15 < heading_error(track, body)[-1] < 3 * np.degrees(track.rpy_sigma[-1, 2])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("remembered", [False, True])
+@pytest.mark.parametrize(("speed", "motion"), [(0, "general"), (1, "general"), (1, "wheeled")])
+def test_an_hour_of_standing_or_driving_straight_leaves_it_no_worse(speed, motion, remembered):
+    part = LowCostImu.drawn(2)
+    given = run(part.measure(ordinary(HAND))).calibration if remembered else {}
+    road = drive(
+        times(3600, 25),
+        lambda t: speed * ramp(t, 5, 15) * (8 + 3 * np.sin(0.2 * t)),
+        lambda t: 0 * t,
+        lambda t: -0.04 * speed * ramp(t, 20, 30),
+    )
+    found = run(part.measure(ordinary(road)), motion=motion, **given).calibration
+    before = Estimator(**given).calibration
+    for name, true in truth_of(part).items():
+        slack = 0.04 if "bias" in name else 0.001
+        assert rms(found[name] - true) < rms(before[name] - true) + slack
+    assert rms(errors_over_sigma(found, part)) < 2.5
+
+
+@pytest.mark.parametrize("mode", ["fused", "gyro"])
+def test_a_given_calibration_undoes_the_errors_in_any_mode(mode):
+    part, hand = LowCostImu.drawn(0), waving(10)
+    given = {**truth_of(part), "gyro_bias_deg_s": np.degrees(part.gyro_offset), "mode": mode}
+    seen = part.measure(hand)
+    track, clean = (
+        run(motion, self_calibration=False, gyro_bias_sigma_deg_s=0, **parameters)
+        for motion, parameters in ((seen, given), (hand, {"mode": mode}))
+    )
+    assert attitude_errors_deg(track.quat, clean.quat)[2].max() < 0.02
+    assert_allclose(track.rpy_rates, clean.rpy_rates, atol=0.01)
+    assert_allclose(track.linear_acceleration, seen.accel)
+    assert track.calibration["gyro_matrix"] == pytest.approx(given["gyro_matrix"])
+    corrected = run(
+        seen, self_calibration=False, gyro_bias_sigma_deg_s=0, publish_corrected=True, **given
+    )
+    assert_allclose(corrected.angular_velocity, hand.gyro, atol=1e-9)
+    assert_allclose(corrected.linear_acceleration, hand.accel, atol=1e-9)
+
+
+def test_a_matrix_can_mend_a_drivers_axes():
+    hand = ordinary(waving(40))
+    track = run(replace(hand, gyro=hand.gyro * (1, -1, 1)), gyro_matrix=np.diag([1, -1, 1]).ravel())
+    assert rms(tilt_error(track, hand, 20)) < 0.6
+    assert np.degrees(track.gyro_bias[-1]) == pytest.approx((0.3, 0.2, 0.4), abs=0.15)
+    assert not track.findings
+
+
+def test_gravity_is_removed_from_the_corrected_acceleration():
+    body = ordinary(resting(10))
+    estimator, track = fed(replace(body, accel=0.95 * body.accel), remove_gravity_vector=True)
+    assert np.abs(track.linear_acceleration[-300:].mean(axis=0)).max() < 0.02
+    assert_allclose(estimator.linear_acceleration, track.linear_acceleration[-1], atol=1e-12)
+
+
+def test_an_accelerometer_two_per_cent_low_raises_no_alarm_on_wheels():
+    car = ordinary(town_drive(120))
+    track = run(replace(car, accel=0.98 * car.accel), motion="wheeled")
+    assert rms(tilt_error(track, car)) < 0.5
+    assert not track.findings
+
+
+@pytest.mark.parametrize(
+    "motion", [resting(15), turning(15, yaw_rate=0.05)], ids=["still", "turning"]
+)
+@pytest.mark.parametrize("offset", [(17.5, 0, 0), (0, -9, 0), (0, 0, -0.3 * G)])
+def test_an_offset_beyond_any_tolerance_is_reported_for_as_long_as_it_lasts(motion, offset):
+    estimator, _ = fed(ordinary(motion).with_errors(0, offset))
+    assert [item.code for item in estimator.findings(active_only=True)] == ["accel_not_gravity"]
+    assert np.abs(estimator.calibration["accel_bias_m_s2"]).max() < 3
+
+
+@pytest.mark.parametrize("factor", [1 / 8, 1 / 2, 2, 4])
+@pytest.mark.parametrize(
+    "roll",
+    [lambda t: ramp(t, 5, 7), lambda t: ramp(t, 4, 6) * np.sin(t), lambda t: ramp(t, 5, 11)],
+    ids=["once", "to and fro", "slowly"],
+)
+def test_a_gyro_read_at_the_wrong_range_is_reported(factor, roll):
+    hand = from_rpy(times(20, 100), lambda t: (np.radians(30) * roll(t), 0, 0))
+    finding = codes(run(ordinary(replace(hand, gyro=factor * hand.gyro))))["gyro_scale"]
+    assert float(finding.message.split()[3]) == pytest.approx(factor, rel=0.3)
+
+
+def test_a_car_that_dives_as_it_brakes_is_not_blamed_on_the_gyro():
+    def braking(t):
+        return ramp(t, 20, 21) - ramp(t, 23, 24)
+
+    car = from_rpy(
+        times(30, 100),
+        lambda t: (0, 0.03 * braking(t), 0),
+        lambda t: (13 * (ramp(t, 3, 15) - ramp(t, 20, 24)), 0, 0),
+    )
+    assert not [code for code in codes(run(ordinary(car))) if code.startswith("gyro")]
