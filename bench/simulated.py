@@ -37,7 +37,7 @@ def flights() -> list[Trial]:
 
 
 def wide_prior_traps() -> tuple[list[Trial], list[Trial]]:
-    """Return motions that a wide prior of the sensor is apt to get wrong: general, and on wheels."""
+    """Return motions that a wide prior of the sensor may get wrong: general, and on wheels."""
     t = simulate.times(90.0, 100.0)
     circle = simulate.multirotor(
         t, lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0), lambda t: t / 2

@@ -1,4 +1,4 @@
-"""From samples to attitude and health. Nothing here knows ROS or files.
+"""From samples to attitude and health. Nothing here knows ROS.
 
     a sample -> intake -> strapdown (4.6) -> every block: filter <- motion, aiding -> output
 

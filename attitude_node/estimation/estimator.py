@@ -18,11 +18,10 @@ from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
-from attitude_node.estimation.pipeline.calibration import calibration
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.output import shift_yaw
 from attitude_node.estimation.pipeline.snapshot import Snapshot, take_snapshot
-from attitude_node.estimation.pipeline.state import new_state
+from attitude_node.estimation.pipeline.state import new_state, succeeding_state
 from attitude_node.estimation.readout import Readout
 from attitude_node.estimation.track import Track
 from attitude_node.kinematics.quaternion import QuaternionLike, rotation_rows
@@ -31,12 +30,6 @@ from attitude_node.parameters import SPECS, ParameterError, Parameters
 
 _TAKEOVER_NS = 1_000_000_000  # a frame_id that is silent this long has gone, and another may follow
 _MOUNT_PATIENCE_S = 2.0  # /tf_static may come a little after the first samples
-_OUTLAST_A_SENSOR = {
-    "run": ("total_s", "blocks", "breaks"),
-    "readings": ("samples", "rejected"),
-    "magnetometer": ("reading", "reading_ns", "waiting"),
-    "output": ("extra_variance", "quat"),
-}
 
 
 class Estimator(Readout):
@@ -47,7 +40,7 @@ class Estimator(Readout):
         if parameters is None or changes:
             parameters = resolve_or_warn({**(asdict(parameters) if parameters else {}), **changes})
         self.memory = Memory(parameters)
-        self._start = self.memory.start()  # the parameters, completed from `calibration_file`
+        self._start = self.memory.start()
         self._adjusted = False  # whether `level` or `zero_gyro` has changed that calibration
         self._state = new_state(self._start)
         self._frames = Frames(parameters)
@@ -58,11 +51,6 @@ class Estimator(Readout):
         self.parameters = parameters
         self.reconfigure(parameters)
         self._apply_mount()
-
-    @property
-    def calibration(self) -> dict[str, Any]:
-        """The parameters, with their sigmas, that start another run where this one is."""
-        return calibration(self._state, self._start)
 
     def update(
         self, t: float, gyro: VectorLike, accel: VectorLike = None, mag: VectorLike = None
@@ -232,14 +220,11 @@ class Estimator(Readout):
         start = self.memory.start()
         if start == self._start and not (self._adjusted and self._frame_id is not None):
             return
-        old, new = self._state, new_state(start)
-        new.events = new.scene.events = old.events
-        new.gimbal, new.scene.q_body_sensor = old.gimbal, old.scene.q_body_sensor
-        for record, names in _OUTLAST_A_SENSOR.items():
-            for name in names:
-                setattr(getattr(new, record), name, getattr(getattr(old, record), name))
-        new.events.alerts += 1
-        self._state, self._start, self._adjusted = new, start, False
+        self._state, self._start, self._adjusted = (
+            succeeding_state(self._state, start),
+            start,
+            False,
+        )
 
     def _apply_mount(self) -> None:
         mount, scene = self._frames.q_body_sensor, self._state.scene

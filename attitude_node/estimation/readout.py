@@ -25,6 +25,7 @@ class Readout:
     """The read-only side of `Estimator`."""
 
     parameters: Parameters
+    _start: Parameters  # the same, completed from `calibration_file`
     _state: State
     _frames: Frames
     _rpy_of: Quaternion | None = None
@@ -103,7 +104,7 @@ class Readout:
     @property
     def calibration(self) -> dict[str, Any]:
         """The parameters, with their sigmas, that start another run where this one is."""
-        return calibration(self._state, self.parameters)
+        return calibration(self._state, self._start)
 
     @property
     def calibration_shown(self) -> dict[str, list[float]]:

@@ -8,21 +8,22 @@ import numpy as np
 
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import wrap
-from attitude_node.estimation.calibration.field_misfit import report_misfit
+from attitude_node.estimation.calibration.heading_hold import (
+    HeadingHold,
+    hold_or_release,
+    learn_from_block,
+    report_field,
+)
 from attitude_node.estimation.calibration.iron import (
     Iron,
     begin_with,
-    earth_field,
-    is_step,
     north_variance,
-    take_step,
 )
 from attitude_node.estimation.calibration.iron_filter import IRON
 from attitude_node.estimation.calibration.kept import iron_shown, iron_sigmas, iron_values
 from attitude_node.estimation.calibration.local_field import LocalField, judge_field
-from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.filter.heading import (
     ANGLE,
     ANOMALY,
@@ -30,14 +31,13 @@ from attitude_node.estimation.filter.heading import (
     Heading,
     align,
     fade_anomaly,
-    shift_north,
 )
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.catalogue import MAG_BAD
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
-from attitude_node.estimation.strapdown.block import field_means, rate_square
+from attitude_node.estimation.strapdown.block import field_means
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector, add, norm
 from attitude_node.parameters import Parameters
@@ -57,16 +57,6 @@ MAG_DISTURBED = declare(
     "keep iron and currents away, and turn the body so that its own iron is learned",
 )
 
-MAG_UNCALIBRATED = declare(
-    "mag_uncalibrated",
-    "magnetometer",
-    WARN,
-    "the field does not match the gyro's turns, as with iron on the body, so north is unknown",
-    "turn a full circle so that the iron is learned, and keep it with calibration_file",
-)
-
-_WIDE_RAD = 100.0 * DEGREE  # more than one corner, whose arc a local anomaly could bend as well
-_RAW = 0.5  # of the field's level part: no calibrated magnetometer is so far off
 _MATERIAL = 0.05  # of the field: a new calibration that moves it further begins the judging afresh
 _ALWAYS_AGREES_RAD = 8.0 * DEGREE  # an ordinary room bends the field this far
 _LOST_S = 20.0  # if a clean field disagrees for longer, the heading is what is wrong
@@ -87,8 +77,8 @@ class Compass(Source):
     fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
     iron: Iron = field(default_factory=lambda: Iron(np.full(IRON, np.nan)))
+    hold: HeadingHold = field(default_factory=HeadingHold)
     learning: bool = False
-    held_rad: float = 0.0  # the bearing less the heading, until the field has proved itself
     north_rad: float = 0.0  # magnetic north, counter-clockwise from the world's x axis
     scatter: float = 0.0  # the recent mean square of the innovation
     silent_s: float = 0.0
@@ -104,7 +94,7 @@ class Compass(Source):
 
     @kernel
     def restart(self, scene: Scene) -> None:
-        self.silent_s = self.rejected_s = self.held_rad = self.iron.unit = 0.0
+        self.silent_s = self.rejected_s = self.hold.held_rad = self.iron.unit = 0.0
         self.iron.misfit.count, self.iron.misfit.standing, self.iron.used.adopted = 0, False, False
         self.local.believed_s = self.local.deviation = self.local.unrest = 0.0
 
@@ -114,7 +104,7 @@ class Compass(Source):
         if self.learning:  # afresh, since the attitude may have been far off
             begin_with(self.iron, attitude, mean)
             heading.north_variance = north_variance(self.iron, attitude, mean)
-        self.held_rad = 0.0
+        self.hold.held_rad = 0.0
         _align(self, heading, mean)
 
     @kernel
@@ -149,7 +139,7 @@ class Compass(Source):
         local = self.local
         return {
             "heading_found": str(heading.aligned).lower(),
-            "proven": str(self.iron.proven and self.held_rad == 0.0).lower(),
+            "proven": str(self.iron.proven and self.hold.held_rad == 0.0).lower(),
             "age_s": f"{self.silent_s:.1f}",
             "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
             "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
@@ -198,36 +188,13 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
 @kernel
 def _calibrate(compass: Compass, scene: Scene, heading: Heading, span_s: float) -> Vector:
     """Learn the iron from the block, and return its mean field without it."""
-    iron, block, local = compass.iron, scene.block, compass.local
-    attitude, mean = field_means(block)
-    before = earth = earth_field(iron, attitude, mean)
-    unproven, overturned, moved = not iron.proven, False, 0.0
-    slip = 0.0 if scene.resting else bias_variance(scene.bank, attitude[2]) ** 0.5 * span_s
-    if is_step(iron, attitude, earth, span_s, slip + block.loose_turn_rad + norm(block.turn_doubt)):
-        lag = iron.learner.fit.lag_s**2 * rate_square(block, heading.bias)
-        overturned = take_step(
-            iron, scene.events, attitude, mean, lag + 0.5 * scene.bank.level_variance
-        )
-        earth = iron.earth
-        moved = norm(add(earth, before, -1.0)) / max(norm(earth), 1e-300)
-        if moved > _MATERIAL:
-            local.believed_s = local.deviation = local.unrest = 0.0
-
+    hold, local = compass.hold, compass.local
+    earth = learn_from_block(hold, compass.iron, scene, heading, span_s)
+    if hold.moved > _MATERIAL:
+        local.believed_s = local.deviation = local.unrest = 0.0
     surprise = wrap(_bearing(compass, heading, earth) - heading.anomaly_rad)
-    if overturned:
-        heading.kalman.covariance[ANGLE, ANGLE] += surprise**2
-    if unproven and (moved > 1e-6 or not iron.follows):  # the turn that the gyro saw stands
-        compass.held_rad = wrap(compass.held_rad + surprise)
-    if iron.proven and (abs(compass.held_rad) < _ALWAYS_AGREES_RAD or iron.widest_rad > _WIDE_RAD):
-        shift_north(heading, compass.held_rad)
-        compass.held_rad = 0.0
-    variance = north_variance(iron, attitude, earth) + compass.held_rad**2
-    heading.north_variance = min(variance, UNKNOWN_ANGLE_VARIANCE)
-
-    raw = math.hypot(earth[0] - mean[0], earth[1] - mean[1]) > _RAW * math.hypot(earth[0], earth[1])
-    report_misfit(iron.misfit, scene.events)
-    if (compass.held_rad != 0.0 if iron.proven else raw) and not iron.misfit.standing:
-        note(scene.events, MAG_UNCALIBRATED, 0.0)
+    hold_or_release(hold, compass.iron, heading, surprise)
+    report_field(hold, compass.iron, scene.events)
     return earth
 
 
@@ -258,9 +225,5 @@ def _level_share(field_world: Vector) -> float:
 
 @kernel
 def _bearing(compass: Compass, heading: Heading, field_world: Vector) -> float:
-    return (
-        compass.north_rad
-        - math.atan2(field_world[1], field_world[0])
-        - heading.angle_rad
-        - compass.held_rad
-    )
+    north_rad = compass.north_rad - compass.hold.held_rad
+    return north_rad - math.atan2(field_world[1], field_world[0]) - heading.angle_rad

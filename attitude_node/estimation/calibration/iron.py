@@ -126,7 +126,7 @@ def _bearing_between(a: Vector, b: Vector) -> float:
 
 @kernel
 def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma: float) -> bool:
-    """Return whether a block, in which yaw may have slipped by `yaw_sigma`, has news of the iron."""
+    """Return whether a block, in which yaw may have slipped by `yaw_sigma`, is worth a step."""
     iron.span_s = min(iron.span_s + span_s, _LONGEST_STEP_S)
     iron.yaw_sigma += yaw_sigma
     changed = norm(add(earth, iron.earth, -1.0)) > _STEP_SHARE * norm(earth)
@@ -178,7 +178,7 @@ def take_step(
 
 @kernel
 def _consider(iron: Iron, attitude: Rows, offered: float) -> bool:
-    """Adopt the filter's iron if it refines a proven one or overturns it; return whether the latter."""
+    """Adopt the filter's iron if it refines or overturns a proven one; return if it overturns."""
     used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
     for i in range(SOFT):  # what is in use ages as the filter's estimate does
         used.covariance[i, i] += learner.fit.hard_walk**2 * dot(earth, earth)

@@ -93,7 +93,7 @@ def weigh(bank: Bank, duration_s: float) -> None:
 
 @kernel
 def _errors_cost(bank: Bank, guess: Hypothesis) -> float:
-    """All models see the size of gravity. Of the rest, one that learns less must not look better."""
+    """A wrong tilt needs a sensor that reads gravity wrong, whether or not that is learned yet."""
     errors, as_sold, square = floats(guess.errors), floats(bank.as_sold), 0.0
     for i in range(guess.own_at - SENSOR):
         square += errors[i] * errors[i] / as_sold[i]
@@ -159,9 +159,8 @@ def blend_errors(bank: Bank) -> None:
             accumulate_diagonal(bank.error_variances, variances, guess.weight)
             ties = floats(guess.kalman.covariance[TILT : TILT + 2, SENSOR : SENSOR + GYRO_MATRIX])
             for i in range(GYRO_MATRIX):
-                bank.tilt_hedge += (
-                    0.5 * guess.weight * hedge[i] * (ties[0][i] ** 2 + ties[1][i] ** 2)
-                )
+                tied = 0.5 * (ties[0][i] ** 2 + ties[1][i] ** 2)
+                bank.tilt_hedge += guess.weight * hedge[i] * tied
 
 
 @kernel
@@ -182,11 +181,6 @@ def rescue(bank: Bank) -> None:
             bias = norm(add(guess.bias, bank.known_bias, -1.0))
             sane = bias < _MOST_BIAS and guess.misfit < _MOST_MISFIT
             if not (near and sane):
-                cost = guess.cost
-                begin(
-                    guess,
-                    bank.bias if sane else bank.rested_bias,
-                    bank.error_prior,
-                    UNKNOWN_TILT_RAD,
-                )
+                cost, start = guess.cost, bank.bias if sane else bank.rested_bias
+                begin(guess, start, bank.error_prior, UNKNOWN_TILT_RAD)
                 guess.cost = min(cost, MOST_KEPT_COST)

@@ -69,7 +69,7 @@ class Hypothesis:
     bias: Vector = ZERO
     velocity: Vector = ZERO
     acceleration: Vector = ZERO  # over the last block, gravity removed
-    lift: float = 0.0  # what the sensor's errors add to its vertical part
+    lift: float = 0.0  # the recent vertical force beyond g, by the sensor as it reads
     level_variance: float = 0.0  # rad^2: of the tilt as the accelerometer would show it
     misfit: float = 0.0  # the recent mean square of the velocity that the model forbids
     shake: float = 0.0  # the recent mean square of the acceleration
@@ -99,7 +99,7 @@ def begin(guess: Hypothesis, bias: Vector, error_prior: Array, tilt_sigma: float
     """Start afresh from the carried attitude and `bias`, knowing nothing of the sensor."""
     guess.own.fill(0.0)
     guess.errors.fill(0.0)
-    guess.bias = bias
+    guess.bias, guess.lift = bias, 0.0
     guess.misfit, guess.shake, guess.cost = guess.fit.misfit_start, 1.0, guess.fit.base_cost
     guess.kalman.covariance.fill(0.0)
     add_to_diagonal(guess.kalman.covariance, guess.prior)
@@ -118,7 +118,7 @@ def forget_tilt(guess: Hypothesis, tilt_sigma: float) -> None:
 
 @kernel
 def forget_velocity(guess: Hypothesis) -> None:
-    """Drop the velocity and the states that go with it, after a stretch whose acceleration is unknown."""
+    """Drop the velocity and what goes with it, after a stretch of unknown acceleration."""
     guess.velocity = ZERO
     guess.breaks += 1
     forget(guess.kalman, VELOCITY, 3, guess.prior[VELOCITY])

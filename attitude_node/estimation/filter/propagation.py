@@ -34,6 +34,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
 
 ACCELERATION = 5  # its first row in `Hypothesis.slope`
 
+_LIFT_MEMORY_S = 5.0  # over which a body's own vertical acceleration averages out
 _MOST_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
 
@@ -51,9 +52,10 @@ def advance(guess: Hypothesis, scene: Scene, force_error: Vector) -> Vector:
     guess.q_own_world = multiply(from_rotation_vector(turn), guess.q_own_world)
 
     force = times(rows, add(add(block.force_world, force_error, -1.0), added[3:], 1.0 / h))
-    guess.lift = added[5] / h
     force = add(force, cross(turn, force), 0.5)
     guess.acceleration = (force[0], force[1], force[2] - GRAVITY) if scene.has_force else ZERO
+    lift = guess.acceleration[2] - added[5] / h if scene.has_force else guess.lift
+    guess.lift += min(h / _LIFT_MEMORY_S, 1.0) * (lift - guess.lift)
     mean_velocity = add(guess.velocity, guess.acceleration, 0.5 * h)
     guess.velocity = add(guess.velocity, guess.acceleration, h)
     square = dot(guess.acceleration, guess.acceleration)

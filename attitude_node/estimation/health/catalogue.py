@@ -86,7 +86,7 @@ TOO_MUCH_GRAVITY = declare(
     "check accel_unit and the driver's scale")
 WRONG_GRAVITY = declare(
     "accel_not_gravity", "input", WARN,
-    "the acceleration averages {0:.3g} m/s^2, which no tolerance explains, so the tilt may be far off",
+    "the acceleration averages {0:.3g} m/s^2, beyond any tolerance, so the tilt may be far off",
     "check the driver's scale and offsets, accel_bias_m_s2, and for clipping under vibration")
 SECOND_FRAME = declare(
     "second_frame", "input", ERROR,

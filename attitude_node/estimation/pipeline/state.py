@@ -1,7 +1,7 @@
 """Everything that the arithmetic reads and writes, as plain records that numba can mirror."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -147,6 +147,21 @@ def new_state(p: Parameters) -> State:
         ),
         output=Output(z_down, raw_bias, bias, rows_of(inverse)),
     )
+
+
+def succeeding_state(old: State, p: Parameters) -> State:
+    """Return the state for another sensor, which goes on with the old one's counts and findings."""
+    new = new_state(p)
+    new.events = new.scene.events = old.events
+    new.events.alerts += 1
+    new.gimbal, new.scene.q_body_sensor = old.gimbal, old.scene.q_body_sensor
+    new.run = replace(
+        new.run, total_s=old.run.total_s, blocks=old.run.blocks, breaks=old.run.breaks
+    )
+    new.readings.samples, new.readings.rejected = old.readings.samples, old.readings.rejected
+    new.magnetometer = replace(old.magnetometer, calibration=new.magnetometer.calibration)
+    new.output.extra_variance, new.output.quat = old.output.extra_variance, old.output.quat
+    return new
 
 
 def _new_model(kind: type[Model], number: int, p: Parameters) -> Model:

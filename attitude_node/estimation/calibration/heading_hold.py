@@ -1,0 +1,94 @@
+"""Until a field has proved itself, a turn that the gyro saw stands.
+
+What the field's bearing says against such a turn is held back, and the field only steadies the
+heading between turns. Once the iron is known, all that was held is released at once.
+"""
+
+import math
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.base.vertical import wrap
+from attitude_node.estimation.calibration.field_misfit import report_misfit
+from attitude_node.estimation.calibration.iron import (
+    Iron,
+    earth_field,
+    is_step,
+    north_variance,
+    take_step,
+)
+from attitude_node.estimation.filter.bank import bias_variance
+from attitude_node.estimation.filter.heading import ANGLE, Heading, shift_north
+from attitude_node.estimation.filter.scene import Scene
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.strapdown.block import field_means, rate_square
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector, add, norm
+
+MAG_UNCALIBRATED = declare(
+    "mag_uncalibrated",
+    "magnetometer",
+    WARN,
+    "the field does not match the gyro's turns, as with iron on the body, so north is unknown",
+    "turn a full circle so that the iron is learned, and keep it with calibration_file",
+)
+
+_WIDE_RAD = 100.0 * DEGREE  # more than one corner, whose arc a local anomaly could bend as well
+_RAW = 0.5  # of the field's level part: no calibrated magnetometer is so far off
+_SMALL_RAD = 8.0 * DEGREE  # a shift within an ordinary room's anomalies needs no wide turn
+
+
+@dataclass(slots=True)
+class HeadingHold:
+    """What is held, and what the last block did to the iron."""
+
+    held_rad: float = 0.0  # the bearing less the heading
+    was_proven: bool = False
+    overturned: bool = False
+    moved: float = 0.0  # the share of the field by which a new calibration has moved it
+    raw: bool = False  # the iron is more than a calibration would have left
+    variance: float = 0.0  # of the bearing, from what is unknown of the iron
+
+
+@kernel
+def learn_from_block(
+    hold: HeadingHold, iron: Iron, scene: Scene, heading: Heading, span_s: float
+) -> Vector:
+    """Take a step of the iron if the block is worth one, and return its field without the iron."""
+    block, bank = scene.block, scene.bank
+    attitude, mean = field_means(block)
+    before = earth = earth_field(iron, attitude, mean)
+    hold.was_proven, hold.overturned, hold.moved = iron.proven, False, 0.0
+    slip = 0.0 if scene.resting else bias_variance(bank, attitude[2]) ** 0.5 * span_s
+    if is_step(iron, attitude, earth, span_s, slip + block.loose_turn_rad + norm(block.turn_doubt)):
+        variance = iron.learner.fit.lag_s**2 * rate_square(block, heading.bias)
+        variance += 0.5 * bank.level_variance
+        hold.overturned = take_step(iron, scene.events, attitude, mean, variance)
+        earth = iron.earth
+        hold.moved = norm(add(earth, before, -1.0)) / max(norm(earth), 1e-300)
+    level = math.hypot(earth[0], earth[1])
+    hold.raw = math.hypot(earth[0] - mean[0], earth[1] - mean[1]) > _RAW * level
+    hold.variance = north_variance(iron, attitude, earth)
+    return earth
+
+
+@kernel
+def hold_or_release(hold: HeadingHold, iron: Iron, heading: Heading, surprise_rad: float) -> None:
+    """Deal with a bearing that is `surprise_rad` from the expected one, if the iron is why."""
+    if hold.overturned:
+        heading.kalman.covariance[ANGLE, ANGLE] += surprise_rad**2
+    if not hold.was_proven and (hold.moved > 1e-6 or not iron.follows):
+        hold.held_rad = wrap(hold.held_rad + surprise_rad)
+    if iron.proven and (abs(hold.held_rad) < _SMALL_RAD or iron.widest_rad > _WIDE_RAD):
+        shift_north(heading, hold.held_rad)
+        hold.held_rad = 0.0
+    heading.north_variance = min(hold.variance + hold.held_rad**2, UNKNOWN_ANGLE_VARIANCE)
+
+
+@kernel
+def report_field(hold: HeadingHold, iron: Iron, events: Events) -> None:
+    """Keep a warning standing while the field is known to be no guide to north."""
+    report_misfit(iron.misfit, events)
+    if (hold.held_rad != 0.0 if iron.proven else hold.raw) and not iron.misfit.standing:
+        note(events, MAG_UNCALIBRATED, 0.0)
