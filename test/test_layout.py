@@ -57,7 +57,7 @@ def test_imports_point_one_way(folder):
 
 
 def test_only_the_list_of_models_names_one():
-    shared = "attitude_node.estimation.motion.model."
+    shared = tuple(f"attitude_node.estimation.motion.{name}." for name in ("model", "headway"))
     naming = [
         path.relative_to(PACKAGE).as_posix()
         for path in ESTIMATION

@@ -36,42 +36,42 @@ class MotionFit(NamedTuple):
 
 
 CONFINED = MotionFit(
-    gyro_noise=0.045 * DEGREE,
-    turn_noise=0.00045,
-    bias_walk=0.0005 * DEGREE,
-    bias_turn_walk=0.0067 * DEGREE,
-    bias_doubt=1.0,
-    misfit_start=0.4,
-    misfit_memory_s=17.0,
-    misfit_cost=0.68,
-    error_cost=0.01,
+    gyro_noise=0.0594 * DEGREE,
+    turn_noise=0.00028,
+    bias_walk=0.000297 * DEGREE,
+    bias_turn_walk=0.0103 * DEGREE,
+    bias_doubt=0.878,
+    misfit_start=0.506,
+    misfit_memory_s=8.68,
+    misfit_cost=0.429,
+    error_cost=0.0119,
     base_cost=0.0,
-    velocity_noise=0.0004,
-    velocity_misfit_noise=0.39,
-    velocity_misfit_power=1.15,
-    velocity_shake_noise=0.0008,
-    vertical_factor=3.5,
-    level_noise=2.8,
-    level_shake_noise=27.0,
+    velocity_noise=0.000229,
+    velocity_misfit_noise=0.524,
+    velocity_misfit_power=1.26,
+    velocity_shake_noise=0.000431,
+    vertical_factor=1.61,
+    level_noise=3.28,
+    level_shake_noise=16.9,
 )
 TRAVELLING = MotionFit(
-    gyro_noise=0.018 * DEGREE,
-    turn_noise=0.002,
-    bias_walk=0.001 * DEGREE,
-    bias_turn_walk=0.001 * DEGREE,
-    bias_doubt=7.5,
-    misfit_start=10.0,
-    misfit_memory_s=30.0,
-    misfit_cost=0.027,
-    error_cost=0.01,
-    base_cost=5.3,
-    velocity_noise=25.0,
-    velocity_misfit_noise=0.7,
-    velocity_misfit_power=1.0,
+    gyro_noise=0.0131 * DEGREE,
+    turn_noise=0.00492,
+    bias_walk=0.00174 * DEGREE,
+    bias_turn_walk=0.00231 * DEGREE,
+    bias_doubt=4.22,
+    misfit_start=28.1,
+    misfit_memory_s=43.4,
+    misfit_cost=0.0165,
+    error_cost=0.00572,
+    base_cost=4.16,
+    velocity_noise=16.1,
+    velocity_misfit_noise=0.65,
+    velocity_misfit_power=0.629,
     velocity_shake_noise=0.0,
-    vertical_factor=0.2,
-    level_noise=11.0,
-    level_shake_noise=36.0,
+    vertical_factor=0.252,
+    level_noise=10.8,
+    level_shake_noise=51.8,
 )
 WHEELED = MotionFit(
     gyro_noise=0.01 * DEGREE,
@@ -79,15 +79,15 @@ WHEELED = MotionFit(
     bias_walk=0.001 * DEGREE,
     bias_turn_walk=0.0005 * DEGREE,
     bias_doubt=1.0,
-    misfit_start=0.05,
-    misfit_memory_s=4.0,
-    misfit_cost=100.0,
-    error_cost=0.8,
-    base_cost=-15.0,
-    velocity_noise=0.001,
-    velocity_misfit_noise=0.09,
+    misfit_start=0.0695,
+    misfit_memory_s=3.54,
+    misfit_cost=155.0,
+    error_cost=0.669,
+    base_cost=-14.4,
+    velocity_noise=0.000634,
+    velocity_misfit_noise=0.123,
     velocity_misfit_power=1.0,
-    velocity_shake_noise=5e-05,
+    velocity_shake_noise=8.54e-05,
     vertical_factor=8.0,
     level_noise=60.0,
     level_shake_noise=4.0,
@@ -103,14 +103,14 @@ class HeadwayFit(NamedTuple):
 
 
 CONFINED_HEADWAY = HeadwayFit(
-    share=0.2,
-    least=0.02,
-    memory_s=30.0,
+    share=0.178,
+    least=0.0143,
+    memory_s=18.3,
 )
 TRAVELLING_HEADWAY = HeadwayFit(
-    share=0.15,
-    least=0.3,
-    memory_s=40.0,
+    share=0.342,
+    least=0.526,
+    memory_s=135.0,
 )
 
 
@@ -125,11 +125,11 @@ class PositionFit(NamedTuple):
 
 
 POSITION = PositionFit(
-    memory_s=7.5,
-    noise=0.12,
-    misfit_noise=33.0,
-    misfit_power=0.7,
-    hidden_misfit=1.2,
+    memory_s=7.95,
+    noise=0.14,
+    misfit_noise=36.3,
+    misfit_power=0.768,
+    hidden_misfit=0.809,
 )
 
 
@@ -164,12 +164,12 @@ class SensorFit(NamedTuple):
 
 
 SENSOR = SensorFit(
-    accel_noise=0.0015,
-    accel_motion_noise=0.001,
-    accel_bias_walk=0.0005,
-    shake_memory_s=3.0,
-    resting_level_noise=0.002,
-    rise_factor=1.0,
+    accel_noise=0.000708,
+    accel_motion_noise=0.00176,
+    accel_bias_walk=0.000508,
+    shake_memory_s=1.53,
+    resting_level_noise=0.000992,
+    rise_factor=0.52,
 )
 
 
@@ -190,17 +190,17 @@ class GradeFit(NamedTuple):
 
 
 GRADE = GradeFit(
-    first_accel=0.3,
-    first_gyro=0.3,
+    first_accel=0.208,
+    first_gyro=0.372,
     remembered=0.003,
     trusted=0.011,
-    best=0.005,
-    worst_accel=1.2,
-    worst_gyro=0.8,
-    stubbornness=0.2,
-    kinship=0.4,
-    caution=1.3,
-    knee=0.3,
+    best=0.0051,
+    worst_accel=0.684,
+    worst_gyro=1.23,
+    stubbornness=0.0975,
+    kinship=0.352,
+    caution=1.39,
+    knee=0.477,
 )
 
 
@@ -217,13 +217,13 @@ class BankFit(NamedTuple):
 
 
 BANK = BankFit(
-    bias_cost=2.2,
-    ordinary_bias=2.4 * DEGREE,
-    lift_cost=0.3,
-    ordinary_lift=0.06,
-    cost_memory_s=0.5,
-    significance=8.0,
-    least_significant_bias=0.012 * DEGREE,
+    bias_cost=1.66,
+    ordinary_bias=3.65 * DEGREE,
+    lift_cost=0.286,
+    ordinary_lift=0.0403,
+    cost_memory_s=0.385,
+    significance=7.92,
+    least_significant_bias=0.0144 * DEGREE,
 )
 
 
