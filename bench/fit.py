@@ -43,7 +43,8 @@ def loss(values: Mapping[str, float], folder: Path, pattern: str, show: bool = F
             ratios, over_sigma = suite.run()
             logs = [np.log(list(row.values())) for row in ratios.values()]
             excess = np.concatenate([*logs, np.log(list(over_sigma.values())) - math.log(2.5)])
-            excess = np.maximum(excess - math.log(_MARGIN), 0.0).sum() / len(logs[0])
+            losing = np.maximum(logs[0] - math.log(0.98), 0.0).sum() if suite.strict else 0.0
+            excess = np.maximum(excess - math.log(_MARGIN), 0.0).sum() / len(logs[0]) + losing
             total += suite.weight * (logs[0].mean() + _PENALTY * excess)
             for metric, row in ratios.items() if show else ():
                 each = ", ".join(f"{s} {r:.2f} ({over_sigma[s]:.1f})" for s, r in row.items())

@@ -26,6 +26,7 @@ class Suite:
     weight: float = 1.0
     sigma: str = "over_sigma"
     parameters: dict[str, Any] = field(default_factory=dict)
+    strict: bool = False  # a source that loses to its yardstick costs far more
     again: bool = False  # score a second run, which is given the first one's calibration
 
     def run(self) -> tuple[dict[str, dict[str, float]], dict[str, float]]:
@@ -70,7 +71,7 @@ def suites(folder: Path) -> list[Suite]:
     stories = wide_prior_traps()
     wheeled, heading = {"motion": "wheeled"}, "late_heading_over_sigma"
     return [
-        Suite("tilt", blind, {"incl_rmse": best, "heading_aligned_rmse": drift}, 1.5),
+        Suite("tilt", blind, {"incl_rmse": best, "heading_aligned_rmse": drift}, 1.5, strict=True),
         Suite("tilt, low-cost", cheap, {"incl_rmse": best_vqf(cheap)}),
         Suite(
             "tilt, second run",
@@ -96,7 +97,7 @@ def suites(folder: Path) -> list[Suite]:
             0.1,
             parameters=wheeled,
         ),
-        Suite("magnetometer", with_mag, {"total_rmse": total}, 0.5, heading),
+        Suite("magnetometer", with_mag, {"total_rmse": total}, 0.5, heading, strict=True),
         Suite("magnetometer, raw", raw, {"late_total_rmse": total}, 0.1, heading),
         Suite(
             "magnetometer, simulated",

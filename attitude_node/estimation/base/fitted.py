@@ -36,12 +36,12 @@ class MotionFit(NamedTuple):
 
 
 CONFINED = MotionFit(
-    gyro_noise=0.0594 * DEGREE,
+    gyro_noise=0.119 * DEGREE,
     turn_noise=0.00028,
     bias_walk=0.000297 * DEGREE,
     bias_turn_walk=0.0103 * DEGREE,
     bias_doubt=0.878,
-    misfit_start=0.506,
+    misfit_start=0.35,
     misfit_memory_s=8.68,
     misfit_cost=0.429,
     error_cost=0.0119,
@@ -103,7 +103,7 @@ class HeadwayFit(NamedTuple):
 
 
 CONFINED_HEADWAY = HeadwayFit(
-    share=0.178,
+    share=0.1,
     least=0.0143,
     memory_s=18.3,
 )
@@ -129,7 +129,7 @@ POSITION = PositionFit(
     noise=0.14,
     misfit_noise=36.3,
     misfit_power=0.768,
-    hidden_misfit=0.809,
+    hidden_misfit=0.45,
 )
 
 
@@ -194,10 +194,10 @@ GRADE = GradeFit(
     first_gyro=0.372,
     remembered=0.003,
     trusted=0.011,
-    best=0.0051,
-    worst_accel=0.684,
+    best=0.009,
+    worst_accel=1.0,
     worst_gyro=1.23,
-    stubbornness=0.0975,
+    stubbornness=0.15,
     kinship=0.352,
     caution=1.39,
     knee=0.477,
@@ -219,8 +219,8 @@ class BankFit(NamedTuple):
 BANK = BankFit(
     bias_cost=1.66,
     ordinary_bias=3.65 * DEGREE,
-    lift_cost=0.286,
-    ordinary_lift=0.0403,
+    lift_cost=3.0,
+    ordinary_lift=0.08,
     cost_memory_s=0.385,
     significance=7.92,
     least_significant_bias=0.0144 * DEGREE,

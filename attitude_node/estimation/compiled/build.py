@@ -11,6 +11,7 @@ import numba
 from numba import types
 from numba.extending import overload, register_jitable
 
+from attitude_node.estimation.base import fitted
 from attitude_node.estimation.compiled import bridge
 from attitude_node.estimation.compiled.matrix_loops import OPTIONS
 from attitude_node.estimation.pipeline.each_row import Results, run_rows
@@ -30,7 +31,9 @@ def _digest() -> str:
     # numba watches one file alone, and would serve stale code after a change to any other.
     files = {Path(inspect.getfile(item)) for item in KERNELS}
     files |= set(Path(__file__).parents[1].glob("*/*.py"))
-    source = b"".join(path.read_bytes() for path in sorted(files))
+    files.remove(Path(fitted.__file__))  # its values are passed in, so only their names count
+    names = [group._fields for group in vars(fitted).values() if hasattr(group, "_fields")]
+    source = b"".join(path.read_bytes() for path in sorted(files)) + repr(names).encode()
     return hashlib.sha256(source).hexdigest()[:12]
 
 

@@ -26,6 +26,7 @@ from attitude_node.estimation.filter.hypothesis import (
     begin,
 )
 from attitude_node.estimation.filter.kalman import variance_along
+from attitude_node.estimation.strapdown.block import Block, rate_square
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
@@ -34,6 +35,8 @@ MOST_KEPT_COST = 100.0  # leaves a restarted hypothesis no weight, and is soon w
 
 _ASTRAY_COSINE = math.cos(45.0 * DEGREE)  # further from the blend, its errors are not linear
 _MOST_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst, so the filter has diverged
+_BANKED_RATE = 0.15  # rad/s: above any bias, and about the slowest turn whose bank adds to gravity
+_TURN_MEMORY_S = 5.0  # longer than a hand keeps turning one way
 _MOST_MISFIT = 1e5  # (m/s)^2: the speed of sound, likewise
 
 
@@ -50,6 +53,8 @@ class Bank:
     rested: bool = False
     up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
+    mean_rate: Vector = ZERO  # over the last seconds, as measured
+    mean_square_rate: float = 0.0
     level_variance: float = 0.0  # as in `Hypothesis`
     error_prior: Array = field(default_factory=lambda: np.ones(ERRORS))  # variances
     # The variance that each prior may lack, over its square; and what that adds to each tilt axis.
@@ -64,6 +69,14 @@ class Bank:
 def widest(bank: Bank) -> Hypothesis:
     """Return the hypothesis that assumes least of the sensor, to ask what is possible."""
     return bank.hypotheses[0]
+
+
+@kernel
+def follow_turn(bank: Bank, block: Block) -> None:
+    """Take in how the body turned in a block."""
+    share = min(block.duration_s / _TURN_MEMORY_S, 1.0)
+    bank.mean_rate = add(bank.mean_rate, add(block.rate, bank.mean_rate, -1.0), share)
+    bank.mean_square_rate += share * (rate_square(block, ZERO) - bank.mean_square_rate)
 
 
 @kernel
@@ -93,12 +106,15 @@ def weigh(bank: Bank, duration_s: float) -> None:
 
 @kernel
 def _errors_cost(bank: Bank, guess: Hypothesis) -> float:
-    """A wrong tilt needs a sensor that reads gravity wrong, whether or not that is learned yet."""
+    """In a steady turn, bank and bias look alike but for the size of gravity that each needs."""
     errors, as_sold, square = floats(guess.errors), floats(bank.as_sold), 0.0
     for i in range(guess.own_at - SENSOR):
         square += errors[i] * errors[i] / as_sold[i]
+    steadiness = (
+        dot(bank.mean_rate, bank.mean_rate) / (bank.mean_square_rate + _BANKED_RATE**2)
+    ) ** 2
     lift = bank.fit.lift_cost * math.log1p((guess.lift / bank.fit.ordinary_lift) ** 2)
-    return lift + guess.fit.error_cost * square
+    return steadiness * lift + guess.fit.error_cost * square
 
 
 @kernel

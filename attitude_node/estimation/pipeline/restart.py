@@ -57,6 +57,7 @@ def start_run(state: State) -> None:
 def _restart_filters(state: State) -> None:
     bank, drift = state.bank, state.drift
     bank.rested, bank.rested_bias = False, bank.known_bias
+    bank.mean_rate, bank.mean_square_rate = ZERO, 0.0
     state.tilt_check.astray_s, state.tilt_check.mean_world = 0.0, ZERO
     reset_yaw_drift(drift)
     drift.pending_yaw_sigma = 0.0

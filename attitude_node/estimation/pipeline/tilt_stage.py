@@ -9,6 +9,7 @@ from attitude_node.estimation.calibration.imu_errors import fill_effects, gyro_m
 from attitude_node.estimation.filter.bank import (
     blend,
     blend_errors,
+    follow_turn,
     rescue,
     stay_behind,
     weigh,
@@ -51,6 +52,7 @@ def correct_tilt(state: State) -> None:
         for guess in bank.hypotheses:
             if guess.in_use:
                 correct(guess)
+        follow_turn(bank, state.block)
         weigh(bank, state.block.duration_s)
         _learn_sensor(state)
         review_models(state.models, scene)
