@@ -71,7 +71,13 @@ def suites(folder: Path) -> list[Suite]:
     stories = wide_prior_traps()
     wheeled, heading = {"motion": "wheeled"}, "late_heading_over_sigma"
     return [
-        Suite("tilt", blind, {"incl_rmse": best, "heading_aligned_rmse": drift}, 1.5, strict=True),
+        Suite(
+            "tilt, as recorded",
+            blind,
+            {"incl_rmse": best, "heading_aligned_rmse": drift},
+            1.5,
+            strict=True,
+        ),
         Suite("tilt, low-cost", cheap, {"incl_rmse": best_vqf(cheap)}),
         Suite(
             "tilt, second run",

@@ -25,6 +25,12 @@ def wrap(angle_rad: float) -> float:
 
 
 @kernel
+def bearing_between(a: Vector, b: Vector) -> float:
+    """Return the turn about z from the level part of `b` to that of `a`, rad."""
+    return math.atan2(a[1] * b[0] - a[0] * b[1], a[0] * b[0] + a[1] * b[1])
+
+
+@kernel
 def turn_covariance(covariance: Vector, angle_rad: float) -> Vector:
     """Return xx, xy and yy of a horizontal covariance after a turn about z."""
     xx, xy, yy = covariance

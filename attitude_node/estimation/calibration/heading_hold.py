@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.base.vertical import wrap
+from attitude_node.estimation.base.vertical import bearing_between, wrap
 from attitude_node.estimation.calibration.field_misfit import report_misfit
 from attitude_node.estimation.calibration.iron import (
     Iron,
@@ -47,6 +47,8 @@ class HeadingHold:
     was_proven: bool = False
     overturned: bool = False
     moved: float = 0.0  # the share of the field by which a new calibration has moved it
+    turned_rad: float = 0.0  # and the angle by which it has turned it
+    bent_rad: float = 0.0  # the angle by which all the iron turns it
     raw: bool = False  # the iron is more than a calibration would have left
     variance: float = 0.0  # of the bearing, from what is unknown of the iron
 
@@ -67,6 +69,7 @@ def learn_from_block(
         hold.overturned = take_step(iron, scene.events, attitude, mean, variance)
         earth = iron.earth
         hold.moved = norm(add(earth, before, -1.0)) / max(norm(earth), 1e-300)
+    hold.turned_rad, hold.bent_rad = bearing_between(before, earth), bearing_between(mean, earth)
     level = math.hypot(earth[0], earth[1])
     hold.raw = math.hypot(earth[0] - mean[0], earth[1] - mean[1]) > _RAW * level
     hold.variance = north_variance(iron, attitude, earth)
@@ -76,11 +79,12 @@ def learn_from_block(
 @kernel
 def hold_or_release(hold: HeadingHold, iron: Iron, heading: Heading, surprise_rad: float) -> None:
     """Deal with a bearing that is `surprise_rad` from the expected one, if the iron is why."""
-    if hold.overturned:
-        heading.kalman.covariance[ANGLE, ANGLE] += surprise_rad**2
-    if not hold.was_proven and (hold.moved > 1e-6 or not iron.follows):
-        hold.held_rad = wrap(hold.held_rad + surprise_rad)
-    if iron.proven and (abs(hold.held_rad) < _SMALL_RAD or iron.widest_rad > _WIDE_RAD):
+    if hold.overturned:  # what the new iron's own doubt does not explain, the old one caused
+        heading.kalman.covariance[ANGLE, ANGLE] += max(surprise_rad**2 - 9.0 * hold.variance, 0.0)
+    if not hold.was_proven:
+        hold.held_rad = wrap(hold.held_rad + (hold.turned_rad if iron.follows else surprise_rad))
+    harmless = abs(hold.held_rad) < _SMALL_RAD or (abs(hold.bent_rad) < _SMALL_RAD and not hold.raw)
+    if iron.proven and (harmless or iron.widest_rad > _WIDE_RAD):
         shift_north(heading, hold.held_rad)
         hold.held_rad = 0.0
     heading.north_variance = min(hold.variance + hold.held_rad**2, UNKNOWN_ANGLE_VARIANCE)

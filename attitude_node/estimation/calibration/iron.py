@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Array, Rows, floats
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.base.vertical import wrap
+from attitude_node.estimation.base.vertical import bearing_between
 from attitude_node.estimation.calibration.field_misfit import FieldMisfit, count_fit
 from attitude_node.estimation.calibration.iron_filter import (
     IRON,
@@ -120,11 +120,6 @@ def _turn_between(a: Rows, b: Rows) -> float:
 
 
 @kernel
-def _bearing_between(a: Vector, b: Vector) -> float:
-    return wrap(math.atan2(a[1], a[0]) - math.atan2(b[1], b[0]))
-
-
-@kernel
 def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma: float) -> bool:
     """Return whether a block, in which yaw may have slipped by `yaw_sigma`, is worth a step."""
     iron.span_s = min(iron.span_s + span_s, _LONGEST_STEP_S)
@@ -150,22 +145,24 @@ def take_step(
         learner, attitude, scale(mean, 1.0 / iron.unit), iron.span_s, slip, angle_variance
     )
     change = norm(add(before, iron.earth, -1.0)) / max(norm(before), norm(iron.earth), iron.unit)
-    by_turn = change < _TURN_ALLOWANCE * turn_rad
+    by_turn = max(change, _STEP_SHARE) < _TURN_ALLOWANCE * turn_rad
     if by_turn:
-        iron.follows = abs(_bearing_between(before, iron.earth)) < _FOLLOWS * turn_rad
+        iron.follows = (
+            abs(bearing_between(before, iron.earth)) < _FOLLOWS * turn_rad + 2.0 * iron.yaw_sigma
+        )
     count_fit(iron.misfit, fits, by_turn, iron.proven)
 
     offered = bearing_variance(
         iron.used, learner.kalman.covariance[:IRON, :IRON], attitude, earth_of(learner)
     )
-    overturned = iron.proven and _consider(iron, attitude, offered)
+    overturned = iron.proven and _consider(iron, attitude, before, offered)
     if not iron.proven:
         adopt(iron.used, learner)
         if iron.misfit.standing:
             use_none(iron.used, iron.given_sigmas, iron.unit)
     _mark_step(iron, attitude, mean)
     if not iron.proven:
-        apart = _bearing_between(iron.earth, earth_of(learner))
+        apart = bearing_between(iron.earth, earth_of(learner))
         iron.doubt = min(offered + apart * apart, UNKNOWN_ANGLE_VARIANCE)
         iron.proven = iron.doubt < _PROVEN_VARIANCE and iron.misfit.count == 0
         iron.confirmed_s += iron.span_s
@@ -177,7 +174,7 @@ def take_step(
 
 
 @kernel
-def _consider(iron: Iron, attitude: Rows, offered: float) -> bool:
+def _consider(iron: Iron, attitude: Rows, in_use: Vector, offered: float) -> bool:
     """Adopt the filter's iron if it refines or overturns a proven one; return if it overturns."""
     used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
     for i in range(SOFT):  # what is in use ages as the filter's estimate does
@@ -189,7 +186,8 @@ def _consider(iron: Iron, attitude: Rows, offered: float) -> bool:
         iron.confirmed_s += iron.span_s
     patience_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _CONTESTED_S)
     overturns = contested and sure and iron.contested_s > patience_s
-    better = offered <= bearing_variance(used, used.covariance, attitude, earth)
+    apart = bearing_between(in_use, earth)
+    better = offered <= bearing_variance(used, used.covariance, attitude, earth) + apart * apart
     if overturns or (better and iron.contested_s == 0.0):
         adopt(used, learner)
         iron.contested_s = 0.0
