@@ -36,23 +36,23 @@ class MotionFit(NamedTuple):
 
 
 CONFINED = MotionFit(
-    gyro_noise=0.119 * DEGREE,
-    turn_noise=0.00028,
-    bias_walk=0.000297 * DEGREE,
-    bias_turn_walk=0.0103 * DEGREE,
+    gyro_noise=0.0658 * DEGREE,
+    turn_noise=0.000283,
+    bias_walk=0.000274 * DEGREE,
+    bias_turn_walk=0.0075 * DEGREE,
     bias_doubt=0.878,
-    misfit_start=0.35,
-    misfit_memory_s=8.68,
+    misfit_start=0.331,
+    misfit_memory_s=9.13,
     misfit_cost=0.429,
     error_cost=0.0119,
     base_cost=0.0,
-    velocity_noise=0.000229,
-    velocity_misfit_noise=0.524,
-    velocity_misfit_power=1.26,
-    velocity_shake_noise=0.000431,
-    vertical_factor=1.61,
-    level_noise=3.28,
-    level_shake_noise=16.9,
+    velocity_noise=0.000174,
+    velocity_misfit_noise=0.451,
+    velocity_misfit_power=1.16,
+    velocity_shake_noise=0.000309,
+    vertical_factor=2.64,
+    level_noise=3.51,
+    level_shake_noise=16.8,
 )
 TRAVELLING = MotionFit(
     gyro_noise=0.0131 * DEGREE,
@@ -103,9 +103,9 @@ class HeadwayFit(NamedTuple):
 
 
 CONFINED_HEADWAY = HeadwayFit(
-    share=0.1,
-    least=0.0143,
-    memory_s=18.3,
+    share=0.117,
+    least=0.0107,
+    memory_s=43.4,
 )
 TRAVELLING_HEADWAY = HeadwayFit(
     share=0.342,
@@ -125,11 +125,11 @@ class PositionFit(NamedTuple):
 
 
 POSITION = PositionFit(
-    memory_s=7.95,
-    noise=0.14,
-    misfit_noise=36.3,
-    misfit_power=0.768,
-    hidden_misfit=0.45,
+    memory_s=6.19,
+    noise=0.0853,
+    misfit_noise=21.9,
+    misfit_power=0.7,
+    hidden_misfit=0.411,
 )
 
 
@@ -164,10 +164,10 @@ class SensorFit(NamedTuple):
 
 
 SENSOR = SensorFit(
-    accel_noise=0.000708,
-    accel_motion_noise=0.00176,
-    accel_bias_walk=0.000508,
-    shake_memory_s=1.53,
+    accel_noise=0.000608,
+    accel_motion_noise=0.00226,
+    accel_bias_walk=0.000465,
+    shake_memory_s=1.92,
     resting_level_noise=0.000992,
     rise_factor=0.52,
 )
@@ -190,17 +190,17 @@ class GradeFit(NamedTuple):
 
 
 GRADE = GradeFit(
-    first_accel=0.208,
-    first_gyro=0.372,
+    first_accel=0.19,
+    first_gyro=0.491,
     remembered=0.003,
     trusted=0.011,
-    best=0.009,
+    best=0.0166,
     worst_accel=1.0,
     worst_gyro=1.23,
-    stubbornness=0.15,
-    kinship=0.352,
-    caution=1.39,
-    knee=0.477,
+    stubbornness=0.214,
+    kinship=0.314,
+    caution=1.25,
+    knee=0.931,
 )
 
 
