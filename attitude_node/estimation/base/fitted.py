@@ -238,11 +238,11 @@ class HeadingFit(NamedTuple):
 
 
 HEADING = HeadingFit(
-    gyro_noise=0.04 * DEGREE,
-    turn_noise=0.0015,
-    bias_walk=0.008 * DEGREE,
-    bias_turn_walk=0.0025 * DEGREE,
-    bias_news_s=80.0,
+    gyro_noise=0.0399 * DEGREE,
+    turn_noise=0.00133,
+    bias_walk=0.00647 * DEGREE,
+    bias_turn_walk=0.00246 * DEGREE,
+    bias_news_s=132.0,
 )
 
 
@@ -264,18 +264,18 @@ class CompassFit(NamedTuple):
 
 
 COMPASS = CompassFit(
-    field_noise=5e-5,
-    deviation_noise=0.015,
-    turning_noise=1e-4,
-    anomaly_sigma=0.13,
-    anomaly_s=0.3,
-    resting_anomaly_s=3.0,
-    jump_share=0.12,
-    gate=14.0,
-    unrest_gate=8.0,
-    scatter_memory_s=8.0,
-    usable=0.05,
-    need=10.0,
+    field_noise=3.88e-05,
+    deviation_noise=0.0129,
+    turning_noise=0.000149,
+    anomaly_sigma=0.118,
+    anomaly_s=0.362,
+    resting_anomaly_s=4.08,
+    jump_share=0.133,
+    gate=10.9,
+    unrest_gate=11.6,
+    scatter_memory_s=6.3,
+    usable=0.042,
+    need=6.53,
 )
 
 
@@ -292,11 +292,11 @@ class FieldFit(NamedTuple):
 
 
 FIELD = FieldFit(
-    disturbed=0.15,
+    disturbed=0.165,
     trusted=0.015,
     trusted_tilt=0.1,
-    dip_doubt=4.0,
-    deviation_memory_s=4.0,
+    dip_doubt=4.44,
+    deviation_memory_s=3.24,
     unrest_memory_s=30.0,
     reference_memory_s=40.0,
 )
@@ -321,17 +321,17 @@ class IronFit(NamedTuple):
 
 
 IRON = IronFit(
-    noise=0.012,
-    lag_s=0.008,
-    turn_noise=0.02,
-    yaw_doubt=2.0,
-    field_walk=0.015,
-    hard_walk=0.0005,
-    surprise=3.0,
-    hard_share=0.2,
-    unrest_share=0.5,
-    unrest_memory=8.0,
-    hard_significance=4.0,
+    noise=0.022,
+    lag_s=0.0103,
+    turn_noise=0.0243,
+    yaw_doubt=1.15,
+    field_walk=0.0061,
+    hard_walk=0.000702,
+    surprise=6.47,
+    hard_share=0.24,
+    unrest_share=0.627,
+    unrest_memory=7.1,
+    hard_significance=8.58,
     soft_significance=4.0,
     generosity=2.0,
 )

@@ -1,6 +1,6 @@
 """How good the sensor is, inferred from what the filters have learned of it.
 
-The prior variance of each error is what is remembered of it, plus a grade times that of a low-cost
+The prior variance of each error is what a calibration leaves of it, plus a grade times that of a low-cost
 part as it is sold. Each sensor's grade moves to where the data is likeliest (MacKay's fixed point).
 The filters then swap the old prior for the new one, exactly: for constant states that is one
 Kalman update, whose variance is negative where the prior widens. So a calibrated sensor does not
@@ -33,6 +33,7 @@ AS_SOLD = np.array(
     [_OFFSET] * 3 + [_SCALE] * 3 + [_CROSS] * 3 + [_SCALE, _CROSS, _CROSS, _CROSS] * 2 + [_SCALE]
 )
 
+_CALIBRATED_GYRO = 0.0025  # what a factory leaves of its scale, and of its axes' alignment
 _STALE_GRADE = 0.5**2  # a calibration that is off by half a low-cost part's errors is not its own
 _LUCK = 1.5  # errors: one low-cost accelerometer in ten reads the size of gravity right
 _LEAST_STEP = 1.3  # a smaller change of a grade is not worth its update
@@ -44,7 +45,8 @@ class Grades:
     """The accelerometer's grade and the gyro's: 1 as sold, and near 0 calibrated."""
 
     learning: bool
-    remembered: Array  # the variance of each error, as it was given
+    given: tuple[bool, bool]  # whether the sensor came with sigmas
+    floor: Array  # the variance of each error at grade 0
     expected: tuple[float, float]  # each grade before any evidence
     fit: fitted.GradeFit = field(default_factory=lambda: fitted.GRADE)
     as_sold: Array = field(default_factory=lambda: AS_SOLD**2)
@@ -55,16 +57,13 @@ class Grades:
         """Return the grades of a sensor whose errors have these sigmas, NaN where unknown."""
         fit, unknown = fitted.GRADE, np.isnan(sigmas)
         if not learning:
-            return cls(False, np.zeros(ERRORS), (fit.trusted, fit.trusted))
-        expected, variances = [], np.where(unknown, 0.0, sigmas) ** 2
-        for part, first in (
-            (slice(GYRO_MATRIX), fit.first_accel),
-            (slice(GYRO_MATRIX, ERRORS), fit.first_gyro),
-        ):
-            expected.append(first if unknown[part].all() else fit.remembered)
-            if not unknown[part].all():
-                variances[part] += unknown[part] * first * AS_SOLD[part] ** 2
-        return cls(True, variances, (expected[0], expected[1]))
+            return cls(False, (False, False), np.zeros(ERRORS), (fit.trusted, fit.trusted))
+        given = (not unknown[:GYRO_MATRIX].all(), not unknown[GYRO_MATRIX:].all())
+        first = np.repeat([fit.first_accel, fit.first_gyro], GYRO_MATRIX) * AS_SOLD**2
+        least = np.repeat([0.0, _CALIBRATED_GYRO**2], GYRO_MATRIX)
+        floor = np.where(unknown, np.where(np.repeat(given, GYRO_MATRIX), first, least), sigmas**2)
+        accel = fit.remembered if given[0] else fit.first_accel
+        return cls(True, given, floor, (accel, fit.remembered if given[1] else fit.first_gyro))
 
 
 @kernel
@@ -82,7 +81,7 @@ def reset_grades(grades: Grades, bank: Bank) -> None:
 
 @kernel
 def _prior(grades: Grades, both: tuple[float, float], i: int) -> float:
-    return float(grades.remembered[i] + both[0 if i < GYRO_MATRIX else 1] * grades.as_sold[i])
+    return float(grades.floor[i] + both[0 if i < GYRO_MATRIX else 1] * grades.as_sold[i])
 
 
 @kernel
@@ -94,21 +93,18 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
     )
     wanted = (_next_grade(grades, 0, accel, gyro), _next_grade(grades, 1, gyro, accel))
     feared = (_feared_grade(grades, 0, accel), _feared_grade(grades, 1, gyro))
-    remembered, as_sold = floats(grades.remembered), floats(grades.as_sold)
+    floor, as_sold = floats(grades.floor), floats(grades.as_sold)
     for i in range(ERRORS):
         now, worse = (wanted[0], feared[0]) if i < GYRO_MATRIX else (wanted[1], feared[1])
         lacking = max(worse - now, 0.0) * as_sold[i]
-        bank.error_hedge[i] = lacking / (remembered[i] + now * as_sold[i]) ** 2
+        bank.error_hedge[i] = lacking / (floor[i] + now * as_sold[i]) ** 2
     if wanted == grades.now:
         return False
     for guess in bank.hypotheses:
         if guess.in_use:
             _swap_prior(grades, wanted, guess)
     for which in range(2):
-        if (
-            grades.expected[which] == grades.fit.remembered
-            and wanted[which] > _STALE_GRADE >= grades.now[which]
-        ):
+        if grades.given[which] and wanted[which] > _STALE_GRADE >= grades.now[which]:
             note(events, STALE_CALIBRATION, float(which))
     grades.now = wanted
     for i in range(ERRORS):

@@ -56,7 +56,9 @@ def learned_sigmas(grades: Grades, bank: Bank) -> Values:
     variances = hedged_variances(bank) + np.maximum(bank.error_squares - bank.errors**2, 0.0)
     # Each start allows for some ageing. A run that saw none must not add that up.
     aged = np.repeat(np.subtract(grades.now, grades.expected), GYRO_MATRIX) * grades.as_sold
-    most = np.where(grades.remembered > 0.0, grades.remembered + np.maximum(aged, 0.0), np.inf)
+    most = np.where(
+        np.repeat(grades.given, GYRO_MATRIX), grades.floor + np.maximum(aged, 0.0), np.inf
+    )
     sigmas = by_parameter(np.sqrt(np.clip(variances, 0.0, most)))
     return {SIGMA_OF[name]: values for name, values in sigmas.items()}
 

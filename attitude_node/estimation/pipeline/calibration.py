@@ -11,7 +11,7 @@ from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import SIGMA_OF, SPECS, Parameters
 
-_NEXT_BIAS_SIGMA_DEG_S = 1.5  # a bias moves this far with temperature and between starts
+_NEXT_BIAS_SIGMA_DEG_S = 1.0  # a bias moves this far with temperature and between starts
 _LEARNED_SHARE = 0.5  # an error counts as learned once the motion has halved its variance
 
 
@@ -39,7 +39,7 @@ def _knows_bias(state: State) -> bool:
     if not (state.run.fused and state.run.blocks):
         return False
     variance = sum(bias_variance(state.bank, axis) for axis in IDENTITY_ROWS)
-    return variance < math.radians(0.5 * _NEXT_BIAS_SIGMA_DEG_S) ** 2
+    return variance < math.radians(_NEXT_BIAS_SIGMA_DEG_S) ** 2
 
 
 def shown(state: State) -> Values:
