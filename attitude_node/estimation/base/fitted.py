@@ -36,12 +36,12 @@ class MotionFit(NamedTuple):
 
 
 CONFINED = MotionFit(
-    gyro_noise=0.0658 * DEGREE,
+    gyro_noise=0.0498 * DEGREE,
     turn_noise=0.000283,
     bias_walk=0.000274 * DEGREE,
     bias_turn_walk=0.0075 * DEGREE,
     bias_doubt=0.878,
-    misfit_start=0.331,
+    misfit_start=0.38,
     misfit_memory_s=9.13,
     misfit_cost=0.429,
     error_cost=0.0119,
@@ -81,8 +81,8 @@ WHEELED = MotionFit(
     bias_doubt=1.0,
     misfit_start=0.0695,
     misfit_memory_s=3.54,
-    misfit_cost=155.0,
-    error_cost=0.669,
+    misfit_cost=130.0,
+    error_cost=0.25,
     base_cost=-14.4,
     velocity_noise=0.000634,
     velocity_misfit_noise=0.123,
@@ -103,7 +103,7 @@ class HeadwayFit(NamedTuple):
 
 
 CONFINED_HEADWAY = HeadwayFit(
-    share=0.117,
+    share=0.17,
     least=0.0107,
     memory_s=43.4,
 )
@@ -194,7 +194,7 @@ GRADE = GradeFit(
     first_gyro=0.491,
     remembered=0.003,
     trusted=0.011,
-    best=0.0166,
+    best=0.005,
     worst_accel=1.0,
     worst_gyro=1.23,
     stubbornness=0.214,
@@ -321,17 +321,17 @@ class IronFit(NamedTuple):
 
 
 IRON = IronFit(
-    noise=0.022,
+    noise=0.014,
     lag_s=0.0103,
     turn_noise=0.0243,
     yaw_doubt=1.15,
-    field_walk=0.0061,
+    field_walk=0.01,
     hard_walk=0.000702,
-    surprise=6.47,
+    surprise=4.0,
     hard_share=0.24,
     unrest_share=0.627,
     unrest_memory=7.1,
-    hard_significance=8.58,
-    soft_significance=4.0,
+    hard_significance=10.0,
+    soft_significance=2.5,
     generosity=2.0,
 )

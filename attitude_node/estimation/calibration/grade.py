@@ -33,7 +33,7 @@ AS_SOLD = np.array(
     [_OFFSET] * 3 + [_SCALE] * 3 + [_CROSS] * 3 + [_SCALE, _CROSS, _CROSS, _CROSS] * 2 + [_SCALE]
 )
 
-_CALIBRATED_GYRO = 0.0025  # what a factory leaves of its scale, and of its axes' alignment
+_CALIBRATED_GYRO = 0.0017  # what a factory leaves of its scale, and of its axes' alignment
 _STALE_GRADE = 0.5**2  # a calibration that is off by half a low-cost part's errors is not its own
 _LUCK = 1.5  # errors: one low-cost accelerometer in ten reads the size of gravity right
 _LEAST_STEP = 1.3  # a smaller change of a grade is not worth its update

@@ -41,6 +41,7 @@ _PROVEN_VARIANCE = (8.0 * DEGREE) ** 2  # of the bearing: as good as an ordinary
 _VOUCHED_VARIANCE = (25.0 * DEGREE) ** 2  # given sigmas lack their correlations, and so look worse
 _CONTESTED_S = 15.0  # longer than most disturbances last
 _CONTEST = 40.0  # the chi-square of eight numbers that chance does not reach
+_ASTRAY_SIGMAS = 2.0  # of the bearing, which matters most; it also has to last
 _OUTGROWN = 3.0  # times the first reading: the iron cancelled that one, which is then no yardstick
 _LONGEST_STEP_S = 2.0  # a body that takes longer stands still, and meets no other field
 
@@ -179,16 +180,16 @@ def _consider(iron: Iron, attitude: Rows, in_use: Vector, offered: float) -> boo
     used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
     for i in range(SOFT):  # what is in use ages as the filter's estimate does
         used.covariance[i, i] += learner.fit.hard_walk**2 * dot(earth, earth)
-    contested = disagreement(used, learner) > _CONTEST
+    present = bearing_variance(used, used.covariance, attitude, earth)
+    astray = bearing_between(in_use, earth) ** 2 > _ASTRAY_SIGMAS**2 * (present + offered)
+    contested = astray or disagreement(used, learner) > _CONTEST
     iron.contested_s = max(iron.contested_s + (iron.span_s if contested else -iron.span_s), 0.0)
     sure = offered < _PROVEN_VARIANCE
     if sure and not contested:
         iron.confirmed_s += iron.span_s
     patience_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _CONTESTED_S)
     overturns = contested and sure and iron.contested_s > patience_s
-    apart = bearing_between(in_use, earth)
-    better = offered <= bearing_variance(used, used.covariance, attitude, earth) + apart * apart
-    if overturns or (better and iron.contested_s == 0.0):
+    if overturns or (offered <= present and iron.contested_s == 0.0):
         adopt(used, learner)
         iron.contested_s = 0.0
     return overturns

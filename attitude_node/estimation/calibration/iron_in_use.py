@@ -26,6 +26,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector
 
 _UNSEEN_HARD = 9.0  # times the variance of the hard iron that has shown: the prior of the rest
+_LEFT_OUT = 0.5  # the chance that a size near its noise is real
 
 
 @dataclass(slots=True)
@@ -101,6 +102,11 @@ def adopt(used: IronInUse, learner: IronFilter) -> None:
     copy(used.right[:, :IRON], covariance)
     _apply_prior(used, covariance, _UNSEEN_HARD * (hard_size + hard_noise), 1.0)
     copy(used.covariance, used.solved[:, :IRON])
+    for i in range(IRON):  # what was left out may be real, as far as the turns have shown it
+        shown = used.covariance[i, i] > 0.5 * covariance[i, i]  # else the prior has set it
+        used.row[i] = (learner.values[i] - used.values[i]) * shown
+    for i in range(IRON):
+        accumulate(used.covariance[i], used.row, _LEFT_OUT * used.row[i])
     used.adopted = True
 
 

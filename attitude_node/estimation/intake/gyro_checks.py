@@ -19,6 +19,7 @@ _BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
 _TILTED_COSINE = math.cos(20.0 * DEGREE)  # a push that turns the force this far raises it by 6 %,
 _SAME_SIZE = 0.035  # and a sensor's offset by no more than this
 _WRONG_SCALE = 1.7  # a wrong range is a factor of two at the least
+_GENTLE_RATE = 0.5  # rad/s: in a faster swing, the push at the end of an arm can double the tilt
 _CLEAR_FIT = 0.8  # the share of gravity's turning that the rescaled gyro has to explain
 _IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while gravity holds still,
 _IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
@@ -109,7 +110,9 @@ def _has_tilted(before: Vector, now: Vector) -> bool:
 @kernel
 def _is_misscaled(checks: GyroChecks, agreement: float) -> bool:
     clear = agreement > 0.0 and agreement**2 > _CLEAR_FIT * checks.turning * checks.claim
-    return clear and not 1.0 / _WRONG_SCALE < checks.claim / agreement < _WRONG_SCALE
+    gentle = checks.turning < _GENTLE_RATE**2 * checks.span_s
+    wrong = _WRONG_SCALE if gentle else 2.0 * _WRONG_SCALE
+    return clear and not 1.0 / wrong < checks.claim / agreement < wrong
 
 
 @kernel

@@ -1,7 +1,7 @@
 """The estimator's pass over a recording."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from attitude_node import Estimator, Finding
 from attitude_node.calibration_file.contents import Contents
 from attitude_node.estimation import NO_STAMP
 from attitude_node.offline.calibrating.field import FieldReadings
+from attitude_node.offline.calibrating.sphere import evened
 from attitude_node.offline.reading.opening import estimator_for
 from attitude_node.offline.reading.source import Source, input_finding
 from attitude_node.offline.replaying.replay import Progress, refuse_if_unused
@@ -58,6 +59,10 @@ def fit(source: Source, progress: Progress) -> Fit:
     findings += _choices(findings, frame_id, list(+accepted))
     learned = memory.learned[frame_id]
     contents = memory.contents(frame_id)
+    if "mag_hard_iron" in learned.values:
+        contents = replace(
+            contents, values=contents.values | evened(fields[frame_id], contents.values)
+        )
     return Fit(estimator, contents, learned.values, learned.shown, fields[frame_id], findings)
 
 

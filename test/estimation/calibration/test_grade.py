@@ -22,6 +22,7 @@ def test_the_posterior_is_that_of_a_filter_that_began_with_the_new_prior(wanted)
     def posterior(grades):
         prior = sigmas**2
         prior[part] *= np.repeat(grades, ERRORS // 2)
+        prior[part] += state.grades.floor
         covariance = np.linalg.inv(np.diag(1 / prior) + rows.T @ rows)
         return (covariance @ rows.T @ seen)[part], covariance
 

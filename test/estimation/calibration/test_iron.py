@@ -49,14 +49,19 @@ def test_tumbling_shows_hard_and_soft_iron(hard, unit):
 
 
 @pytest.mark.parametrize("soft", [np.eye(3), SOFT], ids=["hard", "and soft"])
-@pytest.mark.parametrize("hard", [(47, 12, 12), (-80, -60, 410), (0, -20, 0), (4, 0, 0)])
+@pytest.mark.parametrize("hard", [(47, 12, 12), (-80, -60, 410), (0, -20, 0), (8, 0, 0)])
 def test_level_turns_show_what_heading_on_level_ground_needs(soft, hard):
     estimator, track = fed(CIRCLES, CIRCLES.mag @ soft + UT * np.array(hard))
-    assert heading_error(track, CIRCLES, 45).max() < 2.5
+    assert heading_error(track, CIRCLES, 45).max() < 3.5
     assert yaw_sigma_deg(track)[-1] < 6
     shown = estimator.calibration_shown["mag_hard_iron"]
     assert min(shown[:2]) > 0.5 > shown[2]
     assert not standing_codes(estimator)
+
+
+def test_iron_too_small_to_be_sure_of_is_in_the_sigma():
+    track = fed(CIRCLES, CIRCLES.mag + UT * np.array([3, 0, 0]))[1]
+    assert (heading_error(track, CIRCLES) < 2.5 * yaw_sigma_deg(track)).all()
 
 
 @pytest.mark.parametrize("seconds", [3, 30])

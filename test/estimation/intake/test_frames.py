@@ -27,7 +27,9 @@ def test_tilt_is_right_from_the_first_output(rpy):
 
 @pytest.mark.parametrize("accel", [(-0.11, 0, 9.81), (0, 0.11, 9.81), (3, -4, 8.4)])
 def test_yaw_starts_at_zero(accel):
-    assert hold(Estimator(), accel).rpy[2] == pytest.approx(0, abs=1e-6)
+    # Off an axis, the scale error that explains the size of gravity also moves the tilt a little.
+    assert hold(Estimator(self_calibration=False), accel).rpy[2] == pytest.approx(0, abs=1e-6)
+    assert hold(Estimator(), accel).rpy[2] == pytest.approx(0, abs=1e-4)
 
 
 def test_the_quaternion_is_the_sensors_and_the_angles_are_the_bodys():
