@@ -238,11 +238,11 @@ class HeadingFit(NamedTuple):
 
 
 HEADING = HeadingFit(
-    gyro_noise=0.0399 * DEGREE,
-    turn_noise=0.00133,
-    bias_walk=0.00647 * DEGREE,
-    bias_turn_walk=0.00246 * DEGREE,
-    bias_news_s=132.0,
+    gyro_noise=0.0504 * DEGREE,
+    turn_noise=0.00127,
+    bias_walk=0.00844 * DEGREE,
+    bias_turn_walk=0.00235 * DEGREE,
+    bias_news_s=139.0,
 )
 
 
@@ -264,18 +264,18 @@ class CompassFit(NamedTuple):
 
 
 COMPASS = CompassFit(
-    field_noise=3.88e-05,
-    deviation_noise=0.0129,
-    turning_noise=0.000149,
-    anomaly_sigma=0.118,
-    anomaly_s=0.362,
-    resting_anomaly_s=4.08,
-    jump_share=0.133,
-    gate=10.9,
-    unrest_gate=11.6,
-    scatter_memory_s=6.3,
-    usable=0.042,
-    need=6.53,
+    field_noise=3.85e-05,
+    deviation_noise=0.0124,
+    turning_noise=0.000147,
+    anomaly_sigma=0.0913,
+    anomaly_s=0.275,
+    resting_anomaly_s=5.98,
+    jump_share=0.13,
+    gate=11.8,
+    unrest_gate=8.9,
+    scatter_memory_s=5.93,
+    usable=0.05,
+    need=5.3,
 )
 
 
@@ -292,13 +292,13 @@ class FieldFit(NamedTuple):
 
 
 FIELD = FieldFit(
-    disturbed=0.165,
-    trusted=0.015,
-    trusted_tilt=0.1,
-    dip_doubt=4.44,
-    deviation_memory_s=3.24,
-    unrest_memory_s=30.0,
-    reference_memory_s=40.0,
+    disturbed=0.126,
+    trusted=0.0141,
+    trusted_tilt=0.126,
+    dip_doubt=3.8,
+    deviation_memory_s=2.55,
+    unrest_memory_s=27.7,
+    reference_memory_s=40.5,
 )
 
 
