@@ -1,10 +1,10 @@
 """How good the sensor is, inferred from what the filters have learned of it.
 
-The prior variance of each error is what a calibration leaves of it, plus a grade times that of a low-cost
-part as it is sold. Each sensor's grade moves to where the data is likeliest (MacKay's fixed point).
-The filters then swap the old prior for the new one, exactly: for constant states that is one
-Kalman update, whose variance is negative where the prior widens. So a calibrated sensor does not
-pay for a wide prior, and no second bank is needed for a poor one.
+The prior variance of each error is what a calibration leaves of it, plus a grade times that of a
+low-cost part as it is sold. Each sensor's grade moves to where the data is likeliest (MacKay's
+fixed point). The filters then swap the old prior for the new one, exactly: for constant states that
+is one Kalman update, whose variance is negative where the prior widens. So a calibrated sensor does
+not pay for a wide prior, and no second bank is needed for a poor one.
 """
 
 from dataclasses import dataclass, field

@@ -3,6 +3,7 @@
 from attitude_node.estimation.base.matrix import (
     Array,
     Rows,
+    accumulate,
     copy,
     floats,
     product,
@@ -107,6 +108,7 @@ def spread(guess: Hypothesis, scene: Scene) -> None:
     end, prior = guess.own_at, scene.bank.error_prior
     share = min(sensor.accel_bias_walk**2 * h / prior[0], 1.0)
     relax(covariance[SENSOR:end, SENSOR:end], prior[: end - SENSOR], share)
+    accumulate(guess.errors, guess.errors, -0.5 * share)  # or a faint misfit would make them creep
     guess.prior_swap.rows = 0
     if block.turn_doubt != ZERO:
         widen_along(guess.kalman, TILT, 2, rotate(guess.q_own_world, block.turn_doubt))

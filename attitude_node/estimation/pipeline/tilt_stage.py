@@ -29,6 +29,7 @@ from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize
 from attitude_node.kinematics.vector import add, norm
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
+_WRONG_GRAVITY_S = 1.0  # longer than a jump: a broken sensor must not go into the calibration
 _TURNING = 0.1  # rad/s: a steady bank in a faster turn is no sign of a wrong tilt
 
 
@@ -38,7 +39,7 @@ def correct_tilt(state: State) -> None:
     scene, bank = state.scene, state.bank
     scene.has_gravity = state.gravity.sensed == PRESENT
     scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
-    fill_effects(scene, state.gravity.wrong_s < 1.0)
+    fill_effects(scene, state.gravity.wrong_s < _WRONG_GRAVITY_S)
     propagate_models(state.models, scene)
     if not scene.has_force:
         for guess in bank.hypotheses:
