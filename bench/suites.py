@@ -57,6 +57,7 @@ def suites(folder: Path) -> list[Suite]:
     blind, flown, beside = _blind(sound), flights(), folder.parent / "robots"
     cheap = [replace(t, name=f"{t.name} {n}") for n in (1, 2) for t in low_cost(blind, n)]
     robots = _blind(load_trials(beside))
+    by_device = [trial for trial in load_trials(beside) if trial.mag is not None]
     raw = [trial for trial in load_trials(beside, "mag_raw") if trial.source == "rawmag"]
 
     best = best_peer(peer_scores(folder, "incl_rmse", "_6D"))
@@ -104,6 +105,7 @@ def suites(folder: Path) -> list[Suite]:
             parameters=wheeled,
         ),
         Suite("magnetometer", with_mag, {"total_rmse": total}, 0.5, heading, strict=True),
+        Suite("magnetometer of robots", by_device, {"total_rmse": total}, 0.2, heading),
         Suite("magnetometer, raw", raw, {"late_total_rmse": total}, 0.1, heading),
         Suite(
             "magnetometer, simulated",
