@@ -11,6 +11,7 @@ from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.calibration.heading_hold import (
+    MATERIAL,
     HeadingHold,
     hold_or_release,
     learn_from_block,
@@ -57,7 +58,6 @@ MAG_DISTURBED = declare(
     "keep iron and currents away, and turn the body so that its own iron is learned",
 )
 
-_MATERIAL = 0.05  # of the field: a new calibration that moves it further begins the judging afresh
 _ALWAYS_AGREES_RAD = 8.0 * DEGREE  # an ordinary room bends the field this far
 _LOST_S = 20.0  # if a clean field disagrees for longer, the heading is what is wrong
 _DISTURBED_SAY = 0.25  # a disturbed field has to disagree four times as long
@@ -104,7 +104,7 @@ class Compass(Source):
         if self.learning:  # afresh, since the attitude may have been far off
             begin_with(self.iron, attitude, mean)
             heading.north_variance = north_variance(self.iron, attitude, mean)
-        self.hold.held_rad = 0.0
+        self.hold.held_rad = self.hold.left_rad = self.hold.turn_rad = 0.0
         _align(self, heading, mean)
 
     @kernel
@@ -190,7 +190,7 @@ def _calibrate(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
     """Learn the iron from the block, and return its mean field without it."""
     hold, local = compass.hold, compass.local
     earth = learn_from_block(hold, compass.iron, scene, heading, span_s)
-    if hold.moved > _MATERIAL:
+    if hold.moved > MATERIAL:
         local.believed_s = local.deviation = local.unrest = 0.0
     surprise = wrap(_bearing(compass, heading, earth) - heading.anomaly_rad)
     hold_or_release(hold, compass.iron, heading, surprise)

@@ -11,6 +11,7 @@ from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import bearing_between, wrap
 from attitude_node.estimation.calibration.field_misfit import report_misfit
 from attitude_node.estimation.calibration.iron import (
+    TURN_ALLOWANCE,
     Iron,
     earth_field,
     is_step,
@@ -34,6 +35,8 @@ MAG_UNCALIBRATED = declare(
     "turn a full circle so that the iron is learned, and keep it with calibration_file",
 )
 
+MATERIAL = 0.05  # of the field: a new calibration that moves it further makes a fresh start
+
 _WIDE_RAD = 100.0 * DEGREE  # more than one corner, whose arc a local anomaly could bend as well
 _RAW = 0.5  # of the field's level part: no calibrated magnetometer is so far off
 _SMALL_RAD = 8.0 * DEGREE  # a shift within an ordinary room's anomalies needs no wide turn
@@ -44,6 +47,8 @@ class HeadingHold:
     """What is held, and what the last block did to the iron."""
 
     held_rad: float = 0.0  # the bearing less the heading
+    left_rad: float = 0.0  # the surprise that was last left to the heading filter,
+    turn_rad: float = 0.0  # and how far the body has turned since
     was_proven: bool = False
     overturned: bool = False
     moved: float = 0.0  # the share of the field by which a new calibration has moved it
@@ -62,6 +67,7 @@ def learn_from_block(
     attitude, mean = field_means(block)
     before = earth = earth_field(iron, attitude, mean)
     hold.was_proven, hold.overturned, hold.moved = iron.proven, False, 0.0
+    hold.turn_rad += norm(add(block.rate, heading.bias, -1.0)) * span_s
     slip = 0.0 if scene.resting else bias_variance(bank, attitude[2]) ** 0.5 * span_s
     if is_step(iron, attitude, earth, span_s, slip + block.loose_turn_rad + norm(block.turn_doubt)):
         variance = iron.learner.fit.lag_s**2 * rate_square(block, heading.bias)
@@ -82,12 +88,25 @@ def hold_or_release(hold: HeadingHold, iron: Iron, heading: Heading, surprise_ra
     if hold.overturned:  # what the new iron's own doubt does not explain, the old one caused
         heading.kalman.covariance[ANGLE, ANGLE] += max(surprise_rad**2 - 9.0 * hold.variance, 0.0)
     if not hold.was_proven:
-        hold.held_rad = wrap(hold.held_rad + (hold.turned_rad if iron.follows else surprise_rad))
+        _hold(hold, iron, surprise_rad)
     harmless = abs(hold.held_rad) < _SMALL_RAD or (abs(hold.bent_rad) < _SMALL_RAD and not hold.raw)
     if iron.proven and (harmless or iron.widest_rad > _WIDE_RAD):
         shift_north(heading, hold.held_rad)
         hold.held_rad = 0.0
     heading.north_variance = min(hold.variance + hold.held_rad**2, UNKNOWN_ANGLE_VARIANCE)
+
+
+@kernel
+def _hold(hold: HeadingHold, iron: Iron, surprise_rad: float) -> None:
+    """Hold back the part of a surprise that iron has made. A jump with no turn is not iron's."""
+    by_iron, slip = hold.turned_rad, wrap(surprise_rad - hold.turned_rad - hold.left_rad)
+    if hold.moved > MATERIAL:
+        by_iron = surprise_rad
+    elif not iron.follows and abs(slip) < TURN_ALLOWANCE * hold.turn_rad:
+        by_iron += slip
+    hold.held_rad = wrap(hold.held_rad + by_iron)
+    if iron.span_s == 0.0 or not iron.follows:
+        hold.left_rad, hold.turn_rad = wrap(surprise_rad - by_iron), 0.0
 
 
 @kernel
