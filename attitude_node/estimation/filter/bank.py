@@ -35,6 +35,7 @@ MOST_KEPT_COST = 100.0  # leaves a restarted hypothesis no weight, and is soon w
 
 _ASTRAY_COSINE = math.cos(45.0 * DEGREE)  # further from the blend, its errors are not linear
 _MOST_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst, so the filter has diverged
+_MOST_KEPT_MISFIT = 100.0  # (m/s)^2: a body that had settled would work that off in a minute
 _BANKED_RATE = 0.15  # rad/s: above any bias, and about the slowest turn whose bank adds to gravity
 _TURN_MEMORY_S = 5.0  # longer than a hand keeps turning one way
 _MOST_MISFIT = 1e5  # (m/s)^2: the speed of sound, likewise
@@ -197,6 +198,9 @@ def rescue(bank: Bank) -> None:
             bias = norm(add(guess.bias, bank.known_bias, -1.0))
             sane = bias < _MOST_BIAS and guess.misfit < _MOST_MISFIT
             if not (near and sane):
-                cost, start = guess.cost, bank.bias if sane else bank.rested_bias
+                cost, misfit = guess.cost, guess.misfit
+                start = bank.bias if sane else bank.rested_bias
                 begin(guess, start, bank.error_prior, UNKNOWN_TILT_RAD)
                 guess.cost = min(cost, MOST_KEPT_COST)
+                # A fresh start fits anything, so it would take over from the one that was right.
+                guess.misfit = misfit if misfit < _MOST_KEPT_MISFIT else _MOST_KEPT_MISFIT

@@ -89,6 +89,13 @@ def test_a_multirotor_circling_from_a_flying_start_finds_its_bank(follows_path):
     assert rms(tilt_error(run(flight), flight, 30)) < 4  # the bank is 14 deg
 
 
+def test_a_model_that_is_restarted_does_not_take_over_from_the_right_one():
+    flight = multirotor(
+        times(240, 50), lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0), lambda t: 0 * t
+    ).with_errors(accel_noise_density=0.02)
+    assert tilt_error(run(flight), flight, 30).max() < 6
+
+
 def test_the_covariance_is_honest_and_yaw_grows_ever_less_certain():
     hand = waving(90).with_errors(accel_bias=(0.03, -0.04, 0.05))
     track = run(hand)
