@@ -126,7 +126,8 @@ class Compass(Source):
             return
         self.rejections += 1
         self.rejected_s += span_s
-        if self.rejected_s > _SILENCE_S and not self.iron.misfit.standing:
+        explained = self.iron.misfit.standing or (self.hold.raw and not self.iron.proven)
+        if self.rejected_s > _SILENCE_S and not explained:
             note(scene.events, MAG_DISTURBED, self.rejected_s)
 
     def calibration(self, given: Parameters) -> dict[str, Any]:

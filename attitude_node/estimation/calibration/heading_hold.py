@@ -11,7 +11,7 @@ from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import bearing_between, wrap
 from attitude_node.estimation.calibration.field_misfit import report_misfit
 from attitude_node.estimation.calibration.iron import (
-    TURN_ALLOWANCE,
+    STEP_RAD,
     Iron,
     earth_field,
     is_step,
@@ -67,7 +67,8 @@ def learn_from_block(
     attitude, mean = field_means(block)
     before = earth = earth_field(iron, attitude, mean)
     hold.was_proven, hold.overturned, hold.moved = iron.proven, False, 0.0
-    hold.turn_rad += norm(add(block.rate, heading.bias, -1.0)) * span_s
+    turn_rad = norm(add(block.rate, heading.bias, -1.0)) * span_s
+    hold.turn_rad = min(hold.turn_rad, STEP_RAD) + turn_rad  # a sway does not add up
     slip = 0.0 if scene.resting else bias_variance(bank, attitude[2]) ** 0.5 * span_s
     if is_step(iron, attitude, earth, span_s, slip + block.loose_turn_rad + norm(block.turn_doubt)):
         variance = iron.learner.fit.lag_s**2 * rate_square(block, heading.bias)
@@ -100,9 +101,11 @@ def hold_or_release(hold: HeadingHold, iron: Iron, heading: Heading, surprise_ra
 def _hold(hold: HeadingHold, iron: Iron, surprise_rad: float) -> None:
     """Hold back the part of a surprise that iron has made. A jump with no turn is not iron's."""
     by_iron, slip = hold.turned_rad, wrap(surprise_rad - hold.turned_rad - hold.left_rad)
-    if hold.moved > MATERIAL:
+    if abs(wrap(surprise_rad + hold.held_rad)) < 0.5 * abs(surprise_rad):
+        by_iron = -hold.held_rad  # the field agrees again without it, so that was a disturbance
+    elif hold.moved > MATERIAL:
         by_iron = surprise_rad
-    elif not iron.follows and abs(slip) < TURN_ALLOWANCE * hold.turn_rad:
+    elif not iron.follows and abs(slip) < 2.0 * hold.turn_rad:
         by_iron += slip
     hold.held_rad = wrap(hold.held_rad + by_iron)
     if iron.span_s == 0.0 or not iron.follows:

@@ -33,10 +33,10 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
-_STEP_RAD = 8.0 * DEGREE  # a turn that moves the field well beyond its noise
+STEP_RAD = 8.0 * DEGREE  # a turn that moves the field well beyond its noise
 _STEP_SHARE = 0.1  # the same for a change of the field alone
 _FOLLOWS = 0.3  # of a step: a bearing that slips less has turned with the gyro
-TURN_ALLOWANCE = 3.0  # no iron, and no wrong axes, move the field by more than twice the turn
+_TURN_ALLOWANCE = 3.0  # no iron, and no wrong axes, move the field by more than twice the turn
 _PROVEN_VARIANCE = (8.0 * DEGREE) ** 2  # of the bearing: as good as an ordinary room allows
 _VOUCHED_VARIANCE = (25.0 * DEGREE) ** 2  # given sigmas lack their correlations, and so look worse
 _CONTESTED_S = 15.0  # longer than most disturbances last
@@ -126,7 +126,7 @@ def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma:
     iron.span_s = min(iron.span_s + span_s, _LONGEST_STEP_S)
     iron.yaw_sigma += yaw_sigma
     changed = norm(add(earth, iron.earth, -1.0)) > _STEP_SHARE * norm(earth)
-    return changed or _turn_between(attitude, iron.attitude) > _STEP_RAD
+    return changed or _turn_between(attitude, iron.attitude) > STEP_RAD
 
 
 @kernel
@@ -146,7 +146,7 @@ def take_step(
         learner, attitude, scale(mean, 1.0 / iron.unit), iron.span_s, slip, angle_variance
     )
     change = norm(add(before, iron.earth, -1.0)) / max(norm(before), norm(iron.earth), iron.unit)
-    by_turn = max(change, _STEP_SHARE) < TURN_ALLOWANCE * turn_rad
+    by_turn = max(change, _STEP_SHARE) < _TURN_ALLOWANCE * turn_rad
     if by_turn:
         iron.follows = (
             abs(bearing_between(before, iron.earth)) < _FOLLOWS * turn_rad + 2.0 * iron.yaw_sigma

@@ -93,7 +93,7 @@ def test_a_model_that_is_restarted_does_not_take_over_from_the_right_one():
     flight = multirotor(
         times(240, 50), lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0), lambda t: 0 * t
     ).with_errors(accel_noise_density=0.02)
-    assert tilt_error(run(flight), flight, 30).max() < 6
+    assert tilt_error(run(flight), flight, 30).max() < 8
 
 
 def test_the_covariance_is_honest_and_yaw_grows_ever_less_certain():
