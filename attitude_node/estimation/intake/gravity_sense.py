@@ -21,6 +21,8 @@ _TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
 _LONGEST_PUSH_S = 4.0  # a lift or a climbing drone does not speed up that hard for longer
 _BENDING = 0.1  # rad/s: a slower turn adds little force at a robot's speed
+_DOUBTED_S = 1.0  # longer than a jump lasts
+_STEADY_VARIANCE = 0.1**2  # (m/s^2)^2: noise alone, which no hard push is as smooth as
 _STRONGEST = 4.0 * GRAVITY  # more than a robot sustains
 _LONGEST_FALL_S = 2.0  # 20 m: for longer, the sensor is to blame
 
@@ -75,3 +77,10 @@ def _check_size(gravity: GravitySense, block: Block) -> None:
     heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
     wrong = light or (heavy and not bending)
     gravity.wrong_s = min(max(gravity.wrong_s + (h if wrong else -h), 0.0), 2.0 * _LONGEST_PUSH_S)
+
+
+@kernel
+def is_instructive(gravity: GravitySense, block: Block) -> bool:
+    """Return whether a block may teach the calibration, which a broken sensor must not."""
+    off = abs(norm(block.force) - GRAVITY) > _TOLERANCE * GRAVITY
+    return gravity.wrong_s < _DOUBTED_S and not (off and block.force_variance < _STEADY_VARIANCE)

@@ -19,7 +19,7 @@ from attitude_node.estimation.filter.hypothesis import correct, forget_velocity,
 from attitude_node.estimation.filter.lost_tilt import is_astray
 from attitude_node.estimation.health.catalogue import RELEVELLED
 from attitude_node.estimation.health.events import note
-from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT
+from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, is_instructive
 from attitude_node.estimation.motion.model import observe_models, propagate_models, review_models
 from attitude_node.estimation.pipeline.restart import relevel
 from attitude_node.estimation.pipeline.state import State
@@ -29,7 +29,6 @@ from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize
 from attitude_node.kinematics.vector import add, norm
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
-_WRONG_GRAVITY_S = 1.0  # longer than a jump: a broken sensor must not go into the calibration
 _TURNING = 0.1  # rad/s: a steady bank in a faster turn is no sign of a wrong tilt
 
 
@@ -39,7 +38,7 @@ def correct_tilt(state: State) -> None:
     scene, bank = state.scene, state.bank
     scene.has_gravity = state.gravity.sensed == PRESENT
     scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
-    fill_effects(scene, state.gravity.wrong_s < _WRONG_GRAVITY_S)
+    fill_effects(scene, is_instructive(state.gravity, state.block))
     propagate_models(state.models, scene)
     if not scene.has_force:
         for guess in bank.hypotheses:

@@ -217,3 +217,9 @@ def test_a_car_that_dives_as_it_brakes_is_not_blamed_on_the_gyro():
         lambda t: (13 * (ramp(t, 3, 15) - ramp(t, 20, 24)), 0, 0),
     )
     assert not [code for code in codes(run(ordinary(car))) if code.startswith("gyro")]
+
+
+def test_a_spell_of_broken_readings_stays_out_of_the_calibration():
+    body = ordinary(resting(10))
+    body.accel[body.t < 2.4] *= 1.22
+    assert np.abs(run(body).calibration["accel_bias_m_s2"]).max() < 0.1
