@@ -9,6 +9,14 @@ from attitude_node.estimation.strapdown.block import Block, force_size
 from attitude_node.kernel import kernel
 
 _UNIT_PROOF_S = 2.0  # longer than a fall or a push can pass for the other unit
+_SECOND_GUESS_S = 0.5  # enough to bear out a first reading in g
+_DISPROOF_S = 6.0  # once g has been reported: longer than any fall
+# Sizes of a reading, in its own unit.
+_FIRST_ONE = (0.7, 1.4)  # 1 g, within a hand's push
+_ONE = (0.8, 1.6)  # the same as a block's RMS, which shaking only raises
+_HARDLY_ONE = (0.5, 5.0)  # beyond this, a guess of g that nothing has borne out is dropped
+_TEN = 6.0  # more than a robot sustains in g
+_NONE = 0.3  # less than gravity in either unit
 
 
 @dataclass(slots=True)
@@ -27,7 +35,7 @@ class AccelUnit:
 def guess_unit(unit: AccelUnit, size: float) -> None:
     """Choose the unit from the size of the first reading, so that the first output is right."""
     unit.sampled = True
-    if unit.open and 0.7 < size < 1.4:
+    if unit.open and _FIRST_ONE[0] < size < _FIRST_ONE[1]:
         unit.scale = GRAVITY
 
 
@@ -38,18 +46,18 @@ def prove_unit(unit: AccelUnit, events: Events, block: Block) -> bool:
         return False
     h = block.duration_s
     size = force_size(block) / unit.scale
-    unit.one_s = unit.one_s + h if 0.8 < size < 1.6 else max(unit.one_s - h, 0.0)
-    unit.ten_s = unit.ten_s + h if size > 6.0 else 0.0
-    unit.none_s = unit.none_s + h if size < 0.3 else 0.0
+    unit.one_s = unit.one_s + h if _ONE[0] < size < _ONE[1] else max(unit.one_s - h, 0.0)
+    unit.ten_s = unit.ten_s + h if size > _TEN else 0.0
+    unit.none_s = unit.none_s + h if size < _NONE else 0.0
     scale, said = unit.scale, events.counts[ACCEL_IN_G] > 0.0
-    if unit.ten_s >= _UNIT_PROOF_S or unit.none_s >= _UNIT_PROOF_S * (3.0 if said else 1.0):
+    if unit.ten_s >= _UNIT_PROOF_S or unit.none_s >= (_DISPROOF_S if said else _UNIT_PROOF_S):
         scale = 1.0  # with gravity taken out, a push of 1 m/s^2 must not pass for 1 g
         unit.open = False
-    elif unit.one_s >= (_UNIT_PROOF_S if scale == 1.0 else 0.25 * _UNIT_PROOF_S):
+    elif unit.one_s >= (_UNIT_PROOF_S if scale == 1.0 else _SECOND_GUESS_S):
         scale = GRAVITY
         if not said:
             note(events, ACCEL_IN_G, 0.0)
-    elif unit.one_s == 0.0 and not said and not 0.5 < size < 5.0:
+    elif unit.one_s == 0.0 and not said and not _HARDLY_ONE[0] < size < _HARDLY_ONE[1]:
         scale = 1.0
     changed = scale != unit.scale
     unit.scale = scale

@@ -22,6 +22,11 @@ _REPORTED_GAP_S = 0.25  # more than a busy host's jitter
 _BELIEVED_GAP_S = 3600.0  # a longer one is likelier a wild stamp, and waits for a second one
 _FROZEN_S = 0.1  # longer than a driver's burst with one stamp lasts,
 _FROZEN_SAMPLES = 20  # and more samples than it holds
+_SLOW_FROZEN_SAMPLES = 4  # enough once that time has passed
+_MEAN_STEPS = 100  # over which the period is averaged: many bursts
+_BRIDGED_STEPS = 5.0  # a slow IMU's gap is bridged up to this many periods,
+_REPORTED_STEPS = 4.0  # and reported from this many, which is more than a burst
+_SLOWING_SHARE = 0.02  # by which a gap lengthens the period, so that a drop in rate is followed
 
 
 @dataclass(slots=True)
@@ -52,7 +57,7 @@ def next_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> f
     if 0.0 < step_s < clock.plain_below_s:
         clock.stamp_ns = clock.time_ns = stamp_ns
         clock.arrival_ns = arrival_ns
-        clock.period_s += 0.01 * (step_s - clock.period_s)
+        clock.period_s += (step_s - clock.period_s) / _MEAN_STEPS
         return step_s
     clock.plain_below_s = 0.0
     step_s = _unusual_step(clock, events, stamp_ns, arrival_ns)
@@ -66,17 +71,18 @@ def next_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> f
         clock.arrival_ns = arrival_ns
     if step_s > 0.0 or clock.steps > 0:
         clock.steps += 1
-        weight = 0.01 if clock.steps > 100 else 1.0 / clock.steps
-        clock.period_s += weight * (step_s - clock.period_s)
+        clock.period_s += (step_s - clock.period_s) / min(clock.steps, _MEAN_STEPS)
     pending = clock.frozen or clock.repeats > 0
-    if clock.steps > 100 and not pending and clock.constant_step_s == 0.0:
+    if clock.steps > _MEAN_STEPS and not pending and clock.constant_step_s == 0.0:
         clock.plain_below_s = _REPORTED_GAP_S
     return step_s
 
 
 @kernel
 def _longest_step_s(clock: Clock) -> float:
-    return max(_BRIDGED_GAP_S, 5.0 * clock.period_s) if clock.steps else _FIRST_STEP_LIMIT_S
+    if clock.steps == 0:
+        return _FIRST_STEP_LIMIT_S
+    return max(_BRIDGED_GAP_S, _BRIDGED_STEPS * clock.period_s)
 
 
 @kernel
@@ -107,7 +113,7 @@ def _unusual_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) 
 @kernel
 def _long_step(clock: Clock, events: Events, step_s: float) -> float:
     longest_s = _longest_step_s(clock)
-    noticeable = clock.steps > 0 and step_s > max(_REPORTED_GAP_S, 4.0 * clock.period_s)
+    noticeable = clock.steps > 0 and step_s > max(_REPORTED_GAP_S, _REPORTED_STEPS * clock.period_s)
     if step_s > longest_s or noticeable:
         note(events, GAP, step_s)
     if step_s <= longest_s or clock.constant_step_s > 0.0:
@@ -115,7 +121,7 @@ def _long_step(clock: Clock, events: Events, step_s: float) -> float:
     bridged_s = clock.period_s
     clock.lost_s += step_s - bridged_s
     clock.before_gap_ns = clock.stamp_ns
-    clock.period_s += 0.02 * (longest_s - clock.period_s)  # so a drop in rate is followed
+    clock.period_s += _SLOWING_SHARE * (longest_s - clock.period_s)
     return bridged_s
 
 
@@ -157,7 +163,7 @@ def _stand_in_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int)
     waited_s = (arrival_ns - clock.arrival_ns) * 1e-9 if known else 0.0
     repeated = stamp_ns == clock.stamp_ns
     clock.repeats = clock.repeats + 1 if repeated else 0
-    lasting = clock.repeats >= _FROZEN_SAMPLES or (clock.repeats >= 4 and waited_s > _FROZEN_S)
+    lasting = clock.repeats >= (_SLOW_FROZEN_SAMPLES if waited_s > _FROZEN_S else _FROZEN_SAMPLES)
     if not (clock.frozen or lasting or (stamp_ns == 0 and clock.repeats >= 2)):
         return 0.0
     note(events, STAMPS_FROZEN, 1.0 if known else 0.0)
@@ -165,7 +171,7 @@ def _stand_in_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int)
     step_s = max(waited_s, 0.0)
     if clock.constant_step_s > 0.0:
         step_s = clock.constant_step_s
-    elif step_s > max(_longest_step_s(clock), min(clock.repeats, 5) * clock.period_s):
+    elif step_s > max(_longest_step_s(clock), min(clock.repeats, _BRIDGED_STEPS) * clock.period_s):
         step_s = _long_step(clock, events, step_s)
         clock.time_ns += int(min(waited_s - step_s, _BELIEVED_GAP_S) * 1e9)
     if known:

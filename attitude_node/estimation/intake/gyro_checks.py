@@ -23,6 +23,15 @@ _GENTLE_RATE = 0.5  # rad/s: in a faster swing, the push at the end of an arm ca
 _CLEAR_FIT = 0.8  # the share of gravity's turning that the rescaled gyro has to explain
 _IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while gravity holds still,
 _IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
+_IMPOSSIBLE_FACTOR = 10.0  # over gravity's turning: no push makes up for that much
+_IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: a body that did tumble would show more within a block
+_IMPOSSIBLE_MEMORY_S = 40.0  # a hand gives such blocks only now and then
+_BOUT_SHARE = 0.1  # of the least evidence: below it, the last bout of turning is over
+_ROUGH_FIT = 0.6  # as `_CLEAR_FIT`, for a factor of 57, which no push can mimic
+_ROUGH_SCALE = 2.0  # how far the factor found may be from that
+_LEAST_MISS = 0.1  # rad^2/s: what noise and a hand's pushes leave unexplained
+_MENDED_MISS = 0.2  # a reversed axis has to leave no more than this share of the miss,
+_MENDED_TURNING = 0.4  # and this share of gravity's turning
 
 
 @dataclass(slots=True)
@@ -46,7 +55,7 @@ def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -
     h, size, up_before = block.duration_s, norm(block.force), checks.up
     calm = abs(size - GRAVITY) < _CALM_FORCE and block.force_variance < _CALM_VARIANCE
     checks.up = scale(block.force, 1.0 / size) if calm else ZERO
-    if checks.turning < 0.1 * _LEAST_EVIDENCE:
+    if checks.turning < _BOUT_SHARE * _LEAST_EVIDENCE:
         checks.anchor = block.force
     if not calm or up_before == ZERO:
         return
@@ -71,29 +80,32 @@ def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -
     reversed_misses = (_square(miss, x), _square(miss, y), _square(miss, z))
     checks.misses = add(scale(checks.misses, kept), reversed_misses, h)
 
-    claimed_square = dot(claimed, claimed)
-    impossible = (
-        claimed_square > max(_IMPOSSIBLE_RATE**2, block.rate_variance, 100.0 * dot(seen, seen))
-        and block.force_variance < 1.0
+    possible = max(
+        _IMPOSSIBLE_RATE**2, block.rate_variance, _IMPOSSIBLE_FACTOR**2 * dot(seen, seen)
     )
-    checks.impossible_s = checks.impossible_s * kept**0.25 + (h if impossible else 0.0)
+    impossible = dot(claimed, claimed) > possible and block.force_variance < _IMPOSSIBLE_VARIANCE
+    checks.impossible_s *= kept ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
+    checks.impossible_s += h if impossible else 0.0
+    _report(checks, events, block)
+
+
+@kernel
+def _report(checks: GyroChecks, events: Events, block: Block) -> None:
     agreement = checks.agreement[0] + checks.agreement[1] + checks.agreement[2]
     evident = checks.turning > _LEAST_EVIDENCE
-    fits = evident and agreement**2 > 0.6 * checks.turning * checks.claim
+    fits = evident and agreement**2 > _ROUGH_FIT * checks.turning * checks.claim
     if checks.impossible_s > _IMPOSSIBLE_S or (
-        fits and 0.5 < agreement / checks.claim / DEGREE < 2.0
+        fits and 1.0 / _ROUGH_SCALE < agreement / checks.claim / DEGREE < _ROUGH_SCALE
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
     elif evident and _has_tilted(checks.anchor, block.force) and _is_misscaled(checks, agreement):
         note(events, GYRO_SCALE, checks.claim / agreement)
     elif evident and checks.span_s > _LEAST_SPAN_S:
-        best, least = 0, 0.1 + _BIAS_ALLOWANCE**2 * checks.span_s
+        best, least = 0, _LEAST_MISS + _BIAS_ALLOWANCE**2 * checks.span_s
         for axis in range(1, 3):
             best = axis if checks.misses[axis] < checks.misses[best] else best
-        if (
-            checks.misses[best] < min(0.2 * checks.miss, 0.4 * checks.turning)
-            and checks.miss > least
-        ):
+        mended = min(_MENDED_MISS * checks.miss, _MENDED_TURNING * checks.turning)
+        if checks.misses[best] < mended and checks.miss > least:
             note(events, GYRO_DISAGREES, float(best))
 
 

@@ -12,6 +12,10 @@ LONG = 2.5  # of the mean step: more than jitter or one lost sample makes
 BUNCHED = 0.05  # of the mean step: the sample was stamped on arrival, in a burst
 
 _DROPOUT_S = 0.05  # longer than a period of most vibration
+_DROPOUT_STEPS = 8.0  # of the mean: the block before has enough samples to know better than one
+_CHANGE_SHARE = 0.2  # of the rate's change over a long step, missed for want of knowing when
+_UNSEEN_SHARE = 0.3  # of a rate that goes unseen, which keeps its direction only briefly
+_SPARSEST_S = 0.2  # with a longer step, all of the rate's roughness is missed already
 _RATE_CHANGE = 0.2  # rad/s: how far the true rate tends to move during a dropout
 _FORCE_CHANGE = 1.0  # m/s^2: the same for the force
 _LONGEST_DOUBT_S = 3.0  # after a gap this long the tilt is unknown anyway
@@ -33,19 +37,19 @@ def bridge_long_step(
 ) -> None:
     """Allow for how the rate changed during a long step, from `before` to `rate`."""
     long_step.rate, long_step.spare_s = rate, step_s - period_s
-    block.loose_turn_rad += 0.2 * long_step.spare_s * norm(add(rate, before, -1.0))
+    block.loose_turn_rad += _CHANGE_SHARE * long_step.spare_s * norm(add(rate, before, -1.0))
 
 
 @kernel
 def is_dropout(step_s: float, period_s: float) -> bool:
     """Return whether, under vibration, the last block says more of a step than its one sample."""
-    return step_s > max(8.0 * period_s, _DROPOUT_S)
+    return step_s > max(_DROPOUT_STEPS * period_s, _DROPOUT_S)
 
 
 @kernel
 def bridge_dropout(long_step: LongStep, block: Block, force: Vector) -> tuple[Vector, Vector]:
     """Return the rate and force to integrate over a long step that is a dropout."""
-    block.loose_turn_rad += 0.3 * long_step.spare_s * block.rate_variance**0.5
+    block.loose_turn_rad += _UNSEEN_SHARE * long_step.spare_s * block.rate_variance**0.5
     long_step.rate = _steadied(long_step.rate, block.rate, block.rate_variance / _RATE_CHANGE**2)
     return long_step.rate, _steadied(force, block.force, block.force_variance / _FORCE_CHANGE**2)
 
@@ -70,7 +74,7 @@ def claim_share(long_step: LongStep, rate: Vector, period_s: float) -> Vector:
 def doubt_gap(block: Block, lost_s: float) -> float:
     """Allow for time that was not integrated, and return the sigma of the turn missed in it."""
     lost_s = min(lost_s, _LONGEST_DOUBT_S)
-    doubt_rad = 0.3 * UNSEEN_RATE * lost_s
+    doubt_rad = _UNSEEN_SHARE * UNSEEN_RATE * lost_s
     block.loose_turn_rad += doubt_rad
     block.speed_doubt += lost_s
     return doubt_rad
@@ -82,7 +86,7 @@ def doubt_sampling(block: Block) -> None:
     step_s = block.duration_s / block.samples
     change = add(block.rate, block.rate_before, -1.0)
     roughness = math.sqrt((dot(change, change) + block.rate_variance) * block.samples)
-    block.loose_turn_rad += _ALIASING_PER_S * min(step_s, 0.2) * step_s * roughness
+    block.loose_turn_rad += _ALIASING_PER_S * min(step_s, _SPARSEST_S) * step_s * roughness
     block.speed_doubt += _VIBRATION_SHARE * math.sqrt(
         block.force_variance * block.duration_s * step_s
     )

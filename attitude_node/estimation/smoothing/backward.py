@@ -24,6 +24,7 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import Vector, add, dot
 
 _COST_MEMORY_BLOCKS = 40  # about 10 s, in which a wrong tilt shows in the velocity
+_MOST_COST = 30.0  # leaves no weight, and a larger one would reach too far back
 
 
 @dataclass(slots=True)
@@ -66,7 +67,7 @@ def _smooth_filter(steps: list[FilterStep]) -> list[tuple[Array, Array]]:
 def _weights(snapshots: list[Snapshot]) -> Array:
     """Judge the hypotheses by their next seconds: a wrong one shows its cost late."""
     costs = np.array([[estimate[2] for estimate in snapshot.estimates] for snapshot in snapshots])
-    costs = np.minimum(costs - costs.min(axis=1, keepdims=True), 30.0)
+    costs = np.minimum(costs - costs.min(axis=1, keepdims=True), _MOST_COST)
     for k in range(len(snapshots) - 2, -1, -1):
         if not snapshots[k + 1].began_run:
             costs[k] += (1.0 - 1.0 / _COST_MEMORY_BLOCKS) * (costs[k + 1] - costs[k])

@@ -77,9 +77,8 @@ def replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> 
     refuse_if_unused(source, estimator)
     summary = summarize(job, options, source, estimator, comparison)
     if report:
-        from attitude_node.offline.writing.report.page import (
-            page,  # matplotlib takes a second to load
-        )
+        # matplotlib takes a second to load
+        from attitude_node.offline.writing.report.page import page
 
         report.write_text(page(summary, history), "utf-8", "replace")
     return summary

@@ -68,6 +68,7 @@ def test_compiled_and_plain_agree_through_every_kind_of_trouble(parameters):
 
 
 def test_with_nowhere_to_cache_it_is_still_set_up():
+    pytest.importorskip("numba", "0.62", "an older numba cannot be told where to look for a cache")
     code = "from attitude_node.estimation.compiled import build; print(build.is_ready())"
     # With this one locator and no folder named for it, numba finds no place to write.
     env = {
