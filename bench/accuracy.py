@@ -3,7 +3,6 @@
 `vqf` and `imufusion` are run here. The other peers' scores come from the folder's `peers.csv`.
 """
 
-import argparse
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -17,12 +16,12 @@ from attitude_node import estimate
 from attitude_node.estimation import compile_now
 from attitude_node.simulate import GRAVITY, Array
 from bench.scoring import (
-    DEFAULT_FOLDER,
     SOURCES,
     Trial,
     best_peer,
     by_source,
     geometric_mean,
+    given_folder,
     load_trials,
     peer_scores,
 )
@@ -159,9 +158,7 @@ def on_trials(folder: Path) -> None:
 
 def main() -> None:
     """Run the benchmark."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, default=DEFAULT_FOLDER)
-    folder = parser.parse_args().folder
+    folder = given_folder(__doc__)
     compile_now()
     if (folder / "peers.csv").exists():
         on_trials(folder)

@@ -4,7 +4,6 @@ The trials in the folder are given the errors of `simulate.LowCostImu`. The raw 
 the folder `robots` beside it.
 """
 
-import argparse
 import json
 import subprocess
 import sys
@@ -17,7 +16,7 @@ import numpy as np
 from attitude_node import estimate
 from attitude_node.estimation import compile_now
 from bench.accuracy import best_vqf, means, ours, ratios, score_all, table
-from bench.scoring import DEFAULT_FOLDER, SOURCES, Trial, load_trials, low_cost
+from bench.scoring import SOURCES, Trial, given_folder, load_trials, low_cost
 
 _DRAWS = (11, 12, 13)  # not those of `bench.fit`
 
@@ -85,9 +84,7 @@ def raw_magnetometer(folder: Path) -> None:
 
 def main() -> None:
     """Run the benchmark."""
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", nargs="?", type=Path, default=DEFAULT_FOLDER)
-    folder = parser.parse_args().folder
+    folder = given_folder(__doc__)
     compile_now()
     for place, part in ((folder, low_cost_imu), (folder.parent / "robots", raw_magnetometer)):
         if any(place.glob("*__*.npz")):

@@ -1,5 +1,6 @@
 """The trials with ground truth, and the scores that the benchmark and its guard test share."""
 
+import argparse
 import csv
 from collections import defaultdict
 from collections.abc import Iterable
@@ -53,6 +54,13 @@ class Trial:
 
 def _rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values * values)))
+
+
+def given_folder(description: str) -> Path:
+    """Return the folder of trials that a benchmark's command line names."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("folder", nargs="?", type=Path, default=DEFAULT_FOLDER)
+    return Path(parser.parse_args().folder)
 
 
 def load_trials(folder: Path, field: str = "mag") -> list[Trial]:

@@ -18,6 +18,8 @@ from bench.scoring import (
     peer_scores,
 )
 
+ROBOTS = DEFAULT_FOLDER.parent / "robots"
+
 pytestmark = [
     pytest.mark.slow,
     pytest.mark.skipif(not DEFAULT_FOLDER.is_dir(), reason=f"no trials in {DEFAULT_FOLDER}"),
@@ -59,7 +61,7 @@ def test_with_a_magnetometer(trials):
     scores, findings = run([trial for trial in trials if trial.mag is not None])
     found = ratios(scores, "total_rmse", "_9D")
     assert max(found) <= 1
-    assert geometric_mean(found) <= 0.8
+    assert geometric_mean(found) <= 0.79
     assert not [item for item in findings if "undisturbed" in item[0] or "repoimu" in item[0]]
 
 
@@ -92,10 +94,14 @@ def test_with_the_errors_of_a_low_cost_part(trials):
     assert findings == set()
 
 
+def test_a_disturbance_before_the_field_is_proven_teaches_no_bias():
+    (plane,) = [trial for trial in load_trials(ROBOTS) if trial.source == "plane"]
+    assert run([plane])[0]["total_rmse"]["plane"] < 22
+
+
 def test_with_a_raw_magnetometer():
-    robots = DEFAULT_FOLDER.parent / "robots"
     raw, own = (
-        run([trial for trial in load_trials(robots, key) if trial.source == "rawmag"])[0]
+        run([trial for trial in load_trials(ROBOTS, key) if trial.source == "rawmag"])[0]
         for key in ("mag_raw", "mag")
     )
     assert raw["late_total_rmse"]["rawmag"] < own["late_total_rmse"]["rawmag"] + 3

@@ -20,6 +20,7 @@ from attitude_node.estimation.calibration.heading_hold import (
 from attitude_node.estimation.calibration.iron import (
     Iron,
     begin_with,
+    is_misleading,
     north_variance,
 )
 from attitude_node.estimation.calibration.iron_filter import IRON
@@ -64,6 +65,8 @@ _DISTURBED_SAY = 0.25  # a disturbed field has to disagree four times as long
 _SILENCE_S = 2.0  # twice the period of the slowest magnetometers
 _FIRST_SIGMA_RAD = 15.0 * DEGREE  # of one reading, under a tilt that is still unsure
 _LEAST_LEVEL_SHARE = 0.03  # a steeper field has no direction to speak of
+_LOST_BY_BIAS = 0.3  # the share of a lost heading that a wrong bias may have made
+_SCATTER_GROWTH = 4.0  # a single innovation counts up to twice the recent size
 
 
 @dataclass(slots=True, kw_only=True)
@@ -160,11 +163,7 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
     xx, _, yy = scene.bank.tilt_covariance
     clean, doubt = judge_field(local, scene.events, mean, span_s, speed * span_s, xx + yy)
     share = _level_share(mean)
-    if (
-        not heading.aligned
-        or share <= _LEAST_LEVEL_SHARE
-        or (iron.misfit.standing and not iron.proven)
-    ):
+    if not heading.aligned or share <= _LEAST_LEVEL_SHARE or is_misleading(iron):
         return False
     innovation = wrap(_bearing(compass, heading, mean) - heading.anomaly_rad)
     compass.innovation_rad = innovation
@@ -177,7 +176,7 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
     if compass.doubted_s > _LOST_S:
         _align(compass, heading, mean)
         for i in range(BIAS, BIAS + 3):
-            covariance[i, i] += (0.3 * innovation / _LOST_S) ** 2
+            covariance[i, i] += (_LOST_BY_BIAS * innovation / _LOST_S) ** 2
     elif agrees and local.deviation < fit.usable**2 + fit.need * covariance[ANGLE, ANGLE]:
         noise = fit.field_noise + fit.deviation_noise * local.deviation
         noise += fit.turning_noise * speed**2
@@ -206,7 +205,7 @@ def _agrees(compass: Compass, innovation: float, heading_variance: float, span_s
     expected = heading_variance + compass.scatter + local.deviation + fit.unrest_gate * local.unrest
     if innovation * innovation >= fit.gate * expected + _ALWAYS_AGREES_RAD**2:
         return False
-    square = min(innovation**2, 4.0 * compass.scatter + _ALWAYS_AGREES_RAD**2)
+    square = min(innovation**2, _SCATTER_GROWTH * compass.scatter + _ALWAYS_AGREES_RAD**2)
     compass.scatter += span_s / fit.scatter_memory_s * (square - compass.scatter)
     return True
 

@@ -49,7 +49,6 @@ class Grades:
     floor: Array  # the variance of each error at grade 0
     expected: tuple[float, float]  # each grade before any evidence
     fit: fitted.GradeFit = field(default_factory=lambda: fitted.GRADE)
-    as_sold: Array = field(default_factory=lambda: AS_SOLD**2)
     now: tuple[float, float] = (1.0, 1.0)
 
     @classmethod
@@ -71,7 +70,7 @@ def reset_grades(grades: Grades, bank: Bank) -> None:
     """Go back to what was expected, for hypotheses that are about to begin."""
     grades.now = grades.expected
     for i in range(ERRORS):
-        bank.error_prior[i] = _prior(grades, grades.now, i)
+        bank.error_prior[i] = _prior(grades, bank, grades.now, i)
         bank.error_variances[i] = bank.error_prior[i] * grades.learning
     bank.tilt_hedge = 0.0
     bank.error_hedge.fill(0.0)
@@ -80,8 +79,8 @@ def reset_grades(grades: Grades, bank: Bank) -> None:
 
 
 @kernel
-def _prior(grades: Grades, both: tuple[float, float], i: int) -> float:
-    return float(grades.floor[i] + both[0 if i < GYRO_MATRIX else 1] * grades.as_sold[i])
+def _prior(grades: Grades, bank: Bank, both: tuple[float, float], i: int) -> float:
+    return float(grades.floor[i] + both[0 if i < GYRO_MATRIX else 1] * bank.as_sold[i])
 
 
 @kernel
@@ -93,7 +92,7 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
     )
     wanted = (_next_grade(grades, 0, accel, gyro), _next_grade(grades, 1, gyro, accel))
     feared = (_feared_grade(grades, 0, accel), _feared_grade(grades, 1, gyro))
-    floor, as_sold = floats(grades.floor), floats(grades.as_sold)
+    floor, as_sold = floats(grades.floor), floats(bank.as_sold)
     for i in range(ERRORS):
         now, worse = (wanted[0], feared[0]) if i < GYRO_MATRIX else (wanted[1], feared[1])
         lacking = max(worse - now, 0.0) * as_sold[i]
@@ -102,13 +101,13 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
         return False
     for guess in bank.hypotheses:
         if guess.in_use:
-            _swap_prior(grades, wanted, guess)
+            _swap_prior(grades, bank, wanted, guess)
     for which in range(2):
         if grades.given[which] and wanted[which] > _STALE_GRADE >= grades.now[which]:
             note(events, STALE_CALIBRATION, float(which))
     grades.now = wanted
     for i in range(ERRORS):
-        bank.error_prior[i] = _prior(grades, wanted, i)
+        bank.error_prior[i] = _prior(grades, bank, wanted, i)
     return True
 
 
@@ -116,7 +115,7 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
 def _evidence(grades: Grades, bank: Bank, first: int, end: int) -> tuple[float, float]:
     """Return the errors' sum of squares in units of grade, and how many of them have shown."""
     grade = grades.now[1 if first else 0]
-    priors, as_sold = floats(bank.error_prior), floats(grades.as_sold)
+    priors, as_sold = floats(bank.error_prior), floats(bank.as_sold)
     squares, variances = floats(bank.error_squares), floats(bank.error_variances)
     size = shown = 0.0
     for i in range(first, end):
@@ -147,11 +146,11 @@ def _feared_grade(grades: Grades, which: int, own: tuple[float, float]) -> float
 
 
 @kernel
-def _swap_prior(grades: Grades, wanted: tuple[float, float], guess: Hypothesis) -> None:
+def _swap_prior(grades: Grades, bank: Bank, wanted: tuple[float, float], guess: Hypothesis) -> None:
     swap = guess.prior_swap
     swap.rows = 0
     for i in range(ERRORS):
-        gained = 1.0 / _prior(grades, wanted, i) - 1.0 / _prior(grades, grades.now, i)
+        gained = 1.0 / _prior(grades, bank, wanted, i) - 1.0 / bank.error_prior[i]
         row = observe(swap, NOBODY, -guess.errors[i], 1.0 / gained if gained else 1e30)
         swap.jacobian[row, SENSOR + i] = 1.0
     update(swap)

@@ -106,6 +106,14 @@ def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
 
 
 @kernel
+def is_misleading(iron: Iron) -> bool:
+    """Return whether an unproven field moves against the gyro, and so would teach a false bias."""
+    moving = iron.span_s < _LONGEST_STEP_S
+    astray = moving and (iron.misfit.count > 0 or not iron.follows)
+    return not iron.proven and (astray or iron.misfit.standing)
+
+
+@kernel
 def _mark_step(iron: Iron, attitude: Rows, mean: Vector) -> None:
     iron.attitude, iron.earth = attitude, earth_field(iron, attitude, mean)
     iron.span_s = iron.yaw_sigma = 0.0

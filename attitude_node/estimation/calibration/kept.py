@@ -9,12 +9,14 @@ from attitude_node.estimation.calibration.grade import Grades
 from attitude_node.estimation.calibration.imu_errors import accel_matrix, gyro_matrix
 from attitude_node.estimation.calibration.iron import Iron
 from attitude_node.estimation.calibration.iron_filter import IRON, SOFT, SOFT_SIGMA, soft_rows
-from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.bank import Bank, hedged_variance
 from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX
 from attitude_node.estimation.intake.given_calibration import Calibration
 from attitude_node.parameters import SIGMA_OF, Parameters
 
 Values = dict[str, Any]
+
+SHOWN_SHARE = 0.5  # a number counts as learned once the motion has halved its variance
 
 _PACKED = [0, 4, 8, 1, 2, 5]  # where xx, yy, zz, xy, xz and yz stand in a row-major matrix
 _UNPACKED = [0, 3, 4, 3, 1, 5, 4, 5, 2]  # and the reverse
@@ -46,16 +48,12 @@ def imu_values(accel: Calibration, gyro: Calibration, errors: Array) -> Values:
     }
 
 
-def hedged_variances(bank: Bank) -> Array:
-    """Return the errors' variances, allowing for a grade that has been judged too kindly."""
-    return np.asarray(bank.error_variances * (1.0 + bank.error_hedge * bank.error_variances))
-
-
 def learned_sigmas(grades: Grades, bank: Bank) -> Values:
     """Return the sigmas of `imu_values`, which include how far the hypotheses disagree."""
-    variances = hedged_variances(bank) + np.maximum(bank.error_squares - bank.errors**2, 0.0)
+    variances = np.maximum(bank.error_squares - bank.errors**2, 0.0)
+    variances += [hedged_variance(bank, i) for i in range(len(variances))]
     # Each start allows for some ageing. A run that saw none must not add that up.
-    aged = np.repeat(np.subtract(grades.now, grades.expected), GYRO_MATRIX) * grades.as_sold
+    aged = np.repeat(np.subtract(grades.now, grades.expected), GYRO_MATRIX) * bank.as_sold
     most = np.where(
         np.repeat(grades.given, GYRO_MATRIX), grades.floor + np.maximum(aged, 0.0), np.inf
     )

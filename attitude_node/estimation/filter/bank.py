@@ -181,6 +181,13 @@ def blend_errors(bank: Bank) -> None:
 
 
 @kernel
+def hedged_variance(bank: Bank, error: int) -> float:
+    """Return an error's variance, allowing for a grade that has been judged too kindly."""
+    variance = max(float(bank.error_variances[error]), 0.0)
+    return variance * (1.0 + float(bank.error_hedge[error]) * variance)
+
+
+@kernel
 def stay_behind(bank: Bank, turn: Quaternion) -> None:
     """Keep each hypothesis's attitude where it is, while the carried one takes a turn."""
     back = conjugate(turn)

@@ -9,7 +9,7 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, floats
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.bank import Bank, hedged_variance
 from attitude_node.estimation.filter.hypothesis import ERRORS, GYRO_MATRIX
 from attitude_node.estimation.strapdown.block import Block, rate_square
 from attitude_node.kernel import kernel
@@ -69,11 +69,10 @@ def drift_by_gain(drift: Drift, effect: Array, bank: Bank) -> float:
 
     `effect` is the yaw that each error of the sensor adds. A turn back undoes it.
     """
-    turns, variances, hedge = floats(effect), floats(bank.error_variances), floats(bank.error_hedge)
-    block_variance = 0.0
+    turns, block_variance = floats(effect), 0.0
     drift.gain_variance = 0.0
     for i in range(GYRO_MATRIX, ERRORS):
-        sigma = turns[i] * max(variances[i] * (1.0 + hedge[i] * variances[i]), 0.0) ** 0.5
+        sigma = turns[i] * hedged_variance(bank, i) ** 0.5
         drift.by_gain[i] = total = float(drift.by_gain[i]) + sigma
         drift.gain_variance += total * total
         block_variance += sigma * sigma

@@ -6,13 +6,12 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS
 from attitude_node.estimation.calibration import kept
-from attitude_node.estimation.calibration.kept import Values
+from attitude_node.estimation.calibration.kept import SHOWN_SHARE, Values
 from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import SIGMA_OF, SPECS, Parameters
 
 _NEXT_BIAS_SIGMA_DEG_S = 1.0  # a bias moves this far with temperature and between starts
-_LEARNED_SHARE = 0.5  # an error counts as learned once the motion has halved its variance
 
 
 def calibration(state: State, given: Parameters) -> Values:
@@ -58,7 +57,7 @@ def status_values(state: State, given: Parameters) -> dict[str, str]:
         for name, numbers in calibration(state, given).items()
         if not name.startswith("gyro_bias")  # the status has it already
     }
-    learned = {name: np.greater(shares, _LEARNED_SHARE) for name, shares in shown(state).items()}
+    learned = {name: np.greater(shares, SHOWN_SHARE) for name, shares in shown(state).items()}
     values |= {
         f"{name}_learned": f"{flags.sum()} of {len(flags)}" for name, flags in learned.items()
     }

@@ -8,6 +8,7 @@ import numpy as np
 
 from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import GYRO_BIAS, PAIRS
+from attitude_node.estimation.calibration.kept import SHOWN_SHARE
 from attitude_node.offline.calibrating.advice import missing_motions
 from attitude_node.offline.calibrating.field import spread
 from attitude_node.offline.calibrating.fit import Fit, fit
@@ -21,8 +22,6 @@ from attitude_node.offline.replaying.summary import common_summary
 from attitude_node.offline.writing.staging import staged
 from attitude_node.offline.writing.summary_text import Summary
 from attitude_node.parameters import SPECS, ParameterError
-
-_SHOWN_SHARE = 0.5  # a number counts as shown once the motion has halved its variance
 
 
 def calibrate(job: Job, options: Options, progress: Progress, stack: ExitStack) -> Summary:
@@ -92,7 +91,7 @@ def _table(result: Fit, stored: dict[str, Any], use_mag: bool) -> dict[str, dict
             known = name in result.learned and sigma != SPECS[sigma_name].default
             shown = [known] * len(value)
         else:
-            shown = np.greater(result.shown.get(name, [0.0] * len(value)), _SHOWN_SHARE).tolist()
+            shown = np.greater(result.shown.get(name, [0.0] * len(value)), SHOWN_SHARE).tolist()
         table[name] = {
             "value": value,
             "sigma": None if sigma is None else np.broadcast_to(sigma, len(value)).tolist(),

@@ -28,6 +28,7 @@ def test_the_posterior_is_that_of_a_filter_that_began_with_the_new_prior(wanted)
 
     state.grades.now = (0.3, 0.3)
     guess.errors[:], guess.kalman.covariance[:] = posterior(state.grades.now)
-    _swap_prior(state.grades, wanted, guess)
+    state.bank.error_prior[:] = state.grades.floor + 0.3 * AS_SOLD**2
+    _swap_prior(state.grades, state.bank, wanted, guess)
     assert_allclose(guess.errors, posterior(wanted)[0], atol=1e-9)
     assert_allclose(guess.kalman.covariance, posterior(wanted)[1], atol=1e-9)
