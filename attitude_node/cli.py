@@ -95,6 +95,8 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
         values, warnings = values | found, warnings + remarks
     if arguments.mag_topic or arguments.mag:
         values["use_mag"] = True
+    if arguments.accel_topic:
+        values["separate_accel"] = True
     if to_bag:
         values.setdefault("publish_tf", True)  # a bag of its own clashes with no one's TF
     typed = read_assignments(arguments.p)
@@ -118,6 +120,7 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
         arguments.time_unit,
         arguments.smooth,
         arguments.force,
+        arguments.accel_topic,
     )
 
 

@@ -59,6 +59,7 @@ def _command(
     add("inputs", nargs=inputs, type=Path, metavar="INPUT", help=kinds)
     add("--topic", metavar="T", help="the Imu topic, where there are several")
     add("--mag-topic", metavar="T", help="the magnetometer's topic; turns use_mag on")
+    add("--accel-topic", metavar="T", help="the accelerometer's own topic; turns separate_accel on")
     return parser
 
 

@@ -38,8 +38,8 @@ class Parameters:
         "fused: 4.6 with corrections. gyro: 4.6 alone, nothing corrected.",
     )
     motion: str = choice(
-        ("general", "wheeled"),
-        "wheeled: the body moves along its x axis and does not slide sideways.",
+        ("auto", "general", "wheeled"),
+        "Whether the body rolls along its x axis: where the data shows it, never, or as expected.",
     )
     initial_rpy_deg: Numbers | None = numbers(
         None, 3, 360, "deg", "The body's attitude at the start. Unset: tilt from gravity, yaw 0."
@@ -52,6 +52,9 @@ class Parameters:
     gyro_unit: str = choice(("rad/s", "deg/s"), "The unit of the incoming angular velocity.")
     accel_unit: str = choice(
         ("auto", "m/s^2", "g"), "The unit of the incoming acceleration. auto tells by its size."
+    )
+    separate_accel: bool = flag(
+        False, "Take the acceleration from Imu messages of its own, on imu/accel_raw."
     )
     gyro_range_deg_s: float | None = number(
         None, 1, 50000, "deg/s", "The gyro's full scale. Set it so that clipping is noticed."

@@ -140,6 +140,22 @@ def loop_flight(rate_hz: float = 100.0, gyro_sampling: str = "average") -> Motio
     return from_rpy(times(16.0, rate_hz), rpy, gyro_sampling=gyro_sampling)
 
 
+def demo_flight(rate_hz: float = 100.0) -> Motion:
+    """Return four seconds on the ground and then `loop_flight`, as a robot's own IMU reads them.
+
+    The part is a typical low-cost one, with a quarter of its tolerances but for the gyro's bias.
+    """
+    flight, part, waited = loop_flight(rate_hz), LowCostImu.drawn(), round(3.0 * rate_hz)
+    rows = np.maximum(np.arange(waited + len(flight.t)) - waited, 0)
+    t, (gyro, accel) = np.arange(len(rows)) / rate_hz, (flight.gyro[rows], flight.accel[rows])
+    gyro_matrix, accel_matrix = (
+        0.75 * np.eye(3) + 0.25 * m for m in (part.gyro_matrix, part.accel_matrix)
+    )
+    typical = LowCostImu(gyro_matrix, part.gyro_offset, accel_matrix, 0.25 * part.accel_offset)
+    seen = typical.measure(Motion(t, gyro, accel, flight.mag[rows], flight.quat[rows]))
+    return seen.with_errors(gyro_bias_deg_s=0.0)
+
+
 def drive(
     t: Array, speed: OfTime, yaw: OfTime, pitch: OfTime = lambda t: 0.0, **mount: Any
 ) -> Motion:

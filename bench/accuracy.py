@@ -16,6 +16,7 @@ from attitude_node import estimate
 from attitude_node.estimation import compile_now
 from attitude_node.simulate import GRAVITY, Array
 from bench.scoring import (
+    ON_WHEELS,
     SOURCES,
     Trial,
     best_peer,
@@ -138,12 +139,12 @@ def on_trials(folder: Path) -> None:
     table("Without magnetometer", SOURCES, rows)
 
     special = {}
-    for bias_deg_s in (0.0, 0.5):
+    for bias_deg_s in (0.5, 2.0):
         cars = [
             replace(t, gyro=t.gyro + np.radians(bias_deg_s)) for t in blind if t.source == "kitti"
         ]
-        special[f"kitti, `motion: wheeled`, {bias_deg_s:g} deg/s of bias added"] = {
-            "attitude_node": means(score_all(cars, ours, motion="wheeled"), "incl_rmse")["kitti"],
+        special[f"kitti, {bias_deg_s:g} deg/s of bias added"] = {
+            "attitude_node": means(score_all(cars, ours), "incl_rmse")["kitti"],
             "vqf": means(score_all(cars, run_vqf), "incl_rmse")["kitti"],
         }
     for trial in (replace(t, mag=None) for t in everything if t.source == "saturated"):
@@ -156,6 +157,28 @@ def on_trials(folder: Path) -> None:
     table("Inclination, deg", ["attitude_node", "vqf"], special)
 
 
+def on_robots(folder: Path) -> None:
+    """Print the table of the real robots' logs."""
+    logs = [replace(trial, mag=None) for trial in load_trials(folder) if trial.scored.any()]
+    vehicles = [log for log in logs if log.source in ON_WHEELS]
+    own, best = score_all(logs, ours), best_peer(peer_scores(folder, "incl_rmse", "_6D"))
+    columns = {
+        "attitude_node": means(own, "incl_rmse"),
+        "Best peer": best,
+        "Ratio": ratios(means(own, "incl_rmse"), best),
+        "Error over sigma": means(own, "over_sigma"),
+        **{
+            f"`{motion}`": means(score_all(vehicles, ours, motion=motion), "incl_rmse")
+            for motion in ("wheeled", "general")
+        },
+    }
+    rows = {
+        source: {name: column[source] for name, column in columns.items() if source in column}
+        for source in columns["Ratio"]
+    }
+    table("Real robots, inclination, deg", list(columns), rows)
+
+
 def main() -> None:
     """Run the benchmark."""
     folder = given_folder(__doc__)
@@ -164,6 +187,8 @@ def main() -> None:
         on_trials(folder)
     else:
         print(f"No trials in {folder}: only the simulated flights are scored.")
+    if (folder.parent / "robots" / "peers.csv").exists():
+        on_robots(folder.parent / "robots")
     trials = flights()
     rows = {
         label: {name: values["incl_rmse"] for name, values in score_all(trials, run).items()}

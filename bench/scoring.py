@@ -15,6 +15,7 @@ from attitude_node.simulate import Array
 
 DEFAULT_FOLDER = Path(__file__).parents[2] / "shared" / "trials"
 SOURCES = ("broad", "repoimu", "tumvi", "euroc", "tyrex", "kitti")
+ON_WHEELS = ("kitti", "kittivel", "hipnuc", "boreal", "wid", "comma")
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Trial:
         late = slice(len(rows) // 2, None)
         found = {
             "incl_rmse": _rms(tilt),
+            "heading_rmse": _rms(heading),
             "heading_aligned_rmse": _rms((heading - heading[0] + 180.0) % 360.0 - 180.0),
             "total_rmse": _rms(total),
             "late_total_rmse": _rms(total[late]),

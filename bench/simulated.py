@@ -36,39 +36,6 @@ def flights() -> list[Trial]:
     return trials
 
 
-def wide_prior_traps() -> tuple[list[Trial], list[Trial]]:
-    """Return motions that a wide prior of the sensor may get wrong: general, and on wheels."""
-    t = simulate.times(90.0, 100.0)
-    circle = simulate.multirotor(
-        t, lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0), lambda t: t / 2
-    )
-    push = simulate.from_rpy(
-        t[:3000], lambda t: (0, 0, 0), lambda t: (2 * np.clip(t - 8, 0, 8), 0, 0)
-    )
-    climb = simulate.drive(
-        t, lambda t: 3 * ramp(t, 4, 8), lambda t: 0 * t, lambda t: -0.12 * ramp(t, 10, 14)
-    )
-    bend = simulate.drive(
-        t[:6000], lambda t: np.clip(t, 0, 5), lambda t: 0.5 * np.maximum(t - 5, 0)
-    )
-    slide = simulate.from_rpy(
-        t[:6000],
-        lambda t: (0, 0, ramp(t, 3, 6) * np.sin(0.3 * t)),
-        lambda t: ramp(t, 3, 5) * np.array([np.sin(0.8 * t), 1.5 * np.sin(0.5 * t), 0 * t]),
-    )
-
-    def trial(name: str, motion: simulate.Motion, from_s: float) -> Trial:
-        seen = motion.with_errors()
-        return Trial(name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > from_s)
-
-    general = [trial("bank", circle, 30.0), trial("push", push, 7.0)]
-    return general, [
-        trial("climb", climb, 2.0),
-        trial("bend", bend, 25.0),
-        trial("slide", slide, 5.0),
-    ]
-
-
 def ground_robots() -> list[Trial]:
     """Return a robot that drives figures of eight, with raw magnetometers of several kinds."""
     t, trials = simulate.times(120.0, 50.0), []

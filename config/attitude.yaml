@@ -5,8 +5,9 @@
     # fused: 4.6 with corrections. gyro: 4.6 alone, nothing corrected. One of fused, gyro.
     mode: fused
 
-    # wheeled: the body moves along its x axis and does not slide sideways. One of general, wheeled.
-    motion: general
+    # Whether the body rolls along its x axis: where the data shows it, never, or as expected. One
+    # of auto, general, wheeled.
+    motion: auto
 
     # The body's attitude at the start. Unset: tilt from gravity, yaw 0. 3 numbers from -360 to 360
     # (deg).
@@ -21,6 +22,9 @@
 
     # The unit of the incoming acceleration. auto tells by its size. One of auto, m/s^2, g.
     accel_unit: auto
+
+    # Take the acceleration from Imu messages of its own, on imu/accel_raw. True or false.
+    separate_accel: false
 
     # The gyro's full scale. Set it so that clipping is noticed. A number from 1 to 50000 (deg/s).
     # gyro_range_deg_s: 2000.0

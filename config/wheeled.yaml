@@ -1,4 +1,5 @@
-# Cars and ground robots that roll along their x axis. attitude.yaml lists the other parameters.
+# Cars and ground robots that roll along their x axis. The default finds wheels by itself; this
+# relies on them sooner, and warns if the body slides. attitude.yaml lists the other parameters.
 /**:
   ros__parameters:
     motion: wheeled

@@ -15,6 +15,7 @@ ARGUMENTS = (
     ("params_file", str(CONFIG / "attitude.yaml"), "The node's parameters"),
     ("namespace", "", "The namespace of the node and its topics"),
     ("input_topic", "imu/data_raw", "The sensor_msgs/Imu to read"),
+    ("accel_topic", "", "A sensor_msgs/Imu with the acceleration alone; turns separate_accel on"),
     ("mag_topic", "imu/mag", "The sensor_msgs/MagneticField to read, with use_mag"),
     ("output_topic", "imu/data", "The sensor_msgs/Imu to write"),
     ("use_sim_time", "false", "Stamp the diagnostics by /clock"),
@@ -37,13 +38,15 @@ def start(context):
         raise FileNotFoundError(f"params_file:={params_file} is not a file")
     sim_time = {"use_sim_time": IfCondition(given["use_sim_time"]).evaluate(context)}
     common = {"namespace": given["namespace"] or None, "output": "screen"}
+    apart = {"separate_accel": True} if given["accel_topic"] else {}
     actions = [
         Node(
             package="attitude_node",
             executable="attitude_node",
-            parameters=[str(params_file), sim_time],
+            parameters=[str(params_file), sim_time | apart],
             remappings=[
                 ("imu/data_raw", given["input_topic"]),
+                ("imu/accel_raw", given["accel_topic"] or "imu/accel_raw"),
                 ("imu/mag", given["mag_topic"]),
                 ("imu/data", given["output_topic"]),
             ],

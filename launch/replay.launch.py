@@ -39,7 +39,7 @@ def generate_launch_description():
 
 def play(context):
     def given(name):
-        return LaunchConfiguration(name).perform(context)
+        return LaunchConfiguration(name, default="").perform(context)
 
     def in_namespace(topic):
         return str(Path("/", given("namespace"), topic))
@@ -49,7 +49,12 @@ def play(context):
         raise FileNotFoundError(f"bag:={bag} does not exist")
     kinds = topic_kinds(bag)
     # Only the inputs are played, under the node's names: many bags also hold an imu/data.
-    routes = {imu_topic(kinds, given("topic")): in_namespace(given("input_topic"))}
+    routes = {}
+    if given("accel_topic"):
+        name = imu_topic(kinds, given("accel_topic"), "accel_topic")
+        routes[name] = in_namespace(given("accel_topic"))
+        kinds.pop(name, None)
+    routes[imu_topic(kinds, given("topic"))] = in_namespace(given("input_topic"))
     fields = [name for name, kind in kinds.items() if kind == MAG]
     if len(fields) == 1:
         routes[fields[0]] = in_namespace(given("mag_topic"))
@@ -78,12 +83,12 @@ def topic_kinds(bag):
     }
 
 
-def imu_topic(kinds, wanted):
+def imu_topic(kinds, wanted, argument="topic"):
     found = [name for name, kind in kinds.items() if kind == IMU]
     if wanted:
         name = "/" + wanted.lstrip("/")
         if kinds and name not in found:
-            raise ValueError(f"topic:={wanted} is not among the bag's Imu topics: {found}")
+            raise ValueError(f"{argument}:={wanted} is not among the bag's Imu topics: {found}")
         return name
     if len(found) == 1:
         return found[0]

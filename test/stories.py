@@ -5,6 +5,9 @@ import numpy as np
 from attitude_node import Estimator, simulate
 from attitude_node.estimation import Samples
 from attitude_node.simulate import attitude_errors_deg, from_rpy, times
+from bench.stories import ordinary as ordinary
+from bench.stories import town_drive as town_drive
+from bench.stories import waving as waving
 
 G = simulate.GRAVITY
 
@@ -15,15 +18,6 @@ def resting(duration_s, rate_hz=100.0, rpy_deg=(0.0, 0.0, 0.0), **options):
 
 def turning(duration_s, rate_hz=100.0, yaw_rate=0.5):
     return from_rpy(times(duration_s, rate_hz), lambda t: (0.0, 0.0, yaw_rate * t))
-
-
-def waving(duration_s, rate_hz=100.0):
-    """A hand that turns the sensor every way and moves it by some 30 cm, from the first sample."""
-    return from_rpy(
-        times(duration_s, rate_hz),
-        lambda t: (1.2 * np.sin(0.9 * t), 0.8 * np.sin(0.53 * t), 2.0 * np.sin(0.31 * t)),
-        lambda t: (0.5 * np.sin(2.1 * t), 0.5 * np.sin(1.7 * t), 0.3 * np.sin(2.9 * t)),
-    )
 
 
 def tilt_error(track, motion, after_s=0.0):
@@ -50,21 +44,6 @@ def codes(result):
 def assert_smooth_unit(quat):
     assert np.abs(np.linalg.norm(quat, axis=1) - 1.0).max() < 1e-12
     assert np.sum(quat[1:] * quat[:-1], axis=1).min() > -1e-12
-
-
-def ordinary(motion, seed=0):
-    """The field cases' sensor: 0.08 deg/s and 0.03 m/s^2 of noise a sample at 100 Hz."""
-    return motion.with_errors((0.3, -0.2, 0.4), gyro_noise_deg_sqrt_s=0.008, seed=seed)
-
-
-def town_drive(duration_s, rate_hz=100.0):
-    """Five seconds of rest, then 3 to 9 m/s through bends and over gentle hills."""
-    return simulate.drive(
-        times(duration_s, rate_hz),
-        lambda t: simulate.ramp(t, 5, 11) * (6 + 3 * np.sin(0.21 * t)),
-        lambda t: simulate.ramp(t, 8, 14) * (1.3 * np.sin(0.13 * t) + 0.6 * np.sin(0.31 * t)),
-        lambda t: simulate.ramp(t, 8, 14) * 0.02 * np.sin(0.17 * t),
-    )
 
 
 def tilt_over_sigma(track, motion, after_s=0.0):

@@ -14,7 +14,7 @@ import numpy as np
 from attitude_node import wire
 from attitude_node.ros.endpoints import latched
 from attitude_node.ros.simulated_imu import raw_imu
-from attitude_node.simulate import attitude_errors_deg, loop_flight
+from attitude_node.simulate import attitude_errors_deg, demo_flight
 from tools.harness import NODE_COMMAND, Probe, keep_to_this_machine, ros_arguments, running
 
 Played = tuple[str, int, bytes]  # "imu", "mag" or "tf_static"; when to send it, in ns; its bytes
@@ -99,8 +99,8 @@ def main() -> int:
 
 
 def _flight(truth: Truth) -> Iterator[Played]:
-    print("A simulated flight with a cheap IMU: a banked turn, then a full loop.")
-    flight, start_ns = loop_flight().with_errors(), time.time_ns()
+    print("A simulated flight with an uncalibrated IMU: a rest, a banked turn, then a full loop.")
+    flight, start_ns = demo_flight(), time.time_ns()
     stamps_ns = [start_ns + round(t * 1e9) for t in flight.t]
     truth.update(zip(stamps_ns, flight.quat, strict=True))
     rows = zip(stamps_ns, flight.gyro, flight.accel, strict=True)

@@ -14,12 +14,12 @@ from attitude_node.estimation.health.catalogue import SECOND_FRAME
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, lock_status
+from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
 from attitude_node.estimation.pipeline.each_sample import take_sample
-from attitude_node.estimation.pipeline.output import shift_yaw
 from attitude_node.estimation.pipeline.snapshot import Snapshot, take_snapshot
 from attitude_node.estimation.pipeline.state import new_state, succeeding_state
 from attitude_node.estimation.readout import Readout
@@ -85,6 +85,10 @@ class Estimator(Readout):
         sensor.reading, sensor.reading_ns = (x, y, z), stamp_ns
         sensor.waiting = sensor.in_use and stamp_ns != NO_STAMP
 
+    def push_accel(self, stamp_ns: int, x: float, y: float, z: float) -> None:
+        """Keep an acceleration that has come apart, for the next sample that has none."""
+        keep_force(self._state.apart, stamp_ns, (x, y, z))
+
     def accepts_frame(self, frame_id: str, arrival_ns: int) -> bool:
         """Return whether to `push` a message: one frame is followed, so that two never blend."""
         if frame_id != self._frame_id:
@@ -137,6 +141,7 @@ class Estimator(Readout):
             results = results[0], each_row.new_results(state, count)[1]
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
+        state.lag.in_use = on_block is None  # the smoother spreads the corrections itself
         if on_block is None:
             total = max(self._expected_rows, state.readings.samples + count)
             run_quickest(state, columns, results, row, total)
@@ -164,7 +169,7 @@ class Estimator(Readout):
     def zero_yaw(self) -> None:
         """Make the body's present heading yaw 0."""
         if not self._state.clock.new_run:
-            shift_yaw(self._state, self.rpy[2] * (1.0 if self._state.output.z_down else -1.0))
+            commands.zero_yaw(self._state)
 
     def level(self) -> str:
         """Take the body as standing on level ground; say what changed, or raise `RefusedError`."""

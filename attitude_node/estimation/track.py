@@ -87,6 +87,11 @@ class Track:
         return self._rows[:, each_row.ACCEPTED].astype(bool)
 
     @cached_property
+    def warned(self) -> NDArray[np.bool_]:
+        """Whether a warning or an error about the samples or the estimate stood at each row."""
+        return self._rows[:, each_row.WARNED].astype(bool)
+
+    @cached_property
     def lock_level(self) -> NDArray[np.uint8]:
         """The gimbal-lock level: 0 OK, 1 WARN, 2 ERROR."""
         return self._rows[:, each_row.LOCK].astype(np.uint8)

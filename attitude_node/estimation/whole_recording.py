@@ -1,24 +1,30 @@
 """`estimate`: arrays in, a track out."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from attitude_node.compatibility import resolve_or_warn
+from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.health.findings import ERROR
-from attitude_node.estimation.intake.samples import Samples, stamps_from_seconds
+from attitude_node.estimation.intake.clock import NO_STAMP
+from attitude_node.estimation.intake.joining import latest_by_row, mean_by_row, rows_after
+from attitude_node.estimation.intake.samples import Samples, Stamps, stamps_from_seconds
 from attitude_node.estimation.smoother import Smoother
 from attitude_node.estimation.track import Track
+
+Readings = ArrayLike | tuple[ArrayLike, ArrayLike]
 
 
 def estimate(
     t: ArrayLike,
     gyro: ArrayLike,
-    accel: ArrayLike | None = None,
-    mag: ArrayLike | None = None,
+    accel: Readings | None = None,
+    mag: Readings | None = None,
     *,
     smooth: bool = False,
     **parameters: Any,
@@ -26,14 +32,18 @@ def estimate(
     """Return the attitude at each of N times `t` (s), from N x 3 arrays and the node's parameters.
 
     Row i depends on rows up to i alone, unless `smooth`. Passing `mag` turns `use_mag` on; give
-    NaN in rows that have no reading. `Track.findings` says what was wrong with the input, and the
-    errors among them, and a `calibration_file` that cannot be used, are also issued as warnings.
+    NaN in rows that have no reading. `accel` and `mag` may also be pairs of M times and M x 3
+    values, at their own rate. `Track.findings` says what was wrong with the input, and the errors
+    among them, and a `calibration_file` that cannot be used, are also issued as warnings.
     """
     if mag is not None:
         parameters.setdefault("use_mag", True)
+    if _is_pair(accel):
+        parameters.setdefault("separate_accel", True)
     estimator = Estimator(resolve_or_warn(parameters))
-    arrays = [None if item is None else np.asarray(item, dtype=float) for item in (accel, mag)]
-    samples = Samples(stamps_from_seconds(t), np.asarray(gyro, dtype=float), arrays[0], arrays[1])
+    samples = Samples(stamps_from_seconds(t), np.asarray(gyro, dtype=float))
+    samples.accel, samples.accel_stamp_ns = _on_rows("accel", accel, samples, mean_by_row)
+    samples.mag, samples.mag_stamp_ns = _on_rows("mag", mag, samples, latest_by_row)
     if smooth:
         smoother = Smoother(estimator)
         (track,) = smoother.process(samples) + smoother.finish()
@@ -45,3 +55,25 @@ def estimate(
         if finding.level == ERROR or idle or finding == estimator.memory.obstacle():
             warnings.warn(str(finding), stacklevel=2)
     return track
+
+
+def _is_pair(given: Any) -> bool:
+    return isinstance(given, tuple | list) and len(given) == 2 and np.ndim(given[1]) == 2
+
+
+def _on_rows(
+    name: str, given: Any, samples: Samples, join: Callable[..., tuple[Array, Stamps]]
+) -> tuple[Array | None, Stamps | None]:
+    """Return a sensor's values for each row and, if it has times of its own, their stamps."""
+    if not _is_pair(given):
+        return None if given is None else np.asarray(given, dtype=float), None
+    times, values = (np.asarray(item, dtype=float) for item in given)
+    if times.ndim != 1 or values.shape != (len(times), 3):
+        raise ValueError(
+            f"{name} is a pair of shapes {times.shape} and {values.shape}, but must be M times "
+            "and M x 3 values"
+        )
+    stamps = stamps_from_seconds(times)
+    order = np.argsort(stamps, kind="stable")[np.count_nonzero(stamps == NO_STAMP) :]
+    rows = rows_after(samples.stamp_ns, stamps[order])
+    return join(len(samples), rows, stamps[order], values[order])

@@ -38,6 +38,7 @@ class Batch:
     # These two came before the first sample or among the samples.
     transforms: list[Transform] = field(default_factory=list)
     reference: Orientations | None = None
+    accel_stamp_ns: Stamps | None = None  # as in `Samples`
 
     def __len__(self) -> int:
         return len(self.stamp_ns)
@@ -47,7 +48,7 @@ class Batch:
         absent = self.covariances[:, ::9] == -1.0
         flags = (absent[:, 0] * GYRO_ABSENT | absent[:, 1] * ACCEL_ABSENT).astype(np.uint8)
         arrays = self.gyro, self.accel, self.mag, self.mag_stamp_ns, self.arrival_ns, flags
-        return Samples(self.stamp_ns, *arrays, self.frame_id)
+        return Samples(self.stamp_ns, *arrays, self.frame_id, self.accel_stamp_ns)
 
     def split(self, changing: NDArray[np.generic], is_frame: bool = False) -> Iterator["Batch"]:
         """Cut the batch wherever `changing` changes. With `is_frame`, it names each row's frame."""

@@ -18,3 +18,4 @@ class Options:
     time_unit: str | None = None
     smooth: bool = False
     force: bool = False
+    accel_topic: str | None = None

@@ -14,7 +14,7 @@ Sample = tuple[
     int, float, float, float, float, float, float, int
 ]  # stamp in ns, gyro, accel, flags
 
-_DOUBLES = Struct("<37d")
+_DOUBLES, _COVARIANCE = Struct("<37d"), Struct("<9d")
 
 
 class ImuLayout:
@@ -61,6 +61,10 @@ class ImuLayout:
         ):
             values[part] = wire.scaled_covariance(values[part], scale)
         return data[: self._start] + _DOUBLES.pack(*values)
+
+    def with_accel_covariance(self, data: bytes, covariance: wire.Floats) -> bytes:
+        """Return the message with the covariance of an acceleration that came apart."""
+        return data[: self._accel_covariance] + _COVARIANCE.pack(*covariance)
 
     def answer(
         self,

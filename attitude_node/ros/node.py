@@ -2,26 +2,27 @@
 
 import sys
 import time
-from collections import deque
 from typing import Any
 
 import rclpy
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
-from sensor_msgs.msg import Imu, MagneticField
+from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
 from attitude_node import Estimator, wire
+from attitude_node.estimation import ACCEL_ABSENT
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros import decoding, fast_loop, settings
 from attitude_node.ros.calibration import Calibration
 from attitude_node.ros.connection import Connection
 from attitude_node.ros.diagnostics import Diagnostics
-from attitude_node.ros.endpoints import QUEUE_DEPTH, overridable, subscribe_raw
+from attitude_node.ros.endpoints import overridable, subscribe_raw
 from attitude_node.ros.imu_layout import ImuLayout
 from attitude_node.ros.markers import Display
 from attitude_node.ros.outputs import Outputs
+from attitude_node.ros.side_inputs import SideInputs
 from attitude_node.ros.tf import Tf
 
 _WATCH_PERIOD_S = 0.25
@@ -72,18 +73,14 @@ class AttitudeNode(Node):
             )
         self._estimator = Estimator(parameters)
         self._alerts: int | None = self._estimator.alerts
-        self._fields: deque[tuple[int, bytes]] = deque(maxlen=QUEUE_DEPTH)
         self._layout = ImuLayout("")
         self._shown_ns = 0
-        self._side_routes: list[fast_loop.Route] = []
         self._connection = Connection(self, topic)
         self._outputs = Outputs(self, self._estimator, parameters.publish_debug_topics)
         # Early, so that the driver is being found while the rest is made.
-        self._input_topics = [topic]
-        if parameters.use_mag:
-            mag = subscribe_raw(self, MagneticField, "imu/mag", self._on_mag, **overridable())
-            self._side_routes.append((mag, self._on_mag))
-            self._input_topics.append(mag.topic_name)
+        self._sides = SideInputs(self, self._estimator, self._connection)
+        self._side_routes = list(self._sides.routes)
+        self._input_topics = [topic, *(item.topic_name for item, _ in self._sides.routes)]
         self._input = subscribe_raw(
             self, Imu, "imu/data_raw", self._on_imu, self._connection.on_lost, **overridable()
         )
@@ -123,8 +120,11 @@ class AttitudeNode(Node):
         stamp_ns, gx, gy, gz, ax, ay, az, flags = sample
         arrival_ns = info.get("received_timestamp") or time.time_ns()
         estimator = self._estimator
-        if self._fields:
-            self._push_fields(arrival_ns)
+        if self._sides.routes:
+            self._sides.deliver(arrival_ns)
+            if self._settings.separate_accel:
+                data = self._layout.with_accel_covariance(data, self._sides.accel_covariance)
+                flags |= ACCEL_ABSENT
         if estimator.accepts_frame(self._layout.frame_id, arrival_ns) and estimator.push(
             stamp_ns, gx, gy, gz, ax, ay, az, arrival_ns, flags
         ):
@@ -136,19 +136,6 @@ class AttitudeNode(Node):
                 self._display.publish(stamp_ns)
         if estimator.alerts != self._alerts:
             self._report()
-
-    def _on_mag(self, data: bytes, info: dict[str, Any]) -> None:
-        self._fields.append((info.get("received_timestamp") or 0, data))
-
-    def _push_fields(self, until_ns: int) -> None:
-        """Pass on the field readings that came before a sample, however the two were queued."""
-        while self._fields and not 0 < self._fields[0][0] - until_ns < 60e9:  # or a clock stepped
-            data = self._fields.popleft()[1]
-            decoded = wire.decode_magnetic_field(data) or decoding.decode_magnetic_field(data)
-            if decoded is None:
-                self._connection.unreadable += 1
-            else:
-                self._estimator.push_mag(decoded[0], *decoded[2][:3])
 
     def _on_second(self) -> None:
         self._connection.survey(self._input_topics, self._outputs.topics)

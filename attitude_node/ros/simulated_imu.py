@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from attitude_node import wire
 from attitude_node.ros.main import run
-from attitude_node.simulate import loop_flight
+from attitude_node.simulate import demo_flight
 
 _RATE_HZ = 100
 _UNKNOWN = (0.0,) * 9
@@ -32,7 +32,7 @@ def _fly() -> int:
 
     node = rclpy.create_node("simulated_imu")
     publisher = node.create_publisher(Imu, "imu/data_raw", _RATE_HZ)
-    flight = loop_flight(_RATE_HZ).with_errors()  # it begins and ends level, so it can repeat
+    flight = demo_flight(_RATE_HZ)  # it begins and ends level, so it can repeat
     stamps_ns = itertools.count(node.get_clock().now().nanoseconds, 1_000_000_000 // _RATE_HZ)
     rows = itertools.cycle(zip(flight.gyro, flight.accel, strict=True))
     node.create_timer(

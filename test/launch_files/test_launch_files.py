@@ -13,6 +13,7 @@ launch_pytest = pytest.importorskip(
 
 import node_scenarios
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from apart_bag import ACCEL, GYRO, write_apart
 from launch import LaunchContext, LaunchDescription
 from launch.actions import IncludeLaunchDescription, RegisterEventHandler
 from launch.event_handlers import OnProcessExit
@@ -66,6 +67,11 @@ def configured(rig, tmp_path):
 
 
 @launch_pytest.fixture
+def apart(rig):
+    return include(rig, "attitude", accel_topic="driver/accel")
+
+
+@launch_pytest.fixture
 def demo(rig):
     return include(rig, "demo")
 
@@ -99,6 +105,13 @@ def test_the_arguments_apply(rig):
     node_scenarios.the_strict_yaml_applies(rig)
 
 
+@pytest.mark.launch(fixture=apart)
+def test_an_accel_topic_turns_that_input_on(rig):
+    rig.connect()
+    assert rig.get("separate_accel") is True
+    rig.wait(lambda: rig.node.count_subscribers(f"{rig.namespace}/driver/accel"), "a subscriber")
+
+
 @pytest.mark.launch(fixture=demo)
 def test_the_demo_reaches_the_lock(rig):
     node_scenarios.the_simulated_imu_reaches_the_lock(rig)
@@ -120,6 +133,13 @@ def replay_command(**arguments):
     context.launch_configurations.update(use_sim_time="true", rviz="false", **arguments)
     (player,) = runpy.run_path(str(LAUNCH / "replay.launch.py"))["play"](context)
     return [perform_substitutions(context, word) for word in player.cmd]
+
+
+def test_replay_plays_a_separate_accelerometer_too(tmp_path):
+    write_apart(tmp_path / "bag")
+    command = " ".join(replay_command(bag=str(tmp_path / "bag"), accel_topic=ACCEL))
+    assert f"--topics {ACCEL} {GYRO} /tf_static" in command
+    assert f"{GYRO}:=/robot/imu/data_raw" in command
 
 
 def test_replay_plays_only_the_inputs_under_the_nodes_names(tmp_path):

@@ -7,7 +7,9 @@ from pathlib import Path
 import node_scenarios
 import numpy as np
 import pytest
+from apart_bag import ACCEL, write_apart
 from node_rig import degrees, quaternions
+from sensor_msgs.msg import Imu
 
 from attitude_node.cli import main as attitude
 from attitude_node.offline.bags import Bag, playback, write_motion
@@ -60,13 +62,38 @@ def test_the_live_node_and_replay_give_the_same_numbers(start, tmp_path):
     np.testing.assert_allclose(live_rpy, replayed[:, 5:], rtol=0, atol=1e-9)
 
 
+@pytest.mark.parametrize("executor", ["auto", "stock"])
+def test_a_separate_accelerometer_gives_the_numbers_of_replay(start, rig, tmp_path, executor):
+    gyro, _ = write_apart(tmp_path / "bag")
+    accel_in = rig.node.create_publisher(Imu, "imu/accel_raw", 4000)
+    start(rig=rig, separate_accel=True, executor=executor)
+    rig.wait(accel_in.get_subscription_count, "the node to subscribe")
+    sent = 0
+    with Bag(tmp_path / "bag") as bag:
+        for kind, _, data in playback(bag, bag.select(separate_accel=True)):
+            (rig.imu_in if kind == "imu" else accel_in).publish(data)
+            sent += kind == "imu"
+            rig.wait_for_outputs(sent)
+    assert len(rig.imu) == len(gyro.t)
+    assert rig.imu[-1].linear_acceleration_covariance[0] == 0.01
+    table = tmp_path / "out.csv"
+    assert (
+        attitude(["replay", str(tmp_path / "bag"), "--accel-topic", ACCEL, "-o", str(table)]) == 0
+    )
+    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(1, 5))
+    # rclpy's executor may take the two topics in another order, and so a reading one sample late.
+    tolerance = 1e-7 if executor == "auto" else 1e-2
+    np.testing.assert_allclose(quaternions(rig.imu)[200:], replayed[200:], rtol=0, atol=tolerance)
+
+
 def test_the_demo_shows_the_lock_and_ends_with_the_error():
     done = demo("--speed", 4)
     assert done.returncode == 0, done.stderr
-    assert "Sent 1601 IMU messages, got 1601 orientations back." in done.stdout
+    assert "Sent 1901 IMU messages, got 1901 orientations back." in done.stdout
     assert done.stdout.count("clear of the lock") == 2
     assert "WARN: near gimbal lock" in done.stdout and "ERROR: gimbal lock" in done.stdout
-    assert float(done.stdout.split("against the truth: tilt ")[1].split()[0]) < 1.0
+    assert float(done.stdout.split("against the truth: tilt ")[1].split()[0]) < 1.2
+    assert float(done.stdout.split("heading drifted ")[1].split()[0]) < 1.0
 
 
 def test_the_demo_plays_a_real_bag():

@@ -52,6 +52,7 @@ class Level(Source):
         rise, (x, y, _) = guess.sensor.rise_factor * level, guess.acceleration
         # A steady push looks like rest too, so only what an error of the filter could cause is one.
         if scene.resting and x * x + y * y < _UNNOTICED_PUSH**2 + 3.0**2 * variance:
-            level = rise = guess.sensor.resting_level_noise
+            level = guess.sensor.resting_level_noise + scene.force_scatter * h
+            level = rise = level + guess.sensor.resting_shake_noise * scene.block.force_variance
         kalman.noise[first] = kalman.noise[first + 1] = level / h
         kalman.noise[first + 2] = rise / h

@@ -1,120 +1,164 @@
-"""At rest the gyro reads its own bias. A steady turn reads the same, so rest must be plausible."""
+"""At rest the gyro reads its own bias. A steady turn reads the same, so the two are weighed."""
 
+import math
 from dataclasses import dataclass, field
 
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.filter.bank import Bank, widest
+from attitude_node.estimation.calibration.accounts import (
+    Accounts,
+    close_stretch,
+    follow_bias,
+    is_rest,
+    likelier_rest,
+    rest_ratio,
+    settle,
+    tilt_odds,
+)
+from attitude_node.estimation.filter.bank import widest
 from attitude_node.estimation.filter.hypothesis import BIAS, Hypothesis
-from attitude_node.estimation.filter.kalman import observe, variance_along
+from attitude_node.estimation.filter.kalman import observe, widen_along
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.intake.steadiness import (
-    MEAN_MEMORY_S,
-    RATE_WANDER,
-    STEADY_S,
-    Steadiness,
-    follow_steadiness,
+    FORCE,
+    RATE,
+    Stretch,
+    begin_anew,
+    extend,
+    goes_on,
+    means,
+    rate_noises,
+    scatters,
+    still_odds,
+    tilt_evidence,
 )
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import ZERO, add, cross, dot, norm, scale
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
-_RATE_TREND = 0.03 * DEGREE  # rad/s: no bias moves this far within a second, so the body does
-_MOST_BIAS_SIGMAS = 3.7  # of the prior: a steady rate beyond that is a turn
-_LIKELY_STEADY_S = 3.0  # the more a rest would change the bias, the longer it must last:
-_DOUBTFUL_STEADY_S = 5.0  # few motions stay steady for this long,
-_DRIFT_STEADY_S = 20.0  # and hardly any for this
-_DOUBTFUL_RATE = 1.5 * DEGREE  # rad/s: a slow turn, or how far off a bias learned in motion is
-_DRIFT_RATE = 0.6 * DEGREE  # rad/s: how far warming moves a bias
-_BIAS_NOISE = (0.02 * DEGREE) ** 2  # (rad/s)^2 s: a cheap gyro's noise, at the least
+_HOLD_S = 1.0  # over which a rest takes back a turn: a sway passes, and a drift does not
+_HOPELESS = 1e-4  # odds: such a stretch is motion, and would only spoil a rest that follows
+_MOST_SIGMAS = 6.0  # of `gyro_bias_sigma_deg_s`: at its default, the worst data sheet's bias
+_LEAST_BIAS = 0.2 * DEGREE  # rad/s: even a gyro that is said to have none reads this much
+_START_S = 5.0  # a stretch that begins this soon is the one that the body was switched on in
 
 
 @dataclass(slots=True, kw_only=True)
 class Rest(Source):
-    """Sets `Scene.resting`. It rejects a steady block that may as well be a turn."""
+    """Sets `Scene.resting`. It rejects a block that looks still, but is likelier a turn."""
 
     name = "rest"
     most_rows = 3
 
-    steady: Steadiness = field(default_factory=Steadiness)
+    stretch: Stretch = field(default_factory=Stretch)
+    accounts: Accounts = field(default_factory=Accounts)
+    run_s: float = 0.0
+    measured_rad: float = 0.0  # the turn in the stretch, bias included
+    doubt: Vector = ZERO  # how far off the bias may be, by a rest that has just ended
     arrived: bool = False  # rest began with this block
-    turned_rad: float = 0.0  # the heading carried since the readings became steady
-    last_turn_rad: float = 0.0
-    crept_rad: float = 0.0  # that of the block before, which is sure to hold no motion at rest
+    shift_rad: float = 0.0  # the turn that takes back the heading carried at rest
 
     @kernel
     def restart(self, scene: Scene) -> None:
-        self.steady.lasted_s, self.steady.mean_force = 0.0, ZERO
-        scene.resting = self.steady.moved = False
+        self.stretch.lasted_s = self.run_s = 0.0
+        self.stretch.begun = self.arrived = scene.resting = False
+        self.accounts.most_drift = sigma = widest(scene.bank).bias_sigma
+        settle(self.accounts, (self.accounts.fit.prior_share * sigma) ** 2, -1.0)
 
     @kernel
     def review(self, scene: Scene) -> None:
-        block = scene.block
-        turn_rad = dot(block.along_z, add(block.rate, block.carried_bias, -1.0))
-        self.crept_rad, self.last_turn_rad = self.last_turn_rad * (not self.arrived), turn_rad
-        if follow_steadiness(self.steady, block, scene.has_gravity):
-            self.turned_rad += turn_rad
-        else:
-            self.turned_rad, scene.resting = turn_rad, False
-        self.arrived = False
-        if not scene.resting and self.steady.lasted_s >= STEADY_S:
-            scene.resting = self.arrived = _is_plausible(self.steady, scene.bank)
-            if not self.arrived:
-                self.rejections += 1
+        block, stretch, accounts = scene.block, self.stretch, self.accounts
+        self.run_s += block.duration_s
+        self.doubt = ZERO
+        steady = goes_on(stretch, block) and scene.has_gravity
+        if steady:
+            extend(stretch, block)
+            steady = _weigh(self, scene)
+        if not steady:
+            close_stretch(accounts, stretch.lasted_s)
+            if scene.resting:
+                self.doubt = scale(accounts.rival.offset, math.sqrt(accounts.rival.weight))
+            self.measured_rad, scene.resting = 0.0, False
+            begin_anew(stretch)
+            extend(stretch, block)
+        if not scene.resting:
+            accounts.bias = block.carried_bias
+        self.arrived = is_rest(accounts) and not scene.resting
+        scene.resting = is_rest(accounts)
+        x, y, z = scatters(stretch, FORCE)
+        scene.force_scatter = x + y + z
+        _follow_yaws(self, scene)
 
     @kernel
     def observe_tilt(self, scene: Scene, guess: Hypothesis) -> None:
         """Observe the bias as the rate of the block before: the last may hold a motion's start."""
+        if self.doubt != ZERO and guess.bias_sigma > 0.0:
+            widen_along(guess.kalman, BIAS, 3, scale(self.doubt, self.accounts.fit.wariness))
         if not scene.resting:
             return
-        block, steady, kalman = scene.block, self.steady, guess.kalman
-        scatter = max(steady.rate_scatter, block.rate_variance / block.samples)
-        variance = _BIAS_NOISE / block.duration_s + scatter / 3.0
-        rate = block.rate_before
-        if self.arrived:
-            rate = steady.mean_rate
-            variance *= block.duration_s / min(steady.lasted_s, MEAN_MEMORY_S)
+        h, kalman, fit = scene.block.duration_s, guess.kalman, self.accounts.fit
+        mean, scatter = self.accounts.rate, rate_noises(self.stretch)
+        rate = mean if self.arrived else scene.block.rate_before
         for i in range(3):
-            residual = rate[i] - guess.bias[i]
-            if self.arrived and guess.bias_sigma > 0.0:
-                kalman.covariance[BIAS + i, BIAS + i] += residual * residual
-            row = observe(kalman, self.number, residual, variance)
+            variance = fit.gyro_noise**2 / h + scatter[i]
+            of_mean = variance * self.stretch.spread
+            if guess.bias_sigma > 0.0:  # what is unexplained was learned wrongly, or has moved
+                surprise = max((mean[i] - guess.bias[i]) ** 2 - of_mean, 0.0)
+                share = 1.0 if self.arrived else (h / fit.following_s) ** 2
+                kalman.covariance[BIAS + i, BIAS + i] += share * surprise
+            noise = of_mean if self.arrived else variance
+            row = observe(kalman, self.number, rate[i] - guess.bias[i], noise)
             kalman.jacobian[row, BIAS + i] = 1.0
 
 
 @kernel
-def false_turn(rest: Rest, resting: bool) -> float:
-    """Return the heading that was carried while the body stood still, and so was bias, rad."""
-    return rest.turned_rad if rest.arrived else rest.crept_rad if resting else 0.0
-
-
-@kernel
-def may_begin(rest: Rest) -> bool:
-    """Return whether the run's first stretch of steady readings may yet turn out to be rest."""
-    return not rest.steady.moved and rest.steady.lasted_s <= STEADY_S
-
-
-@kernel
-def _is_plausible(steady: Steadiness, bank: Bank) -> bool:
-    """Return whether steady readings are rest."""
-    patient = steady.lasted_s >= _DOUBTFUL_STEADY_S
-    trend = add(steady.mean_rate, steady.early_rate, -1.0)
-    if dot(trend, trend) > _RATE_TREND**2 + steady.rate_scatter and not patient:
-        return False  # a slow, smooth motion, or else it will prove steady in time
-    offset = add(steady.mean_rate, bank.known_bias, -1.0)
-    most_bias = _MOST_BIAS_SIGMAS * widest(bank).bias_sigma + RATE_WANDER
-    if max(abs(offset[0]), abs(offset[1]), abs(offset[2])) > most_bias:
+def _weigh(rest: Rest, scene: Scene) -> bool:
+    """Weigh the stretch as rest under each account; return false if it has to end."""
+    stretch, accounts, block = rest.stretch, rest.accounts, scene.block
+    fit, main, rival = accounts.fit, accounts.main, accounts.rival
+    x, y, z = accounts.up = scale(block.along_z, 1.0 / max(norm(block.along_z), 1e-12))
+    if not scene.resting:
+        accounts.doubt = dot(accounts.up, add(accounts.bias, scene.bank.rested_bias, -1.0)) ** 2
+    scatter = dot((x * x, y * y, z * z), rate_noises(stretch))
+    variance = (scatter + fit.gyro_noise**2 / block.duration_s) * stretch.spread
+    if not scene.resting:
+        accounts.rate, accounts.rate_variance = means(stretch, RATE), variance
+    elif not follow_bias(accounts, means(stretch, RATE), variance, block.duration_s):
         return False
-    if not steady.moved:
-        return True
-    # Steady gravity rules out a turn about any other axis, so only the vertical is in doubt.
-    up = scale(steady.mean_force, 1.0 / max(norm(steady.mean_force), 1e-9))
-    change = add(steady.mean_rate, bank.bias, -1.0)
-    surprise = abs(dot(up, change))
-    if surprise < 3.5 * variance_along(widest(bank).kalman, BIAS, up) ** 0.5 + RATE_WANDER:
-        allowed = _DOUBTFUL_RATE if steady.lasted_s >= _LIKELY_STEADY_S else RATE_WANDER
-        return patient or norm(change) < allowed
-    # The ways back: a turn was once taken for rest, or the bias has drifted or jumped.
-    calmer = abs(dot(up, offset)) < 0.5 * abs(dot(up, add(bank.bias, bank.known_bias, -1.0)))
-    drifted = surprise < _DRIFT_RATE and steady.lasted_s >= _DRIFT_STEADY_S
-    jumped = norm(cross(up, change)) > max(0.4 * surprise, 2.0 * RATE_WANDER)
-    return (patient and (calmer or jumped)) or drifted
+    at_start = math.exp(-(((rest.run_s - stretch.lasted_s) / _START_S) ** 2))
+    still = still_odds(stretch)
+    odds = still * (1.0 + fit.start_odds * at_start)
+    odds /= 1.0 + tilt_odds(
+        accounts, tilt_evidence(stretch, add(accounts.rate, accounts.bias, -1.0))
+    )
+    x, y, z = add(accounts.rate, scene.bank.known_bias, -1.0)
+    most = _MOST_SIGMAS * accounts.most_drift + _LEAST_BIAS
+    odds *= math.exp(-((max(abs(x), abs(y), abs(z)) / most) ** 4))
+    odds /= (1.0 + accounts.rate_variance / fit.precision**2) ** 2
+    by_main = main.weight * odds * rest_ratio(accounts, main)
+    by_rival = rival.weight * odds * rest_ratio(accounts, rival) * accounts.rival_may_return
+    if not scene.resting or by_main + by_rival > main.rest_weight + rival.rest_weight:
+        main.rest_weight, rival.rest_weight = by_main, by_rival  # a rest keeps its best evidence
+    if still > 1.0 and not is_rest(accounts):
+        rest.rejections += 1
+    if not scene.resting:
+        return still > _HOPELESS or stretch.lasted_s < _START_S
+    return by_main + by_rival > fit.staying * (main.weight + rival.weight)
+
+
+@kernel
+def _follow_yaws(rest: Rest, scene: Scene) -> None:
+    """Carry each account over the block, and the published yaw towards that of a rest."""
+    block, accounts, h = scene.block, rest.accounts, scene.block.duration_s
+    accounts.drift = accounts.fit.drift + accounts.fit.drift_share * norm(scene.bank.rested_bias)
+    carried_rad = dot(block.along_z, add(block.rate, block.carried_bias, -1.0))
+    rest.measured_rad += dot(block.along_z, block.rate)
+    if rest.arrived:  # what the mean does not explain was the end of a real turn
+        real_rad = rest.measured_rad - dot(accounts.up, accounts.rate) * rest.stretch.lasted_s
+        accounts.main.rest_yaw_rad += real_rad
+        accounts.rival.rest_yaw_rad += real_rad
+    share = 1.0 if rest.arrived else min(h / _HOLD_S, 1.0) if scene.resting else 0.0
+    rest.shift_rad = share * (likelier_rest(accounts).rest_yaw_rad - carried_rad)
+    for account in (accounts.main, accounts.rival):
+        apart = add(add(block.carried_bias, accounts.bias, -1.0), account.offset, -1.0)
+        account.yaw_rad += dot(block.along_z, apart) - rest.shift_rad
+        account.rest_yaw_rad -= carried_rad + rest.shift_rad

@@ -7,15 +7,18 @@ from attitude_node.kinematics.vector import Vector, add, dot
 
 @kernel
 def significant_bias(
-    fit: BankFit, bias: Vector, rested_bias: Vector, up: Vector, variance: float
+    fit: BankFit, bias: Vector, rested_bias: Vector, up: Vector, variance: float, most: float
 ) -> Vector:
     """Return `bias` less the doubtful share of what was learned about the vertical since rest.
 
     That part of the estimate is often noise. It counts only as far as it stands out from that
-    noise, or the other two axes show that the bias is that large.
+    noise, or the other two axes show that the bias is that large. And a model that is wrong about
+    the motion can make up any amount, so no more counts than `most` and those two axes allow.
     """
     change = add(bias, rested_bias, -1.0)
     learned = dot(up, change)
     evidence = 0.5 * (learned * learned + dot(change, change))
     evidence /= fit.significance * variance + fit.least_significant_bias**2
-    return add(bias, up, -learned / (1.0 + evidence * evidence))
+    excess = learned * learned / (most * most + max(dot(change, change) - learned * learned, 0.0))
+    share = evidence**2 / (1.0 + evidence**2) / (1.0 + excess**2)
+    return add(bias, up, (share - 1.0) * learned)

@@ -62,7 +62,7 @@ def load() -> Callable[..., Any]:
         return types.Array(dtype, dimensions, "C", readonly=True)
 
     stamps, vectors = given(types.int64, 1), given(types.float64, 2)
-    columns = (stamps, vectors, vectors, vectors, stamps, stamps, given(types.uint8, 1))
+    columns = (stamps, vectors, vectors, vectors, stamps, stamps, given(types.uint8, 1), stamps)
     state = map(numba.typeof, _flatten(_TEMPLATE))
     signature = (
         *state,

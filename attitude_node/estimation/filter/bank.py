@@ -31,8 +31,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
-MOST_KEPT_COST = 100.0  # leaves a restarted hypothesis no weight, and is soon worked off
-
+_MOST_KEPT_COST = 100.0  # leaves a restarted hypothesis no weight, and is soon worked off
 _ASTRAY_COSINE = math.cos(45.0 * DEGREE)  # further from the blend, its errors are not linear
 _MOST_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst, so the filter has diverged
 _MOST_KEPT_MISFIT = 100.0  # (m/s)^2: a body that had settled would work that off in a minute
@@ -56,6 +55,7 @@ class Bank:
     tilt_covariance: Vector = ZERO  # xx, xy, yy
     mean_rate: Vector = ZERO  # over the last seconds, as measured
     mean_square_rate: float = 0.0
+    most_vertical: float = 1.0  # as in `MotionFit`
     level_variance: float = 0.0  # as in `Hypothesis`
     error_prior: Array = field(default_factory=lambda: np.ones(ERRORS))  # variances
     # The variance that each prior may lack, over its square; and what that adds to each tilt axis.
@@ -91,9 +91,11 @@ def weigh(bank: Bank, duration_s: float) -> None:
     for guess in bank.hypotheses:
         if guess.in_use:
             bias = add(guess.bias, bank.rested_bias, -1.0)
-            cost = guess.fit.base_cost + guess.fit.misfit_cost * guess.misfit + guess.penalty
+            knee = guess.fit.misfit_knee
+            cost = guess.fit.base_cost + guess.penalty + guess.fit.strain_cost * guess.strain.size
+            cost += guess.fit.misfit_cost * knee * math.log1p(guess.misfit / knee)
             cost += fit.bias_cost * math.log1p(dot(bias, bias) / fit.ordinary_bias**2)
-            cost += _errors_cost(bank, guess)
+            cost += guess.fit.travel_cost * guess.travel_square + _errors_cost(bank, guess)
             guess.cost += min(duration_s / fit.cost_memory_s, 1.0) * (cost - guess.cost)
             least = min(least, guess.cost)
     total = 0.0
@@ -128,14 +130,15 @@ def blend(bank: Bank) -> None:
             bias = add(bias, add(guess.bias, bank.rested_bias, -1.0), guess.weight)
     bank.up = scale(up, 1.0 / max(norm(up), 1e-9))
     bank.bias = add(bank.rested_bias, bias, 1.0)
-    covariance, bank.level_variance = ZERO, 0.0
+    covariance, bank.level_variance, most = ZERO, 0.0, 1.0
     for guess in bank.hypotheses:
         if guess.in_use:
             x, y, _ = add(rotation_rows(guess.q_own_world)[2], bank.up, -1.0)
             covariance = add(covariance, (y * y, -x * y, x * x), guess.weight)
             covariance = add(covariance, _tilt_covariance(guess), guess.weight)
             bank.level_variance += guess.weight * guess.level_variance
-    bank.tilt_covariance = covariance
+            most *= math.pow(guess.fit.most_vertical, guess.weight)
+    bank.tilt_covariance, bank.most_vertical = covariance, most
 
 
 @kernel
@@ -208,6 +211,6 @@ def rescue(bank: Bank) -> None:
                 cost, misfit = guess.cost, guess.misfit
                 start = bank.bias if sane else bank.rested_bias
                 begin(guess, start, bank.error_prior, UNKNOWN_TILT_RAD)
-                guess.cost = min(cost, MOST_KEPT_COST)
+                guess.cost = min(cost, _MOST_KEPT_COST)
                 # A fresh start fits anything, so it would take over from the one that was right.
                 guess.misfit = misfit if misfit < _MOST_KEPT_MISFIT else _MOST_KEPT_MISFIT

@@ -26,7 +26,9 @@ class Drift:
     bias_sigma: float  # rad/s
     gain_sigma: float
     yaw_sigma: float = 0.0  # from bias
-    pending_yaw_sigma: float = 0.0  # the same, while a rest may yet take it back
+    steady_yaw_sigma: float = 0.0  # the same, while a rest may yet take it back
+    rival_variance: float = 0.0  # from the accounts of rest that are not followed
+    undecided: bool = False  # those two are left out, or the variance would leap and fall at once
     yaw_variance: float = 0.0
     by_gain: Array = field(default_factory=lambda: np.zeros(ERRORS))  # yaw's sigma, by error
     gain_variance: float = 0.0
@@ -49,16 +51,10 @@ def _noise(drift: Drift, block: Block) -> float:
 
 
 @kernel
-def drift_yaw(drift: Drift, block: Block, bias_sigma: float, final: bool) -> float:
-    """Add a block, and return the variance of the turn that it may have missed.
-
-    Unless `final`, a rest may be about to take back the bias's part.
-    """
+def drift_yaw(drift: Drift, block: Block, bias_sigma: float) -> float:
+    """Add a block, and return the variance of the turn that it may have missed."""
     missed = block.loose_turn_rad**2 + block.turn_doubt[2] ** 2
-    drift.pending_yaw_sigma += bias_sigma * block.duration_s
-    if final:
-        drift.yaw_sigma += drift.pending_yaw_sigma
-        drift.pending_yaw_sigma = 0.0
+    drift.yaw_sigma += bias_sigma * block.duration_s
     drift.yaw_variance += _noise(drift, block) + missed
     return missed
 
@@ -82,16 +78,18 @@ def drift_by_gain(drift: Drift, effect: Array, bank: Bank) -> float:
 @kernel
 def reset_yaw_drift(drift: Drift) -> None:
     """Take the present yaw as exact."""
-    drift.yaw_sigma = drift.yaw_variance = drift.gain_variance = 0.0
+    drift.yaw_sigma = drift.steady_yaw_sigma = 0.0
+    drift.yaw_variance = drift.gain_variance = drift.rival_variance = 0.0
     drift.by_gain.fill(0.0)
 
 
 @kernel
 def yaw_variance(drift: Drift) -> float:
     """Return the variance of yaw, rad^2."""
-    return min(
-        drift.yaw_sigma**2 + drift.yaw_variance + drift.gain_variance, UNKNOWN_ANGLE_VARIANCE
-    )
+    sigma, variance = drift.yaw_sigma, drift.yaw_variance + drift.gain_variance
+    if not drift.undecided:
+        sigma, variance = sigma + drift.steady_yaw_sigma, variance + drift.rival_variance
+    return min(sigma**2 + variance, UNKNOWN_ANGLE_VARIANCE)
 
 
 @kernel

@@ -15,6 +15,7 @@ from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
 from attitude_node.estimation.filter.kalman import Kalman, forget, observe, update
 from attitude_node.estimation.filter.observer import NOBODY
+from attitude_node.estimation.filter.strain import Strain, relieve
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
@@ -25,7 +26,7 @@ from attitude_node.kinematics.quaternion import (
     rotate,
     to_rotation_vector,
 )
-from attitude_node.kinematics.vector import ZERO, Vector, add
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 from attitude_node.parameters import Parameters
 
 # The columns of the error state. A model's own states come last, from `Hypothesis.own_at` on.
@@ -72,7 +73,11 @@ class Hypothesis:
     lift: float = 0.0  # the recent vertical force beyond g, by the sensor as it reads
     level_variance: float = 0.0  # rad^2: of the tilt as the accelerometer would show it
     misfit: float = 0.0  # the recent mean square of the velocity that the model forbids
+    motion: float = 0.0  # the same, with more of the present: it sets the observations' noise
     shake: float = 0.0  # the recent mean square of the acceleration
+    travel: Vector = ZERO  # the mean velocity over the last seconds
+    travel_square: float = 0.0  # and the recent mean square of its level part
+    strain: Strain = field(default_factory=Strain)
     penalty: float = 0.0  # what the model adds to its cost
     cost: float = 0.0
     weight: float = 0.0
@@ -117,9 +122,20 @@ def forget_tilt(guess: Hypothesis, tilt_sigma: float) -> None:
 
 
 @kernel
+def doubt_bias(guess: Hypothesis, bias: Vector) -> None:
+    """Go back to the bias from before a lost tilt, and forget the motion that it seemed to be."""
+    change = add(guess.bias, bias, -1.0)
+    guess.bias, guess.lift = bias, 0.0
+    guess.misfit, guess.shake, guess.cost = guess.fit.misfit_start, 1.0, guess.fit.base_cost
+    for i in range(BIAS, BIAS + 3):
+        guess.kalman.covariance[i, i] += min(dot(change, change), guess.bias_sigma**2)
+
+
+@kernel
 def forget_velocity(guess: Hypothesis) -> None:
     """Drop the velocity and what goes with it, after a stretch of unknown acceleration."""
-    guess.velocity = ZERO
+    guess.velocity, guess.travel, guess.travel_square = ZERO, ZERO, 0.0
+    relieve(guess.strain)
     guess.breaks += 1
     forget(guess.kalman, VELOCITY, 3, guess.prior[VELOCITY])
     for i in range(guess.transient):

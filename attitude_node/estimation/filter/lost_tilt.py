@@ -1,44 +1,103 @@
-"""Whether the carried attitude has lost gravity, beyond what a linear filter can mend."""
+"""Whether the tilt has been lost, in a turn that the gyro did not show.
+
+The force points astray if the body is pushed, and also if the tilt is wrong. A level push leaves
+the force's vertical part at g, and a wrong tilt leaves its size at g. The evidence between the two
+adds up for as long as it points one way, and faster if the force went astray all at once.
+"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import ZERO, Vector, add, norm
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm
 
-_MEAN_MEMORY_S = 2.0  # averages out a hand's or a leg's swing
-_STEADY_S = 0.7  # a few blocks: after that, one block's force is as good as the mean
-_LEAST_WRONG_RAD = 0.035  # 2 deg; the filters mend less by themselves
-_MOVING_WRONG_RAD = 0.8  # a mean push of 1 g sideways, which few bodies sustain
-_LONGEST_PUSH_S = 20.0  # no body speeds up steadily for longer
+_UP = (0.0, 0.0, GRAVITY)  # the force at rest
+_SUDDEN = 0.4  # of the level force: a step makes at least this much in one block
+_LEAP_MEMORY_S = 10.0  # longer than the evidence takes
+_SLOW_MEMORY_S = 5.0  # no body sinks ever faster for so long while it is being pushed about
+_MOST_SAG = 0.25  # m/s^2: what a sensor's unlearned errors and such a push make together
+_LOOSE_S = 2.0  # a robot that drives off has its speed by about twice this
 
 
 @dataclass(slots=True)
 class TiltCheck:
-    """The recent force in the carried world, and how long it has pointed astray."""
+    """The recent force in the carried world, and the evidence that it shows a wrong tilt."""
 
-    mean_world: Vector = ZERO
-    astray_s: float = 0.0
+    fit: fitted.LostTiltFit = field(default_factory=lambda: fitted.LOST_TILT)
+    mean: Vector = _UP
+    size: float = GRAVITY  # the mean of its size, and the variance about that
+    scatter: float = 0.0
+    last: Vector = _UP
+    leap: float = 0.0  # its largest recent change between blocks
+    loose: float = 0.0  # 1 as a lost tilt is set afresh, and fading
+    slow_up: float = GRAVITY  # the means of its vertical part and its size, over a longer time
+    slow_size: float = GRAVITY
+    slow_level: float = 0.0  # and the mean square of its level part
+    evidence: float = 0.0  # a logarithm of the odds
+    astray_rad: float = 0.0
+    bias: Vector = ZERO  # as it was before that evidence
 
 
 @kernel
-def is_astray(check: TiltCheck, force_world: Vector, h: float, steady_s: float) -> bool:
-    """Return whether the force has long pointed away from up in a way that no motion explains.
+def reset_check(check: TiltCheck, was_lost: bool) -> None:
+    """Take the tilt as right."""
+    check.mean, check.evidence, check.astray_rad = _UP, 0.0, 0.0
+    check.last, check.leap, check.loose = _UP, 0.0, 1.0 * was_lost
+    check.slow_up, check.slow_size, check.slow_level = GRAVITY, GRAVITY, 0.0
 
-    A sideways push leaves the vertical part at g and raises the size. A wrong tilt leaves the
-    size at g and lowers the vertical part.
+
+@kernel
+def weigh_tilt(check: TiltCheck, block: Block, force_world: Vector, bias: Vector) -> None:
+    """Take in a block, and its mean force less the sensor's errors."""
+    fit, size, h, rate = check.fit, norm(force_world), block.duration_s, add(block.rate, bias, -1.0)
+    tilting = (dot(block.along_x, rate) ** 2 + dot(block.along_y, rate) ** 2) / (h * h)
+    if check.evidence == 0.0:
+        check.bias = bias
+    share = min(h / fit.memory_s, 1.0)
+    check.mean = add(check.mean, add(force_world, check.mean, -1.0), share)
+    check.scatter += share * ((size - check.size) ** 2 - check.scatter)
+    check.size += share * (size - check.size)
+    share = min(h / _SLOW_MEMORY_S, 1.0)
+    check.slow_up += share * (force_world[2] - check.slow_up)
+    check.slow_size += share * (size - check.slow_size)
+    check.slow_level += share * (size * size - force_world[2] ** 2 - check.slow_level)
+    x, y, z = check.mean
+    check.astray_rad = math.atan2(math.hypot(x, y), z)
+    variance = fit.least_miss**2 + fit.scatter_share * check.scatter
+    variance += fit.turn_miss**2 * min(tilting, 1.0)
+    as_push = math.log1p((z - GRAVITY) ** 2 / variance)
+    as_tilt = math.log1p((norm(check.mean) - GRAVITY) ** 2 / variance)
+    as_tilt = min(as_tilt, math.log1p((check.size - GRAVITY) ** 2 / variance))
+    gain = as_push - as_tilt if z < min(check.size, GRAVITY) - fit.least_miss else 0.0
+    kept = math.exp(-h / _LEAP_MEMORY_S)
+    check.leap = max(kept * check.leap, norm(add(force_world, check.last, -1.0)))
+    check.last, check.loose = force_world, check.loose * math.exp(-h / _LOOSE_S)
+    sudden = min(check.leap / (_SUDDEN * math.hypot(x, y) + 1e-9), 1.0) ** 2
+    gain *= fit.gradual + (1.0 - fit.gradual) * sudden if gain > 0.0 else 1.0
+    check.evidence = max(check.evidence + h * (gain - fit.fading), 0.0)
+
+
+@kernel
+def is_lost(check: TiltCheck) -> bool:
+    """Return whether a wrong tilt has become the likelier."""
+    return check.evidence > check.fit.proof
+
+
+@kernel
+def contradiction_rad(check: TiltCheck) -> float:
+    """Return the least tilt error that the lasting want of a vertical force shows, or zero.
+
+    This finds an error that keeps changing its direction, which no new start would mend.
     """
-    change = add(force_world, check.mean_world, -1.0)
-    check.mean_world = add(check.mean_world, change, min(h / _MEAN_MEMORY_S, 1.0))
-    steady = steady_s > _STEADY_S
-    force = force_world if steady else check.mean_world
-    size = norm(force)
-    angle = math.atan2(math.hypot(force[0], force[1]), force[2])
-    if steady:
-        wrong = angle > _LEAST_WRONG_RAD and abs(size - GRAVITY) < 0.5 * abs(force[2] - GRAVITY)
-        wrong = wrong or (angle > _LEAST_WRONG_RAD and steady_s > _LONGEST_PUSH_S)
-    else:
-        wrong = angle > _MOVING_WRONG_RAD and size > 0.7 * GRAVITY and force[2] < 0.75 * GRAVITY
-    check.astray_s = max(check.astray_s + (h if wrong else -2.0 * h), 0.0)
-    return check.astray_s > (1.0 if angle > 0.3 and steady else 3.0)
+    sag = min(check.slow_size, GRAVITY) - check.slow_up - _MOST_SAG
+    return math.sqrt(max(min(2.0 * GRAVITY * sag, check.slow_level), 0.0)) / GRAVITY
+
+
+@kernel
+def lost_variance(check: TiltCheck) -> float:
+    """Return the variance that covers a wrong tilt, by its chance so far."""
+    chance = math.expm1(check.evidence) / math.expm1(check.fit.proof)
+    return chance * check.astray_rad**2 + contradiction_rad(check) ** 2

@@ -12,7 +12,7 @@ from attitude_node.estimation.base.matrix import (
     times,
     write,
 )
-from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.filter.hypothesis import (
     BIAS,
     SENSOR,
@@ -23,6 +23,7 @@ from attitude_node.estimation.filter.hypothesis import (
 )
 from attitude_node.estimation.filter.kalman import forget, predict, widen_along
 from attitude_node.estimation.filter.scene import Scene
+from attitude_node.estimation.filter.strain import follow_strain
 from attitude_node.estimation.strapdown.block import rate_square
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
@@ -36,6 +37,8 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
 ACCELERATION = 5  # its first row in `Hypothesis.slope`
 
 _LIFT_MEMORY_S = 5.0  # over which a body's own vertical acceleration averages out
+_POOR_BIAS = 2.0 * DEGREE  # rad/s: a larger one is a part's trim, and no sign of more drift
+_BROKEN_RISE = 3.0  # m/s/sqrt(s): soon forgets the climb that a faulty sensor has made up
 _MOST_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
 
@@ -54,11 +57,17 @@ def advance(guess: Hypothesis, scene: Scene, force_error: Vector) -> Vector:
 
     force = times(rows, add(add(block.force_world, force_error, -1.0), added[3:], 1.0 / h))
     force = add(force, cross(turn, force), 0.5)
-    guess.acceleration = (force[0], force[1], force[2] - GRAVITY) if scene.has_force else ZERO
+    rise = (force[2] - GRAVITY) * (1.0 - scene.broken)
+    guess.acceleration = (force[0], force[1], rise) if scene.has_force else ZERO
+    follow_strain(guess.strain, guess.fit, guess.sensor, guess.acceleration, guess.misfit, h)
     lift = guess.acceleration[2] - added[5] / h if scene.has_force else guess.lift
     guess.lift += min(h / _LIFT_MEMORY_S, 1.0) * (lift - guess.lift)
     mean_velocity = add(guess.velocity, guess.acceleration, 0.5 * h)
     guess.velocity = add(guess.velocity, guess.acceleration, h)
+    share = min(h / guess.sensor.travel_memory_s, 1.0)
+    x, y, _ = guess.travel = add(guess.travel, add(mean_velocity, guess.travel, -1.0), share)
+    share = min(h / guess.fit.misfit_memory_s, 1.0)
+    guess.travel_square += share * (x * x + y * y - guess.travel_square)
     square = dot(guess.acceleration, guess.acceleration)
     guess.shake += min(h / guess.sensor.shake_memory_s, 1.0) * (square - guess.shake)
     _fill_transition(guess, scene.slope, rows, h, mean_velocity)
@@ -94,16 +103,21 @@ def spread(guess: Hypothesis, scene: Scene) -> None:
     turning = rate_square(block, guess.bias)
     pushing = dot(guess.acceleration, guess.acceleration)
     tilt = (guess.gyro_noise**2 + fit.gyro_noise**2 + fit.turn_noise**2 * turning) * h
-    tilt += block.loose_turn_rad**2
-    walk = (fit.bias_walk**2 + fit.bias_turn_walk**2 * turning) * h
+    strained = guess.strain.size**2 * h
+    tilt += block.loose_turn_rad**2 + scene.tilt_noise**2 * h + fit.strain_noise**2 * strained
+    walk = fit.bias_walk**2 + fit.bias_turn_walk**2 * turning
+    walk += sensor.warming_walk**2 * min(dot(guess.bias, guess.bias), _POOR_BIAS**2)
+    walk = (walk + sensor.vibration_walk**2 * block.force_variance) * h
+    walk += fit.strain_walk**2 * strained
     speed = (sensor.accel_noise**2 + sensor.accel_motion_noise**2 * pushing) * h
-    speed += block.speed_doubt**2
+    speed += block.speed_doubt**2 + fit.strain_speed_noise**2 * strained
     covariance[TILT, TILT] += tilt
     covariance[TILT + 1, TILT + 1] += tilt
     for i in range(3):
         if covariance[BIAS + i, BIAS + i] < guess.bias_sigma**2:
             covariance[BIAS + i, BIAS + i] += walk
         covariance[VELOCITY + i, VELOCITY + i] += speed
+    covariance[VELOCITY + 2, VELOCITY + 2] += scene.broken * _BROKEN_RISE**2 * h
     # The sensor's errors wander, but stay within their prior, which `regrade` relies on.
     end, prior = guess.own_at, scene.bank.error_prior
     share = min(sensor.accel_bias_walk**2 * h / prior[0], 1.0)

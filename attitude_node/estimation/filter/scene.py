@@ -23,7 +23,10 @@ class Scene:
     q_body_sensor: Quaternion = IDENTITY
     has_force: bool = False  # the velocity can be integrated
     has_gravity: bool = False  # and the force shows the vertical
+    broken: float = 0.0  # the share of the vertical acceleration that is the sensor's fault
+    tilt_noise: float = 0.0  # rad/sqrt(s), beyond the gyro's
     resting: bool = False
+    force_scatter: float = 0.0  # between the blocks of that rest
     # The turn and the change of velocity, in the carried world, that each of the sensor's errors
     # adds over the block; and the same as the filters see it, with the bias's columns in front.
     effect: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))

@@ -56,6 +56,15 @@ GYRO_SCALE = declare(
     "gyro_scale", "input", ERROR,
     "the gyro reports {0:.2g} times the turns that gravity shows",
     "check that the driver's scale matches the range that it sets, or give gyro_matrix")
+WILD_SAMPLE = declare(
+    "wild_sample", "input", WARN,
+    "a single {0} was far from those before and after it, and was left out",
+    "check the sensor's bus and cable, or damp the mount against knocks",
+    words=("angular velocity", "acceleration"))
+IN_TURN = declare(
+    "readings_in_turn", "input", NOTICE,
+    "gyro and accelerometer come in turn, so each acceleration joins the next angular velocity",
+    "")
 STUCK = declare(
     "sensor_stuck", "input", ERROR,
     "the sensor seems stuck: its six values have not changed for {0:.0f} s",
@@ -67,7 +76,7 @@ ACCEL_BAD = declare(
 ACCEL_MISSING = declare(
     "accel_missing", "input", WARN,
     "there is no acceleration (all zero, or covariance -1), so the tilt drifts",
-    "make the driver publish it, or set mode: gyro")
+    "make the driver publish it, check separate_accel and its topic, or set mode: gyro")
 ACCEL_CLIPPED = declare(
     "accel_clipped", "input", WARN,
     "the accelerometer clipped at {0:.2g} g (accel_range_g)",
@@ -96,6 +105,10 @@ RELEVELLED = declare(
     "relevelled", "estimator", WARN,
     "the tilt disagreed with gravity for seconds, and was set afresh",
     "if the gyro clips, set gyro_range_deg_s; check gyro_unit")
+CONTRADICTED = declare(
+    "tilt_contradicted", "estimator", WARN,
+    "gravity keeps disagreeing with the gyro, so the tilt is {0:.0f} deg or more off",
+    "check the gyro's scale and range, the stamps, and for clipping under vibration")
 STALE_CALIBRATION = declare(
     "calibration_stale", "estimator", WARN,
     "the calibration that was given for the {0} no longer fits it, and is being learned afresh",

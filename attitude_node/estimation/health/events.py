@@ -1,5 +1,6 @@
 """A tally of everything that the arithmetic notices, and its findings in words."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -17,10 +18,18 @@ class Events:
 
     now_s: float = 0.0
     alerts: int = 0  # goes up whenever a status may have got worse, or the lock level changes
+    warned_s: float = -math.inf  # when the last warning or error was
+    warns: Array = field(default_factory=lambda: np.zeros(len(KINDS)))  # 1 for those kinds
     counts: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     last_s: Array = field(default_factory=lambda: np.full(len(KINDS), -np.inf))
     detail: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     largest: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
+
+    @classmethod
+    def of(cls, constant_dt: bool) -> "Events":
+        """Return an empty tally."""
+        levels = [NOTICE if constant_dt and k.with_constant_dt else k.template.level for k in KINDS]
+        return cls(warns=1.0 * np.greater(levels, NOTICE))
 
     def count(self, *kinds: int) -> int:
         """Return how often any of some kinds has happened."""
@@ -50,5 +59,7 @@ def note(events: Events, kind: int, detail: float) -> None:
     events.counts[kind] += 1.0
     events.last_s[kind] = events.now_s
     events.detail[kind] = detail
+    if events.warns[kind]:
+        events.warned_s = events.now_s
     if abs(detail) > abs(events.largest[kind]):
         events.largest[kind] = detail

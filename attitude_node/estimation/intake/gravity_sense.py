@@ -80,6 +80,12 @@ def _check_size(gravity: GravitySense, block: Block) -> None:
 
 
 @kernel
+def broken_share(gravity: GravitySense) -> float:
+    """Return how far the vertical force is to be put down to a faulty sensor, from 0 to 1."""
+    return min(gravity.wrong_s / _DOUBTED_S, 1.0) ** 2
+
+
+@kernel
 def is_instructive(gravity: GravitySense, block: Block) -> bool:
     """Return whether a block may teach the calibration, which a broken sensor must not."""
     off = abs(norm(block.force) - GRAVITY) > _TOLERANCE * GRAVITY

@@ -26,7 +26,6 @@ _IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
 _IMPOSSIBLE_FACTOR = 10.0  # over gravity's turning: no push makes up for that much
 _IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: a body that did tumble would show more within a block
 _IMPOSSIBLE_MEMORY_S = 40.0  # a hand gives such blocks only now and then
-_BOUT_SHARE = 0.1  # of the least evidence: below it, the last bout of turning is over
 _ROUGH_FIT = 0.6  # as `_CLEAR_FIT`, for a factor of 57, which no push can mimic
 _ROUGH_SCALE = 2.0  # how far the factor found may be from that
 _LEAST_MISS = 0.1  # rad^2/s: what noise and a hand's pushes leave unexplained
@@ -46,16 +45,18 @@ class GyroChecks:
     miss: float = 0.0
     span_s: float = 0.0
     impossible_s: float = 0.0
-    anchor: Vector = ZERO  # the force before the present bout of turning
+    anchor: Vector = ZERO  # the force at the last rest, which held no push
 
 
 @kernel
-def check_gyro(checks: GyroChecks, events: Events, block: Block, bias: Vector) -> None:
+def check_gyro(
+    checks: GyroChecks, events: Events, block: Block, bias: Vector, resting: bool
+) -> None:
     """Report a gyro that a factor, or one reversed axis, would bring in line with gravity."""
     h, size, up_before = block.duration_s, norm(block.force), checks.up
     calm = abs(size - GRAVITY) < _CALM_FORCE and block.force_variance < _CALM_VARIANCE
     checks.up = scale(block.force, 1.0 / size) if calm else ZERO
-    if checks.turning < _BOUT_SHARE * _LEAST_EVIDENCE:
+    if resting or checks.anchor == ZERO:
         checks.anchor = block.force
     if not calm or up_before == ZERO:
         return

@@ -22,6 +22,7 @@ class Samples:
 
     Row i's `mag` is the latest reading since row i - 1; `mag_stamp_ns` is `NO_STAMP` where there
     is none, and defaults to the row's stamp. `flags` holds `GYRO_ABSENT` and `ACCEL_ABSENT`.
+    With `accel_stamp_ns`, `accel` has come apart: it is the mean of the readings since row i - 1.
     """
 
     stamp_ns: Stamps
@@ -32,6 +33,7 @@ class Samples:
     arrival_ns: Stamps | None = None
     flags: NDArray[np.uint8] | None = None
     frame_id: str = ""
+    accel_stamp_ns: Stamps | None = None
 
     def __len__(self) -> int:
         """Return the number of rows."""
@@ -50,6 +52,7 @@ class Samples:
             _column("mag_stamp_ns", None if mag is None else mag_stamps, np.int64, (count,)),
             _column("arrival_ns", self.arrival_ns, np.int64, (count,)),
             _column("flags", self.flags, np.uint8, (count,)),
+            _column("accel_stamp_ns", self.accel_stamp_ns, np.int64, (count,)),
         )
 
 

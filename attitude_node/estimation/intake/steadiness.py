@@ -1,81 +1,189 @@
-"""How long the readings have stayed the same. Rest does that, and so does a steady turn."""
+"""The present stretch of readings that keep to one mean, and how much like rest it looks.
 
-from dataclasses import dataclass
+Rest gives such a stretch, and so does a steady turn. Vibration and sway stay about the mean, so
+they do not end it.
+"""
 
+import math
+from dataclasses import dataclass, field
+
+from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import ZERO, Vector, add, dot
+from attitude_node.kinematics.vector import Vector, cross
 
-STEADY_S = 1.39  # seven blocks: longer than a moving hand pauses, and within a 2 s start
-RATE_WANDER = 0.15 * DEGREE  # rad/s: how far a resting gyro's mean strays, beyond its noise
-MEAN_MEMORY_S = 5.0  # so that the means follow a bias that warms
+RATE, FORCE = 0, 3  # where the three series of each sensor begin
 
-_FORCE_WANDER = 0.05  # m/s^2, or 0.3 deg of tilt
-_MOST_RATE_VARIANCE = (2.6 * DEGREE) ** 2  # (rad/s)^2: above the noise of the worst gyros
-_MOST_FORCE_VARIANCE = 0.5**2  # (m/s^2)^2: the same for accelerometers
+_MEMORY_S = 5.0  # of the means, so that they follow a bias that warms
+_GATE = 4.0**2  # a reading this many sigmas from the mean ends the stretch
+_ROUGHNESS_SHARE = 0.3  # so that a motion is forgotten within a second or two of its end
+_SLOWEST_SWAY = 30.0  # a sway's variance over its roughness, at a period of 5 s
+_MOST_RATE_SWAY = 2.0 * DEGREE  # rad/s, RMS: more is motion,
+_MOST_FORCE_SWAY = 0.3  # and so is this, in m/s^2
 _MOST_DOUBT_RAD = 0.01  # a block that may have missed more of a turn proves nothing
 
 
 @dataclass(slots=True)
-class Steadiness:
-    """The present stretch of steady readings."""
+class Series:
+    """One axis of one sensor, block by block."""
 
+    wander: float  # how far it strays at rest, beyond its noise
+    most_sway: float
+    mean: float = 0.0
+    scatter: float = 0.0  # the variance about it
+    trend: float = 0.0  # the covariance with time
+    steps: float = 0.0  # half the mean square of the change between its blocks
+    step: float = 0.0  # the same for the last
+    # These outlast a stretch, or a sway would end each one before showing its size.
+    last: float = 0.0
+    roughness: float = 0.0  # half the mean square of the change between blocks
+    unrest: float = 0.0  # the mean square of the departure from `mean`
+
+
+def _six_series() -> tuple[Series, ...]:
+    fit = fitted.STILLNESS
+    sizes = [(fit.rate_wander, _MOST_RATE_SWAY)] * 3 + [(fit.force_wander, _MOST_FORCE_SWAY)] * 3
+    return tuple(Series(*size) for size in sizes)
+
+
+@dataclass(slots=True)
+class Stretch:
+    """The rate's three series, and then the force's."""
+
+    fit: fitted.StillnessFit = field(default_factory=lambda: fitted.STILLNESS)
+    series: tuple[Series, ...] = field(default_factory=_six_series)
+    begun: bool = False
     lasted_s: float = 0.0
-    mean_rate: Vector = ZERO
-    early_rate: Vector = ZERO
-    mean_force: Vector = ZERO
-    force_before: Vector = ZERO
-    rate_scatter: float = RATE_WANDER**2  # the variance of a block's mean
-    force_scatter: float = _FORCE_WANDER**2
-    moved: bool = False  # whether there was another stretch before it
+    same_rate: bool = False  # the next block's rate belongs to it, whatever its force
+    before_s: float = 0.0  # how long the last one was, if this one began with the same rate
+    weight: float = 0.0  # of all its blocks,
+    next_weight: float = 0.0  # and of the one to be added
+    spread: float = 1.0  # the sum of the squares of their shares: one over how many count
+    age_s: float = 0.0  # their mean
+    age_variance: float = 0.0
+    rate_shake: float = 0.0  # the variances within them
+    force_shake: float = 0.0
 
 
 @kernel
-def follow_steadiness(steady: Steadiness, block: Block, has_gravity: bool) -> bool:
-    """Extend the steady stretch by a block, or begin a new one; return whether it went on."""
-    rate_change = add(block.rate, steady.mean_rate, -1.0)
-    force_change = add(block.force, steady.mean_force, -1.0)
-    rate_limit, steady.rate_scatter = _limit(
-        steady.rate_scatter,
-        block.rate_variance / block.samples,
-        add(block.rate, block.rate_before, -1.0),
-        RATE_WANDER,
-    )
-    force_limit, steady.force_scatter = _limit(
-        steady.force_scatter,
-        block.force_variance / block.samples,
-        add(block.force, steady.force_before, -1.0),
-        _FORCE_WANDER,
-    )
-    steady.force_before = block.force
-    if (
-        has_gravity
-        and block.loose_turn_rad < _MOST_DOUBT_RAD
-        and block.rate_variance < _MOST_RATE_VARIANCE
-        and block.force_variance < _MOST_FORCE_VARIANCE
-        and dot(rate_change, rate_change) < rate_limit
-        and dot(force_change, force_change) < force_limit
-    ):
-        steady.lasted_s += block.duration_s
-        weight = min(block.duration_s / min(steady.lasted_s, MEAN_MEMORY_S), 1.0)
-        steady.mean_rate = add(steady.mean_rate, rate_change, weight)
-        steady.mean_force = add(steady.mean_force, force_change, weight)
-        if steady.lasted_s < 0.5 * STEADY_S:
-            steady.early_rate = steady.mean_rate
-        return True
-    steady.moved = steady.lasted_s > 0.0
-    steady.lasted_s = block.duration_s
-    steady.mean_rate = steady.early_rate = block.rate
-    steady.mean_force = block.force
-    return False
+def goes_on(stretch: Stretch, block: Block) -> bool:
+    """Look at the next block, and return whether it belongs to the stretch."""
+    values, h = block.rate + block.force, block.duration_s
+    steady, rough = stretch.lasted_s > 0.0, block.rate_variance / block.samples
+    for i, series in enumerate(stretch.series):
+        if not stretch.begun:
+            noise = (block.rate_variance if i < FORCE else block.force_variance) / block.samples
+            series.mean = series.last = values[i]
+            series.roughness = series.unrest = min(noise, series.most_sway**2)
+        square, change = (values[i] - series.mean) ** 2, 0.5 * (values[i] - series.last) ** 2
+        steady = steady and square < series.wander**2 + _GATE * series.unrest
+        if i < FORCE:
+            stretch.same_rate = steady
+        rough += change if i < FORCE else 0.0
+        most, series.last, series.step = series.most_sway**2, values[i], change
+        series.roughness += _ROUGHNESS_SHARE * (min(change, most) - series.roughness)
+        series.unrest += min(h / _MEMORY_S, 1.0) * (min(square, most) - series.unrest)
+        series.unrest = min(series.unrest, _SLOWEST_SWAY * series.roughness)
+    # The tail of a motion counts for little beside the quiet blocks that follow it.
+    stretch.begun, stretch.next_weight = True, h / (stretch.fit.quiet_rate**2 + rough)
+    return steady and block.loose_turn_rad < _MOST_DOUBT_RAD
 
 
 @kernel
-def _limit(scatter: float, within: float, change: Vector, wander: float) -> tuple[float, float]:
-    """Return how far a steady block's mean may stray, squared, and the new scatter.
+def begin_anew(stretch: Stretch) -> None:
+    """End the stretch. A body that comes to rest changes its rate, unlike one that tilts on."""
+    stretch.before_s = min(stretch.lasted_s, _MEMORY_S) if stretch.same_rate else 0.0
+    stretch.lasted_s = 0.0
 
-    At a low rate a block has too few samples to show the noise, so that between blocks counts too.
-    """
-    seen = min(0.5 * dot(change, change), 3.0 * wander * wander)
-    return wander * wander + 6.0 * max(scatter, within), scatter + 0.2 * (seen - scatter)
+
+@kernel
+def extend(stretch: Stretch, block: Block) -> None:
+    """Add the block that `goes_on` has seen."""
+    h = block.duration_s
+    kept = max(1.0 - h / _MEMORY_S, 0.0) if stretch.lasted_s > 0.0 else 0.0
+    stretch.weight = kept * stretch.weight + stretch.next_weight
+    share, later_s = stretch.next_weight / stretch.weight, stretch.age_s + h
+    old = 1.0 - share
+    for series in stretch.series:
+        change = series.last - series.mean
+        series.mean += share * change
+        series.scatter = old * (series.scatter + share * change * change)
+        series.trend = old * (series.trend + share * change * later_s)
+        series.steps += share * ((series.step if kept else 0.0) - series.steps)
+    stretch.age_s = old * later_s
+    stretch.age_variance = old * (stretch.age_variance + share * later_s * later_s)
+    stretch.spread = old * old * stretch.spread + share * share
+    stretch.rate_shake += share * (block.rate_variance - stretch.rate_shake)
+    stretch.force_shake += share * (block.force_variance - stretch.force_shake)
+    stretch.lasted_s += h
+
+
+@kernel
+def means(stretch: Stretch, first: int) -> Vector:
+    """Return the mean of the `RATE` or of the `FORCE`."""
+    series = stretch.series
+    return series[first].mean, series[first + 1].mean, series[first + 2].mean
+
+
+@kernel
+def scatters(stretch: Stretch, first: int) -> Vector:
+    """Return the variances of a block's mean, as `means` does."""
+    series = stretch.series
+    return series[first].scatter, series[first + 1].scatter, series[first + 2].scatter
+
+
+@kernel
+def rate_noises(stretch: Stretch) -> Vector:
+    """Return the variances that a block's rate counts with. A slow sway repeats its error."""
+    x, y, z = stretch.series[RATE], stretch.series[RATE + 1], stretch.series[RATE + 2]
+    return _noise(x, stretch.fit), _noise(y, stretch.fit), _noise(z, stretch.fit)
+
+
+@kernel
+def _noise(series: Series, fit: fitted.StillnessFit) -> float:
+    return series.scatter**2 * fit.sway_doubt / (series.steps + fit.rate_creep**2) + series.scatter
+
+
+@kernel
+def tilt_evidence(stretch: Stretch, rate: Vector) -> float:
+    """Return the log of how much better the force's trend fits a tilt at `rate` than none."""
+    expected, evidence = cross(means(stretch, FORCE), rate), 0.0
+    for i in range(3):
+        series = stretch.series[FORCE + i]
+        gain = expected[i] * (series.trend - 0.5 * expected[i] * stretch.age_variance)
+        evidence += gain / _trend_noise(stretch, series, stretch.fit.force_creep)
+    return evidence
+
+
+@kernel
+def _trend_noise(stretch: Stretch, series: Series, creep: float) -> float:
+    """Return the variance that a trend explains by chance."""
+    left = max(series.scatter - series.trend**2 / max(stretch.age_variance, 1e-9), 0.0)
+    repeats = 1.0 + stretch.fit.trend_doubt * left / (series.steps + creep * creep)
+    return left * repeats * stretch.spread + creep * creep
+
+
+@kernel
+def still_odds(stretch: Stretch) -> float:
+    """Return the odds that the body keeps its attitude, by all but the size of the rate."""
+    fit, lasted_s, trends = stretch.fit, stretch.lasted_s, 0.0
+    if stretch.age_variance < 1e-9:
+        return 0.0
+    for i, series in enumerate(stretch.series):
+        creep = fit.rate_creep if i < FORCE else fit.force_creep
+        trends += series.trend**2 / stretch.age_variance / _trend_noise(stretch, series, creep)
+    (a, b, c), (x, y, z) = scatters(stretch, RATE), scatters(stretch, FORCE)
+    shake = stretch.rate_shake / fit.rate_shake**2 + stretch.force_shake / fit.force_shake**2
+    brief = fit.brief_s**2 * (1.0 + fit.patience * math.log1p(shake))
+    cost = fit.trend_cost * trends + (brief / (12.0 * stretch.age_variance)) ** 2
+    cost += fit.repeat_cost * (stretch.before_s / lasted_s) ** 4
+    cost += fit.sway_cost * math.log1p(
+        (a + b + c) / (fit.rate_sway**2 + fit.leak * stretch.rate_shake)
+    )
+    cost += fit.push_cost * math.log1p(
+        (x + y + z) / (fit.force_sway**2 + fit.leak * stretch.force_shake)
+    )
+    cost += fit.shake_cost * math.log1p(shake)
+    lasting = lasted_s / (lasted_s + fit.usual_s) * (1.0 + lasted_s / fit.longest_turn_s) ** 2
+    return fit.odds * lasting * math.exp(-cost)

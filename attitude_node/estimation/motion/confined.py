@@ -34,9 +34,6 @@ class Confined(Model):
 
     name = "confined"
     most_rows = 5
-    prior = Prior(
-        _SPEED_SIGMA, math.inf, (*[_HEADWAY_SIGMA] * 3, 0.0, 0.0, _ACCEL_DELAY_SIGMA_S), transient=5
-    )
 
     headway: fitted.HeadwayFit = field(default_factory=lambda: fitted.CONFINED_HEADWAY)
     fit: fitted.PositionFit = field(default_factory=lambda: fitted.POSITION)
@@ -44,6 +41,11 @@ class Confined(Model):
     @staticmethod
     def constants() -> fitted.MotionFit:
         return fitted.CONFINED
+
+    @staticmethod
+    def prior() -> Prior:
+        own = (*[_HEADWAY_SIGMA] * 3, 0.0, 0.0, _ACCEL_DELAY_SIGMA_S)
+        return Prior(_SPEED_SIGMA, math.inf, own, transient=5)
 
     @kernel
     def propagate(self, scene: Scene) -> None:
@@ -78,7 +80,7 @@ class Confined(Model):
         covariance = kalman.covariance
         hidden = float(covariance[VELOCITY, VELOCITY] + covariance[VELOCITY + 1, VELOCITY + 1])
         observe_headway(guess, self.number, scene.block, fit.hidden_misfit * hidden)
-        noise = fit.noise + fit.misfit_noise * guess.misfit**fit.misfit_power
+        noise = fit.noise + fit.misfit_noise * guess.motion**fit.misfit_power
         for i in range(_POSITION, _POSITION + 2):
             row = observe(kalman, self.number, -guess.own[i], noise / h)
             kalman.jacobian[row, guess.own_at + i] = 1.0

@@ -14,7 +14,7 @@ from attitude_node.estimation.motion.model import follow_misfit
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import multiply, rotation_rows
-from attitude_node.kinematics.vector import Vector, add, dot, scale
+from attitude_node.kinematics.vector import Vector, add, scale
 
 HEADWAY = 0  # the first of a model's own states
 
@@ -58,7 +58,9 @@ def observe_headway(guess: Hypothesis, observer: int, block: Block, hidden: floa
     flight. What it cannot explain by motion, the filter explains by tilt and bias.
     """
     kalman, h, axes = guess.kalman, block.duration_s, sensor_axes(guess, block)
-    variance = follow_misfit(guess, dot(guess.velocity, guess.velocity) + hidden, h) / h
+    x, y, z = guess.velocity
+    square = x * x + y * y + guess.fit.vertical_misfit * z * z
+    variance = follow_misfit(guess, square + hidden, h) / h
     residual = add(headway_in_world(guess, axes), guess.velocity, -1.0)
     for i in range(3):
         factor = guess.fit.vertical_factor if i == 2 else 1.0

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 from attitude_node.estimation.base.fitted import MotionFit
 from attitude_node.estimation.filter.hypothesis import Hypothesis, Prior
@@ -21,14 +20,20 @@ class Model(Observer):
     A subclass overrides the steps that it needs, which are listed in the order of a block.
     """
 
-    prior: ClassVar[Prior]
-
     guess: Hypothesis
 
     @staticmethod
     def constants() -> MotionFit:
         """Return the model's fitted constants."""
         raise NotImplementedError
+
+    @staticmethod
+    def prior() -> Prior:
+        """Return what the model expects at the start."""
+        raise NotImplementedError
+
+    def configure(self, parameters: Parameters) -> None:
+        """Take what the model needs of the parameters."""
 
     @staticmethod
     def is_wanted(parameters: Parameters) -> bool:
@@ -66,4 +71,5 @@ def follow_misfit(guess: Hypothesis, square: float, duration_s: float) -> float:
     fit = guess.fit
     guess.misfit += min(duration_s / fit.misfit_memory_s, 1.0) * (square - guess.misfit)
     noise = fit.velocity_noise + fit.velocity_shake_noise * guess.shake
-    return noise + fit.velocity_misfit_noise * math.pow(guess.misfit, fit.velocity_misfit_power)
+    guess.motion = (guess.misfit + fit.misfit_haste * square) / (1.0 + fit.misfit_haste)
+    return noise + fit.velocity_misfit_noise * math.pow(guess.motion, fit.velocity_misfit_power)

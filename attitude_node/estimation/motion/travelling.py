@@ -23,13 +23,16 @@ class Travelling(Model):
 
     name = "travelling"
     most_rows = 3
-    prior = Prior(_SPEED_SIGMA, _MOST_BIAS_SIGMA, (_HEADWAY_SIGMA,) * 3, transient=3)
 
     headway: fitted.HeadwayFit = field(default_factory=lambda: fitted.TRAVELLING_HEADWAY)
 
     @staticmethod
     def constants() -> fitted.MotionFit:
         return fitted.TRAVELLING
+
+    @staticmethod
+    def prior() -> Prior:
+        return Prior(_SPEED_SIGMA, _MOST_BIAS_SIGMA, (_HEADWAY_SIGMA,) * 3, transient=3)
 
     @kernel
     def propagate(self, scene: Scene) -> None:

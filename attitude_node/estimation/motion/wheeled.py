@@ -9,10 +9,9 @@ from dataclasses import dataclass, field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Rows, accumulate, floats, put
-from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.filter.bank import MOST_KEPT_COST, Bank
-from attitude_node.estimation.filter.hypothesis import BIAS, SENSOR, TILT, VELOCITY, Prior, begin
-from attitude_node.estimation.filter.kalman import forget, observe, variance_along
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.filter.hypothesis import BIAS, SENSOR, TILT, VELOCITY, Prior
+from attitude_node.estimation.filter.kalman import observe, variance_along
 from attitude_node.estimation.filter.propagation import ACCELERATION
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import note
@@ -20,7 +19,7 @@ from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.motion.model import Model, follow_misfit
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, rotation_rows
-from attitude_node.kinematics.vector import Vector, add, cross, dot
+from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale
 from attitude_node.parameters import Parameters
 
 SLIDING = declare(
@@ -33,37 +32,28 @@ SLIDING = declare(
 
 _SKEW, _LEVER_ARM = 0, 2  # its own states
 
-_SPEED_SIGMA = 30.0  # m/s: it may start on a motorway
-_MOST_BIAS_SIGMA = 1.0 * DEGREE  # rad/s: with more, a long bend would pass for a bias
-_SKEW_SIGMA_RAD = 0.04  # a sensor that is mounted by eye
 _LEVER_ARM_SIGMA_M = 0.5  # from the sensor to the middle of the fixed axle
 _STEEP_RAD = 0.15  # few roads are steeper, so a slope that is will be no mere push
 
-_SLIDING_MISFIT = 0.09  # (m/s)^2: more slip than tyres have in a hard bend
-_UNFIT_COST = 1.0  # per s of sliding, so that within seconds the other models lead
-_RETRY_AFTER_S = 1.0  # longer than a kerb or a bump
-_RETRY_EVERY_S = 15.0  # time enough for a fresh start to settle
-_REPORT_AFTER_S = 12.0  # by then a fresh start has failed too
-_RETRY_TILT_RAD = 6.0 * DEGREE  # how far off the other models tend to be on a vehicle
-_RETRY_MISFIT = 0.3  # (m/s)^2: the most that a fresh start inherits
-_RESTED_BIAS_SIGMA = 0.05 * DEGREE  # rad/s: what a short rest leaves unknown
-_PROBATION_COST = 14.0  # a fresh start fits anything, so it loses about its head start,
-_PROBATION_S = 20.0  # for as long as it takes to meet a bend
+_SLIDING = 0.2  # m/s: more than a skid-steered robot's slip,
+_SLIDING_SHARE = 0.02  # and this share of the speed is more than a car's
+_MEMORY_S = 20.0  # from one corner to the next
+_REPORT_AFTER_S = 10.0  # longer than a skid, or than the filter takes to find a wrong tilt
 
 
 @dataclass(slots=True, kw_only=True)
 class Wheeled(Model):
-    """Its misfit is the slip. A rejection is a fresh start after sliding."""
+    """Its misfit is the slip. It rejects a block in which the body slides."""
 
     name = "wheeled"
-    most_rows = 4
-    prior = Prior(
-        _SPEED_SIGMA, _MOST_BIAS_SIGMA, (_SKEW_SIGMA_RAD,) * 2 + (_LEVER_ARM_SIGMA_M,) * 3
-    )
+    most_rows = 5
 
     fit: fitted.WheelsFit = field(default_factory=lambda: fitted.WHEELS)
     unfit_s: float = 0.0  # how long the body has seemed to slide
-    probation: float = 0.0
+    expected: bool = False
+    turn: float = 0.0  # the recent mean of the rate of turn as measured, and its variance
+    winding: float = 0.0
+    unlike: float = 0.0  # how much it has lately rocked and slid, over what a vehicle does
 
     @staticmethod
     def constants() -> fitted.MotionFit:
@@ -71,11 +61,20 @@ class Wheeled(Model):
 
     @staticmethod
     def is_wanted(parameters: Parameters) -> bool:
-        return parameters.motion == "wheeled"
+        return parameters.motion != "general"
+
+    @staticmethod
+    def prior() -> Prior:
+        fit = fitted.WHEELS
+        own = (fit.skew_sigma,) * 2 + (_LEVER_ARM_SIGMA_M,) * 3
+        return Prior(fit.speed_sigma, fit.bias_sigma, own)
+
+    def configure(self, parameters: Parameters) -> None:
+        self.expected = parameters.motion == "wheeled"
 
     @kernel
     def restart(self) -> None:
-        self.unfit_s = self.probation = 0.0
+        self.unfit_s = self.turn = self.winding = self.unlike = 0.0
 
     @kernel
     def observe(self, scene: Scene) -> None:
@@ -84,22 +83,19 @@ class Wheeled(Model):
         axes = rotation_rows(conjugate(multiply(guess.q_own_world, q_world_body)))
         rate_body = rotate(scene.q_body_sensor, add(block.end_rate, guess.bias, -1.0))
         _observe_no_slip(self, axes, rate_body, h)
-        _observe_speed_and_slope(self, axes[0], h)
-        self.probation *= math.exp(-h / _PROBATION_S)
-        guess.penalty = _UNFIT_COST * self.unfit_s + self.probation
+        _observe_speed_and_slope(self, axes, scene.resting, h)
+        _observe_straight(self, scene)
+        _weigh_unlikeness(self, rate_body, axes[0][2], h)
 
     @kernel
     def review(self, scene: Scene) -> None:
-        """A wrong tilt looks like sliding too, and only a fresh start tells the two apart."""
-        before_s, misfit, h = self.unfit_s, self.guess.misfit, scene.block.duration_s
-        self.unfit_s = max(before_s + (h if misfit > _SLIDING_MISFIT else -0.5 * h), 0.0)
-        if self.unfit_s > _REPORT_AFTER_S + _RETRY_EVERY_S:  # bounded, with the retries in step
-            self.unfit_s, before_s = self.unfit_s - _RETRY_EVERY_S, before_s - _RETRY_EVERY_S
-        if self.unfit_s > _REPORT_AFTER_S:
-            note(scene.events, SLIDING, math.sqrt(misfit))
-        due = (self.unfit_s - _RETRY_AFTER_S) // _RETRY_EVERY_S
-        if due > (before_s - _RETRY_AFTER_S) // _RETRY_EVERY_S:
-            _retry(self, scene.bank)
+        slip, h = math.sqrt(self.guess.misfit), scene.block.duration_s
+        sliding = slip > _SLIDING + _SLIDING_SHARE * norm(self.guess.velocity)
+        sliding = sliding and self.guess.weight < 0.5
+        self.rejections += sliding
+        self.unfit_s = min(max(self.unfit_s + (h if sliding else -h), 0.0), 2.0 * _REPORT_AFTER_S)
+        if self.expected and self.unfit_s > _REPORT_AFTER_S:
+            note(scene.events, SLIDING, slip)
 
 
 @kernel
@@ -114,7 +110,7 @@ def _observe_no_slip(model: Wheeled, axes: Rows, rate_body: Vector, h: float) ->
         dot(axes[1], guess.velocity) - own[_SKEW] * speed - swing[1],
         dot(axes[2], guess.velocity) - own[_SKEW + 1] * speed - swing[2],
     )
-    noise = follow_misfit(guess, slip[0] ** 2 + slip[1] ** 2, h)
+    noise = follow_misfit(guess, slip[0] ** 2 + guess.fit.vertical_misfit * slip[1] ** 2, h)
     noise += model.fit.turn_noise * dot(rate_body, rate_body)
     noise += _allow_for_unknown_speed(model, axes[0], h)
     for i in range(2):
@@ -143,15 +139,19 @@ def _allow_for_unknown_speed(model: Wheeled, forward: Vector, h: float) -> float
 
 
 @kernel
-def _observe_speed_and_slope(model: Wheeled, forward: Vector, h: float) -> None:
+def _observe_speed_and_slope(model: Wheeled, axes: Rows, resting: bool, h: float) -> None:
     """Observe both as zero, faintly: on a straight road nothing else tells a slope from a push."""
     kalman, fit = model.guess.kalman, model.fit
-    speed, rise = dot(forward, model.guess.velocity), forward[2]
-    row = observe(kalman, model.number, -speed, (fit.speed_noise + speed * speed) / h)
+    forward, skew = axes[0], model.guess.own_at + _SKEW + 1
+    speed = dot(forward, model.guess.velocity)
+    rise = forward[2] + float(model.guess.own[_SKEW + 1]) * axes[2][2]
+    noise = fit.resting_speed_noise if resting else fit.speed_noise
+    row = observe(kalman, model.number, -speed, (noise + speed * speed) / h)
     put(kalman.jacobian, row, VELOCITY, forward)
     noise = fit.slope_noise * (1.0 + (rise / _STEEP_RAD) ** 4)
     row = observe(kalman, model.number, -rise, noise / h)
     kalman.jacobian[row, TILT], kalman.jacobian[row, TILT + 1] = forward[1], -forward[0]
+    kalman.jacobian[row, skew] = axes[2][2]
     # A long hill must not pass for an offset, so this sees the slope as the accelerometer does.
     guess = model.guess
     for i in range(2):
@@ -160,13 +160,26 @@ def _observe_speed_and_slope(model: Wheeled, forward: Vector, h: float) -> None:
 
 
 @kernel
-def _retry(model: Wheeled, bank: Bank) -> None:
-    """Start the hypothesis afresh. It has to earn its weight back."""
-    guess = model.guess
-    cost, misfit = guess.cost, guess.misfit
-    begin(guess, bank.rested_bias if bank.rested else bank.bias, bank.error_prior, _RETRY_TILT_RAD)
-    if bank.rested:
-        forget(guess.kalman, BIAS, 3, min(guess.bias_sigma, _RESTED_BIAS_SIGMA) ** 2)
-    guess.cost, guess.misfit = min(cost, MOST_KEPT_COST), min(misfit, _RETRY_MISFIT)
-    model.probation = _PROBATION_COST
-    model.rejections += 1
+def _observe_straight(model: Wheeled, scene: Scene) -> None:
+    """Observe the rate of turn as zero, faintly: one that never changes is likelier a bias."""
+    guess, block, fit, h = model.guess, scene.block, model.fit, scene.block.duration_s
+    up = scale(block.along_z, 1.0 / h)
+    change, share = dot(up, block.rate) - model.turn, min(h / _MEMORY_S, 1.0)
+    if model.turn == 0.0:
+        model.turn, change = change, 0.0
+    model.turn += share * change
+    model.winding += share * (change * change - model.winding)
+    turn = dot(up, add(block.rate, guess.bias, -1.0))
+    noise = fit.straight_noise + fit.straight_s * turn * turn + fit.winding_s * model.winding
+    put(guess.kalman.jacobian, observe(guess.kalman, model.number, turn, noise / h), BIAS, up)
+
+
+@kernel
+def _weigh_unlikeness(model: Wheeled, rate_body: Vector, rise: float, h: float) -> None:
+    """Set the penalty. The misfit alone will not do: a pause would make any body a vehicle."""
+    fit, guess = model.fit, model.guess
+    unlike = (rate_body[0] ** 2 + rate_body[1] ** 2) / fit.rocking_rate**2
+    unlike += guess.motion / fit.slid**2
+    model.unlike += min(h / _MEMORY_S, 1.0) * (unlike - model.unlike)
+    guess.penalty = fit.unlike_cost * math.log1p(model.unlike + (rise / fit.steep) ** 2)
+    guess.penalty -= fit.expected * model.expected

@@ -1,4 +1,4 @@
-"""What a user can tell a running estimator: that the body stands level, or still."""
+"""What a user can tell a running estimator: that the body stands level, or still, or at yaw 0."""
 
 import math
 
@@ -6,17 +6,21 @@ import numpy as np
 
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.estimation.calibration.accounts import settle, yaw_doubt, zero_yaws
 from attitude_node.estimation.calibration.imu_errors import accel_matrix, corrected_force
 from attitude_node.estimation.filter.bank import blend, blend_errors
-from attitude_node.estimation.filter.drift import reset_tilt_drift, tilt_covariance
+from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
 from attitude_node.estimation.filter.heading import forget_heading_bias
 from attitude_node.estimation.filter.hypothesis import set_bias, set_level
+from attitude_node.estimation.filter.lost_tilt import reset_check
 from attitude_node.estimation.intake.gravity_sense import PRESENT
 from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import RefusedError
+from attitude_node.estimation.pipeline.catch_up import BY_REQUEST, drop_lag, jump
 from attitude_node.estimation.pipeline.each_block import finish_block
-from attitude_node.estimation.pipeline.output import keep_sign, refresh
+from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.state import State
+from attitude_node.kinematics.euler import rpy_from_quaternion
 from attitude_node.kinematics.quaternion import conjugate, multiply, normalize, rotate
 from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale
 
@@ -32,7 +36,7 @@ def level(state: State) -> str:
     _, force, _ = _still_readings(state)
     if state.gravity.sensed != PRESENT:
         raise RefusedError("the acceleration holds no gravity")
-    bank, readings, before = state.bank, state.readings, state.output.quat
+    bank, readings = state.bank, state.readings
     body_z = (0.0, 0.0, -1.0 if state.output.z_down else 1.0)
     up = rotate(conjugate(state.scene.q_body_sensor), body_z)
     off_rad = math.atan2(norm(cross(up, force)), dot(up, force))
@@ -49,12 +53,12 @@ def level(state: State) -> str:
     given.bias, given.in_use = add(given.bias, change), True
     readings.force = calibrate_force(readings)
     state.recent.blocks[:, 3:6] -= excess
-    state.rest.steady.mean_force = add(state.rest.steady.mean_force, excess, -1.0)
+    state.rest.stretch.lasted_s = 0.0
 
     turn = turn_to_vertical(rotate(state.carried.q, up))
     state.carried.q = normalize(multiply(turn, state.carried.q))
     state.run.breaks += 1
-    state.tilt_check.astray_s = 0.0
+    reset_check(state.tilt_check, False)
     if state.run.fused:
         for guess in bank.hypotheses:
             if guess.in_use:
@@ -65,9 +69,7 @@ def level(state: State) -> str:
     else:
         reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
         bank.tilt_covariance = tilt_covariance(state.drift)
-    refresh(state)
-    keep_sign(state, before)
-    state.gimbal.slack = 0.0
+    _jump(state)
     turned_deg = 2.0 * math.acos(min(turn[0], 1.0)) / DEGREE
     return (
         f"the body is now level: its tilt moved by {turned_deg:.2f} deg, and accel_bias_m_s2 by "
@@ -85,13 +87,36 @@ def zero_gyro(state: State) -> str:
     for guess in bank.hypotheses:
         set_bias(guess, rate, variance)
     forget_heading_bias(state.heading, rate, math.sqrt(variance))
-    state.rest.turned_rad = state.rest.last_turn_rad = 0.0
+    dropped = yaw_doubt(state.rest.accounts)
+    settle(state.rest.accounts, variance, 0.0)
+    state.rest.accounts.bias, state.rest.accounts.dropped_variance = rate, dropped
     refresh(state)
     bias = state.output.bias
     return (
         f"the gyro's bias is now {_listed(bias, DEGREE)} deg/s, a change of "
         f"{_listed(add(bias, before, -1.0), DEGREE)}"
     )
+
+
+def zero_yaw(state: State) -> None:
+    """Turn the published heading to zero, and take it as exact."""
+    drop_lag(state.lag)
+    body = multiply(published_attitude(state), conjugate(state.scene.q_body_sensor))
+    yaw_rad = rpy_from_quaternion(body)[2]
+    state.output.yaw_shift_rad += yaw_rad if state.output.z_down else -yaw_rad
+    reset_yaw_drift(state.drift)
+    zero_yaws(state.rest.accounts)
+    _jump(state)
+
+
+def _jump(state: State) -> None:
+    """Publish the estimate at once."""
+    before, state.output.turned = state.output.quat, True
+    jump(state.lag, state.events, BY_REQUEST)
+    state.output.quat = published_attitude(state)
+    refresh(state)
+    keep_sign(state, before)
+    state.gimbal.slack = 0.0
 
 
 def _still_readings(state: State) -> tuple[Vector, Vector, float]:

@@ -8,14 +8,16 @@ from attitude_node.estimation.filter.observer import Report
 from attitude_node.estimation.health import catalogue as kinds
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, part_status
+from attitude_node.estimation.motion.model import Model
 from attitude_node.estimation.pipeline.calibration import status_values
+from attitude_node.estimation.pipeline.catch_up import JUMPED
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import Parameters
 
 
 def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) -> list[Status]:
     """Return the statuses of the input, the estimator, and each source that has its own."""
-    leader = max(state.models, key=lambda model: model.guess.weight)
+    leader = _leader(state)
     filters = (leader.guess.kalman, state.heading.kalman)
     parts = {"input": _input_values(state), "estimator": _estimator_values(state)}
     parts["estimator"]["motion_model"] = leader.name if leader.in_use else "none"
@@ -37,7 +39,7 @@ def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) 
 def summary(state: State) -> dict[str, Any]:
     """Return the figures of the whole run, as plain numbers."""
     duration_s = state.run.total_s + state.block.duration_s
-    accepted = state.readings.samples - state.readings.rejected
+    accepted = state.readings.samples - state.readings.rejected - state.apart.rows
     return {
         "samples": state.readings.samples,
         "accepted": accepted,
@@ -47,7 +49,13 @@ def summary(state: State) -> dict[str, Any]:
         "gyro_bias_deg_s": [math.degrees(value) for value in state.output.bias],
         "seconds_near_lock": state.gimbal.locked_s,
         "lock_passes": state.gimbal.passes,
+        "jumps": state.events.count(JUMPED),
+        "motion_model": _leader(state).name if state.run.fused else "none",
     }
+
+
+def _leader(state: State) -> Model:
+    return max(state.models, key=lambda model: model.guess.weight)
 
 
 def _report_values(name: str, report: Report) -> dict[str, str]:
@@ -83,5 +91,6 @@ def _estimator_values(state: State) -> dict[str, str]:
         "blocks_without_gravity": str(
             count(kinds.ACCEL_MISSING, kinds.NO_GRAVITY, kinds.TOO_MUCH_GRAVITY)
         ),
+        "jumps": str(count(JUMPED)),
         "relevelled": str(count(kinds.RELEVELLED)),
     }

@@ -2,6 +2,7 @@
 
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.filter.drift import drift_tilt, drift_yaw, tilt_covariance
+from attitude_node.estimation.health.catalogue import GAP, GYRO_CLIPPED
 from attitude_node.estimation.intake.accel_unit import prove_unit
 from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
 from attitude_node.estimation.intake.gyro_checks import check_gyro
@@ -9,6 +10,7 @@ from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import remember_block
 from attitude_node.estimation.intake.stuck_sensor import check_stuck
 from attitude_node.estimation.intake.uneven_steps import doubt_sampling
+from attitude_node.estimation.intake.wild_samples import set_limits
 from attitude_node.estimation.pipeline.heading_stage import correct_yaw
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.restart import relevel, start_run
@@ -17,9 +19,11 @@ from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
 from attitude_node.estimation.strapdown.block import BLOCK_S, SETTLED_BLOCK_S, clear, close
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import normalize
-from attitude_node.kinematics.vector import scale
+from attitude_node.kinematics.vector import norm, scale
 
 _SETTLED_TILT_VARIANCE = (2.0 * DEGREE) ** 2  # rad^2: below it, a correction is a small step
+_LOSS_RAD = 1.0 * DEGREE  # a gap or clipping that may have hidden less has lost nothing
+_RECOVERY_S = 3.0  # within which gravity shows what it has
 _GYRO_MODE_LEVELLING_S = 1.0  # a driver's first accelerations may be zero; later ones correct
 
 
@@ -44,11 +48,15 @@ def finish_block(state: State) -> None:
         return
     sense_gravity(state.gravity, events, block, run.fused)
     check_stuck(state.stuck_check, events, block, readings.raw_rate, readings.raw_force)
-    check_gyro(state.gyro_checks, events, block, state.bank.rested_bias)
+    check_gyro(state.gyro_checks, events, block, state.bank.rested_bias, state.scene.resting)
     remember_block(state.recent, block)
     doubt_sampling(block)
 
     if run.fused:
+        set_limits(state.wild_rate, state.wild_force, block)
+        since_s = events.now_s - max(events.last_s[GAP], events.last_s[GYRO_CLIPPED])
+        if since_s < _RECOVERY_S and block.loose_turn_rad + norm(block.turn_doubt) > _LOSS_RAD:
+            state.lag.loss_until_s = events.now_s + _RECOVERY_S
         correct_tilt(state)
         correct_yaw(state)
     else:
@@ -64,7 +72,7 @@ def _coast(state: State) -> None:
     """In `mode: gyro` nothing is corrected, and only the doubt grows."""
     run, drift = state.run, state.drift
     drift_tilt(drift, state.block)
-    drift_yaw(drift, state.block, drift.bias_sigma, True)
+    drift_yaw(drift, state.block, drift.bias_sigma)
     starting = not run.levelled and run.lasted_s < _GYRO_MODE_LEVELLING_S
     if starting and state.gravity.sensed == PRESENT:
         relevel(state, state.block.force_world, False)

@@ -6,6 +6,8 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, copy, floats, write
 from attitude_node.estimation.filter.hypothesis import ERRORS
+from attitude_node.estimation.health.events import HOLD_S
+from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.state import State
@@ -15,8 +17,8 @@ from attitude_node.kinematics.vector import ZERO, Vector
 # The columns of a result row.
 QUAT, COVARIANCE, BIAS = slice(0, 4), slice(4, 8), slice(8, 11)
 RATE, FORCE = slice(11, 14), slice(14, 17)
-STEP, TIME, ACCEPTED, LOCK = range(17, 21)
-WIDTH = 21
+STEP, TIME, ACCEPTED, LOCK, WARNED = range(17, 22)
+WIDTH = 22
 
 # The rows, and a log of the sensor's errors: the row from which they hold, and then their values.
 Results = tuple[Array, Array]
@@ -45,17 +47,22 @@ def run_rows(
 
     With `pause`, stop after any row that finishes a block or begins a run.
     """
-    stamps, gyro, accel, mag, mag_stamps, arrivals, flags = columns
+    stamps, gyro, accel, mag, mag_stamps, arrivals, flags, accel_stamps = columns
     marks, sensor = milestones(state), state.magnetometer
     for i in range(first, len(stamps)):
         if len(mag) and mag_stamps[i] != NO_STAMP:
             sensor.reading, sensor.reading_ns = _row(mag, i), int(mag_stamps[i])
             sensor.waiting = True
+        force = _row(accel, i) if len(accel) else ZERO
+        if len(accel_stamps):
+            if accel_stamps[i] != NO_STAMP:
+                keep_force(state.apart, int(accel_stamps[i]), force)
+            force = ZERO
         accepted = take_sample(
             state,
             int(stamps[i]),
             _row(gyro, i),
-            _row(accel, i) if len(accel) else ZERO,
+            force,
             int(arrivals[i]) if len(arrivals) else NO_STAMP,
             int(flags[i]) if len(flags) else 0,
         )
@@ -79,7 +86,8 @@ def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
     """Write the published state as row `i`."""
     time_s = float(state.clock.time_ns) / 1e9
     output, step_s = state.output, state.carried.step_s if accepted else 0.0
-    tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level))
+    warned = state.events.now_s - state.events.warned_s <= HOLD_S
+    tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level), 1.0 * warned)
     measured = state.readings.raw_rate + state.readings.raw_force
     write(results[i], output.quat + output.covariance + output.bias + measured + tail)
 

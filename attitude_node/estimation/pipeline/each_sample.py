@@ -2,9 +2,10 @@
 
 from attitude_node.estimation.aiding.source import find_heading
 from attitude_node.estimation.base.matrix import times
-from attitude_node.estimation.health.catalogue import GYRO_BAD, GYRO_MISSING
+from attitude_node.estimation.health.catalogue import GYRO_BAD, GYRO_MISSING, IN_TURN
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.gimbal import watch_lock
+from attitude_node.estimation.intake.apart import keep_force, take_force
 from attitude_node.estimation.intake.clock import DROP, next_step
 from attitude_node.estimation.intake.gravity_sense import PRESENT
 from attitude_node.estimation.intake.magnetometer import gather_field
@@ -14,7 +15,7 @@ from attitude_node.estimation.intake.readings import (
     checked_force,
     doubt_rate,
 )
-from attitude_node.estimation.intake.samples import GYRO_ABSENT
+from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.estimation.intake.uneven_steps import (
     BUNCHED,
     LONG,
@@ -24,6 +25,8 @@ from attitude_node.estimation.intake.uneven_steps import (
     doubt_gap,
     is_dropout,
 )
+from attitude_node.estimation.intake.wild_samples import forget_last, is_witnessed, tamed
+from attitude_node.estimation.pipeline.catch_up import catch_up
 from attitude_node.estimation.pipeline.each_block import finish_block
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.restart import start_run
@@ -46,10 +49,12 @@ def take_sample(
     This is the hot path: an ordinary sample passes each check with one comparison.
     """
     readings, clock, events, block = state.readings, state.clock, state.events, state.block
-    carried, output, gimbal = state.carried, state.output, state.gimbal
+    carried, output, gimbal, apart = state.carried, state.output, state.gimbal, state.apart
     readings.samples += 1
 
     # Intake.
+    if apart.in_turn and _is_accel_alone(state, stamp_ns, rate, force, flags):
+        return False
     if flags and flags & GYRO_ABSENT:
         note(events, GYRO_MISSING, 0.0)
         rate = times(state.output.to_raw_axes, carried.bias)
@@ -69,6 +74,9 @@ def take_sample(
     events.now_s += step_s
     x, y, z = force
     if flags or not 0.0 < x * x + y * y + z * z < readings.ordinary_force_square:
+        if force == ZERO or flags & ACCEL_ABSENT:
+            force = take_force(apart, stamp_ns, rate, step_s)
+            flags &= GYRO_ABSENT
         force = checked_force(readings, events, block, carried.q, force, flags, step_s)
     readings.raw_rate, readings.raw_force = rate, force
     if readings.gyro_calibration.in_use:
@@ -88,15 +96,18 @@ def take_sample(
             _cross_gap(state)
         if flags or rate_square > readings.gyro_range_square:
             doubt_rate(readings, events, block, carried.q, flags, step_s)
+        mean_rate, force = _without_wild(state, rate, force, step_s)
         if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
-            mean_rate, force = _even_out(state, rate, force, step_s)
+            mean_rate, force = _even_out(state, mean_rate, force, step_s)
         if step_s > 0.0:
             if integrate(carried, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
                 gimbal.slack = 0.0
             gather(block, carried.q, mean_rate, force, step_s)
             output.quat = carried.q
-            if output.turned:
+            if output.turned or state.lag.behind:
                 state.heading.angle_rad += state.heading.drift_rad_s * step_s
+                if state.lag.behind:
+                    catch_up(state.lag, step_s)
                 output.quat = published_attitude(state)
         readings.rate = rate
     carried.step_s = step_s
@@ -108,11 +119,48 @@ def take_sample(
         finish_block(state)
 
     # Health.
-    gimbal.slack -= (1.0 + rate_square) * step_s  # at least twice the angle, and no square root
+    gimbal.slack -= (1.4 + rate_square) * step_s  # at least twice the angle, with a correction
     if gimbal.slack <= 0.0:  # else a small turn far from the lock
         keep_sign(state, q_before)
         watch_lock(gimbal, events, q_before if carried.step_s else output.quat, output.quat, step_s)
     return True
+
+
+@kernel
+def _is_accel_alone(state: State, stamp_ns: int, rate: Vector, force: Vector, flags: int) -> bool:
+    """Keep the acceleration of a message that holds no rate, among those that hold only one."""
+    apart = state.apart
+    if force == ZERO or flags & ACCEL_ABSENT:
+        return False
+    if rate != ZERO and not flags & GYRO_ABSENT:
+        apart.in_turn = 0
+        return False
+    keep_force(apart, stamp_ns, force)
+    apart.in_turn -= 1
+    apart.rows += 1
+    note(state.events, IN_TURN, 0.0)
+    return True
+
+
+@kernel
+def _without_wild(
+    state: State, rate: Vector, force: Vector, step_s: float
+) -> tuple[Vector, Vector]:
+    """Return the rate and force to integrate. This is the hot path, hence written out flat."""
+    gyro, accel = state.wild_rate, state.wild_force
+    (x, y, z), (a, b, c) = rate, gyro.last
+    x, y, z = x - a, y - b, z - c
+    if x * x + y * y + z * z < gyro.ordinary or is_witnessed(gyro, accel, rate, force, step_s):
+        gyro.last = rate
+    else:
+        rate = tamed(gyro, state.events, 0, rate, step_s)
+    (x, y, z), (a, b, c) = force, accel.last
+    x, y, z = x - a, y - b, z - c
+    if x * x + y * y + z * z < accel.ordinary:
+        accel.last = force
+    elif force != ZERO:
+        force = tamed(accel, state.events, 1, force, step_s)
+    return rate, force
 
 
 @kernel
@@ -122,7 +170,8 @@ def _cross_gap(state: State) -> None:
         finish_block(state)
     extra = doubt_gap(state.block, state.clock.lost_s) ** 2
     state.clock.lost_s, state.recent.count = 0.0, 0
-    state.rest.steady.mean_force = ZERO
+    forget_last(state.wild_rate)
+    forget_last(state.wild_force)
     state.block.length_s = BLOCK_S
     xx, xy, yy, zz = state.output.covariance
     state.output.covariance = (xx + extra, xy, yy + extra, zz + extra)
@@ -155,5 +204,6 @@ def _take_field(state: State, stamp_ns: int) -> None:
     if usable and not heading.aligned and (state.run.levelled or readings.force != ZERO):
         heading.bias = state.bank.bias
         find_heading(state.sources, state.scene, heading)
+        state.lag.north_found = True
         refresh(state)
         state.gimbal.slack = 0.0

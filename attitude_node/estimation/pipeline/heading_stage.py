@@ -2,8 +2,8 @@
 
 import math
 
-from attitude_node.estimation.aiding.rest import false_turn, may_begin
 from attitude_node.estimation.aiding.source import observe_heading
+from attitude_node.estimation.calibration.accounts import drift_after, yaw_doubt
 from attitude_node.estimation.calibration.vertical_bias import significant_bias
 from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.filter.drift import drift_by_gain, drift_yaw
@@ -14,18 +14,22 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotation_rows
 from attitude_node.kinematics.vector import add, dot
 
+_FIRST_REST_S = 2.0  # by then a body that is switched on at rest has shown it
+
 
 @kernel
 def correct_yaw(state: State) -> None:
     """Follow the heading over the block, once the tilt is corrected."""
     block, heading, carried = state.block, state.heading, state.carried
     bias_sigma = _choose_bias(state)
-    _take_back_false_turn(state)
-    missed_variance = drift_yaw(state.drift, block, bias_sigma, not may_begin(state.rest))
+    missed_variance = drift_yaw(state.drift, block, 0.0)
+    _follow_rest(state, bias_sigma)
     missed_variance += drift_by_gain(state.drift, state.scene.effect[2], state.bank)
     if heading.aligned:
         propagate_heading(heading, block, missed_variance)
+    shifted_rad = heading.shifted_rad
     observe_heading(state.sources, state.scene, heading)
+    state.lag.north_found = heading.shifted_rad != shifted_rad
     if heading.aligned:
         correct_heading(heading, state.bank, carried.q, carried.bias, block.duration_s)
 
@@ -38,18 +42,26 @@ def _choose_bias(state: State) -> float:
         bank.rested, bank.rested_bias = True, bank.bias
     up = rotation_rows(carried.q)[2]
     variance = bias_variance(bank, up)
-    carried.bias = significant_bias(bank.fit, bank.bias, bank.rested_bias, up, variance)
-    return math.sqrt(variance + dot(up, add(bank.bias, carried.bias, -1.0)) ** 2)
+    carried.bias = significant_bias(
+        bank.fit, bank.bias, bank.rested_bias, up, variance, bank.most_vertical
+    )
+    variance += dot(up, add(bank.bias, carried.bias, -1.0)) ** 2
+    age_s = state.rest.accounts.main.age_s
+    if age_s >= 0.0:
+        variance += drift_after(state.rest.accounts, age_s + state.rest.stretch.lasted_s) ** 2
+    return math.sqrt(variance)
 
 
 @kernel
-def _take_back_false_turn(state: State) -> None:
-    """Undo the heading that was carried at rest."""
-    rest, heading = state.rest, state.heading
-    if rest.arrived:
-        state.drift.pending_yaw_sigma = 0.0
-        if heading.aligned:  # the filter has allowed for that turn already
-            heading.angle_rad += rest.turned_rad
-    shift_rad = -false_turn(rest, state.scene.resting)
-    if shift_rad != 0.0:
-        turn_world(state, from_rotation_vector((0.0, 0.0, shift_rad)))
+def _follow_rest(state: State, bias_sigma: float) -> None:
+    """Undo the heading that was carried at rest, and the doubt that came with it."""
+    rest, drift, h = state.rest, state.drift, state.block.duration_s
+    if rest.stretch.lasted_s <= h:
+        drift.yaw_sigma, drift.steady_yaw_sigma = drift.yaw_sigma + drift.steady_yaw_sigma, 0.0
+    drift.steady_yaw_sigma = 0.0 if state.scene.resting else drift.steady_yaw_sigma + bias_sigma * h
+    drift.rival_variance = yaw_doubt(rest.accounts)
+    drift.undecided = state.run.lasted_s < _FIRST_REST_S
+    if state.scene.resting:
+        turn_world(state, from_rotation_vector((0.0, 0.0, rest.shift_rad)))
+        if rest.arrived and state.heading.aligned:  # that filter has allowed for the turn already
+            state.heading.angle_rad -= rest.shift_rad

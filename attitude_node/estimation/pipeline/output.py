@@ -5,11 +5,18 @@ import math
 from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_covariance
-from attitude_node.estimation.filter.drift import reset_yaw_drift, yaw_variance
+from attitude_node.estimation.filter.drift import yaw_variance
 from attitude_node.estimation.filter.heading import ANGLE
+from attitude_node.estimation.filter.lost_tilt import lost_variance
+from attitude_node.estimation.pipeline.catch_up import (
+    SETTLING_S,
+    drop_lag,
+    fall_behind,
+    tilted_back,
+)
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
+from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
 from attitude_node.kinematics.vector import add, dot
 
 # Floors, in rad^2, for what no filter sees.
@@ -27,8 +34,12 @@ def heading_shift(state: State) -> float:
 
 @kernel
 def published_attitude(state: State) -> Quaternion:
-    """Return the sensor's attitude in the published world."""
-    return to_published_world(state.carried.q, heading_shift(state), state.output.z_down)
+    """Return the sensor's attitude in the published world, less the lag of a correction."""
+    lag, output = state.lag, state.output
+    q = tilted_back(lag, state.carried.q) if lag.tilt_rad else state.carried.q
+    if output.turned or lag.yaw_rad:
+        return to_published_world(q, heading_shift(state) + lag.yaw_rad, output.z_down)
+    return q
 
 
 @kernel
@@ -49,8 +60,13 @@ def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) ->
 @kernel
 def refresh(state: State) -> None:
     """Bring the published attitude, covariance and bias up to date after a correction."""
-    output, heading, carried = state.output, state.heading, state.carried
+    output, heading, carried, lag = state.output, state.heading, state.carried, state.lag
     output.turned = heading.aligned or output.z_down or heading_shift(state) != 0.0
+    drop_lag(lag)
+    if lag.in_use and state.run.fused and state.run.lasted_s > SETTLING_S:
+        z_up = multiply((0.0, -1.0, 0.0, 0.0), output.quat) if output.z_down else output.quat
+        fall_behind(lag, state.events, multiply(z_up, conjugate(carried.q)), heading_shift(state))
+    lag.north_found = False
     output.quat = published_attitude(state)
     rate = add(state.readings.rate, carried.bias, -1.0)
     extra = output.extra_variance + _TIMING_S**2 * dot(rate, rate)
@@ -64,17 +80,9 @@ def refresh(state: State) -> None:
         bias = carried.bias
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
     tilt = extra + _LEAST_TILT_VARIANCE + state.bank.tilt_hedge
-    output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz + extra)
-
-
-def shift_yaw(state: State, turn_rad: float) -> None:
-    """Turn the published heading, counter-clockwise seen from above, and take it as exact."""
-    before = state.output.quat
-    state.output.yaw_shift_rad += turn_rad
-    reset_yaw_drift(state.drift)
-    state.rest.turned_rad = 0.0
-    refresh(state)
-    keep_sign(state, before)
+    tilt += 0.5 * (lost_variance(state.tilt_check) + lag.tilt_rad**2)
+    zz += extra + lag.yaw_rad**2
+    output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz)
 
 
 @kernel

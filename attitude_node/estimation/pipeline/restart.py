@@ -4,15 +4,23 @@ import math
 
 from attitude_node.estimation.aiding.source import restart_sources
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS
-from attitude_node.estimation.base.units import DEGREE, GRAVITY
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical, upright
 from attitude_node.estimation.calibration.grade import reset_grades
 from attitude_node.estimation.filter.bank import blend, weigh, widest
 from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
 from attitude_node.estimation.filter.heading import reset_heading
-from attitude_node.estimation.filter.hypothesis import UNKNOWN_TILT_RAD, begin, forget_tilt
+from attitude_node.estimation.filter.hypothesis import (
+    UNKNOWN_TILT_RAD,
+    begin,
+    doubt_bias,
+    forget_tilt,
+)
+from attitude_node.estimation.filter.lost_tilt import reset_check
 from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
+from attitude_node.estimation.intake.wild_samples import forget_last
 from attitude_node.estimation.motion.model import restart_models
+from attitude_node.estimation.pipeline.catch_up import BY_NEW_RUN, jump
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import BLOCK_S, clear, turn_field
@@ -36,12 +44,16 @@ def start_run(state: State) -> None:
         run.q_first_body = multiply((0.0, -1.0, 0.0, 0.0), run.q_start_body)
     # One sample is noisy, so with corrections on, the mean of the first block replaces it.
     run.levelled = run.start_given or (has_gravity and not run.fused)
+    if run.breaks and state.clock.new_run:
+        jump(state.lag, state.events, BY_NEW_RUN)
     run.lasted_s = 0.0
     run.breaks += 1
 
     state.clock.new_run, state.clock.lost_s = False, 0.0
     readings.ordinary_force_square = state.long_step.spare_s = 0.0
     state.recent.count = 0
+    forget_last(state.wild_rate)
+    forget_last(state.wild_force)
     state.gravity.sensed = PRESENT if has_gravity else ABSENT
     carried.q, carried.step_s = multiply(run.q_first_body, mount), 0.0
     carried.bias, carried.rate = bank.known_bias, add(readings.rate, bank.known_bias, -1.0)
@@ -58,9 +70,8 @@ def _restart_filters(state: State) -> None:
     bank, drift = state.bank, state.drift
     bank.rested, bank.rested_bias = False, bank.known_bias
     bank.mean_rate, bank.mean_square_rate = ZERO, 0.0
-    state.tilt_check.astray_s, state.tilt_check.mean_world = 0.0, ZERO
+    reset_check(state.tilt_check, False)
     reset_yaw_drift(drift)
-    drift.pending_yaw_sigma = 0.0
     reset_grades(state.grades, bank)
     state.carried.gain = IDENTITY_ROWS
     reset_heading(state.heading, bank.known_bias, widest(bank).bias_sigma)
@@ -78,7 +89,7 @@ def _restart_filters(state: State) -> None:
 
 
 @kernel
-def relevel(state: State, force_world: Vector, distrust_sensor: bool) -> None:
+def relevel(state: State, force_world: Vector, contradicted: bool) -> None:
     """Take the tilt from a force; a linear filter cannot go that far."""
     run, bank, block = state.run, state.bank, state.block
     turn = turn_to_vertical(force_world)
@@ -91,12 +102,11 @@ def relevel(state: State, force_world: Vector, distrust_sensor: bool) -> None:
     turn_field(block, turn)
     run.levelled = True
     run.breaks += 1
-    state.tilt_check.astray_s, state.tilt_check.mean_world = 0.0, (0.0, 0.0, GRAVITY)
+    reset_check(state.tilt_check, contradicted)
     reset_tilt_drift(state.drift, UNKNOWN_TILT_RAD)
     for guess in bank.hypotheses:
-        if distrust_sensor:
-            begin(guess, bank.rested_bias, bank.error_prior, UNKNOWN_TILT_RAD)
-        else:
-            forget_tilt(guess, UNKNOWN_TILT_RAD)
-    if distrust_sensor:
+        forget_tilt(guess, UNKNOWN_TILT_RAD)
+        if contradicted:
+            doubt_bias(guess, state.tilt_check.bias)
+    if contradicted:
         weigh(bank, 0.0)

@@ -75,6 +75,7 @@ class Snapshot:
     resting: bool
     rest_turn_rad: float
     fit: BankFit
+    most_vertical: float
     errors: Array  # of the sensor, blended, for the next block
     yaw_effect: Array  # the yaw that each added in this one
     tilt_hedge: float
@@ -113,8 +114,9 @@ def take_snapshot(state: State, row: int) -> Snapshot:
         carried_bias=state.carried.bias,
         rested_bias=bank.rested_bias,
         resting=state.scene.resting,
-        rest_turn_rad=state.rest.turned_rad if state.rest.arrived else 0.0,
+        rest_turn_rad=-state.rest.shift_rad if state.rest.arrived else 0.0,
         fit=bank.fit,
+        most_vertical=bank.most_vertical,
         errors=bank.errors.copy(),
         yaw_effect=state.scene.effect[2].copy(),
         tilt_hedge=bank.tilt_hedge,

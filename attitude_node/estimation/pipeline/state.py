@@ -21,6 +21,7 @@ from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.intake.accel_unit import AccelUnit
+from attitude_node.estimation.intake.apart import Apart
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.given_calibration import Calibration
 from attitude_node.estimation.intake.gravity_sense import GravitySense
@@ -30,8 +31,10 @@ from attitude_node.estimation.intake.readings import CLIP_MARGIN, Readings
 from attitude_node.estimation.intake.recent_motion import RecentMotion
 from attitude_node.estimation.intake.stuck_sensor import StuckCheck
 from attitude_node.estimation.intake.uneven_steps import LongStep
+from attitude_node.estimation.intake.wild_samples import WildCheck
 from attitude_node.estimation.motion import MODELS
 from attitude_node.estimation.motion.model import Model
+from attitude_node.estimation.pipeline.catch_up import Lag
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.estimation.strapdown.equation_4_6 import Carried
 from attitude_node.kinematics.conversions import quaternion_from_rpy
@@ -80,6 +83,7 @@ class State:
     run: Run
     events: Events
     clock: Clock
+    apart: Apart
     readings: Readings
     magnetometer: Magnetometer
     carried: Carried
@@ -93,6 +97,9 @@ class State:
     heading: Heading
     drift: Drift
     output: Output
+    lag: Lag = field(default_factory=Lag)
+    wild_rate: WildCheck = field(default_factory=WildCheck)
+    wild_force: WildCheck = field(default_factory=WildCheck)
     gimbal: Gimbal = field(default_factory=Gimbal)
     long_step: LongStep = field(default_factory=LongStep)
     recent: RecentMotion = field(default_factory=RecentMotion)
@@ -112,7 +119,7 @@ def new_state(p: Parameters) -> State:
         source.configure(p)
     models = tuple(_new_model(kind, len(sources) + i, p) for i, kind in enumerate(MODELS))
     bank = Bank(tuple(model.guess for model in models), bias, bias, bias, AS_SOLD**2)
-    events, block = Events(), Block()
+    events, block = Events.of(p.constant_dt > 0.0), Block()
     return State(
         run=Run(
             fused=fused,
@@ -122,6 +129,7 @@ def new_state(p: Parameters) -> State:
         ),
         events=events,
         clock=Clock(p.constant_dt, p.time_jump_threshold or 1.0),
+        apart=Apart(p.separate_accel),
         readings=Readings(
             gyro_scale=DEGREE if p.gyro_unit == "deg/s" else 1.0,
             gyro_range_square=((p.gyro_range_deg_s or math.inf) * DEGREE * CLIP_MARGIN) ** 2,
@@ -159,6 +167,7 @@ def succeeding_state(old: State, p: Parameters) -> State:
         new.run, total_s=old.run.total_s, blocks=old.run.blocks, breaks=old.run.breaks
     )
     new.readings.samples, new.readings.rejected = old.readings.samples, old.readings.rejected
+    new.apart, new.lag.in_use = old.apart, old.lag.in_use
     new.magnetometer = replace(old.magnetometer, calibration=new.magnetometer.calibration)
     new.output.extra_variance, new.output.quat = old.output.extra_variance, old.output.quat
     return new
@@ -167,5 +176,7 @@ def succeeding_state(old: State, p: Parameters) -> State:
 def _new_model(kind: type[Model], number: int, p: Parameters) -> Model:
     in_use = p.mode == "fused" and kind.is_wanted(p)
     most_rows = kind.most_rows + sum(source.most_rows for source in SOURCES)
-    guess = Hypothesis.of(in_use, kind.constants(), kind.prior, most_rows, p)
-    return kind(number=number, in_use=in_use, guess=guess)
+    guess = Hypothesis.of(in_use, kind.constants(), kind.prior(), most_rows, p)
+    model = kind(number=number, in_use=in_use, guess=guess)
+    model.configure(p)
+    return model

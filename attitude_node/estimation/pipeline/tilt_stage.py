@@ -1,5 +1,7 @@
 """The correction of tilt: each hypothesis takes the block, and the attitude follows the blend."""
 
+import math
+
 from attitude_node.estimation.aiding.source import observe_tilt, review_sources
 from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.units import DEGREE
@@ -16,20 +18,24 @@ from attitude_node.estimation.filter.bank import (
     widest,
 )
 from attitude_node.estimation.filter.hypothesis import correct, forget_velocity, tilt_variance
-from attitude_node.estimation.filter.lost_tilt import is_astray
-from attitude_node.estimation.health.catalogue import RELEVELLED
+from attitude_node.estimation.filter.lost_tilt import contradiction_rad, is_lost, weigh_tilt
+from attitude_node.estimation.health.catalogue import CONTRADICTED, RELEVELLED
 from attitude_node.estimation.health.events import note
-from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, is_instructive
+from attitude_node.estimation.intake.gravity_sense import (
+    ABSENT,
+    PRESENT,
+    broken_share,
+    is_instructive,
+)
 from attitude_node.estimation.motion.model import observe_models, propagate_models, review_models
 from attitude_node.estimation.pipeline.restart import relevel
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import turn_field
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize
-from attitude_node.kinematics.vector import add, norm
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
-_TURNING = 0.1  # rad/s: a steady bank in a faster turn is no sign of a wrong tilt
+_WARNED_RAD = 10.0 * DEGREE  # beyond the sigma: a smaller contradiction only widens it
 
 
 @kernel
@@ -38,6 +44,8 @@ def correct_tilt(state: State) -> None:
     scene, bank = state.scene, state.bank
     scene.has_gravity = state.gravity.sensed == PRESENT
     scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
+    scene.broken = broken_share(state.gravity)
+    scene.tilt_noise = state.tilt_check.loose * state.tilt_check.fit.loose_noise
     fill_effects(scene, is_instructive(state.gravity, state.block))
     propagate_models(state.models, scene)
     if not scene.has_force:
@@ -56,6 +64,9 @@ def correct_tilt(state: State) -> None:
         weigh(bank, state.block.duration_s)
         _learn_sensor(state)
         review_models(state.models, scene)
+        wrong_rad, (xx, _, yy) = contradiction_rad(state.tilt_check), bank.tilt_covariance
+        if wrong_rad > _WARNED_RAD + math.sqrt(xx + yy):
+            note(state.events, CONTRADICTED, wrong_rad / DEGREE)
     blend(bank)
     if scene.has_force:
         turn_world(state, turn_to_vertical(bank.up))
@@ -77,15 +88,14 @@ def _still_has_tilt(state: State) -> bool:
     """Return whether the filters can mend the tilt. If not, set it afresh."""
     block, bank, levelled = state.block, state.bank, state.run.levelled
     force_world = state.scene.force_world
-    turning = norm(add(block.rate, bank.rested_bias, -1.0)) > _TURNING
-    steady_s = 0.0 if turning else state.rest.steady.lasted_s
-    astray = levelled and is_astray(state.tilt_check, force_world, block.duration_s, steady_s)
+    if levelled:
+        weigh_tilt(state.tilt_check, block, force_world, bank.bias)
+    astray = is_lost(state.tilt_check)
     if levelled and not astray and tilt_variance(widest(bank)) <= _LOST_TILT_VARIANCE:
         return True
     if astray:
         note(state.events, RELEVELLED, 0.0)
     relevel(state, force_world, astray)
-    state.scene.resting = state.rest.arrived = False
     return False
 
 

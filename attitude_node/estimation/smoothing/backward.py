@@ -114,7 +114,12 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
         )
         up_sensor = rotation_rows(snapshot.q_carried)[2]
         bias_out = significant_bias(
-            snapshot.fit, bias.tolist(), rested_bias[k], up_sensor, 2.0 * variance
+            snapshot.fit,
+            bias.tolist(),
+            rested_bias[k],
+            up_sensor,
+            2.0 * variance,
+            snapshot.most_vertical,
         )
         heading_rad = heading_variance = 0.0
         if snapshot.aligned:

@@ -21,11 +21,12 @@ class Selection:
     imu: Channel
     mag: Channel | None
     static: tuple[Channel, ...]
+    accel: Channel | None = None
 
     @property
     def channels(self) -> list[Channel]:
         """All of them."""
-        return [self.imu, *([self.mag] if self.mag else []), *self.static]
+        return [self.imu, *filter(None, (self.mag, self.accel)), *self.static]
 
 
 class Bag(ExitStack):
@@ -69,10 +70,23 @@ class Bag(ExitStack):
         ]
 
     def select(
-        self, topic: str | None = None, mag_topic: str | None = None, use_mag: bool = False
+        self,
+        topic: str | None = None,
+        mag_topic: str | None = None,
+        use_mag: bool = False,
+        accel_topic: str | None = None,
+        separate_accel: bool = False,
     ) -> Selection:
         """Find the input topics. Raises `ReplayError` where there is none, or a choice."""
-        imu = self.named(topic, [types.IMU]) if topic else self._only_imu()
+        accel = self.named(accel_topic, [types.IMU]) if accel_topic else None
+        if separate_accel and not accel:
+            accel = self._only_accelerometer()
+        imu = self.named(topic, [types.IMU]) if topic else self._only_imu(accel)
+        if imu == accel:
+            raise ReplayError(
+                f"{imu.topic} cannot be both the gyro's topic and the accelerometer's: if it holds "
+                "the two, leave separate_accel off"
+            )
         mag = None
         if mag_topic:
             mag = self.named(mag_topic, [types.MAGNETIC_FIELD, types.VECTOR])
@@ -88,7 +102,7 @@ class Bag(ExitStack):
                 f"/{item.topic.lstrip('/')}".removesuffix("tf_static")
             )
         ]
-        return Selection(imu, mag, tuple(ours or static))
+        return Selection(imu, mag, tuple(ours or static), accel)
 
     def named(self, topic: str, allowed: Collection[str]) -> Channel:
         """Return the topic of this name, if it has one of the allowed types and any messages."""
@@ -117,7 +131,17 @@ class Bag(ExitStack):
                         data = b""
                 yield wanted[number], log_ns, data
 
-    def _only_imu(self) -> Channel:
+    def _only_accelerometer(self) -> Channel:
+        filled = [item for item, count in self.counts.items() if count and item.type == types.IMU]
+        named = [channel for channel in filled if "acc" in channel.topic.lower()]
+        if len(named) != 1:
+            raise self._refusal(
+                "separate_accel is set: pick the accelerometer's topic with --accel-topic "
+                f"(Imu topics: {self._listing(filled)})"
+            )
+        return named[0]
+
+    def _only_imu(self, beside: Channel | None) -> Channel:
         declared = [channel for channel in self.counts if channel.type == types.IMU]
         if not declared:
             others = self._listing(list(self.counts))
@@ -126,7 +150,7 @@ class Bag(ExitStack):
         if not filled:
             names = ", ".join(channel.topic for channel in declared)
             raise self._refusal(f"the Imu topic {names} holds no messages")
-        return self._only(filled, "Imu", "--topic")
+        return self._only([item for item in filled if item != beside] or filled, "Imu", "--topic")
 
     def _only(self, channels: list[Channel], kind: str, option: str) -> Channel:
         if len(channels) > 1:

@@ -13,7 +13,7 @@ from attitude_node.offline.bags.transforms import decode_transforms, encode_tran
 class Message(NamedTuple):
     """An Imu, a MagneticField or a TFMessage, as CDR."""
 
-    kind: Literal["imu", "mag", "tf_static"]
+    kind: Literal["imu", "accel", "mag", "tf_static"]
     log_ns: int
     data: bytes
 
@@ -21,10 +21,10 @@ class Message(NamedTuple):
 def playback(bag: Bag, selection: Selection) -> Iterator[Message]:
     """Yield the selected messages in log order, converting ROS 1's and Vector3Stamped fields."""
     for channel, log_ns, data in bag.messages(selection.channels):
-        if channel == selection.imu:
+        if channel in (selection.imu, selection.accel):
             if bag.ros1:
                 data = bytes(types.typestore().ros1_to_cdr(data, types.IMU))
-            yield Message("imu", log_ns, data)
+            yield Message("imu" if channel == selection.imu else "accel", log_ns, data)
         elif channel == selection.mag:
             row = decode([data], bag.ros1, 3)
             if row.valid[0]:

@@ -7,13 +7,14 @@ import numpy as np
 
 from attitude_node import wire
 from attitude_node.estimation import Finding, Transform
+from attitude_node.estimation.intake.joining import Rows, latest_by_row, mean_by_row
 from attitude_node.offline.bags import Bag, types
 from attitude_node.offline.bags.decode import IMU_DOUBLES, Decoded, decode
 from attitude_node.offline.bags.transforms import decode_transforms
-from attitude_node.offline.batch import Batch, Orientations
+from attitude_node.offline.batch import Batch, Floats, Orientations, Stamps
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
-from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, no_field
+from attitude_node.offline.reading.source import BATCH_ROWS, input_finding
 
 # The doubles before the quaternion. A message with a position describes the body, not the sensor.
 _BEFORE_ORIENTATION = {
@@ -32,6 +33,7 @@ class _Pending:
     imu: list[bytes] = field(default_factory=list)
     imu_log_ns: list[int] = field(default_factory=list)
     mag: dict[int, bytes] = field(default_factory=dict)  # by the Imu message that follows
+    accel: list[tuple[int, bytes]] = field(default_factory=list)  # likewise
     reference: list[bytes] = field(default_factory=list)
     reference_log_ns: list[int] = field(default_factory=list)
     transforms: list[Transform] = field(default_factory=list)
@@ -47,7 +49,13 @@ class BagSource:
             raise ReplayError("this is a bag, and the column and time-unit options are for CSV")
         self.parameters = options.parameters
         self._bag = bag
-        self._selection = bag.select(options.topic, options.mag_topic, self.parameters.use_mag)
+        self._selection = bag.select(
+            options.topic,
+            options.mag_topic,
+            self.parameters.use_mag,
+            options.accel_topic,
+            self.parameters.separate_accel,
+        )
         self._reference = None
         if options.reference:
             self._reference = bag.named(options.reference, _BEFORE_ORIENTATION)
@@ -55,11 +63,13 @@ class BagSource:
         self.expected_rows = bag.counts[self._selection.imu]
         roles = {
             "imu": self._selection.imu,
+            "accel": self._selection.accel,
             "mag": self._selection.mag,
             "reference": self._reference,
         }
         self.read = {role: channel.topic for role, channel in roles.items() if channel}
         self._garbled = 0
+        self._accel_covariance = np.r_[-1.0, np.zeros(8)]
 
     def batches(self) -> Iterator[Batch]:
         """Yield every sample, once."""
@@ -76,6 +86,8 @@ class BagSource:
                     pending = yield from self._flush(pending)
             elif channel is mag:
                 pending.mag[len(pending.imu)] = data
+            elif channel is self._selection.accel:
+                pending.accel.append((len(pending.imu), data))
             elif channel is reference:
                 pending.reference.append(data)
                 pending.reference_log_ns.append(log_ns)
@@ -108,14 +120,18 @@ class BagSource:
         stamp_ns, values = imu.stamp_ns[imu.valid], imu.values[imu.valid]
         if not len(values):
             last = {0: [*pending.mag.values()][-1]} if pending.mag else {}
-            return replace(pending, imu=[], imu_log_ns=[], mag=last)
+            accel = [(0, data) for _, data in pending.accel]
+            return replace(pending, imu=[], imu_log_ns=[], mag=last, accel=accel)
 
-        # One more row, for a reading that came after the last sample.
-        mag, mag_stamp_ns = no_field(len(values) + 1)
+        row_of = np.r_[0, np.cumsum(imu.valid)]
         readings = self._decode(list(pending.mag.values()), 3)
-        rows = np.r_[0, np.cumsum(imu.valid)][np.array(list(pending.mag), int)][readings.valid]
-        mag[rows] = readings.values[readings.valid]
-        mag_stamp_ns[rows] = readings.stamp_ns[readings.valid]
+        rows, valid = row_of[np.array(list(pending.mag), int)], readings.valid
+        mag, mag_stamp_ns = latest_by_row(
+            len(values), rows[valid], readings.stamp_ns[valid], readings.values[valid]
+        )
+        accel_stamp_ns = (
+            self._join_accel(pending, row_of, values) if self._selection.accel else None
+        )
 
         own_reference = None
         if self._reference == self._selection.imu:
@@ -128,14 +144,39 @@ class BagSource:
             values[:, wire.IMU_GYRO],
             values[:, wire.IMU_ACCEL],
             np.hstack([values[:, wire.IMU_GYRO_COVARIANCE], values[:, wire.IMU_ACCEL_COVARIANCE]]),
-            mag[:-1],
-            mag_stamp_ns[:-1],
+            mag,
+            mag_stamp_ns,
             own_reference,
             pending.transforms,
             self._orientations(pending),
+            accel_stamp_ns,
         ).split(imu.frame_id[imu.valid], is_frame=True)
         late = pending.mag.get(len(pending.imu))
-        return _Pending(mag={0: late} if late else {})
+        accel = [(0, data) for index, data in pending.accel if row_of[index] == len(values)]
+        return _Pending(mag={0: late} if late else {}, accel=accel)
+
+    def _join_accel(self, pending: _Pending, row_of: Rows, values: Floats) -> Stamps:
+        """Put the separate accelerations in the samples' values, and return their stamps."""
+        due = [
+            (row_of[index], data) for index, data in pending.accel if row_of[index] < len(values)
+        ]
+        found = self._decode([data for _, data in due], IMU_DOUBLES)
+        rows, readings = (
+            np.array([row for row, _ in due], int)[found.valid],
+            found.values[found.valid],
+        )
+        covariances = np.vstack([self._accel_covariance, readings[:, wire.IMU_ACCEL_COVARIANCE]])
+        self._accel_covariance = covariances[-1]
+        latest = np.searchsorted(rows, np.arange(len(values)), "right")
+        values[:, wire.IMU_ACCEL_COVARIANCE] = covariances[latest]
+        present = covariances[1:, 0] != -1.0
+        values[:, wire.IMU_ACCEL], stamp_ns = mean_by_row(
+            len(values),
+            rows[present],
+            found.stamp_ns[found.valid][present],
+            readings[present, wire.IMU_ACCEL],
+        )
+        return stamp_ns
 
     def _orientations(self, pending: _Pending) -> Orientations | None:
         if not self._reference or not pending.reference:

@@ -10,7 +10,7 @@ from attitude_node.parameters import SPECS
 
 _LEVELS = ("notice", "warning", "error")
 _FIGURES = ("samples", "accepted", "duration_s", "rate_hz", "gaps")
-_ATTITUDE_FIGURES = ("gyro_bias_deg_s", "seconds_near_lock")
+_ATTITUDE_FIGURES = ("gyro_bias_deg_s", "seconds_near_lock", "motion_model", "jumps")
 
 
 def failure(job: Job, cause: str) -> Summary:

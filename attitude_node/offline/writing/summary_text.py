@@ -19,6 +19,7 @@ def figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
     yield from sample_figures(summary)
     bias = ", ".join(f"{round(value, 3) + 0.0:.3f}" for value in summary["gyro_bias_deg_s"])
     yield "gyro bias", f"{bias} deg/s", "at the end"
+    yield "motion", summary["motion_model"], "the model that led at the end"
     yield "near lock", f"{summary['seconds_near_lock']:.1f} s", ""
     if errors := summary["reference"]:
         value = "tilt {tilt_rmse_deg:.2f} deg, heading {heading_rmse_deg:.2f} deg"

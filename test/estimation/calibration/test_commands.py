@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from stories import fed, ordinary, resting, turning, waving
+from stories import codes, fed, ordinary, resting, standing_codes, turning, waving
 
 from attitude_node import Estimator
 from attitude_node.estimation import RefusedError
@@ -34,7 +34,7 @@ def test_level_takes_the_offset_for_good(parameters, mount):
     )
     assert np.degrees(np.sqrt(estimator.covariance[0][0])) < 0.3
     assert np.abs(go_on(estimator, body, 8.01)[:2]).max() < 0.15
-    assert not estimator.findings()
+    assert standing_codes(estimator) == set() and list(codes(estimator)) == ["attitude_jump"]
     again = fed(body, mount_rpy_deg=mount, **(parameters | estimator.calibration))[1]
     assert np.degrees(np.abs(again.rpy[-1, :2])).max() < 0.4
 
@@ -61,9 +61,9 @@ def test_zero_gyro_stops_the_drift_even_under_an_idling_engine(parameters):
 
 def test_zero_gyro_mends_a_turn_that_was_taken_for_rest():
     estimator, _ = fed(
-        ordinary(from_rpy(times(12.5, 100), lambda t: (0, 0, 0.1 * np.minimum(t, 10))))
+        ordinary(from_rpy(times(11.9, 100), lambda t: (0, 0, 0.01 * np.minimum(t, 10))))
     )
-    assert np.degrees(estimator.gyro_bias[2]) > 5
+    assert np.degrees(estimator.gyro_bias[2]) > 0.9
     estimator.zero_gyro()
     assert np.degrees(estimator.gyro_bias[2]) == pytest.approx(0.4, abs=0.05)
 

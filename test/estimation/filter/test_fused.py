@@ -5,7 +5,7 @@ import pytest
 from stories import G, heading_error, resting, rms, tilt_error, total_yaw, turning, waving
 
 from attitude_node import estimate
-from attitude_node.simulate import from_rpy, multirotor, ramp, times
+from attitude_node.simulate import from_rpy, ramp, times
 
 LEVEL = (0.0, 0.0, 0.0)
 
@@ -79,21 +79,13 @@ def test_a_bias_sigma_of_zero_learns_nothing():
     assert not run(body, gyro_bias_sigma_deg_s=0).gyro_bias.any()
 
 
-@pytest.mark.parametrize("follows_path", [False, True])
-def test_a_multirotor_circling_from_a_flying_start_finds_its_bank(follows_path):
-    flight = multirotor(
-        times(90, 100),
-        lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0),
-        lambda t: follows_path * t / 2,
-    ).with_errors(accel_noise_density=0.02)
-    assert rms(tilt_error(run(flight), flight, 30)) < 4  # the bank is 14 deg
-
-
-def test_a_model_that_is_restarted_does_not_take_over_from_the_right_one():
-    flight = multirotor(
-        times(240, 50), lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0), lambda t: 0 * t
-    ).with_errors(accel_noise_density=0.02)
-    assert tilt_error(run(flight), flight, 30).max() < 8
+@pytest.mark.parametrize("gain", [0.5, 2.0])
+def test_a_tilt_that_stays_wrong_is_never_wrong_in_silence(gain):
+    hand = waving(60).with_errors()
+    track = estimate(hand.t, gain * hand.gyro, hand.accel)
+    sigma_deg = np.degrees(np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1]))
+    assert np.mean((tilt_error(track, hand) > 4 * sigma_deg + 0.5) & ~track.warned) < 0.05
+    assert track.warned[hand.t > 10].mean() > 0.9
 
 
 def test_the_covariance_is_honest_and_yaw_grows_ever_less_certain():

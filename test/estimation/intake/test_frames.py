@@ -47,7 +47,7 @@ def test_the_mount_may_come_late_and_through_a_chain():
     estimator.add_static_transform("chassis", "base_link", STILL, quaternion_from_rpy((0, 0, 2)))
     hold(estimator, (0, -G, 0), "/optical", start_s=3)
     assert estimator.rpy == pytest.approx(STILL, abs=1e-6)
-    assert (estimator.body_frame, codes(estimator)) == ("base_link", {})
+    assert (estimator.body_frame, list(codes(estimator))) == ("base_link", ["attitude_jump"])
     edge = estimator.transform()
     assert (edge.parent, edge.child) == ("odom", "chassis")
     assert rotate(edge.quat, (1, 0, 0)) == pytest.approx((np.cos(2), -np.sin(2), 0), abs=1e-6)

@@ -72,7 +72,7 @@ class Layout:
 
     def _find_other_vectors(self) -> None:
         options = self._options
-        self.vectors["accel"] = self._vector("accel", options.topic)
+        self.vectors["accel"] = self._vector("accel", options.accel_topic or options.topic)
         if not self.vectors["accel"]:
             remedy = "if the file has them, give --accel-columns"
             self._note("no_accel_columns", 1, "no acceleration columns: tilt will drift", remedy)

@@ -1,0 +1,33 @@
+"""Readings that come at their own rate, laid out on the rows of a batch of samples."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.intake.clock import NO_STAMP
+from attitude_node.estimation.intake.samples import Stamps
+
+Rows = NDArray[np.intp]
+
+
+def rows_after(sample_ns: Stamps, reading_ns: Stamps) -> Rows:
+    """Return for each reading the first row that is stamped no earlier; past the end if none is."""
+    return np.searchsorted(np.maximum.accumulate(sample_ns), reading_ns)
+
+
+def latest_by_row(count: int, rows: Rows, stamp_ns: Stamps, values: Array) -> tuple[Array, Stamps]:
+    """Return the last reading for each of `count` rows, and its stamp or `NO_STAMP`."""
+    latest, stamps = np.zeros((count + 1, 3)), np.full(count + 1, NO_STAMP, np.int64)
+    latest[rows], stamps[rows] = values, stamp_ns
+    return latest[:count], stamps[:count]
+
+
+def mean_by_row(count: int, rows: Rows, stamp_ns: Stamps, values: Array) -> tuple[Array, Stamps]:
+    """Return the same for the mean of each row's readings."""
+    taken = rows < count
+    rows, stamp_ns, values = rows[taken], stamp_ns[taken], values[taken]
+    stamps = latest_by_row(count, rows, stamp_ns, values)[1]
+    numbers = np.maximum(np.bincount(rows, minlength=count), 1)
+    columns = [*values.T, stamp_ns - stamps[rows]]
+    *means, earlier_ns = (np.bincount(rows, column, count) / numbers for column in columns)
+    return np.column_stack(means), stamps + earlier_ns.astype(np.int64)

@@ -1,0 +1,105 @@
+"""The published attitude follows a correction at a bounded rate, as a controller needs it to.
+
+Tilt and yaw lag apart, and tilt goes first, so that a source of heading cannot touch it.
+"""
+
+import math
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.vertical import heading_of, turn_to_vertical, wrap
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.findings import NOTICE, declare
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    conjugate,
+    multiply,
+    rotation_rows,
+)
+
+BY_REQUEST, BY_NEW_RUN, BY_LOSS, BY_HEADING = range(4)
+JUMPED = declare(
+    "attitude_jump",
+    "estimator",
+    NOTICE,
+    "the attitude jumped {0}",
+    "",
+    words=("on request", "as a new run began", "after a gap or clipping", "to its first heading"),
+)
+
+SETTLING_S = 10.0  # for so long from the start of a run, a correction is made at once
+
+_MOST_RATE = 9.5 * DEGREE  # rad/s: the promise is 10, less what a learned scale may add
+_LEAST_RATE = 1.0 * DEGREE  # rad/s: below a gyro's noise under way, and soon done
+_SPREAD_S = 0.2  # the time to the next correction
+_LEAST_JUMP_RAD = 3.0 * DEGREE  # less is caught up with in a third of a second
+
+
+@dataclass(slots=True)
+class Lag:
+    """How far the published attitude is behind: about a level axis, and then the vertical."""
+
+    in_use: bool = True
+    behind: bool = False
+    axis: tuple[float, float] = (1.0, 0.0)  # in the carried world
+    tilt_rad: float = 0.0
+    tilt_rate: float = 0.0  # at which it shrinks
+    yaw_rad: float = 0.0
+    yaw_rate: float = 0.0
+    loss_until_s: float = -1.0  # until then a large correction mends a gap or clipping
+    north_found: bool = False  # the next correction brings the first absolute heading
+
+
+@kernel
+def fall_behind(lag: Lag, events: Events, q_world_carried: Quaternion, shift_rad: float) -> None:
+    """Stay at the published attitude, which is that turn from the carried one, unless excused.
+
+    `shift_rad` is the turn about the vertical that it should be.
+    """
+    w, x, y, _ = tilt = turn_to_vertical(rotation_rows(q_world_carried)[2])
+    sine = math.hypot(x, y)
+    lag.axis = (x / sine, y / sine) if sine > 0.0 else (1.0, 0.0)
+    lag.tilt_rad = 2.0 * math.atan2(sine, w)
+    lag.yaw_rad = wrap(heading_of(multiply(q_world_carried, conjugate(tilt))) - shift_rad)
+    if lag.tilt_rad > _LEAST_JUMP_RAD and events.now_s <= lag.loss_until_s:
+        jump(lag, events, BY_LOSS)
+    elif abs(lag.yaw_rad) > _LEAST_JUMP_RAD and lag.north_found:
+        lag.yaw_rad = 0.0
+        note(events, JUMPED, float(BY_HEADING))
+    lag.tilt_rate = _rate(lag.tilt_rad, _MOST_RATE)
+    lag.yaw_rate = _rate(abs(lag.yaw_rad), math.sqrt(_MOST_RATE**2 - lag.tilt_rate**2))
+    lag.behind = True
+
+
+@kernel
+def _rate(angle_rad: float, most: float) -> float:
+    return min(max(angle_rad / _SPREAD_S, _LEAST_RATE), most)
+
+
+@kernel
+def catch_up(lag: Lag, step_s: float) -> None:
+    """Shrink the lag over one step."""
+    lag.tilt_rad = max(lag.tilt_rad - lag.tilt_rate * step_s, 0.0)
+    yaw_rad = max(abs(lag.yaw_rad) - lag.yaw_rate * step_s, 0.0)
+    lag.yaw_rad, lag.behind = math.copysign(yaw_rad, lag.yaw_rad), lag.tilt_rad + yaw_rad > 0.0
+
+
+@kernel
+def drop_lag(lag: Lag) -> None:
+    """Go straight to the estimate."""
+    lag.tilt_rad, lag.yaw_rad, lag.behind = 0.0, 0.0, False
+
+
+@kernel
+def jump(lag: Lag, events: Events, cause: int) -> None:
+    """Go straight to the estimate, and say why."""
+    drop_lag(lag)
+    note(events, JUMPED, float(cause))
+
+
+@kernel
+def tilted_back(lag: Lag, q_carried: Quaternion) -> Quaternion:
+    """Return the carried attitude with the tilt that is published."""
+    (x, y), sine = lag.axis, math.sin(0.5 * lag.tilt_rad)
+    return multiply((math.cos(0.5 * lag.tilt_rad), sine * x, sine * y, 0.0), q_carried)

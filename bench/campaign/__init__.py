@@ -1,0 +1,1 @@
+"""A seeded Monte Carlo run of simulated missions: `python -m bench.campaign`."""

@@ -1,0 +1,268 @@
+"""Simulated situations with limits on their errors, which the tests check and the fit heeds.
+
+Each kind of trouble comes in several sizes, so that neither can be met by one threshold.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from attitude_node import estimate
+from attitude_node.simulate import (
+    GRAVITY,
+    Array,
+    LowCostImu,
+    Motion,
+    attitude_errors_deg,
+    drive,
+    from_rpy,
+    multirotor,
+    ramp,
+    times,
+)
+
+DEGREE = np.pi / 180.0
+
+
+@dataclass(frozen=True)
+class Story:
+    """From `from_s` on, the largest errors stay within the limits, in degrees."""
+
+    name: str
+    seen: Motion
+    from_s: float
+    tilt_deg: float = np.inf
+    yaw_deg: float = np.inf
+    drift_deg: float = np.inf  # of yaw since `from_s`
+    may_warn: tuple[str, ...] = ()
+    parameters: dict[str, Any] = field(default_factory=dict)
+
+    def run(self) -> tuple[dict[str, float], set[str]]:
+        """Return each error over its limit, and the warnings that there should not be."""
+        seen = self.seen
+        track = estimate(seen.t, seen.gyro, seen.accel, **self.parameters)
+        rows = np.flatnonzero(seen.t >= self.from_s)[::7]
+        tilt, yaw, _ = attitude_errors_deg(track.quat[rows], seen.quat[rows])
+        shares = {
+            "tilt": tilt.max() / self.tilt_deg,
+            "yaw": np.abs(yaw).max() / self.yaw_deg,
+            "drift": np.abs(np.unwrap(yaw, period=360.0) - yaw[0]).max() / self.drift_deg,
+        }
+        return shares, {item.code for item in track.findings if item.level} - set(self.may_warn)
+
+
+def ordinary(motion: Motion, bias_deg_s: Any = (0.3, -0.2, 0.4), seed: int = 0) -> Motion:
+    """Return a motion with 0.08 deg/s and 0.03 m/s^2 of noise a sample at 100 Hz, and a bias."""
+    return motion.with_errors(bias_deg_s, gyro_noise_deg_sqrt_s=0.008, seed=seed)
+
+
+def shaken(seen: Motion, force: Any, rate_deg_s: Any, hz: float = 27.0) -> Motion:
+    """Add an engine's tone, of those amplitudes."""
+    tone = np.sin(2.0 * np.pi * hz * seen.t[:, None] + np.arange(6.0))
+    force, rate = np.reshape(force, (-1, 1)), DEGREE * np.reshape(rate_deg_s, (-1, 1))
+    return replace(
+        seen, gyro=seen.gyro + rate * tone[:, :3], accel=seen.accel + force * tone[:, 3:]
+    )
+
+
+def _since(t: Array, start_s: float, change_s: float = 0.0) -> Array:
+    """Return the integral of a rate that goes from 0 to 1 in `change_s`."""
+    rising = np.clip(t - start_s, 0.0, change_s) ** 2 / (2.0 * change_s) if change_s else 0.0
+    return np.asarray(rising + np.maximum(t - start_s - change_s, 0.0))
+
+
+def _rests() -> Iterator[Story]:
+    still = from_rpy(times(60.0, 100.0), lambda t: (0.0, 0.0, 0.0))
+    for bias in ((0.0, 0.0, 0.29), (0.3, -0.2, 6.0), (15.0, -12.0, 14.0)):
+        yield Story(f"rest with a bias of {bias}", ordinary(still, bias), 3.0, 0.3, 0.3)
+    for force, rate in ((0.5, 2.0), (2.0, 8.0)):
+        idling = shaken(ordinary(still, (1.0, -1.0, 1.3)), force, rate)
+        yield Story(f"an engine idles at {force} m/s^2", idling, 20.0, 0.5, 2.0)
+    for size, hz, in_yaw in ((0.3, 0.5, 0.0), (0.3, 0.5, 1.0), (0.5, 0.2, 0.3)):
+
+        def sway(t: Array, size: float = size, hz: float = hz, in_yaw: float = in_yaw) -> Any:
+            phase, reach = 2.0 * np.pi * hz * t, size * DEGREE
+            return (
+                reach * np.sin(phase),
+                reach * np.sin(0.8 * phase),
+                in_yaw * reach * np.sin(phase),
+            )
+
+        moored = ordinary(from_rpy(times(120.0, 100.0), sway))
+        yield Story(f"a mooring, {size} deg at {hz} Hz, {in_yaw} in yaw", moored, 5.0, 0.5, 5.0)
+
+
+def _warming() -> Iterator[Story]:
+    t = times(395.0, 50.0)
+    bumpy = 1.0 - ramp(t, 197.0, 200.0)
+    path = drive(
+        t,
+        lambda t: 1.5 * (ramp(t, 5.0, 7.0) - ramp(t, 197.0, 200.0)),
+        lambda t: ramp(t, 6.0, 12.0) * np.sin(0.1 * np.minimum(t, 197.0)),
+    )
+    jolts = np.random.default_rng(1).standard_normal((2, len(t), 3)) * (bumpy * (t > 5.0))[:, None]
+    for moved, seconds in (((0.0, 0.0, 1.3), 120.0), ((0.6, 0.5, -0.7), 200.0)):
+        seen, drift = ordinary(path), DEGREE * np.outer(1.0 - np.exp(-t / seconds), moved)
+        seen = replace(seen, gyro=seen.gyro + drift + 0.02 * jolts[0], accel=seen.accel + jolts[1])
+        yield Story(f"the bias warms by {moved} under way", seen, 235.0, 0.7, drift_deg=5.0)
+    seen = ordinary(from_rpy(t[:10000], lambda t: (0.0, 0.0, 0.0)))
+    drift = DEGREE * np.outer(1.0 - np.exp(-seen.t / 120.0), (0.5, -0.8, 1.3))
+    yield Story("the bias warms at rest", replace(seen, gyro=seen.gyro + drift), 3.0, 0.5, 2.0)
+
+
+def _slow_motions() -> Iterator[Story]:
+    t = times(130.0, 100.0)
+    for rate, start_s, change_s in ((0.5, 10, 0), (-0.5, 10, 3), (0.25, 5, 1), (2.0, 20, 10)):
+        pan = from_rpy(
+            t, lambda t, a=(start_s, change_s), r=rate: (0, 0, r * DEGREE * _since(t, *a))
+        )
+        limit = 12.0 * abs(rate)
+        yield Story(f"a pan at {rate} deg/s", ordinary(pan), 3.0, 0.3, limit)
+    for angle, end_s in ((20.0, 55.0), (1.6, 40.0), (0.5, 50.0)):
+        smooth = from_rpy(t[:7000:2], lambda t, a=angle, s=end_s: (0.0, 0.0, a * ramp(t, 10.0, s)))
+        yield Story(f"a smooth turn by {angle} rad", ordinary(smooth), 3.0, 0.5, 2.0)
+    for rate, limit in ((0.1, 1.0), (0.2, 0.5), (0.5, 0.5)):
+        nod = from_rpy(t, lambda t, rate=rate: (0.0, rate * DEGREE * _since(t, 10.0), 0.0))
+        yield Story(f"a tilt at {rate} deg/s", ordinary(nod), 3.0, limit, 2.0)
+    for push, seconds, limit in ((0.3, 20.0, 1.0), (1.0, 10.0, 1.5), (2.0, 8.0, 3.0)):
+        pushed = drive(
+            t[:4000], lambda t, a=push, s=seconds: a * np.clip(t - 8, 0, s), np.zeros_like
+        )
+        yield Story(f"a push of {push} m/s^2", ordinary(pushed), 3.0, limit, 1.0)
+    for motion, speed, radius_m, start_s in (
+        ("wheeled", 25.0, 600.0, 5.0),
+        ("wheeled", 25.0, 600.0, -30.0),
+        ("auto", 25.0, -600.0, 5.0),
+        ("auto", 15.0, 1000.0, 5.0),
+    ):
+        car = drive(
+            times(90.0, 50.0),
+            lambda t, v=speed, at=start_s: v * ramp(t, at, at + 20.0),
+            lambda t, w=speed / radius_m: w * (_since(t, 45.0, 1.0) - _since(t, 75.0, 1.0)),
+        )
+        name = f"a curve of {radius_m} m at {speed} m/s from {start_s} s, {motion}"
+        yield Story(name, ordinary(car), 10.0, 2.0, 5.0, parameters={"motion": motion})
+
+
+def _steady_turns() -> Iterator[Story]:
+    t = times(65.0, 100.0)
+    after_rest = from_rpy(t, lambda t: (0.0, 0.0, 0.05 * _since(t, 5.0)))
+    yield Story("a steady turn after rest", ordinary(after_rest), 3.0, 0.5, 3.0)
+    at_once = ordinary(from_rpy(t, lambda t: (0.0, 0.0, 0.5 * t)), (0.3, 0.3, 0.0))
+    yield Story("a steady turn from the start", at_once, 5.0, 1.0, 30.0)
+    for rate in (0.05, -0.1):
+        stopped = ordinary(from_rpy(t, lambda t, w=rate: (0.0, 0.0, w * np.minimum(t, 10.0))))
+        yield Story(f"a start in a turn of {rate} rad/s, then rest", stopped, 30.0, 0.5, 6.0, 1.0)
+    for follows in (0.0, 1.0):
+        circle = multirotor(
+            times(120.0 if follows else 240.0, 50.0),
+            lambda t: (5.0 * np.cos(t / 2.0), 5.0 * np.sin(t / 2.0), 0.0),
+            lambda t, follows=follows: follows * t / 2.0,
+        ).with_errors(accel_noise_density=0.02)
+        yield Story(f"a flying start in a circle, yaw times {follows}", circle, 30.0, 7.0, 150.0)
+    for rest_s, from_s in ((0.0, 25.0), (5.0, 2.0)):
+        car = drive(
+            t, lambda t, s=rest_s: np.clip(t - s, 0, 5), lambda t, s=rest_s: 0.5 * _since(t, s + 5)
+        )
+        name, wheeled = f"speeding up and circling from {rest_s} s", {"motion": "wheeled"}
+        yield Story(name, car.with_errors(), from_s, 1.0, parameters=wheeled)
+
+
+def _lost_tilts() -> Iterator[Story]:
+    t, lost = times(40.0, 100.0), ("relevelled",)
+    for slope_deg, push, turn in ((10, 0.5, 0.0), (-10, 0.5, 0.0), (10, 0.3, 0.2), (30, 1.0, 0.1)):
+        flat = drive(
+            t,
+            lambda t, a=push: np.clip(a * (t - 10.0), 0, 1.5),
+            lambda t, w=turn: w * _since(t, 11),
+        )
+        sloped = GRAVITY * np.array([np.sin(slope_deg * DEGREE), 0.0, np.cos(slope_deg * DEGREE)])
+        moved = replace(flat, accel=np.where((t < 10.0)[:, None], sloped, flat.accel))
+        name = f"moved from a slope of {slope_deg} deg, then {push} m/s^2 and {turn} rad/s"
+        yield Story(name, ordinary(moved), 25.0, 1.0, may_warn=lost)
+    rolled = ordinary(from_rpy(t, lambda t: (600 * DEGREE * np.clip(t - 15.0, 0.0, 0.2), 0, 0)))
+    clipped = replace(rolled, gyro=np.clip(rolled.gyro, -250 * DEGREE, 250 * DEGREE))
+    yield Story(
+        "a roll is clipped unawares", clipped, 25.2, 2.0, may_warn=(*lost, "tilt_contradicted")
+    )
+    hover = multirotor(
+        times(150.0, 50.0),
+        lambda t: ramp(t, 5, 10) * np.array([2 * np.sin(0.4 * t), 2 * np.sin(0.27 * t), 0 * t]),
+        np.zeros_like,
+        0.2,
+    )
+    seen = shaken(ordinary(hover), 2.0 * (hover.t > 5.0), 5.0 * (hover.t > 5.0), 17.0)
+    drift = DEGREE * np.outer(ramp(seen.t, 50.0, 70.0), (0.3, 0.3, 0.0))
+    yield Story("the bias moves in flight", replace(seen, gyro=seen.gyro + drift), 10.0, 5.0)
+
+
+def _on_wheels() -> Iterator[Story]:
+    t, wheeled = times(90.0, 50.0), {"motion": "wheeled"}
+    climb = drive(t, lambda t: 3 * ramp(t, 4, 8), np.zeros_like, lambda t: -0.12 * ramp(t, 10, 14))
+    yield Story("a long steep climb", climb.with_errors(), 2.0, 1.0, parameters=wheeled)
+    slide = from_rpy(
+        t[:3000],
+        lambda t: (0, 0, ramp(t, 3, 6) * np.sin(0.3 * t)),
+        lambda t: ramp(t, 3, 5) * np.array([np.sin(0.8 * t), 1.5 * np.sin(0.5 * t), 0 * t]),
+    ).with_errors()
+    yield Story("it slides", slide, 5.0, 1.3, 2.0, may_warn=("sliding",), parameters=wheeled)
+    for yaw_deg in (20.0, 90.0):
+        askew = errand(mount_rpy=(0.0, 0.0, yaw_deg * DEGREE), lever_arm_m=(0.3, 0.1, 0.2))
+        name = f"an errand with the mount {yaw_deg} deg wrong"
+        yield Story(name, askew, 5.0, 0.8, np.inf, 2.0, ("sliding",), wheeled)
+    town = ordinary(town_drive(90.0))
+    low = replace(town, accel=0.98 * town.accel)
+    yield Story("a town, the accelerometer 2 % low", low, 5.0, 1.0, 3.0, parameters=wheeled)
+    yield Story("a town, with no setting", town, 5.0, 0.6, 3.0)
+
+
+def _bad_sensors() -> Iterator[Story]:
+    bounce = from_rpy(times(10, 200), lambda t: (0, 0, 0), lambda t: (0, 0, 2 * np.sin(10 * t)))
+    seen = bounce.with_errors()
+    clipped = replace(seen, accel=np.clip(seen.accel, -2.0 * GRAVITY, 2.0 * GRAVITY))
+    yield Story("the accelerometer clips", clipped, 5.0, 1.0, may_warn=("accel_clipped",))
+    first, second = (LowCostImu.drawn(n).measure(ordinary(waving(90.0, 50.0))) for n in (0, 1))
+    given, stale = estimate(first.t, first.gyro, first.accel).calibration, ("calibration_stale",)
+    yield Story("another sensor's calibration", second, 60.0, 1.5, may_warn=stale, parameters=given)
+
+
+def waving(duration_s: float, rate_hz: float = 100.0) -> Motion:
+    """Return a hand that turns the sensor every way and moves it by some 30 cm, from the start."""
+    return from_rpy(
+        times(duration_s, rate_hz),
+        lambda t: (1.2 * np.sin(0.9 * t), 0.8 * np.sin(0.53 * t), 2.0 * np.sin(0.31 * t)),
+        lambda t: (0.5 * np.sin(2.1 * t), 0.5 * np.sin(1.7 * t), 0.3 * np.sin(2.9 * t)),
+    )
+
+
+def errand(**mount: Any) -> Motion:
+    """Return a robot that drives, climbs, turns, stops, spins, and reverses round a bend."""
+    return drive(
+        times(70, 100),
+        lambda t: 2 * (ramp(t, 3, 5) - ramp(t, 30, 32)) - (ramp(t, 45, 47) - ramp(t, 60, 62)),
+        lambda t: (
+            2 * ramp(t, 7, 12) - 1.5 * ramp(t, 23, 28) + 6 * ramp(t, 35, 43) + ramp(t, 50, 56)
+        ),
+        lambda t: -0.2 * (ramp(t, 13, 15) - ramp(t, 19, 21)),
+        **mount,
+    ).with_errors(accel_bias=(0.02, -0.02, 0.05))
+
+
+def town_drive(duration_s: float, rate_hz: float = 100.0) -> Motion:
+    """Return five seconds of rest, then 3 to 9 m/s through bends and over gentle hills."""
+    return drive(
+        times(duration_s, rate_hz),
+        lambda t: ramp(t, 5, 11) * (6 + 3 * np.sin(0.21 * t)),
+        lambda t: ramp(t, 8, 14) * (1.3 * np.sin(0.13 * t) + 0.6 * np.sin(0.31 * t)),
+        lambda t: ramp(t, 8, 14) * 0.02 * np.sin(0.17 * t),
+    )
+
+
+@cache
+def stories() -> list[Story]:
+    """Return them all."""
+    kinds = (_rests, _warming, _slow_motions, _steady_turns, _lost_tilts, _on_wheels, _bad_sensors)
+    return [story for kind in kinds for story in kind()]

@@ -1,0 +1,33 @@
+"""What rest leaves in doubt. `bench.stories` has where it is found, and where it is not."""
+
+import numpy as np
+import pytest
+from stories import fed, heading_error, ordinary, resting, total_yaw, turning
+
+from attitude_node import estimate
+from attitude_node.simulate import from_rpy, ramp, times
+
+
+def yaw_sigma_deg(track):
+    return np.degrees(np.sqrt(track.covariance[:, 2, 2]))
+
+
+@pytest.mark.parametrize("rate_deg_s", [1, -3, 6, 20])
+def test_the_sigma_covers_a_start_in_a_steady_turn(rate_deg_s):
+    body = ordinary(turning(25, yaw_rate=np.radians(rate_deg_s)))
+    track = fed(body)[1]
+    assert (heading_error(track, body, 3) < 4 * yaw_sigma_deg(track)[body.t >= 3] + 0.5).all()
+
+
+def test_a_gyro_that_reads_nothing_at_rest_leaves_little_doubt():
+    assert yaw_sigma_deg(fed(ordinary(resting(60), (0.02, 0.02, 0.02)))[1])[-1] < 0.5
+
+
+@pytest.mark.parametrize("rate_deg_s", [2, 30])
+def test_the_same_turn_again_and_again_does_not_become_the_bias(rate_deg_s):
+    t = times(125, 50)
+    rate = np.radians(rate_deg_s) * (t > 5) * (1 + ramp(t % 20, 17, 18) - ramp(t % 20, 18, 19))
+    body = ordinary(from_rpy(t, lambda t: (0, 0, 0)))
+    body.gyro[:, 2] += rate
+    track = estimate(body.t, body.gyro, body.accel)
+    assert total_yaw(track) == pytest.approx(rate.sum() / 50, rel=0.02)

@@ -1,0 +1,73 @@
+"""Gyro and accelerometer in messages of their own."""
+
+import numpy as np
+import pytest
+from stories import codes, heading_error, ordinary, rms, tilt_error, total_yaw, waving
+
+from attitude_node import Estimator, estimate
+from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
+from attitude_node.simulate import from_rpy, ramp, times
+
+HAND = ordinary(waving(30, 200))
+
+
+@pytest.mark.parametrize("gyro_rows", [slice(0, None, 2), slice(1, None, 2), slice(0, None, 4)])
+def test_in_turn_with_zeros_for_the_other(gyro_rows):
+    body = ordinary(from_rpy(times(20, 100), lambda t: (0.3, 0, np.pi / 2 * ramp(t, 5, 10))))
+    has_gyro = np.zeros((len(body.t), 1), bool)
+    has_gyro[gyro_rows] = True
+    track = estimate(body.t, body.gyro * has_gyro, body.accel * ~has_gyro)
+    assert np.degrees(total_yaw(track)) == pytest.approx(90, abs=0.5)
+    assert tilt_error(track, body, 2).max() < 0.5
+    assert (track.accepted == has_gyro[:, 0])[1:].all()
+    assert [(item.code, item.level) for item in track.findings] == [("readings_in_turn", 0)]
+
+
+def test_in_turn_with_the_other_marked_absent_and_the_same_stamp():
+    estimator = Estimator()
+    for t, gyro, accel in zip(HAND.t, HAND.gyro, HAND.accel, strict=True):
+        assert estimator.push(round(t * 1e9), *gyro, 0, 0, 0, flags=ACCEL_ABSENT)
+        assert not estimator.push(round(t * 1e9), 0, 0, 0, *accel, flags=GYRO_ABSENT)
+    assert np.abs(np.dot(estimator.quat, estimate(HAND.t, HAND.gyro, HAND.accel).quat[-1])) > 0.9999
+    assert list(codes(estimator)) == ["readings_in_turn"]
+
+
+def test_a_gyro_that_stops_coming_is_reported():
+    estimator = Estimator()
+    estimator.push(0, 0.1, 0, 0, 0, 0, 0, flags=ACCEL_ABSENT)
+    for i in range(100):
+        estimator.push(i * 10**7, 0, 0, 0, 0, 0, 9.8, flags=GYRO_ABSENT)
+    assert "gyro_missing" in codes(estimator)
+
+
+@pytest.mark.parametrize("accel_hz", [63, 250, 1000])
+def test_pairs_at_their_own_rates_do_as_well_as_rows(accel_hz):
+    other = ordinary(waving(30, accel_hz))
+    track = estimate(HAND.t, HAND.gyro, (other.t, other.accel), (other.t[::7], other.mag[::7]))
+    together = estimate(HAND.t, HAND.gyro, HAND.accel, HAND.mag)
+    assert rms(tilt_error(track, HAND, 10)) < rms(tilt_error(together, HAND, 10)) + 0.1
+    assert rms(heading_error(track, HAND, 10)) < rms(heading_error(together, HAND, 10)) + 0.5
+    assert not [item for item in track.findings if item.level]
+
+
+def test_a_pair_gives_the_numbers_of_pushing_each_reading_as_it_comes():
+    other, estimator = ordinary(waving(30, 470)), Estimator(separate_accel=True)
+    messages = [(t, 0, row) for t, row in zip(other.t, other.accel, strict=True)]
+    messages += [(t, 1, row) for t, row in zip(HAND.t, HAND.gyro, strict=True)]
+    for t, is_gyro, row in sorted(messages, key=lambda message: message[:2]):
+        estimator.update(t, row) if is_gyro else estimator.push_accel(round(t * 1e9), *row)
+    shuffled = np.random.default_rng(0).permutation(len(other.t))
+    track = estimate(HAND.t, HAND.gyro, (other.t[shuffled], other.accel[shuffled]))
+    assert track.quat[-1] == pytest.approx(estimator.quat, abs=1e-7)
+
+
+def test_a_row_uses_no_later_reading_and_an_old_one_lapses():
+    cut = HAND.t <= 15
+    track = estimate(HAND.t, HAND.gyro, (HAND.t[cut], HAND.accel[cut]))
+    assert (track.quat[cut] == estimate(HAND.t, HAND.gyro, (HAND.t, HAND.accel)).quat[cut]).all()
+    assert "separate_accel" in str(codes(track)["accel_missing"])
+
+
+def test_a_pair_of_unequal_lengths_is_refused():
+    with pytest.raises(ValueError, match=r"accel is a pair of shapes \(3,\) and \(2, 3\)"):
+        estimate(HAND.t, HAND.gyro, (HAND.t[:3], HAND.accel[:2]))

@@ -1,0 +1,58 @@
+"""Single wild values are left out, and sudden real motion is not."""
+
+import numpy as np
+import pytest
+from stories import codes, heading_error, ordinary, resting, tilt_error, total_yaw, waving
+
+from attitude_node import estimate
+from attitude_node.simulate import from_rpy, times
+
+
+def run(motion, **parameters):
+    return estimate(motion.t, motion.gyro, motion.accel, **parameters)
+
+
+@pytest.mark.parametrize("axis", [0, 2])
+@pytest.mark.parametrize(("rate_hz", "wild_deg_s"), [(100, -2048), (25, 128), (1000, 2048)])
+def test_a_flipped_bit_in_the_gyro_at_rest(rate_hz, wild_deg_s, axis):
+    body = ordinary(resting(10, rate_hz))
+    body.gyro[5 * rate_hz, axis] = np.radians(wild_deg_s)
+    track = run(body)
+    assert heading_error(track, body, 3).max() < 0.2
+    assert tilt_error(track, body, 3).max() < 0.2
+    assert codes(track)["wild_sample"].count == 1
+    assert track.warned[5 * rate_hz + 1] and not track.warned[[5 * rate_hz - 1, -1]].any()
+
+
+@pytest.mark.parametrize(("sensor", "wild"), [("gyro", 18.0), ("accel", -157.0)])
+def test_flipped_bits_in_motion_change_nothing(sensor, wild):
+    hand = ordinary(waving(20))
+    clean = run(hand)
+    getattr(hand, sensor)[400:1900:300, 1] += wild
+    track = run(hand)
+    assert np.degrees(np.abs(track.quat - clean.quat).max()) < 0.1
+    assert codes(track)["wild_sample"].count == 5
+
+
+@pytest.mark.parametrize("samples", [2, 50])
+def test_a_turn_that_starts_and_stops_at_once_is_kept_whole(samples):
+    body = from_rpy(times(8, 100), lambda t: (0, 0, 10 * np.clip(t - 5, 0, samples / 100)))
+    track = run(body)
+    assert total_yaw(track) == pytest.approx(samples / 10, abs=1e-3)
+    assert not track.findings
+
+
+def test_a_turn_in_one_sample_is_real_if_gravity_shows_it():
+    body = from_rpy(
+        times(8, 100), lambda t: (0, np.radians(75 + 3000 * np.clip(t - 5, 0, 0.01)), 0)
+    )
+    track = run(body)
+    assert tilt_error(track, body).max() < 0.5
+    assert track.lock_level[501] == 2
+    assert not track.findings
+
+
+def test_gyro_mode_integrates_whatever_comes():
+    body = resting(8)
+    body.gyro[500, 2] = 30.0
+    assert total_yaw(run(body, mode="gyro")) == pytest.approx(0.3, abs=1e-3)
