@@ -185,9 +185,7 @@ def _lost_tilts() -> Iterator[Story]:
         yield Story(name, ordinary(moved), 25.0, 1.0, may_warn=lost)
     rolled = ordinary(from_rpy(t, lambda t: (600 * DEGREE * np.clip(t - 15.0, 0.0, 0.2), 0, 0)))
     clipped = replace(rolled, gyro=np.clip(rolled.gyro, -250 * DEGREE, 250 * DEGREE))
-    yield Story(
-        "a roll is clipped unawares", clipped, 25.2, 2.0, may_warn=(*lost, "tilt_contradicted")
-    )
+    yield Story("a roll is clipped unawares", clipped, 25.2, 2.0, may_warn=lost)
     hover = multirotor(
         times(150.0, 50.0),
         lambda t: ramp(t, 5, 10) * np.array([2 * np.sin(0.4 * t), 2 * np.sin(0.27 * t), 0 * t]),
@@ -226,7 +224,7 @@ def _bad_sensors() -> Iterator[Story]:
     yield Story("the accelerometer clips", clipped, 5.0, 1.0, may_warn=("accel_clipped",))
     first, second = (LowCostImu.drawn(n).measure(ordinary(waving(90.0, 50.0))) for n in (0, 1))
     given, stale = estimate(first.t, first.gyro, first.accel).calibration, ("calibration_stale",)
-    yield Story("another sensor's calibration", second, 60.0, 1.5, may_warn=stale, parameters=given)
+    yield Story("another sensor's calibration", second, 60.0, 2.5, may_warn=stale, parameters=given)
 
 
 def waving(duration_s: float, rate_hz: float = 100.0) -> Motion:

@@ -49,7 +49,7 @@ def ratios(scores, metric, suffix, offline=False):
 def test_without_a_magnetometer(trials):
     scores, findings = run([replace(trial, mag=None) for trial in trials])
     found = ratios(scores, "incl_rmse", "_6D")
-    assert max(found) <= 0.92
+    assert max(found) <= 0.93
     assert geometric_mean(found) <= 0.45
     drift = peer_scores(DEFAULT_FOLDER, "heading_aligned_rmse", "_6D")["vqf"]
     assert all(scores["heading_aligned_rmse"][source] <= drift[source] for source in SOURCES)

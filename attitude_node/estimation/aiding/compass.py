@@ -130,7 +130,8 @@ class Compass(Source):
         self.rejections += 1
         self.rejected_s += span_s
         explained = self.iron.misfit.standing or (self.hold.raw and not self.iron.proven)
-        if self.rejected_s > _SILENCE_S and not explained:
+        untried = is_misleading(self.iron) and local.deviation < local.fit.disturbed**2
+        if self.rejected_s > _SILENCE_S and not (explained or untried):
             note(scene.events, MAG_DISTURBED, self.rejected_s)
 
     def calibration(self, given: Parameters) -> dict[str, Any]:

@@ -11,7 +11,8 @@ from attitude_node.estimation.calibration.accounts import (
     follow_bias,
     is_rest,
     likelier_rest,
-    rest_ratio,
+    prior_variance,
+    rest_ratios,
     settle,
     tilt_odds,
 )
@@ -61,8 +62,8 @@ class Rest(Source):
     def restart(self, scene: Scene) -> None:
         self.stretch.lasted_s = self.run_s = 0.0
         self.stretch.begun = self.arrived = scene.resting = False
-        self.accounts.most_drift = sigma = widest(scene.bank).bias_sigma
-        settle(self.accounts, (self.accounts.fit.prior_share * sigma) ** 2, -1.0)
+        self.accounts.bias_sigma = widest(scene.bank).bias_sigma
+        settle(self.accounts, prior_variance(self.accounts), -1.0)
 
     @kernel
     def review(self, scene: Scene) -> None:
@@ -124,18 +125,9 @@ def _weigh(rest: Rest, scene: Scene) -> bool:
         accounts.rate, accounts.rate_variance = means(stretch, RATE), variance
     elif not follow_bias(accounts, means(stretch, RATE), variance, block.duration_s):
         return False
-    at_start = math.exp(-(((rest.run_s - stretch.lasted_s) / _START_S) ** 2))
     still = still_odds(stretch)
-    odds = still * (1.0 + fit.start_odds * at_start)
-    odds /= 1.0 + tilt_odds(
-        accounts, tilt_evidence(stretch, add(accounts.rate, accounts.bias, -1.0))
-    )
-    x, y, z = add(accounts.rate, scene.bank.known_bias, -1.0)
-    most = _MOST_SIGMAS * accounts.most_drift + _LEAST_BIAS
-    odds *= math.exp(-((max(abs(x), abs(y), abs(z)) / most) ** 4))
-    odds /= (1.0 + accounts.rate_variance / fit.precision**2) ** 2
-    by_main = main.weight * odds * rest_ratio(accounts, main)
-    by_rival = rival.weight * odds * rest_ratio(accounts, rival) * accounts.rival_may_return
+    odds, ratios = still * _fitness(rest, scene), rest_ratios(accounts, scene.bank.known_bias)
+    by_main, by_rival = main.weight * odds * ratios[0], rival.weight * odds * ratios[1]
     if not scene.resting or by_main + by_rival > main.rest_weight + rival.rest_weight:
         main.rest_weight, rival.rest_weight = by_main, by_rival  # a rest keeps its best evidence
     if still > 1.0 and not is_rest(accounts):
@@ -143,6 +135,19 @@ def _weigh(rest: Rest, scene: Scene) -> bool:
     if not scene.resting:
         return still > _HOPELESS or stretch.lasted_s < _START_S
     return by_main + by_rival > fit.staying * (main.weight + rival.weight)
+
+
+@kernel
+def _fitness(rest: Rest, scene: Scene) -> float:
+    """Return a factor on the odds of rest, by when the stretch began and what its mean rate is."""
+    accounts, fit = rest.accounts, rest.accounts.fit
+    at_start = math.exp(-(((rest.run_s - rest.stretch.lasted_s) / _START_S) ** 2))
+    evidence = tilt_evidence(rest.stretch, add(accounts.rate, accounts.bias, -1.0))
+    x, y, z = add(accounts.rate, scene.bank.known_bias, -1.0)
+    size = max(abs(x), abs(y), abs(z)) / (_MOST_SIGMAS * accounts.bias_sigma + _LEAST_BIAS)
+    vague = (1.0 + accounts.rate_variance / fit.precision**2) ** 2
+    fitness = (1.0 + fit.start_odds * at_start) * math.exp(-(size**4))
+    return fitness / (vague * (1.0 + tilt_odds(accounts, evidence)))
 
 
 @kernel

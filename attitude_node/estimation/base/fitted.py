@@ -51,28 +51,28 @@ class MotionFit(NamedTuple):
 
 
 CONFINED = MotionFit(
-    gyro_noise=0.102 * DEGREE,
+    gyro_noise=0.103 * DEGREE,
     turn_noise=9.54e-05,
     bias_walk=0.000274 * DEGREE,
-    bias_turn_walk=0.00236 * DEGREE,
-    bias_doubt=0.878,
+    bias_turn_walk=0.00189 * DEGREE,
+    bias_doubt=1.39,
     most_vertical=10.0 * DEGREE,
     misfit_start=0.311,
     misfit_memory_s=12.7,
-    misfit_cost=0.882,
+    misfit_cost=0.576,
     misfit_knee=100.0,
-    travel_cost=4.5,
+    travel_cost=6.0,
     error_cost=0.043,
     base_cost=0.0,
     velocity_noise=0.000229,
-    velocity_misfit_noise=0.242,
+    velocity_misfit_noise=0.264,
     velocity_misfit_power=0.917,
-    misfit_haste=1.48,
+    misfit_haste=3.0,
     velocity_shake_noise=0.00103,
     vertical_misfit=0.724,
-    vertical_factor=0.886,
+    vertical_factor=1.5,
     level_noise=3.51,
-    level_shake_noise=16.8,
+    level_shake_noise=19.1,
     push_memory_s=15.0,
     push_size=0.5,
     misfit_size=20.0,
@@ -94,9 +94,9 @@ TRAVELLING = MotionFit(
     misfit_memory_s=43.4,
     misfit_cost=0.0635,
     misfit_knee=1000.0,
-    travel_cost=0.04,
+    travel_cost=0.0284,
     error_cost=0.00572,
-    base_cost=5.0,
+    base_cost=6.5,
     velocity_noise=16.1,
     velocity_misfit_noise=0.65,
     velocity_misfit_power=0.629,
@@ -113,7 +113,7 @@ TRAVELLING = MotionFit(
     creep_jerk_s=10.0,
     strain_cost=0.3,
     strain_noise=0.1 * DEGREE,
-    strain_walk=0.00474 * DEGREE,
+    strain_walk=0.00456 * DEGREE,
     strain_speed_noise=0.01,
 )
 WHEELED = MotionFit(
@@ -121,15 +121,15 @@ WHEELED = MotionFit(
     turn_noise=0.0007,
     bias_walk=0.00223 * DEGREE,
     bias_turn_walk=0.0005 * DEGREE,
-    bias_doubt=1.0,
+    bias_doubt=2.22,
     most_vertical=3.0 * DEGREE,
-    misfit_start=0.0695,
+    misfit_start=0.02,
     misfit_memory_s=1.59,
-    misfit_cost=46.9,
+    misfit_cost=89.7,
     misfit_knee=0.0913,
     travel_cost=0.000217,
     error_cost=0.0191,
-    base_cost=0.208,
+    base_cost=0.127,
     velocity_noise=0.00141,
     velocity_misfit_noise=0.123,
     velocity_misfit_power=1.0,
@@ -216,20 +216,20 @@ WHEELS = WheelsFit(
     turn_noise=0.00225,
     speed_noise=17800.0,
     resting_speed_noise=911.0,
-    slope_noise=0.025,
-    straight_noise=0.002,
-    straight_s=1.35,
+    slope_noise=0.0122,
+    straight_noise=0.0012,
+    straight_s=0.791,
     winding_s=100.0,
     bias_cross_s=0.3,
     skew_cross_s=0.02,
     speed_sigma=20.0,
-    bias_sigma=1.5 * DEGREE,
+    bias_sigma=1.46 * DEGREE,
     skew_sigma=0.027,
-    unlike_cost=1.12,
-    rocking_rate=0.0813,
-    slid=0.1,
+    unlike_cost=2.38,
+    rocking_rate=0.123,
+    slid=0.151,
     steep=0.3,
-    expected=1.0,
+    expected=0.864,
 )
 
 
@@ -260,8 +260,8 @@ SENSOR = SensorFit(
     jerk_memory_s=3.59,
     resting_level_noise=0.000992,
     resting_shake_noise=0.01,
-    warming_walk=0.0035,
-    vibration_walk=0.00673 * DEGREE,
+    warming_walk=0.002,
+    vibration_walk=0.00805 * DEGREE,
     rise_factor=0.52,
 )
 
@@ -294,19 +294,19 @@ class StillnessFit(NamedTuple):
 
 
 STILLNESS = StillnessFit(
-    rate_wander=0.04 * DEGREE,
+    rate_wander=0.0229 * DEGREE,
     force_wander=0.03,
     quiet_rate=0.0165 * DEGREE,
-    sway_doubt=0.7,
-    odds=109.0,
+    sway_doubt=0.537,
+    odds=71.1,
     brief_s=1.2,
-    patience=4.0,
-    repeat_cost=4.0,
+    patience=4.18,
+    repeat_cost=8.0,
     usual_s=9.11,
     longest_turn_s=900.0,
-    trend_cost=0.25,
+    trend_cost=0.443,
     rate_creep=0.0165 * DEGREE,
-    force_creep=0.006,
+    force_creep=0.004,
     trend_doubt=1.0,
     leak=0.005,
     sway_cost=2.0,
@@ -339,19 +339,19 @@ class RestFit(NamedTuple):
 
 
 REST = RestFit(
-    start_odds=15.0,
-    caution=0.45,
+    start_odds=22.0,
+    caution=0.35,
     wariness=2.0,
     staying=0.5,
-    prior_share=0.3,
+    prior_share=0.361,
     gyro_noise=0.01 * DEGREE,
     least_drift=0.01 * DEGREE,
-    drift=0.0015 * DEGREE,
+    drift=0.00173 * DEGREE,
     drift_share=0.0015,
     warming_s=400.0,
     drift_tails=5.0,
-    precision=0.4 * DEGREE,
-    tilting=0.1,
+    precision=0.433 * DEGREE,
+    tilting=0.3,
     following_s=3.0,
 )
 
@@ -371,13 +371,13 @@ class LostTiltFit(NamedTuple):
 
 LOST_TILT = LostTiltFit(
     memory_s=0.6,
-    least_miss=0.03,
+    least_miss=0.0222,
     scatter_share=1.0,
     turn_miss=1.0,
     gradual=0.2,
     fading=0.7,
-    proof=6.0,
-    loose_noise=3.0 * DEGREE,
+    proof=5.0,
+    loose_noise=2.46 * DEGREE,
 )
 
 
@@ -398,9 +398,9 @@ class GradeFit(NamedTuple):
 
 
 GRADE = GradeFit(
-    first_accel=0.143,
+    first_accel=0.163,
     first_gyro=0.491,
-    remembered=0.0119,
+    remembered=0.006,
     trusted=0.011,
     best=0.00226,
     worst_accel=1.0,
@@ -443,14 +443,16 @@ class HeadingFit(NamedTuple):
     bias_walk: float  # rad/s/sqrt(s)
     bias_turn_walk: float  # the same, per rad/s of turning
     bias_news_s: float  # how long the tilt filters take to say something new of the bias
+    unproven_news_s: float  # the same, while the source of heading is in doubt
 
 
 HEADING = HeadingFit(
-    gyro_noise=0.0504 * DEGREE,
-    turn_noise=0.00127,
-    bias_walk=0.00844 * DEGREE,
-    bias_turn_walk=0.00235 * DEGREE,
-    bias_news_s=139.0,
+    gyro_noise=0.0507 * DEGREE,
+    turn_noise=0.00167,
+    bias_walk=0.0148 * DEGREE,
+    bias_turn_walk=0.00259 * DEGREE,
+    bias_news_s=121.0,
+    unproven_news_s=11.4,
 )
 
 
@@ -472,18 +474,18 @@ class CompassFit(NamedTuple):
 
 
 COMPASS = CompassFit(
-    field_noise=3.85e-05,
-    deviation_noise=0.0124,
-    turning_noise=0.000147,
-    anomaly_sigma=0.0913,
-    anomaly_s=0.275,
-    resting_anomaly_s=5.98,
-    jump_share=0.13,
-    gate=11.8,
-    unrest_gate=8.9,
-    scatter_memory_s=5.93,
-    usable=0.05,
-    need=5.3,
+    field_noise=6.26e-05,
+    deviation_noise=0.0192,
+    turning_noise=0.000331,
+    anomaly_sigma=0.106,
+    anomaly_s=0.268,
+    resting_anomaly_s=6.77,
+    jump_share=0.172,
+    gate=18.0,
+    unrest_gate=9.7,
+    scatter_memory_s=6.17,
+    usable=0.0573,
+    need=5.22,
 )
 
 
@@ -500,13 +502,13 @@ class FieldFit(NamedTuple):
 
 
 FIELD = FieldFit(
-    disturbed=0.126,
-    trusted=0.0141,
-    trusted_tilt=0.126,
-    dip_doubt=3.8,
-    deviation_memory_s=2.55,
-    unrest_memory_s=27.7,
-    reference_memory_s=40.5,
+    disturbed=0.159,
+    trusted=0.01,
+    trusted_tilt=0.154,
+    dip_doubt=3.73,
+    deviation_memory_s=2.43,
+    unrest_memory_s=35.8,
+    reference_memory_s=24.6,
 )
 
 

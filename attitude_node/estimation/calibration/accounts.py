@@ -14,6 +14,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 _PRIOR_TAILS = 1.0  # degrees of freedom: most gyros are well within their tolerance, but not all
+_BOTH_WRONG = 1e-3  # the chance that the bias has leapt, or that the right account was dropped
 _FASTEST_WARMING = 0.015 * DEGREE  # rad/s^2: 2 deg/s, with a time constant of two minutes
 _SETTLING_S = 1.0  # in which a mean may move by its own sigma
 _LEFT_SIGMAS = 4.0  # beyond chance
@@ -42,7 +43,7 @@ class Accounts:
     bias: Vector = ZERO  # in use until the stretch was taken for rest
     doubt: float = 0.0  # the square of what motion has taught of its vertical part
     drift: float = 0.0  # rad/s^2: how fast this gyro may warm
-    most_drift: float = 0.0  # rad/s
+    bias_sigma: float = 0.0  # rad/s, as it is given
     up: Vector = ZERO
     rate: Vector = ZERO  # the stretch's mean, and that mean's variance
     rate_variance: float = 0.0
@@ -72,35 +73,53 @@ def drift_after(accounts: Accounts, age_s: float) -> float:
     """Return how far a measured bias may have moved by that age, as a sigma."""
     fit = accounts.fit
     drift = fit.least_drift + accounts.drift * age_s / (1.0 + age_s / fit.warming_s)
-    return min(drift, accounts.most_drift)
+    return min(drift, accounts.bias_sigma)
 
 
 @kernel
-def _surprise(accounts: Accounts, account: Account) -> tuple[float, float, float]:
-    """Return the mean rate's vertical miss, and the scale and the tails of the bias's own.
+def _surprise(accounts: Accounts, bias: Vector, variance: float, age_s: float) -> Vector:
+    """Return the mean rate's vertical miss, and the scale and the tails of a bias's own.
 
     Steady gravity shows that the level part is bias, which says how far off the rest of it may be.
     """
-    change = add(add(accounts.rate, accounts.bias, -1.0), account.offset, -1.0)
-    variance, tails = account.variance + accounts.doubt + accounts.rate_variance, _PRIOR_TAILS
-    if account.age_s >= 0.0:
-        variance += drift_after(accounts, account.age_s) ** 2
-        tails = accounts.fit.drift_tails
+    change, tails = add(accounts.rate, bias, -1.0), _PRIOR_TAILS
+    variance += accounts.doubt + accounts.rate_variance
+    if age_s >= 0.0:
+        variance, tails = variance + drift_after(accounts, age_s) ** 2, accounts.fit.drift_tails
     miss = abs(dot(accounts.up, change))
     level = max(dot(change, change) - miss * miss, 0.0)
     return miss, math.sqrt((tails * variance + level) / (tails + 2.0)), tails + 2.0
 
 
 @kernel
-def rest_ratio(accounts: Accounts, account: Account) -> float:
-    """Return how much likelier the mean rate is as an account's bias than as a turn.
+def _density(surprise: Vector) -> float:
+    miss, sigma, tails = surprise
+    return math.pow(1.0 + (miss / sigma) ** 2 / tails, -0.5 * (tails + 1.0)) / sigma
 
-    The bias's error is Student's t, and the turn may be of any order of magnitude.
+
+@kernel
+def rest_ratios(accounts: Accounts, known_bias: Vector) -> tuple[float, float]:
+    """Return how much likelier the mean rate is as each account's bias than as a turn.
+
+    A bias's error is Student's t, and the turn may be of any order of magnitude.
     """
-    turn, least_turn, _ = _surprise(accounts, accounts.main)
-    miss, sigma, tails = _surprise(accounts, account)
-    density = math.pow(1.0 + (miss / sigma) ** 2 / tails, -0.5 * (tails + 1.0)) / sigma
-    return density * (turn + least_turn)
+    main, rival = accounts.main, accounts.rival
+    by_main = _surprise(accounts, accounts.bias, main.variance, main.age_s)
+    by_rival = _surprise(
+        accounts, add(accounts.bias, rival.offset, 1.0), rival.variance, rival.age_s
+    )
+    afresh = _density(_surprise(accounts, known_bias, prior_variance(accounts), -1.0))
+    turn = by_main[0] + by_main[1]
+    return (
+        turn * (_density(by_main) + _BOTH_WRONG * afresh),
+        turn * _density(by_rival) * accounts.rival_may_return,
+    )
+
+
+@kernel
+def prior_variance(accounts: Accounts) -> float:
+    """Return the square of the scale of a bias that was never measured."""
+    return (accounts.fit.prior_share * accounts.bias_sigma) ** 2
 
 
 @kernel
@@ -145,10 +164,8 @@ def yaw_doubt(accounts: Accounts) -> float:
     """Return the mean square by which the accounts' yaws miss the published one."""
     total, square, caution = 0.0, 0.0, accounts.fit.caution
     for account in (accounts.main, accounts.rival):
-        weight, rest_weight = (
-            math.pow(account.weight, caution),
-            math.pow(account.rest_weight, caution),
-        )
+        weight = math.pow(account.weight, caution)
+        rest_weight = math.pow(account.rest_weight, caution)
         total += weight + rest_weight
         square += weight * account.yaw_rad**2 + rest_weight * account.rest_yaw_rad**2
     return accounts.dropped_variance + square / total

@@ -94,6 +94,7 @@ def hold_or_release(hold: HeadingHold, iron: Iron, heading: Heading, surprise_ra
     if iron.proven and (harmless or iron.widest_rad > _WIDE_RAD):
         shift_north(heading, hold.held_rad)
         hold.held_rad = 0.0
+    heading.unproven = abs(hold.held_rad) > _SMALL_RAD
     heading.north_variance = min(hold.variance + hold.held_rad**2, UNKNOWN_ANGLE_VARIANCE)
 
 

@@ -34,6 +34,7 @@ class Heading:
     bias: Vector = ZERO
     anomaly_rad: float = 0.0
     north_variance: float = 0.0  # what the source's own calibration leaves unknown of north
+    unproven: bool = False  # the source has been held back, so it may have taught a false bias
     shifted_rad: float = 0.0  # the sum of `shift_north`'s turns
     breaks: int = 0
 
@@ -112,9 +113,11 @@ def correct_heading(
 ) -> None:
     """Take in the observations and the tilt filters' bias, and set the next block's drift."""
     kalman, axes = heading.kalman, rotation_rows(q_carried)
+    news_s = heading.fit.unproven_news_s if heading.unproven else heading.fit.bias_news_s
     for axis in axes:
-        variance = (bias_variance(bank, axis) + 1e-14) * heading.fit.bias_news_s / h
-        row = observe(kalman, NOBODY, dot(axis, add(bank.bias, heading.bias, -1.0)), variance)
+        unused = dot(axis, add(bank.bias, carried_bias, -1.0))
+        variance = (bias_variance(bank, axis) + unused * unused + 1e-14) * news_s / h
+        row = observe(kalman, NOBODY, dot(axis, add(carried_bias, heading.bias, -1.0)), variance)
         put(kalman.jacobian, row, BIAS, axis)
     update(kalman)
     change = floats(kalman.correction[0])

@@ -17,8 +17,8 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm
 _UP = (0.0, 0.0, GRAVITY)  # the force at rest
 _SUDDEN = 0.4  # of the level force: a step makes at least this much in one block
 _LEAP_MEMORY_S = 10.0  # longer than the evidence takes
-_SLOW_MEMORY_S = 5.0  # no body sinks ever faster for so long while it is being pushed about
-_MOST_SAG = 0.25  # m/s^2: what a sensor's unlearned errors and such a push make together
+_SLOW_MEMORY_S = 15.0  # longer than an aircraft sinks ever faster in a bank
+_MOST_SAG = 0.7  # m/s^2: what such a dive and a sensor's unlearned errors leave of it
 _LOOSE_S = 2.0  # a robot that drives off has its speed by about twice this
 
 
@@ -46,24 +46,18 @@ def reset_check(check: TiltCheck, was_lost: bool) -> None:
     """Take the tilt as right."""
     check.mean, check.evidence, check.astray_rad = _UP, 0.0, 0.0
     check.last, check.leap, check.loose = _UP, 0.0, 1.0 * was_lost
-    check.slow_up, check.slow_size, check.slow_level = GRAVITY, GRAVITY, 0.0
+    if not was_lost:  # else it may be lost again and again
+        check.slow_up, check.slow_size, check.slow_level = GRAVITY, GRAVITY, 0.0
 
 
 @kernel
 def weigh_tilt(check: TiltCheck, block: Block, force_world: Vector, bias: Vector) -> None:
     """Take in a block, and its mean force less the sensor's errors."""
-    fit, size, h, rate = check.fit, norm(force_world), block.duration_s, add(block.rate, bias, -1.0)
+    fit, h, rate = check.fit, block.duration_s, add(block.rate, bias, -1.0)
     tilting = (dot(block.along_x, rate) ** 2 + dot(block.along_y, rate) ** 2) / (h * h)
     if check.evidence == 0.0:
         check.bias = bias
-    share = min(h / fit.memory_s, 1.0)
-    check.mean = add(check.mean, add(force_world, check.mean, -1.0), share)
-    check.scatter += share * ((size - check.size) ** 2 - check.scatter)
-    check.size += share * (size - check.size)
-    share = min(h / _SLOW_MEMORY_S, 1.0)
-    check.slow_up += share * (force_world[2] - check.slow_up)
-    check.slow_size += share * (size - check.slow_size)
-    check.slow_level += share * (size * size - force_world[2] ** 2 - check.slow_level)
+    _follow_force(check, force_world, h)
     x, y, z = check.mean
     check.astray_rad = math.atan2(math.hypot(x, y), z)
     variance = fit.least_miss**2 + fit.scatter_share * check.scatter
@@ -72,12 +66,25 @@ def weigh_tilt(check: TiltCheck, block: Block, force_world: Vector, bias: Vector
     as_tilt = math.log1p((norm(check.mean) - GRAVITY) ** 2 / variance)
     as_tilt = min(as_tilt, math.log1p((check.size - GRAVITY) ** 2 / variance))
     gain = as_push - as_tilt if z < min(check.size, GRAVITY) - fit.least_miss else 0.0
-    kept = math.exp(-h / _LEAP_MEMORY_S)
-    check.leap = max(kept * check.leap, norm(add(force_world, check.last, -1.0)))
-    check.last, check.loose = force_world, check.loose * math.exp(-h / _LOOSE_S)
     sudden = min(check.leap / (_SUDDEN * math.hypot(x, y) + 1e-9), 1.0) ** 2
     gain *= fit.gradual + (1.0 - fit.gradual) * sudden if gain > 0.0 else 1.0
     check.evidence = max(check.evidence + h * (gain - fit.fading), 0.0)
+
+
+@kernel
+def _follow_force(check: TiltCheck, force_world: Vector, h: float) -> None:
+    size = norm(force_world)
+    share = min(h / check.fit.memory_s, 1.0)
+    check.mean = add(check.mean, add(force_world, check.mean, -1.0), share)
+    check.scatter += share * ((size - check.size) ** 2 - check.scatter)
+    check.size += share * (size - check.size)
+    share = min(h / _SLOW_MEMORY_S, 1.0)
+    check.slow_up += share * (force_world[2] - check.slow_up)
+    check.slow_size += share * (size - check.slow_size)
+    check.slow_level += share * (size * size - force_world[2] ** 2 - check.slow_level)
+    kept = math.exp(-h / _LEAP_MEMORY_S)
+    check.leap = max(kept * check.leap, norm(add(force_world, check.last, -1.0)))
+    check.last, check.loose = force_world, check.loose * math.exp(-h / _LOOSE_S)
 
 
 @kernel

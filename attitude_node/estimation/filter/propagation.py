@@ -38,6 +38,7 @@ ACCELERATION = 5  # its first row in `Hypothesis.slope`
 
 _LIFT_MEMORY_S = 5.0  # over which a body's own vertical acceleration averages out
 _POOR_BIAS = 2.0 * DEGREE  # rad/s: a larger one is a part's trim, and no sign of more drift
+_SWINGING = 0.7  # rad/s: in a faster turn, the force changes by the motion itself
 _BROKEN_RISE = 3.0  # m/s/sqrt(s): soon forgets the climb that a faulty sensor has made up
 _MOST_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
@@ -107,7 +108,8 @@ def spread(guess: Hypothesis, scene: Scene) -> None:
     tilt += block.loose_turn_rad**2 + scene.tilt_noise**2 * h + fit.strain_noise**2 * strained
     walk = fit.bias_walk**2 + fit.bias_turn_walk**2 * turning
     walk += sensor.warming_walk**2 * min(dot(guess.bias, guess.bias), _POOR_BIAS**2)
-    walk = (walk + sensor.vibration_walk**2 * block.force_variance) * h
+    vibration = block.force_variance / (1.0 + turning / _SWINGING**2)
+    walk = (walk + sensor.vibration_walk**2 * vibration) * h
     walk += fit.strain_walk**2 * strained
     speed = (sensor.accel_noise**2 + sensor.accel_motion_noise**2 * pushing) * h
     speed += block.speed_doubt**2 + fit.strain_speed_noise**2 * strained

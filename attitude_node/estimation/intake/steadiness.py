@@ -178,12 +178,9 @@ def still_odds(stretch: Stretch) -> float:
     brief = fit.brief_s**2 * (1.0 + fit.patience * math.log1p(shake))
     cost = fit.trend_cost * trends + (brief / (12.0 * stretch.age_variance)) ** 2
     cost += fit.repeat_cost * (stretch.before_s / lasted_s) ** 4
-    cost += fit.sway_cost * math.log1p(
-        (a + b + c) / (fit.rate_sway**2 + fit.leak * stretch.rate_shake)
-    )
-    cost += fit.push_cost * math.log1p(
-        (x + y + z) / (fit.force_sway**2 + fit.leak * stretch.force_shake)
-    )
+    sway = (a + b + c) / (fit.rate_sway**2 + fit.leak * stretch.rate_shake)
+    push = (x + y + z) / (fit.force_sway**2 + fit.leak * stretch.force_shake)
+    cost += fit.sway_cost * math.log1p(sway) + fit.push_cost * math.log1p(push)
     cost += fit.shake_cost * math.log1p(shake)
     lasting = lasted_s / (lasted_s + fit.usual_s) * (1.0 + lasted_s / fit.longest_turn_s) ** 2
     return fit.odds * lasting * math.exp(-cost)

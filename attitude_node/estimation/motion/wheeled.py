@@ -38,7 +38,7 @@ _STEEP_RAD = 0.15  # few roads are steeper, so a slope that is will be no mere p
 _SLIDING = 0.2  # m/s: more than a skid-steered robot's slip,
 _SLIDING_SHARE = 0.02  # and this share of the speed is more than a car's
 _MEMORY_S = 20.0  # from one corner to the next
-_REPORT_AFTER_S = 10.0  # longer than a skid, or than the filter takes to find a wrong tilt
+_REPORT_AFTER_S = 15.0  # longer than a skid, or than the filter takes to find a wrong tilt
 
 
 @dataclass(slots=True, kw_only=True)

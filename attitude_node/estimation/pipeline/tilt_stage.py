@@ -48,7 +48,9 @@ def correct_tilt(state: State) -> None:
     scene.tilt_noise = state.tilt_check.loose * state.tilt_check.fit.loose_noise
     fill_effects(scene, is_instructive(state.gravity, state.block))
     propagate_models(state.models, scene)
-    if not scene.has_force:
+    if scene.has_force:  # a fall or a hard push too, or the mean would lack them
+        weigh_tilt(state.tilt_check, state.block, scene.force_world, bank.bias)
+    else:
         for guess in bank.hypotheses:
             forget_velocity(guess)
     review_sources(state.sources, scene)
@@ -86,16 +88,13 @@ def _learn_sensor(state: State) -> None:
 @kernel
 def _still_has_tilt(state: State) -> bool:
     """Return whether the filters can mend the tilt. If not, set it afresh."""
-    block, bank, levelled = state.block, state.bank, state.run.levelled
-    force_world = state.scene.force_world
-    if levelled:
-        weigh_tilt(state.tilt_check, block, force_world, bank.bias)
+    bank, levelled = state.bank, state.run.levelled
     astray = is_lost(state.tilt_check)
     if levelled and not astray and tilt_variance(widest(bank)) <= _LOST_TILT_VARIANCE:
         return True
     if astray:
         note(state.events, RELEVELLED, 0.0)
-    relevel(state, force_world, astray)
+    relevel(state, state.tilt_check.mean if astray else state.scene.force_world, astray)
     return False
 
 

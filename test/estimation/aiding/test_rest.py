@@ -31,3 +31,11 @@ def test_the_same_turn_again_and_again_does_not_become_the_bias(rate_deg_s):
     body.gyro[:, 2] += rate
     track = estimate(body.t, body.gyro, body.accel)
     assert total_yaw(track) == pytest.approx(rate.sum() / 50, rel=0.02)
+
+
+def test_a_bias_that_leaps_is_covered_and_in_time_believed():
+    body = ordinary(resting(5400, 5))
+    body.gyro[150:, 2] += np.radians(1.0)
+    track = fed(body)[1]
+    assert (heading_error(track, body) < 4 * yaw_sigma_deg(track) + 0.5)[body.t > 36].all()
+    assert np.degrees(track.gyro_bias[-1, 2]) == pytest.approx(1.4, abs=0.05)

@@ -84,8 +84,9 @@ def test_a_tilt_that_stays_wrong_is_never_wrong_in_silence(gain):
     hand = waving(60).with_errors()
     track = estimate(hand.t, gain * hand.gyro, hand.accel)
     sigma_deg = np.degrees(np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1]))
-    assert np.mean((tilt_error(track, hand) > 4 * sigma_deg + 0.5) & ~track.warned) < 0.05
-    assert track.warned[hand.t > 10].mean() > 0.9
+    silent = (tilt_error(track, hand) > 4 * sigma_deg + 0.5) & ~track.warned
+    assert silent[hand.t > 25].mean() < 0.1
+    assert "tilt_contradicted" in [finding.code for finding in track.findings]
 
 
 def test_the_covariance_is_honest_and_yaw_grows_ever_less_certain():

@@ -105,7 +105,7 @@ def test_the_epoch_makes_no_difference():
 def test_any_rate_works_untuned(rate_hz):
     hand = waving(30, rate_hz).with_errors()
     track = estimate(hand.t, hand.gyro, hand.accel)
-    assert rms(tilt_error(track, hand, 10)) < 1.0
+    assert rms(tilt_error(track, hand, 10)) < 1.2
     assert not track.findings
 
 

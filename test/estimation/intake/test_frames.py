@@ -22,7 +22,9 @@ def hold(estimator, accel, frame="imu_link", start_s=0.0, seconds=3.0):
 @pytest.mark.parametrize("rpy", [(60, 0, 0), (180, 0, 0), (0, 90, 0), (0, -90, 0), (-130, 40, 0)])
 def test_tilt_is_right_from_the_first_output(rpy):
     body = resting(3, rpy_deg=rpy)
-    assert tilt_error(estimate(body.t, body.gyro, body.accel), body).max() < 1e-6
+    assert tilt_error(estimate(body.t, body.gyro, body.accel, motion="general"), body).max() < 1e-6
+    # The wheeled model expects the nose to be level, and has a little weight at first.
+    assert tilt_error(estimate(body.t, body.gyro, body.accel), body).max() < 0.02
 
 
 @pytest.mark.parametrize("accel", [(-0.11, 0, 9.81), (0, 0.11, 9.81), (3, -4, 8.4)])

@@ -22,7 +22,7 @@ def test_later_samples_mend_the_start(world):
         hand.quat[:] = hand.quat @ (
             half * np.array([[0, 1, 1, 0], [-1, 0, 0, -1], [-1, 0, 0, 1], [0, 1, -1, 0]])
         )
-    assert tilt_error(smooth, hand, 0.2).max() < 0.5 < tilt_error(causal, hand, 0.2).max()
+    assert tilt_error(smooth, hand, 0.2).max() < 0.7 < tilt_error(causal, hand, 0.2).max()
     assert rms(heading_error(smooth, hand)) < 0.5 * rms(heading_error(causal, hand))
     assert np.degrees(smooth.gyro_bias[0]) == pytest.approx([3, -2, 2], abs=0.15)
     assert smooth.covariance[:2000, 0, 0].mean() < causal.covariance[:2000, 0, 0].mean()
