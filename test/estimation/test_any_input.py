@@ -18,13 +18,15 @@ stretches = st.tuples(
 )
 options = st.fixed_dictionaries(
     {
-        "motion": st.sampled_from(["general", "wheeled"]),
+        "motion": st.sampled_from(["auto", "general", "wheeled"]),
         "gyro_sampling": st.sampled_from(["average", "instant"]),
         "gyro_range_deg_s": st.sampled_from([None, 250]),
+        "self_calibration": st.booleans(),
         "use_mag": st.booleans(),
     }
 )
-GOOD = resting(10, 50, rpy_deg=(25, -40, 0)).with_errors()
+# Long enough to turn back from upside down, at the 10 deg/s that a correction may take.
+GOOD = resting(30, 50, rpy_deg=(25, -40, 0)).with_errors()
 
 
 @settings(max_examples=150)
@@ -50,4 +52,5 @@ def test_any_stamps_and_floats(parameters, garbage):
     assert np.isfinite(rows).all()
     assert_smooth_unit(rows[:, :4])
     assert np.linalg.eigvalsh(rows[:, 4:13].reshape(-1, 3, 3)).min() > 0
-    assert attitude_errors_deg([estimator.quat], GOOD.quat[-1:])[0] < 2
+    # Garbage that a working accelerometer could have read may stay learned as its offset.
+    assert attitude_errors_deg([estimator.quat], GOOD.quat[-1:])[0] < 11

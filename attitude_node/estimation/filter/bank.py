@@ -16,6 +16,7 @@ from attitude_node.estimation.base.matrix import (
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import heading_of, turn_covariance
 from attitude_node.estimation.filter.hypothesis import (
+    ACCEL_MATRIX,
     BIAS,
     ERRORS,
     GYRO_MATRIX,
@@ -34,6 +35,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 _MOST_KEPT_COST = 100.0  # leaves a restarted hypothesis no weight, and is soon worked off
 _ASTRAY_COSINE = math.cos(45.0 * DEGREE)  # further from the blend, its errors are not linear
 _MOST_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst, so the filter has diverged
+_MOST_OFFSET = 1.8  # m/s^2: more than a working accelerometer has, so it was learned from a fault
 _MOST_KEPT_MISFIT = 100.0  # (m/s)^2: a body that had settled would work that off in a minute
 _BANKED_RATE = 0.15  # rad/s: above any bias, and about the slowest turn whose bank adds to gravity
 _TURN_MEMORY_S = 5.0  # longer than a hand keeps turning one way
@@ -201,13 +203,13 @@ def stay_behind(bank: Bank, turn: Quaternion) -> None:
 
 @kernel
 def rescue(bank: Bank) -> None:
-    """Restart any hypothesis that has left the range where it is linear."""
+    """Restart any hypothesis that is no longer linear, or has learned what no sensor does."""
     for guess in bank.hypotheses:
         if guess.in_use:
             near = rotation_rows(guess.q_own_world)[2][2] > _ASTRAY_COSINE
             bias = norm(add(guess.bias, bank.known_bias, -1.0))
             sane = bias < _MOST_BIAS and guess.misfit < _MOST_MISFIT
-            if not (near and sane):
+            if not (near and sane and norm(floats(guess.errors)[:ACCEL_MATRIX]) < _MOST_OFFSET):
                 cost, misfit = guess.cost, guess.misfit
                 start = bank.bias if sane else bank.rested_bias
                 begin(guess, start, bank.error_prior, UNKNOWN_TILT_RAD)

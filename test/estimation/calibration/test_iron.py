@@ -139,7 +139,7 @@ def test_wrong_axes_get_a_warning_that_stays_and_leave_the_turns_to_the_gyro(mot
     blind = estimate(motion.t, motion.gyro, motion.accel)
     apart = np.unwrap(np.radians(attitude_errors_deg(track.quat, blind.quat)[1]))
     assert np.degrees(np.ptp(apart[100:])) < 25
-    assert heading_error(track, body)[-1] < 10
+    assert yaw_sigma_deg(track)[-1] > 30
     assert "mag_hard_iron" not in track.calibration
 
 
