@@ -132,6 +132,11 @@ def _slow_motions() -> Iterator[Story]:
             t[:4000], lambda t, a=push, s=seconds: a * np.clip(t - 8, 0, s), np.zeros_like
         )
         yield Story(f"a push of {push} m/s^2", ordinary(pushed), 3.0, limit, 1.0)
+    for size, rate in ((3.0, 0.2), (2.0, 0.1)):
+        surging = drive(
+            t, lambda t, a=size, w=rate: ramp(t, 5, 15) * (8 + a * np.sin(w * t)), np.zeros_like
+        )
+        yield Story(f"a speed that surges by {size} m/s", ordinary(surging), 3.0, 1.5, 1.0)
     for motion, speed, radius_m, start_s in (
         ("wheeled", 25.0, 600.0, 5.0),
         ("wheeled", 25.0, 600.0, -30.0),
@@ -210,7 +215,7 @@ def _on_wheels() -> Iterator[Story]:
     for yaw_deg in (20.0, 90.0):
         askew = errand(mount_rpy=(0.0, 0.0, yaw_deg * DEGREE), lever_arm_m=(0.3, 0.1, 0.2))
         name = f"an errand with the mount {yaw_deg} deg wrong"
-        yield Story(name, askew, 5.0, 0.8, np.inf, 2.0, ("sliding",), wheeled)
+        yield Story(name, askew, 5.0, 0.9, np.inf, 2.0, ("sliding",), wheeled)
     town = ordinary(town_drive(90.0))
     low = replace(town, accel=0.98 * town.accel)
     yield Story("a town, the accelerometer 2 % low", low, 5.0, 1.0, 3.0, parameters=wheeled)

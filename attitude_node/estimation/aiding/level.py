@@ -15,6 +15,7 @@ from attitude_node.estimation.filter.scene import Scene
 from attitude_node.kernel import kernel
 
 _UNNOTICED_PUSH = 0.1  # m/s^2: within an accelerometer's own errors
+_PUSH_SIGMAS = 3.0  # of the tilt: a larger level force is beyond chance
 
 
 @dataclass(slots=True, kw_only=True)
@@ -31,12 +32,8 @@ class Level(Source):
 
     @kernel
     def observe_tilt(self, scene: Scene, guess: Hypothesis) -> None:
-        kalman, h, first, end = (
-            guess.kalman,
-            scene.block.duration_s,
-            guess.kalman.rows,
-            guess.own_at,
-        )
+        kalman, h = guess.kalman, scene.block.duration_s
+        first, end = kalman.rows, guess.own_at
         for i in range(3):
             observe(kalman, self.number, -guess.acceleration[i], 1.0)
         kalman.jacobian[first, TILT + 1], kalman.jacobian[first + 1, TILT] = GRAVITY, -GRAVITY
@@ -51,7 +48,7 @@ class Level(Source):
         level = guess.fit.level_noise + guess.fit.level_shake_noise * guess.shake
         rise, (x, y, _) = guess.sensor.rise_factor * level, guess.acceleration
         # A steady push looks like rest too, so only what an error of the filter could cause is one.
-        if scene.resting and x * x + y * y < _UNNOTICED_PUSH**2 + 3.0**2 * variance:
+        if scene.resting and x * x + y * y < _UNNOTICED_PUSH**2 + _PUSH_SIGMAS**2 * variance:
             level = guess.sensor.resting_level_noise + scene.force_scatter * h
             level = rise = level + guess.sensor.resting_shake_noise * scene.block.force_variance
         kalman.noise[first] = kalman.noise[first + 1] = level / h

@@ -29,6 +29,7 @@ from attitude_node.estimation.intake.steadiness import (
     goes_on,
     means,
     rate_noises,
+    repeat_odds,
     scatters,
     still_odds,
     tilt_evidence,
@@ -85,6 +86,7 @@ class Rest(Source):
             accounts.bias = block.carried_bias
         self.arrived = is_rest(accounts) and not scene.resting
         scene.resting = is_rest(accounts)
+        accounts.rested_s += scene.resting * block.duration_s
         x, y, z = scatters(stretch, FORCE)
         scene.force_scatter = x + y + z
         _follow_yaws(self, scene)
@@ -146,7 +148,7 @@ def _fitness(rest: Rest, scene: Scene) -> float:
     x, y, z = add(accounts.rate, scene.bank.known_bias, -1.0)
     size = max(abs(x), abs(y), abs(z)) / (_MOST_SIGMAS * accounts.bias_sigma + _LEAST_BIAS)
     vague = (1.0 + accounts.rate_variance / fit.precision**2) ** 2
-    fitness = (1.0 + fit.start_odds * at_start) * math.exp(-(size**4))
+    fitness = (1.0 + fit.start_odds * at_start) * math.exp(-(size**4)) * repeat_odds(rest.stretch)
     return fitness / (vague * (1.0 + tilt_odds(accounts, evidence)))
 
 
@@ -167,3 +169,5 @@ def _follow_yaws(rest: Rest, scene: Scene) -> None:
         apart = add(add(block.carried_bias, accounts.bias, -1.0), account.offset, -1.0)
         account.yaw_rad += dot(block.along_z, apart) - rest.shift_rad
         account.rest_yaw_rad -= carried_rad + rest.shift_rad
+        if scene.resting:  # in motion, the filters' own doubt of the bias counts
+            account.yaw_sigma += accounts.fit.unseen_share * math.sqrt(account.variance) * h

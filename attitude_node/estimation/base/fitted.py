@@ -288,6 +288,7 @@ class StillnessFit(NamedTuple):
     rate_sway: float  # rad/s, between blocks
     push_cost: float
     force_sway: float  # m/s^2
+    sway_s: float  # a sway's angle over its rate
     shake_cost: float
     rate_shake: float  # rad/s, within blocks
     force_shake: float  # m/s^2
@@ -312,7 +313,8 @@ STILLNESS = StillnessFit(
     sway_cost=2.0,
     rate_sway=1.46 * DEGREE,
     push_cost=3.0,
-    force_sway=0.06,
+    force_sway=0.015,
+    sway_s=0.7,
     shake_cost=0.5,
     rate_shake=2.0 * DEGREE,
     force_shake=0.3,
@@ -324,6 +326,9 @@ class RestFit(NamedTuple):
 
     start_odds: float  # a factor on those of rest, as the body is switched on
     caution: float  # the power of an account's weight by which it counts in yaw's variance
+    repeating: float  # the chance that a turn comes again at the very same rate
+    turn_s: float  # after a rest this long, the doubt that it was a turn has stopped growing
+    unseen_share: float  # of a rival's doubt of its own bias, which counts in its yaw
     wariness: float  # a factor on the sigma that the rival leaves of the bias
     staying: float  # the odds at which a rest ends
     prior_share: float  # of `gyro_bias_sigma_deg_s`, within which half of all gyros are
@@ -340,7 +345,10 @@ class RestFit(NamedTuple):
 
 REST = RestFit(
     start_odds=22.0,
-    caution=0.35,
+    caution=0.28,
+    repeating=1.0,
+    turn_s=120.0,
+    unseen_share=0.5,
     wariness=2.0,
     staying=0.5,
     prior_share=0.361,

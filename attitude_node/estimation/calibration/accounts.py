@@ -29,6 +29,7 @@ class Account:
     variance: float = 0.0  # on each axis, when it was measured
     age_s: float = -1.0  # from then to the stretch; negative if it never was
     yaw_rad: float = 0.0
+    yaw_sigma: float = 0.0  # what `variance` has added to it during rests
     rest_weight: float = 0.0  # the same two, if the stretch is rest
     rest_yaw_rad: float = 0.0
 
@@ -47,6 +48,7 @@ class Accounts:
     up: Vector = ZERO
     rate: Vector = ZERO  # the stretch's mean, and that mean's variance
     rate_variance: float = 0.0
+    rested_s: float = 0.0  # how long it has been taken for rest
     rival_may_return: bool = False  # not if it is a steady turn, which may well come again
     dropped_variance: float = 0.0  # of yaw, by the accounts that are no longer kept
 
@@ -56,7 +58,7 @@ def settle(accounts: Accounts, variance: float, age_s: float) -> None:
     """Take the bias and the yaw in use as the only account."""
     main, rival = accounts.main, accounts.rival
     main.weight, main.variance, main.age_s = 1.0, variance, age_s
-    rival.weight = rival.rest_weight = main.rest_weight = 0.0
+    rival.weight = rival.rest_weight = main.rest_weight = accounts.rested_s = 0.0
     zero_yaws(accounts)
 
 
@@ -65,7 +67,7 @@ def zero_yaws(accounts: Accounts) -> None:
     """Take the present yaw as exact under every account."""
     accounts.dropped_variance = 0.0
     for account in (accounts.main, accounts.rival):
-        account.yaw_rad = account.rest_yaw_rad = 0.0
+        account.yaw_rad = account.rest_yaw_rad = account.yaw_sigma = 0.0
 
 
 @kernel
@@ -160,14 +162,27 @@ def likelier_rest(accounts: Accounts) -> Account:
 
 
 @kernel
+def _turn_factors(accounts: Accounts) -> tuple[float, float]:
+    """Return the factors that a rest leaves on each account's weight, in which it was a turn.
+
+    Few turns go on for minutes, but a turn's rate may well come again.
+    """
+    fit, main = accounts.fit, accounts.main
+    factor = math.pow(1.0 + (accounts.rested_s / fit.turn_s) ** 2, -1.0 / fit.caution)
+    return factor, factor * (1.0 + fit.repeating * main.rest_weight / main.weight)
+
+
+@kernel
 def yaw_doubt(accounts: Accounts) -> float:
     """Return the mean square by which the accounts' yaws miss the published one."""
     total, square, caution = 0.0, 0.0, accounts.fit.caution
-    for account in (accounts.main, accounts.rival):
-        weight = math.pow(account.weight, caution)
+    by_main, by_rival = _turn_factors(accounts)
+    for account, factor in ((accounts.main, by_main), (accounts.rival, by_rival)):
+        weight = math.pow(factor * account.weight, caution)
         rest_weight = math.pow(account.rest_weight, caution)
         total += weight + rest_weight
-        square += weight * account.yaw_rad**2 + rest_weight * account.rest_yaw_rad**2
+        square += weight * (account.yaw_rad**2 + account.yaw_sigma**2)
+        square += rest_weight * account.rest_yaw_rad**2
     return accounts.dropped_variance + square / total
 
 
@@ -175,14 +190,18 @@ def yaw_doubt(accounts: Accounts) -> float:
 def close_stretch(accounts: Accounts, lasted_s: float) -> None:
     """Keep the likeliest of the four, and the one whose bias is the greatest risk to it."""
     main, rival, before = accounts.main, accounts.rival, yaw_doubt(accounts)
+    rested, (by_main, by_rival) = is_rest(accounts), _turn_factors(accounts)
+    main.weight, rival.weight = by_main * main.weight, by_rival * rival.weight
+    accounts.rested_s = 0.0
     for account in (main, rival):
         account.age_s += lasted_s if account.age_s >= 0.0 else 0.0
     rest_weight, rest_yaw_rad = main.rest_weight + rival.rest_weight, main.rest_yaw_rad
     to_rest = scale(accounts.up, dot(accounts.up, add(accounts.rate, accounts.bias, -1.0)))
-    if is_rest(accounts):
+    if rested:
         main.offset, rival.offset = scale(to_rest, -1.0), add(rival.offset, to_rest, -1.0)
         if _risk(main.weight, main.offset) >= _risk(rival.weight, rival.offset):
             _set(rival, main.weight, main.offset, main.variance, main.age_s, main.yaw_rad)
+            rival.yaw_sigma = main.yaw_sigma
             accounts.rival_may_return = True
         _set(main, rest_weight, ZERO, accounts.rate_variance, 0.0, 0.0)
     elif _risk(rest_weight, to_rest) > _risk(rival.weight, rival.offset):
@@ -204,4 +223,4 @@ def _set(
     account: Account, weight: float, offset: Vector, variance: float, age_s: float, yaw_rad: float
 ) -> None:
     account.weight, account.offset, account.variance = weight, offset, variance
-    account.age_s, account.yaw_rad = age_s, yaw_rad
+    account.age_s, account.yaw_rad, account.yaw_sigma = age_s, yaw_rad, 0.0

@@ -113,14 +113,17 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
 
 @kernel
 def _evidence(grades: Grades, bank: Bank, first: int, end: int) -> tuple[float, float]:
-    """Return the errors' sum of squares in units of grade, and how many of them have shown."""
+    """Return the errors' sum of squares in units of grade, and how many of them have shown.
+
+    Only their blend counts. A wrong model blames the sensor, and more so the worse its grade.
+    """
     grade = grades.now[1 if first else 0]
     priors, as_sold = floats(bank.error_prior), floats(bank.as_sold)
-    squares, variances = floats(bank.error_squares), floats(bank.error_variances)
+    errors, variances = floats(bank.errors), floats(bank.error_variances)
     size = shown = 0.0
     for i in range(first, end):
         share = grade * as_sold[i] / priors[i]  # of the prior, that the grade answers for
-        size += share * grade * squares[i] / priors[i]
+        size += share * grade * errors[i] ** 2 / priors[i]
         shown += share * max(1.0 - variances[i] / priors[i], 0.0)
     return size, shown
 

@@ -18,7 +18,10 @@ _UP = (0.0, 0.0, GRAVITY)  # the force at rest
 _SUDDEN = 0.4  # of the level force: a step makes at least this much in one block
 _LEAP_MEMORY_S = 10.0  # longer than the evidence takes
 _SLOW_MEMORY_S = 15.0  # longer than an aircraft sinks ever faster in a bank
-_MOST_SAG = 0.7  # m/s^2: what such a dive and a sensor's unlearned errors leave of it
+_MOST_SAG = 0.3  # m/s^2: what such a dive leaves of it,
+_SAG_SHARE = (
+    0.5  # and this share of how far the force's size is from g, by pushes or a sensor's errors
+)
 _LOOSE_S = 2.0  # a robot that drives off has its speed by about twice this
 
 
@@ -35,6 +38,7 @@ class TiltCheck:
     loose: float = 0.0  # 1 as a lost tilt is set afresh, and fading
     slow_up: float = GRAVITY  # the means of its vertical part and its size, over a longer time
     slow_size: float = GRAVITY
+    slow_miss: float = 0.0  # of that size from g
     slow_level: float = 0.0  # and the mean square of its level part
     evidence: float = 0.0  # a logarithm of the odds
     astray_rad: float = 0.0
@@ -46,8 +50,11 @@ def reset_check(check: TiltCheck, was_lost: bool) -> None:
     """Take the tilt as right."""
     check.mean, check.evidence, check.astray_rad = _UP, 0.0, 0.0
     check.last, check.leap, check.loose = _UP, 0.0, 1.0 * was_lost
-    if not was_lost:  # else it may be lost again and again
-        check.slow_up, check.slow_size, check.slow_level = GRAVITY, GRAVITY, 0.0
+    if was_lost:  # the sag so far is accounted for, but a second loss adds to it
+        check.slow_up = max(check.slow_up, min(check.slow_size, GRAVITY) - _MOST_SAG)
+    else:
+        check.slow_up = check.slow_size = GRAVITY
+        check.slow_miss = check.slow_level = 0.0
 
 
 @kernel
@@ -58,6 +65,7 @@ def weigh_tilt(check: TiltCheck, block: Block, force_world: Vector, bias: Vector
     if check.evidence == 0.0:
         check.bias = bias
     _follow_force(check, force_world, h)
+    _follow_sag(check, block.force_world, h)
     x, y, z = check.mean
     check.astray_rad = math.atan2(math.hypot(x, y), z)
     variance = fit.least_miss**2 + fit.scatter_share * check.scatter
@@ -78,13 +86,19 @@ def _follow_force(check: TiltCheck, force_world: Vector, h: float) -> None:
     check.mean = add(check.mean, add(force_world, check.mean, -1.0), share)
     check.scatter += share * ((size - check.size) ** 2 - check.scatter)
     check.size += share * (size - check.size)
-    share = min(h / _SLOW_MEMORY_S, 1.0)
-    check.slow_up += share * (force_world[2] - check.slow_up)
-    check.slow_size += share * (size - check.slow_size)
-    check.slow_level += share * (size * size - force_world[2] ** 2 - check.slow_level)
     kept = math.exp(-h / _LEAP_MEMORY_S)
     check.leap = max(kept * check.leap, norm(add(force_world, check.last, -1.0)))
     check.last, check.loose = force_world, check.loose * math.exp(-h / _LOOSE_S)
+
+
+@kernel
+def _follow_sag(check: TiltCheck, force_world: Vector, h: float) -> None:
+    """This takes the force as it is read: the filters learn a lasting sag as the sensor's error."""
+    size, share = norm(force_world), min(h / _SLOW_MEMORY_S, 1.0)
+    check.slow_up += share * (force_world[2] - check.slow_up)
+    check.slow_size += share * (size - check.slow_size)
+    check.slow_miss += share * (abs(size - GRAVITY) - check.slow_miss)
+    check.slow_level += share * (size * size - force_world[2] ** 2 - check.slow_level)
 
 
 @kernel
@@ -99,7 +113,7 @@ def contradiction_rad(check: TiltCheck) -> float:
 
     This finds an error that keeps changing its direction, which no new start would mend.
     """
-    sag = min(check.slow_size, GRAVITY) - check.slow_up - _MOST_SAG
+    sag = min(check.slow_size, GRAVITY) - check.slow_up - _MOST_SAG - _SAG_SHARE * check.slow_miss
     return math.sqrt(max(min(2.0 * GRAVITY * sag, check.slow_level), 0.0)) / GRAVITY
 
 

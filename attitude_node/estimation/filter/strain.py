@@ -12,6 +12,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 
 _MOST = 20.0  # by then the covariance opens as fast as a linear filter can use
+_SHORTEST_S = 0.1  # a block that a gap has cut shorter would make noise look like a jerk
 
 
 @dataclass(slots=True)
@@ -40,7 +41,7 @@ def follow_strain(
     level = (acceleration[0], acceleration[1], 0.0)
     change, strain.last = add(level, strain.last, -1.0), level
     share = min(h / sensor.jerk_memory_s, 1.0)
-    strain.jerk += share * (dot(change, change) / max(h, 0.1) ** 2 - strain.jerk)
+    strain.jerk += share * (dot(change, change) / max(h, _SHORTEST_S) ** 2 - strain.jerk)
     share = min(h / sensor.creep_memory_s, 1.0)
     strain.creep = add(strain.creep, add(level, strain.creep, -1.0), share)
     strain.push = add(strain.push, add(level, strain.push, -1.0), min(h / fit.push_memory_s, 1.0))

@@ -18,6 +18,7 @@ ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
 
 _TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
+_BLIND_SHARE = 0.75  # of a block: an acceleration in one sample of four still shows gravity
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
 _LONGEST_PUSH_S = 4.0  # a lift or a climbing drone does not speed up that hard for longer
 _BENDING = 0.1  # rad/s: a slower turn adds little force at a robot's speed
@@ -47,7 +48,7 @@ def sense_gravity(gravity: GravitySense, events: Events, block: Block, needed: b
     gravity.weak_s = gravity.weak_s + h if size < WEAKEST else 0.0
     gravity.strong_s = gravity.strong_s + h if norm(block.force_world) > _STRONGEST else 0.0
     fault = -1
-    if block.blind_s > 0.75 * h:
+    if block.blind_s > _BLIND_SHARE * h:
         gravity.sensed, fault = ABSENT, ACCEL_MISSING
     elif gravity.strong_s > _LONGEST_FALL_S:
         gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY

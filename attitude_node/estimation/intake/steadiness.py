@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass, field
 
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector, cross
@@ -17,6 +17,7 @@ RATE, FORCE = 0, 3  # where the three series of each sensor begin
 
 _MEMORY_S = 5.0  # of the means, so that they follow a bias that warms
 _GATE = 4.0**2  # a reading this many sigmas from the mean ends the stretch
+_NEW_RATE_GATE = 8.0**2  # which chance does now and then; it never reaches this
 _ROUGHNESS_SHARE = 0.3  # so that a motion is forgotten within a second or two of its end
 _SLOWEST_SWAY = 30.0  # a sway's variance over its roughness, at a period of 5 s
 _MOST_RATE_SWAY = 2.0 * DEGREE  # rad/s, RMS: more is motion,
@@ -71,6 +72,7 @@ def goes_on(stretch: Stretch, block: Block) -> bool:
     """Look at the next block, and return whether it belongs to the stretch."""
     values, h = block.rate + block.force, block.duration_s
     steady, rough = stretch.lasted_s > 0.0, block.rate_variance / block.samples
+    stretch.same_rate = steady
     for i, series in enumerate(stretch.series):
         if not stretch.begun:
             noise = (block.rate_variance if i < FORCE else block.force_variance) / block.samples
@@ -79,8 +81,8 @@ def goes_on(stretch: Stretch, block: Block) -> bool:
         square, change = (values[i] - series.mean) ** 2, 0.5 * (values[i] - series.last) ** 2
         steady = steady and square < series.wander**2 + _GATE * series.unrest
         if i < FORCE:
-            stretch.same_rate = steady
-        rough += change if i < FORCE else 0.0
+            stretch.same_rate &= square < series.wander**2 + _NEW_RATE_GATE * series.unrest
+            rough += change
         most, series.last, series.step = series.most_sway**2, values[i], change
         series.roughness += _ROUGHNESS_SHARE * (min(change, most) - series.roughness)
         series.unrest += min(h / _MEMORY_S, 1.0) * (min(square, most) - series.unrest)
@@ -93,7 +95,9 @@ def goes_on(stretch: Stretch, block: Block) -> bool:
 @kernel
 def begin_anew(stretch: Stretch) -> None:
     """End the stretch. A body that comes to rest changes its rate, unlike one that tilts on."""
-    stretch.before_s = min(stretch.lasted_s, _MEMORY_S) if stretch.same_rate else 0.0
+    stretch.before_s = (
+        min(stretch.before_s + stretch.lasted_s, _MEMORY_S) if stretch.same_rate else 0.0
+    )
     stretch.lasted_s = 0.0
 
 
@@ -165,6 +169,12 @@ def _trend_noise(stretch: Stretch, series: Series, creep: float) -> float:
 
 
 @kernel
+def repeat_odds(stretch: Stretch) -> float:
+    """Return a factor on the odds of rest, until a stretch has outlasted one with the same rate."""
+    return math.exp(-stretch.fit.repeat_cost * (stretch.before_s / stretch.lasted_s) ** 4)
+
+
+@kernel
 def still_odds(stretch: Stretch) -> float:
     """Return the odds that the body keeps its attitude, by all but the size of the rate."""
     fit, lasted_s, trends = stretch.fit, stretch.lasted_s, 0.0
@@ -177,9 +187,9 @@ def still_odds(stretch: Stretch) -> float:
     shake = stretch.rate_shake / fit.rate_shake**2 + stretch.force_shake / fit.force_shake**2
     brief = fit.brief_s**2 * (1.0 + fit.patience * math.log1p(shake))
     cost = fit.trend_cost * trends + (brief / (12.0 * stretch.age_variance)) ** 2
-    cost += fit.repeat_cost * (stretch.before_s / lasted_s) ** 4
     sway = (a + b + c) / (fit.rate_sway**2 + fit.leak * stretch.rate_shake)
-    push = (x + y + z) / (fit.force_sway**2 + fit.leak * stretch.force_shake)
+    rocked = (GRAVITY * fit.sway_s) ** 2 * (a + b + c)  # a sway moves gravity, and is no push
+    push = (x + y + z) / (fit.force_sway**2 + fit.leak * stretch.force_shake + rocked)
     cost += fit.sway_cost * math.log1p(sway) + fit.push_cost * math.log1p(push)
     cost += fit.shake_cost * math.log1p(shake)
     lasting = lasted_s / (lasted_s + fit.usual_s) * (1.0 + lasted_s / fit.longest_turn_s) ** 2

@@ -9,6 +9,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector
 
 _STUCK_S = 1.5  # longer than a coarse, quiet sensor repeats all six values by chance
+_NOISY_S = 0.5  # values that never changed for this long are a simulator's
 
 
 @dataclass(slots=True)
@@ -35,5 +36,5 @@ def check_stuck(
         return
     check.same_s += h
     least = min(abs(rate[0]), abs(rate[1]), abs(rate[2]), abs(force[0]), abs(force[1]))
-    if check.noisy_s > 0.5 and check.same_s > _STUCK_S and min(least, abs(force[2])) > 1e-9:
+    if check.noisy_s > _NOISY_S and check.same_s > _STUCK_S and min(least, abs(force[2])) > 1e-9:
         note(events, STUCK, check.same_s)

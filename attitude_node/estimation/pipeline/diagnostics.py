@@ -43,6 +43,7 @@ def summary(state: State) -> dict[str, Any]:
     return {
         "samples": state.readings.samples,
         "accepted": accepted,
+        "dropped": state.readings.rejected,
         "duration_s": duration_s,
         "rate_hz": (accepted - 1) / duration_s if duration_s > 0.0 else 0.0,
         "gaps": state.events.count(kinds.GAP),

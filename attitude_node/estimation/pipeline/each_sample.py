@@ -37,6 +37,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import from_rotation_vector, multiply, normalize
 from attitude_node.kinematics.vector import ZERO, Vector, scale
 
+_FIRST_SAMPLES = 4  # where the two sensors send in turn, the accelerometer may begin
 _SMALL_STEP_COSINE = 0.99  # of half a step's angle: over 16 deg, it may pass the lock unseen
 
 
@@ -56,7 +57,8 @@ def take_sample(
     if apart.in_turn and _is_accel_alone(state, stamp_ns, rate, force, flags):
         return False
     if flags and flags & GYRO_ABSENT:
-        note(events, GYRO_MISSING, 0.0)
+        if readings.samples > _FIRST_SAMPLES:
+            note(events, GYRO_MISSING, 0.0)
         rate = times(state.output.to_raw_axes, carried.bias)
     elif readings.gyro_scale != 1.0:
         rate = scale(rate, readings.gyro_scale)

@@ -9,7 +9,7 @@ from attitude_node.offline.writing.summary_text import Summary
 from attitude_node.parameters import SPECS
 
 _LEVELS = ("notice", "warning", "error")
-_FIGURES = ("samples", "accepted", "duration_s", "rate_hz", "gaps")
+_FIGURES = ("samples", "accepted", "dropped", "duration_s", "rate_hz", "gaps")
 _ATTITUDE_FIGURES = ("gyro_bias_deg_s", "seconds_near_lock", "motion_model", "jumps")
 
 

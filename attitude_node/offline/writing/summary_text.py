@@ -8,8 +8,7 @@ Summary = dict[str, Any]
 
 def sample_figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
     """Yield the name, the value and a detail of each figure about the input."""
-    dropped = summary["samples"] - summary["accepted"]
-    yield "samples", str(summary["samples"]), f"{dropped} dropped"
+    yield "samples", str(summary["samples"]), f"{summary['dropped']} dropped"
     yield "rate", f"{summary['rate_hz']:.4g} Hz", f"over {summary['duration_s']:.1f} s"
     yield "gaps", str(summary["gaps"]), ""
 

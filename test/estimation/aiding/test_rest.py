@@ -23,6 +23,11 @@ def test_a_gyro_that_reads_nothing_at_rest_leaves_little_doubt():
     assert yaw_sigma_deg(fed(ordinary(resting(60), (0.02, 0.02, 0.02)))[1])[-1] < 0.5
 
 
+def test_the_doubt_that_a_rest_is_a_turn_stops_growing():
+    sigma_deg = yaw_sigma_deg(fed(ordinary(resting(1800, 5)))[1])
+    assert sigma_deg[len(sigma_deg) // 3] < sigma_deg[-1] < 1.1 * sigma_deg[len(sigma_deg) // 3]
+
+
 @pytest.mark.parametrize("rate_deg_s", [2, 30])
 def test_the_same_turn_again_and_again_does_not_become_the_bias(rate_deg_s):
     t = times(125, 50)

@@ -79,7 +79,7 @@ def test_a_bias_sigma_of_zero_learns_nothing():
     assert not run(body, gyro_bias_sigma_deg_s=0).gyro_bias.any()
 
 
-@pytest.mark.parametrize("gain", [0.5, 2.0])
+@pytest.mark.parametrize("gain", [0.5, 0.6, 1.5, 2.0])
 def test_a_tilt_that_stays_wrong_is_never_wrong_in_silence(gain):
     hand = waving(60).with_errors()
     track = estimate(hand.t, gain * hand.gyro, hand.accel)

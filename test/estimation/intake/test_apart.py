@@ -25,11 +25,13 @@ def test_in_turn_with_zeros_for_the_other(gyro_rows):
 
 def test_in_turn_with_the_other_marked_absent_and_the_same_stamp():
     estimator = Estimator()
+    estimator.push(-(10**7), 0, 0, 0, *HAND.accel[0], flags=GYRO_ABSENT)
     for t, gyro, accel in zip(HAND.t, HAND.gyro, HAND.accel, strict=True):
         assert estimator.push(round(t * 1e9), *gyro, 0, 0, 0, flags=ACCEL_ABSENT)
         assert not estimator.push(round(t * 1e9), 0, 0, 0, *accel, flags=GYRO_ABSENT)
     assert np.abs(np.dot(estimator.quat, estimate(HAND.t, HAND.gyro, HAND.accel).quat[-1])) > 0.9999
     assert list(codes(estimator)) == ["readings_in_turn"]
+    assert estimator.summary()["dropped"] == 0
 
 
 def test_a_gyro_that_stops_coming_is_reported():
