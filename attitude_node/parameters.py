@@ -114,6 +114,10 @@ class Parameters:
     mag_hard_iron_sigma: Numbers | None = _sigmas("mag_hard_iron", 3, 1e9, _FIELD_UNIT)
     mag_soft_iron_sigma: Numbers | None = _sigmas("mag_soft_iron", 9, 1e9, "")
 
+    use_odom: bool = flag(False, "Take the body's velocity from odometry on odom.")
+    use_gnss: bool = flag(False, "Take velocity and true heading from gnss/vel, or else gnss/fix.")
+    use_heading: bool = flag(False, "Take the body's yaw from the orientation on heading.")
+
     world_frame: str = choice(("enu", "ned", "nwu"), "The axes of the world.")
     yaw_offset_deg: float = number(0.0, -360, 360, "deg", "Added to the published yaw.")
     mount_rpy_deg: Numbers = numbers(

@@ -3,8 +3,11 @@
 import ast
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 
-from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base import fitted, units
+
+FILES = sorted(Path(fitted.__file__).parent.glob("[a-z]*.py"))
 
 
 def current() -> dict[str, float]:
@@ -31,7 +34,7 @@ def tried(values: Mapping[str, float]) -> Iterator[None]:
 
 
 def rewritten(source: str, values: Mapping[str, float]) -> str:
-    """Return the source of `fitted` with these values, to three digits and in the same units."""
+    """Return one of `FILES` with these values, to three digits and in the same units."""
     lines = source.splitlines(keepends=True)
     for statement in ast.parse(source).body:
         if not (isinstance(statement, ast.Assign) and isinstance(statement.value, ast.Call)):
@@ -41,7 +44,7 @@ def rewritten(source: str, values: Mapping[str, float]) -> str:
             if value is None:
                 continue
             if isinstance(number, ast.BinOp):  # a number times its unit
-                value, number = value / getattr(fitted, number.right.id), number.left
+                value, number = value / getattr(units, number.right.id), number.left
             line, text = lines[number.lineno - 1], repr(float(f"{value:.3g}"))
             lines[number.lineno - 1] = (
                 line[: number.col_offset] + text + line[number.end_col_offset :]

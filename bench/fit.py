@@ -1,4 +1,4 @@
-"""Fit the constants of `estimation/base/fitted.py`: `python -m bench.fit [PATTERN ...] --write`.
+"""Fit the constants of `estimation/base/fitted/`: `python -m bench.fit [PATTERN ...] --write`.
 
 CMA-ES moves the logarithm of each chosen constant, from its present value. The loss is the mean
 logarithm of our error over a yardstick's, with a penalty for each source that loses to its
@@ -20,7 +20,6 @@ import cma
 import numpy as np
 
 from attitude_node.estimation import compile_now
-from attitude_node.estimation.base import fitted
 from attitude_node.simulate import Array
 from bench import constants
 from bench.scoring import DEFAULT_FOLDER
@@ -79,7 +78,7 @@ def main() -> None:
     add("--rounds", type=int, default=40, help="0 shows the present scores")
     add("--step", type=float, default=0.2, help="the first step, as a logarithm")
     add("--one-by-one", action="store_true", help="move each constant in turn, in place of CMA-ES")
-    add("--write", action="store_true", help="rewrite fitted.py")
+    add("--write", action="store_true", help="rewrite the source")
     given = parser.parse_args()
     start = {
         name: value
@@ -110,8 +109,8 @@ def main() -> None:
     final = loss(found, given.folder, given.suites, show=True)
     print(f"loss {final:.4f}", *(f"{n} {start[n]:.3g} -> {found[n]:.3g}" for n in start), sep="\n")
     if given.write and final < least:
-        path = Path(fitted.__file__)
-        path.write_text(constants.rewritten(path.read_text(), found))
+        for path in constants.FILES:
+            path.write_text(constants.rewritten(path.read_text(), found))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,6 @@ import pytest
 from stories import waving
 
 from attitude_node import estimate
-from attitude_node.estimation.base import fitted
 from bench import constants
 
 
@@ -19,11 +18,10 @@ def test_a_constant_that_is_tried_reaches_the_estimator_and_is_put_back():
 
 
 def test_every_constant_is_rewritten_in_place():
-    source = Path(fitted.__file__).read_text()
-    wanted = {name: 1.7 * value for name, value in constants.current().items()}
-    written = {"__name__": fitted.__name__}
-    exec(text := constants.rewritten(source, wanted), written)
+    wanted, written = {name: 1.7 * value for name, value in constants.current().items()}, {}
+    for source in map(Path.read_text, constants.FILES):
+        exec(text := constants.rewritten(source, wanted), written)
+        assert len(text.splitlines()) == len(source.splitlines())
     for name, value in wanted.items():
         group, field = name.split(".")
         assert getattr(written[group], field) == pytest.approx(value, rel=0.005)
-    assert len(text.splitlines()) == len(source.splitlines())

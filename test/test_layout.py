@@ -69,7 +69,7 @@ def test_only_the_list_of_models_names_one():
 
 def test_every_constant_is_explained():
     bare = []
-    for path in ESTIMATION:
+    for path in (path for path in ESTIMATION if path.parent.name != "fitted"):
         text = path.read_text()
         lines = text.splitlines()
         for node in ast.parse(text).body:
@@ -80,4 +80,4 @@ def test_every_constant_is_explained():
             explained = "#" in lines[node.end_lineno - 1] or paragraph.startswith("#")
             if any(type(n.value) in (int, float) for n in numbers) and not explained:
                 bare.append(f"{path.stem}.{node.targets[0].id}")
-    assert [name for name in bare if not name.startswith("fitted.")] == []
+    assert bare == []

@@ -9,6 +9,7 @@ from attitude_node.estimation.compiled.choice import compile_now
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, lock_status
+from attitude_node.estimation.intake.aids import GNSS_FIX, GNSS_VEL, HEADING, ODOM, Aid, Aids
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import StaticTree, Transform
 from attitude_node.estimation.intake.recent_motion import RefusedError
@@ -19,8 +20,14 @@ from attitude_node.estimation.whole_recording import estimate
 
 __all__ = [
     "ACCEL_ABSENT",
+    "GNSS_FIX",
+    "GNSS_VEL",
     "GYRO_ABSENT",
+    "HEADING",
     "NO_STAMP",
+    "ODOM",
+    "Aid",
+    "Aids",
     "Estimator",
     "Finding",
     "RefusedError",

@@ -9,11 +9,13 @@ import numpy as np
 
 from attitude_node.calibration_file.memory import Memory
 from attitude_node.compatibility import resolve_or_warn
+from attitude_node.estimation.aiding.source import take_aid
 from attitude_node.estimation.compiled.choice import run_quickest
 from attitude_node.estimation.health.catalogue import SECOND_FRAME
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, lock_status
+from attitude_node.estimation.intake.aids import Aid, single_aid
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
@@ -48,15 +50,27 @@ class Estimator(Readout):
         self._other_frame_id = ""
         self._frame_seen_ns = 0
         self._expected_rows = 0
+        self._aid_frames: dict[int, str] = {}  # by kind
         self.parameters = parameters
         self.reconfigure(parameters)
         self._apply_mount()
 
     def update(
-        self, t: float, gyro: VectorLike, accel: VectorLike = None, mag: VectorLike = None
+        self,
+        t: float,
+        gyro: VectorLike,
+        accel: VectorLike = None,
+        mag: VectorLike = None,
+        **aids: Any,
     ) -> bool:
-        """Take a sample at `t` seconds, and return whether it was accepted."""
+        """Take a sample at `t` seconds, and return whether it was accepted.
+
+        `odom`, `gnss`, `fix` and `heading` are each one reading of that time, as for `estimate`.
+        """
         stamp_ns = stamp_from_seconds(t)
+        for name, reading in aids.items():
+            if aid := single_aid(name, stamp_ns, reading, self.parameters):
+                self.push_aid(aid)
         if mag is not None:
             if not self.parameters.use_mag:
                 raise ParameterError("mag was given, but use_mag is false: pass use_mag=True")
@@ -88,6 +102,13 @@ class Estimator(Readout):
     def push_accel(self, stamp_ns: int, x: float, y: float, z: float) -> None:
         """Keep an acceleration that has come apart, for the next sample that has none."""
         keep_force(self._state.apart, stamp_ns, (x, y, z))
+
+    def push_aid(self, aid: Aid) -> None:
+        """Keep a reading of odometry, GNSS or heading, until the samples have reached its time."""
+        if aid.frame_id != self._aid_frames.get(aid.kind, ""):
+            self._place_aids({aid.kind: aid.frame_id})
+        state = self._state
+        take_aid(state.sources, state.scene, state.clock, *aid[:4])
 
     def accepts_frame(self, frame_id: str, arrival_ns: int) -> bool:
         """Return whether to `push` a message: one frame is followed, so that two never blend."""
@@ -141,6 +162,7 @@ class Estimator(Readout):
             results = results[0], each_row.new_results(state, count)[1]
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
+        self._place_aids(samples.aids.frames)
         state.lag.in_use = on_block is None  # the smoother spreads the corrections itself
         if on_block is None:
             total = max(self._expected_rows, state.readings.samples + count)
@@ -150,6 +172,7 @@ class Estimator(Readout):
             row = each_row.run_rows(state, columns, results, row, True)
             if each_row.milestones(state) != before:
                 on_block(take_snapshot(state, row - 1))
+        each_row.take_aids(state, columns[-2], columns[-1], count)
         rows, log = results[0], results[1][: state.run.logged].copy()
         given = replace(state.readings.gyro_calibration), replace(state.readings.accel_calibration)
         mount = state.scene.q_body_sensor
@@ -238,6 +261,15 @@ class Estimator(Readout):
             self._state.gimbal.nose = rotation_rows(mount)[0]
             self._rpy_of = None
             self.reset()  # yaw 0, the given start and the wheels all refer to the body
+        self._place_aids({})
+
+    def _place_aids(self, frames: dict[int, str]) -> None:
+        self._aid_frames |= frames
+        for source in self._state.sources:
+            source.place(
+                self._state.scene,
+                lambda kind: self._frames.q_sensor_frame(self._aid_frames.get(kind, "")),
+            )
 
 
 def _three(values: VectorLike) -> tuple[float, float, float]:

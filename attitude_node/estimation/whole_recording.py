@@ -11,6 +11,7 @@ from attitude_node.compatibility import resolve_or_warn
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.health.findings import ERROR
+from attitude_node.estimation.intake.aids import NO_AIDS, ROW, STAMP, SWITCHES, Aids, table_of
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.joining import latest_by_row, mean_by_row, rows_after
 from attitude_node.estimation.intake.samples import Samples, Stamps, stamps_from_seconds
@@ -18,6 +19,7 @@ from attitude_node.estimation.smoother import Smoother
 from attitude_node.estimation.track import Track
 
 Readings = ArrayLike | tuple[ArrayLike, ArrayLike]
+Aiding = tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, ArrayLike]
 
 
 def estimate(
@@ -27,6 +29,10 @@ def estimate(
     mag: Readings | None = None,
     *,
     smooth: bool = False,
+    odom: Aiding | None = None,
+    gnss: Aiding | None = None,
+    fix: Aiding | None = None,
+    heading: Aiding | None = None,
     **parameters: Any,
 ) -> Track:
     """Return the attitude at each of N times `t` (s), from N x 3 arrays and the node's parameters.
@@ -35,13 +41,19 @@ def estimate(
     NaN in rows that have no reading. `accel` and `mag` may also be pairs of M times and M x 3
     values, at their own rate. `Track.findings` says what was wrong with the input, and the errors
     among them, and a `calibration_file` that cannot be used, are also issued as warnings.
+
+    Each aiding input is M times on the IMU's clock, M values, and optionally their sigmas: `odom`
+    forward or in the body's axes and `gnss` in ENU (m/s), `fix` as latitude and longitude (deg),
+    and `heading` as yaw in `world_frame` (rad). Passing one turns it on.
     """
     if mag is not None:
         parameters.setdefault("use_mag", True)
     if _is_pair(accel):
         parameters.setdefault("separate_accel", True)
-    estimator = Estimator(resolve_or_warn(parameters))
     samples = Samples(stamps_from_seconds(t), np.asarray(gyro, dtype=float))
+    aids = {"odom": odom, "gnss": gnss, "fix": fix, "heading": heading}
+    samples.aids = _aids_on_rows(aids, samples.stamp_ns, parameters)
+    estimator = Estimator(resolve_or_warn(parameters))
     samples.accel, samples.accel_stamp_ns = _on_rows("accel", accel, samples, mean_by_row)
     samples.mag, samples.mag_stamp_ns = _on_rows("mag", mag, samples, latest_by_row)
     if smooth:
@@ -77,3 +89,24 @@ def _on_rows(
     order = np.argsort(stamps, kind="stable")[np.count_nonzero(stamps == NO_STAMP) :]
     rows = rows_after(samples.stamp_ns, stamps[order])
     return join(len(samples), rows, stamps[order], values[order])
+
+
+def _aids_on_rows(given: dict[str, Any], sample_ns: Stamps, parameters: dict[str, Any]) -> Aids:
+    """Return each reading before the first row that is stamped no earlier, and turn its input on."""
+    indexes, tables = [NO_AIDS.index], [NO_AIDS.values]
+    for name, aid in given.items():
+        if aid is None:
+            continue
+        if not isinstance(aid, tuple | list) or len(aid) not in (2, 3) or np.ndim(aid[0]) != 1:
+            raise ValueError(f"{name} must be (times, values) or (times, values, sigmas)")
+        stamps, (kind, table) = stamps_from_seconds(aid[0]), table_of(name, *aid[1:])
+        if len(stamps) != len(table):
+            raise ValueError(f"{name} has {len(stamps)} times, but {len(table)} values")
+        parameters.setdefault(SWITCHES[kind], True)
+        rows = rows_after(sample_ns, stamps)
+        indexes.append(np.column_stack([rows, np.full(len(rows), kind), stamps]))
+        tables.append(table)
+    index, values = np.vstack(indexes), np.vstack(tables)
+    order = np.argsort(index[:, STAMP], kind="stable")
+    order = order[index[order, ROW] < len(sample_ns)]
+    return Aids(index[order], values[order])

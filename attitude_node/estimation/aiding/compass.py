@@ -28,8 +28,8 @@ from attitude_node.estimation.calibration.kept import iron_shown, iron_sigmas, i
 from attitude_node.estimation.calibration.local_field import LocalField, judge_field
 from attitude_node.estimation.filter.heading import (
     ANGLE,
-    ANOMALY,
     BIAS,
+    OWN,
     Heading,
     align,
     fade_anomaly,
@@ -37,7 +37,7 @@ from attitude_node.estimation.filter.heading import (
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.catalogue import MAG_BAD
-from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.strapdown.block import field_means
 from attitude_node.kernel import kernel
@@ -82,6 +82,7 @@ class Compass(Source):
     iron: Iron = field(default_factory=lambda: Iron(np.full(IRON, np.nan)))
     hold: HeadingHold = field(default_factory=HeadingHold)
     learning: bool = False
+    aligned: bool = False
     north_rad: float = 0.0  # magnetic north, counter-clockwise from the world's x axis
     scatter: float = 0.0  # the recent mean square of the innovation
     silent_s: float = 0.0
@@ -97,6 +98,7 @@ class Compass(Source):
 
     @kernel
     def restart(self, scene: Scene) -> None:
+        self.aligned = False
         self.silent_s = self.rejected_s = self.hold.held_rad = self.iron.unit = 0.0
         self.iron.misfit.count, self.iron.misfit.standing, self.iron.used.adopted = 0, False, False
         self.local.believed_s = self.local.deviation = self.local.unrest = 0.0
@@ -140,10 +142,10 @@ class Compass(Source):
     def shown(self) -> dict[str, Any]:
         return iron_shown(self.iron) if self.learning else {}
 
-    def values(self, events: Events, heading: Heading) -> dict[str, str]:
+    def values(self, scene: Scene) -> dict[str, str]:
         local = self.local
         return {
-            "heading_found": str(heading.aligned).lower(),
+            "heading_found": str(self.aligned).lower(),
             "proven": str(self.iron.proven and self.hold.held_rad == 0.0).lower(),
             "age_s": f"{self.silent_s:.1f}",
             "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
@@ -151,7 +153,7 @@ class Compass(Source):
             "innovation_deg": f"{math.degrees(self.innovation_rad):.1f}",
             "rejected_for_s": f"{self.rejected_s:.1f}",
             "new_field_steady_for_s": f"{local.candidate_s:.1f}",
-            "bad_readings": str(events.count(MAG_BAD)),
+            "bad_readings": str(scene.events.count(MAG_BAD)),
         }
 
 
@@ -166,10 +168,10 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
     share = _level_share(mean)
     if not heading.aligned or share <= _LEAST_LEVEL_SHARE or is_misleading(iron):
         return False
-    innovation = wrap(_bearing(compass, heading, mean) - heading.anomaly_rad)
+    innovation = wrap(_bearing(compass, heading, mean) - heading.own)
     compass.innovation_rad = innovation
     covariance = kalman.covariance
-    covariance[ANOMALY, ANOMALY] += fit.jump_share * local.jump / (share * share)
+    covariance[OWN, OWN] += fit.jump_share * local.jump / (share * share)
     covariance[ANGLE, ANGLE] += (doubt * innovation) ** 2
     agrees = _agrees(compass, innovation, float(covariance[ANGLE, ANGLE]), span_s)
     say_s = span_s if clean else _DISTURBED_SAY * span_s
@@ -182,7 +184,7 @@ def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
         noise = fit.field_noise + fit.deviation_noise * local.deviation
         noise += fit.turning_noise * speed**2
         row = observe(kalman, compass.number, innovation, noise / (share * share * span_s))
-        kalman.jacobian[row, ANGLE] = kalman.jacobian[row, ANOMALY] = 1.0
+        kalman.jacobian[row, ANGLE] = kalman.jacobian[row, OWN] = 1.0
     return clean and agrees
 
 
@@ -193,7 +195,7 @@ def _calibrate(compass: Compass, scene: Scene, heading: Heading, span_s: float) 
     earth = learn_from_block(hold, compass.iron, scene, heading, span_s)
     if hold.moved > MATERIAL:
         local.believed_s = local.deviation = local.unrest = 0.0
-    surprise = wrap(_bearing(compass, heading, earth) - heading.anomaly_rad)
+    surprise = wrap(_bearing(compass, heading, earth) - heading.own)
     hold_or_release(hold, compass.iron, heading, surprise)
     report_field(hold, compass.iron, scene.events)
     return earth
@@ -216,6 +218,7 @@ def _align(compass: Compass, heading: Heading, field_world: Vector) -> None:
     if _level_share(field_world) > _LEAST_LEVEL_SHARE:
         turn_rad = wrap(_bearing(compass, heading, field_world))
         align(heading, turn_rad, _FIRST_SIGMA_RAD, compass.fit.anomaly_sigma)
+        compass.aligned = True
         compass.doubted_s, compass.scatter = 0.0, compass.fit.anomaly_sigma**2
 
 

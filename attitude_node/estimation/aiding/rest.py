@@ -141,7 +141,7 @@ def _weigh(rest: Rest, scene: Scene) -> bool:
 
 @kernel
 def _fitness(rest: Rest, scene: Scene) -> float:
-    """Return a factor on the odds of rest, by when the stretch began and what its mean rate is."""
+    """Return a factor on the odds of rest, by its start, its mean rate and the aiding inputs."""
     accounts, fit = rest.accounts, rest.accounts.fit
     at_start = math.exp(-(((rest.run_s - rest.stretch.lasted_s) / _START_S) ** 2))
     evidence = tilt_evidence(rest.stretch, add(accounts.rate, accounts.bias, -1.0))
@@ -149,6 +149,7 @@ def _fitness(rest: Rest, scene: Scene) -> float:
     size = max(abs(x), abs(y), abs(z)) / (_MOST_SIGMAS * accounts.bias_sigma + _LEAST_BIAS)
     vague = (1.0 + accounts.rate_variance / fit.precision**2) ** 2
     fitness = (1.0 + fit.start_odds * at_start) * math.exp(-(size**4)) * repeat_odds(rest.stretch)
+    fitness *= scene.aiding.odom_rest_odds * scene.aiding.gnss_rest_odds
     return fitness / (vague * (1.0 + tilt_odds(accounts, evidence)))
 
 

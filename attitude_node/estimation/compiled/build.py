@@ -31,7 +31,7 @@ def _digest() -> str:
     # numba watches one file alone, and would serve stale code after a change to any other.
     files = {Path(inspect.getfile(item)) for item in KERNELS}
     files |= set(Path(__file__).parents[1].glob("*/*.py"))
-    files.remove(Path(fitted.__file__))  # its values are passed in, so only their names count
+    # The values of the fitted constants are passed in, so only their names count.
     names = [group._fields for group in vars(fitted).values() if hasattr(group, "_fields")]
     source = b"".join(path.read_bytes() for path in sorted(files)) + repr(names).encode()
     return hashlib.sha256(source).hexdigest()[:12]
@@ -63,10 +63,11 @@ def load() -> Callable[..., Any]:
 
     stamps, vectors = given(types.int64, 1), given(types.float64, 2)
     columns = (stamps, vectors, vectors, vectors, stamps, stamps, given(types.uint8, 1), stamps)
+    aids = (given(types.int64, 2), vectors)
     state = map(numba.typeof, _flatten(_TEMPLATE))
     signature = (
         *state,
-        types.Tuple(columns),
+        types.Tuple(columns + aids),
         types.UniTuple(types.float64[:, ::1], 2),
         types.int64,
     )

@@ -75,6 +75,28 @@ def widest(bank: Bank) -> Hypothesis:
 
 
 @kernel
+def aided_of(bank: Bank) -> Hypothesis:
+    """Return the hypothesis that takes a measured velocity."""
+    return bank.hypotheses[-1]
+
+
+@kernel
+def unaided_leader(bank: Bank) -> Hypothesis:
+    """Return the likeliest of the others."""
+    leader = widest(bank)
+    for guess in bank.hypotheses:
+        if guess.in_use and not guess.aided and guess.cost < leader.cost:
+            leader = guess
+    return leader
+
+
+@kernel
+def unaided_weight(bank: Bank, guess: Hypothesis) -> float:
+    """Return a hypothesis's weight among those others."""
+    return guess.weight / max(1.0 - aided_of(bank).weight, 1e-12)
+
+
+@kernel
 def follow_turn(bank: Bank, block: Block) -> None:
     """Take in how the body turned in a block."""
     share = min(block.duration_s / _TURN_MEMORY_S, 1.0)
@@ -89,16 +111,13 @@ def weigh(bank: Bank, duration_s: float) -> None:
     The likelihood of the residuals will not do: it is ruled by fast motion, which all models get
     equally wrong, while tilt errors come from slow motion.
     """
-    fit, least = bank.fit, math.inf
+    share, least = min(duration_s / bank.fit.cost_memory_s, 1.0), math.inf
     for guess in bank.hypotheses:
         if guess.in_use:
-            bias = add(guess.bias, bank.rested_bias, -1.0)
-            knee = guess.fit.misfit_knee
-            cost = guess.fit.base_cost + guess.penalty + guess.fit.strain_cost * guess.strain.size
-            cost += guess.fit.misfit_cost * knee * math.log1p(guess.misfit / knee)
-            cost += fit.bias_cost * math.log1p(dot(bias, bias) / fit.ordinary_bias**2)
-            cost += guess.fit.travel_cost * guess.travel_square + _errors_cost(bank, guess)
-            guess.cost += min(duration_s / fit.cost_memory_s, 1.0) * (cost - guess.cost)
+            if guess.aided:
+                guess.cost = least + guess.penalty
+            else:
+                guess.cost += share * (_cost(bank, guess) - guess.cost)
             least = min(least, guess.cost)
     total = 0.0
     for guess in bank.hypotheses:
@@ -107,6 +126,15 @@ def weigh(bank: Bank, duration_s: float) -> None:
             total += guess.weight
     for guess in bank.hypotheses:
         guess.weight /= total
+
+
+@kernel
+def _cost(bank: Bank, guess: Hypothesis) -> float:
+    fit, bias, knee = bank.fit, add(guess.bias, bank.rested_bias, -1.0), guess.fit.misfit_knee
+    cost = guess.fit.base_cost + guess.penalty + guess.fit.strain_cost * guess.strain.size
+    cost += guess.fit.misfit_cost * knee * math.log1p(guess.misfit / knee)
+    cost += fit.bias_cost * math.log1p(dot(bias, bias) / fit.ordinary_bias**2)
+    return cost + (guess.fit.travel_cost * guess.travel_square + _errors_cost(bank, guess))
 
 
 @kernel

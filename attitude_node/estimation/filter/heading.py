@@ -1,10 +1,10 @@
 """The heading filter: the angle between the carried world and north, and the bias that moves it.
 
-Nothing flows back from it, so a source of heading cannot touch tilt. The error of a measured
-bearing is a state too, the anomaly, since it lingers.
+Nothing flows back from it, so a source of heading cannot touch tilt. The last state is the
+source's own: a compass's anomaly, which lingers, or an outside heading's delay.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import floats, put
@@ -17,8 +17,9 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
-ANGLE, BIAS, ANOMALY, _SIZE = 0, 1, 4, 5  # the columns of the state
+ANGLE, BIAS, OWN, _SIZE = 0, 1, 4, 5  # the columns of the state
 
+_LEAST_NORTH_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration and anomalies do not average out
 _ASTRAY = 20.0 * DEGREE  # rad/s from the tilt filters' bias: more than any gyro has
 
 
@@ -27,21 +28,21 @@ class Heading:
     """`angle_rad` turns the carried world so that north is where it belongs."""
 
     kalman: Kalman
-    fit: fitted.HeadingFit = field(default_factory=lambda: fitted.HEADING)
+    fit: fitted.HeadingFit
     aligned: bool = False
     angle_rad: float = 0.0
     drift_rad_s: float = 0.0  # what each sample adds to the angle
     bias: Vector = ZERO
-    anomaly_rad: float = 0.0
+    own: float = 0.0
     north_variance: float = 0.0  # what the source's own calibration leaves unknown of north
     unproven: bool = False  # the source has been held back, so it may have taught a false bias
     shifted_rad: float = 0.0  # the sum of `shift_north`'s turns
     breaks: int = 0
 
     @classmethod
-    def of(cls, most_rows: int) -> "Heading":
+    def of(cls, most_rows: int, fit: fitted.HeadingFit) -> "Heading":
         """Return a filter with room for that many of the sources' observations."""
-        return cls(Kalman.of_size(_SIZE, most_rows + 3))
+        return cls(Kalman.of_size(_SIZE, most_rows + 3), fit)
 
 
 @kernel
@@ -61,12 +62,12 @@ def forget_heading_bias(heading: Heading, bias: Vector, bias_sigma: float) -> No
 
 
 @kernel
-def align(heading: Heading, turn_rad: float, sigma_rad: float, anomaly_sigma_rad: float) -> None:
+def align(heading: Heading, turn_rad: float, sigma_rad: float, own_sigma: float) -> None:
     """Set the heading outright, `turn_rad` from where it is."""
     heading.angle_rad += turn_rad
-    heading.anomaly_rad = 0.0
+    heading.own = 0.0
     forget(heading.kalman, ANGLE, 1, sigma_rad**2)
-    forget(heading.kalman, ANOMALY, 1, anomaly_sigma_rad**2)
+    forget(heading.kalman, OWN, 1, own_sigma**2)
     heading.aligned = True
     heading.breaks += 1
 
@@ -79,13 +80,20 @@ def shift_north(heading: Heading, turn_rad: float) -> None:
 
 
 @kernel
+def compass_variance(heading: Heading) -> float:
+    """Return the variance of a compass's heading, with what its filter cannot see."""
+    variance = float(heading.kalman.covariance[ANGLE, ANGLE]) + _LEAST_NORTH_VARIANCE
+    return variance + heading.north_variance
+
+
+@kernel
 def propagate_heading(heading: Heading, block: Block, missed_variance: float) -> None:
     """Carry the filter over a block, in which a turn of `missed_variance` may have gone unseen."""
     h, kalman, fit = block.duration_s, heading.kalman, heading.fit
     drift = dot(block.along_z, add(block.carried_bias, heading.bias, -1.0))
     heading.angle_rad += drift - heading.drift_rad_s * h  # the samples have added the rest
     put(kalman.transition, ANGLE, BIAS, scale(block.along_z, -1.0))
-    kalman.transition[ANOMALY, ANOMALY] = 1.0
+    kalman.transition[OWN, OWN] = 1.0
     predict(kalman)
     covariance, turning = kalman.covariance, rate_square(block, heading.bias)
     noise = (fit.gyro_noise**2 + fit.turn_noise**2 * turning) * h
@@ -100,11 +108,11 @@ def propagate_heading(heading: Heading, block: Block, missed_variance: float) ->
 def fade_anomaly(heading: Heading, kept: float, variance: float) -> None:
     """Let all but `kept` of the anomaly give way to a new one of `variance`."""
     covariance = heading.kalman.covariance
-    heading.anomaly_rad *= kept
-    heading.kalman.transition[ANOMALY, ANOMALY] = kept  # for the smoother
-    for i in range(ANOMALY):
-        covariance[i, ANOMALY] = covariance[ANOMALY, i] = kept * covariance[ANOMALY, i]
-    covariance[ANOMALY, ANOMALY] += (1.0 - kept * kept) * (variance - covariance[ANOMALY, ANOMALY])
+    heading.own *= kept
+    heading.kalman.transition[OWN, OWN] = kept  # for the smoother
+    for i in range(OWN):
+        covariance[i, OWN] = covariance[OWN, i] = kept * covariance[OWN, i]
+    covariance[OWN, OWN] += (1.0 - kept * kept) * (variance - covariance[OWN, OWN])
 
 
 @kernel
@@ -122,7 +130,7 @@ def correct_heading(
     update(kalman)
     change = floats(kalman.correction[0])
     heading.angle_rad += change[ANGLE]
-    heading.anomaly_rad += change[ANOMALY]
+    heading.own += change[OWN]
     heading.bias = add(heading.bias, change[BIAS : BIAS + 3], 1.0)
     heading.drift_rad_s = dot(axes[2], add(carried_bias, heading.bias, -1.0))
     if not norm(add(heading.bias, bank.bias, -1.0)) < _ASTRAY:

@@ -12,7 +12,8 @@ import numpy as np
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Array, accumulate, add_to_diagonal, floats
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.estimation.base.vertical import heading_of, turn_to_vertical
+from attitude_node.estimation.filter.aided import NORTH
 from attitude_node.estimation.filter.kalman import Kalman, forget, observe, update
 from attitude_node.estimation.filter.observer import NOBODY
 from attitude_node.estimation.filter.strain import Strain, relieve
@@ -78,6 +79,7 @@ class Hypothesis:
     travel: Vector = ZERO  # the mean velocity over the last seconds
     travel_square: float = 0.0  # and the recent mean square of its level part
     strain: Strain = field(default_factory=Strain)
+    aided: bool = False  # its cost is then the least of the others', and its penalty
     penalty: float = 0.0  # what the model adds to its cost
     cost: float = 0.0
     weight: float = 0.0
@@ -116,6 +118,8 @@ def begin(guess: Hypothesis, bias: Vector, error_prior: Array, tilt_sigma: float
 @kernel
 def forget_tilt(guess: Hypothesis, tilt_sigma: float) -> None:
     """Take the carried attitude, and keep only what is known of the sensor."""
+    if guess.aided:
+        guess.own[NORTH] += heading_of(guess.q_own_world)
     guess.q_own_world, guess.level_variance = IDENTITY, 2.0 * tilt_sigma * tilt_sigma
     forget(guess.kalman, TILT, 2, tilt_sigma * tilt_sigma)
     forget_velocity(guess)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.filter.aided import Aiding
 from attitude_node.estimation.filter.bank import Bank
 from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.past import Past
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -20,6 +22,8 @@ class Scene:
     block: Block
     bank: Bank
     events: Events
+    aiding: Aiding
+    past: Past = field(default_factory=Past)
     q_body_sensor: Quaternion = IDENTITY
     has_force: bool = False  # the velocity can be integrated
     has_gravity: bool = False  # and the force shows the vertical

@@ -91,6 +91,11 @@ class Frames:
             self._bad_edge = f"{parent!r} -> {child!r}"
         self.set_sensor(self.sensor)
 
+    def q_sensor_frame(self, frame_id: str) -> Quaternion:
+        """Return how another input's frame is turned. One that the tree lacks is the body's."""
+        found = frame_id and self._tree.rotation(self.sensor, frame_id.lstrip("/"))
+        return found or conjugate(self.q_body_sensor)
+
     def edge(self, q_world_sensor: QuaternionLike) -> Transform | None:
         """Return the edge to send. It ends at the top of the sensor's tree, which has no parent."""
         if self._tf_obstacle or self._mount_missing:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.intake.aids import NO_AIDS, Aids
 from attitude_node.estimation.intake.clock import NO_STAMP, STAMP_LIMIT_NS
 
 Stamps = NDArray[np.int64]
@@ -34,6 +35,7 @@ class Samples:
     flags: NDArray[np.uint8] | None = None
     frame_id: str = ""
     accel_stamp_ns: Stamps | None = None
+    aids: Aids = NO_AIDS
 
     def __len__(self) -> int:
         """Return the number of rows."""
@@ -53,6 +55,8 @@ class Samples:
             _column("arrival_ns", self.arrival_ns, np.int64, (count,)),
             _column("flags", self.flags, np.uint8, (count,)),
             _column("accel_stamp_ns", self.accel_stamp_ns, np.int64, (count,)),
+            _column("aids.index", self.aids.index, np.int64, (len(self.aids.index), 3)),
+            _column("aids.values", self.aids.values, np.float64, (len(self.aids.index), 7)),
         )
 
 

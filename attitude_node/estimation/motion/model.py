@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 from attitude_node.estimation.base.fitted import MotionFit
 from attitude_node.estimation.filter.hypothesis import Hypothesis, Prior
@@ -20,6 +21,7 @@ class Model(Observer):
     A subclass overrides the steps that it needs, which are listed in the order of a block.
     """
 
+    takes_aids: ClassVar[bool] = False
     guess: Hypothesis
 
     @staticmethod

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Rows, accumulate, floats, put
 from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.filter.bank import unaided_weight
 from attitude_node.estimation.filter.hypothesis import BIAS, SENSOR, TILT, VELOCITY, Prior
 from attitude_node.estimation.filter.kalman import observe, variance_along
 from attitude_node.estimation.filter.propagation import ACCELERATION
@@ -91,7 +92,8 @@ class Wheeled(Model):
     def review(self, scene: Scene) -> None:
         slip, h = math.sqrt(self.guess.misfit), scene.block.duration_s
         sliding = slip > _SLIDING + _SLIDING_SHARE * norm(self.guess.velocity)
-        sliding = sliding and self.guess.weight < 0.5
+        scene.aiding.rolling = unaided_weight(scene.bank, self.guess)
+        sliding = sliding and scene.aiding.rolling < 0.5
         self.rejections += sliding
         self.unfit_s = min(max(self.unfit_s + (h if sliding else -h), 0.0), 2.0 * _REPORT_AFTER_S)
         if self.expected and self.unfit_s > _REPORT_AFTER_S:

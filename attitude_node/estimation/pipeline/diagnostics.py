@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from attitude_node.estimation.filter.bank import aided_of
 from attitude_node.estimation.filter.observer import Report
 from attitude_node.estimation.health import catalogue as kinds
 from attitude_node.estimation.health.findings import Finding
@@ -18,7 +19,7 @@ from attitude_node.parameters import Parameters
 def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) -> list[Status]:
     """Return the statuses of the input, the estimator, and each source that has its own."""
     leader = _leader(state)
-    filters = (leader.guess.kalman, state.heading.kalman)
+    filters = [leader.guess.kalman, state.heading.kalman]
     parts = {"input": _input_values(state), "estimator": _estimator_values(state)}
     parts["estimator"]["motion_model"] = leader.name if leader.in_use else "none"
     if leader.in_use:
@@ -26,8 +27,11 @@ def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) 
     for source in state.sources:
         if source.in_use:
             values = parts.setdefault(source.part, {})
-            values |= source.values(state.events, state.heading)
-            values |= _report_values(source.name, source.report(filters))
+            values |= source.values(state.scene)
+            own = source.own_filters(state.scene)
+            values |= _report_values(source.name, source.report(own or filters))
+    if (aided := aided_of(state.bank)).in_use:
+        parts["estimator"]["aided_weight"] = f"{aided.weight:.2f}"
     for name, value in status_values(state, given).items():
         parts.get("magnetometer" if name.startswith("mag") else "", parts["estimator"])[name] = (
             value
@@ -56,7 +60,10 @@ def summary(state: State) -> dict[str, Any]:
 
 
 def _leader(state: State) -> Model:
-    return max(state.models, key=lambda model: model.guess.weight)
+    return max(
+        (model for model in state.models if not model.takes_aids),
+        key=lambda model: model.guess.weight,
+    )
 
 
 def _report_values(name: str, report: Report) -> dict[str, str]:

@@ -4,9 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from attitude_node.estimation.aiding.source import take_aid
 from attitude_node.estimation.base.matrix import Array, copy, floats, write
 from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.health.events import HOLD_S
+from attitude_node.estimation.intake.aids import KIND, ROW, STAMP
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.pipeline.each_sample import take_sample
@@ -27,7 +29,7 @@ Results = tuple[Array, Array]
 def new_results(state: State, count: int) -> Results:
     """Return room for `count` rows. The pages of the log that stay unused cost no memory."""
     log = np.empty((count + 1, 1 + ERRORS))
-    state.run.logged = 0
+    state.run.logged = state.run.aids_taken = 0
     _log_errors(state, log, 0)
     return np.empty((count, WIDTH)), log
 
@@ -47,12 +49,14 @@ def run_rows(
 
     With `pause`, stop after any row that finishes a block or begins a run.
     """
-    stamps, gyro, accel, mag, mag_stamps, arrivals, flags, accel_stamps = columns
+    stamps, gyro, accel, mag, mag_stamps, arrivals, flags, accel_stamps, aids, aid_values = columns
     marks, sensor = milestones(state), state.magnetometer
     for i in range(first, len(stamps)):
         if len(mag) and mag_stamps[i] != NO_STAMP:
             sensor.reading, sensor.reading_ns = _row(mag, i), int(mag_stamps[i])
             sensor.waiting = True
+        if len(aids):
+            take_aids(state, aids, aid_values, i)
         force = _row(accel, i) if len(accel) else ZERO
         if len(accel_stamps):
             if accel_stamps[i] != NO_STAMP:
@@ -73,6 +77,18 @@ def run_rows(
             if pause:
                 return i + 1
     return len(stamps)
+
+
+@kernel
+def take_aids(state: State, index: Any, values: Array, row: int) -> None:
+    """Take the readings of `Aids` that came before a row."""
+    run = state.run
+    while run.aids_taken < len(index) and index[run.aids_taken, ROW] <= row:
+        kind, stamp_ns = int(index[run.aids_taken, KIND]), int(index[run.aids_taken, STAMP])
+        v = floats(values[run.aids_taken])
+        reading, sigmas = (v[0], v[1], v[2], v[3]), (v[4], v[5], v[6])
+        take_aid(state.sources, state.scene, state.clock, kind, stamp_ns, reading, sigmas)
+        run.aids_taken += 1
 
 
 @kernel

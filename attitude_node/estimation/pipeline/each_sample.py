@@ -108,6 +108,7 @@ def take_sample(
             output.quat = carried.q
             if output.turned or state.lag.behind:
                 state.heading.angle_rad += state.heading.drift_rad_s * step_s
+                state.norths.angle_rad += state.norths.drift_rad_s * step_s
                 if state.lag.behind:
                     catch_up(state.lag, step_s)
                 output.quat = published_attitude(state)
@@ -171,7 +172,7 @@ def _cross_gap(state: State) -> None:
     if state.block.duration_s > 1e-4:
         finish_block(state)
     extra = doubt_gap(state.block, state.clock.lost_s) ** 2
-    state.clock.lost_s, state.recent.count = 0.0, 0
+    state.clock.lost_s, state.recent.count, state.scene.past.count = 0.0, 0, 0
     forget_last(state.wild_rate)
     forget_last(state.wild_force)
     state.block.length_s = BLOCK_S
@@ -206,6 +207,6 @@ def _take_field(state: State, stamp_ns: int) -> None:
     if usable and not heading.aligned and (state.run.levelled or readings.force != ZERO):
         heading.bias = state.bank.bias
         find_heading(state.sources, state.scene, heading)
-        state.lag.north_found = True
+        state.lag.north_found = not state.norths.found
         refresh(state)
         state.gimbal.slack = 0.0

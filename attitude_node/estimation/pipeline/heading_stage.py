@@ -2,18 +2,25 @@
 
 import math
 
-from attitude_node.estimation.aiding.source import observe_heading
+from attitude_node.estimation.aiding.source import give_bearings, observe_heading
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.calibration.accounts import drift_after, yaw_doubt
 from attitude_node.estimation.calibration.vertical_bias import significant_bias
 from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.filter.drift import drift_by_gain, drift_yaw
-from attitude_node.estimation.filter.heading import correct_heading, propagate_heading
+from attitude_node.estimation.filter.heading import (
+    compass_variance,
+    correct_heading,
+    propagate_heading,
+)
+from attitude_node.estimation.filter.norths import COMPASS, fuse_norths
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.tilt_stage import turn_world
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotation_rows
 from attitude_node.kinematics.vector import add, dot
 
+_NO_NORTH_VARIANCE = (30.0 * DEGREE) ** 2  # rad^2: such a compass has given no absolute heading yet
 _FIRST_REST_S = 2.0  # by then a body that is switched on at rest has shown it
 
 
@@ -32,6 +39,24 @@ def correct_yaw(state: State) -> None:
     state.lag.north_found = heading.shifted_rad != shifted_rad
     if heading.aligned:
         correct_heading(heading, state.bank, carried.q, carried.bias, block.duration_s)
+    if state.norths.in_use:
+        _follow_norths(state, missed_variance)
+
+
+@kernel
+def _follow_norths(state: State, missed_variance: float) -> None:
+    """Ask each source of north for its bearing, and blend them."""
+    norths, heading, rest = state.norths, state.heading, state.rest
+    norths.q_carried, norths.carried_bias = state.carried.q, state.carried.bias
+    norths.missed_variance, norths.taken_back_rad = missed_variance, rest.arrived * rest.shift_rad
+    give_bearings(state.sources, state.scene, norths)
+    compass, was_found = norths.bearings[COMPASS], norths.found
+    compass.known, compass.variance = heading.aligned, compass_variance(heading)
+    compass.angle_rad, compass.drift_rad_s = heading.angle_rad, heading.drift_rad_s
+    doubted = not heading.aligned or compass.variance > _NO_NORTH_VARIANCE
+    fuse_norths(norths, state.events, state.block.duration_s)
+    if norths.found:
+        state.lag.north_found = doubted and not was_found
 
 
 @kernel

@@ -6,7 +6,7 @@ from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_covariance
 from attitude_node.estimation.filter.drift import yaw_variance
-from attitude_node.estimation.filter.heading import ANGLE
+from attitude_node.estimation.filter.heading import compass_variance
 from attitude_node.estimation.filter.lost_tilt import lost_variance
 from attitude_node.estimation.pipeline.catch_up import (
     SETTLING_S,
@@ -22,14 +22,16 @@ from attitude_node.kinematics.vector import add, dot
 # Floors, in rad^2, for what no filter sees.
 _LEAST_TILT_VARIANCE = (0.1 * DEGREE) ** 2  # how well a sensor's axes match its case
 _LEAST_HEADING_VARIANCE = (0.05 * DEGREE) ** 2  # an EKF would take a zero for certainty
-_LEAST_NORTH_VARIANCE = (1.5 * DEGREE) ** 2  # calibration and local anomalies do not average out
 _TIMING_S = 0.001  # how far a good stamp is from the moment of its sample
 
 
 @kernel
 def heading_shift(state: State) -> float:
     """Return the turn about the vertical from the carried world to the published one."""
-    return state.output.yaw_shift_rad + state.heading.angle_rad
+    norths = state.norths
+    return state.output.yaw_shift_rad + (
+        norths.angle_rad if norths.found else state.heading.angle_rad
+    )
 
 
 @kernel
@@ -61,7 +63,9 @@ def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) ->
 def refresh(state: State) -> None:
     """Bring the published attitude, covariance and bias up to date after a correction."""
     output, heading, carried, lag = state.output, state.heading, state.carried, state.lag
-    output.turned = heading.aligned or output.z_down or heading_shift(state) != 0.0
+    output.turned = (
+        heading.aligned or state.norths.found or output.z_down or heading_shift(state) != 0.0
+    )
     drop_lag(lag)
     if lag.in_use and state.run.fused and state.run.lasted_s > SETTLING_S:
         z_up = multiply((0.0, -1.0, 0.0, 0.0), output.quat) if output.z_down else output.quat
@@ -71,9 +75,11 @@ def refresh(state: State) -> None:
     rate = add(state.readings.rate, carried.bias, -1.0)
     extra = output.extra_variance + _TIMING_S**2 * dot(rate, rate)
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
-    if heading.aligned:
-        zz = float(heading.kalman.covariance[ANGLE, ANGLE]) + _LEAST_NORTH_VARIANCE
-        zz += heading.north_variance
+    if state.norths.found:
+        zz = state.norths.variance
+        bias = add(carried.bias, rotation_rows(carried.q)[2], -state.norths.drift_rad_s)
+    elif heading.aligned:
+        zz = compass_variance(heading)
         bias = add(carried.bias, rotation_rows(carried.q)[2], -heading.drift_rad_s)
     else:
         zz = yaw_variance(state.drift) + _LEAST_HEADING_VARIANCE

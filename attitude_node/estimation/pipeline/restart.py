@@ -7,6 +7,7 @@ from attitude_node.estimation.base.matrix import IDENTITY_ROWS
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical, upright
 from attitude_node.estimation.calibration.grade import reset_grades
+from attitude_node.estimation.filter.aided import reset_aiding
 from attitude_node.estimation.filter.bank import blend, weigh, widest
 from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
 from attitude_node.estimation.filter.heading import reset_heading
@@ -17,6 +18,7 @@ from attitude_node.estimation.filter.hypothesis import (
     forget_tilt,
 )
 from attitude_node.estimation.filter.lost_tilt import reset_check
+from attitude_node.estimation.filter.norths import reset_norths
 from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
 from attitude_node.estimation.intake.wild_samples import forget_last
 from attitude_node.estimation.motion.model import restart_models
@@ -75,6 +77,9 @@ def _restart_filters(state: State) -> None:
     reset_grades(state.grades, bank)
     state.carried.gain = IDENTITY_ROWS
     reset_heading(state.heading, bank.known_bias, widest(bank).bias_sigma)
+    reset_norths(state.norths)
+    reset_aiding(state.scene.aiding)
+    state.scene.past.count = 0
     restart_models(state.models)
     restart_sources(state.sources, state.scene)
     if state.run.fused:

@@ -8,15 +8,18 @@ import numpy as np
 from attitude_node.estimation.aiding import SOURCES
 from attitude_node.estimation.aiding.rest import Rest
 from attitude_node.estimation.aiding.source import Source
+from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Rows, rows_of, times
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.calibration.grade import AS_SOLD, Grades
 from attitude_node.estimation.calibration.kept import imu_sigmas
+from attitude_node.estimation.filter.aided import Aiding
 from attitude_node.estimation.filter.bank import Bank
 from attitude_node.estimation.filter.drift import Drift
 from attitude_node.estimation.filter.heading import Heading
 from attitude_node.estimation.filter.hypothesis import Hypothesis
 from attitude_node.estimation.filter.lost_tilt import TiltCheck
+from attitude_node.estimation.filter.norths import Norths
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
@@ -56,6 +59,7 @@ class Run:
     lasted_s: float = 0.0
     total_s: float = 0.0  # from here on, over all runs
     blocks: int = 0
+    aids_taken: int = 0  # of the present batch's
     logged: int = 0  # the rows of the present batch's log of the sensor's errors
     breaks: int = 0  # how often the tilt has been set afresh
 
@@ -95,6 +99,7 @@ class State:
     sources: tuple[Source, ...]
     rest: Rest  # one of the sources: it also takes heading back
     heading: Heading
+    norths: Norths
     drift: Drift
     output: Output
     lag: Lag = field(default_factory=Lag)
@@ -143,13 +148,16 @@ def new_state(p: Parameters) -> State:
         ),
         carried=Carried(p.gyro_sampling == "instant", bias),
         block=block,
-        scene=Scene(block, bank, events),
+        scene=Scene(
+            block, bank, events, Aiding(fused and (p.use_odom or p.use_gnss or p.use_heading))
+        ),
         bank=bank,
         grades=Grades.of(p.self_calibration and fused, imu_sigmas(p)),
         models=models,
         sources=sources,
         rest=next(source for source in sources if isinstance(source, Rest)),
-        heading=Heading.of(sum(kind.most_heading_rows for kind in SOURCES)),
+        heading=Heading.of(sum(kind.most_heading_rows for kind in SOURCES), fitted.HEADING),
+        norths=Norths(fused and (p.use_gnss or p.use_heading)),
         drift=Drift(
             p.gyro_noise_deg_sqrt_s * DEGREE, p.gyro_bias_sigma_deg_s * DEGREE, float(AS_SOLD[-1])
         ),
@@ -176,7 +184,9 @@ def succeeding_state(old: State, p: Parameters) -> State:
 def _new_model(kind: type[Model], number: int, p: Parameters) -> Model:
     in_use = p.mode == "fused" and kind.is_wanted(p)
     most_rows = kind.most_rows + sum(source.most_rows for source in SOURCES)
+    most_rows += kind.takes_aids * sum(source.most_aided_rows for source in SOURCES)
     guess = Hypothesis.of(in_use, kind.constants(), kind.prior(), most_rows, p)
+    guess.aided = kind.takes_aids
     model = kind(number=number, in_use=in_use, guess=guess)
     model.configure(p)
     return model

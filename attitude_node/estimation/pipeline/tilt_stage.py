@@ -2,13 +2,14 @@
 
 import math
 
-from attitude_node.estimation.aiding.source import observe_tilt, review_sources
+from attitude_node.estimation.aiding.source import observe_aided, observe_tilt, review_sources
 from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
 from attitude_node.estimation.calibration.grade import regrade
 from attitude_node.estimation.calibration.imu_errors import fill_effects, gyro_matrix
 from attitude_node.estimation.filter.bank import (
+    aided_of,
     blend,
     blend_errors,
     follow_turn,
@@ -31,6 +32,7 @@ from attitude_node.estimation.motion.model import observe_models, propagate_mode
 from attitude_node.estimation.pipeline.restart import relevel
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import turn_field
+from attitude_node.estimation.strapdown.past import remember, rewind_with
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize
 
@@ -53,11 +55,17 @@ def correct_tilt(state: State) -> None:
     else:
         for guess in bank.hypotheses:
             forget_velocity(guess)
+    aided = aided_of(bank)
+    if scene.aiding.in_use:
+        remember(scene.past, state.block)
+        rewind_with(scene.past, aided.bias, gyro_matrix(floats(aided.errors)))
     review_sources(state.sources, scene)
     if scene.has_gravity and _still_has_tilt(state):
         for guess in bank.hypotheses:
             if guess.in_use:
                 observe_tilt(state.sources, scene, guess)
+        if aided.in_use:
+            observe_aided(state.sources, scene, aided)
         observe_models(state.models, scene)
         for guess in bank.hypotheses:
             if guess.in_use:

@@ -1,0 +1,174 @@
+"""Odometry, GNSS and an outside heading."""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.fitted.field import HeadingFit
+from attitude_node.estimation.base.fitted.motion import MotionFit
+from attitude_node.estimation.base.units import DEGREE
+
+# Its cost is its own, and its misfit is the slip of wheels. It has no use for the zeros.
+AIDED = MotionFit(
+    gyro_noise=0.02 * DEGREE,
+    turn_noise=0.002,
+    bias_walk=0.002 * DEGREE,
+    bias_turn_walk=0.002 * DEGREE,
+    bias_doubt=2.0,
+    most_vertical=3.0 * DEGREE,
+    misfit_start=0.1,
+    misfit_memory_s=5.0,
+    misfit_cost=0.0,
+    misfit_knee=1.0,
+    travel_cost=0.0,
+    error_cost=0.0,
+    base_cost=0.0,
+    velocity_noise=0.003,
+    velocity_misfit_noise=2.0,
+    velocity_misfit_power=1.0,
+    misfit_haste=0.3,
+    velocity_shake_noise=0.001,
+    vertical_misfit=0.4,
+    vertical_factor=8.0,
+    level_noise=60.0,
+    level_shake_noise=100.0,
+    push_memory_s=40.0,
+    push_size=1.0,
+    misfit_size=100.0,
+    creep_size=0.3,
+    creep_jerk_s=10.0,
+    strain_cost=0.0,
+    strain_noise=0.0 * DEGREE,
+    strain_walk=0.0 * DEGREE,
+    strain_speed_noise=0.0,
+)
+
+
+class AidedFit(NamedTuple):
+    """The rest of the aided model."""
+
+    speed_noise: float  # m/s/sqrt(s), beyond the accelerometer's own
+    push_noise: float  # the same, per m/s^2 of acceleration
+    shake_noise: float  # the same, per m/s^2 of vibration
+    free_noise: float  # (m/s)^2 s, of the level velocity as zero
+    climb_noise: float  # the same for the vertical one
+    skid_noise: float  # (m/s)^2 s of slip, per (rad/s)^2
+    skew_sigma: float  # rad
+    skew_walk: float  # rad/sqrt(s)
+    arm_sigma: float  # m
+    scale_sigma: float
+    scale_walk: float  # per sqrt(s)
+    seed_doubt: float  # by how much the variances of the leader that it starts from are widened
+    bonus: float  # what it takes off the leader's cost, while it is as sure of the tilt
+    sureness: float  # the same, per logarithm of the ratio of their variances
+    weighing_s: float  # the memory of its cost
+    idle_cost: float  # per s without a measurement
+    strike_cost: float  # per square of the input's strikes
+
+
+AIDED_STATES = AidedFit(
+    speed_noise=0.01,
+    push_noise=0.01,
+    shake_noise=0.005,
+    free_noise=20000.0,
+    climb_noise=50.0,
+    skid_noise=0.01,
+    skew_sigma=4.0 * DEGREE,
+    skew_walk=0.02 * DEGREE,
+    arm_sigma=0.5,
+    scale_sigma=0.05,
+    scale_walk=0.0005,
+    seed_doubt=3.0,
+    bonus=2.0,
+    sureness=2.0,
+    weighing_s=0.5,
+    idle_cost=0.05,
+    strike_cost=0.7,
+)
+
+
+class VelocityFit(NamedTuple):
+    """How far a measured velocity is trusted. Its errors are beyond the noise that it shows."""
+
+    first_noise: float  # m/s
+    noise_memory_s: float
+    least_error: float  # m/s
+    speed_error: float  # the same, per m/s
+    push_error: float  # the same, per m/s^2
+    turn_error: float  # the same, per rad/s
+    lasting_s: float  # how long an error stays the same
+    gate: float  # the square of the sigmas beyond which a reading is a surprise
+    patience_s: float  # a surprise that lasts this long is a strike
+    probation_s: float  # for each strike, how long the input then has to fit unused
+    pardon_s: float  # of telling motion, which takes a strike away
+    tilt_doubt: float  # rad: what a strike adds, since the estimate may be at fault
+    delay_s: float  # at the start
+    delay_sigma_s: float
+    delay_walk: float  # s/sqrt(s)
+
+
+ODOMETRY = VelocityFit(
+    first_noise=0.1,
+    noise_memory_s=10.0,
+    least_error=0.03,
+    speed_error=0.003,
+    push_error=0.05,
+    turn_error=0.15,
+    lasting_s=0.7,
+    gate=12.0,
+    patience_s=0.5,
+    probation_s=2.0,
+    pardon_s=10.0,
+    tilt_doubt=0.2 * DEGREE,
+    delay_s=0.03,
+    delay_sigma_s=0.15,
+    delay_walk=0.001,
+)
+GNSS = VelocityFit(
+    first_noise=0.3,
+    noise_memory_s=10.0,
+    least_error=0.06,
+    speed_error=0.003,
+    push_error=0.08,
+    turn_error=0.1,
+    lasting_s=0.7,
+    gate=20.0,
+    patience_s=1.0,
+    probation_s=1.0,
+    pardon_s=10.0,
+    tilt_doubt=0.5 * DEGREE,
+    delay_s=0.15,
+    delay_sigma_s=0.2,
+    delay_walk=0.002,
+)
+
+
+class AlignmentFit(NamedTuple):
+    """How north is first found from a measured velocity."""
+
+    first_push: float  # m/s^2: the false acceleration of a tilt error, at the start
+    push_walk: float  # m/s^2/sqrt(s)
+    correction_doubt: float  # a factor on the variance that a correction of the tilt adds to it
+    speed_noise: float  # m/s/sqrt(s)
+    drift_s: float  # for how long a vertical bias is taken to turn it one way
+    least_drift: float  # rad/sqrt(s)
+    sure: float  # rad: the sigma at which north counts as found
+    doubt: float  # a factor on that sigma, for the filter that takes over
+
+
+ALIGNMENT = AlignmentFit(
+    first_push=0.5,
+    push_walk=0.02,
+    correction_doubt=5.0,
+    speed_noise=0.05,
+    drift_s=1.0,
+    least_drift=0.01,
+    sure=0.2,
+    doubt=1.5,
+)
+OUTSIDE_HEADING = HeadingFit(
+    gyro_noise=0.07 * DEGREE,
+    turn_noise=0.005,
+    bias_walk=0.01 * DEGREE,
+    bias_turn_walk=0.01 * DEGREE,
+    bias_news_s=2000.0,
+    unproven_news_s=0.0,
+)

@@ -1,0 +1,117 @@
+"""The heading filter and the magnetometer."""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.units import DEGREE
+
+
+class HeadingFit(NamedTuple):
+    """What the heading filter expects of the gyro."""
+
+    gyro_noise: float  # rad/sqrt(s)
+    turn_noise: float  # the same, per rad/s of turning
+    bias_walk: float  # rad/s/sqrt(s)
+    bias_turn_walk: float  # the same, per rad/s of turning
+    bias_news_s: float  # how long the tilt filters take to say something new of the bias
+    unproven_news_s: float  # the same, while the source of heading is in doubt
+
+
+HEADING = HeadingFit(
+    gyro_noise=0.0507 * DEGREE,
+    turn_noise=0.00167,
+    bias_walk=0.0148 * DEGREE,
+    bias_turn_walk=0.00259 * DEGREE,
+    bias_news_s=121.0,
+    unproven_news_s=11.4,
+)
+
+
+class CompassFit(NamedTuple):
+    """How far the field's bearing is trusted. Deviation and unrest are those of `LocalField`."""
+
+    field_noise: float  # rad^2 s
+    deviation_noise: float  # the same, per deviation
+    turning_noise: float  # the same, per (rad/s)^2: a field reading lags the gyro's
+    anomaly_sigma: float  # rad
+    anomaly_s: float  # how long an error of the bearing lingers
+    resting_anomaly_s: float
+    jump_share: float  # of a jump in strength or dip, taken to have turned the bearing too
+    gate: float  # the square of the sigmas within which the bearing agrees with the gyro
+    unrest_gate: float  # where the field is often disturbed, the heading may be what is wrong
+    scatter_memory_s: float
+    usable: float  # a field this near the believed one is always used,
+    need: float  # and a worse one as the heading's variance grows, by this factor
+
+
+COMPASS = CompassFit(
+    field_noise=6.26e-05,
+    deviation_noise=0.0192,
+    turning_noise=0.000331,
+    anomaly_sigma=0.106,
+    anomaly_s=0.268,
+    resting_anomaly_s=6.77,
+    jump_share=0.172,
+    gate=18.0,
+    unrest_gate=9.7,
+    scatter_memory_s=6.17,
+    usable=0.0573,
+    need=5.22,
+)
+
+
+class FieldFit(NamedTuple):
+    """How the local field is learned. A departure is a share of its strength, or rad of dip."""
+
+    disturbed: float  # the departure from which a field counts as disturbed
+    trusted: float  # the departure at which a reading teaches half as much
+    trusted_tilt: float  # rad: the same for the tilt's sigma
+    dip_doubt: float  # per rad^2 of the tilt's variance, which passes for a change of dip
+    deviation_memory_s: float
+    unrest_memory_s: float
+    reference_memory_s: float
+
+
+FIELD = FieldFit(
+    disturbed=0.159,
+    trusted=0.01,
+    trusted_tilt=0.154,
+    dip_doubt=3.73,
+    deviation_memory_s=2.43,
+    unrest_memory_s=35.8,
+    reference_memory_s=24.6,
+)
+
+
+class IronFit(NamedTuple):
+    """How the iron is learned. Sizes are shares of the Earth's field; a step is one block seen."""
+
+    noise: float  # of a block's mean
+    lag_s: float  # how far a reading's time may be from the gyro's
+    turn_noise: float  # the share of a turn that the gyro gets wrong
+    yaw_doubt: float  # a factor on the variance of yaw's drift, which is far from white
+    field_walk: float  # per sqrt(s)
+    hard_walk: float  # per step
+    surprise: float  # the multiple of its variance beyond which a residual is a change
+    hard_share: float  # of that change, which may be the hard iron's
+    unrest_share: float  # of the recent misfit, by which the field is expected to go on changing
+    unrest_memory: float  # steps
+    hard_significance: float  # the multiple of its noise's variance that the iron must exceed
+    soft_significance: float
+    generosity: float  # a factor on the excess, which gives the prior
+
+
+IRON = IronFit(
+    noise=0.014,
+    lag_s=0.0103,
+    turn_noise=0.04,
+    yaw_doubt=5.0,
+    field_walk=0.014,
+    hard_walk=0.000702,
+    surprise=4.0,
+    hard_share=0.24,
+    unrest_share=0.627,
+    unrest_memory=7.1,
+    hard_significance=7.0,
+    soft_significance=2.5,
+    generosity=2.0,
+)

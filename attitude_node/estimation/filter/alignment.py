@@ -1,0 +1,144 @@
+"""North from a measured velocity, with no first guess.
+
+Read the level plane as complex numbers. The velocity `u` in ENU changes as `u' = z a + e`, where
+`a` is the acceleration in the carried world, `z` the turn from there to ENU, and `e` what a tilt
+error adds. That is linear in `z`, so no angle is too far off, and a `z` whose size is not 1 shows
+a wrong unit. The same filter takes the mirrored velocity, which fits better if its axes are NED.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.matrix import Array, accumulate, copy, product, quadratic
+from attitude_node.estimation.filter.kalman import Kalman, forget, observe, predict, update
+from attitude_node.estimation.filter.observer import NOBODY
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector
+
+_TURN, _VELOCITY, _PUSH, _SIZE = 0, 2, 4, 6  # the columns of the state
+_UNKNOWN_TURN = 0.5  # the variance of the cosine of an unknown angle
+_UNKNOWN_VELOCITY = 100.0**2  # (m/s)^2
+_GATE = 40.0  # the chi-square of up to four numbers that chance does not reach
+_LARGEST = 1.6  # a turn whose size is further from 1, by this factor, is none
+_MIRROR_PROOF = 12.0  # a logarithm of the odds, far beyond what correlated errors give
+_MIRROR_STEP = 1.0  # the most that one reading counts
+
+
+@dataclass(slots=True)
+class Alignment:
+    """The states for the velocity as it is and mirrored, which share one covariance."""
+
+    fit: fitted.AlignmentFit = field(default_factory=lambda: fitted.ALIGNMENT)
+    kalman: Kalman = field(default_factory=lambda: Kalman.of_size(_SIZE, 4))
+    values: Array = field(default_factory=lambda: np.zeros((2, _SIZE)))
+    misses: Array = field(default_factory=lambda: np.zeros((2, 4)))
+    changes: Array = field(default_factory=lambda: np.zeros((2, _SIZE)))
+    surprised: bool = False
+    evidence: float = 0.0  # for the mirror
+    mirrored: bool = False
+
+
+@kernel
+def reset_alignment(alignment: Alignment) -> None:
+    """Forget everything."""
+    alignment.values.fill(0.0)
+    alignment.surprised, alignment.evidence, alignment.mirrored = False, 0.0, False
+    forget(alignment.kalman, _TURN, 2, _UNKNOWN_TURN)
+    forget(alignment.kalman, _VELOCITY, 2, _UNKNOWN_VELOCITY)
+    forget(alignment.kalman, _PUSH, 2, alignment.fit.first_push**2)
+
+
+@kernel
+def carry_alignment(
+    alignment: Alignment, gained: Vector, h: float, push_variance: float, bias_variance: float
+) -> None:
+    """Go on by `h`, in which the IMU has gained that velocity and its tilt has been corrected."""
+    kalman, fit = alignment.kalman, alignment.fit
+    _write_turn(kalman.transition, _VELOCITY, gained, 1.0)
+    kalman.transition[_VELOCITY, _PUSH] = kalman.transition[_VELOCITY + 1, _PUSH + 1] = h
+    product(alignment.values, kalman.transition.T, alignment.changes)
+    copy(alignment.values, alignment.changes)
+    predict(kalman)
+    covariance, drift = kalman.covariance, fit.least_drift**2 + fit.drift_s * bias_variance
+    for i in range(2):
+        room = max(_UNKNOWN_TURN - covariance[_TURN + i, _TURN + i], 0.0)
+        covariance[_TURN + i, _TURN + i] += min(drift * abs(h), room)
+        covariance[_VELOCITY + i, _VELOCITY + i] += fit.speed_noise**2 * abs(h)
+        covariance[_PUSH + i, _PUSH + i] += fit.push_walk**2 * abs(h)
+        covariance[_PUSH + i, _PUSH + i] += min(fit.correction_doubt * push_variance, 1.0)
+
+
+@kernel
+def _write_turn(matrix: Array, row: int, v: Vector, factor: float) -> None:
+    """Make two rows give `factor z v`."""
+    matrix[row, _TURN], matrix[row, _TURN + 1] = factor * v[0], -factor * v[1]
+    matrix[row + 1, _TURN], matrix[row + 1, _TURN + 1] = factor * v[1], factor * v[0]
+
+
+@kernel
+def observe_alignment(
+    alignment: Alignment,
+    measured: Vector,
+    variance: float,
+    carried: Vector,
+    carried_variance: float,
+) -> None:
+    """Take in a velocity in ENU, and the same in the carried world as far as odometry knows it."""
+    kalman, misses = alignment.kalman, alignment.misses
+    for k in range(4):
+        row = observe(kalman, NOBODY, 0.0, variance if k < 2 else carried_variance)
+        kalman.jacobian[row, _VELOCITY + k % 2] = 1.0
+    _write_turn(kalman.jacobian, 2, carried, -1.0)
+    product(alignment.values, kalman.jacobian.T, misses)
+    plain = mirrored = 0.0
+    for k in range(4):
+        misses[0, k] = (measured[0], measured[1], 0.0, 0.0)[k] - misses[0, k]
+        misses[1, k] = (measured[0], -measured[1], 0.0, 0.0)[k] - misses[1, k]
+        spread = quadratic(kalman.jacobian[k], kalman.covariance) + float(kalman.noise[k])
+        plain += float(misses[0, k]) ** 2 / spread
+        mirrored += float(misses[1, k]) ** 2 / spread
+    again, alignment.surprised = alignment.surprised, min(plain, mirrored) > _GATE
+    if not alignment.surprised:
+        _weigh_mirror(alignment, 0.5 * (plain - mirrored))
+    elif again:
+        forget(kalman, _VELOCITY, 2, _UNKNOWN_VELOCITY)
+        kalman.noise[2] = kalman.noise[3] = _UNKNOWN_VELOCITY
+        alignment.surprised = False
+    else:
+        return
+    update(kalman)
+    product(misses, kalman.gain, alignment.changes)
+    for k in range(2):
+        accumulate(alignment.values[k], alignment.changes[k], 1.0)
+
+
+@kernel
+def _weigh_mirror(alignment: Alignment, gain: float) -> None:
+    evidence = alignment.evidence + min(max(gain, -_MIRROR_STEP), _MIRROR_STEP)
+    alignment.evidence = min(max(evidence, -_MIRROR_PROOF), 2.0 * _MIRROR_PROOF)
+    alignment.mirrored = alignment.evidence > (0.0 if alignment.mirrored else _MIRROR_PROOF)
+
+
+@kernel
+def found_turn(alignment: Alignment) -> tuple[float, float]:
+    """Return the angle from the carried world to ENU and its sigma, which is infinite if unsure."""
+    x, y = float(alignment.values[0, _TURN]), float(alignment.values[0, _TURN + 1])
+    size, sigma = math.hypot(x, y), _sigma(alignment)
+    sure = sigma < alignment.fit.sure * min(size, 1.0) and 1.0 / _LARGEST < size < _LARGEST
+    return math.atan2(y, x), alignment.fit.doubt * sigma / size if sure else math.inf
+
+
+@kernel
+def is_no_turn(alignment: Alignment) -> bool:
+    """Return whether the velocity plainly changes by more or less than the IMU says."""
+    size = math.hypot(alignment.values[0, _TURN], alignment.values[0, _TURN + 1])
+    margin = 2.0 * _sigma(alignment)
+    return not 1.0 / _LARGEST - margin < size < _LARGEST + margin
+
+
+@kernel
+def _sigma(alignment: Alignment) -> float:
+    return math.sqrt(max(alignment.kalman.covariance[_TURN, _TURN], 0.0))

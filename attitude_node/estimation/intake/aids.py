@@ -1,0 +1,116 @@
+"""The readings of the aiding inputs, as callers hand them over: one at a time, or with a batch."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.kinematics.vector import Vector
+from attitude_node.parameters import ParameterError, Parameters
+
+ODOM, GNSS_VEL, GNSS_FIX, HEADING = range(4)
+NAMES = ("odom", "gnss_vel", "gnss_fix", "heading")  # of the kinds, as in the options
+SWITCHES = ("use_odom", "use_gnss", "use_gnss", "use_heading")  # the parameter of each
+UNKNOWN: Vector = (math.nan,) * 3  # sigmas
+ROW, KIND, STAMP = range(3)  # the columns of `Aids.index`
+Values = tuple[float, float, float, float]
+
+
+class Aid(NamedTuple):
+    """One reading, in SI units. What is not measured is NaN.
+
+    ODOM: the velocity in the axes of `frame_id`, and the rate of turn about its z.
+    GNSS_VEL: the velocity east, north and up.
+    GNSS_FIX: latitude and longitude in degrees, the altitude, and the status of a NavSatFix.
+    HEADING: the orientation of `frame_id` as w, x, y, z, of which only the body's yaw counts.
+
+    `sigmas` are of the first three values, in m for a fix; a heading has only the first, in rad.
+    A frame that no static transform places is taken to be the body's.
+    """
+
+    kind: int
+    stamp_ns: int
+    values: Values
+    sigmas: Vector = UNKNOWN
+    frame_id: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Aids:
+    """The readings among a batch of samples, in the order in which they came."""
+
+    index: NDArray[np.int64]  # M x 3: the row that each came before, its kind and its stamp
+    values: Array  # M x 7: the values and the sigmas
+    frames: dict[int, str] = field(default_factory=dict)  # by kind
+
+    @classmethod
+    def of(cls, readings: Iterable[tuple[int, Aid]]) -> "Aids":
+        """Return the table of (row, reading) pairs."""
+        pairs = list(readings)
+        index = np.array([(row, aid.kind, aid.stamp_ns) for row, aid in pairs], np.int64)
+        values = np.array([(*aid.values, *aid.sigmas) for _, aid in pairs], float)
+        frames = {aid.kind: aid.frame_id for _, aid in pairs}
+        return cls(index.reshape(-1, 3), values.reshape(-1, 7), frames)
+
+    def of_rows(self, start: int, end: int) -> "Aids":
+        """Return those that came before the rows from `start` up to `end`, counted from there."""
+        first, last = np.searchsorted(self.index[:, ROW], (start, end))
+        index = self.index[first:last] - np.array([start, 0, 0])
+        return Aids(index, self.values[first:last], self.frames)
+
+
+NO_AIDS = Aids.of(())
+
+
+def table_of(name: str, given: ArrayLike, sigma: ArrayLike | None = None) -> tuple[int, Array]:
+    """Return the kind and the `Aids.values` of M readings in the library's form.
+
+    `name` is odom, gnss, fix or heading. Raise ValueError for a shape that it cannot have.
+    """
+    kind, widths, shapes = _FORMS[name]
+    values = np.asarray(given, dtype=float)
+    columns: Any = values[:, None] if values.ndim == 1 else values
+    if columns.ndim != 2 or (len(columns) and columns.shape[1] not in widths):
+        raise ValueError(f"{name} has values of shape {values.shape}, but they must be {shapes}")
+    table = np.full((len(columns), 7), np.nan)
+    table[:, :3] = 0.0
+    table[:, : columns.shape[1]] = columns
+    if kind == HEADING:
+        with np.errstate(invalid="ignore"):
+            table[:, 0], table[:, 3] = np.cos(0.5 * table[:, 0]), np.sin(0.5 * table[:, 0])
+    if sigma is not None:
+        sigmas = np.asarray(sigma, dtype=float)
+        sigmas = sigmas[:, None] if sigmas.shape == (len(table),) else sigmas
+        try:
+            table[:, 4 : 6 if sigmas.shape[-1:] == (2,) else 7] = sigmas
+        except ValueError:
+            raise ValueError(
+                f"{name} has sigmas of shape {np.shape(sigma)}, but {len(table)} readings need one "
+                "sigma, one for each, or one for each value"
+            ) from None
+    return kind, table
+
+
+def single_aid(name: str, stamp_ns: int, reading: Any, parameters: Parameters) -> Aid | None:
+    """Return one reading in the library's form as an `Aid`; None for None."""
+    if name not in _FORMS:
+        raise TypeError(f"{name!r} is no input: the aiding ones are {', '.join(_FORMS)}")
+    if reading is None:
+        return None
+    kind, table = table_of(name, [reading])
+    if not getattr(parameters, switch := SWITCHES[kind]):
+        raise ParameterError(f"{name} was given, but {switch} is false: pass {switch}=True")
+    return Aid(kind, stamp_ns, tuple(table[0, :4].tolist()))
+
+
+# By the library's argument: the kind, how many values a reading may have, and that in words.
+_FORMS = {
+    "odom": (ODOM, (1, 2, 3), "M forward speeds or M x 3 velocities"),
+    "gnss": (GNSS_VEL, (2, 3), "M x 3 velocities: east, north, up"),
+    "fix": (GNSS_FIX, (2, 3), "M x 2: latitude, longitude"),
+    "heading": (HEADING, (1,), "M yaws"),
+}

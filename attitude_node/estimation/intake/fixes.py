@@ -1,0 +1,76 @@
+"""A velocity from GNSS fixes: the step between their means over two short spans."""
+
+import math
+from dataclasses import dataclass
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.intake.inbox import Inbox, keep
+from attitude_node.kernel import kernel
+
+_SPAN_S = 0.55  # a longer one averages more noise, but makes the velocity later
+_LONGEST_S = 2.5  # over a longer step, a mean velocity says little of any moment
+_RADIUS_M, _ECCENTRICITY_SQUARE = 6378137.0, 6.69437999e-3  # WGS 84
+# Most of a fix's error stays for minutes. This share of it changes in a second.
+_CHANGING_SHARE = 0.1
+
+
+@dataclass(slots=True)
+class Span:
+    """The means of some fixes. Angles are in degrees."""
+
+    count: int = 0
+    edge_s: float = 0.0  # its first fix while it is open, and its last once it is closed
+    time_s: float = 0.0
+    time_variance: float = 0.0
+    latitude: float = 0.0
+    longitude: float = 0.0
+    variance: float = 0.0  # m^2, on each axis
+
+
+@kernel
+def add_fix(
+    before: Span,
+    now: Span,
+    inbox: Inbox,
+    time_s: float,
+    place: tuple[float, float],
+    variance: float,
+) -> None:
+    """Add a latitude and a longitude, and give the inbox a velocity if that completes a span."""
+    if now.count and time_s - now.edge_s > _LONGEST_S:
+        now.count = 0
+    if before.count and time_s <= before.time_s:
+        return
+    if now.count == 0:
+        now.edge_s, now.time_s, now.latitude, now.longitude = time_s, time_s, place[0], place[1]
+    now.count += 1
+    share, later_s = 1.0 / now.count, time_s - now.time_s
+    now.time_s += share * later_s
+    now.time_variance = (1.0 - share) * (now.time_variance + share * later_s * later_s)
+    now.latitude += share * (place[0] - now.latitude)
+    now.longitude += share * _east_of(place[1], now.longitude)
+    now.variance += share * (variance - now.variance)
+    if time_s - before.edge_s > _SPAN_S or before.count == 0:
+        if before.count and now.time_s - before.time_s < _LONGEST_S:
+            _keep_step(before, now, inbox)
+        before.count, before.edge_s, before.time_s = now.count, time_s, now.time_s
+        before.latitude, before.longitude, now.count = now.latitude, now.longitude, 0
+
+
+@kernel
+def _east_of(longitude: float, other: float) -> float:
+    step = longitude - other
+    return step - math.copysign(360.0, step) * (abs(step) > 180.0)
+
+
+@kernel
+def _keep_step(before: Span, now: Span, inbox: Inbox) -> None:
+    step_s, latitude = now.time_s - before.time_s, now.latitude * DEGREE
+    squeeze = 1.0 - _ECCENTRICITY_SQUARE * math.sin(latitude) ** 2
+    per_degree = _RADIUS_M * DEGREE / (math.sqrt(squeeze) * step_s)
+    east = per_degree * math.cos(latitude) * _east_of(now.longitude, before.longitude)
+    north = per_degree * (1.0 - _ECCENTRICITY_SQUARE) / squeeze * (now.latitude - before.latitude)
+    spread_s = math.sqrt(step_s * step_s / 12.0 + now.time_variance)
+    variance = _CHANGING_SHARE**2 * now.variance / step_s
+    values, variances = (east, north, math.nan), (variance, variance, 0.0)
+    keep(inbox, now.time_s - 0.5 * step_s, spread_s, values, variances)

@@ -1,0 +1,182 @@
+"""An aiding input's readings: checked, put on the IMU's clock, and kept until a block ends."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array, copy, floats, write
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.intake.clock import NO_STAMP, Clock
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot
+
+# The columns of a reading: its time, how far to each side of that it is a mean, how many it is the
+# mean of, its values and their variances. An absent value is NaN, and an unknown variance 0.
+TIME, SPREAD, COUNT, VALUES, VARIANCES, _WIDTH = 0, 1, 2, 3, 6, 9
+MOST_READINGS = 48  # those of a block, and a second's worth that are stamped ahead
+FRESH_S = 1.6  # a period at 1 Hz, and some lateness
+
+_BIN_S = 0.039  # readings closer than this are averaged, so that 200 Hz costs what 25 Hz does
+_LATEST_S, _EARLIEST_S = 1.2, 1.0  # no driver is further off, so those stamps have another clock
+_OTHER_CLOCK_S = 1.0  # until then, such readings are more likely a queue that was held up
+_OFFSET_SHARE = 0.05  # of each arrival, in the other clock's offset: it averages their jitter
+_SILENCE_S = 3.5  # more than two lost readings at 1 Hz
+_FROZEN_S, _FROZEN_READINGS = 1.0, 4  # a noisy input repeats itself for less than both
+_FROZEN_REPORT_S = 3.0  # and a coarse one for less than this
+_NOISY_SHARE = 0.4  # noise turns back in two steps of three, and a smooth signal hardly ever
+_NOISY_READINGS = 40.0  # over which that is counted
+_USELESS_SIGMA = 100.0  # a driver's way to say that a value is not measured
+
+
+class Troubles(NamedTuple):
+    """The findings that every aiding input has."""
+
+    missing: int
+    invalid: int
+    stamps: int
+    frozen: int
+    disagrees: int
+
+
+def declare_troubles(name: str, part: str, what: str, topics: str, causes: str) -> Troubles:
+    """Declare them for one input. `causes` is the remedy for readings that disagree."""
+    texts = {
+        "missing": (
+            f"there has been no {what} for {{0:.0f}} s, so the estimate goes on without it",
+            f"check {topics}, or set use_{name}: false",
+        ),
+        "invalid": (
+            f"a reading of the {what} was NaN, infinite or absurd, and was skipped",
+            "check the driver",
+        ),
+        "stamps": (
+            f"the stamps of the {what} are {{0:.3g}} s older than the IMU's, so it is timed by its "
+            "arrival",
+            "put both drivers on one clock",
+        ),
+        "frozen": (
+            f"the {what} has not changed for {{0:.0f}} s, though it should have, and is left out",
+            "check that the driver gets new data, and that it publishes what is measured",
+        ),
+        "disagrees": (f"the {what} keeps disagreeing with the IMU, and is outvoted", causes),
+    }
+    return Troubles(*(declare(f"{name}_{key}", part, WARN, *texts[key]) for key in texts))
+
+
+@dataclass(slots=True)
+class Inbox:
+    """Times are on `Events.now_s`, which follows the samples."""
+
+    troubles: Troubles
+    waiting: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))
+    count: int = 0
+    bin_s: float = -math.inf  # when the last of them began
+    due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # this block's
+    due_count: int = 0
+    silent_s: float = 0.0  # since a reading came, usable or not
+    stamp_ns: int = NO_STAMP  # the last
+    astray_since_s: float = math.inf  # since when the stamps have been far from the IMU's
+    offset_s: float = 0.0  # by which they are older
+    last: Vector = ZERO  # the last values with 0 for NaN, and the step to them
+    step: Vector = ZERO
+    changed_s: float = 0.0  # when that was
+    repeats: int = 0
+    noisy: float = 0.0  # the recent share of the steps that turned back
+    frozen: bool = False
+
+
+@kernel
+def empty(inbox: Inbox) -> None:
+    """Forget the readings, as a run begins."""
+    inbox.count = inbox.due_count = inbox.repeats = 0
+    inbox.bin_s, inbox.astray_since_s = -math.inf, math.inf
+    inbox.silent_s, inbox.frozen = 0.0, False
+
+
+@kernel
+def time_of(inbox: Inbox, events: Events, clock: Clock, stamp_ns: int) -> float:
+    """Return the time of a reading that has just come, or NaN if it has none."""
+    inbox.silent_s, repeated, inbox.stamp_ns = 0.0, stamp_ns == inbox.stamp_ns, stamp_ns
+    if clock.new_run or stamp_ns == NO_STAMP:
+        return math.nan
+    age_s = (clock.time_ns - stamp_ns) * 1e-9
+    if -_EARLIEST_S < age_s < _LATEST_S:
+        inbox.astray_since_s = math.inf
+        return events.now_s - age_s
+    jumped = repeated or abs(age_s - inbox.offset_s) > _EARLIEST_S
+    inbox.offset_s += (1.0 if jumped else _OFFSET_SHARE) * (age_s - inbox.offset_s)
+    inbox.astray_since_s = min(inbox.astray_since_s, events.now_s)
+    if events.now_s - inbox.astray_since_s < _OTHER_CLOCK_S:
+        return math.nan
+    note(events, inbox.troubles.stamps, age_s)
+    return events.now_s - (age_s - inbox.offset_s)
+
+
+@kernel
+def variance_of(sigma: float) -> float:
+    """Return a given sigma's square: 0 if it is unknown, and NaN if the value is of no use."""
+    if sigma > _USELESS_SIGMA:
+        return math.nan
+    return sigma * sigma if sigma > 0.0 else 0.0
+
+
+@kernel
+def keep(inbox: Inbox, time_s: float, spread_s: float, values: Vector, variances: Vector) -> None:
+    """Put a reading among those that wait, unless the input is frozen."""
+    _follow_repeats(inbox, time_s, (_or_zero(values[0]), _or_zero(values[1]), _or_zero(values[2])))
+    if inbox.frozen:
+        return
+    reading = (time_s, spread_s, 1.0) + values + variances  # noqa: RUF005
+    if inbox.count and abs(time_s - inbox.bin_s) < _BIN_S:
+        row = inbox.waiting[inbox.count - 1]
+        count = float(row[COUNT]) + 1.0
+        for i in range(_WIDTH):
+            row[i] += (reading[i] - row[i]) / count
+        row[COUNT] = count
+    elif inbox.count < MOST_READINGS:
+        write(inbox.waiting[inbox.count], reading)
+        inbox.count, inbox.bin_s = inbox.count + 1, time_s
+
+
+@kernel
+def _or_zero(value: float) -> float:
+    return 0.0 if math.isnan(value) else value
+
+
+@kernel
+def _follow_repeats(inbox: Inbox, time_s: float, values: Vector) -> None:
+    if values != inbox.last:
+        step = add(values, inbox.last, -1.0)
+        back = dot(step, inbox.step) < 0.0 and inbox.repeats == 0
+        kept = (1.0 - 1.0 / _NOISY_READINGS) ** (1 + inbox.repeats * (inbox.last != ZERO))
+        inbox.noisy = kept * inbox.noisy + back / _NOISY_READINGS
+        inbox.last, inbox.step, inbox.changed_s = values, step, time_s
+        inbox.repeats, inbox.frozen = 0, False
+        return
+    inbox.repeats += 1
+    lasting = inbox.repeats >= _FROZEN_READINGS and time_s - inbox.changed_s > _FROZEN_S
+    if lasting and inbox.noisy > _NOISY_SHARE and values != ZERO:
+        inbox.frozen = True
+
+
+@kernel
+def collect(inbox: Inbox, events: Events, h: float, delay_s: float) -> None:
+    """Move what was measured by the end of a block to `due`, and report an input that has gone."""
+    inbox.silent_s += h
+    if inbox.silent_s > _SILENCE_S:
+        note(events, inbox.troubles.missing, inbox.silent_s)
+    elif inbox.frozen and events.now_s - inbox.changed_s > _FROZEN_REPORT_S:
+        note(events, inbox.troubles.frozen, events.now_s - inbox.changed_s)
+    count, until_s = inbox.count, events.now_s + min(delay_s, 0.0) + 1e-6
+    inbox.count, inbox.due_count, inbox.bin_s = 0, 0, -math.inf
+    for k in range(count):
+        row = inbox.waiting[k : k + 1]
+        if floats(row[0])[TIME] <= until_s:
+            copy(inbox.due[inbox.due_count : inbox.due_count + 1], row)
+            inbox.due_count += 1
+        else:
+            copy(inbox.waiting[inbox.count : inbox.count + 1], row)
+            inbox.count += 1

@@ -1,0 +1,102 @@
+"""The last seconds of motion, for a measurement that is older than the block's end.
+
+The samples are kept as they were read, and integrated backwards from the present. So no correction
+that was made meanwhile has to be undone.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import (
+    IDENTITY_ROWS,
+    Array,
+    Rows,
+    copy,
+    floats,
+    times,
+    write,
+)
+from attitude_node.estimation.strapdown.block import FORCE, RATE, UP, Block
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import (
+    IDENTITY,
+    Quaternion,
+    from_rotation_vector,
+    multiply,
+    rotate,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, add, scale
+
+_SLICES = 256  # over 4.5 s: a velocity from fixes that are both late and delayed
+# The columns of `steps`. Each row is one slice: how long ago it ended, the attitude then and the
+# force's integral since, both in the sensor's present axes, and the slice's own rate and force.
+_AGE, _QUAT, _GAINED, _RATE, _FORCE, _WIDTH = 0, 1, 5, 8, 11, 14
+
+
+@dataclass(slots=True)
+class Past:
+    """A ring of the blocks' slices, and the backward integral as far as it has been asked for."""
+
+    slices: Array = field(default_factory=lambda: np.zeros((_SLICES, UP)))
+    count: int = 0
+    bias: Vector = ZERO
+    gain: Rows = IDENTITY_ROWS
+    steps: Array = field(default_factory=lambda: np.zeros((_SLICES, _WIDTH)))
+    depth: int = 0
+    reached_s: float = 0.0
+    q_reached: Quaternion = IDENTITY
+    gained: Vector = ZERO
+
+
+@kernel
+def remember(past: Past, block: Block) -> None:
+    """Add a closed block."""
+    for k in range(block.slices):
+        place = past.count % _SLICES
+        copy(past.slices[place : place + 1], block.inputs[k : k + 1, :UP])
+        past.count += 1
+
+
+@kernel
+def rewind_with(past: Past, bias: Vector, gain: Rows) -> None:
+    """Begin the backward integral anew, with this calibration of the gyro."""
+    past.bias, past.gain, past.depth = bias, gain, 0
+    past.reached_s, past.q_reached, past.gained = 0.0, IDENTITY, ZERO
+
+
+@kernel
+def reaches(past: Past, age_s: float) -> bool:
+    """Integrate back that far; return false if the samples do not go back so far."""
+    while past.reached_s <= max(age_s, 0.0):
+        if past.depth == min(past.count, _SLICES):
+            return False
+        row = floats(past.slices[(past.count - 1 - past.depth) % _SLICES])
+        h = row[0]
+        rate = times(past.gain, add(scale(row[RATE:FORCE], 1.0 / h), past.bias, -1.0))
+        half = from_rotation_vector(scale(rate, -0.5 * h))
+        middle = multiply(past.q_reached, half)
+        force = rotate(middle, scale(row[FORCE:UP], 1.0 / h))
+        start = (past.reached_s,)
+        write(past.steps[past.depth], start + past.q_reached + past.gained + rate + force)
+        past.q_reached, past.gained = multiply(middle, half), add(past.gained, force, h)
+        past.reached_s += h
+        past.depth += 1
+    return True
+
+
+@kernel
+def recall(past: Past, age_s: float) -> tuple[Quaternion, Vector, Vector]:
+    """Return the attitude at an age, the force's integral since, and the rate then.
+
+    The first two are in the sensor's present axes. Beyond what `reaches` has covered, the nearest
+    slice is taken to go on.
+    """
+    low, high = 0, past.depth
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if past.steps[middle, _AGE] <= age_s else (low, middle)
+    row = floats(past.steps[low])
+    beyond_s, rate = age_s - row[_AGE], (row[_RATE], row[_RATE + 1], row[_RATE + 2])
+    q_now_then = multiply(row[_QUAT:_GAINED], from_rotation_vector(scale(rate, -beyond_s)))
+    return q_now_then, add(row[_GAINED:_RATE], row[_FORCE:], beyond_s), rate
