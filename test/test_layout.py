@@ -57,7 +57,9 @@ def test_imports_point_one_way(folder):
 
 
 def test_only_the_list_of_models_names_one():
-    shared = tuple(f"attitude_node.estimation.motion.{name}." for name in ("model", "headway"))
+    shared = tuple(
+        f"attitude_node.estimation.motion.{name}." for name in ("model", "headway", "steering")
+    )
     naming = [
         path.relative_to(PACKAGE).as_posix()
         for path in ESTIMATION

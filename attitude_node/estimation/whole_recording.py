@@ -92,7 +92,7 @@ def _on_rows(
 
 
 def _aids_on_rows(given: dict[str, Any], sample_ns: Stamps, parameters: dict[str, Any]) -> Aids:
-    """Return each reading before the first row that is stamped no earlier, and turn its input on."""
+    """Put each reading before the first row that is stamped no earlier, and turn its input on."""
     indexes, tables = [NO_AIDS.index], [NO_AIDS.values]
     for name, aid in given.items():
         if aid is None:

@@ -91,7 +91,7 @@ _MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem 
 
 @dataclass(slots=True, kw_only=True)
 class Gnss(Source):
-    """Observes that velocity, once north is found. It rejects a reading that the IMU contradicts."""
+    """Observes that velocity, once north is found. It rejects what the IMU contradicts."""
 
     name = "gnss"
     part = "gnss"
@@ -156,6 +156,7 @@ class Gnss(Source):
         angle_rad, sigma_rad = found_turn(self.alignment)
         angle_rad, north = angle_rad - heading_of(guess.q_own_world), guess.own_at + NORTH
         astray = abs(wrap(angle_rad - guess.own[NORTH])) > _ASTRAY_RAD + sigma_rad
+        astray = astray and self.gauge.probation_s > 0.0
         if self.alignment.mirrored:
             forget(guess.kalman, north, 1, UNKNOWN_ANGLE_VARIANCE)
         elif self.inbox.due_count and sigma_rad < math.inf and (astray or not _has_north(guess)):
@@ -248,7 +249,8 @@ def _align(gnss: Gnss, scene: Scene, guess: Hypothesis) -> None:
     if not reaches(scene.past, age_s):
         return
     since = gained_since(scene, guess, recall(scene.past, age_s)[1], age_s)
-    drift = bias_variance(scene.bank, rotation_rows(scene.block.q_end)[2])
+    up, bank = rotation_rows(scene.block.q_end)[2], scene.bank
+    drift = bias_variance(bank, up) + dot(up, add(bank.bias, scene.block.carried_bias, -1.0)) ** 2
     step_s, gained = gnss.since_s - age_s, add(gnss.gained, since, -1.0)
     carry_alignment(gnss.alignment, gained, step_s, gnss.corrected, drift)
     gnss.since_s, gnss.gained, gnss.corrected = age_s, since, 0.0

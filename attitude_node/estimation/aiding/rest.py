@@ -170,5 +170,3 @@ def _follow_yaws(rest: Rest, scene: Scene) -> None:
         apart = add(add(block.carried_bias, accounts.bias, -1.0), account.offset, -1.0)
         account.yaw_rad += dot(block.along_z, apart) - rest.shift_rad
         account.rest_yaw_rad -= carried_rad + rest.shift_rad
-        if scene.resting:  # in motion, the filters' own doubt of the bias counts
-            account.yaw_sigma += accounts.fit.unseen_share * math.sqrt(account.variance) * h

@@ -29,7 +29,6 @@ class Account:
     variance: float = 0.0  # on each axis, when it was measured
     age_s: float = -1.0  # from then to the stretch; negative if it never was
     yaw_rad: float = 0.0
-    yaw_sigma: float = 0.0  # what `variance` has added to it during rests
     rest_weight: float = 0.0  # the same two, if the stretch is rest
     rest_yaw_rad: float = 0.0
 
@@ -67,7 +66,7 @@ def zero_yaws(accounts: Accounts) -> None:
     """Take the present yaw as exact under every account."""
     accounts.dropped_variance = 0.0
     for account in (accounts.main, accounts.rival):
-        account.yaw_rad = account.rest_yaw_rad = account.yaw_sigma = 0.0
+        account.yaw_rad = account.rest_yaw_rad = 0.0
 
 
 @kernel
@@ -181,8 +180,7 @@ def yaw_doubt(accounts: Accounts) -> float:
         weight = math.pow(factor * account.weight, caution)
         rest_weight = math.pow(account.rest_weight, caution)
         total += weight + rest_weight
-        square += weight * (account.yaw_rad**2 + account.yaw_sigma**2)
-        square += rest_weight * account.rest_yaw_rad**2
+        square += weight * account.yaw_rad**2 + rest_weight * account.rest_yaw_rad**2
     return accounts.dropped_variance + square / total
 
 
@@ -201,7 +199,6 @@ def close_stretch(accounts: Accounts, lasted_s: float) -> None:
         main.offset, rival.offset = scale(to_rest, -1.0), add(rival.offset, to_rest, -1.0)
         if _risk(main.weight, main.offset) >= _risk(rival.weight, rival.offset):
             _set(rival, main.weight, main.offset, main.variance, main.age_s, main.yaw_rad)
-            rival.yaw_sigma = main.yaw_sigma
             accounts.rival_may_return = True
         _set(main, rest_weight, ZERO, accounts.rate_variance, 0.0, 0.0)
     elif _risk(rest_weight, to_rest) > _risk(rival.weight, rival.offset):
@@ -223,4 +220,4 @@ def _set(
     account: Account, weight: float, offset: Vector, variance: float, age_s: float, yaw_rad: float
 ) -> None:
     account.weight, account.offset, account.variance = weight, offset, variance
-    account.age_s, account.yaw_rad, account.yaw_sigma = age_s, yaw_rad, 0.0
+    account.age_s, account.yaw_rad = age_s, yaw_rad

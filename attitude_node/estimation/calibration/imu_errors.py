@@ -10,7 +10,7 @@ with `A` symmetric, so that the accelerometer's axes define the sensor's. The st
 
 from typing import Any
 
-from attitude_node.estimation.base.matrix import Rows, floats, product, rows_of, times, write
+from attitude_node.estimation.base.matrix import Rows, copy, floats, product, rows_of, times, write
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX
 from attitude_node.estimation.filter.scene import Scene
@@ -48,7 +48,8 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
     The filters' `slope` differs from the true `effect` in what it leaves out. To a motion model the
     body's own acceleration is noise, which a smaller scale would shrink, and so is the gyro's. A
     filter that saw that would learn ever smaller scales. So it sees gravity and real turns alone,
-    and nothing in a block that is not `instructive`.
+    and nothing in a block that is not `instructive`. Where the velocity is measured, the body's
+    acceleration is no noise, and `aided_slope` has it.
     """
     block, moments = scene.block, floats(scene.block.moments)
     bias, seen = block.carried_bias, block.duration_s / block.seen_s
@@ -69,6 +70,10 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
             scene.slope[3 + i, 3 : 3 + GYRO_MATRIX],
             scale(back, 1.0 * instructive) + _symmetric(x, y, z, UP, GRAVITY * instructive),
         )
+    if scene.aiding.in_use:
+        copy(scene.aided_slope, scene.slope)
+        if instructive:
+            copy(scene.aided_slope[3:, 3:], scene.effect[3:])
     product(scene.bank.errors[None, :], scene.effect.T, scene.added)
     added = floats(scene.added[0])
     scene.carried_turn = (added[0], added[1], added[2])

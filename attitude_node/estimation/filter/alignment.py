@@ -24,6 +24,7 @@ _UNKNOWN_VELOCITY = 100.0**2  # (m/s)^2
 _GATE = 40.0  # the chi-square of up to four numbers that chance does not reach
 _LARGEST = 1.6  # a turn whose size is further from 1, by this factor, is none
 _MIRROR_PROOF = 12.0  # a logarithm of the odds, far beyond what correlated errors give
+_MIRROR_RATIO = 3.0  # a smaller gain in the fit comes of errors that neither explains
 _MIRROR_STEP = 1.0  # the most that one reading counts
 
 
@@ -61,6 +62,10 @@ def carry_alignment(
     kalman.transition[_VELOCITY, _PUSH] = kalman.transition[_VELOCITY + 1, _PUSH + 1] = h
     product(alignment.values, kalman.transition.T, alignment.changes)
     copy(alignment.values, alignment.changes)
+    square = gained[0] ** 2 + gained[1] ** 2  # a faint one is noise, which would shrink `z`
+    _write_turn(
+        kalman.transition, _VELOCITY, gained, square / (square + (fit.faint_push * h) ** 2 + 1e-12)
+    )
     predict(kalman)
     covariance, drift = kalman.covariance, fit.least_drift**2 + fit.drift_s * bias_variance
     for i in range(2):
@@ -102,7 +107,7 @@ def observe_alignment(
         mirrored += float(misses[1, k]) ** 2 / spread
     again, alignment.surprised = alignment.surprised, min(plain, mirrored) > _GATE
     if not alignment.surprised:
-        _weigh_mirror(alignment, 0.5 * (plain - mirrored))
+        _weigh_mirror(alignment, plain, mirrored)
     elif again:
         forget(kalman, _VELOCITY, 2, _UNKNOWN_VELOCITY)
         kalman.noise[2] = kalman.noise[3] = _UNKNOWN_VELOCITY
@@ -116,7 +121,12 @@ def observe_alignment(
 
 
 @kernel
-def _weigh_mirror(alignment: Alignment, gain: float) -> None:
+def _weigh_mirror(alignment: Alignment, plain: float, mirrored: float) -> None:
+    """Take in the two chi-squares. One that is far from a turn fits by ignoring the IMU."""
+    gain = 0.5 * (plain - mirrored)
+    size = math.hypot(alignment.values[1, _TURN], alignment.values[1, _TURN + 1])
+    if gain > 0.0 and (plain < _MIRROR_RATIO * mirrored or not 1.0 / _LARGEST < size < _LARGEST):
+        gain = 0.0
     evidence = alignment.evidence + min(max(gain, -_MIRROR_STEP), _MIRROR_STEP)
     alignment.evidence = min(max(evidence, -_MIRROR_PROOF), 2.0 * _MIRROR_PROOF)
     alignment.mirrored = alignment.evidence > (0.0 if alignment.mirrored else _MIRROR_PROOF)

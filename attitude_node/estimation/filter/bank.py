@@ -97,6 +97,17 @@ def unaided_weight(bank: Bank, guess: Hypothesis) -> float:
 
 
 @kernel
+def unaided_variance(bank: Bank) -> float:
+    """Return their `level_variance`, with how far they are from their leader."""
+    variance, up = 0.0, rotation_rows(unaided_leader(bank).q_own_world)[2]
+    for guess in bank.hypotheses:
+        if guess.in_use and not guess.aided:
+            apart = add(rotation_rows(guess.q_own_world)[2], up, -1.0)
+            variance += unaided_weight(bank, guess) * (guess.level_variance + dot(apart, apart))
+    return variance
+
+
+@kernel
 def follow_turn(bank: Bank, block: Block) -> None:
     """Take in how the body turned in a block."""
     share = min(block.duration_s / _TURN_MEMORY_S, 1.0)

@@ -71,7 +71,9 @@ def advance(guess: Hypothesis, scene: Scene, force_error: Vector) -> Vector:
     guess.travel_square += share * (x * x + y * y - guess.travel_square)
     square = dot(guess.acceleration, guess.acceleration)
     guess.shake += min(h / guess.sensor.shake_memory_s, 1.0) * (square - guess.shake)
-    _fill_transition(guess, scene.slope, rows, h, mean_velocity)
+    _fill_transition(
+        guess, scene.aided_slope if guess.aided else scene.slope, rows, h, mean_velocity
+    )
     return mean_velocity
 
 

@@ -33,8 +33,10 @@ class Scene:
     force_scatter: float = 0.0  # between the blocks of that rest
     # The turn and the change of velocity, in the carried world, that each of the sensor's errors
     # adds over the block; and the same as the filters see it, with the bias's columns in front.
+    # The aided one sees all of the force.
     effect: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))
     slope: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
+    aided_slope: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
     added: Array = field(default_factory=lambda: np.zeros((1, 6)))  # room for `effect`'s product
     carried_turn: Vector = ZERO  # what 4.6 has added already, by the blended errors
     force_world: Vector = ZERO  # the block's mean, less the blended errors

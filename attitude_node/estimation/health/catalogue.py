@@ -56,11 +56,14 @@ GYRO_SCALE = declare(
     "gyro_scale", "input", ERROR,
     "the gyro reports {0:.2g} times the turns that gravity shows",
     "check that the driver's scale matches the range that it sets, or give gyro_matrix")
-WILD_SAMPLE = declare(
+WILD_RATE = declare(
     "wild_sample", "input", WARN,
-    "a single {0} was far from those before and after it, and was left out",
-    "check the sensor's bus and cable, or damp the mount against knocks",
-    words=("angular velocity", "acceleration"))
+    "a single angular velocity was far from those before and after it, and was left out",
+    "check the sensor's bus and cable")
+WILD_FORCE = declare(
+    "knock", "input", NOTICE,
+    "a single acceleration was far from those before and after it, and was left out",
+    "expected of a knock; otherwise check the sensor's bus and cable")
 IN_TURN = declare(
     "readings_in_turn", "input", NOTICE,
     "gyro and accelerometer come in turn, so each acceleration joins the next angular velocity",

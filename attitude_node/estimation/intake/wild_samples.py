@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.health.catalogue import WILD_SAMPLE
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
@@ -64,7 +63,7 @@ def is_witnessed(gyro: WildCheck, accel: WildCheck, rate: Vector, force: Vector,
 
 
 @kernel
-def tamed(check: WildCheck, events: Events, which: int, value: Vector, step_s: float) -> Vector:
+def tamed(check: WildCheck, events: Events, finding: int, value: Vector, step_s: float) -> Vector:
     """Return what to integrate for a value that has leapt, or that follows one that has."""
     leap = add(value, check.last, -1.0)
     if step_s <= 0.0:
@@ -77,5 +76,5 @@ def tamed(check: WildCheck, events: Events, which: int, value: Vector, step_s: f
     if dot(leap, leap) > _ALONE**2 * dot(check.held, check.held):
         check.ordinary = check.limit = math.inf  # a motion has begun, whose size the block shows
         return add(value, check.held, share)
-    note(events, WILD_SAMPLE, float(which))
+    note(events, finding, 0.0)
     return value

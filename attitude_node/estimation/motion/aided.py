@@ -1,7 +1,7 @@
 """A body whose velocity is measured, so that next to nothing has to be believed of its motion.
 
 Until the first measurement it is a copy of the leading model. From then on it is weighed by how
-much surer of the tilt it is than that model, and by how well its inputs have fitted.
+much surer of the tilt it is than the others, and by how well its inputs have fitted.
 """
 
 import math
@@ -18,13 +18,14 @@ from attitude_node.estimation.filter.aided import (
     ODOM_SCALE,
     ODOM_SKEW,
 )
-from attitude_node.estimation.filter.bank import unaided_leader
+from attitude_node.estimation.filter.bank import unaided_leader, unaided_variance
 from attitude_node.estimation.filter.hypothesis import BIAS, TILT, VELOCITY, Hypothesis, Prior
 from attitude_node.estimation.filter.kalman import forget, observe
 from attitude_node.estimation.filter.propagation import advance, spread
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.intake.inbox import FRESH_S
 from attitude_node.estimation.motion.model import Model, follow_misfit
+from attitude_node.estimation.motion.steering import Steering, observe_straight
 from attitude_node.estimation.strapdown.block import rate_square
 from attitude_node.estimation.strapdown.past import reaches
 from attitude_node.kernel import kernel
@@ -43,9 +44,10 @@ class Aided(Model):
     """Its misfit is the slip of the wheels, where there are any."""
 
     name = "aided"
-    most_rows = 5
+    most_rows = 6
     takes_aids = True
     fit: fitted.AidedFit = field(default_factory=lambda: fitted.AIDED_STATES)
+    steering: Steering = field(default_factory=Steering)
     delay_walks: tuple[float, float] = field(
         default_factory=lambda: (fitted.GNSS.delay_walk, fitted.ODOMETRY.delay_walk)
     )
@@ -69,6 +71,7 @@ class Aided(Model):
     @kernel
     def restart(self) -> None:
         self.guess.penalty = _MOST_LEAD
+        self.steering.turn = self.steering.winding = 0.0
 
     @kernel
     def propagate(self, scene: Scene) -> None:
@@ -105,7 +108,8 @@ class Aided(Model):
         on_wheels = scene.events.now_s - aiding.wheels_s < FRESH_S
         if aiding.begun and (on_wheels or aiding.rolling > _LEAST_ROLLING):
             _observe_no_slip(self, scene)
-        surer = unaided_leader(scene.bank).level_variance / max(guess.level_variance, 1e-12)
+            observe_straight(self.steering, guess, self.number, scene.block)
+        surer = unaided_variance(scene.bank) / max(guess.level_variance, 1e-12)
         lead = fit.bonus + fit.sureness * math.log(max(surer, 1e-12))
         lead -= fit.idle_cost * aiding.idle_s + fit.strike_cost * aiding.strikes**2
         if aiding.begun:

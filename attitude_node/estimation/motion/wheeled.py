@@ -18,9 +18,10 @@ from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.motion.model import Model, follow_misfit
+from attitude_node.estimation.motion.steering import Steering, observe_straight
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, rotation_rows
-from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale
+from attitude_node.kinematics.vector import Vector, add, cross, dot, norm
 from attitude_node.parameters import Parameters
 
 SLIDING = declare(
@@ -52,8 +53,7 @@ class Wheeled(Model):
     fit: fitted.WheelsFit = field(default_factory=lambda: fitted.WHEELS)
     unfit_s: float = 0.0  # how long the body has seemed to slide
     expected: bool = False
-    turn: float = 0.0  # the recent mean of the rate of turn as measured, and its variance
-    winding: float = 0.0
+    steering: Steering = field(default_factory=Steering)
     unlike: float = 0.0  # how much it has lately rocked and slid, over what a vehicle does
 
     @staticmethod
@@ -75,7 +75,7 @@ class Wheeled(Model):
 
     @kernel
     def restart(self) -> None:
-        self.unfit_s = self.turn = self.winding = self.unlike = 0.0
+        self.unfit_s = self.steering.turn = self.steering.winding = self.unlike = 0.0
 
     @kernel
     def observe(self, scene: Scene) -> None:
@@ -85,7 +85,7 @@ class Wheeled(Model):
         rate_body = rotate(scene.q_body_sensor, add(block.end_rate, guess.bias, -1.0))
         _observe_no_slip(self, axes, rate_body, h)
         _observe_speed_and_slope(self, axes, scene.resting, h)
-        _observe_straight(self, scene)
+        observe_straight(self.steering, guess, self.number, block)
         _weigh_unlikeness(self, rate_body, axes[0][2], h)
 
     @kernel
@@ -159,21 +159,6 @@ def _observe_speed_and_slope(model: Wheeled, axes: Rows, resting: bool, h: float
     for i in range(2):
         by_errors = guess.slope[ACCELERATION + i, 3 : guess.own_at - BIAS]
         accumulate(kalman.jacobian[row, SENSOR : guess.own_at], by_errors, -forward[i] / GRAVITY)
-
-
-@kernel
-def _observe_straight(model: Wheeled, scene: Scene) -> None:
-    """Observe the rate of turn as zero, faintly: one that never changes is likelier a bias."""
-    guess, block, fit, h = model.guess, scene.block, model.fit, scene.block.duration_s
-    up = scale(block.along_z, 1.0 / h)
-    change, share = dot(up, block.rate) - model.turn, min(h / _MEMORY_S, 1.0)
-    if model.turn == 0.0:
-        model.turn, change = change, 0.0
-    model.turn += share * change
-    model.winding += share * (change * change - model.winding)
-    turn = dot(up, add(block.rate, guess.bias, -1.0))
-    noise = fit.straight_noise + fit.straight_s * turn * turn + fit.winding_s * model.winding
-    put(guess.kalman.jacobian, observe(guess.kalman, model.number, turn, noise / h), BIAS, up)
 
 
 @kernel

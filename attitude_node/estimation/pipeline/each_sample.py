@@ -2,7 +2,13 @@
 
 from attitude_node.estimation.aiding.source import find_heading
 from attitude_node.estimation.base.matrix import times
-from attitude_node.estimation.health.catalogue import GYRO_BAD, GYRO_MISSING, IN_TURN
+from attitude_node.estimation.health.catalogue import (
+    GYRO_BAD,
+    GYRO_MISSING,
+    IN_TURN,
+    WILD_FORCE,
+    WILD_RATE,
+)
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.gimbal import watch_lock
 from attitude_node.estimation.intake.apart import keep_force, take_force
@@ -156,13 +162,13 @@ def _without_wild(
     if x * x + y * y + z * z < gyro.ordinary or is_witnessed(gyro, accel, rate, force, step_s):
         gyro.last = rate
     else:
-        rate = tamed(gyro, state.events, 0, rate, step_s)
+        rate = tamed(gyro, state.events, WILD_RATE, rate, step_s)
     (x, y, z), (a, b, c) = force, accel.last
     x, y, z = x - a, y - b, z - c
     if x * x + y * y + z * z < accel.ordinary:
         accel.last = force
     elif force != ZERO:
-        force = tamed(accel, state.events, 1, force, step_s)
+        force = tamed(accel, state.events, WILD_FORCE, force, step_s)
     return rate, force
 
 

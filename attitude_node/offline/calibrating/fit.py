@@ -53,8 +53,9 @@ def fit(source: Source, progress: Progress) -> Fit:
     frame_id = accepted.most_common(1)[0][0]
     # Every raw magnetometer begins uncalibrated. That is news only if it still is at the end.
     mended = {"mag_uncalibrated"} - {item.code for item in estimator.findings(active_only=True)}
+    unsaid = mended | {"attitude_jump"}  # no attitude is written
     findings = source.findings() + [
-        item for item in estimator.findings() if item.code not in mended
+        item for item in estimator.findings() if item.code not in unsaid
     ]
     findings += _choices(findings, frame_id, list(+accepted))
     learned = memory.learned[frame_id]

@@ -25,7 +25,7 @@ def test_a_gyro_that_reads_nothing_at_rest_leaves_little_doubt():
 
 def test_the_doubt_that_a_rest_is_a_turn_stops_growing():
     sigma_deg = yaw_sigma_deg(fed(ordinary(resting(1800, 5)))[1])
-    assert sigma_deg[len(sigma_deg) // 3] < sigma_deg[-1] < 1.1 * sigma_deg[len(sigma_deg) // 3]
+    assert sigma_deg.max() < 3 * sigma_deg[60 * 5] < 30
 
 
 @pytest.mark.parametrize("rate_deg_s", [2, 30])

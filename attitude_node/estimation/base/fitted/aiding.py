@@ -146,6 +146,7 @@ class AlignmentFit(NamedTuple):
 
     first_push: float  # m/s^2: the false acceleration of a tilt error, at the start
     push_walk: float  # m/s^2/sqrt(s)
+    faint_push: float  # m/s^2: a smaller acceleration hardly counts
     correction_doubt: float  # a factor on the variance that a correction of the tilt adds to it
     speed_noise: float  # m/s/sqrt(s)
     drift_s: float  # for how long a vertical bias is taken to turn it one way
@@ -157,6 +158,7 @@ class AlignmentFit(NamedTuple):
 ALIGNMENT = AlignmentFit(
     first_push=0.5,
     push_walk=0.02,
+    faint_push=0.2,
     correction_doubt=5.0,
     speed_noise=0.05,
     drift_s=1.0,

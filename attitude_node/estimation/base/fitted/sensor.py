@@ -100,7 +100,6 @@ class RestFit(NamedTuple):
     caution: float  # the power of an account's weight by which it counts in yaw's variance
     repeating: float  # the chance that a turn comes again at the very same rate
     turn_s: float  # after a rest this long, the doubt that it was a turn has stopped growing
-    unseen_share: float  # of a rival's doubt of its own bias, which counts in its yaw
     wariness: float  # a factor on the sigma that the rival leaves of the bias
     staying: float  # the odds at which a rest ends
     prior_share: float  # of `gyro_bias_sigma_deg_s`, within which half of all gyros are
@@ -117,10 +116,9 @@ class RestFit(NamedTuple):
 
 REST = RestFit(
     start_odds=22.0,
-    caution=0.28,
+    caution=0.25,
     repeating=1.0,
     turn_s=120.0,
-    unseen_share=0.5,
     wariness=2.0,
     staying=0.5,
     prior_share=0.361,
