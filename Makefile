@@ -36,6 +36,7 @@ test: lint
 bench: env
 	$(RUN) bench.accuracy
 	$(RUN) bench.calibration
+	$(RUN) bench.aiding
 	$(RUN) bench.campaign
 	$(RUN) bench.library
 	$(RUN) bench.replay

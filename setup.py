@@ -5,7 +5,7 @@ from glob import glob
 from setuptools import find_packages, setup
 
 NAME = "attitude_node"
-MESSAGES = ("sensor-msgs", "diagnostic-msgs", "std-srvs", "visualization-msgs")
+MESSAGES = ("sensor-msgs", "nav-msgs", "diagnostic-msgs", "std-srvs", "visualization-msgs")
 OFFLINE = ["rosbags>=0.11,<0.12", "matplotlib", "orjson", "tqdm", "PyYAML"]
 TEST = ["pytest", "hypothesis", "psutil", "scipy", "PyYAML"]
 BENCH = ["ahrs", "cma", "imufusion", "vqf"]

@@ -13,6 +13,7 @@ from typing import Any
 from attitude_node.calibration_file.disk import place_of
 from attitude_node.cli_parser import ROLES, parse
 from attitude_node.compatibility import resolve
+from attitude_node.estimation.intake.aids import NAMES, SWITCHES
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.parameters import ParameterError
@@ -97,6 +98,10 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
         values["use_mag"] = True
     if arguments.accel_topic:
         values["separate_accel"] = True
+    aid_topics = {kind: getattr(arguments, f"{name}_topic") for kind, name in enumerate(NAMES)}
+    for kind, topic in aid_topics.items():
+        if topic or getattr(arguments, NAMES[kind]):
+            values[SWITCHES[kind]] = True
     if to_bag:
         values.setdefault("publish_tf", True)  # a bag of its own clashes with no one's TF
     typed = read_assignments(arguments.p)
@@ -121,6 +126,7 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
         arguments.smooth,
         arguments.force,
         arguments.accel_topic,
+        {kind: topic for kind, topic in aid_topics.items() if topic},
     )
 
 

@@ -5,11 +5,21 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-ROLES = ("time", "gyro", "accel", "mag")
+from attitude_node.estimation.intake.aids import NAMES, SWITCHES, option_of
+
+ROLES = ("time", "gyro", "accel", "mag", *NAMES)
+# By kind of aiding input: what its topic holds, and its columns.
+_AIDS = (
+    ("the body's velocity", "X[,Y,Z]"),
+    ("the GNSS velocity", "E,N[,U]"),
+    ("the GNSS fixes", "LAT,LON"),
+    ("an outside heading", "YAW"),
+)
 
 _REPLAY_EXAMPLES = """examples:
   attitude replay my_bag -o attitude.csv
   attitude replay my_bag --params config/wheeled.yaml --report report.html --reference /imu/data
+  attitude replay my_bag --odom-topic /odom --gnss-fix-topic /fix -o attitude.csv
   attitude replay imu.csv -p gyro_unit:=deg/s -o attitude_bag
   attitude replay runs/* -o 'results/{name}.csv' --json
 """
@@ -60,6 +70,8 @@ def _command(
     add("--topic", metavar="T", help="the Imu topic, where there are several")
     add("--mag-topic", metavar="T", help="the magnetometer's topic; turns use_mag on")
     add("--accel-topic", metavar="T", help="the accelerometer's own topic; turns separate_accel on")
+    for kind, (what, _) in enumerate(_AIDS):
+        add(option_of(kind, "topic"), metavar="T", help=f"{what}; turns {SWITCHES[kind]} on")
     return parser
 
 
@@ -79,5 +91,7 @@ def _add_options(parser: argparse.ArgumentParser, output: str, about_output: str
     add = parser.add_argument_group("CSV input", about).add_argument
     add("--time-column", dest="time", metavar="C")
     add("--time-unit", choices=("s", "ms", "us", "ns"))
-    for role in ROLES[1:]:
+    for role in ("gyro", "accel", "mag"):
         add(f"--{role}-columns", dest=role, metavar="X,Y,Z")
+    for kind, (_, columns) in enumerate(_AIDS):
+        add(option_of(kind, "columns"), dest=NAMES[kind], metavar=columns)

@@ -21,6 +21,9 @@ IMU_GYRO_COVARIANCE = slice(16, 25)
 IMU_ACCEL = slice(25, 28)
 IMU_ACCEL_COVARIANCE = slice(28, 37)
 
+# The second byte of a CDR message gives its byte order and how its doubles are aligned.
+ENCAPSULATIONS = {0: (">", 8), 1: ("<", 8), 6: (">", 4), 7: ("<", 4)}
+
 _NS_PER_S = 1_000_000_000
 _BIG_ENDIAN, _LITTLE_ENDIAN = b"\0\0\0\0", b"\0\1\0\0"  # how plain CDR with no options begins
 _LAST_SECOND = 2**31 - 1

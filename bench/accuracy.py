@@ -33,7 +33,7 @@ Scores = dict[str, dict[str, float]]  # trial -> metric -> value
 
 def ours(trial: Trial, **parameters: Any) -> dict[str, float]:
     """Score attitude_node."""
-    track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **parameters)
+    track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **trial.aids, **parameters)
     return trial.scores(track.quat, track.covariance)
 
 

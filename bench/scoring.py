@@ -4,7 +4,7 @@ import argparse
 import csv
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,7 @@ class Trial:
     mag: Array | None
     quat: Array
     scored: NDArray[np.bool_]
+    aids: dict[str, tuple[Array, ...]] = field(default_factory=dict)  # arguments of `estimate`
 
     @property
     def source(self) -> str:
@@ -44,6 +45,8 @@ class Trial:
             "incl_rmse": _rms(tilt),
             "heading_rmse": _rms(heading),
             "heading_aligned_rmse": _rms((heading - heading[0] + 180.0) % 360.0 - 180.0),
+            "heading_median": float(np.median(np.abs(heading))),
+            "late_heading_rmse": _rms(heading[late]),
             "total_rmse": _rms(total),
             "late_total_rmse": _rms(total[late]),
         }
@@ -65,13 +68,13 @@ def given_folder(description: str) -> Path:
     return Path(parser.parse_args().folder)
 
 
-def load_trials(folder: Path, field: str = "mag") -> list[Trial]:
+def load_trials(folder: Path, mag_key: str = "mag") -> list[Trial]:
     """Read every `<source>__<name>.npz` in a folder, with the magnetometer under that key."""
     trials = []
     for path in sorted(folder.glob("*__*.npz")):
         with np.load(path) as data:
             t, gyro, accel, quat = (data[key].astype(float) for key in ("t", "gyr", "acc", "quat"))
-            mag = data[field].astype(float) if field in data else None
+            mag = data[mag_key].astype(float) if mag_key in data else None
             scored = data["score"].astype(bool) & np.isfinite(quat).all(axis=1)
         trials.append(Trial(path.stem, t, gyro, accel, mag, quat, scored))
     return trials

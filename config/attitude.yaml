@@ -104,6 +104,15 @@
     # 1e+09.
     # mag_soft_iron_sigma: [0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01]
 
+    # Take the body's velocity from odometry on odom. True or false.
+    use_odom: false
+
+    # Take velocity and true heading from gnss/vel, or else gnss/fix. True or false.
+    use_gnss: false
+
+    # Take the body's yaw from the orientation on heading. True or false.
+    use_heading: false
+
     # The axes of the world. One of enu, ned, nwu.
     world_frame: enu
 

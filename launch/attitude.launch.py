@@ -17,9 +17,21 @@ ARGUMENTS = (
     ("input_topic", "imu/data_raw", "The sensor_msgs/Imu to read"),
     ("accel_topic", "", "A sensor_msgs/Imu with the acceleration alone; turns separate_accel on"),
     ("mag_topic", "imu/mag", "The sensor_msgs/MagneticField to read, with use_mag"),
+    ("odom_topic", "", "The body's velocity: Odometry or a stamped twist; turns use_odom on"),
+    ("gnss_vel_topic", "", "The GNSS velocity in ENU: a stamped twist; turns use_gnss on"),
+    ("gnss_fix_topic", "", "A sensor_msgs/NavSatFix; turns use_gnss on"),
+    ("heading_topic", "", "An orientation or a pose with the body's yaw; turns use_heading on"),
     ("output_topic", "imu/data", "The sensor_msgs/Imu to write"),
     ("use_sim_time", "false", "Stamp the diagnostics by /clock"),
     ("rviz", "false", "Open rviz2"),
+)
+# The inputs that naming a topic turns on: the argument, the node's topic, and the switch.
+OPTIONAL = (
+    ("accel_topic", "imu/accel_raw", "separate_accel"),
+    ("odom_topic", "odom", "use_odom"),
+    ("gnss_vel_topic", "gnss/vel", "use_gnss"),
+    ("gnss_fix_topic", "gnss/fix", "use_gnss"),
+    ("heading_topic", "heading", "use_heading"),
 )
 
 
@@ -38,15 +50,15 @@ def start(context):
         raise FileNotFoundError(f"params_file:={params_file} is not a file")
     sim_time = {"use_sim_time": IfCondition(given["use_sim_time"]).evaluate(context)}
     common = {"namespace": given["namespace"] or None, "output": "screen"}
-    apart = {"separate_accel": True} if given["accel_topic"] else {}
+    switches = {switch: True for name, _, switch in OPTIONAL if given[name]}
     actions = [
         Node(
             package="attitude_node",
             executable="attitude_node",
-            parameters=[str(params_file), sim_time | apart],
+            parameters=[str(params_file), sim_time | switches],
             remappings=[
                 ("imu/data_raw", given["input_topic"]),
-                ("imu/accel_raw", given["accel_topic"] or "imu/accel_raw"),
+                *((topic, given[name]) for name, topic, _ in OPTIONAL if given[name]),
                 ("imu/mag", given["mag_topic"]),
                 ("imu/data", given["output_topic"]),
             ],

@@ -17,6 +17,7 @@ from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import LaunchConfiguration
 
 IMU, MAG = "sensor_msgs/msg/Imu", "sensor_msgs/msg/MagneticField"
+AIDS = ("odom_topic", "gnss_vel_topic", "gnss_fix_topic", "heading_topic")
 
 
 def generate_launch_description():
@@ -58,6 +59,11 @@ def play(context):
     fields = [name for name, kind in kinds.items() if kind == MAG]
     if len(fields) == 1:
         routes[fields[0]] = in_namespace(given("mag_topic"))
+    for argument in filter(given, AIDS):
+        name = "/" + given(argument).lstrip("/")
+        if kinds and name not in kinds:
+            raise ValueError(f"{argument}:={name} is not among the bag's topics: {list(kinds)}")
+        routes.setdefault(name, in_namespace(given(argument)))
     command = ["ros2", "bag", "play", str(bag), "--rate", given("rate")]
     command += ["--delay", "3", "--disable-keyboard-controls"]  # time for the node to start
     command += ["--topics", *routes, "/tf_static"]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT, Samples, Transform
+from attitude_node.estimation.intake.aids import NO_AIDS, Aids
 
 Floats = NDArray[np.float64]
 Stamps = NDArray[np.int64]
@@ -38,7 +39,8 @@ class Batch:
     # These two came before the first sample or among the samples.
     transforms: list[Transform] = field(default_factory=list)
     reference: Orientations | None = None
-    accel_stamp_ns: Stamps | None = None  # as in `Samples`
+    accel_stamp_ns: Stamps | None = None  # these two as in `Samples`
+    aids: Aids = NO_AIDS
 
     def __len__(self) -> int:
         return len(self.stamp_ns)
@@ -48,7 +50,7 @@ class Batch:
         absent = self.covariances[:, ::9] == -1.0
         flags = (absent[:, 0] * GYRO_ABSENT | absent[:, 1] * ACCEL_ABSENT).astype(np.uint8)
         arrays = self.gyro, self.accel, self.mag, self.mag_stamp_ns, self.arrival_ns, flags
-        return Samples(self.stamp_ns, *arrays, self.frame_id, self.accel_stamp_ns)
+        return Samples(self.stamp_ns, *arrays, self.frame_id, self.accel_stamp_ns, self.aids)
 
     def split(self, changing: NDArray[np.generic], is_frame: bool = False) -> Iterator["Batch"]:
         """Cut the batch wherever `changing` changes. With `is_frame`, it names each row's frame."""
@@ -59,4 +61,5 @@ class Batch:
                 for name, value in vars(self).items()
                 if not start or name not in ("transforms", "reference")
             }
+            fields["aids"] = self.aids.of_rows(start, end)
             yield Batch(**(fields | {"frame_id": changing[start]} if is_frame else fields))

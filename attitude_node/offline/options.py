@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from attitude_node.estimation.intake.aids import NAMES, SWITCHES
 from attitude_node.parameters import Parameters
 
 
@@ -14,8 +15,19 @@ class Options:
     topic: str | None = None
     mag_topic: str | None = None
     reference: str | None = None
-    columns: dict[str, str] = field(default_factory=dict)  # time, gyro, accel, mag: "X,Y,Z"
+    columns: dict[str, str] = field(default_factory=dict)  # by role, such as gyro: "X,Y,Z"
     time_unit: str | None = None
     smooth: bool = False
     force: bool = False
     accel_topic: str | None = None
+    aid_topics: dict[int, str] = field(default_factory=dict)  # by kind
+
+    def aids(self) -> dict[int, str | None]:
+        """Return the topic of each aiding input in use, or None for one that is to be found."""
+        named = {k for k, name in enumerate(NAMES) if k in self.aid_topics or name in self.columns}
+        settled = {SWITCHES[kind] for kind in named}  # one of GNSS's two leaves the other out
+        return {
+            kind: self.aid_topics.get(kind)
+            for kind, switch in enumerate(SWITCHES)
+            if getattr(self.parameters, switch) and (kind in named or switch not in settled)
+        }

@@ -15,6 +15,7 @@ from attitude_node import Estimator, wire
 from attitude_node.estimation import ACCEL_ABSENT
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros import decoding, fast_loop, settings
+from attitude_node.ros.aid_topics import AidTopics
 from attitude_node.ros.calibration import Calibration
 from attitude_node.ros.connection import Connection
 from attitude_node.ros.diagnostics import Diagnostics
@@ -78,9 +79,9 @@ class AttitudeNode(Node):
         self._connection = Connection(self, topic)
         self._outputs = Outputs(self, self._estimator, parameters.publish_debug_topics)
         # Early, so that the driver is being found while the rest is made.
-        self._sides = SideInputs(self, self._estimator, self._connection)
-        self._side_routes = list(self._sides.routes)
-        self._input_topics = [topic, *(item.topic_name for item, _ in self._sides.routes)]
+        self._side_routes: list[fast_loop.Route] = []
+        self._sides = SideInputs(self, self._estimator, self._connection, self._side_routes)
+        self._aids = AidTopics(self, self._estimator, self._sides)
         self._input = subscribe_raw(
             self, Imu, "imu/data_raw", self._on_imu, self._connection.on_lost, **overridable()
         )
@@ -120,7 +121,7 @@ class AttitudeNode(Node):
         stamp_ns, gx, gy, gz, ax, ay, az, flags = sample
         arrival_ns = info.get("received_timestamp") or time.time_ns()
         estimator = self._estimator
-        if self._sides.routes:
+        if self._sides.queues:
             self._sides.deliver(arrival_ns)
             if self._settings.separate_accel:
                 data = self._layout.with_accel_covariance(data, self._sides.accel_covariance)
@@ -138,7 +139,9 @@ class AttitudeNode(Node):
             self._report()
 
     def _on_second(self) -> None:
-        self._connection.survey(self._input_topics, self._outputs.topics)
+        self._aids.survey()
+        inputs = [item.topic_name for item in (self._input, *self._sides.queues)]
+        self._connection.survey(inputs, self._outputs.topics)
         if self._calibration:
             self._calibration.tick()
         self._report(always=True)
@@ -148,6 +151,7 @@ class AttitudeNode(Node):
         estimator, connection = self._estimator, self._connection
         self._outputs.publish_lock()
         extra = connection.findings(self._settings.input_timeout_s) + self._tf.findings()
+        extra += self._aids.findings()
         extra += self._calibration.findings() if self._calibration else []
         statuses = estimator.statuses(extra)
         if always or self._diagnostics.is_news(statuses):

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from operator import itemgetter
 from typing import Any
 
 from rclpy.node import Node
@@ -17,30 +18,47 @@ from attitude_node.ros.fast_loop import Route
 _CLOCK_STEP_NS = 60e9  # a message that seems to have come this much later came before a step
 
 Queue = deque[tuple[int, bytes]]
+Push = Callable[[bytes], bool]
 
 
 class SideInputs:
-    """Subscribes to those that the parameters turn on."""
+    """Subscribes to those that the parameters turn on, and lists each in `routes`."""
 
-    def __init__(self, node: Node, estimator: Estimator, connection: Connection) -> None:
-        self._estimator, self._connection = estimator, connection
-        self._queues: list[tuple[Queue, Callable[[bytes], bool]]] = []
-        self.routes: list[Route] = []
+    def __init__(
+        self, node: Node, estimator: Estimator, connection: Connection, routes: list[Route]
+    ) -> None:
+        self._node, self._estimator, self._connection = node, estimator, connection
+        self._routes = routes
+        self.queues: dict[Any, tuple[Queue, Push]] = {}  # by subscription
         self.accel_covariance: wire.Floats = (-1.0,) + (0.0,) * 8
-        for wanted, kind, topic, push in (
-            (estimator.parameters.use_mag, MagneticField, "imu/mag", self._push_field),
-            (estimator.parameters.separate_accel, Imu, "imu/accel_raw", self._push_accel),
-        ):
-            if wanted:
-                self._queues.append((deque(maxlen=QUEUE_DEPTH), push))
-                keep = partial(_keep, self._queues[-1][0])
-                self.routes.append((subscribe_raw(node, kind, topic, keep, **overridable()), keep))
+        if estimator.parameters.use_mag:
+            self.subscribe(MagneticField, "imu/mag", self._push_field)
+        if estimator.parameters.separate_accel:
+            self.subscribe(Imu, "imu/accel_raw", self._push_accel)
+
+    def subscribe(self, kind: type, topic: str, push: Push) -> Any:
+        """Return a new subscription. `push` takes each message, and says if it could be read."""
+        queue: Queue = deque(maxlen=QUEUE_DEPTH)
+        keep = partial(_keep, queue)
+        subscription = subscribe_raw(self._node, kind, topic, keep, **overridable())
+        self.queues[subscription] = queue, push
+        self._routes.append((subscription, keep))
+        return subscription
+
+    def unsubscribe(self, subscription: Any) -> None:
+        """End one."""
+        del self.queues[subscription]
+        self._routes[:] = [route for route in self._routes if route[0] is not subscription]
+        self._node.destroy_subscription(subscription)
 
     def deliver(self, until_ns: int) -> None:
-        """Pass on what came before a sample, however the topics were queued."""
-        for queue, push in self._queues:
+        """Pass on what came before a sample in the order of its coming, however it was queued."""
+        due = []
+        for queue, push in self.queues.values():
             while queue and not 0 < queue[0][0] - until_ns < _CLOCK_STEP_NS:
-                self._connection.unreadable += not push(queue.popleft()[1])
+                due.append((*queue.popleft(), push))
+        for _, data, push in sorted(due, key=itemgetter(0)):
+            self._connection.unreadable += not push(data)
 
     def _push_field(self, data: bytes) -> bool:
         if decoded := wire.decode_magnetic_field(data) or decoding.decode_magnetic_field(data):

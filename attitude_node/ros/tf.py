@@ -2,6 +2,7 @@
 
 import math
 import time
+from importlib.util import find_spec
 from typing import Any
 
 from rclpy.node import Node
@@ -32,7 +33,9 @@ class Tf:
 
     def configure(self, parameters: Parameters) -> None:
         """Make the endpoints that `parameters` call for, or raise `ParameterError`."""
-        if self._kind is None and (parameters.publish_tf or parameters.base_frame):
+        needed = parameters.publish_tf or parameters.base_frame
+        helpful = (parameters.use_odom or parameters.use_heading) and find_spec("tf2_msgs")
+        if self._kind is None and (needed or helpful):
             self._kind = _message_kind("publish_tf" if parameters.publish_tf else "base_frame")
             self._node.create_subscription(self._kind, "/tf_static", self._on_static, latched(100))
         if self._publisher is None and parameters.publish_tf:

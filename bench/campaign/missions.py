@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from attitude_node.simulate import GRAVITY, Array, LowCostImu, times
+from bench.campaign.aids import AIDED, SHOW_NORTH, Sensor
 from bench.campaign.platforms import DEGREE, PLATFORMS, Course
 from bench.campaign.script import Script
 from bench.scoring import Trial
@@ -19,7 +20,19 @@ _GOOD_SHARE = 0.08  # of a low-cost part's errors, which a factory's calibration
 
 def mission(number: int) -> Trial:
     """Return a mission. The platforms take turns, and so do good and low-cost sensors."""
-    random, platform = np.random.default_rng(number), list(PLATFORMS)[number % len(PLATFORMS)]
+    return _flown(number, list(PLATFORMS)[number % len(PLATFORMS)], ())
+
+
+def aided_mission(number: int) -> Trial:
+    """Return a mission with aiding inputs. Where they show north, its first yaw is any."""
+    name = list(AIDED)[number % len(AIDED)]
+    platform, sensors = AIDED[name]
+    trial = _flown(number, platform, sensors)
+    return replace(trial, name=trial.name.replace(platform, name))
+
+
+def _flown(number: int, platform: str, sensors: tuple[Sensor, ...]) -> Trial:
+    random = np.random.default_rng(number)
     cheap, rate_hz = number // len(PLATFORMS) % 2 == 1, random.choice(_RATES_HZ)
     stops = [(-100.0, random.uniform(3.0, 15.0))] if random.random() < 0.6 else []
     duration_s = random.uniform(90.0, 150.0)
@@ -31,17 +44,27 @@ def mission(number: int) -> Trial:
     course = PLATFORMS[platform](script)
     start = "at rest" if stops and stops[0][0] < 0.0 else "under way"
     name = f"{platform}__{number}: {'low-cost' if cheap else 'good'}, {rate_hz} Hz, {start}"
-    return _measured(_exact(name, script, course), script, course, cheap)
+    north = random.uniform(-np.pi, np.pi) if set(sensors) & SHOW_NORTH else None
+    course = course if north is None else _turned(course, north)
+    seen = _measured(_exact(name, script, course, north is None), script, course, cheap)
+    return replace(
+        seen, aids={k: v for sensor in sensors for k, v in sensor(script, course).items()}
+    )
 
 
-def _exact(name: str, s: Script, course: Course) -> Trial:
-    """Return what a perfect sensor reads, in a world where its own first yaw is zero."""
-    mount = Rotation.from_rotvec(s.random.normal(0.0, _SKEW_RAD, 3))
+def _turned(course: Course, angle: float) -> Course:
+    velocity = Rotation.from_euler("z", angle).apply(course.velocity.T).T
+    return replace(course, rpy=course.rpy + np.array([[0.0], [0.0], [angle]]), velocity=velocity)
+
+
+def _exact(name: str, s: Script, course: Course, from_zero: bool) -> Trial:
+    """Return what a perfect sensor reads; `from_zero`, in a world where its first yaw is zero."""
+    mount = Rotation.from_rotvec(s.random.normal(0.0, _SKEW_RAD, 3) * [1.0, 1.0, from_zero])
     attitude = Rotation.from_euler("xyz", course.rpy.T) * mount
     gyro = (attitude[:-1].inv() * attitude[1:]).as_rotvec() / s.step_s
     arm = attitude.apply(s.random.normal(0.0, course.arm_m / np.sqrt(3.0), 3)).T
     force = s.slope(course.velocity + s.slope(arm)).T + np.array([0.0, 0.0, GRAVITY])
-    first_yaw = attitude[0].as_euler("xyz")[2]
+    first_yaw = attitude[0].as_euler("xyz")[2] * from_zero
     quat = (Rotation.from_euler("z", -first_yaw) * attitude).as_quat()[:, [3, 0, 1, 2]]
     accel = attitude.apply(force, inverse=True)
     return Trial(name, s.t, np.vstack([gyro[0], gyro]), accel, None, quat, s.t > SETTLING_S)

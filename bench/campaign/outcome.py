@@ -21,6 +21,7 @@ class Outcome:
     name: str
     tilt: float
     yaw: float
+    late_yaw: float  # over the second half
     silent_tilt: float
     silent_yaw: float
     silent: float
@@ -30,7 +31,7 @@ class Outcome:
 
 def fly(trial: Trial, **parameters: Any) -> Outcome:
     """Run the estimator through a mission."""
-    track = estimate(trial.t, trial.gyro, trial.accel, **parameters)
+    track = estimate(trial.t, trial.gyro, trial.accel, **trial.aids, **parameters)
     rows = np.flatnonzero(trial.scored)[:: max(round(1.0 / _SCORED_HZ / trial.t[1]), 1)]
     track._rows = track._rows[rows]
     tilt, yaw, _ = attitude_errors_deg(track.quat, trial.quat[rows])
@@ -41,6 +42,7 @@ def fly(trial: Trial, **parameters: Any) -> Outcome:
         trial.name,
         float(np.sqrt(np.mean(tilt**2))),
         float(np.sqrt(np.mean(yaw**2))),
+        float(np.sqrt(np.mean(yaw[len(yaw) // 2 :] ** 2))),
         float(wrong_tilt.mean()),
         float(wrong_yaw.mean()),
         float((wrong_tilt | wrong_yaw).mean()),
@@ -54,20 +56,22 @@ def far_behind(tilt: Any, peer_tilt: Any) -> Any:
     return tilt > 1.5 * peer_tilt + 0.15
 
 
-def figures(outcomes: Sequence[Outcome], peers: Sequence[dict[str, float]]) -> dict[str, float]:
+def figures(
+    outcomes: Sequence[Outcome], peers: Sequence[dict[str, float]], peer: str = "VQF's"
+) -> dict[str, float]:
     """Return the figures of some missions, given the peer's scores on each."""
 
     def column(name: str) -> Any:
         return np.array([getattr(outcome, name) for outcome in outcomes])
 
-    peer_tilt = np.array([peer["incl_rmse"] for peer in peers])
+    peer_tilt = np.array([other["incl_rmse"] for other in peers])
     found = {
         "Tilt, deg": np.median(column("tilt")),
-        "VQF's": np.median(peer_tilt),
+        peer: np.median(peer_tilt),
         "Ratio": np.median(column("tilt") / peer_tilt),
         "Far behind, %": 100.0 * np.mean(far_behind(column("tilt"), peer_tilt)),
         "Yaw, deg": np.median(column("yaw")),
-        "VQF's yaw": np.median([peer["heading_rmse"] for peer in peers]),
+        f"{peer} yaw": np.median([other["heading_rmse"] for other in peers]),
         "Silently wrong, %": 100.0 * np.mean(column("silent")),
         "Warned, %": 100.0 * np.mean([bool(outcome.warnings) for outcome in outcomes]),
         "Error over sigma": np.median(column("over_sigma")),

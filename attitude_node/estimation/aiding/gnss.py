@@ -205,11 +205,11 @@ def _take_velocity(
     time_s, variance = time_of(inbox, events, clock, stamp_ns), variance_of(sigmas[0])
     if events.now_s - gnss.no_fix_s < FRESH_S:
         return
-    if not (abs(east) < MOST_SPEED and abs(north) < MOST_SPEED):
+    if not (abs(east) < MOST_SPEED and abs(north) < MOST_SPEED) or math.isnan(variance):
         # NMEA has no course at a standstill, and its drivers then publish NaN.
         if not (math.isnan(east) and norm(inbox.last) < _MOVING_SPEED and gnss.velocity_s > 0.0):
             note(events, inbox.troubles.invalid, 0.0)
-    elif not math.isnan(time_s + variance):
+    elif not math.isnan(time_s):
         gnss.velocity_s, variances = events.now_s, (variance, variance, variance_of(sigmas[2]))
         has_up = 0.0 < abs(up) < MOST_SPEED and not math.isnan(variances[2])  # NMEA gives zero
         keep(inbox, time_s, 0.0, (east, north, up if has_up else math.nan), variances)

@@ -50,10 +50,10 @@ TROUBLES = declare_troubles(
 
 _STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: below any wheel's slowest
 # Factors on the odds of rest. None is final, since the odometry may be a mere command.
-_STANDING_ODDS = 100.0
+_STANDING_ODDS = 100.0  # wheels that say they stand are hardly ever wrong
 _UNMOVED_ODDS = 5.0  # with no word of a turn on the spot
 _MOVING_ODDS = 0.3  # a straight cruise shows the bias as well as rest does
-_TURNING_ODDS = 0.02
+_TURNING_ODDS = 0.02  # they may spin with the body lifted
 
 
 @dataclass(slots=True, kw_only=True)
@@ -87,9 +87,10 @@ class Odometry(Source):
             return
         time_s, (x, y, z, turn) = time_of(self.inbox, scene.events, clock, stamp_ns), values
         variances = (variance_of(sigmas[0]), variance_of(sigmas[1]), variance_of(sigmas[2]))
-        if not abs(x) < MOST_SPEED or abs(y) > MOST_SPEED or abs(z) > MOST_SPEED:
+        absurd = not abs(x) < MOST_SPEED or abs(y) > MOST_SPEED or abs(z) > MOST_SPEED
+        if absurd or math.isnan(variances[0]):
             note(scene.events, self.inbox.troubles.invalid, 0.0)
-        elif not math.isnan(time_s + variances[0]):
+        elif not math.isnan(time_s):
             # Wheels publish zeros for what they do not measure: that is a belief, and the model's.
             self.forward_only = not (abs(y) > 0.0 or abs(z) > 0.0)
             velocity = (x, _measured(y, variances[1]), _measured(z, variances[2]))

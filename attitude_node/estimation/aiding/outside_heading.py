@@ -156,9 +156,9 @@ class OutsideHeading(Source):
         time_s = time_of(self.inbox, scene.events, clock, stamp_ns)
         w, x, y, z = values
         size, variance = math.sqrt(w * w + x * x + y * y + z * z), variance_of(sigmas[0])
-        if not 0.5 < size < 2.0:
+        if not (0.5 < size < 2.0 and variance < UNKNOWN_ANGLE_VARIANCE):
             note(scene.events, self.inbox.troubles.invalid, 0.0)
-        elif not math.isnan(time_s) and variance < UNKNOWN_ANGLE_VARIANCE:
+        elif not math.isnan(time_s):
             x, y, _ = rotate((w / size, x / size, y / size, z / size), self.nose)
             self.inbox.noisy = 0.0  # a fine one may rest on one value; the gyro tells if it froze
             keep(self.inbox, time_s, 0.0, (x, self.sign * y, 0.0), (variance, 0.0, 0.0))

@@ -15,6 +15,7 @@ from attitude_node.parameters import ParameterError, Parameters
 ODOM, GNSS_VEL, GNSS_FIX, HEADING = range(4)
 NAMES = ("odom", "gnss_vel", "gnss_fix", "heading")  # of the kinds, as in the options
 SWITCHES = ("use_odom", "use_gnss", "use_gnss", "use_heading")  # the parameter of each
+PARTS = ("odometry", "gnss", "gnss", "heading")  # and its status
 UNKNOWN: Vector = (math.nan,) * 3  # sigmas
 ROW, KIND, STAMP = range(3)  # the columns of `Aids.index`
 Values = tuple[float, float, float, float]
@@ -64,6 +65,11 @@ class Aids:
 
 
 NO_AIDS = Aids.of(())
+
+
+def option_of(kind: int, ending: str) -> str:
+    """Return the command line's option for a kind's topic or columns."""
+    return f"--{NAMES[kind].replace('_', '-')}-{ending}"
 
 
 def table_of(name: str, given: ArrayLike, sigma: ArrayLike | None = None) -> tuple[int, Array]:

@@ -33,9 +33,7 @@ from attitude_node.kinematics.vector import ZERO, add, dot
 from attitude_node.parameters import Parameters
 
 _SPEED_SIGMA = 20.0  # m/s: a car's on a motorway
-_MOST_LEAD = (
-    12.0  # a logarithm of the odds: the other side then moves the blend by nothing that shows
-)
+_MOST_LEAD = 12.0  # a logarithm of the odds, at which the other side no longer moves the blend
 _LEAST_ROLLING = 0.5  # wheels are relied on while they are the likelier belief
 
 

@@ -3,7 +3,7 @@
 import math
 
 from attitude_node.estimation.base.matrix import times
-from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import turn_covariance
 from attitude_node.estimation.filter.drift import yaw_variance
 from attitude_node.estimation.filter.heading import compass_variance
@@ -83,6 +83,8 @@ def refresh(state: State) -> None:
         bias = add(carried.bias, rotation_rows(carried.q)[2], -heading.drift_rad_s)
     else:
         zz = yaw_variance(state.drift) + _LEAST_HEADING_VARIANCE
+        if state.norths.in_use and not state.run.start_given:  # yaw is meant to be from north
+            zz = UNKNOWN_ANGLE_VARIANCE
         bias = carried.bias
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
     tilt = extra + _LEAST_TILT_VARIANCE + state.bank.tilt_hedge

@@ -15,13 +15,21 @@ from attitude_node.estimation.calibration.vertical_bias import significant_bias
 from attitude_node.estimation.filter.hypothesis import BIAS
 from attitude_node.estimation.pipeline.output import to_published_world
 from attitude_node.estimation.pipeline.snapshot import SHOWN, FilterStep, Snapshot
+from attitude_node.estimation.smoothing.yaw import (
+    Chain,
+    Smoothed,
+    Yaw,
+    carry_north_back,
+    face_north,
+    own_yaw,
+)
 from attitude_node.kinematics.quaternion import (
     conjugate,
     from_rotation_vector,
     multiply,
     rotation_rows,
 )
-from attitude_node.kinematics.vector import Vector, add, dot
+from attitude_node.kinematics.vector import Vector
 
 _COST_MEMORY_BLOCKS = 40  # about 10 s, in which a wrong tilt shows in the velocity
 _MOST_COST = 30.0  # leaves no weight, and a larger one would reach too far back
@@ -37,20 +45,18 @@ class Knot:
     arriving: tuple[float, ...]
     leaving: tuple[float, ...]
     breaks: int
-    heading_rad: float  # added to the forward heading
-    carried_bias: Vector
-    carried_errors: Array
+    chain: Chain
     errors: Array  # of the sensor, as the rest of the run knows them
 
 
-def _smooth_filter(steps: list[FilterStep]) -> list[tuple[Array, Array]]:
+def _smooth_filter(steps: list[FilterStep]) -> list[Smoothed]:
     """Return the correction and the smoothed covariance of the shown states at each block."""
     size = len(steps[0].transition)
     pull, information, results = np.zeros(size), np.zeros((size, size)), []
     for k in range(len(steps) - 1, -1, -1):
         now = steps[k]
         shown = now.shown_covariance
-        results.append((shown @ pull, shown[:, :SHOWN] - shown @ information @ shown.T))
+        results.append((shown @ pull, shown[:, now.shown] - shown @ information @ shown.T))
         if k == 0 or now.breaks != steps[k - 1].breaks:
             pull, information = np.zeros(size), np.zeros((size, size))
             continue
@@ -76,7 +82,7 @@ def _weights(snapshots: list[Snapshot]) -> Array:
 
 
 def _blend(
-    snapshot: Snapshot, weights: Array, results: list[tuple[Array, Array]]
+    snapshot: Snapshot, weights: Array, results: list[Smoothed]
 ) -> tuple[Array, Array, Array, float]:
     """Return the vertical, tilt covariance, bias, and the bias's variance about the vertical."""
     up_sensor = np.array(rotation_rows(snapshot.q_carried)[2])
@@ -86,8 +92,8 @@ def _blend(
         ups.append(rotation_rows(multiply(turn, q_own_world))[2])
         own_axes = (matrix[0, 0], matrix[0, 1], matrix[1, 1])
         tilts.append(turn_covariance(own_axes, -heading_of(q_own_world)))
-        biases.append(change[BIAS:] + bias)
-        variances.append(max(up_sensor @ matrix[BIAS:, BIAS:] @ up_sensor, 0.0))
+        biases.append(change[BIAS:SHOWN] + bias)
+        variances.append(max(up_sensor @ matrix[BIAS:SHOWN, BIAS:SHOWN] @ up_sensor, 0.0))
     up, bias_mean = weights @ ups, weights @ biases
     x, y, _ = (ups - up).T
     tilt = weights @ (tilts + np.column_stack((y * y, -x * y, x * x)))
@@ -106,60 +112,51 @@ def smooth_snapshots(snapshots: list[Snapshot], before: Knot | None) -> list[Kno
     filters = [
         _smooth_filter([s.steps[i] for s in snapshots]) for i in range(len(snapshots[0].steps))
     ]
-    knots, rested_bias = [], _rested_biases(snapshots)
-    ends = _ends_of_runs(snapshots)
-    for k, (snapshot, weights) in enumerate(zip(snapshots, _weights(snapshots), strict=True)):
-        up, tilt, bias, variance = _blend(
-            snapshot, weights, [results[k] for results in filters[:-1]]
-        )
-        up_sensor = rotation_rows(snapshot.q_carried)[2]
-        bias_out = significant_bias(
+    count, ends = len(snapshots[0].estimates), _ends_of_runs(snapshots)
+    rested_biases, weights = _rested_biases(snapshots), _weights(snapshots)
+    blends, yaws, chain = [], [], before.chain if before else None
+    for k, (snapshot, *results) in enumerate(zip(snapshots, *filters, strict=True)):
+        blends.append(_blend(snapshot, weights[k], results[:count]))
+        bias = significant_bias(
             snapshot.fit,
-            bias.tolist(),
-            rested_bias[k],
-            up_sensor,
-            2.0 * variance,
+            blends[k][2].tolist(),
+            rested_biases[k],
+            rotation_rows(snapshot.q_carried)[2],
+            2.0 * blends[k][3],
             snapshot.most_vertical,
         )
-        heading_rad = heading_variance = 0.0
-        if snapshot.aligned:
-            change, matrix = filters[-1][k]
-            heading_rad, heading_variance = float(change[0]), max(float(matrix[0, 0]), 0.0)
-            heading_rad += ends[k].north[0] - snapshot.north[0]
-            heading_variance += min(ends[k].north[1] - snapshot.north[1], 0.0)
-            apart = add(add(snapshot.heading_bias, change[1:4].tolist()), bias_out, -1.0)
-            bias_out = add(bias_out, up_sensor, dot(up_sensor, apart))
-        elif before is not None and not snapshot.began_run:
-            heading_rad = before.heading_rad + snapshot.rest_turn_rad
-            heading_rad += dot(snapshot.along_z, add(before.carried_bias, bias_out, -1.0))
-            heading_rad += float(snapshot.yaw_effect @ (ends[k].errors - before.carried_errors))
-        shift_rad = snapshot.shift_rad + heading_rad
-        level = multiply(turn_to_vertical(up.tolist()), snapshot.q_carried)
-        smoothed = to_published_world(level, shift_rad, snapshot.z_down)
-        xx, xy, yy = turn_covariance(tuple(tilt.tolist()), shift_rad)
-        shown = max(snapshot.tilt_hedge - ends[k].tilt_hedge, 0.0)  # by later motion
-        spread = (xx - shown, -xy if snapshot.z_down else xy, yy - shown, heading_variance)
-        rest = (
-            *(a + b for a, b in zip(spread, snapshot.floor, strict=True)),
-            *times(snapshot.to_raw_axes, bias_out),
-        )
-        before = Knot(
-            row=snapshot.row,
-            began_run=snapshot.began_run,
-            broke=before is not None and before.breaks != snapshot.breaks,
-            arriving=(*multiply(smoothed, conjugate(snapshot.q_before)), *rest),
-            leaving=(*multiply(smoothed, conjugate(snapshot.q_after)), *rest),
-            breaks=snapshot.breaks,
-            heading_rad=heading_rad,
-            carried_bias=snapshot.carried_bias,
-            carried_errors=snapshot.errors,
-            errors=ends[k].errors,
-        )
-        knots.append(before)
+        yaws.append(own_yaw(snapshot, ends[k], bias, results[count], chain))
+        face_north(yaws[k], snapshot, results[-1], results[count - 1], results[count])
+        chain = yaws[k].chain
+    carry_north_back(yaws, snapshots, [blend[3] for blend in blends])
+    knots = []
+    for snapshot, end, (up, tilt, _, _), yaw in zip(snapshots, ends, blends, yaws, strict=True):
+        knots.append(before := _knot(snapshot, end, up, tilt, yaw, before))
     for start, following in pairwise(knots):
         if start.began_run and not following.began_run:  # the first sample alone knows little
             start.leaving = following.arriving
     return knots
+
+
+def _knot(
+    now: Snapshot, end: Snapshot, up: Array, tilt: Array, yaw: Yaw, before: Knot | None
+) -> Knot:
+    level = multiply(turn_to_vertical(up.tolist()), now.q_carried)
+    smoothed = to_published_world(level, yaw.shift_rad, now.z_down)
+    xx, xy, yy = turn_covariance(tuple(tilt.tolist()), yaw.shift_rad)
+    shown = max(now.tilt_hedge - end.tilt_hedge, 0.0)  # by later motion
+    xx, yy = xx - shown + now.floor[0], yy - shown + now.floor[2]
+    rest = (xx, -xy if now.z_down else xy, yy, yaw.variance, *times(now.to_raw_axes, yaw.bias))
+    return Knot(
+        row=now.row,
+        began_run=now.began_run,
+        broke=before is not None and before.breaks != now.breaks,
+        arriving=(*multiply(smoothed, conjugate(now.q_before)), *rest),
+        leaving=(*multiply(smoothed, conjugate(now.q_after)), *rest),
+        breaks=now.breaks,
+        chain=yaw.chain,
+        errors=end.errors,
+    )
 
 
 def _rested_biases(snapshots: list[Snapshot]) -> list[Vector]:

@@ -1,12 +1,15 @@
 """A bag of any kind, opened read-only: its topics, and its messages in log order."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
+from attitude_node.aid_messages import TYPES
+from attitude_node.estimation.intake.aids import NAMES, option_of
 from attitude_node.offline.bags import types
+from attitude_node.offline.bags.aid_topics import candidates
 from attitude_node.offline.bags.blocks import Channel
 from attitude_node.offline.bags.compression import DECOMPRESSION_ERRORS, ZSTD_MAGIC, decompress
 from attitude_node.offline.bags.files import bag_files
@@ -22,11 +25,13 @@ class Selection:
     mag: Channel | None
     static: tuple[Channel, ...]
     accel: Channel | None = None
+    aids: tuple[tuple[int, Channel], ...] = ()  # each with its kind; one topic may be of two
 
     @property
     def channels(self) -> list[Channel]:
         """All of them."""
-        return [self.imu, *filter(None, (self.mag, self.accel)), *self.static]
+        beside = [self.mag, self.accel, *self.static, *(channel for _, channel in self.aids)]
+        return list(dict.fromkeys([self.imu, *filter(None, beside)]))
 
 
 class Bag(ExitStack):
@@ -69,6 +74,10 @@ class Bag(ExitStack):
             )
         ]
 
+    def aid_topics(self, kind: int) -> list[Channel]:
+        """Return the topics that look like an aiding input of that kind."""
+        return candidates(kind, +self.counts)
+
     def select(
         self,
         topic: str | None = None,
@@ -76,8 +85,12 @@ class Bag(ExitStack):
         use_mag: bool = False,
         accel_topic: str | None = None,
         separate_accel: bool = False,
+        aids: Mapping[int, str | None] | None = None,
     ) -> Selection:
-        """Find the input topics. Raises `ReplayError` where there is none, or a choice."""
+        """Find the input topics. Raises `ReplayError` where there is none, or a choice.
+
+        `aids` has the topic for each kind of `Aid` that is wanted, or None to find it.
+        """
         accel = self.named(accel_topic, [types.IMU]) if accel_topic else None
         if separate_accel and not accel:
             accel = self._only_accelerometer()
@@ -102,7 +115,11 @@ class Bag(ExitStack):
                 f"/{item.topic.lstrip('/')}".removesuffix("tf_static")
             )
         ]
-        return Selection(imu, mag, tuple(ours or static), accel)
+        aiding = []
+        for kind, name in (aids or {}).items():
+            if found := [self.named(name, TYPES[kind])] if name else self.aid_topics(kind):
+                aiding.append((kind, self._only(found, NAMES[kind], option_of(kind, "topic"))))
+        return Selection(imu, mag, tuple(ours or static), accel, tuple(aiding))
 
     def named(self, topic: str, allowed: Collection[str]) -> Channel:
         """Return the topic of this name, if it has one of the allowed types and any messages."""

@@ -11,10 +11,9 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-IMU_DOUBLES = 37
+from attitude_node.wire import ENCAPSULATIONS
 
-# The second byte of a CDR message gives its byte order and how its doubles are aligned.
-_ENCAPSULATIONS = {0: (">", 8), 1: ("<", 8), 6: (">", 4), 7: ("<", 4)}
+IMU_DOUBLES = 37
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ def _equal_lengths(messages: Sequence[bytes]) -> Iterator[tuple[int, NDArray[np.
 
 def _layout(data: bytes, ros1: bool, strings: int) -> tuple[str, str, list[int], int]:
     """Return the byte order, the frame, where the strings lie, and where the numbers start."""
-    order, alignment = ("<", 1) if ros1 else _ENCAPSULATIONS[data[0] << 8 | data[1]]
+    order, alignment = ("<", 1) if ros1 else ENCAPSULATIONS[data[0] << 8 | data[1]]
     position, texts, places = 12, [], list[int]()
     for _ in range(strings):
         position += -position % min(alignment, 4)

@@ -6,11 +6,11 @@ from typing import Any
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-IMU = "sensor_msgs/msg/Imu"
+from attitude_node.aid_messages import IMU as IMU
+
 MAGNETIC_FIELD = "sensor_msgs/msg/MagneticField"
 VECTOR = "geometry_msgs/msg/Vector3Stamped"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
-ODOMETRY = "nav_msgs/msg/Odometry"
 
 
 @cache

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from attitude_node import wire
-from attitude_node.estimation import Finding, Transform
+from attitude_node.aid_messages import ODOMETRY, POSE, POSE_WITH_COVARIANCE, QUATERNION, decode_aid
+from attitude_node.estimation import GNSS_FIX, ODOM, Aid, Aids, Finding, Transform
+from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.estimation.intake.joining import Rows, latest_by_row, mean_by_row
 from attitude_node.offline.bags import Bag, types
 from attitude_node.offline.bags.decode import IMU_DOUBLES, Decoded, decode
@@ -14,18 +16,18 @@ from attitude_node.offline.bags.transforms import decode_transforms
 from attitude_node.offline.batch import Batch, Floats, Orientations, Stamps
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
-from attitude_node.offline.reading.source import BATCH_ROWS, input_finding
+from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, unused_aid
 
 # The doubles before the quaternion. A message with a position describes the body, not the sensor.
 _BEFORE_ORIENTATION = {
     types.IMU: 0,
-    "geometry_msgs/msg/QuaternionStamped": 0,
-    "geometry_msgs/msg/PoseStamped": 3,
-    "geometry_msgs/msg/PoseWithCovarianceStamped": 3,
+    QUATERNION: 0,
+    POSE: 3,
+    POSE_WITH_COVARIANCE: 3,
     "geometry_msgs/msg/TransformStamped": 3,
-    types.ODOMETRY: 3,
+    ODOMETRY: 3,
 }
-_WITH_CHILD_FRAME = (types.ODOMETRY, "geometry_msgs/msg/TransformStamped")
+_WITH_CHILD_FRAME = (ODOMETRY, "geometry_msgs/msg/TransformStamped")
 
 
 @dataclass
@@ -33,7 +35,8 @@ class _Pending:
     imu: list[bytes] = field(default_factory=list)
     imu_log_ns: list[int] = field(default_factory=list)
     mag: dict[int, bytes] = field(default_factory=dict)  # by the Imu message that follows
-    accel: list[tuple[int, bytes]] = field(default_factory=list)  # likewise
+    accel: list[tuple[int, bytes]] = field(default_factory=list)  # these two likewise
+    aids: list[tuple[int, Aid]] = field(default_factory=list)
     reference: list[bytes] = field(default_factory=list)
     reference_log_ns: list[int] = field(default_factory=list)
     transforms: list[Transform] = field(default_factory=list)
@@ -55,6 +58,7 @@ class BagSource:
             self.parameters.use_mag,
             options.accel_topic,
             self.parameters.separate_accel,
+            options.aids(),
         )
         self._reference = None
         if options.reference:
@@ -65,6 +69,7 @@ class BagSource:
             "imu": self._selection.imu,
             "accel": self._selection.accel,
             "mag": self._selection.mag,
+            **{NAMES[kind]: channel for kind, channel in self._selection.aids},
             "reference": self._reference,
         }
         self.read = {role: channel.topic for role, channel in roles.items() if channel}
@@ -73,12 +78,15 @@ class BagSource:
 
     def batches(self) -> Iterator[Batch]:
         """Yield every sample, once."""
-        imu, mag, reference = self._selection.imu, self._selection.mag, self._reference
-        pending = _Pending()
-        channels = self._selection.channels + (
-            [reference] if reference and reference != imu else []
-        )
+        selection, reference, pending = self._selection, self._reference, _Pending()
+        imu, mag, aids = selection.imu, selection.mag, selection.aids
+        channels = dict.fromkeys(filter(None, [*selection.channels, reference]))
         for channel, log_ns, data in self._bag.messages(channels):
+            for kind, source in aids:
+                if channel is source:
+                    aid = decode_aid(kind, channel.type, data, self._bag.ros1)
+                    self._garbled += aid is None
+                    pending.aids += [(len(pending.imu), aid)] if aid else []
             if channel is imu:
                 pending.imu.append(data)
                 pending.imu_log_ns.append(log_ns)
@@ -86,12 +94,12 @@ class BagSource:
                     pending = yield from self._flush(pending)
             elif channel is mag:
                 pending.mag[len(pending.imu)] = data
-            elif channel is self._selection.accel:
+            elif channel is selection.accel:
                 pending.accel.append((len(pending.imu), data))
             elif channel is reference:
                 pending.reference.append(data)
                 pending.reference_log_ns.append(log_ns)
-            else:
+            elif channel in selection.static:
                 pending = yield from self._flush(pending)
                 transforms = decode_transforms(data, self._bag.ros1)
                 self._garbled += transforms is None
@@ -112,6 +120,9 @@ class BagSource:
         if not self.parameters.use_mag and (unused := self._bag.magnetometers()):
             message = f"the magnetometer on {unused[0].topic} is not used"
             found.append(input_finding("mag_unused", 0, message, "-p use_mag:=true uses it"))
+        for kind in (ODOM, GNSS_FIX):
+            if unused := self._bag.aid_topics(kind):
+                found += unused_aid(kind, unused[0].topic, self.parameters)
         return found
 
     def _flush(self, pending: _Pending) -> Generator[Batch, None, _Pending]:
@@ -121,7 +132,8 @@ class BagSource:
         if not len(values):
             last = {0: [*pending.mag.values()][-1]} if pending.mag else {}
             accel = [(0, data) for _, data in pending.accel]
-            return replace(pending, imu=[], imu_log_ns=[], mag=last, accel=accel)
+            aids = [(0, aid) for _, aid in pending.aids]
+            return replace(pending, imu=[], imu_log_ns=[], mag=last, accel=accel, aids=aids)
 
         row_of = np.r_[0, np.cumsum(imu.valid)]
         readings = self._decode(list(pending.mag.values()), 3)
@@ -150,10 +162,12 @@ class BagSource:
             pending.transforms,
             self._orientations(pending),
             accel_stamp_ns,
+            Aids.of((row_of[index], aid) for index, aid in pending.aids),
         ).split(imu.frame_id[imu.valid], is_frame=True)
         late = pending.mag.get(len(pending.imu))
         accel = [(0, data) for index, data in pending.accel if row_of[index] == len(values)]
-        return _Pending(mag={0: late} if late else {}, accel=accel)
+        aids = [(0, aid) for index, aid in pending.aids if row_of[index] == len(values)]
+        return _Pending(mag={0: late} if late else {}, accel=accel, aids=aids)
 
     def _join_accel(self, pending: _Pending, row_of: Rows, values: Floats) -> Stamps:
         """Put the separate accelerations in the samples' values, and return their stamps."""

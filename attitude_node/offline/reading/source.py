@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from attitude_node.estimation import NO_STAMP, Finding
+from attitude_node.estimation.intake.aids import PARTS, SWITCHES
 from attitude_node.offline.batch import Batch, Floats, Stamps
 from attitude_node.parameters import Parameters
 
@@ -20,6 +21,15 @@ def no_field(rows: int) -> tuple[Floats, Stamps]:
 def input_finding(code: str, level: int, message: str, remedy: str, count: int = 1) -> Finding:
     """Return a finding about the file, beside the estimator's about the samples."""
     return Finding(code, "input", level, message, remedy, count)
+
+
+def unused_aid(kind: int, place: str, parameters: Parameters) -> list[Finding]:
+    """Return a notice of an aiding input that the recording holds, unless it is turned on."""
+    switch = SWITCHES[kind]
+    if getattr(parameters, switch) or parameters.mode == "gyro":
+        return []
+    code, remedy = f"{switch.removeprefix('use_')}_unused", f"-p {switch}:=true uses it"
+    return [input_finding(code, 0, f"the {PARTS[kind]} input on {place} is not used", remedy)]
 
 
 class Source(Protocol):

@@ -7,7 +7,8 @@ from itertools import chain, islice
 
 import numpy as np
 
-from attitude_node.estimation import Finding
+from attitude_node.estimation import Aid, Aids, Finding
+from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.offline.batch import Batch
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
@@ -56,6 +57,7 @@ class TableSource:
         self.read = self._layout.description()
         self.expected_rows = size_bytes * len(start) // characters
         self._samples = 0
+        self._aids: list[tuple[int, Aid]] = []  # since the last batch, each with its next sample
         self._troubles: Counter[str] = Counter()
         self._examples: dict[str, str] = {}
 
@@ -90,6 +92,8 @@ class TableSource:
                     cells = self._fitted(number, cells)
                 found = {role: self._vector(cells, names) for role, names in layout.vectors.items()}
                 times = self._times(cells) if found["gyro"] else None
+                if layout.aids:
+                    self._take_aids(cells, found, times)
             except ValueError as error:
                 if not is_comment(cells) and not repeats_header(self._names, number, cells):
                     self._trouble("unreadable_rows", f"line {number} ({error})")
@@ -107,6 +111,15 @@ class TableSource:
             self._samples += 1
             yield *times, cells, readings
             readings = {}
+
+    def _take_aids(
+        self, cells: list[str], found: dict[str, Vector | None], times: tuple[int, int] | None
+    ) -> None:
+        for columns in self._layout.aids:
+            values = found.pop(NAMES[columns.kind])
+            stamp_ns = (times or self._times(cells))[0] if values else 0
+            if columns.is_new(values, stamp_ns) and values:
+                self._aids.append((self._samples, columns.reading(values, stamp_ns)))
 
     def _fitted(self, number: int, cells: list[str]) -> list[str]:
         """Return a row at the header's width, unless its cells may have shifted or been cut."""
@@ -159,7 +172,10 @@ class TableSource:
             role: np.array([row.get(role, [math.nan] * len(names)) for row in readings])
             * layout.scales.get(role, 1.0)
             for role, names in layout.vectors.items()
+            if role not in NAMES
         }
+        first, aids = self._samples - len(rows), self._aids
+        self._aids = [item for item in aids if item[0] == self._samples]
         stamp_ns = np.array(stamps, np.int64)
         mag, mag_stamp_ns = no_field(len(rows))
         if "mag" in arrays:
@@ -180,6 +196,7 @@ class TableSource:
             mag,
             mag_stamp_ns,
             arrays.get("quat"),
+            aids=Aids.of((row - first, aid) for row, aid in aids),
         ).split(np.array(frames, object), is_frame=True)
 
     def _trouble(self, code: str, example: str) -> None:

@@ -24,14 +24,16 @@ def test_a_flipped_bit_in_the_gyro_at_rest(rate_hz, wild_deg_s, axis):
     assert track.warned[5 * rate_hz + 1] and not track.warned[[5 * rate_hz - 1, -1]].any()
 
 
-@pytest.mark.parametrize(("sensor", "wild"), [("gyro", 18.0), ("accel", -157.0)])
-def test_flipped_bits_in_motion_change_nothing(sensor, wild):
+@pytest.mark.parametrize(
+    ("sensor", "wild", "code"), [("gyro", 18.0, "wild_sample"), ("accel", -157.0, "knock")]
+)
+def test_flipped_bits_in_motion_change_nothing(sensor, wild, code):
     hand = ordinary(waving(20))
     clean = run(hand)
     getattr(hand, sensor)[400:1900:300, 1] += wild
     track = run(hand)
     assert np.degrees(np.abs(track.quat - clean.quat).max()) < 0.1
-    assert codes(track)["wild_sample"].count == 5
+    assert codes(track)[code].count == 5
 
 
 @pytest.mark.parametrize("samples", [2, 50])

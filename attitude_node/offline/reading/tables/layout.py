@@ -4,22 +4,24 @@ from collections import Counter
 from dataclasses import replace
 
 from attitude_node.estimation import Finding
+from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables import columns
+from attitude_node.offline.reading.tables.aid_columns import AidColumns, find_aid_columns
 from attitude_node.offline.reading.tables.clock import Clock, RuinedStampsError
 from attitude_node.offline.reading.tables.header import Header, no_gyro
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
-from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, tidy
+from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, plain, tidy
 from attitude_node.parameters import SPECS
 
 _SI = {"gyro": "rad/s", "accel": "m/s^2"}
 
 
 class Layout:
-    """`vectors` maps gyro, accel, mag and quat to their columns, where the table has them."""
+    """`vectors` maps gyro, accel, mag, quat and the aiding inputs to the columns in use."""
 
     def __init__(self, header: Header, rows: list[Row], options: Options) -> None:
         self._names, self._options = header.names, options
@@ -30,6 +32,7 @@ class Layout:
             raise no_gyro(header)
         gyro = self.vectors["gyro"][0]
         self._find_other_vectors()
+        self.aids = self._find_aids()
         self.frame = columns.beside(self._names, gyro, "frame id")
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
         self.variances = [columns.beside(self._names, gyro, ending) for ending in endings]
@@ -45,6 +48,10 @@ class Layout:
         self.marks = decimal_marks(
             {name.index: [(n, tidy(cells[name.index])) for n, cells in samples] for name in used}
         )
+        for aid in self.aids:
+            first, mark = aid.names[0].index, self.marks[aid.names[0].index]
+            texts = [tidy(cells[first]) for _, cells in rows if len(cells) > first]
+            aid.check_angles([float(plain(text, mark or ".")) for text in texts if is_number(text)])
         self.clock, self.arrival = self._clocks(times, samples)
         self.scales = {role: self._scales(role) for role in _SI if role in self.vectors}
 
@@ -92,6 +99,15 @@ class Layout:
                     f"no quaternion's columns hold {options.reference!r}: give {cure}"
                 )
         self.vectors = {role: names for role, names in self.vectors.items() if names}
+
+    def _find_aids(self) -> list[AidColumns]:
+        found = []
+        for kind, within in self._options.aids().items():
+            given = self._options.columns.get(NAMES[kind])
+            if aid := find_aid_columns(kind, self._names, given, within):
+                self.vectors[NAMES[kind]] = aid.names
+                found.append(aid)
+        return found
 
     def _sample_rows(self, rows: list[Row], gyro: Name, separator: str) -> list[Row]:
         """Return the rows that hold a sample, padded to the header's width, and learn theirs."""

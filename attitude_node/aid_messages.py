@@ -1,0 +1,120 @@
+"""The messages of odometry, GNSS and an outside heading as `Aid`s, for the node and for replay."""
+
+import math
+import struct
+from collections.abc import Callable
+
+from attitude_node.estimation.intake.aids import GNSS_FIX, GNSS_VEL, HEADING, ODOM, UNKNOWN, Aid
+from attitude_node.kinematics.vector import Vector
+from attitude_node.wire import ENCAPSULATIONS
+
+IMU = "sensor_msgs/msg/Imu"
+FIX = "sensor_msgs/msg/NavSatFix"
+ODOMETRY = "nav_msgs/msg/Odometry"
+TWIST = "geometry_msgs/msg/TwistStamped"
+TWIST_WITH_COVARIANCE = "geometry_msgs/msg/TwistWithCovarianceStamped"
+QUATERNION = "geometry_msgs/msg/QuaternionStamped"
+POSE = "geometry_msgs/msg/PoseStamped"
+POSE_WITH_COVARIANCE = "geometry_msgs/msg/PoseWithCovarianceStamped"
+
+# By kind: the node's topic, and the types that it may have.
+TOPICS = ("odom", "gnss/vel", "gnss/fix", "heading")
+TYPES = (
+    (ODOMETRY, TWIST, TWIST_WITH_COVARIANCE),
+    (TWIST, TWIST_WITH_COVARIANCE),
+    (FIX,),
+    (IMU, QUATERNION, POSE, POSE_WITH_COVARIANCE, ODOMETRY),
+)
+
+_POSE_DOUBLES, _COVARIANCE_DOUBLES = 7, 36
+
+
+class _Fields:
+    """A stamped message in CDR or in ROS 1's form, read from front to back."""
+
+    def __init__(self, data: bytes, ros1: bool) -> None:
+        self._order, self._alignment = ("<", 1) if ros1 else ENCAPSULATIONS[data[0] << 8 | data[1]]
+        self._data, self._at = data, 4  # past the encapsulation, or ROS 1's sequence number
+        seconds, nanoseconds = self.numbers("I" if ros1 else "i") + self.numbers("I")
+        self.stamp_ns, self.frame_id = int(seconds * 10**9 + nanoseconds), self.text()
+
+    def numbers(self, code: str, count: int = 1) -> tuple[float, ...]:
+        size = struct.calcsize(code)
+        start = self._at + (4 - self._at) % min(size, self._alignment)
+        self._at = start + count * size
+        return struct.unpack_from(f"{self._order}{count}{code}", self._data, start)
+
+    def text(self) -> str:
+        length = int(self.numbers("I")[0])
+        (raw,) = struct.unpack_from(f"{length}s", self._data, self._at)
+        self._at += length
+        return str(raw.rstrip(b"\0").decode(errors="replace"))
+
+
+def decode_aid(kind: int, type_name: str, data: bytes, ros1: bool = False) -> Aid | None:
+    """Return the reading in a message of one of the kind's `TYPES`, or None if it is garbled."""
+    try:
+        return _READERS[kind](_Fields(data, ros1), type_name)
+    except (struct.error, LookupError):
+        return None
+
+
+def _sigma(variance: float) -> float:
+    return math.sqrt(variance) if variance > 0.0 else math.nan
+
+
+def _twist(fields: _Fields, type_name: str) -> tuple[tuple[float, ...], Vector]:
+    twist = fields.numbers("d", 6)
+    if type_name == TWIST:
+        return twist, UNKNOWN
+    covariance = fields.numbers("d", _COVARIANCE_DOUBLES)
+    return twist, (_sigma(covariance[0]), _sigma(covariance[7]), _sigma(covariance[14]))
+
+
+def _odometry(fields: _Fields, type_name: str) -> Aid:
+    frame_id = fields.frame_id
+    if type_name == ODOMETRY:
+        frame_id = fields.text()
+        fields.numbers("d", _POSE_DOUBLES + _COVARIANCE_DOUBLES)
+    (x, y, z, _, _, turn), sigmas = _twist(fields, type_name)
+    return Aid(ODOM, fields.stamp_ns, (x, y, z, turn), sigmas, frame_id)
+
+
+def _ground_velocity(fields: _Fields, type_name: str) -> Aid:
+    """Drivers name the antenna as the frame, and mean ENU. REP-103's suffix says otherwise."""
+    (x, y, z, *_), (a, b, c) = _twist(fields, type_name)
+    if fields.frame_id.lower().rpartition("/")[2].rpartition("_")[2] == "ned":
+        x, y, z, a, b = y, x, -z, b, a
+    return Aid(GNSS_VEL, fields.stamp_ns, (x, y, z, math.nan), (a, b, c))
+
+
+def _fix(fields: _Fields, _type_name: str) -> Aid:
+    (status,), _service = fields.numbers("b"), fields.numbers("H")
+    latitude, longitude, altitude, *covariance = fields.numbers("d", 12)
+    east, north, up = map(_sigma, covariance[::4]) if fields.numbers("B")[0] else UNKNOWN
+    values = (latitude, longitude, altitude, float(status))
+    return Aid(GNSS_FIX, fields.stamp_ns, values, (east, north, up))
+
+
+def _orientation(fields: _Fields, type_name: str) -> Aid:
+    """A pose's header names the world, so it is the body's unless it has a child frame."""
+    frame_id, variance = fields.frame_id, 0.0
+    if type_name not in (IMU, QUATERNION):
+        frame_id = fields.text() if type_name == ODOMETRY else ""
+        fields.numbers("d", 3)
+    x, y, z, w = fields.numbers("d", 4)
+    if type_name == IMU:
+        mark, *_, variance = fields.numbers("d", 9)
+        w = math.nan if mark == -1.0 else w
+    elif type_name in (ODOMETRY, POSE_WITH_COVARIANCE):
+        variance = fields.numbers("d", _COVARIANCE_DOUBLES)[-1]
+    sigmas = (_sigma(variance), math.nan, math.nan)
+    return Aid(HEADING, fields.stamp_ns, (w, x, y, z), sigmas, frame_id)
+
+
+_READERS: dict[int, Callable[[_Fields, str], Aid]] = {
+    ODOM: _odometry,
+    GNSS_VEL: _ground_velocity,
+    GNSS_FIX: _fix,
+    HEADING: _orientation,
+}
