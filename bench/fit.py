@@ -22,6 +22,7 @@ import numpy as np
 from attitude_node.estimation import compile_now
 from attitude_node.simulate import Array
 from bench import constants
+from bench.aided_suites import AidedCampaign, aided_suites
 from bench.scoring import DEFAULT_FOLDER
 from bench.suites import Campaign, Stories, Suite, suites
 
@@ -32,8 +33,10 @@ Losses = Callable[[Sequence[Array]], list[float]]
 
 
 @cache
-def _suites(folder: Path, pattern: str) -> list[Suite | Stories | Campaign]:
-    return [suite for suite in suites(folder) if re.search(pattern, suite.name)]
+def _suites(folder: Path, pattern: str) -> list[Suite | Stories | Campaign | AidedCampaign]:
+    return [
+        suite for suite in suites(folder) + aided_suites(folder) if re.search(pattern, suite.name)
+    ]
 
 
 def loss(values: Mapping[str, float], folder: Path, pattern: str, show: bool = False) -> float:

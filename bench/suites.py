@@ -70,7 +70,9 @@ class Suite:
         return float(self.weight * (logs[0].mean() + _PENALTY * excess))
 
     def _score(self, trial: Trial) -> dict[str, float]:
-        track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **self.parameters)
+        track = estimate(
+            trial.t, trial.gyro, trial.accel, trial.mag, **trial.aids, **self.parameters
+        )
         if self.again:
             track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **track.calibration)
         track._rows = track._rows[::_STRIDE]

@@ -18,11 +18,11 @@ _LATITUDE = 48.0
 
 
 def _sampled(s: Script, rates_hz: list[float], most_delay_s: float, signal: Array) -> Any:
-    """Return stamps, and the signal as it was a little before. A third have an outage."""
+    """Return stamps, and the signal as it was a little before. A third lose a few."""
     t = np.arange(s.random.random(), s.t[-1], 1.0 / s.random.choice(rates_hz))
     if s.chance(0.3):
         start_s = s.random.uniform(30.0, 80.0)
-        t = t[(t < start_s) | (t > start_s + s.between(1.0, 3.0))]
+        t = t[(t < start_s) | (t > start_s + s.between(0.5, 2.0))]
     delay_s = s.random.uniform(0.0, most_delay_s)
     return t, np.column_stack([np.interp(t - delay_s, s.t, row) for row in signal])
 

@@ -13,22 +13,22 @@ from attitude_node.estimation.aiding.measured_velocity import (
     report_strikes,
     reset_gauge,
 )
+from attitude_node.estimation.aiding.north_search import (
+    NorthSearch,
+    observe_push,
+    reset_search,
+    seek_north,
+)
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.matrix import floats
-from attitude_node.estimation.base.units import DEGREE, GRAVITY, UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import heading_of, wrap
-from attitude_node.estimation.calibration.velocity_sensor import gained_since
 from attitude_node.estimation.filter.aided import GNSS_DELAY, NORTH
 from attitude_node.estimation.filter.alignment import (
-    Alignment,
-    carry_alignment,
     found_turn,
     is_no_turn,
-    observe_alignment,
-    reset_alignment,
 )
-from attitude_node.estimation.filter.bank import aided_of, bias_variance
+from attitude_node.estimation.filter.bank import aided_of
 from attitude_node.estimation.filter.hypothesis import VELOCITY, Hypothesis
 from attitude_node.estimation.filter.kalman import forget
 from attitude_node.estimation.filter.norths import GNSS, Norths
@@ -40,9 +40,6 @@ from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.fixes import Span, add_fix
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
-    TIME,
-    VALUES,
-    VARIANCES,
     Inbox,
     collect,
     declare_troubles,
@@ -51,10 +48,9 @@ from attitude_node.estimation.intake.inbox import (
     time_of,
     variance_of,
 )
-from attitude_node.estimation.strapdown.past import reaches, recall
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import conjugate, rotate, rotation_rows
-from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm
+from attitude_node.kinematics.quaternion import rotation_rows
+from attitude_node.kinematics.vector import Vector, add, dot, norm
 from attitude_node.parameters import Parameters
 
 TROUBLES = declare_troubles(
@@ -85,7 +81,6 @@ _ASTRAY_RAD = 30.0 * DEGREE  # from a sure alignment, beyond its own sigma
 _STRIKE_SIGMA = 4.0 * DEGREE  # what each reported strike leaves of north
 _LEAST_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: a sensor's axes are no squarer
 _MOVING_SPEED, _MOVING_ODDS = 0.7, 0.3  # m/s, above a receiver's noise; and as for odometry
-_COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off
 _MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem too large or small
 
 
@@ -98,18 +93,13 @@ class Gnss(Source):
     most_aided_rows = 3
     inbox: Inbox = field(default_factory=lambda: Inbox(TROUBLES))
     gauge: Gauge = field(default_factory=lambda: Gauge(fitted.GNSS, GNSS_DELAY))
-    alignment: Alignment = field(default_factory=Alignment)
+    search: NorthSearch = field(default_factory=NorthSearch)
     fixes_before: Span = field(default_factory=Span)
     fixes: Span = field(default_factory=Span)
     east_rad: float = 0.0  # counter-clockwise from the world's x axis
     velocity_s: float = -math.inf  # when the receiver last gave one, and when it had no fix
     no_fix_s: float = -math.inf
-    # Since the alignment's last reading: the time, the velocity that the IMU has gained, and the
-    # square of the acceleration that corrections of the tilt have made up.
-    since_s: float = 0.0
-    gained: Vector = ZERO
-    corrected: float = 0.0
-    misfit_s: float = 0.0  # how long it has been no turn
+    misfit_s: float = 0.0  # how long the alignment has been no turn
 
     def configure(self, parameters: Parameters) -> None:
         self.in_use = self.in_use and parameters.use_gnss
@@ -119,9 +109,9 @@ class Gnss(Source):
     def restart(self, scene: Scene) -> None:
         empty(self.inbox)
         reset_gauge(self.gauge)
-        reset_alignment(self.alignment)
+        reset_search(self.search)
         self.fixes.count = self.fixes_before.count = 0
-        self.since_s, self.gained, self.corrected, self.misfit_s = 0.0, ZERO, 0.0, 0.0
+        self.misfit_s = 0.0
 
     @kernel
     def take(
@@ -139,25 +129,20 @@ class Gnss(Source):
         report_strikes(self.gauge, inbox, scene)
         moving = inbox.silent_s < FRESH_S and not inbox.frozen and norm(inbox.last) > _MOVING_SPEED
         scene.aiding.gnss_rest_odds = _MOVING_ODDS if moving else 1.0
-        x, y, _ = scene.bank.up
-        self.corrected += GRAVITY**2 * (x * x + y * y)
-        self.since_s += h
-        if scene.has_force:
-            self.gained = add(self.gained, scene.force_world, h)
-            _align(self, scene, guess)
-        self.misfit_s = self.misfit_s + h if is_no_turn(self.alignment) else 0.0
-        if inbox.silent_s < FRESH_S and self.alignment.mirrored:
+        seek_north(self.search, self.gauge, inbox, scene, guess)
+        self.misfit_s = self.misfit_s + h if is_no_turn(self.search.alignment) else 0.0
+        if inbox.silent_s < FRESH_S and self.search.alignment.mirrored:
             note(scene.events, MIRRORED, 0.0)
         elif inbox.silent_s < FRESH_S and self.misfit_s > _MISFIT_S and not _has_north(guess):
             note(scene.events, inbox.troubles.disagrees, 0.0)
 
     @kernel
     def observe_aided(self, scene: Scene, guess: Hypothesis) -> None:
-        angle_rad, sigma_rad = found_turn(self.alignment)
+        angle_rad, sigma_rad = found_turn(self.search.alignment)
         angle_rad, north = angle_rad - heading_of(guess.q_own_world), guess.own_at + NORTH
         astray = abs(wrap(angle_rad - guess.own[NORTH])) > _ASTRAY_RAD + sigma_rad
         astray = astray and self.gauge.probation_s > 0.0
-        if self.alignment.mirrored:
+        if self.search.alignment.mirrored:
             forget(guess.kalman, north, 1, UNKNOWN_ANGLE_VARIANCE)
         elif self.inbox.due_count and sigma_rad < math.inf and (astray or not _has_north(guess)):
             guess.own[NORTH] = angle_rad
@@ -170,7 +155,9 @@ class Gnss(Source):
                 self.gauge, self.inbox, scene, guess, self.number, scene.aiding.odom_fit_s
             )
             if self.gauge.fitted:
-                scene.aiding.gnss_fit_s = scene.events.now_s
+                scene.aiding.gnss_fit_s, scene.aiding.leap = scene.events.now_s, self.gauge.leap
+        elif scene.events.now_s - scene.aiding.odom_fit_s > FRESH_S:
+            observe_push(self.search, self.gauge, scene, guess, self.number)
 
     @kernel
     def give_bearing(self, scene: Scene, norths: Norths) -> None:
@@ -178,6 +165,7 @@ class Gnss(Source):
         variance = float(guess.kalman.covariance[guess.own_at + NORTH, guess.own_at + NORTH])
         bearing.known = (bearing.known or _has_north(guess)) and variance < UNKNOWN_ANGLE_VARIANCE
         bearing.angle_rad = float(guess.own[NORTH]) + heading_of(guess.q_own_world) + self.east_rad
+        bearing.fed = scene.events.now_s - scene.aiding.gnss_fit_s < FRESH_S
         strikes = self.gauge.strikes * (self.gauge.strikes > REPORTED_STRIKES)
         bearing.variance = variance + _LEAST_VARIANCE + (_STRIKE_SIGMA * strikes) ** 2
         up = rotation_rows(norths.q_carried)[2]
@@ -233,32 +221,3 @@ def _take_fix(
         note(events, inbox.troubles.invalid, 0.0)
     elif not math.isnan(time_s):
         add_fix(gnss.fixes_before, gnss.fixes, inbox, time_s, (latitude, longitude), variance)
-
-
-@kernel
-def _align(gnss: Gnss, scene: Scene, guess: Hypothesis) -> None:
-    """Give the alignment the mean of the block's readings."""
-    inbox, fit, count = gnss.inbox, gnss.gauge.fit, gnss.inbox.due_count
-    if count == 0:
-        return
-    measured, age_s, given = ZERO, scene.events.now_s + delay_of(gnss.gauge, guess), 0.0
-    for k in range(count):
-        row = floats(inbox.due[k])
-        measured = add(measured, (row[VALUES], row[VALUES + 1], 0.0), 1.0 / count)
-        age_s, given = age_s - row[TIME] / count, given + row[VARIANCES] / count
-    if not reaches(scene.past, age_s):
-        return
-    since = gained_since(scene, guess, recall(scene.past, age_s)[1], age_s)
-    up, bank = rotation_rows(scene.block.q_end)[2], scene.bank
-    drift = bias_variance(bank, up) + dot(up, add(bank.bias, scene.block.carried_bias, -1.0)) ** 2
-    step_s, gained = gnss.since_s - age_s, add(gnss.gained, since, -1.0)
-    carry_alignment(gnss.alignment, gained, step_s, gnss.corrected, drift)
-    gnss.since_s, gnss.gained, gnss.corrected = age_s, since, 0.0
-    x, y, _ = guess.acceleration
-    at = guess.own_at + GNSS_DELAY
-    variance = max(gnss.gauge.noise[0], gnss.gauge.noise[1], given) / count + fit.least_error**2
-    variance += float(guess.kalman.covariance[at, at]) * (x * x + y * y)
-    carried = add(rotate(conjugate(guess.q_own_world), guess.velocity), since, -1.0)
-    doubt = variance + _COURSE_SHARE**2 * dot(measured, measured)
-    held = scene.events.now_s - scene.aiding.odom_fit_s < FRESH_S
-    observe_alignment(gnss.alignment, measured, variance, carried, doubt if held else 1e12)

@@ -62,6 +62,7 @@ class Gauge:
     strikes: float = 0.0
     probation_s: float = 0.0
     fitted: bool = False  # in this block, it has agreed with the estimate or set it
+    leap: Vector = ZERO  # from the estimate to the velocity that its Jacobian was written at
     used: bool = False  # its last readings were
 
 
@@ -83,7 +84,7 @@ def delay_of(gauge: Gauge, guess: Hypothesis) -> float:
 @kernel
 def report_strikes(gauge: Gauge, inbox: Inbox, scene: Scene) -> None:
     """Let a block pass, and keep the warning standing if there is one."""
-    h, gauge.fitted = scene.block.duration_s, False
+    h, gauge.fitted, gauge.leap = scene.block.duration_s, False, ZERO
     gauge.unseen_s += h
     gauge.strikes = max(gauge.strikes - _IDLE_PARDON * h / gauge.fit.pardon_s, 0.0)
     if gauge.strikes > REPORTED_STRIKES and inbox.silent_s < FRESH_S and not inbox.frozen:
@@ -248,7 +249,7 @@ def _refill_at(gauge: Gauge, scene: Scene, guess: Hypothesis, first: int, miss: 
         guess.velocity = add(guess.velocity, along, miss[i])
     jacobian[first : first + 3].fill(0.0)
     fill_rows(scene, guess, gauge.at, gauge.age_s, first, 0)
-    guess.velocity = velocity
+    gauge.leap, guess.velocity = add(guess.velocity, velocity, -1.0), velocity
 
 
 def gauge_values(gauge: Gauge, inbox: Inbox, guess: Hypothesis) -> dict[str, str]:

@@ -53,7 +53,7 @@ _STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: below any whee
 _STANDING_ODDS = 100.0  # wheels that say they stand are hardly ever wrong
 _UNMOVED_ODDS = 5.0  # with no word of a turn on the spot
 _MOVING_ODDS = 0.3  # a straight cruise shows the bias as well as rest does
-_TURNING_ODDS = 0.02  # they may spin with the body lifted
+_TURNING_ODDS = 1e-6  # a rest that is missed costs little, and a turn taken for one much
 
 
 @dataclass(slots=True, kw_only=True)

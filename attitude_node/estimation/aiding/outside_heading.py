@@ -180,6 +180,7 @@ class OutsideHeading(Source):
             note(events, MIRRORED if self.mirror.standing else inbox.troubles.disagrees, 0.0)
         bearing = norths.bearings[OUTSIDE]
         bearing.known = heading.aligned and not self.mirror.standing
+        bearing.fed = self.unused_s < FRESH_S or scene.resting
         bearing.angle_rad, bearing.drift_rad_s = heading.angle_rad, heading.drift_rad_s
         bearing.variance = float(heading.kalman.covariance[ANGLE, ANGLE]) + _LEAST_NOISE**2
         if self.alike >= _STAYS_READINGS - 1 or disagrees:
@@ -246,7 +247,7 @@ def _observe(source: OutsideHeading, scene: Scene, norths: Norths) -> None:
         else:
             source.rejections += 1
     if count:
-        repeats = max(1.0 / count, _LASTING_S / source.unused_s)
+        repeats = max(1.0 / count, _LASTING_S / max(source.unused_s, scene.block.duration_s))
         at = observe(kalman, source.number, means[0], variance * repeats)
         kalman.jacobian[at, ANGLE], kalman.jacobian[at, OWN] = 1.0, -means[2]
         put(kalman.jacobian, at, BIAS, scale(rotation_rows(norths.q_carried)[2], means[1]))

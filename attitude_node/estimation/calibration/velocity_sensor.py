@@ -81,7 +81,8 @@ def fill_rows(
         change = add(older.reading, newer.reading, -1.0)
     for i in range(axis, 3):
         row, along = first + i - axis, axes[i]
-        _fill_drift(guess, row, along, age_s, q_sensor_world)
+        put(jacobian, row, VELOCITY, along)
+        fill_change(guess, row, along, age_s, 0.0, q_sensor_world)
         jacobian[row, guess.own_at + at] = change[i] / (older_s - newer_s)
         put(jacobian, row, guess.own_at + at + 1, cross(rotate(q_sensor_world, along), rate))
         turned = cross(then.velocity, along)
@@ -100,15 +101,19 @@ def fill_rows(
 
 
 @kernel
-def _fill_drift(
-    guess: Hypothesis, row: int, along: Vector, age_s: float, q_sensor_world: Quaternion
+def fill_change(
+    guess: Hypothesis,
+    row: int,
+    along: Vector,
+    age_s: float,
+    other_s: float,
+    q_sensor_world: Quaternion,
 ) -> None:
-    """Write how the velocity's error at an age follows from the present errors."""
-    jacobian, fall = guess.kalman.jacobian, GRAVITY * age_s
-    by_tilt = (fall * along[1], -fall * along[0], 0.0)
-    put(jacobian, row, VELOCITY, along)
+    """Write how the velocity at an age, less that at another, follows from the present errors."""
+    jacobian, older_s = guess.kalman.jacobian, age_s - other_s
+    by_tilt = scale((along[1], -along[0], 0.0), GRAVITY * older_s)
     jacobian[row, TILT], jacobian[row, TILT + 1] = by_tilt[0], by_tilt[1]
-    put(jacobian, row, BIAS, scale(rotate(q_sensor_world, by_tilt), 0.5 * age_s))
+    put(jacobian, row, BIAS, scale(rotate(q_sensor_world, by_tilt), 0.5 * (age_s + other_s)))
     for k in range(3):
         by_errors = guess.slope[ACCELERATION + k, 3 : guess.own_at - BIAS]
-        accumulate(jacobian[row, SENSOR : guess.own_at], by_errors, -age_s * along[k])
+        accumulate(jacobian[row, SENSOR : guess.own_at], by_errors, -older_s * along[k])

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
+from attitude_node.kinematics.vector import ZERO, Vector
 
 # Its own states. NORTH turns its world to ENU. Each velocity sensor has a delay, and then its
 # place in the IMU's axes. The odometry also has a scale, and a skew about its y and z.
@@ -25,6 +26,7 @@ class Aiding:
     strikes: float = 0.0  # of the inputs that it came from
     odom_fit_s: float = -math.inf  # when each last agreed with the estimate, or set it
     gnss_fit_s: float = -math.inf
+    leap: Vector = ZERO  # as in `Gauge`, for GNSS
     wheels_s: float = -math.inf  # when the odometry last gave a forward speed alone
     rolling: float = 0.0  # how far the unaided hypotheses believe in wheels
     q_sensor_odom: Quaternion = IDENTITY

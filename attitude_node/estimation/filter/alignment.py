@@ -22,7 +22,8 @@ _TURN, _VELOCITY, _PUSH, _SIZE = 0, 2, 4, 6  # the columns of the state
 _UNKNOWN_TURN = 0.5  # the variance of the cosine of an unknown angle
 _UNKNOWN_VELOCITY = 100.0**2  # (m/s)^2
 _GATE = 40.0  # the chi-square of up to four numbers that chance does not reach
-_LARGEST = 1.6  # a turn whose size is further from 1, by this factor, is none
+_LARGEST = 1.6  # a turn whose size is larger is none
+_SMALLEST = 0.25  # motion that the receiver does not share, as of a lever arm, shrinks it this far
 _MIRROR_PROOF = 12.0  # a logarithm of the odds, far beyond what correlated errors give
 _MIRROR_RATIO = 3.0  # a smaller gain in the fit comes of errors that neither explains
 _MIRROR_STEP = 1.0  # the most that one reading counts
@@ -137,7 +138,7 @@ def found_turn(alignment: Alignment) -> tuple[float, float]:
     """Return the angle from the carried world to ENU and its sigma, which is infinite if unsure."""
     x, y = float(alignment.values[0, _TURN]), float(alignment.values[0, _TURN + 1])
     size, sigma = math.hypot(x, y), _sigma(alignment)
-    sure = sigma < alignment.fit.sure * min(size, 1.0) and 1.0 / _LARGEST < size < _LARGEST
+    sure = sigma < alignment.fit.sure * min(size, 1.0) and _SMALLEST < size < _LARGEST
     return math.atan2(y, x), alignment.fit.doubt * sigma / size if sure else math.inf
 
 
@@ -146,7 +147,7 @@ def is_no_turn(alignment: Alignment) -> bool:
     """Return whether the velocity plainly changes by more or less than the IMU says."""
     size = math.hypot(alignment.values[0, _TURN], alignment.values[0, _TURN + 1])
     margin = 2.0 * _sigma(alignment)
-    return not 1.0 / _LARGEST - margin < size < _LARGEST + margin
+    return not _SMALLEST - margin < size < _LARGEST + margin
 
 
 @kernel

@@ -45,6 +45,7 @@ class Bearing:
     """One filter's angle from the carried world to the published one."""
 
     known: bool = False
+    fed: bool = True  # its input has lately been used
     angle_rad: float = 0.0
     variance: float = UNKNOWN_ANGLE_VARIANCE
     drift_rad_s: float = 0.0
@@ -89,12 +90,13 @@ def fuse_norths(norths: Norths, events: Events, h: float) -> None:
         if leader != norths.leader or not bearing.known:
             bearing.offset_rad, bearing.apart_s = 0.0, 0.0
             bearing.offset_variance = _OFFSET_SIGMA**2 * (i != leader)
-        if i != leader and bearing.known:
+        if i != leader and bearing.known and bearings[leader].fed:
             _hold_against(bearing, bearings[leader], h)
             if bearing.apart_s > _APART_S:
                 kind = COMPASS_APART if i == COMPASS else GNSS_APART
                 note(events, kind, abs(wrap(bearing.offset_rad)) / DEGREE)
     norths.leader = leader
+    _doubt_the_unfed(bearings)
     if bearings[leader].known:
         angle_rad, norths.variance, norths.drift_rad_s = blend_bearings(bearings)
         norths.angle_rad += wrap(angle_rad - norths.angle_rad)
@@ -115,6 +117,20 @@ def _hold_against(bearing: Bearing, leader: Bearing, h: float) -> None:
         min(abs(apart), abs(wrap(bearing.offset_rad))) ** 2 > _APART_RAD**2 + _SIGMAS**2 * variance
     )
     bearing.apart_s = min(max(bearing.apart_s + (h if far else -h), 0.0), 2.0 * _APART_S)
+
+
+@kernel
+def _doubt_the_unfed(bearings: tuple[Bearing, ...]) -> None:
+    """If one that only the gyro carries parts from one that is observed, that is its own drift."""
+    for fed in bearings:
+        if fed.known and fed.fed:
+            for bearing in bearings:
+                apart = wrap(
+                    bearing.angle_rad + bearing.offset_rad - fed.angle_rad - fed.offset_rad
+                )
+                if bearing.known and not bearing.fed:
+                    bearing.variance += apart * apart
+            return
 
 
 @kernel

@@ -49,7 +49,7 @@ def declare_troubles(name: str, part: str, what: str, topics: str, causes: str) 
             f"check {topics}, or set use_{name}: false",
         ),
         "invalid": (
-            f"a reading of the {what} was NaN, absurd or of no use by its covariance, and was skipped",
+            f"a reading of the {what} was NaN, absurd or void by its covariance, and was skipped",
             "check the driver",
         ),
         "stamps": (

@@ -29,7 +29,8 @@ from attitude_node.estimation.motion.steering import Steering, observe_straight
 from attitude_node.estimation.strapdown.block import rate_square
 from attitude_node.estimation.strapdown.past import reaches
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import ZERO, add, dot
+from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 from attitude_node.parameters import Parameters
 
 _SPEED_SIGMA = 20.0  # m/s: a car's on a motorway
@@ -46,6 +47,8 @@ class Aided(Model):
     takes_aids = True
     fit: fitted.AidedFit = field(default_factory=lambda: fitted.AIDED_STATES)
     steering: Steering = field(default_factory=Steering)
+    uncorrected: Vector = ZERO  # the velocity at which this block's Jacobians were written
+    moved: Vector = ZERO  # and how far from there the last correction took it
     delay_walks: tuple[float, float] = field(
         default_factory=lambda: (fitted.GNSS.delay_walk, fitted.ODOMETRY.delay_walk)
     )
@@ -68,7 +71,7 @@ class Aided(Model):
 
     @kernel
     def restart(self) -> None:
-        self.guess.penalty = _MOST_LEAD
+        self.guess.penalty, self.moved = _MOST_LEAD, ZERO
         self.steering.turn = self.steering.winding = 0.0
 
     @kernel
@@ -76,14 +79,17 @@ class Aided(Model):
         guess, block, fit, h = self.guess, scene.block, self.fit, scene.block.duration_s
         covariance, at = guess.kalman.covariance, guess.own_at
         advance(guess, scene, ZERO)
-        north = at + NORTH
-        copy(guess.kalman.transition[north : north + 1, BIAS:at], scene.slope[2:3, : at - BIAS])
+        north, transition = at + NORTH, guess.kalman.transition
+        copy(transition[north : north + 1, BIAS:at], scene.slope[2:3, : at - BIAS])
+        transition[VELOCITY, north], transition[VELOCITY + 1, north] = self.moved[1], -self.moved[0]
         spread(guess, scene)
+        self.moved = scene.aiding.leap = ZERO
         _spread_north(guess, scene)
         noise = fit.speed_noise**2 + fit.shake_noise**2 * block.force_variance
         noise += fit.push_noise**2 * dot(guess.acceleration, guess.acceleration)
         for i in range(VELOCITY, VELOCITY + 3):
             covariance[i, i] += noise * h
+        covariance[VELOCITY + 2, VELOCITY + 2] += fit.rise_factor * noise * h
         for state, walk in (
             (GNSS_DELAY, self.delay_walks[0]),
             (ODOM_DELAY, self.delay_walks[1]),
@@ -104,7 +110,10 @@ class Aided(Model):
             row = observe(guess.kalman, self.number, -guess.velocity[i], noise / h)
             guess.kalman.jacobian[row, VELOCITY + i] = 1.0
         on_wheels = scene.events.now_s - aiding.wheels_s < FRESH_S
-        if aiding.begun and (on_wheels or aiding.rolling > _LEAST_ROLLING):
+        self.uncorrected = add(guess.velocity, aiding.leap, 1.0)
+        if max(aiding.odom_fit_s, aiding.gnss_fit_s) > -math.inf and (
+            on_wheels or aiding.rolling > _LEAST_ROLLING
+        ):
             _observe_no_slip(self, scene)
             observe_straight(self.steering, guess, self.number, scene.block)
         surer = unaided_variance(scene.bank) / max(guess.level_variance, 1e-12)
@@ -118,6 +127,21 @@ class Aided(Model):
     def review(self, scene: Scene) -> None:
         if not scene.aiding.begun:
             _copy_leader(self, scene)
+        elif scene.events.now_s - scene.aiding.gnss_fit_s < FRESH_S:
+            _keep_ground_velocity(self)
+
+
+@kernel
+def _keep_ground_velocity(model: Aided) -> None:
+    """Make the last correction that of the velocity in ENU, which GNSS measures linearly.
+
+    Else a large turn of north would change the speed, and each correction would seem to show north.
+    """
+    guess, (x, y, _) = model.guess, model.uncorrected
+    turn_rad = float(guess.kalman.correction[0, guess.own_at + NORTH])
+    in_old_north = add(guess.velocity, (-y, x, 0.0), turn_rad)
+    guess.velocity = rotate(from_rotation_vector((0.0, 0.0, -turn_rad)), in_old_north)
+    model.moved = add(guess.velocity, model.uncorrected, -1.0)
 
 
 @kernel

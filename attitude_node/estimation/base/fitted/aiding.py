@@ -48,6 +48,7 @@ class AidedFit(NamedTuple):
     speed_noise: float  # m/s/sqrt(s), beyond the accelerometer's own
     push_noise: float  # the same, per m/s^2 of acceleration
     shake_noise: float  # the same, per m/s^2 of vibration
+    rise_factor: float  # how much more of those variances the vertical has, where thrust shakes it
     free_noise: float  # (m/s)^2 s, of the level velocity as zero
     climb_noise: float  # the same for the vertical one
     skid_noise: float  # (m/s)^2 s of slip, per (rad/s)^2
@@ -68,6 +69,7 @@ AIDED_STATES = AidedFit(
     speed_noise=0.01,
     push_noise=0.01,
     shake_noise=0.005,
+    rise_factor=30.0,
     free_noise=20000.0,
     climb_noise=50.0,
     skid_noise=0.01,
@@ -151,6 +153,8 @@ class AlignmentFit(NamedTuple):
     speed_noise: float  # m/s/sqrt(s)
     drift_s: float  # for how long a vertical bias is taken to turn it one way
     least_drift: float  # rad/sqrt(s)
+    change_s: float  # over which the velocity's change is taken, until then
+    change_doubt: float  # a factor on its square, since a push lasts longer
     sure: float  # rad: the sigma at which north counts as found
     doubt: float  # a factor on that sigma, for the filter that takes over
 
@@ -163,6 +167,8 @@ ALIGNMENT = AlignmentFit(
     speed_noise=0.05,
     drift_s=1.0,
     least_drift=0.01,
+    change_s=1.5,
+    change_doubt=2.0,
     sure=0.2,
     doubt=1.5,
 )

@@ -1,0 +1,123 @@
+"""Journeys with exact truth, and what a robot's other sensors would report of them."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from stories import heading_error, ordinary
+
+from attitude_node import Estimator, estimate
+from attitude_node.estimation import Aids, Samples
+from attitude_node.estimation.intake.aids import single_aid
+from attitude_node.kinematics import conjugate, rotate
+from attitude_node.simulate import Motion, drive, multirotor, ramp, times
+
+METRES_PER_DEGREE = (111_195.0, 74_625.0)  # north and east, at 48 deg
+
+
+@dataclass(frozen=True)
+class Journey:
+    seen: Motion
+    velocity: object  # of time, to three columns
+    yaw: object
+
+    def run(self, mag=None, **arguments):
+        return estimate(self.seen.t, self.seen.gyro, self.seen.accel, mag, **arguments)
+
+    def stamps(self, hz):
+        return np.arange(0.503, self.seen.t[-1], 1.0 / hz)
+
+    def gnss(self, hz=5.0, delay_s=0.1, noise=0.05):
+        t = self.stamps(hz)
+        return t, noisy(self.ground(t - delay_s), noise)
+
+    def fixes(self, hz=5.0, noise_m=0.05):
+        t, path = self.stamps(hz), np.cumsum(self.ground(self.seen.t), axis=0) * self.seen.t[1]
+        metres = np.column_stack([np.interp(t, self.seen.t, path[:, i]) for i in (1, 0)])
+        return t, np.array([48.0, 11.0]) + noisy(metres, noise_m) / METRES_PER_DEGREE
+
+    def wheels(self, hz=20.0, delay_s=0.0, scale=1.0):
+        t = self.stamps(hz)
+        speed = self.in_body(t - delay_s)[:, 0]
+        return t, noisy(scale * speed, 0.02) * (np.abs(speed) > 1e-6)
+
+    def headings(self, hz=2.0, delay_s=0.0, noise_deg=0.5):
+        t = self.stamps(hz)
+        return t, noisy(self.yaw(t - delay_s), np.radians(noise_deg))
+
+    def ground(self, t):
+        return np.column_stack(np.broadcast_arrays(*self.velocity(t), t)[:3])
+
+    def in_body(self, t):
+        quat = self.seen.quat[np.minimum(np.searchsorted(self.seen.t, t), len(self.seen.t) - 1)]
+        return np.column_stack(rotate(conjugate(quat.T), self.ground(t).T))
+
+
+def noisy(values, sigma):
+    return values + np.random.default_rng(7).normal(0.0, sigma, np.shape(values))
+
+
+@cache
+def road(
+    duration_s=90.0, gear=1.0, first_yaw=2.2, bias_deg_s=(0.3, -0.2, 0.4), rest_s=5.0, **mount
+):
+    """A car in town; `gear` is negative for one that reverses, and small for a robot."""
+
+    def speed(t):
+        return gear * ramp(t, rest_s, rest_s + 6.0) * (6.0 + 3.0 * np.sin(0.21 * t))
+
+    def yaw(t):
+        bends = 1.3 * np.sin(0.13 * t) + 0.6 * np.sin(0.31 * t)
+        return first_yaw + ramp(t, rest_s + 3.0, rest_s + 9.0) * bends
+
+    return Journey(
+        ordinary(drive(times(duration_s, 50.0), speed, yaw, **mount), bias_deg_s),
+        lambda t: (speed(t) * np.cos(yaw(t)), speed(t) * np.sin(yaw(t)), 0.0),
+        yaw,
+    )
+
+
+@cache
+def sideways_flight(duration_s=70.0):
+    """A multirotor that keeps its nose where it was, and flies to and fro across it."""
+
+    def velocity(t):
+        across = ramp(t, 4.0, 8.0) * 5.0 * np.sin(0.35 * t)
+        return (
+            -across * np.sin(-1.0),
+            across * np.cos(-1.0),
+            0.5 * ramp(t, 3.0, 5.0) * np.sin(t / 3),
+        )
+
+    def yaw(t):
+        return np.full_like(t, -1.0)
+
+    return Journey(ordinary(multirotor(times(duration_s, 50.0), velocity, yaw, 0.2)), velocity, yaw)
+
+
+def warnings_of(track):
+    return {finding.code for finding in track.findings if finding.level}
+
+
+def heading_over_sigma(track, journey):
+    """Return the largest ratio, of every row."""
+    return np.max(np.radians(heading_error(track, journey.seen)) / track.covariance[:, 2, 2] ** 0.5)
+
+
+def status_after(journey, part, lateness_s=0.0, stamps=lambda t: t, **aids):
+    """Feed a journey, each reading up to that late. Return that part's status, and the track."""
+    switches = {f"use_{'gnss' if name == 'fix' else name}": True for name in aids}
+    estimator, seen = Estimator(**switches), journey.seen
+    readings = [
+        (t, single_aid(name, round(stamps(t) * 1e9), value, estimator.parameters))
+        for name, pair in aids.items()
+        for t, value in zip(*pair, strict=True)
+    ]
+    late = np.random.default_rng(3).uniform(0.0, lateness_s, len(readings))
+    rows = np.searchsorted(seen.t, [t for t, _ in readings] + late)
+    order = np.argsort(rows, kind="stable")
+    aided = Aids.of((rows[i], readings[i][1]) for i in order)
+    stamp_ns = np.rint(seen.t * 1e9).astype(np.int64)
+    track = estimator.process(Samples(stamp_ns, seen.gyro, seen.accel, aids=aided))
+    track.findings = estimator.findings()
+    return next(status for status in estimator.statuses() if status.part == part), track

@@ -1,0 +1,148 @@
+"""No aiding input is waited for or makes things worse, and each says what is wrong with it."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from aid_stories import road, status_after, warnings_of
+from stories import heading_error, rms, tilt_error
+
+from attitude_node import Estimator, estimate
+from attitude_node.parameters import ParameterError
+
+CAR = road(150.0, first_yaw=0.0)
+GOOD = {"odom": CAR.wheels, "gnss": CAR.gnss, "fix": CAR.fixes, "heading": CAR.headings}
+PARTS = {"odom": "odometry", "gnss": "gnss", "fix": "gnss", "heading": "heading"}
+
+
+@cache
+def unaided():
+    return CAR.run()
+
+
+def absent(t, values):
+    kept = (t < 30) | (t > 140)
+    return t[kept], values[kept]
+
+
+def never(t, values):
+    return t[:0], values[:0]
+
+
+def frozen(t, values):
+    values[t > 40] = values[t <= 40][-1]
+    return t, values
+
+
+def frozen_from_the_start(t, values):
+    values[:] = values[len(t) // 3]
+    return t, values
+
+
+def nan(t, values):
+    values[(t > 40) & (t < 100)] = np.nan
+    return t, values
+
+
+def wrong_axes(t, values):
+    """Backwards, NED, longitude first, and a compass's bearing."""
+    return t, -values if values.ndim == 1 else values[:, [1, 0, 2][: values.shape[1]]]
+
+
+def wrong_unit(t, values):
+    return t, values[0] + 3.6 * (values - values[0])
+
+
+CASES = {
+    absent: {"missing"},
+    never: {"missing"},
+    frozen: {"frozen", "disagrees"},
+    frozen_from_the_start: {"frozen", "disagrees"},
+    nan: {"invalid"},
+    wrong_axes: {"axes", "disagrees"},
+    wrong_unit: {"disagrees"},
+}
+
+
+@pytest.mark.parametrize("name", GOOD)
+@pytest.mark.parametrize("trouble", CASES)
+def test_the_estimate_falls_back_and_the_cause_is_named(name, trouble):
+    track = CAR.run(**{name: trouble(*GOOD[name]())})
+    assert rms(tilt_error(track, CAR.seen)) < rms(tilt_error(unaided(), CAR.seen)) + 0.15
+    prefix = PARTS[name].replace("odometry", "odom")
+    assert warnings_of(track) <= {f"{prefix}_{cause}" for cause in CASES[trouble]}
+    assert {finding.part for finding in track.findings if finding.level} == {PARTS[name]}
+    sigma_deg = np.degrees(track.covariance[:, 2, 2] ** 0.5)
+    silently_wrong = (heading_error(track, CAR.seen) > 4.0 * sigma_deg + 0.5) & ~track.warned
+    assert silently_wrong.mean() < 0.08  # wrong axes cannot show before the first bends
+    if trouble in (absent, frozen, nan):
+        assert (
+            heading_error(track, CAR.seen, 30).max() < heading_error(unaided(), CAR.seen).max() + 6
+        )
+        steps_deg = np.diff(tilt_error(track, CAR.seen, 11))
+        assert np.abs(steps_deg).max() * 50 < 10.5
+
+
+@pytest.mark.parametrize("name", GOOD)
+def test_readings_may_be_late_and_out_of_order(name):
+    status, track = status_after(CAR, PARTS[name], lateness_s=0.5, **{name: GOOD[name]()})
+    on_time = CAR.run(**{name: GOOD[name]()})
+    assert rms(tilt_error(track, CAR.seen)) < rms(tilt_error(on_time, CAR.seen)) + 0.05
+    assert rms(heading_error(track, CAR.seen, 60)) < rms(heading_error(on_time, CAR.seen, 60)) + 0.5
+    assert status.level == 0 and warnings_of(track) == set()
+
+
+@pytest.mark.parametrize("name", GOOD)
+@pytest.mark.parametrize("clock", [lambda t: t + 1.7e9, lambda t: t - 30.0, np.zeros_like])
+def test_readings_on_another_clock_are_timed_by_their_arrival(name, clock):
+    t, values = GOOD[name]()
+    status, track = status_after(CAR, PARTS[name], stamps=clock, **{name: (t, values)})
+    assert status.level == 1 and "one clock" in status.message
+    assert rms(tilt_error(track, CAR.seen)) < rms(tilt_error(unaided(), CAR.seen)) + 0.05
+    assert name == "odom" or rms(heading_error(track, CAR.seen, 60)) < 2.0
+
+
+def test_wheels_that_slip_are_outvoted_by_gnss():
+    t, speed = CAR.wheels()
+    track = CAR.run(gnss=CAR.gnss(), odom=(t, speed * np.where(t % 10 > 6, 1.6, 1.0)))
+    assert rms(tilt_error(track, CAR.seen, 20)) < 0.25
+    assert rms(heading_error(track, CAR.seen, 40)) < 1.5
+    assert warnings_of(track) == {"odom_disagrees"}
+
+
+def test_a_row_uses_no_measurement_stamped_after_it():
+    aids = {name: GOOD[name]() for name in ("odom", "gnss", "heading")}
+    aids["gnss"] = CAR.gnss(delay_s=0.4)
+    cut = {name: (t[t <= 40.0], values[t <= 40.0]) for name, (t, values) in aids.items()}
+    early = CAR.seen.t <= 40.0
+    assert np.array_equal(CAR.run(**aids).quat[early], CAR.run(**cut).quat[early])
+
+
+def test_update_gives_the_numbers_of_estimate():
+    car, estimator = road(30.0), Estimator(use_odom=True, use_gnss=True, use_heading=True)
+    t, seen = car.seen.t, car.seen
+    aids = {"odom": car.in_body(t)[:, 0], "gnss": car.ground(t), "heading": car.yaw(t)}
+    for row in range(len(t)):
+        readings = {name: None if row % 5 else values[row] for name, values in aids.items()}
+        estimator.update(t[row], seen.gyro[row], seen.accel[row], **readings)
+    track = car.run(**{name: (t[::5], values[::5]) for name, values in aids.items()})
+    assert estimator.quat == pytest.approx(track.quat[-1], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("aid", "cause"),
+    [
+        ({"odom": np.zeros(5)}, r"odom must be \(times, values\)"),
+        ({"gnss": (np.arange(5), np.zeros(5))}, "M x 3 velocities"),
+        ({"heading": (np.arange(5), np.zeros(4))}, "5 times, but 4 values"),
+        ({"odom": (np.arange(5), np.zeros(5), np.ones(4))}, "sigmas of shape"),
+    ],
+)
+def test_a_wrong_shape_is_refused_by_name(aid, cause):
+    with pytest.raises(ValueError, match=cause):
+        estimate([0.0, 0.1], np.zeros((2, 3)), **aid)
+
+
+def test_a_reading_for_an_input_that_is_off_is_refused():
+    with pytest.raises(ParameterError, match="use_odom=True"):
+        Estimator().update(0.0, (0, 0, 0), odom=1.0)
