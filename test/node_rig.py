@@ -1,10 +1,15 @@
 """A probe with the verbs that tests of the live node use."""
 
+from importlib import import_module
+
 import numpy as np
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 
 from attitude_node import wire
+from attitude_node.aid_messages import TOPICS
+from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.offline.bags import Bag, playback
 from attitude_node.ros.simulated_imu import raw_imu
 from attitude_node.simulate import GRAVITY, attitude_errors_deg, from_rpy, times
 from tools.harness import Probe, keep_to_this_machine
@@ -66,6 +71,24 @@ class Rig(Probe):
             self.wait_for_outputs(start + row - 100)
         self.wait_for_outputs(start + len(motion.t))
         return attitude_errors_deg(quaternions(self.imu[start:]), motion.quat)[0]
+
+    def play(self, path, aids=None, topics=None):
+        """Send a bag's IMU, field and the kinds of `aids`, as fast as they are answered."""
+        with Bag(path) as bag:
+            selection = bag.select(use_mag=True, aids=aids)
+            publishers, sent = {"imu": self.imu_in, "mag": self.mag_in}, 0
+            for kind, channel in selection.aids:
+                package, _, name = channel.type.split("/")
+                message = getattr(import_module(f"{package}.msg"), name)
+                topic = (topics or {}).get(NAMES[kind], TOPICS[kind])
+                publishers[NAMES[kind]] = self.node.create_publisher(message, topic, 4000)
+                self.wait(publishers[NAMES[kind]].get_subscription_count, f"a reader of {topic}")
+            self.connect()
+            for kind, _, data in playback(bag, selection):
+                publishers[kind].publish(data)
+                sent += kind == "imu"
+                self.wait_for_outputs(sent - 100)
+        self.wait_for_outputs(sent)
 
     def wait_for_outputs(self, count):
         self.wait(lambda: min(len(self.imu), len(self.rpy)) >= count, f"{count} outputs")

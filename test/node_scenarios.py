@@ -3,9 +3,12 @@
 from itertools import pairwise
 
 import numpy as np
+from aided_bag import CAR, write_aided
 from node_rig import ERROR, OK, START_NS, STEP_NS, WARN, degrees, quaternions, stamp_ns, values
 from std_srvs.srv import Trigger
 
+from attitude_node import aid_messages
+from attitude_node.estimation import GNSS_VEL
 from attitude_node.simulate import attitude_errors_deg, from_rpy, loop_flight, ramp, times
 
 STRICT_YAML = "/**:\n  ros__parameters:\n    gimbal_warn_deg: 30\n    mode: gyro\n"
@@ -70,3 +73,11 @@ def the_recorded_loop_is_tracked(rig):
     truth = loop_flight().quat
     rig.wait_for_outputs(len(truth))
     assert attitude_errors_deg(quaternions(rig.imu), truth)[2].max() < 1.0
+
+
+def gnss_gives_true_heading(rig, tmp_path, topic="gnss/vel"):
+    bag = write_aided(tmp_path / "bag", {"/vel": ("gnss_vel", aid_messages.TWIST)})
+    rig.play(bag, {GNSS_VEL: None}, {"gnss_vel": topic})
+    assert attitude_errors_deg(quaternions(rig.imu[-100:]), CAR.seen.quat[-100:])[2].max() < 2.0
+    status = rig.wait_for_status("gnss", OK, since=len(rig.diagnostics))
+    assert values(status)["heading_found"] == "true"

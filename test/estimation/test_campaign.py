@@ -1,9 +1,12 @@
 """A slice of `bench.campaign`: six missions of each platform, held to its targets."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from attitude_node.estimation import compile_now
-from bench.campaign.missions import mission
+from bench.campaign.missions import aided_mission, mission
 from bench.campaign.outcome import figures, fly
 
 
@@ -19,3 +22,16 @@ def test_it_beats_vqf_and_is_hardly_ever_wrong_in_silence():
     assert found["Silently wrong, %"] < 1
     assert found["Far behind, %"] < 2
     assert found["Warned, %"] < 2
+
+
+@pytest.mark.slow
+def test_aided_missions_beat_the_same_without_their_aids():
+    compile_now()
+    missions = [aided_mission(number) for number in range(36)]
+    outcomes = [fly(m) for m in missions]
+    ratios = [
+        o.tilt / fly(replace(m, aids={})).tilt for o, m in zip(outcomes, missions, strict=True)
+    ]
+    assert np.median(ratios) < 0.8
+    assert np.mean([outcome.silent for outcome in outcomes]) < 0.01
+    assert [outcome.name for outcome in outcomes if outcome.warnings] == []

@@ -72,6 +72,11 @@ def apart(rig):
 
 
 @launch_pytest.fixture
+def aided(rig):
+    return include(rig, "attitude", gnss_vel_topic="receiver/vel")
+
+
+@launch_pytest.fixture
 def demo(rig):
     return include(rig, "demo")
 
@@ -110,6 +115,13 @@ def test_an_accel_topic_turns_that_input_on(rig):
     rig.connect()
     assert rig.get("separate_accel") is True
     rig.wait(lambda: rig.node.count_subscribers(f"{rig.namespace}/driver/accel"), "a subscriber")
+
+
+@pytest.mark.launch(fixture=aided)
+def test_naming_a_gnss_topic_gives_true_heading(rig, tmp_path):
+    rig.connect()
+    assert (rig.get("use_gnss"), rig.get("use_odom")) == (True, False)
+    node_scenarios.gnss_gives_true_heading(rig, tmp_path, "receiver/vel")
 
 
 @pytest.mark.launch(fixture=demo)

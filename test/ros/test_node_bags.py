@@ -27,16 +27,6 @@ PARAMETERS = """
 """
 
 
-def play(rig, path):
-    sent = 0
-    with Bag(path) as bag:
-        for kind, _, data in playback(bag, bag.select(use_mag=True)):
-            (rig.imu_in if kind == "imu" else rig.mag_in).publish(data)
-            sent += kind == "imu"
-            rig.wait_for_outputs(sent - 100)
-    rig.wait_for_outputs(sent)
-
-
 def demo(*arguments):
     command = [sys.executable, "-m", "tools.demo", *map(str, arguments)]
     return subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=120)
@@ -45,7 +35,7 @@ def demo(*arguments):
 @pytest.mark.parametrize("mcap", [False, True], ids=["sqlite3", "mcap"])
 def test_a_recorded_loop_is_tracked(start, tmp_path, mcap):
     rig = start()
-    play(rig, write_motion(tmp_path / "bag", loop_flight(), mcap=mcap))
+    rig.play(write_motion(tmp_path / "bag", loop_flight(), mcap=mcap))
     node_scenarios.the_recorded_loop_is_tracked(rig)
 
 
@@ -54,7 +44,7 @@ def test_the_live_node_and_replay_give_the_same_numbers(start, tmp_path):
     parameters, table = tmp_path / "parameters.yaml", tmp_path / "out.csv"
     parameters.write_text(PARAMETERS)
     rig = start("--params-file", parameters)
-    play(rig, bag)
+    rig.play(bag)
     assert attitude(["replay", str(bag), "--params", str(parameters), "-o", str(table)]) == 0
     replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(8))
     np.testing.assert_allclose(quaternions(rig.imu), replayed[:, 1:5], rtol=0, atol=1e-9)

@@ -19,9 +19,7 @@ _SUDDEN = 0.4  # of the level force: a step makes at least this much in one bloc
 _LEAP_MEMORY_S = 10.0  # longer than the evidence takes
 _SLOW_MEMORY_S = 15.0  # longer than an aircraft sinks ever faster in a bank
 _MOST_SAG = 0.3  # m/s^2: what such a dive leaves of it,
-_SAG_SHARE = (
-    0.5  # and this share of how far the force's size is from g, by pushes or a sensor's errors
-)
+_SAG_SHARE = 0.5  # and this share of the force's distance from g, by pushes or a sensor's errors
 _LOOSE_S = 2.0  # a robot that drives off has its speed by about twice this
 
 

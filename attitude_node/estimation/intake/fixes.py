@@ -10,8 +10,7 @@ from attitude_node.kernel import kernel
 _SPAN_S = 0.55  # a longer one averages more noise, but makes the velocity later
 _LONGEST_S = 2.5  # over a longer step, a mean velocity says little of any moment
 _RADIUS_M, _ECCENTRICITY_SQUARE = 6378137.0, 6.69437999e-3  # WGS 84
-# Most of a fix's error stays for minutes. This share of it changes in a second.
-_CHANGING_SHARE = 0.1
+_CHANGING_SHARE = 0.1  # of a fix's error, in a second: most of it stays for minutes
 
 
 @dataclass(slots=True)

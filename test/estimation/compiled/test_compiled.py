@@ -7,11 +7,13 @@ import tracemalloc
 
 import numpy as np
 import pytest
+from aid_stories import road
 from numpy.testing import assert_allclose
 from stories import assert_smooth_unit, rms, waving
 
 from attitude_node import Estimator
 from attitude_node.estimation import Samples, compile_now
+from attitude_node.estimation.compiled import choice
 from attitude_node.simulate import attitude_errors_deg, from_rpy, ramp, times
 
 pytestmark = pytest.mark.slow
@@ -65,6 +67,20 @@ def test_compiled_and_plain_agree_through_every_kind_of_trouble(parameters):
         found = (track.quat, track.covariance.reshape(-1, 9), track.gyro_bias, track.lock_level)
         assert_allclose(np.column_stack(found), np.array(rows)[part], atol=1e-9)
     assert compiled.findings() == plain.findings()
+
+
+def test_compiled_and_plain_agree_with_every_aiding_input(monkeypatch):
+    car = road()
+    (t, speed), (t_gnss, velocity), (t_yaw, yaw) = car.wheels(), car.gnss(), car.headings()
+    speed[(t > 30) & (t < 36)] *= 1.5
+    velocity[50], yaw[t_yaw > 50] = np.nan, yaw[t_yaw > 50] + 0.5
+    aids = {"odom": (t, speed), "gnss": (t_gnss[:200], velocity[:200]), "fix": car.fixes()}
+    compiled = car.run(car.seen.mag, heading=(t_yaw, yaw), **aids)
+    monkeypatch.setattr(choice._NUMBA, "failed", True)
+    plain = car.run(car.seen.mag, heading=(t_yaw, yaw), **aids)
+    assert_allclose(compiled.quat, plain.quat, atol=1e-8)
+    assert_allclose(compiled.covariance, plain.covariance, atol=1e-8)
+    assert compiled.findings == plain.findings != []
 
 
 def test_with_nowhere_to_cache_it_is_still_set_up():

@@ -1,0 +1,77 @@
+"""The live node finds each aiding topic's type, and gives the numbers of replay."""
+
+from pathlib import Path
+
+import node_scenarios
+import numpy as np
+import pytest
+from aided_bag import write_aided
+from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from node_rig import OK, WARN, held, quaternions, values
+
+from attitude_node import aid_messages
+from attitude_node.cli import main as attitude
+
+ROOT = Path(__file__).parents[2]
+HUSKY = ROOT.parent / "shared" / "recordings" / "ros1-rl-test1"
+
+
+def assert_same_as_replay(rig, bag, tmp_path, *options):
+    table = tmp_path / "out.csv"
+    assert attitude(["replay", str(bag), *map(str, options), "-o", str(table)]) == 0
+    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(1, 5))
+    np.testing.assert_allclose(quaternions(rig.imu), replayed, rtol=0, atol=1e-7)
+
+
+def test_a_car_with_every_input_gives_the_numbers_of_replay(start, tmp_path):
+    topics = {
+        "/odom": ("odom", aid_messages.TWIST_WITH_COVARIANCE),
+        "/gnss/vel": ("gnss_vel", aid_messages.TWIST),
+        "/gnss/fix": ("gnss_fix", aid_messages.FIX),
+        "/heading": ("heading", aid_messages.POSE),
+    }
+    bag, switches = write_aided(tmp_path / "bag", topics), ("use_odom", "use_gnss", "use_heading")
+    rig = start(**dict.fromkeys(switches, True))
+    rig.play(bag, dict.fromkeys(range(4)))
+    assert_same_as_replay(rig, bag, tmp_path, *(f"-p{name}:=true" for name in switches))
+    for part in ("odometry", "gnss", "heading"):
+        assert float(values(rig.wait_for_status(part, OK, since=len(rig.diagnostics)))["age_s"]) < 1
+
+
+def test_the_shipped_file_of_an_outdoor_vehicle_gives_true_heading(start, tmp_path):
+    rig = start("--params-file", ROOT / "config" / "outdoor_vehicle.yaml")
+    node_scenarios.gnss_gives_true_heading(rig, tmp_path)
+
+
+@pytest.mark.slow
+def test_a_real_husky_gives_the_numbers_of_replay(start, tmp_path):
+    if not HUSKY.exists():
+        pytest.skip(f"{HUSKY} is not there")
+    parameters = ROOT / "config" / "ground_robot.yaml"
+    rig = start("--params-file", parameters, use_gnss=True, mount_rpy_deg=[90, 0, -90])
+    rig.play(HUSKY, dict.fromkeys(range(3)))
+    options = ("--params", parameters, "-p", "use_gnss:=true", "-p", "mount_rpy_deg:=90,0,-90")
+    assert_same_as_replay(rig, HUSKY, tmp_path, *options)
+    assert (
+        values(rig.wait_for_status("gnss", OK, since=len(rig.diagnostics)))["heading_found"]
+        == "true"
+    )
+
+
+def test_a_wrong_type_is_named_and_a_new_publisher_is_followed(start):
+    rig = start(use_odom=True)
+    assert rig.fly(held()).max() < 0.1  # nothing is waited for
+    publisher = rig.node.create_publisher(Twist, "odom", 10)
+    assert "TwistStamped" in rig.wait_for_status("odometry", WARN, "msg/Twist,").message
+    for kind in (Odometry, TwistStamped):
+        rig.node.destroy_publisher(publisher)
+        publisher = rig.node.create_publisher(kind, "odom", 10)
+        rig.wait(publisher.get_subscription_count, f"a subscription to {kind.__name__}")
+        rig.wait_for_status("odometry", OK, since=len(rig.diagnostics))
+    publisher.publish(b"\0\1\0\0 cut short")
+    rig.wait_for_status("input", WARN, "cut short", meanwhile=rig.publish)
+
+
+def test_its_own_output_is_refused_as_a_heading(refusal):
+    assert "feed on its own output" in refusal("-r", "heading:=imu/data", use_heading=True)
