@@ -22,6 +22,7 @@ from attitude_node.estimation.filter.bank import aided_of
 from attitude_node.estimation.filter.hypothesis import Hypothesis
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import note
+from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.intake.aids import ODOM, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.inbox import (
@@ -48,6 +49,15 @@ TROUBLES = declare_troubles(
     "that it is the measured speed in m/s, in the body's axes",
 )
 
+WRONG_SCALE = declare(
+    "odom_scale",
+    "odometry",
+    WARN,
+    "the odometry reads {0:.2f} times the speed that the IMU shows",
+    "check the wheels' radius, and that the body's x axis is forward (mount_rpy_deg)",
+)
+
+_MOST_SCALE_ERROR = 0.2  # more than a worn tyre or slip explains
 _STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: below any wheel's slowest
 # Factors on the odds of rest. None is final, since the odometry may be a mere command.
 _STANDING_ODDS = 100.0  # wheels that say they stand are hardly ever wrong
@@ -116,6 +126,8 @@ class Odometry(Source):
         )
         if self.gauge.fitted:
             aiding.odom_fit_s = scene.events.now_s
+            if abs(guess.own[ODOM_SCALE]) > _MOST_SCALE_ERROR:
+                note(scene.events, WRONG_SCALE, 1.0 + float(guess.own[ODOM_SCALE]))
 
     def values(self, scene: Scene) -> dict[str, str]:
         guess = aided_of(scene.bank)

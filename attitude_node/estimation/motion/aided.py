@@ -48,7 +48,7 @@ class Aided(Model):
     fit: fitted.AidedFit = field(default_factory=lambda: fitted.AIDED_STATES)
     steering: Steering = field(default_factory=Steering)
     uncorrected: Vector = ZERO  # the velocity at which this block's Jacobians were written
-    moved: Vector = ZERO  # and how far from there the last correction took it
+    moved: Vector = ZERO  # and how far the last correction of north has turned it
     delay_walks: tuple[float, float] = field(
         default_factory=lambda: (fitted.GNSS.delay_walk, fitted.ODOMETRY.delay_walk)
     )
@@ -133,15 +133,15 @@ class Aided(Model):
 
 @kernel
 def _keep_ground_velocity(model: Aided) -> None:
-    """Make the last correction that of the velocity in ENU, which GNSS measures linearly.
+    """Make the last correction of north leave the velocity in ENU, and its covariance, as they are.
 
-    Else a large turn of north would change the speed, and each correction would seem to show north.
+    To first order, a large turn would change the speed, and that change would seem to show north.
     """
     guess, (x, y, _) = model.guess, model.uncorrected
     turn_rad = float(guess.kalman.correction[0, guess.own_at + NORTH])
     in_old_north = add(guess.velocity, (-y, x, 0.0), turn_rad)
     guess.velocity = rotate(from_rotation_vector((0.0, 0.0, -turn_rad)), in_old_north)
-    model.moved = add(guess.velocity, model.uncorrected, -1.0)
+    model.moved = add(guess.velocity, in_old_north, -1.0)
 
 
 @kernel

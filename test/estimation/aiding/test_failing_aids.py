@@ -60,7 +60,7 @@ CASES = {
     frozen_from_the_start: {"frozen", "disagrees"},
     nan: {"invalid"},
     wrong_axes: {"axes", "disagrees"},
-    wrong_unit: {"disagrees"},
+    wrong_unit: {"disagrees", "scale"},
 }
 
 

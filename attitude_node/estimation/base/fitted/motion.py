@@ -109,7 +109,7 @@ TRAVELLING = MotionFit(
     strain_speed_noise=0.01,
 )
 WHEELED = MotionFit(
-    gyro_noise=0.0223 * DEGREE,
+    gyro_noise=0.0548 * DEGREE,
     turn_noise=0.0007,
     bias_walk=0.00223 * DEGREE,
     bias_turn_walk=0.0005 * DEGREE,
