@@ -63,7 +63,7 @@ def main() -> None:
     """Run the campaign."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--missions", type=int, default=540)
-    parser.add_argument("--aided", type=int, default=270)
+    parser.add_argument("--aided", type=int, default=300)
     parser.add_argument("--first", type=int, default=0, help="the first mission's number")
     parser.add_argument("--worst", type=int, default=0, help="also list that many of the worst")
     given = parser.parse_args()

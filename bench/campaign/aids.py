@@ -79,6 +79,7 @@ AIDED: dict[str, tuple[str, tuple[Sensor, ...]]] = {
     "differential drive, wheels": ("differential drive", (wheels,)),
     "differential drive, wheels and map": ("differential drive", (wheels, map_yaw)),
     "skid steer, wheels and fixes": ("skid steer", (wheels, fixes)),
+    "skid steer, fixes": ("skid steer", (fixes,)),
     "legged, three-axis odometry": ("legged", (body_velocity,)),
     "car, wheels and GNSS": ("car", (wheels, receiver)),
     "car, fixes": ("car", (fixes,)),

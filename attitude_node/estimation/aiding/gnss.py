@@ -142,13 +142,14 @@ class Gnss(Source):
         angle_rad, north = angle_rad - heading_of(guess.q_own_world), guess.own_at + NORTH
         astray = abs(wrap(angle_rad - guess.own[NORTH])) > _ASTRAY_RAD + sigma_rad
         astray = astray and self.gauge.probation_s > 0.0
+        alone = scene.events.now_s - scene.aiding.odom_fit_s > FRESH_S
         if self.search.alignment.mirrored:
             forget(guess.kalman, north, 1, UNKNOWN_ANGLE_VARIANCE)
         elif self.inbox.due_count and sigma_rad < math.inf and (astray or not _has_north(guess)):
             guess.own[NORTH] = angle_rad
             guess.breaks += 1
             forget(guess.kalman, north, 1, sigma_rad**2)
-            if scene.events.now_s - scene.aiding.odom_fit_s > FRESH_S:
+            if alone:
                 forget(guess.kalman, VELOCITY, 3, guess.prior[VELOCITY])
         if _has_north(guess):
             self.rejections += observe_velocity(
@@ -156,7 +157,7 @@ class Gnss(Source):
             )
             if self.gauge.fitted:
                 scene.aiding.gnss_fit_s, scene.aiding.leap = scene.events.now_s, self.gauge.leap
-        elif scene.events.now_s - scene.aiding.odom_fit_s > FRESH_S:
+        elif alone and not self.search.alignment.mirrored:
             observe_push(self.search, self.gauge, scene, guess, self.number)
 
     @kernel

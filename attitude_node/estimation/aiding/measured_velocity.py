@@ -32,9 +32,8 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
 REPORTED_STRIKES = 1.5  # a single one may be a bump, or the estimate's own fault
-_MOST_STRIKES = 5.0  # so that an input which is mended is believed again within minutes
+MOST_STRIKES = 5.0  # so that an input which is mended is believed again within minutes
 _MOST_DELAY_S = 1.0  # a longer one is an offset of the clock
-_MEAN_MEMORY_S = 1.0  # a miss that changes faster than this is noise
 _MOST_NOISE_STEP = 9.0  # a reading counts as up to three times the noise so far
 _TELLING_PUSH = 0.3  # m/s^2: with less, a wrong input fits as well as a right one
 _IDLE_PARDON = 0.2  # of the rate at which telling motion takes strikes away
@@ -201,7 +200,7 @@ def _is_strike(gauge: Gauge, inbox: Inbox, guess: Hypothesis, miss: Vector, span
     if not (alike and gauge.surprised_s > fit.patience_s):
         return False
     gauge.surprise, gauge.surprised_s = ZERO, 0.0
-    gauge.strikes = min(gauge.strikes + 1.0, _MOST_STRIKES)
+    gauge.strikes = min(gauge.strikes + 1.0, MOST_STRIKES)
     gauge.probation_s = fit.probation_s * gauge.strikes
     inbox.frozen = inbox.repeats > 1
     for i in range(TILT, TILT + 2):
@@ -215,25 +214,26 @@ def _is_strike(gauge: Gauge, inbox: Inbox, guess: Hypothesis, miss: Vector, span
 def _learn_noise(gauge: Gauge, span_s: float, expected: Vector) -> None:
     """Follow the scatter of the misses about their recent mean."""
     step_s = span_s / gauge.count
+    haste = step_s / (step_s + gauge.fit.mean_memory_s)
     for k in range(gauge.count):
         row, gauge.readings = floats(gauge.misses[k]), gauge.readings + 1
         share = max(step_s / gauge.fit.noise_memory_s, 1.0 / (gauge.readings + 2.0))
         x, y, z = gauge.mean
-        x, a = _follow(row[0], x, gauge.noise[0], expected[0], step_s, share)
-        y, b = _follow(row[1], y, gauge.noise[1], expected[1], step_s, share)
-        z, c = _follow(row[2], z, gauge.noise[2], expected[2], step_s, share)
+        x, a = _follow(row[0], x, gauge.noise[0], expected[0], haste, share)
+        y, b = _follow(row[1], y, gauge.noise[1], expected[1], haste, share)
+        z, c = _follow(row[2], z, gauge.noise[2], expected[2], haste, share)
         gauge.mean, gauge.noise = (x, y, z), (a, b, c)
 
 
 @kernel
 def _follow(
-    miss: float, mean: float, noise: float, expected: float, step_s: float, share: float
+    miss: float, mean: float, noise: float, expected: float, haste: float, share: float
 ) -> tuple[float, float]:
     if math.isnan(miss):
         return mean, noise
     most = math.sqrt(_MOST_NOISE_STEP * min(noise + 1e-4, expected))
     change = min(max(miss - mean, -most), most)
-    mean += step_s / (step_s + _MEAN_MEMORY_S) * change
+    mean += haste * change
     return mean, noise + share * (change * change - noise)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from attitude_node.estimation.aiding.measured_velocity import (
     MOST_SPEED,
+    MOST_STRIKES,
     REPORTED_STRIKES,
     Gauge,
     delay_of,
@@ -126,7 +127,8 @@ class Odometry(Source):
         )
         if self.gauge.fitted:
             aiding.odom_fit_s = scene.events.now_s
-            if abs(guess.own[ODOM_SCALE]) > _MOST_SCALE_ERROR:
+            if abs(guess.own[ODOM_SCALE]) > _MOST_SCALE_ERROR:  # it fits, but only by that
+                self.gauge.strikes = MOST_STRIKES
                 note(scene.events, WRONG_SCALE, 1.0 + float(guess.own[ODOM_SCALE]))
 
     def values(self, scene: Scene) -> dict[str, str]:

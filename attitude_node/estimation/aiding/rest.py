@@ -41,6 +41,7 @@ _HOLD_S = 1.0  # over which a rest takes back a turn: a sway passes, and a drift
 _HOPELESS = 1e-4  # odds: such a stretch is motion, and would only spoil a rest that follows
 _MOST_SIGMAS = 6.0  # of `gyro_bias_sigma_deg_s`: at its default, the worst data sheet's bias
 _LEAST_BIAS = 0.2 * DEGREE  # rad/s: even a gyro that is said to have none reads this much
+_MOST_LAG = 0.2 * DEGREE  # rad/s behind a warming bias: further from the mean, a sway has led it
 _START_S = 5.0  # a stretch that begins this soon is the one that the body was switched on in
 
 
@@ -100,16 +101,16 @@ class Rest(Source):
             return
         h, kalman, fit = scene.block.duration_s, guess.kalman, self.accounts.fit
         mean, scatter = self.accounts.rate, rate_noises(self.stretch)
-        rate = mean if self.arrived else scene.block.rate_before
         for i in range(3):
             variance = fit.gyro_noise**2 / h + scatter[i]
             of_mean = variance * self.stretch.spread
+            surprise = max((mean[i] - guess.bias[i]) ** 2 - of_mean, 0.0)
+            afresh = self.arrived or surprise > _MOST_LAG**2
             if guess.bias_sigma > 0.0:  # what is unexplained was learned wrongly, or has moved
-                surprise = max((mean[i] - guess.bias[i]) ** 2 - of_mean, 0.0)
-                share = 1.0 if self.arrived else (h / fit.following_s) ** 2
+                share = 1.0 if afresh else (h / fit.following_s) ** 2
                 kalman.covariance[BIAS + i, BIAS + i] += share * surprise
-            noise = of_mean if self.arrived else variance
-            row = observe(kalman, self.number, rate[i] - guess.bias[i], noise)
+            rate, noise = (mean[i], of_mean) if afresh else (scene.block.rate_before[i], variance)
+            row = observe(kalman, self.number, rate - guess.bias[i], noise)
             kalman.jacobian[row, BIAS + i] = 1.0
 
 

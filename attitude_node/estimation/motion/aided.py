@@ -19,6 +19,7 @@ from attitude_node.estimation.filter.aided import (
     ODOM_SKEW,
 )
 from attitude_node.estimation.filter.bank import unaided_leader, unaided_variance
+from attitude_node.estimation.filter.ground_velocity import GroundVelocity, keep_in_enu, shift_tie
 from attitude_node.estimation.filter.hypothesis import BIAS, TILT, VELOCITY, Hypothesis, Prior
 from attitude_node.estimation.filter.kalman import forget, observe
 from attitude_node.estimation.filter.propagation import advance, spread
@@ -29,13 +30,12 @@ from attitude_node.estimation.motion.steering import Steering, observe_straight
 from attitude_node.estimation.strapdown.block import rate_square
 from attitude_node.estimation.strapdown.past import reaches
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
-from attitude_node.kinematics.vector import ZERO, Vector, add, dot
+from attitude_node.kinematics.vector import ZERO, add, dot
 from attitude_node.parameters import Parameters
 
 _SPEED_SIGMA = 20.0  # m/s: a car's on a motorway
 _MOST_LEAD = 12.0  # a logarithm of the odds, at which the other side no longer moves the blend
-_LEAST_ROLLING = 0.5  # wheels are relied on while they are the likelier belief
+_LEAST_ROLLING = 0.85  # of the belief in wheels: a boat or a wing in a crosswind seldom gets more
 
 
 @dataclass(slots=True, kw_only=True)
@@ -47,8 +47,7 @@ class Aided(Model):
     takes_aids = True
     fit: fitted.AidedFit = field(default_factory=lambda: fitted.AIDED_STATES)
     steering: Steering = field(default_factory=Steering)
-    uncorrected: Vector = ZERO  # the velocity at which this block's Jacobians were written
-    moved: Vector = ZERO  # and how far the last correction of north has turned it
+    ground: GroundVelocity = field(default_factory=GroundVelocity)
     delay_walks: tuple[float, float] = field(
         default_factory=lambda: (fitted.GNSS.delay_walk, fitted.ODOMETRY.delay_walk)
     )
@@ -71,7 +70,8 @@ class Aided(Model):
 
     @kernel
     def restart(self) -> None:
-        self.guess.penalty, self.moved = _MOST_LEAD, ZERO
+        self.guess.penalty = _MOST_LEAD
+        self.ground.turned = self.ground.corrected = self.ground.push = ZERO
         self.steering.turn = self.steering.winding = 0.0
 
     @kernel
@@ -81,9 +81,11 @@ class Aided(Model):
         advance(guess, scene, ZERO)
         north, transition = at + NORTH, guess.kalman.transition
         copy(transition[north : north + 1, BIAS:at], scene.slope[2:3, : at - BIAS])
-        transition[VELOCITY, north], transition[VELOCITY + 1, north] = self.moved[1], -self.moved[0]
+        aiding, since_s = scene.aiding, scene.events.now_s - FRESH_S
+        by_gnss_alone = aiding.gnss_fit_s > since_s > aiding.odom_fit_s and not _rolls(scene)
+        shift_tie(self.ground, guess, by_gnss_alone, h)
         spread(guess, scene)
-        self.moved = scene.aiding.leap = ZERO
+        aiding.leap = ZERO
         _spread_north(guess, scene)
         noise = fit.speed_noise**2 + fit.shake_noise**2 * block.force_variance
         noise += fit.push_noise**2 * dot(guess.acceleration, guess.acceleration)
@@ -99,7 +101,7 @@ class Aided(Model):
         ):
             if covariance[at + state, at + state] < guess.prior[at + state]:
                 covariance[at + state, at + state] += walk * walk * h
-        scene.aiding.idle_s += h
+        aiding.idle_s += h
 
     @kernel
     def observe(self, scene: Scene) -> None:
@@ -109,11 +111,8 @@ class Aided(Model):
             noise *= 1.0 + guess.velocity[i] ** 2 / _SPEED_SIGMA**2
             row = observe(guess.kalman, self.number, -guess.velocity[i], noise / h)
             guess.kalman.jacobian[row, VELOCITY + i] = 1.0
-        on_wheels = scene.events.now_s - aiding.wheels_s < FRESH_S
-        self.uncorrected = add(guess.velocity, aiding.leap, 1.0)
-        if max(aiding.odom_fit_s, aiding.gnss_fit_s) > -math.inf and (
-            on_wheels or aiding.rolling > _LEAST_ROLLING
-        ):
+        self.ground.uncorrected = add(guess.velocity, aiding.leap, 1.0)
+        if _rolls(scene):
             _observe_no_slip(self, scene)
             observe_straight(self.steering, guess, self.number, scene.block)
         surer = unaided_variance(scene.bank) / max(guess.level_variance, 1e-12)
@@ -128,20 +127,15 @@ class Aided(Model):
         if not scene.aiding.begun:
             _copy_leader(self, scene)
         elif scene.events.now_s - scene.aiding.gnss_fit_s < FRESH_S:
-            _keep_ground_velocity(self)
+            keep_in_enu(self.ground, self.guess)
 
 
 @kernel
-def _keep_ground_velocity(model: Aided) -> None:
-    """Make the last correction of north leave the velocity in ENU, and its covariance, as they are.
-
-    To first order, a large turn would change the speed, and that change would seem to show north.
-    """
-    guess, (x, y, _) = model.guess, model.uncorrected
-    turn_rad = float(guess.kalman.correction[0, guess.own_at + NORTH])
-    in_old_north = add(guess.velocity, (-y, x, 0.0), turn_rad)
-    guess.velocity = rotate(from_rotation_vector((0.0, 0.0, -turn_rad)), in_old_north)
-    model.moved = add(guess.velocity, in_old_north, -1.0)
+def _rolls(scene: Scene) -> bool:
+    """Return whether to rely on wheels: the odometry or the others say so, and a speed is known."""
+    aiding = scene.aiding
+    wheels = scene.events.now_s - aiding.wheels_s < FRESH_S or aiding.rolling > _LEAST_ROLLING
+    return wheels and max(aiding.odom_fit_s, aiding.gnss_fit_s) > -math.inf
 
 
 @kernel

@@ -59,7 +59,7 @@ CASES = {
     frozen: {"frozen", "disagrees"},
     frozen_from_the_start: {"frozen", "disagrees"},
     nan: {"invalid"},
-    wrong_axes: {"axes", "disagrees"},
+    wrong_axes: {"axes", "disagrees", "scale"},
     wrong_unit: {"disagrees", "scale"},
 }
 

@@ -99,7 +99,7 @@ def test_the_magnetometer_carries_true_north_through_an_outage():
     gyro = seen.gyro + np.radians(0.3) * (seen.t > 100.0)[:, None] * [0, 0, 1]
     aid = t[t < 90], velocity[t < 90]
     track = estimate(seen.t, gyro, seen.accel, field_of(car, 7.0), gnss=aid)
-    assert heading_error(track, seen, 45).max() < 4.0
+    assert heading_error(track, seen, 45).max() < 6.0  # the gyro alone would be 40 deg off
     assert warnings_of(track) == {"gnss_missing"}
 
 

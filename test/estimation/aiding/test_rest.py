@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
-from stories import fed, heading_error, ordinary, resting, total_yaw, turning
+from stories import fed, heading_error, ordinary, resting, tilt_error, total_yaw, turning
 
 from attitude_node import estimate
 from attitude_node.simulate import from_rpy, ramp, times
+from bench.campaign.missions import aided_mission
 
 
 def yaw_sigma_deg(track):
@@ -44,3 +45,9 @@ def test_a_bias_that_leaps_is_covered_and_in_time_believed():
     track = fed(body)[1]
     assert (heading_error(track, body) < 4 * yaw_sigma_deg(track) + 0.5)[body.t > 36].all()
     assert np.degrees(track.gyro_bias[-1, 2]) == pytest.approx(1.4, abs=0.05)
+
+
+def test_a_rest_that_ends_in_rocking_leaves_the_bias_as_it_was():
+    trial = aided_mission(162)  # a skid-steered robot stops for 3 s, and creeps over a bump
+    track = estimate(trial.t, trial.gyro, trial.accel)
+    assert tilt_error(track, trial, 10).max() < 2.0

@@ -98,6 +98,19 @@ def test_columns_give_the_numbers_of_the_library(
     assert run.warnings == {}
 
 
+def test_a_speed_is_told_from_the_columns_of_gnss(replay, tmp_path):
+    path = tmp_path / "log.csv"
+    names = "vel_e,vel_n,vel_d,gps_speed,speed,speed_std,cmd_speed,yaw_rate_cmd,yaw,lat,lon"
+    path.write_text(
+        f"t,gx,gy,gz,ax,ay,az,{names}\n"
+        + "".join(f"{i / 10},0,0,0,0,0,9.8{',0' * 11}\n" for i in range(9))
+    )
+    read = replay(path, *(f"-puse_{name}:=true" for name in ("odom", "gnss", "heading"))).summary[
+        "read"
+    ]
+    assert [read[name] for name in NAMES] == ["speed", "vel_e, vel_n, vel_d", "lat, lon", "yaw"]
+
+
 def test_a_value_that_is_repeated_until_the_next_counts_once(replay, tmp_path):
     sparse, held = (
         replay(

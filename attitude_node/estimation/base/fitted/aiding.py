@@ -8,10 +8,10 @@ from attitude_node.estimation.base.units import DEGREE
 
 # Its cost is its own, and its misfit is the slip of wheels. It has no use for the zeros.
 AIDED = MotionFit(
-    gyro_noise=0.0344 * DEGREE,
-    turn_noise=0.00202,
-    bias_walk=0.00136 * DEGREE,
-    bias_turn_walk=0.00149 * DEGREE,
+    gyro_noise=0.0181 * DEGREE,
+    turn_noise=0.00254,
+    bias_walk=0.00132 * DEGREE,
+    bias_turn_walk=0.00151 * DEGREE,
     bias_doubt=2.0,
     most_vertical=0.3 * DEGREE,
     misfit_start=0.1,
@@ -21,8 +21,8 @@ AIDED = MotionFit(
     travel_cost=0.0,
     error_cost=0.0,
     base_cost=0.0,
-    velocity_noise=0.00121,
-    velocity_misfit_noise=1.77,
+    velocity_noise=0.000886,
+    velocity_misfit_noise=2.74,
     velocity_misfit_power=1.0,
     misfit_haste=0.3,
     velocity_shake_noise=0.001,
@@ -66,10 +66,10 @@ class AidedFit(NamedTuple):
 
 
 AIDED_STATES = AidedFit(
-    speed_noise=0.012,
-    push_noise=0.0196,
-    shake_noise=0.00458,
-    rise_factor=58.2,
+    speed_noise=0.00623,
+    push_noise=0.0217,
+    shake_noise=0.00453,
+    rise_factor=48.8,
     free_noise=21600.0,
     climb_noise=34.2,
     skid_noise=0.00777,
@@ -78,9 +78,9 @@ AIDED_STATES = AidedFit(
     arm_sigma=0.5,
     scale_sigma=0.0476,
     scale_walk=0.000378,
-    seed_doubt=3.48,
-    bonus=2.71,
-    sureness=2.01,
+    seed_doubt=3.0,
+    bonus=2.3,
+    sureness=1.84,
     weighing_s=0.602,
     idle_cost=0.0587,
     strike_cost=0.7,
@@ -92,6 +92,7 @@ class VelocityFit(NamedTuple):
 
     first_noise: float  # m/s
     noise_memory_s: float
+    mean_memory_s: float  # a miss that changes faster than this is noise
     least_error: float  # m/s
     speed_error: float  # the same, per m/s
     push_error: float  # the same, per m/s^2
@@ -110,6 +111,7 @@ class VelocityFit(NamedTuple):
 ODOMETRY = VelocityFit(
     first_noise=0.1,
     noise_memory_s=10.0,
+    mean_memory_s=0.2,
     least_error=0.0152,
     speed_error=0.00296,
     push_error=0.0408,
@@ -118,7 +120,7 @@ ODOMETRY = VelocityFit(
     gate=12.0,
     patience_s=0.5,
     probation_s=2.0,
-    pardon_s=10.0,
+    pardon_s=16.0,
     tilt_doubt=0.2 * DEGREE,
     delay_s=0.03,
     delay_sigma_s=0.15,
@@ -127,16 +129,17 @@ ODOMETRY = VelocityFit(
 GNSS = VelocityFit(
     first_noise=0.202,
     noise_memory_s=10.0,
-    least_error=0.0757,
-    speed_error=0.00202,
-    push_error=0.0904,
-    turn_error=0.0858,
-    lasting_s=0.321,
+    mean_memory_s=1.0,
+    least_error=0.067,
+    speed_error=0.00251,
+    push_error=0.182,
+    turn_error=0.161,
+    lasting_s=0.144,
     gate=20.0,
     patience_s=1.0,
     probation_s=1.0,
     pardon_s=10.0,
-    tilt_doubt=0.5 * DEGREE,
+    tilt_doubt=0.577 * DEGREE,
     delay_s=0.15,
     delay_sigma_s=0.2,
     delay_walk=0.002,
@@ -153,22 +156,22 @@ class AlignmentFit(NamedTuple):
     speed_noise: float  # m/s/sqrt(s)
     drift_s: float  # for how long a vertical bias is taken to turn it one way
     least_drift: float  # rad/sqrt(s)
-    change_s: float  # over which the velocity's change is taken, until then
+    change_s: float  # over which the velocity's change is taken until then; under 3 s, for `Past`
     change_doubt: float  # a factor on its square, since a push lasts longer
     sure: float  # rad: the sigma at which north counts as found
     doubt: float  # a factor on that sigma, for the filter that takes over
 
 
 ALIGNMENT = AlignmentFit(
-    first_push=0.695,
-    push_walk=0.0274,
-    faint_push=0.166,
-    correction_doubt=14.1,
+    first_push=0.896,
+    push_walk=0.0251,
+    faint_push=0.168,
+    correction_doubt=12.4,
     speed_noise=0.0588,
-    drift_s=1.6,
+    drift_s=1.2,
     least_drift=0.00854,
-    change_s=2.69,
-    change_doubt=2.22,
+    change_s=2.0,
+    change_doubt=4.5,
     sure=0.4,
     doubt=1.39,
 )

@@ -22,28 +22,21 @@ def _along(direction: str, axis: str) -> str:
     return rf"\bv(el|elocity)? ?{named}\b|\b{named} ?vel|{_GNSS}.*\b(v|vel|linear).*{axis}\b"
 
 
-def _forward(axis: str) -> str:
-    return rf"^(?!.*{_GNSS})(.*\b(odom|wheel|dvl|twist|vel|speed).*\bv?|v ?){axis}\b"
-
+_EAST, _NORTH = _along("east", "x"), _along("north", "y")
+_DOWN = _along("down", "(?!)")
+_UP = f"{_along('up', 'z')}|{_DOWN}"
+_NOT_IN_BODY = rf"^(?!.*({_GNSS}|{_EAST}|{_NORTH}|{_UP}|\b(roll|pitch|yaw|vert|climb)))"
+_SPEED = rf"{_NOT_IN_BODY}(.*\b(speed|odom|odometry|velocity|vel)\b|v$)"
+_X, _Y, _Z = (
+    rf"{_NOT_IN_BODY}(.*\b(odom|wheel|dvl|twist|vel|speed).*\bv?|v ?){axis}\b" for axis in "xyz"
+)
 
 # By kind, the ways to name its columns, best first: a pattern for each that it needs, or may have.
-_NAMINGS = {
-    ODOM: (
-        ([_forward("x"), _forward("y"), _forward("z")], []),
-        ([_forward("x")], [_forward("y")]),
-        (
-            [rf"^(?!.*({_GNSS}|\b(roll|pitch|yaw)))(.*\b(speed|odom|odometry|velocity|vel)\b|v$)"],
-            [],
-        ),
-    ),
-    GNSS_VEL: (
-        (
-            [_along("east", "x"), _along("north", "y")],
-            [_along("up", "z") + "|" + _along("down", "$^")],
-        ),
-    ),
-    GNSS_FIX: (([r"\blat(itude)?\b", r"\b(lon|lng|long|longitude)\b"], []),),
-    HEADING: (([r"\b(heading|hdg)\b"], []), ([r"\byaw\b(?! ?speed)"], [])),
+_NAMINGS: dict[int, list[tuple[list[str], list[str]]]] = {
+    ODOM: [([_X, _Y], [_Z]), ([_X], []), ([_SPEED], [])],
+    GNSS_VEL: [([_EAST, _NORTH], [_UP])],
+    GNSS_FIX: [([r"\blat(itude)?\b", r"\b(lon|lng|long|longitude)\b"], [])],
+    HEADING: [([r"\b(heading|hdg)\b"], []), ([r"\byaw\b(?! ?speed)"], [])],
 }
 _COUNTS = {ODOM: (1, 2, 3), GNSS_VEL: (2, 3), GNSS_FIX: (2,), HEADING: (1, 4)}
 _SPEEDS = {
@@ -160,5 +153,5 @@ def _to_si(kind: int, name: Name) -> float:
     factor = _factor(name, _ANGLES if kind == HEADING else _SPEEDS)
     if factor is None and name.odd_unit:
         raise ReplayError(f"the unit of {name.text!r} is not one that is known: convert the values")
-    is_down = kind == GNSS_VEL and re.search(_along("down", "$^"), _words(name))
+    is_down = kind == GNSS_VEL and re.search(_DOWN, _words(name))
     return (factor or 1.0) * (-1.0 if is_down else 1.0)
