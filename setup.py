@@ -6,7 +6,16 @@ from setuptools import find_packages, setup
 
 NAME = "attitude_node"
 MESSAGES = ("sensor-msgs", "nav-msgs", "diagnostic-msgs", "std-srvs", "visualization-msgs")
-OFFLINE = ["rosbags>=0.11,<0.12", "matplotlib", "orjson", "tqdm", "PyYAML"]
+# The lower bounds are Ubuntu 22.04's versions, where it has one. CI runs replay on them.
+OFFLINE = [
+    "rosbags>=0.11.9,<0.12",
+    "matplotlib>=3.5.1",
+    "orjson>=3.6.7",
+    "tqdm>=4.57.0",
+    "PyYAML>=5.4.1",
+    "lz4>=3.1.3",
+    "backports.zstd>=1.0.0; python_version < '3.14'",
+]
 TEST = ["pytest", "hypothesis", "psutil", "scipy", "PyYAML"]
 BENCH = ["ahrs", "cma", "imufusion", "vqf"]
 

@@ -1,133 +1,22 @@
-"""The `attitude` command."""
+"""The `attitude` command. It imports nothing slow until Ctrl-C can no longer end in a traceback."""
 
-import argparse
-import json
-import os
+import signal
 import sys
-from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
-from importlib.util import find_spec
-from pathlib import Path
-from typing import Any
-
-from attitude_node.calibration_file.disk import place_of
-from attitude_node.cli_parser import ROLES, parse
-from attitude_node.compatibility import resolve
-from attitude_node.estimation.intake.aids import NAMES, SWITCHES
-from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.options import Options
-from attitude_node.parameters import ParameterError
-
-_OFFLINE_MODULES = ("rosbags", "yaml", "orjson", "tqdm")
+from collections.abc import Sequence
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 if every input gave its result, 1 if any did not, and 2 for a bad command."""
-    arguments = parse(sys.argv[1:] if argv is None else argv)
+    before = signal.getsignal(signal.SIGINT)
+    if before == signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # until there is something to clean up
     try:
-        modules = _OFFLINE_MODULES + (("matplotlib",) if arguments.report else ())
-        _require_extra(arguments.command, modules)
-        return _replay(arguments) if arguments.command == "replay" else _calibrate(arguments)
-    except (ReplayError, ParameterError) as error:
-        print(f"attitude: error: {error}", file=sys.stderr)
-        return 2
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        from attitude_node.cli_commands import run
 
-
-def _require_extra(command: str, modules: Sequence[str]) -> None:
-    if missing := [name for name in modules if find_spec(name) is None]:
-        raise ReplayError(
-            f"{command} needs the `offline` extra ({', '.join(missing)} cannot be imported): "
-            'run `pip install ".[offline]"` in the attitude_node checkout'
-        )
-
-
-def _replay(arguments: argparse.Namespace) -> int:
-    from attitude_node.offline.replaying import jobs, parallel
-    from attitude_node.offline.writing.summary_text import as_text
-
-    planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, arguments.params)
-    output = planned[0].output
-    to_bag = output is not None and output.suffix.lower() != ".csv"
-    options = _options(arguments, to_bag, [path for job in planned for path in job.outputs])
-    return _print(parallel.run(planned, options), as_text, arguments.json)
-
-
-def _calibrate(arguments: argparse.Namespace) -> int:
-    from attitude_node.offline.calibrating.calibrate import calibrate
-    from attitude_node.offline.replaying import jobs, parallel
-    from attitude_node.offline.writing.calibration_text import calibration_text
-
-    if arguments.output == "-":
-        raise ReplayError("-o -: give a file's name; --json prints the calibration")
-    (job,) = jobs.place(arguments.inputs, arguments.output, arguments.report, arguments.params)
-    options = _options(arguments, False, job.outputs)
-    results = parallel.run_one(calibrate, job, options, "calibrating")
-    return _print(results, calibration_text, arguments.json)
-
-
-def _print(results: Generator[Any, None, None], words: Callable[[Any], str], as_json: bool) -> int:
-    """Print each summary as its job ends, and return the exit status."""
-    from attitude_node.offline.replaying.parallel import stop_on_signals
-    from attitude_node.offline.writing.summary_text import as_text
-
-    failed = False
-    with stop_on_signals(), closing(results):
-        for result in results:
-            if "error" in result:
-                failed = True
-                print(f"attitude: error: {as_text(result)}", file=sys.stderr)
-            if as_json:
-                print(json.dumps(result), flush=True)
-            elif "error" not in result:
-                text, encoding = words(result), sys.stdout.encoding or "utf-8"
-                print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    return int(failed)
-
-
-def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path]) -> Options:
-    from attitude_node.offline.reading.parameter_file import read_assignments, read_parameter_file
-
-    values, warnings = dict[str, object](), list[str]()
-    for path in arguments.params:
-        found, remarks = read_parameter_file(path, arguments.node)
-        values, warnings = values | found, warnings + remarks
-    if arguments.mag_topic or arguments.mag:
-        values["use_mag"] = True
-    if arguments.accel_topic:
-        values["separate_accel"] = True
-    aid_topics = {kind: getattr(arguments, f"{name}_topic") for kind, name in enumerate(NAMES)}
-    for kind, topic in aid_topics.items():
-        if topic or getattr(arguments, NAMES[kind]):
-            values[SWITCHES[kind]] = True
-    if to_bag:
-        values.setdefault("publish_tf", True)  # a bag of its own clashes with no one's TF
-    typed = read_assignments(arguments.p)
-    parameters, unused = resolve(values | typed)
-    if parameters.calibration_file:
-        kept = place_of(parameters.calibration_file).resolve()
-        if kept in map(Path.resolve, outputs):
-            raise ReplayError(
-                f"{kept} is the calibration_file from which this run starts, and so an input: "
-                "choose another place, or start without it by -p calibration_file:="
-            )
-    for warning in warnings + unused:
-        print(f"attitude: warning: {warning}", file=sys.stderr)
-    return Options(
-        parameters,
-        frozenset(typed),
-        arguments.topic,
-        arguments.mag_topic,
-        arguments.reference,
-        {role: getattr(arguments, role) for role in ROLES if getattr(arguments, role)},
-        arguments.time_unit,
-        arguments.smooth,
-        arguments.force,
-        arguments.accel_topic,
-        {kind: topic for kind, topic in aid_topics.items() if topic},
-    )
+        return run(sys.argv[1:] if argv is None else argv)
+    finally:
+        if argv is not None:  # another program goes on
+            signal.signal(signal.SIGINT, before)
 
 
 if __name__ == "__main__":

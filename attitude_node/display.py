@@ -1,9 +1,11 @@
 """What rviz shows, as plain data, so that the node and a replayed bag draw the same thing."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import NamedTuple
+
+from attitude_node.estimation.health.findings import ERROR, Finding
 
 Point = tuple[float, float, float]
 Color = tuple[float, float, float, float]  # r, g, b, a
@@ -16,14 +18,17 @@ LEVEL_COLORS: tuple[Color, ...] = (
     (1.0, 0.7, 0.0, 1.0),  # amber
     (1.0, 0.12, 0.1, 1.0),  # red
 )
-_WHITE = (1.0, 1.0, 1.0, 1.0)
+NO_INPUT = "no_input"
+
+_WHITE, _GREY = (1.0, 1.0, 1.0, 1.0), (0.45, 0.45, 0.45, 1.0)
+_MOST_TROUBLES = 3  # lines: more would leave the window
 # No spaces in any text: rviz2 draws them many letters wide.
 _LEVEL_LINES = ("", "\nnear-gimbal-lock", "\nGIMBAL-LOCK")
 _AXIS_LENGTH_M = 0.9
 
 
 class Shape(NamedTuple):
-    """One visualization_msgs/Marker in the fixed frame, with id 0 and the action ADD.
+    """One visualization_msgs/Marker in the fixed frame, with id 0, locked to that frame.
 
     The fields are the marker's own, but for the pose: `position`, and `quat` as w, x, y, z.
     """
@@ -40,11 +45,19 @@ class Shape(NamedTuple):
 
 
 def shapes(
-    body_quat: Sequence[float], rpy: Sequence[float], lock_level: int, world_frame: str = "enu"
+    body_quat: Sequence[float],
+    rpy: Sequence[float],
+    lock_level: int,
+    world_frame: str = "enu",
+    troubles: Sequence[str] = (),
 ) -> list[Shape]:
-    """Return an aircraft coloured by the lock level, its axes, and the angles (rad) as text."""
-    up = -1.0 if world_frame == "ned" else 1.0
-    origin, color = (0.0, 0.0, 0.0), LEVEL_COLORS[lock_level]
+    """Return an aircraft coloured by the lock level, its axes, and the angles (rad) as text.
+
+    `troubles` are as from `trouble_codes`. The aircraft is grey while there is no input.
+    """
+    up, origin = -1.0 if world_frame == "ned" else 1.0, (0.0, 0.0, 0.0)
+    color = _GREY if NO_INPUT in troubles else LEVEL_COLORS[lock_level]
+    text_level = ERROR if NO_INPUT in troubles else max(lock_level, bool(troubles))
     body, axes = _aircraft(color, up), _axes()
     return [
         Shape("body", TRIANGLE_LIST, origin, body_quat, (1.0, 1.0, 1.0), color, *body),
@@ -55,16 +68,26 @@ def shapes(
             (0.0, 0.0, 1.2 * up),
             (1.0, 0.0, 0.0, 0.0),
             (0.0, 0.0, 0.11),
-            color if lock_level else _WHITE,
-            text=caption(rpy, lock_level),
+            LEVEL_COLORS[text_level] if text_level else _WHITE,
+            text=caption(rpy, lock_level, troubles),
         ),
     ]
 
 
-def caption(rpy: Sequence[float], lock_level: int) -> str:
+def trouble_codes(findings: Iterable[Finding]) -> tuple[str, ...]:
+    """Return the codes of the warnings and errors, the worst first."""
+    worst_first = sorted(findings, key=lambda item: (item.code != NO_INPUT, -item.level))
+    return tuple(dict.fromkeys(item.code.split()[0] for item in worst_first if item.level))
+
+
+def caption(rpy: Sequence[float], lock_level: int, troubles: Sequence[str] = ()) -> str:
     """Return the text above the aircraft."""
-    angles = "roll={:+.1f}deg\npitch={:+.1f}deg\nyaw={:+.1f}deg".format(*map(math.degrees, rpy))
-    return angles + _LEVEL_LINES[lock_level]
+    degrees = (round(math.degrees(angle), 1) + 0.0 for angle in rpy)  # so never -0.0
+    text = "roll={:+.1f}deg\npitch={:+.1f}deg\nyaw={:+.1f}deg".format(*degrees)
+    lines = ["NO-INPUT" if code == NO_INPUT else f"warning:{code}" for code in troubles]
+    if len(lines) > _MOST_TROUBLES:
+        lines[_MOST_TROUBLES - 1 :] = [f"and-{len(lines) - _MOST_TROUBLES + 1}-more-warnings"]
+    return "\n".join([text + _LEVEL_LINES[lock_level], *lines])
 
 
 @cache

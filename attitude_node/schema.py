@@ -49,7 +49,7 @@ def _within(value: Any, low: float, high: float) -> float:
     # YAML 1.1 reads 1e-3 as text, so text that spells a number counts as one.
     if isinstance(value, bool) or not isinstance(value, Real | str):
         raise TypeError
-    result = float(value)
+    result = float.fromhex(str(value)) if "0x" in str(value) else float(value)
     if not (low <= result <= high and math.isfinite(result)):
         raise ValueError
     return result

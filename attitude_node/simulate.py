@@ -131,29 +131,34 @@ def from_rpy(
 
 def loop_flight(rate_hz: float = 100.0, gyro_sampling: str = "average") -> Motion:
     """Return 16 s of flight: a banked turn, a full loop through both poles, a rock of the wings."""
+    return from_rpy(
+        times(16.0, rate_hz),
+        lambda t: _aerobatics(t, ramp(t, 4.0, 13.0), 13.0),
+        gyro_sampling=gyro_sampling,
+    )
 
-    def rpy(t: Array) -> tuple[Array, Array, Array]:
-        bank = -0.5 * (ramp(t, 1.0, 2.2) - ramp(t, 2.8, 4.0))
-        rock = 0.35 * (ramp(t, 13.0, 14.0) - ramp(t, 14.0, 15.0))
-        return bank + rock, -2.0 * np.pi * ramp(t, 4.0, 13.0), 1.0 * ramp(t, 1.0, 4.0)
 
-    return from_rpy(times(16.0, rate_hz), rpy, gyro_sampling=gyro_sampling)
+def _aerobatics(t: Array, looped: Array, out_s: float) -> tuple[Array, Array, Array]:
+    bank = -0.5 * (ramp(t, 1.0, 2.2) - ramp(t, 2.8, 4.0))
+    rock = 0.35 * (ramp(t, out_s, out_s + 1.0) - ramp(t, out_s + 1.0, out_s + 2.0))
+    return bank + rock, -2.0 * np.pi * looped, 1.0 * ramp(t, 1.0, 4.0)
 
 
 def demo_flight(rate_hz: float = 100.0) -> Motion:
-    """Return four seconds on the ground and then `loop_flight`, as a robot's own IMU reads them.
+    """Return four seconds on the ground, and a `loop_flight` that lingers at its first pole.
 
     The part is a typical low-cost one, with a quarter of its tolerances but for the gyro's bias.
     """
-    flight, part, waited = loop_flight(rate_hz), LowCostImu.drawn(), round(3.0 * rate_hz)
-    rows = np.maximum(np.arange(waited + len(flight.t)) - waited, 0)
-    t, (gyro, accel) = np.arange(len(rows)) / rate_hz, (flight.gyro[rows], flight.accel[rows])
+
+    def rpy(t: Array) -> tuple[Array, Array, Array]:
+        return _aerobatics(t - 3.0, 0.25 * ramp(t, 7.0, 10.0) + 0.75 * ramp(t, 11.5, 18.0), 15.0)
+
+    flight, part = from_rpy(times(21.0, rate_hz), rpy), LowCostImu.drawn()
     gyro_matrix, accel_matrix = (
         0.75 * np.eye(3) + 0.25 * m for m in (part.gyro_matrix, part.accel_matrix)
     )
     typical = LowCostImu(gyro_matrix, part.gyro_offset, accel_matrix, 0.25 * part.accel_offset)
-    seen = typical.measure(Motion(t, gyro, accel, flight.mag[rows], flight.quat[rows]))
-    return seen.with_errors(gyro_bias_deg_s=0.0)
+    return typical.measure(flight).with_errors(gyro_bias_deg_s=0.0)
 
 
 def drive(

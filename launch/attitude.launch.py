@@ -2,17 +2,22 @@
 
 from pathlib import Path
 
-import yaml
 from ament_index_python.packages import get_package_share_directory
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
-from launch.conditions import IfCondition
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
+
+from attitude_node.compatibility import resolve
+from attitude_node.launching import settings
+from attitude_node.launching.scope import scoped
+from attitude_node.launching.view import rviz_arguments
 
 CONFIG = Path(get_package_share_directory("attitude_node")) / "config"
 ARGUMENTS = (
-    ("params_file", str(CONFIG / "attitude.yaml"), "The node's parameters"),
+    (
+        "params_file",
+        str(CONFIG / "attitude.yaml"),
+        "The node's parameters, or a shipped file's name",
+    ),
     ("namespace", "", "The namespace of the node and its topics"),
     ("input_topic", "imu/data_raw", "The sensor_msgs/Imu to read"),
     ("accel_topic", "", "A sensor_msgs/Imu with the acceleration alone; turns separate_accel on"),
@@ -22,17 +27,26 @@ ARGUMENTS = (
     ("gnss_fix_topic", "", "A sensor_msgs/NavSatFix; turns use_gnss on"),
     ("heading_topic", "", "An orientation or a pose with the body's yaw; turns use_heading on"),
     ("output_topic", "imu/data", "The sensor_msgs/Imu to write"),
-    ("use_sim_time", "false", "Stamp the diagnostics by /clock"),
+    ("input_timeout_s", "", "Overrules the parameter of that name"),
+    (
+        "use_sim_time",
+        "false",
+        "Stamp the diagnostics by /clock; if not given, as the parameters say",
+    ),
     ("rviz", "false", "Open rviz2"),
 )
-# The inputs that naming a topic turns on: the argument, the node's topic, and the switch.
-OPTIONAL = (
-    ("accel_topic", "imu/accel_raw", "separate_accel"),
-    ("odom_topic", "odom", "use_odom"),
-    ("gnss_vel_topic", "gnss/vel", "use_gnss"),
-    ("gnss_fix_topic", "gnss/fix", "use_gnss"),
-    ("heading_topic", "heading", "use_heading"),
-)
+# By argument: the node's topic, and the switch that naming it turns on.
+TOPICS = {
+    "input_topic": ("imu/data_raw", None),
+    "accel_topic": ("imu/accel_raw", "separate_accel"),
+    "mag_topic": ("imu/mag", None),
+    "odom_topic": ("odom", "use_odom"),
+    "gnss_vel_topic": ("gnss/vel", "use_gnss"),
+    "gnss_fix_topic": ("gnss/fix", "use_gnss"),
+    "heading_topic": ("heading", "use_heading"),
+    "output_topic": ("imu/data", None),
+}
+REFUSED = 2  # the node's exit status
 
 
 def generate_launch_description():
@@ -40,34 +54,32 @@ def generate_launch_description():
         DeclareLaunchArgument(name, default_value=default, description=description)
         for name, default, description in ARGUMENTS
     ]
-    return LaunchDescription([*declared, OpaqueFunction(function=start)])
+    return scoped(declared, start)
 
 
-def start(context):
-    given = {name: LaunchConfiguration(name).perform(context) for name, _, _ in ARGUMENTS}
-    params_file = Path(given["params_file"]).expanduser()
-    if not params_file.is_file():  # launch_ros would only warn, and go on with the defaults
-        raise FileNotFoundError(f"params_file:={params_file} is not a file")
-    sim_time = {"use_sim_time": IfCondition(given["use_sim_time"]).evaluate(context)}
-    common = {"namespace": given["namespace"] or None, "output": "screen"}
-    switches = {switch: True for name, _, switch in OPTIONAL if given[name]}
+def start(context, given):
+    namespace = settings.namespace_of(context, given)
+    files = settings.parameter_files(given, CONFIG / "attitude.yaml")
+    values = settings.values_of(context, files, namespace)
+    sim_time = {"use_sim_time": settings.uses_sim_time(context, given, values)}
+    topics = {name: TOPICS[name] for name in TOPICS if name in given}
+    changes = {switch: True for _, switch in topics.values() if switch}
+    changes |= {name: given[name] for name in ["input_timeout_s"] if name in given}
+    changes |= sim_time if sim_time["use_sim_time"] or "use_sim_time" in given else {}
+    parameters, _ = resolve(values | changes)  # so that nothing is started in vain
+    common = {"namespace": namespace, "output": "screen"}
     actions = [
         Node(
             package="attitude_node",
             executable="attitude_node",
-            parameters=[str(params_file), sim_time | switches],
-            remappings=[
-                ("imu/data_raw", given["input_topic"]),
-                *((topic, given[name]) for name, topic, _ in OPTIONAL if given[name]),
-                ("imu/mag", given["mag_topic"]),
-                ("imu/data", given["output_topic"]),
-            ],
+            parameters=[*map(str, files), *filter(None, [changes])],
+            remappings=[(topic, given[name]) for name, (topic, _) in topics.items()],
+            on_exit=fail_if_refused,
             **common,
         )
     ]
-    if IfCondition(given["rviz"]).evaluate(context):
-        frame = fixed_frame(yaml.safe_load(params_file.read_bytes())) or "odom"
-        view = ["-d", str(CONFIG / "attitude.rviz"), "-f", frame]
+    if settings.is_true("rviz", given.get("rviz", False)):
+        view = rviz_arguments(CONFIG / "attitude.rviz", parameters)
         actions.append(
             Node(
                 package="rviz2", executable="rviz2", arguments=view, parameters=[sim_time], **common
@@ -76,10 +88,6 @@ def start(context):
     return actions
 
 
-def fixed_frame(tree):
-    """Return the first fixed_frame in a parameter file: the markers are drawn in it."""
-    if not isinstance(tree, dict):
-        return None
-    if "fixed_frame" in tree:
-        return str(tree["fixed_frame"]).lstrip("/")
-    return next(filter(None, map(fixed_frame, tree.values())), None)
+def fail_if_refused(event, _context):
+    if event.returncode == REFUSED:  # only an exception gives a launch a status
+        raise RuntimeError("attitude_node refused to start, for the reason above")

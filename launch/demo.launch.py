@@ -2,20 +2,25 @@
 
 from pathlib import Path
 
-from launch import LaunchDescription
-from launch.actions import IncludeLaunchDescription
-from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
+
+from attitude_node.launching.including import NodeLaunch
+from attitude_node.launching.scope import scoped
+from attitude_node.launching.settings import namespace_of
+
+NODE = NodeLaunch(Path(__file__).with_name("attitude.launch.py"))
 
 
 def generate_launch_description():
-    node = PythonLaunchDescriptionSource(str(Path(__file__).with_name("attitude.launch.py")))
+    return scoped(NODE.declared, start)
+
+
+def start(context, given):
     imu = Node(
         package="attitude_node",
         executable="attitude_simulated_imu",
-        namespace=LaunchConfiguration("namespace"),
-        remappings=[("imu/data_raw", LaunchConfiguration("input_topic"))],
+        namespace=namespace_of(context, given),
+        remappings=[("imu/data_raw", (NODE.defaults(context) | given)["input_topic"])],
         output="screen",
     )
-    return LaunchDescription([IncludeLaunchDescription(node), imu])
+    return [NODE.include(given), imu]

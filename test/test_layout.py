@@ -13,7 +13,6 @@ ESTIMATION = sorted((PACKAGE / "estimation").rglob("*.py"))
 LAYERS = {
     "offline": [
         "__init__ errors options batch",
-        "text",
         "bags",
         "reading writing",
         "replaying",

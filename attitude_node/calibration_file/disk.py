@@ -21,10 +21,10 @@ def place_of(name: str) -> Path:
 
 def read(path: Path) -> Contents | None:
     """Return a file's contents, or None if there is no file; or raise `UnusableFileError`."""
-    from attitude_node.offline.errors import ReplayError
+    from attitude_node.text.errors import TextError
 
     try:
-        from attitude_node.offline.text.yaml_file import load_yaml
+        from attitude_node.text.yaml_file import load_yaml
     except ImportError as error:
         raise ParameterError(f"calibration_file needs PyYAML ({error}): install it") from None
     try:
@@ -39,7 +39,7 @@ def read(path: Path) -> Contents | None:
             f"cannot be read ({error.strerror})",
             "check its name and its permissions, and start again",
         ) from None
-    except ReplayError as error:
+    except TextError as error:
         raise damaged(str(error)) from None
 
 

@@ -6,8 +6,6 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from attitude_node.parameters import ParameterError
-
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -24,6 +22,8 @@ def run(name: str, work: Callable[[], int]) -> int:
     stops: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: stops.append(received))
+    from attitude_node.parameters import ParameterError
+
     try:
         import rclpy
     except ImportError as error:
@@ -31,7 +31,7 @@ def run(name: str, work: Callable[[], int]) -> int:
     try:
         rclpy.init()
     except Exception as error:  # rclpy's classes for these are private
-        from attitude_node.ros.parameter_files import explain
+        from attitude_node.ros.refusals import explain
 
         return _refuse(name, explain(str(error), sys.argv))
     try:

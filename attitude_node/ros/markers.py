@@ -1,5 +1,6 @@
 """The topics for rviz."""
 
+from collections.abc import Sequence
 from struct import Struct
 from typing import Any
 
@@ -9,7 +10,7 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from attitude_node import Estimator, display, wire
+from attitude_node import Estimator, Finding, display, wire
 from attitude_node.parameters import Parameters
 from attitude_node.ros.endpoints import advertise
 
@@ -27,9 +28,20 @@ class Display:
         self._pose = advertise(node, PoseStamped, "imu/pose", 5)
         self._markers = advertise(node, MarkerArray, "imu/markers", 5)
         self._forms: dict[tuple[int, int], bytes] = {}  # by lock level and length of text
+        self._troubles: tuple[str, ...] = ()
+        self._stamp_ns = 0
+
+    def show_findings(self, findings: Sequence[Finding]) -> None:
+        """Take what is wrong now. With no samples to draw it, draw it at once."""
+        before, self._troubles = self._troubles, display.trouble_codes(findings)
+        if self._troubles != before:
+            self._forms.clear()
+        if display.NO_INPUT in self._troubles and self._markers.get_subscription_count():
+            self._markers.publish(self._draw(self._stamp_ns))
 
     def publish(self, stamp_ns: int) -> None:
         """Show the latest attitude."""
+        self._stamp_ns = stamp_ns
         if self._pose.get_subscription_count():
             header = wire.encode_header(stamp_ns, self._fixed_frame)
             self._pose.publish(wire.encode_pose_stamped(header, self._estimator.body_quat))
@@ -40,7 +52,7 @@ class Display:
         """Fill in a form, since serialising the mesh would cost as much as several samples."""
         estimator = self._estimator
         level, (w, x, y, z) = estimator.lock_level, estimator.body_quat
-        text = display.caption(estimator.rpy, level)
+        text = display.caption(estimator.rpy, level, self._troubles)
         if (level, len(text)) not in self._forms:
             self._forms[level, len(text)] = self._form(level, len(text))
         return (
@@ -52,7 +64,9 @@ class Display:
 
     def _form(self, level: int, text_length: int) -> bytes:
         """Return the markers with blanks. rclpy lays them out, since Marker differs by distro."""
-        shapes = display.shapes(_QUAT_BLANK, (0.0, 0.0, 0.0), level, self._world_frame)
+        shapes = display.shapes(
+            _QUAT_BLANK, (0.0, 0.0, 0.0), level, self._world_frame, self._troubles
+        )
         markers = [self._marker(shape) for shape in shapes]
         for marker in markers:
             marker.text = _TEXT_BLANK * text_length if marker.text else ""
@@ -60,6 +74,7 @@ class Display:
 
     def _marker(self, shape: display.Shape) -> Marker:
         marker = Marker(ns=shape.ns, type=shape.type, color=_color(shape.color), text=shape.text)
+        marker.frame_locked = True  # or rviz drops it while TF has nothing as new as its stamp
         marker.header.frame_id = self._fixed_frame
         marker.header.stamp.sec, marker.header.stamp.nanosec = _STAMP_BLANK
         turn = marker.pose.orientation

@@ -40,7 +40,8 @@ class AttitudeNode(Node):
     def __init__(self, node_name: str = "attitude_node", **options: Any) -> None:
         super().__init__(node_name, **options)
         try:
-            self._set_up([*sys.argv, *(options.get("cli_args") or ())])
+            typed = [item.name for item in options.get("parameter_overrides") or ()]
+            self._set_up([*sys.argv, *(options.get("cli_args") or ())], typed)
         except ParameterError:
             self.destroy_node()
             raise
@@ -64,8 +65,8 @@ class AttitudeNode(Node):
             self._calibration.close()
         super().destroy_node()
 
-    def _set_up(self, arguments: list[str]) -> None:
-        parameters = settings.declare(self, arguments)
+    def _set_up(self, arguments: list[str], typed: list[str]) -> None:
+        parameters = settings.declare(self, arguments, typed)
         topic = self.resolve_topic_name("imu/data_raw")
         if topic == self.resolve_topic_name("imu/data"):
             raise ParameterError(
@@ -122,7 +123,7 @@ class AttitudeNode(Node):
         arrival_ns = info.get("received_timestamp") or time.time_ns()
         estimator = self._estimator
         if self._sides.queues:
-            self._sides.deliver(arrival_ns)
+            self._sides.deliver(stamp_ns, info)
             if self._settings.separate_accel:
                 data = self._layout.with_accel_covariance(data, self._sides.accel_covariance)
                 flags |= ACCEL_ABSENT
@@ -156,7 +157,9 @@ class AttitudeNode(Node):
         statuses = estimator.statuses(extra)
         if always or self._diagnostics.is_news(statuses):
             self._diagnostics.publish(statuses, connection.values())
-        self._diagnostics.log(statuses, [*estimator.findings(active_only=True), *extra])
+        findings = [*estimator.findings(active_only=True), *extra]
+        self._diagnostics.log(statuses, findings)
+        self._display.show_findings(findings)
         self._alerts = estimator.alerts
         if connection.is_silent(self._settings.input_timeout_s):
             self._alerts = None  # so that the next sample reports at once

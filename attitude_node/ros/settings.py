@@ -1,7 +1,7 @@
 """The schema's parameters, as ROS parameters of a node."""
 
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,18 +10,25 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from attitude_node.compatibility import resolve
+from attitude_node.parameter_file import from_arguments
 from attitude_node.parameters import SPECS, ParameterError, Parameters, Spec
-from attitude_node.ros.parameter_files import unaddressed_parameters
 
 
-def declare(node: Node, arguments: Sequence[str]) -> Parameters:
+def declare(node: Node, arguments: Sequence[str], typed: Collection[str] = ()) -> Parameters:
     """Check what the node was started with, declare every parameter and return them.
 
-    `arguments` is the command line, for the names of the parameter files.
+    `arguments` is the command line, and `typed` names what a program has set beside it.
     """
-    given, notes = unaddressed_parameters(arguments, node.get_fully_qualified_name())
     # rclpy has no public view of the overrides, and only they show a mistyped name.
-    given.update({name: _value(item) for name, item in node._parameter_overrides.items()})
+    given = {name: _value(item) for name, item in node._parameter_overrides.items()}
+    # ROS reads 045 as 37, and lets a file's own section overrule a later argument.
+    values, notes, adopted, unread = from_arguments(arguments, node.get_fully_qualified_name())
+    names = (adopted - given.keys() if unread else adopted | given.keys()) - set(typed)
+    given |= {name: values[name] for name in names if name in values}
+    if str(given.get("use_sim_time")).lower() in ("true", "false"):
+        node.set_parameters(
+            [Parameter("use_sim_time", value=str(given["use_sim_time"]).lower() == "true")]
+        )
     parameters, warnings = resolve(given)
     for line in (*notes, *warnings):
         node.get_logger().warning(line)

@@ -1,23 +1,20 @@
-"""The topics beside the IMU's. Their messages wait for the sample that they came before."""
+"""The topics beside the IMU's. Their messages wait for the sample that they belong before."""
 
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from operator import itemgetter
 from typing import Any
 
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, MagneticField
 
 from attitude_node import Estimator, wire
+from attitude_node.ordering import Order, Queue, peek_stamp
 from attitude_node.ros import decoding
 from attitude_node.ros.connection import Connection
 from attitude_node.ros.endpoints import QUEUE_DEPTH, overridable, subscribe_raw
 from attitude_node.ros.fast_loop import Route
 
-_CLOCK_STEP_NS = 60e9  # a message that seems to have come this much later came before a step
-
-Queue = deque[tuple[int, bytes]]
 Push = Callable[[bytes], bool]
 
 
@@ -28,8 +25,8 @@ class SideInputs:
         self, node: Node, estimator: Estimator, connection: Connection, routes: list[Route]
     ) -> None:
         self._node, self._estimator, self._connection = node, estimator, connection
-        self._routes = routes
-        self.queues: dict[Any, tuple[Queue, Push]] = {}  # by subscription
+        self._routes, self._order = routes, Order()
+        self.queues: dict[Any, Queue] = {}  # by subscription
         self.accel_covariance: wire.Floats = (-1.0,) + (0.0,) * 8
         if estimator.parameters.use_mag:
             self.subscribe(MagneticField, "imu/mag", self._push_field)
@@ -39,9 +36,9 @@ class SideInputs:
     def subscribe(self, kind: type, topic: str, push: Push) -> Any:
         """Return a new subscription. `push` takes each message, and says if it could be read."""
         queue: Queue = deque(maxlen=QUEUE_DEPTH)
-        keep = partial(_keep, queue)
+        keep = partial(_keep, queue, push)
         subscription = subscribe_raw(self._node, kind, topic, keep, **overridable())
-        self.queues[subscription] = queue, push
+        self.queues[subscription] = queue
         self._routes.append((subscription, keep))
         return subscription
 
@@ -51,13 +48,9 @@ class SideInputs:
         self._routes[:] = [route for route in self._routes if route[0] is not subscription]
         self._node.destroy_subscription(subscription)
 
-    def deliver(self, until_ns: int) -> None:
-        """Pass on what came before a sample in the order of its coming, however it was queued."""
-        due = []
-        for queue, push in self.queues.values():
-            while queue and not 0 < queue[0][0] - until_ns < _CLOCK_STEP_NS:
-                due.append((*queue.popleft(), push))
-        for _, data, push in sorted(due, key=itemgetter(0)):
+    def deliver(self, stamp_ns: int, info: dict[str, Any]) -> None:
+        """Pass on what is due before a sample, however the topics were queued."""
+        for push, data in self._order.due(self.queues.values(), *_times(info), stamp_ns):
             self._connection.unreadable += not push(data)
 
     def _push_field(self, data: bytes) -> bool:
@@ -73,5 +66,10 @@ class SideInputs:
         return decoded is not None
 
 
-def _keep(queue: Queue, data: bytes, info: dict[str, Any]) -> None:
-    queue.append((info.get("received_timestamp") or 0, data))
+def _times(info: dict[str, Any]) -> tuple[int, int]:
+    """Cyclone DDS tells only when a message was sent, and Humble's executor neither."""
+    return info.get("received_timestamp") or 0, info.get("source_timestamp") or 0
+
+
+def _keep(queue: Queue, push: Push, data: bytes, info: dict[str, Any]) -> None:
+    queue.append((*_times(info), peek_stamp(data), (push, data)))

@@ -15,6 +15,7 @@ from attitude_node.offline.bags.compression import DECOMPRESSION_ERRORS, ZSTD_MA
 from attitude_node.offline.bags.files import bag_files
 from attitude_node.offline.bags.storage import Storage
 from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.limits import LimitError, check_total
 
 
 @dataclass(frozen=True)
@@ -28,10 +29,15 @@ class Selection:
     aids: tuple[tuple[int, Channel], ...] = ()  # each with its kind; one topic may be of two
 
     @property
+    def beside(self) -> list[Channel]:
+        """The other sensors' topics."""
+        others = (self.mag, self.accel, *(channel for _, channel in self.aids))
+        return list(dict.fromkeys(item for item in others if item and item != self.imu))
+
+    @property
     def channels(self) -> list[Channel]:
         """All of them."""
-        beside = [self.mag, self.accel, *self.static, *(channel for _, channel in self.aids)]
-        return list(dict.fromkeys([self.imu, *filter(None, beside)]))
+        return [self.imu, *self.beside, *self.static]
 
 
 class Bag(ExitStack):
@@ -45,6 +51,8 @@ class Bag(ExitStack):
             for file in files:
                 try:
                     self._storages.append(Storage(file, cleanup.enter_context(ExitStack())))
+                except LimitError:
+                    raise
                 except ReplayError as error:
                     self._problems.append(str(error))
             if not self._storages:
@@ -139,11 +147,13 @@ class Bag(ExitStack):
         given = {channel: channel for channel in channels}
         for storage in self._storages:
             wanted = {key: given[item] for key, item in storage.channels.items() if item in given}
+            packed = unpacked = 0
             for number, log_ns, data in storage.records(wanted) if wanted else ():
                 # No CDR message starts with these bytes, so they need no word in the metadata.
                 if data[:4] == ZSTD_MAGIC and not storage.ros1:
                     try:
-                        data = decompress("zstd", data)
+                        packed, data = packed + len(data), decompress("zstd", data)
+                        check_total(unpacked := unpacked + len(data), packed)
                     except DECOMPRESSION_ERRORS:
                         data = b""
                 yield wanted[number], log_ns, data
@@ -161,7 +171,7 @@ class Bag(ExitStack):
     def _only_imu(self, beside: Channel | None) -> Channel:
         declared = [channel for channel in self.counts if channel.type == types.IMU]
         if not declared:
-            others = self._listing(list(self.counts))
+            others = self._listing(list(self.counts), typed=True)
             raise self._refusal(f"the bag has no Imu topic ({types.IMU}); its topics: {others}")
         filled = [channel for channel in declared if self.counts[channel]]
         if not filled:
@@ -175,8 +185,11 @@ class Bag(ExitStack):
             raise ReplayError(f"there are several {kind} topics: {listing}. Pick one with {option}")
         return channels[0]
 
-    def _listing(self, channels: list[Channel]) -> str:
-        names = [f"{item.topic} ({self.counts[item]} messages)" for item in sorted(channels)]
+    def _listing(self, channels: list[Channel], typed: bool = False) -> str:
+        names = [
+            f"{item.topic} ({f'{item.type}, ' * typed}{self.counts[item]} messages)"
+            for item in sorted(channels)
+        ]
         more = f" and {len(names) - 20} more" if len(names) > 20 else ""
         return ", ".join(names[:20]) + more or "none"
 

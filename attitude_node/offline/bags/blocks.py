@@ -9,7 +9,8 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from attitude_node.offline.bags.compression import DECOMPRESSION_ERRORS
+from attitude_node.offline.bags.compression import DECOMPRESSION_ERRORS, decompress
+from attitude_node.offline.limits import check_total
 
 Record = tuple[int, int, bytes]  # channel, log time in ns, serialised message
 GARBLED = (ValueError, LookupError, struct.error, *DECOMPRESSION_ERRORS)
@@ -44,6 +45,8 @@ class BlockFile(ABC):
         self.counts: Counter[int] = Counter()
         self.blocks: list[Block] = []
         self.damaged = False
+        self._unpacked: set[int] = set()  # the blocks that have been counted, and their bytes
+        self._unpacked_total = 0
 
     @abstractmethod
     def positions(self) -> Iterator[int]:
@@ -82,6 +85,15 @@ class BlockFile(ABC):
         """Return up to `size` bytes. A garbled size cannot ask for more than the file holds."""
         self.file.seek(min(position, self.size))
         return self.file.read(max(0, min(size, self.size - position)))
+
+    def unpack(self, position: int, method: str, data: bytes) -> bytes:
+        """Return the content of the compressed data in a block, within the limits of the file."""
+        content = decompress(method, data)
+        if position not in self._unpacked:
+            self._unpacked.add(position)
+            self._unpacked_total += len(content)
+            check_total(self._unpacked_total, self.size)
+        return content
 
     def close(self) -> None:
         """Release the file."""

@@ -5,7 +5,8 @@ from pathlib import Path, PurePosixPath
 
 from attitude_node.offline.bags.storage import starts_like_a_bag
 from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.text.yaml_file import load_yaml
+from attitude_node.text.errors import TextError
+from attitude_node.text.yaml_file import load_yaml
 
 METADATA = "metadata.yaml"
 _STORAGE = re.compile(r"(?P<stem>.*?)(_(?P<part>\d+))?\.(db3|mcap|bag)(\.zstd?|\.active)?", re.I)
@@ -56,7 +57,7 @@ def _listed(metadata: Path) -> list[str]:
     try:
         information = load_yaml(metadata, _METADATA_BYTES)["rosbag2_bagfile_information"]
         return [PurePosixPath(name).name for name in information["relative_file_paths"]]
-    except (ReplayError, OSError, LookupError, TypeError):
+    except (TextError, OSError, LookupError, TypeError):
         return []
 
 

@@ -3,12 +3,12 @@
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 from rosbags.typesys.msg import normalize_msgtype
 
-from attitude_node.offline.bags.blocks import BlockFile, Channel, Record, exactly
-from attitude_node.offline.bags.compression import decompress
+from attitude_node.offline.bags.blocks import GARBLED, BlockFile, Channel, Record, exactly
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
@@ -41,16 +41,17 @@ class McapSalvage(BlockFile):
 
     def read_block(self, position: int) -> Iterator[Record]:
         """Yield a block's messages."""
-        return self._parse(self.read_at(position, self._ends[position] - position))
+        return self._parse(self.read_at(position, self._ends[position] - position), position)
 
-    def _parse(self, data: bytes) -> Iterator[Record]:
+    def _parse(self, data: bytes, block: int | None) -> Iterator[Record]:
         position = 0
         while position < len(data):
             kind, size = _HEAD.unpack_from(data, position)
             start = position + _HEAD.size
             position = start + size
-            if kind == _CHUNK:
-                yield from self._parse(_chunk_content(data[start:position], position <= len(data)))
+            if kind == _CHUNK and block is not None:  # a chunk holds no other
+                whole = position <= len(data)
+                yield from self._parse(self.chunk_content(block, data[start:position], whole), None)
                 continue
             body = exactly(data, start, size)
             if kind == _MESSAGE:
@@ -64,16 +65,34 @@ class McapSalvage(BlockFile):
                 channel, schema = struct.unpack_from("<HH", body)
                 self.channels[channel] = Channel(_string(body, 4), self._schemas.get(schema, ""))
 
+    def chunk_content(self, position: int, body: bytes, whole: bool) -> bytes:
+        """Return the records in a chunk."""
+        (checksum,) = struct.unpack_from("<I", body, 24)
+        method = _string(body, 28)
+        start = 40 + len(method)
+        (size,) = struct.unpack_from("<Q", body, start - 8)
+        content = self.unpack(position, method, body[start : start + size])
+        if whole and checksum and zlib.crc32(content) != checksum:
+            raise ValueError("the chunk fails its checksum")
+        return content
 
-def _chunk_content(body: bytes, whole: bool) -> bytes:
-    (checksum,) = struct.unpack_from("<I", body, 24)
-    method = _string(body, 28)
-    start = 40 + len(method)
-    (size,) = struct.unpack_from("<Q", body, start - 8)
-    content = decompress(method, body[start : start + size])
-    if whole and checksum and zlib.crc32(content) != checksum:
-        raise ValueError("the chunk fails its checksum")
-    return content
+
+def unpacks_safely(path: Path) -> bool:
+    """Return whether rosbags, which has no limits, may read a file. Raises `LimitError`."""
+    with closing(McapSalvage(path)) as file:
+        position = len(MAGIC)
+        try:
+            while position + _HEAD.size <= file.size:
+                kind, size = _HEAD.unpack(file.read_at(position, _HEAD.size))
+                position += _HEAD.size
+                if kind == _CHUNK and _string(file.read_at(position, 64), 28):
+                    file.chunk_content(position, file.read_at(position, size), False)
+                if kind in (0, _FOOTER):
+                    break
+                position += size
+        except GARBLED:
+            return False
+    return True
 
 
 def _string(data: bytes, position: int) -> str:

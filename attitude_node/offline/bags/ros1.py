@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from rosbags.typesys.msg import normalize_msgtype
 
 from attitude_node.offline.bags.blocks import GARBLED, Block, BlockFile, Channel, Record, exactly
-from attitude_node.offline.bags.compression import decompress
 from attitude_node.offline.errors import ReplayError
 
 MAGIC = b"#ROSBAG V2.0\n"
@@ -44,7 +43,9 @@ class Ros1File(BlockFile):
         """Yield a chunk's messages."""
         fields, start, size = self._record_at(position)
         # The chunk that was open when the recorder died still says that it is empty.
-        data = decompress(fields[b"compression"].decode(), self.read_at(start, size or 1 << 28))
+        data = self.unpack(
+            position, fields[b"compression"].decode(), self.read_at(start, size or 1 << 28)
+        )
         position = 0
         while position < len(data):
             (size,) = _size(data, position)

@@ -6,6 +6,7 @@ Here every leaf page is read by itself, and a row's table is told by the types o
 
 import struct
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,12 @@ _TABLE_LEAF = b"\x0d"
 _NUMBER_SIZES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0)
 
 
+def is_cut_short(path: Path) -> bool:
+    """Return whether a file ends within a page, which SQLite fills up with zeros in silence."""
+    with closing(SqliteSalvage(path)) as file:
+        return file.size % file.page_size != 0
+
+
 class SqliteSalvage(BlockFile):
     """A block is a leaf page."""
 
@@ -23,17 +30,17 @@ class SqliteSalvage(BlockFile):
         super().__init__(path)
         self.damaged = True
         size = int.from_bytes(self.read_at(16, 2), "big")
-        self._page_size = 65536 if size == 1 else max(size, 512)
+        self.page_size = 65536 if size == 1 else max(size, 512)
 
     def positions(self) -> Iterator[int]:
         """Yield the position of every whole leaf page."""
-        for position in range(self._page_size, self.size - self._page_size + 1, self._page_size):
+        for position in range(self.page_size, self.size - self.page_size + 1, self.page_size):
             if self.read_at(position, 1) == _TABLE_LEAF:
                 yield position
 
     def read_block(self, position: int) -> Iterator[Record]:
         """Yield a page's messages."""
-        page = self.read_at(position, self._page_size)
+        page = self.read_at(position, self.page_size)
         for cell in struct.unpack_from(f">{struct.unpack_from('>H', page, 3)[0]}H", page, 8):
             size, cell = _varint(page, cell)
             row_id, cell = _varint(page, cell)
@@ -44,7 +51,7 @@ class SqliteSalvage(BlockFile):
                     self.channels[row_id] = Channel(topic, kind)
 
     def _payload(self, page: bytes, start: int, size: int) -> bytes:
-        usable = self._page_size
+        usable = self.page_size
         if size <= usable - 35:
             return exactly(page, start, size)
         least = (usable - 12) * 32 // 255 - 23

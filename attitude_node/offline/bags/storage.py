@@ -3,22 +3,28 @@
 import shutil
 import sqlite3
 from collections import Counter
-from collections.abc import Collection, Iterator
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
+from tempfile import TemporaryDirectory, gettempdir
 
 from rosbags.rosbag2 import Reader
 
 from attitude_node.offline.bags import mcap_salvage, ros1, sqlite_salvage
 from attitude_node.offline.bags.blocks import BlockFile, Channel, Record
 from attitude_node.offline.bags.compression import ZSTD_MAGIC, unpack_file
-from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.errors import NO_ROOM, ReplayError
+from attitude_node.offline.limits import LimitError
 
 _FORMATS: dict[bytes, tuple[str, type[BlockFile]]] = {
     ros1.MAGIC: (".bag", ros1.Ros1File),
     mcap_salvage.MAGIC: (".mcap", mcap_salvage.McapSalvage),
     sqlite_salvage.MAGIC: (".db3", sqlite_salvage.SqliteSalvage),
+}
+_FOR_ROSBAGS: dict[str, Callable[[Path], bool]] = {
+    ".bag": lambda _: False,
+    ".mcap": mcap_salvage.unpacks_safely,
+    ".db3": lambda path: not sqlite_salvage.is_cut_short(path),
 }
 
 
@@ -30,7 +36,7 @@ def starts_like_a_bag(path: Path) -> bool:
 def plain_path(path: Path, suffix: str, cleanup: ExitStack) -> Path:
     """Return a name for `path` that ends in `suffix`, and that rosbags can put in a URI."""
     path = path.absolute()
-    if path.name.endswith(suffix) and not set("?#%") & set(str(path)):
+    if path.name.endswith(suffix) and str(path).isprintable() and not set("?#%") & set(str(path)):
         return path
     link = _scratch(cleanup) / f"link{suffix}"
     link.symlink_to(path)
@@ -50,18 +56,22 @@ class Storage:
         self._blocks: BlockFile | None = None
         if _first_bytes(path).startswith(ZSTD_MAGIC):
             packed, path = path, _scratch(cleanup) / "unpacked"
-            self._whole = unpack_file(packed, path)
+            with _needing_room(f"unpack {self.name}"):
+                self._whole = unpack_file(packed, path)
         start = _first_bytes(path)
         known = [entry for magic, entry in _FORMATS.items() if start.startswith(magic)]
         if not known:
             cause = (
                 "does not start like a sqlite3, MCAP or ROS 1 (2.0) bag" if start else "is empty"
             )
+            if not (start or self._whole):
+                cause = "is cut short or damaged within its first compressed block"
             raise ReplayError(f"{self.name} {cause}")
         suffix, self._block_file = known[0]
         self.ros1 = self._block_file.ros1
-        self._path = plain_path(_with_journal(path, cleanup), suffix, cleanup)
-        if not self.ros1:
+        with _needing_room(f"add the write-ahead log to a copy of {self.name}"):
+            self._path = plain_path(_with_journal(path, cleanup), suffix, cleanup)
+        if _FOR_ROSBAGS[suffix](self._path):
             # On a damaged file rosbags raises whatever its parsers and SQLite happen to.
             with suppress(Exception):
                 self._reader = cleanup.enter_context(Reader(self._path))
@@ -98,6 +108,19 @@ class Storage:
         self._blocks = self._cleanup.enter_context(closing(self._block_file(self._path)))
         self._blocks.survey()
         return self._blocks
+
+
+@contextmanager
+def _needing_room(purpose: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
+        raise LimitError(
+            f"there is no room in {gettempdir()} to {purpose} ({error.strerror}): free some, or "
+            "set TMPDIR"
+        ) from error
 
 
 def _with_journal(path: Path, cleanup: ExitStack) -> Path:

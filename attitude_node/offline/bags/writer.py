@@ -39,7 +39,9 @@ class BagWriter(ExitStack):
     def __init__(self, path: Path, mcap: bool = False) -> None:
         super().__init__()
         # rosbags names the file after the folder, and opens it by a URI that it does not escape.
-        plain = "".join("_" if letter in "?#%" else letter for letter in path.name)
+        plain = "".join(
+            "_" if letter in "?#%" or not letter.isprintable() else letter for letter in path.name
+        )
         self._path, self._working = path, plain_path(path.parent, "", self) / plain
         self._mcap = mcap
         plugin = StoragePlugin.MCAP if mcap else StoragePlugin.SQLITE3

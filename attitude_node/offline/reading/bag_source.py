@@ -1,5 +1,6 @@
 """A bag's messages as batches of samples."""
 
+from collections import deque
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field, replace
 
@@ -11,12 +12,14 @@ from attitude_node.estimation import GNSS_FIX, ODOM, Aid, Aids, Finding, Transfo
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.estimation.intake.joining import Rows, latest_by_row, mean_by_row
 from attitude_node.offline.bags import Bag, types
+from attitude_node.offline.bags.blocks import Channel
 from attitude_node.offline.bags.decode import IMU_DOUBLES, Decoded, decode
 from attitude_node.offline.bags.transforms import decode_transforms
 from attitude_node.offline.batch import Batch, Floats, Orientations, Stamps
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, unused_aid
+from attitude_node.ordering import Order, Queue, peek_stamp
 
 # The doubles before the quaternion. A message with a position describes the body, not the sensor.
 _BEFORE_ORIENTATION = {
@@ -28,6 +31,8 @@ _BEFORE_ORIENTATION = {
     ODOMETRY: 3,
 }
 _WITH_CHILD_FRAME = (ODOMETRY, "geometry_msgs/msg/TransformStamped")
+
+Logged = tuple[Channel, int, bytes]
 
 
 @dataclass
@@ -81,7 +86,8 @@ class BagSource:
         selection, reference, pending = self._selection, self._reference, _Pending()
         imu, mag, aids = selection.imu, selection.mag, selection.aids
         channels = dict.fromkeys(filter(None, [*selection.channels, reference]))
-        for channel, log_ns, data in self._bag.messages(channels):
+        messages = self._bag.messages(channels)
+        for channel, log_ns, data in self._in_order(messages) if selection.beside else messages:
             for kind, source in aids:
                 if channel is source:
                     aid = decode_aid(kind, channel.type, data, self._bag.ros1)
@@ -124,6 +130,19 @@ class BagSource:
             if unused := self._bag.aid_topics(kind):
                 found += unused_aid(kind, unused[0].topic, self.parameters)
         return found
+
+    def _in_order(self, messages: Iterator[Logged]) -> Iterator[Logged]:
+        """Hold the messages of the other inputs back, as the node does."""
+        imu, ros1, order = self._selection.imu, self._bag.ros1, Order()
+        queues: dict[Channel, Queue] = {item: deque() for item in self._selection.beside}
+        for message in messages:
+            channel, _, data = message
+            if channel is imu and queues:
+                yield from order.due(queues.values(), 0, 0, peek_stamp(data, ros1))
+            if channel in queues:
+                queues[channel].append((0, 0, peek_stamp(data, ros1), message))
+            else:
+                yield message
 
     def _flush(self, pending: _Pending) -> Generator[Batch, None, _Pending]:
         """Yield the pending samples, and return what must wait for the next ones."""

@@ -4,8 +4,9 @@ import multiprocessing
 import os
 import signal
 import sys
+import time
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, NoReturn
 
@@ -19,32 +20,55 @@ from attitude_node.offline.writing.summary_text import Summary
 
 BAR_DELAY_S = 1.0
 
-_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")
+_STOP_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+]
 
 
 class _Bar(tqdm):
     monitor_interval = 0  # no thread, as processes are forked beside it
 
+    def __init__(self, **options: Any) -> None:
+        self._quiet_until_s = time.monotonic() + BAR_DELAY_S  # tqdm 4.57 has no `delay`
+        super().__init__(**options)
+
+    def display(self, *arguments: Any, **options: Any) -> bool:
+        return time.monotonic() >= self._quiet_until_s and super().display(*arguments, **options)
+
 
 @contextmanager
 def stop_on_signals() -> Iterator[None]:
     """Make the signals that end a program unwind it, so that staged outputs are removed."""
-    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
 
     def stop(number: int, _: object) -> NoReturn:
-        for other in numbers:
+        for other in _STOP_SIGNALS:
             signal.signal(other, signal.SIG_IGN)
         raise SystemExit(128 + number)
 
-    before = {number: signal.getsignal(number) for number in numbers}
-    for number in numbers:
+    before = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
+    for number in _STOP_SIGNALS:
         if before[number] != signal.SIG_IGN:  # as under nohup
             signal.signal(number, stop)
     try:
         yield
     finally:
-        for number in numbers:
+        for number in _STOP_SIGNALS:
             signal.signal(number, before[number])
+
+
+@contextmanager
+def _signals_blocked(blocked: bool) -> Iterator[None]:
+    """Hold those signals back, or let them in. A process that is forked inherits that."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(
+        signal.SIG_BLOCK if blocked else signal.SIG_UNBLOCK, _STOP_SIGNALS
+    )
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def run(jobs: Sequence[Job], options: Options) -> Generator[Summary, None, None]:
@@ -65,10 +89,9 @@ def run_one(work: Work, job: Job, options: Options, verb: str) -> Generator[Summ
     yield summary
 
 
-def _bar(total: int, verb: str) -> tqdm:
+def _bar(total: int, verb: str) -> _Bar:
     layout = verb + " {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
-    style = {"delay": BAR_DELAY_S, "miniters": 0, "leave": False, "disable": None}
-    return _Bar(total=total, bar_format=layout, **style)
+    return _Bar(total=total, bar_format=layout, miniters=0, leave=False, disable=None)
 
 
 def _in_processes(jobs: Sequence[Job], options: Options, bar: tqdm) -> Iterator[Summary]:
@@ -84,8 +107,9 @@ def _in_processes(jobs: Sequence[Job], options: Options, bar: tqdm) -> Iterator[
                     ours, theirs = multiprocessing.Pipe(duplex=False)
                     arguments = jobs[started], options, theirs
                     process = multiprocessing.Process(target=_work, args=arguments)
-                    process.start()
-                    running[ours] = started, process
+                    with _signals_blocked(True):  # until it is listed, and has its own handlers
+                        process.start()
+                        running[ours] = started, process
                     theirs.close()
                     started += 1
                 for pipe in wait(list(running)):
@@ -114,5 +138,5 @@ def _receive(pipe: Any, job: Job, process: multiprocessing.Process) -> Any:
 
 
 def _work(job: Job, options: Options, pipe: Connection) -> None:
-    with stop_on_signals():
+    with stop_on_signals(), _signals_blocked(False), suppress(BrokenPipeError):
         pipe.send(attempt(replay, job, options, pipe.send))

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from attitude_node import Estimator
 from attitude_node.estimation import Smoother, Track
 from attitude_node.offline.batch import Batch
-from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.errors import NO_ROOM, ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.opening import estimator_for, open_source
 from attitude_node.offline.reading.source import Source
@@ -34,10 +34,17 @@ def attempt(work: Work, job: Job, options: Options, progress: Progress) -> Summa
     except ReplayError as error:
         return failure(job, str(error))
     except OSError as error:
+        if error.errno in NO_ROOM and job.outputs:
+            return _unwritten(job, error.strerror)
         place = f" ({error.filename})" if error.filename else ""
         return failure(job, f"{error.strerror or error}{place}; nothing was written")
     except sqlite3.OperationalError as error:
-        return failure(job, f"{job.output} cannot be written: {error}")
+        return _unwritten(job, error)
+
+
+def _unwritten(job: Job, cause: object) -> Summary:
+    outputs = " and ".join(map(str, job.outputs))
+    return failure(job, f"the output {outputs} cannot be written ({cause}); nothing was written")
 
 
 def replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> Summary:
@@ -55,7 +62,7 @@ def replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> 
     if output and suffix == ".csv":
         table = CsvOutput(stack.enter_context(output.open("wb")))
     elif output:
-        hardware_id = source.read.get("imu", job.input.name)
+        hardware_id = source.read.get("imu", job.input.name).encode(errors="replace").decode()
         bag = BagOutput(stack.enter_context(open_bag(output)), estimator, hardware_id)
     if options.reference:
         comparison = Comparison(options.reference, source.reference_is_body)

@@ -57,7 +57,7 @@ def _lasting_fields(
         "scale": build("geometry_msgs/msg/Vector3", *scale),
         "color": build("std_msgs/msg/ColorRGBA", *color),
         "lifetime": build("builtin_interfaces/msg/Duration", 0, 0),
-        "frame_locked": False,
+        "frame_locked": True,
         "points": [build("geometry_msgs/msg/Point", *point) for point in points],
         "colors": [build("std_msgs/msg/ColorRGBA", *paint) for paint in colors],
         "texture_resource": "",

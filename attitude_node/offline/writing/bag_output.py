@@ -23,6 +23,7 @@ class Snapshot(NamedTuple):
     """The estimator after a batch. The smoother gives that batch's track only later."""
 
     statuses: Sequence[Status]
+    troubles: tuple[str, ...]
     body_frame: str
     gyro_scale: float
     accel_scale: float
@@ -31,7 +32,8 @@ class Snapshot(NamedTuple):
     def of(cls, estimator: Estimator) -> "Snapshot":
         """Take one."""
         scales = estimator.gyro_scale, estimator.accel_scale
-        return cls(estimator.statuses(), estimator.body_frame, *scales)
+        troubles = display.trouble_codes(estimator.findings(active_only=True))
+        return cls(estimator.statuses(), troubles, estimator.body_frame, *scales)
 
 
 @contextmanager
@@ -72,7 +74,7 @@ class BagOutput:
             tick = round(log_ns * self._parameters.display_rate_hz) // 10**9
             if tick != self._display_tick or level != self._level:
                 self._display_tick = tick
-                self._write_display(stamp_ns, log_ns, track, row)
+                self._write_display(stamp_ns, log_ns, track, row, snapshot.troubles)
             if level != self._level:
                 if self._level is None or bool(level) != bool(self._level):
                     flag = types.build("std_msgs/msg/Bool", bool(level))
@@ -108,12 +110,14 @@ class BagOutput:
         if self._parameters.publish_tf and (edge := self._estimator.transform_of(quat)):
             self._write("/tf", types.TRANSFORMS, log_ns, wire.encode_tf(stamp_ns, *edge))
 
-    def _write_display(self, stamp_ns: int, log_ns: int, track: Track, row: int) -> None:
+    def _write_display(
+        self, stamp_ns: int, log_ns: int, track: Track, row: int, troubles: Sequence[str]
+    ) -> None:
         frame, quat = self._parameters.fixed_frame, track.body_quat[row].tolist()
         data = wire.encode_pose_stamped(wire.encode_header(stamp_ns, frame), quat)
         self._write("/imu/pose", "geometry_msgs/msg/PoseStamped", log_ns, data)
         level, world = int(track.lock_level[row]), self._parameters.world_frame
-        shapes = display.shapes(quat, track.rpy[row].tolist(), level, world)
+        shapes = display.shapes(quat, track.rpy[row].tolist(), level, world, troubles)
         data = bag_messages.encode_markers(stamp_ns, frame, shapes)
         self._write("/imu/markers", bag_messages.MARKERS, log_ns, data)
 

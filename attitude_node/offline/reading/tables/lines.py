@@ -13,7 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.text.encoding import encoding_of
+from attitude_node.offline.limits import check_total
+from attitude_node.text.encoding import encoding_of
+from attitude_node.text.errors import TextError
 
 MAX_LINE_CHARACTERS = 1 << 20
 SEPARATORS = (",", ";", "\t", "|", " ")
@@ -40,22 +42,27 @@ class Lines(ExitStack):
         with ExitStack() as cleanup:
             file = cleanup.enter_context(io.BufferedReader(io.FileIO(path), 1 << 16))
             stream: Any = file
+            self._size = path.stat().st_size
             for magic, unpack in _PACKED.items():
                 if file.peek(8).startswith(magic):
                     stream = io.BufferedReader(cleanup.enter_context(unpack(file)), 1 << 13)
                     break
             try:
                 encoding = encoding_of(stream.peek(1 << 16))
+            except TextError as error:
+                raise ReplayError(str(error)) from error
             except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
                 raise ReplayError(f"the file cannot be read: {error}") from error
             self._text = cleanup.enter_context(io.TextIOWrapper(stream, encoding, "replace"))
             self.push(cleanup.pop_all())
 
     def __iter__(self) -> Iterator[str]:
-        number = 0
+        number = characters = 0
         try:
             while line := self._text.readline(MAX_LINE_CHARACTERS + 1):
-                number += 1
+                number, characters = number + 1, characters + len(line)
+                if number % 256 == 0:
+                    check_total(characters, self._size, number)
                 if len(line) > MAX_LINE_CHARACTERS and not line.endswith("\n"):
                     if line.endswith("\0" * 4096):
                         self.cut_short = True

@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
-from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.text.encoding import encoding_of
+from attitude_node.text.encoding import encoding_of
+from attitude_node.text.errors import TextError
 
 MAX_BYTES = 1 << 20
 MAX_DEPTH = 32
@@ -29,7 +29,7 @@ def load_yaml(path: Path, max_bytes: int = MAX_BYTES) -> Any:
     with path.open("rb") as file:
         data = file.read(max_bytes + 1)
     if len(data) > max_bytes:
-        raise ReplayError(f"the file is larger than the limit of {max_bytes >> 20} MiB for YAML")
+        raise TextError(f"the file is larger than the limit of {max_bytes >> 20} MiB for YAML")
     return parse_yaml(data.decode(encoding_of(data), errors="replace"))
 
 
@@ -45,22 +45,22 @@ def parse_yaml(text: str) -> Any:
         lines = re.split(r"\r\n?|\n", text)
         line = lines[min(number, len(lines)) - 1]
         cause = "YAML is indented with spaces, not tabs" if "\t" in line else error.problem
-        raise ReplayError(f"line {number} ({line.strip()[:60]!r}) is not YAML: {cause}") from None
+        raise TextError(f"line {number} ({line.strip()[:60]!r}) is not YAML: {cause}") from None
     except yaml.YAMLError as error:
-        raise ReplayError(f"this is not YAML: {' '.join(str(error).split())}") from None
+        raise TextError(f"this is not YAML: {' '.join(str(error).split())}") from None
     documents = [document for document in documents if document is not None]
     if len(documents) > 1:
-        raise ReplayError("there are several YAML documents: remove the `---` between them")
+        raise TextError("there are several YAML documents: remove the `---` between them")
     return documents[0] if documents else None
 
 
 def _build(event: Any, events: Iterator[Any], anchors: dict[str, Any], depth: int) -> Any:
     line = event.start_mark.line + 1
     if depth > MAX_DEPTH:
-        raise ReplayError(f"line {line} is nested deeper than the limit of {MAX_DEPTH} levels")
+        raise TextError(f"line {line} is nested deeper than the limit of {MAX_DEPTH} levels")
     if isinstance(event, yaml.AliasEvent):
         if event.anchor not in anchors:
-            raise ReplayError(f"line {line}: *{event.anchor} refers to no earlier anchor")
+            raise TextError(f"line {line}: *{event.anchor} refers to no earlier anchor")
         return anchors[event.anchor]
     value: Any
     if isinstance(event, yaml.ScalarEvent):
@@ -82,14 +82,14 @@ def _mapping(items: list[Any], lines: list[int]) -> dict[str, Any]:
     own: dict[str, Any] = {}
     for key, value, line in zip(items[::2], items[1::2], lines[::2], strict=True):
         if not isinstance(key, str):
-            raise ReplayError(f"line {line}: a name is expected before the colon")
+            raise TextError(f"line {line}: a name is expected before the colon")
         if key == "<<":
             for other in value if isinstance(value, list) else [value]:
                 if not isinstance(other, dict):
-                    raise ReplayError(f"line {line}: << takes a mapping")
+                    raise TextError(f"line {line}: << takes a mapping")
                 merged = other | merged
         elif own.setdefault(key, value) != value:
-            raise ReplayError(f"line {line}: {key} is given twice, with different values")
+            raise TextError(f"line {line}: {key} is given twice, with different values")
     return merged | own
 
 
@@ -97,7 +97,7 @@ def _count(value: Any, allowance: list[int], line: int, depth: int = 1) -> None:
     """Refuse anchors that hold aliases of aliases: a few lines of them spell out gigabytes."""
     allowance[0] -= 1
     if allowance[0] < 0 or depth > MAX_DEPTH:
-        raise ReplayError(f"line {line}: aliases expand beyond the limits on size and nesting")
+        raise TextError(f"line {line}: aliases expand beyond the limits on size and nesting")
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
             _count(item, allowance, line, depth + 1)

@@ -2,7 +2,7 @@
 
 import codecs
 
-from attitude_node.offline.errors import ReplayError
+from attitude_node.text.errors import TextError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,13 +28,13 @@ def encoding_of(start: bytes) -> str:
             return encoding
     for magic, kind in _NOT_TEXT.items():
         if start.startswith(magic):
-            raise ReplayError(f"the file is {kind}")
+            raise TextError(f"the file is {kind}")
     head = start[:512].rstrip(b"\0")
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 16:
         return "utf-16-be" if even > odd else "utf-16-le"
     if sum(byte < 9 or 13 < byte < 26 for byte in head) > len(head) / 20:
-        raise ReplayError("the file is neither text nor a bag")
+        raise TextError("the file is neither text nor a bag")
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start)
     except UnicodeDecodeError:

@@ -1,0 +1,157 @@
+"""What `attitude replay` and `attitude calibrate` do with their arguments."""
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from attitude_node.calibration_file.disk import place_of
+from attitude_node.cli_parser import ROLES, parse
+from attitude_node.compatibility import resolve
+from attitude_node.estimation.intake.aids import NAMES, SWITCHES
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.options import Options
+from attitude_node.parameters import ParameterError
+
+_OFFLINE_MODULES = ("rosbags", "yaml", "orjson", "tqdm")
+
+
+class _OutputError(Exception):
+    """Standard output takes no more."""
+
+
+def run(words: Sequence[str]) -> int:
+    """Carry out a command line, and return the exit status."""
+    arguments = parse(words)
+    try:
+        modules = _OFFLINE_MODULES + (("matplotlib",) if arguments.report else ())
+        _require_extra(arguments.command, modules)
+        return _replay(arguments) if arguments.command == "replay" else _calibrate(arguments)
+    except (ReplayError, ParameterError) as error:
+        print(f"attitude: error: {error}", file=sys.stderr)
+        return 2
+    except _OutputError as error:
+        if not isinstance(error.__cause__, BrokenPipeError):  # a reader such as head has had enough
+            print(f"attitude: error: standard output cannot be written: {error}", file=sys.stderr)
+        return 1
+
+
+def _require_extra(command: str, modules: Sequence[str]) -> None:
+    if missing := [name for name in modules if find_spec(name) is None]:
+        raise ReplayError(
+            f"{command} needs the `offline` extra ({', '.join(missing)} cannot be imported): "
+            "see docs/install.md, or without ROS run `pip install '.[offline]'` in the checkout"
+        )
+
+
+def _replay(arguments: argparse.Namespace) -> int:
+    from attitude_node.offline.replaying import jobs, parallel
+    from attitude_node.offline.writing.summary_text import as_text
+
+    planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, arguments.params)
+    output = planned[0].output
+    to_bag = output is not None and output.suffix.lower() != ".csv"
+    options = _options(arguments, to_bag, [path for job in planned for path in job.outputs])
+    return _print(parallel.run(planned, options), as_text, arguments.json)
+
+
+def _calibrate(arguments: argparse.Namespace) -> int:
+    from attitude_node.offline.calibrating.calibrate import calibrate
+    from attitude_node.offline.replaying import jobs, parallel
+    from attitude_node.offline.writing.calibration_text import calibration_text
+
+    if arguments.output == "-":
+        raise ReplayError("-o -: give a file's name; --json prints the calibration")
+    (job,) = jobs.place(arguments.inputs, arguments.output, arguments.report, arguments.params)
+    options = _options(arguments, False, job.outputs)
+    results = parallel.run_one(calibrate, job, options, "calibrating")
+    return _print(results, calibration_text, arguments.json)
+
+
+def _print(results: Generator[Any, None, None], words: Callable[[Any], str], as_json: bool) -> int:
+    """Print each summary as its job ends, and return the exit status."""
+    from attitude_node.offline.replaying.parallel import stop_on_signals
+    from attitude_node.offline.writing.summary_text import as_text
+
+    failed = False
+    with stop_on_signals(), closing(results):
+        for result in results:
+            if "error" in result:
+                failed = True
+                print(f"attitude: error: {as_text(result)}", file=sys.stderr)
+            if as_json:
+                _say(json.dumps(result))
+            elif "error" not in result:
+                _say(words(result))
+    return int(failed)
+
+
+def _say(text: str) -> None:
+    if sys.stdout is None:
+        raise _OutputError("it is closed")
+    try:
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again
+        raise _OutputError(error.strerror) from error
+
+
+def _file_values(paths: Sequence[Path], node: str | None) -> tuple[dict[str, Any], list[str]]:
+    from attitude_node.parameter_file import find_file, read_parameter_file
+
+    values, warnings = dict[str, Any](), list[str]()
+    for path in paths:
+        found = read_parameter_file(find_file(path), node)
+        others = ", ".join(found.others[:20])
+        if node and others and not found.values:
+            raise ParameterError(f"{path}: it has no section for {node}, only for {others}")
+        values, warnings = values | found.values, warnings + found.warnings
+        warnings += [f"{path}: the sections for {others} are not used (see --node)"] * bool(others)
+        warnings += [f"{path}: it sets no parameter"] * (not found.values)
+    return values, warnings
+
+
+def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path]) -> Options:
+    from attitude_node.parameter_file import read_assignments
+
+    values, warnings = _file_values(arguments.params, arguments.node)
+    if arguments.mag_topic or arguments.mag:
+        values["use_mag"] = True
+    if arguments.accel_topic:
+        values["separate_accel"] = True
+    aid_topics = {kind: getattr(arguments, f"{name}_topic") for kind, name in enumerate(NAMES)}
+    for kind, topic in aid_topics.items():
+        if topic or getattr(arguments, NAMES[kind]):
+            values[SWITCHES[kind]] = True
+    if to_bag:
+        values.setdefault("publish_tf", True)  # a bag of its own clashes with no one's TF
+    typed = read_assignments(arguments.p)
+    parameters, unused = resolve(values | typed)
+    if parameters.calibration_file:
+        kept = place_of(parameters.calibration_file).resolve()
+        if kept in map(Path.resolve, outputs):
+            raise ReplayError(
+                f"{kept} is the calibration_file from which this run starts, and so an input: "
+                "choose another place, or start without it by -p calibration_file:="
+            )
+    for warning in warnings + unused:
+        print(f"attitude: warning: {warning}", file=sys.stderr)
+    return Options(
+        parameters,
+        frozenset(typed),
+        arguments.topic,
+        arguments.mag_topic,
+        arguments.reference,
+        {role: getattr(arguments, role) for role in ROLES if getattr(arguments, role)},
+        arguments.time_unit,
+        arguments.smooth,
+        arguments.force,
+        arguments.accel_topic,
+        {kind: topic for kind, topic in aid_topics.items() if topic},
+    )

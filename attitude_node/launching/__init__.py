@@ -1,0 +1,1 @@
+"""What the launch files share. It is the only code that imports ROS's launch."""

@@ -1,0 +1,69 @@
+"""Which topics of a bag to play, and under which of the node's names."""
+
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+
+from attitude_node.aid_messages import IMU, TYPES
+from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.text.errors import TextError
+from attitude_node.text.yaml_file import load_yaml
+
+_MAG = "sensor_msgs/msg/MagneticField"
+_METADATA_BYTES = 16 << 20
+
+Kinds = dict[str, str]  # by topic
+
+
+def topic_kinds(bag: Path) -> Kinds:
+    """Return the type of each topic that has messages. A bare file has no such list."""
+    metadata = bag / "metadata.yaml"
+    if not bag.exists():
+        raise FileNotFoundError(f"bag:={bag} does not exist")
+    if not metadata.is_file():
+        return {}
+    try:
+        about = load_yaml(metadata, _METADATA_BYTES)["rosbag2_bagfile_information"]
+        return {
+            entry["topic_metadata"]["name"]: entry["topic_metadata"]["type"]
+            for entry in about["topics_with_message_count"]
+            if int(entry["message_count"])
+        }
+    except (TextError, LookupError, TypeError, ValueError):
+        raise ValueError(f"{metadata} is damaged: `ros2 bag reindex` writes it anew") from None
+
+
+def routes(kinds: Kinds, arguments: Mapping[str, str], namespace: str) -> dict[str, str]:
+    """Return the node's name for each input. No other is played: many bags hold an imu/data."""
+    found = {}
+    allowed = {"accel": (IMU,), **dict(zip(NAMES, TYPES, strict=True))}
+    for name, types in allowed.items():
+        if topic := arguments[f"{name}_topic"]:
+            found[_named(kinds, f"{name}_topic", topic, types)] = topic
+    imu = _imu_topic(
+        {name: kinds[name] for name in kinds if name not in found} or kinds, arguments["topic"]
+    )
+    fields = [name for name, kind in kinds.items() if kind == _MAG]
+    found |= {imu: arguments["input_topic"]}
+    found |= {fields[0]: arguments["mag_topic"]} if len(fields) == 1 else {}
+    return {old: str(PurePosixPath(namespace, new)) for old, new in found.items()}
+
+
+def _named(kinds: Kinds, argument: str, topic: str, types: tuple[str, ...]) -> str:
+    name, fitting = "/" + topic.lstrip("/"), [item for item in kinds if kinds[item] in types]
+    if kinds and name not in fitting:
+        raise ValueError(
+            f"{argument}:={topic} is not among the bag's topics of its type: {fitting}"
+        )
+    return name
+
+
+def _imu_topic(kinds: Kinds, wanted: str) -> str:
+    found = [name for name, kind in kinds.items() if kind == IMU]
+    if wanted:
+        return _named(kinds, "topic", wanted, (IMU,))
+    if len(found) == 1:
+        return found[0]
+    if kinds and not found:
+        listing = ", ".join(f"{name} ({kind})" for name, kind in kinds.items())
+        raise ValueError(f"the bag has no Imu messages, only: {listing}")
+    raise ValueError(f"name the bag's Imu topic with topic:= ({', '.join(found) or 'no metadata'})")

@@ -1,0 +1,67 @@
+"""Launch arguments that are a file's own: none is taken from its parent, or left to later includes.
+
+Launch keeps all arguments in one table, so a parent's `params_file` looks like one that was meant
+for us. Only the action that includes us knows which were, and only the call stack leads to it.
+"""
+
+import inspect
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+from launch.actions import (
+    DeclareLaunchArgument,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+)
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
+
+Given = dict[str, str]  # the arguments that were given, and are not empty
+
+
+class _Caller(NamedTuple):
+    include: Any
+    context: Any
+
+
+def scoped(
+    declared: Sequence[DeclareLaunchArgument], start: Callable[[Any, Given], Iterable[Any]]
+) -> LaunchDescription:
+    """Return a description that shows these arguments, and runs `start` with those given."""
+    loading, names = _caller(), {argument.name for argument in declared}
+    # An include sets its arguments in the parent's table, just after it has loaded the file.
+    parents = [dict(loading.context.launch_configurations)] if loading.context else []
+
+    def run(context: Any) -> list[Any]:
+        table, include = context.launch_configurations, _caller().include
+        passed = names if include is None else names & _names_passed(include, context)
+        return list(start(context, {name: table[name] for name in passed if table.get(name)}))
+
+    def restore(context: Any) -> None:
+        if parents:
+            table, before = context.launch_configurations, parents.pop()
+            for name in names & table.keys():
+                del table[name]
+            table.update({name: before[name] for name in names & before.keys()})
+
+    group = GroupAction([OpaqueFunction(function=run), *declared])
+    return LaunchDescription([group, OpaqueFunction(function=restore)])
+
+
+def _names_passed(include: Any, context: Any) -> set[str]:
+    names = (normalize_to_list_of_substitutions(name) for name, _ in include.launch_arguments)
+    return {perform_substitutions(context, name) for name in names}
+
+
+def _caller() -> _Caller:
+    """Return the innermost include that is being carried out, if there is one."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        values = list(frame.f_locals.values())
+        includes = [item for item in values if isinstance(item, IncludeLaunchDescription)]
+        contexts = [item for item in values if isinstance(item, LaunchContext)]
+        if includes and contexts:
+            return _Caller(includes[0], contexts[0])
+    return _Caller(None, None)

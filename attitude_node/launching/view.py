@@ -1,0 +1,25 @@
+"""rviz2's arguments for a node's world."""
+
+import atexit
+import os
+import tempfile
+from pathlib import Path
+
+import yaml
+
+from attitude_node.parameters import Parameters
+
+
+def rviz_arguments(config: Path, parameters: Parameters) -> list[str]:
+    """Return them. Where z points down, the view is a copy of `config` that is turned upright."""
+    if parameters.world_frame == "ned":
+        content = yaml.safe_load(config.read_bytes())
+        view = content["Visualization Manager"]["Views"]["Current"]
+        view["Invert Z Axis"] = True
+        view["Focal Point"]["Z"] *= -1
+        handle, name = tempfile.mkstemp(".rviz", "attitude_ned_")
+        atexit.register(os.unlink, name)
+        with open(handle, "w") as file:
+            yaml.safe_dump(content, file, sort_keys=False)
+        config = Path(name)
+    return ["-d", str(config), "-f", parameters.fixed_frame]

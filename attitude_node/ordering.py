@@ -1,0 +1,51 @@
+"""Which sample a message on another topic goes before: the same rule for the node and for replay.
+
+It is the first sample that comes after it and is stamped no earlier. No sample waits for one.
+"""
+
+import struct
+from collections import deque
+from collections.abc import Iterable
+from operator import itemgetter
+from typing import Any
+
+_AHEAD_NS = 1e9  # a message that is stamped further ahead has another clock
+_CLOCK_STEP_NS = 60e9  # one that seems to have come this much later came before a step
+_BIG_ENDIAN = (b"\0\0", b"\0\6")
+
+# When a message was received and when it was sent, each 0 if unknown; its stamp; and itself.
+Waiting = tuple[int, int, int, Any]
+Queue = deque[Waiting]
+
+
+def peek_stamp(data: bytes, ros1: bool = False) -> int:
+    """Return the stamp of a serialised message that begins with a header; 0 if it is too short."""
+    if len(data) < 12:
+        return 0
+    form = "<II" if ros1 else ">iI" if data[:2] in _BIG_ENDIAN else "<iI"
+    seconds, nanoseconds = struct.unpack_from(form, data, 4)
+    return int(seconds * 10**9 + nanoseconds)
+
+
+class Order:
+    """Takes from each topic's queue what is due before a sample."""
+
+    def __init__(self) -> None:
+        self._last_ns: int | None = None
+
+    def due(
+        self, queues: Iterable[Queue], received_ns: int, sent_ns: int, stamp_ns: int
+    ) -> list[Any]:
+        """Return those messages, by their stamps, so that the order of the topics has no say."""
+        advanced, self._last_ns, found = stamp_ns != self._last_ns, stamp_ns, []
+        for queue in queues:
+            while queue:
+                received, sent, stamp, _ = queue[0]
+                if received and received_ns:
+                    later = 0 < received - received_ns < _CLOCK_STEP_NS
+                else:  # the senders' clocks may differ, so the stamps have to agree
+                    later = stamp >= stamp_ns and 0 < sent - sent_ns < _CLOCK_STEP_NS
+                if later or (advanced and 0 < stamp - stamp_ns < _AHEAD_NS):
+                    break
+                found.append(queue.popleft())
+        return [item[3] for item in sorted(found, key=itemgetter(2))]
