@@ -53,7 +53,7 @@ def _replay(arguments: argparse.Namespace) -> int:
     from attitude_node.offline.replaying import jobs, parallel
     from attitude_node.offline.writing.summary_text import as_text
 
-    planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, arguments.params)
+    planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, _kept(arguments))
     output = planned[0].output
     to_bag = output is not None and output.suffix.lower() != ".csv"
     options = _options(arguments, to_bag, [path for job in planned for path in job.outputs])
@@ -67,7 +67,7 @@ def _calibrate(arguments: argparse.Namespace) -> int:
 
     if arguments.output == "-":
         raise ReplayError("-o -: give a file's name; --json prints the calibration")
-    (job,) = jobs.place(arguments.inputs, arguments.output, arguments.report, arguments.params)
+    (job,) = jobs.place(arguments.inputs, arguments.output, arguments.report, _kept(arguments))
     options = _options(arguments, False, job.outputs)
     results = parallel.run_one(calibrate, job, options, "calibrating")
     return _print(results, calibration_text, arguments.json)
@@ -89,6 +89,16 @@ def _print(results: Generator[Any, None, None], words: Callable[[Any], str], as_
             elif "error" not in result:
                 _say(words(result))
     return int(failed)
+
+
+def _side_files(arguments: argparse.Namespace) -> dict[str, Path]:
+    files = {"accel": arguments.accel_file, "mag": arguments.mag_file}
+    return {role: path for role, path in files.items() if path}
+
+
+def _kept(arguments: argparse.Namespace) -> list[Path]:
+    """Return the files that are read beside the inputs."""
+    return [*arguments.params, *_side_files(arguments).values()]
 
 
 def _say(text: str) -> None:
@@ -121,7 +131,7 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
     from attitude_node.parameter_file import read_assignments
 
     values, warnings = _file_values(arguments.params, arguments.node)
-    if arguments.mag_topic or arguments.mag:
+    if arguments.mag_topic or arguments.mag or arguments.mag_file:
         values["use_mag"] = True
     if arguments.accel_topic:
         values["separate_accel"] = True
@@ -154,4 +164,5 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
         arguments.force,
         arguments.accel_topic,
         {kind: topic for kind, topic in aid_topics.items() if topic},
+        _side_files(arguments),
     )

@@ -65,7 +65,7 @@ def _command(
         allow_abbrev=False,
     )
     parser.set_defaults(command=name)
-    add, kinds = parser.add_argument, "a ROS 2 or ROS 1 bag, or a CSV file"
+    add, kinds = parser.add_argument, "a ROS 2 or ROS 1 bag, a CSV file, or a folder of them"
     add("inputs", nargs=inputs, type=Path, metavar="INPUT", help=kinds)
     add("--topic", metavar="T", help="the Imu topic, where there are several")
     add("--mag-topic", metavar="T", help="the magnetometer's topic; turns use_mag on")
@@ -89,6 +89,8 @@ def _add_options(parser: argparse.ArgumentParser, output: str, about_output: str
 
     about = "Where the header does not tell. A column is its name, or its number from 1."
     add = parser.add_argument_group("CSV input", about).add_argument
+    add("--accel-file", type=Path, metavar="FILE", help="the accelerometer's own table")
+    add("--mag-file", type=Path, metavar="FILE", help="the magnetometer's; turns use_mag on")
     add("--time-column", dest="time", metavar="C")
     add("--time-unit", choices=("s", "ms", "us", "ns"))
     for role in ("gyro", "accel", "mag"):

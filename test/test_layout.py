@@ -13,6 +13,7 @@ ESTIMATION = sorted((PACKAGE / "estimation").rglob("*.py"))
 LAYERS = {
     "offline": [
         "__init__ errors options batch",
+        "limits",
         "bags",
         "reading writing",
         "replaying",

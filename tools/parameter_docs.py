@@ -29,8 +29,9 @@ _PAGE_HEAD = """\
 # Parameters
 
 The node, `attitude replay` and the library take the same parameters. `config/attitude.yaml` lists
-them all at their defaults, `config/wheeled.yaml` expects wheels, and `config/gyro_only.yaml` turns
-every correction off. [Topics](topics.md) has the rest of the node's interface.
+them all at their defaults, `wheeled.yaml` expects wheels, `ground_robot.yaml` uses odometry,
+`outdoor_vehicle.yaml` uses GNSS too, and `gyro_only.yaml` turns every correction off.
+[Topics](topics.md) has the rest of the node's interface.
 
 A value that is not allowed is refused with its name and range. An unknown name gets a warning with
 the nearest real one; [imu_tools' names](imu_tools.md) work where they have a meaning. Integers do

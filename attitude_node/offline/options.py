@@ -1,6 +1,7 @@
 """What the user asked of a replay, apart from its paths."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from attitude_node.estimation.intake.aids import NAMES, SWITCHES
 from attitude_node.parameters import Parameters
@@ -21,6 +22,7 @@ class Options:
     force: bool = False
     accel_topic: str | None = None
     aid_topics: dict[int, str] = field(default_factory=dict)  # by kind
+    files: dict[str, Path] = field(default_factory=dict)  # the tables of accel and mag, if apart
 
     def aids(self) -> dict[int, str | None]:
         """Return the topic of each aiding input in use, or None for one that is to be found."""

@@ -35,7 +35,7 @@ def declarations(nodes):
 def launch_arguments(file_name):
     """Return the default of each argument of a launch file and of those that it includes."""
     nodes, defaults = syntax(ROOT / "launch" / file_name), {}
-    if calls(nodes, "IncludeLaunchDescription"):
+    if calls(nodes, "NodeLaunch"):
         for text in texts(nodes):
             if text.endswith(".launch.py"):
                 defaults |= launch_arguments(text)

@@ -37,7 +37,7 @@ def test_the_launch_files_have_their_programs_and_config():
             assert yaml.safe_load((share / "config" / file).read_text())
 
 
-@pytest.mark.parametrize("folder", ["attitude_node/ros", "launch"])
+@pytest.mark.parametrize("folder", ["attitude_node/ros", "attitude_node/launching", "launch"])
 def test_package_xml_declares_every_import(folder):
     declared = {
         item.text.removeprefix("python3-")

@@ -71,7 +71,7 @@ def test_a_separate_accelerometer_gives_the_numbers_of_replay(start, rig, tmp_pa
         attitude(["replay", str(tmp_path / "bag"), "--accel-topic", ACCEL, "-o", str(table)]) == 0
     )
     replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(1, 5))
-    # rclpy's executor may take the two topics in another order, and so a reading one sample late.
+    # rclpy's executor may take a reading only after the sample that it came before.
     tolerance = 1e-7 if executor == "auto" else 1e-2
     np.testing.assert_allclose(quaternions(rig.imu)[200:], replayed[200:], rtol=0, atol=tolerance)
 
@@ -79,7 +79,7 @@ def test_a_separate_accelerometer_gives_the_numbers_of_replay(start, rig, tmp_pa
 def test_the_demo_shows_the_lock_and_ends_with_the_error():
     done = demo("--speed", 4)
     assert done.returncode == 0, done.stderr
-    assert "Sent 1901 IMU messages, got 1901 orientations back." in done.stdout
+    assert "Sent 2101 IMU messages, got 2101 orientations back." in done.stdout
     assert done.stdout.count("clear of the lock") == 2
     assert "WARN: near gimbal lock" in done.stdout and "ERROR: gimbal lock" in done.stdout
     assert float(done.stdout.split("against the truth: tilt ")[1].split()[0]) < 1.2

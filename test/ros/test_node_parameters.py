@@ -9,9 +9,10 @@ from geometry_msgs.msg import Vector3Stamped
 from node_rig import OK, WARN, degrees, held
 from rcl_interfaces.srv import DescribeParameters
 
+from attitude_node.compatibility import resolve
+from attitude_node.parameter_file import from_arguments, read_parameter_file
 from attitude_node.parameters import SPECS
 from attitude_node.ros import fast_dds
-from attitude_node.ros.parameter_files import unaddressed_parameters
 
 CONFIG = Path(__file__).parents[2] / "config"
 IMU_TOOLS_YAML = """
@@ -42,7 +43,7 @@ def test_a_parameter_file_applies(start, tmp_path):
     node_scenarios.the_strict_yaml_applies(rig)
 
 
-@pytest.mark.parametrize("name", ["attitude", "gyro_only", "wheeled"])
+@pytest.mark.parametrize("name", ["attitude", "gyro_only", "wheeled", "ground_robot"])
 def test_a_shipped_file_works_under_any_name(start, name):
     file = CONFIG / f"{name}.yaml"
     rig = start("--params-file", file, "-r", "__node:=tilt", connect=False)
@@ -80,8 +81,8 @@ def test_an_imu_tools_file_works_as_it_is(start, rig, tmp_path):
 )
 def test_a_file_for_another_node_is_pointed_out(tmp_path, section, ours):
     file = write(tmp_path, f"{section}:\n  ros__parameters:\n    publish_tf: true\n")
-    values, notes = unaddressed_parameters(["--params-file", str(file)], "/robot/attitude_node")
-    assert values == {}
+    values, notes, _, _ = from_arguments(["--params-file", str(file)], "/robot/attitude_node")
+    assert bool(values) == ours
     assert ["has no effect" in note for note in notes] == ([] if ours else [True])
 
 
@@ -104,7 +105,7 @@ def test_a_bad_value_refuses_the_start(refusal, name, value, said):
     [
         (None, "No such file"),
         (b"mode: gyro\n", "must begin with the lines"),
-        (b"/**:\n\tros__parameters:\n", "'\\t'"),
+        (b"/**:\n\tros__parameters:\n", "not tabs"),
         ("# café\n/**:\n".encode("cp1252"), "as UTF-8"),
     ],
 )
@@ -114,6 +115,47 @@ def test_a_file_that_ros_refuses_gets_its_cause_named(refusal, tmp_path, content
         file.write_bytes(content)
     log = refusal("--params-file", file)
     assert "robot.yaml" in log and cause in log
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (
+            "/**:\n  ros__parameters: "
+            "{yaw_offset_deg: 045, declination_deg: -010, constant_dt: 0x0}",
+            {"yaw_offset_deg": 45.0, "declination_deg": -10.0},
+        ),
+        (
+            "/**:\n  ros__parameters: {use_sim_time: false}\n"
+            "imu_filter:\n  ros__parameters: {world_frame: ned}",
+            {"world_frame": "ned"},
+        ),
+        (
+            "rviz:\n  ros__parameters: {fixed_frame: map}\n"
+            "/**/attitude_node:\n  ros__parameters: {fixed_frame: y}",
+            {"fixed_frame": "y"},
+        ),
+    ],
+)
+def test_the_node_reads_a_file_as_replay_does(start, tmp_path, text, expected):
+    file = write(tmp_path, text)
+    rig, replayed = start("--params-file", file), resolve(read_parameter_file(file).values)[0]
+    assert {name: rig.get(name) for name in expected} == expected
+    assert {name: getattr(replayed, name) for name in expected} == expected
+
+
+def test_a_later_argument_overrules_a_files_own_section(start, tmp_path):
+    body = "  ros__parameters: {use_sim_time: true, mode: gyro}\n"
+    file = write(tmp_path, f"/**:\n{body}/**/attitude_node:\n{body}")
+    rig = start("--params-file", file, "-p", "use_sim_time:=false", "-p", "mode:=fused")
+    assert (rig.get("use_sim_time"), rig.get("mode")) == (False, "fused")
+
+
+def test_a_file_that_only_ros_takes_still_works(start, tmp_path):
+    rig = start(
+        "--params-file", write(tmp_path, "/**:\n  ros__parameters: {mode: fused, mode: gyro}")
+    )
+    assert rig.get("mode") == "gyro" and "given twice" in rig.log()
 
 
 def test_a_bad_change_is_refused_and_the_old_value_stays(start):

@@ -56,6 +56,10 @@ GYRO_SCALE = declare(
     "gyro_scale", "input", ERROR,
     "the gyro reports {0:.2g} times the turns that gravity shows",
     "check that the driver's scale matches the range that it sets, or give gyro_matrix")
+GYRO_OFFSET = declare(
+    "gyro_offset", "input", WARN,
+    "the gyro reads a steady {0:.0f} deg/s of tilting while gravity stands still",
+    "check the sensor, or give what it reads at rest as gyro_bias_deg_s")
 WILD_RATE = declare(
     "wild_sample", "input", WARN,
     "a single angular velocity was far from those before and after it, and was left out",

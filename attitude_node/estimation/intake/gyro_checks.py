@@ -4,7 +4,12 @@ import math
 from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.health.catalogue import GYRO_DISAGREES, GYRO_IN_DEGREES, GYRO_SCALE
+from attitude_node.estimation.health.catalogue import (
+    GYRO_DISAGREES,
+    GYRO_IN_DEGREES,
+    GYRO_OFFSET,
+    GYRO_SCALE,
+)
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
@@ -26,6 +31,14 @@ _IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
 _IMPOSSIBLE_FACTOR = 10.0  # over gravity's turning: no push makes up for that much
 _IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: a body that did tumble would show more within a block
 _IMPOSSIBLE_MEMORY_S = 40.0  # a hand gives such blocks only now and then
+_DRIVEN = 0.5 * GRAVITY  # a force so far from g of late is a spin's or a motor's
+_DRIVEN_MEMORY_S = 20.0  # a spin that slows down passes through g for less long
+# A level body shows no tilt to compare with, but a gyro in deg/s seems to rattle on its own.
+_RATTLE = 0.03  # rad/s: ten times a working gyro's noise
+_RATTLE_PER_FORCE = 0.4  # rad/s per m/s^2: six times what vibration gives
+_TREND_SHARE = 0.25  # of a step's square: three times the variance of a rate that ramps by it
+_RATTLING_TILT, _RATTLING_TURN = 0.3, 6.0  # rad/s: more than a bias, and than a vehicle's turn
+_MOST_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst data sheet, on two axes at once
 _ROUGH_FIT = 0.6  # as `_CLEAR_FIT`, for a factor of 57, which no push can mimic
 _ROUGH_SCALE = 2.0  # how far the factor found may be from that
 _LEAST_MISS = 0.1  # rad^2/s: what noise and a hand's pushes leave unexplained
@@ -45,6 +58,8 @@ class GyroChecks:
     miss: float = 0.0
     span_s: float = 0.0
     impossible_s: float = 0.0
+    offset_s: float = 0.0
+    driven: float = 0.0  # the recent distance of the force from g
     anchor: Vector = ZERO  # the force at the last rest, which held no push
 
 
@@ -56,6 +71,7 @@ def check_gyro(
     h, size, up_before = block.duration_s, norm(block.force), checks.up
     calm = abs(size - GRAVITY) < _CALM_FORCE and block.force_variance < _CALM_VARIANCE
     checks.up = scale(block.force, 1.0 / size) if calm else ZERO
+    checks.driven += min(h / _DRIVEN_MEMORY_S, 1.0) * (abs(size - GRAVITY) - checks.driven)
     if resting or checks.anchor == ZERO:
         checks.anchor = block.force
     if not calm or up_before == ZERO:
@@ -81,13 +97,37 @@ def check_gyro(
     reversed_misses = (_square(miss, x), _square(miss, y), _square(miss, z))
     checks.misses = add(scale(checks.misses, kept), reversed_misses, h)
 
-    possible = max(
-        _IMPOSSIBLE_RATE**2, block.rate_variance, _IMPOSSIBLE_FACTOR**2 * dot(seen, seen)
-    )
-    impossible = dot(claimed, claimed) > possible and block.force_variance < _IMPOSSIBLE_VARIANCE
+    impossible = _is_impossible(block, rate, claimed, seen) and checks.driven < _DRIVEN
     checks.impossible_s *= kept ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
     checks.impossible_s += h if impossible else 0.0
     _report(checks, events, block)
+    _watch_offset(checks, events, block, claimed, seen)
+
+
+@kernel
+def _watch_offset(
+    checks: GyroChecks, events: Events, block: Block, claimed: Vector, seen: Vector
+) -> None:
+    """Report a quiet gyro that keeps claiming a tilt, too fast to be learned as its bias."""
+    claim, rate_square = dot(claimed, claimed), dot(block.rate, block.rate)
+    least = max(_MOST_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(seen, seen), 0.5 * rate_square)
+    steady = claim > least and block.rate_variance < _RATTLE**2 and checks.driven < _DRIVEN
+    checks.offset_s = checks.offset_s + block.duration_s if steady else 0.0
+    if checks.offset_s > _IMPOSSIBLE_S and checks.impossible_s < _IMPOSSIBLE_S:
+        note(events, GYRO_OFFSET, math.sqrt(claim) / DEGREE)
+
+
+@kernel
+def _is_impossible(block: Block, rate: Vector, claimed: Vector, seen: Vector) -> bool:
+    """Return whether no body could turn as the gyro says, with a force that holds so still."""
+    claim, step = dot(claimed, claimed), add(block.rate, block.rate_before, -1.0)
+    unseen = claim > _IMPOSSIBLE_FACTOR**2 * dot(seen, seen)
+    if unseen and claim > max(_IMPOSSIBLE_RATE**2, block.rate_variance):
+        return block.force_variance < _IMPOSSIBLE_VARIANCE
+    least = max(_RATTLE**2, _RATTLE_PER_FORCE**2 * block.force_variance)
+    least += _TREND_SHARE * dot(step, step)
+    fast = (unseen and claim > _RATTLING_TILT**2) or dot(rate, rate) > _RATTLING_TURN**2
+    return fast and block.rate_variance > least
 
 
 @kernel

@@ -53,8 +53,10 @@ class BagSource:
     names_frame = True
 
     def __init__(self, bag: Bag, options: Options) -> None:
-        if options.columns or options.time_unit:
-            raise ReplayError("this is a bag, and the column and time-unit options are for CSV")
+        if options.columns or options.time_unit or options.files:
+            raise ReplayError(
+                "this is a bag, and the column, file and time-unit options are for CSV"
+            )
         self.parameters = options.parameters
         self._bag = bag
         self._selection = bag.select(

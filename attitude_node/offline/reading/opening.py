@@ -1,6 +1,7 @@
 """From a path to its samples, and an estimator that is set up for them."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from attitude_node import Estimator
@@ -9,6 +10,7 @@ from attitude_node.offline.bags.files import is_bag
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.bag_source import BagSource
+from attitude_node.offline.reading.joined_tables import JoinedTables, files_by_role
 from attitude_node.offline.reading.source import Source
 from attitude_node.offline.reading.table_source import TableSource
 from attitude_node.offline.reading.tables.lines import Lines
@@ -22,15 +24,17 @@ def open_source(path: Path, options: Options, stack: ExitStack) -> Source:
         raise ReplayError("this is a pipe or a device: save its data to a file first")
     if is_bag(path):
         return BagSource(stack.enter_context(Bag(path)), options)
-    if path.is_dir():
-        tables = [item for item in path.iterdir() if item.suffix.lower() == ".csv"]
-        if len(tables) != 1:
-            raise ReplayError(
-                f"the folder is no bag and holds {len(tables)} CSV files: give each bag or file "
-                "in it as an input"
-            )
-        path = tables[0]
-    return TableSource(stack.enter_context(Lines(path)), path.stat().st_size, options)
+    wanted = {"accel", *["mag"] * options.parameters.use_mag} - options.files.keys()
+    files = (files_by_role(path, wanted) if path.is_dir() else {"gyro": path}) | options.files
+    main = files.pop("gyro")
+    options = replace(options, files=files)
+    gyro, sides = TableSource(stack.enter_context(Lines(main)), options), {}
+    for role, file in files.items():
+        try:
+            sides[role] = file.name, TableSource(stack.enter_context(Lines(file)), options, role)
+        except ReplayError as error:
+            raise ReplayError(f"{file}: {error}") from error
+    return JoinedTables(gyro, sides) if sides else gyro
 
 
 def estimator_for(source: Source) -> Estimator:

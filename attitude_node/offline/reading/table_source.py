@@ -9,7 +9,7 @@ import numpy as np
 
 from attitude_node.estimation import Aid, Aids, Finding
 from attitude_node.estimation.intake.aids import NAMES
-from attitude_node.offline.batch import Batch
+from attitude_node.offline.batch import Batch, Floats, Stamps
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, no_field
@@ -38,24 +38,24 @@ class TableSource:
 
     reference_is_body = False
 
-    def __init__(self, lines: Lines, size_bytes: int, options: Options) -> None:
+    def __init__(self, lines: Lines, options: Options, lead: str = "gyro") -> None:
         self._lines = lines
         remaining, start, characters = iter(lines), list[str](), 0
         for line in islice(remaining, _START_LINES):
             start.append(line)
             if (characters := characters + len(line)) > _START_CHARACTERS:
                 break
-        header = find_header(start)
+        header = find_header(start, lead, lines.path.name)
         self._names = header.names
         body = chain(start[header.first_row :], remaining)
         rows = rows_of(body, header.separator, header.first_row + 1)
         first = list(islice(rows, len(start)))
         self._rows = chain(first, rows)
-        self._layout = Layout(header, first, options)
+        self._layout = Layout(header, first, options, lead)
         self.parameters = self._layout.parameters
         self.names_frame = self._layout.frame is not None
         self.read = self._layout.description()
-        self.expected_rows = size_bytes * len(start) // characters
+        self.expected_rows = lines.size * len(start) // characters
         self._samples = 0
         self._aids: list[tuple[int, Aid]] = []  # since the last batch, each with its next sample
         self._troubles: Counter[str] = Counter()
@@ -68,6 +68,14 @@ class TableSource:
             self._refuse_if_mostly_unreadable()
             yield from self._batch(rows)
         self._refuse_if_mostly_unreadable()
+
+    def readings(self) -> Iterator[tuple[Stamps, Floats]]:
+        """Yield the stamps and the values of the leading sensor alone."""
+        samples, lead = self._read_samples(), self._layout.lead
+        while rows := list(islice(samples, BATCH_ROWS)):
+            self._refuse_if_mostly_unreadable()
+            values = np.array([row[3][lead] for row in rows]) * self._layout.scales.get(lead, 1.0)
+            yield np.array([row[0] for row in rows], np.int64), values
 
     def findings(self) -> list[Finding]:
         """Return what was amiss with the file."""
@@ -91,7 +99,7 @@ class TableSource:
                 if len(cells) != layout.width or len(cells) != len(self._names):
                     cells = self._fitted(number, cells)
                 found = {role: self._vector(cells, names) for role, names in layout.vectors.items()}
-                times = self._times(cells) if found["gyro"] else None
+                times = self._times(cells) if found[layout.lead] else None
                 if layout.aids:
                     self._take_aids(cells, found, times)
             except ValueError as error:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
-from typing import Any, NoReturn
+from typing import Any
 
 from tqdm import tqdm
 
@@ -39,11 +39,13 @@ class _Bar(tqdm):
 @contextmanager
 def stop_on_signals() -> Iterator[None]:
     """Make the signals that end a program unwind it, so that staged outputs are removed."""
+    stopping = False
 
-    def stop(number: int, _: object) -> NoReturn:
-        for other in _STOP_SIGNALS:
-            signal.signal(other, signal.SIG_IGN)
-        raise SystemExit(128 + number)
+    def stop(number: int, _: object) -> None:
+        nonlocal stopping
+        if not stopping:  # a second one would break off the clean-up
+            stopping = True
+            raise SystemExit(128 + number)
 
     before = {number: signal.getsignal(number) for number in _STOP_SIGNALS}
     for number in _STOP_SIGNALS:
@@ -52,8 +54,9 @@ def stop_on_signals() -> Iterator[None]:
     try:
         yield
     finally:
-        for number in _STOP_SIGNALS:
-            signal.signal(number, before[number])
+        with _signals_blocked(True):  # Python complains of one that finds its handler gone
+            for number in _STOP_SIGNALS:
+                signal.signal(number, before[number])
 
 
 @contextmanager

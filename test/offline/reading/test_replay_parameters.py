@@ -5,10 +5,9 @@ from pathlib import Path
 import pytest
 
 from attitude_node.compatibility import resolve
-from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.reading.parameter_file import read_assignments, read_parameter_file
-from attitude_node.offline.text.yaml_file import MAX_BYTES
-from attitude_node.parameters import Parameters
+from attitude_node.parameter_file import read_assignments, read_parameter_file
+from attitude_node.parameters import ParameterError, Parameters
+from attitude_node.text.yaml_file import MAX_BYTES
 
 BODY = "{mode: gyro, use_mag: true, mount_rpy_deg: [180, 0, 10], constant_dt: 0.001}"
 WANTED = Parameters(mode="gyro", use_mag=True, mount_rpy_deg=(180, 0, 10), constant_dt=0.001)
@@ -20,9 +19,9 @@ def read(tmp_path):
     def run(content, node=None):
         path = tmp_path / "robot.yaml"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        values, warnings = read_parameter_file(path, node)
-        parameters, unused = resolve(values)
-        return parameters, warnings + unused
+        found = read_parameter_file(path, node)
+        parameters, unused = resolve(found.values)
+        return parameters, found.warnings + found.others + unused
 
     return run
 
@@ -63,7 +62,7 @@ def test_another_nodes_section_is_left_out_and_named(read):
 
 def test_two_robots_need_a_choice(read):
     content = f"/a/{NODE}/b/{NODE.replace('gyro', 'fused')}"
-    with pytest.raises(ReplayError, match=r"/a/attitude_node, /b/attitude_node.*--node"):
+    with pytest.raises(ParameterError, match=r"/a/attitude_node, /b/attitude_node.*--node"):
         read(content)
     assert read(content, "a/attitude_node")[0] == WANTED
 
@@ -83,14 +82,14 @@ REFUSED = {
 
 @pytest.mark.parametrize("cause", REFUSED)
 def test_a_file_that_is_unclear_or_too_large_is_refused(read, cause):
-    with pytest.raises(ReplayError, match=f"robot.yaml.*{cause}"):
+    with pytest.raises(ParameterError, match=f"robot.yaml.*{cause}"):
         read(REFUSED[cause])
 
 
 def test_assignments_take_what_ros_takes_and_bare_lists():
     words = ["mode:=gyro", "use_mag:=on", "mount_rpy_deg:=180,0,10", "node:constant_dt:=1e-3"]
     assert resolve(read_assignments(words)) == (WANTED, [])
-    with pytest.raises(ReplayError, match="name:=value"):
+    with pytest.raises(ParameterError, match="name:=value"):
         read_assignments(["mode"])
 
 
@@ -102,3 +101,9 @@ def test_assignments_overrule_the_file_and_mistakes_are_named(replay, flight_bag
     assert run.summary["parameters"] == {"mode": "gyro", "fixed_frame": "map"}
     assert "did you mean use_mag" in run.stderr
     assert "from 5 to 90" in replay(flight_bag, "-p", "gimbal_warn_deg:=100").refusal
+
+
+@pytest.mark.parametrize("name", ["wheeled", "wheeled.yaml", "config/wheeled.yaml"])
+def test_a_shipped_file_is_found_by_its_name(replay, flight_bag, monkeypatch, name):
+    monkeypatch.chdir(flight_bag.parent)
+    assert replay(flight_bag, "--params", name).summary["parameters"] == {"motion": "wheeled"}

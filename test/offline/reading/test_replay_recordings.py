@@ -13,9 +13,14 @@ pytestmark = pytest.mark.skipif(not RECORDINGS.is_dir(), reason="../shared/recor
 REPLAYED = {
     "csv-euroc": (36820, 200, None),
     "csv-hyperimu": (127, 5, "gap"),
+    "csv-movella": (8000, 120, None),
+    "csv-phyphox": (6037, 203, None),
     "csv-px4": (37989, 250, "gap"),
+    "csv-rocket": (8991, 89, "clipped"),
     "csv-rostopic-echo": (3015, 9.7, "gyro_unit"),
+    "csv-sec-nanosec": (3000, 78, "steady 31 deg/s"),
     "csv-xio-fusion": (13514, 100, None),
+    "csv-xsens-mt": (953, 50, None),
     "db3-cougars": (1532, 10, "no acceleration"),
     "db3-jetacker-a": (37, 6.7, None),
     "db3-plotjuggler": (1565, 25, "gravity"),
@@ -60,3 +65,8 @@ def test_a_recording_without_samples_is_refused(replay, name, cause):
 def test_the_tilt_agrees_with_the_drivers_own(replay, name, limit_deg):
     errors = replay(RECORDINGS / name, "--reference", "/imu/data").summary["reference"]
     assert errors["tilt_rmse_deg"] < limit_deg
+
+
+def test_only_a_gyro_in_degrees_is_blamed_for_its_unit(replay):
+    assert "gyro_unit" in replay(RECORDINGS / "csv-movella", "-p", "gyro_unit:=rad/s").warnings
+    assert "gyro_unit" not in replay(RECORDINGS / "csv-rocket").warnings

@@ -15,6 +15,7 @@ from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, unit_of
 
 _DAY_NS = 86_400 * 10**9
 _LIMIT_NS = 2**62
+_COUNTER_WRAP = 2**16
 _CALENDAR = re.compile(
     r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[T _/]+"
     r"|(?P<unclear>\d\d?[-/.]\d\d?[-/.]\d{2,4}),? +)?"
@@ -134,6 +135,25 @@ class Clock:
             self._carried_ns += period_ns
         self._previous_ns = stamp_ns
         return stamp_ns + self._carried_ns
+
+
+class SampleCounter:
+    """A clock from a stated rate. A counter in the table, if there is one, shows lost samples."""
+
+    def __init__(self, columns: list[Name], rate_hz: float) -> None:
+        self.columns, self.unit = (
+            columns,
+            Unit("time", f"steps of {1e3 / rate_hz:.4g} ms", 1e9 / rate_hz),
+        )
+        self._last: int | None = None
+        self._steps = -1
+
+    def read(self, cells: list[str]) -> int:
+        """Return the next sample's time. Raises ValueError for a counter that is no number."""
+        count = int(tidy(cells[self.columns[0].index])) if self.columns else None
+        step = 1 if count is None or self._last is None else (count - self._last) % _COUNTER_WRAP
+        self._last, self._steps = count, self._steps + (step if step < _COUNTER_WRAP // 2 else 1)
+        return round(self._steps * self.unit.scale)
 
 
 def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from itertools import pairwise
 
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables.names import Name, words_of
@@ -74,13 +75,14 @@ def named_columns(names: list[Name], given: str, count: int, option: str) -> lis
 def time_candidates(names: list[Name], gyro: Name) -> list[list[Name]]:
     """Return the columns that may be the clock, best first: each alone, or with its nanoseconds."""
     words = {name: words_of(name.text) for name in names}
-    candidates = [
-        [name, fraction]
-        for fraction, ending in words.items()
-        if ending and re.fullmatch(r"(n|nano)(secs?|seconds?)", ending[-1])
-        for name, own in words.items()
-        if own and own[:-1] == ending[:-1] and re.fullmatch(r"secs?|seconds?", own[-1])
-    ]
+    stems = {name: _stem(" ".join(own)) for name, own in words.items()}
+    candidates = []
+    for fraction, (stem, unit) in stems.items():
+        wholes = [name for name in names if unit == "ns" and stems[name] == (stem, "s")]
+        if wholes:
+            candidates.append(
+                [min(wholes, key=lambda n: abs(n.index + 0.5 - fraction.index)), fraction]
+            )
     paired = {name for pair in candidates for name in pair}
     candidates += [
         [name]
@@ -88,14 +90,35 @@ def time_candidates(names: list[Name], gyro: Name) -> list[list[Name]]:
         if name not in paired and _TIME.search(name.group) and not _NOT_TIME.search(name.group)
     ]
 
-    def rank(columns: list[Name]) -> tuple[bool, bool, int]:
+    def rank(columns: list[Name]) -> tuple[bool, bool, int, bool, int, int]:
+        """Of two topics' clocks, the gyro's shares its words, or is the last before it."""
+        own = set(words[columns[0]])
         topic, header, _ = " ".join(words[columns[0]]).partition("header ")
+        place = (columns[0].index > gyro.index, _blocks_between(names, columns[0], gyro))
         if header:  # the stamp of the IMU's own messages, or of another topic's
-            return not gyro.group.startswith(topic), False, -len(topic)
-        is_plain = re.fullmatch(r"t|time|time ?stamp|stamp", columns[0].group)
-        return False, True, (len(columns) == 1) + (not is_plain)
+            return not gyro.group.startswith(topic), False, -len(topic), *place, 0
+        is_plain = re.fullmatch(r"(t|time|time ?stamp|stamp)( \d)?", columns[0].group)
+        shared = len(own & {"imu", "gyro", *gyro.group.split()})
+        return False, True, -shared, *place, (len(columns) == 1) + (not is_plain)
 
     return sorted((columns for columns in candidates if not rank(columns)[0]), key=rank)
+
+
+def _stem(words: str) -> tuple[str, str]:
+    """Return a name without its word for seconds or nanoseconds, and which that is."""
+    found = re.fullmatch(r"(.*?)\b((n|nano) ?)?(secs?|seconds?)( \d)?", words)
+    return (found[1] + (found[5] or ""), "ns" if found[2] else "s") if found else (words, "")
+
+
+def _blocks_between(names: list[Name], clock: Name, gyro: Name) -> int:
+    """Return how many later clocks, each after other columns, stand before the gyro."""
+    are_times = [bool(_TIME.search(name.group)) for name in names[clock.index : gyro.index]]
+    return sum(now and not before for before, now in pairwise(are_times))
+
+
+def counter(names: list[Name]) -> list[Name]:
+    """Return the column that counts the samples, or none."""
+    return [name for name in names if re.fullmatch(r"(packet |sample )?count(er)?", name.group)][:1]
 
 
 def beside(names: list[Name], gyro: Name, ending: str) -> Name | None:

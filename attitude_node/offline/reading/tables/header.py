@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables.columns import listing, vector_groups
@@ -14,6 +14,10 @@ from attitude_node.offline.reading.tables.units import unit_of
 MAX_TITLE_LINES = 500
 
 _HEADER_ROWS = 8
+_RATE = re.compile(
+    r"(?:sampl(?:e|ing)|update|output|data)[ _]?(?:rate|frequency)\W{1,9}(\d{1,6}(?:[.,]\d+)?) ?Hz",
+    re.I,
+)
 # `ros2 topic echo --csv` writes the fields of an Imu in order, without their names.
 _IMU_FIELDS = [
     "header.stamp.sec",
@@ -37,10 +41,28 @@ class Header:
     separator: str
     names: list[Name]
     first_row: int
+    rate_hz: float | None = None  # as a title line states it
 
 
-def find_header(lines: list[str]) -> Header:
-    """Return the layout of a table that starts with these lines."""
+def find_header(lines: list[str], lead: str | None = "gyro", file_name: str = "") -> Header:
+    """Return the layout of a table that starts with these lines, and has that sensor or any.
+
+    Columns that are called just x, y and z take their sensor from `file_name`.
+    """
+    header = _find_header(lines, [lead] if lead else ["gyro", "accel", "mag"])
+    names, stem = header.names, file_name.partition(".")[0]
+    if parse_name(0, f"{stem} x").role and not any(name.role for name in names):
+        bare = [name.axis in ("x", "y", "z") and not name.group for name in names]
+        names = [
+            parse_name(name.index, f"{stem} {name.text}") if is_bare else name
+            for name, is_bare in zip(names, bare, strict=True)
+        ]
+    stated = _RATE.search("".join(lines[: header.first_row]))
+    rate_hz = float(stated[1].replace(",", ".")) if stated else 0.0
+    return replace(header, names=names, rate_hz=rate_hz if 1.0 <= rate_hz <= 1e5 else None)
+
+
+def _find_header(lines: list[str], roles: list[str]) -> Header:
     filled = [(index, line) for index, line in enumerate(lines) if line.strip()]
     if not filled:
         raise ReplayError("the file is empty")
@@ -53,7 +75,7 @@ def find_header(lines: list[str]) -> Header:
     for place in range(min(len(rows), MAX_TITLE_LINES + 1)):
         if place not in data:
             names, taken = _names_at([cells for _, cells in rows], place, separator)
-            if vector_groups(names, "gyro"):
+            if any(vector_groups(names, role) for role in roles):
                 return Header(separator, names, rows[place + taken - 1][0] + 1)
     if not data:
         raise ReplayError(
@@ -72,13 +94,13 @@ def find_header(lines: list[str]) -> Header:
     return Header(separator, [parse_name(*item) for item in enumerate(texts)], rows[first][0])
 
 
-def no_gyro(header: Header) -> ReplayError:
-    """Return the refusal of a table whose gyro columns are not known."""
+def no_gyro(header: Header, role: str = "gyro") -> ReplayError:
+    """Return the refusal of a table whose leading columns are not known."""
     cure = "--time-column, --gyro-columns and --accel-columns"
     if not any(name.text for name in header.names):
         return ReplayError(f"the file has no header: give the columns' numbers with {cure}")
     return ReplayError(
-        f"no IMU columns: no gyro x, y and z among {listing(header.names)}. "
+        f"no IMU columns: no {role} x, y and z among {listing(header.names)}. "
         f"If they are there under other names, give them with {cure}"
     )
 

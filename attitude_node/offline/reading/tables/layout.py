@@ -10,11 +10,13 @@ from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables import columns
 from attitude_node.offline.reading.tables.aid_columns import AidColumns, find_aid_columns
-from attitude_node.offline.reading.tables.clock import Clock, RuinedStampsError
+from attitude_node.offline.reading.tables.clock import Clock, RuinedStampsError, SampleCounter
 from attitude_node.offline.reading.tables.header import Header, no_gyro
 from attitude_node.offline.reading.tables.lines import Row
+from attitude_node.offline.reading.tables.makers import Maker, maker_of
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, plain, tidy
+from attitude_node.offline.reading.tables.units import unit_of
 from attitude_node.parameters import SPECS
 
 _SI = {"gyro": "rad/s", "accel": "m/s^2"}
@@ -23,16 +25,18 @@ _SI = {"gyro": "rad/s", "accel": "m/s^2"}
 class Layout:
     """`vectors` maps gyro, accel, mag, quat and the aiding inputs to the columns in use."""
 
-    def __init__(self, header: Header, rows: list[Row], options: Options) -> None:
-        self._names, self._options = header.names, options
+    def __init__(self, header: Header, rows: list[Row], options: Options, lead: str) -> None:
+        """`lead` is the sensor whose rows count. Only a gyro's table gives any other."""
+        self._names, self._options, self.lead = header.names, options, lead
         self.parameters = options.parameters
         self.findings: list[Finding] = []
-        self.vectors = {"gyro": self._vector("gyro", options.topic)}
-        if not self.vectors["gyro"]:
-            raise no_gyro(header)
-        gyro = self.vectors["gyro"][0]
-        self._find_other_vectors()
-        self.aids = self._find_aids()
+        self.vectors = {lead: self._vector(lead, options.topic if lead == "gyro" else None)}
+        if not self.vectors[lead]:
+            raise no_gyro(header, lead)
+        gyro, self.aids = self.vectors[lead][0], []
+        if lead == "gyro":
+            self._find_other_vectors()
+            self.aids = self._find_aids()
         self.frame = columns.beside(self._names, gyro, "frame id")
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
         self.variances = [columns.beside(self._names, gyro, ending) for ending in endings]
@@ -52,14 +56,17 @@ class Layout:
             first, mark = aid.names[0].index, self.marks[aid.names[0].index]
             texts = [tidy(cells[first]) for _, cells in rows if len(cells) > first]
             aid.check_angles([float(plain(text, mark or ".")) for text in texts if is_number(text)])
-        self.clock, self.arrival = self._clocks(times, samples)
-        self.scales = {role: self._scales(role) for role in _SI if role in self.vectors}
+        self.clock, self.arrival = self._clocks(times, samples, header.rate_hz)
+        maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
+        self.scales = {role: self._scales(role, maker) for role in _SI if role in self.vectors}
 
     def description(self) -> dict[str, str]:
         """Return the columns in use, by their role."""
         read = {}
         if self.clock:
-            read["time"] = f"{columns.listing(self.clock.columns)}, in {self.clock.unit.name}"
+            read["time"] = (
+                f"{columns.listing(self.clock.columns) or 'the rows'}, in {self.clock.unit.name}"
+            )
         for role, names in self.vectors.items():
             read["reference" if role == "quat" else role] = columns.listing(names)
         return read
@@ -79,13 +86,14 @@ class Layout:
 
     def _find_other_vectors(self) -> None:
         options = self._options
-        self.vectors["accel"] = self._vector("accel", options.accel_topic or options.topic)
-        if not self.vectors["accel"]:
-            remedy = "if the file has them, give --accel-columns"
+        if "accel" not in options.files:
+            self.vectors["accel"] = self._vector("accel", options.accel_topic or options.topic)
+        if self.vectors.get("accel") == []:
+            remedy = "give --accel-columns, or --accel-file if another file has them"
             self._note("no_accel_columns", 1, "no acceleration columns: tilt will drift", remedy)
-        if self.parameters.use_mag:
+        if self.parameters.use_mag and "mag" not in options.files:
             self.vectors["mag"] = self._vector("mag", options.mag_topic)
-        elif columns.vector_groups(self._names, "mag"):
+        elif not self.parameters.use_mag and columns.vector_groups(self._names, "mag"):
             message = "the magnetometer's columns are not used"
             self._note("mag_unused", 0, message, "-p use_mag:=true uses them")
         if options.reference and "," in options.reference:
@@ -128,8 +136,8 @@ class Layout:
         return [(number, cells + [""] * (named - len(cells))) for number, cells in rows]
 
     def _clocks(
-        self, times: list[list[Name]], rows: list[Row]
-    ) -> tuple[Clock | None, Clock | None]:
+        self, times: list[list[Name]], rows: list[Row], rate_hz: float | None
+    ) -> tuple[Clock | SampleCounter | None, Clock | None]:
         """Return the clock of the stamps, and the recorder's where the table has both."""
         clocks: list[Clock] = []
         refusals: list[ReplayError] = []
@@ -142,6 +150,10 @@ class Layout:
         if not clocks:
             if self.parameters.constant_dt:
                 return None, None
+            if rate_hz and not refusals:
+                message = f"there is no time column, so the title's {rate_hz:g} Hz is taken"
+                self._note("rate_from_title", 0, message, "-p constant_dt:= overrules it")
+                return SampleCounter(columns.counter(self._names), rate_hz), None
             raise next(iter(refusals), None) or ReplayError(
                 f"no time column among {columns.listing(self._names)}: give --time-column, or "
                 "the step in seconds with -p constant_dt:=0.01"
@@ -156,7 +168,7 @@ class Layout:
         has_both = "header" in name.lower() and len(clocks) > 1 and not clocks[1].unit_is_inferred
         return clock, clocks[1] if has_both else None
 
-    def _scales(self, role: str) -> list[float]:
+    def _scales(self, role: str, maker: Maker | None) -> list[float]:
         """Return the header's factors to SI, and keep the estimator from converting again."""
         parameter, names = f"{role}_unit", self.vectors[role]
         given = getattr(self.parameters, parameter)
@@ -174,6 +186,11 @@ class Layout:
                     f"the unit of {name.text!r} is not one that is known for the {role}: convert "
                     f"the values, or give -p {parameter}:= with {SPECS[parameter].allowed}"
                 )
+        known = unit_of(maker.units.get(role, "")) if maker else None
+        if not units and maker and known and given == SPECS[parameter].default:
+            message = f"this is a {maker.name} log, so the {role} is taken to be in {known.name}"
+            self._note("maker_unit", 0, message, f"-p {parameter}:= overrules that")
+            units = [known]
         if not units:
             return [1.0] * 3
         if given not in (SPECS[parameter].default, units[0].name):

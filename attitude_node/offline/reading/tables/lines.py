@@ -38,11 +38,10 @@ class Lines(ExitStack):
 
     def __init__(self, path: Path) -> None:
         super().__init__()
-        self.cut_short = False
+        self.path, self.size, self.cut_short = path, path.stat().st_size, False
         with ExitStack() as cleanup:
             file = cleanup.enter_context(io.BufferedReader(io.FileIO(path), 1 << 16))
             stream: Any = file
-            self._size = path.stat().st_size
             for magic, unpack in _PACKED.items():
                 if file.peek(8).startswith(magic):
                     stream = io.BufferedReader(cleanup.enter_context(unpack(file)), 1 << 13)
@@ -62,7 +61,7 @@ class Lines(ExitStack):
             while line := self._text.readline(MAX_LINE_CHARACTERS + 1):
                 number, characters = number + 1, characters + len(line)
                 if number % 256 == 0:
-                    check_total(characters, self._size, number)
+                    check_total(characters, self.size, number)
                 if len(line) > MAX_LINE_CHARACTERS and not line.endswith("\n"):
                     if line.endswith("\0" * 4096):
                         self.cut_short = True

@@ -1,0 +1,41 @@
+"""A message goes before the same sample, however much of the other topic was already queued."""
+
+from collections import deque
+
+import pytest
+
+from attitude_node.ordering import Order
+
+MS = 10**6
+
+
+def rows(times, messages, samples):
+    """Return the sample that each message precedes, if all are queued before the first."""
+    queue, order = deque((*times(at), stamp, i) for i, (at, stamp) in enumerate(messages)), Order()
+    return [
+        row
+        for row, (at, stamp) in enumerate(samples)
+        for _ in order.due([queue], *times(at), stamp)
+    ]
+
+
+FAST_DDS, CYCLONE, NOTHING = (lambda at: (at, at)), (lambda at: (0, at)), (lambda at: (0, 0))
+SAMPLES = [((100 + 10 * row) * MS, 10 * row * MS) for row in range(10)]
+
+
+@pytest.mark.parametrize("times", [FAST_DDS, CYCLONE, NOTHING])
+def test_a_backlog_is_ordered_by_its_stamps(times):
+    assert rows(
+        times, [(113 * MS, 15 * MS), (120 * MS, 42 * MS), (169 * MS, 70 * MS)], SAMPLES
+    ) == [2, 5, 7]
+
+
+@pytest.mark.parametrize("times", [FAST_DDS, CYCLONE])
+def test_a_field_sent_just_after_its_sample_goes_with_the_next(times):
+    assert rows(times, [(131 * MS, 30 * MS)], SAMPLES) == [4]
+
+
+def test_nothing_is_held_for_another_clock_or_for_stamps_that_stand_still():
+    assert rows(NOTHING, [(0, 5000 * MS)], SAMPLES) == [0]
+    assert rows(NOTHING, [(0, 50 * MS)], [(0, 0)] * 3) == [1]
+    assert rows(CYCLONE, [(9000 * MS, -5 * MS)], SAMPLES) == [0]  # a sender whose clock is ahead
