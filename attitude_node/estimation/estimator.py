@@ -31,7 +31,7 @@ from attitude_node.kinematics.vector import ZERO, VectorLike
 from attitude_node.parameters import SPECS, ParameterError, Parameters
 
 _TAKEOVER_NS = 1_000_000_000  # a frame_id that is silent this long has gone, and another may follow
-_MOUNT_PATIENCE_S = 2.0  # /tf_static may come a little after the first samples
+MOUNT_PATIENCE_S = 2.0  # /tf_static may come a little after the first samples
 
 
 class Estimator(Readout):
@@ -46,6 +46,7 @@ class Estimator(Readout):
         self._adjusted = False  # whether `level` or `zero_gyro` has changed that calibration
         self._state = new_state(self._start)
         self._frames = Frames(parameters)
+        self.awaits_transforms = False  # set by a caller whose samples may outrun /tf_static
         self._frame_id: str | None = None
         self._other_frame_id = ""
         self._frame_seen_ns = 0
@@ -216,7 +217,8 @@ class Estimator(Readout):
         events, readings = self._state.events, self._state.readings
         frames = {"frame": self._frame_id or "", "other": self._other_frame_id}
         found = events.findings(active_only, self.parameters.constant_dt > 0.0, **frames)
-        overdue = not active_only or events.now_s > _MOUNT_PATIENCE_S
+        late = events.now_s > MOUNT_PATIENCE_S and not self.awaits_transforms
+        overdue = late or not active_only
         if readings.samples > readings.rejected and overdue:
             found += self._frames.findings(self.parameters.publish_tf)
         return found + self.memory.findings()

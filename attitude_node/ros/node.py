@@ -151,6 +151,7 @@ class AttitudeNode(Node):
         """Log what is new, and send the diagnostics if a level has changed."""
         estimator, connection = self._estimator, self._connection
         self._outputs.publish_lock()
+        self._tf.tick(connection.received > 0)
         extra = connection.findings(self._settings.input_timeout_s) + self._tf.findings()
         extra += self._aids.findings()
         extra += self._calibration.findings() if self._calibration else []

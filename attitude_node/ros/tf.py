@@ -9,6 +9,7 @@ from rclpy.node import Node
 
 from attitude_node import Estimator, wire
 from attitude_node.estimation import Finding
+from attitude_node.estimation.estimator import MOUNT_PATIENCE_S
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros.decoding import deserialize
 from attitude_node.ros.endpoints import QUEUE_DEPTH, advertise, latched, subscribe_raw
@@ -27,7 +28,7 @@ class Tf:
         self._kind: Any = None
         self._publisher: Any = None
         self._edge: Any = None
-        self._quiet_until_s = math.inf
+        self._quiet_until_s = self._first_sample_s = math.inf
         self._own: dict[bytes, None] = {}  # sent, and not yet heard back
         self._rival_parent, self._rival_seen_s = "", -math.inf
 
@@ -58,6 +59,13 @@ class Tf:
         if len(self._own) > 2 * QUEUE_DEPTH:
             del self._own[next(iter(self._own))]
         self._publisher.publish(data)
+
+    def tick(self, has_samples: bool) -> None:
+        """Give the static tree its time by the wall clock too, since a bag may be played fast."""
+        now_s = time.monotonic()
+        if has_samples:
+            self._first_sample_s = min(self._first_sample_s, now_s)
+        self._estimator.awaits_transforms = now_s < self._first_sample_s + MOUNT_PATIENCE_S
 
     def findings(self) -> list[Finding]:
         """Return a finding while another node places the frame that this one does."""

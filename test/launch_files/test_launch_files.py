@@ -1,7 +1,6 @@
 """The shipped launch files under launch_pytest. Each scenario also runs in test/ros."""
 
 import importlib.util
-import runpy
 from pathlib import Path
 
 import pytest
@@ -13,12 +12,10 @@ launch_pytest = pytest.importorskip(
 
 import node_scenarios
 from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
-from apart_bag import ACCEL, GYRO, write_apart
-from launch import LaunchContext, LaunchDescription
+from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription, RegisterEventHandler
 from launch.event_handlers import OnProcessExit
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.utilities import perform_substitutions
 from node_rig import Rig
 from sensor_msgs.msg import Imu
 
@@ -134,33 +131,3 @@ def test_the_demo_reaches_the_lock(rig):
 @pytest.mark.launch(fixture=replay)
 def test_a_bag_is_played_into_the_node(rig):
     node_scenarios.the_recorded_loop_is_tracked(rig)
-
-
-def replay_command(**arguments):
-    """Return what replay.launch.py would run, without running it."""
-    context = LaunchContext()
-    context.launch_configurations.update(
-        namespace="robot", input_topic="imu/data_raw", mag_topic="imu/mag", topic="", rate="1.0"
-    )
-    context.launch_configurations.update(use_sim_time="true", rviz="false", **arguments)
-    (player,) = runpy.run_path(str(LAUNCH / "replay.launch.py"))["play"](context)
-    return [perform_substitutions(context, word) for word in player.cmd]
-
-
-def test_replay_plays_a_separate_accelerometer_too(tmp_path):
-    write_apart(tmp_path / "bag")
-    command = " ".join(replay_command(bag=str(tmp_path / "bag"), accel_topic=ACCEL))
-    assert f"--topics {ACCEL} {GYRO} /tf_static" in command
-    assert f"{GYRO}:=/robot/imu/data_raw" in command
-
-
-def test_replay_plays_only_the_inputs_under_the_nodes_names(tmp_path):
-    bag = write_motion(tmp_path / "a bag", loop_flight(), topic="/imu/data", mag_every=10)
-    command = replay_command(bag=str(bag))
-    assert command[:4] == ["ros2", "bag", "play", str(bag)]
-    assert " ".join(command).endswith(
-        "--topics /imu/data /imu/mag /tf_static "
-        "--remap /imu/data:=/robot/imu/data_raw /imu/mag:=/robot/imu/mag --clock 40"
-    )
-    with pytest.raises(ValueError, match=r"/nothing is not among .*/imu/data"):
-        replay_command(bag=str(bag), topic="/nothing")

@@ -1,17 +1,9 @@
 """Fixtures that run the node as a process of its own."""
 
-from contextlib import ExitStack
-
 import pytest
 from node_rig import Rig
 
 from tools.harness import NODE_COMMAND, ros_arguments, running
-
-
-@pytest.fixture
-def stack():
-    with ExitStack() as stack:
-        yield stack
 
 
 @pytest.fixture

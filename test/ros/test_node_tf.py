@@ -8,6 +8,7 @@ from geometry_msgs.msg import TransformStamped
 from node_rig import OK, STEP_NS, WARN, degrees, held, stamp_ns
 from rosbags.typesys import Stores, get_typestore
 from scipy.spatial.transform import Rotation
+from std_srvs.srv import Trigger
 
 from attitude_node.ros.endpoints import latched
 
@@ -82,6 +83,16 @@ def test_a_static_parent_of_the_sensor_keeps_the_tree_whole(tree, rig):
     until(rig, accel, lambda: len(rig.tf) > 20, "transforms")
     assert {message.transforms[0].child_frame_id for message in rig.tf} == {"base_link"}
     assert described(rig.tf[-1]) == ("odom", "base_link", [20.0, 0.0, 0.0])
+
+
+def test_samples_that_outrun_the_static_tree_raise_no_warning(tree):
+    rig = tree(base_frame="base_link")
+    for _ in range(30):
+        rig.now_ns += 90_000_000
+        rig.publish()
+    rig.wait_for_outputs(30)
+    rig.call(Trigger, "attitude_node/zero_yaw")  # which has the node report
+    assert "no chain" not in rig.log()
 
 
 def test_a_chain_that_arrives_late_levels_an_optical_frame(tree):

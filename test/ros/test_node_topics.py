@@ -142,7 +142,8 @@ def test_the_pose_and_markers_show_the_body_and_the_lock_level(start, rig):
     body, axes, angles = drawings[-1].markers
     assert (body.type, axes.type) == (Marker.TRIANGLE_LIST, Marker.LINE_LIST)
     assert angles.type == Marker.TEXT_VIEW_FACING
-    assert "pitch=+84.0deg" in angles.text
+    assert angles.text.startswith("roll=+0.0deg\npitch=+84.0deg\nyaw=+0.0deg")
+    assert all(marker.frame_locked for marker in drawings[-1].markers)
     assert len(body.points) == len(body.colors) and len(body.points) % 3 == 0
     assert (body.color.r, body.color.g) == pytest.approx(display.LEVEL_COLORS[WARN][:2])
     for shown in (body, axes, poses[-1]):
@@ -156,6 +157,20 @@ def test_the_pose_and_markers_show_the_body_and_the_lock_level(start, rig):
     assert rig.set("gimbal_error_deg", 82).successful
     red = pytest.approx(display.LEVEL_COLORS[ERROR][1])
     rig.wait(lambda: rig.publish(accel=accel) or drawings[-1].markers[0].color.g == red, "red")
+
+
+def test_the_markers_show_a_standing_warning_and_a_dead_input(start, rig):
+    drawings = rig.listen(MarkerArray, "imu/markers")
+    start(rig=rig)
+
+    def shows(text):
+        return drawings and text in drawings[-1].markers[2].text
+
+    rig.wait(lambda: rig.publish(accel=(0, 0, 1.0)) or shows("warning:accel_unit"), "a warning")
+    rig.wait(lambda: shows("NO-INPUT"), "the silence")
+    color = drawings[-1].markers[0].color
+    assert color.r == color.g == color.b
+    rig.wait(lambda: rig.publish() or not shows("NO-INPUT"), "the input again")
 
 
 @pytest.mark.parametrize(("offset_s", "level"), [(0, OK), (-12, WARN), (None, WARN)])
