@@ -65,7 +65,7 @@ def shapes(
         Shape(
             "angles",
             TEXT_VIEW_FACING,
-            (0.0, 0.0, 1.2 * up),
+            (0.0, 0.0, 1.35 * up),
             (1.0, 0.0, 0.0, 0.0),
             (0.0, 0.0, 0.11),
             LEVEL_COLORS[text_level] if text_level else _WHITE,
