@@ -45,7 +45,7 @@ def _require_extra(command: str, modules: Sequence[str]) -> None:
     if missing := [name for name in modules if find_spec(name) is None]:
         raise ReplayError(
             f"{command} needs the `offline` extra ({', '.join(missing)} cannot be imported): "
-            "see docs/install.md, or without ROS run `pip install '.[offline]'` in the checkout"
+            "see docs/install.md, or `pip install '.[offline]'` into a virtual environment"
         )
 
 

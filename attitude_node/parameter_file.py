@@ -25,9 +25,7 @@ class Reading(NamedTuple):
 
     values: Values
     warnings: list[str]
-    adopted: set[
-        str
-    ]  # the names that are from an imu_tools filter's section, which ROS passes over
+    adopted: set[str]  # the names from an imu_tools filter's section, which ROS passes over
     others: list[str]  # the sections that are not used; of a command line, what is unread
 
 

@@ -34,7 +34,7 @@ jobs:
           rosdep install -y --from-paths src --ignore-src --skip-keys python3-rosbags-pip
           # The distro's messages are compiled against its numpy, so pip must leave that alone.
           numpy=$(python3 -c 'import numpy; print(numpy.__version__)')
-          pip install "rosbags>=0.11,<0.12" orjson "numpy==$numpy"
+          pip install "rosbags>=0.11.9,<0.12" orjson "numpy==$numpy"
       - name: Build and test
         run: |
           source "/opt/ros/$ROS_DISTRO/setup.bash"

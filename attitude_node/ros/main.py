@@ -27,7 +27,8 @@ def run(name: str, work: Callable[[], int]) -> int:
     try:
         import rclpy
     except ImportError as error:
-        return _refuse(name, f"{error}. Source ROS 2, or pip install 'attitude_node[ros]'")
+        remedy = "Source ROS 2, or pip install 'attitude_node[ros]' into a virtual environment"
+        return _refuse(name, f"{error}. {remedy}")
     try:
         rclpy.init()
     except Exception as error:  # rclpy's classes for these are private
