@@ -8,7 +8,7 @@ from attitude_node.estimation.health.gimbal import OK
 from attitude_node.estimation.intake.frames import Frames, Transform
 from attitude_node.estimation.pipeline.calibration import calibration, shown
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.track import LEAST_COS_PITCH, without_gravity
+from attitude_node.estimation.track import LEAST_COS_PITCH, angle_sigmas, without_gravity
 from attitude_node.kinematics.euler import rpy_from_quaternion, rpy_rates_from_body_rates
 from attitude_node.kinematics.quaternion import (
     Quaternion,
@@ -59,6 +59,12 @@ class Readout:
         rate, mount = self._corrected_rate(), self._state.scene.q_body_sensor
         rate_body = rate if mount[0] == 1.0 else rotate(mount, rate)
         return rpy_rates_from_body_rates(self.rpy, rate_body, LEAST_COS_PITCH)
+
+    @property
+    def rpy_sigma(self) -> Vector:
+        """One sigma of each angle. Those of roll and yaw grow near the lock."""
+        roll, pitch, yaw = angle_sigmas(self._state.output.covariance, self.rpy).tolist()
+        return roll, pitch, yaw
 
     @property
     def covariance_flat(self) -> tuple[float, ...]:

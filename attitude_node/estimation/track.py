@@ -130,12 +130,7 @@ class Track:
     @cached_property
     def rpy_sigma(self) -> Array:
         """N x 3, rad: one sigma of each angle. Those of roll and yaw grow near the lock."""
-        xx, xy, yy, zz = self._rows[:, each_row.COVARIANCE].T
-        pitch, yaw = self.rpy[:, 1], self.rpy[:, 2]
-        ahead = xx * np.cos(yaw) ** 2 + xy * np.sin(2.0 * yaw) + yy * np.sin(yaw) ** 2
-        roll = ahead / np.maximum(np.cos(pitch) ** 2, 1e-12)
-        variances = (roll, xx + yy - ahead, zz + roll * np.sin(pitch) ** 2)
-        return np.asarray(np.minimum(np.sqrt(np.column_stack(variances)), math.pi))
+        return angle_sigmas(self._rows[:, each_row.COVARIANCE].T, self.rpy.T).T
 
     @cached_property
     def angular_velocity(self) -> Array:
@@ -164,3 +159,12 @@ class Track:
         """Return the sensor's learned errors, with a column for each row."""
         log = self._error_log
         return np.repeat(log[:, 1:].T, np.diff(log[:, 0], append=len(self)).astype(int), axis=1)
+
+
+def angle_sigmas(covariance: Any, rpy: Any) -> Array:
+    """Return those of roll, pitch and yaw, from xx, xy, yy and zz. Each may be an array."""
+    (xx, xy, yy, zz), (_, pitch, yaw) = covariance, rpy
+    ahead = xx * np.cos(yaw) ** 2 + xy * np.sin(2.0 * yaw) + yy * np.sin(yaw) ** 2
+    roll = ahead / np.maximum(np.cos(pitch) ** 2, 1e-12)
+    variances = (roll, xx + yy - ahead, zz + roll * np.sin(pitch) ** 2)
+    return np.asarray(np.minimum(np.sqrt(variances), math.pi))

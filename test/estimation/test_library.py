@@ -19,7 +19,8 @@ def test_one_sample_at_a_time_gives_the_rows_of_the_batch():
         estimate(HAND.t, HAND.gyro, HAND.accel, HAND.mag, **options),
         Estimator(**options),
     )
-    names = "quat body_quat rpy rpy_rates covariance gyro_bias angular_velocity linear_acceleration"
+    names = "quat body_quat rpy rpy_rates rpy_sigma covariance gyro_bias"
+    names += " angular_velocity linear_acceleration"
     for i, sample in enumerate(zip(HAND.t, HAND.gyro, HAND.accel, HAND.mag, strict=True)):
         assert estimator.update(*sample)
         for name in names.split() if i % 37 == 0 else ():

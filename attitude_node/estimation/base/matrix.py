@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import Vector
+from attitude_node.kinematics.vector import Vector, cross, dot
 
 Array = NDArray[np.float64]
 Rows = tuple[Vector, Vector, Vector]  # a 3 x 3 matrix
@@ -30,8 +30,23 @@ def transform(matrix: Array, covariance: Array, scratch: Array) -> None:
 
 
 def solve(a: Array, b: Array, result: Array) -> None:
-    """Write the `x` of `a x = b`, for a definite `a`, which may be overwritten."""
-    result[...] = np.linalg.solve(a, b)
+    """Write the `x` of `a x = b`, for a definite `a`, which may be overwritten.
+
+    `np.linalg.solve` can wake OpenBLAS's threads, which then spin at many times our own cost.
+    """
+    both = np.concatenate((a, b), axis=1)
+    for i, row in enumerate(a.tolist()):
+        if row.count(0.0) < len(row) - 1:  # most rows of a filter's step are unused
+            factors = both[:, i, None] / both[i, i]
+            factors[i] = 0.0
+            both -= factors * both[i]
+    np.divide(both[:, len(a) :], both.diagonal()[:, None], result)
+
+
+def inverse(matrix: ArrayLike) -> Array:
+    """Return the inverse of a 3 x 3 matrix, with no thread woken."""
+    x, y, z = np.asarray(matrix, float).tolist()
+    return np.transpose([cross(y, z), cross(z, x), cross(x, y)]) / dot(x, cross(y, z))
 
 
 def subtract_product(matrix: Array, a: Array, b: Array, scratch: Array) -> None:

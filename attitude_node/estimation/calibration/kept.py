@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import Array, inverse
 from attitude_node.estimation.calibration.grade import Grades
 from attitude_node.estimation.calibration.imu_errors import accel_matrix, gyro_matrix
 from attitude_node.estimation.calibration.iron import Iron
@@ -42,7 +42,7 @@ def imu_values(accel: Calibration, gyro: Calibration, errors: Array) -> Values:
     """Return the given calibration and the learned errors as one calibration."""
     matrix = np.array(accel_matrix(errors)) @ accel.matrix
     return {
-        "accel_bias_m_s2": (accel.bias + np.linalg.solve(matrix, errors[:ACCEL_MATRIX])).tolist(),
+        "accel_bias_m_s2": (accel.bias + inverse(matrix) @ errors[:ACCEL_MATRIX]).tolist(),
         "accel_matrix": matrix.ravel().tolist(),
         "gyro_matrix": (np.array(gyro_matrix(errors)) @ gyro.matrix).ravel().tolist(),
     }
@@ -86,12 +86,12 @@ def _iron_by_parameter(numbers: Array) -> tuple[Array, Array]:
 def iron_values(p: Parameters, iron: Iron) -> Values:
     """Return the given calibration of the magnetometer and the learned iron as one, with sigmas."""
     given = np.reshape(p.mag_soft_iron, (3, 3))
-    to_raw = np.linalg.inv(given) * iron.unit
+    to_raw = inverse(given) * iron.unit
     hard, soft = _iron_by_parameter(np.maximum(iron.used.covariance.diagonal(), 0.0))
     bent = np.eye(3) + soft_rows(iron.used.values)
     return {
         "mag_hard_iron": (p.mag_hard_iron + to_raw @ iron.used.values[:SOFT]).tolist(),
-        "mag_soft_iron": np.linalg.solve(bent, given).ravel().tolist(),
+        "mag_soft_iron": (inverse(bent) @ given).ravel().tolist(),
         "mag_hard_iron_sigma": np.minimum(np.sqrt(np.square(to_raw) @ hard), 1e9).tolist(),
         "mag_soft_iron_sigma": (np.sqrt(soft) * _gain(p.mag_soft_iron)).tolist(),
     }

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from attitude_node.estimation.base.matrix import inverse
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
 from attitude_node.estimation.calibration.accounts import settle, yaw_doubt, zero_yaws
@@ -48,8 +47,8 @@ def level(state: State) -> str:
     if state.block.samples:
         finish_block(state)
     given, true = readings.accel_calibration, corrected_force(bank.errors.tolist(), force)
-    excess = np.linalg.solve(accel_matrix(bank.errors), add(true, up, -dot(true, up))).tolist()
-    change = np.linalg.solve(given.matrix, excess).tolist()
+    excess = (inverse(accel_matrix(bank.errors)) @ add(true, up, -dot(true, up))).tolist()
+    change = (inverse(given.matrix) @ excess).tolist()
     given.bias, given.in_use = add(given.bias, change), True
     readings.force = calibrate_force(readings)
     state.recent.blocks[:, 3:6] -= excess

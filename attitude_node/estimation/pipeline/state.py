@@ -3,13 +3,11 @@
 import math
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from attitude_node.estimation.aiding import SOURCES
 from attitude_node.estimation.aiding.rest import Rest
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.matrix import Rows, rows_of, times
+from attitude_node.estimation.base.matrix import Rows, inverse, rows_of, times
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.calibration.grade import AS_SOLD, Grades
 from attitude_node.estimation.calibration.kept import imu_sigmas
@@ -118,7 +116,7 @@ def new_state(p: Parameters) -> State:
     """Return the state before the first sample."""
     fused, z_down = p.mode == "fused", p.world_frame == "ned"
     raw_bias, gyro = scale(p.gyro_bias_deg_s, DEGREE), Calibration.of(ZERO, p.gyro_matrix)
-    bias, inverse = times(gyro.matrix, raw_bias), np.linalg.inv(gyro.matrix).ravel().tolist()
+    bias, undone = times(gyro.matrix, raw_bias), inverse(gyro.matrix).ravel().tolist()
     sources = tuple(kind(number=i, in_use=fused) for i, kind in enumerate(SOURCES))
     for source in sources:
         source.configure(p)
@@ -161,7 +159,7 @@ def new_state(p: Parameters) -> State:
         drift=Drift(
             p.gyro_noise_deg_sqrt_s * DEGREE, p.gyro_bias_sigma_deg_s * DEGREE, float(AS_SOLD[-1])
         ),
-        output=Output(z_down, raw_bias, bias, rows_of(inverse)),
+        output=Output(z_down, raw_bias, bias, rows_of(undone)),
     )
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array, times
+from attitude_node.estimation.base.matrix import Array, solve, times
 from attitude_node.estimation.base.vertical import heading_of, turn_covariance, turn_to_vertical
 from attitude_node.estimation.calibration.vertical_bias import significant_bias
 from attitude_node.estimation.filter.hypothesis import BIAS
@@ -61,7 +61,8 @@ def _smooth_filter(steps: list[FilterStep]) -> list[Smoothed]:
             pull, information = np.zeros(size), np.zeros((size, size))
             continue
         for update in reversed(now.updates):
-            weighted = np.linalg.solve(update.spread, update.jacobian).T
+            weighted = np.empty(update.jacobian.shape).T
+            solve(update.spread, update.jacobian, weighted.T)
             kept = np.eye(size) - update.gain.T @ update.jacobian
             pull = weighted @ update.residual + kept.T @ pull
             information = weighted @ update.jacobian + kept.T @ information @ kept
