@@ -97,9 +97,9 @@ def check_gyro(
     reversed_misses = (_square(miss, x), _square(miss, y), _square(miss, z))
     checks.misses = add(scale(checks.misses, kept), reversed_misses, h)
 
-    impossible = _is_impossible(block, rate, claimed, seen) and checks.driven < _DRIVEN
+    vote = _vote_for_degrees(block, rate, claimed, seen) if checks.driven < _DRIVEN else 0.0
     checks.impossible_s *= kept ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
-    checks.impossible_s += h if impossible else 0.0
+    checks.impossible_s = max(checks.impossible_s + h * vote, 0.0)
     _report(checks, events, block)
     _watch_offset(checks, events, block, claimed, seen)
 
@@ -118,16 +118,20 @@ def _watch_offset(
 
 
 @kernel
-def _is_impossible(block: Block, rate: Vector, claimed: Vector, seen: Vector) -> bool:
-    """Return whether no body could turn as the gyro says, with a force that holds so still."""
+def _vote_for_degrees(block: Block, rate: Vector, claimed: Vector, seen: Vector) -> float:
+    """Return 1 if no body could turn so with a force that holds so still, and -1 if it is quiet.
+
+    A multirotor's force holds still too. It seems to rattle now and then, and deg/s all the time.
+    """
     claim, step = dot(claimed, claimed), add(block.rate, block.rate_before, -1.0)
     unseen = claim > _IMPOSSIBLE_FACTOR**2 * dot(seen, seen)
     if unseen and claim > max(_IMPOSSIBLE_RATE**2, block.rate_variance):
-        return block.force_variance < _IMPOSSIBLE_VARIANCE
+        return 1.0 if block.force_variance < _IMPOSSIBLE_VARIANCE else 0.0
     least = max(_RATTLE**2, _RATTLE_PER_FORCE**2 * block.force_variance)
-    least += _TREND_SHARE * dot(step, step)
+    if block.rate_variance < least:
+        return -1.0
     fast = (unseen and claim > _RATTLING_TILT**2) or dot(rate, rate) > _RATTLING_TURN**2
-    return fast and block.rate_variance > least
+    return 1.0 if fast and block.rate_variance > least + _TREND_SHARE * dot(step, step) else 0.0
 
 
 @kernel
