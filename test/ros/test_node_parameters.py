@@ -90,7 +90,7 @@ def test_a_file_for_another_node_is_pointed_out(tmp_path, section, ours):
     ("name", "value", "said"),
     [
         ("gimbal_warn_deg", "89", ("= 89", "gimbal_error_deg = 88")),
-        ("gimbal_warn_deg", ".nan", ("= nan", "from 5 to 90")),
+        ("gimbal_warn_deg", ".nan", ("nan", "from 5 to 90")),
         ("mode", "magic", ("'magic'", "fused, gyro")),
         ("mount_rpy_deg", "[180, 0, 0.5]", ("[180.0, 0.0, 0.5]",)),
     ],

@@ -166,7 +166,9 @@ def test_the_markers_show_a_standing_warning_and_a_dead_input(start, rig):
     def shows(text):
         return drawings and text in drawings[-1].markers[2].text
 
-    rig.wait(lambda: rig.publish(accel=(0, 0, 1.0)) or shows("warning:accel_unit"), "a warning")
+    rig.wait(
+        lambda: rig.publish(accel=(np.nan, 0, 1)) or shows("warning:accel_invalid"), "a warning"
+    )
     rig.wait(lambda: shows("NO-INPUT"), "the silence")
     color = drawings[-1].markers[0].color
     assert color.r == color.g == color.b
