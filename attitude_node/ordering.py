@@ -9,9 +9,11 @@ from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any
 
+from attitude_node.wire import ENCAPSULATIONS
+
 _AHEAD_NS = 1e9  # a message that is stamped further ahead has another clock
 _CLOCK_STEP_NS = 60e9  # one that seems to have come this much later came before a step
-_BIG_ENDIAN = (b"\0\0", b"\0\6")
+_BIG_ENDIAN = [bytes((0, kind)) for kind, (order, _) in ENCAPSULATIONS.items() if order == ">"]
 
 # When a message was received and when it was sent, each 0 if unknown; its stamp; and itself.
 Waiting = tuple[int, int, int, Any]

@@ -14,6 +14,7 @@ from attitude_node import simulate
 from attitude_node.simulate import Array
 
 DEFAULT_FOLDER = Path(__file__).parents[2] / "shared" / "trials"
+ROBOTS = DEFAULT_FOLDER.parent / "robots"
 SOURCES = ("broad", "repoimu", "tumvi", "euroc", "tyrex", "kitti")
 ON_WHEELS = ("kitti", "kittivel", "hipnuc", "boreal", "wid", "comma")
 

@@ -5,24 +5,23 @@ from pathlib import Path, PurePosixPath
 
 from attitude_node.aid_messages import IMU, TYPES
 from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.text.bag_metadata import METADATA, load_metadata
 from attitude_node.text.errors import TextError
-from attitude_node.text.yaml_file import load_yaml
 
 _MAG = "sensor_msgs/msg/MagneticField"
-_METADATA_BYTES = 16 << 20
 
 Kinds = dict[str, str]  # by topic
 
 
 def topic_kinds(bag: Path) -> Kinds:
     """Return the type of each topic that has messages. A bare file has no such list."""
-    metadata = bag / "metadata.yaml"
+    metadata = bag / METADATA
     if not bag.exists():
         raise FileNotFoundError(f"bag:={bag} does not exist")
     if not metadata.is_file():
         return {}
     try:
-        about = load_yaml(metadata, _METADATA_BYTES)["rosbag2_bagfile_information"]
+        about = load_metadata(metadata)
         return {
             entry["topic_metadata"]["name"]: entry["topic_metadata"]["type"]
             for entry in about["topics_with_message_count"]

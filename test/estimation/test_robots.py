@@ -11,6 +11,7 @@ from attitude_node.simulate import attitude_errors_deg
 from bench.scoring import (
     DEFAULT_FOLDER,
     ON_WHEELS,
+    ROBOTS,
     best_peer,
     by_source,
     geometric_mean,
@@ -18,7 +19,6 @@ from bench.scoring import (
     peer_scores,
 )
 
-ROBOTS = DEFAULT_FOLDER.parent / "robots"
 HUSKY = DEFAULT_FOLDER.parent / "recordings" / "ros1-rl-test1"
 
 pytestmark = [

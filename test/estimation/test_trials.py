@@ -9,6 +9,7 @@ from attitude_node import estimate
 from attitude_node.estimation import compile_now
 from bench.scoring import (
     DEFAULT_FOLDER,
+    ROBOTS,
     SOURCES,
     best_peer,
     by_source,
@@ -17,8 +18,6 @@ from bench.scoring import (
     low_cost,
     peer_scores,
 )
-
-ROBOTS = DEFAULT_FOLDER.parent / "robots"
 
 pytestmark = [
     pytest.mark.slow,

@@ -5,12 +5,10 @@ from pathlib import Path, PurePosixPath
 
 from attitude_node.offline.bags.storage import starts_like_a_bag
 from attitude_node.offline.errors import ReplayError
+from attitude_node.text.bag_metadata import METADATA, load_metadata
 from attitude_node.text.errors import TextError
-from attitude_node.text.yaml_file import load_yaml
 
-METADATA = "metadata.yaml"
 _STORAGE = re.compile(r"(?P<stem>.*?)(_(?P<part>\d+))?\.(db3|mcap|bag)(\.zstd?|\.active)?", re.I)
-_METADATA_BYTES = 16 << 20
 
 
 def is_bag(path: Path) -> bool:
@@ -55,7 +53,7 @@ def bag_files(path: Path) -> tuple[list[Path], list[str]]:
 
 def _listed(metadata: Path) -> list[str]:
     try:
-        information = load_yaml(metadata, _METADATA_BYTES)["rosbag2_bagfile_information"]
+        information = load_metadata(metadata)
         return [PurePosixPath(name).name for name in information["relative_file_paths"]]
     except (TextError, OSError, LookupError, TypeError):
         return []

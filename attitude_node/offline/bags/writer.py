@@ -15,9 +15,9 @@ from rosbags.interfaces import (
 )
 from rosbags.rosbag2 import StoragePlugin, Writer
 
-from attitude_node.offline.bags.files import METADATA
 from attitude_node.offline.bags.storage import plain_path
 from attitude_node.offline.bags.types import typestore
+from attitude_node.text.bag_metadata import METADATA
 
 _UNLIMITED = QosTime(0, 0)
 _LATCHED = Qos(

@@ -139,7 +139,7 @@ class BagSource:
         queues: dict[Channel, Queue] = {item: deque() for item in self._selection.beside}
         for message in messages:
             channel, _, data = message
-            if channel is imu and queues:
+            if channel is imu:
                 yield from order.due(queues.values(), 0, 0, peek_stamp(data, ros1))
             if channel in queues:
                 queues[channel].append((0, 0, peek_stamp(data, ros1), message))

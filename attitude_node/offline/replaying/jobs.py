@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from attitude_node.offline.bags.files import METADATA
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.writing.staging import protect
+from attitude_node.text.bag_metadata import METADATA
 
 NAME = "{name}"
 FILE_FORMATS = (".csv", ".mcap", ".db3")

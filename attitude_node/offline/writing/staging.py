@@ -6,8 +6,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from attitude_node.offline.bags.files import METADATA, storage_files
+from attitude_node.offline.bags.files import storage_files
 from attitude_node.offline.errors import ReplayError
+from attitude_node.text.bag_metadata import METADATA
 
 
 def protect(target: Path, inputs: Sequence[Path]) -> None:

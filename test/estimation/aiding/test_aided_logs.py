@@ -10,14 +10,13 @@ from attitude_node.estimation import compile_now
 from bench.aided_trials import SPOILERS, logged, spoiled, with_true_yaw
 from bench.scoring import (
     DEFAULT_FOLDER,
+    ROBOTS,
     best_peer,
     by_source,
     geometric_mean,
     load_trials,
     peer_scores,
 )
-
-ROBOTS = DEFAULT_FOLDER.parent / "robots"
 
 pytestmark = [
     pytest.mark.slow,

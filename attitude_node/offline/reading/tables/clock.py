@@ -141,10 +141,8 @@ class SampleCounter:
     """A clock from a stated rate. A counter in the table, if there is one, shows lost samples."""
 
     def __init__(self, columns: list[Name], rate_hz: float) -> None:
-        self.columns, self.unit = (
-            columns,
-            Unit("time", f"steps of {1e3 / rate_hz:.4g} ms", 1e9 / rate_hz),
-        )
+        self.columns = columns
+        self.unit = Unit("time", f"steps of {1e3 / rate_hz:.4g} ms", 1e9 / rate_hz)
         self._last: int | None = None
         self._steps = -1
 
