@@ -1,5 +1,6 @@
 """The outside of a running node: its process, and a second node that talks to it over DDS."""
 
+import math
 import os
 import signal
 import subprocess
@@ -27,6 +28,7 @@ from attitude_node.ros.endpoints import latched
 NODE_COMMAND = (sys.executable, "-m", "attitude_node.ros.main")
 DEADLINE_S = 30.0
 _DEPTH = 4000
+_ASK_AGAIN_S = 0.5
 _QUICK_DISCOVERY = Path(__file__).with_name("quick_discovery.xml")
 
 
@@ -139,9 +141,10 @@ class Probe:
             time.sleep(0.002)
 
     def call(self, kind: Any, service: str, **request: Any) -> Any:
-        """Return a service's response."""
+        """Return a service's response. The request is sent once."""
         if service not in self._clients:
             self._clients[service] = self._caller.create_client(kind, service)
+            self._greet(service.rpartition("/")[0])
         self.wait(self._clients[service].service_is_ready, service)
         future = self._clients[service].call_async(kind.Request(**request))
         self.wait(lambda: self._executor.spin_once(0.0) or future.done(), f"{service} to answer")
@@ -150,8 +153,26 @@ class Probe:
     def connect(self, node_name: str = "attitude_node") -> None:
         """Return once no message to or from the node would be missed."""
         self.wait(self.imu_in.get_subscription_count, f"{node_name} to subscribe")
-        # Endpoints are announced in order, so a node that answers a new client knows the rest.
-        service = f"{node_name}/get_parameters"
-        self.call(GetParameters, service)
-        self._caller.destroy_client(self._clients.pop(service))
+        self._greet(node_name)
         self.wait(lambda: self.node.count_publishers(self.rpy.subscription.topic_name), "outputs")
+
+    def _greet(self, node_name: str) -> None:
+        """Return once the node knows every endpoint made here so far.
+
+        They are announced in order, so a node that answers a new client knows the rest. A client
+        may be ready before the node knows it, and DDS then drops the answer: hence ask again.
+        """
+        client = self._caller.create_client(GetParameters, f"{node_name}/get_parameters")
+        futures: list[Any] = []
+        asked_s = -math.inf
+
+        def is_answered() -> bool:
+            nonlocal asked_s
+            if time.monotonic() > asked_s + _ASK_AGAIN_S and client.service_is_ready():
+                asked_s = time.monotonic()
+                futures.append(client.call_async(GetParameters.Request()))
+            self._executor.spin_once(0.0)
+            return any(future.done() for future in futures)
+
+        self.wait(is_answered, f"{node_name} to answer")
+        self._caller.destroy_client(client)
