@@ -9,6 +9,7 @@ from attitude_node.kinematics.vector import Vector
 from attitude_node.wire import ENCAPSULATIONS
 
 IMU = "sensor_msgs/msg/Imu"
+MAGNETIC_FIELD = "sensor_msgs/msg/MagneticField"
 FIX = "sensor_msgs/msg/NavSatFix"
 ODOMETRY = "nav_msgs/msg/Odometry"
 TWIST = "geometry_msgs/msg/TwistStamped"

@@ -21,8 +21,8 @@ from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
-from attitude_node.estimation.pipeline.each_sample import take_sample
-from attitude_node.estimation.pipeline.snapshot import Snapshot, take_snapshot
+from attitude_node.estimation.pipeline.each_sample import correct_if_due, take_sample
+from attitude_node.estimation.pipeline.snapshot import COUNT, NO_TAPE, Tape
 from attitude_node.estimation.pipeline.state import new_state, succeeding_state
 from attitude_node.estimation.readout import Readout
 from attitude_node.estimation.track import Track
@@ -77,7 +77,7 @@ class Estimator(Readout):
                 raise ParameterError("mag was given, but use_mag is false: pass use_mag=True")
             self.push_mag(stamp_ns, *_three(mag))
         force = ZERO if accel is None else _three(accel)
-        return take_sample(self._state, stamp_ns, _three(gyro), force, NO_STAMP, 0)
+        return self.push(stamp_ns, *_three(gyro), *force)
 
     def push(
         self,
@@ -90,9 +90,21 @@ class Estimator(Readout):
         az: float,
         arrival_ns: int = NO_STAMP,
         flags: int = 0,
+        publish: Callable[[], None] | None = None,
     ) -> bool:
-        """Take the values of an Imu message. `arrival_ns` stands in for stamps that are frozen."""
-        return take_sample(self._state, stamp_ns, (gx, gy, gz), (ax, ay, az), arrival_ns, flags)
+        """Take the values of an Imu message. `arrival_ns` stands in for stamps that are frozen.
+
+        `publish` is called as soon as an accepted sample's estimates are final, which is before
+        the correction that a few samples a second end with.
+        """
+        state = self._state
+        accepted = take_sample(state, stamp_ns, (gx, gy, gz), (ax, ay, az), arrival_ns, flags)
+        try:
+            if accepted and publish:
+                publish()
+        finally:
+            correct_if_due(state)
+        return accepted
 
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
         """Keep a field reading for the next sample."""
@@ -141,13 +153,22 @@ class Estimator(Readout):
         """Say how many rows `process` will get in all, so that a long job is compiled at once."""
         self._expected_rows = rows
 
-    def process(
-        self, samples: Samples, on_block: Callable[[Snapshot], None] | None = None
-    ) -> Track:
+    def process(self, samples: Samples, on_block: Callable[[Any], None] | None = None) -> Track:
         """Take a batch as `accepts_frame`, `push_mag` and `push` would, and return its track.
 
-        `on_block` is the smoother's: it gets a snapshot after each correction.
+        `on_block` gets the smoother's snapshot after each correction, which is then made at once.
         """
+        if on_block is None:
+            return self._process(samples, NO_TAPE, lambda: None)
+        tape = Tape.of(self._state, 1)
+
+        def hand_over() -> None:
+            on_block(tape.snapshots.copy().view(np.recarray)[0])
+            tape.drop(1)
+
+        return self._process(samples, tape, hand_over)
+
+    def _process(self, samples: Samples, tape: Tape, make_room: Callable[[], None]) -> Track:
         state, count = self._state, len(samples)
         columns = samples.columns(state.magnetometer.in_use)
         results = each_row.new_results(state, count)
@@ -164,15 +185,13 @@ class Estimator(Readout):
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
         self._place_aids(samples.aids.frames)
-        state.lag.in_use = on_block is None  # the smoother spreads the corrections itself
-        if on_block is None:
-            total = max(self._expected_rows, state.readings.samples + count)
-            run_quickest(state, columns, results, row, total)
-        while on_block is not None and row < count:
-            before = each_row.milestones(state)
-            row = each_row.run_rows(state, columns, results, row, True)
-            if each_row.milestones(state) != before:
-                on_block(take_snapshot(state, row - 1))
+        state.lag.in_use = tape is NO_TAPE  # the smoother spreads the corrections itself
+        total = max(self._expected_rows, state.readings.samples + count)
+        while row < count:
+            arguments = (columns, results, tape, row)
+            row = run_quickest(each_row.run_rows, state, arguments, total, count - row)
+            if tape.marks[COUNT] == len(tape.snapshots):
+                make_room()
         each_row.take_aids(state, columns[-2], columns[-1], count)
         rows, log = results[0], results[1][: state.run.logged].copy()
         given = replace(state.readings.gyro_calibration), replace(state.readings.accel_calibration)

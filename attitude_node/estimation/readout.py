@@ -3,7 +3,6 @@
 from typing import Any
 
 from attitude_node.estimation.base.matrix import times
-from attitude_node.estimation.calibration.imu_errors import corrected_force
 from attitude_node.estimation.health.gimbal import OK
 from attitude_node.estimation.intake.frames import Frames, Transform
 from attitude_node.estimation.pipeline.calibration import calibration, shown
@@ -94,15 +93,15 @@ class Readout:
 
     def _corrected_rate(self) -> Vector:
         state = self._state
-        return times(state.carried.gain, add(state.readings.rate, state.output.rate_bias, -1.0))
+        return times(state.output.gain, add(state.readings.rate, state.output.rate_bias, -1.0))
 
     @property
     def linear_acceleration(self) -> Vector:
         """The sample's acceleration as in `imu/data`; zero if there was none."""
-        state, wanted = self._state, self.parameters
+        state, output, wanted = self._state, self._state.output, self.parameters
         force = state.readings.raw_force
         if (wanted.publish_corrected or wanted.remove_gravity_vector) and force != ZERO:
-            force = corrected_force(state.bank.errors.tolist(), state.readings.force)
+            force = add(times(output.accel_matrix, state.readings.force), output.accel_offset, -1.0)
             if wanted.remove_gravity_vector:
                 return without_gravity(force, self.quat, wanted.world_frame)
         return force

@@ -1,12 +1,17 @@
 """Estimates that use later samples too: a backward pass over what the filter did."""
 
 from collections import deque
+from dataclasses import replace
 
+import numpy as np
+
+from attitude_node.estimation.compiled.choice import run_quickest
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.intake.samples import Samples
-from attitude_node.estimation.pipeline.snapshot import Snapshot
-from attitude_node.estimation.smoothing.backward import smooth_snapshots
-from attitude_node.estimation.smoothing.between_knots import Knots
+from attitude_node.estimation.pipeline.snapshot import COUNT, FIRST_ROW, Tape
+from attitude_node.estimation.smoothing.backward import smooth_window
+from attitude_node.estimation.smoothing.between_knots import LastRow, correct_rows, error_log
+from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
 from attitude_node.estimation.track import Track
 
 _LOOK_AHEAD_BLOCKS = 600  # two to three minutes, beyond which a block teaches an earlier one little
@@ -20,8 +25,10 @@ class Smoother:
     def __init__(self, estimator: Estimator) -> None:
         """Take over an estimator that has had no samples."""
         self._estimator = estimator
-        self._snapshots: list[Snapshot] = []
-        self._knots = Knots()
+        # Once there are knots, the tape begins with the snapshot of the last.
+        self._tape = Tape.of(estimator._state, _WINDOW_BLOCKS)
+        self._knots = [np.zeros(0, KNOT)]  # those that rows still to come may need
+        self._last_row = LastRow()
         self._waiting: deque[tuple[int, Track]] = deque()
         self._rows = 0
 
@@ -29,32 +36,47 @@ class Smoother:
         """Take a batch, and return the tracks that are now final."""
         if self._estimator.parameters.mode == "gyro":  # nothing is corrected, then or later
             return [self._estimator.process(samples)]
-        self._waiting.append((self._rows, self._estimator.process(samples, self._on_block)))
+        first = self._tape.marks[FIRST_ROW] = self._rows
         self._rows += len(samples)
+        track = self._estimator._process(samples, self._tape, self._make_room)
+        self._waiting.append((first, track))
         if self._rows - self._waiting[0][0] > _MOST_WAITING_ROWS:
             return self.finish()
-        return self._release(self._knots.last.row + 1 if self._knots.last else 0)
+        return self._release(self._knots[-1]["row"][-1] + 1 if len(self._knots[-1]) else 0)
 
     def finish(self) -> list[Track]:
         """Return the remaining tracks."""
-        self._settle(len(self._snapshots))
+        self._settle(self._tape.marks[COUNT])
         return self._release(self._rows)
 
-    def _on_block(self, snapshot: Snapshot) -> None:
-        snapshot.row += self._rows
-        self._snapshots.append(snapshot)
-        if len(self._snapshots) >= _WINDOW_BLOCKS:
-            self._settle(_WINDOW_BLOCKS - _LOOK_AHEAD_BLOCKS)
+    def _make_room(self) -> None:
+        self._settle(_WINDOW_BLOCKS - _LOOK_AHEAD_BLOCKS)
 
     def _settle(self, count: int) -> None:
-        self._knots.extend(smooth_snapshots(self._snapshots, self._knots.last)[:count])
-        del self._snapshots[:count]
+        """Make the knots of the oldest snapshots final."""
+        window = Window.of(self._tape, self._knots[-1][-1:])
+        if count > window.first:
+            run_quickest(smooth_window, Backward(), (window,), self._job_rows())
+            self._knots.append(window.knots[window.first : count])
+            self._tape.drop(count - 1)
+
+    def _job_rows(self) -> int:
+        return max(self._rows, self._estimator._expected_rows)
 
     def _release(self, known_rows: int) -> list[Track]:
         tracks = []
         while self._waiting and self._waiting[0][0] + len(self._waiting[0][1]) <= known_rows:
             first, track = self._waiting.popleft()
-            if self._knots.last and len(track):
-                track._error_log = self._knots.apply(first, track._rows, track._gimbal())
+            if len(self._knots[-1]) and len(track):
+                self._correct(first, track)
             tracks.append(track)
         return tracks
+
+    def _correct(self, first: int, track: Track) -> None:
+        knots, last = np.concatenate(self._knots, dtype=KNOT), self._last_row
+        knots = knots[max(int(np.searchsorted(knots["row"], first, "right")) - 1, 0) :]
+        self._knots = [knots]
+        knots = knots[: np.searchsorted(knots["row"], first + len(track)) + 1]
+        last.gimbal = replace(track._gimbal(), level=last.gimbal.level)
+        run_quickest(correct_rows, last, (knots, track._rows, first), self._job_rows())
+        track._error_log = error_log(knots, first, len(track))

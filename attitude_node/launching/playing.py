@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
-from attitude_node.aid_messages import IMU, TYPES
+from attitude_node.aid_messages import IMU, MAGNETIC_FIELD, TYPES
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.text.bag_metadata import METADATA, load_metadata
 from attitude_node.text.errors import TextError
-
-_MAG = "sensor_msgs/msg/MagneticField"
 
 Kinds = dict[str, str]  # by topic
 
@@ -41,7 +39,7 @@ def routes(kinds: Kinds, arguments: Mapping[str, str], namespace: str) -> dict[s
     imu = _imu_topic(
         {name: kinds[name] for name in kinds if name not in found} or kinds, arguments["topic"]
     )
-    fields = [name for name, kind in kinds.items() if kind == _MAG]
+    fields = [name for name, kind in kinds.items() if kind == MAGNETIC_FIELD]
     found |= {imu: arguments["input_topic"]}
     found |= {fields[0]: arguments["mag_topic"]} if len(fields) == 1 else {}
     return {old: str(PurePosixPath(namespace, new)) for old, new in found.items()}

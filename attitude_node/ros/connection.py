@@ -9,9 +9,9 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
+from attitude_node.aid_messages import IMU
 from attitude_node.estimation import Finding
 
-_IMU = "sensor_msgs/msg/Imu"
 _UNNAMED = "_NODE_NAME_UNKNOWN_"  # an endpoint that is found before its node is
 _DISCOVERY_S = 3.5  # Fast DDS may find a running driver only at its next announcement, 3 s apart
 _REMEMBER_S = 5.0  # how long a loss stays on show
@@ -90,13 +90,13 @@ class Connection:
         imu_topics = [
             name
             for name, kinds in sorted(node.get_topic_names_and_types())
-            if _IMU in kinds and node.count_publishers(name) > (name in ours)
+            if IMU in kinds and node.count_publishers(name) > (name in ours)
         ]
         kinds = {other.topic_type for other in node.get_publishers_info_by_topic(self._topic)}
-        if _IMU in kinds:
+        if IMU in kinds:
             cause, remedy = "its publisher sends nothing", "check the driver"
         elif kinds:
-            cause, remedy = f"it carries {', '.join(sorted(kinds))}", f"the input must be {_IMU}"
+            cause, remedy = f"it carries {', '.join(sorted(kinds))}", f"the input must be {IMU}"
         else:
             cause = "nobody publishes it"
             remedy = "start the driver, or remap imu/data_raw (input_topic in the launch file)"

@@ -7,9 +7,13 @@ from sensor_msgs.msg import Imu, MagneticField
 
 from attitude_node.wire import Decoded
 
+_ENCAPSULATION = 4  # the bytes that come before a message's fields
+
 
 def deserialize(data: bytes, kind: type) -> Any:
     """Return the message in `data`, or None if it is not one of that kind."""
+    if len(data) <= _ENCAPSULATION:  # Cyclone DDS would read past its end
+        return None
     try:
         return deserialize_message(data, kind)
     except Exception:  # the class depends on the distro and the middleware

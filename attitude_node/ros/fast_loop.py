@@ -39,14 +39,23 @@ def sender(publisher: Any) -> Callable[[bytes], None]:
     return getattr(publisher.handle, "publish_raw", publisher.publish)
 
 
-def spin(node: Node, busy: Route, beside: Sequence[Route]) -> None:
-    """Spin `node` until shutdown. The routes `beside` are emptied before each `busy` message."""
+def empty(routes: Sequence[Route]) -> None:
+    """Handle every message that is waiting on these routes."""
+    for subscription, callback in routes:
+        while (
+            waiting := subscription.handle.take_message(subscription.msg_type, True)
+        ) is not None:
+            callback(*waiting)
+
+
+def spin(node: Node, busy: Route) -> None:
+    """Spin `node` until shutdown."""
     executor = SingleThreadedExecutor(context=node.context)
     executor.add_node(node)
     wait_set = _wait_set(node)
     try:
         while node.context.ok():
-            flowing = _pump(wait_set, busy, beside)
+            flowing = _pump(wait_set, busy)
             _serve_ready(executor)
             if not flowing:
                 executor.spin_once()  # sleeps until anything at all happens
@@ -60,7 +69,7 @@ def _wait_set(node: Node) -> Any:
     return rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)
 
 
-def _pump(wait_set: Any, busy: Route, beside: Sequence[Route]) -> bool:
+def _pump(wait_set: Any, busy: Route) -> bool:
     """Handle messages for one slice of time. Return False if they stopped coming."""
     subscription, callback = busy
     handle, kind = subscription.handle, subscription.msg_type
@@ -75,9 +84,6 @@ def _pump(wait_set: Any, busy: Route, beside: Sequence[Route]) -> bool:
             taken = take(kind, True)
             if taken is None:
                 return now() < end
-            for other, other_callback in beside:
-                while (waiting := other.handle.take_message(other.msg_type, True)) is not None:
-                    other_callback(*waiting)
             callback(*taken)
             # The slice ends right after a sample, when the next one is furthest away.
             if now() >= end:

@@ -2,6 +2,8 @@
 
 import sys
 import time
+from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import rclpy
@@ -36,6 +38,7 @@ class AttitudeNode(Node):
     """
 
     _calibration: Calibration | None = None
+    _routes_first: Sequence[fast_loop.Route] = ()  # emptied before each sample
 
     def __init__(self, node_name: str = "attitude_node", **options: Any) -> None:
         super().__init__(node_name, **options)
@@ -55,7 +58,8 @@ class AttitudeNode(Node):
         )
         if fast:
             self._outputs.send_by(fast_loop.sender)
-            fast_loop.spin(self, (self._input, self._on_imu), self._side_routes)
+            self._routes_first = self._side_routes
+            fast_loop.spin(self, (self._input, self._on_imu))
         else:
             rclpy.spin(self, SingleThreadedExecutor(context=self.context))
 
@@ -75,6 +79,7 @@ class AttitudeNode(Node):
             )
         self._estimator = Estimator(parameters)
         self._alerts: int | None = self._estimator.alerts
+        self._standing: object = None  # the lock level and the findings at the last report
         self._layout = ImuLayout("")
         self._shown_ns = 0
         self._connection = Connection(self, topic)
@@ -122,22 +127,26 @@ class AttitudeNode(Node):
         stamp_ns, gx, gy, gz, ax, ay, az, flags = sample
         arrival_ns = info.get("received_timestamp") or time.time_ns()
         estimator = self._estimator
+        if self._routes_first:  # here, since the executor too may bring a sample
+            fast_loop.empty(self._routes_first)
         if self._sides.queues:
             self._sides.deliver(stamp_ns, info)
             if self._settings.separate_accel:
                 data = self._layout.with_accel_covariance(data, self._sides.accel_covariance)
                 flags |= ACCEL_ABSENT
-        if estimator.accepts_frame(self._layout.frame_id, arrival_ns) and estimator.push(
-            stamp_ns, gx, gy, gz, ax, ay, az, arrival_ns, flags
-        ):
-            self._outputs.publish(self._layout, data, stamp_ns)
-            if self._settings.publish_tf:
-                self._tf.publish(stamp_ns)
-            if not 0 <= arrival_ns - self._shown_ns < self._display_period_ns:
-                self._shown_ns = arrival_ns
-                self._display.publish(stamp_ns)
+        if estimator.accepts_frame(self._layout.frame_id, arrival_ns):
+            publish = partial(self._publish, data, stamp_ns, arrival_ns)
+            estimator.push(stamp_ns, gx, gy, gz, ax, ay, az, arrival_ns, flags, publish)
         if estimator.alerts != self._alerts:
             self._report()
+
+    def _publish(self, data: bytes, stamp_ns: int, arrival_ns: int) -> None:
+        self._outputs.publish(self._layout, data, stamp_ns)
+        if self._settings.publish_tf:
+            self._tf.publish(stamp_ns)
+        if not 0 <= arrival_ns - self._shown_ns < self._display_period_ns:
+            self._shown_ns = arrival_ns
+            self._display.publish(stamp_ns)
 
     def _on_second(self) -> None:
         self._aids.survey()
@@ -155,11 +164,13 @@ class AttitudeNode(Node):
         extra = connection.findings(self._settings.input_timeout_s) + self._tf.findings()
         extra += self._aids.findings()
         extra += self._calibration.findings() if self._calibration else []
-        statuses = estimator.statuses(extra)
-        if always or self._diagnostics.is_news(statuses):
-            self._diagnostics.publish(statuses, connection.values())
         findings = [*estimator.findings(active_only=True), *extra]
-        self._diagnostics.log(statuses, findings)
+        standing = estimator.lock_level, [(item.code, item.level) for item in findings]
+        if always or standing != self._standing:  # the statuses' figures take a millisecond
+            self._standing, statuses = standing, estimator.statuses(extra)
+            if always or self._diagnostics.is_news(statuses):
+                self._diagnostics.publish(statuses, connection.values())
+            self._diagnostics.log(statuses, findings)
         self._display.show_findings(findings)
         self._alerts = estimator.alerts
         if connection.is_silent(self._settings.input_timeout_s):

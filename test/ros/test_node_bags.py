@@ -10,6 +10,7 @@ import pytest
 from apart_bag import ACCEL, write_apart
 from node_rig import degrees, quaternions
 from sensor_msgs.msg import Imu
+from std_srvs.srv import Trigger
 
 from attitude_node.cli import main as attitude
 from attitude_node.offline.bags import Bag, playback, write_motion
@@ -74,6 +75,18 @@ def test_a_separate_accelerometer_gives_the_numbers_of_replay(start, rig, tmp_pa
     # rclpy's executor may take a reading only after the sample that it came before.
     tolerance = 1e-7 if executor == "auto" else 1e-2
     np.testing.assert_allclose(quaternions(rig.imu)[200:], replayed[200:], rtol=0, atol=tolerance)
+
+
+def test_a_backlog_of_two_topics_gives_the_numbers_of_replay(start, tmp_path):
+    bag, table = tmp_path / "bag", tmp_path / "out.csv"
+    write_apart(bag)
+    command = (sys.executable, Path(__file__).with_name("backlog.py"), bag)
+    rig = start(command=command, separate_accel=True)
+    rig.call(Trigger, "attitude_node/play")
+    rig.wait_for_outputs(100)
+    assert attitude(["replay", str(bag), "--accel-topic", ACCEL, "-o", str(table)]) == 0
+    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(1, 5))
+    np.testing.assert_allclose(quaternions(rig.imu[:100]), replayed[:100], rtol=0, atol=1e-9)
 
 
 def test_the_demo_shows_the_lock_and_ends_with_the_error():

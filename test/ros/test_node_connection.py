@@ -13,6 +13,7 @@ import pytest
 from geometry_msgs.msg import Vector3Stamped
 from node_rig import ERROR, LEVEL, OK, WARN, degrees, held, stamp_ns, values
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.utilities import get_rmw_implementation_identifier
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
@@ -211,6 +212,7 @@ def test_across_a_bad_network_tilt_holds_and_the_loss_is_reported(lacking):
     assert seen["tilt_before_cut_deg"] < 1.0
     assert seen["tilt_3_s_after_cut_deg"] < 2.0
     assert 5 <= seen["missing_before_cut"] <= 60  # of 400
-    assert seen["reported_lost"] >= 300 + seen["missing_before_cut"] - 20
-    assert any("lost on the way" in message for message in seen["messages"])
+    if "cyclone" not in get_rmw_implementation_identifier():  # which counts no losses
+        assert seen["reported_lost"] >= 300 + seen["missing_before_cut"] - 20
+        assert any("lost on the way" in message for message in seen["messages"])
     assert any("has stopped" in message for message in seen["messages"])

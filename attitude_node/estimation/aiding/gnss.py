@@ -23,7 +23,7 @@ from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import heading_of, wrap
-from attitude_node.estimation.filter.aided import GNSS_DELAY, NORTH
+from attitude_node.estimation.filter.aided import GNSS_DELAY, MOVING_ODDS, NORTH
 from attitude_node.estimation.filter.alignment import (
     found_turn,
     is_no_turn,
@@ -80,7 +80,7 @@ _LOST_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: further off, north is not linear
 _ASTRAY_RAD = 30.0 * DEGREE  # from a sure alignment, beyond its own sigma
 _STRIKE_SIGMA = 4.0 * DEGREE  # what each reported strike leaves of north
 _LEAST_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: a sensor's axes are no squarer
-_MOVING_SPEED, _MOVING_ODDS = 0.7, 0.3  # m/s, above a receiver's noise; and as for odometry
+_MOVING_SPEED = 0.7  # m/s, above a receiver's noise
 _MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem too large or small
 
 
@@ -128,7 +128,7 @@ class Gnss(Source):
         collect(inbox, scene.events, h, delay_of(self.gauge, guess))
         report_strikes(self.gauge, inbox, scene)
         moving = inbox.silent_s < FRESH_S and not inbox.frozen and norm(inbox.last) > _MOVING_SPEED
-        scene.aiding.gnss_rest_odds = _MOVING_ODDS if moving else 1.0
+        scene.aiding.gnss_rest_odds = MOVING_ODDS if moving else 1.0
         seek_north(self.search, self.gauge, inbox, scene, guess)
         self.misfit_s = self.misfit_s + h if is_no_turn(self.search.alignment) else 0.0
         if inbox.silent_s < FRESH_S and self.search.alignment.mirrored:

@@ -14,11 +14,12 @@ from attitude_node.estimation.base.fitted import VelocityFit
 from attitude_node.estimation.base.matrix import Array, floats, quadratic, write
 from attitude_node.estimation.calibration.velocity_sensor import fill_rows, moment_at
 from attitude_node.estimation.filter.hypothesis import TILT, VELOCITY, Hypothesis
-from attitude_node.estimation.filter.kalman import observe
+from attitude_node.estimation.filter.kalman import UNMEASURED, observe
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
+    MOST_DELAY_S,
     MOST_READINGS,
     SPREAD,
     TIME,
@@ -33,11 +34,9 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
 REPORTED_STRIKES = 1.5  # a single one may be a bump, or the estimate's own fault
 MOST_STRIKES = 5.0  # so that an input which is mended is believed again within minutes
-_MOST_DELAY_S = 1.0  # a longer one is an offset of the clock
 _MOST_NOISE_STEP = 9.0  # a reading counts as up to three times the noise so far
 _TELLING_PUSH = 0.3  # m/s^2: with less, a wrong input fits as well as a right one
 _IDLE_PARDON = 0.2  # of the rate at which telling motion takes strikes away
-_UNUSED = 1e12  # the variance of a row that is not to count
 _STATE_DOUBT = 0.05  # of each prior of the input's own states, which a strike adds
 
 
@@ -77,7 +76,7 @@ def reset_gauge(gauge: Gauge) -> None:
 def delay_of(gauge: Gauge, guess: Hypothesis) -> float:
     """Return by how long the velocity is older than its stamp."""
     delay_s = gauge.fit.delay_s + float(guess.own[gauge.at])
-    return min(max(delay_s, -_MOST_DELAY_S), _MOST_DELAY_S)
+    return min(max(delay_s, -MOST_DELAY_S), MOST_DELAY_S)
 
 
 @kernel
@@ -126,7 +125,7 @@ def observe_velocity(
         _refill_at(gauge, scene, guess, first, miss)
     for i in range(3):
         repeats = max(1.0 / counts[i], fit.lasting_s / span_s) if counts[i] else 0.0
-        observe(kalman, observer, miss[i], errors[i] * repeats if counts[i] else _UNUSED)
+        observe(kalman, observer, miss[i], errors[i] * repeats if counts[i] else UNMEASURED)
     aiding = scene.aiding
     aiding.strikes = max(gauge.strikes, aiding.strikes if aiding.idle_s == 0.0 else 0.0)
     aiding.begun, aiding.idle_s = True, 0.0

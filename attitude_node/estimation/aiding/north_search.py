@@ -24,7 +24,7 @@ from attitude_node.estimation.filter.alignment import (
 )
 from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.filter.hypothesis import Hypothesis
-from attitude_node.estimation.filter.kalman import observe
+from attitude_node.estimation.filter.kalman import UNMEASURED, observe
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.intake.inbox import FRESH_S, SPREAD, TIME, VALUES, VARIANCES, Inbox
 from attitude_node.estimation.strapdown.past import reaches, recall
@@ -33,7 +33,6 @@ from attitude_node.kinematics.quaternion import conjugate, rotate, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 
 _COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off
-_UNKNOWN = 1e12  # the variance of what is not measured
 
 
 @dataclass(slots=True)
@@ -103,7 +102,7 @@ def _align(
     doubt = variance + _COURSE_SHARE**2 * dot(search.measured, search.measured)
     held = scene.events.now_s - scene.aiding.odom_fit_s < FRESH_S
     observe_alignment(
-        search.alignment, search.measured, variance, carried, doubt if held else _UNKNOWN
+        search.alignment, search.measured, variance, carried, doubt if held else UNMEASURED
     )
 
 

@@ -18,7 +18,7 @@ from attitude_node.estimation.aiding.measured_velocity import (
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.filter.aided import ODOM_DELAY, ODOM_SCALE, ODOM_SKEW
+from attitude_node.estimation.filter.aided import MOVING_ODDS, ODOM_DELAY, ODOM_SCALE, ODOM_SKEW
 from attitude_node.estimation.filter.bank import aided_of
 from attitude_node.estimation.filter.hypothesis import Hypothesis
 from attitude_node.estimation.filter.scene import Scene
@@ -63,7 +63,6 @@ _STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: below any whee
 # Factors on the odds of rest. None is final, since the odometry may be a mere command.
 _STANDING_ODDS = 100.0  # wheels that say they stand are hardly ever wrong
 _UNMOVED_ODDS = 5.0  # with no word of a turn on the spot
-_MOVING_ODDS = 0.3  # a straight cruise shows the bias as well as rest does
 _TURNING_ODDS = 1e-6  # a rest that is missed costs little, and a turn taken for one much
 
 
@@ -151,5 +150,5 @@ def _rest_odds(speed: float, rate: float) -> float:
     if rate > _STILL_RATE:
         return _TURNING_ODDS
     if speed > _STILL_SPEED:
-        return _MOVING_ODDS
+        return MOVING_ODDS
     return _UNMOVED_ODDS if math.isnan(rate) else _STANDING_ODDS

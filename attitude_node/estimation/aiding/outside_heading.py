@@ -33,6 +33,7 @@ from attitude_node.estimation.intake.aids import HEADING, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
+    MOST_DELAY_S,
     TIME,
     VALUES,
     VARIANCES,
@@ -83,7 +84,7 @@ _LEAST_NOISE = 0.15 * DEGREE  # what the stamps and the gyro leave between two r
 _NOISE_READINGS = 40.0  # over which it is followed
 _LASTING_S = 0.5  # how long an error stays the same, however often it is published
 _GATE = 4.0**2  # beyond chance
-_DELAY_SIGMA_S, _MOST_DELAY_S = 0.05, 1.0  # most stamps are honest; a longer one is another clock
+_DELAY_SIGMA_S = 0.05  # most stamps are honest
 _TIMING_S = 0.005  # their jitter
 _GAIN_ERROR = 0.015  # of a turn between two readings: a low-cost gyro's scale
 _LEAST_LEVEL = 0.15  # the cosine of the pitch: a steeper body has no yaw to speak of
@@ -173,7 +174,7 @@ class OutsideHeading(Source):
         _observe(self, scene, norths)
         if heading.aligned:
             correct_heading(heading, scene.bank, norths.q_carried, norths.carried_bias, h)
-            heading.own = min(max(heading.own, -_MOST_DELAY_S), _MOST_DELAY_S)
+            heading.own = min(max(heading.own, -MOST_DELAY_S), MOST_DELAY_S)
         rejected = events.now_s - self.rejected_s > _DISAGREEING_S
         disagrees = (rejected or self.jumps > _REPORTED_JUMPS) and not inbox.frozen
         if inbox.silent_s < FRESH_S and (self.mirror.standing or disagrees):

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import Quaternion
 from attitude_node.kinematics.vector import Vector, cross, dot
 
 Array = NDArray[np.float64]
@@ -23,6 +24,11 @@ def product(a: Array, b: Array, result: Array) -> None:
     a.dot(b, result)
 
 
+def inner(a: Array, b: Array, result: Array) -> None:
+    """Write the matrix product `a b'`."""
+    a.dot(b.T, result)
+
+
 def transform(matrix: Array, covariance: Array, scratch: Array) -> None:
     """Make `covariance` that of the state times `matrix`."""
     matrix.dot(covariance, scratch)
@@ -30,17 +36,39 @@ def transform(matrix: Array, covariance: Array, scratch: Array) -> None:
 
 
 def solve(a: Array, b: Array, result: Array) -> None:
-    """Write the `x` of `a x = b`, for a definite `a`, which may be overwritten.
+    """Write the `x` of `a x = b`, for a symmetric, definite `a`, which may be overwritten.
 
     `np.linalg.solve` can wake OpenBLAS's threads, which then spin at many times our own cost.
     """
     both = np.concatenate((a, b), axis=1)
     for i, row in enumerate(a.tolist()):
-        if row.count(0.0) < len(row) - 1:  # most rows of a filter's step are unused
-            factors = both[:, i, None] / both[i, i]
-            factors[i] = 0.0
-            both -= factors * both[i]
+        if row.count(0.0) < len(row) - 1:  # else it stands alone
+            factors = both[:, i : i + 1] / both.item(i, i)
+            factors[i, 0] = 0.0
+            both -= factors.dot(both[i : i + 1])
     np.divide(both[:, len(a) :], both.diagonal()[:, None], result)
+
+
+def absorb(
+    covariance: Array,
+    jacobian: Array,
+    linked: Array,
+    noise: Array,
+    residual: Array,
+    correction: Array,
+    room: Array,
+    scratch: Array,
+) -> None:
+    """Make a Kalman update of `covariance`, and write the state's `correction`.
+
+    `linked` is `jacobian` times `covariance`. `residual` and `correction` are single rows, and
+    `room` has two for each observation.
+    """
+    spread, gain = jacobian.dot(linked.T), room[: len(linked)]
+    add_to_diagonal(spread, noise)
+    solve(spread, linked, gain)
+    subtract_product(covariance, linked, gain, scratch)
+    residual.dot(gain, correction)
 
 
 def inverse(matrix: ArrayLike) -> Array:
@@ -50,7 +78,7 @@ def inverse(matrix: ArrayLike) -> Array:
 
 
 def subtract_product(matrix: Array, a: Array, b: Array, scratch: Array) -> None:
-    """Take `a' b` off a symmetric matrix, and keep it symmetric.
+    """Take the symmetric part of `a' b` off a symmetric matrix.
 
     Rounding makes a covariance lopsided, and left alone that grows until the filter fails.
     """
@@ -103,6 +131,11 @@ def write(target: Array, values: Sequence[float]) -> None:
     target[...] = values
 
 
+def matrix_in(room: Array, at: int, rows: int, columns: int) -> Array:
+    """Return a stretch of a vector, seen as a matrix."""
+    return room[at : at + rows * columns].reshape((rows, columns))
+
+
 def floats(values: Array) -> Any:
     """Return an array's items in the form that is quickest to compute with."""
     return values.tolist()
@@ -128,6 +161,18 @@ def transposed_times(rows: Rows, v: Vector) -> Vector:
     (a, b, c), (d, e, f), (g, h, i) = rows
     x, y, z = v
     return x * a + y * d + z * g, x * b + y * e + z * h, x * c + y * f + z * i
+
+
+@kernel
+def three(values: Any) -> Vector:
+    """Return the first three of some floats."""
+    return values[0], values[1], values[2]
+
+
+@kernel
+def four(values: Any) -> Quaternion:
+    """Return the first four of some floats."""
+    return values[0], values[1], values[2], values[3]
 
 
 @kernel

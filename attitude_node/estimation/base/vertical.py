@@ -19,6 +19,13 @@ def heading_of(q: Quaternion) -> float:
 
 
 @kernel
+def nearer(q: Quaternion, to: Quaternion) -> Quaternion:
+    """Return whichever of `q` and `-q`, which are the same turn, is nearer `to`."""
+    w, x, y, z = q
+    return (-w, -x, -y, -z) if w * to[0] + x * to[1] + y * to[2] + z * to[3] < 0.0 else q
+
+
+@kernel
 def wrap(angle_rad: float) -> float:
     """Return the same angle within half a turn of zero."""
     return (angle_rad + math.pi) % (2.0 * math.pi) - math.pi

@@ -101,7 +101,7 @@ def _walk(record: Any, path: str = "state") -> Iterator[tuple[str, Any]]:
 def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
     """Return `flatten`, `entry` and `restore` for states shaped like `template`.
 
-    `restore(state, entry(*flatten(state), a, b, c))` does `function(state, a, b, c, False)`, and
+    `restore(state, *entry(*flatten(state), arguments))` does `function(state, *arguments)`, and
     numba can compile `entry`. It cannot loop over fields, so their source is written out here.
     Arrays and the named tuples of constants are only passed in; all else is copied back too.
     """
@@ -127,12 +127,12 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
                 source = f"{group}[{len(leaves[group])}]"
                 leaves[group].append(f"{path}.{item.name}")
             lines.append(f"{name}.{item.name} = {source}")
-    values, shared = ", ".join(leaves["values"]), ", ".join(leaves["shared"])
+    values, shared = ("".join(f"{leaf}, " for leaf in group) for group in leaves.values())
     code = (
         f"def flatten(state): return ({values}), ({shared})\n"
-        f"def restore(state, values): {values} = values\n"
-        f"def entry(values, shared, a, b, c):\n"
-        f"    {'; '.join(lines)}; function(state, a, b, c, False); return {values}\n"
+        f"def restore(state, result, values): ({values}) = values; return result\n"
+        f"def entry(values, shared, arguments):\n"
+        f"    {'; '.join(lines)}; return function(state, *arguments), ({values})\n"
     )
     exec(compile(code, __file__, "exec"), space)  # numba caches only what has a file
     return space["flatten"], space["entry"], space["restore"]

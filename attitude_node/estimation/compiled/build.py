@@ -8,14 +8,19 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba import types
 from numba.extending import overload, register_jitable
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.compiled import bridge
 from attitude_node.estimation.compiled.matrix_loops import OPTIONS
-from attitude_node.estimation.pipeline.each_row import Results, run_rows
-from attitude_node.estimation.pipeline.state import State, new_state
+from attitude_node.estimation.pipeline.each_row import run_rows
+from attitude_node.estimation.pipeline.snapshot import NO_TAPE
+from attitude_node.estimation.pipeline.state import new_state
+from attitude_node.estimation.smoothing.backward import smooth_window
+from attitude_node.estimation.smoothing.between_knots import LastRow, correct_rows
+from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
 from attitude_node.kernel import BROADCASTS, KERNELS
 from attitude_node.parameters import Parameters
 
@@ -23,10 +28,41 @@ for _kernel in KERNELS:
     register_jitable(**OPTIONS)(_kernel)
 for _broadcast, _method in BROADCASTS.items():
     overload(_broadcast, jit_options=OPTIONS, strict=False)(bridge.unroller(_method))
-_TEMPLATE = new_state(Parameters())
-_flatten, _entry, _restore = bridge.write_bridge(_TEMPLATE, run_rows)
+
+Function = Callable[..., Any]
 
 
+def _given(dtype: Any, dimensions: int) -> Any:
+    return types.Array(dtype, dimensions, "C", readonly=True)
+
+
+# The types of `Samples.columns`, and an array of knots.
+_STAMPS, _VECTORS, _MATRIX = _given(types.int64, 1), _given(types.float64, 2), types.float64[:, ::1]
+_SAMPLES = (
+    _STAMPS,
+    _VECTORS,
+    _VECTORS,
+    _VECTORS,
+    _STAMPS,
+    _STAMPS,
+    _given(types.uint8, 1),
+    _STAMPS,
+)
+_COLUMNS = types.Tuple((*_SAMPLES, _given(types.int64, 2), _VECTORS))
+_KNOTS = np.zeros(0, KNOT)
+
+# What can be compiled: a record like the one that each works on, and its other arguments' types.
+FUNCTIONS: dict[Function, tuple[Any, tuple[Any, ...]]] = {
+    run_rows: (
+        new_state(Parameters()),
+        (_COLUMNS, types.UniTuple(_MATRIX, 2), numba.typeof(NO_TAPE), types.int64),
+    ),
+    smooth_window: (Backward(), (numba.typeof(Window.of(NO_TAPE, _KNOTS)),)),
+    correct_rows: (LastRow(), (numba.typeof(_KNOTS), _MATRIX, types.int64)),
+}
+
+
+@cache
 def _digest() -> str:
     # numba watches one file alone, and would serve stale code after a change to any other.
     files = {Path(inspect.getfile(item)) for item in KERNELS}
@@ -38,42 +74,33 @@ def _digest() -> str:
 
 
 @cache
-def _dispatcher() -> Any:
-    _entry.__qualname__ = f"entry_{_digest()}"
+def _bridged(function: Function) -> tuple[Any, Any, Any]:
+    """Return `write_bridge`'s three functions, with numba's dispatcher in place of the entry."""
+    flatten, entry, restore = bridge.write_bridge(FUNCTIONS[function][0], function)
+    entry.__qualname__ = f"{function.__name__}_{_digest()}"
     try:
-        return numba.njit(cache=True, nogil=True, **OPTIONS)(_entry)
+        return flatten, numba.njit(cache=True, nogil=True, **OPTIONS)(entry), restore
     except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return numba.njit(nogil=True, **OPTIONS)(_entry)
+        return flatten, numba.njit(nogil=True, **OPTIONS)(entry), restore
 
 
-def is_ready() -> bool:
-    """Return whether a run would start without compiling."""
-    if _dispatcher().signatures:
+def is_ready(function: Function = run_rows) -> bool:
+    """Return whether a function would start without compiling."""
+    dispatcher = _bridged(function)[1]
+    if dispatcher.signatures:
         return True
-    folder = _dispatcher().stats.cache_path
-    return folder is not None and any(Path(folder).glob(f"*{_entry.__qualname__}*.nbc"))
+    folder = dispatcher.stats.cache_path
+    return folder is not None and any(Path(folder).glob(f"*{dispatcher.__qualname__}*.nbc"))
 
 
 @cache
-def load() -> Callable[..., Any]:
-    """Return the compiled function."""
-
-    def given(dtype: Any, dimensions: int) -> Any:
-        return types.Array(dtype, dimensions, "C", readonly=True)
-
-    stamps, vectors = given(types.int64, 1), given(types.float64, 2)
-    columns = (stamps, vectors, vectors, vectors, stamps, stamps, given(types.uint8, 1), stamps)
-    aids = (given(types.int64, 2), vectors)
-    state = map(numba.typeof, _flatten(_TEMPLATE))
-    signature = (
-        *state,
-        types.Tuple(columns + aids),
-        types.UniTuple(types.float64[:, ::1], 2),
-        types.int64,
-    )
-    return _dispatcher().compile(signature)  # type: ignore[no-any-return]
+def load(function: Function) -> Any:
+    """Return a function's compiled entry."""
+    (flatten, dispatcher, _), (record, arguments) = _bridged(function), FUNCTIONS[function]
+    return dispatcher.compile((*map(numba.typeof, flatten(record)), types.Tuple(arguments)))
 
 
-def run(state: State, columns: tuple[Any, ...], results: Results, first: int) -> None:
-    """Do what `run_rows` does."""
-    _restore(state, load()(*_flatten(state), columns, results, first))
+def run(function: Function, record: Any, arguments: tuple[Any, ...]) -> Any:
+    """Return `function(record, *arguments)`."""
+    flatten, _, restore = _bridged(function)
+    return restore(record, *load(function)(*flatten(record), arguments))

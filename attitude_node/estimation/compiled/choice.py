@@ -2,12 +2,12 @@
 
 import importlib
 import warnings
+from collections.abc import Callable
 from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
-from attitude_node.estimation.pipeline.each_row import Results, run_rows
-from attitude_node.estimation.pipeline.state import State
+Function = Callable[..., Any]
 
 # Each is the number of rows that plain Python takes in about the time of that one-off cost.
 _ROWS_WORTH_A_CALL = 100
@@ -25,15 +25,16 @@ class _Numba:
         self.failed = False
         self.build: ModuleType | None = None
 
-    def load(self, compile_too: bool) -> ModuleType | None:
-        """Return `build` if its code can run now: from the cache, or with `compile_too` anew."""
+    def load(self, function: Function | None, compile_too: bool) -> ModuleType | None:
+        """Return `build` if a function, or else all, can run now: cached, or with `compile_too`."""
         if self.failed or (self.build is None and find_spec("numba") is None):
             return None
         try:
             self.build = importlib.import_module("attitude_node.estimation.compiled.build")
-            if not (compile_too or self.build.is_ready()):
-                return None
-            self.build.load()
+            for item in [function] if function else self.build.FUNCTIONS:
+                if not (compile_too or self.build.is_ready(item)):
+                    return None
+                self.build.load(item)
         except Exception as error:
             self.failed = True
             cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
@@ -51,17 +52,20 @@ _NUMBA = _Numba()
 
 def compile_now() -> bool:
     """Compile the estimator, or load it from numba's cache; return False if that cannot be."""
-    return _NUMBA.load(compile_too=True) is not None
+    return _NUMBA.load(None, compile_too=True) is not None
 
 
 def run_quickest(
-    state: State, columns: tuple[Any, ...], results: Results, first: int, total_rows: int
-) -> None:
-    """Do what `run_rows` does, for a batch that is part of a job of `total_rows`."""
-    worth_it = len(columns[0]) - first >= _ROWS_WORTH_A_CALL and (
-        _NUMBA.build is not None or total_rows >= _ROWS_WORTH_LOADING
+    function: Function,
+    record: Any,
+    arguments: tuple[Any, ...],
+    job_rows: int,
+    rows: int = _ROWS_WORTH_A_CALL,
+) -> Any:
+    """Return `function(record, *arguments)`, which deals with `rows` of a job of `job_rows`."""
+    worth_it = rows >= _ROWS_WORTH_A_CALL and (
+        _NUMBA.build is not None or job_rows >= _ROWS_WORTH_LOADING
     )
-    if worth_it and (build := _NUMBA.load(total_rows >= _ROWS_WORTH_COMPILING)):
-        build.run(state, columns, results, first)
-    else:
-        run_rows(state, columns, results, first, False)
+    if worth_it and (build := _NUMBA.load(function, job_rows >= _ROWS_WORTH_COMPILING)):
+        return build.run(function, record, arguments)
+    return function(record, *arguments)

@@ -1,90 +1,156 @@
 """What numba runs in place of `base.matrix`'s numpy calls: it has no BLAS of its own."""
 
+import math
 from typing import Any
 
-from numba.extending import overload
+from numba import types
+from numba.extending import lower_builtin, overload, register_jitable, type_callable
 
 from attitude_node.estimation.base import matrix as numpy_forms
+from attitude_node.estimation.compiled.lanes import LANES, load, plus, repeated, store, summed
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_FAST = {**OPTIONS, "fastmath": {"contract", "reassoc"}}
 
 
 def _stands_for(function: Any) -> Any:
-    options = {**OPTIONS, "fastmath": {"contract", "reassoc"}}
-    return lambda loops: overload(function, jit_options=options, strict=False)(lambda *_: loops)
+    return lambda loops: overload(function, jit_options=_FAST, strict=False)(lambda *_: loops)
+
+
+@register_jitable(**_FAST)
+def row_dot(a: Any, i: int, b: Any, j: int) -> Any:
+    """Return the dot product of two rows."""
+    sums = repeated(0.0)
+    for k in range(0, a.shape[1], LANES):
+        sums = plus(sums, load(a, i, k), load(b, j, k))
+    return summed(sums)
 
 
 @_stands_for(numpy_forms.product)
 def _product(a: Any, b: Any, result: Any) -> None:
-    result.fill(0.0)
-    for i in range(a.shape[0]):
-        row = result[i]
-        for k in range(a.shape[1]):
-            factor = a[i, k]
-            if factor != 0.0:  # transitions and jacobians are mostly zeros
-                other = b[k]
-                for j in range(len(row)):
-                    row[j] += factor * other[j]
+    width = result.shape[1]
+    if b.strides[1] != b.itemsize:
+        result.fill(0.0)
+        for i in range(len(a)):
+            for k in range(len(b)):
+                factor = a[i, k]
+                if factor != 0.0:  # transitions and jacobians are mostly zeros
+                    for j in range(width):
+                        result[i, j] += factor * b[k, j]
+        return
+    for j0 in range(0, width, 4 * LANES):
+        j1, j2, j3 = j0 + LANES, j0 + 2 * LANES, j0 + 3 * LANES
+        for i in range(len(a)):
+            t0 = t1 = t2 = t3 = repeated(0.0)
+            for k in range(len(b)):
+                if a[i, k] != 0.0:
+                    each = repeated(a[i, k])
+                    t0, t1 = plus(t0, each, load(b, k, j0)), plus(t1, each, load(b, k, j1))
+                    if j2 < width:
+                        t2, t3 = plus(t2, each, load(b, k, j2)), plus(t3, each, load(b, k, j3))
+            store(result, i, j0, t0)
+            store(result, i, j1, t1)
+            if j2 < width:
+                store(result, i, j2, t2)
+                store(result, i, j3, t3)
+
+
+@_stands_for(numpy_forms.inner)
+def _inner(a: Any, b: Any, result: Any) -> None:
+    for i in range(len(a)):
+        for j in range(len(b)):
+            result[i, j] = row_dot(a, i, b, j)
 
 
 @_stands_for(numpy_forms.solve)
 def _solve(a: Any, b: Any, result: Any) -> None:
-    size, width = result.shape
-    for i in range(size):
-        for j in range(width):
-            result[i, j] = b[i, j]
-    for i in range(size):  # a definite matrix needs no pivoting
-        pivot, inverse = result[i], 1.0 / a[i, i]
+    # `a` becomes its inverse, negated, by sweeps of its lower half. A definite one needs no pivots.
+    size = len(a)
+    for p in range(size):
+        inverse = 1.0 / a[p, p]
+        for j in range(p + 1, size):
+            a[p, j] = a[j, p]
+        for i in range(size):
+            factor = a[p, i] * inverse
+            if i != p and factor != 0.0:
+                for j in range(i + 1):
+                    if j != p:
+                        a[i, j] -= factor * a[p, j]
         for j in range(size):
-            a[i, j] *= inverse
-        for j in range(width):
-            pivot[j] *= inverse
-        for k in range(size):
-            factor, row = a[k, i], result[k]
-            if k != i and factor != 0.0:
-                for j in range(size):
-                    a[k, j] -= factor * a[i, j]
-                for j in range(width):
-                    row[j] -= factor * pivot[j]
+            a[p, j] = a[j, p] = a[p, j] * inverse
+        a[p, p] = -inverse
+    for i in range(size):
+        for j in range(i + 1):
+            a[i, j] = a[j, i] = -a[i, j]
+    numpy_forms.product(a, b, result)
 
 
 @_stands_for(numpy_forms.transform)
 def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
     # `moved` has a bit for each of the few states that do not just carry over, so 63 at the most.
+    # A row whose other items are all below 1e-8 counts as carrying over.
     size, moved = len(matrix), 0
     for i in range(size):
-        total = 0.0
-        for k in range(size):
-            total += abs(matrix[i, k])
-        if total != 1.0 or matrix[i, i] != 1.0:
+        if row_dot(matrix, i, matrix, i) != 1.0 or matrix[i, i] != 1.0:
             moved |= 1 << i
             numpy_forms.product(matrix[i : i + 1], covariance, scratch[i : i + 1])
     for i in range(size):
         if moved >> i & 1:
             for j in range(size):
-                value = scratch[i, j]
-                if moved >> j & 1:
-                    value = 0.0
-                    for k in range(size):
-                        value += scratch[i, k] * matrix[j, k]
-                covariance[i, j] = covariance[j, i] = value
+                if not moved >> j & 1:
+                    covariance[i, j] = covariance[j, i] = scratch[i, j]
+                elif j <= i:
+                    covariance[i, j] = covariance[j, i] = row_dot(scratch, i, matrix, j)
+
+
+@_stands_for(numpy_forms.absorb)
+def _absorb(
+    covariance: Any,
+    jacobian: Any,
+    linked: Any,
+    noise: Any,
+    residual: Any,
+    correction: Any,
+    room: Any,
+    scratch: Any,
+) -> None:
+    # One observation after another. Each takes a square off, so the result is exactly symmetric.
+    (rows, size), nothing = jacobian.shape, repeated(0.0)
+    correction.fill(0.0)
+    for i in range(rows):
+        for k in range(i):
+            scratch[0, k] = -row_dot(jacobian, i, room, rows + k)
+        spreads = seen = nothing
+        for j in range(0, size, LANES):
+            left, slope = load(linked, i, j), load(jacobian, i, j)
+            for k in range(i):
+                left = plus(left, repeated(scratch[0, k]), load(room, k, j))
+            store(room, i, j, left)
+            spreads, seen = plus(spreads, slope, left), plus(seen, slope, load(correction, 0, j))
+        spread = summed(spreads) + noise[i]
+        step, shrink = (
+            repeated((residual[0, i] - summed(seen)) / spread),
+            1.0 / math.sqrt(abs(spread)),
+        )
+        for j in range(0, size, LANES):
+            left = load(room, i, j)
+            store(correction, 0, j, plus(load(correction, 0, j), step, left))
+            store(room, i, j, plus(nothing, repeated(shrink), left))
+            store(room, rows + i, j, plus(nothing, repeated(math.copysign(shrink, spread)), left))
+    for j in range(0, size, LANES):
+        for i in range(size):
+            total = load(covariance, i, j)
+            for k in range(rows):
+                total = plus(total, repeated(-room[rows + k, i]), load(room, k, j))
+            store(covariance, i, j, total)
 
 
 @_stands_for(numpy_forms.subtract_product)
 def _subtract_product(matrix: Any, a: Any, b: Any, scratch: Any) -> None:
-    last = len(a) - 1
-    for k in range(0, len(a), 4):  # four rows in one pass take a third of the time
-        k1, k2, k3 = min(k + 1, last), min(k + 2, last), min(k + 3, last)
-        b0, b1, b2, b3 = b[k], b[k1], b[k2], b[k3]
-        for i in range(len(matrix)):
-            a0, a1 = a[k, i], a[k1, i] * (k1 > k)
-            a2, a3, row = a[k2, i] * (k2 > k1), a[k3, i] * (k3 > k2), matrix[i]
-            if a0 != 0.0 or a1 != 0.0 or a2 != 0.0 or a3 != 0.0:
-                for j in range(len(row)):
-                    row[j] -= a0 * b0[j] + a1 * b1[j] + a2 * b2[j] + a3 * b3[j]
+    numpy_forms.product(a.T, b, scratch)
     for i in range(len(matrix)):
-        for j in range(i):
-            matrix[j, i] = matrix[i, j]
+        for j in range(i + 1):
+            matrix[i, j] = matrix[j, i] = matrix[i, j] - 0.5 * (scratch[i, j] + scratch[j, i])
 
 
 @_stands_for(numpy_forms.add_to_diagonal)
@@ -145,3 +211,24 @@ def _write(target: Any, values: Any) -> None:
 @_stands_for(numpy_forms.floats)
 def _floats(values: Any) -> Any:
     return values
+
+
+# Without reference counts, numba lets no function return a view. So this one is made in place.
+type_callable(numpy_forms.matrix_in)(
+    lambda _: lambda room, at, rows, columns: types.float64[:, ::1]
+)
+
+
+@lower_builtin(numpy_forms.matrix_in, types.Array, types.Integer, types.Integer, types.Integer)
+def _matrix_in(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    room = context.make_array(signature.args[0])(context, builder, arguments[0])
+    at, rows, columns = (
+        context.cast(builder, value, kind, types.intp)
+        for value, kind in zip(arguments[1:], signature.args[1:], strict=True)
+    )
+    view, item = context.make_array(signature.return_type)(context, builder), room.itemsize
+    data, strides = builder.gep(room.data, [at]), [builder.mul(columns, item), item]
+    context.populate_array(
+        view, data=data, shape=[rows, columns], strides=strides, itemsize=item, meminfo=None
+    )
+    return view._getvalue()

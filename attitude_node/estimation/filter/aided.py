@@ -15,6 +15,8 @@ from attitude_node.kinematics.vector import ZERO, Vector
 # place in the IMU's axes. The odometry also has a scale, and a skew about its y and z.
 NORTH, GNSS_DELAY, ODOM_DELAY, ODOM_SCALE, ODOM_SKEW = 0, 1, 5, 9, 10
 
+MOVING_ODDS = 0.3  # of rest, while an input moves: a straight cruise shows the bias as well
+
 
 @dataclass(slots=True)
 class Aiding:

@@ -13,7 +13,14 @@ import numpy as np
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Array, accumulate, copy, product, quadratic
-from attitude_node.estimation.filter.kalman import Kalman, forget, observe, predict, update
+from attitude_node.estimation.filter.kalman import (
+    Kalman,
+    forget,
+    observe,
+    over_spread,
+    predict,
+    update,
+)
 from attitude_node.estimation.filter.observer import NOBODY
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector
@@ -116,7 +123,8 @@ def observe_alignment(
     else:
         return
     update(kalman)
-    product(misses, kalman.gain, alignment.changes)
+    over_spread(kalman, kalman.linked, kalman.room[:4])
+    product(misses, kalman.room[:4], alignment.changes)
     for k in range(2):
         accumulate(alignment.values[k], alignment.changes[k], 1.0)
 

@@ -7,15 +7,19 @@ from numpy.typing import NDArray
 
 from attitude_node.estimation.base.matrix import (
     Array,
+    absorb,
     add_to_diagonal,
     floats,
+    inner,
+    matrix_in,
     product,
     solve,
-    subtract_product,
     transform,
 )
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector
+
+UNMEASURED = 1e12  # the variance of an observation that is not to count
 
 
 @dataclass(slots=True)
@@ -29,9 +33,9 @@ class Kalman:
     noise: Array
     observers: NDArray[np.int64]  # the number of the `Observer` that gave each row
     linked: Array  # jacobian times covariance
-    spread: Array  # the covariance of the residuals
-    gain: Array  # transposed: one row for each observation
+    spread: Array  # room for the covariance of the residuals
     correction: Array
+    room: Array
     scratch: Array
     rows: int = 0
 
@@ -46,9 +50,9 @@ class Kalman:
             noise=np.ones(most_rows),
             observers=np.zeros(most_rows, np.int64),
             linked=np.zeros((most_rows, states)),
-            spread=np.zeros((most_rows, most_rows)),
-            gain=np.zeros((most_rows, states)),
+            spread=np.zeros(most_rows**2),
             correction=np.zeros((1, states)),
+            room=np.zeros((2 * most_rows, states)),
             scratch=np.zeros((states, states)),
         )
 
@@ -75,13 +79,36 @@ def observe(kalman: Kalman, observer: int, residual: float, variance: float) -> 
 @kernel
 def update(kalman: Kalman) -> None:
     """Take in this step's observations, and set `correction`."""
-    linked, spread = kalman.linked, kalman.spread
-    product(kalman.jacobian, kalman.covariance, linked)
-    product(kalman.jacobian, linked.T, spread)
-    add_to_diagonal(spread, kalman.noise)
-    solve(spread, linked, kalman.gain)
-    subtract_product(kalman.covariance, linked, kalman.gain, kalman.scratch)
-    product(kalman.residual, kalman.gain, kalman.correction)
+    rows, covariance = kalman.rows, kalman.covariance
+    jacobian, linked, residual = (
+        kalman.jacobian[:rows],
+        kalman.linked[:rows],
+        kalman.residual[:, :rows],
+    )
+    product(jacobian, covariance, linked)
+    absorb(
+        covariance,
+        jacobian,
+        linked,
+        kalman.noise[:rows],
+        residual,
+        kalman.correction,
+        kalman.room,
+        kalman.scratch,
+    )
+
+
+@kernel
+def over_spread(kalman: Kalman, values: Array, result: Array) -> None:
+    """Divide a row for each of the last update's observations by the residuals' covariance.
+
+    Of `linked`, that gives the gain, transposed.
+    """
+    rows = kalman.rows
+    spread = matrix_in(kalman.spread, 0, rows, rows)
+    inner(kalman.jacobian[:rows], kalman.linked[:rows], spread)
+    add_to_diagonal(spread, kalman.noise[:rows])
+    solve(spread, values[:rows], result)
 
 
 @kernel

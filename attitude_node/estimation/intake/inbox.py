@@ -17,6 +17,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 # mean of, its values and their variances. An absent value is NaN, and an unknown variance 0.
 TIME, SPREAD, COUNT, VALUES, VARIANCES, _WIDTH = 0, 1, 2, 3, 6, 9
 MOST_READINGS = 48  # those of a block, and a second's worth that are stamped ahead
+MOST_DELAY_S = 1.0  # that is learned: a longer one is an offset of the clock
 FRESH_S = 1.6  # a period at 1 Hz, and some lateness
 
 _BIN_S = 0.039  # readings closer than this are averaged, so that 200 Hz costs what 25 Hz does

@@ -28,7 +28,9 @@ JUMPED = declare(
     words=("on request", "as a new run began", "after a gap or clipping", "to its first heading"),
 )
 
-SETTLING_S = 10.0  # for so long from the start of a run, a correction is made at once
+# For so long from the start of a run, a correction is made at once. The promise is 10 s, less the
+# longest step to the sample that shows it.
+SETTLING_S = 9.5
 
 _MOST_RATE = 9.5 * DEGREE  # rad/s: the promise is 10, less what a learned scale may add
 _LEAST_RATE = 1.0 * DEGREE  # rad/s: below a gyro's noise under way, and soon done

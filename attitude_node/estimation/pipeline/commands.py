@@ -17,7 +17,11 @@ from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.pipeline.catch_up import BY_REQUEST, drop_lag, jump
 from attitude_node.estimation.pipeline.each_block import finish_block
-from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
+from attitude_node.estimation.pipeline.output import (
+    keep_sign,
+    published_attitude,
+    refresh,
+)
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kinematics.euler import rpy_from_quaternion
 from attitude_node.kinematics.quaternion import conjugate, multiply, normalize, rotate
@@ -100,6 +104,7 @@ def zero_gyro(state: State) -> str:
 def zero_yaw(state: State) -> None:
     """Turn the published heading to zero, and take it as exact."""
     drop_lag(state.lag)
+    state.output.turned = True
     body = multiply(published_attitude(state), conjugate(state.scene.q_body_sensor))
     yaw_rad = rpy_from_quaternion(body)[2]
     state.output.yaw_shift_rad += yaw_rad if state.output.z_down else -yaw_rad

@@ -6,20 +6,18 @@ from attitude_node.estimation.health.catalogue import GAP, GYRO_CLIPPED
 from attitude_node.estimation.intake.accel_unit import prove_unit
 from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
 from attitude_node.estimation.intake.gyro_checks import check_gyro
-from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import remember_block
 from attitude_node.estimation.intake.stuck_sensor import check_stuck
 from attitude_node.estimation.intake.uneven_steps import doubt_sampling
 from attitude_node.estimation.intake.wild_samples import set_limits
 from attitude_node.estimation.pipeline.heading_stage import correct_yaw
-from attitude_node.estimation.pipeline.output import refresh
-from attitude_node.estimation.pipeline.restart import relevel, start_run
+from attitude_node.estimation.pipeline.restart import relevel
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
 from attitude_node.estimation.strapdown.block import BLOCK_S, SETTLED_BLOCK_S, clear, close
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import normalize
-from attitude_node.kinematics.vector import norm, scale
+from attitude_node.kinematics.vector import norm
 
 _SETTLED_TILT_VARIANCE = (2.0 * DEGREE) ** 2  # rad^2: below it, a correction is a small step
 _LOSS_RAD = 1.0 * DEGREE  # a gap or clipping that may have hidden less has lost nothing
@@ -29,23 +27,24 @@ _GYRO_MODE_LEVELLING_S = 1.0  # a driver's first accelerations may be zero; late
 
 @kernel
 def finish_block(state: State) -> None:
-    """Check the block, correct the carried attitude and bias by it, and begin the next."""
+    """Check the block, correct the carried attitude and bias by it, and begin the next.
+
+    The output stays as it is until the next sample, so it can be sent before this is done.
+    """
     run, block, readings, events = state.run, state.block, state.readings, state.events
     state.carried.q = normalize(state.carried.q)
     close(block, state.carried.q, readings.rate, state.carried.bias)
     run.lasted_s += block.duration_s
     run.total_s += block.duration_s
-    run.blocks += 1
     state.gimbal.slack = 0.0
     state.output.q_uncorrected = state.output.quat
 
-    scale_before = readings.accel_unit.scale
     if prove_unit(readings.accel_unit, events, block):
-        readings.raw_force = scale(readings.raw_force, readings.accel_unit.scale / scale_before)
-        readings.force = calibrate_force(readings)
-        state.gravity.weak_s = 0.0
-        start_run(state)
+        readings.ordinary_force_square = state.gravity.weak_s = 0.0
+        run.misread = True
+        clear(block)
         return
+    run.blocks += 1
     sense_gravity(state.gravity, events, block, run.fused)
     check_stuck(state.stuck_check, events, block, readings.raw_rate, readings.raw_force)
     check_gyro(state.gyro_checks, events, block, state.bank.rested_bias, state.scene.resting)
@@ -61,7 +60,7 @@ def finish_block(state: State) -> None:
         correct_yaw(state)
     else:
         _coast(state)
-    refresh(state)
+    state.output.behind = True
     clear(block)
     settled = state.bank.level_variance < _SETTLED_TILT_VARIANCE and state.scene.has_gravity
     block.length_s = SETTLED_BLOCK_S if settled else BLOCK_S

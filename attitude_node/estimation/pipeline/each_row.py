@@ -1,17 +1,19 @@
-"""The loop over a batch of rows: the one function that numba compiles."""
+"""The loop over a batch of rows."""
 
 from typing import Any
 
 import numpy as np
 
 from attitude_node.estimation.aiding.source import take_aid
-from attitude_node.estimation.base.matrix import Array, copy, floats, write
+from attitude_node.estimation.base.matrix import Array, copy, floats, three, write
 from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.health.events import HOLD_S
 from attitude_node.estimation.intake.aids import KIND, ROW, STAMP
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
-from attitude_node.estimation.pipeline.each_sample import take_sample
+from attitude_node.estimation.pipeline.each_sample import correct_if_due, take_sample
+from attitude_node.estimation.pipeline.output import keep_sign, refresh
+from attitude_node.estimation.pipeline.snapshot import COUNT, Tape, take_snapshot
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector
@@ -43,14 +45,15 @@ def _log_errors(state: State, log: Array, row: int) -> None:
 
 @kernel
 def run_rows(
-    state: State, columns: tuple[Any, ...], results: Results, first: int, pause: bool
+    state: State, columns: tuple[Any, ...], results: Results, tape: Tape, first: int
 ) -> int:
     """Take the rows from `first` on, and return the index after the last one taken.
 
-    With `pause`, stop after any row that finishes a block or begins a run.
+    A tape with any room gets a snapshot after each row that finishes a block or begins a run, and
+    the loop stops when it is full.
     """
     stamps, gyro, accel, mag, mag_stamps, arrivals, flags, accel_stamps, aids, aid_values = columns
-    marks, sensor = milestones(state), state.magnetometer
+    logged, taped, sensor = milestones(state), milestones(state), state.magnetometer
     for i in range(first, len(stamps)):
         if len(mag) and mag_stamps[i] != NO_STAMP:
             sensor.reading, sensor.reading_ns = _row(mag, i), int(mag_stamps[i])
@@ -70,11 +73,19 @@ def run_rows(
             int(arrivals[i]) if len(arrivals) else NO_STAMP,
             int(flags[i]) if len(flags) else 0,
         )
-        write_row(state, results[0], i, accepted)
-        if milestones(state) != marks:
-            marks = milestones(state)
+        if accepted and milestones(state) != logged:
+            logged = milestones(state)
             _log_errors(state, results[1], i)
-            if pause:
+        write_row(state, results[0], i, accepted)
+        correct_if_due(state)
+        if len(tape.snapshots) and milestones(state) != taped:
+            taped, q_before = milestones(state), state.output.quat
+            if state.output.behind:
+                refresh(state)
+                keep_sign(state, q_before)
+            write_row(state, results[0], i, accepted)
+            take_snapshot(state, tape, i)
+            if tape.marks[COUNT] == len(tape.snapshots):
                 return i + 1
     return len(stamps)
 
@@ -110,5 +121,4 @@ def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
 
 @kernel
 def _row(values: Array, i: int) -> Vector:
-    row = floats(values[i])
-    return row[0], row[1], row[2]
+    return three(floats(values[i]))

@@ -34,7 +34,11 @@ from attitude_node.estimation.intake.uneven_steps import (
 from attitude_node.estimation.intake.wild_samples import forget_last, is_witnessed, tamed
 from attitude_node.estimation.pipeline.catch_up import catch_up
 from attitude_node.estimation.pipeline.each_block import finish_block
-from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
+from attitude_node.estimation.pipeline.output import (
+    keep_sign,
+    published_attitude,
+    refresh,
+)
 from attitude_node.estimation.pipeline.restart import start_run
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import BLOCK_S, gather
@@ -53,7 +57,8 @@ def take_sample(
 ) -> bool:
     """Take one sample in the input's own units, and return whether it was accepted.
 
-    This is the hot path: an ordinary sample passes each check with one comparison.
+    `correct_if_due` must follow. This is the hot path: an ordinary sample passes each check with
+    one comparison.
     """
     readings, clock, events, block = state.readings, state.clock, state.events, state.block
     carried, output, gimbal, apart = state.carried, state.output, state.gimbal, state.apart
@@ -79,6 +84,9 @@ def take_sample(
         readings.rejected += 1
         events.now_s += clock.period_s
         return False
+    q_before = output.quat
+    if output.behind:
+        refresh(state)
     events.now_s += step_s
     x, y, z = force
     if flags or not 0.0 < x * x + y * y + z * z < readings.ordinary_force_square:
@@ -94,8 +102,8 @@ def take_sample(
     readings.force = force
 
     # Strapdown.
-    q_before, mean_rate = output.quat, rate
-    if clock.new_run:
+    mean_rate = rate
+    if clock.new_run or state.run.misread:
         readings.rate = rate
         start_run(state)
         step_s = 0.0
@@ -120,12 +128,8 @@ def take_sample(
                 output.quat = published_attitude(state)
         readings.rate = rate
     carried.step_s = step_s
-
-    # Corrections.
     if state.magnetometer.waiting:
         _take_field(state, stamp_ns)
-    if block.duration_s >= block.length_s:
-        finish_block(state)
 
     # Health.
     gimbal.slack -= (1.4 + rate_square) * step_s  # at least twice the angle, with a correction
@@ -133,6 +137,13 @@ def take_sample(
         keep_sign(state, q_before)
         watch_lock(gimbal, events, q_before if carried.step_s else output.quat, output.quat, step_s)
     return True
+
+
+@kernel
+def correct_if_due(state: State) -> None:
+    """Finish the block if the last sample has filled it."""
+    if state.block.duration_s >= state.block.length_s:
+        finish_block(state)
 
 
 @kernel
@@ -177,6 +188,7 @@ def _cross_gap(state: State) -> None:
     """Close the block before a gap, and begin the next in doubt."""
     if state.block.duration_s > 1e-4:
         finish_block(state)
+        refresh(state)
     extra = doubt_gap(state.block, state.clock.lost_s) ** 2
     state.clock.lost_s, state.recent.count, state.scene.past.count = 0.0, 0, 0
     forget_last(state.wild_rate)

@@ -2,9 +2,10 @@
 
 import math
 
-from attitude_node.estimation.base.matrix import times
+from attitude_node.estimation.base.matrix import floats, three, times
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.base.vertical import turn_covariance
+from attitude_node.estimation.base.vertical import nearer, turn_covariance
+from attitude_node.estimation.calibration.imu_errors import accel_matrix
 from attitude_node.estimation.filter.drift import yaw_variance
 from attitude_node.estimation.filter.heading import compass_variance
 from attitude_node.estimation.filter.lost_tilt import lost_variance
@@ -63,6 +64,9 @@ def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) ->
 def refresh(state: State) -> None:
     """Bring the published attitude, covariance and bias up to date after a correction."""
     output, heading, carried, lag = state.output, state.heading, state.carried, state.lag
+    errors = floats(state.bank.errors)
+    output.accel_matrix, output.accel_offset = accel_matrix(errors), three(errors)
+    output.gain, output.behind = carried.gain, False
     output.turned = (
         heading.aligned or state.norths.found or output.z_down or heading_shift(state) != 0.0
     )
@@ -96,8 +100,7 @@ def refresh(state: State) -> None:
 @kernel
 def keep_sign(state: State, before: Quaternion) -> None:
     """Of the two quaternions of the new attitude, keep the one nearer to `before`."""
-    now = state.output.quat
-    if now[0] * before[0] + now[1] * before[1] + now[2] * before[2] + now[3] * before[3] < 0.0:
+    if nearer(state.output.quat, before) != state.output.quat:
         w, x, y, z = state.carried.q
         state.carried.q = (-w, -x, -y, -z)
         state.output.quat = published_attitude(state)

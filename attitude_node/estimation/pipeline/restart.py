@@ -48,7 +48,7 @@ def start_run(state: State) -> None:
     run.levelled = run.start_given or (has_gravity and not run.fused)
     if run.breaks and state.clock.new_run:
         jump(state.lag, state.events, BY_NEW_RUN)
-    run.lasted_s = 0.0
+    run.lasted_s, run.misread = 0.0, False
     run.breaks += 1
 
     state.clock.new_run, state.clock.lost_s = False, 0.0

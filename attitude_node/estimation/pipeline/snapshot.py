@@ -1,148 +1,152 @@
 """What the smoother is shown of the state at the end of each block."""
 
-from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
-from attitude_node.estimation.aiding.outside_heading import OutsideHeading
-from attitude_node.estimation.base.fitted import BankFit
-from attitude_node.estimation.base.matrix import Array, Rows
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node.estimation.base.matrix import Array, copy, write
 from attitude_node.estimation.base.vertical import turn_covariance
+from attitude_node.estimation.filter import heading, norths
 from attitude_node.estimation.filter.aided import NORTH
-from attitude_node.estimation.filter.bank import aided_of
-from attitude_node.estimation.filter.heading import ANGLE
-from attitude_node.estimation.filter.hypothesis import BIAS
-from attitude_node.estimation.filter.kalman import Kalman
-from attitude_node.estimation.filter.norths import COMPASS, Bearing
+from attitude_node.estimation.filter.hypothesis import BIAS, ERRORS, TILT
+from attitude_node.estimation.filter.steps import keep_step, longest_step
+from attitude_node.estimation.motion import MODELS
 from attitude_node.estimation.pipeline.output import heading_shift
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.kinematics.quaternion import Quaternion
-from attitude_node.kinematics.vector import Vector
+from attitude_node.kernel import kernel
 
-SHOWN = BIAS + 3  # the states that reach the output; the aided hypothesis adds its north
+# The filters are the hypotheses, of which the aided one is last, and then two of heading.
+HYPOTHESES = len(MODELS)
+COMPASS_FILTER, _OUTSIDE_FILTER, FILTERS = range(HYPOTHESES, HYPOTHESES + 3)
+_FILTER_OF = {
+    norths.OUTSIDE: _OUTSIDE_FILTER,
+    norths.GNSS: HYPOTHESES - 1,
+    norths.COMPASS: COMPASS_FILTER,
+}
+BEARING_FILTERS = tuple(_FILTER_OF[bearing] for bearing in sorted(_FILTER_OF))
+# Each shows its tilt, its bias and its angle to north. The angle or the tilt may be a mere filler.
+SHOWN_TILT, SHOWN_BIAS, SHOWN_ANGLE = 0, 2, 5
+_HEADING_SHOWN = (heading.ANGLE,) * 2 + (*range(heading.BIAS, heading.OWN), heading.ANGLE)
+IDLE = -1  # in place of the step of a filter that is not running
+
+# One entry for each block. numba writes it in place, and numpy can cut and copy it.
+SNAPSHOT = np.dtype(
+    [
+        ("row", np.int64),
+        ("breaks", np.int64),
+        ("steps", np.int64, FILTERS),  # where each filter's step begins
+        ("estimates", float, (HYPOTHESES, 8)),  # each hypothesis's turn, bias and cost
+        ("q_carried", float, 4),
+        ("q_before", float, 4),  # as published on each side of the correction
+        ("q_after", float, 4),
+        ("shift_rad", float),  # by the compass or the gyro
+        ("yaw_shift_rad", float),  # the part of that which the user has set
+        ("north_rad", float),  # the blend of the bearings
+        # Of each: whether it is known; its angle, variance and drift; its offset and that variance.
+        ("bearings", float, (len(BEARING_FILTERS), 6)),
+        ("floor", float, 3),  # the published xx, yy and zz, less what the filters gave
+        ("heading_bias", float, 3),
+        ("compass_shift", float, 2),  # how far its north has been shifted, and that variance
+        ("along_z", float, 3),
+        ("carried_bias", float, 3),  # for the next block
+        ("rested_bias", float, 3),
+        ("rest_turn_rad", float),
+        ("most_vertical", float),
+        ("tilt_hedge", float),
+        ("errors", float, (1, ERRORS)),  # of the sensor, blended, for the next block
+        ("yaw_effect", float, (1, ERRORS)),  # the yaw that each added in this one
+        ("to_raw_axes", float, 9),
+        ("began_run", bool),
+        ("z_down", bool),
+        ("north_found", bool),  # the blend of the bearings is what was published
+        ("aligned", bool),  # the compass's filter is
+        ("resting", bool),
+    ],
+    align=True,
+)
+COUNT, STEPS_END, FIRST_ROW = range(3)
 
 
-@dataclass(slots=True)
-class Update:
-    """One Kalman update."""
+class Tape(NamedTuple):
+    """Room for snapshots, and for the filters' steps that go with them."""
 
-    jacobian: Array
-    residual: Array
-    spread: Array
-    gain: Array
+    snapshots: NDArray[Any]
+    steps: Array
+    marks: NDArray[np.int64]  # how much of each is used, and the number of the batch's first row
 
     @classmethod
-    def of(cls, kalman: Kalman) -> "Update":
-        rows = kalman.rows
-        return cls(
-            kalman.jacobian[:rows].copy(),
-            kalman.residual[0, :rows].copy(),
-            kalman.spread[:rows, :rows].copy(),
-            kalman.gain[:rows].copy(),
-        )
+    def of(cls, state: State, blocks: int) -> "Tape":
+        """Return room for that many blocks. The pages that stay unused cost no memory."""
+        guesses = [guess for guess in state.bank.hypotheses if guess.in_use]
+        size = sum(longest_step(guess.kalman, guess.prior_swap) for guess in guesses)
+        size += longest_step(state.heading.kalman) + longest_step(state.outside.kalman)
+        return cls(np.zeros(blocks, SNAPSHOT), np.empty(blocks * size), np.zeros(3, np.int64))
+
+    def drop(self, count: int) -> None:
+        """Forget the oldest snapshots."""
+        kept, end = self.snapshots[count : self.marks[COUNT]].copy(), self.marks[STEPS_END]
+        start = kept["steps"][0, 0] if len(kept) else end
+        kept["steps"][kept["steps"] != IDLE] -= start
+        self.snapshots[: len(kept)], self.steps[: end - start] = kept, self.steps[start:end]
+        self.marks[COUNT], self.marks[STEPS_END] = len(kept), end - start
 
 
-@dataclass(slots=True)
-class FilterStep:
-    """One filter's part in one block."""
-
-    breaks: int
-    shown: list[int]
-    shown_covariance: Array  # their rows
-    transition: Array
-    updates: list[Update]
-
-    @classmethod
-    def of(cls, breaks: int, more: list[int], kalman: Kalman, *later: Kalman) -> "FilterStep":
-        shown = [*range(min(SHOWN, len(kalman.covariance))), *more]
-        updates = [Update.of(item) for item in (kalman, *later) if item.rows]
-        return cls(breaks, shown, kalman.covariance[shown], kalman.transition.copy(), updates)
+# What a run that is not smoothed is given.
+NO_TAPE = Tape(np.zeros(0, SNAPSHOT), np.empty(0), np.zeros(3, np.int64))
 
 
-@dataclass(slots=True)
-class Snapshot:
-    """What the forward filter knew at the end of a block."""
-
-    row: int
-    began_run: bool
-    breaks: int
-    steps: list[FilterStep]  # one for each hypothesis, the compass's, and any outside heading's
-    estimates: list[tuple[Quaternion, Vector, float]]  # each hypothesis's turn, bias and cost
-    q_carried: Quaternion
-    q_before: Quaternion  # as published on each side of the correction
-    q_after: Quaternion
-    z_down: bool
-    shift_rad: float  # by the compass or the gyro, and the part of that which the user has set
-    yaw_shift_rad: float
-    north_rad: float  # the blend of the bearings, which are there once it is published
-    bearings: tuple[Bearing, ...] | None
-    bearing_variances: Vector  # the part of each that its filter gave
-    floor: Quaternion  # the published covariance, less what the filters gave
-    aligned: bool
-    heading_bias: Vector
-    north: tuple[float, float]  # how far it has been shifted, and its variance
-    along_z: Vector
-    carried_bias: Vector  # for the next block
-    rested_bias: Vector
-    resting: bool
-    rest_turn_rad: float
-    fit: BankFit
-    most_vertical: float
-    errors: Array  # of the sensor, blended, for the next block
-    yaw_effect: Array  # the yaw that each added in this one
-    tilt_hedge: float
-    to_raw_axes: Rows
-
-
-def take_snapshot(state: State, row: int) -> Snapshot:
-    """Copy what the backward pass needs out of the state."""
-    bank, heading, output = state.bank, state.heading, state.output
-    hypotheses = [guess for guess in bank.hypotheses if guess.in_use]
-    xx, _, yy = turn_covariance(bank.tilt_covariance, heading_shift(state))
-    norths, aided = state.norths, aided_of(bank)
-    outside = next(item for item in state.sources if isinstance(item, OutsideHeading))
-    north = aided.own_at + NORTH
-    variances = (
-        float(outside.heading.kalman.covariance[ANGLE, ANGLE]),
-        float(aided.kalman.covariance[north, north]),
-        float(heading.kalman.covariance[ANGLE, ANGLE]),
-    )
-    zz = norths.variance if norths.found else variances[COMPASS] if heading.aligned else 0.0
-    steps = [FilterStep.of(g.breaks, [north] * g.aided, g.kalman, g.prior_swap) for g in hypotheses]
-    for item in (heading, outside.heading)[: 1 + outside.in_use]:
-        steps.append(FilterStep.of(item.breaks, [], item.kalman))
+@kernel
+def take_snapshot(state: State, tape: Tape, row: int) -> None:
+    """Copy what the backward pass needs onto the tape."""
+    bank, compass, output = state.bank, state.heading, state.output
+    now = tape.snapshots[tape.marks[COUNT]]
+    tape.marks[COUNT] += 1
+    _keep_filters(state, tape, now)
     before_gap = state.block.samples > 0
-    return Snapshot(
-        row=row - before_gap,
-        began_run=state.run.lasted_s == 0.0,
-        breaks=state.run.breaks,
-        steps=steps,
-        estimates=[(item.q_own_world, item.bias, item.cost) for item in hypotheses],
-        q_carried=state.carried.q,
-        q_before=output.q_uncorrected,
-        q_after=output.quat,
-        z_down=output.z_down,
-        shift_rad=output.yaw_shift_rad + heading.angle_rad,
-        yaw_shift_rad=output.yaw_shift_rad,
-        north_rad=norths.angle_rad,
-        bearings=tuple(map(replace, norths.bearings)) if norths.found else None,
-        bearing_variances=variances,
-        floor=(
-            output.covariance[0] - xx,
-            0.0,
-            output.covariance[2] - yy,
-            output.covariance[3] - zz,
-        ),
-        aligned=heading.aligned,
-        heading_bias=heading.bias,
-        north=(heading.shifted_rad, heading.north_variance),
-        along_z=state.block.along_z,
-        carried_bias=state.carried.bias,
-        rested_bias=bank.rested_bias,
-        resting=state.scene.resting,
-        rest_turn_rad=-state.rest.shift_rad if state.rest.arrived else 0.0,
-        fit=bank.fit,
-        most_vertical=bank.most_vertical,
-        errors=bank.errors.copy(),
-        yaw_effect=state.scene.effect[2].copy(),
-        tilt_hedge=bank.tilt_hedge,
-        to_raw_axes=output.to_raw_axes,
-    )
+    now["row"], now["breaks"] = tape.marks[FIRST_ROW] + row - before_gap, state.run.breaks
+    now["began_run"], now["z_down"] = state.run.lasted_s == 0.0, output.z_down
+    now["aligned"], now["resting"] = compass.aligned, state.scene.resting
+    now["north_found"], now["north_rad"] = state.norths.found, state.norths.angle_rad
+    now["shift_rad"] = output.yaw_shift_rad + compass.angle_rad
+    now["yaw_shift_rad"] = output.yaw_shift_rad
+    now["rest_turn_rad"] = -state.rest.shift_rad if state.rest.arrived else 0.0
+    now["most_vertical"], now["tilt_hedge"] = bank.most_vertical, bank.tilt_hedge
+    write(now["q_carried"], state.carried.q)
+    write(now["q_before"], output.q_uncorrected)
+    write(now["q_after"], output.quat)
+    write(now["heading_bias"], compass.bias)
+    write(now["compass_shift"], (compass.shifted_rad, compass.north_variance))
+    write(now["along_z"], state.block.along_z)
+    write(now["carried_bias"], state.carried.bias)
+    write(now["rested_bias"], bank.rested_bias)
+    write(now["to_raw_axes"], output.to_raw_axes[0] + output.to_raw_axes[1] + output.to_raw_axes[2])
+    copy(now["errors"], bank.errors[None, :])
+    copy(now["yaw_effect"], state.scene.effect[2:3])
+
+    xx, _, yy = turn_covariance(bank.tilt_covariance, heading_shift(state))
+    zz = compass.aligned * float(compass.kalman.covariance[heading.ANGLE, heading.ANGLE])
+    if state.norths.found:
+        zz = state.norths.variance
+        for i, b in enumerate(state.norths.bearings):
+            own = (1.0 * b.known, b.angle_rad, b.variance, b.drift_rad_s)
+            write(now["bearings"][i], (*own, b.offset_rad, b.offset_variance))
+    published = output.covariance
+    write(now["floor"], (published[0] - xx, published[2] - yy, published[3] - zz))
+
+
+@kernel
+def _keep_filters(state: State, tape: Tape, now: Any) -> None:
+    at, starts = int(tape.marks[STEPS_END]), now["steps"]
+    for i, guess in enumerate(state.bank.hypotheses):
+        starts[i] = at if guess.in_use else IDLE
+        if guess.in_use:
+            write(now["estimates"][i], guess.q_own_world + guess.bias + (guess.cost,))
+            north, swap = guess.own_at + NORTH if guess.aided else TILT, guess.prior_swap
+            shown = (TILT, TILT + 1, BIAS, BIAS + 1, BIAS + 2, north)
+            at = keep_step(tape.steps, at, guess.breaks, shown, guess.kalman, swap, swap.rows)
+    for i, item in ((COMPASS_FILTER, state.heading), (_OUTSIDE_FILTER, state.outside)):
+        starts[i] = at if item.aligned else IDLE
+        if item.aligned:
+            at = keep_step(tape.steps, at, item.breaks, _HEADING_SHOWN, item.kalman, item.kalman, 0)
+    tape.marks[STEPS_END] = at

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass, field, replace
 
 from attitude_node.estimation.aiding import SOURCES
+from attitude_node.estimation.aiding.outside_heading import OutsideHeading
 from attitude_node.estimation.aiding.rest import Rest
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.matrix import Rows, inverse, rows_of, times
+from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows, inverse, rows_of, times
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.calibration.grade import AS_SOLD, Grades
 from attitude_node.estimation.calibration.kept import imu_sigmas
@@ -54,6 +55,7 @@ class Run:
     yaw_offset_rad: float  # counter-clockwise seen from above
     q_first_body: Quaternion = IDENTITY
     levelled: bool = False
+    misread: bool = False  # the accelerometer has another unit, so the next sample begins anew
     lasted_s: float = 0.0
     total_s: float = 0.0  # from here on, over all runs
     blocks: int = 0
@@ -70,6 +72,10 @@ class Output:
     bias: Vector  # in the axes and the scale of the raw readings
     rate_bias: Vector  # the same after the given `gyro_matrix`
     to_raw_axes: Rows  # the inverse of the given `gyro_matrix`
+    gain: Rows = IDENTITY_ROWS  # the learned errors: the gyro's,
+    accel_matrix: Rows = IDENTITY_ROWS  # and the accelerometer's
+    accel_offset: Vector = ZERO
+    behind: bool = False  # a correction has been made since all this was set
     extra_variance: float = 0.0
     yaw_shift_rad: float = 0.0  # from the carried heading, or the filter's, to the published one
     turned: bool = False  # whether the two worlds differ at all
@@ -96,7 +102,8 @@ class State:
     models: tuple[Model, ...]
     sources: tuple[Source, ...]
     rest: Rest  # one of the sources: it also takes heading back
-    heading: Heading
+    heading: Heading  # the compass's filter, and that of an outside heading
+    outside: Heading
     norths: Norths
     drift: Drift
     output: Output
@@ -155,6 +162,7 @@ def new_state(p: Parameters) -> State:
         sources=sources,
         rest=next(source for source in sources if isinstance(source, Rest)),
         heading=Heading.of(sum(kind.most_heading_rows for kind in SOURCES), fitted.HEADING),
+        outside=next(item.heading for item in sources if isinstance(item, OutsideHeading)),
         norths=Norths(fused and (p.use_gnss or p.use_heading)),
         drift=Drift(
             p.gyro_noise_deg_sqrt_s * DEGREE, p.gyro_bias_sigma_deg_s * DEGREE, float(AS_SOLD[-1])

@@ -1,78 +1,69 @@
 """From the smoothed ends of the blocks to every row: a correction that runs evenly between."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import Array, floats, four, three, write
+from attitude_node.estimation.base.vertical import nearer
 from attitude_node.estimation.health.events import Events
-from attitude_node.estimation.health.gimbal import OK, Gimbal, watch_lock
-from attitude_node.estimation.pipeline import each_row
-from attitude_node.estimation.smoothing.backward import Knot
-from attitude_node.kinematics.quaternion import Quaternion, multiply
+from attitude_node.estimation.health.gimbal import Gimbal, watch_lock
+from attitude_node.estimation.pipeline.each_row import ACCEPTED, BIAS, LOCK
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, multiply, normalize
+from attitude_node.kinematics.vector import ZERO, Vector, add
+
+_ESTIMATE = BIAS.stop  # the columns of a row that are smoothed
 
 
-class Knots:
-    """The knots that rows still to come may need."""
+@dataclass(slots=True)
+class LastRow:
+    """What a rejected row repeats, and the next one's sign and lock level follow from."""
 
-    def __init__(self) -> None:
-        """Begin with none."""
-        self._knots: list[Knot] = []
-        self._last_row: Array | None = None
-        self._lock_level = OK
+    gimbal: Gimbal = field(default_factory=Gimbal)
+    events: Events = field(default_factory=Events)  # which nobody reads
+    exists: bool = False
+    quat: Quaternion = IDENTITY
+    covariance: Quaternion = IDENTITY
+    bias: Vector = ZERO
 
-    @property
-    def last(self) -> Knot | None:
-        """The latest knot."""
-        return self._knots[-1] if self._knots else None
 
-    def extend(self, knots: list[Knot]) -> None:
-        """Add knots that are final."""
-        self._knots += knots
-
-    def apply(self, first: int, rows: Array, gimbal: Gimbal) -> Array:
-        """Correct result rows from number `first` on, and return their log of the sensor's errors.
-
-        `gimbal` gives the thresholds of the lock.
-        """
-        ends = np.array([knot.row for knot in self._knots])
-        low = max(int(np.searchsorted(ends, first, "right")) - 1, 0)
-        high = int(np.searchsorted(ends, first + len(rows))) + 1
-        knots, ends = self._knots[low:high], ends[low:high]
-        del self._knots[:low]
-        index = first + np.arange(len(rows))
-        before = np.maximum(np.searchsorted(ends, index, "right") - 1, 0)
-        after = np.minimum(before + 1, len(knots) - 1)
-        share = np.clip((index - ends[before]) / np.maximum(ends[after] - ends[before], 1), 0, 1)
-        start = np.array([knot.leaving for knot in knots])[before]
-        end = np.array([knot.arriving for knot in knots])[after]
+@kernel
+def correct_rows(last: LastRow, knots: NDArray[Any], rows: Array, first: int) -> None:
+    """Correct result rows, which are those from number `first` on."""
+    for k in range(len(knots)):
+        start, end = knots[k], knots[min(k + 1, len(knots) - 1)]
+        is_last, low, high = k == len(knots) - 1, int(start["row"]) - first, int(end["row"]) - first
         # Nothing is known across a break, so each side keeps to its own knot.
-        share[(after == before) | np.array([knot.began_run for knot in knots])[after]] = 0.0
-        share[(share > 0.0) & np.array([knot.broke for knot in knots])[after]] = 1.0
-        end[:, :4] *= np.copysign(1.0, np.sum(start[:, :4] * end[:, :4], axis=1))[:, None]
-        mixed = start + share[:, None] * (end - start)
-        quat = np.column_stack(multiply(mixed[:, :4].T, rows[:, each_row.QUAT].T))
-        rows[:, each_row.QUAT] = quat / np.linalg.norm(quat, axis=1, keepdims=True)
-        rows[:, each_row.COVARIANCE], rows[:, each_row.BIAS] = mixed[:, 4:8], mixed[:, 8:]
-        self._restore_rules(rows, replace(gimbal, level=self._lock_level))
-        starts = np.clip([0, *(ends[1:] - first)], 0, len(rows))
-        return np.column_stack([starts, [knot.errors for knot in knots]])
+        span = 1 if end["broke"] else max(high - low, 1)
+        per_row = 0.0 if is_last or end["began_run"] else 1.0 / span
+        q_start, q_end = four(floats(start["leaving"])), four(floats(end["arriving"]))
+        q_end = nearer(q_end, q_start)
+        a, b = floats(start["leaving_values"]), floats(end["arriving_values"])
+        covariances, bias = (four(a), four(b)), three(a[4:])
+        bias_change = add(three(b[4:]), bias, -1.0)
+        for i in range(max(low, 0) if k else 0, len(rows) if is_last else min(high, len(rows))):
+            share, row, before = min(max((i - low) * per_row, 0.0), 1.0), floats(rows[i]), last.quat
+            if row[ACCEPTED] or not last.exists:
+                quat = normalize(multiply(_between(q_start, q_end, share), four(row)))
+                before = before if last.exists else quat
+                last.quat, last.exists = nearer(quat, before), True
+                last.covariance = _between(covariances[0], covariances[1], share)
+                last.bias = add(bias, bias_change, share)
+            write(rows[i, :_ESTIMATE], last.quat + last.covariance + last.bias)
+            watch_lock(last.gimbal, last.events, before, last.quat, 0.0)
+            rows[i, LOCK] = last.gimbal.level
 
-    def _restore_rules(self, rows: Array, gimbal: Gimbal) -> None:
-        """Make rejected rows repeat, the sign continuous, and the lock level fit the new pitch."""
-        last = rows[0].copy() if self._last_row is None else self._last_row
-        estimate = np.vstack([last, rows])[:, : each_row.BIAS.stop]
-        taken = np.maximum.accumulate(
-            np.arange(1, len(rows) + 1) * (rows[:, each_row.ACCEPTED] > 0)
-        )
-        estimate[1:] = estimate[taken]
-        quat = estimate[:, each_row.QUAT]
-        quat[1:] *= np.cumprod(np.copysign(1.0, np.sum(quat[1:] * quat[:-1], axis=1)))[:, None]
-        rows[:, : each_row.BIAS.stop] = estimate[1:]
-        attitudes: list[Quaternion] = quat.tolist()
-        events, levels = Events(), [OK] * len(rows)
-        for i in range(len(rows)):
-            watch_lock(gimbal, events, attitudes[i], attitudes[i + 1], 0.0)
-            levels[i] = gimbal.level
-        rows[:, each_row.LOCK] = levels
-        self._last_row, self._lock_level = rows[-1].copy(), gimbal.level
+
+@kernel
+def _between(start: Quaternion, end: Quaternion, share: float) -> Quaternion:
+    (a, b, c, d), (e, f, g, h) = start, end
+    return a + share * (e - a), b + share * (f - b), c + share * (g - c), d + share * (h - d)
+
+
+def error_log(knots: NDArray[Any], first: int, rows: int) -> Array:
+    """Return a track's log of the sensor's errors, for the rows that `correct_rows` was given."""
+    starts = np.clip([0, *(knots["row"][1:] - first)], 0, rows)
+    return np.column_stack([starts, knots["errors"][:, 0]])

@@ -1,117 +1,97 @@
-"""The smoothed heading at the end of each block: by the gyro, the compass, GNSS or from outside."""
+"""The smoothed heading at the end of each block: by the gyro, the compass or the bearings."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import NamedTuple
 
-import numpy as np
-
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import floats, three, write
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.filter import heading, hypothesis
+from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.filter.norths import Bearing, blend_bearings
-from attitude_node.estimation.pipeline.snapshot import SHOWN, Snapshot
+from attitude_node.estimation.filter.steps import SHOWN, forward_variance
+from attitude_node.estimation.pipeline.snapshot import (
+    BEARING_FILTERS,
+    COMPASS_FILTER,
+    SHOWN_ANGLE,
+    SHOWN_BIAS,
+)
+from attitude_node.estimation.smoothing.window import Window
+from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import rotation_rows
 from attitude_node.kinematics.vector import Vector, add, dot, norm
-
-Smoothed = tuple[Array, Array]  # a filter's correction, and its covariance
 
 _GAIN_ERROR = 0.01  # of a turn: what the motion leaves of a low-cost gyro's scale
 
 
-class Chain(NamedTuple):
-    """What the heading of the next block follows from, where nothing observes it."""
-
-    heading_rad: float  # added to the forward heading
-    carried_bias: Vector
-    carried_errors: Array
-
-
-@dataclass(slots=True)
-class Yaw:
-    """The turn from the carried world to the published one, its variance, and the bias with it."""
-
-    shift_rad: float
-    variance: float
-    bias: Vector
-    chain: Chain
-    moved_rad: float = 0.0  # what GNSS or an outside heading has added to the turn
-
-
-def own_yaw(
-    now: Snapshot, end: Snapshot, bias: Vector, compass: Smoothed, before: Chain | None
-) -> Yaw:
-    """Return the compass's yaw, or else the gyro's. `end` is the last snapshot of the run."""
-    heading_rad, variance = 0.0, now.floor[3]
-    if now.aligned:
-        (change, matrix), up = compass, rotation_rows(now.q_carried)[2]
-        heading_rad = float(change[heading.ANGLE]) + end.north[0] - now.north[0]
-        if now.bearings is None:
-            variance += max(float(matrix[0, 0]), 0.0) + min(end.north[1] - now.north[1], 0.0)
-        own = add(now.heading_bias, change[heading.BIAS : heading.OWN].tolist())
+@kernel
+def own_yaw(window: Window, k: int, bias: Vector) -> None:
+    """Give a knot the compass's yaw, or else the gyro's, and the bias that goes with it."""
+    now, knot = window.snapshots[k], window.knots[k]
+    end, heading_rad, variance = window.snapshots[knot["end"]], 0.0, float(now["floor"][2])
+    if now["aligned"]:
+        result = floats(window.smoothed[k, COMPASS_FILTER])
+        shift, last_shift = floats(now["compass_shift"]), floats(end["compass_shift"])
+        heading_rad = result[SHOWN][SHOWN_ANGLE] + last_shift[0] - shift[0]
+        if not now["north_found"]:
+            variance += max(result[SHOWN_ANGLE][SHOWN_ANGLE], 0.0)
+            variance += min(last_shift[1] - shift[1], 0.0)
+        own = add(three(floats(now["heading_bias"])), three(result[SHOWN][SHOWN_BIAS:]), 1.0)
+        up = rotation_rows(floats(now["q_carried"]))[2]
         bias = add(bias, up, dot(up, add(own, bias, -1.0)))
-    elif before is not None and not now.began_run:
-        heading_rad = before.heading_rad + now.rest_turn_rad
-        heading_rad += dot(now.along_z, add(before.carried_bias, bias, -1.0))
-        heading_rad += float(now.yaw_effect @ (end.errors - before.carried_errors))
-    chain = Chain(heading_rad, now.carried_bias, now.errors)
-    return Yaw(now.shift_rad + heading_rad, variance, bias, chain)
+    elif k > 0 and not now["began_run"]:
+        before = window.snapshots[k - 1]
+        heading_rad = float(window.knots[k - 1]["heading_rad"] + now["rest_turn_rad"])
+        wrong_bias = add(three(floats(before["carried_bias"])), bias, -1.0)
+        heading_rad += dot(three(floats(now["along_z"])), wrong_bias)
+        effect, true = floats(now["yaw_effect"])[0], floats(end["errors"])[0]
+        carried = floats(before["errors"])[0]
+        for i in range(ERRORS):
+            heading_rad += effect[i] * (true[i] - carried[i])
+    knot["heading_rad"], knot["shift_rad"] = heading_rad, now["shift_rad"] + heading_rad
+    knot["yaw_variance"] = variance
+    write(knot["bias"], bias)
 
 
-def face_north(
-    yaw: Yaw, now: Snapshot, outside: Smoothed, aided: Smoothed, compass: Smoothed
-) -> None:
-    """Put the blend of the three smoothed bearings in its place, if that is what was published."""
-    if now.bearings is None:
-        return
-    up = rotation_rows(now.q_carried)[2]
-    results = (
-        (outside, heading.ANGLE, heading.BIAS),
-        (aided, SHOWN, hypothesis.BIAS),
-        (compass, heading.ANGLE, heading.BIAS),
-    )
-    bearings = tuple(
-        _corrected(bearing, forward, up, *result)
-        for bearing, forward, result in zip(
-            now.bearings, now.bearing_variances, results, strict=True
-        )
-    )
-    angle_rad, variance = now.north_rad, UNKNOWN_ANGLE_VARIANCE
-    if any(bearing.known for bearing in bearings):
+@kernel
+def face_north(window: Window, k: int, bearings: tuple[Bearing, ...]) -> None:
+    """Put the blend of the smoothed bearings in its place. `bearings` is room for them."""
+    now, knot = window.snapshots[k], window.knots[k]
+    up, any_known = rotation_rows(floats(now["q_carried"]))[2], False
+    for i, bearing in enumerate(bearings):
+        known, angle_rad, variance, drift_rad_s, offset_rad, doubt = floats(now["bearings"][i])
+        bearing.known, bearing.offset_rad, bearing.offset_variance = known > 0.0, offset_rad, doubt
+        if bearing.known:
+            any_known, number = True, BEARING_FILTERS[i]
+            result = floats(window.smoothed[k, number])
+            variance -= forward_variance(window.steps, int(now["steps"][number]), SHOWN_ANGLE)
+            bearing.variance = variance + max(result[SHOWN_ANGLE][SHOWN_ANGLE], 0.0)
+            bearing.angle_rad = angle_rad + result[SHOWN][SHOWN_ANGLE]
+            bearing.drift_rad_s = drift_rad_s - dot(three(result[SHOWN][SHOWN_BIAS:]), up)
+    angle_rad, variance = float(now["north_rad"]), UNKNOWN_ANGLE_VARIANCE
+    if any_known:
         angle_rad, variance, drift_rad_s = blend_bearings(bearings)
-        yaw.bias = add(yaw.bias, up, dot(up, add(now.carried_bias, yaw.bias, -1.0)) - drift_rad_s)
-    yaw.moved_rad = now.yaw_shift_rad + angle_rad - yaw.shift_rad
-    yaw.shift_rad, yaw.variance = yaw.shift_rad + yaw.moved_rad, yaw.variance + variance
+        bias = three(floats(knot["bias"]))
+        unlike = dot(up, add(three(floats(now["carried_bias"])), bias, -1.0))
+        write(knot["bias"], add(bias, up, unlike - drift_rad_s))
+    knot["moved_rad"] = now["yaw_shift_rad"] + angle_rad - knot["shift_rad"]
+    knot["shift_rad"] += knot["moved_rad"]
+    knot["yaw_variance"] += variance
 
 
-def _corrected(
-    bearing: Bearing, forward_variance: float, up: Vector, result: Smoothed, angle: int, bias: int
-) -> Bearing:
-    if not bearing.known:
-        return bearing
-    change, matrix = result
-    return replace(
-        bearing,
-        angle_rad=bearing.angle_rad + float(change[angle]),
-        variance=bearing.variance - forward_variance + max(float(matrix[angle, angle]), 0.0),
-        drift_rad_s=bearing.drift_rad_s - float(change[bias : bias + 3] @ up),
-    )
-
-
-def carry_north_back(
-    yaws: list[Yaw], snapshots: list[Snapshot], bias_variances: list[float]
-) -> None:
+@kernel
+def carry_north_back(window: Window) -> None:
     """Give the north that a run finds to its earlier blocks, with the doubt of the way back."""
     moved_rad, sigma_rad = 0.0, math.inf
-    for k in range(len(yaws) - 1, -1, -1):
-        yaw, now = yaws[k], snapshots[k]
-        if now.bearings is not None:
-            moved_rad, sigma_rad = yaw.moved_rad, math.sqrt(yaw.variance)
+    for k in range(len(window.knots) - 1, window.first - 1, -1):
+        now, knot = window.snapshots[k], window.knots[k]
+        if now["north_found"]:
+            moved_rad, sigma_rad = float(knot["moved_rad"]), math.sqrt(knot["yaw_variance"])
         elif sigma_rad < math.inf:
-            yaw.shift_rad += moved_rad
-            yaw.variance = min(sigma_rad**2, UNKNOWN_ANGLE_VARIANCE)
-        if now.began_run:
+            knot["shift_rad"] += moved_rad
+            knot["yaw_variance"] = min(sigma_rad**2, UNKNOWN_ANGLE_VARIANCE)
+        if now["began_run"]:
             sigma_rad = math.inf
-        elif not now.resting:
-            sigma_rad += math.sqrt(bias_variances[k]) * norm(now.along_z)
-            sigma_rad += _GAIN_ERROR * float(np.linalg.norm(now.yaw_effect))
+        elif sigma_rad < math.inf and not now["resting"]:
+            turn_square = 0.0
+            for effect in floats(now["yaw_effect"])[0]:
+                turn_square += effect * effect
+            sigma_rad += math.sqrt(knot["bias_variance"]) * norm(three(floats(now["along_z"])))
+            sigma_rad += _GAIN_ERROR * math.sqrt(turn_square)

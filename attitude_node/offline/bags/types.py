@@ -7,8 +7,8 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
 from attitude_node.aid_messages import IMU as IMU
+from attitude_node.aid_messages import MAGNETIC_FIELD as MAGNETIC_FIELD
 
-MAGNETIC_FIELD = "sensor_msgs/msg/MagneticField"
 VECTOR = "geometry_msgs/msg/Vector3Stamped"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 

@@ -11,7 +11,7 @@ from aid_stories import road
 from numpy.testing import assert_allclose
 from stories import assert_smooth_unit, rms, waving
 
-from attitude_node import Estimator
+from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples, compile_now
 from attitude_node.estimation.compiled import choice
 from attitude_node.simulate import attitude_errors_deg, from_rpy, ramp, times
@@ -69,18 +69,31 @@ def test_compiled_and_plain_agree_through_every_kind_of_trouble(parameters):
     assert compiled.findings() == plain.findings()
 
 
-def test_compiled_and_plain_agree_with_every_aiding_input(monkeypatch):
+@pytest.mark.parametrize("smooth", [False, True])
+def test_compiled_and_plain_agree_with_every_aiding_input(monkeypatch, smooth):
     car = road()
     (t, speed), (t_gnss, velocity), (t_yaw, yaw) = car.wheels(), car.gnss(), car.headings()
     speed[(t > 30) & (t < 36)] *= 1.5
     velocity[50], yaw[t_yaw > 50] = np.nan, yaw[t_yaw > 50] + 0.5
     aids = {"odom": (t, speed), "gnss": (t_gnss[:200], velocity[:200]), "fix": car.fixes()}
-    compiled = car.run(car.seen.mag, heading=(t_yaw, yaw), **aids)
+    compiled = car.run(car.seen.mag, heading=(t_yaw, yaw), smooth=smooth, **aids)
     monkeypatch.setattr(choice._NUMBA, "failed", True)
-    plain = car.run(car.seen.mag, heading=(t_yaw, yaw), **aids)
+    plain = car.run(car.seen.mag, heading=(t_yaw, yaw), smooth=smooth, **aids)
     assert_allclose(compiled.quat, plain.quat, atol=1e-8)
     assert_allclose(compiled.covariance, plain.covariance, atol=1e-8)
     assert compiled.findings == plain.findings != []
+
+
+def test_compiled_and_plain_smooth_alike_over_several_windows_and_runs(monkeypatch):
+    hand = waving(800, 5).with_errors()
+    hand.t[1000:] += 3.0
+    hand.t[3000:] -= 100.0
+    hand.gyro[700:703] = np.nan
+    compiled = estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=True)
+    monkeypatch.setattr(choice._NUMBA, "failed", True)
+    plain = estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=True)
+    for name in ("quat", "covariance", "gyro_bias", "rpy_rates", "lock_level"):
+        assert_allclose(getattr(compiled, name), getattr(plain, name), atol=1e-8)
 
 
 def test_with_nowhere_to_cache_it_is_still_set_up():

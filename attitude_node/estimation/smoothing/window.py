@@ -1,0 +1,79 @@
+"""The stretch of blocks that one backward pass works on, and what it makes of each."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.filter.hypothesis import ERRORS
+from attitude_node.estimation.filter.norths import Bearing
+from attitude_node.estimation.filter.steps import SHOWN, Later
+from attitude_node.estimation.pipeline.snapshot import (
+    BEARING_FILTERS,
+    COUNT,
+    FILTERS,
+    HYPOTHESES,
+    Tape,
+)
+
+_MOST_STATES = 63  # of any filter, as in the compiled `transform`
+
+# The smoothed end of a block.
+KNOT = np.dtype(
+    [
+        ("row", np.int64),
+        ("arriving", float, 4),  # the turn of the published attitude, on each side of the row
+        ("leaving", float, 4),
+        ("arriving_values", float, 7),  # the covariance and the bias
+        ("leaving_values", float, 7),
+        ("errors", float, (1, ERRORS)),  # of the sensor, as the rest of the run knows them
+        # What those are worked out from.
+        ("end", np.int64),  # the last snapshot of the run, which knows most of what does not change
+        ("costs", float, HYPOTHESES),
+        ("rested_bias", float, 3),
+        ("up", float, 3),
+        ("tilt_covariance", float, 3),
+        ("bias", float, 3),
+        ("bias_variance", float),  # about the vertical
+        ("heading_rad", float),  # added to the heading of the compass or the gyro
+        ("shift_rad", float),  # the turn from the carried world to the published one
+        ("moved_rad", float),  # what GNSS or an outside heading has added to that
+        ("yaw_variance", float),
+        ("began_run", bool),
+        ("broke", bool),
+    ],
+    align=True,
+)
+
+
+class Window(NamedTuple):
+    """One entry for each block. Those before `first` are final, and only lead up to the rest."""
+
+    snapshots: NDArray[Any]
+    steps: Array
+    smoothed: Array  # by block and filter: the shown states' covariance, and then their correction
+    knots: NDArray[Any]
+    first: int
+    later: Later
+
+    @classmethod
+    def of(cls, tape: Tape, final: NDArray[Any]) -> "Window":
+        """Return the window over a tape, whose oldest snapshots have the knots `final`."""
+        count = tape.marks[COUNT]
+        knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, SHOWN + 1, SHOWN))
+        knots[: len(final)] = final
+        later = Later.of_size(_MOST_STATES)
+        return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), later)
+
+
+@dataclass(slots=True)
+class Backward:
+    """The records that the pass needs beside its arrays."""
+
+    fit: fitted.BankFit = field(default_factory=lambda: fitted.BANK)
+    bearings: tuple[Bearing, ...] = field(
+        default_factory=lambda: tuple(Bearing() for _ in BEARING_FILTERS)
+    )

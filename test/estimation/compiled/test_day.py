@@ -1,0 +1,103 @@
+"""A day with everything on: memory stays flat, every filter sound, and the calibration put."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+from stories import assert_smooth_unit, rms
+
+from attitude_node import Estimator
+from attitude_node.estimation import Aids, Samples, compile_now
+from attitude_node.estimation.intake.aids import table_of
+from attitude_node.kinematics import rotate
+from attitude_node.parameters import SIGMA_OF
+from attitude_node.simulate import LowCostImu, attitude_errors_deg, drive, ramp, times
+
+pytestmark = pytest.mark.slow
+
+LAP_S, LAPS, RATE_HZ = 600, 144, 50
+PART, HARD_IRON = LowCostImu.drawn(5), (12e-6, -20e-6, 8e-6)
+
+
+def under_way(t):
+    return ramp(t, 5, 15) - ramp(t, 400, 410)
+
+
+def wave(t, cycles):
+    return under_way(t) * np.sin(2 * np.pi * cycles * t / LAP_S)
+
+
+def speed(t):
+    return 4.0 * under_way(t) + 2.0 * wave(t, 23)
+
+
+def yaw(t):
+    return 3.5 * wave(t, 7) + 0.6 * wave(t, 31)
+
+
+LAP = drive(times(LAP_S, RATE_HZ)[1:], speed, yaw, lambda t: 0.1 * wave(t, 41))
+
+
+def lap_samples(number):
+    """Return ten minutes of driving and then standing, by a low-cost part that warms and cools."""
+    random, warmth = np.random.default_rng(number), np.sin(number / 20)
+    seen = PART.measure(LAP).with_errors((0.3 * warmth, 0.0, -0.2 * warmth), seed=number)
+    stamps = np.rint(LAP.t * 1e9).astype(np.int64) + number * LAP_S * 10**9
+    velocity = speed(LAP.t)[:, None] * np.column_stack(rotate(LAP.quat.T, (1.0, 0.0, 0.0)))
+    index, values = [], []
+    for name, true, every, noise in (
+        ("odom", 1.03 * speed(LAP.t), 5, 0.02 * under_way(LAP.t)),
+        ("gnss", velocity, 10, 0.05),
+        ("heading", yaw(LAP.t), 50, 0.01),
+    ):
+        rows = np.arange(0, len(stamps), every)
+        kind, table = table_of(name, (true + noise * random.normal(size=true.shape))[rows])
+        index.append(np.column_stack([rows, np.full(len(rows), kind), stamps[rows]]))
+        values.append(table)
+    order = np.argsort(np.vstack(index)[:, 0], kind="stable")
+    aids = Aids(np.vstack(index)[order], np.vstack(values)[order])
+    return Samples(stamps, seen.gyro, seen.accel, seen.mag + HARD_IRON, aids=aids)
+
+
+def least_correlation(estimator):
+    """Return the least eigenvalue of any filter's covariance, scaled to a unit diagonal."""
+    state, found = estimator._state, []
+    for item in (*state.bank.hypotheses, state.heading, state.outside):
+        sigmas = np.sqrt(item.kalman.covariance.diagonal())
+        kept = np.ix_(sigmas > 0, sigmas > 0)
+        found.append(
+            np.linalg.eigvalsh(item.kalman.covariance[kept] / np.outer(sigmas, sigmas)[kept])[0]
+        )
+    return min(found)
+
+
+def test_a_day_with_every_input():
+    pytest.importorskip("numba")
+    assert compile_now()
+    estimator = Estimator(use_mag=True, use_odom=True, use_gnss=True, use_heading=True)
+    errors, memory, calibrations = np.zeros((LAPS, 2)), np.zeros(LAPS), {}
+    tracemalloc.start()
+    for number in range(LAPS):
+        track = estimator.process(lap_samples(number))
+        assert_smooth_unit(track.quat)
+        assert np.linalg.eigvalsh(track.covariance[::500]).min() > 0
+        assert least_correlation(estimator) > 0
+        assert not track.warned.any() or number == 0
+        errors[number] = [rms(e) for e in attitude_errors_deg(track.quat[::20], LAP.quat[::20])[:2]]
+        if number in (LAPS // 2, LAPS - 1):
+            calibrations[number] = track.calibration
+        memory[number] = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert memory[-1] - memory[10] < 200_000
+    assert errors[LAPS // 2 :].max() < 0.5
+    truth = {
+        "accel_bias_m_s2": PART.accel_offset,
+        "accel_matrix": np.linalg.inv(PART.accel_matrix).ravel(),
+        "gyro_matrix": np.linalg.inv(PART.gyro_matrix).ravel(),
+        "mag_hard_iron": HARD_IRON,
+    }
+    for name, true in truth.items():
+        noon, end = (np.array(item[name]) for item in calibrations.values())
+        sigma = np.array(track.calibration[SIGMA_OF[name]])
+        assert (np.abs(end - true) < 3 * sigma).all(), name
+        assert (np.abs(end - noon) < sigma).all(), name

@@ -1,0 +1,52 @@
+"""A sample's estimates are final before its correction is made, so they can go out first."""
+
+import numpy as np
+from numpy.testing import assert_allclose
+from stories import ordinary, waving
+
+from attitude_node import Estimator, estimate
+from attitude_node.estimation import Samples
+from attitude_node.simulate import LowCostImu
+
+NAMES = ("quat", "covariance", "gyro_bias", "rpy_rates", "angular_velocity", "linear_acceleration")
+HAND = LowCostImu.drawn(1).measure(ordinary(waving(12)))
+STAMPS = np.rint(HAND.t * 1e9).astype(np.int64)
+ROWS = list(zip(STAMPS.tolist(), HAND.gyro.tolist(), HAND.accel.tolist(), strict=True))
+
+
+def test_what_is_published_is_what_the_estimator_and_the_track_then_hold():
+    estimator, sent = Estimator(publish_corrected=True), []
+
+    def read():
+        return [getattr(estimator, name) for name in NAMES]
+
+    for stamp, gyro, accel in ROWS:
+        estimator.push(stamp, *gyro, *accel, publish=lambda: sent.append(read()))
+        assert read() == sent[-1]
+        assert not estimator.push(stamp + 1, np.nan, 0, 0, *accel, publish=sent.clear)
+        assert read() == sent[-1]
+    track = estimate(HAND.t, HAND.gyro, HAND.accel, publish_corrected=True)
+    for name, values in zip(NAMES, zip(*sent, strict=True), strict=True):
+        assert_allclose(values, getattr(track, name), atol=1e-9)
+
+
+def test_it_is_called_before_the_correction_which_is_made_even_if_it_raises():
+    estimator, early = Estimator(), 0
+
+    def publish():
+        raise OSError(estimator.calibration)
+
+    for stamp, gyro, accel in ROWS:
+        try:
+            estimator.push(stamp, *gyro, *accel, publish=publish)
+        except OSError as error:
+            early += error.args[0] != estimator.calibration
+    assert early >= 3 * 12
+    assert_allclose(estimator.quat, estimate(HAND.t, HAND.gyro, HAND.accel).quat[-1], atol=1e-9)
+
+
+def test_on_block_is_told_the_row_of_each_correction():
+    seen = []
+    track = Estimator().process(Samples(STAMPS, HAND.gyro, HAND.accel), seen.append)
+    assert {20} <= set(np.diff([item.row for item in seen])) <= {20, 33}
+    assert_allclose([item.q_after for item in seen], track.quat[[item.row for item in seen]])
