@@ -11,7 +11,7 @@ endif
 help:
 	@echo 'make demo   a simulated flight through the node; [BAG=path TOPIC= PARAMS=file SPEED=1]'
 	@echo 'make test   ruff, mypy and all tests'
-	@echo 'make bench  accuracy and speed, beside the peers'
+	@echo 'make bench  accuracy and speed, beside the peers; [PEER=command of a node]'
 	@echo 'make env    the set-up alone, in $(VENV)/'
 
 env:
@@ -33,6 +33,7 @@ lint: env
 test: lint
 	$(RUN) pytest
 
+bench: export PEER_COMMAND = $(value PEER)
 bench: env
 	$(RUN) bench.accuracy
 	$(RUN) bench.calibration
@@ -40,4 +41,4 @@ bench: env
 	$(RUN) bench.campaign
 	$(RUN) bench.library
 	$(RUN) bench.replay
-	$(RUN) bench.node
+	$(RUN) bench.node --peer="$$PEER_COMMAND"

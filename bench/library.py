@@ -54,38 +54,47 @@ def one_sample(rate_hz: int) -> str:
 
     ours, theirs = np.array(quickest(run_ours, run_peer)) / (len(samples), 1000) * 1e6
     return (
-        f"| `Estimator.push` at {rate_hz} Hz, plain Python | {ours:.1f} us | "
-        f"`ahrs` Madgwick, {theirs:.0f} us | {theirs / ours:.1f} times faster |"
+        f"| `Estimator.push` at {rate_hz} Hz, plain Python | {ours:.1f} µs | "
+        f"`ahrs` Madgwick, {theirs:.0f} µs | {ours / theirs:.2f} |"
     )
 
 
 def long_array(rate_hz: int) -> list[str]:
-    """Compare compiled `estimate` with VQF's C++ on a million rows, and with itself on a tenth."""
+    """Compare compiled `estimate` with VQF's C++ on a million rows, and at 200 Hz with itself."""
     motion, rows = hand_held(rate_hz), 1_200_000
     gyro, accel = (np.resize(a, (rows, 3)) for a in (motion.gyro, motion.accel))
     t, part = np.arange(rows) / rate_hz, rows // 10
-    ours, theirs, tenth = quickest(
-        lambda: estimate(t, gyro, accel),
+    jobs = [
         lambda: vqf.VQF(1.0 / rate_hz).updateBatch(gyro, accel),
+        lambda: estimate(t, gyro, accel),
+        lambda: estimate(t, gyro, accel, self_calibration=False, motion="general"),
+        lambda: estimate(t, gyro, accel, smooth=True),
         lambda: estimate(t[:part], gyro[:part], accel[:part]),
-    )
-    return [
-        f"| `estimate` at {rate_hz} Hz, compiled | {ours / rows * 1e9:.0f} ns | "
-        f"`vqf` updateBatch, {theirs / rows * 1e9:.0f} ns | {ours / theirs:.2f} of its time |",
-        f"| The same | | a tenth of the rows | {ours / tenth:.1f} times the time |",
     ]
+    theirs, ours, *more = np.array(quickest(*jobs[: None if rate_hz == 200 else 2])) / rows * 1e9
+
+    def line(what: str, own: float, beside: str, other: float) -> str:
+        return f"| {what} | {own:.0f} ns | {beside}, {other:.0f} ns | {own / other:.2f} |"
+
+    lines = [line(f"`estimate` at {rate_hz} Hz, compiled", ours, "`vqf`", theirs)]
+    if more:
+        lines += [
+            line("With `self_calibration: false` and `motion: general`", more[0], "`vqf`", theirs),
+            line("With `smooth=True`", more[1], "the causal run", ours),
+            line("On a tenth of the rows", 10.0 * more[2], "all of them", ours),
+        ]
+    return lines
 
 
 def main() -> None:
     """Run the benchmark."""
-    print("| Library | A sample | Beside | Ratio |\n| --- | --- | --- | --- |")
+    print("\n| Library | A sample | Beside | Ratio |\n| --- | --- | --- | --- |")
     for rate_hz in (100, 200, 1000):
         print(one_sample(rate_hz), flush=True)
     if not compile_now():
         raise SystemExit("The rest needs numba: install the `fast` extra.")
-    for rate_hz in (100, 200, 1000):
-        lines = long_array(rate_hz)
-        print(*(lines if rate_hz == 200 else lines[:1]), sep="\n", flush=True)
+    for rate_hz in (100, 1000, 200):
+        print(*long_array(rate_hz), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

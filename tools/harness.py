@@ -144,7 +144,7 @@ class Probe:
         """Return a service's response. The request is sent once."""
         if service not in self._clients:
             self._clients[service] = self._caller.create_client(kind, service)
-            self._greet(service.rpartition("/")[0])
+            self.greet(service.rpartition("/")[0])
         self.wait(self._clients[service].service_is_ready, service)
         future = self._clients[service].call_async(kind.Request(**request))
         self.wait(lambda: self._executor.spin_once(0.0) or future.done(), f"{service} to answer")
@@ -153,10 +153,10 @@ class Probe:
     def connect(self, node_name: str = "attitude_node") -> None:
         """Return once no message to or from the node would be missed."""
         self.wait(self.imu_in.get_subscription_count, f"{node_name} to subscribe")
-        self._greet(node_name)
+        self.greet(node_name)
         self.wait(lambda: self.node.count_publishers(self.rpy.subscription.topic_name), "outputs")
 
-    def _greet(self, node_name: str) -> None:
+    def greet(self, node_name: str) -> None:
         """Return once the node knows every endpoint made here so far.
 
         They are announced in order, so a node that answers a new client knows the rest. A client

@@ -1,12 +1,17 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- With the default of 0, each reliable message wakes a timer thread at once. With 20 ms, one
-     wake-up serves many messages, and a lost one can be asked for again 20 ms after it was sent. -->
+<!-- With heartbeats 3 s apart, a writer's history fills up, and it then asks for an answer to each
+     message. With no NACK suppression, each message wakes a timer thread. With 0.1 s for both, one
+     wake-up serves many messages, and a lost one is sent again within about 0.2 s. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <data_writer profile_name="attitude_node" is_default_profile="true">
     <times>
+      <heartbeat_period>
+        <sec>0</sec>
+        <nanosec>100000000</nanosec>
+      </heartbeat_period>
       <nack_supression_duration>
         <sec>0</sec>
-        <nanosec>20000000</nanosec>
+        <nanosec>100000000</nanosec>
       </nack_supression_duration>
     </times>
   </data_writer>

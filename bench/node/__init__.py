@@ -1,0 +1,1 @@
+"""The live node's cost: `python -m bench.node`."""

@@ -1,0 +1,102 @@
+"""One process under test, fed by the drivers, with all of its default outputs read."""
+
+import subprocess
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib import import_module
+
+import numpy as np
+import psutil
+
+from attitude_node.ordering import peek_stamp
+from attitude_node.ros.simulated_imu import raw_imu
+from bench.node import traffic
+from tools.harness import Probe, ros_arguments, running
+
+_NOT_OUTPUTS = ("/rosout", "/parameter_events")
+
+
+class Run:
+    """`first_s` is the time from the start to the first output."""
+
+    def __init__(self, probe: Probe, process: subprocess.Popen, aided: bool) -> None:
+        self.probe, self.process, self.aided = probe, process, aided
+        start = time.monotonic()
+
+        def drive() -> int:
+            probe.imu_in.publish(raw_imu(time.time_ns(), (0, 0, 0), (0, 0, 9.81)))
+            return len(probe.imu)
+
+        probe.wait(drive, "the first output")
+        self.first_s, self._stamp_ns = time.monotonic() - start, time.time_ns()
+        wrapper = psutil.Process(process.pid)
+        self.usage = (wrapper.children(recursive=True) or [wrapper])[-1]  # past any `ros2 run`
+        self._publishers = {"imu/mag": probe.mag_in}
+        for topic, (kind, _) in traffic.AIDS.items() if aided else ():
+            if topic not in self._publishers:
+                self._publishers[topic] = probe.node.create_publisher(kind, topic, 100)
+            probe.wait(self._publishers[topic].get_subscription_count, f"a reader of {topic}")
+        self._read_outputs()
+
+    def _read_outputs(self) -> None:
+        probe, node = self.probe, self.probe.node
+        name = probe.wait(
+            lambda: (
+                set(node.get_node_names_and_namespaces())
+                - {(ours, probe.namespace) for ours in ("probe", "caller")}
+            ),
+            "the node's name",
+        )
+        (name,) = (item for item in name if item[1] == probe.namespace)
+        probe.greet(name[0])
+        taken = {*_NOT_OUTPUTS, *(item.topic_name for item in node.subscriptions)}
+        for topic, (kind, *_) in node.get_publisher_names_and_types_by_node(*name):
+            if topic not in taken:
+                package, _, kind = kind.split("/")
+                probe.listen(getattr(import_module(f"{package}.msg"), kind), topic)
+        probe.greet(name[0])
+
+    def samples(self, rate_hz: int, seconds: float) -> list[traffic.Sample]:
+        """Return the next stretch of input."""
+        found = traffic.samples(self._stamp_ns, rate_hz, seconds, self.aided)
+        self._stamp_ns = found[-1].stamp_ns
+        return found
+
+    def send(self, samples: Sequence[traffic.Sample], rate_hz: float) -> np.ndarray:
+        """Publish at an even pace, and return the latency in us of each one that is answered."""
+        probe, sent_ns = self.probe, {}
+        first, start = len(probe.imu), time.monotonic()
+        for row, (stamp_ns, data, before) in enumerate(samples):
+            if row % 50 == 0 and rate_hz < np.inf:
+                probe.poll()
+            if (early_s := start + row / rate_hz - time.monotonic()) > 0.0:
+                time.sleep(early_s)
+            for topic, other in before:
+                self._publishers[topic].publish(other)
+            sent_ns[stamp_ns] = time.time_ns()
+            probe.imu_in.publish(data)
+        with suppress(TimeoutError):  # the callers count what is missing
+            probe.wait(lambda: peek_stamp(probe.imu.raw[-1]) == stamp_ns, "the last answer", 5.0)
+        answers = zip(
+            map(peek_stamp, probe.imu.raw[first:]), probe.imu.arrivals_ns[first:], strict=True
+        )
+        return np.array([at - sent_ns[stamp] for stamp, at in answers if stamp in sent_ns]) / 1e3
+
+    def cpu_s(self) -> float:
+        """Return the time that all the threads have taken so far."""
+        return sum(self.usage.cpu_times()[:2])
+
+
+@contextmanager
+def started(command: Sequence[str], aided: bool = False) -> Iterator[Run]:
+    """Start a process under a running driver."""
+    with Probe() as probe:
+        arguments = ros_arguments(probe.namespace, traffic.AIDED if aided else {})
+        with running([*command, *arguments], subprocess.DEVNULL) as process:
+            try:
+                yield Run(probe, process, aided)
+            finally:
+                with suppress(psutil.NoSuchProcess):
+                    for child in psutil.Process(process.pid).children(recursive=True):
+                        child.terminate()
