@@ -21,7 +21,8 @@ from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
-from attitude_node.estimation.pipeline.each_sample import correct_if_due, take_sample
+from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.snapshot import COUNT, NO_TAPE, Tape
 from attitude_node.estimation.pipeline.state import new_state, succeeding_state
 from attitude_node.estimation.readout import Readout
@@ -90,20 +91,22 @@ class Estimator(Readout):
         az: float,
         arrival_ns: int = NO_STAMP,
         flags: int = 0,
-        publish: Callable[[], None] | None = None,
+        publish: Callable[[bool], None] | None = None,
     ) -> bool:
         """Take the values of an Imu message. `arrival_ns` stands in for stamps that are frozen.
 
-        `publish` is called as soon as an accepted sample's estimates are final, which is before
-        the correction that a few samples a second end with.
+        `publish` is called as soon as an accepted sample's estimates are final. It is told whether
+        a correction follows, which happens a few times a second and takes about a millisecond.
         """
-        state = self._state
+        state, block = self._state, self._state.block
         accepted = take_sample(state, stamp_ns, (gx, gy, gz), (ax, ay, az), arrival_ns, flags)
+        is_full = block.duration_s >= block.length_s
         try:
             if accepted and publish:
-                publish()
+                publish(is_full)
         finally:
-            correct_if_due(state)
+            if is_full:
+                finish_block(state)
         return accepted
 
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:

@@ -19,6 +19,12 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import ZERO, Vector, add
 from attitude_node.parameters import Parameters
 
+# For `imu/data`: `quat`, the covariance's xx, xy, yy and zz, `angular_velocity` and
+# `linear_acceleration`. Then `gyro_scale` with `accel_scale`, `body_frame`, `rpy` and `rpy_rates`.
+Outputs = tuple[
+    tuple[Quaternion, Quaternion, Vector, Vector], tuple[float, float], str, Vector, Vector
+]
+
 
 class Readout:
     """The read-only side of `Estimator`."""
@@ -55,9 +61,7 @@ class Readout:
     @property
     def rpy_rates(self) -> Vector:
         """The rates of `rpy` (4.5), bounded near the lock."""
-        rate, mount = self._corrected_rate(), self._state.scene.q_body_sensor
-        rate_body = rate if mount[0] == 1.0 else rotate(mount, rate)
-        return rpy_rates_from_body_rates(self.rpy, rate_body, LEAST_COS_PITCH)
+        return self.outputs()[-1]
 
     @property
     def rpy_sigma(self) -> Vector:
@@ -85,15 +89,11 @@ class Readout:
     @property
     def angular_velocity(self) -> Vector:
         """The sample's angular velocity as in `imu/data`."""
-        state, wanted = self._state, self.parameters
+        state, output, wanted = self._state, self._state.output, self.parameters
         if wanted.publish_corrected:
-            return self._corrected_rate()
+            return times(output.gain, add(state.readings.rate, output.rate_bias, -1.0))
         rate = state.readings.raw_rate
-        return add(rate, state.output.bias, -1.0) if wanted.remove_gyro_bias else rate
-
-    def _corrected_rate(self) -> Vector:
-        state = self._state
-        return times(state.output.gain, add(state.readings.rate, state.output.rate_bias, -1.0))
+        return add(rate, output.bias, -1.0) if wanted.remove_gyro_bias else rate
 
     @property
     def linear_acceleration(self) -> Vector:
@@ -105,6 +105,31 @@ class Readout:
             if wanted.remove_gravity_vector:
                 return without_gravity(force, self.quat, wanted.world_frame)
         return force
+
+    def outputs(self) -> Outputs:
+        """Return at once all that the node sends of a sample.
+
+        This is the hot path: a sample finds the caches cold, and each call then costs microseconds.
+        """
+        state, wanted = self._state, self.parameters
+        output, readings = state.output, state.readings
+        q_body, mount = output.quat, state.scene.q_body_sensor
+        (x, y, z), (a, b, c) = readings.rate, output.rate_bias
+        rate_body = times(output.gain, (x - a, y - b, z - c))
+        if mount[0] != 1.0:
+            q_body, rate_body = self.body_quat, rotate(mount, rate_body)
+        rate, force, rpy = readings.raw_rate, readings.raw_force, rpy_from_quaternion(q_body)
+        if wanted.publish_corrected or wanted.remove_gyro_bias or wanted.remove_gravity_vector:
+            rate, force = self.angular_velocity, self.linear_acceleration
+        rpy_rates = rpy_rates_from_body_rates(rpy, rate_body, LEAST_COS_PITCH)
+        scales = readings.gyro_scale, readings.accel_unit.scale
+        return (
+            (output.quat, output.covariance, rate, force),
+            scales,
+            self._frames.body,
+            rpy,
+            rpy_rates,
+        )
 
     @property
     def calibration(self) -> dict[str, Any]:

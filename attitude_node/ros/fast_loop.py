@@ -8,6 +8,7 @@ The wait set and the handles are not public API. They are used as rclpy itself u
 nowhere else in the package, and `available` tries them out first.
 """
 
+import os
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -37,6 +38,12 @@ def available(node: Node, subscription: Any) -> bool:
 def sender(publisher: Any) -> Callable[[bytes], None]:
     """Return `publisher.publish` for bytes, less its guard against another thread's destroy."""
     return getattr(publisher.handle, "publish_raw", publisher.publish)
+
+
+def let_readers_run() -> None:
+    """Give way before a long job: a reader that was just woken may be waiting for this core."""
+    if hasattr(os, "sched_yield"):
+        os.sched_yield()
 
 
 def empty(routes: Sequence[Route]) -> None:
@@ -87,6 +94,7 @@ def _pump(wait_set: Any, busy: Route) -> bool:
             callback(*taken)
             # The slice ends right after a sample, when the next one is furthest away.
             if now() >= end:
+                let_readers_run()
                 return True
 
 

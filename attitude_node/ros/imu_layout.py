@@ -32,7 +32,8 @@ class ImuLayout:
         # Each vector is read with the first element of its covariance.
         self._unpack = Struct(f"<4siI{name_size}s{skipped}x4d64x4d").unpack_from
         # `struct` cuts bytes to the length of their field, so whole messages can be passed in.
-        self._pack_imu = Struct(f"<{start}s16d72s3d72s").pack
+        # Its padding is the covariance's zeros.
+        self._pack_imu = Struct(f"<{start}s4d2d8x2d24xd3d72s3d72s").pack
         self.pack_vector = Struct(f"<{start}s3d").pack
         """Return a Vector3Stamped from a message, whose header it takes, and x, y and z."""
 
@@ -66,15 +67,10 @@ class ImuLayout:
         """Return the message with the covariance of an acceleration that came apart."""
         return data[: self._accel_covariance] + _COVARIANCE.pack(*covariance)
 
-    def answer(
-        self,
-        data: bytes,
-        quat: wire.Floats,
-        covariance: wire.Floats,
-        gyro: wire.Floats,
-        accel: wire.Floats,
-    ) -> bytes:
-        """Return the message with this orientation (w, x, y, z), covariance and vectors put in."""
-        w, x, y, z = quat
+    def answer(self, data: bytes, estimates: Sequence[wire.Floats]) -> bytes:
+        """Return the message with the first part of `Estimator.outputs` put in."""
+        (w, x, y, z), (xx, xy, yy, zz), (gx, gy, gz), (ax, ay, az) = estimates
         after_gyro, after_accel = data[self._gyro_covariance :], data[self._accel_covariance :]
-        return self._pack_imu(data, x, y, z, w, *covariance, *gyro, after_gyro, *accel, after_accel)
+        return self._pack_imu(
+            data, x, y, z, w, xx, xy, xy, yy, zz, gx, gy, gz, after_gyro, ax, ay, az, after_accel
+        )

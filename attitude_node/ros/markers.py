@@ -42,11 +42,12 @@ class Display:
     def publish(self, stamp_ns: int) -> None:
         """Show the latest attitude."""
         self._stamp_ns = stamp_ns
+        markers = self._draw(stamp_ns) if self._markers.get_subscription_count() else None
         if self._pose.get_subscription_count():
             header = wire.encode_header(stamp_ns, self._fixed_frame)
             self._pose.publish(wire.encode_pose_stamped(header, self._estimator.body_quat))
-        if self._markers.get_subscription_count():
-            self._markers.publish(self._draw(stamp_ns))
+        if markers:  # right after the pose, so that rviz wakes once
+            self._markers.publish(markers)
 
     def _draw(self, stamp_ns: int) -> bytes:
         """Fill in a form, since serialising the mesh would cost as much as several samples."""

@@ -3,7 +3,6 @@
 import sys
 import time
 from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 import rclpy
@@ -135,18 +134,21 @@ class AttitudeNode(Node):
                 data = self._layout.with_accel_covariance(data, self._sides.accel_covariance)
                 flags |= ACCEL_ABSENT
         if estimator.accepts_frame(self._layout.frame_id, arrival_ns):
-            publish = partial(self._publish, data, stamp_ns, arrival_ns)
-            estimator.push(stamp_ns, gx, gy, gz, ax, ay, az, arrival_ns, flags, publish)
+            self._latest = data, stamp_ns, arrival_ns
+            estimator.push(stamp_ns, gx, gy, gz, ax, ay, az, arrival_ns, flags, self._publish)
         if estimator.alerts != self._alerts:
             self._report()
 
-    def _publish(self, data: bytes, stamp_ns: int, arrival_ns: int) -> None:
+    def _publish(self, correction_follows: bool) -> None:
+        data, stamp_ns, arrival_ns = self._latest
         self._outputs.publish(self._layout, data, stamp_ns)
         if self._settings.publish_tf:
             self._tf.publish(stamp_ns)
         if not 0 <= arrival_ns - self._shown_ns < self._display_period_ns:
             self._shown_ns = arrival_ns
             self._display.publish(stamp_ns)
+        if correction_follows:
+            fast_loop.let_readers_run()
 
     def _on_second(self) -> None:
         self._aids.survey()

@@ -39,23 +39,17 @@ class Outputs:
 
     def publish(self, layout: ImuLayout, data: bytes, stamp_ns: int) -> None:
         """Send the attitude after the Imu message `data`."""
-        estimator = self._estimator
-        if estimator.gyro_scale != 1.0 or estimator.accel_scale != 1.0:
-            data = layout.rescale(data, estimator.gyro_scale, estimator.accel_scale)
-        imu = layout.answer(
-            data,
-            estimator.quat,
-            estimator.covariance_flat,
-            estimator.angular_velocity,
-            estimator.linear_acceleration,
-        )
-        if estimator.body_frame == layout.frame_id:
-            angles = layout.pack_vector(data, *estimator.rpy)
-            rates = layout.pack_vector(data, *estimator.rpy_rates)
+        estimates, scales, body_frame, rpy, rpy_rates = self._estimator.outputs()
+        if scales != (1.0, 1.0):
+            data = layout.rescale(data, *scales)
+        imu = layout.answer(data, estimates)
+        if body_frame == layout.frame_id:
+            (a, b, c), (x, y, z) = rpy, rpy_rates
+            angles, rates = layout.pack_vector(data, a, b, c), layout.pack_vector(data, x, y, z)
         else:
-            header = wire.encode_header(stamp_ns, estimator.body_frame)
-            angles = wire.encode_vector3_stamped(header, estimator.rpy)
-            rates = wire.encode_vector3_stamped(header, estimator.rpy_rates)
+            header = wire.encode_header(stamp_ns, body_frame)
+            angles = wire.encode_vector3_stamped(header, rpy)
+            rates = wire.encode_vector3_stamped(header, rpy_rates)
         # Back to back: the readers then wake once for all three, and the caches stay warm.
         self._send_imu(imu)
         for send in self._send_angles:

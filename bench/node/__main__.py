@@ -4,7 +4,6 @@ import argparse
 import compileall
 import shlex
 import signal
-import statistics
 import sys
 import time
 from collections import defaultdict
@@ -25,50 +24,55 @@ CPU = {rate_hz: f"CPU per sample at {rate_hz} Hz, µs" for rate_hz in RATES_HZ}
 MEDIAN, TAIL = (f"Latency at 200 Hz, {name}, µs" for name in ("median", "99th percentile"))
 MEMORY, START, LOST = "Resident memory, MB", "Time to first output, ms", "Lost at 1000 Hz"
 # The most that the node may take of each yardstick's figure.
-TARGETS = {
-    "Relay": {CPU[1000]: 0.3, MEDIAN: 1.0, TAIL: 0.8, MEMORY: 1.3, START: 1.3},
-    "Peer": dict.fromkeys(CPU.values(), 1.1),
-}
-_WARM_UP_S = 3.0
+_RELAY_TARGETS = {CPU[1000]: 0.3, MEDIAN: 1.0, TAIL: 0.8, MEMORY: 1.3, START: 1.3}
+_PEER_TARGETS = dict.fromkeys(CPU.values(), 1.1)
+
+_WARM_UP_S = 12  # of stamps, sent fast: until the tilt has settled, corrections come more often
+_TURN_S = 0.5  # shorter than the machine's moods, and than the node's `input_timeout_s`
 
 
-def measure(run: Run, rate_hz: int, seconds: float) -> dict[str, float]:
-    """Return the figures of one process at one rate."""
-    samples, warm = run.samples(rate_hz, _WARM_UP_S + seconds), round(_WARM_UP_S * rate_hz)
-    run.send(samples[:warm], 1000)
-    cpu_s = run.cpu_s()
-    latencies = run.send(samples[warm:], rate_hz)
-    found = {CPU[rate_hz]: (run.cpu_s() - cpu_s) / len(latencies) * 1e6, START: run.first_s * 1e3}
-    if rate_hz == 200:
-        return found | {MEDIAN: np.median(latencies), TAIL: np.percentile(latencies, 99)}
-    lost = len(samples) - warm - len(latencies)
-    return found | {MEMORY: run.usage.memory_info().rss / 1e6, LOST: lost}
+def take_turns(runs: Sequence[Run], rate_hz: int, seconds: int) -> list[dict[str, float]]:
+    """Feed the processes in turn, so that all meet the same machine, and return their figures."""
+    inputs = [run.samples(rate_hz, _WARM_UP_S + seconds) for run in runs]
+    warm, turn, spent_s = _WARM_UP_S * rate_hz, round(_TURN_S * rate_hz), np.zeros(len(runs))
+    latencies: list[list[float]] = [[] for _ in runs]
+    for first in range(0, warm + seconds * rate_hz, turn):
+        for i, run in enumerate(runs):
+            before_s = run.cpu_s()
+            answers = run.send(inputs[i][first : first + turn], 3000 if first < warm else rate_hz)
+            if first >= warm:
+                spent_s[i] += run.cpu_s() - before_s
+                latencies[i] += answers.tolist()
+    figures = []
+    for run, cpu_s, times in zip(runs, spent_s, latencies, strict=True):
+        found = {CPU[rate_hz]: cpu_s / len(times) * 1e6, START: run.first_s * 1e3}
+        if rate_hz == 200:
+            found |= {MEDIAN: np.median(times), TAIL: np.percentile(times, 99)}
+        else:
+            found |= {
+                MEMORY: run.usage.memory_info().rss / 1e6,
+                LOST: seconds * rate_hz - len(times),
+            }
+        figures.append(found)
+    return figures
 
 
-def compare(peer: Sequence[str], rounds: int, seconds: float) -> list[list[str]]:
-    """Measure each in turn, round after round, so that all meet the same machine."""
-    commands = {"Node": NODE_COMMAND, "Relay": RELAY_COMMAND, "Peer": peer, "Aided": NODE_COMMAND}
-    commands = {name: command for name, command in commands.items() if command}
-    figures: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for _ in range(rounds):
-        for rate_hz in RATES_HZ:
-            for name, command in commands.items():
-                with started(command, aided=name == "Aided") as run:
-                    for what, value in measure(run, rate_hz, seconds).items():
-                        figures[what][name].append(value)
-    yardsticks = [name for name in TARGETS if name in commands]
-    table = [["Measure", *commands, *(f"Node over {name.lower()}" for name in yardsticks)]]
-    for what in (*CPU.values(), MEDIAN, TAIL, MEMORY, START, LOST):
-        join = sum if what == LOST else statistics.median
-        row = {name: join(values) for name, values in figures[what].items()}
-        ratios = [_ratio(row, name, what) if what != LOST else "" for name in yardsticks]
-        table.append([what, *(f"{value:.0f}" for value in row.values()), *ratios])
-    return table
-
-
-def _ratio(row: dict[str, float], yardstick: str, what: str) -> str:
-    ratio, target = row["Node"] / row[yardstick], TARGETS[yardstick].get(what, np.inf)
-    return f"{ratio:.2f}" + f", over the target of {target:g}" * bool(ratio > target)
+def compare(
+    yardstick: Sequence[str], aided: bool, targets: dict[str, float], rounds: int, seconds: int
+) -> dict[str, str]:
+    """Return a column of the table: the node's figures over another process's."""
+    pairs = defaultdict(list)
+    for rate_hz in RATES_HZ * rounds:
+        with started(NODE_COMMAND, aided) as node, started(yardstick) as other:
+            ours, theirs = take_turns((node, other), rate_hz, seconds)
+        for what in ours:
+            pairs[what].append((ours[what], theirs[what]))
+    column = {LOST: "{} and {}".format(*np.sum(pairs.pop(LOST), axis=0))}
+    for what, values in pairs.items():
+        own, beside = sorted(values, key=lambda pair: pair[0] / pair[1])[len(values) // 2]
+        missed = f", over {targets[what]:g}" if own / beside > targets.get(what, np.inf) else ""
+        column[what] = f"{own / beside:.2f} ({own:.0f} / {beside:.0f}){missed}"
+    return column
 
 
 def stress(seconds: float) -> list[list[str]]:
@@ -127,7 +131,13 @@ def main() -> None:
     compileall.compile_dir(Path(attitude_node.__file__).parent, quiet=1)
     middleware, python = get_rmw_implementation_identifier(), sys.version.split()[0]
     print(f"\nOn {middleware}, Python {python} and numpy {np.__version__}")
-    show(compare(options.peer, *((1, 4.0) if options.quick else (5, 8.0))))
+    length = (1, 4) if options.quick else (3, 10)
+    columns = {"Node over relay": compare(RELAY_COMMAND, False, _RELAY_TARGETS, *length)}
+    if options.peer:
+        columns["Node over peer"] = compare(options.peer, False, _PEER_TARGETS, *length)
+    columns["Aided node over relay"] = compare(RELAY_COMMAND, True, {}, *length)
+    rows = (*CPU.values(), MEDIAN, TAIL, MEMORY, START, LOST)
+    show([["Measure", *columns], *([row, *(c[row] for c in columns.values())] for row in rows)])
     show(stress(4.0 if options.quick else 60.0))
 
 

@@ -41,14 +41,12 @@ class Run:
 
     def _read_outputs(self) -> None:
         probe, node = self.probe, self.probe.node
-        name = probe.wait(
-            lambda: (
-                set(node.get_node_names_and_namespaces())
-                - {(ours, probe.namespace) for ours in ("probe", "caller")}
-            ),
-            "the node's name",
-        )
-        (name,) = (item for item in name if item[1] == probe.namespace)
+
+        def others() -> list[tuple[str, str]]:
+            names = node.get_node_names_and_namespaces()
+            return [n for n in names if n[1] == probe.namespace and n[0] not in ("probe", "caller")]
+
+        name = probe.wait(others, "the node's name")[0]
         probe.greet(name[0])
         taken = {*_NOT_OUTPUTS, *(item.topic_name for item in node.subscriptions)}
         for topic, (kind, *_) in node.get_publisher_names_and_types_by_node(*name):
@@ -85,7 +83,7 @@ class Run:
 
     def cpu_s(self) -> float:
         """Return the time that all the threads have taken so far."""
-        return sum(self.usage.cpu_times()[:2])
+        return time.clock_gettime(~self.usage.pid << 3 | 2)  # Linux's CPU clock of a process
 
 
 @contextmanager

@@ -100,7 +100,8 @@ def test_a_known_layout_reads_and_answers_as_rclpy_would(
     assert ImuLayout(frame_id + "x").read(data) is None
 
     new = [float(number) for number in range(19)]
-    answer = layout.answer(data, (new[3], *new[:3]), new[4:13], new[13:16], new[16:])
+    new[4:13] = 4.0, 5.0, 0.0, 5.0, 6.0, 0.0, 0.0, 0.0, 7.0
+    answer = layout.answer(data, ((new[3], *new[:3]), (4.0, 5.0, 6.0, 7.0), new[13:16], new[16:]))
     expected = [*new[:16], *numbers[16:25], *new[16:], *numbers[28:]]
     assert deserialize_message(answer, Imu) == imu(stamp_ns, frame_id, expected)
     vector = stamped(Vector3Stamped(), stamp_ns, frame_id)

@@ -12,7 +12,7 @@ Function = Callable[..., Any]
 # Each is the number of rows that plain Python takes in about the time of that one-off cost.
 _ROWS_WORTH_A_CALL = 100
 _ROWS_WORTH_LOADING = 100_000
-_ROWS_WORTH_COMPILING = 1_500_000
+_ROWS_WORTH_COMPILING = 5_000_000  # a third of that, since later runs find it in the cache
 
 
 class _Numba:

@@ -208,6 +208,11 @@ def _write(target: Any, values: Any) -> None:
         target[i] = values[i]
 
 
+@_stands_for(numpy_forms.set_row)
+def _set_row(matrix: Any, row: Any, values: Any) -> None:
+    numpy_forms.write(matrix[row], values)
+
+
 @_stands_for(numpy_forms.floats)
 def _floats(values: Any) -> Any:
     return values

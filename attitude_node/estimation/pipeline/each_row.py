@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from attitude_node.estimation.aiding.source import take_aid
-from attitude_node.estimation.base.matrix import Array, copy, floats, three, write
+from attitude_node.estimation.base.matrix import Array, copy, floats, set_row, three
 from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.health.events import HOLD_S
 from attitude_node.estimation.intake.aids import KIND, ROW, STAMP
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
-from attitude_node.estimation.pipeline.each_sample import correct_if_due, take_sample
+from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.output import keep_sign, refresh
 from attitude_node.estimation.pipeline.snapshot import COUNT, Tape, take_snapshot
 from attitude_node.estimation.pipeline.state import State
@@ -77,7 +78,8 @@ def run_rows(
             logged = milestones(state)
             _log_errors(state, results[1], i)
         write_row(state, results[0], i, accepted)
-        correct_if_due(state)
+        if state.block.duration_s >= state.block.length_s:
+            finish_block(state)
         if len(tape.snapshots) and milestones(state) != taped:
             taped, q_before = milestones(state), state.output.quat
             if state.output.behind:
@@ -116,7 +118,7 @@ def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
     warned = state.events.now_s - state.events.warned_s <= HOLD_S
     tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level), 1.0 * warned)
     measured = state.readings.raw_rate + state.readings.raw_force
-    write(results[i], output.quat + output.covariance + output.bias + measured + tail)
+    set_row(results, i, output.quat + output.covariance + output.bias + measured + tail)
 
 
 @kernel

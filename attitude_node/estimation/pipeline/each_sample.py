@@ -57,8 +57,8 @@ def take_sample(
 ) -> bool:
     """Take one sample in the input's own units, and return whether it was accepted.
 
-    `correct_if_due` must follow. This is the hot path: an ordinary sample passes each check with
-    one comparison.
+    If it fills the block, `finish_block` must follow. This is the hot path: an ordinary sample
+    passes each check with one comparison.
     """
     readings, clock, events, block = state.readings, state.clock, state.events, state.block
     carried, output, gimbal, apart = state.carried, state.output, state.gimbal, state.apart
@@ -137,13 +137,6 @@ def take_sample(
         keep_sign(state, q_before)
         watch_lock(gimbal, events, q_before if carried.step_s else output.quat, output.quat, step_s)
     return True
-
-
-@kernel
-def correct_if_due(state: State) -> None:
-    """Finish the block if the last sample has filled it."""
-    if state.block.duration_s >= state.block.length_s:
-        finish_block(state)
 
 
 @kernel

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array, Rows, floats, product, write
+from attitude_node.estimation.base.matrix import Array, Rows, floats, product, set_row
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
@@ -28,8 +28,9 @@ _SLICE_S = 0.018  # about 50 Hz, which is enough for what only multiplies small 
 _MOST_SLICES = int(SETTLED_BLOCK_S / _SLICE_S) + 2  # the last may be short
 _NO_SUMS = (0.0,) * 11  # force in the world, force, rate, and the squares of rate and force
 
-# The columns of `inputs`, after the time: rate, force, the vertical in the sensor, rate x force.
-RATE, FORCE, UP, _LAG, _INPUTS = 1, 4, 7, 10, 13
+# The columns of `table`. The inputs are time, rate, force, the vertical in the sensor and
+# rate x force; then comes R.
+RATE, FORCE, UP, _LAG, _INPUTS, _WIDTH = 1, 4, 7, 10, 13, 22
 
 Sums = tuple[float, ...]
 
@@ -48,8 +49,7 @@ class Block:
     push_doubt: Vector = ZERO  # velocity that may have been missed along a known world axis
     speed_doubt: float = 0.0  # the same, along any
 
-    attitudes: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, 9)))  # R of each slice
-    inputs: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, _INPUTS)))
+    table: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, _WIDTH)))  # of slices
     slices: int = 0
     sliced_s: float = 0.0  # how far they have got
     sliced_sums: Sums = _NO_SUMS
@@ -114,8 +114,7 @@ def _add_slice(block: Block, q_world_sensor: Quaternion) -> None:
     x, y, z = rotation_rows(multiply(q_world_sensor, back))
     lag = ((wy * fz - wz * fy) / h, (wz * fx - wx * fz) / h, (wx * fy - wy * fx) / h)
     sums = (h, wx, wy, wz, fx, fy, fz)
-    write(block.attitudes[block.slices], x + y + z)
-    write(block.inputs[block.slices], sums + scale(z, h) + lag)
+    set_row(block.table, block.slices, sums + scale(z, h) + lag + x + y + z)
     block.sliced_s, block.sliced_sums = block.duration_s, now
     block.slices += 1
 
@@ -125,7 +124,11 @@ def close(block: Block, q_world_sensor: Quaternion, rate: Vector, bias: Vector) 
     """Turn the sums into means. Those of the force are over the time that had one."""
     if block.sliced_s < block.duration_s:
         _add_slice(block, q_world_sensor)
-    product(block.attitudes[: block.slices].T, block.inputs[: block.slices], block.moments)
+    product(
+        block.table[: block.slices, _INPUTS:].T,
+        block.table[: block.slices, :_INPUTS],
+        block.moments,
+    )
     m = floats(block.moments)
     block.along_x = (m[0][0], m[1][0], m[2][0])
     block.along_y = (m[3][0], m[4][0], m[5][0])

@@ -54,7 +54,7 @@ def remember(past: Past, block: Block) -> None:
     """Add a closed block."""
     for k in range(block.slices):
         place = past.count % _SLICES
-        copy(past.slices[place : place + 1], block.inputs[k : k + 1, :UP])
+        copy(past.slices[place : place + 1], block.table[k : k + 1, :UP])
         past.count += 1
 
 

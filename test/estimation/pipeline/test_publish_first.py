@@ -21,9 +21,9 @@ def test_what_is_published_is_what_the_estimator_and_the_track_then_hold():
         return [getattr(estimator, name) for name in NAMES]
 
     for stamp, gyro, accel in ROWS:
-        estimator.push(stamp, *gyro, *accel, publish=lambda: sent.append(read()))
+        estimator.push(stamp, *gyro, *accel, publish=lambda _: sent.append(read()))
         assert read() == sent[-1]
-        assert not estimator.push(stamp + 1, np.nan, 0, 0, *accel, publish=sent.clear)
+        assert not estimator.push(stamp + 1, np.nan, 0, 0, *accel, publish=sent.append)
         assert read() == sent[-1]
     track = estimate(HAND.t, HAND.gyro, HAND.accel, publish_corrected=True)
     for name, values in zip(NAMES, zip(*sent, strict=True), strict=True):
@@ -33,14 +33,15 @@ def test_what_is_published_is_what_the_estimator_and_the_track_then_hold():
 def test_it_is_called_before_the_correction_which_is_made_even_if_it_raises():
     estimator, early = Estimator(), 0
 
-    def publish():
-        raise OSError(estimator.calibration)
+    def publish(correction_follows):
+        raise OSError(correction_follows, estimator.calibration)
 
     for stamp, gyro, accel in ROWS:
         try:
             estimator.push(stamp, *gyro, *accel, publish=publish)
         except OSError as error:
-            early += error.args[0] != estimator.calibration
+            assert error.args[0] == (error.args[1] != estimator.calibration)
+            early += error.args[0]
     assert early >= 3 * 12
     assert_allclose(estimator.quat, estimate(HAND.t, HAND.gyro, HAND.accel).quat[-1], atol=1e-9)
 
