@@ -18,7 +18,7 @@ def _stands_for(function: Any) -> Any:
 
 
 @register_jitable(**_FAST)
-def row_dot(a: Any, i: int, b: Any, j: int) -> Any:
+def _row_dot(a: Any, i: int, b: Any, j: int) -> Any:
     """Return the dot product of two rows."""
     sums = repeated(0.0)
     for k in range(0, a.shape[1], LANES):
@@ -59,7 +59,7 @@ def _product(a: Any, b: Any, result: Any) -> None:
 def _inner(a: Any, b: Any, result: Any) -> None:
     for i in range(len(a)):
         for j in range(len(b)):
-            result[i, j] = row_dot(a, i, b, j)
+            result[i, j] = _row_dot(a, i, b, j)
 
 
 @_stands_for(numpy_forms.solve)
@@ -91,7 +91,7 @@ def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
     # A row whose other items are all below 1e-8 counts as carrying over.
     size, moved = len(matrix), 0
     for i in range(size):
-        if row_dot(matrix, i, matrix, i) != 1.0 or matrix[i, i] != 1.0:
+        if _row_dot(matrix, i, matrix, i) != 1.0 or matrix[i, i] != 1.0:
             moved |= 1 << i
             numpy_forms.product(matrix[i : i + 1], covariance, scratch[i : i + 1])
     for i in range(size):
@@ -100,7 +100,7 @@ def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
                 if not moved >> j & 1:
                     covariance[i, j] = covariance[j, i] = scratch[i, j]
                 elif j <= i:
-                    covariance[i, j] = covariance[j, i] = row_dot(scratch, i, matrix, j)
+                    covariance[i, j] = covariance[j, i] = _row_dot(scratch, i, matrix, j)
 
 
 @_stands_for(numpy_forms.absorb)
@@ -119,7 +119,7 @@ def _absorb(
     correction.fill(0.0)
     for i in range(rows):
         for k in range(i):
-            scratch[0, k] = -row_dot(jacobian, i, room, rows + k)
+            scratch[0, k] = -_row_dot(jacobian, i, room, rows + k)
         spreads = seen = nothing
         for j in range(0, size, LANES):
             left, slope = load(linked, i, j), load(jacobian, i, j)
@@ -128,10 +128,8 @@ def _absorb(
             store(room, i, j, left)
             spreads, seen = plus(spreads, slope, left), plus(seen, slope, load(correction, 0, j))
         spread = summed(spreads) + noise[i]
-        step, shrink = (
-            repeated((residual[0, i] - summed(seen)) / spread),
-            1.0 / math.sqrt(abs(spread)),
-        )
+        step = repeated((residual[0, i] - summed(seen)) / spread)
+        shrink = 1.0 / math.sqrt(abs(spread))
         for j in range(0, size, LANES):
             left = load(room, i, j)
             store(correction, 0, j, plus(load(correction, 0, j), step, left))

@@ -79,23 +79,11 @@ def observe(kalman: Kalman, observer: int, residual: float, variance: float) -> 
 @kernel
 def update(kalman: Kalman) -> None:
     """Take in this step's observations, and set `correction`."""
-    rows, covariance = kalman.rows, kalman.covariance
-    jacobian, linked, residual = (
-        kalman.jacobian[:rows],
-        kalman.linked[:rows],
-        kalman.residual[:, :rows],
-    )
+    rows, covariance, correction = kalman.rows, kalman.covariance, kalman.correction
+    jacobian, linked = kalman.jacobian[:rows], kalman.linked[:rows]
+    noise, residual = kalman.noise[:rows], kalman.residual[:, :rows]
     product(jacobian, covariance, linked)
-    absorb(
-        covariance,
-        jacobian,
-        linked,
-        kalman.noise[:rows],
-        residual,
-        kalman.correction,
-        kalman.room,
-        kalman.scratch,
-    )
+    absorb(covariance, jacobian, linked, noise, residual, correction, kalman.room, kalman.scratch)
 
 
 @kernel

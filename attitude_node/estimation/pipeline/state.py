@@ -75,7 +75,7 @@ class Output:
     gain: Rows = IDENTITY_ROWS  # the learned errors: the gyro's,
     accel_matrix: Rows = IDENTITY_ROWS  # and the accelerometer's
     accel_offset: Vector = ZERO
-    behind: bool = False  # a correction has been made since all this was set
+    behind: bool = False  # a correction has been made, which the next sample will show
     extra_variance: float = 0.0
     yaw_shift_rad: float = 0.0  # from the carried heading, or the filter's, to the published one
     turned: bool = False  # whether the two worlds differ at all
