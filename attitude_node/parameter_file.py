@@ -99,7 +99,7 @@ def read_assignments(assignments: Sequence[str]) -> Values:
     """Return the values of `name:=value` arguments. A list may go without its brackets."""
     values: Values = {}
     for assignment in assignments:
-        match = re.fullmatch(r"\s*(?:[\w/*]+:(?!=))?([\w.]+)\s*:?=(.*)", assignment, re.S)
+        match = re.fullmatch(r"\s*(?:[\w/*]+:(?!=))?([\w./]+)\s*:?=(.*)", assignment, re.S)
         if not match:
             raise ParameterError(f"-p takes name:=value, not {assignment!r}")
         name, text = match[1], match[2].strip()

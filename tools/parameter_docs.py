@@ -1,6 +1,7 @@
 """Write `config/attitude.yaml` and `docs/parameters.md` from the schema."""
 
 import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -25,20 +26,45 @@ _YAML_HEAD = """\
 /**:
   ros__parameters:"""
 
+_FIRST = (  # those that most people need
+    "mount_rpy_deg",
+    "base_frame",
+    "calibration_file",
+    "use_mag",
+    "declination_deg",
+    "world_frame",
+    "publish_tf",
+)
+
 _PAGE_HEAD = """\
 # Parameters
 
-The node, `attitude replay` and the library take the same parameters. `config/attitude.yaml` lists
-them all at their defaults, `wheeled.yaml` expects wheels, `ground_robot.yaml` uses odometry,
-`outdoor_vehicle.yaml` uses GNSS too, and `gyro_only.yaml` turns every correction off.
-[Topics](topics.md) has the rest of the node's interface.
+Nothing needs tuning. The node, `attitude replay` and the library take the same parameters. Put
+yours in a file, and give that as `params_file:=` or replay's `--params`:
+
+```yaml
+/**:
+  ros__parameters:
+    mount_rpy_deg: [180.0, 0.0, 0.0]
+    calibration_file: ~/.ros/imu_calibration.yaml
+```
+"""
+
+_PAGE_FOOT = """
+## Files and values
+
+| Shipped in `config/`, and found by its name | Has |
+| --- | --- |
+| `attitude.yaml` | Every parameter at its default |
+| `wheeled.yaml`, `ground_robot.yaml` | Wheels expected; the same with odometry |
+| `outdoor_vehicle.yaml` | GNSS |
+| `gyro_only.yaml` | Every correction off |
 
 A value that is not allowed is refused with its name and range. An unknown name gets a warning with
 the nearest real one; [imu_tools' names](imu_tools.md) work where they have a meaning. Integers do
 for numbers, and words may be in any letter case. A *live* parameter can be changed while running.
-
-| Name | Default | Allowed | Meaning |
-| --- | --- | --- | --- |"""
+[Topics](topics.md) has the rest of the node's interface.
+"""
 
 
 def _spelled(value: Any) -> str:
@@ -66,13 +92,19 @@ def yaml_text() -> str:
     return _YAML_HEAD + "\n" + "\n\n".join(entries) + "\n"
 
 
-def page() -> str:
-    """Return the reference page."""
-    rows = [_PAGE_HEAD]
-    for name, spec in SPECS.items():
+def _table(title: str, names: Iterable[str]) -> str:
+    rows = [f"\n## {title}\n", "| Name | Default | Allowed | Meaning |", "| --- " * 4 + "|"]
+    for name in names:
+        spec = SPECS[name]
         default = "unset" if spec.default is None else f"`{_spelled(spec.default)}`"
         rows.append(f"| `{name}` | {default} | {_allowed(spec)} | {spec.description} |")
     return "\n".join(rows) + "\n"
+
+
+def page() -> str:
+    """Return the reference page."""
+    rest = (name for name in SPECS if name not in _FIRST)
+    return _PAGE_HEAD + _table("The usual ones", _FIRST) + _table("The rest", rest) + _PAGE_FOOT
 
 
 if __name__ == "__main__":

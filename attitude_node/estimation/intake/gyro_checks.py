@@ -119,9 +119,10 @@ def _watch_offset(
 
 @kernel
 def _vote_for_degrees(block: Block, rate: Vector, claimed: Vector, seen: Vector) -> float:
-    """Return 1 if no body could turn so with a force that holds so still, and -1 if it is quiet.
+    """Return 1 if no body could turn so with a force that holds so still.
 
-    A multirotor's force holds still too. It seems to rattle now and then, and deg/s all the time.
+    Return -1 if the gyro is quiet, or gravity bears it out. A multirotor's force holds still too,
+    but it only seems to rattle now and then, and deg/s does all the time.
     """
     claim, step = dot(claimed, claimed), add(block.rate, block.rate_before, -1.0)
     unseen = claim > _IMPOSSIBLE_FACTOR**2 * dot(seen, seen)
@@ -130,8 +131,9 @@ def _vote_for_degrees(block: Block, rate: Vector, claimed: Vector, seen: Vector)
     least = max(_RATTLE**2, _RATTLE_PER_FORCE**2 * block.force_variance)
     if block.rate_variance < least:
         return -1.0
-    fast = (unseen and claim > _RATTLING_TILT**2) or dot(rate, rate) > _RATTLING_TURN**2
-    return 1.0 if fast and block.rate_variance > least + _TREND_SHARE * dot(step, step) else 0.0
+    if (unseen and claim > _RATTLING_TILT**2) or dot(rate, rate) > _RATTLING_TURN**2:
+        return 1.0 if block.rate_variance > least + _TREND_SHARE * dot(step, step) else 0.0
+    return -1.0 if claim < _ROUGH_SCALE**2 * dot(seen, seen) else 0.0
 
 
 @kernel

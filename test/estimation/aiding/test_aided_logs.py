@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from stories import codes
 
 from attitude_node import estimate
 from attitude_node.estimation import compile_now
@@ -28,6 +29,7 @@ def scored(trials):
     """Return metric -> source -> score."""
     compile_now()
     tracks = [(t, estimate(t.t, t.gyro, t.accel, **t.aids)) for t in trials]
+    assert [t.name for t, track in tracks if "gyro_unit" in codes(track)] == []
     scores = [(t.name, t.scores(track.quat, track.covariance)) for t, track in tracks]
     return {key: by_source((name, s[key]) for name, s in scores) for key in scores[0][1]}
 

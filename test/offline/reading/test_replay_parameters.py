@@ -88,6 +88,7 @@ def test_a_file_that_is_unclear_or_too_large_is_refused(read, cause):
 
 def test_assignments_take_what_ros_takes_and_bare_lists():
     words = ["mode:=gyro", "use_mag:=on", "mount_rpy_deg:=180,0,10", "node:constant_dt:=1e-3"]
+    words += ["qos_overrides./imu/data_raw.subscription.reliability:=reliable"]
     assert resolve(read_assignments(words)) == (WANTED, [])
     with pytest.raises(ParameterError, match="name:=value"):
         read_assignments(["mode"])
