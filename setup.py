@@ -47,7 +47,7 @@ setup(
             *(f"ros-{name}==5.5.1" for name in MESSAGES),
         ],
         "offline": OFFLINE,
-        "fast": ["numba>=0.60,<0.69"],  # the bridge to it leans on its internals
+        "fast": ["numba>=0.60,<0.69", "llvmlite"],  # the bridge leans on their internals
         "test": TEST,  # colcon runs pytest only if an extra of this name asks for it
         "dev": [*TEST, *BENCH, "ruff~=0.17.7", "mypy~=2.4.1", "types-PyYAML"],
     },

@@ -49,9 +49,7 @@ def let_readers_run() -> None:
 def empty(routes: Sequence[Route]) -> None:
     """Handle every message that is waiting on these routes."""
     for subscription, callback in routes:
-        while (
-            waiting := subscription.handle.take_message(subscription.msg_type, True)
-        ) is not None:
+        while waiting := subscription.handle.take_message(subscription.msg_type, True):
             callback(*waiting)
 
 
