@@ -24,10 +24,7 @@ from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import heading_of, wrap
 from attitude_node.estimation.filter.aided import GNSS_DELAY, MOVING_ODDS, NORTH
-from attitude_node.estimation.filter.alignment import (
-    found_turn,
-    is_no_turn,
-)
+from attitude_node.estimation.filter.alignment import found_turn, is_no_turn
 from attitude_node.estimation.filter.bank import aided_of
 from attitude_node.estimation.filter.hypothesis import VELOCITY, Hypothesis
 from attitude_node.estimation.filter.kalman import forget

@@ -10,7 +10,16 @@ with `A` symmetric, so that the accelerometer's axes define the sensor's. The st
 
 from typing import Any
 
-from attitude_node.estimation.base.matrix import Rows, copy, floats, product, rows_of, times, write
+from attitude_node.estimation.base.matrix import (
+    Rows,
+    copy,
+    floats,
+    product,
+    rows_of,
+    three,
+    times,
+    write,
+)
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX
 from attitude_node.estimation.filter.scene import Scene
@@ -76,7 +85,7 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
             copy(scene.aided_slope[3:, 3:], scene.effect[3:])
     product(scene.bank.errors[None, :], scene.effect.T, scene.added)
     added = floats(scene.added[0])
-    scene.carried_turn = (added[0], added[1], added[2])
+    scene.carried_turn = three(added)
     scene.force_world = add(block.force_world, added[3:], 1.0 / block.duration_s)
 
 

@@ -17,6 +17,7 @@ from attitude_node.estimation.base.matrix import (
     accumulate,
     floats,
     quadratic,
+    three,
     times,
     transposed_times,
     write,
@@ -52,8 +53,7 @@ class IronFilter:
 @kernel
 def earth_of(learner: IronFilter) -> Vector:
     """Return `B`."""
-    values = floats(learner.values[IRON:])
-    return values[0], values[1], values[2]
+    return three(floats(learner.values[IRON:]))
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 import hashlib
 import inspect
-from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from numba.extending import overload, register_jitable
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.compiled import bridge
+from attitude_node.estimation.compiled.choice import Function
 from attitude_node.estimation.compiled.matrix_loops import OPTIONS
 from attitude_node.estimation.pipeline.each_row import run_rows
 from attitude_node.estimation.pipeline.snapshot import NO_TAPE
@@ -29,26 +29,21 @@ for _kernel in KERNELS:
 for _broadcast, _method in BROADCASTS.items():
     overload(_broadcast, jit_options=OPTIONS, strict=False)(bridge.unroller(_method))
 
-Function = Callable[..., Any]
-
 
 def _given(dtype: Any, dimensions: int) -> Any:
     return types.Array(dtype, dimensions, "C", readonly=True)
 
 
-# The types of `Samples.columns`, and an array of knots.
-_STAMPS, _VECTORS, _MATRIX = _given(types.int64, 1), _given(types.float64, 2), types.float64[:, ::1]
-_SAMPLES = (
-    _STAMPS,
-    _VECTORS,
-    _VECTORS,
-    _VECTORS,
-    _STAMPS,
-    _STAMPS,
-    _given(types.uint8, 1),
-    _STAMPS,
+# The types of `Samples.columns` and of a result, and an array of knots.
+_STAMPS, _VECTORS, _FLAGS = _given(types.int64, 1), _given(types.float64, 2), _given(types.uint8, 1)
+_COLUMNS = types.Tuple(
+    (
+        *(_STAMPS, _VECTORS, _VECTORS, _VECTORS),  # stamps, gyro, accel, mag
+        *(_STAMPS, _STAMPS, _FLAGS, _STAMPS),  # the mag's stamps, arrivals, flags, the accel's
+        *(_given(types.int64, 2), _VECTORS),  # the aids' index and values
+    )
 )
-_COLUMNS = types.Tuple((*_SAMPLES, _given(types.int64, 2), _VECTORS))
+_MATRIX = types.float64[:, ::1]
 _KNOTS = np.zeros(0, KNOT)
 
 # What can be compiled: a record like the one that each works on, and its other arguments' types.
@@ -84,7 +79,7 @@ def _bridged(function: Function) -> tuple[Any, Any, Any]:
         return flatten, numba.njit(nogil=True, **OPTIONS)(entry), restore
 
 
-def is_ready(function: Function = run_rows) -> bool:
+def is_ready(function: Function) -> bool:
     """Return whether a function would start without compiling."""
     dispatcher = _bridged(function)[1]
     if dispatcher.signatures:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array, write
+from attitude_node.estimation.base.matrix import Array, three, write
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.kernel import kernel
@@ -48,7 +48,7 @@ class RecentMotion:
                 size = math.sqrt(square) / unit
                 raise RefusedError(f"the body is moving: its {what} by {size:.2g} {name}")
         variance = float(variances[:3].mean()) / (_BLOCKS - 1)
-        return (means[0], means[1], means[2]), (means[3], means[4], means[5]), variance
+        return three(means), three(means[3:]), variance
 
 
 @kernel

@@ -7,7 +7,7 @@ accelerometer. With this headway as three states, only a change of the turn can 
 import math
 
 from attitude_node.estimation.base.fitted import HeadwayFit
-from attitude_node.estimation.base.matrix import Rows, floats, put, times
+from attitude_node.estimation.base.matrix import Rows, floats, put, three, times
 from attitude_node.estimation.filter.hypothesis import VELOCITY, Hypothesis
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.motion.model import follow_misfit
@@ -46,8 +46,7 @@ def sensor_axes(guess: Hypothesis, block: Block) -> Rows:
 @kernel
 def headway_in_world(guess: Hypothesis, axes: Rows) -> Vector:
     """Return the headway in the world's axes."""
-    own = floats(guess.own)
-    return times(axes, (own[HEADWAY], own[HEADWAY + 1], own[HEADWAY + 2]))
+    return times(axes, three(floats(guess.own[HEADWAY:])))
 
 
 @kernel

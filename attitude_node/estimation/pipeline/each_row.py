@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from attitude_node.estimation.aiding.source import take_aid
-from attitude_node.estimation.base.matrix import Array, copy, floats, set_row, three
+from attitude_node.estimation.base.matrix import Array, copy, floats, four, set_row, three
 from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.health.events import HOLD_S
 from attitude_node.estimation.intake.aids import KIND, ROW, STAMP
@@ -99,7 +99,7 @@ def take_aids(state: State, index: Any, values: Array, row: int) -> None:
     while run.aids_taken < len(index) and index[run.aids_taken, ROW] <= row:
         kind, stamp_ns = int(index[run.aids_taken, KIND]), int(index[run.aids_taken, STAMP])
         v = floats(values[run.aids_taken])
-        reading, sigmas = (v[0], v[1], v[2], v[3]), (v[4], v[5], v[6])
+        reading, sigmas = four(v), three(v[4:])
         take_aid(state.sources, state.scene, state.clock, kind, stamp_ns, reading, sigmas)
         run.aids_taken += 1
 

@@ -34,11 +34,7 @@ from attitude_node.estimation.intake.uneven_steps import (
 from attitude_node.estimation.intake.wild_samples import forget_last, is_witnessed, tamed
 from attitude_node.estimation.pipeline.catch_up import catch_up
 from attitude_node.estimation.pipeline.each_block import finish_block
-from attitude_node.estimation.pipeline.output import (
-    keep_sign,
-    published_attitude,
-    refresh,
-)
+from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.restart import start_run
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import BLOCK_S, gather

@@ -98,7 +98,8 @@ def test_compiled_and_plain_smooth_alike_over_several_windows_and_runs(monkeypat
 
 def test_with_nowhere_to_cache_it_is_still_set_up():
     pytest.importorskip("numba", "0.62", "an older numba cannot be told where to look for a cache")
-    code = "from attitude_node.estimation.compiled import build; print(build.is_ready())"
+    code = "from attitude_node.estimation.compiled import build\n"
+    code += "print(build.is_ready(build.run_rows))"
     # With this one locator and no folder named for it, numba finds no place to write.
     env = {
         **os.environ,
