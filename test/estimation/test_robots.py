@@ -92,4 +92,6 @@ def test_the_heading_of_a_husky_with_its_imu_on_its_side(tmp_path):
         assert [item["code"] for item in summary["findings"] if item["level"] != "notice"] == []
         return summary["reference"]["heading_rmse_deg"]
 
-    assert heading_deg("wheeled") < heading_deg("general") + 0.5 < 23  # the raw gyro gives 22.2
+    general = heading_deg("general")
+    assert heading_deg("wheeled") <= general < 22.2  # which the raw gyro gives
+    assert heading_deg("auto") < 22.2

@@ -107,3 +107,9 @@ def test_with_a_raw_magnetometer():
     )
     assert raw["late_total_rmse"]["rawmag"] < own["late_total_rmse"]["rawmag"] + 3
     assert raw["late_heading_over_sigma"]["rawmag"] <= 3
+
+
+def test_a_clipping_accelerometer_is_not_blamed_on_the_gyro():
+    (trial,) = [item for item in load_trials(DEFAULT_FOLDER) if item.name.endswith("acc_clip")]
+    findings = estimate(trial.t, trial.gyro, trial.accel).findings
+    assert [item.code for item in findings if item.code.startswith("gyro")] == []

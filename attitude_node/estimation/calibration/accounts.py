@@ -147,6 +147,18 @@ def follow_bias(accounts: Accounts, mean: Vector, variance: float, h: float) -> 
 
 
 @kernel
+def shown_bias(accounts: Accounts, bias: Vector) -> Vector:
+    """Return a rest's bias, less the doubtful share of its change about the vertical.
+
+    A rest that shakes may be a cruise, and its mean is noisy. So that change counts only as far as
+    it stands out from the noise.
+    """
+    change = dot(accounts.up, add(bias, accounts.bias, -1.0))
+    evidence = change * change / (accounts.fit.significance * accounts.rate_variance + 1e-30)
+    return add(bias, accounts.up, -change / (1.0 + evidence * evidence))
+
+
+@kernel
 def is_rest(accounts: Accounts) -> bool:
     """Return whether the stretch is likelier rest than not."""
     main, rival = accounts.main, accounts.rival

@@ -20,7 +20,6 @@ _LEAP_MEMORY_S = 10.0  # longer than the evidence takes
 _SLOW_MEMORY_S = 15.0  # longer than an aircraft sinks ever faster in a bank
 _MOST_SAG = 0.3  # m/s^2: what such a dive leaves of it,
 _SAG_SHARE = 0.5  # and this share of the force's distance from g, by pushes or a sensor's errors
-_LOOSE_S = 2.0  # a robot that drives off has its speed by about twice this
 
 
 @dataclass(slots=True)
@@ -33,7 +32,6 @@ class TiltCheck:
     scatter: float = 0.0
     last: Vector = _UP
     leap: float = 0.0  # its largest recent change between blocks
-    loose: float = 0.0  # 1 as a lost tilt is set afresh, and fading
     slow_up: float = GRAVITY  # the means of its vertical part and its size, over a longer time
     slow_size: float = GRAVITY
     slow_miss: float = 0.0  # of that size from g
@@ -47,7 +45,7 @@ class TiltCheck:
 def reset_check(check: TiltCheck, was_lost: bool) -> None:
     """Take the tilt as right."""
     check.mean, check.evidence, check.astray_rad = _UP, 0.0, 0.0
-    check.last, check.leap, check.loose = _UP, 0.0, 1.0 * was_lost
+    check.last, check.leap = _UP, 0.0
     if was_lost:  # the sag so far is accounted for, but a second loss adds to it
         check.slow_up = max(check.slow_up, min(check.slow_size, GRAVITY) - _MOST_SAG)
     else:
@@ -86,7 +84,7 @@ def _follow_force(check: TiltCheck, force_world: Vector, h: float) -> None:
     check.size += share * (size - check.size)
     kept = math.exp(-h / _LEAP_MEMORY_S)
     check.leap = max(kept * check.leap, norm(add(force_world, check.last, -1.0)))
-    check.last, check.loose = force_world, check.loose * math.exp(-h / _LOOSE_S)
+    check.last = force_world
 
 
 @kernel

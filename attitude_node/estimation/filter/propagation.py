@@ -107,7 +107,7 @@ def spread(guess: Hypothesis, scene: Scene) -> None:
     pushing = dot(guess.acceleration, guess.acceleration)
     tilt = (guess.gyro_noise**2 + fit.gyro_noise**2 + fit.turn_noise**2 * turning) * h
     strained = guess.strain.size**2 * h
-    tilt += block.loose_turn_rad**2 + scene.tilt_noise**2 * h + fit.strain_noise**2 * strained
+    tilt += block.loose_turn_rad**2 + fit.strain_noise**2 * strained
     walk = fit.bias_walk**2 + fit.bias_turn_walk**2 * turning
     walk += sensor.warming_walk**2 * min(dot(guess.bias, guess.bias), _POOR_BIAS**2)
     vibration = block.force_variance / (1.0 + turning / _SWINGING**2)

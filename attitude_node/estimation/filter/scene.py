@@ -28,7 +28,6 @@ class Scene:
     has_force: bool = False  # the velocity can be integrated
     has_gravity: bool = False  # and the force shows the vertical
     broken: float = 0.0  # the share of the vertical acceleration that is the sensor's fault
-    tilt_noise: float = 0.0  # rad/sqrt(s), beyond the gyro's
     resting: bool = False
     force_scatter: float = 0.0  # between the blocks of that rest
     # The turn and the change of velocity, in the carried world, that each of the sensor's errors

@@ -71,8 +71,9 @@ class Stretch:
 def goes_on(stretch: Stretch, block: Block) -> bool:
     """Look at the next block, and return whether it belongs to the stretch."""
     values, h = block.rate + block.force, block.duration_s
-    steady, rough = stretch.lasted_s > 0.0, block.rate_variance / block.samples
-    stretch.same_rate = steady
+    steady = stretch.same_rate = stretch.lasted_s > 0.0
+    rough_rate = stretch.fit.quiet_rate**2 + block.rate_variance / block.samples
+    rough_force = stretch.fit.quiet_force**2 + block.force_variance / block.samples
     for i, series in enumerate(stretch.series):
         if not stretch.begun:
             noise = (block.rate_variance if i < FORCE else block.force_variance) / block.samples
@@ -82,13 +83,15 @@ def goes_on(stretch: Stretch, block: Block) -> bool:
         steady = steady and square < series.wander**2 + _GATE * series.unrest
         if i < FORCE:
             stretch.same_rate &= square < series.wander**2 + _NEW_RATE_GATE * series.unrest
-            rough += change
+            rough_rate += change
+        else:
+            rough_force += change
         most, series.last, series.step = series.most_sway**2, values[i], change
         series.roughness += _ROUGHNESS_SHARE * (min(change, most) - series.roughness)
         series.unrest += min(h / _MEMORY_S, 1.0) * (min(square, most) - series.unrest)
         series.unrest = min(series.unrest, _SLOWEST_SWAY * series.roughness)
     # The tail of a motion counts for little beside the quiet blocks that follow it.
-    stretch.begun, stretch.next_weight = True, h / (stretch.fit.quiet_rate**2 + rough)
+    stretch.begun, stretch.next_weight = True, h / (rough_rate * rough_force)
     return steady and block.loose_turn_rad < _MOST_DOUBT_RAD
 
 

@@ -17,6 +17,7 @@ from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.pipeline.catch_up import BY_REQUEST, drop_lag, jump
 from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.gain_check import leave_rival
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kinematics.euler import rpy_from_quaternion
@@ -56,6 +57,7 @@ def level(state: State) -> str:
 
     turn = turn_to_vertical(rotate(state.carried.q, up))
     state.carried.q = normalize(multiply(turn, state.carried.q))
+    leave_rival(state.gain_check, turn)
     state.run.breaks += 1
     reset_check(state.tilt_check, False)
     if state.run.fused:

@@ -4,7 +4,7 @@ import math
 
 from attitude_node.estimation.aiding.source import give_bearings, observe_heading
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.calibration.accounts import drift_after, yaw_doubt
+from attitude_node.estimation.calibration.accounts import drift_after, shown_bias, yaw_doubt
 from attitude_node.estimation.calibration.vertical_bias import significant_bias
 from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.filter.drift import drift_by_gain, drift_yaw
@@ -64,7 +64,7 @@ def _choose_bias(state: State) -> float:
     """Set the bias for the next block, and return its sigma about the vertical."""
     bank, carried = state.bank, state.carried
     if state.scene.resting:
-        bank.rested, bank.rested_bias = True, bank.bias
+        bank.rested, bank.rested_bias = True, shown_bias(state.rest.accounts, bank.bias)
     up = rotation_rows(carried.q)[2]
     variance = bias_variance(bank, up)
     carried.bias = significant_bias(

@@ -23,6 +23,7 @@ from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKE
 from attitude_node.estimation.intake.wild_samples import forget_last
 from attitude_node.estimation.motion.model import restart_models
 from attitude_node.estimation.pipeline.catch_up import BY_NEW_RUN, jump
+from attitude_node.estimation.pipeline.gain_check import leave_rival, reset_gain_check
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import BLOCK_S, clear, turn_field
@@ -88,6 +89,7 @@ def _restart_filters(state: State) -> None:
             begin(guess, bank.known_bias, bank.error_prior, tilt_sigma)
         weigh(bank, 0.0)
         blend(bank)
+        reset_gain_check(state.gain_check, state.scene)
     else:
         reset_tilt_drift(drift, _GIVEN_TILT_RAD)
         bank.tilt_covariance = tilt_covariance(drift)
@@ -105,6 +107,7 @@ def relevel(state: State, force_world: Vector, contradicted: bool) -> None:
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
     state.carried.q = normalize(multiply(turn, state.carried.q))
     turn_field(block, turn)
+    leave_rival(state.gain_check, turn)
     run.levelled = True
     run.breaks += 1
     reset_check(state.tilt_check, contradicted)

@@ -19,6 +19,7 @@ from attitude_node.estimation.filter.heading import Heading
 from attitude_node.estimation.filter.hypothesis import Hypothesis
 from attitude_node.estimation.filter.lost_tilt import TiltCheck
 from attitude_node.estimation.filter.norths import Norths
+from attitude_node.estimation.filter.observer import NOBODY
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
@@ -37,6 +38,7 @@ from attitude_node.estimation.intake.wild_samples import WildCheck
 from attitude_node.estimation.motion import MODELS
 from attitude_node.estimation.motion.model import Model
 from attitude_node.estimation.pipeline.catch_up import Lag
+from attitude_node.estimation.pipeline.gain_check import GainCheck
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.estimation.strapdown.equation_4_6 import Carried
 from attitude_node.kinematics.conversions import quaternion_from_rpy
@@ -107,6 +109,7 @@ class State:
     norths: Norths
     drift: Drift
     output: Output
+    gain_check: GainCheck
     lag: Lag = field(default_factory=Lag)
     wild_rate: WildCheck = field(default_factory=WildCheck)
     wild_force: WildCheck = field(default_factory=WildCheck)
@@ -168,6 +171,7 @@ def new_state(p: Parameters) -> State:
             p.gyro_noise_deg_sqrt_s * DEGREE, p.gyro_bias_sigma_deg_s * DEGREE, float(AS_SOLD[-1])
         ),
         output=Output(z_down, raw_bias, bias, rows_of(undone)),
+        gain_check=GainCheck((_new_model(MODELS[0], NOBODY, replace(p, self_calibration=True)),)),
     )
 
 

@@ -29,6 +29,7 @@ from attitude_node.estimation.intake.gravity_sense import (
     is_instructive,
 )
 from attitude_node.estimation.motion.model import observe_models, propagate_models, review_models
+from attitude_node.estimation.pipeline.gain_check import check_gain, leave_rival
 from attitude_node.estimation.pipeline.restart import relevel
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.block import turn_field
@@ -47,7 +48,6 @@ def correct_tilt(state: State) -> None:
     scene.has_gravity = state.gravity.sensed == PRESENT
     scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
     scene.broken = broken_share(state.gravity)
-    scene.tilt_noise = state.tilt_check.loose * state.tilt_check.fit.loose_noise
     fill_effects(scene, is_instructive(state.gravity, state.block))
     propagate_models(state.models, scene)
     if scene.has_force:  # a fall or a hard push too, or the mean would lack them
@@ -60,6 +60,7 @@ def correct_tilt(state: State) -> None:
         remember(scene.past, state.block)
         rewind_with(scene.past, aided.bias, gyro_matrix(floats(aided.errors)))
     review_sources(state.sources, scene)
+    check_gain(state.gain_check, state.sources, scene)
     if scene.has_gravity and _still_has_tilt(state):
         for guess in bank.hypotheses:
             if guess.in_use:
@@ -112,3 +113,4 @@ def turn_world(state: State, turn: Quaternion) -> None:
     state.carried.q = normalize(multiply(turn, state.carried.q))
     turn_field(state.block, turn)
     stay_behind(state.bank, turn)
+    leave_rival(state.gain_check, turn)

@@ -5,7 +5,7 @@ import pytest
 from stories import fed, heading_error, ordinary, resting, tilt_error, total_yaw, turning
 
 from attitude_node import estimate
-from attitude_node.simulate import from_rpy, ramp, times
+from attitude_node.simulate import drive, from_rpy, ramp, times
 from bench.campaign.missions import aided_mission
 
 
@@ -51,3 +51,23 @@ def test_a_rest_that_ends_in_rocking_leaves_the_bias_as_it_was():
     trial = aided_mission(162)  # a skid-steered robot stops for 3 s, and creeps over a bump
     track = estimate(trial.t, trial.gyro, trial.accel)
     assert tilt_error(track, trial, 10).max() < 2.0
+
+
+def rests_six_seconds_after_a_hard_stop(seed):
+    robot = drive(times(26, 30), lambda t: 1 - ramp(t, 19, 20), lambda t: np.sin(np.minimum(t, 17)))
+    seen = robot.with_errors((0.3, -0.2, 0.4), gyro_noise_deg_sqrt_s=0.05, seed=seed)
+    jolts = np.random.default_rng(seed).normal(0, 0.3, seen.accel.shape)
+    seen.accel[robot.t < 20.3] += jolts[robot.t < 20.3]
+    return fed(seen)[0].statuses()[2].values["at_rest"] == "true"
+
+
+def test_the_jolts_of_a_stop_do_not_hide_the_rest_from_a_noisy_gyro():
+    assert sum(map(rests_six_seconds_after_a_hard_stop, range(8))) >= 6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_shaky_rest_invents_no_vertical_bias_from_its_noise(seed):
+    body = resting(12, 30).with_errors((0, 0, 0), gyro_noise_deg_sqrt_s=0.1, seed=seed)
+    estimator, track = fed(body)
+    assert estimator.statuses()[2].values["at_rest"] == "true"
+    assert abs(track.gyro_bias[-1, 2]) < 0.6 * abs(body.gyro[:, 2].mean()) + np.radians(0.003)

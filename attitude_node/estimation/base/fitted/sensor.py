@@ -33,7 +33,7 @@ SENSOR = SensorFit(
     resting_level_noise=0.000992,
     resting_shake_noise=0.01,
     warming_walk=0.002,
-    vibration_walk=0.00805 * DEGREE,
+    vibration_walk=0.0071 * DEGREE,
     rise_factor=0.52,
 )
 
@@ -44,6 +44,7 @@ class StillnessFit(NamedTuple):
     rate_wander: float  # rad/s: how far a block's mean strays, beyond its noise
     force_wander: float  # m/s^2
     quiet_rate: float  # rad/s: a block that is rougher counts for less
+    quiet_force: float  # m/s^2
     sway_doubt: float  # a factor on how far a slow sway multiplies its own variance
     odds: float  # of rest, for a long stretch that costs nothing
     brief_s: float  # a moving body pauses for this long
@@ -70,6 +71,7 @@ STILLNESS = StillnessFit(
     rate_wander=0.0229 * DEGREE,
     force_wander=0.03,
     quiet_rate=0.0165 * DEGREE,
+    quiet_force=0.015,
     sway_doubt=0.537,
     odds=71.1,
     brief_s=1.2,
@@ -111,6 +113,7 @@ class RestFit(NamedTuple):
     drift_tails: float  # its degrees of freedom
     precision: float  # rad/s: a mean rate that is known less well than this is hardly a rest
     tilting: float  # the odds of a slow tilt, per square of the level rate's surprise
+    significance: float  # the multiple of its variance at which a change of the bias half counts
     following_s: float  # how soon the filters follow a bias that moves at rest
 
 
@@ -130,6 +133,7 @@ REST = RestFit(
     drift_tails=5.0,
     precision=0.433 * DEGREE,
     tilting=0.3,
+    significance=4.0,
     following_s=3.0,
 )
 
@@ -144,7 +148,6 @@ class LostTiltFit(NamedTuple):
     gradual: float  # the share of the evidence that counts if the force went astray gradually
     fading: float  # of the evidence, per s
     proof: float
-    loose_noise: float  # rad/sqrt(s), of a tilt just set afresh, whose force may have held a push
 
 
 LOST_TILT = LostTiltFit(
@@ -155,7 +158,33 @@ LOST_TILT = LostTiltFit(
     gradual=0.2,
     fading=0.7,
     proof=5.0,
-    loose_noise=2.46 * DEGREE,
+)
+
+
+class GainFit(NamedTuple):
+    """How a wrong gain of the gyro is told from motion. A motion is a velocity's mean square."""
+
+    common_sigma: float  # of the gain, on all axes alike
+    axis_sigma: float  # and on each alone
+    memory_s: float
+    least_swing: float  # rad, of gravity in the sensor
+    sigmas: float  # by which a wrong gain has to be beyond the tolerance
+    least_motion: float  # (m/s)^2
+    usual_misfit: float  # (m/s)^2: a rival that needs more motion than this proves ever less
+    fading: float  # of the evidence, per s
+    proof: float
+
+
+GAIN = GainFit(
+    common_sigma=0.15,
+    axis_sigma=0.1,
+    memory_s=15.0,
+    least_swing=10.0 * DEGREE,
+    sigmas=0.5,
+    least_motion=0.1,
+    usual_misfit=1.0,
+    fading=0.7,
+    proof=6.0,
 )
 
 

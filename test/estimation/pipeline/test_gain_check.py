@@ -1,0 +1,58 @@
+"""A gyro whose gain is off by more than any tolerance, and by less than a wrong range."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from stories import codes, fed, ordinary, standing_codes, tilt_error, waving
+
+from attitude_node.simulate import LowCostImu, from_rpy, ramp, times
+from bench.campaign.missions import mission
+
+HAND = ordinary(waving(60, 50))
+
+
+def silently_wrong(track, body):
+    sigma_deg = np.degrees(np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1]))
+    return (tilt_error(track, body) > 4 * sigma_deg + 0.5) & ~track.warned
+
+
+@pytest.mark.parametrize("learning", [True, False])
+@pytest.mark.parametrize("gain", [0.65, 0.85, 1.15, 1.4, (1.0, 0.75, 1.0), (1.3, 1.0, 1.0)])
+def test_a_wrong_gain_is_named_and_the_finding_stands(gain, learning):
+    estimator, track = fed(replace(HAND, gyro=HAND.gyro * gain), self_calibration=learning)
+    assert not silently_wrong(track, HAND)[HAND.t > 20].any()
+    assert track.warned[HAND.t > 25].all()
+    (finding,) = [item for item in estimator.findings(True) if item.code == "gyro_scale"]
+    worst = max(np.ravel(gain), key=lambda value: abs(value - 1))
+    assert float(finding.message.split()[3]) == pytest.approx(worst, rel=0.1)
+
+
+def test_the_finding_outlasts_the_motion_but_not_the_run():
+    def rpy(t):
+        return (1 - ramp(t, 28, 30)) * np.array([np.sin(0.9 * t), 0.7 * np.sin(0.5 * t), 0 * t])
+
+    body = ordinary(from_rpy(times(120, 50), rpy))
+    estimator, _ = fed(replace(body, gyro=0.8 * body.gyro))
+    assert standing_codes(estimator) == {"gyro_scale"}
+    estimator.reset()
+    for t, gyro, accel in zip(HAND.t[:300] + 120.02, HAND.gyro, HAND.accel, strict=False):
+        estimator.update(t, gyro, accel)
+    assert standing_codes(estimator) == set()
+
+
+def test_the_matrix_that_the_finding_asks_for_mends_it():
+    given = (np.eye(3) / 0.8).ravel()
+    assert not codes(fed(replace(HAND, gyro=0.8 * HAND.gyro), gyro_matrix=given)[0])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_low_cost_gyro_is_cleared_and_then_costs_no_more(seed):
+    estimator, _ = fed(LowCostImu.drawn(seed).measure(HAND))
+    assert not codes(estimator)
+    assert not estimator._state.gain_check.awake
+
+
+@pytest.mark.parametrize("number", [387, 2031, 2049, 3067, 3076, 3091])
+def test_a_motion_that_mimics_a_wrong_gain_is_not_blamed_on_the_gyro(number):
+    assert "gyro_scale" not in codes(fed(mission(number))[0])
