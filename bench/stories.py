@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from attitude_node import estimate
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.simulate import (
     GRAVITY,
     Array,
@@ -23,8 +24,6 @@ from attitude_node.simulate import (
     ramp,
     times,
 )
-
-DEGREE = np.pi / 180.0
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from attitude_node import Estimator, simulate
+from attitude_node import Estimator, estimate, simulate
 from attitude_node.estimation import Samples
 from attitude_node.simulate import attitude_errors_deg, from_rpy, times
 from bench.stories import ordinary as ordinary
@@ -46,13 +46,28 @@ def assert_smooth_unit(quat):
     assert np.sum(quat[1:] * quat[:-1], axis=1).min() > -1e-12
 
 
+def tilt_sigma_deg(track):
+    return np.degrees(np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1]))
+
+
+def yaw_sigma_deg(track):
+    return np.degrees(np.sqrt(track.covariance[:, 2, 2]))
+
+
 def tilt_over_sigma(track, motion, after_s=0.0):
-    sigma = np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1])[motion.t >= after_s]
-    return rms(tilt_error(track, motion, after_s) / np.degrees(sigma))
+    return rms((tilt_error(track, motion) / tilt_sigma_deg(track))[motion.t >= after_s])
+
+
+def silently_tilted(track, motion):
+    return (tilt_error(track, motion) > 4 * tilt_sigma_deg(track) + 0.5) & ~track.warned
 
 
 def standing_codes(estimator):
     return {finding.code for finding in estimator.findings(active_only=True)}
+
+
+def run(motion, /, **parameters):
+    return estimate(motion.t, motion.gyro, motion.accel, **parameters)
 
 
 def fed(motion, /, mag=None, **parameters):

@@ -51,7 +51,7 @@ class Estimator(Readout):
         self._frame_id: str | None = None
         self._other_frame_id = ""
         self._frame_seen_ns = 0
-        self._expected_rows = 0
+        self._job_rows = 0  # expected or seen so far, which decides whether to compile
         self._aid_frames: dict[int, str] = {}  # by kind
         self.parameters = parameters
         self.reconfigure(parameters)
@@ -98,14 +98,13 @@ class Estimator(Readout):
         `publish` is called as soon as an accepted sample's estimates are final. It is told whether
         a correction follows, which happens a few times a second and takes about a millisecond.
         """
-        state, block = self._state, self._state.block
+        state = self._state
         accepted = take_sample(state, stamp_ns, (gx, gy, gz), (ax, ay, az), arrival_ns, flags)
-        is_full = block.duration_s >= block.length_s
         try:
             if accepted and publish:
-                publish(is_full)
+                publish(state.block.full)
         finally:
-            if is_full:
+            if state.block.full:
                 finish_block(state)
         return accepted
 
@@ -154,7 +153,7 @@ class Estimator(Readout):
 
     def expect(self, rows: int) -> None:
         """Say how many rows `process` will get in all, so that a long job is compiled at once."""
-        self._expected_rows = rows
+        self._job_rows = rows
 
     def process(self, samples: Samples, on_block: Callable[[Any], None] | None = None) -> Track:
         """Take a batch as `accepts_frame`, `push_mag` and `push` would, and return its track.
@@ -189,10 +188,10 @@ class Estimator(Readout):
             self._frame_seen_ns = int(arrivals[-1])
         self._place_aids(samples.aids.frames)
         state.lag.in_use = tape is NO_TAPE  # the smoother spreads the corrections itself
-        total = max(self._expected_rows, state.readings.samples + count)
+        self._job_rows = max(self._job_rows, state.readings.samples + count - row)
         while row < count:
             arguments = (columns, results, tape, row)
-            row = run_quickest(each_row.run_rows, state, arguments, total, count - row)
+            row = run_quickest(each_row.run_rows, state, arguments, self._job_rows, count - row)
             if tape.marks[COUNT] == len(tape.snapshots):
                 make_room()
         each_row.take_aids(state, columns[-2], columns[-1], count)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from attitude_node.estimation.base.matrix import times
+from attitude_node.estimation.calibration.imu_errors import corrected_force
 from attitude_node.estimation.health.gimbal import OK
 from attitude_node.estimation.intake.frames import Frames, Transform
 from attitude_node.estimation.pipeline.calibration import calibration, shown
@@ -89,22 +90,12 @@ class Readout:
     @property
     def angular_velocity(self) -> Vector:
         """The sample's angular velocity as in `imu/data`."""
-        state, output, wanted = self._state, self._state.output, self.parameters
-        if wanted.publish_corrected:
-            return times(output.gain, add(state.readings.rate, output.rate_bias, -1.0))
-        rate = state.readings.raw_rate
-        return add(rate, output.bias, -1.0) if wanted.remove_gyro_bias else rate
+        return self.outputs()[0][2]
 
     @property
     def linear_acceleration(self) -> Vector:
         """The sample's acceleration as in `imu/data`; zero if there was none."""
-        state, output, wanted = self._state, self._state.output, self.parameters
-        force = state.readings.raw_force
-        if (wanted.publish_corrected or wanted.remove_gravity_vector) and force != ZERO:
-            force = add(times(output.accel_matrix, state.readings.force), output.accel_offset, -1.0)
-            if wanted.remove_gravity_vector:
-                return without_gravity(force, self.quat, wanted.world_frame)
-        return force
+        return self.outputs()[0][3]
 
     def outputs(self) -> Outputs:
         """Return at once all that the node sends of a sample.
@@ -115,12 +106,16 @@ class Readout:
         output, readings = state.output, state.readings
         q_body, mount = output.quat, state.scene.q_body_sensor
         (x, y, z), (a, b, c) = readings.rate, output.rate_bias
-        rate_body = times(output.gain, (x - a, y - b, z - c))
+        rate_body = corrected = times(output.gain, (x - a, y - b, z - c))
         if mount[0] != 1.0:
-            q_body, rate_body = self.body_quat, rotate(mount, rate_body)
+            q_body, rate_body = self.body_quat, rotate(mount, corrected)
         rate, force, rpy = readings.raw_rate, readings.raw_force, rpy_from_quaternion(q_body)
-        if wanted.publish_corrected or wanted.remove_gyro_bias or wanted.remove_gravity_vector:
-            rate, force = self.angular_velocity, self.linear_acceleration
+        if wanted.publish_corrected or wanted.remove_gyro_bias:
+            rate = corrected if wanted.publish_corrected else add(rate, output.bias, -1.0)
+        if (wanted.publish_corrected or wanted.remove_gravity_vector) and force != ZERO:
+            force = corrected_force(output.accel_errors, readings.force)
+            if wanted.remove_gravity_vector:
+                force = without_gravity(force, output.quat, wanted.world_frame)
         rpy_rates = rpy_rates_from_body_rates(rpy, rate_body, LEAST_COS_PITCH)
         scales = readings.gyro_scale, readings.accel_unit.scale
         return (

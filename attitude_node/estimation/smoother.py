@@ -56,12 +56,9 @@ class Smoother:
         """Make the knots of the oldest snapshots final."""
         window = Window.of(self._tape, self._knots[-1][-1:])
         if count > window.first:
-            run_quickest(smooth_window, Backward(), (window,), self._job_rows())
+            run_quickest(smooth_window, Backward(), (window,), self._estimator._job_rows)
             self._knots.append(window.knots[window.first : count])
             self._tape.drop(count - 1)
-
-    def _job_rows(self) -> int:
-        return max(self._rows, self._estimator._expected_rows)
 
     def _release(self, known_rows: int) -> list[Track]:
         tracks = []
@@ -78,5 +75,5 @@ class Smoother:
         self._knots = [knots]
         knots = knots[: np.searchsorted(knots["row"], first + len(track)) + 1]
         last.gimbal = replace(track._gimbal(), level=last.gimbal.level)
-        run_quickest(correct_rows, last, (knots, track._rows, first), self._job_rows())
+        run_quickest(correct_rows, last, (knots, track._rows, first), self._estimator._job_rows)
         track._error_log = error_log(knots, first, len(track))

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.simulate import Array
-from bench.campaign.platforms import DEGREE, Course
+from bench.campaign.platforms import Course
 from bench.campaign.script import Script
 
 Aids = dict[str, tuple[Array, ...]]

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.simulate import GRAVITY, Array, LowCostImu, times
 from bench.campaign.aids import AIDED, SHOW_NORTH, Sensor
-from bench.campaign.platforms import DEGREE, PLATFORMS, Course
+from bench.campaign.platforms import PLATFORMS, Course
 from bench.campaign.script import Script
 from bench.scoring import Trial
 

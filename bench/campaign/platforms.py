@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.simulate import GRAVITY, Array
 from bench.campaign.script import Script
-
-DEGREE = np.pi / 180.0
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from stories import run
 
-from attitude_node import estimate
 from attitude_node.estimation import Estimator, compile_now
 from attitude_node.simulate import attitude_errors_deg
 from bench.scoring import (
@@ -31,10 +31,6 @@ pytestmark = [
 def logs():
     compile_now()
     return [replace(trial, mag=None) for trial in load_trials(ROBOTS)]
-
-
-def run(log, **parameters):
-    return estimate(log.t, log.gyro, log.accel, **parameters)
 
 
 def scored(logs, **parameters):

@@ -16,6 +16,7 @@ from attitude_node.kinematics.vector import Vector, cross, dot
 Array = NDArray[np.float64]
 Rows = tuple[Vector, Vector, Vector]  # a 3 x 3 matrix
 
+MOST_STATES = 63  # of any filter: the compiled `transform` keeps a bit for each in one integer
 IDENTITY_ROWS: Rows = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 

@@ -38,6 +38,8 @@ _STALE_GRADE = 0.5**2  # a calibration that is off by half a low-cost part's err
 _LUCK = 1.5  # errors: one low-cost accelerometer in ten reads the size of gravity right
 _LEAST_STEP = 1.3  # a smaller change of a grade is not worth its update
 _MOST_STEP = 3.0  # a larger one would subtract nearly equal numbers
+_SETTLED_CHANGE = 0.02  # of the evidence: a tenth of what moves a grade
+_IDLE_S = 0.9  # the hypotheses go on learning meanwhile, so only their blend is that late
 
 
 @dataclass(slots=True)
@@ -50,6 +52,8 @@ class Grades:
     expected: tuple[float, float]  # each grade before any evidence
     fit: fitted.GradeFit = field(default_factory=lambda: fitted.GRADE)
     now: tuple[float, float] = (1.0, 1.0)
+    evidence: tuple[float, ...] = (0.0,) * 4  # of both sensors, at the last `regrade`
+    idle_s: float = 0.0  # how long the next may wait
 
     @classmethod
     def of(cls, learning: bool, sigmas: Array) -> "Grades":
@@ -68,7 +72,7 @@ class Grades:
 @kernel
 def reset_grades(grades: Grades, bank: Bank) -> None:
     """Go back to what was expected, for hypotheses that are about to begin."""
-    grades.now = grades.expected
+    grades.now, grades.evidence, grades.idle_s = grades.expected, (0.0, 0.0, 0.0, 0.0), 0.0
     for i in range(ERRORS):
         bank.error_prior[i] = _prior(grades, bank, grades.now, i)
         bank.error_variances[i] = bank.error_prior[i] * grades.learning
@@ -97,7 +101,12 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
         now, worse = (wanted[0], feared[0]) if i < GYRO_MATRIX else (wanted[1], feared[1])
         lacking = max(worse - now, 0.0) * as_sold[i]
         bank.error_hedge[i] = lacking / (floor[i] + now * as_sold[i]) ** 2
+    before, grades.evidence = (
+        grades.evidence,
+        _with_first(grades, 0, accel) + _with_first(grades, 1, gyro),
+    )
     if wanted == grades.now:
+        grades.idle_s = _IDLE_S * _is_settled(before, grades.evidence)
         return False
     for guess in bank.hypotheses:
         if guess.in_use:
@@ -109,6 +118,21 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
     for i in range(ERRORS):
         bank.error_prior[i] = _prior(grades, bank, wanted, i)
     return True
+
+
+@kernel
+def _with_first(grades: Grades, which: int, own: tuple[float, float]) -> tuple[float, float]:
+    """Return a sensor's evidence, with what its first grade counts as."""
+    stubbornness = grades.fit.stubbornness
+    return own[0] + stubbornness * grades.expected[which], own[1] + stubbornness
+
+
+@kernel
+def _is_settled(before: tuple[float, ...], now: tuple[float, ...]) -> bool:
+    settled = True
+    for i in range(len(now)):
+        settled &= abs(now[i] - before[i]) <= _SETTLED_CHANGE * before[i]
+    return settled
 
 
 @kernel
@@ -133,8 +157,9 @@ def _next_grade(
     grades: Grades, which: int, own: tuple[float, float], other: tuple[float, float]
 ) -> float:
     fit, now, expected = grades.fit, grades.now[which], grades.expected[which]
-    size = own[0] + fit.kinship * min(other[0], other[1]) + fit.stubbornness * expected
-    best = fit.caution * size / (own[1] + fit.kinship * other[1] + fit.stubbornness)
+    size, shown = _with_first(grades, which, own)
+    size += fit.kinship * min(other[0], other[1])
+    best = fit.caution * size / (shown + fit.kinship * other[1])
     best *= best / (best + fit.knee * expected)
     best = min(max(best, min(fit.best, expected)), fit.worst_gyro if which else fit.worst_accel)
     if now / _LEAST_STEP < best < now * _LEAST_STEP:

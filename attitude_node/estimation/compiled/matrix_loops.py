@@ -3,10 +3,10 @@
 import math
 from typing import Any
 
-from numba import types
-from numba.extending import lower_builtin, overload, register_jitable, type_callable
+from numba.extending import overload, register_jitable
 
 from attitude_node.estimation.base import matrix as numpy_forms
+from attitude_node.estimation.compiled import matrix_view  # noqa: F401 (it registers itself)
 from attitude_node.estimation.compiled.lanes import LANES, load, plus, repeated, store, summed
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -87,7 +87,7 @@ def _solve(a: Any, b: Any, result: Any) -> None:
 
 @_stands_for(numpy_forms.transform)
 def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
-    # `moved` has a bit for each of the few states that do not just carry over, so 63 at the most.
+    # `moved` has a bit for each of the few states that do not just carry over: see `MOST_STATES`.
     # A row whose other items are all below 1e-8 counts as carrying over.
     size, moved = len(matrix), 0
     for i in range(size):
@@ -214,24 +214,3 @@ def _set_row(matrix: Any, row: Any, values: Any) -> None:
 @_stands_for(numpy_forms.floats)
 def _floats(values: Any) -> Any:
     return values
-
-
-# Without reference counts, numba lets no function return a view. So this one is made in place.
-type_callable(numpy_forms.matrix_in)(
-    lambda _: lambda room, at, rows, columns: types.float64[:, ::1]
-)
-
-
-@lower_builtin(numpy_forms.matrix_in, types.Array, types.Integer, types.Integer, types.Integer)
-def _matrix_in(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    room = context.make_array(signature.args[0])(context, builder, arguments[0])
-    at, rows, columns = (
-        context.cast(builder, value, kind, types.intp)
-        for value, kind in zip(arguments[1:], signature.args[1:], strict=True)
-    )
-    view, item = context.make_array(signature.return_type)(context, builder), room.itemsize
-    data, strides = builder.gep(room.data, [at]), [builder.mul(columns, item), item]
-    context.populate_array(
-        view, data=data, shape=[rows, columns], strides=strides, itemsize=item, meminfo=None
-    )
-    return view._getvalue()

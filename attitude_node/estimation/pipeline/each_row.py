@@ -78,14 +78,14 @@ def run_rows(
             logged = milestones(state)
             _log_errors(state, results[1], i)
         write_row(state, results[0], i, accepted)
-        if state.block.duration_s >= state.block.length_s:
+        if state.block.full:
             finish_block(state)
         if len(tape.snapshots) and milestones(state) != taped:
             taped, q_before = milestones(state), state.output.quat
             if state.output.behind:
                 refresh(state)
                 keep_sign(state, q_before)
-            write_row(state, results[0], i, accepted)
+            write_row(state, results[0], i, accepted)  # again: a knot has the corrected side
             take_snapshot(state, tape, i)
             if tape.marks[COUNT] == len(tape.snapshots):
                 return i + 1

@@ -5,7 +5,6 @@ import math
 from attitude_node.estimation.base.matrix import floats, three, times
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import nearer, turn_covariance
-from attitude_node.estimation.calibration.imu_errors import accel_matrix
 from attitude_node.estimation.filter.drift import yaw_variance
 from attitude_node.estimation.filter.heading import compass_variance
 from attitude_node.estimation.filter.lost_tilt import lost_variance
@@ -65,7 +64,7 @@ def refresh(state: State) -> None:
     """Bring the published attitude, covariance and bias up to date after a correction."""
     output, heading, carried, lag = state.output, state.heading, state.carried, state.lag
     errors = floats(state.bank.errors)
-    output.accel_matrix, output.accel_offset = accel_matrix(errors), three(errors)
+    output.accel_errors = three(errors) + three(errors[3:]) + three(errors[6:])
     output.gain, output.behind = carried.gain, False
     output.turned = (
         heading.aligned or state.norths.found or output.z_down or heading_shift(state) != 0.0

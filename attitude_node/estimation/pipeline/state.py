@@ -75,8 +75,7 @@ class Output:
     rate_bias: Vector  # the same after the given `gyro_matrix`
     to_raw_axes: Rows  # the inverse of the given `gyro_matrix`
     gain: Rows = IDENTITY_ROWS  # the learned errors: the gyro's,
-    accel_matrix: Rows = IDENTITY_ROWS  # and the accelerometer's
-    accel_offset: Vector = ZERO
+    accel_errors: tuple[float, ...] = ZERO * 3  # and the accelerometer's, as `Bank.errors` begins
     behind: bool = False  # a correction has been made, which the next sample will show
     extra_variance: float = 0.0
     yaw_shift_rad: float = 0.0  # from the carried heading, or the filter's, to the published one

@@ -86,8 +86,12 @@ def correct_tilt(state: State) -> None:
 
 @kernel
 def _learn_sensor(state: State) -> None:
-    """Blend what the hypotheses know of the sensor's errors, and grade it by that."""
-    if state.grades.learning:
+    """Blend what the hypotheses know of the sensor's errors, and grade it by that.
+
+    A calibration that has settled is looked at only once a second.
+    """
+    state.grades.idle_s -= state.block.duration_s
+    if state.grades.learning and state.grades.idle_s <= 0.0:
         blend_errors(state.bank)
         if regrade(state.grades, state.bank, state.events):
             blend_errors(state.bank)

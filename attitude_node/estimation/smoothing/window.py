@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import MOST_STATES, Array
 from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.filter.norths import Bearing
 from attitude_node.estimation.filter.steps import SHOWN, Later
@@ -18,8 +18,6 @@ from attitude_node.estimation.pipeline.snapshot import (
     HYPOTHESES,
     Tape,
 )
-
-_MOST_STATES = 63  # of any filter, as in the compiled `transform`
 
 # The smoothed end of a block.
 KNOT = np.dtype(
@@ -65,7 +63,7 @@ class Window(NamedTuple):
         count = tape.marks[COUNT]
         knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, SHOWN + 1, SHOWN))
         knots[: len(final)] = final
-        later = Later.of_size(_MOST_STATES)
+        later = Later.of_size(MOST_STATES)
         return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), later)
 
 

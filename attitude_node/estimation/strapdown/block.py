@@ -41,6 +41,7 @@ class Block:
 
     length_s: float = BLOCK_S  # when to close
     duration_s: float = 0.0
+    full: bool = False
     samples: int = 0
     sums: Sums = _NO_SUMS
     blind_s: float = 0.0  # time without an acceleration
@@ -99,6 +100,7 @@ def gather(block: Block, q_world_sensor: Quaternion, rate: Vector, force: Vector
     )
     # fmt: on
     block.duration_s += h
+    block.full = block.duration_s >= block.length_s
     block.samples += 1
     if block.duration_s > block.sliced_s + _SLICE_S:
         _add_slice(block, q_world_sensor)
@@ -184,7 +186,7 @@ def field_means(block: Block) -> tuple[Rows, Vector]:
 @kernel
 def clear(block: Block) -> None:
     """Begin the next block."""
-    block.field_axes = (ZERO, ZERO, ZERO)
+    block.full, block.field_axes = False, (ZERO, ZERO, ZERO)
     block.sums = block.sliced_sums = _NO_SUMS
     block.samples = block.slices = block.field_readings = 0
     block.duration_s = block.sliced_s = block.blind_s = 0.0

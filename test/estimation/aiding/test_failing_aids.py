@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 from aid_stories import road, status_after, warnings_of
-from stories import heading_error, rms, tilt_error
+from stories import heading_error, rms, tilt_error, yaw_sigma_deg
 
 from attitude_node import Estimator, estimate
 from attitude_node.parameters import ParameterError
@@ -72,8 +72,9 @@ def test_the_estimate_falls_back_and_the_cause_is_named(name, trouble):
     prefix = PARTS[name].replace("odometry", "odom")
     assert warnings_of(track) <= {f"{prefix}_{cause}" for cause in CASES[trouble]}
     assert {finding.part for finding in track.findings if finding.level} == {PARTS[name]}
-    sigma_deg = np.degrees(track.covariance[:, 2, 2] ** 0.5)
-    silently_wrong = (heading_error(track, CAR.seen) > 4.0 * sigma_deg + 0.5) & ~track.warned
+    silently_wrong = (
+        heading_error(track, CAR.seen) > 4 * yaw_sigma_deg(track) + 0.5
+    ) & ~track.warned
     assert silently_wrong.mean() < 0.08  # wrong axes cannot show before the first bends
     if trouble in (absent, frozen, nan):
         assert (

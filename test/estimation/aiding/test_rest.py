@@ -2,15 +2,20 @@
 
 import numpy as np
 import pytest
-from stories import fed, heading_error, ordinary, resting, tilt_error, total_yaw, turning
+from stories import (
+    fed,
+    heading_error,
+    ordinary,
+    resting,
+    tilt_error,
+    total_yaw,
+    turning,
+    yaw_sigma_deg,
+)
 
 from attitude_node import estimate
 from attitude_node.simulate import drive, from_rpy, ramp, times
 from bench.campaign.missions import aided_mission
-
-
-def yaw_sigma_deg(track):
-    return np.degrees(np.sqrt(track.covariance[:, 2, 2]))
 
 
 @pytest.mark.parametrize("rate_deg_s", [1, -3, 6, 20])

@@ -13,6 +13,7 @@ from stories import (
     ordinary,
     resting,
     rms,
+    run,
     tilt_error,
     tilt_over_sigma,
     town_drive,
@@ -20,15 +21,11 @@ from stories import (
     waving,
 )
 
-from attitude_node import estimate
+from attitude_node import Estimator, estimate
 from attitude_node.parameters import SIGMA_OF
 from attitude_node.simulate import LowCostImu, attitude_errors_deg, drive, from_rpy, ramp, times
 
 HAND = waving(120, 50)
-
-
-def run(motion, /, **parameters):
-    return estimate(motion.t, motion.gyro, motion.accel, **parameters)
 
 
 def truth_of(part):
@@ -49,12 +46,8 @@ def test_ordinary_motion_shows_every_error_within_its_sigma(seed):
     part = LowCostImu.drawn(seed)
     hand = part.measure(ordinary(HAND))
     track = run(hand)
-    assert (
-        rms(tilt_error(track, hand, 60))
-        < 0.6
-        < 1.5
-        < rms(tilt_error(run(hand, self_calibration=False), hand, 60))
-    )
+    assert rms(tilt_error(track, hand, 60)) < 0.6
+    assert rms(tilt_error(run(hand, self_calibration=False), hand, 60)) > 1.5
     assert tilt_over_sigma(track, hand, 1) < 2
     assert np.abs(errors_over_sigma(track.calibration, part)).max() < 3.5
     assert track.calibration["accel_bias_m_s2"] == pytest.approx(part.accel_offset, abs=0.15)
@@ -67,6 +60,20 @@ def test_a_calibrated_sensor_is_recognised_and_loses_nothing():
     trusting = run(hand, self_calibration=False)
     assert rms(tilt_error(track, hand, 10)) < rms(tilt_error(trusting, hand, 10)) + 0.05
     assert float(estimator.statuses()[2].values["accel_errors_over_low_cost"]) < 0.2
+
+
+def test_a_settled_calibration_is_blended_once_a_second_until_motion_shows_more():
+    def rpy(t):
+        return ramp(t, 40, 41) * np.array([1.2 * np.sin(0.9 * t), 0.8 * np.sin(0.53 * t), 0 * t])
+
+    body = LowCostImu.drawn(0).measure(ordinary(from_rpy(times(50, 50), rpy)))
+    estimator, offsets = Estimator(), []
+    for sample in zip(body.t, body.gyro, body.accel, strict=True):
+        estimator.update(*sample)
+        offsets.append(estimator.calibration["accel_bias_m_s2"][2])
+    changed_s = body.t[1:][np.diff(offsets) != 0]
+    assert np.histogram(changed_s, [30, 40])[0] == pytest.approx(10, abs=2)
+    assert np.histogram(changed_s, [42, 47])[0] >= 13
 
 
 def test_a_second_run_starts_where_the_first_ended():

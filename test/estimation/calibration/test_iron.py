@@ -2,7 +2,17 @@
 
 import numpy as np
 import pytest
-from stories import codes, fed, heading_error, ordinary, resting, rms, standing_codes, waving
+from stories import (
+    codes,
+    fed,
+    heading_error,
+    ordinary,
+    resting,
+    rms,
+    standing_codes,
+    waving,
+    yaw_sigma_deg,
+)
 
 from attitude_node import estimate
 from attitude_node.kinematics import conjugate, rotate
@@ -23,10 +33,6 @@ def in_world(motion, field_ut):
 
 def hard_iron_ut(result):
     return np.array(result.calibration.get("mag_hard_iron", (0, 0, 0))) / UT
-
-
-def yaw_sigma_deg(track):
-    return np.degrees(np.sqrt(track.covariance[:, 2, 2]))
 
 
 CIRCLES = level(90, lambda t: 14 * ramp(t, 4, 60))

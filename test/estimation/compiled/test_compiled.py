@@ -1,20 +1,18 @@
-"""numba runs the same arithmetic, for as long as anyone likes."""
+"""numba runs the same arithmetic."""
 
 import os
 import subprocess
 import sys
-import tracemalloc
 
 import numpy as np
 import pytest
 from aid_stories import road
 from numpy.testing import assert_allclose
-from stories import assert_smooth_unit, rms, waving
+from stories import waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples, compile_now
 from attitude_node.estimation.compiled import choice
-from attitude_node.simulate import attitude_errors_deg, from_rpy, ramp, times
 
 pytestmark = pytest.mark.slow
 
@@ -109,34 +107,6 @@ def test_with_nowhere_to_cache_it_is_still_set_up():
     assert (
         subprocess.check_output([sys.executable, "-c", code], env=env, text=True).strip() == "False"
     )
-
-
-@pytest.mark.parametrize("parameters", [{}, {"motion": "wheeled", "use_mag": True}])
-def test_a_day_leaves_memory_flat_and_the_numbers_sound(parameters):
-    def swing(t, cycles):  # ten minutes that join up: motion, then rest
-        return (ramp(t, 5, 15) - ramp(t, 400, 410)) * np.sin(2 * np.pi * cycles * t / 600)
-
-    lap = from_rpy(
-        times(600, 100)[1:],
-        lambda t: (swing(t, 80), 0.7 * swing(t, 53), 2 * swing(t, 31)),
-        lambda t: (0.5 * swing(t, 200), 0.5 * swing(t, 170), 0.0),
-    )
-    estimator, errors, sigmas, memory = Estimator(**parameters), [], [], []
-    tracemalloc.start()
-    for i in range(144):
-        seen = lap.with_errors((0.6 + 0.3 * np.sin(i / 20), -0.4, 0.5 + 0.002 * i), seed=i)
-        stamps = np.rint(lap.t * 1e9).astype(np.int64) + i * 600 * 10**9
-        track = estimator.process(Samples(stamps, seen.gyro, seen.accel, seen.mag))
-        assert_smooth_unit(track.quat)
-        assert np.linalg.eigvalsh(track.covariance[::1000]).min() > 0
-        errors.append(rms(attitude_errors_deg(track.quat[::20], lap.quat[::20])[0]))
-        sigmas.append(track.covariance[20000, 0, 0] ** 0.5)
-        memory.append(tracemalloc.get_traced_memory()[0])
-    tracemalloc.stop()
-    assert max(errors[1:]) < 0.4
-    assert sigmas[-1] == pytest.approx(sigmas[10], rel=0.3)
-    assert memory[-1] - memory[10] < 200_000
-    assert np.degrees(estimator.gyro_bias[2]) == pytest.approx(0.786, abs=0.02)
 
 
 @pytest.mark.parametrize(

@@ -11,12 +11,18 @@ from attitude_node.estimation import Aids, Samples, compile_now
 from attitude_node.estimation.intake.aids import table_of
 from attitude_node.kinematics import rotate
 from attitude_node.parameters import SIGMA_OF
-from attitude_node.simulate import LowCostImu, attitude_errors_deg, drive, ramp, times
+from attitude_node.simulate import LowCostImu, attitude_errors_deg, drive, from_rpy, ramp, times
 
 pytestmark = pytest.mark.slow
 
 LAP_S, LAPS, RATE_HZ = 600, 144, 50
 PART, HARD_IRON = LowCostImu.drawn(5), (12e-6, -20e-6, 8e-6)
+
+
+@pytest.fixture(autouse=True)
+def _compiled():
+    pytest.importorskip("numba")
+    assert compile_now()
 
 
 def under_way(t):
@@ -72,8 +78,6 @@ def least_correlation(estimator):
 
 
 def test_a_day_with_every_input():
-    pytest.importorskip("numba")
-    assert compile_now()
     estimator = Estimator(use_mag=True, use_odom=True, use_gnss=True, use_heading=True)
     errors, memory, calibrations = np.zeros((LAPS, 2)), np.zeros(LAPS), {}
     tracemalloc.start()
@@ -101,3 +105,31 @@ def test_a_day_with_every_input():
         sigma = np.array(track.calibration[SIGMA_OF[name]])
         assert (np.abs(end - true) < 3 * sigma).all(), name
         assert (np.abs(end - noon) < sigma).all(), name
+
+
+@pytest.mark.parametrize("parameters", [{}, {"motion": "wheeled", "use_mag": True}])
+def test_a_day_in_a_hand_follows_a_wandering_bias(parameters):
+    def swing(t, cycles):  # ten minutes that join up: motion, then rest
+        return (ramp(t, 5, 15) - ramp(t, 400, 410)) * np.sin(2 * np.pi * cycles * t / 600)
+
+    lap = from_rpy(
+        times(600, 100)[1:],
+        lambda t: (swing(t, 80), 0.7 * swing(t, 53), 2 * swing(t, 31)),
+        lambda t: (0.5 * swing(t, 200), 0.5 * swing(t, 170), 0.0),
+    )
+    estimator, errors, sigmas, memory = Estimator(**parameters), [], [], []
+    tracemalloc.start()
+    for i in range(144):
+        seen = lap.with_errors((0.6 + 0.3 * np.sin(i / 20), -0.4, 0.5 + 0.002 * i), seed=i)
+        stamps = np.rint(lap.t * 1e9).astype(np.int64) + i * 600 * 10**9
+        track = estimator.process(Samples(stamps, seen.gyro, seen.accel, seen.mag))
+        assert_smooth_unit(track.quat)
+        assert np.linalg.eigvalsh(track.covariance[::1000]).min() > 0
+        errors.append(rms(attitude_errors_deg(track.quat[::20], lap.quat[::20])[0]))
+        sigmas.append(track.covariance[20000, 0, 0] ** 0.5)
+        memory.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert max(errors[1:]) < 0.4
+    assert sigmas[-1] == pytest.approx(sigmas[10], rel=0.3)
+    assert memory[-1] - memory[10] < 200_000
+    assert np.degrees(estimator.gyro_bias[2]) == pytest.approx(0.786, abs=0.02)

@@ -4,7 +4,14 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from attitude_node.estimation.base.matrix import absorb, inner, product, solve, transform
+from attitude_node.estimation.base.matrix import (
+    MOST_STATES,
+    absorb,
+    inner,
+    product,
+    solve,
+    transform,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -35,7 +42,7 @@ def test_a_filter_step_is_the_same_as_numpys():
     from attitude_node.estimation.compiled.matrix_loops import OPTIONS
 
     compiled = numba.njit(**OPTIONS)(step)
-    for size in range(1, 64):
+    for size in range(1, MOST_STATES + 1):
         (wanted, _), (found, wholes) = arguments(size), arguments(size)
         step(*wanted)
         compiled(*found)

@@ -2,16 +2,23 @@
 
 import numpy as np
 import pytest
-from stories import G, heading_error, resting, rms, tilt_error, total_yaw, turning, waving
+from stories import (
+    G,
+    heading_error,
+    resting,
+    rms,
+    run,
+    silently_tilted,
+    tilt_error,
+    total_yaw,
+    turning,
+    waving,
+)
 
 from attitude_node import estimate
 from attitude_node.simulate import from_rpy, ramp, times
 
 LEVEL = (0.0, 0.0, 0.0)
-
-
-def run(motion, **parameters):
-    return estimate(motion.t, motion.gyro, motion.accel, **parameters)
 
 
 def pushed(duration_s, velocity):
@@ -83,9 +90,7 @@ def test_a_bias_sigma_of_zero_learns_nothing():
 def test_a_tilt_that_stays_wrong_is_never_wrong_in_silence(gain):
     hand = waving(60).with_errors()
     track = estimate(hand.t, gain * hand.gyro, hand.accel)
-    sigma_deg = np.degrees(np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1]))
-    silent = (tilt_error(track, hand) > 4 * sigma_deg + 0.5) & ~track.warned
-    assert silent[hand.t > 25].mean() < 0.1
+    assert silently_tilted(track, hand)[hand.t > 25].mean() < 0.1
     assert "tilt_contradicted" in [finding.code for finding in track.findings]
 
 

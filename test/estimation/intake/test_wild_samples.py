@@ -2,14 +2,9 @@
 
 import numpy as np
 import pytest
-from stories import codes, heading_error, ordinary, resting, tilt_error, total_yaw, waving
+from stories import codes, heading_error, ordinary, resting, run, tilt_error, total_yaw, waving
 
-from attitude_node import estimate
 from attitude_node.simulate import from_rpy, times
-
-
-def run(motion, **parameters):
-    return estimate(motion.t, motion.gyro, motion.accel, **parameters)
 
 
 @pytest.mark.parametrize("axis", [0, 2])

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from stories import codes, fed, heading_error, ordinary, resting, tilt_error, waving
+from stories import codes, fed, heading_error, ordinary, resting, tilt_error, tilt_sigma_deg, waving
 
 from attitude_node import estimate
 from attitude_node.simulate import LowCostImu, from_rpy, ramp, times
@@ -39,8 +39,7 @@ def test_a_tilt_that_is_lost_for_no_known_cause_is_mended_without_a_jump():
     estimator, track = fed(seen, publish_corrected=True)
     assert 9 < correction_deg_s(track).max() <= 10
     assert tilt_error(track, body, 24).max() < 0.5
-    sigma_deg = np.degrees(np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1]))
-    assert (tilt_error(track, body) < 3 * sigma_deg)[body.t > 17].all()
+    assert (tilt_error(track, body) < 3 * tilt_sigma_deg(track))[body.t > 17].all()
     assert estimator.summary()["jumps"] == 0
 
 

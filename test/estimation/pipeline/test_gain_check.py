@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from stories import codes, fed, ordinary, standing_codes, tilt_error, waving
+from stories import codes, fed, ordinary, silently_tilted, standing_codes, waving
 
 from attitude_node.simulate import LowCostImu, from_rpy, ramp, times
 from bench.campaign.missions import mission
@@ -12,16 +12,11 @@ from bench.campaign.missions import mission
 HAND = ordinary(waving(60, 50))
 
 
-def silently_wrong(track, body):
-    sigma_deg = np.degrees(np.sqrt(track.covariance[:, 0, 0] + track.covariance[:, 1, 1]))
-    return (tilt_error(track, body) > 4 * sigma_deg + 0.5) & ~track.warned
-
-
 @pytest.mark.parametrize("learning", [True, False])
 @pytest.mark.parametrize("gain", [0.65, 0.85, 1.15, 1.4, (1.0, 0.75, 1.0), (1.3, 1.0, 1.0)])
 def test_a_wrong_gain_is_named_and_the_finding_stands(gain, learning):
     estimator, track = fed(replace(HAND, gyro=HAND.gyro * gain), self_calibration=learning)
-    assert not silently_wrong(track, HAND)[HAND.t > 20].any()
+    assert not silently_tilted(track, HAND)[HAND.t > 20].any()
     assert track.warned[HAND.t > 25].all()
     (finding,) = [item for item in estimator.findings(True) if item.code == "gyro_scale"]
     worst = max(np.ravel(gain), key=lambda value: abs(value - 1))

@@ -34,13 +34,13 @@ def test_it_is_called_before_the_correction_which_is_made_even_if_it_raises():
     estimator, early = Estimator(), 0
 
     def publish(correction_follows):
-        raise OSError(correction_follows, estimator.calibration)
+        raise OSError(correction_follows, estimator.statuses())
 
     for stamp, gyro, accel in ROWS:
         try:
             estimator.push(stamp, *gyro, *accel, publish=publish)
         except OSError as error:
-            assert error.args[0] == (error.args[1] != estimator.calibration)
+            assert error.args[0] == (error.args[1] != estimator.statuses())
             early += error.args[0]
     assert early >= 3 * 12
     assert_allclose(estimator.quat, estimate(HAND.t, HAND.gyro, HAND.accel).quat[-1], atol=1e-9)

@@ -130,6 +130,8 @@ def test_a_table_for_each_sensor_is_joined_by_time(replay, phone, monkeypatch):
 def test_a_choice_of_tables_or_a_wrong_one_is_named(replay, phone):
     folder, _ = phone
     assert "Light.csv: " in replay(folder, "--accel-file", folder / "Light.csv").refusal
+    unnamed = write(folder.parent / "other.csv", "Time (s),u,v,k", HAND.t, HAND.accel)
+    assert "with --accel-columns" in replay(folder, "--accel-file", unnamed).refusal
     (folder / "Accelerometer 2.csv").write_bytes((folder / "Accelerometer.csv").read_bytes())
     assert (
         "Accelerometer 2.csv, Accelerometer.csv): pick with --accel-file" in replay(folder).refusal

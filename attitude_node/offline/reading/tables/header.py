@@ -94,13 +94,14 @@ def _find_header(lines: list[str], roles: list[str]) -> Header:
     return Header(separator, [parse_name(*item) for item in enumerate(texts)], rows[first][0])
 
 
-def no_gyro(header: Header, role: str = "gyro") -> ReplayError:
-    """Return the refusal of a table whose leading columns are not known."""
+def no_columns(header: Header, lead: str) -> ReplayError:
+    """Return the refusal of a table in which the sensor whose rows count is not found."""
     cure = "--time-column, --gyro-columns and --accel-columns"
+    cure = cure if lead == "gyro" else f"--{lead}-columns"
     if not any(name.text for name in header.names):
         return ReplayError(f"the file has no header: give the columns' numbers with {cure}")
     return ReplayError(
-        f"no IMU columns: no {role} x, y and z among {listing(header.names)}. "
+        f"no IMU columns: no {lead} x, y and z among {listing(header.names)}. "
         f"If they are there under other names, give them with {cure}"
     )
 

@@ -11,7 +11,7 @@ from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables import columns
 from attitude_node.offline.reading.tables.aid_columns import AidColumns, find_aid_columns
 from attitude_node.offline.reading.tables.clock import Clock, RuinedStampsError, SampleCounter
-from attitude_node.offline.reading.tables.header import Header, no_gyro
+from attitude_node.offline.reading.tables.header import Header, no_columns
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.makers import Maker, maker_of
 from attitude_node.offline.reading.tables.names import Name
@@ -32,22 +32,22 @@ class Layout:
         self.findings: list[Finding] = []
         self.vectors = {lead: self._vector(lead, options.topic if lead == "gyro" else None)}
         if not self.vectors[lead]:
-            raise no_gyro(header, lead)
-        gyro, self.aids = self.vectors[lead][0], []
+            raise no_columns(header, lead)
+        leading, self.aids = self.vectors[lead][0], []
         if lead == "gyro":
             self._find_other_vectors()
             self.aids = self._find_aids()
-        self.frame = columns.beside(self._names, gyro, "frame id")
+        self.frame = columns.beside(self._names, leading, "frame id")
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
-        self.variances = [columns.beside(self._names, gyro, ending) for ending in endings]
+        self.variances = [columns.beside(self._names, leading, ending) for ending in endings]
 
         if "time" in options.columns:
             times = [
                 columns.named_columns(self._names, options.columns["time"], 1, "--time-column")
             ]
         else:
-            times = columns.time_candidates(self._names, gyro)
-        samples = self._sample_rows(rows, gyro, header.separator)
+            times = columns.time_candidates(self._names, leading)
+        samples = self._sample_rows(rows, leading, header.separator)
         used = [name for group in (*self.vectors.values(), *times) for name in group]
         self.marks = decimal_marks(
             {name.index: [(n, tidy(cells[name.index])) for n, cells in samples] for name in used}
@@ -117,11 +117,13 @@ class Layout:
                 found.append(aid)
         return found
 
-    def _sample_rows(self, rows: list[Row], gyro: Name, separator: str) -> list[Row]:
+    def _sample_rows(self, rows: list[Row], leading: Name, separator: str) -> list[Row]:
         """Return the rows that hold a sample, padded to the header's width, and learn theirs."""
-        rows = [row for row in rows if len(row[1]) > gyro.index and is_number(row[1][gyro.index])]
+        rows = [
+            row for row in rows if len(row[1]) > leading.index and is_number(row[1][leading.index])
+        ]
         if not rows:
-            raise ReplayError(f"there are no samples: no number stands below {gyro.text!r}")
+            raise ReplayError(f"there are no samples: no number stands below {leading.text!r}")
         named = len(self._names)
         self.width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
         longer = [row for row in rows if "".join(row[1][named:]).strip()]
