@@ -15,14 +15,10 @@ from typing import Any
 
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.node import Node
-from rclpy.timer import Timer
 
 Route = tuple[Any, Callable[[bytes, dict[str, Any]], None]]  # a raw subscription and its callback
 
-# The longest that a service, a timer or a stop has to wait. A pass of the executor costs as much as
-# several samples, so they are far apart while samples flow and it has served only timers of late.
-_SLICE_NS, _QUIET_SLICE_NS = 100_000_000, 250_000_000
-_QUIET_AFTER_S = 3.0  # one request is often followed by more
+_SLICE_NS = 100_000_000  # the longest that a service, a timer or a stop has to wait
 
 
 def available(node: Node, subscription: Any) -> bool:
@@ -61,13 +57,11 @@ def spin(node: Node, busy: Route) -> None:
     """Spin `node` until shutdown."""
     executor = SingleThreadedExecutor(context=node.context)
     executor.add_node(node)
-    wait_set, asked_s = _wait_set(node), time.monotonic()
+    wait_set = _wait_set(node)
     try:
         while node.context.ok():
-            quiet = time.monotonic() - asked_s > _QUIET_AFTER_S
-            flowing = _pump(wait_set, busy, _QUIET_SLICE_NS if quiet else _SLICE_NS)
-            if _serve_ready(executor, busy[0]) or not flowing:
-                asked_s = time.monotonic()
+            flowing = _pump(wait_set, busy)
+            _serve_ready(executor)
             if not flowing:
                 executor.spin_once()  # sleeps until anything at all happens
     finally:
@@ -80,18 +74,18 @@ def _wait_set(node: Node) -> Any:
     return rclpy_implementation.WaitSet(1, 0, 0, 0, 0, 0, node.context.handle)
 
 
-def _pump(wait_set: Any, busy: Route, slice_ns: int) -> bool:
+def _pump(wait_set: Any, busy: Route) -> bool:
     """Handle messages for one slice of time. Return False if they stopped coming."""
     subscription, callback = busy
     handle, kind = subscription.handle, subscription.msg_type
     clear, add, wait = wait_set.clear_entities, wait_set.add_subscription, wait_set.wait
     take, now = handle.take_message, time.monotonic_ns
-    end = now() + slice_ns
+    end = now() + _SLICE_NS
     with handle:
         while True:
             clear()
             add(handle)
-            wait(slice_ns)
+            wait(_SLICE_NS)
             taken = take(kind, True)
             if taken is None:
                 return now() < end
@@ -102,14 +96,12 @@ def _pump(wait_set: Any, busy: Route, slice_ns: int) -> bool:
                 return True
 
 
-def _serve_ready(executor: SingleThreadedExecutor, busy: Any) -> bool:
-    """Run every ready callback once. Return whether any was neither a timer's nor `busy`'s."""
-    asked = False
+def _serve_ready(executor: SingleThreadedExecutor) -> None:
+    """Run every callback that is ready now, once."""
     try:
         while True:
-            handler, entity, _ = executor.wait_for_ready_callbacks(timeout_sec=0.0)
-            asked |= entity is not busy and not isinstance(entity, Timer)
+            handler, _, _ = executor.wait_for_ready_callbacks(timeout_sec=0.0)
             handler()
             handler.result()  # raises what the callback raised
     except TimeoutException:
-        return asked
+        pass

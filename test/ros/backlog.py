@@ -37,7 +37,7 @@ class Stalling(AttitudeNode):
         self.answered += 1
         if self.answered == FIRST_SAMPLES:
             self.send(self.messages[FIRST_MESSAGES:])
-            time.sleep(0.3)  # past the end of the fast loop's slice
+            time.sleep(0.2)  # past the end of the fast loop's slice
 
 
 run("backlog", lambda: Stalling().spin())

@@ -33,7 +33,7 @@ from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply,
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm
 
 _GAINS = (GYRO_MATRIX, GYRO_MATRIX + 4, GYRO_MATRIX + 8)  # among the sensor's errors
-_TOLERANCE = 0.06  # twice a low-cost part's
+_TOLERANCE = 0.09  # a low-cost part has up to 0.03, and the swing of an arm can mimic twice that
 _WAKING_TILT_RAD = 3.0 * DEGREE  # what a wrong gain may have added by the time that the rival wakes
 _LEAST_GAIN, _MOST_GAIN = 0.4, 2.5  # beyond these the rival has diverged; `gyro_checks` takes over
 
