@@ -94,17 +94,15 @@ def regrade(grades: Grades, bank: Bank, events: Events) -> bool:
         _evidence(grades, bank, 0, GYRO_MATRIX),
         _evidence(grades, bank, GYRO_MATRIX, ERRORS),
     )
-    wanted = (_next_grade(grades, 0, accel, gyro), _next_grade(grades, 1, gyro, accel))
+    before = grades.evidence
+    grades.evidence = _with_first(grades, 0, accel) + _with_first(grades, 1, gyro)
+    wanted = (_next_grade(grades, 0, gyro), _next_grade(grades, 1, accel))
     feared = (_feared_grade(grades, 0, accel), _feared_grade(grades, 1, gyro))
     floor, as_sold = floats(grades.floor), floats(bank.as_sold)
     for i in range(ERRORS):
         now, worse = (wanted[0], feared[0]) if i < GYRO_MATRIX else (wanted[1], feared[1])
         lacking = max(worse - now, 0.0) * as_sold[i]
         bank.error_hedge[i] = lacking / (floor[i] + now * as_sold[i]) ** 2
-    before, grades.evidence = (
-        grades.evidence,
-        _with_first(grades, 0, accel) + _with_first(grades, 1, gyro),
-    )
     if wanted == grades.now:
         grades.idle_s = _IDLE_S * _is_settled(before, grades.evidence)
         return False
@@ -153,11 +151,9 @@ def _evidence(grades: Grades, bank: Bank, first: int, end: int) -> tuple[float, 
 
 
 @kernel
-def _next_grade(
-    grades: Grades, which: int, own: tuple[float, float], other: tuple[float, float]
-) -> float:
+def _next_grade(grades: Grades, which: int, other: tuple[float, float]) -> float:
     fit, now, expected = grades.fit, grades.now[which], grades.expected[which]
-    size, shown = _with_first(grades, which, own)
+    size, shown = grades.evidence[2 * which], grades.evidence[2 * which + 1]
     size += fit.kinship * min(other[0], other[1])
     best = fit.caution * size / (shown + fit.kinship * other[1])
     best *= best / (best + fit.knee * expected)

@@ -6,6 +6,12 @@ from attitude_node.kinematics.vector import Vector, add, dot
 
 
 @kernel
+def significant_share(evidence: float) -> float:
+    """Return how much of an estimate counts, given its square over that at which half does."""
+    return evidence**2 / (1.0 + evidence**2)
+
+
+@kernel
 def significant_bias(
     fit: BankFit, bias: Vector, rested_bias: Vector, up: Vector, variance: float, most: float
 ) -> Vector:
@@ -20,5 +26,5 @@ def significant_bias(
     evidence = 0.5 * (learned * learned + dot(change, change))
     evidence /= fit.significance * variance + fit.least_significant_bias**2
     excess = learned * learned / (most * most + max(dot(change, change) - learned * learned, 0.0))
-    share = evidence**2 / (1.0 + evidence**2) / (1.0 + excess**2)
+    share = significant_share(evidence) / (1.0 + excess**2)
     return add(bias, up, (share - 1.0) * learned)

@@ -11,16 +11,10 @@ from numpy.testing import assert_allclose
 from stories import waving
 
 from attitude_node import Estimator, estimate
-from attitude_node.estimation import Samples, compile_now
+from attitude_node.estimation import Samples
 from attitude_node.estimation.compiled import choice
 
-pytestmark = pytest.mark.slow
-
-
-@pytest.fixture(autouse=True)
-def _compiled():
-    pytest.importorskip("numba")
-    assert compile_now()
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("_compiled")]
 
 
 @pytest.mark.parametrize(

@@ -7,22 +7,16 @@ import pytest
 from stories import assert_smooth_unit, rms
 
 from attitude_node import Estimator
-from attitude_node.estimation import Aids, Samples, compile_now
+from attitude_node.estimation import Aids, Samples
 from attitude_node.estimation.intake.aids import table_of
 from attitude_node.kinematics import rotate
 from attitude_node.parameters import SIGMA_OF
 from attitude_node.simulate import LowCostImu, attitude_errors_deg, drive, from_rpy, ramp, times
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("_compiled")]
 
 LAP_S, LAPS, RATE_HZ = 600, 144, 50
 PART, HARD_IRON = LowCostImu.drawn(5), (12e-6, -20e-6, 8e-6)
-
-
-@pytest.fixture(autouse=True)
-def _compiled():
-    pytest.importorskip("numba")
-    assert compile_now()
 
 
 def under_way(t):
