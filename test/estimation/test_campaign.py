@@ -1,4 +1,4 @@
-"""A slice of `bench.campaign`: six missions of each platform, held to its targets."""
+"""A slice of `bench.campaign`: six missions of each platform, and some of the hardest."""
 
 from dataclasses import replace
 
@@ -35,3 +35,16 @@ def test_aided_missions_beat_the_same_without_their_aids():
     assert np.median(ratios) < 0.8
     assert np.mean([outcome.silent for outcome in outcomes]) < 0.01
     assert [outcome.name for outcome in outcomes if outcome.warnings] == []
+
+
+def test_the_bend_of_a_fixed_wing_is_no_lost_tilt():
+    outcome = fly(mission(1411))
+    assert outcome.warnings == ()
+    assert outcome.tilt < 1.5
+
+
+@pytest.mark.parametrize("number", [1439, 2408])
+def test_a_turn_that_may_be_bias_does_not_show_the_level_offset(number):
+    outcome = fly(mission(number))
+    assert outcome.silent_tilt < 0.05
+    assert outcome.warnings == ()

@@ -45,6 +45,7 @@ from attitude_node.estimation.intake.inbox import (
     time_of,
     variance_of,
 )
+from attitude_node.estimation.strapdown.block import vertical_turn
 from attitude_node.estimation.strapdown.past import reaches, recall, rewind_with
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
@@ -54,7 +55,7 @@ from attitude_node.kinematics.quaternion import (
     rotate,
     rotation_rows,
 )
-from attitude_node.kinematics.vector import Vector, add, dot, scale
+from attitude_node.kinematics.vector import Vector, add, scale
 from attitude_node.parameters import Parameters
 
 TROUBLES = declare_troubles(
@@ -209,7 +210,7 @@ def _carry(source: OutsideHeading, scene: Scene, norths: Norths) -> None:
         heading.bias = scene.bank.bias
         return
     before = source.turned_rad
-    source.turned_rad += abs(dot(block.along_z, add(block.rate, heading.bias, -1.0)))
+    source.turned_rad += abs(vertical_turn(block, heading.bias))
     by_gain = _GAIN_ERROR**2 * (source.turned_rad**2 - before**2)
     heading.angle_rad += heading.drift_rad_s * h - norths.taken_back_rad
     propagate_heading(heading, block, norths.missed_variance + by_gain)

@@ -34,6 +34,7 @@ from attitude_node.estimation.intake.steadiness import (
     still_odds,
     tilt_evidence,
 )
+from attitude_node.estimation.strapdown.block import vertical_turn
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
@@ -159,7 +160,7 @@ def _follow_yaws(rest: Rest, scene: Scene) -> None:
     """Carry each account over the block, and the published yaw towards that of a rest."""
     block, accounts, h = scene.block, rest.accounts, scene.block.duration_s
     accounts.drift = accounts.fit.drift + accounts.fit.drift_share * norm(scene.bank.rested_bias)
-    carried_rad = dot(block.along_z, add(block.rate, block.carried_bias, -1.0))
+    carried_rad = vertical_turn(block, block.carried_bias)
     rest.measured_rad += dot(block.along_z, block.rate)
     if rest.arrived:  # what the mean does not explain was the end of a real turn
         real_rad = rest.measured_rad - dot(accounts.up, accounts.rate) * rest.stretch.lasted_s

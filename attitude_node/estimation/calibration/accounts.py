@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.calibration.vertical_bias import significant_share
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
@@ -155,7 +156,7 @@ def shown_bias(accounts: Accounts, bias: Vector) -> Vector:
     """
     change = dot(accounts.up, add(bias, accounts.bias, -1.0))
     evidence = change * change / (accounts.fit.significance * accounts.rate_variance + 1e-30)
-    return add(bias, accounts.up, -change / (1.0 + evidence * evidence))
+    return add(bias, accounts.up, (significant_share(evidence) - 1.0) * change)
 
 
 @kernel
@@ -194,6 +195,14 @@ def yaw_doubt(accounts: Accounts) -> float:
         total += weight + rest_weight
         square += weight * account.yaw_rad**2 + rest_weight * account.rest_yaw_rad**2
     return accounts.dropped_variance + square / total
+
+
+@kernel
+def bias_doubt(accounts: Accounts) -> float:
+    """Return the mean square by which the vertical bias is off, on the chance of the rival."""
+    rival = accounts.rival
+    odds = math.pow(rival.weight, accounts.fit.caution)
+    return odds / (1.0 + odds) * (dot(rival.offset, rival.offset) + rival.variance)
 
 
 @kernel

@@ -11,6 +11,7 @@ with `A` symmetric, so that the accelerometer's axes define the sensor's. The st
 from typing import Any
 
 from attitude_node.estimation.base.matrix import (
+    Array,
     Rows,
     copy,
     floats,
@@ -21,13 +22,16 @@ from attitude_node.estimation.base.matrix import (
     write,
 )
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX
+from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX, SENSOR, Hypothesis
+from attitude_node.estimation.filter.kalman import forget
 from attitude_node.estimation.filter.scene import Scene
-from attitude_node.estimation.strapdown.block import FORCE, RATE, UP
+from attitude_node.estimation.strapdown.block import FORCE, RATE, UP, Block
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import Vector, add, dot, scale
+from attitude_node.kinematics.vector import Vector, add, dot, norm, scale
 
 _FAINT_RATE = 1.0 * DEGREE  # rad/s: a slower turn may as well be noise, or an error of the bias
+_LEAST_MISS = 0.05  # m/s^2: what a good calibration leaves of the size of gravity
+_MOST_SURPRISE = 23.0  # ten squared normal deviates exceed that once in a hundred times
 
 
 @kernel
@@ -51,14 +55,33 @@ def corrected_force(errors: Any, force: Vector) -> Vector:
 
 
 @kernel
+def doubt_accel_errors(guess: Hypothesis, prior: Array, block: Block) -> None:
+    """Forget the accelerometer's errors, unless they are ordinary and explain the size of gravity.
+
+    A tilt is lost by a turn that the gyro missed, or by a false force, which also teaches falsely.
+    """
+    errors, count = floats(guess.errors), min(guess.own_at - SENSOR, GYRO_MATRIX)
+    miss = norm(corrected_force(errors, block.force)) - GRAVITY
+    surprise = miss * miss / (block.force_variance + _LEAST_MISS**2)
+    for i in range(count):
+        surprise += errors[i] * errors[i] / prior[i]
+    if surprise > _MOST_SURPRISE:
+        for i in range(count):
+            guess.errors[i] = 0.0
+            forget(guess.kalman, SENSOR + i, 1, prior[i])
+
+
+@kernel
 def fill_effects(scene: Scene, instructive: bool) -> None:
     """Write how each error turns the attitude and adds to the velocity, over the closed block.
 
     The filters' `slope` differs from the true `effect` in what it leaves out. To a motion model the
     body's own acceleration is noise, which a smaller scale would shrink, and so is the gyro's. A
-    filter that saw that would learn ever smaller scales. So it sees gravity and real turns alone,
-    and nothing in a block that is not `instructive`. Where the velocity is measured, the body's
-    acceleration is no noise, and `aided_slope` has it.
+    filter that saw that would learn ever smaller scales. So it sees gravity and real turns alone.
+    Where the velocity is measured, the body's acceleration is no noise, and `aided_slope` has it.
+
+    A block that is not `instructive` shows nothing of the gyro, nor by its vertical force. Its
+    level force keeps its slope, or a tilt taken from it would pass for free of any offset.
     """
     block, moments = scene.block, floats(scene.block.moments)
     bias, seen = block.carried_bias, block.duration_s / block.seen_s
@@ -75,9 +98,10 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
         write(scene.effect[3 + i, :GYRO_MATRIX], back + _symmetric(x, y, z, FORCE, seen))
         write(scene.slope[i, :3], back)
         write(scene.slope[i, 3 + GYRO_MATRIX :], scale(u, real) + scale(v, real) + scale(w, real))
+        shown = 1.0 if instructive or i < 2 else 0.0
         write(
             scene.slope[3 + i, 3 : 3 + GYRO_MATRIX],
-            scale(back, 1.0 * instructive) + _symmetric(x, y, z, UP, GRAVITY * instructive),
+            scale(back, shown) + _symmetric(x, y, z, UP, GRAVITY * shown),
         )
     if scene.aiding.in_use:
         copy(scene.aided_slope, scene.slope)

@@ -27,9 +27,9 @@ from attitude_node.estimation.filter.hypothesis import (
     begin,
 )
 from attitude_node.estimation.filter.kalman import variance_along
-from attitude_node.estimation.strapdown.block import Block, rate_square
+from attitude_node.estimation.strapdown.block import Block, rate_square, vertical_turn
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
+from attitude_node.kinematics.quaternion import rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 _MOST_KEPT_COST = 100.0  # leaves a restarted hypothesis no weight, and is soon worked off
@@ -105,6 +105,19 @@ def unaided_variance(bank: Bank) -> float:
             apart = add(rotation_rows(guess.q_own_world)[2], up, -1.0)
             variance += unaided_weight(bank, guess) * (guess.level_variance + dot(apart, apart))
     return variance
+
+
+@kernel
+def unbent_share(bank: Bank, block: Block) -> float:
+    """Return how much of the level acceleration's square a bend at the present speed leaves."""
+    share = 0.0
+    for guess in bank.hypotheses:
+        if guess.in_use:
+            turn = vertical_turn(block, guess.bias) / block.duration_s
+            (x, y, _), (vx, vy, _) = guess.acceleration, guess.velocity
+            left = (x + turn * vy) ** 2 + (y - turn * vx) ** 2
+            share += guess.weight * min(left / (x * x + y * y + 1e-12), 1.0)
+    return share
 
 
 @kernel
@@ -229,15 +242,6 @@ def hedged_variance(bank: Bank, error: int) -> float:
     """Return an error's variance, allowing for a grade that has been judged too kindly."""
     variance = max(float(bank.error_variances[error]), 0.0)
     return variance * (1.0 + float(bank.error_hedge[error]) * variance)
-
-
-@kernel
-def stay_behind(bank: Bank, turn: Quaternion) -> None:
-    """Keep each hypothesis's attitude where it is, while the carried one takes a turn."""
-    back = conjugate(turn)
-    for guess in bank.hypotheses:
-        if guess.in_use:
-            guess.q_own_world = multiply(guess.q_own_world, back)
 
 
 @kernel

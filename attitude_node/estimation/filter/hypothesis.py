@@ -21,6 +21,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
     Quaternion,
+    conjugate,
     from_rotation_vector,
     multiply,
     normalize,
@@ -145,6 +146,12 @@ def forget_velocity(guess: Hypothesis) -> None:
     for i in range(guess.transient):
         guess.own[i] = 0.0
         forget(guess.kalman, guess.own_at + i, 1, guess.prior[guess.own_at + i])
+
+
+@kernel
+def stay_behind(guess: Hypothesis, turn: Quaternion) -> None:
+    """Keep the hypothesis's attitude where it is, while the carried one takes a turn."""
+    guess.q_own_world = multiply(guess.q_own_world, conjugate(turn))
 
 
 @kernel

@@ -54,8 +54,13 @@ def reset_check(check: TiltCheck, was_lost: bool) -> None:
 
 
 @kernel
-def weigh_tilt(check: TiltCheck, block: Block, force_world: Vector, bias: Vector) -> None:
-    """Take in a block, and its mean force less the sensor's errors."""
+def weigh_tilt(
+    check: TiltCheck, block: Block, force_world: Vector, bias: Vector, unbent: float
+) -> None:
+    """Take in a block, and its mean force less the sensor's errors.
+
+    Only the `unbent` share of that force, which no bend explains, can speak for a wrong tilt.
+    """
     fit, h, rate = check.fit, block.duration_s, add(block.rate, bias, -1.0)
     tilting = (dot(block.along_x, rate) ** 2 + dot(block.along_y, rate) ** 2) / (h * h)
     if check.evidence == 0.0:
@@ -71,7 +76,7 @@ def weigh_tilt(check: TiltCheck, block: Block, force_world: Vector, bias: Vector
     as_tilt = min(as_tilt, math.log1p((check.size - GRAVITY) ** 2 / variance))
     gain = as_push - as_tilt if z < min(check.size, GRAVITY) - fit.least_miss else 0.0
     sudden = min(check.leap / (_SUDDEN * math.hypot(x, y) + 1e-9), 1.0) ** 2
-    gain *= fit.gradual + (1.0 - fit.gradual) * sudden if gain > 0.0 else 1.0
+    gain *= unbent * (fit.gradual + (1.0 - fit.gradual) * sudden) if gain > 0.0 else 1.0
     check.evidence = max(check.evidence + h * (gain - fit.fading), 0.0)
 
 

@@ -24,7 +24,7 @@ from attitude_node.estimation.filter.hypothesis import (
 from attitude_node.estimation.filter.kalman import forget, predict, widen_along
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.filter.strain import follow_strain
-from attitude_node.estimation.strapdown.block import rate_square
+from attitude_node.estimation.strapdown.block import rate_square, vertical_turn
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     from_rotation_vector,
@@ -108,6 +108,7 @@ def spread(guess: Hypothesis, scene: Scene) -> None:
     tilt = (guess.gyro_noise**2 + fit.gyro_noise**2 + fit.turn_noise**2 * turning) * h
     strained = guess.strain.size**2 * h
     tilt += block.loose_turn_rad**2 + fit.strain_noise**2 * strained
+    tilt += _false_turn_noise(guess, scene) * h
     walk = fit.bias_walk**2 + fit.bias_turn_walk**2 * turning
     walk += sensor.warming_walk**2 * min(dot(guess.bias, guess.bias), _POOR_BIAS**2)
     vibration = block.force_variance / (1.0 + turning / _SWINGING**2)
@@ -134,3 +135,16 @@ def spread(guess: Hypothesis, scene: Scene) -> None:
         widen_along(guess.kalman, VELOCITY, 3, rotate(guess.q_own_world, block.push_doubt))
     if tilt_variance(guess) > 2.0 * _MOST_TILT_VARIANCE:
         forget(guess.kalman, TILT, 2, _MOST_TILT_VARIANCE)
+
+
+@kernel
+def _false_turn_noise(guess: Hypothesis, scene: Scene) -> float:
+    """Return the noise, rad^2/s on each axis, that keeps a doubtful turn from showing the tilt.
+
+    A turn tells a tilt from an offset of the accelerometer. One that is only an error of the bias
+    seems to do so too, since a linear filter lacks the product of the two errors.
+    """
+    hidden = max(tilt_variance(guess) - guess.level_variance, 0.0)
+    turning = (vertical_turn(scene.block, guess.bias) / scene.block.duration_s) ** 2
+    false_share = scene.turn_variance / (scene.turn_variance + turning + 1e-12)
+    return 0.5 * hidden * false_share**2 * turning * guess.sensor.false_turn_s

@@ -30,6 +30,7 @@ class Scene:
     broken: float = 0.0  # the share of the vertical acceleration that is the sensor's fault
     resting: bool = False
     force_scatter: float = 0.0  # between the blocks of that rest
+    turn_variance: float = 0.0  # (rad/s)^2: of the rate about the vertical, by its bias
     # The turn and the change of velocity, in the carried world, that each of the sensor's errors
     # adds over the block; and the same as the filters see it, with the bias's columns in front.
     # The aided one sees all of the force.

@@ -17,11 +17,11 @@ from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.pipeline.catch_up import BY_REQUEST, drop_lag, jump
 from attitude_node.estimation.pipeline.each_block import finish_block
-from attitude_node.estimation.pipeline.gain_check import leave_rival
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.pipeline.turning import turn_with_bank
 from attitude_node.kinematics.euler import rpy_from_quaternion
-from attitude_node.kinematics.quaternion import conjugate, multiply, normalize, rotate
+from attitude_node.kinematics.quaternion import conjugate, multiply, rotate
 from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale
 
 _LEVEL_SIGMA_RAD = 0.1 * DEGREE  # how level a floor is
@@ -56,8 +56,7 @@ def level(state: State) -> str:
     state.rest.stretch.lasted_s = 0.0
 
     turn = turn_to_vertical(rotate(state.carried.q, up))
-    state.carried.q = normalize(multiply(turn, state.carried.q))
-    leave_rival(state.gain_check, turn)
+    turn_with_bank(state, turn)
     state.run.breaks += 1
     reset_check(state.tilt_check, False)
     if state.run.fused:

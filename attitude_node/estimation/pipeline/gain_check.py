@@ -6,6 +6,7 @@ motion to explain the same readings. It widens the sigma and raises a finding, b
 
 It runs only while gravity moves about the sensor, and until it has cleared the gyro. A vehicle that
 stays level shows no gain, and an aircraft, whose force turns with it, would seem to have too much.
+A wrong range is beyond a linear filter; `intake.gyro_checks` finds that, in `mode: gyro` too.
 """
 
 import math
@@ -29,13 +30,13 @@ from attitude_node.estimation.health.catalogue import GYRO_SCALE
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.motion.model import Model, observe_models, propagate_models
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
+from attitude_node.kinematics.quaternion import rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm
 
 _GAINS = (GYRO_MATRIX, GYRO_MATRIX + 4, GYRO_MATRIX + 8)  # among the sensor's errors
 _TOLERANCE = 0.09  # a low-cost part has up to 0.03, and the swing of an arm can mimic twice that
 _WAKING_TILT_RAD = 3.0 * DEGREE  # what a wrong gain may have added by the time that the rival wakes
-_LEAST_GAIN, _MOST_GAIN = 0.4, 2.5  # beyond these the rival has diverged; `gyro_checks` takes over
+_LEAST_GAIN, _MOST_GAIN = 0.4, 2.5  # beyond these the rival has diverged
 
 
 @dataclass(slots=True)
@@ -48,6 +49,7 @@ class GainCheck:
     swing: float = 0.0  # and the mean square of its angle from that
     awake: bool = False
     cleared: bool = False
+    worst: int = GYRO_MATRIX  # the gain that is most plainly wrong
     evidence: float = 0.0  # a logarithm of the odds
     variance: float = 0.0  # rad^2: of the tilt, if the rival is right, times that chance
 
@@ -82,14 +84,7 @@ def check_gain(check: GainCheck, sources: tuple[Source, ...], scene: Scene) -> N
         forget_tilt(guess, math.sqrt(scene.bank.level_variance) + _WAKING_TILT_RAD)
         guess.bias, guess.misfit, guess.shake = scene.bank.bias, ordinary.misfit, ordinary.shake
     if check.evidence > fit.proof:
-        note(scene.events, GYRO_SCALE, 1.0 / (1.0 + guess.errors[_worst_axis(guess)]))
-
-
-@kernel
-def leave_rival(check: GainCheck, turn: Quaternion) -> None:
-    """Keep the rival's attitude where it is, while the carried one takes a turn."""
-    guess = check.rival[0].guess
-    guess.q_own_world = multiply(guess.q_own_world, conjugate(turn))
+        note(scene.events, GYRO_SCALE, 1.0 / (1.0 + guess.errors[check.worst]))
 
 
 @kernel
@@ -103,7 +98,8 @@ def _is_tilting(check: GainCheck, scene: Scene) -> bool:
 
 @kernel
 def _weigh(check: GainCheck, guess: Hypothesis, ordinary: Hypothesis, scene: Scene) -> None:
-    fit, worst = check.fit, _worst_axis(guess)
+    fit = check.fit
+    worst = check.worst = _worst_axis(guess)
     if not _LEAST_GAIN < 1.0 + guess.errors[worst] < _MOST_GAIN:
         reset_gain_check(check, scene)
         return
@@ -131,7 +127,9 @@ def _excess(guess: Hypothesis, error: int, sigmas: float) -> float:
 
 @kernel
 def _worst_axis(guess: Hypothesis) -> int:
-    worst = _GAINS[0]
+    worst, most = _GAINS[0], -math.inf
     for i in _GAINS:
-        worst = i if _excess(guess, i, -1.0) > _excess(guess, worst, -1.0) else worst
+        excess = _excess(guess, i, -1.0)
+        if excess > most:
+            worst, most = i, excess
     return worst

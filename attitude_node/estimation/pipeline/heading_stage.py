@@ -4,7 +4,12 @@ import math
 
 from attitude_node.estimation.aiding.source import give_bearings, observe_heading
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.calibration.accounts import drift_after, shown_bias, yaw_doubt
+from attitude_node.estimation.calibration.accounts import (
+    bias_doubt,
+    drift_after,
+    shown_bias,
+    yaw_doubt,
+)
 from attitude_node.estimation.calibration.vertical_bias import significant_bias
 from attitude_node.estimation.filter.bank import bias_variance
 from attitude_node.estimation.filter.drift import drift_by_gain, drift_yaw
@@ -15,7 +20,7 @@ from attitude_node.estimation.filter.heading import (
 )
 from attitude_node.estimation.filter.norths import COMPASS, fuse_norths
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.tilt_stage import turn_world
+from attitude_node.estimation.pipeline.turning import turn_world
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotation_rows
 from attitude_node.kinematics.vector import add, dot
@@ -31,6 +36,8 @@ def correct_yaw(state: State) -> None:
     bias_sigma = _choose_bias(state)
     missed_variance = drift_yaw(state.drift, block, 0.0)
     _follow_rest(state, bias_sigma)
+    turn_variance = bias_sigma**2 + bias_doubt(state.rest.accounts)
+    state.scene.turn_variance = 0.0 if state.scene.resting else turn_variance
     missed_variance += drift_by_gain(state.drift, state.scene.effect[2], state.bank)
     if heading.aligned:
         propagate_heading(heading, block, missed_variance)

@@ -7,6 +7,7 @@ from attitude_node.estimation.base.matrix import IDENTITY_ROWS
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical, upright
 from attitude_node.estimation.calibration.grade import reset_grades
+from attitude_node.estimation.calibration.imu_errors import doubt_accel_errors
 from attitude_node.estimation.filter.aided import reset_aiding
 from attitude_node.estimation.filter.bank import blend, weigh, widest
 from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
@@ -23,12 +24,13 @@ from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKE
 from attitude_node.estimation.intake.wild_samples import forget_last
 from attitude_node.estimation.motion.model import restart_models
 from attitude_node.estimation.pipeline.catch_up import BY_NEW_RUN, jump
-from attitude_node.estimation.pipeline.gain_check import leave_rival, reset_gain_check
+from attitude_node.estimation.pipeline.gain_check import reset_gain_check
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.strapdown.block import BLOCK_S, clear, turn_field
+from attitude_node.estimation.pipeline.turning import turn_with_bank
+from attitude_node.estimation.strapdown.block import BLOCK_S, clear
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import conjugate, multiply, normalize, rotate
+from attitude_node.kinematics.quaternion import conjugate, multiply, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm
 
 _GIVEN_TILT_RAD = 3.0 * DEGREE  # how well a user, or one sample at rest, knows the tilt
@@ -98,16 +100,14 @@ def _restart_filters(state: State) -> None:
 @kernel
 def relevel(state: State, force_world: Vector, contradicted: bool) -> None:
     """Take the tilt from a force; a linear filter cannot go that far."""
-    run, bank, block = state.run, state.bank, state.block
+    run, bank = state.run, state.bank
     turn = turn_to_vertical(force_world)
     if not run.levelled and turn[0] < _FAR_OFF_COSINE:
         state.heading.aligned = False
         if run.lasted_s < 1.0:  # the first sample was far off, and so was what it took for yaw 0
             q_body_world = conjugate(run.q_first_body)
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
-    state.carried.q = normalize(multiply(turn, state.carried.q))
-    turn_field(block, turn)
-    leave_rival(state.gain_check, turn)
+    turn_with_bank(state, turn)
     run.levelled = True
     run.breaks += 1
     reset_check(state.tilt_check, contradicted)
@@ -116,5 +116,6 @@ def relevel(state: State, force_world: Vector, contradicted: bool) -> None:
         forget_tilt(guess, UNKNOWN_TILT_RAD)
         if contradicted:
             doubt_bias(guess, state.tilt_check.bias)
+            doubt_accel_errors(guess, bank.error_prior, state.block)
     if contradicted:
         weigh(bank, 0.0)

@@ -14,7 +14,7 @@ from attitude_node.estimation.filter.bank import (
     blend_errors,
     follow_turn,
     rescue,
-    stay_behind,
+    unbent_share,
     weigh,
     widest,
 )
@@ -29,13 +29,12 @@ from attitude_node.estimation.intake.gravity_sense import (
     is_instructive,
 )
 from attitude_node.estimation.motion.model import observe_models, propagate_models, review_models
-from attitude_node.estimation.pipeline.gain_check import check_gain, leave_rival
+from attitude_node.estimation.pipeline.gain_check import check_gain
 from attitude_node.estimation.pipeline.restart import relevel
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.strapdown.block import turn_field
+from attitude_node.estimation.pipeline.turning import turn_world
 from attitude_node.estimation.strapdown.past import remember, rewind_with
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
 _WARNED_RAD = 10.0 * DEGREE  # beyond the sigma: a smaller contradiction only widens it
@@ -51,7 +50,8 @@ def correct_tilt(state: State) -> None:
     fill_effects(scene, is_instructive(state.gravity, state.block))
     propagate_models(state.models, scene)
     if scene.has_force:  # a fall or a hard push too, or the mean would lack them
-        weigh_tilt(state.tilt_check, state.block, scene.force_world, bank.bias)
+        unbent = unbent_share(bank, state.block)
+        weigh_tilt(state.tilt_check, state.block, scene.force_world, bank.bias, unbent)
     else:
         for guess in bank.hypotheses:
             forget_velocity(guess)
@@ -109,12 +109,3 @@ def _still_has_tilt(state: State) -> bool:
         note(state.events, RELEVELLED, 0.0)
     relevel(state, state.tilt_check.mean if astray else state.scene.force_world, astray)
     return False
-
-
-@kernel
-def turn_world(state: State, turn: Quaternion) -> None:
-    """Turn the carried attitude, leaving each hypothesis's own where it is."""
-    state.carried.q = normalize(multiply(turn, state.carried.q))
-    turn_field(state.block, turn)
-    stay_behind(state.bank, turn)
-    leave_rival(state.gain_check, turn)

@@ -166,6 +166,12 @@ def rate_square(block: Block, bias: Vector) -> float:
 
 
 @kernel
+def vertical_turn(block: Block, bias: Vector) -> float:
+    """Return a closed block's turn about the vertical, less that of `bias`, in rad."""
+    return dot(block.along_z, add(block.rate, bias, -1.0))
+
+
+@kernel
 def turn_field(block: Block, turn: Quaternion) -> None:
     """Bring the magnetometer's sums along, as the carried attitude takes a turn."""
     if block.field_readings:

@@ -45,6 +45,7 @@ def test_the_matrix_that_the_finding_asks_for_mends_it():
 def test_a_low_cost_gyro_is_cleared_and_then_costs_no_more(seed):
     estimator, _ = fed(LowCostImu.drawn(seed).measure(HAND))
     assert not codes(estimator)
+    assert estimator._state.gain_check.cleared
     assert not estimator._state.gain_check.awake
 
 

@@ -19,6 +19,7 @@ class SensorFit(NamedTuple):
     resting_shake_noise: float  # the same, per (m/s^2)^2 of vibration
     warming_walk: float  # of the gyro's bias, per rad/s of it: a poor gyro also drifts more
     vibration_walk: float  # the same, per m/s^2 of vibration
+    false_turn_s: float  # for how long a doubtful rate of turn errs one way
     rise_factor: float  # on the noise of the vertical acceleration as zero, in motion
 
 
@@ -34,6 +35,7 @@ SENSOR = SensorFit(
     resting_shake_noise=0.01,
     warming_walk=0.002,
     vibration_walk=0.0071 * DEGREE,
+    false_turn_s=200.0,
     rise_factor=0.52,
 )
 
