@@ -1,12 +1,23 @@
 """The marks for arithmetic that runs both in plain Python and under numba."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+__all__ = ["BROADCASTS", "KERNELS", "kernel", "kernel_state", "on_each"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Callable[..., Any]] = []
 BROADCASTS: dict[Callable[..., None], str] = {}
+
+# The mark of a class whose fields kernels work on. It is a dataclass without the methods that no
+# kernel can call: generating them for every class would delay the node's start.
+if TYPE_CHECKING:
+    from dataclasses import dataclass as kernel_state
+else:
+    kernel_state = partial(dataclass, slots=True, eq=False, repr=False)
 
 
 def kernel(function: Function) -> Function:

@@ -1,7 +1,7 @@
 """Heading from the magnetic field, unless the gyro is plainly the better guide."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -40,7 +40,7 @@ from attitude_node.estimation.health.catalogue import MAG_BAD
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.strapdown.block import field_means
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, add, norm
 from attitude_node.parameters import Parameters
 
@@ -69,7 +69,7 @@ _LOST_BY_BIAS = 0.3  # the share of a lost heading that a wrong bias may have ma
 _SCATTER_GROWTH = 4.0  # a single innovation counts up to twice the recent size
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Compass(Source):
     """Observes the field's bearing. It rejects a block whose field is disturbed or turned."""
 

@@ -1,7 +1,7 @@
 """The velocity over the ground, from a receiver or from its fixes, and the north that it shows."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.aiding.measured_velocity import (
     MOST_SPEED,
@@ -45,7 +45,7 @@ from attitude_node.estimation.intake.inbox import (
     time_of,
     variance_of,
 )
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import rotation_rows
 from attitude_node.kinematics.vector import Vector, add, dot, norm
 from attitude_node.parameters import Parameters
@@ -81,7 +81,7 @@ _MOVING_SPEED = 0.7  # m/s, above a receiver's noise
 _MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem too large or small
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Gnss(Source):
     """Observes that velocity, once north is found. It rejects what the IMU contradicts."""
 

@@ -3,8 +3,6 @@
 The noise follows how much the body has lately been shaken: firm on a table, and faint in flight.
 """
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base.matrix import copy, quadratic
 from attitude_node.estimation.base.units import GRAVITY
@@ -12,13 +10,13 @@ from attitude_node.estimation.filter.hypothesis import BIAS, SENSOR, TILT, Hypot
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.filter.propagation import ACCELERATION
 from attitude_node.estimation.filter.scene import Scene
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 
 _UNNOTICED_PUSH = 0.1  # m/s^2: within an accelerometer's own errors
 _PUSH_SIGMAS = 3.0  # of the tilt: a larger level force is beyond chance
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Level(Source):
     """Observes the acceleration as zero. It rejects a block that holds no gravity."""
 

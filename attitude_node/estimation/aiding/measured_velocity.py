@@ -6,7 +6,7 @@ IMU for a while. Strikes lengthen that wait, cost the aided hypothesis its weigh
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from attitude_node.estimation.intake.inbox import (
     Inbox,
 )
 from attitude_node.estimation.strapdown.past import reaches
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
@@ -40,7 +40,7 @@ _IDLE_PARDON = 0.2  # of the rate at which telling motion takes strikes away
 _STATE_DOUBT = 0.05  # of each prior of the input's own states, which a strike adds
 
 
-@dataclass(slots=True)
+@kernel_state
 class Gauge:
     """How one measured velocity has fitted. A miss is a reading less its prediction."""
 

@@ -5,7 +5,7 @@ holds its tilt until the motion has shown north, and no motion model has taught 
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.aiding.measured_velocity import Gauge, delay_of
 from attitude_node.estimation.base.matrix import floats, quadratic
@@ -28,14 +28,14 @@ from attitude_node.estimation.filter.kalman import UNMEASURED, observe
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.intake.inbox import FRESH_S, SPREAD, TIME, VALUES, VARIANCES, Inbox
 from attitude_node.estimation.strapdown.past import reaches, recall
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import conjugate, rotate, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 
 _COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off
 
 
-@dataclass(slots=True)
+@kernel_state
 class NorthSearch:
     """The alignment, and the readings that it was last given."""
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.aiding.measured_velocity import (
     MOST_SPEED,
@@ -36,7 +36,7 @@ from attitude_node.estimation.intake.inbox import (
     time_of,
     variance_of,
 )
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion
 from attitude_node.kinematics.vector import Vector, norm
 from attitude_node.parameters import Parameters
@@ -66,7 +66,7 @@ _UNMOVED_ODDS = 5.0  # with no word of a turn on the spot
 _TURNING_ODDS = 1e-6  # a rest that is missed costs little, and a turn taken for one much
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Odometry(Source):
     """Observes that velocity. It rejects a reading that the IMU contradicts."""
 

@@ -5,7 +5,7 @@ A reading that the gyro contradicts is left out. If the next ones agree with it,
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base import fitted
@@ -47,7 +47,7 @@ from attitude_node.estimation.intake.inbox import (
 )
 from attitude_node.estimation.strapdown.block import vertical_turn
 from attitude_node.estimation.strapdown.past import reaches, recall, rewind_with
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     Quaternion,
     conjugate,
@@ -99,7 +99,7 @@ _TELLING_RAD, _TELLING_S = 10.0 * DEGREE, 3.0  # a turn that neither noise nor a
 _MIRROR_PROOF = 2  # such turns: a single one may be a jump
 
 
-@dataclass(slots=True)
+@kernel_state
 class Mirror:
     """Whether the readings turn the way the gyro does."""
 
@@ -110,7 +110,7 @@ class Mirror:
     standing: bool = False
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class OutsideHeading(Source):
     """Observes yaw, and learns its delay. It rejects a reading that the gyro contradicts."""
 

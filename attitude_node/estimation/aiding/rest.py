@@ -1,7 +1,7 @@
 """At rest the gyro reads its own bias. A steady turn reads the same, so the two are weighed."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.base.units import DEGREE
@@ -35,7 +35,7 @@ from attitude_node.estimation.intake.steadiness import (
     tilt_evidence,
 )
 from attitude_node.estimation.strapdown.block import vertical_turn
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 _HOLD_S = 1.0  # over which a rest takes back a turn: a sway passes, and a drift does not
@@ -46,7 +46,7 @@ _MOST_LAG = 0.2 * DEGREE  # rad/s behind a warming bias: further from the mean, 
 _START_S = 5.0  # a stretch that begins this soon is the one that the body was switched on in
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Rest(Source):
     """Sets `Scene.resting`. It rejects a block that looks still, but is likelier a turn."""
 

@@ -1,7 +1,6 @@
 """What every source of correction is."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from attitude_node.estimation.filter.bank import aided_of
@@ -13,13 +12,13 @@ from attitude_node.estimation.filter.observer import Observer
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.intake.aids import Values
 from attitude_node.estimation.intake.clock import Clock
-from attitude_node.kernel import kernel, on_each
+from attitude_node.kernel import kernel, kernel_state, on_each
 from attitude_node.kinematics.quaternion import Quaternion
 from attitude_node.kinematics.vector import Vector
 from attitude_node.parameters import Parameters
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Source(Observer):
     """Something that is known of the body, whatever its motion model.
 

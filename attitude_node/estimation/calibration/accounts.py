@@ -6,12 +6,12 @@ later rest can bring the rival back.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.calibration.vertical_bias import significant_share
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 _PRIOR_TAILS = 1.0  # degrees of freedom: most gyros are well within their tolerance, but not all
@@ -21,7 +21,7 @@ _SETTLING_S = 1.0  # in which a mean may move by its own sigma
 _LEFT_SIGMAS = 4.0  # beyond chance
 
 
-@dataclass(slots=True)
+@kernel_state
 class Account:
     """The bias before the present stretch, and the yaw that follows, less the published one."""
 
@@ -34,7 +34,7 @@ class Account:
     rest_yaw_rad: float = 0.0
 
 
-@dataclass(slots=True)
+@kernel_state
 class Accounts:
     """The two, and what they are held against."""
 

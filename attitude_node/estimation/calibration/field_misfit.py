@@ -1,10 +1,8 @@
 """A field that no calibration fits, and the likely cause."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 
 MAG_AXES = declare(
     "mag_axes",
@@ -27,7 +25,7 @@ _PROVEN_MISFITS = 100  # one that has fitted gets half a minute of motion, for a
 _UNTURNED_SHARE = 0.04  # even a few such steps rule out wrong axes as the cause
 
 
-@dataclass(slots=True)
+@kernel_state
 class FieldMisfit:
     """Only a block that can show a misfit counts, so a warning stays while the body stands."""
 

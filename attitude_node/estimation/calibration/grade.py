@@ -7,7 +7,7 @@ is one Kalman update, whose variance is negative where the prior widens. So a ca
 not pay for a wide prior, and no second bank is needed for a poor one.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from attitude_node.estimation.filter.kalman import observe, update
 from attitude_node.estimation.filter.observer import NOBODY
 from attitude_node.estimation.health.catalogue import STALE_CALIBRATION
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 
 # One sigma of a low-cost MEMS part, from the data sheets' tolerances: 0.6 m/s^2, 3 % and 1 %.
 _OFFSET, _SCALE, _CROSS = 0.35, 0.017, 0.006
@@ -42,7 +42,7 @@ _SETTLED_CHANGE = 0.02  # of the evidence: a tenth of what moves a grade
 _IDLE_S = 0.9  # the hypotheses go on learning meanwhile, so only their blend is that late
 
 
-@dataclass(slots=True)
+@kernel_state
 class Grades:
     """The accelerometer's grade and the gyro's: 1 as sold, and near 0 calibrated."""
 

@@ -5,7 +5,6 @@ heading between turns. Once the iron is known, all that was held is released at 
 """
 
 import math
-from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import bearing_between, wrap
@@ -24,7 +23,7 @@ from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.strapdown.block import field_means, rate_square
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, add, norm
 
 MAG_UNCALIBRATED = declare(
@@ -42,7 +41,7 @@ _RAW = 0.5  # of the field's level part: no calibrated magnetometer is so far of
 _SMALL_RAD = 8.0 * DEGREE  # a shift within an ordinary room's anomalies needs no wide turn
 
 
-@dataclass(slots=True)
+@kernel_state
 class HeadingHold:
     """What is held, and what the last block did to the iron."""
 

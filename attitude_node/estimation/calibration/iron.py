@@ -6,7 +6,7 @@ To overturn that one, it has to last.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Array, Rows, floats
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
@@ -30,7 +30,7 @@ from attitude_node.estimation.calibration.iron_in_use import (
 )
 from attitude_node.estimation.health.catalogue import STALE_CALIBRATION
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 STEP_RAD = 8.0 * DEGREE  # a turn that moves the field well beyond its noise
@@ -46,7 +46,7 @@ _OUTGROWN = 3.0  # times the first reading: the iron cancelled that one, which i
 _LONGEST_STEP_S = 2.0  # a body that takes longer stands still, and meets no other field
 
 
-@dataclass(slots=True)
+@kernel_state
 class Iron:
     """The filter, the iron in use, and what has happened since the filter's last step."""
 

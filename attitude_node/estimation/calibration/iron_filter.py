@@ -5,7 +5,7 @@ trace. So a block's mean, turned into the world, is `B + R h + R D R' B`. All is
 first reading's size. A surprise widens both `B` and `h`, and the next turns show which has changed.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from attitude_node.estimation.base.matrix import (
 )
 from attitude_node.estimation.filter.kalman import Kalman, forget, observe, update, widen_along
 from attitude_node.estimation.filter.observer import NOBODY
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, add, dot, scale
 
 # The state: `h`, then `D` as xx, yy, xy, xz and yz, which together are the iron; then `B`.
@@ -40,7 +40,7 @@ _KNOWN_FIELD = 0.15  # `D` multiplies `B`, so it waits until `B` is known to thi
 _MISFIT_SIGMAS = 3.0  # a residual beyond that is no noise
 
 
-@dataclass(slots=True)
+@kernel_state
 class IronFilter:
     """The estimate, which roams freely; `iron` decides what of it to use."""
 

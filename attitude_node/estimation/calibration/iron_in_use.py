@@ -1,6 +1,6 @@
 """The iron that is taken off the readings: the filter's, as far as it stands out from its noise."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -22,14 +22,14 @@ from attitude_node.estimation.calibration.iron_filter import (
     IronFilter,
     write_slope,
 )
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
 _UNSEEN_HARD = 9.0  # times the variance of the hard iron that has shown: the prior of the rest
 _LEFT_OUT = 0.5  # the chance that a size near its noise is real
 
 
-@dataclass(slots=True)
+@kernel_state
 class IronInUse:
     """Beyond the given calibration, in the units and the layout of `iron_filter`."""
 

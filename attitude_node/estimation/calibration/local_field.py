@@ -4,12 +4,12 @@ Only ratios and angles are used, so the unit of the field does not matter.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import NOTICE, declare
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, norm
 
 MAG_NEW_FIELD = declare(
@@ -27,7 +27,7 @@ _MOVED_PATIENCE_S = 20.0  # the longest wait for a field that has passed that te
 _STILL_PATIENCE_S = 60.0  # the wait for one that has not: a parked car moves on sooner
 
 
-@dataclass(slots=True)
+@kernel_state
 class LocalField:
     """The field that is believed, and the one that may replace it."""
 

@@ -5,9 +5,8 @@ estimate to fall back on that it has not touched.
 """
 
 import math
-from dataclasses import dataclass
 
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -18,7 +17,7 @@ NORTH, GNSS_DELAY, ODOM_DELAY, ODOM_SCALE, ODOM_SKEW = 0, 1, 5, 9, 10
 MOVING_ODDS = 0.3  # of rest, while an input moves: a straight cruise shows the bias as well
 
 
-@dataclass(slots=True)
+@kernel_state
 class Aiding:
     """How the measured velocities stand."""
 

@@ -7,7 +7,7 @@ a wrong unit. The same filter takes the mirrored velocity, which fits better if 
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from attitude_node.estimation.filter.kalman import (
     update,
 )
 from attitude_node.estimation.filter.observer import NOBODY
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
 _TURN, _VELOCITY, _PUSH, _SIZE = 0, 2, 4, 6  # the columns of the state
@@ -36,7 +36,7 @@ _MIRROR_RATIO = 3.0  # a smaller gain in the fit comes of errors that neither ex
 _MIRROR_STEP = 1.0  # the most that one reading counts
 
 
-@dataclass(slots=True)
+@kernel_state
 class Alignment:
     """The states for the velocity as it is and mirrored, which share one covariance."""
 

@@ -1,7 +1,7 @@
 """The hypotheses side by side: how much each is believed, and what they say together."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from attitude_node.estimation.filter.hypothesis import (
 )
 from attitude_node.estimation.filter.kalman import variance_along
 from attitude_node.estimation.strapdown.block import Block, rate_square, vertical_turn
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
@@ -42,7 +42,7 @@ _TURN_MEMORY_S = 5.0  # longer than a hand keeps turning one way
 _MOST_MISFIT = 1e5  # (m/s)^2: the speed of sound, likewise
 
 
-@dataclass(slots=True)
+@kernel_state
 class Bank:
     """One hypothesis for each motion model, and their blend."""
 

@@ -3,7 +3,7 @@
 A bias adds up in step, so its sigmas are summed. Noise does not, so its variances are.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -12,13 +12,13 @@ from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.filter.bank import Bank, hedged_variance
 from attitude_node.estimation.filter.hypothesis import ERRORS, GYRO_MATRIX
 from attitude_node.estimation.strapdown.block import Block, rate_square
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
 
 _TURN_NOISE = 0.002  # sqrt(s): a scale error of 0.2 %, over turns that last about a second
 
 
-@dataclass(slots=True)
+@kernel_state
 class Drift:
     """The doubt gathered since the start of the run."""
 

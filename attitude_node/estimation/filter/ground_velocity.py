@@ -5,11 +5,9 @@ north. But the estimate also changes by its corrections and by noise. Where that
 the tie is shifted along with it, and the filter learns no north that the motion has not shown.
 """
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.filter.aided import NORTH
 from attitude_node.estimation.filter.hypothesis import VELOCITY, Hypothesis
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add
 
@@ -17,7 +15,7 @@ _FAINT_PUSH = 0.2  # m/s^2: about what a degree of tilt error makes up
 _PUSH_MEMORY_S = 1.0  # a receiver sees no faster change
 
 
-@dataclass(slots=True)
+@kernel_state
 class GroundVelocity:
     """What has happened to the velocity since the last block's Jacobians were written."""
 

@@ -4,8 +4,6 @@ Nothing flows back from it, so a source of heading cannot touch tilt. The last s
 source's own: a compass's anomaly, which lingers, or an outside heading's delay.
 """
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import floats, put
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
@@ -13,7 +11,7 @@ from attitude_node.estimation.filter.bank import Bank, bias_variance
 from attitude_node.estimation.filter.kalman import Kalman, forget, observe, predict, update
 from attitude_node.estimation.filter.observer import NOBODY
 from attitude_node.estimation.strapdown.block import Block, rate_square
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
@@ -23,7 +21,7 @@ _LEAST_NORTH_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration and anomalies 
 _ASTRAY = 20.0 * DEGREE  # rad/s from the tilt filters' bias: more than any gyro has
 
 
-@dataclass(slots=True)
+@kernel_state
 class Heading:
     """`angle_rad` turns the carried world so that north is where it belongs."""
 

@@ -4,7 +4,7 @@ The error is right-invariant: a small turn of the world, and of the velocity wit
 drives nothing and needs no state, and tilt enters velocity through gravity alone.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from attitude_node.estimation.filter.aided import NORTH
 from attitude_node.estimation.filter.kalman import Kalman, forget, observe, update
 from attitude_node.estimation.filter.observer import NOBODY
 from attitude_node.estimation.filter.strain import Strain, relieve
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
     Quaternion,
@@ -48,7 +48,7 @@ class Prior(NamedTuple):
     transient: int = 0  # how many of those, from the first, are forgotten with the velocity
 
 
-@dataclass(slots=True)
+@kernel_state
 class Hypothesis:
     """The estimate under one model."""
 

@@ -1,7 +1,5 @@
 """The covariance arithmetic of an error-state Kalman filter."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,13 +14,13 @@ from attitude_node.estimation.base.matrix import (
     solve,
     transform,
 )
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
 UNMEASURED = 1e12  # the variance of an observation that is not to count
 
 
-@dataclass(slots=True)
+@kernel_state
 class Kalman:
     """A covariance, and the matrices of its last step, which the smoother reads."""
 

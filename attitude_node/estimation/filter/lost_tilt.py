@@ -6,12 +6,12 @@ adds up for as long as it points one way, and faster if the force went astray al
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm
 
 _UP = (0.0, 0.0, GRAVITY)  # the force at rest
@@ -22,7 +22,7 @@ _MOST_SAG = 0.3  # m/s^2: what such a dive leaves of it,
 _SAG_SHARE = 0.5  # and this share of the force's distance from g, by pushes or a sensor's errors
 
 
-@dataclass(slots=True)
+@kernel_state
 class TiltCheck:
     """The recent force in the carried world, and the evidence that it shows a wrong tilt."""
 

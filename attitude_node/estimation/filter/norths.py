@@ -5,13 +5,13 @@ where north is. The others are held against it, so that each learns its offset f
 can carry the heading on without a step when the first grows unsure.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -40,7 +40,7 @@ _APART_RAD = 10.0 * DEGREE  # more than a calibrated compass is off
 _APART_S = 5.0  # longer than the filters take to follow a jump
 
 
-@dataclass(slots=True)
+@kernel_state
 class Bearing:
     """One filter's angle from the carried world to the published one."""
 
@@ -54,7 +54,7 @@ class Bearing:
     apart_s: float = 0.0
 
 
-@dataclass(slots=True)
+@kernel_state
 class Norths:
     """The three, their blend, and what their filters need of the block."""
 

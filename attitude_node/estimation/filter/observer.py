@@ -1,10 +1,10 @@
 """What the motion models and the sources of correction have in common: how they report."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from attitude_node.estimation.filter.kalman import Kalman
+from attitude_node.kernel import kernel_state
 
 NOBODY = -1  # the number on an observation that only passes news from one filter to another
 
@@ -17,7 +17,7 @@ class Report(NamedTuple):
     rejections: int  # since the start
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Observer:
     """Something that gives a filter observations, each marked with its `number`."""
 

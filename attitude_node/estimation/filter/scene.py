@@ -1,6 +1,6 @@
 """What a motion model or a source of correction gets to see when a block ends."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -11,11 +11,12 @@ from attitude_node.estimation.filter.hypothesis import ERRORS
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.estimation.strapdown.past import Past
+from attitude_node.kernel import kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector
 
 
-@dataclass(slots=True)
+@kernel_state
 class Scene:
     """The closed block, the estimate so far, and the verdicts on the block."""
 

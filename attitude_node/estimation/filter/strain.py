@@ -5,17 +5,15 @@ less. But no push lasts, and a real one comes with a jerk, while an error creeps
 under strain opens its covariance, and loses weight.
 """
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.base.fitted import MotionFit, SensorFit
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 
 _MOST = 20.0  # by then the covariance opens as fast as a linear filter can use
 _SHORTEST_S = 0.1  # a block that a gap has cut shorter would make noise look like a jerk
 
 
-@dataclass(slots=True)
+@kernel_state
 class Strain:
     """The level acceleration of the last block, its means over two spans, and the result."""
 

@@ -1,18 +1,18 @@
 """A tally of everything that the arithmetic notices, and its findings in words."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.health.findings import KINDS, NOTICE, Finding
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 
 HOLD_S = 3.0  # a finding stays active this long, so that diagnostics at 1 Hz cannot miss it
 
 
-@dataclass(slots=True)
+@kernel_state
 class Events:
     """How often and when each kind happened, on a clock that follows the samples."""
 

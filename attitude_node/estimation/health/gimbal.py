@@ -1,10 +1,9 @@
 """How near the body's pitch is to +-90 deg, as a level with hysteresis."""
 
 import math
-from dataclasses import dataclass
 
 from attitude_node.estimation.health.events import Events
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import Vector, cross, dot
 
@@ -12,7 +11,7 @@ OK, WARN, ERROR = range(3)
 HYSTERESIS_DEG = 2.0  # more than noise and sway move the pitch, so the level does not flicker
 
 
-@dataclass(slots=True)
+@kernel_state
 class Gimbal:
     """Thresholds as sines of pitch, and the level."""
 

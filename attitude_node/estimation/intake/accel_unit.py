@@ -1,12 +1,10 @@
 """Whether the acceleration comes in m/s^2 or in g."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.catalogue import ACCEL_IN_G
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block, force_size
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 
 _UNIT_PROOF_S = 2.0  # longer than a fall or a push can pass for the other unit
 _SECOND_GUESS_S = 0.5  # enough to bear out a first reading in g
@@ -19,7 +17,7 @@ _TEN = 6.0  # more than a robot sustains in g
 _NONE = 0.3  # less than gravity in either unit
 
 
-@dataclass(slots=True)
+@kernel_state
 class AccelUnit:
     """The unit in use, and the evidence for it."""
 

@@ -1,9 +1,7 @@
 """An acceleration that comes in messages of its own, and waits for the next angular velocity."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.intake.clock import NO_STAMP
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
 
 _FRESH_S = 0.25  # an accelerometer sends more often than this
@@ -11,7 +9,7 @@ _MOST_IN_TURN = 20  # accelerations for one angular velocity: with more, the gyr
 _MOST_TURN_RAD = 0.3  # beyond it, the present rate does not say how the force has turned
 
 
-@dataclass(slots=True)
+@kernel_state
 class Apart:
     """The accelerations since the last gyro sample, or else the latest, in the input's unit."""
 

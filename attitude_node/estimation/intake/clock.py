@@ -1,7 +1,5 @@
 """The one mechanism for time: stamps of any quality in, a step that is safe to integrate out."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.health.catalogue import (
     CLOCK_STEP,
     GAP,
@@ -10,7 +8,7 @@ from attitude_node.estimation.health.catalogue import (
     STAMPS_FROZEN,
 )
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 
 STAMP_LIMIT_NS = 2**62  # within it, the difference of two stamps fits 64 bits
 NO_STAMP = -STAMP_LIMIT_NS
@@ -29,7 +27,7 @@ _REPORTED_STEPS = 4.0  # and reported from this many, which is more than a burst
 _SLOWING_SHARE = 0.02  # by which a gap lengthens the period, so that a drop in rate is followed
 
 
-@dataclass(slots=True)
+@kernel_state
 class Clock:
     """What the stamps have done so far. Differences are taken in integer nanoseconds."""
 

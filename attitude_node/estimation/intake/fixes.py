@@ -1,11 +1,10 @@
 """A velocity from GNSS fixes: the step between their means over two short spans."""
 
 import math
-from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.intake.inbox import Inbox, keep
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 
 _SPAN_S = 0.55  # a longer one averages more noise, but makes the velocity later
 _LONGEST_S = 2.5  # over a longer step, a mean velocity says little of any moment
@@ -13,7 +12,7 @@ _RADIUS_M, _ECCENTRICITY_SQUARE = 6378137.0, 6.69437999e-3  # WGS 84
 _CHANGING_SHARE = 0.1  # of a fix's error, in a second: most of it stays for minutes
 
 
-@dataclass(slots=True)
+@kernel_state
 class Span:
     """The means of some fixes. Angles are in degrees."""
 

@@ -1,14 +1,13 @@
 """A calibration that the user gives: `true = matrix (reading - bias)`."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows, rows_of, times
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, scale
 
 
-@dataclass(slots=True)
+@kernel_state
 class Calibration:
     """One sensor's. With `in_use` false it changes nothing, and the hot path skips it."""
 

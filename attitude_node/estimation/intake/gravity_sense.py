@@ -1,7 +1,5 @@
 """Whether the acceleration holds gravity."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.catalogue import (
     ACCEL_MISSING,
@@ -11,7 +9,7 @@ from attitude_node.estimation.health.catalogue import (
 )
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block, force_size
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import add, norm
 
 ABSENT, FALLING, PRESENT = range(3)
@@ -28,7 +26,7 @@ _STRONGEST = 4.0 * GRAVITY  # more than a robot sustains
 _LONGEST_FALL_S = 2.0  # 20 m: for longer, the sensor is to blame
 
 
-@dataclass(slots=True)
+@kernel_state
 class GravitySense:
     """How long the force has been too weak or too strong to be gravity, and the verdict."""
 

@@ -1,7 +1,6 @@
 """Checks of the gyro against gravity that need no estimate: its unit, scale and signs."""
 
 import math
-from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.health.catalogue import (
@@ -12,7 +11,7 @@ from attitude_node.estimation.health.catalogue import (
 )
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale
 
 _MEMORY_S = 10.0  # a few tilts by hand
@@ -46,7 +45,7 @@ _MENDED_MISS = 0.2  # a reversed axis has to leave no more than this share of th
 _MENDED_TURNING = 0.4  # and this share of gravity's turning
 
 
-@dataclass(slots=True)
+@kernel_state
 class GyroChecks:
     """Fading sums of how gravity turned in the sensor, against how the gyro says it should."""
 

@@ -1,7 +1,7 @@
 """An aiding input's readings: checked, put on the IMU's clock, and kept until a block ends."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from attitude_node.estimation.base.matrix import Array, copy, floats, write
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.intake.clock import NO_STAMP, Clock
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot
 
 # The columns of a reading: its time, how far to each side of that it is a mean, how many it is the
@@ -67,7 +67,7 @@ def declare_troubles(name: str, part: str, what: str, topics: str, causes: str) 
     return Troubles(*(declare(f"{name}_{key}", part, WARN, *texts[key]) for key in texts))
 
 
-@dataclass(slots=True)
+@kernel_state
 class Inbox:
     """Times are on `Events.now_s`, which follows the samples."""
 

@@ -1,13 +1,11 @@
 """The magnetometer's readings: checked, corrected, and summed at the attitude of their time."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.health.catalogue import MAG_BAD, MAG_OLD
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     Quaternion,
     from_rotation_vector,
@@ -21,7 +19,7 @@ _OLD_S = 1.0  # no driver is this late, so the stamps are from another clock
 _MOST_DELAY_S = 0.1  # for longer, the present rate does not say how the body turned
 
 
-@dataclass(slots=True)
+@kernel_state
 class Magnetometer:
     """The given calibration, and the latest reading, which waits for the next IMU sample."""
 

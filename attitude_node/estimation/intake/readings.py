@@ -1,7 +1,5 @@
 """The gyro's and the accelerometer's values: their units, and those absent, corrupt or clipped."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.catalogue import ACCEL_BAD, ACCEL_CLIPPED, GYRO_CLIPPED
@@ -10,7 +8,7 @@ from attitude_node.estimation.intake.accel_unit import AccelUnit, guess_unit
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale
 
@@ -23,7 +21,7 @@ _SMALLEST_ACCEL_RANGE = 1.9 * GRAVITY  # no accelerometer clips below its lowest
 _HARMFUL_CLIP_S = 0.06  # a tap clips for less, and costs the tilt nothing
 
 
-@dataclass(slots=True)
+@kernel_state
 class Readings:
     """The last accepted sample in SI units, and what the next is checked against."""
 

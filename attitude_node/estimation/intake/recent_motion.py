@@ -1,14 +1,14 @@
 """The last second or two of readings, for a user's word that the body is still."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, three, write
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
 _BLOCKS = 5  # 1 to 1.6 s
@@ -23,7 +23,7 @@ class RefusedError(RuntimeError):
     """The readings do not allow what was asked. The message says why."""
 
 
-@dataclass(slots=True)
+@kernel_state
 class RecentMotion:
     """A ring of blocks: the means of rate and force, and their variances."""
 

@@ -5,12 +5,12 @@ they do not end it.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, cross
 
 RATE, FORCE = 0, 3  # where the three series of each sensor begin
@@ -25,7 +25,7 @@ _MOST_FORCE_SWAY = 0.3  # and so is this, in m/s^2
 _MOST_DOUBT_RAD = 0.01  # a block that may have missed more of a turn proves nothing
 
 
-@dataclass(slots=True)
+@kernel_state
 class Series:
     """One axis of one sensor, block by block."""
 
@@ -48,7 +48,7 @@ def _six_series() -> tuple[Series, ...]:
     return tuple(Series(*size) for size in sizes)
 
 
-@dataclass(slots=True)
+@kernel_state
 class Stretch:
     """The rate's three series, and then the force's."""
 

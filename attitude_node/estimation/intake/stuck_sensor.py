@@ -1,18 +1,16 @@
 """A sensor whose values have stopped changing."""
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.health.catalogue import STUCK
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector
 
 _STUCK_S = 1.5  # longer than a coarse, quiet sensor repeats all six values by chance
 _NOISY_S = 0.5  # values that never changed for this long are a simulator's
 
 
-@dataclass(slots=True)
+@kernel_state
 class StuckCheck:
     """The last block's last sample, and how long the values have changed or stayed."""
 

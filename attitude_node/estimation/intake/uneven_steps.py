@@ -1,11 +1,10 @@
 """What the samples miss between them: in bursts, dropouts and gaps, and by being sparse."""
 
 import math
-from dataclasses import dataclass
 
 from attitude_node.estimation.intake.readings import UNSEEN_RATE
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
 LONG = 2.5  # of the mean step: more than jitter or one lost sample makes
@@ -23,7 +22,7 @@ _ALIASING_PER_S = 1.0  # the share of the rate's roughness that is missed, per s
 _VIBRATION_SHARE = 0.03  # of the force's scatter, taken to alias into its mean
 
 
-@dataclass(slots=True)
+@kernel_state
 class LongStep:
     """The last long step, which a burst of samples may follow."""
 

@@ -5,12 +5,11 @@ lost.
 """
 
 import math
-from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 
@@ -22,7 +21,7 @@ _LEAST_RATE, _LEAST_TURN_RAD = 60.0 * DEGREE, 0.5 * DEGREE
 _LEAST_FORCE, _LEAST_SPEED = 3.0 * GRAVITY, 0.3
 
 
-@dataclass(slots=True)
+@kernel_state
 class WildCheck:
     """One sensor's last believed value, and what is held back."""
 

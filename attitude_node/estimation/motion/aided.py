@@ -5,7 +5,7 @@ much surer of the tilt it is than the others, and by how well its inputs have fi
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import accumulate, copy
@@ -29,7 +29,7 @@ from attitude_node.estimation.motion.model import Model, follow_misfit
 from attitude_node.estimation.motion.steering import Steering, observe_straight
 from attitude_node.estimation.strapdown.block import rate_square
 from attitude_node.estimation.strapdown.past import reaches
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, add, dot
 from attitude_node.parameters import Parameters
 
@@ -38,7 +38,7 @@ _MOST_LEAD = 12.0  # a logarithm of the odds, at which the other side no longer 
 _LEAST_ROLLING = 0.85  # of the belief in wheels: a boat or a wing in a crosswind seldom gets more
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Aided(Model):
     """Its misfit is the slip of the wheels, where there are any."""
 

@@ -1,7 +1,7 @@
 """A body that stays near where it is: hands, legs, arms, hovering."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import floats, put, transposed_times
@@ -16,7 +16,7 @@ from attitude_node.estimation.motion.headway import (
     spread_headway,
 )
 from attitude_node.estimation.motion.model import Model
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import rotate, rotation_rows
 from attitude_node.kinematics.vector import dot, scale
 
@@ -28,7 +28,7 @@ _HEADWAY_SIGMA = 0.5 * _SPEED_SIGMA  # m/s: it is along one axis of the three
 _ACCEL_DELAY_SIGMA_S = 0.003  # by how much the low-pass filters of the two sensors differ
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Confined(Model):
     """The velocity and the position stay near zero."""
 

@@ -1,7 +1,6 @@
 """What every motion model is."""
 
 import math
-from dataclasses import dataclass
 from typing import ClassVar
 
 from attitude_node.estimation.base.fitted import MotionFit
@@ -9,12 +8,12 @@ from attitude_node.estimation.filter.hypothesis import Hypothesis, Prior
 from attitude_node.estimation.filter.observer import Observer
 from attitude_node.estimation.filter.propagation import advance, spread
 from attitude_node.estimation.filter.scene import Scene
-from attitude_node.kernel import kernel, on_each
+from attitude_node.kernel import kernel, kernel_state, on_each
 from attitude_node.kinematics.vector import ZERO
 from attitude_node.parameters import Parameters
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Model(Observer):
     """A belief about the motion, and the hypothesis that follows from it.
 

@@ -1,19 +1,19 @@
 """A vehicle's turns even out, so a rate of turn that never changes is likelier a bias."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import put
 from attitude_node.estimation.filter.hypothesis import BIAS, Hypothesis
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.strapdown.block import Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import add, dot, scale
 
 _MEMORY_S = 20.0  # from one corner to the next
 
 
-@dataclass(slots=True)
+@kernel_state
 class Steering:
     """The recent mean of the rate of turn as measured, and its variance."""
 

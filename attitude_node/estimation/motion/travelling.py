@@ -1,6 +1,6 @@
 """A body that holds several m/s for many seconds, but not for ever: flight, roads, water."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
@@ -9,7 +9,7 @@ from attitude_node.estimation.filter.propagation import advance, spread
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.motion.headway import fade_headway, observe_headway, spread_headway
 from attitude_node.estimation.motion.model import Model
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO
 
 _SPEED_SIGMA = 6.5  # m/s: a drone's cruise, or a car's in town
@@ -17,7 +17,7 @@ _HEADWAY_SIGMA = 0.5 * _SPEED_SIGMA  # m/s: it is along one axis of the three
 _MOST_BIAS_SIGMA = 1.3 * DEGREE  # rad/s: with more, a long bend would pass for a bias
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Travelling(Model):
     """The velocity, beyond its headway, averages to zero."""
 

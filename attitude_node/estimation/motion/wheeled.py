@@ -5,7 +5,7 @@ the x axis and the true direction of travel, are learned.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Rows, accumulate, floats, put
@@ -19,7 +19,7 @@ from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.motion.model import Model, follow_misfit
 from attitude_node.estimation.motion.steering import Steering, observe_straight
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, rotation_rows
 from attitude_node.kinematics.vector import Vector, add, cross, dot, norm
 from attitude_node.parameters import Parameters
@@ -43,7 +43,7 @@ _MEMORY_S = 20.0  # from one corner to the next
 _REPORT_AFTER_S = 15.0  # longer than a skid, or than the filter takes to find a wrong tilt
 
 
-@dataclass(slots=True, kw_only=True)
+@kernel_state(kw_only=True)
 class Wheeled(Model):
     """Its misfit is the slip. It rejects a block in which the body slides."""
 

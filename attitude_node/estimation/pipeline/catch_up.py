@@ -4,13 +4,12 @@ Tilt and yaw lag apart, and tilt goes first, so that a source of heading cannot 
 """
 
 import math
-from dataclasses import dataclass
 
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import heading_of, turn_to_vertical, wrap
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import NOTICE, declare
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     Quaternion,
     conjugate,
@@ -38,7 +37,7 @@ _SPREAD_S = 0.2  # the time to the next correction
 _LEAST_JUMP_RAD = 3.0 * DEGREE  # less is caught up with in a third of a second
 
 
-@dataclass(slots=True)
+@kernel_state
 class Lag:
     """How far the published attitude is behind: about a level axis, and then the vertical."""
 

@@ -10,7 +10,7 @@ A wrong range is beyond a linear filter; `intake.gyro_checks` finds that, in `mo
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from attitude_node.estimation.aiding.source import Source, observe_tilt
 from attitude_node.estimation.base import fitted
@@ -29,7 +29,7 @@ from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.health.catalogue import GYRO_SCALE
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.motion.model import Model, observe_models, propagate_models
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm
 
@@ -39,7 +39,7 @@ _WAKING_TILT_RAD = 3.0 * DEGREE  # what a wrong gain may have added by the time 
 _LEAST_GAIN, _MOST_GAIN = 0.4, 2.5  # beyond these the rival has diverged
 
 
-@dataclass(slots=True)
+@kernel_state
 class GainCheck:
     """The rival, and how far it has proved its case."""
 

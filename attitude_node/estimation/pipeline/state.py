@@ -1,7 +1,7 @@
 """Everything that the arithmetic reads and writes, as plain records that numba can mirror."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 
 from attitude_node.estimation.aiding import SOURCES
 from attitude_node.estimation.aiding.outside_heading import OutsideHeading
@@ -41,13 +41,14 @@ from attitude_node.estimation.pipeline.catch_up import Lag
 from attitude_node.estimation.pipeline.gain_check import GainCheck
 from attitude_node.estimation.strapdown.block import Block
 from attitude_node.estimation.strapdown.equation_4_6 import Carried
+from attitude_node.kernel import kernel_state
 from attitude_node.kinematics.conversions import quaternion_from_rpy
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector, scale
 from attitude_node.parameters import Parameters
 
 
-@dataclass(slots=True)
+@kernel_state
 class Run:
     """How a run starts, and how far the runs have got."""
 
@@ -66,7 +67,7 @@ class Run:
     breaks: int = 0  # how often the tilt has been set afresh
 
 
-@dataclass(slots=True)
+@kernel_state
 class Output:
     """What is published, and how its world differs from the carried one."""
 
@@ -85,7 +86,7 @@ class Output:
     q_uncorrected: Quaternion = IDENTITY  # `quat` just before the last correction
 
 
-@dataclass(slots=True)
+@kernel_state
 class State:
     """The estimator's whole memory, in the order in which a sample meets it."""
 

@@ -1,6 +1,6 @@
 """From the smoothed ends of the blocks to every row: a correction that runs evenly between."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,14 @@ from attitude_node.estimation.base.vertical import nearer
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal, watch_lock
 from attitude_node.estimation.pipeline.each_row import ACCEPTED, BIAS, LOCK
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, multiply, normalize
 from attitude_node.kinematics.vector import ZERO, Vector, add
 
 _ESTIMATE = BIAS.stop  # the columns of a row that are smoothed
 
 
-@dataclass(slots=True)
+@kernel_state
 class LastRow:
     """What a rejected row repeats, and the next one's sign and lock level follow from."""
 

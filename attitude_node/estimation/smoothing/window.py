@@ -1,6 +1,6 @@
 """The stretch of blocks that one backward pass works on, and what it makes of each."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from attitude_node.estimation.pipeline.snapshot import (
     HYPOTHESES,
     Tape,
 )
+from attitude_node.kernel import kernel_state
 
 # The smoothed end of a block.
 KNOT = np.dtype(
@@ -67,7 +68,7 @@ class Window(NamedTuple):
         return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), later)
 
 
-@dataclass(slots=True)
+@kernel_state
 class Backward:
     """The records that the pass needs beside its arrays."""
 

@@ -4,12 +4,12 @@
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, Rows, floats, product, set_row
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
     Quaternion,
@@ -35,7 +35,7 @@ RATE, FORCE, UP, _LAG, _INPUTS, _WIDTH = 1, 4, 7, 10, 13, 22
 Sums = tuple[float, ...]
 
 
-@dataclass(slots=True)
+@kernel_state
 class Block:
     """Running sums, and what `close` makes of them. All is in SI units."""
 

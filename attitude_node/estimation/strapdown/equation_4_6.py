@@ -10,10 +10,8 @@ the body turns by the vector `turn`, its exact solution is `q * exp(turn / 2)`. 
 one such step; all the rest of the estimator checks what goes in, or corrects what comes out.
 """
 
-from dataclasses import dataclass
-
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.coning import rotation_from_mean_rates, rotation_from_point_rates
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
@@ -24,7 +22,7 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import ZERO, Vector
 
 
-@dataclass(slots=True)
+@kernel_state
 class Carried:
     """The attitude that 4.6 carries, and the earlier rates that show how the axis moves."""
 

@@ -4,7 +4,7 @@ The samples are kept as they were read, and integrated backwards from the presen
 that was made meanwhile has to be undone.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from attitude_node.estimation.base.matrix import (
     write,
 )
 from attitude_node.estimation.strapdown.block import FORCE, RATE, UP, Block
-from attitude_node.kernel import kernel
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
     Quaternion,
@@ -34,7 +34,7 @@ _SLICES = 256  # over 4.5 s: a velocity from fixes that are both late and delaye
 _AGE, _QUAT, _GAINED, _RATE, _FORCE, _WIDTH = 0, 1, 5, 8, 11, 14
 
 
-@dataclass(slots=True)
+@kernel_state
 class Past:
     """A ring of the blocks' slices, and the backward integral as far as it has been asked for."""
 

@@ -1,7 +1,5 @@
 """Every source of correction, and the leading motion model, reports in one shape."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 from stories import resting, turning
@@ -11,6 +9,7 @@ from attitude_node.estimation.aiding.source import Source
 from attitude_node.estimation.filter.hypothesis import BIAS
 from attitude_node.estimation.filter.kalman import observe
 from attitude_node.estimation.pipeline import state
+from attitude_node.kernel import kernel_state
 
 
 def values_after(motion, mag, **parameters):
@@ -45,7 +44,7 @@ def test_a_source_that_is_off_says_nothing():
 
 
 def test_a_new_source_needs_only_to_be_listed(monkeypatch):
-    @dataclass(slots=True, kw_only=True)
+    @kernel_state(kw_only=True)
     class KnownBias(Source):
         name = "known"
         most_rows = 1
