@@ -42,7 +42,7 @@ _HOLD_S = 1.0  # over which a rest takes back a turn: a sway passes, and a drift
 _HOPELESS = 1e-4  # odds: such a stretch is motion, and would only spoil a rest that follows
 _MOST_SIGMAS = 6.0  # of `gyro_bias_sigma_deg_s`: at its default, the worst data sheet's bias
 _LEAST_BIAS = 0.2 * DEGREE  # rad/s: even a gyro that is said to have none reads this much
-_MOST_LAG = 0.2 * DEGREE  # rad/s behind a warming bias: further from the mean, a sway has led it
+_CHANCE = 2.0**2  # a rate within that many sigmas of the mean counts in full
 _START_S = 5.0  # a stretch that begins this soon is the one that the body was switched on in
 
 
@@ -57,7 +57,7 @@ class Rest(Source):
     accounts: Accounts = field(default_factory=Accounts)
     run_s: float = 0.0
     measured_rad: float = 0.0  # the turn in the stretch, bias included
-    doubt: Vector = ZERO  # how far off the bias may be, by a rest that has just ended
+    doubt: Vector = ZERO  # how far off the bias may be, by a stretch that has just ended
     arrived: bool = False  # rest began with this block
     shift_rad: float = 0.0  # the turn that takes back the heading carried at rest
 
@@ -78,8 +78,7 @@ class Rest(Source):
             extend(stretch, block)
             steady = _weigh(self, scene)
         if not steady:
-            close_stretch(accounts, stretch.lasted_s)
-            if scene.resting:
+            if close_stretch(accounts, stretch.lasted_s):
                 self.doubt = scale(accounts.rival.offset, math.sqrt(accounts.rival.weight))
             self.measured_rad, scene.resting = 0.0, False
             begin_anew(stretch)
@@ -95,7 +94,10 @@ class Rest(Source):
 
     @kernel
     def observe_tilt(self, scene: Scene, guess: Hypothesis) -> None:
-        """Observe the bias as the rate of the block before: the last may hold a motion's start."""
+        """Observe the bias as the rate of the block before: the last may hold a motion's start.
+
+        A motion can also creep into a rest, so a rate counts as no surer than it is near the mean.
+        """
         if self.doubt != ZERO and guess.bias_sigma > 0.0:
             widen_along(guess.kalman, BIAS, 3, scale(self.doubt, self.accounts.fit.wariness))
         if not scene.resting:
@@ -106,11 +108,11 @@ class Rest(Source):
             variance = fit.gyro_noise**2 / h + scatter[i]
             of_mean = variance * self.stretch.spread
             surprise = max((mean[i] - guess.bias[i]) ** 2 - of_mean, 0.0)
-            afresh = self.arrived or surprise > _MOST_LAG**2
             if guess.bias_sigma > 0.0:  # what is unexplained was learned wrongly, or has moved
-                share = 1.0 if afresh else (h / fit.following_s) ** 2
+                share = 1.0 if self.arrived else (h / fit.following_s) ** 2
                 kalman.covariance[BIAS + i, BIAS + i] += share * surprise
-            rate, noise = (mean[i], of_mean) if afresh else (scene.block.rate_before[i], variance)
+            rate = mean[i] if self.arrived else scene.block.rate_before[i]
+            noise = of_mean if self.arrived else max(variance, (rate - mean[i]) ** 2 / _CHANCE)
             row = observe(kalman, self.number, rate - guess.bias[i], noise)
             kalman.jacobian[row, BIAS + i] = 1.0
 

@@ -206,8 +206,11 @@ def bias_doubt(accounts: Accounts) -> float:
 
 
 @kernel
-def close_stretch(accounts: Accounts, lasted_s: float) -> None:
-    """Keep the likeliest of the four, and the one whose bias is the greatest risk to it."""
+def close_stretch(accounts: Accounts, lasted_s: float) -> bool:
+    """Keep the likeliest of the four, and the one whose bias is the greatest risk to it.
+
+    Return whether the stretch's rate is now the bias of either.
+    """
     main, rival, before = accounts.main, accounts.rival, yaw_doubt(accounts)
     rested, (by_main, by_rival) = is_rest(accounts), _turn_factors(accounts)
     main.weight, rival.weight = by_main * main.weight, by_rival * rival.weight
@@ -216,19 +219,21 @@ def close_stretch(accounts: Accounts, lasted_s: float) -> None:
         account.age_s += lasted_s if account.age_s >= 0.0 else 0.0
     rest_weight, rest_yaw_rad = main.rest_weight + rival.rest_weight, main.rest_yaw_rad
     to_rest = scale(accounts.up, dot(accounts.up, add(accounts.rate, accounts.bias, -1.0)))
+    rivals = _risk(rest_weight, to_rest) > _risk(rival.weight, rival.offset)
     if rested:
         main.offset, rival.offset = scale(to_rest, -1.0), add(rival.offset, to_rest, -1.0)
         if _risk(main.weight, main.offset) >= _risk(rival.weight, rival.offset):
             _set(rival, main.weight, main.offset, main.variance, main.age_s, main.yaw_rad)
             accounts.rival_may_return = True
         _set(main, rest_weight, ZERO, accounts.rate_variance, 0.0, 0.0)
-    elif _risk(rest_weight, to_rest) > _risk(rival.weight, rival.offset):
+    elif rivals:
         _set(rival, rest_weight, to_rest, accounts.rate_variance, 0.0, rest_yaw_rad)
         accounts.rival_may_return = False
     rival.weight, main.weight = rival.weight / main.weight, 1.0
     for account in (main, rival):
         account.rest_weight, account.rest_yaw_rad = 0.0, account.yaw_rad
     accounts.dropped_variance += max(before - yaw_doubt(accounts), 0.0)
+    return rested or rivals
 
 
 @kernel

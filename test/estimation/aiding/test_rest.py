@@ -52,10 +52,32 @@ def test_a_bias_that_leaps_is_covered_and_in_time_believed():
     assert np.degrees(track.gyro_bias[-1, 2]) == pytest.approx(1.4, abs=0.05)
 
 
-def test_a_rest_that_ends_in_rocking_leaves_the_bias_as_it_was():
-    trial = aided_mission(162)  # a skid-steered robot stops for 3 s, and creeps over a bump
+@pytest.mark.parametrize("rise_s", [2, 5])
+@pytest.mark.parametrize("phase", range(3))
+def test_rocking_that_creeps_into_a_rest_is_not_learned_as_bias(rise_s, phase):
+    def rocking(t):
+        reach, angle = np.radians(1.0) * ramp(t, 10, 10 + rise_s), 0.6 * np.pi * t + phase
+        return reach * np.sin(angle), reach * np.sin(0.7 * angle), 0
+
+    body = ordinary(from_rpy(times(25, 50), rocking), (0.3, -0.2, 0.4), seed=phase)
+    bias_deg_s = np.degrees(fed(body)[1].gyro_bias[body.t > 5])
+    assert np.abs(bias_deg_s - (0.3, -0.2, 0.4)).max() < 0.03
+
+
+@pytest.mark.parametrize("number", [162, 1183])
+def test_a_rest_that_ends_in_rocking_leaves_the_tilt_as_it_was(number):
+    trial = aided_mission(number)  # a skid-steered robot stops briefly, and creeps over a bump
     track = estimate(trial.t, trial.gyro, trial.accel)
     assert tilt_error(track, trial, 10).max() < 2.0
+
+
+@pytest.mark.parametrize("rate_deg_s", [1.5, -2.5])
+def test_a_pan_that_passed_for_bias_is_unlearned_when_the_head_tilts(rate_deg_s):
+    def head(t):  # it is switched on in a pan, stops, and looks down
+        return 0, np.radians(35) * ramp(t, 18, 26), np.radians(rate_deg_s) * np.minimum(t, 10)
+
+    body = ordinary(from_rpy(times(45, 50), head), (0.5, 1.3, 0.9))
+    assert tilt_error(fed(body)[1], body, 10).max() < 2.0
 
 
 def rests_six_seconds_after_a_hard_stop(seed):
