@@ -10,7 +10,7 @@ from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.calibration.vertical_bias import significant_share
+from attitude_node.estimation.calibration.significance import significant_share
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
 

@@ -22,6 +22,8 @@ from attitude_node.estimation.base.matrix import (
     write,
 )
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
+from attitude_node.estimation.calibration.significance import significant_share
+from attitude_node.estimation.filter.bank import widest
 from attitude_node.estimation.filter.hypothesis import ACCEL_MATRIX, GYRO_MATRIX, SENSOR, Hypothesis
 from attitude_node.estimation.filter.kalman import forget
 from attitude_node.estimation.filter.scene import Scene
@@ -77,7 +79,8 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
 
     The filters' `slope` differs from the true `effect` in what it leaves out. To a motion model the
     body's own acceleration is noise, which a smaller scale would shrink, and so is the gyro's. A
-    filter that saw that would learn ever smaller scales. So it sees gravity and real turns alone.
+    filter that saw that would learn ever smaller scales, as it would from a tilt that only follows
+    the pushes. So it sees gravity, real tilts and real turns alone.
     Where the velocity is measured, the body's acceleration is no noise, and `aided_slope` has it.
 
     A block that is not `instructive` shows nothing of the gyro, nor by its vertical force. Its
@@ -88,6 +91,8 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
     rate = add(block.rate, bias, -1.0)
     square = 0.0 if scene.resting else dot(rate, rate)
     real = instructive * square / (square + _FAINT_RATE**2)
+    forces = seen, seen, seen
+    gravity = _real_gravity(block, widest(scene.bank).sensor.faint_tilt)
     for i in range(3):
         x, y, z = moments[3 * i], moments[3 * i + 1], moments[3 * i + 2]
         back = (-x[0], -y[0], -z[0])
@@ -95,13 +100,13 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
         v = add(y[RATE : RATE + 3], bias, back[1])
         w = add(z[RATE : RATE + 3], bias, back[2])
         write(scene.effect[i, GYRO_MATRIX:], u + v + w)
-        write(scene.effect[3 + i, :GYRO_MATRIX], back + _symmetric(x, y, z, FORCE, seen))
+        write(scene.effect[3 + i, :GYRO_MATRIX], back + _symmetric(x, y, z, FORCE, forces))
         write(scene.slope[i, :3], back)
         write(scene.slope[i, 3 + GYRO_MATRIX :], scale(u, real) + scale(v, real) + scale(w, real))
         shown = 1.0 if instructive or i < 2 else 0.0
         write(
             scene.slope[3 + i, 3 : 3 + GYRO_MATRIX],
-            scale(back, shown) + _symmetric(x, y, z, UP, GRAVITY * shown),
+            scale(back, shown) + _symmetric(x, y, z, UP, scale(gravity, shown)),
         )
     if scene.aiding.in_use:
         copy(scene.aided_slope, scene.slope)
@@ -114,6 +119,17 @@ def fill_effects(scene: Scene, instructive: bool) -> None:
 
 
 @kernel
-def _symmetric(x: Any, y: Any, z: Any, k: int, factor: float) -> tuple[float, ...]:
-    pure = scale((x[k], y[k + 1], z[k + 2]), factor)
-    return pure + scale((x[k + 1] + y[k], x[k + 2] + z[k], y[k + 2] + z[k + 1]), factor)
+def _real_gravity(block: Block, faint_rad: float) -> Vector:
+    """Return g for each axis, or less for one that is level within the errors of the tilt."""
+    x, y, z = scale(block.along_z, 1.0 / (block.duration_s * faint_rad))
+    shares = significant_share(x * x), significant_share(y * y), significant_share(z * z)
+    return scale(shares, GRAVITY)
+
+
+@kernel
+def _symmetric(x: Any, y: Any, z: Any, k: int, factors: Vector) -> tuple[float, ...]:
+    """Return a row's slope by the symmetric matrix, with a factor on each axis of its input."""
+    a, b, c = factors
+    pure = (a * x[k], b * y[k + 1], c * z[k + 2])
+    across = (b * x[k + 1] + a * y[k], c * x[k + 2] + a * z[k], c * y[k + 2] + b * z[k + 1])
+    return pure + across

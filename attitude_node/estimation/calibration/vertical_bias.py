@@ -1,14 +1,9 @@
 """The gyro's bias about the vertical, which gravity hardly shows."""
 
 from attitude_node.estimation.base.fitted import BankFit
+from attitude_node.estimation.calibration.significance import significant_share
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector, add, dot
-
-
-@kernel
-def significant_share(evidence: float) -> float:
-    """Return how much of an estimate counts, given its square over that at which half does."""
-    return evidence**2 / (1.0 + evidence**2)
 
 
 @kernel

@@ -150,6 +150,17 @@ def test_an_hour_of_standing_or_driving_straight_leaves_it_no_worse(speed, motio
     assert rms(errors_over_sigma(found, part)) < 2.5
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("motion", ["auto", "general"])
+@pytest.mark.parametrize(("surge", "rate"), [(3, 0.1), (5, 0.15)])
+def test_a_tilt_that_follows_slow_surges_teaches_no_scale(surge, rate, motion):
+    road = drive(
+        times(3600, 25), lambda t: ramp(t, 5, 15) * (8 + surge * np.sin(rate * t)), np.zeros_like
+    )
+    found = run(ordinary(road), motion=motion).calibration["accel_matrix"]
+    assert np.abs(np.reshape(found, (3, 3)) - np.eye(3)).max() < 0.03
+
+
 @pytest.mark.parametrize("mode", ["fused", "gyro"])
 def test_a_given_calibration_undoes_the_errors_in_any_mode(mode):
     part, hand = LowCostImu.drawn(0), waving(10)

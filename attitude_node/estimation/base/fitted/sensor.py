@@ -20,6 +20,7 @@ class SensorFit(NamedTuple):
     warming_walk: float  # of the gyro's bias, per rad/s of it: a poor gyro also drifts more
     vibration_walk: float  # the same, per m/s^2 of vibration
     false_turn_s: float  # for how long a doubtful rate of turn errs one way
+    faint_tilt: float  # rad: an axis that is nearer to level shows little of its scale
     rise_factor: float  # on the noise of the vertical acceleration as zero, in motion
 
 
@@ -36,6 +37,7 @@ SENSOR = SensorFit(
     warming_walk=0.002,
     vibration_walk=0.0071 * DEGREE,
     false_turn_s=200.0,
+    faint_tilt=12.0 * DEGREE,
     rise_factor=0.52,
 )
 
