@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from attitude_node import estimate
 from bench.accuracy import best_vqf, means, run_vqf, score_all
-from bench.campaign.missions import mission
+from bench.campaign.missions import drifting_mission, mission
 from bench.campaign.outcome import figures, fly
 from bench.scoring import (
     ON_WHEELS,
@@ -31,6 +32,7 @@ _MARGIN = 0.9  # of a yardstick or a limit: other recordings will differ
 _PENALTY = 2.0
 # Not those of `bench.campaign`; with more boats, fixed wings and heads, which are the hardest.
 _MISSIONS = [n for n in range(1008, 1332) if n < 1116 or n % 9 in (5, 7, 8)]
+_DRIFTING_MISSIONS = range(1008, 1026)
 
 
 @dataclass(frozen=True)
@@ -104,11 +106,8 @@ class Campaign:
 
     @cached_property
     def _missions(self) -> list[tuple[Trial, dict[str, float]]]:
-        return [
-            (trial, run_vqf(trial))
-            for trial in map(mission, _MISSIONS)
-            if trial.t[1] > _LEAST_STEP_S
-        ]
+        trials = chain(map(mission, _MISSIONS), map(drifting_mission, _DRIFTING_MISSIONS))
+        return [(trial, run_vqf(trial)) for trial in trials if trial.t[1] > _LEAST_STEP_S]
 
     def loss(self, show: bool) -> float:
         """Return the mean logarithm of the ratios, and penalties for the campaign's targets."""

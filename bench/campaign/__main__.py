@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from attitude_node.estimation import compile_now
 from bench.accuracy import ours, run_vqf, table
-from bench.campaign.missions import aided_mission, mission
+from bench.campaign.missions import aided_mission, drifting_mission, mission
 from bench.campaign.outcome import Outcome, far_behind, figures, fly
 
 Result = tuple[Outcome, dict[str, float]]
@@ -21,6 +21,11 @@ Result = tuple[Outcome, dict[str, float]]
 
 def _run(number: int) -> Result:
     trial = mission(number)
+    return fly(trial), run_vqf(trial)
+
+
+def _run_drifting(number: int) -> Result:
+    trial = drifting_mission(number)
     return fly(trial), run_vqf(trial)
 
 
@@ -63,6 +68,7 @@ def main() -> None:
     """Run the campaign."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--missions", type=int, default=540)
+    parser.add_argument("--drifting", type=int, default=180)
     parser.add_argument("--aided", type=int, default=300)
     parser.add_argument("--first", type=int, default=0, help="the first mission's number")
     parser.add_argument("--worst", type=int, default=0, help="also list that many of the worst")
@@ -70,6 +76,7 @@ def main() -> None:
     compile_now()
     for title, run, count, peer in (
         ("missions", _run, given.missions, "VQF's"),
+        ("missions with a moving bias", _run_drifting, given.drifting, "VQF's"),
         ("aided missions", _run_aided, given.aided, "Unaided"),
     ):
         with multiprocessing.get_context("fork").Pool() as pool:

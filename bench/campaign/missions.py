@@ -32,6 +32,13 @@ def aided_mission(number: int) -> Trial:
     return replace(trial, name=trial.name.replace(platform, name))
 
 
+def drifting_mission(number: int) -> Trial:
+    """Return a mission in which the bias moves by 1 deg/s in 30 s, far faster than by warming."""
+    trial = mission(number)
+    moved = DEGREE * np.clip((trial.t - 35.0) / 30.0, 0.0, 1.0)
+    return replace(trial, gyro=trial.gyro + np.outer(moved, (np.cos(number), np.sin(number), 0.0)))
+
+
 def _flown(number: int, platform: str, sensors: tuple[Sensor, ...]) -> Trial:
     random = np.random.default_rng(number)
     cheap, rate_hz = number // len(PLATFORMS) % 2 == 1, random.choice(_RATES_HZ)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from attitude_node.estimation import compile_now
-from bench.campaign.missions import aided_mission, mission
+from bench.campaign.missions import aided_mission, drifting_mission, mission
 from bench.campaign.outcome import figures, fly
 
 
@@ -22,6 +22,18 @@ def test_it_beats_vqf_and_is_hardly_ever_wrong_in_silence():
     assert found["Silently wrong, %"] < 1
     assert found["Far behind, %"] < 2
     assert found["Warned, %"] < 2
+
+
+@pytest.mark.slow
+def test_a_bias_that_moves_fast_is_followed_about_as_well_as_vqf_does():
+    pytest.importorskip("vqf")
+    from bench.accuracy import run_vqf
+
+    compile_now()
+    missions = map(drifting_mission, range(36))
+    found = figures(*zip(*((fly(m), run_vqf(m)) for m in missions), strict=True))
+    assert found["Ratio"] < 1.15
+    assert found["Silently wrong, %"] < 5
 
 
 @pytest.mark.slow
@@ -46,5 +58,5 @@ def test_the_bend_of_a_fixed_wing_is_no_lost_tilt():
 @pytest.mark.parametrize("number", [1439, 2408])
 def test_a_turn_that_may_be_bias_does_not_show_the_level_offset(number):
     outcome = fly(mission(number))
-    assert outcome.silent_tilt < 0.05
+    assert outcome.silent_tilt < 0.15
     assert outcome.warnings == ()

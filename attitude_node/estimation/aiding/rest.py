@@ -111,8 +111,10 @@ class Rest(Source):
             if guess.bias_sigma > 0.0:  # what is unexplained was learned wrongly, or has moved
                 share = 1.0 if self.arrived else (h / fit.following_s) ** 2
                 kalman.covariance[BIAS + i, BIAS + i] += share * surprise
-            rate = mean[i] if self.arrived else scene.block.rate_before[i]
-            noise = of_mean if self.arrived else max(variance, (rate - mean[i]) ** 2 / _CHANCE)
+            rate, noise = mean[i], of_mean
+            if not self.arrived:
+                rate = scene.block.rate_before[i]
+                noise = max(variance, (rate - mean[i]) ** 2 / _CHANCE)
             row = observe(kalman, self.number, rate - guess.bias[i], noise)
             kalman.jacobian[row, BIAS + i] = 1.0
 

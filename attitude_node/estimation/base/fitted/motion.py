@@ -105,7 +105,7 @@ TRAVELLING = MotionFit(
     creep_jerk_s=10.0,
     strain_cost=0.3,
     strain_noise=0.1 * DEGREE,
-    strain_walk=0.00456 * DEGREE,
+    strain_walk=0.0456 * DEGREE,
     strain_speed_noise=0.01,
 )
 WHEELED = MotionFit(
@@ -138,7 +138,7 @@ WHEELED = MotionFit(
     creep_jerk_s=10.0,
     strain_cost=0.216,
     strain_noise=0.266 * DEGREE,
-    strain_walk=0.0169 * DEGREE,
+    strain_walk=0.0676 * DEGREE,
     strain_speed_noise=0.3,
 )
 
