@@ -13,6 +13,7 @@ from attitude_node.offline.batch import Batch, Floats, Stamps
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, no_field
+from attitude_node.offline.reading.tables.clock import SampleCounter
 from attitude_node.offline.reading.tables.header import find_header, is_comment, repeats_header
 from attitude_node.offline.reading.tables.layout import Layout
 from attitude_node.offline.reading.tables.lines import Lines, rows_of
@@ -125,9 +126,15 @@ class TableSource:
     ) -> None:
         for columns in self._layout.aids:
             values = found.pop(NAMES[columns.kind])
-            stamp_ns = (times or self._times(cells))[0] if values else 0
+            stamp_ns = self._aid_stamp(cells, times) if values else 0
             if columns.is_new(values, stamp_ns) and values:
                 self._aids.append((self._samples, columns.reading(values, stamp_ns)))
+
+    def _aid_stamp(self, cells: list[str], times: tuple[int, int] | None) -> int:
+        clock = self._layout.clock
+        if times is None and isinstance(clock, SampleCounter):  # reading it would count a sample
+            return clock.next_ns()
+        return (times or self._times(cells))[0]
 
     def _fitted(self, number: int, cells: list[str]) -> list[str]:
         """Return a row at the header's width, unless its cells may have shifted or been cut."""

@@ -136,3 +136,13 @@ def test_a_choice_of_tables_or_a_wrong_one_is_named(replay, phone):
     assert (
         "Accelerometer 2.csv, Accelerometer.csv): pick with --accel-file" in replay(folder).refusal
     )
+
+
+def test_an_aid_on_a_row_of_its_own_takes_no_step_of_the_titles_rate(replay, tmp_path):
+    lines = ["// Sample rate: 100 Hz", f"{IMU},speed"]
+    for row in ROWS:
+        lines += [f",,,,,,{row / 1000}"] * int(row % 5 == 2) + ["0,0,0.1,0,0,9.8,"]
+    (tmp_path / "log.csv").write_text("\n".join(lines))
+    run = replay(tmp_path / "log.csv", "-p", "use_odom:=true")
+    np.testing.assert_allclose(run.table["t"], HAND.t, atol=1e-9)
+    assert "odom_missing" not in run.warnings

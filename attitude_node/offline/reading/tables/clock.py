@@ -153,6 +153,10 @@ class SampleCounter:
         self._last, self._steps = count, self._steps + (step if step < _COUNTER_WRAP // 2 else 1)
         return round(self._steps * self.unit.scale)
 
+    def next_ns(self) -> int:
+        """Return the time at which the next sample is due, without counting one."""
+        return round((self._steps + 1) * self.unit.scale)
+
 
 def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:
     """Return the step over several samples, which bursts do not distort; 0 for a single one."""
