@@ -182,6 +182,13 @@ def test_a_bad_row_is_skipped_and_named(table):
     assert len(run.table) == len(body) - 2
 
 
+def test_nanoseconds_that_overflow_cost_only_their_row(table):
+    body = rows(lambda t: "{},{}".format(*divmod(round(t * 1e9), 10**9)))
+    body[50] = body[50].replace("500000000", "5e900", 1)
+    run = table(text(HEADER.replace("t,", "sec,nanosec,"), body))
+    assert "line 52" in run.warnings["unreadable_rows"]["message"]
+
+
 REFUSED = {
     "is empty": "\n\n",
     "no IMU columns": text("t,a,b,c,d,e,f"),

@@ -77,7 +77,7 @@ class Clock:
             number = Decimal(text if is_plain else plain(tidy(text), self._mark))
             stamp_ns = int((number * self._scale).to_integral_value())
         if len(self.columns) > 1:
-            stamp_ns += int(float(plain(tidy(cells[self.columns[1].index]), self._mark)))
+            stamp_ns += int(Decimal(plain(tidy(cells[self.columns[1].index]), self._mark)))
         if abs(stamp_ns) >= self._limit_ns:
             raise ValueError(text)
         return stamp_ns
