@@ -128,6 +128,7 @@ def _file_values(paths: Sequence[Path], node: str | None) -> tuple[dict[str, Any
 
 
 def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path]) -> Options:
+    from attitude_node.offline.writing.staging import real_path
     from attitude_node.parameter_file import read_assignments
 
     values, warnings = _file_values(arguments.params, arguments.node)
@@ -144,8 +145,8 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
     typed = read_assignments(arguments.p)
     parameters, unused = resolve(values | typed)
     if parameters.calibration_file:
-        kept = place_of(parameters.calibration_file).resolve()
-        if kept in map(Path.resolve, outputs):
+        kept = real_path(place_of(parameters.calibration_file))
+        if kept in map(real_path, outputs):
             raise ReplayError(
                 f"{kept} is the calibration_file from which this run starts, and so an input: "
                 "choose another place, or start without it by -p calibration_file:="

@@ -31,8 +31,9 @@ class Reading(NamedTuple):
 
 def find_file(path: Path, *folders: Path) -> Path:
     """Return `path` or, if there is no such file, the shipped one of that name."""
-    path = path.expanduser()
-    if path.exists() or path.parent not in (Path(), Path("config")) or not path.name:
+    # pathlib would raise for an unknown user, or in a folder that may not be entered.
+    path = Path(os.path.expanduser(path))
+    if os.path.exists(path) or path.parent not in (Path(), Path("config")) or not path.name:
         return path
     prefixes = [
         *filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)),
@@ -41,7 +42,7 @@ def find_file(path: Path, *folders: Path) -> Path:
     shares = (Path(prefix, "share/attitude_node/config") for prefix in prefixes)
     places = (*folders, Path(__file__).parents[1] / "config", *shares)
     shipped = (place / (path.name.removesuffix(".yaml") + ".yaml") for place in places)
-    return next(filter(Path.is_file, shipped), path)
+    return next(filter(os.path.isfile, shipped), path)
 
 
 def read_parameter_file(path: Path, node: str | None = None) -> Reading:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.writing.staging import protect
+from attitude_node.offline.writing.staging import protect, real_path
 from attitude_node.text.bag_metadata import METADATA
 
 NAME = "{name}"
@@ -51,7 +51,7 @@ def place(
     targets = [path for path in outputs + reports if path]
     for target in targets:
         protect(target, [*inputs, *keep])
-    resolved = Counter(target.resolve() for target in targets)
+    resolved = Counter(map(real_path, targets))
     for target, count in resolved.items():
         if count > 1 or any(parent in resolved for parent in target.parents):
             raise ReplayError(f"{target} would be written twice, or inside another output")

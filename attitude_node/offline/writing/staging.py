@@ -11,12 +11,18 @@ from attitude_node.offline.errors import ReplayError
 from attitude_node.text.bag_metadata import METADATA
 
 
+def real_path(path: Path) -> Path:
+    """Return a path without links. Unlike `Path.resolve`, it leaves a loop to whoever opens it."""
+    return Path(os.path.realpath(path))
+
+
 def protect(target: Path, inputs: Sequence[Path]) -> None:
     """Refuse an output that is an input, holds one, or lies in an input's folder."""
-    place = target.resolve()
+    place = real_path(target)
     for path in inputs:
-        source = (path.parent if path.name == METADATA else path).resolve()
-        same = place.exists() and source.exists() and place.samefile(source)
+        source = real_path(path.parent if path.name == METADATA else path)
+        # `Path.exists` would raise in a folder that may not be entered.
+        same = os.path.exists(place) and os.path.exists(source) and place.samefile(source)
         if same or place.is_relative_to(source) or source.is_relative_to(place):
             raise ReplayError(
                 f"writing {target} would touch the input {path}: choose another place"
@@ -41,7 +47,7 @@ def check_free(target: Path, is_folder: bool, force: bool) -> None:
 def staged(target: Path, is_folder: bool, force: bool) -> Iterator[Path]:
     """Yield a path to write, which becomes `target` if the block ends without an error."""
     check_free(target, is_folder, force)
-    target = target.resolve()
+    target = real_path(target)
     made = [folder for folder in target.parents if not folder.exists()]
     try:
         target.parent.mkdir(parents=True, exist_ok=True)

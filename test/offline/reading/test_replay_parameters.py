@@ -108,3 +108,7 @@ def test_assignments_overrule_the_file_and_mistakes_are_named(replay, flight_bag
 def test_a_shipped_file_is_found_by_its_name(replay, flight_bag, monkeypatch, name):
     monkeypatch.chdir(flight_bag.parent)
     assert replay(flight_bag, "--params", name).summary["parameters"] == {"motion": "wheeled"}
+
+
+def test_a_file_in_the_home_of_nobody_is_named(replay, flight_bag):
+    assert "No such file" in replay(flight_bag, "--params", "~no-such-user/robot.yaml").refusal

@@ -99,6 +99,13 @@ def test_not_even_force_touches_the_input_or_other_files(replay, flight_bag, tmp
     assert contents(tmp_path) == before
 
 
+@pytest.mark.parametrize("folder", ["x" * 300, "loop"], ids=["too long", "a loop of links"])
+@pytest.mark.parametrize("option", ["-o", "--report", "--params"])
+def test_a_path_that_cannot_be_reached_is_named(replay, flight_bag, tmp_path, option, folder):
+    (tmp_path / "loop").symlink_to("loop")
+    assert folder in replay(flight_bag, option, tmp_path / folder / "a.csv").refusal
+
+
 @pytest.mark.parametrize("name", ["out.csv", "out", "out.mcap"])
 def test_a_full_disk_leaves_nothing(flight_bag, tmp_path, name):
     before = contents(tmp_path)
