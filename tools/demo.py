@@ -113,7 +113,7 @@ def _recording(stack: ExitStack, options: argparse.Namespace, truth: Truth) -> I
 
     try:
         bag = stack.enter_context(Bag(Path(options.bag).expanduser()))
-        selection = bag.select(topic=options.topic or None, mag_topic=None, use_mag=False)
+        selection = bag.select(options.topic or None, use_mag=len(bag.magnetometers()) == 1)
     except ReplayError as error:
         sys.exit(f"make demo: {options.bag}: {error}".replace("--topic", "TOPIC="))
     print(f"{bag.counts[selection.imu]} messages of {selection.imu.topic} in {options.bag}.")

@@ -99,6 +99,14 @@ def test_the_demo_shows_the_lock_and_ends_with_the_error():
     assert float(done.stdout.split("heading drifted ")[1].split()[0]) < 1.0
 
 
+def test_the_demo_plays_a_bags_field_for_use_mag(tmp_path):
+    bag = write_motion(tmp_path / "bag", loop_flight(), mag_every=5)
+    (tmp_path / "mag.yaml").write_text("/**:\n  ros__parameters: {use_mag: true}\n")
+    done = demo("--bag", bag, "--params", tmp_path / "mag.yaml", "--speed", 8)
+    assert done.returncode == 0, done.stderr
+    assert "no magnetic field" not in done.stderr
+
+
 def test_the_demo_plays_a_real_bag():
     if not STINGER.exists():
         pytest.skip(f"{STINGER} is not there")
