@@ -27,7 +27,7 @@ _FRAME = "imu_link"  # where the table names none
 _TROUBLES = {
     "unreadable_rows": (1, "could not be read and were skipped", "mend or remove them"),
     "short_rows": (1, "end early, after the columns in use", "check how the logger was stopped"),
-    "rows_without_gyro": (0, "hold no gyro sample", "normal where sensors share a file"),
+    "rows_without_gyro": (0, "hold no {lead} sample", "normal where sensors share a file"),
     "rows_without_accel": (0, "repeat an earlier acceleration", "normal where its rate is lower"),
 }
 
@@ -83,6 +83,7 @@ class TableSource:
         found = list(self._layout.findings)
         for code, count in self._troubles.items():
             level, what, remedy = _TROUBLES[code]
+            what = what.format(lead=self._layout.lead)
             message = f"{count} of the rows {what}, first at {self._examples[code]}"
             found.append(input_finding(code, level, message, remedy, count))
         if self._lines.cut_short:

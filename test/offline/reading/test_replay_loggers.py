@@ -127,6 +127,13 @@ def test_a_table_for_each_sensor_is_joined_by_time(replay, phone, monkeypatch):
         assert run.summary["read"]["accel"].endswith("in Accelerometer.csv")
 
 
+def test_an_empty_row_of_another_sensors_table_is_not_blamed_on_the_gyro(replay, phone):
+    folder, _ = phone
+    with (folder / "Accelerometer.csv").open("a") as file:
+        file.write("4.01,,,\n")
+    assert "1 of the rows hold no accel sample" in str(replay(folder).summary["findings"])
+
+
 def test_a_choice_of_tables_or_a_wrong_one_is_named(replay, phone):
     folder, _ = phone
     assert "Light.csv: " in replay(folder, "--accel-file", folder / "Light.csv").refusal
