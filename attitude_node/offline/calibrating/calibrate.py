@@ -9,6 +9,7 @@ import numpy as np
 from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import GYRO_BIAS, PAIRS
 from attitude_node.estimation.calibration.kept import SHOWN_SHARE
+from attitude_node.estimation.health.findings import NOTICE
 from attitude_node.offline.calibrating.advice import missing_motions
 from attitude_node.offline.calibrating.field import spread
 from attitude_node.offline.calibrating.fit import Fit, fit
@@ -44,7 +45,7 @@ def calibrate(job: Job, options: Options, progress: Progress, stack: ExitStack) 
     findings = list(result.findings)
     if options.parameters.mode == "gyro" or not options.parameters.self_calibration:
         message = "mode: gyro and self_calibration: false would learn nothing, and are ignored"
-        findings.append(input_finding("learning_forced", 0, message, ""))
+        findings.append(input_finding("learning_forced", NOTICE, message, ""))
     table = _table(result, stored, source.parameters.use_mag)
     before, after = result.field.rows[:, 1:], None
     summary = common_summary(job, options, source, result.estimator, findings) | {

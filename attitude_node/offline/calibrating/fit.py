@@ -9,6 +9,7 @@ import numpy as np
 from attitude_node import Estimator, Finding
 from attitude_node.calibration_file.contents import Contents
 from attitude_node.estimation import NO_STAMP
+from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.offline.calibrating.field import FieldReadings
 from attitude_node.offline.calibrating.sphere import evened
 from attitude_node.offline.reading.opening import estimator_for
@@ -76,11 +77,13 @@ def _choices(findings: list[Finding], frame_id: str, frames: list[str]) -> list[
             "calibration is from the one that showed it best"
         )
         remedy = "if they differ and the body did not move between them, raise time_jump_threshold"
-        found.append(input_finding("several_runs", 0, message, remedy))
+        found.append(input_finding("several_runs", NOTICE, message, remedy))
     if others := [name for name in frames if name != frame_id]:
         message = (
             f"the calibration is for frame {frame_id!r}, which has the most samples, and not for "
             + ", ".join(map(repr, others[:5]))
         )
-        found.append(input_finding("several_frames", 1, message, "record each sensor on its own"))
+        found.append(
+            input_finding("several_frames", WARN, message, "record each sensor on its own")
+        )
     return found

@@ -9,6 +9,7 @@ import numpy as np
 from attitude_node import wire
 from attitude_node.aid_messages import ODOMETRY, POSE, POSE_WITH_COVARIANCE, QUATERNION, decode_aid
 from attitude_node.estimation import GNSS_FIX, ODOM, Aid, Aids, Finding, Transform
+from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.estimation.intake.joining import Rows, latest_by_row, mean_by_row
 from attitude_node.offline.bags import Bag, types
@@ -120,14 +121,14 @@ class BagSource:
         if self._bag.damage:
             message = "; ".join(self._bag.damage) + ": what could be read was replayed"
             remedy = "check that the recorder was stopped cleanly and that the copy is complete"
-            found.append(input_finding("bag_damaged", 1, message, remedy))
+            found.append(input_finding("bag_damaged", WARN, message, remedy))
         if self._garbled:
             message = f"{self._garbled} messages could not be decoded and were skipped"
             remedy = "check that the bag is whole and that it uses the standard message types"
-            found.append(input_finding("garbled_messages", 1, message, remedy, self._garbled))
+            found.append(input_finding("garbled_messages", WARN, message, remedy, self._garbled))
         if not self.parameters.use_mag and (unused := self._bag.magnetometers()):
             message = f"the magnetometer on {unused[0].topic} is not used"
-            found.append(input_finding("mag_unused", 0, message, "-p use_mag:=true uses it"))
+            found.append(input_finding("mag_unused", NOTICE, message, "-p use_mag:=true uses it"))
         for kind in (ODOM, GNSS_FIX):
             if unused := self._bag.aid_topics(kind):
                 found += unused_aid(kind, unused[0].topic, self.parameters)

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from attitude_node.estimation import NO_STAMP, Finding
+from attitude_node.estimation.health.findings import NOTICE
 from attitude_node.estimation.intake.aids import PARTS, SWITCHES
 from attitude_node.offline.batch import Batch, Floats, Stamps
 from attitude_node.parameters import Parameters
@@ -29,7 +30,7 @@ def unused_aid(kind: int, place: str, parameters: Parameters) -> list[Finding]:
     if getattr(parameters, switch) or parameters.mode == "gyro":
         return []
     code, remedy = f"{switch.removeprefix('use_')}_unused", f"-p {switch}:=true uses it"
-    return [input_finding(code, 0, f"the {PARTS[kind]} input on {place} is not used", remedy)]
+    return [input_finding(code, NOTICE, f"the {PARTS[kind]} input on {place} is not used", remedy)]
 
 
 class Source(Protocol):

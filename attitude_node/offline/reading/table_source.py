@@ -8,6 +8,7 @@ from itertools import chain, islice
 import numpy as np
 
 from attitude_node.estimation import Aid, Aids, Finding
+from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.offline.batch import Batch, Floats, Stamps
 from attitude_node.offline.errors import ReplayError
@@ -25,10 +26,14 @@ _MOST_UNREADABLE = 0.1
 _HOLD_ROWS = 10
 _FRAME = "imu_link"  # where the table names none
 _TROUBLES = {
-    "unreadable_rows": (1, "could not be read and were skipped", "mend or remove them"),
-    "short_rows": (1, "end early, after the columns in use", "check how the logger was stopped"),
-    "rows_without_gyro": (0, "hold no {lead} sample", "normal where sensors share a file"),
-    "rows_without_accel": (0, "repeat an earlier acceleration", "normal where its rate is lower"),
+    "unreadable_rows": (WARN, "could not be read and were skipped", "mend or remove them"),
+    "short_rows": (WARN, "end early, after the columns in use", "check how the logger was stopped"),
+    "rows_without_gyro": (NOTICE, "hold no {lead} sample", "normal where sensors share a file"),
+    "rows_without_accel": (
+        NOTICE,
+        "repeat an earlier acceleration",
+        "normal where its rate is lower",
+    ),
 }
 
 Vector = list[float]
@@ -88,7 +93,9 @@ class TableSource:
             found.append(input_finding(code, level, message, remedy, count))
         if self._lines.cut_short:
             message = "the file is cut short: what could be read was replayed"
-            found.append(input_finding("file_damaged", 1, message, "check that the copy is whole"))
+            found.append(
+                input_finding("file_damaged", WARN, message, "check that the copy is whole")
+            )
         return found
 
     def _read_samples(self) -> Iterator[tuple[int, int, list[str], dict[str, Vector]]]:

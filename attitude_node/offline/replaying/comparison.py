@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from attitude_node.estimation import Finding, Track
+from attitude_node.estimation.health.findings import WARN
 from attitude_node.kinematics import conjugate, multiply
 from attitude_node.offline.batch import Batch, Floats, Orientations
 from attitude_node.offline.reading.source import input_finding
@@ -74,7 +75,7 @@ class Comparison:
             remedy = "check that world_frame and the mount are the reference's"
         else:
             return []
-        return [input_finding("reference", 1, f"the reference {self._name} {cause}", remedy)]
+        return [input_finding("reference", WARN, f"the reference {self._name} {cause}", remedy)]
 
     def _interpolate(self, waiting: Orientations) -> ReferenceErrors | None:
         stamp_ns, arrival_ns, rows = self._recent

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 
 from attitude_node.estimation import Finding
+from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
@@ -90,12 +91,12 @@ class Layout:
             self.vectors["accel"] = self._vector("accel", options.accel_topic or options.topic)
         if self.vectors.get("accel") == []:
             remedy = "give --accel-columns, or --accel-file if another file has them"
-            self._note("no_accel_columns", 1, "no acceleration columns: tilt will drift", remedy)
+            self._note("no_accel_columns", WARN, "no acceleration columns: tilt will drift", remedy)
         if self.parameters.use_mag and "mag" not in options.files:
             self.vectors["mag"] = self._vector("mag", options.mag_topic)
         elif not self.parameters.use_mag and columns.vector_groups(self._names, "mag"):
             message = "the magnetometer's columns are not used"
-            self._note("mag_unused", 0, message, "-p use_mag:=true uses them")
+            self._note("mag_unused", NOTICE, message, "-p use_mag:=true uses them")
         if options.reference and "," in options.reference:
             quat = columns.named_columns(self._names, options.reference, 4, "--reference")
             self.vectors["quat"] = quat
@@ -154,7 +155,7 @@ class Layout:
                 return None, None
             if rate_hz and not refusals:
                 message = f"there is no time column, so the title's {rate_hz:g} Hz is taken"
-                self._note("rate_from_title", 0, message, "-p constant_dt:= overrules it")
+                self._note("rate_from_title", NOTICE, message, "-p constant_dt:= overrules it")
                 return SampleCounter(columns.counter(self._names), rate_hz), None
             raise next(iter(refusals), None) or ReplayError(
                 f"no time column among {columns.listing(self._names)}: give --time-column, or "
@@ -163,10 +164,10 @@ class Layout:
         clock, name = clocks[0], columns.listing(clocks[0].columns)
         if refusals and isinstance(refusals[0], RuinedStampsError):
             message = f"{columns.listing(times[0])} does not advance, so {name} is the clock"
-            self._note("other_clock", 1, message, "--time-column names another")
+            self._note("other_clock", WARN, message, "--time-column names another")
         if clock.unit_is_inferred and clock.step_s:
             message = f"{name} is taken to be in {clock.unit.name}: {1 / clock.step_s:.4g} Hz"
-            self._note("time_unit_inferred", 0, message, "if that is wrong, give --time-unit")
+            self._note("time_unit_inferred", NOTICE, message, "if that is wrong, give --time-unit")
         has_both = "header" in name.lower() and len(clocks) > 1 and not clocks[1].unit_is_inferred
         return clock, clocks[1] if has_both else None
 
@@ -179,7 +180,7 @@ class Layout:
             if units and units[0].name != given:
                 message = f"the header gives the {role} in {units[0].name}, but -p says {given}"
                 self._note(
-                    "unit_overruled", 1, message, f"without -p {parameter} the header counts"
+                    "unit_overruled", WARN, message, f"without -p {parameter} the header counts"
                 )
             return [1.0] * 3
         for name in names:
@@ -191,14 +192,14 @@ class Layout:
         known = unit_of(maker.units.get(role, "")) if maker else None
         if not units and maker and known and given == SPECS[parameter].default:
             message = f"this is a {maker.name} log, so the {role} is taken to be in {known.name}"
-            self._note("maker_unit", 0, message, f"-p {parameter}:= overrules that")
+            self._note("maker_unit", NOTICE, message, f"-p {parameter}:= overrules that")
             units = [known]
         if not units:
             return [1.0] * 3
         if given not in (SPECS[parameter].default, units[0].name):
             message = f"the header gives the {role} in {units[0].name}, so {parameter} is not used"
             self._note(
-                "unit_overruled", 1, message, f"-p {parameter}:={given} overrules the header"
+                "unit_overruled", WARN, message, f"-p {parameter}:={given} overrules the header"
             )
         self.parameters = replace(self.parameters, **{parameter: _SI[role]})  # type: ignore[arg-type]
         return [(name.unit or units[0]).scale for name in names]
