@@ -29,7 +29,7 @@ setup(
     package_data={
         NAME: ["py.typed"],
         f"{NAME}.ros": ["*.xml"],
-        f"{NAME}.offline.writing.report": ["*.html", "*.css"],
+        f"{NAME}.offline.writing.report": ["*.html"],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

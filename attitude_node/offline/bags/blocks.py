@@ -19,7 +19,7 @@ _log_time = itemgetter(1)
 
 
 class Channel(NamedTuple):
-    """A topic as one file numbers it."""
+    """A topic, and the type of its messages."""
 
     topic: str
     type: str

@@ -1,1 +1,1 @@
-"""What goes into a replay: bags and tables as batches of samples, and parameter files."""
+"""What goes into a replay: bags and tables as batches of samples."""

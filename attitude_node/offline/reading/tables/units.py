@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from attitude_node.simulate import GRAVITY
+from attitude_node.estimation.base.units import GRAVITY
 
 
 class Unit(NamedTuple):
