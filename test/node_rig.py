@@ -6,10 +6,11 @@ import numpy as np
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 
-from attitude_node import wire
 from attitude_node.aid_messages import TOPICS
+from attitude_node.cli import main as attitude
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.offline.bags import Bag, playback
+from attitude_node.offline.bags.playback import encode_field
 from attitude_node.ros.simulated_imu import raw_imu
 from attitude_node.simulate import GRAVITY, attitude_errors_deg, from_rpy, times
 from tools.harness import Probe, keep_to_this_machine
@@ -40,6 +41,14 @@ def degrees(message):
     return np.degrees([message.vector.x, message.vector.y, message.vector.z])
 
 
+def replayed(bag, tmp_path, *options):
+    """Return the quaternions and the angles that `attitude replay` gives for a bag."""
+    table = tmp_path / "replayed.csv"
+    assert attitude(["replay", *map(str, (bag, *options, "-o", table))]) == 0
+    rows = np.loadtxt(table, delimiter=",", skiprows=1)
+    return rows[:, 1:5], rows[:, 5:8]
+
+
 class Rig(Probe):
     def __init__(self, **options):
         keep_to_this_machine()
@@ -59,8 +68,7 @@ class Rig(Probe):
         self.imu_in.publish(raw_imu(self.now_ns, gyro, accel, frame_id))
 
     def publish_field(self, field, offset_ns=0):
-        header = wire.encode_header(self.now_ns + offset_ns, "imu_link")
-        self.mag_in.publish(wire.encode_vector3_stamped(header, field) + bytes(9 * 8))
+        self.mag_in.publish(encode_field(self.now_ns + offset_ns, "imu_link", field))
 
     def fly(self, motion, before_row=lambda row: None, frame_id="imu_link"):
         """Send a motion at 100 Hz of stamps, as fast as it is answered. Return the tilt errors."""

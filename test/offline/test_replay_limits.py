@@ -99,10 +99,13 @@ def little_room():
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.mcap", "out"])
-def test_a_full_disk_is_blamed_on_the_output(flight_bag, tmp_path, name):
-    status, said = attitude(flight_bag, "-o", tmp_path / name, preexec_fn=little_room)
-    assert status == 1 and f"the output {tmp_path / name} cannot be written" in said
+def test_a_full_disk_is_blamed_on_the_outputs_and_leaves_nothing(flight_bag, tmp_path, name):
+    output, page = tmp_path / "new" / name, tmp_path / "page.html"
+    before = {path: path.read_bytes() for path in flight_bag.iterdir()}
+    status, said = attitude(flight_bag, "-o", output, "--report", page, preexec_fn=little_room)
+    assert status == 1 and f"the output {output} and {page} cannot be written" in said
     assert list(tmp_path.iterdir()) == [flight_bag]
+    assert {path: path.read_bytes() for path in flight_bag.iterdir()} == before
 
 
 def test_or_on_the_folder_that_a_bag_is_unpacked_into(flight_bag, tmp_path):

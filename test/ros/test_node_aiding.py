@@ -8,20 +8,17 @@ import pytest
 from aided_bag import write_aided
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from node_rig import OK, WARN, held, quaternions, values
+from node_rig import OK, WARN, held, quaternions, replayed, values
 
 from attitude_node import aid_messages
-from attitude_node.cli import main as attitude
 
 ROOT = Path(__file__).parents[2]
 HUSKY = ROOT.parent / "shared" / "recordings" / "ros1-rl-test1"
 
 
 def assert_same_as_replay(rig, bag, tmp_path, *options):
-    table = tmp_path / "out.csv"
-    assert attitude(["replay", str(bag), *map(str, options), "-o", str(table)]) == 0
-    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(1, 5))
-    np.testing.assert_allclose(quaternions(rig.imu), replayed, rtol=0, atol=1e-7)
+    quat, _ = replayed(bag, tmp_path, *options)
+    np.testing.assert_allclose(quaternions(rig.imu), quat, rtol=0, atol=1e-7)
 
 
 def test_a_car_with_every_input_gives_the_numbers_of_replay(start, tmp_path):

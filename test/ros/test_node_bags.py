@@ -8,11 +8,10 @@ import node_scenarios
 import numpy as np
 import pytest
 from apart_bag import ACCEL, write_apart
-from node_rig import degrees, quaternions
+from node_rig import degrees, quaternions, replayed
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
-from attitude_node.cli import main as attitude
 from attitude_node.offline.bags import Bag, playback, write_motion
 from attitude_node.simulate import loop_flight
 
@@ -42,15 +41,14 @@ def test_a_recorded_loop_is_tracked(start, tmp_path, mcap):
 
 def test_the_live_node_and_replay_give_the_same_numbers(start, tmp_path):
     bag = write_motion(tmp_path / "bag", loop_flight().with_errors(), mag_every=7)
-    parameters, table = tmp_path / "parameters.yaml", tmp_path / "out.csv"
+    parameters = tmp_path / "parameters.yaml"
     parameters.write_text(PARAMETERS)
     rig = start("--params-file", parameters)
     rig.play(bag)
-    assert attitude(["replay", str(bag), "--params", str(parameters), "-o", str(table)]) == 0
-    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(8))
-    np.testing.assert_allclose(quaternions(rig.imu), replayed[:, 1:5], rtol=0, atol=1e-9)
+    quat, rpy = replayed(bag, tmp_path, "--params", parameters)
+    np.testing.assert_allclose(quaternions(rig.imu), quat, rtol=0, atol=1e-9)
     live_rpy = np.radians([degrees(angles) for angles in rig.rpy])
-    np.testing.assert_allclose(live_rpy, replayed[:, 5:], rtol=0, atol=1e-9)
+    np.testing.assert_allclose(live_rpy, rpy, rtol=0, atol=1e-9)
 
 
 @pytest.mark.parametrize("executor", ["auto", "stock"])
@@ -67,26 +65,21 @@ def test_a_separate_accelerometer_gives_the_numbers_of_replay(start, rig, tmp_pa
             rig.wait_for_outputs(sent)
     assert len(rig.imu) == len(gyro.t)
     assert rig.imu[-1].linear_acceleration_covariance[0] == 0.01
-    table = tmp_path / "out.csv"
-    assert (
-        attitude(["replay", str(tmp_path / "bag"), "--accel-topic", ACCEL, "-o", str(table)]) == 0
-    )
-    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(1, 5))
+    quat, _ = replayed(tmp_path / "bag", tmp_path, "--accel-topic", ACCEL)
     # rclpy's executor may take a reading only after the sample that it came before.
     tolerance = 1e-7 if executor == "auto" else 1e-2
-    np.testing.assert_allclose(quaternions(rig.imu)[200:], replayed[200:], rtol=0, atol=tolerance)
+    np.testing.assert_allclose(quaternions(rig.imu)[200:], quat[200:], rtol=0, atol=tolerance)
 
 
 def test_a_backlog_of_two_topics_gives_the_numbers_of_replay(start, tmp_path):
-    bag, table = tmp_path / "bag", tmp_path / "out.csv"
+    bag = tmp_path / "bag"
     write_apart(bag)
     command = (sys.executable, Path(__file__).with_name("backlog.py"), bag)
     rig = start(command=command, separate_accel=True)
     rig.call(Trigger, "attitude_node/play")
     rig.wait_for_outputs(100)
-    assert attitude(["replay", str(bag), "--accel-topic", ACCEL, "-o", str(table)]) == 0
-    replayed = np.loadtxt(table, delimiter=",", skiprows=1, usecols=range(1, 5))
-    np.testing.assert_allclose(quaternions(rig.imu[:100]), replayed[:100], rtol=0, atol=1e-9)
+    quat, _ = replayed(bag, tmp_path, "--accel-topic", ACCEL)
+    np.testing.assert_allclose(quaternions(rig.imu[:100]), quat[:100], rtol=0, atol=1e-9)
 
 
 def test_the_demo_shows_the_lock_and_ends_with_the_error():

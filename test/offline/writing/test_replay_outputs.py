@@ -1,6 +1,5 @@
 """What replay writes, and what it leaves alone."""
 
-import resource
 import signal
 import subprocess
 import sys
@@ -104,21 +103,6 @@ def test_not_even_force_touches_the_input_or_other_files(replay, flight_bag, tmp
 def test_a_path_that_cannot_be_reached_is_named(replay, flight_bag, tmp_path, option, folder):
     (tmp_path / "loop").symlink_to("loop")
     assert folder in replay(flight_bag, option, tmp_path / folder / "a.csv").refusal
-
-
-@pytest.mark.parametrize("name", ["out.csv", "out", "out.mcap"])
-def test_a_full_disk_leaves_nothing(flight_bag, tmp_path, name):
-    before = contents(tmp_path)
-    result = subprocess.run(
-        [*COMMAND, flight_bag, "-o", tmp_path / "new" / name, "--report", tmp_path / "page.html"],
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000)),
-        capture_output=True,
-        text=True,
-    )
-    assert result.returncode == 1
-    assert "written" in result.stderr
-    assert "Traceback" not in result.stderr
-    assert contents(tmp_path) == before
 
 
 @pytest.mark.parametrize(("number", "inputs"), [(signal.SIGINT, 1), (signal.SIGTERM, 2)])
