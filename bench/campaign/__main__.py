@@ -9,23 +9,21 @@ without their aids.
 import argparse
 import multiprocessing
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from attitude_node.estimation import compile_now
 from bench.accuracy import ours, run_vqf, table
 from bench.campaign.missions import aided_mission, drifting_mission, mission
 from bench.campaign.outcome import Outcome, far_behind, figures, fly
+from bench.scoring import Trial
 
 Result = tuple[Outcome, dict[str, float]]
 
 
-def _run(number: int) -> Result:
-    trial = mission(number)
-    return fly(trial), run_vqf(trial)
-
-
-def _run_drifting(number: int) -> Result:
-    trial = drifting_mission(number)
+def _run(draw: Callable[[int], Trial], number: int) -> Result:
+    trial = draw(number)
     return fly(trial), run_vqf(trial)
 
 
@@ -75,8 +73,8 @@ def main() -> None:
     given = parser.parse_args()
     compile_now()
     for title, run, count, peer in (
-        ("missions", _run, given.missions, "VQF's"),
-        ("missions with a moving bias", _run_drifting, given.drifting, "VQF's"),
+        ("missions", partial(_run, mission), given.missions, "VQF's"),
+        ("missions with a moving bias", partial(_run, drifting_mission), given.drifting, "VQF's"),
         ("aided missions", _run_aided, given.aided, "Unaided"),
     ):
         with multiprocessing.get_context("fork").Pool() as pool:

@@ -10,13 +10,17 @@ from bench.campaign.missions import aided_mission, drifting_mission, mission
 from bench.campaign.outcome import figures, fly
 
 
-@pytest.mark.slow
-def test_it_beats_vqf_and_is_hardly_ever_wrong_in_silence():
+def beside_vqf(missions):
     pytest.importorskip("vqf")
     from bench.accuracy import run_vqf
 
     compile_now()
-    found = figures(*zip(*((fly(m), run_vqf(m)) for m in map(mission, range(54))), strict=True))
+    return figures(*zip(*((fly(m), run_vqf(m)) for m in missions), strict=True))
+
+
+@pytest.mark.slow
+def test_it_beats_vqf_and_is_hardly_ever_wrong_in_silence():
+    found = beside_vqf(map(mission, range(54)))
     assert found["Ratio"] < 0.7
     assert found["Error over sigma"] > 0.3
     assert found["Silently wrong, %"] < 1
@@ -26,12 +30,7 @@ def test_it_beats_vqf_and_is_hardly_ever_wrong_in_silence():
 
 @pytest.mark.slow
 def test_a_bias_that_moves_fast_is_followed_about_as_well_as_vqf_does():
-    pytest.importorskip("vqf")
-    from bench.accuracy import run_vqf
-
-    compile_now()
-    missions = map(drifting_mission, range(36))
-    found = figures(*zip(*((fly(m), run_vqf(m)) for m in missions), strict=True))
+    found = beside_vqf(map(drifting_mission, range(36)))
     assert found["Ratio"] < 1.15
     assert found["Silently wrong, %"] < 5
 
@@ -60,3 +59,14 @@ def test_a_turn_that_may_be_bias_does_not_show_the_level_offset(number):
     outcome = fly(mission(number))
     assert outcome.silent_tilt < 0.15
     assert outcome.warnings == ()
+
+
+@pytest.mark.parametrize("number", [1447, 2812, 3049, 3607])
+def test_the_sigma_covers_the_bank_of_a_start_in_a_turn(number):
+    assert fly(mission(number)).silent_tilt < 0.01
+
+
+def test_a_bias_that_tilting_has_shown_is_not_given_up_for_a_pan():
+    outcome = fly(mission(3392))
+    assert outcome.warnings == ()
+    assert outcome.tilt < 0.5

@@ -18,7 +18,7 @@ from attitude_node.estimation.calibration.accounts import (
 )
 from attitude_node.estimation.filter.bank import widest
 from attitude_node.estimation.filter.hypothesis import BIAS, Hypothesis
-from attitude_node.estimation.filter.kalman import observe, widen_along
+from attitude_node.estimation.filter.kalman import observe, variance_along, widen_along
 from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.intake.steadiness import (
     FORCE,
@@ -77,6 +77,8 @@ class Rest(Source):
         if steady:
             extend(stretch, block)
             steady = _weigh(self, scene)
+        if not scene.resting:
+            _heed_motion(accounts, widest(scene.bank))
         if not steady:
             if close_stretch(accounts, stretch.lasted_s):
                 self.doubt = scale(accounts.rival.offset, math.sqrt(accounts.rival.weight))
@@ -117,6 +119,23 @@ class Rest(Source):
                 noise = max(variance, (rate - mean[i]) ** 2 / _CHANCE)
             row = observe(kalman, self.number, rate - guess.bias[i], noise)
             kalman.jacobian[row, BIAS + i] = 1.0
+
+
+@kernel
+def _heed_motion(accounts: Accounts, guess: Hypothesis) -> None:
+    """Hold the accounts to what a filter has learned of the bias, which tilting shows in full.
+
+    Else a rival that is long refuted would keep out the next, and a pan could still pass for bias.
+    """
+    main, rival, size = accounts.main, accounts.rival, norm(accounts.rival.offset)
+    if size > 0.0 and guess.bias_sigma > 0.0:
+        along = scale(rival.offset, 1.0 / size)
+        moved = dot(along, add(guess.bias, accounts.bias, -1.0))
+        square = guess.fit.bias_doubt * variance_along(guess.kalman, BIAS, along) + moved * moved
+        rival.weight = min(rival.weight, square / (size * size))
+    if main.age_s < 0.0 and accounts.up != ZERO:
+        variance = guess.fit.bias_doubt * variance_along(guess.kalman, BIAS, accounts.up)
+        main.variance = min(prior_variance(accounts), variance)
 
 
 @kernel

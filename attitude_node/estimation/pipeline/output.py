@@ -92,6 +92,7 @@ def refresh(state: State) -> None:
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
     tilt = extra + _LEAST_TILT_VARIANCE + state.bank.tilt_hedge
     tilt += 0.5 * (lost_variance(state.tilt_check) + state.gain_check.variance + lag.tilt_rad**2)
+    tilt += 0.5 * state.bank_angle.variance
     zz += extra + lag.yaw_rad**2
     output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz)
 

@@ -10,6 +10,7 @@ from attitude_node.estimation.calibration.grade import reset_grades
 from attitude_node.estimation.calibration.imu_errors import doubt_accel_errors
 from attitude_node.estimation.filter.aided import reset_aiding
 from attitude_node.estimation.filter.bank import blend, weigh, widest
+from attitude_node.estimation.filter.bank_angle import reset_bank_angle
 from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
 from attitude_node.estimation.filter.heading import reset_heading
 from attitude_node.estimation.filter.hypothesis import (
@@ -76,6 +77,7 @@ def _restart_filters(state: State) -> None:
     bank.rested, bank.rested_bias = False, bank.known_bias
     bank.mean_rate, bank.mean_square_rate = ZERO, 0.0
     reset_check(state.tilt_check, False)
+    reset_bank_angle(state.bank_angle)
     reset_yaw_drift(drift)
     reset_grades(state.grades, bank)
     state.carried.gain = IDENTITY_ROWS

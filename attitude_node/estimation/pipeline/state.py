@@ -14,6 +14,7 @@ from attitude_node.estimation.calibration.grade import AS_SOLD, Grades
 from attitude_node.estimation.calibration.kept import imu_sigmas
 from attitude_node.estimation.filter.aided import Aiding
 from attitude_node.estimation.filter.bank import Bank
+from attitude_node.estimation.filter.bank_angle import BankAngle
 from attitude_node.estimation.filter.drift import Drift
 from attitude_node.estimation.filter.heading import Heading
 from attitude_node.estimation.filter.hypothesis import Hypothesis
@@ -119,6 +120,7 @@ class State:
     gravity: GravitySense = field(default_factory=GravitySense)
     gyro_checks: GyroChecks = field(default_factory=GyroChecks)
     stuck_check: StuckCheck = field(default_factory=StuckCheck)
+    bank_angle: BankAngle = field(default_factory=BankAngle)
     tilt_check: TiltCheck = field(default_factory=TiltCheck)
 
 

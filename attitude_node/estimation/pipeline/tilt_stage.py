@@ -18,6 +18,7 @@ from attitude_node.estimation.filter.bank import (
     weigh,
     widest,
 )
+from attitude_node.estimation.filter.bank_angle import doubt_bank_angle
 from attitude_node.estimation.filter.hypothesis import correct, forget_velocity, tilt_variance
 from attitude_node.estimation.filter.lost_tilt import contradiction_rad, is_lost, weigh_tilt
 from attitude_node.estimation.health.catalogue import CONTRADICTED, RELEVELLED
@@ -35,6 +36,7 @@ from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_world
 from attitude_node.estimation.strapdown.past import remember, rewind_with
 from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import add
 
 _LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
 _WARNED_RAD = 10.0 * DEGREE  # beyond the sigma: a smaller contradiction only widens it
@@ -79,6 +81,8 @@ def correct_tilt(state: State) -> None:
         if wrong_rad > _WARNED_RAD + math.sqrt(xx + yy):
             note(state.events, CONTRADICTED, wrong_rad / DEGREE)
     blend(bank)
+    learned_bias = add(bank.bias, bank.rested_bias, -1.0)
+    doubt_bank_angle(state.bank_angle, state.block, learned_bias, 1.0 - aided.weight)
     if scene.has_force:
         turn_world(state, turn_to_vertical(bank.up))
         rescue(bank)

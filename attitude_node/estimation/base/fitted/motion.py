@@ -235,6 +235,7 @@ class BankFit(NamedTuple):
     cost_memory_s: float
     significance: float  # the multiple of its variance at which a vertical bias half counts
     least_significant_bias: float  # rad/s
+    banking_speed: float  # m/s, of a body that leans into its turns
 
 
 BANK = BankFit(
@@ -245,4 +246,5 @@ BANK = BankFit(
     cost_memory_s=0.385,
     significance=7.92,
     least_significant_bias=0.0144 * DEGREE,
+    banking_speed=20.0,
 )
