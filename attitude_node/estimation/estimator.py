@@ -44,7 +44,6 @@ class Estimator(Readout):
             parameters = resolve_or_warn({**(asdict(parameters) if parameters else {}), **changes})
         self.memory = Memory(parameters)
         self._start = self.memory.start()
-        self._adjusted = False  # whether `level` or `zero_gyro` has changed that calibration
         self._state = new_state(self._start)
         self._frames = Frames(parameters)
         self.awaits_transforms = False  # set by a caller whose samples may outrun /tf_static
@@ -261,7 +260,6 @@ class Estimator(Readout):
         return diagnostics.summary(self._state)
 
     def _adjust(self, change: str, name: str) -> str:
-        self._adjusted = True
         self.memory.learned[self.memory.frame_id].yield_to_present(name)
         return change
 
@@ -269,13 +267,8 @@ class Estimator(Readout):
         """Give the sensor in a new frame its own calibration, and none of another's."""
         self.memory.follow(frame_id)
         start = self.memory.start()
-        if start == self._start and not (self._adjusted and self._frame_id is not None):
-            return
-        self._state, self._start, self._adjusted = (
-            succeeding_state(self._state, start),
-            start,
-            False,
-        )
+        if start != self._start or self._frame_id is not None:
+            self._state, self._start = succeeding_state(self._state, start), start
 
     def _apply_mount(self) -> None:
         mount, scene = self._frames.q_body_sensor, self._state.scene

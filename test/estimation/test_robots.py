@@ -74,7 +74,7 @@ def test_a_car_is_recognised(logs):
     assert estimator.statuses()[2].values["motion_model"] == "wheeled"
 
 
-def test_the_heading_of_a_husky_with_its_imu_on_its_side(tmp_path):
+def test_the_heading_of_a_husky_with_its_imu_on_its_side():
     from attitude_node.offline.options import Options
     from attitude_node.offline.replaying.jobs import Job
     from attitude_node.offline.replaying.replay import attempt, replay

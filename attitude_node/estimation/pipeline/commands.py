@@ -86,7 +86,9 @@ def zero_gyro(state: State) -> str:
     bank.rested = True
     for guess in bank.hypotheses:
         set_bias(guess, rate, variance)
-    forget_heading_bias(state.heading, rate, math.sqrt(variance))
+    for heading in (state.heading, state.outside):
+        forget_heading_bias(heading, rate, math.sqrt(variance))
+    state.norths.drift_rad_s = 0.0
     dropped = yaw_doubt(state.rest.accounts)
     settle(state.rest.accounts, variance, 0.0)
     state.rest.accounts.bias, state.rest.accounts.dropped_variance = rate, dropped

@@ -89,3 +89,15 @@ def test_a_moving_body_is_refused_and_nothing_changes(command, motion, reason):
 def test_level_refuses_a_slope_that_is_plainly_one():
     with pytest.raises(RefusedError, match=r"30 deg from level.*mount_rpy_deg"):
         fed(resting(3, rpy_deg=(30, 0, 0)))[0].level()
+
+
+def test_zero_gyro_is_not_undone_by_an_outside_heading_that_has_stopped():
+    body, estimator = resting(40, 50).with_errors((0.3, -0.2, 0.4)), Estimator(use_heading=True)
+    body.gyro[body.t > 30, 2] += np.radians(1.0)
+    for row, t in enumerate(body.t):
+        heading = 0.0 if row % 25 == 1 and t < 25 else None
+        estimator.update(t, body.gyro[row], body.accel[row], heading=heading)
+        if row == 33 * 50:
+            estimator.zero_gyro()
+    assert np.degrees(estimator.gyro_bias[2]) == pytest.approx(1.4, abs=0.1)
+    assert abs(np.degrees(estimator.rpy[2])) < 4

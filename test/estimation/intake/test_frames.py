@@ -89,6 +89,14 @@ def test_two_frames_are_never_blended_and_the_second_takes_over_a_silent_first()
     assert hold(estimator, (0, G, 0), "two", start_s=2).rpy[0] == pytest.approx(np.pi / 2)
 
 
+@pytest.mark.parametrize(("first", "second"), [(G, 1.0), (1.0, G)])
+def test_a_frame_that_takes_over_has_its_own_unit_of_acceleration(first, second):
+    estimator, up = Estimator(), np.array([0.0, np.sin(0.3), np.cos(0.3)])
+    hold(estimator, first * up, "one", 0, 10)
+    assert hold(estimator, second * up, "two", 20, 10).rpy == pytest.approx((0.3, 0, 0), abs=0.01)
+    assert estimator.accel_scale == pytest.approx(G / second, rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("world", "from_enu"),
     [("NWU", [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]), ("ned", [[0, 1, 0], [1, 0, 0], [0, 0, -1]])],
