@@ -31,7 +31,6 @@
 
   <test_depend>launch_pytest</test_depend>
   <test_depend>python3-hypothesis</test_depend>
-  <test_depend>python3-lz4</test_depend>
   <test_depend>python3-matplotlib</test_depend>
   <test_depend>python3-psutil</test_depend>
   <test_depend>python3-pytest</test_depend>

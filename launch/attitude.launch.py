@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
+from ament_index_python.packages import get_package_share_directory, get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
 
@@ -79,6 +79,8 @@ def start(context, given):
         )
     ]
     if settings.is_true("rviz", given.get("rviz", False)):
+        if "rviz2" not in get_packages_with_prefixes():  # found out later, it would orphan the node
+            raise RuntimeError("rviz:=true needs the ROS package rviz2, which is not installed")
         view = rviz_arguments(CONFIG / "attitude.rviz", parameters)
         actions.append(
             Node(

@@ -8,6 +8,7 @@ import pytest
 
 pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS install")
 
+from ament_index_python.packages import get_packages_with_prefixes
 from apart_bag import ACCEL, write_apart
 from node_rig import Rig, held
 from sensor_msgs.msg import Imu
@@ -124,6 +125,15 @@ def test_a_refused_bag_starts_nothing(healthy_bag):
     status, output = finished("replay.launch.py", f"bag:={healthy_bag}", "topic:=/nothing")
     assert status != 0
     assert "topic:=/nothing is not among" in output
+    assert "process started" not in output
+
+
+@pytest.mark.skipif("rviz2" in get_packages_with_prefixes(), reason="rviz2 is installed")
+@pytest.mark.parametrize("name", ["attitude.launch.py", "demo.launch.py"])
+def test_a_missing_rviz_is_named_before_anything_starts(name):
+    status, output = finished(name, "rviz:=true")
+    assert status != 0
+    assert "needs the ROS package rviz2" in output
     assert "process started" not in output
 
 
