@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from attitude_node import wire
+from attitude_node.parameter_file import find_file
 from attitude_node.ros.endpoints import latched
 from attitude_node.ros.simulated_imu import raw_imu
 from attitude_node.simulate import attitude_errors_deg, demo_flight
@@ -85,7 +86,7 @@ def main() -> int:
             )
         command = [*NODE_COMMAND, *ros_arguments(probe.namespace, {})]
         if options.params:
-            command += ["--params-file", str(Path(options.params).expanduser())]
+            command += ["--params-file", str(find_file(Path(options.params)))]
         node = stack.enter_context(running(command))
         probe.wait(lambda: probe.imu_in.get_subscription_count() or node.poll(), "the node")
         if node.poll():

@@ -11,6 +11,7 @@ from rclpy.node import Node
 from attitude_node import Estimator
 from attitude_node.aid_messages import TOPICS, TYPES, decode_aid
 from attitude_node.estimation import HEADING, Finding
+from attitude_node.estimation.health.findings import WARN
 from attitude_node.estimation.intake.aids import NAMES, PARTS, SWITCHES
 from attitude_node.parameters import ParameterError
 from attitude_node.ros.side_inputs import SideInputs
@@ -88,4 +89,4 @@ class AidTopics:
 
     def _trouble(self, kind: int, cause: str, remedy: str) -> None:
         message = f"{cause}, so the estimate goes on without it"
-        self._troubles[kind] = Finding(f"{NAMES[kind]}_type", PARTS[kind], 1, message, remedy)
+        self._troubles[kind] = Finding(f"{NAMES[kind]}_type", PARTS[kind], WARN, message, remedy)

@@ -11,6 +11,7 @@ from rclpy.qos import QoSCompatibility, qos_check_compatible
 
 from attitude_node.aid_messages import IMU
 from attitude_node.estimation import Finding
+from attitude_node.estimation.health.findings import ERROR, WARN
 
 _UNNAMED = "_NODE_NAME_UNKNOWN_"  # an endpoint that is found before its node is
 _DISCOVERY_S = 3.5  # Fast DDS may find a running driver only at its next announcement, 3 s apart
@@ -50,11 +51,11 @@ class Connection:
         if self._unchanged_s("lost", self._lost) < _REMEMBER_S:
             message = f"messages on {self._topic} are lost on the way"
             remedy = "check the network and the CPU load, or run the node on the driver's host"
-            found.append(Finding("lost_messages", "input", 1, message, remedy, self._lost))
+            found.append(Finding("lost_messages", "input", WARN, message, remedy, self._lost))
         if self._unchanged_s("unreadable", self.unreadable) < _REMEMBER_S:
             message = "messages arrive that are cut short or not of their topic's type"
             remedy = "check the driver, or the bridge that carries them"
-            found.append(Finding("unreadable", "input", 1, message, remedy, self.unreadable))
+            found.append(Finding("unreadable", "input", WARN, message, remedy, self.unreadable))
         return found + self._graph_findings
 
     def survey(self, input_topics: Sequence[str], output_topics: Sequence[str]) -> None:
@@ -71,7 +72,7 @@ class Connection:
             if others and topic in output_topics:
                 message = f"{min(others)} also publishes {topic}, so its readers get a mixture"
                 remedy = "remap one of the two"
-                found.append(Finding(f"shared_output {topic}", "input", 1, message, remedy))
+                found.append(Finding(f"shared_output {topic}", "input", WARN, message, remedy))
         self._graph_findings = found
 
     def _is_ours(self, endpoint: Any) -> bool:
@@ -105,7 +106,7 @@ class Connection:
             f"no input on {self._topic}, which {state}: {cause} "
             f"(Imu topics that exist: {', '.join(imu_topics) or 'none'})"
         )
-        return Finding("no_input", "input", 2, message, remedy)
+        return Finding("no_input", "input", ERROR, message, remedy)
 
 
 def _mismatch(topic: str, offer: Any, request: Any) -> list[Finding]:
@@ -118,4 +119,4 @@ def _mismatch(topic: str, offer: Any, request: Any) -> list[Finding]:
         f"{request.node_name} ({reason})"
     )
     remedy = "change the other node's QoS, or this one's qos_overrides parameters"
-    return [Finding(f"qos_mismatch {topic}", "input", 1, message, remedy)]
+    return [Finding(f"qos_mismatch {topic}", "input", WARN, message, remedy)]

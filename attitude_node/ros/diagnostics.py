@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from attitude_node.estimation import Finding, Status
+from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.ros.endpoints import advertise
 
 _REPEAT_S = 30.0
@@ -48,7 +49,7 @@ class Diagnostics:
         """Log a notice once, and a fault at most every 30 s for as long as it lasts."""
         now, logger = time.monotonic(), self._node.get_logger()
         locks = [
-            Finding("gimbal_lock", status.part, 1, status.message, "")
+            Finding("gimbal_lock", status.part, WARN, status.message, "")
             for status in statuses
             if status.part == "gimbal lock" and status.level
         ]
@@ -57,9 +58,9 @@ class Diagnostics:
                 continue
             self._logged_s[finding.code] = now if finding.level else math.inf
             # rclpy ties a severity to each line that logs.
-            if finding.level == 0:
+            if finding.level == NOTICE:
                 logger.info(str(finding))
-            elif finding.level == 1:
+            elif finding.level == WARN:
                 logger.warning(str(finding))
             else:
                 logger.error(str(finding))

@@ -10,6 +10,7 @@ from rclpy.node import Node
 from attitude_node import Estimator, wire
 from attitude_node.estimation import Finding
 from attitude_node.estimation.estimator import MOUNT_PATIENCE_S
+from attitude_node.estimation.health.findings import WARN
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros.decoding import deserialize
 from attitude_node.ros.endpoints import QUEUE_DEPTH, advertise, latched, subscribe_raw
@@ -29,7 +30,7 @@ class Tf:
         self._publisher: Any = None
         self._edge: Any = None
         self._quiet_until_s = self._first_sample_s = math.inf
-        self._own: dict[bytes, None] = {}  # sent, and not yet heard back
+        self._own: dict[bytes, None] = {}  # the last ones sent, to tell them from a rival's
         self._rival_parent, self._rival_seen_s = "", -math.inf
 
     def configure(self, parameters: Parameters) -> None:
@@ -78,7 +79,7 @@ class Tf:
             f"{parent} -> {child}, so {effect}"
         )
         remedy = "turn publish_tf off, or set reverse_tf with a fixed_frame of its own"
-        return [Finding("tf_rival", "estimator", 1, message, remedy)]
+        return [Finding("tf_rival", "estimator", WARN, message, remedy)]
 
     def _has_rival(self) -> bool:
         return time.monotonic() - self._rival_seen_s < _RIVAL_TIMEOUT_S

@@ -100,6 +100,13 @@ def test_the_demo_plays_a_bags_field_for_use_mag(tmp_path):
     assert "no magnetic field" not in done.stderr
 
 
+def test_the_demo_finds_a_shipped_parameter_file_by_its_name(tmp_path):
+    bag = write_motion(tmp_path / "bag", loop_flight())
+    done = demo("--bag", bag, "--params", "gyro_only.yaml", "--speed", 8)
+    assert done.returncode == 0, done.stderr
+    assert "mode gyro" in done.stderr
+
+
 def test_the_demo_plays_a_real_bag():
     if not STINGER.exists():
         pytest.skip(f"{STINGER} is not there")
