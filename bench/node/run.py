@@ -65,15 +65,21 @@ class Run:
         """Publish at an even pace, and return the latency in us of each one that is answered."""
         probe, sent_ns = self.probe, {}
         first, start = len(probe.imu), time.monotonic()
-        for row, (stamp_ns, data, before) in enumerate(samples):
-            if row % 50 == 0 and rate_hz < np.inf:
-                probe.poll()
+
+        def sleep_until(row: float) -> None:
             if (early_s := start + row / rate_hz - time.monotonic()) > 0.0:
                 time.sleep(early_s)
+
+        for row, (stamp_ns, data, before) in enumerate(samples):
+            if row % 50 == 0 and rate_hz < np.inf:
+                sleep_until(row - 0.5)  # or reading would hold up the answer to the last sample
+                probe.poll()
+            sleep_until(row)
             for topic, other in before:
                 self._publishers[topic].publish(other)
             sent_ns[stamp_ns] = time.time_ns()
             probe.imu_in.publish(data)
+        sleep_until(len(samples) - 0.5)
         with suppress(TimeoutError):  # the callers count what is missing
             probe.wait(lambda: peek_stamp(probe.imu.raw[-1]) == stamp_ns, "the last answer", 5.0)
         answers = zip(
