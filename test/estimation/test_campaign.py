@@ -70,3 +70,8 @@ def test_a_bias_that_tilting_has_shown_is_not_given_up_for_a_pan():
     outcome = fly(mission(3392))
     assert outcome.warnings == ()
     assert outcome.tilt < 0.5
+
+
+@pytest.mark.parametrize("number", [1077, 1957, 2498])
+def test_the_sigma_covers_a_north_that_gnss_first_finds_wrong(number):
+    assert fly(aided_mission(number)).silent_yaw < 0.01

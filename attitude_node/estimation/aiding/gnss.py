@@ -24,7 +24,7 @@ from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import heading_of, wrap
 from attitude_node.estimation.filter.aided import GNSS_DELAY, MOVING_ODDS, NORTH
-from attitude_node.estimation.filter.alignment import found_turn, is_no_turn
+from attitude_node.estimation.filter.alignment import dissent, found_turn, is_no_turn
 from attitude_node.estimation.filter.bank import aided_of
 from attitude_node.estimation.filter.hypothesis import VELOCITY, Hypothesis
 from attitude_node.estimation.filter.kalman import forget
@@ -166,6 +166,7 @@ class Gnss(Source):
         bearing.fed = scene.events.now_s - scene.aiding.gnss_fit_s < FRESH_S
         strikes = self.gauge.strikes * (self.gauge.strikes > REPORTED_STRIKES)
         bearing.variance = variance + _LEAST_VARIANCE + (_STRIKE_SIGMA * strikes) ** 2
+        bearing.variance += dissent(self.search.alignment, bearing.angle_rad - self.east_rad)
         up = rotation_rows(norths.q_carried)[2]
         bearing.drift_rad_s = dot(up, add(norths.carried_bias, guess.bias, -1.0))
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import Array, accumulate, copy, product, quadratic
+from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.filter.kalman import (
     Kalman,
     forget,
@@ -148,6 +149,21 @@ def found_turn(alignment: Alignment) -> tuple[float, float]:
     size, sigma = math.hypot(x, y), _sigma(alignment)
     sure = sigma < alignment.fit.sure * min(size, 1.0) and _SMALLEST < size < _LARGEST
     return math.atan2(y, x), alignment.fit.doubt * sigma / size if sure else math.inf
+
+
+@kernel
+def dissent(alignment: Alignment, angle_rad: float) -> float:
+    """Return the variance that covers another filter's angle, by how far it is from this one's.
+
+    That filter is linearised about its own angle, so it can grow sure of a wrong one. This cannot.
+    """
+    x, y, fit = (
+        float(alignment.values[0, _TURN]),
+        float(alignment.values[0, _TURN + 1]),
+        alignment.fit,
+    )
+    chance_rad = fit.dissent_sigmas * _sigma(alignment) / (math.hypot(x, y) + 1e-9)
+    return fit.dissent_share * max(wrap(math.atan2(y, x) - angle_rad) ** 2 - chance_rad**2, 0.0)
 
 
 @kernel

@@ -160,6 +160,8 @@ class AlignmentFit(NamedTuple):
     change_doubt: float  # a factor on its square, since a push lasts longer
     sure: float  # rad: the sigma at which north counts as found
     doubt: float  # a factor on that sigma, for the filter that takes over
+    dissent_sigmas: float  # beyond these, its distance from that filter's north is no chance,
+    dissent_share: float  # and this share of the square widens that north
 
 
 ALIGNMENT = AlignmentFit(
@@ -174,6 +176,8 @@ ALIGNMENT = AlignmentFit(
     change_doubt=4.5,
     sure=0.4,
     doubt=1.39,
+    dissent_sigmas=1.0,
+    dissent_share=0.25,
 )
 OUTSIDE_HEADING = HeadingFit(
     gyro_noise=0.167 * DEGREE,
