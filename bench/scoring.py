@@ -4,13 +4,14 @@ import argparse
 import csv
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from attitude_node import simulate
+from attitude_node.estimation import Track
 from attitude_node.simulate import Array
 
 DEFAULT_FOLDER = Path(__file__).parents[2] / "shared" / "trials"
@@ -94,6 +95,17 @@ def by_source(scores: Iterable[tuple[str, float]]) -> dict[str, float]:
     for name, score in scores:
         groups[name.split("__")[0]].append(score)
     return {source: float(np.mean(values)) for source, values in groups.items()}
+
+
+def scores_by_source(runs: Iterable[tuple[Trial, Track]]) -> dict[str, dict[str, float]]:
+    """Return metric -> source -> mean score."""
+    scores = [(trial.name, trial.scores(track.quat, track.covariance)) for trial, track in runs]
+    return {key: by_source((name, found[key]) for name, found in scores) for key in scores[0][1]}
+
+
+def thinned(track: Track, rows: slice | NDArray[np.intp]) -> Track:
+    """Return some rows, for scoring alone: the matrices of all take as long as the estimate."""
+    return replace(track, stamp_ns=track.stamp_ns[rows], _rows=track._rows[rows])
 
 
 def peer_scores(folder: Path, metric: str, suffix: str) -> dict[str, dict[str, float]]:

@@ -21,6 +21,7 @@ from bench.scoring import (
     load_trials,
     low_cost,
     peer_scores,
+    thinned,
 )
 from bench.simulated import flights, ground_robots
 from bench.stories import stories
@@ -77,8 +78,9 @@ class Suite:
         )
         if self.again:
             track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **track.calibration)
-        track._rows = track._rows[::_STRIDE]
-        few = replace(trial, quat=trial.quat[::_STRIDE], scored=trial.scored[::_STRIDE])
+        rows = slice(None, None, _STRIDE)
+        track = thinned(track, rows)
+        few = replace(trial, quat=trial.quat[rows], scored=trial.scored[rows])
         return few.scores(track.quat, track.covariance)
 
 

@@ -8,8 +8,9 @@ import pytest
 from attitude_node import kinematics
 from attitude_node.estimation.health.findings import KINDS
 
-CODES = [kind.template.code for kind in KINDS]
 ROOT = Path(__file__).parents[1]
+SOURCE = "".join(path.read_text() for path in ROOT.glob("attitude_node/**/*.py"))
+CODES = [kind.template.code for kind in KINDS] + re.findall(r'[Ff]inding\(\s*f?"(\w+)', SOURCE)
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 

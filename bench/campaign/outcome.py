@@ -8,7 +8,7 @@ import numpy as np
 
 from attitude_node import estimate
 from attitude_node.simulate import attitude_errors_deg
-from bench.scoring import Trial
+from bench.scoring import Trial, thinned
 
 _SCORED_HZ = 10.0  # scoring every row would take longer than estimating it
 _SIGMAS, _ALLOWANCE_DEG = 4.0, 0.5  # beyond both, an estimate is wrong
@@ -33,7 +33,7 @@ def fly(trial: Trial, **parameters: Any) -> Outcome:
     """Run the estimator through a mission."""
     track = estimate(trial.t, trial.gyro, trial.accel, **trial.aids, **parameters)
     rows = np.flatnonzero(trial.scored)[:: max(round(1.0 / _SCORED_HZ / trial.t[1]), 1)]
-    track._rows = track._rows[rows]
+    track = thinned(track, rows)
     tilt, yaw, _ = attitude_errors_deg(track.quat, trial.quat[rows])
     xx, yy, zz = np.degrees(np.degrees(track.covariance.diagonal(axis1=1, axis2=2))).T
     wrong_tilt = (tilt > _SIGMAS * np.sqrt(xx + yy) + _ALLOWANCE_DEG) & ~track.warned

@@ -13,10 +13,10 @@ from bench.scoring import (
     ON_WHEELS,
     ROBOTS,
     best_peer,
-    by_source,
     geometric_mean,
     load_trials,
     peer_scores,
+    scores_by_source,
 )
 
 HUSKY = DEFAULT_FOLDER.parent / "recordings" / "ros1-rl-test1"
@@ -35,11 +35,9 @@ def logs():
 
 def scored(logs, **parameters):
     tracks = [(log, run(log, **parameters)) for log in logs if log.scored.any()]
-    scores = [(log.name, log.scores(track.quat, track.covariance)) for log, track in tracks]
+    scores = scores_by_source(tracks)
     warned = {(log.source, f.code) for log, track in tracks for f in track.findings if f.level}
-    return *(
-        by_source((n, s[key]) for n, s in scores) for key in ("incl_rmse", "over_sigma")
-    ), warned
+    return scores["incl_rmse"], scores["over_sigma"], warned
 
 
 def test_with_no_setting(logs):

@@ -12,11 +12,11 @@ from bench.scoring import (
     ROBOTS,
     SOURCES,
     best_peer,
-    by_source,
     geometric_mean,
     load_trials,
     low_cost,
     peer_scores,
+    scores_by_source,
 )
 
 pytestmark = [
@@ -32,12 +32,9 @@ def trials():
 
 
 def run(trials, **parameters):
-    scores, findings = [], set()
-    for trial in trials:
-        track = estimate(trial.t, trial.gyro, trial.accel, trial.mag, **parameters)
-        scores.append((trial.name, trial.scores(track.quat, track.covariance)))
-        findings |= {(trial.name, finding.code) for finding in track.findings if finding.level}
-    return {key: by_source((n, s[key]) for n, s in scores) for key in scores[0][1]}, findings
+    runs = [(t, estimate(t.t, t.gyro, t.accel, t.mag, **parameters)) for t in trials]
+    warned = {(t.name, f.code) for t, track in runs for f in track.findings if f.level}
+    return scores_by_source(runs), warned
 
 
 def ratios(scores, metric, suffix, offline=False):

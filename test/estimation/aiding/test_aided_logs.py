@@ -13,10 +13,10 @@ from bench.scoring import (
     DEFAULT_FOLDER,
     ROBOTS,
     best_peer,
-    by_source,
     geometric_mean,
     load_trials,
     peer_scores,
+    scores_by_source,
 )
 
 pytestmark = [
@@ -30,8 +30,7 @@ def scored(trials):
     compile_now()
     tracks = [(t, estimate(t.t, t.gyro, t.accel, **t.aids)) for t in trials]
     assert [t.name for t, track in tracks if "gyro_unit" in codes(track)] == []
-    scores = [(t.name, t.scores(track.quat, track.covariance)) for t, track in tracks]
-    return {key: by_source((name, s[key]) for name, s in scores) for key in scores[0][1]}
+    return scores_by_source(tracks)
 
 
 def test_with_gnss_velocity():
