@@ -75,3 +75,15 @@ def test_a_bias_that_tilting_has_shown_is_not_given_up_for_a_pan():
 @pytest.mark.parametrize("number", [1077, 1957, 2498])
 def test_the_sigma_covers_a_north_that_gnss_first_finds_wrong(number):
     assert fly(aided_mission(number)).silent_yaw < 0.01
+
+
+@pytest.mark.parametrize("number", [1672, 2822, 4412])
+def test_a_robot_that_starts_in_a_bend_does_not_take_it_for_bias(number):
+    outcome = fly(aided_mission(number))
+    assert outcome.silent_yaw == 0
+    assert outcome.late_yaw < 8
+
+
+@pytest.mark.parametrize("number", [2692, 3432, 4712])
+def test_the_sigma_covers_a_north_from_fixes_over_a_short_way(number):
+    assert fly(aided_mission(number)).silent_yaw == 0

@@ -97,6 +97,7 @@ class Gnss(Source):
     velocity_s: float = -math.inf  # when the receiver last gave one, and when it had no fix
     no_fix_s: float = -math.inf
     misfit_s: float = 0.0  # how long the alignment has been no turn
+    travelled_m: float = 0.0  # while it has been read
 
     def configure(self, parameters: Parameters) -> None:
         self.in_use = self.in_use and parameters.use_gnss
@@ -108,7 +109,7 @@ class Gnss(Source):
         reset_gauge(self.gauge)
         reset_search(self.search)
         self.fixes.count = self.fixes_before.count = 0
-        self.misfit_s = 0.0
+        self.misfit_s = self.travelled_m = 0.0
 
     @kernel
     def take(
@@ -126,6 +127,8 @@ class Gnss(Source):
         report_strikes(self.gauge, inbox, scene)
         moving = inbox.silent_s < FRESH_S and not inbox.frozen and norm(inbox.last) > _MOVING_SPEED
         scene.aiding.gnss_rest_odds = MOVING_ODDS if moving else 1.0
+        if inbox.silent_s < FRESH_S:
+            self.travelled_m += h * min(norm(inbox.last), norm(guess.velocity))
         seek_north(self.search, self.gauge, inbox, scene, guess)
         self.misfit_s = self.misfit_s + h if is_no_turn(self.search.alignment) else 0.0
         if inbox.silent_s < FRESH_S and self.search.alignment.mirrored:
@@ -167,6 +170,7 @@ class Gnss(Source):
         strikes = self.gauge.strikes * (self.gauge.strikes > REPORTED_STRIKES)
         bearing.variance = variance + _LEAST_VARIANCE + (_STRIKE_SIGMA * strikes) ** 2
         bearing.variance += dissent(self.search.alignment, bearing.angle_rad - self.east_rad)
+        bearing.variance += _wander_variance(self)
         up = rotation_rows(norths.q_carried)[2]
         bearing.drift_rad_s = dot(up, add(norths.carried_bias, guess.bias, -1.0))
 
@@ -182,6 +186,15 @@ class Gnss(Source):
 def _has_north(guess: Hypothesis) -> bool:
     north = guess.own_at + NORTH
     return bool(guess.kalman.covariance[north, north] < _LOST_VARIANCE)
+
+
+@kernel
+def _wander_variance(gnss: Gnss) -> float:
+    """Return what fixes leave of north. Their error lasts, so only distance mends it."""
+    if gnss.velocity_s > -math.inf:
+        return 0.0
+    variance = 2.0 * gnss.fixes.variance  # of the way from the first to the last
+    return variance / (gnss.travelled_m**2 + variance + 1e-9)
 
 
 @kernel

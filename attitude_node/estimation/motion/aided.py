@@ -27,7 +27,7 @@ from attitude_node.estimation.filter.scene import Scene
 from attitude_node.estimation.intake.inbox import FRESH_S
 from attitude_node.estimation.motion.model import Model, follow_misfit
 from attitude_node.estimation.motion.steering import Steering, observe_straight
-from attitude_node.estimation.strapdown.block import rate_square
+from attitude_node.estimation.strapdown.block import rate_square, vertical_turn
 from attitude_node.estimation.strapdown.past import reaches
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, add, dot
@@ -114,7 +114,9 @@ class Aided(Model):
         self.ground.uncorrected = add(guess.velocity, aiding.leap, 1.0)
         if _rolls(scene):
             _observe_no_slip(self, scene)
-            observe_straight(self.steering, guess, self.number, scene.block)
+            observe_straight(
+                self.steering, guess, self.number, scene.block, _bend_noise(self, scene)
+            )
         surer = unaided_variance(scene.bank) / max(guess.level_variance, 1e-12)
         lead = fit.bonus + fit.sureness * math.log(max(surer, 1e-12))
         lead -= fit.idle_cost * aiding.idle_s + fit.strike_cost * aiding.strikes**2
@@ -136,6 +138,18 @@ def _rolls(scene: Scene) -> bool:
     aiding = scene.aiding
     wheels = scene.events.now_s - aiding.wheels_s < FRESH_S or aiding.rolling > _LEAST_ROLLING
     return wheels and max(aiding.odom_fit_s, aiding.gnss_fit_s) > -math.inf
+
+
+@kernel
+def _bend_noise(model: Aided, scene: Scene) -> float:
+    """Return what keeps the readings of one long bend from adding up to a bias.
+
+    It goes by the rate as measured, or a bias that is half learned would confirm itself. At speed
+    it fades, since a real bend then shows as a sideways push.
+    """
+    turn = vertical_turn(scene.block, scene.bank.rested_bias) / scene.block.duration_s
+    (x, y, _), fit = model.guess.velocity, model.fit
+    return fit.bend_s * turn * turn / (1.0 + (x * x + y * y) * turn * turn / fit.bend_push**2)
 
 
 @kernel

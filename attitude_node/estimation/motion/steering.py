@@ -23,8 +23,10 @@ class Steering:
 
 
 @kernel
-def observe_straight(steering: Steering, guess: Hypothesis, observer: int, block: Block) -> None:
-    """Observe the rate of turn as zero, faintly."""
+def observe_straight(
+    steering: Steering, guess: Hypothesis, observer: int, block: Block, more_noise: float
+) -> None:
+    """Observe the rate of turn as zero, faintly. `more_noise` is in (rad/s)^2 s."""
     fit, h = steering.fit, block.duration_s
     up = scale(block.along_z, 1.0 / h)
     change, share = dot(up, block.rate) - steering.turn, min(h / _MEMORY_S, 1.0)
@@ -34,4 +36,5 @@ def observe_straight(steering: Steering, guess: Hypothesis, observer: int, block
     steering.winding += share * (change * change - steering.winding)
     turn = dot(up, add(block.rate, guess.bias, -1.0))
     noise = fit.straight_noise + fit.straight_s * turn * turn + fit.winding_s * steering.winding
+    noise += more_noise
     put(guess.kalman.jacobian, observe(guess.kalman, observer, turn, noise / h), BIAS, up)

@@ -85,7 +85,7 @@ class Wheeled(Model):
         rate_body = rotate(scene.q_body_sensor, add(block.end_rate, guess.bias, -1.0))
         _observe_no_slip(self, axes, rate_body, h)
         _observe_speed_and_slope(self, axes, scene.resting, h)
-        observe_straight(self.steering, guess, self.number, block)
+        observe_straight(self.steering, guess, self.number, block, 0.0)
         _weigh_unlikeness(self, rate_body, axes[0][2], h)
 
     @kernel

@@ -52,6 +52,8 @@ class AidedFit(NamedTuple):
     free_noise: float  # (m/s)^2 s, of the level velocity as zero
     climb_noise: float  # the same for the vertical one
     skid_noise: float  # (m/s)^2 s of slip, per (rad/s)^2
+    bend_s: float  # how long a rate of turn lasts,
+    bend_push: float  # m/s^2: and the sideways push at which that half counts
     skew_sigma: float  # rad
     skew_walk: float  # rad/sqrt(s)
     arm_sigma: float  # m
@@ -73,6 +75,8 @@ AIDED_STATES = AidedFit(
     free_noise=21600.0,
     climb_noise=34.2,
     skid_noise=0.00777,
+    bend_s=20.0,
+    bend_push=0.3,
     skew_sigma=4.1 * DEGREE,
     skew_walk=0.0379 * DEGREE,
     arm_sigma=0.5,
