@@ -145,10 +145,9 @@ def _weigh_mirror(alignment: Alignment, plain: float, mirrored: float) -> None:
 @kernel
 def found_turn(alignment: Alignment) -> tuple[float, float]:
     """Return the angle from the carried world to ENU and its sigma, which is infinite if unsure."""
-    x, y = float(alignment.values[0, _TURN]), float(alignment.values[0, _TURN + 1])
-    size, sigma = math.hypot(x, y), _sigma(alignment)
+    angle_rad, size, sigma = _turn(alignment)
     sure = sigma < alignment.fit.sure * min(size, 1.0) and _SMALLEST < size < _LARGEST
-    return math.atan2(y, x), alignment.fit.doubt * sigma / size if sure else math.inf
+    return angle_rad, alignment.fit.doubt * sigma / size if sure else math.inf
 
 
 @kernel
@@ -157,23 +156,22 @@ def dissent(alignment: Alignment, angle_rad: float) -> float:
 
     That filter is linearised about its own angle, so it can grow sure of a wrong one. This cannot.
     """
-    x, y, fit = (
-        float(alignment.values[0, _TURN]),
-        float(alignment.values[0, _TURN + 1]),
-        alignment.fit,
-    )
-    chance_rad = fit.dissent_sigmas * _sigma(alignment) / (math.hypot(x, y) + 1e-9)
-    return fit.dissent_share * max(wrap(math.atan2(y, x) - angle_rad) ** 2 - chance_rad**2, 0.0)
+    (own_rad, size, sigma), fit = _turn(alignment), alignment.fit
+    chance_rad = fit.dissent_sigmas * sigma / (size + 1e-9)
+    return fit.dissent_share * max(wrap(own_rad - angle_rad) ** 2 - chance_rad**2, 0.0)
 
 
 @kernel
 def is_no_turn(alignment: Alignment) -> bool:
     """Return whether the velocity plainly changes by more or less than the IMU says."""
-    size = math.hypot(alignment.values[0, _TURN], alignment.values[0, _TURN + 1])
-    margin = 2.0 * _sigma(alignment)
+    _, size, sigma = _turn(alignment)
+    margin = 2.0 * sigma
     return not _SMALLEST - margin < size < _LARGEST + margin
 
 
 @kernel
-def _sigma(alignment: Alignment) -> float:
-    return math.sqrt(max(alignment.kalman.covariance[_TURN, _TURN], 0.0))
+def _turn(alignment: Alignment) -> tuple[float, float, float]:
+    """Return the angle, the size and the sigma of `z`, for the velocity as it is."""
+    x, y = float(alignment.values[0, _TURN]), float(alignment.values[0, _TURN + 1])
+    sigma = math.sqrt(max(alignment.kalman.covariance[_TURN, _TURN], 0.0))
+    return math.atan2(y, x), math.hypot(x, y), sigma
