@@ -1,20 +1,15 @@
 """Fit the constants of `estimation/base/fitted/`: `python -m bench.fit [PATTERN ...] --write`.
 
-CMA-ES moves the logarithm of each chosen constant, from its present value. The loss is the mean
-logarithm of our error over a yardstick's, with a penalty for each source that loses to its
-yardstick or whose sigma is too small, and a pull towards the present values, since the recordings
-are few. Of the tests, only `bench.stories` is part of it: run the others afterwards.
+CMA-ES moves the logarithm of each chosen constant, from its present value. It lowers the loss of
+`bench.training`, plus a pull towards the present values, since the recordings are few. With
+--leave-out, it ends with the scorecard of what was left out, under the fitted constants.
 """
 
 import argparse
 import fnmatch
 import math
 import multiprocessing
-import re
-import warnings
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
-from pathlib import Path
 
 import cma
 import numpy as np
@@ -22,29 +17,25 @@ import numpy as np
 from attitude_node.estimation import compile_now
 from attitude_node.simulate import Array
 from bench import constants
-from bench.aided_suites import AidedCampaign, aided_suites
-from bench.scoring import DEFAULT_FOLDER
-from bench.suites import Campaign, Stories, Suite, suites
+from bench.scorecard.report import print_scorecard
+from bench.scorecard.suites import matching
+from bench.training import TrainingSet
 
 _PULL = 0.01  # per squared logarithm of a constant's change
 _LEAST_GAIN = 0.005  # a smaller one is chance
 
 Losses = Callable[[Sequence[Array]], list[float]]
 
-
-@cache
-def _suites(folder: Path, pattern: str) -> list[Suite | Stories | Campaign | AidedCampaign]:
-    return [
-        suite for suite in suites(folder) + aided_suites(folder) if re.search(pattern, suite.name)
-    ]
+_TRAINING: list[TrainingSet] = []  # forked workers inherit it, which saves sending it
 
 
-def loss(values: Mapping[str, float], folder: Path, pattern: str, show: bool = False) -> float:
+def _loss(values: Mapping[str, float], show: bool = False) -> float:
     """Return the loss under these values of the constants."""
-    with constants.tried(values), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        total = sum(suite.loss(show) for suite in _suites(folder, pattern))
-    return total if math.isfinite(total) else math.inf
+    with constants.tried(values):
+        parts = _TRAINING[0].losses()
+    if show:
+        print(*(f"  {name}: {part:.4f}" for name, part in parts.items()), sep="\n")
+    return sum(parts.values())
 
 
 def _all_at_once(losses: Losses, names: list[str], step: float, rounds: int) -> Array:
@@ -71,14 +62,29 @@ def _one_by_one(losses: Losses, names: list[str], step: float, rounds: int) -> A
     return best
 
 
+def _fitted(start: dict[str, float], given: argparse.Namespace) -> dict[str, float]:
+    def values_at(logs: Array) -> dict[str, float]:
+        return dict(zip(start, np.exp(logs) * list(start.values()), strict=True))
+
+    with multiprocessing.get_context("fork").Pool() as pool:
+
+        def losses(tries: Sequence[Array]) -> list[float]:
+            found = pool.map(_loss, map(values_at, tries))
+            return [loss + _PULL * (logs @ logs) for loss, logs in zip(found, tries, strict=True)]
+
+        search = _one_by_one if given.one_by_one else _all_at_once
+        return values_at(search(losses, list(start), given.step, given.rounds))
+
+
 def main() -> None:
     """Run the fit."""
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(prog="python -m bench.fit", description=__doc__)
     add = parser.add_argument
     add("patterns", nargs="*", default=["*"], help="which constants, such as 'COMPASS.*'")
-    add("--folder", type=Path, default=DEFAULT_FOLDER, help="the trials")
-    add("--suites", default="", help="a regular expression: which suites count")
-    add("--rounds", type=int, default=40, help="0 shows the present scores")
+    add("--suites", nargs="+", default=["*"], help="which of the scorecard's suites count")
+    add("--no-stories", action="store_true", help="leave out the limits of bench.stories")
+    add("--leave-out", nargs="+", default=[], metavar="NAME", help="data sets or platforms")
+    add("--rounds", type=int, default=40, help="0 shows the present loss")
     add("--step", type=float, default=0.2, help="the first step, as a logarithm")
     add("--one-by-one", action="store_true", help="move each constant in turn, in place of CMA-ES")
     add("--write", action="store_true", help="rewrite the source")
@@ -88,32 +94,28 @@ def main() -> None:
         for name, value in constants.current().items()
         if value and any(fnmatch.fnmatch(name, pattern) for pattern in given.patterns)
     }
-    if len(start) < 2 or not _suites(given.folder, given.suites):
-        parser.error("the patterns must match two constants or more, and a suite")
-
-    def values_at(logs: Array) -> dict[str, float]:
-        return dict(zip(start, np.exp(logs) * list(start.values()), strict=True))
-
+    if len(start) < 2:
+        parser.error("the patterns must match two constants or more")
+    try:
+        suites = matching(given.suites)
+        _TRAINING.append(TrainingSet(suites, given.leave_out, not given.no_stories))
+    except ValueError as error:
+        parser.error(str(error))
     compile_now()
-    least = loss(start, given.folder, given.suites, show=True)
-    print(f"{len(start)} constants; ratio to the yardstick (error over sigma); loss {least:.4f}")
-    if not given.rounds:
-        return
-    with multiprocessing.get_context("fork").Pool() as pool:
-
-        def losses(tries: Sequence[Array]) -> list[float]:
-            jobs = [(values_at(logs), given.folder, given.suites) for logs in tries]
-            return [
-                a + _PULL * (x @ x) for a, x in zip(pool.starmap(loss, jobs), tries, strict=True)
-            ]
-
-        search = _one_by_one if given.one_by_one else _all_at_once
-        found = values_at(search(losses, list(start), given.step, given.rounds))
-    final = loss(found, given.folder, given.suites, show=True)
-    print(f"loss {final:.4f}", *(f"{n} {start[n]:.3g} -> {found[n]:.3g}" for n in start), sep="\n")
-    if given.write and final < least:
-        for path in constants.FILES:
-            path.write_text(constants.rewritten(path.read_text(), found))
+    found, first = start, _loss(start, show=True)
+    print(f"{len(start)} constants; loss {first:.4f}")
+    if given.rounds:
+        found = _fitted(start, given)
+        final = _loss(found, show=True)
+        print(
+            f"loss {final:.4f}", *(f"{n} {start[n]:.3g} -> {found[n]:.3g}" for n in start), sep="\n"
+        )
+        if given.write and final < first:
+            for path in constants.FILES:
+                path.write_text(constants.rewritten(path.read_text(), found))
+    if given.leave_out:
+        with constants.tried(found):
+            print_scorecard(suites, wanted=lambda trial: trial.origin in given.leave_out)
 
 
 if __name__ == "__main__":

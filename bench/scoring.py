@@ -1,134 +1,150 @@
-"""The trials with ground truth, and the scores that the benchmark and its guard test share."""
+"""How wrong an estimate was on one trial, and whether its sigma and its warnings said so.
 
-import argparse
-import csv
-from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+Angles are in degrees. Tilt's sigma is that of both level axes together.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_node import simulate
 from attitude_node.estimation import Track
-from attitude_node.simulate import Array
+from attitude_node.simulate import Array, attitude_errors_deg
+from bench import running
+from bench.excuses import EXCUSES
+from bench.trial import Trial
 
-DEFAULT_FOLDER = Path(__file__).parents[2] / "shared" / "trials"
-ROBOTS = DEFAULT_FOLDER.parent / "robots"
-SOURCES = ("broad", "repoimu", "tumvi", "euroc", "tyrex", "kitti")
-ON_WHEELS = ("kitti", "kittivel", "hipnuc", "boreal", "wid", "comma")
+Rows = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+# The median of the error over its sigma when that sigma is right: sqrt(ln 2) for the length of a
+# Gaussian pair, and the Gaussian's upper quartile.
+HONEST_MEDIAN = {"tilt": 0.833, "yaw": 0.674}
+
+_SIGMAS, _ALLOWANCE_DEG = 4.0, 0.5  # an estimate is wrong beyond that many sigmas plus that angle
+_DEGREES_OF_FREEDOM = 4.0  # of the log score's Student t, so that one outlier does not rule it
+_DIMENSIONS = {"tilt": 2, "yaw": 1}
+
+
+class NotFiniteError(Exception):
+    """An estimate holds NaN or infinity, or a variance that is not positive. Nothing excuses it."""
 
 
 @dataclass(frozen=True)
-class Trial:
-    """One recording, in SI units. `scored` marks the rows that count."""
+class AxisScore:
+    """The error of tilt or of yaw."""
 
-    name: str
-    t: Array
-    gyro: Array
-    accel: Array
-    mag: Array | None
-    quat: Array
-    scored: NDArray[np.bool_]
-    aids: dict[str, tuple[Array, ...]] = field(default_factory=dict)  # arguments of `estimate`
+    rms: float
+    median: float
+    largest: float
+    silent: float  # the share of the time in which it is wrong, with no warning that concerns it
+    rms_over_sigma: float  # the root of the mean NEES for each degree of freedom: 1 is right
+    median_over_sigma: float  # `HONEST_MEDIAN` is right
+    log_score: float  # minus the log-likelihood of the error: least for the right sigma
 
-    @property
-    def source(self) -> str:
-        """The data set that it comes from."""
-        return self.name.split("__")[0]
 
-    def scores(self, quat: Array, covariance: Array | None = None) -> dict[str, float]:
-        """Return the RMS errors in degrees, named as in `peers.csv`; `late` is the second half."""
-        rows = np.flatnonzero(self.scored)
-        tilt, heading, total = simulate.attitude_errors_deg(quat[rows], self.quat[rows])
-        late = slice(len(rows) // 2, None)
-        found = {
-            "incl_rmse": _rms(tilt),
-            "heading_rmse": _rms(heading),
-            "heading_aligned_rmse": _rms((heading - heading[0] + 180.0) % 360.0 - 180.0),
-            "heading_median": float(np.median(np.abs(heading))),
-            "late_heading_rmse": _rms(heading[late]),
-            "total_rmse": _rms(total),
-            "late_total_rmse": _rms(total[late]),
-        }
-        if covariance is not None:
-            xx, yy, zz = np.degrees(np.degrees(covariance[rows].diagonal(axis1=1, axis2=2))).T
-            found["over_sigma"] = _rms(tilt / np.sqrt(xx + yy))
-            found["late_heading_over_sigma"] = _rms(heading[late] / np.sqrt(zz[late]))
-        return found
+@dataclass(frozen=True)
+class Score:
+    """One trial's result."""
+
+    axes: dict[str, AxisScore]
+    total_rms: float  # of the whole rotation's angle, for a trial with north
+    warnings: tuple[str, ...]
+
+
+def score(trial: Trial) -> Score:
+    """Run our estimator on a trial, and score it."""
+    with running.powered_up(trial) as track:
+        return score_track(trial, track)
+
+
+def score_track(trial: Trial, track: Track) -> Score:
+    """Score our estimator's track of a trial."""
+    require_finite(trial.name, track)
+    rows = rows_to_score(trial)
+    errors = _errors(trial, track.quat[rows])
+    xx, yy, zz = track.covariance[rows[1:]].diagonal(axis1=1, axis2=2).T
+    sigmas = {"tilt": np.degrees(np.sqrt(xx + yy)), "yaw": np.degrees(np.sqrt(zz))}
+    axes = {}
+    for axis in trial.axes:
+        limit = np.maximum(_SIGMAS * sigmas[axis] + _ALLOWANCE_DEG, trial.least_wrong_deg)
+        wrong = rows[1:][errors[axis] > limit]
+        silent = np.count_nonzero(~_excused(trial, track, wrong, axis)) / len(limit)
+        counted = _counted(trial, axis)
+        axes[axis] = _axis_score(axis, errors[axis][counted], sigmas[axis][counted], silent)
+    warnings = tuple(finding.code for finding in track.findings if finding.level)
+    return Score(axes, _rms(errors["total"][_counted(trial, "total")]), warnings)
+
+
+def rms_errors(trial: Trial, quat: Array) -> dict[str, float]:
+    """Return the RMS errors of a filter without a sigma, from its attitudes at `rows_to_score`."""
+    if not np.isfinite(quat).all():
+        raise NotFiniteError(f"{trial.name}: a peer's attitude is not finite")
+    return {
+        axis: _rms(error[_counted(trial, axis)]) for axis, error in _errors(trial, quat).items()
+    }
+
+
+def require_finite(name: str, track: Track) -> None:
+    """Raise `NotFiniteError` unless every row is sound, whether it is scored or not."""
+    variances = track.covariance.diagonal(axis1=1, axis2=2)
+    values = np.hstack([track.quat, track.gyro_bias, track.covariance.reshape(-1, 9)])
+    if not (np.isfinite(values).all() and (variances > 0.0).all()):
+        bad = ~(np.isfinite(values).all(axis=1) & (variances > 0.0).all(axis=1))
+        raise NotFiniteError(
+            f"{name}: {np.count_nonzero(bad)} of {len(bad)} rows are not finite or have no "
+            f"positive variance, from row {np.argmax(bad)} on"
+        )
+
+
+def rows_to_score(trial: Trial) -> Rows:
+    """Return the row from which yaw's drift is counted, and then the rows that are scored."""
+    return np.concatenate([[trial.drift_from_row], np.flatnonzero(trial.scored)[:: trial.stride]])
+
+
+def _errors(trial: Trial, quat: Array) -> dict[str, Array]:
+    tilt, yaw, total = attitude_errors_deg(quat, trial.quat[rows_to_score(trial)])
+    if not trial.has_north:
+        yaw = (yaw - yaw[0] + 180.0) % 360.0 - 180.0
+    return {"tilt": tilt[1:], "yaw": np.abs(yaw[1:]), "total": total[1:]}
+
+
+def _counted(trial: Trial, axis: str) -> Mask:
+    """Return the scored rows that count towards all figures but the silent share."""
+    from_s = trial.north_from_s if trial.has_north and axis != "tilt" else -np.inf
+    return trial.t[rows_to_score(trial)[1:]] >= from_s
+
+
+def _excused(trial: Trial, track: Track, rows: Rows, axis: str) -> Mask:
+    """Return whether a warning that concerns the axis was active at each row."""
+    raised = {finding.code for finding in track.findings if finding.level}
+    excused = track.warned[rows] & bool(raised & EXCUSES[axis])
+    if excused.any() and raised - EXCUSES[axis]:
+        # The track does not say which warning was active. So run again, and look once a second.
+        warned = rows[excused]
+        _, firsts, second = np.unique(trial.t[warned] // 1.0, True, True)
+        concerns = [
+            any(finding.level and finding.code in EXCUSES[axis] for finding in findings)
+            for findings in running.active_findings(trial, warned[firsts])
+        ]
+        excused[excused] = np.array(concerns)[second]
+    return excused
+
+
+def _axis_score(axis: str, error: Array, sigma: Array, silent: float) -> AxisScore:
+    ratio, dimensions = error / sigma, _DIMENSIONS[axis]
+    surprise = np.log1p(dimensions * ratio**2 / _DEGREES_OF_FREEDOM)
+    log_score = np.log(sigma) + 0.5 * (1.0 + _DEGREES_OF_FREEDOM / dimensions) * surprise
+    return AxisScore(
+        rms=_rms(error),
+        median=float(np.median(error)),
+        largest=float(error.max()),
+        silent=silent,
+        rms_over_sigma=_rms(ratio),
+        median_over_sigma=float(np.median(ratio)),
+        log_score=float(log_score.mean()),
+    )
 
 
 def _rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values * values)))
-
-
-def given_folder(description: str) -> Path:
-    """Return the folder of trials that a benchmark's command line names."""
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("folder", nargs="?", type=Path, default=DEFAULT_FOLDER)
-    return Path(parser.parse_args().folder)
-
-
-def load_trials(folder: Path, mag_key: str = "mag") -> list[Trial]:
-    """Read every `<source>__<name>.npz` in a folder, with the magnetometer under that key."""
-    trials = []
-    for path in sorted(folder.glob("*__*.npz")):
-        with np.load(path) as data:
-            t, gyro, accel, quat = (data[key].astype(float) for key in ("t", "gyr", "acc", "quat"))
-            mag = data[mag_key].astype(float) if mag_key in data else None
-            scored = data["score"].astype(bool) & np.isfinite(quat).all(axis=1)
-        trials.append(Trial(path.stem, t, gyro, accel, mag, quat, scored))
-    return trials
-
-
-def low_cost(trials: Iterable[Trial], draw: int) -> list[Trial]:
-    """Return the trials, each as another low-cost part would have measured it."""
-    return [
-        simulate.LowCostImu.drawn(1000 * draw + i).measure(trial) for i, trial in enumerate(trials)
-    ]
-
-
-def by_source(scores: Iterable[tuple[str, float]]) -> dict[str, float]:
-    """Return the mean for each source of (trial name, score) pairs."""
-    groups = defaultdict(list)
-    for name, score in scores:
-        groups[name.split("__")[0]].append(score)
-    return {source: float(np.mean(values)) for source, values in groups.items()}
-
-
-def scores_by_source(runs: Iterable[tuple[Trial, Track]]) -> dict[str, dict[str, float]]:
-    """Return metric -> source -> mean score."""
-    scores = [(trial.name, trial.scores(track.quat, track.covariance)) for trial, track in runs]
-    return {key: by_source((name, found[key]) for name, found in scores) for key in scores[0][1]}
-
-
-def thinned(track: Track, rows: slice | NDArray[np.intp]) -> Track:
-    """Return some rows, for scoring alone: the matrices of all take as long as the estimate."""
-    return replace(track, stamp_ns=track.stamp_ns[rows], _rows=track._rows[rows])
-
-
-def peer_scores(folder: Path, metric: str, suffix: str) -> dict[str, dict[str, float]]:
-    """Return filter -> source -> mean score from `peers.csv`, for `_6D` or `_9D` filters."""
-    rows = defaultdict(list)
-    with (folder / "peers.csv").open(newline="") as file:
-        for row in csv.DictReader(file):
-            if row["metric"] == metric and row["filter"].endswith(suffix):
-                rows[row["filter"].removesuffix(suffix)].append((row["trial"], float(row["value"])))
-    return {name: by_source(pairs) for name, pairs in rows.items()}
-
-
-def best_peer(peers: dict[str, dict[str, float]], offline: bool = False) -> dict[str, float]:
-    """Return the lowest score for each source, among causal filters or those that look ahead."""
-    chosen = [
-        row for name, row in peers.items() if name != "gyro" and ("offline" in name) == offline
-    ]
-    sources = sorted(
-        (s for s in chosen[0] if s != "saturated"), key=lambda s: (*SOURCES, s).index(s)
-    )
-    return {source: min(row[source] for row in chosen) for source in sources}
-
-
-def geometric_mean(values: Iterable[float]) -> float:
-    """Return the geometric mean."""
-    return float(np.exp(np.mean(np.log(list(values)))))

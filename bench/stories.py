@@ -1,11 +1,12 @@
 """Simulated situations with limits on their errors, which the tests check and the fit heeds.
 
-Each kind of trouble comes in several sizes, so that neither can be met by one threshold.
+Each kind of trouble comes in several sizes, so that neither can be met by one threshold. The tests
+and the fit run them with different noise: see `bench.seeds`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,10 @@ from attitude_node.simulate import (
     ramp,
     times,
 )
+from bench.scoring import require_finite
+from bench.simulated import errand, jolted, ordinary, shaken, town_drive, waving
+
+Measure = Callable[..., Motion]  # takes `seed=`, and returns the readings with that noise
 
 
 @dataclass(frozen=True)
@@ -31,18 +36,23 @@ class Story:
     """From `from_s` on, the largest errors stay within the limits, in degrees."""
 
     name: str
-    seen: Motion
+    measure: Measure
     from_s: float
     tilt_deg: float = np.inf
     yaw_deg: float = np.inf
     drift_deg: float = np.inf  # of yaw since `from_s`
     may_warn: tuple[str, ...] = ()
     parameters: dict[str, Any] = field(default_factory=dict)
+    calibrated_on: Measure | None = None  # an earlier run, whose calibration this one is given
 
-    def run(self) -> tuple[dict[str, float], set[str]]:
+    def run(self, seed: int) -> tuple[dict[str, float], set[str]]:
         """Return each error over its limit, and the warnings that there should not be."""
-        seen = self.seen
-        track = estimate(seen.t, seen.gyro, seen.accel, **self.parameters)
+        seen, given = self.measure(seed=seed), {}
+        if self.calibrated_on:
+            earlier = self.calibrated_on(seed=seed)
+            given = estimate(earlier.t, earlier.gyro, earlier.accel).calibration
+        track = estimate(seen.t, seen.gyro, seen.accel, **self.parameters, **given)
+        require_finite(self.name, track)
         rows = np.flatnonzero(seen.t >= self.from_s)[::7]
         tilt, yaw, _ = attitude_errors_deg(track.quat[rows], seen.quat[rows])
         shares = {
@@ -53,18 +63,17 @@ class Story:
         return shares, {item.code for item in track.findings if item.level} - set(self.may_warn)
 
 
-def ordinary(motion: Motion, bias_deg_s: Any = (0.3, -0.2, 0.4), seed: int = 0) -> Motion:
-    """Return a motion with 0.08 deg/s and 0.03 m/s^2 of noise a sample at 100 Hz, and a bias."""
-    return motion.with_errors(bias_deg_s, gyro_noise_deg_sqrt_s=0.008, seed=seed)
+def _ordinary(motion: Motion, bias_deg_s: Any = (0.3, -0.2, 0.4)) -> Measure:
+    return partial(ordinary, motion, bias_deg_s)
 
 
-def shaken(seen: Motion, force: Any, rate_deg_s: Any, hz: float = 27.0) -> Motion:
-    """Add an engine's tone, of those amplitudes."""
-    tone = np.sin(2.0 * np.pi * hz * seen.t[:, None] + np.arange(6.0))
-    force, rate = np.reshape(force, (-1, 1)), DEGREE * np.reshape(rate_deg_s, (-1, 1))
-    return replace(
-        seen, gyro=seen.gyro + rate * tone[:, :3], accel=seen.accel + force * tone[:, 3:]
-    )
+def _clipped(measure: Measure, sensor: str, limit: float, seed: int) -> Motion:
+    seen = measure(seed=seed)
+    return replace(seen, **{sensor: np.clip(getattr(seen, sensor), -limit, limit)})
+
+
+def _jolted(motion: Motion, size: Array, seed: int) -> Motion:
+    return jolted(ordinary(motion, seed=seed), size, 0.02 / DEGREE * size, seed)
 
 
 def _since(t: Array, start_s: float, change_s: float = 0.0) -> Array:
@@ -76,9 +85,9 @@ def _since(t: Array, start_s: float, change_s: float = 0.0) -> Array:
 def _rests() -> Iterator[Story]:
     still = from_rpy(times(60.0, 100.0), lambda t: (0.0, 0.0, 0.0))
     for bias in ((0.0, 0.0, 0.29), (0.3, -0.2, 6.0), (15.0, -12.0, 14.0)):
-        yield Story(f"rest with a bias of {bias}", ordinary(still, bias), 3.0, 0.3, 0.3)
+        yield Story(f"rest with a bias of {bias}", _ordinary(still, bias), 3.0, 0.3, 0.3)
     for force, rate in ((0.5, 2.0), (2.0, 8.0)):
-        idling = shaken(ordinary(still, (1.0, -1.0, 1.3)), force, rate)
+        idling = _ordinary(shaken(still, force, rate), (1.0, -1.0, 1.3))
         yield Story(f"an engine idles at {force} m/s^2", idling, 20.0, 0.5, 2.0)
     for size, hz, in_yaw in ((0.3, 0.5, 0.0), (0.3, 0.5, 1.0), (0.5, 0.2, 0.3)):
 
@@ -90,26 +99,25 @@ def _rests() -> Iterator[Story]:
                 in_yaw * reach * np.sin(phase),
             )
 
-        moored = ordinary(from_rpy(times(120.0, 100.0), sway))
+        moored = _ordinary(from_rpy(times(120.0, 100.0), sway))
         yield Story(f"a mooring, {size} deg at {hz} Hz, {in_yaw} in yaw", moored, 5.0, 0.5, 5.0)
 
 
 def _warming() -> Iterator[Story]:
     t = times(395.0, 50.0)
-    bumpy = 1.0 - ramp(t, 197.0, 200.0)
+    bumpy = (1.0 - ramp(t, 197.0, 200.0)) * (t > 5.0)
     path = drive(
         t,
         lambda t: 1.5 * (ramp(t, 5.0, 7.0) - ramp(t, 197.0, 200.0)),
         lambda t: ramp(t, 6.0, 12.0) * np.sin(0.1 * np.minimum(t, 197.0)),
     )
-    jolts = np.random.default_rng(1).standard_normal((2, len(t), 3)) * (bumpy * (t > 5.0))[:, None]
     for moved, seconds in (((0.0, 0.0, 1.3), 120.0), ((0.6, 0.5, -0.7), 200.0)):
-        seen, drift = ordinary(path), DEGREE * np.outer(1.0 - np.exp(-t / seconds), moved)
-        seen = replace(seen, gyro=seen.gyro + drift + 0.02 * jolts[0], accel=seen.accel + jolts[1])
+        drift = DEGREE * np.outer(1.0 - np.exp(-t / seconds), moved)
+        seen = partial(_jolted, replace(path, gyro=path.gyro + drift), bumpy)
         yield Story(f"the bias warms by {moved} under way", seen, 235.0, 0.7, drift_deg=5.0)
-    seen = ordinary(from_rpy(t[:10000], lambda t: (0.0, 0.0, 0.0)))
-    drift = DEGREE * np.outer(1.0 - np.exp(-seen.t / 120.0), (0.5, -0.8, 1.3))
-    yield Story("the bias warms at rest", replace(seen, gyro=seen.gyro + drift), 3.0, 0.5, 2.0)
+    still = from_rpy(t[:10000], lambda t: (0.0, 0.0, 0.0))
+    drift = DEGREE * np.outer(1.0 - np.exp(-still.t / 120.0), (0.5, -0.8, 1.3))
+    yield Story("the bias warms at rest", _ordinary(replace(still, gyro=drift)), 3.0, 0.5, 2.0)
 
 
 def _slow_motions() -> Iterator[Story]:
@@ -119,23 +127,23 @@ def _slow_motions() -> Iterator[Story]:
             t, lambda t, a=(start_s, change_s), r=rate: (0, 0, r * DEGREE * _since(t, *a))
         )
         limit = 12.0 * abs(rate)
-        yield Story(f"a pan at {rate} deg/s", ordinary(pan), 3.0, 0.3, limit)
+        yield Story(f"a pan at {rate} deg/s", _ordinary(pan), 3.0, 0.3, limit)
     for angle, end_s in ((20.0, 55.0), (1.6, 40.0), (0.5, 50.0)):
         smooth = from_rpy(t[:7000:2], lambda t, a=angle, s=end_s: (0.0, 0.0, a * ramp(t, 10.0, s)))
-        yield Story(f"a smooth turn by {angle} rad", ordinary(smooth), 3.0, 0.5, 2.0)
+        yield Story(f"a smooth turn by {angle} rad", _ordinary(smooth), 3.0, 0.5, 2.0)
     for rate, limit in ((0.1, 1.0), (0.2, 0.5), (0.5, 0.5)):
         nod = from_rpy(t, lambda t, rate=rate: (0.0, rate * DEGREE * _since(t, 10.0), 0.0))
-        yield Story(f"a tilt at {rate} deg/s", ordinary(nod), 3.0, limit, 2.0)
+        yield Story(f"a tilt at {rate} deg/s", _ordinary(nod), 3.0, limit, 2.0)
     for push, seconds, limit in ((0.3, 20.0, 1.0), (1.0, 10.0, 1.5), (2.0, 8.0, 3.0)):
         pushed = drive(
             t[:4000], lambda t, a=push, s=seconds: a * np.clip(t - 8, 0, s), np.zeros_like
         )
-        yield Story(f"a push of {push} m/s^2", ordinary(pushed), 3.0, limit, 1.0)
+        yield Story(f"a push of {push} m/s^2", _ordinary(pushed), 3.0, limit, 1.0)
     for size, rate in ((3.0, 0.2), (2.0, 0.1)):
         surging = drive(
             t, lambda t, a=size, w=rate: ramp(t, 5, 15) * (8 + a * np.sin(w * t)), np.zeros_like
         )
-        yield Story(f"a speed that surges by {size} m/s", ordinary(surging), 3.0, 1.5, 1.0)
+        yield Story(f"a speed that surges by {size} m/s", _ordinary(surging), 3.0, 1.5, 1.0)
     for motion, speed, radius_m, start_s in (
         ("wheeled", 25.0, 600.0, 5.0),
         ("wheeled", 25.0, 600.0, -30.0),
@@ -148,31 +156,32 @@ def _slow_motions() -> Iterator[Story]:
             lambda t, w=speed / radius_m: w * (_since(t, 45.0, 1.0) - _since(t, 75.0, 1.0)),
         )
         name = f"a curve of {radius_m} m at {speed} m/s from {start_s} s, {motion}"
-        yield Story(name, ordinary(car), 10.0, 2.0, 5.0, parameters={"motion": motion})
+        yield Story(name, _ordinary(car), 10.0, 2.0, 5.0, parameters={"motion": motion})
 
 
 def _steady_turns() -> Iterator[Story]:
     t = times(65.0, 100.0)
     after_rest = from_rpy(t, lambda t: (0.0, 0.0, 0.05 * _since(t, 5.0)))
-    yield Story("a steady turn after rest", ordinary(after_rest), 3.0, 0.5, 3.0)
-    at_once = ordinary(from_rpy(t, lambda t: (0.0, 0.0, 0.5 * t)), (0.3, 0.3, 0.0))
+    yield Story("a steady turn after rest", _ordinary(after_rest), 3.0, 0.5, 3.0)
+    at_once = _ordinary(from_rpy(t, lambda t: (0.0, 0.0, 0.5 * t)), (0.3, 0.3, 0.0))
     yield Story("a steady turn from the start", at_once, 5.0, 1.0, 30.0)
     for rate in (0.05, -0.1):
-        stopped = ordinary(from_rpy(t, lambda t, w=rate: (0.0, 0.0, w * np.minimum(t, 10.0))))
+        stopped = _ordinary(from_rpy(t, lambda t, w=rate: (0.0, 0.0, w * np.minimum(t, 10.0))))
         yield Story(f"a start in a turn of {rate} rad/s, then rest", stopped, 30.0, 0.5, 6.0, 1.0)
-    for follows in (0.0, 1.0):
+    for follows, limit in ((0.0, 6.0), (1.0, 7.0)):
         circle = multirotor(
             times(120.0 if follows else 240.0, 50.0),
             lambda t: (5.0 * np.cos(t / 2.0), 5.0 * np.sin(t / 2.0), 0.0),
             lambda t, follows=follows: follows * t / 2.0,
-        ).with_errors(accel_noise_density=0.02)
-        yield Story(f"a flying start in a circle, yaw times {follows}", circle, 30.0, 7.0, 150.0)
+        )
+        seen = partial(circle.with_errors, accel_noise_density=0.02)
+        yield Story(f"a flying start in a circle, yaw times {follows}", seen, 30.0, limit, 150.0)
     for rest_s, from_s in ((0.0, 25.0), (5.0, 2.0)):
         car = drive(
             t, lambda t, s=rest_s: np.clip(t - s, 0, 5), lambda t, s=rest_s: 0.5 * _since(t, s + 5)
         )
         name, wheeled = f"speeding up and circling from {rest_s} s", {"motion": "wheeled"}
-        yield Story(name, car.with_errors(), from_s, 1.0, parameters=wheeled)
+        yield Story(name, car.with_errors, from_s, 1.0, parameters=wheeled)
 
 
 def _lost_tilts() -> Iterator[Story]:
@@ -186,9 +195,9 @@ def _lost_tilts() -> Iterator[Story]:
         sloped = GRAVITY * np.array([np.sin(slope_deg * DEGREE), 0.0, np.cos(slope_deg * DEGREE)])
         moved = replace(flat, accel=np.where((t < 10.0)[:, None], sloped, flat.accel))
         name = f"moved from a slope of {slope_deg} deg, then {push} m/s^2 and {turn} rad/s"
-        yield Story(name, ordinary(moved), 25.0, 1.0, may_warn=lost)
-    rolled = ordinary(from_rpy(t, lambda t: (600 * DEGREE * np.clip(t - 15.0, 0.0, 0.2), 0, 0)))
-    clipped = replace(rolled, gyro=np.clip(rolled.gyro, -250 * DEGREE, 250 * DEGREE))
+        yield Story(name, _ordinary(moved), 25.0, 1.0, may_warn=lost)
+    rolled = _ordinary(from_rpy(t, lambda t: (600 * DEGREE * np.clip(t - 15.0, 0.0, 0.2), 0, 0)))
+    clipped = partial(_clipped, rolled, "gyro", 250 * DEGREE)
     yield Story("a roll is clipped unawares", clipped, 25.2, 2.0, may_warn=lost)
     hover = multirotor(
         times(150.0, 50.0),
@@ -196,71 +205,44 @@ def _lost_tilts() -> Iterator[Story]:
         np.zeros_like,
         0.2,
     )
-    seen = shaken(ordinary(hover), 2.0 * (hover.t > 5.0), 5.0 * (hover.t > 5.0), 17.0)
-    drift = DEGREE * np.outer(ramp(seen.t, 50.0, 70.0), (0.3, 0.3, 0.0))
-    yield Story("the bias moves in flight", replace(seen, gyro=seen.gyro + drift), 10.0, 5.0)
+    hover = shaken(hover, 2.0 * (hover.t > 5.0), 5.0 * (hover.t > 5.0), 17.0)
+    drift = DEGREE * np.outer(ramp(hover.t, 50.0, 70.0), (0.3, 0.3, 0.0))
+    seen = _ordinary(replace(hover, gyro=hover.gyro + drift))
+    yield Story("the bias moves in flight", seen, 10.0, 5.0)
 
 
 def _on_wheels() -> Iterator[Story]:
-    t, wheeled = times(90.0, 50.0), {"motion": "wheeled"}
-    climb = drive(t, lambda t: 3 * ramp(t, 4, 8), np.zeros_like, lambda t: -0.12 * ramp(t, 10, 14))
-    yield Story("a long steep climb", climb.with_errors(), 2.0, 1.0, parameters=wheeled)
+    wheeled = {"motion": "wheeled"}
+    climb = drive(
+        times(120.0, 50.0),
+        lambda t: 3 * ramp(t, 4, 8),
+        np.zeros_like,
+        lambda t: -0.12 * ramp(t, 10, 14),
+    )
+    yield Story("a long steep climb", climb.with_errors, 2.0, 1.0, parameters=wheeled)
     slide = from_rpy(
-        t[:3000],
+        times(60.0, 50.0),
         lambda t: (0, 0, ramp(t, 3, 6) * np.sin(0.3 * t)),
         lambda t: ramp(t, 3, 5) * np.array([np.sin(0.8 * t), 1.5 * np.sin(0.5 * t), 0 * t]),
-    ).with_errors()
+    ).with_errors
     yield Story("it slides", slide, 5.0, 1.3, 2.0, may_warn=("sliding",), parameters=wheeled)
     for yaw_deg in (20.0, 90.0):
-        askew = errand(mount_rpy=(0.0, 0.0, yaw_deg * DEGREE), lever_arm_m=(0.3, 0.1, 0.2))
+        askew = partial(errand, mount_rpy=(0.0, 0.0, yaw_deg * DEGREE), lever_arm_m=(0.3, 0.1, 0.2))
         name = f"an errand with the mount {yaw_deg} deg wrong"
-        yield Story(name, askew, 5.0, 0.9, np.inf, 2.0, ("sliding",), wheeled)
-    town = ordinary(town_drive(90.0))
-    low = replace(town, accel=0.98 * town.accel)
+        yield Story(name, askew, 5.0, 0.8, np.inf, 2.0, ("sliding",), wheeled)
+    town = town_drive(90.0)
+    low = _ordinary(replace(town, accel=0.98 * town.accel))
     yield Story("a town, the accelerometer 2 % low", low, 5.0, 1.0, 3.0, parameters=wheeled)
-    yield Story("a town, with no setting", town, 5.0, 0.6, 3.0)
+    yield Story("a town, with no setting", _ordinary(town), 5.0, 0.6, 3.0)
 
 
 def _bad_sensors() -> Iterator[Story]:
     bounce = from_rpy(times(10, 200), lambda t: (0, 0, 0), lambda t: (0, 0, 2 * np.sin(10 * t)))
-    seen = bounce.with_errors()
-    clipped = replace(seen, accel=np.clip(seen.accel, -2.0 * GRAVITY, 2.0 * GRAVITY))
+    clipped = partial(_clipped, bounce.with_errors, "accel", 2.0 * GRAVITY)
     yield Story("the accelerometer clips", clipped, 5.0, 1.0, may_warn=("accel_clipped",))
-    first, second = (LowCostImu.drawn(n).measure(ordinary(waving(90.0, 50.0))) for n in (0, 1))
-    given, stale = estimate(first.t, first.gyro, first.accel).calibration, ("calibration_stale",)
-    yield Story("another sensor's calibration", second, 60.0, 2.5, may_warn=stale, parameters=given)
-
-
-def waving(duration_s: float, rate_hz: float = 100.0) -> Motion:
-    """Return a hand that turns the sensor every way and moves it by some 30 cm, from the start."""
-    return from_rpy(
-        times(duration_s, rate_hz),
-        lambda t: (1.2 * np.sin(0.9 * t), 0.8 * np.sin(0.53 * t), 2.0 * np.sin(0.31 * t)),
-        lambda t: (0.5 * np.sin(2.1 * t), 0.5 * np.sin(1.7 * t), 0.3 * np.sin(2.9 * t)),
-    )
-
-
-def errand(**mount: Any) -> Motion:
-    """Return a robot that drives, climbs, turns, stops, spins, and reverses round a bend."""
-    return drive(
-        times(70, 100),
-        lambda t: 2 * (ramp(t, 3, 5) - ramp(t, 30, 32)) - (ramp(t, 45, 47) - ramp(t, 60, 62)),
-        lambda t: (
-            2 * ramp(t, 7, 12) - 1.5 * ramp(t, 23, 28) + 6 * ramp(t, 35, 43) + ramp(t, 50, 56)
-        ),
-        lambda t: -0.2 * (ramp(t, 13, 15) - ramp(t, 19, 21)),
-        **mount,
-    ).with_errors(accel_bias=(0.02, -0.02, 0.05))
-
-
-def town_drive(duration_s: float, rate_hz: float = 100.0) -> Motion:
-    """Return five seconds of rest, then 3 to 9 m/s through bends and over gentle hills."""
-    return drive(
-        times(duration_s, rate_hz),
-        lambda t: ramp(t, 5, 11) * (6 + 3 * np.sin(0.21 * t)),
-        lambda t: ramp(t, 8, 14) * (1.3 * np.sin(0.13 * t) + 0.6 * np.sin(0.31 * t)),
-        lambda t: ramp(t, 8, 14) * 0.02 * np.sin(0.17 * t),
-    )
+    first, second = (_ordinary(LowCostImu.drawn(n).measure(waving(90.0, 50.0))) for n in (0, 1))
+    name, stale = "another sensor's calibration", ("calibration_stale",)
+    yield Story(name, second, 60.0, 1.5, may_warn=stale, calibrated_on=first)
 
 
 @cache

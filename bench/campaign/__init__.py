@@ -1,1 +1,1 @@
-"""A seeded Monte Carlo run of simulated missions: `python -m bench.campaign`."""
+"""Seeded, simulated missions of nine platforms. A seed always gives the same mission."""

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from attitude_node.estimation.base.units import DEGREE
+from attitude_node.kinematics import conjugate, rotate
 from attitude_node.simulate import Array
 from bench.campaign.platforms import Course
 from bench.campaign.script import Script
+from bench.trial import Aids
 
-Aids = dict[str, tuple[Array, ...]]
-Sensor = Callable[[Script, Course], Aids]
+AidSensor = Callable[[Script, Course], Aids]
 
 _METRES_PER_DEGREE = 111_200.0
 _LATITUDE = 48.0
@@ -29,7 +29,7 @@ def _sampled(s: Script, rates_hz: list[float], most_delay_s: float, signal: Arra
 
 
 def _in_body(course: Course) -> Array:
-    return np.asarray(Rotation.from_euler("xyz", course.rpy.T).apply(course.velocity.T, True).T)
+    return np.array(rotate(conjugate(course.quat), course.velocity))
 
 
 def wheels(s: Script, course: Course) -> Aids:
@@ -40,6 +40,14 @@ def wheels(s: Script, course: Course) -> Aids:
     return {
         "odom": (t, (speed + noise * (np.abs(speed) > 0.01))[:, 0] * (np.abs(speed[:, 0]) > 0.002))
     }
+
+
+def wheel_turn_rate(s: Script, course: Course, stamps: Array) -> Array:
+    """The turn rate that goes with `wheels`: up to 20 % off by skid, and zero at rest."""
+    rate = np.interp(stamps, s.t, s.slope(course.rpy[2]))
+    rate *= s.random.uniform(0.95, 1.2) + np.interp(stamps, s.t, s.wander(0.03, 3.0))
+    noise = s.random.normal(0.0, s.between(0.002, 0.02), len(stamps))
+    return np.asarray((rate + noise) * (np.abs(rate) > 1e-4))
 
 
 def body_velocity(s: Script, course: Course) -> Aids:
@@ -76,7 +84,7 @@ def map_yaw(s: Script, course: Course) -> Aids:
 
 SHOW_NORTH = {receiver, fixes, map_yaw}
 # Each aided platform: the plain one, and what it carries.
-AIDED: dict[str, tuple[str, tuple[Sensor, ...]]] = {
+AIDED: dict[str, tuple[str, tuple[AidSensor, ...]]] = {
     "differential drive, wheels": ("differential drive", (wheels,)),
     "differential drive, wheels and map": ("differential drive", (wheels, map_yaw)),
     "skid steer, wheels and fixes": ("skid steer", (wheels, fixes)),

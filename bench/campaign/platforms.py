@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.simulate import GRAVITY, Array
+from bench.campaign.rotations import from_rpy
 from bench.campaign.script import Script
 
 
@@ -18,6 +20,11 @@ class Course:
     velocity: Array
     engine: Array  # the RMS of the vibration on each axis, m/s^2
     arm_m: float  # about how far the sensor is from the point that has this velocity
+
+    @cached_property
+    def quat(self) -> Array:
+        """The attitude, 4 x N."""
+        return from_rpy(self.rpy)
 
 
 def _course(rpy: list[Array], velocity: list[Array], engine: Array, arm_m: float) -> Course:

@@ -34,7 +34,9 @@ class Script:
         """Return 1 under way and 0 during a stop, with `change_s` to get from one to the other."""
         going = np.ones_like(self.t)
         for start, end in self.stops:
-            going *= 1.0 - ramp(self.t, start - change_s, start) + ramp(self.t, end, end + change_s)
+            rows = slice(*np.searchsorted(self.t, (start - change_s, end + change_s)))
+            t = self.t[rows]
+            going[rows] *= 1.0 - ramp(t, start - change_s, start) + ramp(t, end, end + change_s)
         return going
 
     def wander(self, size: float, span_s: float, clock: Array | None = None) -> Array:
@@ -48,8 +50,10 @@ class Script:
         start, last = 0.0, self.random.choice(values)
         signal = np.full_like(self.t, last)
         while (start := start + change_s + self.random.exponential(span_s)) < self.t[-1]:
-            value, first = self.random.choice(values), int(start / self.step_s)
-            signal[first:] += (value - last) * ramp(self.t[first:], start, start + change_s)
+            value = self.random.choice(values)
+            first, end = np.searchsorted(self.t, (start, start + change_s))
+            signal[first:end] += (value - last) * ramp(self.t[first:end], start, start + change_s)
+            signal[end:] += value - last
             last = value
         return signal
 

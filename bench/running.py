@@ -1,0 +1,82 @@
+"""Our estimator on a trial, as the node would run it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from attitude_node.calibration_file.keeper import Keeper
+from attitude_node.estimation import (
+    Aids,
+    Estimator,
+    Finding,
+    RefusedError,
+    Samples,
+    Smoother,
+    Track,
+)
+from attitude_node.estimation.intake.aids import KIND, ODOM, SWITCHES, table_of
+from bench.trial import Trial
+
+_TURN_RATE = 3  # the column of `Aids.values` that holds the odometry's
+
+
+@contextmanager
+def powered_up(trial: Trial) -> Iterator[Track]:
+    """Yield the track and its findings. Afterwards write any `calibration_file`, as at shutdown."""
+    estimator, samples = _prepared(trial)
+    if trial.parameters.get("smooth"):
+        smoother = Smoother(estimator)
+        (track,) = smoother.process(samples) + smoother.finish()
+    else:
+        track = estimator.process(samples)
+    track.findings = estimator.findings()
+    yield track
+    if estimator.memory.path:
+        with suppress(RefusedError):  # as the node does, go on with the file as it was
+            Keeper(estimator, estimator.memory.path).close()
+
+
+def active_findings(trial: Trial, rows: NDArray[np.intp]) -> Iterator[list[Finding]]:
+    """Run a trial, and yield the findings that are active after each of some ascending rows."""
+    estimator, samples = _prepared(trial)
+    for start, end in pairwise([0, *(rows + 1).tolist()]):
+        piece: dict[str, Any] = {
+            name: values[start:end]
+            for name, values in vars(samples).items()
+            if isinstance(values, np.ndarray)
+        }
+        estimator.process(replace(samples, **piece, aids=samples.aids.of_rows(start, end)))
+        yield estimator.findings(active_only=True)
+
+
+def _prepared(trial: Trial) -> tuple[Estimator, Samples]:
+    aids = _aid_table(trial)
+    parameters = {SWITCHES[kind]: True for kind in np.unique(aids.index[:, KIND])}
+    parameters |= {name: value for name, value in trial.parameters.items() if name != "smooth"}
+    samples = Samples(_stamps(trial.t), trial.gyro, trial.accel, trial.mag, aids=aids)
+    return Estimator(use_mag=trial.mag is not None, **parameters), samples
+
+
+def _aid_table(trial: Trial) -> Aids:
+    """Return the readings in order of time. Unlike `estimate`, this passes the turn rate on."""
+    indexes, tables = [np.zeros((0, 3), np.int64)], [np.zeros((0, 7))]
+    for name, (t, *readings) in trial.aids.items():
+        kind, table = table_of(name, *readings)
+        if kind == ODOM and trial.odom_turn_rate is not None:
+            table[:, _TURN_RATE] = trial.odom_turn_rate
+        rows = np.searchsorted(_stamps(trial.t), _stamps(t))
+        indexes.append(np.column_stack([rows, np.full(len(t), kind), _stamps(t)]))
+        tables.append(table)
+    index, values = np.vstack(indexes), np.vstack(tables)
+    order = np.argsort(index[:, -1], kind="stable")
+    order = order[index[order, 0] < len(trial.t)]
+    return Aids(index[order], values[order])
+
+
+def _stamps(t: NDArray[np.float64]) -> NDArray[np.int64]:
+    return np.rint(t * 1e9).astype(np.int64)

@@ -1,0 +1,90 @@
+"""The stored figures of a released commit, and what counts as worse than those."""
+
+import csv
+import math
+from collections import defaultdict
+from pathlib import Path
+
+from bench.scorecard.figures import BySource, Figures
+from bench.scoring import HONEST_MEDIAN
+
+COMMIT = "6449491"
+FILE = Path(__file__).with_name(f"{COMMIT}.csv")
+
+Card = dict[tuple[str, str], BySource]  # by suite and axis
+
+# VQF always runs, and its error is a fingerprint: while it stays the same, so do the trials. The
+# other peers take twice as long as all the rest, so their stored errors are then used again.
+_OTHER_PEERS = ("tuned_vqf", "Fusion", "Madgwick", "Mahony", "best_peer")
+_STORED = (
+    *("rms", "largest", "silent", "rms_over_sigma", "median_over_sigma", "warned", "far_behind"),
+    *("file_rms", "file_largest", "VQF", *_OTHER_PEERS),
+)
+# A figure is worse beyond this factor and this amount. A smaller change is of no use to anyone.
+_MARGINS = {
+    "rms": (1.05, 0.01),
+    "largest": (1.25, 0.1),
+    "silent": (1.05, 0.5),
+    "warned": (1.0, 2.0),
+    "far_behind": (1.0, 2.0),
+    "file_rms": (1.05, 0.1),
+    "file_largest": (1.25, 0.1),
+}
+_SIGMA_MARGIN = 1.25  # how much further from the right value an error over sigma may move
+
+
+def read(file: Path = FILE) -> Card:
+    """Return the stored figures."""
+    card: Card = defaultdict(dict)
+    with file.open(newline="") as text:
+        for row in csv.DictReader(text):
+            figures = {name: float(row[name]) for name in _STORED if row[name]}
+            card[row["suite"], row["axis"]][row["source"]] = figures
+    return card
+
+
+def write(card: Card, file: Path) -> None:
+    """Store the figures of a run with all peers."""
+    with file.open("w", newline="") as text:
+        table = csv.writer(text, lineterminator="\n")
+        table.writerow(["suite", "axis", "source", *_STORED])
+        for key, sources in card.items():
+            for source, figures in sources.items():
+                values = [f"{figures[name]:.4g}" if name in figures else "" for name in _STORED]
+                table.writerow([*key, source, *values])
+
+
+def comparable(now: BySource, stored: BySource) -> BySource:
+    """Return the stored figures of those sources whose trials are still the same."""
+    return {
+        source: stored[source]
+        for source in now.keys() & stored.keys()
+        if math.isclose(now[source]["VQF"], stored[source]["VQF"], rel_tol=0.01)
+    }
+
+
+def with_stored_peers(now: BySource, stored: BySource) -> BySource:
+    """Return the figures of a run beside VQF alone, with the other peers' from `comparable`."""
+    return {
+        source: figures | {name: stored[source][name] for name in _OTHER_PEERS if source in stored}
+        for source, figures in now.items()
+    }
+
+
+def sigma_misfit(axis: str, name: str, over_sigma: float) -> float:
+    """Return the factor by which a sigma is too wide or too narrow: 1 if it is right."""
+    ratio = over_sigma / (HONEST_MEDIAN[axis] if name == "median_over_sigma" else 1.0)
+    return max(ratio, 1.0 / ratio)
+
+
+def worse(axis: str, now: Figures, stored: Figures) -> list[str]:
+    """Return the names of the figures that are worse than the stored ones."""
+    found = []
+    for name in now.keys() & stored.keys():
+        if name.endswith("over_sigma"):
+            before = sigma_misfit(axis, name, stored[name])
+            if sigma_misfit(axis, name, now[name]) > _SIGMA_MARGIN * before:
+                found.append(name)
+        elif name in _MARGINS and now[name] > _MARGINS[name][0] * stored[name] + _MARGINS[name][1]:
+            found.append(name)
+    return sorted(found)
