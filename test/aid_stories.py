@@ -1,6 +1,6 @@
 """Journeys with exact truth, and what a robot's other sensors would report of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -20,6 +20,10 @@ class Journey:
     seen: Motion
     velocity: object  # of time, to three columns
     yaw: object
+    seed: int = 0
+
+    def measured(self, seed, bias_deg_s=(0.3, -0.2, 0.4)):
+        return replace(self, seen=ordinary(self.seen, bias_deg_s, seed), seed=seed)
 
     def run(self, mag=None, **arguments):
         return estimate(self.seen.t, self.seen.gyro, self.seen.accel, mag, **arguments)
@@ -29,21 +33,21 @@ class Journey:
 
     def gnss(self, hz=5.0, delay_s=0.1, noise=0.05):
         t = self.stamps(hz)
-        return t, noisy(self.ground(t - delay_s), noise)
+        return t, noisy(self.ground(t - delay_s), noise, self.seed)
 
     def fixes(self, hz=5.0, noise_m=0.05):
         t, path = self.stamps(hz), np.cumsum(self.ground(self.seen.t), axis=0) * self.seen.t[1]
         metres = np.column_stack([np.interp(t, self.seen.t, path[:, i]) for i in (1, 0)])
-        return t, np.array([48.0, 11.0]) + noisy(metres, noise_m) / METRES_PER_DEGREE
+        return t, np.array([48.0, 11.0]) + noisy(metres, noise_m, self.seed) / METRES_PER_DEGREE
 
     def wheels(self, hz=20.0, delay_s=0.0, scale=1.0):
         t = self.stamps(hz)
         speed = self.in_body(t - delay_s)[:, 0]
-        return t, noisy(scale * speed, 0.02) * (np.abs(speed) > 1e-6)
+        return t, noisy(scale * speed, 0.02, self.seed) * (np.abs(speed) > 1e-6)
 
     def headings(self, hz=2.0, delay_s=0.0, noise_deg=0.5):
         t = self.stamps(hz)
-        return t, noisy(self.yaw(t - delay_s), np.radians(noise_deg))
+        return t, noisy(self.yaw(t - delay_s), np.radians(noise_deg), self.seed)
 
     def ground(self, t):
         return np.column_stack(np.broadcast_arrays(*self.velocity(t), t)[:3])
@@ -53,16 +57,17 @@ class Journey:
         return np.column_stack(rotate(conjugate(quat.T), self.ground(t).T))
 
 
-def noisy(values, sigma):
-    return values + np.random.default_rng(7).normal(0.0, sigma, np.shape(values))
+def noisy(values, sigma, seed):
+    return values + np.random.default_rng([seed, 1]).normal(0.0, sigma, np.shape(values))
+
+
+def road(duration_s=90.0, bias_deg_s=(0.3, -0.2, 0.4), seed=0, **course):
+    """A car in town; `gear` is negative for one that reverses, and small for a robot."""
+    return _exact_road(duration_s, **course).measured(seed, bias_deg_s)
 
 
 @cache
-def road(
-    duration_s=90.0, gear=1.0, first_yaw=2.2, bias_deg_s=(0.3, -0.2, 0.4), rest_s=5.0, **mount
-):
-    """A car in town; `gear` is negative for one that reverses, and small for a robot."""
-
+def _exact_road(duration_s, gear=1.0, first_yaw=2.2, rest_s=5.0, **mount):
     def speed(t):
         return gear * ramp(t, rest_s, rest_s + 6.0) * (6.0 + 3.0 * np.sin(0.21 * t))
 
@@ -71,14 +76,13 @@ def road(
         return first_yaw + ramp(t, rest_s + 3.0, rest_s + 9.0) * bends
 
     return Journey(
-        ordinary(drive(times(duration_s, 50.0), speed, yaw, **mount), bias_deg_s),
+        drive(times(duration_s, 50.0), speed, yaw, **mount),
         lambda t: (speed(t) * np.cos(yaw(t)), speed(t) * np.sin(yaw(t)), 0.0),
         yaw,
     )
 
 
-@cache
-def sideways_flight(duration_s=70.0):
+def sideways_flight(seed):
     """A multirotor that keeps its nose where it was, and flies to and fro across it."""
 
     def velocity(t):
@@ -92,7 +96,7 @@ def sideways_flight(duration_s=70.0):
     def yaw(t):
         return np.full_like(t, -1.0)
 
-    return Journey(ordinary(multirotor(times(duration_s, 50.0), velocity, yaw, 0.2)), velocity, yaw)
+    return Journey(multirotor(times(70.0, 50.0), velocity, yaw, 0.2), velocity, yaw).measured(seed)
 
 
 def warnings_of(track):
@@ -113,7 +117,7 @@ def status_after(journey, part, lateness_s=0.0, stamps=lambda t: t, **aids):
         for name, pair in aids.items()
         for t, value in zip(*pair, strict=True)
     ]
-    late = np.random.default_rng(3).uniform(0.0, lateness_s, len(readings))
+    late = np.random.default_rng([journey.seed, 2]).uniform(0.0, lateness_s, len(readings))
     rows = np.searchsorted(seen.t, [t for t, _ in readings] + late)
     order = np.argsort(rows, kind="stable")
     aided = Aids.of((rows[i], readings[i][1]) for i in order)

@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
+from expected_failures import mark_expected_failures
 from hypothesis import HealthCheck, settings
 
 # For tools/ and bench/. Last, so that an installed attitude_node is the one under test.
@@ -16,6 +17,10 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    mark_expected_failures(items)
 
 
 @pytest.fixture

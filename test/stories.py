@@ -5,9 +5,9 @@ import numpy as np
 from attitude_node import Estimator, estimate, simulate
 from attitude_node.estimation import Samples
 from attitude_node.simulate import attitude_errors_deg, from_rpy, times
-from bench.stories import ordinary as ordinary
-from bench.stories import town_drive as town_drive
-from bench.stories import waving as waving
+from bench.simulated import ordinary as ordinary
+from bench.simulated import town_drive as town_drive
+from bench.simulated import waving as waving
 
 G = simulate.GRAVITY
 

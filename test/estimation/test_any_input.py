@@ -1,7 +1,8 @@
 """Whatever comes in, a sound attitude comes out, and good data mends it."""
 
 import numpy as np
-from hypothesis import given, settings
+import pytest
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from stories import assert_smooth_unit, resting
 
@@ -27,11 +28,19 @@ options = st.fixed_dictionaries(
 )
 # Long enough to turn back from upside down, at the 10 deg/s that a correction may take.
 GOOD = resting(30, 50, rpy_deg=(25, -40, 0)).with_errors()
+ZERO = (0.0, 0.0, 0.0)
+FALSE_FORCE = [
+    (2, 10**7, ZERO, ZERO, ZERO, 0),
+    (5, 0, (0.0, 0.0, 1.0), ZERO, ZERO, 0),
+    (1, 0, (2.0, 0.0, 0.0), ZERO, ZERO, 0),
+    (1, 10**7, ZERO, (0.0, 0.0, 2.0), ZERO, 0),
+    (1, 10**7, ZERO, ZERO, ZERO, 0),
+    (145, 10**7, ZERO, (-24.0, -5.0, -36.0), ZERO, 0),
+]
 
 
-@settings(max_examples=150)
-@given(options, st.lists(stretches, max_size=10))
-def test_any_stamps_and_floats(parameters, garbage):
+def after_garbage_and_good_data(parameters, garbage):
+    """Return the estimator, and each quaternion with its covariance and Euler rates."""
     estimator, stamp, arrival, history = Estimator(**parameters), 0, 0, []
 
     def push(step_ns, gyro, accel, mag, flags=0):
@@ -47,10 +56,26 @@ def test_any_stamps_and_floats(parameters, garbage):
         assert len(estimator.statuses()) == 3 + parameters["use_mag"]
     for sample in zip(GOOD.gyro.tolist(), GOOD.accel.tolist(), GOOD.mag.tolist(), strict=True):
         push(2 * 10**7, *sample)
+    return estimator, np.array(history)
 
-    rows = np.array(history)
+
+def tilt_error_deg(estimator):
+    return attitude_errors_deg([estimator.quat], GOOD.quat[-1:])[0]
+
+
+@settings(max_examples=150)
+@given(options, st.lists(stretches, max_size=10))
+def test_any_stamps_and_floats_leave_a_sound_attitude(parameters, garbage):
+    estimator, rows = after_garbage_and_good_data(parameters, garbage)
     assert np.isfinite(rows).all()
     assert_smooth_unit(rows[:, :4])
     assert np.linalg.eigvalsh(rows[:, 4:13].reshape(-1, 3, 3)).min() > 0
-    # Garbage that a working accelerometer could have read may stay learned as its offset.
-    assert attitude_errors_deg([estimator.quat], GOOD.quat[-1:])[0] < 11
+    assert tilt_error_deg(estimator) < 11  # not lost; the next test has the accuracy
+
+
+@pytest.mark.slow
+@settings(max_examples=150)
+@given(options, st.lists(stretches, max_size=10))
+@example({"self_calibration": False, "use_mag": False}, FALSE_FORCE)
+def test_good_data_mends_the_tilt(parameters, garbage):
+    assert tilt_error_deg(after_garbage_and_good_data(parameters, garbage)[0]) < 2

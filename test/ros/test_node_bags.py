@@ -88,7 +88,7 @@ def test_the_demo_shows_the_lock_and_ends_with_the_error():
     assert "Sent 2101 IMU messages, got 2101 orientations back." in done.stdout
     assert done.stdout.count("clear of the lock") == 2
     assert "WARN: near gimbal lock" in done.stdout and "ERROR: gimbal lock" in done.stdout
-    assert float(done.stdout.split("against the truth: tilt ")[1].split()[0]) < 1.2
+    assert float(done.stdout.split("against the truth: tilt ")[1].split()[0]) < 1.0
     assert float(done.stdout.split("heading drifted ")[1].split()[0]) < 1.0
 
 

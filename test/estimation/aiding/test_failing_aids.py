@@ -4,20 +4,29 @@ from functools import cache
 
 import numpy as np
 import pytest
-from aid_stories import road, status_after, warnings_of
+from aid_stories import Journey, road, status_after, warnings_of
+from seeds import over_seeds
 from stories import heading_error, rms, tilt_error, yaw_sigma_deg
 
 from attitude_node import Estimator, estimate
 from attitude_node.parameters import ParameterError
 
-CAR = road(150.0, first_yaw=0.0)
-GOOD = {"odom": CAR.wheels, "gnss": CAR.gnss, "fix": CAR.fixes, "heading": CAR.headings}
+GOOD = {
+    "odom": Journey.wheels,
+    "gnss": Journey.gnss,
+    "fix": Journey.fixes,
+    "heading": Journey.headings,
+}
 PARTS = {"odom": "odometry", "gnss": "gnss", "fix": "gnss", "heading": "heading"}
 
 
+def driving(seed):
+    return road(150.0, first_yaw=0.0, seed=seed)
+
+
 @cache
-def unaided():
-    return CAR.run()
+def unaided(seed):
+    return driving(seed).run()
 
 
 def absent(t, values):
@@ -66,57 +75,67 @@ CASES = {
 
 @pytest.mark.parametrize("name", GOOD)
 @pytest.mark.parametrize("trouble", CASES)
-def test_the_estimate_falls_back_and_the_cause_is_named(name, trouble):
-    track = CAR.run(**{name: trouble(*GOOD[name]())})
-    assert rms(tilt_error(track, CAR.seen)) < rms(tilt_error(unaided(), CAR.seen)) + 0.15
+@over_seeds
+def test_the_estimate_falls_back_and_the_cause_is_named(name, trouble, seed):
+    car = driving(seed)
+    track = car.run(**{name: trouble(*GOOD[name](car))})
+    assert rms(tilt_error(track, car.seen)) < rms(tilt_error(unaided(seed), car.seen)) + 0.15
     prefix = PARTS[name].replace("odometry", "odom")
     assert warnings_of(track) <= {f"{prefix}_{cause}" for cause in CASES[trouble]}
     assert {finding.part for finding in track.findings if finding.level} == {PARTS[name]}
     silently_wrong = (
-        heading_error(track, CAR.seen) > 4 * yaw_sigma_deg(track) + 0.5
+        heading_error(track, car.seen) > 4 * yaw_sigma_deg(track) + 0.5
     ) & ~track.warned
     assert silently_wrong.mean() < 0.08  # wrong axes cannot show before the first bends
     if trouble in (absent, frozen, nan):
         assert (
-            heading_error(track, CAR.seen, 30).max() < heading_error(unaided(), CAR.seen).max() + 6
+            heading_error(track, car.seen, 30).max()
+            < heading_error(unaided(seed), car.seen).max() + 6
         )
-        steps_deg = np.diff(tilt_error(track, CAR.seen, 11))
+        steps_deg = np.diff(tilt_error(track, car.seen, 11))
         assert np.abs(steps_deg).max() * 50 < 10.5
 
 
 @pytest.mark.parametrize("name", GOOD)
-def test_readings_may_be_late_and_out_of_order(name):
-    status, track = status_after(CAR, PARTS[name], lateness_s=0.5, **{name: GOOD[name]()})
-    on_time = CAR.run(**{name: GOOD[name]()})
-    assert rms(tilt_error(track, CAR.seen)) < rms(tilt_error(on_time, CAR.seen)) + 0.05
-    assert rms(heading_error(track, CAR.seen, 60)) < rms(heading_error(on_time, CAR.seen, 60)) + 0.5
+@over_seeds
+def test_readings_may_be_late_and_out_of_order(name, seed):
+    car = driving(seed)
+    status, track = status_after(car, PARTS[name], lateness_s=0.5, **{name: GOOD[name](car)})
+    on_time = car.run(**{name: GOOD[name](car)})
+    assert rms(tilt_error(track, car.seen)) < rms(tilt_error(on_time, car.seen)) + 0.05
+    assert rms(heading_error(track, car.seen, 60)) < rms(heading_error(on_time, car.seen, 60)) + 0.5
     assert status.level == 0 and warnings_of(track) == set()
 
 
 @pytest.mark.parametrize("name", GOOD)
 @pytest.mark.parametrize("clock", [lambda t: t + 1.7e9, lambda t: t - 30.0, np.zeros_like])
-def test_readings_on_another_clock_are_timed_by_their_arrival(name, clock):
-    t, values = GOOD[name]()
-    status, track = status_after(CAR, PARTS[name], stamps=clock, **{name: (t, values)})
+@over_seeds
+def test_readings_on_another_clock_are_timed_by_their_arrival(name, clock, seed):
+    car = driving(seed)
+    t, values = GOOD[name](car)
+    status, track = status_after(car, PARTS[name], stamps=clock, **{name: (t, values)})
     assert status.level == 1 and "one clock" in status.message
-    assert rms(tilt_error(track, CAR.seen)) < rms(tilt_error(unaided(), CAR.seen)) + 0.05
-    assert name == "odom" or rms(heading_error(track, CAR.seen, 60)) < 2.0
+    assert rms(tilt_error(track, car.seen)) < rms(tilt_error(unaided(seed), car.seen)) + 0.05
+    assert name == "odom" or rms(heading_error(track, car.seen, 60)) < 2.0
 
 
-def test_wheels_that_slip_are_outvoted_by_gnss():
-    t, speed = CAR.wheels()
-    track = CAR.run(gnss=CAR.gnss(), odom=(t, speed * np.where(t % 10 > 6, 1.6, 1.0)))
-    assert rms(tilt_error(track, CAR.seen, 20)) < 0.25
-    assert rms(heading_error(track, CAR.seen, 40)) < 1.5
+@over_seeds
+def test_wheels_that_slip_are_outvoted_by_gnss(seed):
+    car = driving(seed)
+    t, speed = car.wheels()
+    track = car.run(gnss=car.gnss(), odom=(t, speed * np.where(t % 10 > 6, 1.6, 1.0)))
+    assert rms(tilt_error(track, car.seen, 20)) < 0.25
+    assert rms(heading_error(track, car.seen, 40)) < 1.5
     assert warnings_of(track) == {"odom_disagrees"}
 
 
 def test_a_row_uses_no_measurement_stamped_after_it():
-    aids = {name: GOOD[name]() for name in ("odom", "gnss", "heading")}
-    aids["gnss"] = CAR.gnss(delay_s=0.4)
+    car = driving(0)
+    aids = {name: GOOD[name](car) for name in ("odom", "gnss", "heading")}
+    aids["gnss"] = car.gnss(delay_s=0.4)
     cut = {name: (t[t <= 40.0], values[t <= 40.0]) for name, (t, values) in aids.items()}
-    early = CAR.seen.t <= 40.0
-    assert np.array_equal(CAR.run(**aids).quat[early], CAR.run(**cut).quat[early])
+    early = car.seen.t <= 40.0
+    assert np.array_equal(car.run(**aids).quat[early], car.run(**cut).quat[early])
 
 
 def test_update_gives_the_numbers_of_estimate():

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from seeds import over_seeds
 from stories import codes, heading_error, resting, turning, waving
 
 from attitude_node import Estimator, estimate
@@ -27,8 +28,9 @@ def test_a_robot_that_faces_magnetic_north_knows_it_at_once(world, declination, 
 
 @pytest.mark.parametrize("unit", [1.0, 1e4, 1e6])
 @pytest.mark.parametrize("every", [1, 2, 10, 50])
-def test_any_unit_and_any_rate_hold_the_heading_against_a_hidden_bias(unit, every):
-    body = turning(40).with_errors((0.3, -0.2, 3.0))
+@over_seeds
+def test_any_unit_and_any_rate_hold_the_heading_against_a_hidden_bias(unit, every, seed):
+    body = turning(40).with_errors((0.3, -0.2, 3.0), seed=seed)
     mag = body.mag * unit
     mag[np.arange(len(mag)) % every > 0] = np.nan
     assert heading_error(run(body, mag), body, 20).max() < 2
@@ -56,15 +58,19 @@ def test_a_calibration_undoes_hard_and_soft_iron():
     "disturbance", [(30e-6, 0, 10e-6), (14.1e-6, -5.9e-6, 0)], ids=["stronger", "only turned"]
 )
 @pytest.mark.parametrize("moving", [False, True])
-def test_a_passing_disturbance_is_rejected_and_reported(disturbance, moving):
-    body = from_rpy(times(60, 50), lambda t: (0, 0, moving * 0.3 * np.sin(t))).with_errors()
+@over_seeds
+def test_a_passing_disturbance_is_rejected_and_reported(disturbance, moving, seed):
+    body = from_rpy(times(60, 50), lambda t: (0, 0, moving * 0.3 * np.sin(t))).with_errors(
+        seed=seed
+    )
     track = run(body, body.mag + np.outer((body.t > 25) & (body.t < 37), disturbance))
     assert heading_error(track, body, 20).max() < 3
     assert "mag_disturbed" in codes(track)
 
 
-def test_a_start_inside_a_disturbance_is_recovered_from():
-    hand = waving(80, 50).with_errors()
+@over_seeds
+def test_a_start_inside_a_disturbance_is_recovered_from(seed):
+    hand = waving(80, 50).with_errors(seed=seed)
     track = run(hand, hand.mag + np.outer(hand.t < 3, (40e-6, 0, -20e-6)))
     assert heading_error(track, hand)[0] > 30
     assert heading_error(track, hand, 50).max() < 3

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from seeds import over_seeds
 from stories import resting, turning
 
 from attitude_node import Estimator
@@ -19,8 +20,9 @@ def values_after(motion, mag, **parameters):
     return {key: value for status in estimator.statuses() for key, value in status.values.items()}
 
 
-def test_at_rest_each_innovation_lies_within_its_variance():
-    body = resting(10).with_errors()
+@over_seeds
+def test_at_rest_each_innovation_lies_within_its_variance(seed):
+    body = resting(10).with_errors(seed=seed)
     values = values_after(body, body.mag)
     for name in ("rest", "level", "compass", "motion"):
         innovation, variance = (
@@ -30,8 +32,9 @@ def test_at_rest_each_innovation_lies_within_its_variance():
         assert values[f"{name}_rejections"] == "0"
 
 
-def test_each_counts_what_it_rejects():
-    body = turning(12).with_errors()
+@over_seeds
+def test_each_counts_what_it_rejects(seed):
+    body = turning(12).with_errors(seed=seed)
     body.accel[body.t > 10] = 0
     values = values_after(body, body.mag * np.where(body.t > 5, 2, 1)[:, None])
     assert all(int(values[f"{name}_rejections"]) > 3 for name in ("rest", "level", "compass"))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from seeds import over_seeds
 from stories import codes, fed, ordinary, resting, standing_codes, turning, waving
 
 from attitude_node import Estimator
@@ -24,8 +25,11 @@ def go_on(estimator, motion, from_s):
 
 @pytest.mark.parametrize("parameters", MODES)
 @pytest.mark.parametrize("mount", [(0, 0, 0), (90, 0, -90)])
-def test_level_takes_the_offset_for_good(parameters, mount):
-    body = ordinary(resting(8, mount_rpy=np.radians(mount))).with_errors(0, (0.4, -0.3, 0.35), 0, 0)
+@over_seeds
+def test_level_takes_the_offset_for_good(parameters, mount, seed):
+    body = ordinary(resting(8, mount_rpy=np.radians(mount)), seed=seed).with_errors(
+        0, (0.4, -0.3, 0.35), 0, 0, seed=seed
+    )
     estimator, track = fed(body, mount_rpy_deg=mount, **parameters)
     assert np.degrees(np.hypot(*track.rpy[-1, :2])) > 2
     assert "accel_bias_m_s2" in estimator.level()
@@ -39,17 +43,21 @@ def test_level_takes_the_offset_for_good(parameters, mount):
     assert np.degrees(np.abs(again.rpy[-1, :2])).max() < 0.4
 
 
-def test_after_level_a_turn_leaves_the_body_level():
+@over_seeds
+def test_after_level_a_turn_leaves_the_body_level(seed):
     part = LowCostImu.drawn(0)
-    estimator, _ = fed(part.measure(ordinary(resting(8))))
+    estimator, _ = fed(part.measure(ordinary(resting(8), seed=seed)))
     estimator.level()
-    turn = part.measure(ordinary(from_rpy(times(20, 100), lambda t: (0, 0, 3 * ramp(t, 1, 9)))))
+    turn = part.measure(
+        ordinary(from_rpy(times(20, 100), lambda t: (0, 0, 3 * ramp(t, 1, 9))), seed=seed)
+    )
     assert np.abs(go_on(estimator, turn, 8.01)[:2]).max() < 0.3
 
 
 @pytest.mark.parametrize("parameters", [{}, {"mode": "gyro"}, {"gyro_bias_sigma_deg_s": 0}])
-def test_zero_gyro_stops_the_drift_even_under_an_idling_engine(parameters):
-    body = resting(4).with_errors((1, -2, 3))
+@over_seeds
+def test_zero_gyro_stops_the_drift_even_under_an_idling_engine(parameters, seed):
+    body = resting(4).with_errors((1, -2, 3), seed=seed)
     body.gyro[:] += 0.08 * np.sin(np.outer(body.t, (190, 230, 260)))
     body.accel[:] += np.sin(np.outer(body.t, (230, 260, 190)))
     estimator, _ = fed(body, **parameters)
@@ -59,9 +67,10 @@ def test_zero_gyro_stops_the_drift_even_under_an_idling_engine(parameters):
     assert go_on(estimator, body, 4.01)[2] == pytest.approx(before, abs=0.8)
 
 
-def test_zero_gyro_mends_a_turn_that_was_taken_for_rest():
+@over_seeds
+def test_zero_gyro_mends_a_turn_that_was_taken_for_rest(seed):
     estimator, _ = fed(
-        ordinary(from_rpy(times(11.9, 100), lambda t: (0, 0, 0.01 * np.minimum(t, 10))))
+        ordinary(from_rpy(times(11.9, 100), lambda t: (0, 0, 0.01 * np.minimum(t, 10))), seed=seed)
     )
     assert np.degrees(estimator.gyro_bias[2]) > 0.9
     estimator.zero_gyro()
@@ -78,8 +87,9 @@ def test_zero_gyro_mends_a_turn_that_was_taken_for_rest():
         (resting(0.5), "not yet"),
     ],
 )
-def test_a_moving_body_is_refused_and_nothing_changes(command, motion, reason):
-    estimator, _ = fed(ordinary(motion))
+@over_seeds
+def test_a_moving_body_is_refused_and_nothing_changes(command, motion, reason, seed):
+    estimator, _ = fed(ordinary(motion, seed=seed))
     before = estimator.quat, estimator.calibration
     with pytest.raises(RefusedError, match=reason):
         command(estimator)
@@ -91,8 +101,12 @@ def test_level_refuses_a_slope_that_is_plainly_one():
         fed(resting(3, rpy_deg=(30, 0, 0)))[0].level()
 
 
-def test_zero_gyro_is_not_undone_by_an_outside_heading_that_has_stopped():
-    body, estimator = resting(40, 50).with_errors((0.3, -0.2, 0.4)), Estimator(use_heading=True)
+@over_seeds
+def test_zero_gyro_is_not_undone_by_an_outside_heading_that_has_stopped(seed):
+    body, estimator = (
+        resting(40, 50).with_errors((0.3, -0.2, 0.4), seed=seed),
+        Estimator(use_heading=True),
+    )
     body.gyro[body.t > 30, 2] += np.radians(1.0)
     for row, t in enumerate(body.t):
         heading = 0.0 if row % 25 == 1 and t < 25 else None

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from seeds import over_seeds
 from stories import codes, fed, resting, run, tilt_error, waving
 
 from attitude_node.estimation import Samples
@@ -14,19 +15,20 @@ from attitude_node.simulate import LowCostImu
 @pytest.mark.parametrize(
     ("force", "lasts_s"), [((0, 0, -6), 0.77), ((0, 0, 8.7), 3), ((4, 0, 10), 3), ((0, 0, 11), 6)]
 )
-def test_a_false_force_at_the_start_leaves_no_offset(force, lasts_s, self_calibration):
-    body = resting(40, 50, rpy_deg=(25, -40, 0)).with_errors()
+@over_seeds
+def test_a_false_force_at_the_start_leaves_no_offset(force, lasts_s, self_calibration, seed):
+    body = resting(40, 50, rpy_deg=(25, -40, 0)).with_errors(seed=seed)
     body = replace(body, accel=np.where((body.t < lasts_s)[:, None], force, body.accel))
     track = run(body, self_calibration=self_calibration)
     assert tilt_error(track, body)[-1] < 0.2
     assert "relevelled" in codes(track)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@over_seeds
 def test_a_turn_that_the_gyro_missed_costs_no_calibration(seed):
     part = LowCostImu.drawn(seed)
-    estimator, _ = fed(part.measure(waving(90).with_errors()))
-    moved = part.measure(resting(30, rpy_deg=(60, -40, 0)).with_errors())
+    estimator, _ = fed(part.measure(waving(90).with_errors(seed=seed)))
+    moved = part.measure(resting(30, rpy_deg=(60, -40, 0)).with_errors(seed=seed))
     stamps = np.rint((moved.t + 90.01) * 1e9).astype(np.int64)
     track = estimator.process(Samples(stamps, moved.gyro, moved.accel))
     assert "relevelled" in codes(estimator)

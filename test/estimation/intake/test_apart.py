@@ -2,18 +2,22 @@
 
 import numpy as np
 import pytest
+from seeds import over_seeds
 from stories import codes, heading_error, ordinary, rms, tilt_error, total_yaw, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.simulate import from_rpy, ramp, times
 
-HAND = ordinary(waving(30, 200))
+WAVING = waving(30, 200)
 
 
 @pytest.mark.parametrize("gyro_rows", [slice(0, None, 2), slice(1, None, 2), slice(0, None, 4)])
-def test_in_turn_with_zeros_for_the_other(gyro_rows):
-    body = ordinary(from_rpy(times(20, 100), lambda t: (0.3, 0, np.pi / 2 * ramp(t, 5, 10))))
+@over_seeds
+def test_in_turn_with_zeros_for_the_other(gyro_rows, seed):
+    body = ordinary(
+        from_rpy(times(20, 100), lambda t: (0.3, 0, np.pi / 2 * ramp(t, 5, 10))), seed=seed
+    )
     has_gyro = np.zeros((len(body.t), 1), bool)
     has_gyro[gyro_rows] = True
     track = estimate(body.t, body.gyro * has_gyro, body.accel * ~has_gyro)
@@ -24,12 +28,13 @@ def test_in_turn_with_zeros_for_the_other(gyro_rows):
 
 
 def test_in_turn_with_the_other_marked_absent_and_the_same_stamp():
+    hand = ordinary(WAVING)
     estimator = Estimator()
-    estimator.push(-(10**7), 0, 0, 0, *HAND.accel[0], flags=GYRO_ABSENT)
-    for t, gyro, accel in zip(HAND.t, HAND.gyro, HAND.accel, strict=True):
+    estimator.push(-(10**7), 0, 0, 0, *hand.accel[0], flags=GYRO_ABSENT)
+    for t, gyro, accel in zip(hand.t, hand.gyro, hand.accel, strict=True):
         assert estimator.push(round(t * 1e9), *gyro, 0, 0, 0, flags=ACCEL_ABSENT)
         assert not estimator.push(round(t * 1e9), 0, 0, 0, *accel, flags=GYRO_ABSENT)
-    assert np.abs(np.dot(estimator.quat, estimate(HAND.t, HAND.gyro, HAND.accel).quat[-1])) > 0.9999
+    assert np.abs(np.dot(estimator.quat, estimate(hand.t, hand.gyro, hand.accel).quat[-1])) > 0.9999
     assert list(codes(estimator)) == ["readings_in_turn"]
     assert estimator.summary()["dropped"] == 0
 
@@ -43,33 +48,38 @@ def test_a_gyro_that_stops_coming_is_reported():
 
 
 @pytest.mark.parametrize("accel_hz", [63, 250, 1000])
-def test_pairs_at_their_own_rates_do_as_well_as_rows(accel_hz):
-    other = ordinary(waving(30, accel_hz))
-    track = estimate(HAND.t, HAND.gyro, (other.t, other.accel), (other.t[::7], other.mag[::7]))
-    together = estimate(HAND.t, HAND.gyro, HAND.accel, HAND.mag)
-    assert rms(tilt_error(track, HAND, 10)) < rms(tilt_error(together, HAND, 10)) + 0.1
-    assert rms(heading_error(track, HAND, 10)) < rms(heading_error(together, HAND, 10)) + 0.5
+@over_seeds
+def test_pairs_at_their_own_rates_do_as_well_as_rows(accel_hz, seed):
+    hand = ordinary(WAVING, seed=seed)
+    other = ordinary(waving(30, accel_hz), seed=seed)
+    track = estimate(hand.t, hand.gyro, (other.t, other.accel), (other.t[::7], other.mag[::7]))
+    together = estimate(hand.t, hand.gyro, hand.accel, hand.mag)
+    assert rms(tilt_error(track, hand, 10)) < rms(tilt_error(together, hand, 10)) + 0.1
+    assert rms(heading_error(track, hand, 10)) < rms(heading_error(together, hand, 10)) + 0.5
     assert not [item for item in track.findings if item.level]
 
 
 def test_a_pair_gives_the_numbers_of_pushing_each_reading_as_it_comes():
+    hand = ordinary(WAVING)
     other, estimator = ordinary(waving(30, 470)), Estimator(separate_accel=True)
     messages = [(t, 0, row) for t, row in zip(other.t, other.accel, strict=True)]
-    messages += [(t, 1, row) for t, row in zip(HAND.t, HAND.gyro, strict=True)]
+    messages += [(t, 1, row) for t, row in zip(hand.t, hand.gyro, strict=True)]
     for t, is_gyro, row in sorted(messages, key=lambda message: message[:2]):
         estimator.update(t, row) if is_gyro else estimator.push_accel(round(t * 1e9), *row)
     shuffled = np.random.default_rng(0).permutation(len(other.t))
-    track = estimate(HAND.t, HAND.gyro, (other.t[shuffled], other.accel[shuffled]))
+    track = estimate(hand.t, hand.gyro, (other.t[shuffled], other.accel[shuffled]))
     assert track.quat[-1] == pytest.approx(estimator.quat, abs=1e-7)
 
 
 def test_a_row_uses_no_later_reading_and_an_old_one_lapses():
-    cut = HAND.t <= 15
-    track = estimate(HAND.t, HAND.gyro, (HAND.t[cut], HAND.accel[cut]))
-    assert (track.quat[cut] == estimate(HAND.t, HAND.gyro, (HAND.t, HAND.accel)).quat[cut]).all()
+    hand = ordinary(WAVING)
+    cut = hand.t <= 15
+    track = estimate(hand.t, hand.gyro, (hand.t[cut], hand.accel[cut]))
+    assert (track.quat[cut] == estimate(hand.t, hand.gyro, (hand.t, hand.accel)).quat[cut]).all()
     assert "separate_accel" in str(codes(track)["accel_missing"])
 
 
 def test_a_pair_of_unequal_lengths_is_refused():
+    hand = ordinary(WAVING)
     with pytest.raises(ValueError, match=r"accel is a pair of shapes \(3,\) and \(2, 3\)"):
-        estimate(HAND.t, HAND.gyro, (HAND.t[:3], HAND.accel[:2]))
+        estimate(hand.t, hand.gyro, (hand.t[:3], hand.accel[:2]))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from seeds import over_seeds
 from stories import codes, resting, rms, tilt_error, total_yaw, turning, waving
 
 from attitude_node import Estimator, estimate
@@ -102,10 +103,11 @@ def test_the_epoch_makes_no_difference():
 
 
 @pytest.mark.parametrize("rate_hz", [5, 50, 2000])
-def test_any_rate_works_untuned(rate_hz):
-    hand = waving(30, rate_hz).with_errors()
+@over_seeds
+def test_any_rate_works_untuned(rate_hz, seed):
+    hand = waving(30, rate_hz).with_errors(seed=seed)
     track = estimate(hand.t, hand.gyro, hand.accel)
-    assert rms(tilt_error(track, hand, 10)) < 1.2
+    assert rms(tilt_error(track, hand, 10)) < 1.0
     assert not track.findings
 
 

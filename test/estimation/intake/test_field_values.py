@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from seeds import over_seeds
 from stories import G, codes, resting, tilt_error, total_yaw, turning, waving
 
 from attitude_node import Estimator, estimate
@@ -25,9 +26,10 @@ def test_one_bad_value_is_skipped_and_counted(sensor, value):
     ("scale", "flag", "code"),
     [(0, 0, "accel_missing"), (1, ACCEL_ABSENT, "accel_missing"), (0.01, 0, "no_gravity")],
 )
-def test_the_gyro_carries_on_without_gravity(scale, flag, code):
+@over_seeds
+def test_the_gyro_carries_on_without_gravity(scale, flag, code, seed):
     body, estimator = turning(10), Estimator()
-    accel = scale * np.random.default_rng(0).normal(0, 9, body.accel.shape)
+    accel = scale * np.random.default_rng(seed).normal(0, 9, body.accel.shape)
     stamps = np.rint(body.t * 1e9).astype(np.int64)
     track = estimator.process(Samples(stamps, body.gyro, accel, flags=np.full(len(stamps), flag)))
     assert attitude_errors_deg(track.quat, body.quat)[2].max() < 1e-6
@@ -57,8 +59,9 @@ def test_acceleration_in_g_is_recognised_and_said_once(first_g):
     assert (codes(track)["accel_in_g"].count, codes(track)["accel_in_g"].level) == (1, 0)
 
 
-def test_a_gyro_in_degrees_is_reported_and_never_guessed():
-    body = from_rpy(times(4, 100), lambda t: (np.radians(30) * t, 0.0, 0.0)).with_errors()
+@over_seeds
+def test_a_gyro_in_degrees_is_reported_and_never_guessed(seed):
+    body = from_rpy(times(4, 100), lambda t: (np.radians(30) * t, 0.0, 0.0)).with_errors(seed=seed)
     with pytest.warns(UserWarning, match="gyro_unit: deg/s"):
         track = estimate(body.t, np.degrees(body.gyro), body.accel)
     assert_allclose(track.angular_velocity, np.degrees(body.gyro))
@@ -76,15 +79,17 @@ def test_a_real_shake_is_not_taken_for_degrees(hz, axis):
 
 
 @pytest.mark.parametrize("axis", range(3))
-def test_a_reversed_gyro_axis_is_named(axis):
-    hand = waving(30).with_errors()
+@over_seeds
+def test_a_reversed_gyro_axis_is_named(axis, seed):
+    hand = waving(30).with_errors(seed=seed)
     hand.gyro[:, axis] *= -1
     with pytest.warns(UserWarning, match=f"disagrees with gravity.* {'xyz'[axis]} axis"):
         estimate(hand.t, hand.gyro, hand.accel)
 
 
-def test_a_stuck_sensor_is_reported_and_a_noiseless_one_is_not():
-    body = resting(8).with_errors()
+@over_seeds
+def test_a_stuck_sensor_is_reported_and_a_noiseless_one_is_not(seed):
+    body = resting(8).with_errors(seed=seed)
     body.gyro[400:], body.accel[400:] = body.gyro[400], body.accel[400]
     with pytest.warns(UserWarning, match="stuck"):
         estimate(body.t, body.gyro, body.accel)
@@ -92,20 +97,22 @@ def test_a_stuck_sensor_is_reported_and_a_noiseless_one_is_not():
 
 
 @pytest.mark.parametrize(("range_deg_s", "within_s"), [(250, 3), (None, 10)])
-def test_tilt_returns_after_the_gyro_clips(range_deg_s, within_s):
+@over_seeds
+def test_tilt_returns_after_the_gyro_clips(range_deg_s, within_s, seed):
     body = from_rpy(times(20, 100), lambda t: (np.radians(600) * np.clip(t - 5, 0, 0.2), 0.0, 0.0))
-    gyro = np.clip(body.with_errors().gyro, -np.radians(250), np.radians(250))
-    track = estimate(body.t, gyro, body.with_errors().accel, gyro_range_deg_s=range_deg_s)
+    gyro = np.clip(body.with_errors(seed=seed).gyro, -np.radians(250), np.radians(250))
+    track = estimate(body.t, gyro, body.with_errors(seed=seed).accel, gyro_range_deg_s=range_deg_s)
     assert tilt_error(track, body, 5.2 + within_s).max() < 2
     assert "gyro_range_deg_s" in str(codes(track)["gyro_clipped" if range_deg_s else "relevelled"])
     if range_deg_s:
         assert track.covariance[500:560, 0, 0].max() > 100 * track.covariance[499, 0, 0]
 
 
-def test_a_clipping_accelerometer_is_noticed_without_a_parameter():
+@over_seeds
+def test_a_clipping_accelerometer_is_noticed_without_a_parameter(seed):
     body = from_rpy(
         times(10, 200), lambda t: (0, 0, 0), lambda t: (0, 0, 2 * np.sin(10 * t))
-    ).with_errors()
+    ).with_errors(seed=seed)
     track = estimate(body.t, body.gyro, np.clip(body.accel, -2 * G, 2 * G))
     assert "2 g" in codes(track)["accel_clipped"].message
     assert tilt_error(track, body, 5).max() < 1

@@ -23,13 +23,15 @@ def hold(estimator, accel, frame="imu_link", start_s=0.0, seconds=3.0):
 def test_tilt_is_right_from_the_first_output(rpy):
     body = resting(3, rpy_deg=rpy)
     assert tilt_error(estimate(body.t, body.gyro, body.accel, motion="general"), body).max() < 1e-6
-    # The wheeled model expects the nose to be level, and has a little weight at first.
+    # The wheeled model expects a level nose, and has a little weight at first. The bound is what
+    # the user needs: a fifth of the 0.1 deg to which a sensor's axes are aligned in its package.
     assert tilt_error(estimate(body.t, body.gyro, body.accel), body).max() < 0.02
 
 
 @pytest.mark.parametrize("accel", [(-0.11, 0, 9.81), (0, 0.11, 9.81), (3, -4, 8.4)])
 def test_yaw_starts_at_zero(accel):
     # Off an axis, the scale error that explains the size of gravity also moves the tilt a little.
+    # 1e-4 rad is 1 cm in 100 m, and less than the gyro's noise adds to yaw in a second.
     assert hold(Estimator(self_calibration=False), accel).rpy[2] == pytest.approx(0, abs=1e-6)
     assert hold(Estimator(), accel).rpy[2] == pytest.approx(0, abs=1e-4)
 

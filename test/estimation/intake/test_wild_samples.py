@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from seeds import over_seeds
 from stories import codes, heading_error, ordinary, resting, run, tilt_error, total_yaw, waving
 
 from attitude_node.simulate import from_rpy, times
@@ -9,8 +10,9 @@ from attitude_node.simulate import from_rpy, times
 
 @pytest.mark.parametrize("axis", [0, 2])
 @pytest.mark.parametrize(("rate_hz", "wild_deg_s"), [(100, -2048), (25, 128), (1000, 2048)])
-def test_a_flipped_bit_in_the_gyro_at_rest(rate_hz, wild_deg_s, axis):
-    body = ordinary(resting(10, rate_hz))
+@over_seeds
+def test_a_flipped_bit_in_the_gyro_at_rest(rate_hz, wild_deg_s, axis, seed):
+    body = ordinary(resting(10, rate_hz), seed=seed)
     body.gyro[5 * rate_hz, axis] = np.radians(wild_deg_s)
     track = run(body)
     assert heading_error(track, body, 3).max() < 0.2
@@ -22,8 +24,9 @@ def test_a_flipped_bit_in_the_gyro_at_rest(rate_hz, wild_deg_s, axis):
 @pytest.mark.parametrize(
     ("sensor", "wild", "code"), [("gyro", 18.0, "wild_sample"), ("accel", -157.0, "knock")]
 )
-def test_flipped_bits_in_motion_change_nothing(sensor, wild, code):
-    hand = ordinary(waving(20))
+@over_seeds
+def test_flipped_bits_in_motion_change_nothing(sensor, wild, code, seed):
+    hand = ordinary(waving(20), seed=seed)
     clean = run(hand)
     getattr(hand, sensor)[400:1900:300, 1] += wild
     track = run(hand)

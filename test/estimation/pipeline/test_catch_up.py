@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from seeds import over_seeds
 from stories import codes, fed, heading_error, ordinary, resting, tilt_error, tilt_sigma_deg, waving
 
 from attitude_node import estimate
@@ -21,8 +22,9 @@ def correction_deg_s(track, after_s=10.0):
 
 @pytest.mark.parametrize("rate_hz", [25, 400])
 @pytest.mark.parametrize("world", ["enu", "ned"])
-def test_a_low_cost_part_in_a_disturbed_field_is_corrected_gently(rate_hz, world):
-    hand = LowCostImu.drawn(3).measure(ordinary(waving(40, rate_hz)))
+@over_seeds
+def test_a_low_cost_part_in_a_disturbed_field_is_corrected_gently(rate_hz, world, seed):
+    hand = LowCostImu.drawn(3).measure(ordinary(waving(40, rate_hz), seed=seed))
     field = hand.mag + 12e-6 * np.sin(np.outer(hand.t, (0.1, 0.17, 0.07))) * (hand.t > 15)[:, None]
     track = estimate(
         hand.t, hand.gyro, hand.accel, field, world_frame=world, publish_corrected=True
@@ -33,9 +35,10 @@ def test_a_low_cost_part_in_a_disturbed_field_is_corrected_gently(rate_hz, world
     )
 
 
-def test_a_tilt_that_is_lost_for_no_known_cause_is_mended_without_a_jump():
+@over_seeds
+def test_a_tilt_that_is_lost_for_no_known_cause_is_mended_without_a_jump(seed):
     body = from_rpy(times(30, 100), lambda t: (0.7 * (t > 15), 0, 0))
-    seen = ordinary(replace(body, gyro=0 * body.gyro))
+    seen = ordinary(replace(body, gyro=0 * body.gyro), seed=seed)
     estimator, track = fed(seen, publish_corrected=True)
     assert 9 < correction_deg_s(track).max() <= 10
     assert tilt_error(track, body, 24).max() < 0.5
@@ -43,32 +46,40 @@ def test_a_tilt_that_is_lost_for_no_known_cause_is_mended_without_a_jump():
     assert estimator.summary()["jumps"] == 0
 
 
-def test_a_heading_that_was_wrong_is_mended_without_a_jump():
-    body = ordinary(resting(60))
+@over_seeds
+def test_a_heading_that_was_wrong_is_mended_without_a_jump(seed):
+    body = ordinary(resting(60), seed=seed)
     turned = Rotation.from_euler("z", np.where(body.t > 12, 1.0, 0.0)[:, None]).apply(body.mag)
     track = estimate(body.t, body.gyro, body.accel, turned, publish_corrected=True)
     assert 9 < correction_deg_s(track).max() <= 10
     assert heading_error(track, body)[-1] == pytest.approx(57.3, abs=2)
 
 
-def test_a_tilt_lost_in_a_gap_jumps_back():
+@over_seeds
+def test_a_tilt_lost_in_a_gap_jumps_back(seed):
     t = times(20, 100)
-    body = ordinary(from_rpy(t[(t < 12) | (t > 14)], lambda t: (0.7 * ramp(t, 12.2, 13.8), 0, 0)))
+    body = ordinary(
+        from_rpy(t[(t < 12) | (t > 14)], lambda t: (0.7 * ramp(t, 12.2, 13.8), 0, 0)), seed=seed
+    )
     estimator, track = fed(body)
     assert tilt_error(track, body, 15).max() < 1
     assert "gap or clipping" in codes(estimator)["attitude_jump"].message
     assert estimator.summary()["jumps"] == 1
 
 
-def test_a_late_first_heading_jumps():
-    body = ordinary(resting(15, rpy_deg=(0, 0, 120)))
+@over_seeds
+def test_a_late_first_heading_jumps(seed):
+    body = ordinary(resting(15, rpy_deg=(0, 0, 120)), seed=seed)
     estimator, track = fed(body, np.where((body.t > 12)[:, None], body.mag, np.nan))
     assert heading_error(track, body, 12.5).max() < 3
     assert "first heading" in codes(estimator)["attitude_jump"].message
 
 
-def test_each_request_and_each_new_run_is_counted():
-    estimator, _ = fed(ordinary(from_rpy(times(15, 100), lambda t: (0, 0, ramp(t, 3, 5)))))
+@over_seeds
+def test_each_request_and_each_new_run_is_counted(seed):
+    estimator, _ = fed(
+        ordinary(from_rpy(times(15, 100), lambda t: (0, 0, ramp(t, 3, 5))), seed=seed)
+    )
     estimator.zero_yaw()
     assert estimator.rpy[2] == pytest.approx(0, abs=1e-9)
     estimator.level()

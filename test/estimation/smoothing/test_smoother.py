@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from seeds import over_seeds
 from stories import assert_smooth_unit, heading_error, rms, tilt_error, waving
 
 from attitude_node import Estimator, estimate
@@ -11,8 +12,9 @@ from attitude_node.simulate import from_rpy, loop_flight, ramp, times
 
 
 @pytest.mark.parametrize("world", ["enu", "ned"])
-def test_later_samples_mend_the_start(world):
-    hand = waving(40).with_errors((3, -2, 2))
+@over_seeds
+def test_later_samples_mend_the_start(world, seed):
+    hand = waving(40).with_errors((3, -2, 2), seed=seed)
     causal, smooth = (
         estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=flag, world_frame=world)
         for flag in (False, True)
@@ -22,7 +24,7 @@ def test_later_samples_mend_the_start(world):
         hand.quat[:] = hand.quat @ (
             half * np.array([[0, 1, 1, 0], [-1, 0, 0, -1], [-1, 0, 0, 1], [0, 1, -1, 0]])
         )
-    assert tilt_error(smooth, hand, 0.2).max() < 0.7 < tilt_error(causal, hand, 0.2).max()
+    assert tilt_error(smooth, hand, 0.2).max() < 0.5 * tilt_error(causal, hand, 0.2).max()
     assert rms(heading_error(smooth, hand)) < 0.5 * rms(heading_error(causal, hand))
     assert np.degrees(smooth.gyro_bias[0]) == pytest.approx([3, -2, 2], abs=0.15)
     assert smooth.covariance[:2000, 0, 0].mean() < causal.covariance[:2000, 0, 0].mean()
@@ -30,8 +32,16 @@ def test_later_samples_mend_the_start(world):
     assert_smooth_unit(smooth.quat)
 
 
-def test_without_a_field_the_learned_bias_mends_the_heading():
-    hand = waving(40).with_errors((3, -2, 2))
+@over_seeds
+def test_the_smoothed_tilt_is_within_half_a_degree_from_the_start(seed):
+    hand = waving(40).with_errors((3, -2, 2), seed=seed)
+    smooth = estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=True)
+    assert tilt_error(smooth, hand, 0.2).max() < 0.5
+
+
+@over_seeds
+def test_without_a_field_the_learned_bias_mends_the_heading(seed):
+    hand = waving(40).with_errors((3, -2, 2), seed=seed)
     assert heading_error(estimate(hand.t, hand.gyro, hand.accel, smooth=True), hand).max() < 3
 
 

@@ -219,5 +219,6 @@ def test_columns_can_be_the_reference(table):
     truth = [",".join(map(str, np.roll(quat, -1))) for quat in MOTION.quat]
     content = text(HEADER + ",qx,qy,qz,qw", list(map(",".join, zip(rows(), truth, strict=True))))
     for reference in ("q", "qw,qx,qy,qz"):
+        # This checks the reading of columns, so the estimator is told what the motion is.
         run = table(content, "--reference", reference, "-p", "motion:=general")
         assert run.summary["reference"]["total_rmse_deg"] < 0.2

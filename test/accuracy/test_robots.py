@@ -1,0 +1,121 @@
+"""Accuracy on real robots' logs and on hobby-grade hardware, from the IMU alone."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from scorecard import behind, column, needs_recordings, outside, ratios, warnings_in
+from stories import run
+
+from attitude_node.estimation import Estimator
+from attitude_node.simulate import attitude_errors_deg
+from bench import recordings
+from bench.scorecard.figures import geometric_mean
+
+pytestmark = [pytest.mark.slow, needs_recordings]
+
+HUSKY = recordings.SHARED / "recordings" / "ros1-rl-test1"
+ROUGH = ("nano", "upenn", "bitcraze")
+UNAIDED = ("trials", "trials-low-cost", "robots", "robots-low-cost", "rough", "rough-level")
+
+
+def test_with_no_setting():
+    assert geometric_mean(ratios("robots", "tilt", "best_peer").values()) <= 0.45
+    assert outside(behind("robots", "tilt", "best_peer"), high=0.15) == {}
+    assert outside(column("robots", "tilt", "rms_over_sigma"), high=2.0) == {}
+    # Both are true: that log has a gap, and that accelerometer reads a third low.
+    assert warnings_in("robots") == {
+        ("apmquad__106", "gap"),
+        ("mocapquad__tf2", "accel_not_gravity"),
+    }
+
+
+def test_tilts_sigma_is_not_too_wide():
+    found = column("robots", "tilt", "rms_over_sigma")
+    del found["boreal"]  # its reference is the mean acceleration, which hides the sensor's offset
+    assert outside(found, low=0.5) == {}
+
+
+def test_wheeled_is_no_worse_than_general():
+    assert outside(behind("robots-wheeled", "tilt", "control"), high=0.15) == {}
+    assert warnings_in("robots-wheeled") == set()
+
+
+def test_on_hobby_grade_hardware_tilt_is_better_than_the_best_peers():
+    assert geometric_mean(ratios("rough", "tilt", "best_peer").values()) <= 0.9
+
+
+@pytest.mark.parametrize("source", ROUGH)
+def test_on_hobby_grade_hardware_no_source_is_far_behind_or_silently_wrong(source):
+    assert ratios("rough", "tilt", "best_peer")[source] <= 1.3
+    assert column("rough", "tilt", "silent")[source] < 5
+    assert 0.5 <= column("rough", "tilt", "rms_over_sigma")[source] <= 2.0
+
+
+@pytest.mark.parametrize("source", ["tb3", "mpu6050"])
+def test_a_sensor_that_stays_level_keeps_its_tilt_as_well_as_vqf_does(source):
+    assert behind("rough-level", "tilt", "VQF")[source] <= 0.15
+
+
+def test_yaw_drifts_half_as_much_as_vqfs():
+    found = [ratio for suite in UNAIDED for ratio in ratios(suite, "yaw", "VQF").values()]
+    assert geometric_mean(found) <= 0.5
+
+
+def test_yaw_drifts_much_more_than_vqfs_on_hardly_any_source():
+    worse = [
+        (suite, source)
+        for suite in UNAIDED
+        for source in outside(ratios(suite, "yaw", "VQF"), 0, 1.25)
+    ]
+    assert len(worse) <= 2, worse
+
+
+def test_yaws_sigma_is_neither_too_wide_nor_too_narrow():
+    found = [v for suite in UNAIDED for v in column(suite, "yaw", "median_over_sigma").values()]
+    assert 0.4 <= np.median(found) <= 1.2
+
+
+@pytest.mark.parametrize("motion", ["auto", "general", "wheeled"])
+def test_a_slow_robot_gets_no_yaw_that_the_gyro_never_saw(motion):
+    floor = recordings.load("robots", "floor__00")
+    track = run(floor, motion=motion)
+    assert np.abs(attitude_errors_deg(track.quat, run(floor, mode="gyro").quat)[1]).max() < 10
+    assert not track.findings
+
+
+def test_a_car_is_recognised():
+    car, estimator = recordings.load("robots", "kittivel__09_26_drive_0022"), Estimator()
+    for row in zip(car.t[:4000], car.gyro, car.accel, strict=False):
+        estimator.update(*row)
+    assert estimator.statuses()[2].values["motion_model"] == "wheeled"
+
+
+@cache
+def husky(motion):
+    """Return the summary of a Husky's bag. Its IMU lies on its side."""
+    from attitude_node.offline.options import Options
+    from attitude_node.offline.replaying.jobs import Job
+    from attitude_node.offline.replaying.replay import attempt, replay
+    from attitude_node.parameters import Parameters
+
+    options = Options(Parameters(motion=motion, mount_rpy_deg=(90, 0, -90)), reference="/imu/data")
+    return attempt(replay, Job(HUSKY, None, None), options, lambda _: None)
+
+
+def husky_heading_deg(motion):
+    return husky(motion)["reference"]["heading_rmse_deg"]
+
+
+def test_a_huskys_heading_is_better_than_its_raw_gyros_with_no_warning():
+    for motion in ("auto", "general", "wheeled"):
+        assert [
+            item["code"] for item in husky(motion)["findings"] if item["level"] != "notice"
+        ] == []
+        assert husky_heading_deg(motion) < 22.2
+    assert husky_heading_deg("wheeled") <= husky_heading_deg("general")
+
+
+@pytest.mark.parametrize("motion", ["auto", "general", "wheeled"])
+def test_a_huskys_heading_stays_near_its_drivers(motion):
+    assert husky_heading_deg(motion) < (8.5 if motion == "general" else 9)

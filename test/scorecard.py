@@ -1,0 +1,61 @@
+"""The scorecard's suites for the tests. Each is run once, compiled, when it is first asked for."""
+
+from functools import cache, partial
+
+import pytest
+
+from attitude_node.estimation import compile_now
+from bench import recordings
+from bench.scorecard import baseline, tables
+from bench.scorecard.figures import by_source
+from bench.scorecard.results import run_suite
+from bench.scorecard.suites import SUITES
+
+needs_recordings = pytest.mark.skipif(
+    not all(map(recordings.names, recordings.FOLDERS)),
+    reason=f"no recordings in {recordings.SHARED}",
+)
+
+
+def run_beside_vqf(suite):
+    compile_now()
+    return run_suite(suite, partial(pytest.importorskip("bench.peers").peer_errors, only_vqf=True))
+
+
+@cache
+def results(name):
+    return run_beside_vqf(SUITES[name])
+
+
+def figures(name, axis):
+    """Return source -> figure -> value. There must be some, or a bound would hold of nothing."""
+    now = by_source(results(name), axis)
+    if not now:
+        raise LookupError(f"the suite {name} gave no results for {axis}")
+    return baseline.with_stored_peers(now, baseline.comparable(now, baseline.read()[name, axis]))
+
+
+def column(name, axis, figure):
+    """Return one figure by source."""
+    return {source: row[figure] for source, row in figures(name, axis).items()}
+
+
+def ratios(name, axis, other):
+    """Return our error over a peer's or the control's, by source."""
+    rows = figures(name, axis).items()
+    return {source: tables.ratio(axis, row["rms"], row[other]) for source, row in rows}
+
+
+def outside(values, low=-float("inf"), high=float("inf")):
+    """Return the sources whose value is not within the bounds. NaN is never within them."""
+    return {source: value for source, value in values.items() if not low <= value <= high}
+
+
+def behind(name, axis, other):
+    """Return by how many degrees our error is above a peer's or the control's, by source."""
+    return {source: row["rms"] - row[other] for source, row in figures(name, axis).items()}
+
+
+def warnings_in(name):
+    """Return each (trial, code)."""
+    return {(result.name, code) for result in results(name) for code in result.ours.warnings}
