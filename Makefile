@@ -6,13 +6,14 @@ ifdef ROS_DISTRO  # so that launch finds this checkout
 export AMENT_PREFIX_PATH := $(abspath $(VENV)):$(AMENT_PREFIX_PATH)
 endif
 
-.PHONY: help env demo lint test bench
+.PHONY: help env demo lint test scorecard bench
 
 help:
-	@echo 'make demo   a simulated flight through the node; [BAG=path TOPIC= PARAMS=file SPEED=1]'
-	@echo 'make test   ruff, mypy and all tests'
-	@echo 'make bench  accuracy and speed, beside the peers; [PEER=command of a node]'
-	@echo 'make env    the set-up alone, in $(VENV)/'
+	@echo 'make demo       a simulated flight through the node; [BAG=path TOPIC= PARAMS=file SPEED=1]'
+	@echo 'make test       ruff, mypy and all tests'
+	@echo 'make scorecard  accuracy, beside the peers and the last release'
+	@echo 'make bench      the same, then speed and memory; [PEER=command of a node]'
+	@echo 'make env        the set-up alone, in $(VENV)/'
 
 env:
 	@tools/make-env $(VENV) offline,fast,dev
@@ -33,12 +34,13 @@ lint: env
 test: lint
 	$(RUN) pytest
 
+scorecard: env
+	$(RUN) bench.scorecard
+
 bench: export PEER_COMMAND = $(value PEER)
 bench: env
-	$(RUN) bench.accuracy
-	$(RUN) bench.calibration
-	$(RUN) bench.aiding
-	$(RUN) bench.campaign
+	$(RUN) bench.scorecard --run-peers
+	$(RUN) bench.calibrate
 	$(RUN) bench.library
 	$(RUN) bench.replay
 	$(RUN) bench.node --peer="$$PEER_COMMAND"
