@@ -27,7 +27,7 @@ _DIMENSIONS = {"tilt": 2, "yaw": 1}
 
 
 class NotFiniteError(Exception):
-    """An estimate holds NaN or infinity, or a variance that is not positive. Nothing excuses it."""
+    """An estimate is not finite, or is no rotation, or has a variance that is not positive."""
 
 
 @dataclass(frozen=True)
@@ -88,12 +88,12 @@ def rms_errors(trial: Trial, quat: Array) -> dict[str, float]:
 def require_finite(name: str, track: Track) -> None:
     """Raise `NotFiniteError` unless every row is sound, whether it is scored or not."""
     variances = track.covariance.diagonal(axis1=1, axis2=2)
-    values = np.hstack([track.quat, track.gyro_bias, track.covariance.reshape(-1, 9)])
-    if not (np.isfinite(values).all() and (variances > 0.0).all()):
-        bad = ~(np.isfinite(values).all(axis=1) & (variances > 0.0).all(axis=1))
+    values = np.hstack([track.gyro_bias, track.covariance.reshape(-1, 9)])
+    is_unit = np.abs(np.linalg.norm(track.quat, axis=1) - 1.0) < 1e-6  # false for NaN
+    if (bad := ~(is_unit & np.isfinite(values).all(axis=1) & (variances > 0.0).all(axis=1))).any():
         raise NotFiniteError(
-            f"{name}: {np.count_nonzero(bad)} of {len(bad)} rows are not finite or have no "
-            f"positive variance, from row {np.argmax(bad)} on"
+            f"{name}: {np.count_nonzero(bad)} of {len(bad)} rows are not finite, or lack a unit "
+            f"quaternion or a positive variance, from row {np.argmax(bad)} on"
         )
 
 

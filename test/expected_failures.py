@@ -15,8 +15,9 @@ _AID_FAILS = "test_the_estimate_falls_back_and_the_cause_is_named"
 EXPECTED_FAILURES = {
     "tilt recovers too slowly from a faulty gyro, and its sigma does not show it": [
         "test_on_hobby_grade_hardware_tilt_is_better_than_the_best_peers",
-        "test_on_hobby_grade_hardware_no_source_is_far_behind_or_silently_wrong[nano]",
-        "test_on_hobby_grade_hardware_no_source_is_far_behind_or_silently_wrong[upenn]",
+        "test_on_hobby_grade_hardware_no_source_is_far_behind[nano]",
+        "test_on_hobby_grade_hardware_the_sigma_covers_the_error[nano]",
+        "test_on_hobby_grade_hardware_the_sigma_covers_the_error[upenn]",
         "test_a_bias_that_moves_fast_seldom_leaves_tilt_far_behind_vqfs",
         "test_a_gyro_that_reads_half_or_double_is_reported_within_ten_seconds[{seeds}-2.0]",
         "test_a_turn_that_the_gyro_missed_costs_no_calibration[20 seeds]",
@@ -66,6 +67,7 @@ EXPECTED_FAILURES = {
     ],
     "yaw's sigma is far too wide without north": [
         "test_yaws_sigma_is_neither_too_wide_nor_too_narrow",
+        "test_on_real_logs_yaws_sigma_is_neither_too_wide_nor_too_narrow",
         "test_the_doubt_that_a_rest_is_a_turn_stops_growing[20 seeds]",
     ],
     "a source of north leaves yaw wrong, or is believed too soon": [

@@ -28,7 +28,7 @@ def results(name):
 
 
 def figures(name, axis):
-    """Return source -> figure -> value. There must be some, or a bound would hold of nothing."""
+    """Return source -> figure -> value. An empty result is an error: it would pass any bound."""
     now = by_source(results(name), axis)
     if not now:
         raise LookupError(f"the suite {name} gave no results for {axis}")

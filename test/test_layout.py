@@ -4,6 +4,7 @@ import ast
 from pathlib import Path
 
 import pytest
+from expected_failures import EXPECTED_FAILURES
 
 import attitude_node
 
@@ -84,3 +85,9 @@ def test_every_constant_is_explained():
             if any(type(n.value) in (int, float) for n in numbers) and not explained:
                 bare.append(f"{path.stem}.{node.targets[0].id}")
     assert bare == []
+
+
+def test_each_expected_failure_names_exactly_one_test():
+    tests = "".join(path.read_text() for path in Path(__file__).parent.rglob("test_*.py"))
+    functions = {name.partition("[")[0] for names in EXPECTED_FAILURES.values() for name in names}
+    assert [name for name in functions if tests.count(f"def {name}(") != 1] == []

@@ -1,4 +1,4 @@
-"""A working day in small: ten minutes to hours of driving, with stops of a few seconds."""
+"""Duty cycles: ten minutes to hours of driving, with stops of a few seconds."""
 
 from dataclasses import replace
 from functools import cache

@@ -6,6 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from bench.scorecard.figures import BySource, Figures
+from bench.scorecard.suites import SUITES
 from bench.scoring import HONEST_MEDIAN
 
 COMMIT = "6449491"
@@ -77,10 +78,12 @@ def sigma_misfit(axis: str, name: str, over_sigma: float) -> float:
     return max(ratio, 1.0 / ratio)
 
 
-def worse(axis: str, now: Figures, stored: Figures) -> list[str]:
+def worse(suite: str, axis: str, now: Figures, stored: Figures) -> list[str]:
     """Return the names of the figures that are worse than the stored ones."""
-    found = []
-    for name in now.keys() & stored.keys():
+    found, names = [], now.keys() & stored.keys()
+    if not SUITES[suite].healthy:  # its warnings may be true ones
+        names -= {"warned"}
+    for name in names:
         if name.endswith("over_sigma"):
             before = sigma_misfit(axis, name, stored[name])
             if sigma_misfit(axis, name, now[name]) > _SIGMA_MARGIN * before:

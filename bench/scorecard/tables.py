@@ -10,7 +10,7 @@ from bench.scorecard.suites import SUITES
 
 Row = dict[str, str]  # by the column's title
 
-# Yaw's error has a long tail, which would rule its RMS.
+# Yaw takes the median, since a few outliers would dominate its RMS.
 CONSISTENCY = {"tilt": "rms_over_sigma", "yaw": "median_over_sigma"}
 
 _YAW_ALLOWANCE_DEG = 0.5  # added to both sides of a ratio, since no reference is better in yaw
@@ -52,7 +52,7 @@ def suite_table(suite: str, axis: str, now: BySource, stored: BySource) -> str:
     rows = []
     for source, figures in now.items():
         before = stored.get(source, {})
-        cell = partial(_cell, figures, before, worse(axis, figures, before))
+        cell = partial(_cell, figures, before, worse(suite, axis, figures, before))
         rows.append(
             {
                 f"{axis.capitalize()}, deg": source,
@@ -100,7 +100,7 @@ def changes(card: Card, stored: Card) -> list[str]:
             if before is None:
                 lines.append(f"- Not compared: {place}. No figures are stored for these trials.")
                 continue
-            for name in worse(axis, figures, before):
+            for name in worse(suite, axis, figures, before):
                 values = f"from {_number(before[name])} to {_number(figures[name])}"
                 lines.append(f"- WORSE: {place}: {_OURS.get(name, 'RMS error')} went {values}.")
     return lines

@@ -34,7 +34,7 @@ def test_no_platform_is_silently_wrong_for_long():
     assert outside({platform: tilt[platform] + yaw[platform] for platform in tilt}, high=1.0) == {}
 
 
-def test_tilts_sigma_is_neither_too_wide_nor_too_narrow():
+def test_in_simulation_tilts_sigma_is_neither_too_wide_nor_too_narrow():
     assert median_over_sigma("campaign", "tilt") > 0.3
     assert 0.5 <= geometric_mean(column("campaign", "tilt", "rms_over_sigma").values()) <= 2.0
 

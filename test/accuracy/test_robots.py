@@ -46,8 +46,12 @@ def test_on_hobby_grade_hardware_tilt_is_better_than_the_best_peers():
 
 
 @pytest.mark.parametrize("source", ROUGH)
-def test_on_hobby_grade_hardware_no_source_is_far_behind_or_silently_wrong(source):
+def test_on_hobby_grade_hardware_no_source_is_far_behind(source):
     assert ratios("rough", "tilt", "best_peer")[source] <= 1.3
+
+
+@pytest.mark.parametrize("source", ROUGH)
+def test_on_hobby_grade_hardware_the_sigma_covers_the_error(source):
     assert column("rough", "tilt", "silent")[source] < 5
     assert 0.5 <= column("rough", "tilt", "rms_over_sigma")[source] <= 2.0
 
@@ -71,7 +75,7 @@ def test_yaw_drifts_much_more_than_vqfs_on_hardly_any_source():
     assert len(worse) <= 2, worse
 
 
-def test_yaws_sigma_is_neither_too_wide_nor_too_narrow():
+def test_on_real_logs_yaws_sigma_is_neither_too_wide_nor_too_narrow():
     found = [v for suite in UNAIDED for v in column(suite, "yaw", "median_over_sigma").values()]
     assert 0.4 <= np.median(found) <= 1.2
 

@@ -70,10 +70,11 @@ def test_one_value_that_is_not_finite_fails_even_in_a_row_that_is_not_scored(arr
         score_track(trial_of(hand), track)
 
 
-def test_a_variance_of_zero_fails():
+@pytest.mark.parametrize("array", ["quat", "covariance"])
+def test_a_quaternion_or_a_covariance_of_zero_fails(array):
     hand = waving(3)
     track = track_of(hand)
-    track.covariance[200, 2, 2] = 0.0
+    getattr(track, array)[200] = 0.0
     with pytest.raises(NotFiniteError):
         score_track(trial_of(hand), track)
 
