@@ -67,13 +67,17 @@ def score_track(trial: Trial, track: Track) -> Score:
     sigmas = {"tilt": np.degrees(np.sqrt(xx + yy)), "yaw": np.degrees(np.sqrt(zz))}
     axes = {}
     for axis in trial.axes:
-        limit = np.maximum(_SIGMAS * sigmas[axis] + _ALLOWANCE_DEG, trial.least_wrong_deg)
-        wrong = rows[1:][errors[axis] > limit]
-        silent = np.count_nonzero(~_excused(trial, track, wrong, axis)) / len(limit)
+        wrong = rows[1:][is_wrong(errors[axis], sigmas[axis], trial.least_wrong_deg)]
+        silent = np.count_nonzero(~_excused(trial, track, wrong, axis)) / len(rows[1:])
         counted = _counted(trial, axis)
         axes[axis] = _axis_score(axis, errors[axis][counted], sigmas[axis][counted], silent)
     warnings = tuple(finding.code for finding in track.findings if finding.level)
     return Score(axes, _rms(errors["total"][_counted(trial, "total")]), warnings)
+
+
+def is_wrong(error: Array, sigma: Array, least_wrong_deg: float) -> Mask:
+    """Return where an error is beyond what its sigma and the reference's own error explain."""
+    return np.asarray(error > np.maximum(_SIGMAS * sigma + _ALLOWANCE_DEG, least_wrong_deg))
 
 
 def rms_errors(trial: Trial, quat: Array) -> dict[str, float]:

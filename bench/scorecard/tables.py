@@ -57,13 +57,13 @@ def suite_table(suite: str, axis: str, now: BySource, stored: BySource) -> str:
             {
                 f"{axis.capitalize()}, deg": source,
                 "Ours": cell("rms"),
-                COMMIT: _number(before["rms"]) if before else "none",
+                COMMIT: number(before["rms"]) if before else "none",
                 **{
                     title: cell(name) for name, title in (others | _OURS).items() if name in figures
                 },
             }
         )
-    return _table(rows)
+    return markdown(rows)
 
 
 def summary_table(axis: str, card: Card, stored: Card) -> str:
@@ -88,7 +88,7 @@ def summary_table(axis: str, card: Card, stored: Card) -> str:
                 ),
             }
         )
-    return _table(rows)
+    return markdown(rows)
 
 
 def changes(card: Card, stored: Card) -> list[str]:
@@ -101,14 +101,14 @@ def changes(card: Card, stored: Card) -> list[str]:
                 lines.append(f"- Not compared: {place}. No figures are stored for these trials.")
                 continue
             for name in worse(suite, axis, figures, before):
-                values = f"from {_number(before[name])} to {_number(figures[name])}"
+                values = f"from {number(before[name])} to {number(figures[name])}"
                 lines.append(f"- WORSE: {place}: {_OURS.get(name, 'RMS error')} went {values}.")
     return lines
 
 
 def _cell(figures: Figures, before: Figures, marked: list[str], name: str) -> str:
-    text = _number(figures[name])
-    return f"**{text} WORSE** (was {_number(before[name])})" if name in marked else text
+    text = number(figures[name])
+    return f"**{text} WORSE** (was {number(before[name])})" if name in marked else text
 
 
 def _mean_and_worst(
@@ -119,15 +119,17 @@ def _mean_and_worst(
     if not values:
         return ""
     worst = max(values, key=lambda source: badness(values[source]))
-    middle, extreme = _number(mean(values.values())), _number(values[worst])
+    middle, extreme = number(mean(values.values())), number(values[worst])
     return middle if middle == extreme else f"{middle} ({worst} {extreme})"
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
+    """Return a figure with about three digits."""
     return f"{value:.2f}" if value < 10.0 else f"{value:.1f}" if value < 100.0 else f"{value:.0f}"
 
 
-def _table(rows: list[Row]) -> str:
+def markdown(rows: list[Row]) -> str:
+    """Return a table, without the columns that are empty."""
     titles = list(dict.fromkeys(title for row in rows for title, text in row.items() if text))
     lines = [titles, ["---"] * len(titles), *([row.get(t, "") for t in titles] for row in rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

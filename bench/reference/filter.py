@@ -1,0 +1,107 @@
+"""The order of the steps. `values` are those of `constants.VALUES`, or others in their place."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from bench.reference import kalman, measurements, noise
+from bench.reference.arrays import I3, Array, hat, np, rotation, square
+from bench.reference.blending import Output, blend, cost_of, output_of, weights_of
+from bench.reference.constants import VALUES
+from bench.reference.intervals import Interval
+from bench.reference.models import MODELS, Constants, Model, column
+from bench.reference.propagation import gyro_correction, propagate
+from bench.reference.states import SIZES, Estimate
+from bench.reference.statistics import Motion, Steadiness
+
+
+class Bank(NamedTuple):
+    """The whole memory. It holds an estimate, its statistics and a weight for each of `MODELS`."""
+
+    estimates: tuple[Estimate, ...]
+    motions: tuple[Motion, ...]
+    weights: Array
+    steadiness: Steadiness
+    output: Output
+
+
+def start(values: Mapping[str, Any], first: Interval) -> Bank:
+    """Return the bank before its first interval, with the tilt that this interval's force shows."""
+    up = first.velocity / np.sqrt(square(first.velocity))
+    left = hat(up) @ np.where(abs(up[0]) < 0.9, I3[0], I3[1])  # any axis that is not near `up`
+    left /= np.sqrt(square(left))
+    R, estimates = np.array([hat(left) @ up, left, up]), []
+    for model in MODELS:
+        x = {name: np.zeros(SIZES[name]) for name in model.layout.at if name != "tilt"}
+        estimates.append(
+            Estimate(R, x, noise.first_covariance(model.layout, column(values, model)))
+        )
+    return Bank(
+        tuple(estimates),
+        tuple(Motion.first() for _ in MODELS),
+        weights_of(np.zeros(len(MODELS))),
+        Steadiness(first.mean_rate, first.mean_force),
+        Output(up, 2.0 * noise.FIRST_TILT**2, np.zeros(3), np.zeros(9)),
+    )
+
+
+def step(values: Mapping[str, Any], bank: Bank, interval: Interval, wheeled: Array = 0.0) -> Bank:
+    """Return the bank after an interval. `wheeled` is 1 under `motion: wheeled`."""
+    bank = bank._replace(steadiness=bank.steadiness.after(interval, column(values, MODELS[0])))
+    estimates, motions, outputs, costs = [], [], [], []
+    for model, estimate, motion in zip(MODELS, bank.estimates, bank.motions, strict=True):
+        c = column(values, model)
+        estimate, motion = _step_filter(model, c, estimate, motion, bank, interval)
+        estimates.append(estimate)
+        motions.append(motion)
+        outputs.append(output_of(model.layout, estimate, c))
+        costs.append(cost_of(model, estimate, motion, wheeled, c))
+    weights = weights_of(np.array(costs))
+    return Bank(tuple(estimates), tuple(motions), weights, bank.steadiness, blend(outputs, weights))
+
+
+def _step_filter(
+    model: Model, c: Constants, estimate: Estimate, motion: Motion, bank: Bank, interval: Interval
+) -> tuple[Estimate, Motion]:
+    """Return one filter's new estimate and statistics."""
+    layout, dt, unrest = model.layout, interval.dt, bank.steadiness.unrest(c)
+    tilt_apart = square(estimate.R[2] - bank.output.up)
+    bias_apart = square(estimate.x["gyro_bias"] - bank.output.gyro_bias)
+
+    # Predict.
+    estimate, F, accel = propagate(layout, estimate, interval)
+    constraint = model.constraint(layout, estimate, interval)
+    # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
+    forbidden = square(constraint.value if model.on_wheels else estimate.x["velocity"])
+    motion = motion.after(forbidden, accel.value, dt, c)
+    q_tilt = noise.tilt_process_noise(interval, motion, tilt_apart, c)
+    q_bias = noise.bias_process_noise(estimate, motion, unrest, bias_apart, c)
+    estimate = kalman.predict(
+        estimate, F, noise.process_noise(layout, dt, q_tilt, q_bias, motion, c)
+    )
+
+    # Update.
+    rate, bias = measurements.zero_rate(layout, estimate, interval), layout.at["gyro_bias"]
+    zeros = [
+        (constraint, noise.constraint_noise(len(constraint.value), motion, forbidden, c)),
+        (measurements.gravity(layout, accel), noise.gravity_noise(motion, c)),
+        (rate, noise.zero_rate_noise(rate.value, np.trace(estimate.P[bias, bias]), unrest, c)),
+    ]
+    if model.on_wheels:
+        zeros.append((measurements.speed(layout, estimate), noise.SPEED_NOISE**2))
+        zeros.append((measurements.slope(layout, estimate, accel), c.slope_noise**2))
+    rows = [prediction.measured_as_zero(density, dt) for prediction, density in zeros]
+    return kalman.update(layout, estimate, rows), motion
+
+
+def coasted(output: Output, interval: Interval) -> Output:
+    """Return an output one interval later by the gyro alone, just before the next correction."""
+    turn, _ = gyro_correction(interval, output.gyro_bias, output.gyro_matrix)
+    return output._replace(up=(rotation(turn) @ interval.rotation).T @ output.up)
+
+
+def run(intervals: Interval, values: Mapping[str, Any] = VALUES) -> Iterator[Bank]:
+    """Yield the bank after each of some intervals."""
+    each = [Interval(*row) for row in zip(*intervals, strict=True)]
+    bank = start(values, each[0])
+    for interval in each:
+        yield (bank := step(values, bank, interval))

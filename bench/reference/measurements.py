@@ -1,0 +1,85 @@
+"""The pseudo-measurements: quantities that are near zero on average, each with its Jacobian.
+
+No sensor reads them, so each is "measured" as zero. `noise.py` says how far that can be trusted.
+"""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.units import GRAVITY
+from bench.reference.arrays import I2, I3, Array, hat, np
+from bench.reference.intervals import Interval
+from bench.reference.kalman import Measurement
+from bench.reference.propagation import GRAVITY_BY_TILT, Acceleration
+from bench.reference.states import Estimate, Layout
+
+
+class Prediction(NamedTuple):
+    """What an estimate says that a quantity is, and H."""
+
+    value: Array
+    H: Array
+
+    def measured_as_zero(self, noise_squares: Array, dt: Array) -> Measurement:
+        """Return the measurement, given the squared noise density of all rows or of each."""
+        return Measurement(-self.value, self.H, np.ones(len(self.value)) * noise_squares / dt)
+
+
+def velocity_residual(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:
+    """The velocity in the world, less the part that is fixed in the body.
+
+    Without that part, the sideways force in a long bend would pass for an accelerometer bias.
+    """
+    R, x, _ = estimate
+    return Prediction(
+        x["velocity"] - R @ x["body_velocity"], layout.rows(velocity=I3, body_velocity=-R)
+    )
+
+
+def slip(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:
+    """The non-holonomic constraint: the sideways and the vertical speed of the fixed axle.
+
+    H leaves out the gyro bias, whose effect through the lever arm is far below the noise.
+    """
+    R, x, _ = estimate
+    rate, velocity = interval.end_rate - x["gyro_bias"], R.T @ x["velocity"]
+    at_axle = velocity - hat(rate) @ x["lever_arm"]
+    H = layout.rows(
+        velocity=R.T[1:] - np.outer(x["skew"], R.T[0]),
+        lever_arm=-hat(rate)[1:],
+        skew=-velocity[0] * I2,
+    )
+    return Prediction(at_axle[1:] - x["skew"] * velocity[0], H)
+
+
+def speed(layout: Layout, estimate: Estimate) -> Prediction:
+    """The forward speed. On a straight road nothing else keeps its estimate bounded."""
+    R, x, _ = estimate
+    return Prediction(R.T[:1] @ x["velocity"], layout.rows(velocity=R.T[:1]))
+
+
+def slope(layout: Layout, estimate: Estimate, accel: Acceleration) -> Prediction:
+    """The sine of the road's slope. On a straight road nothing else tells pitch from speeding up.
+
+    A pitch and an accelerometer bias that cancel are unobservable there, and a sloping car park
+    must not seem to separate them. So H has the accelerometer's errors too, which makes it zero
+    along that pair. Those columns alone are not derivatives of the value.
+    """
+    R, x, _ = estimate
+    forward = R[:, 0] + x["skew"][1] * R[:, 2]
+    by_errors = {
+        name: -forward[None, :2] @ J[:2] / GRAVITY for name, J in accel.by_accel_errors.items()
+    }
+    H = layout.rows(tilt=-hat(forward)[2:, :2], skew=R[2, 2] * I2[1:], **by_errors)
+    return Prediction(forward[2:], H)
+
+
+def gravity(layout: Layout, accel: Acceleration) -> Prediction:
+    """The horizontal acceleration: where it is zero, the force points up."""
+    by_errors = {name: J[:2] for name, J in (accel.by_accel_errors | accel.by_gyro_errors).items()}
+    return Prediction(accel.value[:2], layout.rows(tilt=GRAVITY_BY_TILT[:2], **by_errors))
+
+
+def zero_rate(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:
+    """The rate of turn, in the world so that the vertical axis has a row of its own."""
+    R, x, _ = estimate
+    return Prediction(R @ (interval.mean_rate - x["gyro_bias"]), layout.rows(gyro_bias=-R))

@@ -1,0 +1,41 @@
+"""The motion models. Each is a choice of states and measurements, and a column of constants."""
+
+from collections.abc import Callable, Mapping
+from types import SimpleNamespace
+from typing import Any, NamedTuple
+
+from bench.reference import measurements
+from bench.reference.measurements import Prediction
+from bench.reference.states import Layout
+
+Constants = SimpleNamespace  # one model's values, by their names in `constants.TABLE`
+
+
+class Model(NamedTuple):
+    """What sets one filter apart. Every filter also takes the gravity and zero-rate updates."""
+
+    name: str
+    layout: Layout
+    constraint: Callable[..., Prediction]  # the velocity that the model forbids
+    on_wheels: bool = False  # it also expects a level road and a bounded speed
+
+
+_FREE = Layout(["body_velocity", "accel_delay"])
+
+MODELS = (
+    # Hands, legs, arms and hovering: the body stays near where it is.
+    Model("confined", _FREE, measurements.velocity_residual),
+    # Flight and water: it keeps a high speed along any one of its own axes.
+    Model("travelling", _FREE, measurements.velocity_residual),
+    # Some point of it moves along its x axis alone.
+    Model("wheeled", Layout(["lever_arm", "skew"]), measurements.slip, on_wheels=True),
+    # It is confined, and its gyro misses part of its turns.
+    Model("noisy_gyro", _FREE, measurements.velocity_residual),
+)
+
+
+def column(values: Mapping[str, Any], model: Model) -> Constants:
+    """Return one model's constants. A term that it lacks gets the factor zero."""
+    index = MODELS.index(model)
+    own = {name: v[index] if isinstance(v, tuple) else v for name, v in values.items()}
+    return Constants(**{name: 0.0 if value is None else value for name, value in own.items()})

@@ -1,0 +1,99 @@
+"""The covariance at the start, the process noise Q, and the noise of each pseudo-measurement.
+
+Each function for a pseudo-measurement returns squared densities, which dt turns into R.
+"""
+
+import numpy
+
+from bench.reference.arrays import Array, np, square
+from bench.reference.intervals import Interval
+from bench.reference.models import Constants
+from bench.reference.states import Estimate, Layout
+from bench.reference.statistics import Motion
+
+# One sigma of a low-cost MEMS part, from the data sheets' tolerances.
+_SCALE, _CROSS_AXIS = 0.017, 0.006
+DATA_SHEET = {
+    "gyro_matrix": numpy.where(numpy.eye(3), _SCALE, _CROSS_AXIS).ravel(),
+    "accel_bias": numpy.array([0.3, 0.3, 0.45]),
+    "accel_matrix": numpy.repeat([_SCALE, _CROSS_AXIS], 3),
+}
+_GYRO_NOISE = 1.7e-4  # rad/sqrt(s): the node's default of 0.01 deg/sqrt(s)
+_ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
+_LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
+_LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): such an accelerometer's white noise
+_LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
+
+FIRST_TILT = 0.6  # rad: the first force may hold an acceleration of over half a g
+_FIRST_DELAY = 0.003  # s: by how much the low-pass filters of the two sensors differ
+_FIRST_LEVER_ARM = 0.5  # m
+_FIRST_SKEW = 0.027  # rad: a mount that was made by eye
+
+SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
+
+
+def first_covariance(layout: Layout, c: Constants) -> Array:
+    """Return P at the start."""
+    sigmas = layout.diagonal(
+        tilt=FIRST_TILT,
+        velocity=c.first_velocity,
+        body_velocity=c.first_body_velocity,
+        accel_delay=_FIRST_DELAY,
+        lever_arm=_FIRST_LEVER_ARM,
+        skew=_FIRST_SKEW,
+        gyro_bias=c.first_bias,
+        **DATA_SHEET,
+    )
+    return sigmas**2
+
+
+def tilt_process_noise(interval: Interval, motion: Motion, apart: Array, c: Constants) -> Array:
+    """Return Q / dt of the tilt. `apart` is the squared angle from the blend of all models."""
+    gyro = _GYRO_NOISE**2 + c.scatter_share**2 * interval.gyro_scatter
+    lasting = square(motion.horizontal)
+    fault = c.fault_by_scatter**2 * interval.gyro_scatter + (c.fault_by_accel * lasting) ** 2
+    # A horizontal acceleration leaves the vertical force at g. A wrong tilt lowers it.
+    sag = c.tilt_by_sag**2 * lasting * np.minimum(motion.vertical, 0.0) ** 2
+    return gyro + fault + sag + (c.tilt_by_disagreement * apart) ** 2
+
+
+def bias_process_noise(
+    estimate: Estimate, motion: Motion, unrest: Array, apart: Array, c: Constants
+) -> Array:
+    """Return Q / dt of the gyro bias. `apart` is its squared distance from the blend."""
+    gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
+    gyro += c.bias_walk_at_rest**2 / (1.0 + unrest**2)
+    lasting = (c.bias_by_accel * square(motion.horizontal)) ** 2
+    return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * apart
+
+
+def process_noise(
+    layout: Layout, dt: Array, tilt: Array, gyro_bias: Array, motion: Motion, c: Constants
+) -> Array:
+    """Return Q, given the results of the two functions above."""
+    return dt * layout.diagonal(
+        tilt=tilt,
+        velocity=c.accel_noise**2,
+        body_velocity=c.body_velocity_walk**2 * (motion.residual + _LEAST_RESIDUAL),
+        gyro_bias=gyro_bias,
+        accel_bias=_ACCEL_BIAS_WALK**2,
+    )
+
+
+def constraint_noise(rows: int, motion: Motion, forbidden: Array, c: Constants) -> Array:
+    """The velocity constraint is as loose as the body has lately broken it. Its last row is up."""
+    broken = motion.residual + c.present_share * forbidden
+    level = c.velocity_noise**2 + c.velocity_noise_share**2 * broken
+    return level * np.append(np.ones(rows - 1), c.vertical_ratio**2)
+
+
+def gravity_noise(motion: Motion, c: Constants) -> Array:
+    """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
+    return _LEAST_ACCEL_NOISE**2 + c.accel_noise_share**2 * motion.accel_square
+
+
+def zero_rate_noise(rate: Array, bias_variance: Array, unrest: Array, c: Constants) -> Array:
+    """The update counts as far as the readings are steady, and the rate is a likely bias error."""
+    unlikely = c.rest_innovation**2 * square(rate) ** 2 / (bias_variance + 1e-8)
+    level = c.rest_noise**2 * (1.0 + unrest) + unlikely
+    return level * np.append(np.ones(2), c.rest_vertical_ratio**2)

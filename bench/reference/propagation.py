@@ -1,0 +1,71 @@
+"""How an interval carries the states forward, and the Jacobian F of that."""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.units import GRAVITY
+from bench.reference.arrays import I2, I3, UP, Array, hat, np, rotation
+from bench.reference.intervals import Interval
+from bench.reference.states import SIZES, Estimate, Layout
+
+# The acceleration that a tilt error adds, by leaking gravity.
+GRAVITY_BY_TILT = -GRAVITY * hat(UP)[:, :2]
+
+# Long enough to keep a cruising speed, while a velocity that nothing observes stays bounded.
+_BODY_VELOCITY_TAU_S = 300.0
+
+
+class Acceleration(NamedTuple):
+    """The mean over an interval, in the world and without gravity."""
+
+    value: Array
+    by_accel_errors: dict[str, Array]  # its Jacobians, for a given tilt at the interval's end
+    by_gyro_errors: dict[str, Array]
+
+
+def gyro_correction(interval: Interval, bias: Array, matrix: Array) -> tuple[Array, Array]:
+    """Return the turn that corrects the gyro, in the axes at the start, and its Jacobian by G."""
+    by_matrix = interval.by_gyro_matrix - np.kron(interval.rotation_integral, bias[None])
+    return by_matrix @ matrix - interval.rotation_integral @ bias, by_matrix
+
+
+def propagate(
+    layout: Layout, estimate: Estimate, interval: Interval
+) -> tuple[Estimate, Array, Acceleration]:
+    """Return the estimate at the interval's end with its old P, then F and the acceleration."""
+    (R, x, P), dt = estimate, interval.dt
+    turn, by_matrix = gyro_correction(interval, x["gyro_bias"], x["gyro_matrix"])
+    turn_by = {"gyro_bias": -R @ interval.rotation_integral, "gyro_matrix": R @ by_matrix}
+    velocity_by = {
+        "accel_bias": turn_by["gyro_bias"],
+        "accel_matrix": R @ interval.by_accel_matrix,
+        "accel_delay": R @ interval.by_accel_delay[:, None],
+    }
+    gained = R @ interval.velocity + sum(
+        J @ x[name] for name, J in velocity_by.items() if name in x
+    )
+    gained += 0.5 * hat(R @ turn) @ gained  # on average, half of that turn has been made
+    accel = gained / dt - GRAVITY * UP
+
+    # An error of the turn leaks gravity during the interval. It also turns the world that the
+    # velocity's error is defined in.
+    mean_velocity = x["velocity"] + 0.5 * dt * accel
+    velocity_by_turn = hat(mean_velocity) - 0.5 * dt * GRAVITY * hat(UP)
+    by_gyro = {name: velocity_by_turn @ J for name, J in turn_by.items()}
+    kept = {"body_velocity": np.exp(-dt / _BODY_VELOCITY_TAU_S)}  # the other states are constant
+    unmoved = layout.diagonal(**{name: kept.get(name, 1.0) for name in SIZES})
+    F = np.vstack(
+        [
+            layout.rows(tilt=I2, **{name: J[:2] for name, J in turn_by.items()}),
+            layout.rows(tilt=dt * GRAVITY_BY_TILT, velocity=I3, **by_gyro, **velocity_by),
+            unmoved[layout.at["velocity"].stop :],
+        ]
+    )
+
+    x = {name: kept.get(name, 1.0) * value for name, value in x.items()}
+    x["velocity"] += dt * accel
+    R = R @ rotation(turn) @ interval.rotation
+    R = 1.5 * R - 0.5 * R @ R.T @ R  # one Newton step keeps it orthonormal
+    by_accel_errors = {name: J / dt for name, J in velocity_by.items()}
+    # Half of the error of the turn was still to come at the middle of the interval.
+    by_gyro_errors = {name: -0.5 * GRAVITY_BY_TILT @ J[:2] for name, J in turn_by.items()}
+    return Estimate(R, x, P), F, Acceleration(accel, by_accel_errors, by_gyro_errors)

@@ -1,0 +1,1 @@
+"""Gradient descent on the reference filter's constants. Only `descent` and `batched` need JAX."""

@@ -1,0 +1,115 @@
+"""The scorecard's trials and the stories, as sequences of intervals with the true vertical."""
+
+import multiprocessing
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_node.kinematics.quaternion import rotation_rows
+from bench.reference.arrays import Array
+from bench.reference.intervals import Interval, last_rows, preintegrate
+from bench.scorecard.suites import SUITES
+from bench.seeds import FITTING, SCORING
+from bench.stories import Story, stories
+from bench.trial import Trial
+
+STORIES = "stories"  # counts as one more suite
+
+
+class Use(NamedTuple):
+    """How a suite enters the fit."""
+
+    share: float  # of the loss, relative to the others
+    fit_seeds: int
+
+
+USES = {
+    "trials": Use(1.5, 1),
+    "trials-low-cost": Use(0.8, 4),
+    "robots": Use(1.5, 1),
+    "robots-low-cost": Use(0.5, 4),
+    "rough": Use(0.9, 1),
+    "rough-level": Use(0.1, 1),
+    "campaign": Use(1.8, 360),
+    "gyro-faults": Use(1.4, 90),
+    "orbits": Use(0.3, 24),
+    "duty-cycles": Use(0.2, 8),
+    STORIES: Use(1.2, 2),
+}
+
+
+class Steps(NamedTuple):
+    """Each array has a row for each interval."""
+
+    intervals: Interval
+    starts: Array  # true where a trial begins
+    wheeled: Array  # 1 under `motion: wheeled`
+    scored: Array
+    true_up: Array  # at the interval's end, in the sensor's axes
+    limit_deg: Array  # a story's limit on the tilt error; infinite elsewhere
+
+
+@dataclass(frozen=True)
+class Sequence:
+    """One trial."""
+
+    suite: str
+    source: str
+    origin: str
+    least_wrong_deg: float
+    steps: Steps
+
+
+def sequence_of(suite: str, trial: Trial, limit_deg: float = np.inf) -> Sequence:
+    """Return a trial's intervals, from its IMU alone."""
+    last = last_rows(trial.t)
+    scored, each = trial.scored[last], np.ones(len(last))
+    true_up = np.column_stack(rotation_rows(trial.quat[last].T)[2])
+    steps = Steps(
+        preintegrate(trial.t, trial.gyro, trial.accel, last),
+        starts=np.arange(len(last)) == 0,
+        wheeled=each * (trial.parameters.get("motion") == "wheeled"),
+        scored=scored,
+        true_up=np.where(scored[:, None], true_up, 0.0),
+        limit_deg=each * limit_deg,
+    )
+    return Sequence(suite, trial.source, trial.origin, trial.least_wrong_deg, steps)
+
+
+def for_fitting(left_out: Iterable[str] = ()) -> list[Sequence]:
+    """Return the sequences of the seeds for fitting, without some data sets or platforms."""
+    made = _made({suite: FITTING[: use.fit_seeds] for suite, use in USES.items()})
+    origins = {sequence.origin for sequence in made} - {""}
+    if unknown := sorted(set(left_out) - origins):
+        raise ValueError(f"{unknown} cannot be left out: the suites have {sorted(origins)}")
+    return [sequence for sequence in made if sequence.origin not in left_out]
+
+
+def for_scoring() -> list[Sequence]:
+    """Return the sequences of the scorecard's own trials, and of the stories on five seeds."""
+    return _made({s: SCORING[: 5 if s == STORIES else SUITES[s].seeds] for s in USES})
+
+
+def _made(seeds: dict[str, range]) -> list[Sequence]:
+    jobs = [(suite, seed) for suite, of_suite in seeds.items() for seed in of_suite]
+    with multiprocessing.get_context("spawn").Pool() as pool:  # JAX's threads forbid a fork
+        return [sequence for made in pool.starmap(_of_seed, jobs, chunksize=1) for sequence in made]
+
+
+def _of_seed(suite: str, seed: int) -> list[Sequence]:
+    if suite == STORIES:
+        # The reference takes no calibration, and has no yaw.
+        told = [s for s in stories() if np.isfinite(s.tilt_deg) and not s.calibrated_on]
+        return [sequence_of(suite, _trial_of(story, seed), story.tilt_deg) for story in told]
+    trials = (trial for batch in SUITES[suite].batches(seed) for trial in batch())
+    return [sequence_of(suite, t) for t in trials if "tilt" in t.axes and not t.aids]
+
+
+def _trial_of(story: Story, seed: int) -> Trial:
+    seen = story.measure(seed=seed)
+    trial = Trial(
+        story.name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t >= story.from_s
+    )
+    return trial.with_parameters(**story.parameters)

@@ -1,0 +1,120 @@
+"""F and every H, against finite differences."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from reference_cases import error_of, estimate_of, finite_differences, hand, intervals_of
+
+from attitude_node.estimation.base.units import GRAVITY
+from bench.reference import measurements
+from bench.reference.arrays import UP
+from bench.reference.models import MODELS
+from bench.reference.propagation import propagate
+
+LAYOUTS = {model.name: model.layout for model in MODELS}
+each_case = pytest.mark.parametrize("case", [3, 20, 41])
+each_layout = pytest.mark.parametrize("name", ["confined", "wheeled"])
+
+
+def setting(name, case):
+    intervals, starts = intervals_of(hand())
+    return LAYOUTS[name], estimate_of(LAYOUTS[name], starts[case], case), intervals[case]
+
+
+def assert_blocks_agree(layout, found, expected, share):
+    """Each state's columns agree to a share of their own size, so that a small block counts too."""
+    for name, columns in layout.at.items():
+        size = np.abs(expected[:, columns]).max()
+        assert_allclose(
+            found[:, columns], expected[:, columns], 0, share * size + 1e-7, err_msg=name
+        )
+
+
+@each_layout
+@each_case
+def test_f(name, case):
+    layout, estimate, interval = setting(name, case)
+    after, F, _ = propagate(layout, estimate, interval)
+    expected = finite_differences(
+        layout, estimate, lambda true: error_of(layout, propagate(layout, true, interval)[0], after)
+    )
+    for rows in layout.at.values():  # F is of first order in the sensor's errors, of about 1 %
+        assert_blocks_agree(layout, F[rows], expected[rows], 0.03)
+
+
+def check_h(layout, estimate, predict, share=1e-5, but=()):
+    expected = finite_differences(layout, estimate, lambda true: predict(true).value)
+    found = predict(estimate).H
+    for name in but:
+        found[:, layout.at[name]] = expected[:, layout.at[name]]
+    assert np.abs(expected).max() > 0.5
+    assert_blocks_agree(layout, found, expected, share)
+
+
+# A tilt error turns a quantity in the world, in proportion to that quantity. As usual, H leaves out
+# this product of two errors. So those are checked at an estimate that predicts zero.
+
+
+@each_case
+def test_h_of_the_velocity_residual(case):
+    layout, estimate, interval = setting("confined", case)
+    estimate.x["velocity"] = estimate.R @ estimate.x["body_velocity"]
+    check_h(layout, estimate, lambda at: measurements.velocity_residual(layout, at, interval))
+
+
+@each_layout
+@each_case
+def test_h_of_the_zero_rate_update(name, case):
+    layout, estimate, interval = setting(name, case)
+    estimate.x["gyro_bias"] = interval.mean_rate
+    check_h(layout, estimate, lambda at: measurements.zero_rate(layout, at, interval))
+
+
+@each_case
+def test_h_of_slip(case):
+    layout, estimate, interval = setting("wheeled", case)
+    check_h(layout, estimate, lambda at: measurements.slip(layout, at, interval), but=["gyro_bias"])
+
+
+@each_case
+def test_h_of_speed(case):
+    layout, estimate, _ = setting("wheeled", case)
+    check_h(layout, estimate, lambda at: measurements.speed(layout, at))
+
+
+@each_layout
+@each_case
+def test_h_of_gravity(name, case):
+    layout, estimate, interval = setting(name, case)
+    interval = interval._replace(velocity=estimate.R.T @ UP * GRAVITY * interval.dt)
+
+    def predict(at):
+        return measurements.gravity(layout, propagate(layout, at, interval)[2])
+
+    # H is by the error at the interval's end, and these differences are by that at its start.
+    expected = finite_differences(layout, estimate, lambda true: predict(true).value)
+    found = predict(estimate).H @ propagate(layout, estimate, interval)[1]
+    assert_blocks_agree(layout, found, expected, 0.05)  # H takes the turn as evenly spread
+
+
+@each_case
+def test_h_of_slope(case):
+    layout, estimate, interval = setting("wheeled", case)
+    accel = propagate(layout, estimate, interval)[2]
+    but = ["accel_bias", "accel_matrix"]
+    check_h(layout, estimate, lambda at: measurements.slope(layout, at, accel), but=but)
+
+
+@each_case
+def test_the_slope_shows_no_tilt_that_an_accelerometer_error_would_hide(case):
+    layout, estimate, interval = setting("wheeled", case)
+    accel = propagate(layout, estimate, interval)[2]
+    gravity, slope = (
+        measurements.gravity(layout, accel),
+        measurements.slope(layout, estimate, accel),
+    )
+    error, tilt = np.zeros(layout.size), layout.at["tilt"]
+    error[layout.at["accel_bias"].start :] = np.random.default_rng(case).normal(size=9)
+    error[tilt] = np.linalg.solve(gravity.H[:, tilt], -gravity.H @ error)
+    assert abs(slope.H[:, tilt] @ error[tilt]) > 0.01
+    assert slope.H @ error == pytest.approx(0, abs=1e-12)

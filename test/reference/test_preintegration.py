@@ -1,0 +1,83 @@
+"""An interval against the simulator's truth, and against a sensor that really has the errors."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from reference_cases import error_of, hand, intervals_of
+from scipy.spatial.transform import Rotation
+from stories import resting
+
+from attitude_node.simulate import LowCostImu, from_rpy, times
+from bench.reference.arrays import hat, rotation
+from bench.reference.models import MODELS
+from bench.reference.propagation import propagate
+from bench.reference.states import SIZES, Estimate
+
+LAYOUT = MODELS[0].layout
+
+
+def propagated(interval, R, **states):
+    x = {name: np.zeros(SIZES[name]) for name in LAYOUT.at if name != "tilt"} | states
+    return propagate(LAYOUT, Estimate(R, x, None), interval)[0]
+
+
+def test_hat_and_rotation():
+    a, b = np.array([0.05, -0.08, 0.03]), np.array([1.0, 2.0, -0.5])
+    assert_allclose(hat(a) @ b, np.cross(a, b))
+    assert_allclose(rotation(a), Rotation.from_rotvec(a).as_matrix(), atol=1e-7)
+
+
+def test_exact_readings_give_the_true_attitude_and_velocity():
+    def velocity(t):
+        return np.sin(t), 2 * np.sin(0.7 * t), 0.5 * np.sin(2 * t)
+
+    body = from_rpy(times(10, 1000), lambda t: (np.sin(t), 0.5 * np.sin(2 * t), t), velocity)
+    intervals, starts = intervals_of(body)
+    now, t = Estimate(starts[0], {"velocity": np.zeros(3)}, None), 0.0
+    for interval, true in zip(intervals, starts[1:], strict=False):
+        now, t = propagated(interval, now.R, velocity=now.x["velocity"]), t + interval.dt
+        assert_allclose(now.R, true, atol=1e-4)
+        assert_allclose(now.x["velocity"], velocity(t), atol=0.01)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_true_errors_of_a_low_cost_part_undo_it(seed):
+    part = LowCostImu.drawn(seed)
+    gyro, accel = np.linalg.inv(part.gyro_matrix), np.linalg.inv(part.accel_matrix)
+    errors = {
+        "gyro_bias": part.gyro_offset,
+        "gyro_matrix": (gyro - np.eye(3)).ravel(),
+        "accel_bias": accel @ part.accel_offset,
+        "accel_matrix": (accel - np.eye(3)).ravel()[[0, 4, 8, 1, 2, 5]],
+    }
+    (exact, starts), (seen, _) = intervals_of(hand()), intervals_of(part.measure(hand()))
+    raw, mended = (
+        np.array(
+            [
+                error_of(LAYOUT, propagated(true, R), propagated(interval, R, **states))[:5]
+                for true, interval, R in zip(exact, seen, starts, strict=True)
+            ]
+        )
+        for states in ({}, errors)
+    )
+    assert (np.abs(mended).max(axis=0) < 0.05 * np.abs(raw).max(axis=0)).all()
+
+
+def test_the_delay_of_an_accelerometer_is_undone():
+    body = from_rpy(times(5, 1000), lambda t: (2 * np.sin(2 * t), np.sin(3 * t), t))
+    late = replace(body, accel=np.roll(body.accel, 3, axis=0))
+    (exact, starts), (seen, _) = intervals_of(body), intervals_of(late)
+    for true, interval, R in list(zip(exact, seen, starts, strict=True))[1:]:
+        wanted = propagated(true, R).x["velocity"]
+        raw, mended = (propagated(interval, R, accel_delay=np.array([s])) for s in (0.0, 0.003))
+        errors = [np.linalg.norm(found.x["velocity"] - wanted) for found in (raw, mended)]
+        assert errors[1] < 0.1 * errors[0]
+
+
+@pytest.mark.parametrize("rate_hz", [50, 1000])
+def test_the_scatter_of_white_noise_is_its_density_squared_at_any_rate(rate_hz):
+    intervals, _ = intervals_of(resting(60, rate_hz).with_errors(gyro_noise_deg_sqrt_s=0.5))
+    density = np.sqrt(np.mean([interval.gyro_scatter for interval in intervals]))
+    assert np.degrees(density) == pytest.approx(0.5, rel=0.05)
