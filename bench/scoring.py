@@ -75,7 +75,7 @@ def score_track(trial: Trial, track: Track) -> Score:
     return Score(axes, _rms(errors["total"][_counted(trial, "total")]), warnings)
 
 
-def is_wrong(error: Array, sigma: Array, least_wrong_deg: float) -> Mask:
+def is_wrong(error: Array, sigma: Array, least_wrong_deg: float = 0.0) -> Mask:
     """Return where an error is beyond what its sigma and the reference's own error explain."""
     return np.asarray(error > np.maximum(_SIGMAS * sigma + _ALLOWANCE_DEG, least_wrong_deg))
 

@@ -12,7 +12,7 @@ from bench.scorecard.suites import Suite
 from bench.scoring import NotFiniteError, Score
 from bench.seeds import FITTING
 from bench.stories import stories
-from bench.trial import Trial
+from bench.trial import Trial, require_known_origins
 
 _WEIGHTS = {"tilt": 1.0, "yaw": 0.3}
 _FLOORS_DEG = {"tilt": 0.15, "yaw": 0.5}  # no reference is better, so a smaller error gains little
@@ -40,8 +40,7 @@ class TrainingSet:
                 origins |= {trial.origin for trial in trials}
                 if kept := [trial for trial in trials if trial.origin not in left_out]:
                     self.batches[replace(suite, control=None)].append(kept)
-        if unknown := sorted(set(left_out) - origins):
-            raise ValueError(f"{unknown} cannot be left out: these suites have {sorted(origins)}")
+        require_known_origins(left_out, origins)
         if not self.batches:
             raise ValueError("these suites leave nothing to fit on")
 

@@ -1,5 +1,6 @@
 """One recorded or simulated run: what the sensors read, and what the attitude really was."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -63,3 +64,9 @@ class Trial:
     def unscored(self) -> "Trial":
         """Return the same run as one that only leaves a calibration for the next."""
         return replace(self, scored=np.zeros_like(self.scored))
+
+
+def require_known_origins(left_out: Iterable[str], origins: set[str]) -> None:
+    """Refuse to leave out a data set or platform that no trial comes from."""
+    if unknown := sorted(set(left_out) - origins):
+        raise ValueError(f"{unknown} cannot be left out: these suites have {sorted(origins)}")

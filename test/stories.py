@@ -5,6 +5,7 @@ import numpy as np
 from attitude_node import Estimator, estimate, simulate
 from attitude_node.estimation import Samples
 from attitude_node.simulate import attitude_errors_deg, from_rpy, times
+from bench.scoring import is_wrong
 from bench.simulated import ordinary as ordinary
 from bench.simulated import town_drive as town_drive
 from bench.simulated import waving as waving
@@ -59,7 +60,7 @@ def tilt_over_sigma(track, motion, after_s=0.0):
 
 
 def silently_tilted(track, motion):
-    return (tilt_error(track, motion) > 4 * tilt_sigma_deg(track) + 0.5) & ~track.warned
+    return is_wrong(tilt_error(track, motion), tilt_sigma_deg(track)) & ~track.warned
 
 
 def standing_codes(estimator):

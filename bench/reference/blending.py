@@ -37,13 +37,15 @@ def output_of(layout: Layout, estimate: Estimate, c: Constants) -> Output:
     S = P[errors, errors] / np.outer(sigmas, sigmas) + c.calibrated_share**2 * np.eye(len(sigmas))
     PH, S_inverse = P[tilt, errors] / sigmas, np.linalg.inv(S)
     log_likelihood = -0.5 * (innovation @ S_inverse @ innovation + np.linalg.slogdet(S)[1])
-    chance = 0.5 + 0.5 * np.tanh(0.5 * (np.log(c.calibrated_odds) + log_likelihood))  # logistic
+    probability = 0.5 + 0.5 * np.tanh(
+        0.5 * (np.log(c.calibrated_odds) + log_likelihood)
+    )  # logistic
 
     K = PH @ S_inverse
     shift = K @ innovation
-    variance = np.trace(P[tilt, tilt]) - chance * (K * PH).sum()
-    variance += chance * (1.0 - chance) * square(shift)
-    up = R[2] + chance * (shift[0] * R[1] - shift[1] * R[0])
+    variance = np.trace(P[tilt, tilt]) - probability * (K * PH).sum()
+    variance += probability * (1.0 - probability) * square(shift)
+    up = R[2] + probability * (shift[0] * R[1] - shift[1] * R[0])
     return Output(up, variance, x["gyro_bias"], x["gyro_matrix"])
 
 

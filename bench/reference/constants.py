@@ -21,7 +21,7 @@ class Constant(NamedTuple):
 # fmt: off
 TABLE = {
     # The IMU's noise, which is the same in every model.
-    "scatter_share": Constant(0.36, "k_s", "1",
+    "measured_noise_gain": Constant(0.36, "k_s", "1",
         "More of the change between gyro samples counts as noise: gravity is trusted sooner."),
     "accel_noise": Constant(0.023, "n_a", "m/s/sqrt(s)",
         "A velocity that the model forbids is blamed less on the tilt."),
@@ -35,14 +35,14 @@ TABLE = {
         "A model whose tilt is far from the blend recovers sooner."),
     "bias_by_disagreement": Constant(0.017, "k_e", "1/sqrt(s)",
         "The same for its gyro bias."),
-    "tilt_by_sag": Constant((0.64, None, 0.31, None), "k_g", "rad s^3.5/m^2",
+    "tilt_by_vertical_drop": Constant((0.64, None, 0.31, None), "k_g", "rad s^3.5/m^2",
         "A lasting acceleration that also lowers the vertical force is sooner taken for tilt."),
     "bias_by_accel": Constant((0.013, None, None, None), "k_h", "rad s^2.5/m^2",
         "A lasting acceleration is sooner taken for a bias that has moved."),
 
     # Process noise that defines a model.
-    "fault_by_scatter": Constant((None, None, None, 0.61), "k_f", "1",
-        "As scatter_share, in addition to it."),
+    "fault_noise_gain": Constant((None, None, None, 0.61), "k_f", "1",
+        "As measured_noise_gain, in addition to it."),
     "fault_by_accel": Constant((None, None, None, 0.013), "k_m", "rad s^3.5/m^2",
         "Any acceleration is sooner taken for a turn that the gyro missed."),
     "bias_walk": Constant((None, 0.00023, None, 0.0002), "n_b", "rad/s/sqrt(s)",

@@ -63,18 +63,18 @@ def _step_filter(
     model: Model, c: Constants, estimate: Estimate, motion: Motion, bank: Bank, interval: Interval
 ) -> tuple[Estimate, Motion]:
     """Return one filter's new estimate and statistics."""
-    layout, dt, unrest = model.layout, interval.dt, bank.steadiness.unrest(c)
-    tilt_apart = square(estimate.R[2] - bank.output.up)
-    bias_apart = square(estimate.x["gyro_bias"] - bank.output.gyro_bias)
+    layout, dt, motion_indicator = model.layout, interval.dt, bank.steadiness.motion_indicator(c)
+    tilt_disagreement = square(estimate.R[2] - bank.output.up)
+    bias_disagreement = square(estimate.x["gyro_bias"] - bank.output.gyro_bias)
 
     # Predict.
     estimate, F, accel = propagate(layout, estimate, interval)
     constraint = model.constraint(layout, estimate, interval)
     # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
-    forbidden = square(constraint.value if model.on_wheels else estimate.x["velocity"])
-    motion = motion.after(forbidden, accel.value, dt, c)
-    q_tilt = noise.tilt_process_noise(interval, motion, tilt_apart, c)
-    q_bias = noise.bias_process_noise(estimate, motion, unrest, bias_apart, c)
+    residual_square = square(constraint.value if model.on_wheels else estimate.x["velocity"])
+    motion = motion.after(residual_square, accel.value, dt, c)
+    q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
+    q_bias = noise.bias_process_noise(estimate, motion, motion_indicator, bias_disagreement, c)
     estimate = kalman.predict(
         estimate, F, noise.process_noise(layout, dt, q_tilt, q_bias, motion, c)
     )
@@ -82,9 +82,14 @@ def _step_filter(
     # Update.
     rate, bias = measurements.zero_rate(layout, estimate, interval), layout.at["gyro_bias"]
     zeros = [
-        (constraint, noise.constraint_noise(len(constraint.value), motion, forbidden, c)),
+        (constraint, noise.constraint_noise(len(constraint.value), motion, residual_square, c)),
         (measurements.gravity(layout, accel), noise.gravity_noise(motion, c)),
-        (rate, noise.zero_rate_noise(rate.value, np.trace(estimate.P[bias, bias]), unrest, c)),
+        (
+            rate,
+            noise.zero_rate_noise(
+                rate.value, np.trace(estimate.P[bias, bias]), motion_indicator, c
+            ),
+        ),
     ]
     if model.on_wheels:
         zeros.append((measurements.speed(layout, estimate), noise.SPEED_NOISE**2))

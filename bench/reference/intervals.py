@@ -35,7 +35,7 @@ class Interval(NamedTuple):
     mean_rate: Array
     mean_force: Array
     end_rate: Array
-    gyro_scatter: Array  # rad^2/s: the squared noise density, if all change is noise
+    gyro_noise_square: Array  # rad^2/s: the squared noise density, if all change is noise
 
 
 def last_rows(t: Array, interval_s: float = INTERVAL_S) -> Array:
@@ -65,7 +65,7 @@ def preintegrate(t: Array, gyro: Array, accel: Array, last: Array) -> Interval:
     by_symmetric = [moments[..., j, k] + (j != k) * moments[..., k, j] for j, k in _SYMMETRIC]
     # White noise of density N changes each of three axes by 2 N^2 / h, as a variance.
     changes = (np.diff(gyro, axis=0, prepend=gyro[:1]) ** 2).sum(axis=1)
-    scatter = np.add.reduceat(changes * np.minimum(h, _LONGEST_SAMPLE_S) ** 2, first) / 6.0
+    noise_square = np.add.reduceat(changes * np.minimum(h, _LONGEST_SAMPLE_S) ** 2, first) / 6.0
     return Interval(
         dt=dt,
         rotation=attitude[last],
@@ -77,7 +77,7 @@ def preintegrate(t: Array, gyro: Array, accel: Array, last: Array) -> Interval:
         mean_rate=integral(gyro) / dt[:, None],
         mean_force=integral(accel) / dt[:, None],
         end_rate=_recent_means(t, gyro, last),
-        gyro_scatter=scatter / dt,
+        gyro_noise_square=noise_square / dt,
     )
 
 

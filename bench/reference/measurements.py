@@ -60,9 +60,9 @@ def speed(layout: Layout, estimate: Estimate) -> Prediction:
 def slope(layout: Layout, estimate: Estimate, accel: Acceleration) -> Prediction:
     """The sine of the road's slope. On a straight road nothing else tells pitch from speeding up.
 
-    A pitch and an accelerometer bias that cancel are unobservable there, and a sloping car park
-    must not seem to separate them. So H has the accelerometer's errors too, which makes it zero
-    along that pair. Those columns alone are not derivatives of the value.
+    A pitch and an accelerometer bias that cancel are unobservable there. H's columns for the
+    accelerometer's errors are not derivatives, but an observability constraint: they keep a vehicle
+    that is parked on a slope from learning a false bias.
     """
     R, x, _ = estimate
     forward = R[:, 0] + x["skew"][1] * R[:, 2]

@@ -47,24 +47,26 @@ def first_covariance(layout: Layout, c: Constants) -> Array:
     return sigmas**2
 
 
-def tilt_process_noise(interval: Interval, motion: Motion, apart: Array, c: Constants) -> Array:
-    """Return Q / dt of the tilt. `apart` is the squared angle from the blend of all models."""
-    gyro = _GYRO_NOISE**2 + c.scatter_share**2 * interval.gyro_scatter
+def tilt_process_noise(
+    interval: Interval, motion: Motion, disagreement: Array, c: Constants
+) -> Array:
+    """Return Q / dt of the tilt. `disagreement` is the squared angle from the blend."""
+    gyro = _GYRO_NOISE**2 + c.measured_noise_gain**2 * interval.gyro_noise_square
     lasting = square(motion.horizontal)
-    fault = c.fault_by_scatter**2 * interval.gyro_scatter + (c.fault_by_accel * lasting) ** 2
+    fault = c.fault_noise_gain**2 * interval.gyro_noise_square + (c.fault_by_accel * lasting) ** 2
     # A horizontal acceleration leaves the vertical force at g. A wrong tilt lowers it.
-    sag = c.tilt_by_sag**2 * lasting * np.minimum(motion.vertical, 0.0) ** 2
-    return gyro + fault + sag + (c.tilt_by_disagreement * apart) ** 2
+    vertical_drop = c.tilt_by_vertical_drop**2 * lasting * np.minimum(motion.vertical, 0.0) ** 2
+    return gyro + fault + vertical_drop + (c.tilt_by_disagreement * disagreement) ** 2
 
 
 def bias_process_noise(
-    estimate: Estimate, motion: Motion, unrest: Array, apart: Array, c: Constants
+    estimate: Estimate, motion: Motion, motion_indicator: Array, disagreement: Array, c: Constants
 ) -> Array:
-    """Return Q / dt of the gyro bias. `apart` is its squared distance from the blend."""
+    """Return Q / dt of the gyro bias. `disagreement` is its squared distance from the blend."""
     gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
-    gyro += c.bias_walk_at_rest**2 / (1.0 + unrest**2)
+    gyro += c.bias_walk_at_rest**2 / (1.0 + motion_indicator**2)
     lasting = (c.bias_by_accel * square(motion.horizontal)) ** 2
-    return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * apart
+    return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * disagreement
 
 
 def process_noise(
@@ -80,10 +82,10 @@ def process_noise(
     )
 
 
-def constraint_noise(rows: int, motion: Motion, forbidden: Array, c: Constants) -> Array:
-    """The velocity constraint is as loose as the body has lately broken it. Its last row is up."""
-    broken = motion.residual + c.present_share * forbidden
-    level = c.velocity_noise**2 + c.velocity_noise_share**2 * broken
+def constraint_noise(rows: int, motion: Motion, residual_square: Array, c: Constants) -> Array:
+    """The noise follows the recent size of the residual. The last row is the vertical one."""
+    residual = motion.residual + c.present_share * residual_square
+    level = c.velocity_noise**2 + c.velocity_noise_share**2 * residual
     return level * np.append(np.ones(rows - 1), c.vertical_ratio**2)
 
 
@@ -92,8 +94,10 @@ def gravity_noise(motion: Motion, c: Constants) -> Array:
     return _LEAST_ACCEL_NOISE**2 + c.accel_noise_share**2 * motion.accel_square
 
 
-def zero_rate_noise(rate: Array, bias_variance: Array, unrest: Array, c: Constants) -> Array:
+def zero_rate_noise(
+    rate: Array, bias_variance: Array, motion_indicator: Array, c: Constants
+) -> Array:
     """The update counts as far as the readings are steady, and the rate is a likely bias error."""
     unlikely = c.rest_innovation**2 * square(rate) ** 2 / (bias_variance + 1e-8)
-    level = c.rest_noise**2 * (1.0 + unrest) + unlikely
+    level = c.rest_noise**2 * (1.0 + motion_indicator) + unlikely
     return level * np.append(np.ones(2), c.rest_vertical_ratio**2)

@@ -40,28 +40,30 @@ def propagate(
         "accel_matrix": R @ interval.by_accel_matrix,
         "accel_delay": R @ interval.by_accel_delay[:, None],
     }
-    gained = R @ interval.velocity + sum(
+    delta_velocity = R @ interval.velocity + sum(
         J @ x[name] for name, J in velocity_by.items() if name in x
     )
-    gained += 0.5 * hat(R @ turn) @ gained  # on average, half of that turn has been made
-    accel = gained / dt - GRAVITY * UP
+    delta_velocity += (
+        0.5 * hat(R @ turn) @ delta_velocity
+    )  # on average, half of that turn has been made
+    accel = delta_velocity / dt - GRAVITY * UP
 
     # An error of the turn leaks gravity during the interval. It also turns the world that the
     # velocity's error is defined in.
     mean_velocity = x["velocity"] + 0.5 * dt * accel
     velocity_by_turn = hat(mean_velocity) - 0.5 * dt * GRAVITY * hat(UP)
     by_gyro = {name: velocity_by_turn @ J for name, J in turn_by.items()}
-    kept = {"body_velocity": np.exp(-dt / _BODY_VELOCITY_TAU_S)}  # the other states are constant
-    unmoved = layout.diagonal(**{name: kept.get(name, 1.0) for name in SIZES})
+    decay = {"body_velocity": np.exp(-dt / _BODY_VELOCITY_TAU_S)}  # the other states are constant
+    decay_matrix = layout.diagonal(**{name: decay.get(name, 1.0) for name in SIZES})
     F = np.vstack(
         [
             layout.rows(tilt=I2, **{name: J[:2] for name, J in turn_by.items()}),
             layout.rows(tilt=dt * GRAVITY_BY_TILT, velocity=I3, **by_gyro, **velocity_by),
-            unmoved[layout.at["velocity"].stop :],
+            decay_matrix[layout.at["velocity"].stop :],
         ]
     )
 
-    x = {name: kept.get(name, 1.0) * value for name, value in x.items()}
+    x = {name: decay.get(name, 1.0) * value for name, value in x.items()}
     x["velocity"] += dt * accel
     R = R @ rotation(turn) @ interval.rotation
     R = 1.5 * R - 0.5 * R @ R.T @ R  # one Newton step keeps it orthonormal

@@ -28,7 +28,7 @@ class Steadiness(NamedTuple):
         pairs = zip(self, now, strict=True)
         return Steadiness(*(low_pass(old, new, interval.dt, c.rest_tau) for old, new in pairs))
 
-    def unrest(self, c: Constants) -> Array:
+    def motion_indicator(self, c: Constants) -> Array:
         """Return how unlike rest the readings are: below 1 at rest, and far above it in motion."""
         return (self.rate_variance / c.rest_rate**2) ** 2 + self.force_variance / c.rest_force**2
 
@@ -46,10 +46,10 @@ class Motion(NamedTuple):
         """Return the statistics at the start."""
         return cls(_FIRST_RESIDUAL, _FIRST_ACCEL_SQUARE, np.zeros(2), 0.0)
 
-    def after(self, forbidden: Array, accel: Array, dt: Array, c: Constants) -> "Motion":
-        """Take in an interval's forbidden velocity, as a square, and its acceleration."""
+    def after(self, residual_square: Array, accel: Array, dt: Array, c: Constants) -> "Motion":
+        """Take in an interval's squared velocity residual and its acceleration."""
         return Motion(
-            low_pass(self.residual, forbidden, dt, c.residual_tau),
+            low_pass(self.residual, residual_square, dt, c.residual_tau),
             low_pass(self.accel_square, square(accel), dt, c.accel_tau),
             low_pass(self.horizontal, accel[:2], dt, c.horizontal_tau),
             low_pass(self.vertical, accel[2], dt, c.vertical_tau),

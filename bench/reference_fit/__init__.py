@@ -1,1 +1,1 @@
-"""Gradient descent on the reference filter's constants. Only `descent` and `batched` need JAX."""
+"""Gradient descent on the reference filter's constants. `batched` and its users need JAX."""

@@ -13,7 +13,7 @@ from bench.reference.intervals import Interval, last_rows, preintegrate
 from bench.scorecard.suites import SUITES
 from bench.seeds import FITTING, SCORING
 from bench.stories import Story, stories
-from bench.trial import Trial
+from bench.trial import Trial, require_known_origins
 
 STORIES = "stories"  # counts as one more suite
 
@@ -81,9 +81,7 @@ def sequence_of(suite: str, trial: Trial, limit_deg: float = np.inf) -> Sequence
 def for_fitting(left_out: Iterable[str] = ()) -> list[Sequence]:
     """Return the sequences of the seeds for fitting, without some data sets or platforms."""
     made = _made({suite: FITTING[: use.fit_seeds] for suite, use in USES.items()})
-    origins = {sequence.origin for sequence in made} - {""}
-    if unknown := sorted(set(left_out) - origins):
-        raise ValueError(f"{unknown} cannot be left out: the suites have {sorted(origins)}")
+    require_known_origins(left_out, {s.origin for s in made if s.suite != STORIES})
     return [sequence for sequence in made if sequence.origin not in left_out]
 
 
@@ -101,8 +99,8 @@ def _made(seeds: dict[str, range]) -> list[Sequence]:
 def _of_seed(suite: str, seed: int) -> list[Sequence]:
     if suite == STORIES:
         # The reference takes no calibration, and has no yaw.
-        told = [s for s in stories() if np.isfinite(s.tilt_deg) and not s.calibrated_on]
-        return [sequence_of(suite, _trial_of(story, seed), story.tilt_deg) for story in told]
+        usable = [s for s in stories() if np.isfinite(s.tilt_deg) and not s.calibrated_on]
+        return [sequence_of(suite, _trial_of(story, seed), story.tilt_deg) for story in usable]
     trials = (trial for batch in SUITES[suite].batches(seed) for trial in batch())
     return [sequence_of(suite, t) for t in trials if "tilt" in t.axes and not t.aids]
 

@@ -5,10 +5,9 @@ import pytest
 from scorecard import column, outside, ratios, results, warnings_in
 
 from bench.scorecard.figures import geometric_mean
+from bench.trial import AXES
 
 pytestmark = pytest.mark.slow
-
-AXES = ("tilt", "yaw")
 
 
 def mean(suite, axis, figure):

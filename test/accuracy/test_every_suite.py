@@ -10,10 +10,10 @@ from bench.scorecard import baseline
 from bench.scorecard.figures import by_source, geometric_mean
 from bench.scorecard.suites import RECORDED, SUITES
 from bench.scorecard.tables import CONSISTENCY, ratio
+from bench.trial import AXES
 
 pytestmark = pytest.mark.slow
 
-AXES = ("tilt", "yaw")
 NAMES = [
     pytest.param(name, marks=needs_recordings if suite in RECORDED else ())
     for name, suite in SUITES.items()

@@ -32,9 +32,7 @@ def final_nees(model, seed, noise_factor):
     P = (small * layout.diagonal(tilt=0.05, **TYPICAL)) ** 2
     Q, sigma = 0.01 * P, 0.01
     estimate = estimate_of(layout, starts[0], seed)._replace(P=P)
-    estimate.x["velocity"][:] = estimate.x.get("body_velocity", np.zeros(3))[:] = 0.0
-    estimate.x.get("lever_arm", np.zeros(3))[:] = 0.0
-    for name in ("gyro_bias", "gyro_matrix", "accel_bias", "accel_matrix"):
+    for name in estimate.x.keys() - {"skew", "accel_delay"}:
         estimate.x[name][:] = 0.0
     true = with_error(layout, estimate, random.normal(0, np.sqrt(P.diagonal())))
     for interval in intervals[:STEPS]:

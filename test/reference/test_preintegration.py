@@ -77,7 +77,7 @@ def test_the_delay_of_an_accelerometer_is_undone():
 
 
 @pytest.mark.parametrize("rate_hz", [50, 1000])
-def test_the_scatter_of_white_noise_is_its_density_squared_at_any_rate(rate_hz):
+def test_the_density_of_white_noise_is_measured_at_any_rate(rate_hz):
     intervals, _ = intervals_of(resting(60, rate_hz).with_errors(gyro_noise_deg_sqrt_s=0.5))
-    density = np.sqrt(np.mean([interval.gyro_scatter for interval in intervals]))
+    density = np.sqrt(np.mean([interval.gyro_noise_square for interval in intervals]))
     assert np.degrees(density) == pytest.approx(0.5, rel=0.05)

@@ -10,6 +10,7 @@ from stories import heading_error, rms, tilt_error, yaw_sigma_deg
 
 from attitude_node import Estimator, estimate
 from attitude_node.parameters import ParameterError
+from bench.scoring import is_wrong
 
 GOOD = {
     "odom": Journey.wheels,
@@ -83,9 +84,7 @@ def test_the_estimate_falls_back_and_the_cause_is_named(name, trouble, seed):
     prefix = PARTS[name].replace("odometry", "odom")
     assert warnings_of(track) <= {f"{prefix}_{cause}" for cause in CASES[trouble]}
     assert {finding.part for finding in track.findings if finding.level} == {PARTS[name]}
-    silently_wrong = (
-        heading_error(track, car.seen) > 4 * yaw_sigma_deg(track) + 0.5
-    ) & ~track.warned
+    silently_wrong = is_wrong(heading_error(track, car.seen), yaw_sigma_deg(track)) & ~track.warned
     assert silently_wrong.mean() < 0.08  # wrong axes cannot show before the first bends
     if trouble in (absent, frozen, nan):
         assert (

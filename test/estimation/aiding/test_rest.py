@@ -76,9 +76,8 @@ def test_rocking_that_creeps_into_a_rest_is_not_learned_as_bias(rise_s, phase, s
 @pytest.mark.parametrize("number", [162, 1183])
 @over_seeds
 def test_a_rest_that_ends_in_rocking_leaves_the_tilt_as_it_was(number, seed):
-    trial = aided_mission(
-        number, seed
-    )  # a skid-steered robot stops briefly, and creeps over a bump
+    # A skid-steered robot stops briefly, and creeps over a bump.
+    trial = aided_mission(number, seed)
     track = estimate(trial.t, trial.gyro, trial.accel)
     assert tilt_error(track, trial, 10).max() < 2.0
 
