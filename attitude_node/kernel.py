@@ -1,16 +1,15 @@
 """The marks for arithmetic that runs both in plain Python and under numba."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-__all__ = ["BROADCASTS", "KERNELS", "kernel", "kernel_state", "on_each"]
+__all__ = ["KERNELS", "kernel", "kernel_state"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Callable[..., Any]] = []
-BROADCASTS: dict[Callable[..., None], str] = {}
 
 # The mark of a class whose fields kernels work on. It is a dataclass without the methods that no
 # kernel can call: generating them for every class would delay the node's start.
@@ -27,19 +26,3 @@ def kernel(function: Function) -> Function:
     """
     KERNELS.append(function)
     return function
-
-
-def on_each(method: Callable[..., None]) -> Callable[..., None]:
-    """Return a kernel that calls a method, as each has overridden it, on every record in use.
-
-    This is how a kernel calls a method: numba cannot loop over records of different classes.
-    """
-    name = method.__name__
-
-    def broadcast(records: Iterable[Any], *arguments: Any) -> None:
-        for record in records:
-            if record.in_use:
-                getattr(record, name)(*arguments)
-
-    BROADCASTS[broadcast] = name
-    return broadcast

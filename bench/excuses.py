@@ -7,7 +7,8 @@ excuses nothing: "a sample was skipped" does not tell anyone that yaw is 40 deg 
 # The gyro or its clock is at fault, or the calibration: both axes suffer.
 _BOTH = {
     *("gyro_missing", "gyro_clipped", "gyro_unit", "gyro_sign", "gyro_scale", "gyro_offset"),
-    *("stamps_frozen", "gap", "clock_step", "new_run", "sensor_stuck", "calibration_stale"),
+    *("stamps_frozen", "gap", "clock_step", "new_run", "sensor_stuck", "gyro_stuck"),
+    "calibration_stale",
 }
 # Gravity cannot be measured, or disagrees with the estimate.
 _TILT = {

@@ -20,6 +20,7 @@ from attitude_node.estimation import (
     Track,
 )
 from attitude_node.estimation.intake.aids import KIND, ODOM, SWITCHES, table_of
+from attitude_node.estimation.pipeline.snapshot import COUNT, Tape
 from bench.trial import Trial
 
 _TURN_RATE = 3  # the column of `Aids.values` that holds the odometry's
@@ -28,7 +29,7 @@ _TURN_RATE = 3  # the column of `Aids.values` that holds the odometry's
 @contextmanager
 def powered_up(trial: Trial) -> Iterator[Track]:
     """Yield the track and its findings. Afterwards write any `calibration_file`, as at shutdown."""
-    estimator, samples = _prepared(trial)
+    estimator, samples = prepared(trial)
     if trial.parameters.get("smooth"):
         smoother = Smoother(estimator)
         (track,) = smoother.process(samples) + smoother.finish()
@@ -43,7 +44,7 @@ def powered_up(trial: Trial) -> Iterator[Track]:
 
 def active_findings(trial: Trial, rows: NDArray[np.intp]) -> Iterator[list[Finding]]:
     """Run a trial, and yield the findings that are active after each of some ascending rows."""
-    estimator, samples = _prepared(trial)
+    estimator, samples = prepared(trial)
     for start, end in pairwise([0, *(rows + 1).tolist()]):
         piece: dict[str, Any] = {
             name: values[start:end]
@@ -54,7 +55,24 @@ def active_findings(trial: Trial, rows: NDArray[np.intp]) -> Iterator[list[Findi
         yield estimator.findings(active_only=True)
 
 
-def _prepared(trial: Trial) -> tuple[Estimator, Samples]:
+def interval_ends(trial: Trial) -> tuple[NDArray[Any], ...]:
+    """Return each interval's last row, and then what the rest detector said, as in `Rest`."""
+    estimator, samples = prepared(trial)
+    tape, found = Tape.of(estimator._state, 256), []
+
+    def empty_tape() -> None:
+        found.append(tape.snapshots[: tape.marks[COUNT]].copy())
+        tape.drop(tape.marks[COUNT])
+
+    estimator._process(samples, tape, empty_tape)  # `on_block` would take ten times as long
+    empty_tape()
+    ends = np.concatenate(found)
+    ends = ends[np.unique(ends["row"], return_index=True)[1]][1:]
+    return ends["row"], 1.0 * ends["resting"], ends["rest_rate"][:, :3], ends["rest_rate"][:, 3]
+
+
+def prepared(trial: Trial) -> tuple[Estimator, Samples]:
+    """Return an estimator with the trial's parameters, and the samples for it."""
     aids = _aid_table(trial)
     parameters = {SWITCHES[kind]: True for kind in np.unique(aids.index[:, KIND])}
     parameters |= {name: value for name, value in trial.parameters.items() if name != "smooth"}

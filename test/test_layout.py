@@ -22,10 +22,13 @@ LAYERS = {
     ],
     "estimation": [
         "base",
-        "health strapdown",
-        "intake filter",
+        "strapdown",
+        "health",
+        "intake ekf",
         "calibration",
-        "motion aiding",
+        "models",
+        "measurements",
+        "heading",
         "pipeline",
         "smoothing track",
         "compiled",
@@ -56,19 +59,6 @@ def test_imports_point_one_way(folder):
         inside = [name for name in imported(path) if name.startswith(f"attitude_node.{folder}.")]
         parts = {name.split(".")[2] for name in inside} - {own}
         assert [part for part in parts if depth[part] >= depth[own]] == [], path
-
-
-def test_only_the_list_of_models_names_one():
-    shared = tuple(
-        f"attitude_node.estimation.motion.{name}." for name in ("model", "headway", "steering")
-    )
-    naming = [
-        path.relative_to(PACKAGE).as_posix()
-        for path in ESTIMATION
-        for name in imported(path)
-        if ".estimation.motion." in name and not name.startswith(shared) and "MODELS" not in name
-    ]
-    assert set(naming) == {"estimation/motion/__init__.py"}
 
 
 def test_every_constant_is_explained():

@@ -1,6 +1,6 @@
 """From samples to attitude and health. Nothing here knows ROS.
 
-    a sample -> intake -> strapdown (4.6) -> every block: filter <- motion, aiding -> output
+    a sample -> intake -> strapdown (4.6) -> every interval: filter <- motion, aiding -> output
 
 The equation is in `strapdown/equation_4_6.py`, and the story in `pipeline/each_sample.py`.
 """

@@ -9,22 +9,23 @@ import numpy as np
 
 from attitude_node.calibration_file.memory import Memory
 from attitude_node.compatibility import resolve_or_warn
-from attitude_node.estimation.aiding.source import take_aid
 from attitude_node.estimation.compiled.choice import run_quickest
 from attitude_node.estimation.health.catalogue import SECOND_FRAME
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, lock_status
-from attitude_node.estimation.intake.aids import Aid, single_aid
+from attitude_node.estimation.intake.aids import HEADING, ODOM, Aid, single_aid
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
-from attitude_node.estimation.pipeline.each_block import finish_block
-from attitude_node.estimation.pipeline.each_sample import take_sample
+from attitude_node.estimation.pipeline.aids import place_aids, take_aid
+from attitude_node.estimation.pipeline.each_interval import finish_interval
+from attitude_node.estimation.pipeline.each_sample import take_first_sample, take_sample
+from attitude_node.estimation.pipeline.new_state import new_state, next_run_state, next_sensor_state
 from attitude_node.estimation.pipeline.snapshot import COUNT, NO_TAPE, Tape
-from attitude_node.estimation.pipeline.state import new_state, succeeding_state
+from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.readout import Readout
 from attitude_node.estimation.track import Track
 from attitude_node.kinematics.quaternion import QuaternionLike, rotation_rows
@@ -99,12 +100,14 @@ class Estimator(Readout):
         """
         state = self._state
         accepted = take_sample(state, stamp_ns, (gx, gy, gz), (ax, ay, az), arrival_ns, flags)
+        if state.run.over:
+            state = self._begin_next_run(stamp_ns)
         try:
             if accepted and publish:
-                publish(state.block.full)
+                publish(state.interval.full)
         finally:
-            if state.block.full:
-                finish_block(state)
+            if state.interval.full:
+                finish_interval(state)
         return accepted
 
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
@@ -121,8 +124,7 @@ class Estimator(Readout):
         """Keep a reading of odometry, GNSS or heading, until the samples have reached its time."""
         if aid.frame_id != self._aid_frames.get(aid.kind, ""):
             self._place_aids({aid.kind: aid.frame_id})
-        state = self._state
-        take_aid(state.sources, state.scene, state.clock, *aid[:4])
+        take_aid(self._state, *aid[:4])
 
     def accepts_frame(self, frame_id: str, arrival_ns: int) -> bool:
         """Return whether to `push` a message: one frame is followed, so that two never blend."""
@@ -191,10 +193,14 @@ class Estimator(Readout):
         while row < count:
             arguments = (columns, results, tape, row)
             row = run_quickest(each_row.run_rows, state, arguments, self._job_rows, count - row)
+            if state.run.over:
+                state = self._begin_next_run(int(columns[0][row]))
+                each_row.finish_row(state, results, tape, row, True)
+                row += 1
             if tape.marks[COUNT] == len(tape.snapshots):
                 make_room()
         each_row.take_aids(state, columns[-2], columns[-1], count)
-        rows, log = results[0], results[1][: state.run.logged].copy()
+        rows, log = results[0], results[1][: state.totals.logged].copy()
         given = replace(state.readings.gyro_calibration), replace(state.readings.accel_calibration)
         mount = state.scene.q_body_sensor
         return Track(columns[0], rows, self.parameters, mount, log, given, self.calibration)
@@ -207,7 +213,7 @@ class Estimator(Readout):
     def note_learned(self) -> None:
         """Put what this run has learned so far into `memory`, where it outlasts the run."""
         if not self._state.clock.new_run:
-            now = self.calibration, self.calibration_shown, self._state.run.breaks
+            now = self.calibration, self.calibration_shown, self._state.totals.breaks
             self.memory.learned[self.memory.frame_id].note(self._start, *now)
 
     def zero_yaw(self) -> None:
@@ -259,6 +265,13 @@ class Estimator(Readout):
         """Return the figures of everything taken so far."""
         return diagnostics.summary(self._state)
 
+    def _begin_next_run(self, stamp_ns: int) -> State:
+        """Give the sample that has ended a run to a new state."""
+        self._state = next_run_state(self._state, self._start)
+        self._place_aids({})
+        take_first_sample(self._state, stamp_ns)
+        return self._state
+
     def _adjust(self, change: str, name: str) -> str:
         self.memory.learned[self.memory.frame_id].yield_to_present(name)
         return change
@@ -268,7 +281,7 @@ class Estimator(Readout):
         self.memory.follow(frame_id)
         start = self.memory.start()
         if start != self._start or self._frame_id is not None:
-            self._state, self._start = succeeding_state(self._state, start), start
+            self._state, self._start = next_sensor_state(self._state, start), start
 
     def _apply_mount(self) -> None:
         mount, scene = self._frames.q_body_sensor, self._state.scene
@@ -281,11 +294,8 @@ class Estimator(Readout):
 
     def _place_aids(self, frames: dict[int, str]) -> None:
         self._aid_frames |= frames
-        for source in self._state.sources:
-            source.place(
-                self._state.scene,
-                lambda kind: self._frames.q_sensor_frame(self._aid_frames.get(kind, "")),
-            )
+        turns = (self._frames.q_sensor_frame(self._aid_frames.get(k, "")) for k in (ODOM, HEADING))
+        place_aids(self._state, *turns)
 
 
 def _three(values: VectorLike) -> tuple[float, float, float]:

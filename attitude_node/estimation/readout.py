@@ -3,7 +3,7 @@
 from typing import Any
 
 from attitude_node.estimation.base.matrix import times
-from attitude_node.estimation.calibration.imu_errors import corrected_force
+from attitude_node.estimation.ekf.sensor_errors import corrected_force
 from attitude_node.estimation.health.gimbal import OK
 from attitude_node.estimation.intake.frames import Frames, Transform
 from attitude_node.estimation.pipeline.calibration import calibration, shown
@@ -17,7 +17,7 @@ from attitude_node.kinematics.quaternion import (
     multiply,
     rotate,
 )
-from attitude_node.kinematics.vector import ZERO, Vector, add
+from attitude_node.kinematics.vector import ZERO, Vector, subtract
 from attitude_node.parameters import Parameters
 
 # For `imu/data`: `quat`, the covariance's xx, xy, yy and zz, `angular_velocity` and
@@ -111,7 +111,7 @@ class Readout:
             q_body, rate_body = self.body_quat, rotate(mount, corrected)
         rate, force, rpy = readings.raw_rate, readings.raw_force, rpy_from_quaternion(q_body)
         if wanted.publish_corrected or wanted.remove_gyro_bias:
-            rate = corrected if wanted.publish_corrected else add(rate, output.bias, -1.0)
+            rate = corrected if wanted.publish_corrected else subtract(rate, output.bias)
         if (wanted.publish_corrected or wanted.remove_gravity_vector) and force != ZERO:
             force = corrected_force(output.accel_errors, readings.force)
             if wanted.remove_gravity_vector:

@@ -14,9 +14,9 @@ from attitude_node.estimation.smoothing.between_knots import LastRow, correct_ro
 from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
 from attitude_node.estimation.track import Track
 
-_LOOK_AHEAD_BLOCKS = 600  # two to three minutes, beyond which a block teaches an earlier one little
-_WINDOW_BLOCKS = 2400  # so that only a quarter of the backward pass is done twice
-_MOST_WAITING_ROWS = 2_000_000  # 340 MB, of input that makes no blocks, such as frozen stamps
+_LOOK_AHEAD_INTERVALS = 600  # over three minutes: a later interval teaches an earlier one little
+_WINDOW_INTERVALS = 2400  # so that only a quarter of the backward pass is done twice
+_MOST_WAITING_ROWS = 2_000_000  # 340 MB, of input that makes no intervals, such as frozen stamps
 
 
 class Smoother:
@@ -26,7 +26,7 @@ class Smoother:
         """Take over an estimator that has had no samples."""
         self._estimator = estimator
         # Once there are knots, the tape begins with the snapshot of the last.
-        self._tape = Tape.of(estimator._state, _WINDOW_BLOCKS)
+        self._tape = Tape.of(estimator._state, _WINDOW_INTERVALS)
         self._knots = [np.zeros(0, KNOT)]  # those that rows still to come may need
         self._last_row = LastRow()
         self._waiting: deque[tuple[int, Track]] = deque()
@@ -50,7 +50,7 @@ class Smoother:
         return self._release(self._rows)
 
     def _make_room(self) -> None:
-        self._settle(_WINDOW_BLOCKS - _LOOK_AHEAD_BLOCKS)
+        self._settle(_WINDOW_INTERVALS - _LOOK_AHEAD_INTERVALS)
 
     def _settle(self, count: int) -> None:
         """Make the knots of the oldest snapshots final."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from attitude_node.estimation.base.matrix import Array, times
 from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.calibration.imu_errors import corrected_force, gyro_matrix
+from attitude_node.estimation.ekf.sensor_errors import corrected_force, gyro_matrix
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated

@@ -18,6 +18,12 @@ def add(a: VectorLike, b: VectorLike, factor: float = 1.0) -> Vector:
 
 
 @kernel
+def subtract(a: VectorLike, b: VectorLike) -> Vector:
+    """Return `a - b`."""
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2]
+
+
+@kernel
 def scale(a: VectorLike, factor: float) -> Vector:
     """Return `factor * a`."""
     return factor * a[0], factor * a[1], factor * a[2]
@@ -27,6 +33,12 @@ def scale(a: VectorLike, factor: float) -> Vector:
 def dot(a: VectorLike, b: VectorLike) -> float:
     """Return the scalar product."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]  # type: ignore[no-any-return]
+
+
+@kernel
+def square(a: VectorLike) -> float:
+    """Return the squared length."""
+    return a[0] * a[0] + a[1] * a[1] + a[2] * a[2]  # type: ignore[no-any-return]
 
 
 @kernel

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from attitude_node.estimation.models.cost import LARGEST_ACCEL_BIAS
 from bench.reference.arrays import Array, np, square
 from bench.reference.models import Constants, Model
 from bench.reference.noise import DATA_SHEET
@@ -10,7 +11,6 @@ from bench.reference.states import Estimate, Layout
 from bench.reference.statistics import Motion
 
 _ALIGNMENT_RAD = 0.0024  # 0.1 deg on each level axis: how well a sensor's axes match its case
-_BIAS_SCALE = 1e-4  # rad/s: no filter knows the bias better, so smaller ones cost the same
 _WHEELED_HEAD_START = 1.0  # what `motion: wheeled` takes off that model's cost
 
 
@@ -37,9 +37,8 @@ def output_of(layout: Layout, estimate: Estimate, c: Constants) -> Output:
     S = P[errors, errors] / np.outer(sigmas, sigmas) + c.calibrated_share**2 * np.eye(len(sigmas))
     PH, S_inverse = P[tilt, errors] / sigmas, np.linalg.inv(S)
     log_likelihood = -0.5 * (innovation @ S_inverse @ innovation + np.linalg.slogdet(S)[1])
-    probability = 0.5 + 0.5 * np.tanh(
-        0.5 * (np.log(c.calibrated_odds) + log_likelihood)
-    )  # logistic
+    log_odds = np.log(c.calibrated_odds) + log_likelihood
+    probability = 0.5 + 0.5 * np.tanh(0.5 * log_odds)  # the logistic function
 
     K = PH @ S_inverse
     shift = K @ innovation
@@ -65,8 +64,10 @@ def cost_of(
         + c.accel_cost * np.log1p(motion.accel_square)
         + c.horizontal_cost * np.log1p(square(motion.horizontal) / c.horizontal_scale**2)
         + c.vertical_cost * np.log1p(motion.vertical**2 / c.vertical_scale**2)
-        + c.bias_cost * np.log1p(square(x["gyro_bias"]) / _BIAS_SCALE**2)
+        + c.drop_cost * np.minimum(motion.vertical, 0.0) ** 2
+        + c.bias_cost * np.log1p(square(x["gyro_bias"]) / c.bias_scale**2)
         + c.calibration_cost * sum(square(x[name] / sigma) for name, sigma in DATA_SHEET.items())
+        + (square(x["accel_bias"]) / LARGEST_ACCEL_BIAS**2) ** 3
     )
     if model.on_wheels:
         cost += c.slope_cost * np.log1p((R[2, 0] / c.slope_scale) ** 2)

@@ -1,4 +1,4 @@
-"""The order of the steps. `values` are those of `constants.VALUES`, or others in their place."""
+"""The order of the steps. `values` are those of `models.VALUES`, or others in their place."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 from bench.reference import kalman, measurements, noise
 from bench.reference.arrays import I3, Array, hat, np, rotation, square
 from bench.reference.blending import Output, blend, cost_of, output_of, weights_of
-from bench.reference.constants import VALUES
-from bench.reference.intervals import Interval
-from bench.reference.models import MODELS, Constants, Model, column
+from bench.reference.intervals import MOVING, Interval, Rest
+from bench.reference.models import MODELS, VALUES, Constants, Model, column
 from bench.reference.propagation import gyro_correction, propagate
 from bench.reference.states import SIZES, Estimate
-from bench.reference.statistics import Motion, Steadiness
+from bench.reference.statistics import Motion
 
 
 class Bank(NamedTuple):
@@ -20,7 +19,6 @@ class Bank(NamedTuple):
     estimates: tuple[Estimate, ...]
     motions: tuple[Motion, ...]
     weights: Array
-    steadiness: Steadiness
     output: Output
 
 
@@ -39,31 +37,41 @@ def start(values: Mapping[str, Any], first: Interval) -> Bank:
         tuple(estimates),
         tuple(Motion.first() for _ in MODELS),
         weights_of(np.zeros(len(MODELS))),
-        Steadiness(first.mean_rate, first.mean_force),
         Output(up, 2.0 * noise.FIRST_TILT**2, np.zeros(3), np.zeros(9)),
     )
 
 
-def step(values: Mapping[str, Any], bank: Bank, interval: Interval, wheeled: Array = 0.0) -> Bank:
+def step(
+    values: Mapping[str, Any],
+    bank: Bank,
+    interval: Interval,
+    rest: Rest = MOVING,
+    wheeled: Array = 0.0,
+) -> Bank:
     """Return the bank after an interval. `wheeled` is 1 under `motion: wheeled`."""
-    bank = bank._replace(steadiness=bank.steadiness.after(interval, column(values, MODELS[0])))
     estimates, motions, outputs, costs = [], [], [], []
     for model, estimate, motion in zip(MODELS, bank.estimates, bank.motions, strict=True):
         c = column(values, model)
-        estimate, motion = _step_filter(model, c, estimate, motion, bank, interval)
+        estimate, motion = _step_filter(model, c, estimate, motion, bank, interval, rest)
         estimates.append(estimate)
         motions.append(motion)
         outputs.append(output_of(model.layout, estimate, c))
         costs.append(cost_of(model, estimate, motion, wheeled, c))
     weights = weights_of(np.array(costs))
-    return Bank(tuple(estimates), tuple(motions), weights, bank.steadiness, blend(outputs, weights))
+    return Bank(tuple(estimates), tuple(motions), weights, blend(outputs, weights))
 
 
 def _step_filter(
-    model: Model, c: Constants, estimate: Estimate, motion: Motion, bank: Bank, interval: Interval
+    model: Model,
+    c: Constants,
+    estimate: Estimate,
+    motion: Motion,
+    bank: Bank,
+    interval: Interval,
+    rest: Rest,
 ) -> tuple[Estimate, Motion]:
     """Return one filter's new estimate and statistics."""
-    layout, dt, motion_indicator = model.layout, interval.dt, bank.steadiness.motion_indicator(c)
+    layout, dt = model.layout, interval.dt
     tilt_disagreement = square(estimate.R[2] - bank.output.up)
     bias_disagreement = square(estimate.x["gyro_bias"] - bank.output.gyro_bias)
 
@@ -72,28 +80,31 @@ def _step_filter(
     constraint = model.constraint(layout, estimate, interval)
     # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
     residual_square = square(constraint.value if model.on_wheels else estimate.x["velocity"])
-    motion = motion.after(residual_square, accel.value, dt, c)
+    position_square = 0.0 if model.on_wheels else square(estimate.x["position"])
+    motion = motion.after(residual_square, position_square, accel.value, dt, c)
+    zero_rate = measurements.zero_rate(layout, estimate, rest)
+    unexplained = noise.unexplained_at_rest(zero_rate.value, rest, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
-    q_bias = noise.bias_process_noise(estimate, motion, motion_indicator, bias_disagreement, c)
+    q_bias = noise.bias_process_noise(estimate, motion, unexplained, bias_disagreement, c)
     estimate = kalman.predict(
         estimate, F, noise.process_noise(layout, dt, q_tilt, q_bias, motion, c)
     )
 
     # Update.
-    rate, bias = measurements.zero_rate(layout, estimate, interval), layout.at["gyro_bias"]
     zeros = [
         (constraint, noise.constraint_noise(len(constraint.value), motion, residual_square, c)),
-        (measurements.gravity(layout, accel), noise.gravity_noise(motion, c)),
         (
-            rate,
-            noise.zero_rate_noise(
-                rate.value, np.trace(estimate.P[bias, bias]), motion_indicator, c
-            ),
+            measurements.gravity(layout, accel),
+            noise.gravity_noise(layout, estimate, interval, motion, c),
         ),
+        (zero_rate, noise.zero_rate_noise(rest, dt, c)),
     ]
     if model.on_wheels:
         zeros.append((measurements.speed(layout, estimate), noise.SPEED_NOISE**2))
         zeros.append((measurements.slope(layout, estimate, accel), c.slope_noise**2))
+    else:
+        position = measurements.position(layout, estimate)
+        zeros.append((position, noise.position_noise(motion, position_square, c)))
     rows = [prediction.measured_as_zero(density, dt) for prediction, density in zeros]
     return kalman.update(layout, estimate, rows), motion
 

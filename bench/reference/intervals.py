@@ -17,7 +17,7 @@ from bench.reference.arrays import Array
 
 INTERVAL_S = 1.0 / 3.0
 
-_SYMMETRIC = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
+SYMMETRIC = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
 _END_RATE_S = 0.04  # averages out an engine's vibration, but not the motion of a vehicle
 _LONGEST_SAMPLE_S = 0.05  # over a longer step, a change of the rate is motion and not noise
 
@@ -36,6 +36,17 @@ class Interval(NamedTuple):
     mean_force: Array
     end_rate: Array
     gyro_noise_square: Array  # rad^2/s: the squared noise density, if all change is noise
+
+
+class Rest(NamedTuple):
+    """What the node's rest detector says at an interval's end. The reference has no detector."""
+
+    at_rest: Array  # 1 or 0
+    rate: Array  # the mean over the rest so far
+    rate_variance: Array  # of that mean, summed over the axes
+
+
+MOVING = Rest(0.0, np.zeros(3), 0.0)
 
 
 def last_rows(t: Array, interval_s: float = INTERVAL_S) -> Array:
@@ -62,7 +73,7 @@ def preintegrate(t: Array, gyro: Array, accel: Array, last: Array) -> Interval:
 
     dt = integral(np.ones_like(h))
     moments = integral(attitude[..., None] * accel[:, None, None])  # of R[i, j] force[k]
-    by_symmetric = [moments[..., j, k] + (j != k) * moments[..., k, j] for j, k in _SYMMETRIC]
+    by_symmetric = [moments[..., j, k] + (j != k) * moments[..., k, j] for j, k in SYMMETRIC]
     # White noise of density N changes each of three axes by 2 N^2 / h, as a variance.
     changes = (np.diff(gyro, axis=0, prepend=gyro[:1]) ** 2).sum(axis=1)
     noise_square = np.add.reduceat(changes * np.minimum(h, _LONGEST_SAMPLE_S) ** 2, first) / 6.0

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attitude_node.estimation.base.units import GRAVITY
 from bench.reference.arrays import I2, I3, Array, hat, np
-from bench.reference.intervals import Interval
+from bench.reference.intervals import Interval, Rest
 from bench.reference.kalman import Measurement
 from bench.reference.propagation import GRAVITY_BY_TILT, Acceleration
 from bench.reference.states import Estimate, Layout
@@ -33,6 +33,11 @@ def velocity_residual(layout: Layout, estimate: Estimate, interval: Interval) ->
     return Prediction(
         x["velocity"] - R @ x["body_velocity"], layout.rows(velocity=I3, body_velocity=-R)
     )
+
+
+def position(layout: Layout, estimate: Estimate) -> Prediction:
+    """The level position. A body that sways shows its tilt sooner by this than by its velocity."""
+    return Prediction(estimate.x["position"], layout.rows(position=I2))
 
 
 def slip(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:
@@ -79,7 +84,7 @@ def gravity(layout: Layout, accel: Acceleration) -> Prediction:
     return Prediction(accel.value[:2], layout.rows(tilt=GRAVITY_BY_TILT[:2], **by_errors))
 
 
-def zero_rate(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:
-    """The rate of turn, in the world so that the vertical axis has a row of its own."""
-    R, x, _ = estimate
-    return Prediction(R @ (interval.mean_rate - x["gyro_bias"]), layout.rows(gyro_bias=-R))
+def zero_rate(layout: Layout, estimate: Estimate, rest: Rest) -> Prediction:
+    """The true rate at rest. In motion, both the value and H are zero."""
+    value = rest.at_rest * (rest.rate - estimate.x["gyro_bias"])
+    return Prediction(value, layout.rows(gyro_bias=-rest.at_rest * I3))

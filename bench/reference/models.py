@@ -4,11 +4,13 @@ from collections.abc import Callable, Mapping
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+from attitude_node.estimation.base.fitted import TILT
 from bench.reference import measurements
 from bench.reference.measurements import Prediction
 from bench.reference.states import Layout
 
-Constants = SimpleNamespace  # one model's values, by their names in `constants.TABLE`
+Constants = SimpleNamespace  # one model's values, by their names in `base/fitted/tilt.py`
+VALUES = {name: row.value for name, row in TILT._asdict().items()}
 
 
 class Model(NamedTuple):
@@ -20,7 +22,7 @@ class Model(NamedTuple):
     on_wheels: bool = False  # it also expects a level road and a bounded speed
 
 
-_FREE = Layout(["body_velocity", "accel_delay"])
+_FREE = Layout(["body_velocity", "accel_delay", "position"])
 
 MODELS = (
     # Hands, legs, arms and hovering: the body stays near where it is.

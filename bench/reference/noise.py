@@ -6,7 +6,7 @@ Each function for a pseudo-measurement returns squared densities, which dt turns
 import numpy
 
 from bench.reference.arrays import Array, np, square
-from bench.reference.intervals import Interval
+from bench.reference.intervals import Interval, Rest
 from bench.reference.models import Constants
 from bench.reference.states import Estimate, Layout
 from bench.reference.statistics import Motion
@@ -39,6 +39,7 @@ def first_covariance(layout: Layout, c: Constants) -> Array:
         velocity=c.first_velocity,
         body_velocity=c.first_body_velocity,
         accel_delay=_FIRST_DELAY,
+        position=c.first_position,
         lever_arm=_FIRST_LEVER_ARM,
         skew=_FIRST_SKEW,
         gyro_bias=c.first_bias,
@@ -60,11 +61,11 @@ def tilt_process_noise(
 
 
 def bias_process_noise(
-    estimate: Estimate, motion: Motion, motion_indicator: Array, disagreement: Array, c: Constants
+    estimate: Estimate, motion: Motion, unexplained: Array, disagreement: Array, c: Constants
 ) -> Array:
     """Return Q / dt of the gyro bias. `disagreement` is its squared distance from the blend."""
     gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
-    gyro += c.bias_walk_at_rest**2 / (1.0 + motion_indicator**2)
+    gyro += c.bias_by_innovation**2 * unexplained
     lasting = (c.bias_by_accel * square(motion.horizontal)) ** 2
     return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * disagreement
 
@@ -77,6 +78,7 @@ def process_noise(
         tilt=tilt,
         velocity=c.accel_noise**2,
         body_velocity=c.body_velocity_walk**2 * (motion.residual + _LEAST_RESIDUAL),
+        position=c.position_walk**2 * motion.position,
         gyro_bias=gyro_bias,
         accel_bias=_ACCEL_BIAS_WALK**2,
     )
@@ -89,15 +91,30 @@ def constraint_noise(rows: int, motion: Motion, residual_square: Array, c: Const
     return level * np.append(np.ones(rows - 1), c.vertical_ratio**2)
 
 
-def gravity_noise(motion: Motion, c: Constants) -> Array:
-    """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
-    return _LEAST_ACCEL_NOISE**2 + c.accel_noise_share**2 * motion.accel_square
+def position_noise(motion: Motion, position_square: Array, c: Constants) -> Array:
+    """It follows the recent size of the position in the same way."""
+    recent = motion.position + c.present_share * position_square
+    return c.position_noise**2 + c.position_noise_share**2 * recent
 
 
-def zero_rate_noise(
-    rate: Array, bias_variance: Array, motion_indicator: Array, c: Constants
+def gravity_noise(
+    layout: Layout, estimate: Estimate, interval: Interval, motion: Motion, c: Constants
 ) -> Array:
-    """The update counts as far as the readings are steady, and the rate is a likely bias error."""
-    unlikely = c.rest_innovation**2 * square(rate) ** 2 / (bias_variance + 1e-8)
-    level = c.rest_noise**2 * (1.0 + motion_indicator) + unlikely
-    return level * np.append(np.ones(2), c.rest_vertical_ratio**2)
+    """It grows with the acceleration, so a large one pulls the tilt no harder than a small one.
+
+    A turn at an unknown speed may hold a centripetal acceleration that the estimate does not show.
+    """
+    R, x, P = estimate
+    turn, velocity = R[2] @ (interval.mean_rate - x["gyro_bias"]), layout.at["velocity"]
+    centripetal = c.centripetal_gain**2 * turn**2 * np.trace(P[velocity, velocity][:2, :2])
+    return _LEAST_ACCEL_NOISE**2 + c.accel_noise_share**2 * motion.accel_square + centripetal
+
+
+def unexplained_at_rest(rate: Array, rest: Rest, c: Constants) -> Array:
+    """Return the square of the zero-rate update's innovation, beyond the readings' scatter."""
+    return np.maximum(square(rate) - c.rest_scatter_gain**2 * rest.rate_variance, 0.0)
+
+
+def zero_rate_noise(rest: Rest, dt: Array, c: Constants) -> Array:
+    """A rest that sways or shakes measures the bias less well."""
+    return c.rest_noise**2 + c.rest_scatter_gain**2 * rest.rate_variance * dt

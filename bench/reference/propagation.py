@@ -3,8 +3,10 @@
 from typing import NamedTuple
 
 from attitude_node.estimation.base.units import GRAVITY
-from bench.reference.arrays import I2, I3, UP, Array, hat, np, rotation
-from bench.reference.intervals import Interval
+from attitude_node.estimation.ekf.propagation import POSITION_TAU_S
+from attitude_node.estimation.ekf.sensor_errors import FAINT_RATE, FAINT_TILT
+from bench.reference.arrays import I2, I3, UP, Array, hat, np, rotation, square
+from bench.reference.intervals import SYMMETRIC, Interval
 from bench.reference.states import SIZES, Estimate, Layout
 
 # The acceleration that a tilt error adds, by leaking gravity.
@@ -28,6 +30,24 @@ def gyro_correction(interval: Interval, bias: Array, matrix: Array) -> tuple[Arr
     return by_matrix @ matrix - interval.rotation_integral @ bias, by_matrix
 
 
+# To a motion model the body's own acceleration is noise, as is a gyro's reading at rest. A smaller
+# scale would shrink that noise, so a filter with the true derivatives learns ever smaller scales
+# (regression dilution). In F, G therefore acts on clear turns alone, and A on gravity alone.
+
+
+def clear_share(rate: Array) -> Array:
+    """Return how much of a rate counts as a turn, rather than as noise or bias."""
+    return square(rate) / (square(rate) + FAINT_RATE**2)
+
+
+def by_accel_matrix_of_gravity(R: Array, interval: Interval) -> Array:
+    """Return `by_accel_matrix` for gravity, with less of it along an axis that is nearly level."""
+    up = interval.rotation_integral.T @ R[2] / interval.dt
+    force = GRAVITY * up**5 / (up**4 + FAINT_TILT**4)
+    columns = [I3[j] * force[k] + (j != k) * I3[k] * force[j] for j, k in SYMMETRIC]
+    return interval.rotation_integral @ np.stack(columns, axis=1)
+
+
 def propagate(
     layout: Layout, estimate: Estimate, interval: Interval
 ) -> tuple[Estimate, Array, Acceleration]:
@@ -43,17 +63,23 @@ def propagate(
     delta_velocity = R @ interval.velocity + sum(
         J @ x[name] for name, J in velocity_by.items() if name in x
     )
-    delta_velocity += (
-        0.5 * hat(R @ turn) @ delta_velocity
-    )  # on average, half of that turn has been made
+    # On average over the interval, half of that turn has been made.
+    delta_velocity += 0.5 * hat(R @ turn) @ delta_velocity
     accel = delta_velocity / dt - GRAVITY * UP
+
+    rate = interval.mean_rate - x["gyro_bias"]
+    turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * clear_share(rate)
+    velocity_by["accel_matrix"] = R @ by_accel_matrix_of_gravity(R, interval)
 
     # An error of the turn leaks gravity during the interval. It also turns the world that the
     # velocity's error is defined in.
     mean_velocity = x["velocity"] + 0.5 * dt * accel
     velocity_by_turn = hat(mean_velocity) - 0.5 * dt * GRAVITY * hat(UP)
     by_gyro = {name: velocity_by_turn @ J for name, J in turn_by.items()}
-    decay = {"body_velocity": np.exp(-dt / _BODY_VELOCITY_TAU_S)}  # the other states are constant
+    decay = {  # the other states are constant
+        "body_velocity": np.exp(-dt / _BODY_VELOCITY_TAU_S),
+        "position": np.exp(-dt / POSITION_TAU_S),
+    }
     decay_matrix = layout.diagonal(**{name: decay.get(name, 1.0) for name in SIZES})
     F = np.vstack(
         [
@@ -63,7 +89,12 @@ def propagate(
         ]
     )
 
-    x = {name: decay.get(name, 1.0) * value for name, value in x.items()}
+    before, x = x, {name: decay.get(name, 1.0) * value for name, value in x.items()}
+    if "position" in x:
+        by_body = -(R @ rotation(0.5 * turn) @ interval.rotation_integral)[:2]
+        x["position"] += dt * mean_velocity[:2] + by_body @ before["body_velocity"]
+        by_velocity = 0.5 * dt * (layout.rows(velocity=I3) + F[layout.at["velocity"]])[:2]
+        F += layout.rows(position=I2).T @ (by_velocity + layout.rows(body_velocity=by_body))
     x["velocity"] += dt * accel
     R = R @ rotation(turn) @ interval.rotation
     R = 1.5 * R - 0.5 * R @ R.T @ R  # one Newton step keeps it orthonormal

@@ -19,6 +19,7 @@ SIZES = {
     "velocity": 3,  # m/s, in the world
     "body_velocity": 3,  # m/s: the part of it that stays fixed in the sensor's axes
     "accel_delay": 1,  # s
+    "position": 2,  # m, level: the integral of the rest of the velocity, which fades
     "lever_arm": 3,  # m, from the point that does not slip to the sensor
     "skew": 2,  # rad: how far the direction of travel is to the left of the x axis, and above it
     "gyro_bias": 3,  # rad/s

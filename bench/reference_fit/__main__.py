@@ -5,7 +5,7 @@ It needs the `fit` extra: `.venv/bin/pip install -e '.[fit]'`.
 
 import argparse
 
-from bench.reference.constants import VALUES
+from bench.reference.models import VALUES
 from bench.reference_fit import sequences, table_file
 from bench.reference_fit.report import print_report
 
@@ -38,7 +38,8 @@ def main() -> None:
     scored = sequences.for_scoring()
     if given.leave_out:
         scored = [sequence for sequence in scored if sequence.origin in given.leave_out]
-    print_report(zip(scored, batched.errors_of(values, [s.steps for s in scored]), strict=True))
+    errors = batched.errors_of(values, [sequence.steps for sequence in scored])
+    print_report(zip(scored, (item[:2] for item in errors), strict=True))
     if given.write:  # only now, since the report refuses an estimate that is not finite
         table_file.FILE.write_text(table_file.rewritten(table_file.FILE.read_text(), values))
 

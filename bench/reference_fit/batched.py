@@ -15,6 +15,7 @@ from attitude_node.estimation.base.units import DEGREE
 from bench.reference import arrays
 from bench.reference.arrays import Array
 from bench.reference.filter import Bank, coasted, start, step
+from bench.reference.propagation import gyro_correction
 from bench.reference_fit.sequences import Steps
 
 jax.config.update("jax_enable_x64", True)
@@ -28,6 +29,7 @@ class Errors(NamedTuple):
 
     squares: Array
     variances: Array
+    yaw: Array  # in deg: how far the blended bias and matrix leave the interval's turn off
 
 
 def run_piece(values: Mapping[str, Any], bank: Bank, steps: Steps) -> tuple[Bank, Errors]:
@@ -37,11 +39,13 @@ def run_piece(values: Mapping[str, Any], bank: Bank, steps: Steps) -> tuple[Bank
     def one(bank: Bank, now: Steps) -> tuple[Bank, Errors]:
         fresh = start(values, now.intervals)
         bank = jax.tree.map(lambda new, old: jnp.where(now.starts, new, old), fresh, bank)
+        turn, _ = gyro_correction(now.intervals, bank.output.gyro_bias, bank.output.gyro_matrix)
+        yaw = (now.yaw_miss + now.yaw_axis @ turn) / DEGREE
         before = coasted(bank.output, now.intervals)
-        bank = step(values, bank, now.intervals, now.wheeled)
+        bank = step(values, bank, now.intervals, now.rests, now.wheeled)
         squares = [arrays.square(output.up - now.true_up) for output in (before, bank.output)]
         variances = [before.variance, bank.output.variance]
-        return bank, Errors(jnp.array(squares) / DEGREE**2, jnp.array(variances) / DEGREE**2)
+        return bank, Errors(jnp.array(squares) / DEGREE**2, jnp.array(variances) / DEGREE**2, yaw)
 
     return jax.lax.scan(one, bank, steps)
 

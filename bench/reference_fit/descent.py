@@ -18,6 +18,7 @@ from bench.reference_fit.sequences import Sequence, Steps
 _STREAMS = 8  # the batch size
 
 _FLOOR_DEG = 0.15  # no ground truth is better, so a smaller error gains little
+_YAW_WEIGHT, _YAW_FLOOR_DEG = 0.15, 1.0
 _LOG_SCORE_WEIGHT, _DEGREES_OF_FREEDOM = 0.17, 8.0
 _STORY_MARGIN = 0.7  # of a limit: other noise will give another error
 _STORY_LOG_SCORE = 0.3  # a story's sensor is better than a real one, so its sigma counts for less
@@ -30,7 +31,7 @@ _AVERAGED = 0.35  # the result is the mean over this last share of the steps
 
 def _loss(logs: Any, bank: Bank, steps: Steps) -> tuple[Array, tuple[Bank, Array]]:
     """Return one piece's loss, with the bank at its end and each error over its story's limit."""
-    bank, (squares, variances) = run_piece(jax.tree.map(jnp.exp, logs), bank, steps)
+    bank, (squares, variances, yaw) = run_piece(jax.tree.map(jnp.exp, logs), bank, steps)
     is_story = jnp.isfinite(steps.limit_deg)
 
     # The logarithm of each trial's RMS error in this piece, so that no hard trial dominates.
@@ -39,6 +40,11 @@ def _loss(logs: Any, bank: Bank, steps: Steps) -> tuple[Array, tuple[Bank, Array
     same = (trial[:, None] == trial) * steps.scored
     mean_square = same @ squares.mean(axis=1) / jnp.maximum(same.sum(axis=1), 1)
     loss = 0.5 * jnp.log(mean_square + floor**2)
+
+    # The same for yaw's drift in the piece, so that no model invents a bias about the vertical.
+    drift = jnp.tril(same) @ yaw
+    mean_square = same @ drift**2 / jnp.maximum(same.sum(axis=1), 1)
+    loss += _YAW_WEIGHT * 0.5 * jnp.log(mean_square + _YAW_FLOOR_DEG**2)
 
     # Minus the log-likelihood of a Student t, which rises for a wide sigma and for a narrow one.
     surprise = jnp.log1p(2.0 * squares[:, 0] / variances[:, 0] / _DEGREES_OF_FREEDOM)

@@ -3,13 +3,17 @@
 import multiprocessing
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from attitude_node.estimation import compile_now
 from attitude_node.kinematics.quaternion import rotation_rows
 from bench.reference.arrays import Array
-from bench.reference.intervals import Interval, last_rows, preintegrate
+from bench.reference.intervals import Interval, Rest, preintegrate
+from bench.reference_fit.extra_trials import late_starts, smooth_hand
+from bench.running import interval_ends
 from bench.scorecard.suites import SUITES
 from bench.seeds import FITTING, SCORING
 from bench.stories import Story, stories
@@ -26,28 +30,34 @@ class Use(NamedTuple):
 
 
 USES = {
-    "trials": Use(1.5, 1),
+    "trials": Use(2.2, 1),
     "trials-low-cost": Use(0.8, 4),
-    "robots": Use(1.5, 1),
+    "robots": Use(1.8, 1),
     "robots-low-cost": Use(0.5, 4),
-    "rough": Use(0.9, 1),
+    "rough": Use(1.5, 1),
     "rough-level": Use(0.1, 1),
     "campaign": Use(1.8, 360),
     "gyro-faults": Use(1.4, 90),
-    "orbits": Use(0.3, 24),
+    "orbits": Use(0.9, 24),
     "duty-cycles": Use(0.2, 8),
-    STORIES: Use(1.2, 2),
+    STORIES: Use(2.0, 2),
+    "late starts": Use(1.5, 6),
+    "smooth hand": Use(0.7, 60),
 }
+_EXTRA = {"late starts": late_starts, "smooth hand": smooth_hand}
 
 
 class Steps(NamedTuple):
     """Each array has a row for each interval."""
 
     intervals: Interval
+    rests: Rest
     starts: Array  # true where a trial begins
     wheeled: Array  # 1 under `motion: wheeled`
     scored: Array
     true_up: Array  # at the interval's end, in the sensor's axes
+    yaw_axis: Array  # that vertical at the interval's start; zero where yaw has no reference
+    yaw_miss: Array  # rad: the uncorrected gyro's turn about it, less the true one
     limit_deg: Array  # a story's limit on the tilt error; infinite elsewhere
 
 
@@ -63,16 +73,25 @@ class Sequence:
 
 
 def sequence_of(suite: str, trial: Trial, limit_deg: float = np.inf) -> Sequence:
-    """Return a trial's intervals, from its IMU alone."""
-    last = last_rows(trial.t)
+    """Return a trial's intervals, from its IMU alone. The node's estimator finds the rests."""
+    last, *rests = interval_ends(trial)
     scored, each = trial.scored[last], np.ones(len(last))
-    true_up = np.column_stack(rotation_rows(trial.quat[last].T)[2])
+    intervals = preintegrate(trial.t, trial.gyro, trial.accel, last)
+    attitude = np.moveaxis(rotation_rows(trial.quat[[0, *last]].T), 2, 0)
+    true_up, true_turn = attitude[1:, 2], attitude[:-1].transpose(0, 2, 1) @ attitude[1:]
+    miss = intervals.rotation @ true_turn.transpose(0, 2, 1)
+    miss = 0.5 * (miss - miss.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]  # as a rotation vector
+    has_yaw = scored & np.isfinite(miss).all(axis=1) & ("yaw" in trial.axes)
+    yaw_axis = np.where(has_yaw[:, None], attitude[:-1, 2], 0.0)
     steps = Steps(
-        preintegrate(trial.t, trial.gyro, trial.accel, last),
+        intervals,
+        Rest(*rests),
         starts=np.arange(len(last)) == 0,
         wheeled=each * (trial.parameters.get("motion") == "wheeled"),
         scored=scored,
         true_up=np.where(scored[:, None], true_up, 0.0),
+        yaw_axis=yaw_axis,
+        yaw_miss=np.nan_to_num((yaw_axis * miss).sum(axis=1)),
         limit_deg=each * limit_deg,
     )
     return Sequence(suite, trial.source, trial.origin, trial.least_wrong_deg, steps)
@@ -87,21 +106,26 @@ def for_fitting(left_out: Iterable[str] = ()) -> list[Sequence]:
 
 def for_scoring() -> list[Sequence]:
     """Return the sequences of the scorecard's own trials, and of the stories on five seeds."""
-    return _made({s: SCORING[: 5 if s == STORIES else SUITES[s].seeds] for s in USES})
+    return _made(
+        {s: SCORING[: 5 if s == STORIES else SUITES[s].seeds] for s in USES if s not in _EXTRA}
+    )
 
 
 def _made(seeds: dict[str, range]) -> list[Sequence]:
     jobs = [(suite, seed) for suite, of_suite in seeds.items() for seed in of_suite]
+    compile_now()
     with multiprocessing.get_context("spawn").Pool() as pool:  # JAX's threads forbid a fork
         return [sequence for made in pool.starmap(_of_seed, jobs, chunksize=1) for sequence in made]
 
 
 def _of_seed(suite: str, seed: int) -> list[Sequence]:
+    compile_now()
     if suite == STORIES:
         # The reference takes no calibration, and has no yaw.
         usable = [s for s in stories() if np.isfinite(s.tilt_deg) and not s.calibrated_on]
         return [sequence_of(suite, _trial_of(story, seed), story.tilt_deg) for story in usable]
-    trials = (trial for batch in SUITES[suite].batches(seed) for trial in batch())
+    batches = [partial(_EXTRA[suite], seed)] if suite in _EXTRA else SUITES[suite].batches(seed)
+    trials = (trial for batch in batches for trial in batch())
     return [sequence_of(suite, t) for t in trials if "tilt" in t.axes and not t.aids]
 
 

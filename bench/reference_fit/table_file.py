@@ -1,15 +1,15 @@
-"""Writing fitted values back into `bench/reference/constants.py`."""
+"""Writing fitted values back into `estimation/base/fitted/tilt.py`."""
 
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from bench.reference import constants
+from attitude_node.estimation.base.fitted import tilt
 
-FILE = Path(constants.__file__)
+FILE = Path(tilt.__file__)
 
-_ROW = re.compile(r'(?P<head>"(?P<name>\w+)": Constant\()(\([^)]*\)|[^,]+)')
+_ROW = re.compile(r"(?P<head>(?P<name>\w+): float = constant\()(\([^)]*\)|[^,]+)")
 
 
 def rewritten(source: str, values: Mapping[str, Any]) -> str:

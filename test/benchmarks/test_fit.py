@@ -1,18 +1,20 @@
 """`bench.fit` can move every fitted constant, and write it back."""
 
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from stories import waving
 
 from attitude_node import estimate
+from attitude_node.estimation.base import fitted
 from bench import constants
 
 
 def test_a_constant_that_is_tried_reaches_the_estimator_and_is_put_back():
     hand = waving(5).with_errors()
     before = estimate(hand.t, hand.gyro, hand.accel).quat[-1]
-    with constants.tried({"CONFINED.level_noise": 1e-3, "CONFINED.level_shake_noise": 1e-3}):
+    with constants.tried({"TILT.accel_noise_share.0": 1e-3, "TILT.accel_noise": 1.0}):
         assert estimate(hand.t, hand.gyro, hand.accel).quat[-1] != pytest.approx(before)
     assert (estimate(hand.t, hand.gyro, hand.accel).quat[-1] == before).all()
 
@@ -22,6 +24,7 @@ def test_every_constant_is_rewritten_in_place():
     for source in map(Path.read_text, constants.FILES):
         exec(text := constants.rewritten(source, wanted), written)
         assert len(text.splitlines()) == len(source.splitlines())
-    for name, value in wanted.items():
-        group, field = name.split(".")
-        assert getattr(written[group], field) == pytest.approx(value, rel=0.005)
+    tables = {"TILT": "TiltConstants", "AIDED": "AidedConstants", "VELOCITY": "VelocityConstants"}
+    groups = written | {name: written[table]() for name, table in tables.items()}
+    with patch.dict(vars(fitted), {name: groups[name] for name in groups if name.isupper()}):
+        assert constants.current() == pytest.approx(wanted, rel=0.05)  # two digits

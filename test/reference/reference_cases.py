@@ -14,6 +14,7 @@ TYPICAL = {
     "velocity": 3.0,
     "body_velocity": 1.0,
     "accel_delay": 0.002,
+    "position": 0.3,
     "lever_arm": 0.4,
     "skew": 0.02,
     "gyro_bias": 0.01,

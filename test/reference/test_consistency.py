@@ -8,8 +8,7 @@ from scipy import stats
 
 from bench.reference import kalman, measurements
 from bench.reference.blending import output_of
-from bench.reference.constants import VALUES
-from bench.reference.models import MODELS, column
+from bench.reference.models import MODELS, VALUES, column
 from bench.reference.noise import DATA_SHEET
 from bench.reference.propagation import propagate
 from bench.reference.states import Estimate

@@ -9,7 +9,7 @@ from reference_cases import error_of, hand, intervals_of
 from scipy.spatial.transform import Rotation
 from stories import resting
 
-from attitude_node.simulate import LowCostImu, from_rpy, times
+from attitude_node.simulate import LowCostImu, drive, from_rpy, times
 from bench.reference.arrays import hat, rotation
 from bench.reference.models import MODELS
 from bench.reference.propagation import propagate
@@ -40,6 +40,14 @@ def test_exact_readings_give_the_true_attitude_and_velocity():
         now, t = propagated(interval, now.R, velocity=now.x["velocity"]), t + interval.dt
         assert_allclose(now.R, true, atol=1e-4)
         assert_allclose(now.x["velocity"], velocity(t), atol=0.01)
+
+
+def test_a_steady_bend_leaves_the_position_where_it_is():
+    car = drive(times(5, 1000), lambda t: 20 + 0 * t, lambda t: 0.25 * t)
+    intervals, starts = intervals_of(car)
+    forward = np.array([20.0, 0.0, 0.0])
+    after = propagated(intervals[5], starts[5], velocity=starts[5] @ forward, body_velocity=forward)
+    assert_allclose(after.x["position"], 0, atol=0.01)
 
 
 @pytest.mark.parametrize("seed", range(3))

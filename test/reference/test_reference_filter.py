@@ -9,15 +9,15 @@ import pytest
 from reference_cases import hand, intervals_of, matrix_of
 from stories import ordinary, resting, rms, town_drive, waving
 
+from attitude_node.estimation.base.fitted import TILT
 from attitude_node.simulate import LowCostImu
 from bench import reference
 from bench.campaign.gyro_faults import with_fault
 from bench.campaign.missions import mission
 from bench.reference.blending import Output
-from bench.reference.constants import TABLE, VALUES
 from bench.reference.filter import coasted, run, start, step
 from bench.reference.intervals import last_rows, preintegrate
-from bench.reference.models import MODELS
+from bench.reference.models import MODELS, VALUES
 from bench.reference_fit import sequences, table_file
 
 FOLDER = Path(reference.__file__).parent
@@ -61,7 +61,8 @@ def test_between_corrections_the_gyro_carries_the_tilt_with_its_errors_undone():
 
 def test_a_user_who_says_wheeled_raises_that_models_odds_by_e():
     first = intervals_of(hand())[0][0]
-    unsaid, said = (step(VALUES, start(VALUES, first), first, flag).weights for flag in (0.0, 1.0))
+    bank = start(VALUES, first)
+    unsaid, said = (step(VALUES, bank, first, wheeled=flag).weights for flag in (0.0, 1.0))
     gains = said / unsaid
     assert gains / gains[0] == pytest.approx([np.e if model.on_wheels else 1 for model in MODELS])
 
@@ -74,10 +75,10 @@ def test_the_first_interval_leaves_the_tilt_in_doubt():
 
 def test_every_constant_is_used_and_is_in_the_manual_by_its_own_symbol():
     source = "".join(path.read_text() for path in FOLDER.glob("*.py"))
-    assert set(re.findall(r"\bc\.(\w+)", source)) == TABLE.keys()
-    symbols = [constant.symbol for constant in TABLE.values()]
+    assert set(re.findall(r"\bc\.(\w+)", source)) == VALUES.keys()
+    symbols = [constant.symbol for constant in TILT]
     assert len(set(symbols)) == len(symbols)
-    page = (Path(__file__).parents[2] / "docs" / "reference_filter.md").read_text()
+    page = (Path(__file__).parents[2] / "docs" / "estimator.md").read_text()
     assert [symbol for symbol in symbols if not re.search(rf"\b{symbol}\b", page, re.ASCII)] == []
 
 
@@ -93,7 +94,7 @@ def test_the_fit_rewrites_every_value_and_nothing_else():
     }
     source, written = table_file.FILE.read_text(), {}
     exec(table_file.rewritten(source, wanted), written)
-    assert written["VALUES"] == wanted
+    assert [row.value for row in written["TiltConstants"]()] == list(wanted.values())
     assert table_file.rewritten(table_file.rewritten(source, wanted), VALUES) == source
 
 

@@ -3,6 +3,7 @@
 They write into arrays that they are given, so compiled code allocates nothing.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -36,8 +37,10 @@ def transform(matrix: Array, covariance: Array, scratch: Array) -> None:
     matrix.dot(scratch.T, covariance)
 
 
-def solve(a: Array, b: Array, result: Array) -> None:
-    """Write the `x` of `a x = b`, for a symmetric, definite `a`, which may be overwritten.
+def solve(a: Array, b: Array, result: Array) -> float:
+    """Write the `x` of `a x = b`, and return the determinant of `a`, which may be overwritten.
+
+    `a` has to be symmetric and positive definite.
 
     `np.linalg.solve` can wake OpenBLAS's threads, which then spin at many times our own cost.
     """
@@ -48,6 +51,7 @@ def solve(a: Array, b: Array, result: Array) -> None:
             factors[i, 0] = 0.0
             both -= factors.dot(both[i : i + 1])
     np.divide(both[:, len(a) :], both.diagonal()[:, None], result)
+    return math.prod(both.diagonal().tolist())
 
 
 def absorb(
@@ -100,11 +104,6 @@ def accumulate(total: Array, part: Array, factor: float) -> None:
     total += part if factor == 1.0 else factor * part
 
 
-def accumulate_squares(total: Array, part: Array, factor: float) -> None:
-    """Add `factor` times the squares of a vector's items to another."""
-    total += factor * part * part
-
-
 def accumulate_diagonal(total: Array, matrix: Array, factor: float) -> None:
     """Add `factor` times a matrix's diagonal to a vector."""
     total += factor * matrix.diagonal()
@@ -113,13 +112,6 @@ def accumulate_diagonal(total: Array, matrix: Array, factor: float) -> None:
 def copy(target: Array, values: Array) -> None:
     """Copy a matrix."""
     target[...] = values
-
-
-def relax(covariance: Array, variances: Array, share: float) -> None:
-    """Move a covariance by `share` of the way to a diagonal one."""
-    covariance *= 1.0 - share
-    diagonal = np.einsum("ii->i", covariance)
-    diagonal += share * variances
 
 
 def quadratic(row: Array, matrix: Array) -> float:

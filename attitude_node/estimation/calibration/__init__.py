@@ -1,1 +1,1 @@
-"""What is learned of the sensor and of its surroundings."""
+"""What may be learned of the IMU, and what is kept between runs."""

@@ -4,7 +4,7 @@ numba's own structs count references at every call and field, which doubles the 
 and to run. Nothing here outlives one call, so no counting is needed.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -103,7 +103,7 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
 
     `restore(state, *entry(*flatten(state), arguments))` does `function(state, *arguments)`, and
     numba can compile `entry`. It cannot loop over fields, so their source is written out here.
-    Arrays and the named tuples of constants are only passed in; all else is copied back too.
+    Arrays, and the fields named `constants` or `fit`, are only passed in. All else is copied back.
     """
     space: dict[str, Any] = {"new": _on_stack, "function": function, "__name__": __name__}
     names: dict[int, str] = {}
@@ -121,9 +121,8 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
             if source and isinstance(value, tuple):
                 source += ","
             elif not source:
-                group = (
-                    "shared" if hasattr(value, "shape") or hasattr(value, "_fields") else "values"
-                )
+                is_shared = hasattr(value, "shape") or item.name in ("constants", "fit")
+                group = "shared" if is_shared else "values"
                 source = f"{group}[{len(leaves[group])}]"
                 leaves[group].append(f"{path}.{item.name}")
             lines.append(f"{name}.{item.name} = {source}")
@@ -136,18 +135,3 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
     )
     exec(compile(code, __file__, "exec"), space)  # numba caches only what has a file
     return space["flatten"], space["entry"], space["restore"]
-
-
-def unroller(method: str) -> Callable[..., Any]:
-    """Return the overload of `on_each`'s kernel: its loop, written out for the given records."""
-
-    def unroll(records: Any, *arguments: Any) -> Any:
-        names = "".join(f", a{i}" for i in range(len(arguments)))
-        space = {f"call_{i}": getattr(item.mirrored, method) for i, item in enumerate(records)}
-        calls = [
-            f"    if records[{i}].in_use: call_{i}(records[{i}]{names})" for i in range(len(space))
-        ]
-        exec("\n".join([f"def {method}_each(records{names}):", *calls]), space)
-        return space[f"{method}_each"]
-
-    return unroll

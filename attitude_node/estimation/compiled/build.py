@@ -9,25 +9,23 @@ from typing import Any
 import numba
 import numpy as np
 from numba import types
-from numba.extending import overload, register_jitable
+from numba.extending import register_jitable
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.compiled import bridge
 from attitude_node.estimation.compiled.choice import Function
 from attitude_node.estimation.compiled.matrix_loops import INNER, OPTIONS
 from attitude_node.estimation.pipeline.each_row import run_rows
+from attitude_node.estimation.pipeline.new_state import new_state
 from attitude_node.estimation.pipeline.snapshot import NO_TAPE
-from attitude_node.estimation.pipeline.state import new_state
 from attitude_node.estimation.smoothing.backward import smooth_window
 from attitude_node.estimation.smoothing.between_knots import LastRow, correct_rows
 from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
-from attitude_node.kernel import BROADCASTS, KERNELS
+from attitude_node.kernel import KERNELS
 from attitude_node.parameters import Parameters
 
 for _kernel in KERNELS:
     register_jitable(**INNER)(_kernel)
-for _broadcast, _method in BROADCASTS.items():
-    overload(_broadcast, jit_options=INNER, strict=False)(bridge.unroller(_method))
 
 
 def _given(dtype: Any, dimensions: int) -> Any:

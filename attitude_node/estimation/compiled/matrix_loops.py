@@ -65,10 +65,11 @@ def _inner(a: Any, b: Any, result: Any) -> None:
 
 
 @_stands_for(numpy_forms.solve)
-def _solve(a: Any, b: Any, result: Any) -> None:
+def _solve(a: Any, b: Any, result: Any) -> Any:
     # `a` becomes its inverse, negated, by sweeps of its lower half. A definite one needs no pivots.
-    size = len(a)
+    size, determinant = len(a), 1.0
     for p in range(size):
+        determinant *= a[p, p]
         inverse = 1.0 / a[p, p]
         for j in range(p + 1, size):
             a[p, j] = a[j, p]
@@ -85,6 +86,7 @@ def _solve(a: Any, b: Any, result: Any) -> None:
         for j in range(i + 1):
             a[i, j] = a[j, i] = -a[i, j]
     numpy_forms.product(a, b, result)
+    return determinant
 
 
 @_stands_for(numpy_forms.transform)
@@ -165,12 +167,6 @@ def _accumulate(total: Any, part: Any, factor: Any) -> None:
         total[i] += factor * part[i]
 
 
-@_stands_for(numpy_forms.accumulate_squares)
-def _accumulate_squares(total: Any, part: Any, factor: Any) -> None:
-    for i in range(len(total)):
-        total[i] += factor * part[i] * part[i]
-
-
 @_stands_for(numpy_forms.accumulate_diagonal)
 def _accumulate_diagonal(total: Any, matrix: Any, factor: Any) -> None:
     for i in range(len(total)):
@@ -182,14 +178,6 @@ def _copy(target: Any, values: Any) -> None:
     for i in range(target.shape[0]):
         for j in range(target.shape[1]):
             target[i, j] = values[i, j]
-
-
-@_stands_for(numpy_forms.relax)
-def _relax(covariance: Any, variances: Any, share: Any) -> None:
-    for i in range(len(variances)):
-        for j in range(len(variances)):
-            covariance[i, j] *= 1.0 - share
-        covariance[i, i] += share * variances[i]
 
 
 @_stands_for(numpy_forms.quadratic)

@@ -76,6 +76,11 @@ STUCK = declare(
     "sensor_stuck", "input", ERROR,
     "the sensor seems stuck: its six values have not changed for {0:.0f} s",
     "check the sensor's bus and restart the driver")
+GYRO_STUCK = declare(
+    "gyro_stuck", "input", WARN,
+    "the gyro's {0} axis repeats one value while the acceleration changes, so turns may be missed",
+    "check the sensor's bus and supply; if it is at the end of its range, set gyro_range_deg_s",
+    words=("x", "y", "z"))
 ACCEL_BAD = declare(
     "accel_invalid", "input", WARN,
     "an acceleration was NaN, infinite or absurd, and was skipped",

@@ -3,7 +3,7 @@
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.catalogue import ACCEL_IN_G
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.strapdown.block import Block, force_size
+from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
 
 _UNIT_PROOF_S = 2.0  # longer than a fall or a push can pass for the other unit
@@ -11,7 +11,7 @@ _SECOND_GUESS_S = 0.5  # enough to bear out a first reading in g
 _DISPROOF_S = 6.0  # once g has been reported: longer than any fall
 # Sizes of a reading, in its own unit.
 _FIRST_ONE = (0.7, 1.4)  # 1 g, within a hand's push
-_ONE = (0.8, 1.6)  # the same as a block's RMS, which shaking only raises
+_ONE = (0.8, 1.6)  # the same as an interval's RMS, which shaking only raises
 _HARDLY_ONE = (0.5, 5.0)  # beyond this, a guess of g that nothing has borne out is dropped
 _TEN = 6.0  # more than a robot sustains in g
 _NONE = 0.3  # less than gravity in either unit
@@ -38,12 +38,12 @@ def guess_unit(unit: AccelUnit, size: float) -> None:
 
 
 @kernel
-def prove_unit(unit: AccelUnit, events: Events, block: Block) -> bool:
+def prove_unit(unit: AccelUnit, events: Events, interval: Interval) -> bool:
     """Follow the size of the readings until the unit is sure; return whether it changed."""
-    if not unit.open or block.blind_s > 0.5 * block.duration_s:
+    if not unit.open or interval.blind_s > 0.5 * interval.duration_s:
         return False
-    h = block.duration_s
-    size = force_size(block) / unit.scale
+    h = interval.duration_s
+    size = force_size(interval) / unit.scale
     unit.one_s = unit.one_s + h if _ONE[0] < size < _ONE[1] else max(unit.one_s - h, 0.0)
     unit.ten_s = unit.ten_s + h if size > _TEN else 0.0
     unit.none_s = unit.none_s + h if size < _NONE else 0.0

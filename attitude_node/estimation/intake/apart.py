@@ -2,7 +2,7 @@
 
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale
+from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, subtract
 
 _FRESH_S = 0.25  # an accelerometer sends more often than this
 _MOST_IN_TURN = 20  # accelerations for one angular velocity: with more, the gyro has gone
@@ -29,7 +29,7 @@ def keep_force(apart: Apart, stamp_ns: int, force: Vector) -> None:
     if apart.count == 1 or min(stamp_ns, apart.stamp_ns) == NO_STAMP:
         apart.force, apart.stamp_ns, apart.count = force, stamp_ns, 1
     else:
-        apart.force = add(apart.force, add(force, apart.force, -1.0), 1.0 / apart.count)
+        apart.force = add(apart.force, subtract(force, apart.force), 1.0 / apart.count)
         apart.stamp_ns += (stamp_ns - apart.stamp_ns) // apart.count
 
 

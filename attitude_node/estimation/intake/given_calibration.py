@@ -4,7 +4,7 @@ from typing import Any
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows, rows_of, times
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import ZERO, Vector, add, scale
+from attitude_node.kinematics.vector import ZERO, Vector, scale, subtract
 
 
 @kernel_state
@@ -25,4 +25,4 @@ class Calibration:
 @kernel
 def calibrated(calibration: Calibration, reading: Any) -> Vector:
     """Return the true value of a reading."""
-    return times(calibration.matrix, add(reading, calibration.bias, -1.0))
+    return times(calibration.matrix, subtract(reading, calibration.bias))

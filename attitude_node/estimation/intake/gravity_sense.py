@@ -8,15 +8,15 @@ from attitude_node.estimation.health.catalogue import (
     WRONG_GRAVITY,
 )
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.strapdown.block import Block, force_size
+from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import add, norm
+from attitude_node.kinematics.vector import norm, subtract
 
 ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
 
 _TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
-_BLIND_SHARE = 0.75  # of a block: an acceleration in one sample of four still shows gravity
+_BLIND_SHARE = 0.75  # of an interval: an acceleration in one sample of four still shows gravity
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
 _LONGEST_PUSH_S = 4.0  # a lift or a climbing drone does not speed up that hard for longer
 _BENDING = 0.1  # rad/s: a slower turn adds little force at a robot's speed
@@ -39,14 +39,14 @@ class GravitySense:
 
 
 @kernel
-def sense_gravity(gravity: GravitySense, events: Events, block: Block, needed: bool) -> None:
-    """Set `sensed` for a block, and report what is wrong if gravity is `needed`."""
-    h = block.duration_s
-    size = force_size(block)
+def sense_gravity(gravity: GravitySense, events: Events, interval: Interval, needed: bool) -> None:
+    """Set `sensed` for an interval, and report what is wrong if gravity is `needed`."""
+    h = interval.duration_s
+    size = force_size(interval)
     gravity.weak_s = gravity.weak_s + h if size < WEAKEST else 0.0
-    gravity.strong_s = gravity.strong_s + h if norm(block.force_world) > _STRONGEST else 0.0
+    gravity.strong_s = gravity.strong_s + h if norm(interval.force_world) > _STRONGEST else 0.0
     fault = -1
-    if block.blind_s > _BLIND_SHARE * h:
+    if interval.blind_s > _BLIND_SHARE * h:
         gravity.sensed, fault = ABSENT, ACCEL_MISSING
     elif gravity.strong_s > _LONGEST_FALL_S:
         gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY
@@ -59,20 +59,20 @@ def sense_gravity(gravity: GravitySense, events: Events, block: Block, needed: b
     if needed and fault >= 0:
         note(events, fault, size)
     if gravity.sensed == PRESENT:
-        _check_size(gravity, block)
+        _check_size(gravity, interval)
         if needed and gravity.wrong_s > _LONGEST_PUSH_S:
             note(events, WRONG_GRAVITY, gravity.mean_size)
 
 
 @kernel
-def _check_size(gravity: GravitySense, block: Block) -> None:
+def _check_size(gravity: GravitySense, interval: Interval) -> None:
     """Follow whether the force is too far from g for a working sensor, in a way that lasts."""
-    h, share = block.duration_s, min(block.duration_s / _MEAN_MEMORY_S, 1.0)
-    gravity.mean_up += share * (block.force_world[2] - gravity.mean_up)
-    gravity.mean_size += share * (norm(block.force_world) - gravity.mean_size)
+    h, share = interval.duration_s, min(interval.duration_s / _MEAN_MEMORY_S, 1.0)
+    gravity.mean_up += share * (interval.force_world[2] - gravity.mean_up)
+    gravity.mean_size += share * (norm(interval.force_world) - gravity.mean_size)
     # Shaking raises the mean of the size, and so does a bend whose bank is not known.
     light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
-    bending = norm(add(block.rate, block.carried_bias, -1.0)) > _BENDING
+    bending = norm(subtract(interval.rate, interval.carried_bias)) > _BENDING
     heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
     wrong = light or (heavy and not bending)
     gravity.wrong_s = min(max(gravity.wrong_s + (h if wrong else -h), 0.0), 2.0 * _LONGEST_PUSH_S)
@@ -85,7 +85,7 @@ def broken_share(gravity: GravitySense) -> float:
 
 
 @kernel
-def is_instructive(gravity: GravitySense, block: Block) -> bool:
-    """Return whether a block may teach the calibration, which a broken sensor must not."""
-    off = abs(norm(block.force) - GRAVITY) > _TOLERANCE * GRAVITY
-    return gravity.wrong_s < _DOUBTED_S and not (off and block.force_variance < _STEADY_VARIANCE)
+def is_instructive(gravity: GravitySense, interval: Interval) -> bool:
+    """Return whether an interval may teach the calibration, which a broken sensor must not."""
+    off = abs(norm(interval.force) - GRAVITY) > _TOLERANCE * GRAVITY
+    return gravity.wrong_s < _DOUBTED_S and not (off and interval.force_variance < _STEADY_VARIANCE)

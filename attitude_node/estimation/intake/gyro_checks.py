@@ -10,9 +10,9 @@ from attitude_node.estimation.health.catalogue import (
     GYRO_SCALE,
 )
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale
+from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
 _MEMORY_S = 10.0  # a few tilts by hand
 _CALM_FORCE = 0.1 * GRAVITY  # a force this near g in size is taken for gravity alone,
@@ -28,14 +28,14 @@ _CLEAR_FIT = 0.8  # the share of gravity's turning that the rescaled gyro has to
 _IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while gravity holds still,
 _IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
 _IMPOSSIBLE_FACTOR = 10.0  # over gravity's turning: no push makes up for that much
-_IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: a body that did tumble would show more within a block
-_IMPOSSIBLE_MEMORY_S = 40.0  # a hand gives such blocks only now and then
+_IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: a body that did tumble would show more within an interval
+_IMPOSSIBLE_MEMORY_S = 40.0  # a hand gives such intervals only now and then
 _DRIVEN = 0.5 * GRAVITY  # a force so far from g of late is a spin's or a motor's
 _DRIVEN_MEMORY_S = 20.0  # a spin that slows down passes through g for less long
 # A level body shows no tilt to compare with, but a gyro in deg/s seems to rattle on its own.
 _RATTLE = 0.03  # rad/s: ten times a working gyro's noise
 _RATTLE_PER_FORCE = 0.4  # rad/s per m/s^2: six times what vibration gives
-_TREND_SHARE = 0.25  # of a step's square: three times the variance of a rate that ramps by it
+_TREND_SHARE = 0.5  # of a step's square: what it adds to the rattle if it comes in one sample
 _RATTLING_TILT, _RATTLING_TURN = 0.3, 6.0  # rad/s: more than a bias, and than a vehicle's turn
 _MOST_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst data sheet, on two axes at once
 _ROUGH_FIT = 0.6  # as `_CLEAR_FIT`, for a factor of 57, which no push can mimic
@@ -49,7 +49,7 @@ _MENDED_TURNING = 0.4  # and this share of gravity's turning
 class GyroChecks:
     """Fading sums of how gravity turned in the sensor, against how the gyro says it should."""
 
-    up: Vector = ZERO  # zero after a block in which the force was not gravity alone
+    up: Vector = ZERO  # zero after an interval in which the force was not gravity alone
     turning: float = 0.0
     agreement: Vector = ZERO  # for each gyro axis
     claim: float = 0.0
@@ -64,23 +64,23 @@ class GyroChecks:
 
 @kernel
 def check_gyro(
-    checks: GyroChecks, events: Events, block: Block, bias: Vector, resting: bool
+    checks: GyroChecks, events: Events, interval: Interval, bias: Vector, resting: bool
 ) -> None:
     """Report a gyro that a factor, or one reversed axis, would bring in line with gravity."""
-    h, size, up_before = block.duration_s, norm(block.force), checks.up
-    calm = abs(size - GRAVITY) < _CALM_FORCE and block.force_variance < _CALM_VARIANCE
-    checks.up = scale(block.force, 1.0 / size) if calm else ZERO
+    h, size, up_before = interval.duration_s, norm(interval.force), checks.up
+    calm = abs(size - GRAVITY) < _CALM_FORCE and interval.force_variance < _CALM_VARIANCE
+    checks.up = scale(interval.force, 1.0 / size) if calm else ZERO
     checks.driven += min(h / _DRIVEN_MEMORY_S, 1.0) * (abs(size - GRAVITY) - checks.driven)
     if resting or checks.anchor == ZERO:
-        checks.anchor = block.force
+        checks.anchor = interval.force
     if not calm or up_before == ZERO:
         return
     kept = max(1.0 - h / _MEMORY_S, 0.0)
     up = scale(add(checks.up, up_before, 1.0), 0.5)
-    rate = add(scale(add(block.rate, block.rate_before, 1.0), 0.5), bias, -1.0)
-    seen = scale(add(checks.up, up_before, -1.0), 1.0 / h)
+    rate = subtract(scale(add(interval.rate, interval.rate_before, 1.0), 0.5), bias)
+    seen = scale(subtract(checks.up, up_before), 1.0 / h)
     claimed = cross(up, rate)
-    miss = add(seen, claimed, -1.0)
+    miss = subtract(seen, claimed)
     x, y, z = (
         cross(up, (rate[0], 0.0, 0.0)),
         cross(up, (0.0, rate[1], 0.0)),
@@ -96,47 +96,48 @@ def check_gyro(
     reversed_misses = (_square(miss, x), _square(miss, y), _square(miss, z))
     checks.misses = add(scale(checks.misses, kept), reversed_misses, h)
 
-    vote = _vote_for_degrees(block, rate, claimed, seen) if checks.driven < _DRIVEN else 0.0
+    vote = _vote_for_degrees(interval, rate, claimed, seen) if checks.driven < _DRIVEN else 0.0
     checks.impossible_s *= kept ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
     checks.impossible_s = max(checks.impossible_s + h * vote, 0.0)
-    _report(checks, events, block)
-    _watch_offset(checks, events, block, claimed, seen)
+    _report(checks, events, interval)
+    _watch_offset(checks, events, interval, claimed, seen)
 
 
 @kernel
 def _watch_offset(
-    checks: GyroChecks, events: Events, block: Block, claimed: Vector, seen: Vector
+    checks: GyroChecks, events: Events, interval: Interval, claimed: Vector, seen: Vector
 ) -> None:
     """Report a quiet gyro that keeps claiming a tilt, too fast to be learned as its bias."""
-    claim, rate_square = dot(claimed, claimed), dot(block.rate, block.rate)
+    claim, rate_square = dot(claimed, claimed), dot(interval.rate, interval.rate)
     least = max(_MOST_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(seen, seen), 0.5 * rate_square)
-    steady = claim > least and block.rate_variance < _RATTLE**2 and checks.driven < _DRIVEN
-    checks.offset_s = checks.offset_s + block.duration_s if steady else 0.0
+    steady = claim > least and interval.rate_variance < _RATTLE**2 and checks.driven < _DRIVEN
+    checks.offset_s = checks.offset_s + interval.duration_s if steady else 0.0
     if checks.offset_s > _IMPOSSIBLE_S and checks.impossible_s < _IMPOSSIBLE_S:
         note(events, GYRO_OFFSET, math.sqrt(claim) / DEGREE)
 
 
 @kernel
-def _vote_for_degrees(block: Block, rate: Vector, claimed: Vector, seen: Vector) -> float:
+def _vote_for_degrees(interval: Interval, rate: Vector, claimed: Vector, seen: Vector) -> float:
     """Return 1 if no body could turn so with a force that holds so still.
 
     Return -1 if the gyro is quiet, or gravity bears it out. A multirotor's force holds still too,
     but it only seems to rattle now and then, and deg/s does all the time.
     """
-    claim, step = dot(claimed, claimed), add(block.rate, block.rate_before, -1.0)
+    claim, step = dot(claimed, claimed), subtract(interval.rate, interval.rate_before)
     unseen = claim > _IMPOSSIBLE_FACTOR**2 * dot(seen, seen)
-    if unseen and claim > max(_IMPOSSIBLE_RATE**2, block.rate_variance):
-        return 1.0 if block.force_variance < _IMPOSSIBLE_VARIANCE else 0.0
-    least = max(_RATTLE**2, _RATTLE_PER_FORCE**2 * block.force_variance)
-    if block.rate_variance < least:
+    if unseen and claim > max(_IMPOSSIBLE_RATE**2, interval.rate_variance):
+        return 1.0 if interval.force_variance < _IMPOSSIBLE_VARIANCE else 0.0
+    least = max(_RATTLE**2, _RATTLE_PER_FORCE**2 * interval.force_variance)
+    if interval.rate_variance < least:
         return -1.0
     if (unseen and claim > _RATTLING_TILT**2) or dot(rate, rate) > _RATTLING_TURN**2:
-        return 1.0 if block.rate_variance > least + _TREND_SHARE * dot(step, step) else 0.0
+        rattle = 0.5 * interval.rate_changes / interval.samples  # the variance of white noise
+        return 1.0 if rattle > least + _TREND_SHARE * dot(step, step) / interval.samples else 0.0
     return -1.0 if claim < _ROUGH_SCALE**2 * dot(seen, seen) else 0.0
 
 
 @kernel
-def _report(checks: GyroChecks, events: Events, block: Block) -> None:
+def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
     agreement = checks.agreement[0] + checks.agreement[1] + checks.agreement[2]
     evident = checks.turning > _LEAST_EVIDENCE
     fits = evident and agreement**2 > _ROUGH_FIT * checks.turning * checks.claim
@@ -144,7 +145,9 @@ def _report(checks: GyroChecks, events: Events, block: Block) -> None:
         fits and 1.0 / _ROUGH_SCALE < agreement / checks.claim / DEGREE < _ROUGH_SCALE
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
-    elif evident and _has_tilted(checks.anchor, block.force) and _is_misscaled(checks, agreement):
+    elif (
+        evident and _has_tilted(checks.anchor, interval.force) and _is_misscaled(checks, agreement)
+    ):
         note(events, GYRO_SCALE, checks.claim / agreement)
     elif evident and checks.span_s > _LEAST_SPAN_S:
         best, least = 0, _LEAST_MISS + _BIAS_ALLOWANCE**2 * checks.span_s

@@ -1,4 +1,4 @@
-"""An aiding input's readings: checked, put on the IMU's clock, and kept until a block ends."""
+"""An aiding input's readings: checked, put on the IMU's clock, and kept until an interval ends."""
 
 import math
 from dataclasses import field
@@ -11,12 +11,12 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.intake.clock import NO_STAMP, Clock
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import ZERO, Vector, add, dot
+from attitude_node.kinematics.vector import ZERO, Vector, dot, subtract
 
 # The columns of a reading: its time, how far to each side of that it is a mean, how many it is the
 # mean of, its values and their variances. An absent value is NaN, and an unknown variance 0.
 TIME, SPREAD, COUNT, VALUES, VARIANCES, _WIDTH = 0, 1, 2, 3, 6, 9
-MOST_READINGS = 48  # those of a block, and a second's worth that are stamped ahead
+MOST_READINGS = 48  # those of an interval, and a second's worth that are stamped ahead
 MOST_DELAY_S = 1.0  # that is learned: a longer one is an offset of the clock
 FRESH_S = 1.6  # a period at 1 Hz, and some lateness
 
@@ -75,7 +75,7 @@ class Inbox:
     waiting: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))
     count: int = 0
     bin_s: float = -math.inf  # when the last of them began
-    due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # this block's
+    due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # this interval's
     due_count: int = 0
     silent_s: float = 0.0  # since a reading came, usable or not
     stamp_ns: int = NO_STAMP  # the last
@@ -150,7 +150,7 @@ def _or_zero(value: float) -> float:
 @kernel
 def _follow_repeats(inbox: Inbox, time_s: float, values: Vector) -> None:
     if values != inbox.last:
-        step = add(values, inbox.last, -1.0)
+        step = subtract(values, inbox.last)
         back = dot(step, inbox.step) < 0.0 and inbox.repeats == 0
         kept = (1.0 - 1.0 / _NOISY_READINGS) ** (1 + inbox.repeats * (inbox.last != ZERO))
         inbox.noisy = kept * inbox.noisy + back / _NOISY_READINGS
@@ -165,7 +165,7 @@ def _follow_repeats(inbox: Inbox, time_s: float, values: Vector) -> None:
 
 @kernel
 def collect(inbox: Inbox, events: Events, h: float, delay_s: float) -> None:
-    """Move what was measured by the end of a block to `due`, and report an input that has gone."""
+    """Move the readings up to an interval's end to `due`, and report an input that has stopped."""
     inbox.silent_s += h
     if inbox.silent_s > _SILENCE_S:
         note(events, inbox.troubles.missing, inbox.silent_s)

@@ -4,7 +4,7 @@ from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.health.catalogue import MAG_BAD, MAG_OLD
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
-from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     Quaternion,
@@ -34,12 +34,12 @@ class Magnetometer:
 def gather_field(
     sensor: Magnetometer,
     events: Events,
-    block: Block,
+    interval: Interval,
     stamp_ns: int,
     q_world_sensor: Quaternion,
     rate: Vector,
 ) -> bool:
-    """Add the waiting reading to the block; return whether it was a usable one."""
+    """Add the waiting reading to the interval; return whether it was a usable one."""
     sensor.waiting = False
     if not 1e-30 < dot(sensor.reading, sensor.reading) < _LARGEST_READING**2:
         note(events, MAG_BAD, 0.0)
@@ -53,8 +53,8 @@ def gather_field(
     elif age_s != 0.0 and abs(age_s) < _MOST_DELAY_S:
         q_world_sensor = multiply(q_world_sensor, from_rotation_vector(scale(rate, -age_s)))
     (a, b, c), (d, e, f), (g, h, i) = rows = rotation_rows(q_world_sensor)
-    x, y, z = block.field_axes
-    block.field_axes = (add(x, (a, d, g), 1.0), add(y, (b, e, h), 1.0), add(z, (c, f, i), 1.0))
-    block.field_world = add(block.field_world, times(rows, reading), 1.0)
-    block.field_readings += 1
+    x, y, z = interval.field_axes
+    interval.field_axes = (add(x, (a, d, g), 1.0), add(y, (b, e, h), 1.0), add(z, (c, f, i), 1.0))
+    interval.field_world = add(interval.field_world, times(rows, reading), 1.0)
+    interval.field_readings += 1
     return True

@@ -7,7 +7,7 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.accel_unit import AccelUnit, guess_unit
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
-from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale
@@ -46,7 +46,7 @@ class Readings:
 def checked_force(
     readings: Readings,
     events: Events,
-    block: Block,
+    interval: Interval,
     q_world_sensor: Quaternion,
     force: Vector,
     flags: int,
@@ -57,7 +57,7 @@ def checked_force(
     if flags & ACCEL_ABSENT or not 0.0 < size * unit.scale < _LARGEST_FORCE:
         if size != 0.0 and not flags & ACCEL_ABSENT:
             note(events, ACCEL_BAD, 0.0)
-        block.blind_s += step_s
+        interval.blind_s += step_s
         return ZERO
     if not unit.sampled:
         guess_unit(unit, size)
@@ -70,7 +70,9 @@ def checked_force(
         if limit == readings.accel_range or readings.repeated_s > _HARMFUL_CLIP_S:
             note(events, ACCEL_CLIPPED, limit / GRAVITY)
         clipped = times(readings.accel_calibration.matrix, clipped)
-        block.push_doubt = add(block.push_doubt, rotate(q_world_sensor, clipped), 0.5 * step_s)
+        interval.push_doubt = add(
+            interval.push_doubt, rotate(q_world_sensor, clipped), 0.5 * step_s
+        )
     return force
 
 
@@ -93,19 +95,19 @@ def _range_shown(readings: Readings, force: Vector, step_s: float) -> float:
 def doubt_rate(
     readings: Readings,
     events: Events,
-    block: Block,
+    interval: Interval,
     q_world_sensor: Quaternion,
     flags: int,
     step_s: float,
 ) -> None:
     """Allow for the turn that an absent or a clipped rate may have missed."""
     if flags & GYRO_ABSENT:
-        block.loose_turn_rad += UNSEEN_RATE * step_s
+        interval.loose_turn_rad += UNSEEN_RATE * step_s
     excess = _beyond(readings.raw_rate, readings.gyro_range_square**0.5)
     if excess != ZERO:
         note(events, GYRO_CLIPPED, norm(readings.raw_rate))
         excess = times(readings.gyro_calibration.matrix, excess)
-        block.turn_doubt = add(block.turn_doubt, rotate(q_world_sensor, excess), step_s)
+        interval.turn_doubt = add(interval.turn_doubt, rotate(q_world_sensor, excess), step_s)
 
 
 @kernel

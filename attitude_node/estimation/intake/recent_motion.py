@@ -7,13 +7,13 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, three, write
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
-_BLOCKS = 5  # 1 to 1.6 s
-# An idling engine shakes a body hard, but hardly moves a block's mean.
-_MOST_RATE_CHANGE = 1.0 * DEGREE  # rad/s, RMS between blocks
+_INTERVALS = 5  # 1 to 1.6 s
+# An idling engine shakes a body hard, but hardly moves an interval's mean.
+_MOST_RATE_CHANGE = 1.0 * DEGREE  # rad/s, RMS between intervals
 _MOST_FORCE_CHANGE = 0.3  # m/s^2
 _MOST_RATE_SHAKE = 10.0 * DEGREE  # rad/s, RMS within them
 _MOST_FORCE_SHAKE = 3.0  # m/s^2
@@ -25,9 +25,9 @@ class RefusedError(RuntimeError):
 
 @kernel_state
 class RecentMotion:
-    """A ring of blocks: the means of rate and force, and their variances."""
+    """A ring of intervals: the means of rate and force, and their variances."""
 
-    blocks: Array = field(default_factory=lambda: np.zeros((_BLOCKS, 8)))
+    intervals: Array = field(default_factory=lambda: np.zeros((_INTERVALS, 8)))
     count: int = 0
 
     def still_means(self) -> tuple[Vector, Vector, float]:
@@ -35,9 +35,9 @@ class RecentMotion:
 
         Raise `RefusedError` if the body is plainly moving.
         """
-        if self.count < _BLOCKS:
+        if self.count < _INTERVALS:
             raise RefusedError("there has not yet been a second of samples without a gap")
-        means, variances = self.blocks.mean(axis=0).tolist(), self.blocks.var(axis=0)
+        means, variances = self.intervals.mean(axis=0).tolist(), self.intervals.var(axis=0)
         for what, square, most, unit, name in (
             ("rate changes", variances[:3].sum(), _MOST_RATE_CHANGE, DEGREE, "deg/s"),
             ("acceleration changes", variances[3:6].sum(), _MOST_FORCE_CHANGE, 1.0, "m/s^2"),
@@ -47,13 +47,13 @@ class RecentMotion:
             if square > most * most:
                 size = math.sqrt(square) / unit
                 raise RefusedError(f"the body is moving: its {what} by {size:.2g} {name}")
-        variance = float(variances[:3].mean()) / (_BLOCKS - 1)
+        variance = float(variances[:3].mean()) / (_INTERVALS - 1)
         return three(means), three(means[3:]), variance
 
 
 @kernel
-def remember_block(recent: RecentMotion, block: Block) -> None:
-    """Put a closed block in the place of the oldest."""
-    variances = (block.rate_variance, block.force_variance)
-    write(recent.blocks[recent.count % _BLOCKS], block.rate + block.force + variances)
+def remember_interval(recent: RecentMotion, interval: Interval) -> None:
+    """Put a closed interval in the place of the oldest."""
+    variances = (interval.rate_variance, interval.force_variance)
+    write(recent.intervals[recent.count % _INTERVALS], interval.rate + interval.force + variances)
     recent.count += 1

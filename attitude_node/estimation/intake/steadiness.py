@@ -9,7 +9,7 @@ from dataclasses import field
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, cross
 
@@ -22,23 +22,23 @@ _ROUGHNESS_SHARE = 0.3  # so that a motion is forgotten within a second or two o
 _SLOWEST_SWAY = 30.0  # a sway's variance over its roughness, at a period of 5 s
 _MOST_RATE_SWAY = 2.0 * DEGREE  # rad/s, RMS: more is motion,
 _MOST_FORCE_SWAY = 0.3  # and so is this, in m/s^2
-_MOST_DOUBT_RAD = 0.01  # a block that may have missed more of a turn proves nothing
+_MOST_DOUBT_RAD = 0.01  # an interval that may have missed more of a turn proves nothing
 
 
 @kernel_state
 class Series:
-    """One axis of one sensor, block by block."""
+    """One axis of one sensor, interval by interval."""
 
     wander: float  # how far it strays at rest, beyond its noise
     most_sway: float
     mean: float = 0.0
     scatter: float = 0.0  # the variance about it
     trend: float = 0.0  # the covariance with time
-    steps: float = 0.0  # half the mean square of the change between its blocks
+    steps: float = 0.0  # half the mean square of the change between its intervals
     step: float = 0.0  # the same for the last
     # These outlast a stretch, or a sway would end each one before showing its size.
     last: float = 0.0
-    roughness: float = 0.0  # half the mean square of the change between blocks
+    roughness: float = 0.0  # half the mean square of the change between intervals
     unrest: float = 0.0  # the mean square of the departure from `mean`
 
 
@@ -56,9 +56,9 @@ class Stretch:
     series: tuple[Series, ...] = field(default_factory=_six_series)
     begun: bool = False
     lasted_s: float = 0.0
-    same_rate: bool = False  # the next block's rate belongs to it, whatever its force
+    same_rate: bool = False  # the next interval's rate belongs to it, whatever its force
     before_s: float = 0.0  # how long the last one was, if this one began with the same rate
-    weight: float = 0.0  # of all its blocks,
+    weight: float = 0.0  # of all its intervals,
     next_weight: float = 0.0  # and of the one to be added
     spread: float = 1.0  # the sum of the squares of their shares: one over how many count
     age_s: float = 0.0  # their mean
@@ -68,15 +68,17 @@ class Stretch:
 
 
 @kernel
-def goes_on(stretch: Stretch, block: Block) -> bool:
-    """Look at the next block, and return whether it belongs to the stretch."""
-    values, h = block.rate + block.force, block.duration_s
+def goes_on(stretch: Stretch, interval: Interval) -> bool:
+    """Look at the next interval, and return whether it belongs to the stretch."""
+    values, h = interval.rate + interval.force, interval.duration_s
     steady = stretch.same_rate = stretch.lasted_s > 0.0
-    rough_rate = stretch.fit.quiet_rate**2 + block.rate_variance / block.samples
-    rough_force = stretch.fit.quiet_force**2 + block.force_variance / block.samples
+    rough_rate = stretch.fit.quiet_rate**2 + interval.rate_variance / interval.samples
+    rough_force = stretch.fit.quiet_force**2 + interval.force_variance / interval.samples
     for i, series in enumerate(stretch.series):
         if not stretch.begun:
-            noise = (block.rate_variance if i < FORCE else block.force_variance) / block.samples
+            noise = (
+                interval.rate_variance if i < FORCE else interval.force_variance
+            ) / interval.samples
             series.mean = series.last = values[i]
             series.roughness = series.unrest = min(noise, series.most_sway**2)
         square, change = (values[i] - series.mean) ** 2, 0.5 * (values[i] - series.last) ** 2
@@ -90,9 +92,9 @@ def goes_on(stretch: Stretch, block: Block) -> bool:
         series.roughness += _ROUGHNESS_SHARE * (min(change, most) - series.roughness)
         series.unrest += min(h / _MEMORY_S, 1.0) * (min(square, most) - series.unrest)
         series.unrest = min(series.unrest, _SLOWEST_SWAY * series.roughness)
-    # The tail of a motion counts for little beside the quiet blocks that follow it.
+    # The tail of a motion counts for little beside the quiet intervals that follow it.
     stretch.begun, stretch.next_weight = True, h / (rough_rate * rough_force)
-    return steady and block.loose_turn_rad < _MOST_DOUBT_RAD
+    return steady and interval.loose_turn_rad < _MOST_DOUBT_RAD
 
 
 @kernel
@@ -105,9 +107,9 @@ def begin_anew(stretch: Stretch) -> None:
 
 
 @kernel
-def extend(stretch: Stretch, block: Block) -> None:
-    """Add the block that `goes_on` has seen."""
-    h = block.duration_s
+def extend(stretch: Stretch, interval: Interval) -> None:
+    """Add the interval that `goes_on` has seen."""
+    h = interval.duration_s
     kept = max(1.0 - h / _MEMORY_S, 0.0) if stretch.lasted_s > 0.0 else 0.0
     stretch.weight = kept * stretch.weight + stretch.next_weight
     share, later_s = stretch.next_weight / stretch.weight, stretch.age_s + h
@@ -121,8 +123,8 @@ def extend(stretch: Stretch, block: Block) -> None:
     stretch.age_s = old * later_s
     stretch.age_variance = old * (stretch.age_variance + share * later_s * later_s)
     stretch.spread = old * old * stretch.spread + share * share
-    stretch.rate_shake += share * (block.rate_variance - stretch.rate_shake)
-    stretch.force_shake += share * (block.force_variance - stretch.force_shake)
+    stretch.rate_shake += share * (interval.rate_variance - stretch.rate_shake)
+    stretch.force_shake += share * (interval.force_variance - stretch.force_shake)
     stretch.lasted_s += h
 
 
@@ -135,14 +137,14 @@ def means(stretch: Stretch, first: int) -> Vector:
 
 @kernel
 def scatters(stretch: Stretch, first: int) -> Vector:
-    """Return the variances of a block's mean, as `means` does."""
+    """Return the variances of an interval's mean, as `means` does."""
     series = stretch.series
     return series[first].scatter, series[first + 1].scatter, series[first + 2].scatter
 
 
 @kernel
 def rate_noises(stretch: Stretch) -> Vector:
-    """Return the variances that a block's rate counts with. A slow sway repeats its error."""
+    """Return the variances that an interval's rate counts with. A slow sway repeats its error."""
     x, y, z = stretch.series[RATE], stretch.series[RATE + 1], stretch.series[RATE + 2]
     return _noise(x, stretch.fit), _noise(y, stretch.fit), _noise(z, stretch.fit)
 

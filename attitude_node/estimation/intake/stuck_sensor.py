@@ -2,7 +2,7 @@
 
 from attitude_node.estimation.health.catalogue import STUCK
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -12,7 +12,7 @@ _NOISY_S = 0.5  # values that never changed for this long are a simulator's
 
 @kernel_state
 class StuckCheck:
-    """The last block's last sample, and how long the values have changed or stayed."""
+    """The last interval's last sample, and how long the values have changed or stayed."""
 
     rate: Vector = ZERO
     force: Vector = ZERO
@@ -22,11 +22,11 @@ class StuckCheck:
 
 @kernel
 def check_stuck(
-    check: StuckCheck, events: Events, block: Block, rate: Vector, force: Vector
+    check: StuckCheck, events: Events, interval: Interval, rate: Vector, force: Vector
 ) -> None:
-    """Report six non-zero values that stop changing. `rate` and `force` end the block."""
-    h = block.duration_s
-    same = rate == check.rate and force == check.force and block.rate_variance < 1e-12
+    """Report six non-zero values that stop changing. `rate` and `force` end the interval."""
+    h = interval.duration_s
+    same = rate == check.rate and force == check.force and interval.rate_variance < 1e-12
     check.rate, check.force = rate, force
     if not same:
         check.noisy_s += h

@@ -8,10 +8,10 @@ import math
 
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.strapdown.block import Block
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
-from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, subtract
 
 _SIGMAS = 10.0  # of the recent motion: no impact that it had would be new by so much
 _MEMORY_S = 5.0  # of that motion: several steps or bumps
@@ -35,17 +35,20 @@ class WildCheck:
 
 @kernel
 def forget_last(check: WildCheck) -> None:
-    """Believe anything until the next block's end, as after a gap."""
+    """Believe anything until the next interval's end, as after a gap."""
     check.ordinary, check.limit, check.held_s = math.inf, math.inf, 0.0
 
 
 @kernel
-def set_limits(gyro: WildCheck, accel: WildCheck, block: Block) -> None:
-    """Follow the motion of a closed block."""
-    step_s, kept = block.duration_s / block.samples, math.exp(-block.duration_s / _MEMORY_S)
-    change = add(block.rate, block.rate_before, -1.0)
-    gyro.variance = max(kept * gyro.variance, block.rate_variance + dot(change, change))
-    accel.variance = max(kept * accel.variance, block.force_variance)
+def set_limits(gyro: WildCheck, accel: WildCheck, interval: Interval) -> None:
+    """Follow the motion of a closed interval."""
+    step_s, kept = (
+        interval.duration_s / interval.samples,
+        math.exp(-interval.duration_s / _MEMORY_S),
+    )
+    change = subtract(interval.rate, interval.rate_before)
+    gyro.variance = max(kept * gyro.variance, interval.rate_variance + dot(change, change))
+    accel.variance = max(kept * accel.variance, interval.force_variance)
     gyro.limit = max(_LEAST_RATE, _LEAST_TURN_RAD / step_s) ** 2 + _SIGMAS**2 * gyro.variance
     accel.limit = max(_LEAST_FORCE, _LEAST_SPEED / step_s) ** 2 + _SIGMAS**2 * accel.variance
     for check in (gyro, accel):
@@ -56,15 +59,15 @@ def set_limits(gyro: WildCheck, accel: WildCheck, block: Block) -> None:
 def is_witnessed(gyro: WildCheck, accel: WildCheck, rate: Vector, force: Vector, h: float) -> bool:
     """Return whether gravity has turned in this very sample as the rate says, or cannot say."""
     expected = rotate(from_rotation_vector(scale(rate, -h)), accel.last)
-    moved = norm(add(expected, accel.last, -1.0))
-    seen = force == ZERO or norm(add(force, expected, -1.0)) < 0.5 * moved
+    moved = norm(subtract(expected, accel.last))
+    seen = force == ZERO or norm(subtract(force, expected)) < 0.5 * moved
     return seen and gyro.held_s == 0.0
 
 
 @kernel
 def tamed(check: WildCheck, events: Events, finding: int, value: Vector, step_s: float) -> Vector:
     """Return what to integrate for a value that has leapt, or that follows one that has."""
-    leap = add(value, check.last, -1.0)
+    leap = subtract(value, check.last)
     if step_s <= 0.0:
         return value
     if check.held_s == 0.0:
@@ -73,7 +76,7 @@ def tamed(check: WildCheck, events: Events, finding: int, value: Vector, step_s:
     share = check.held_s / step_s
     check.last, check.held_s, check.ordinary = value, 0.0, check.limit
     if dot(leap, leap) > _ALONE**2 * dot(check.held, check.held):
-        check.ordinary = check.limit = math.inf  # a motion has begun, whose size the block shows
+        check.ordinary = check.limit = math.inf  # a motion has begun, whose size the interval shows
         return add(value, check.held, share)
     note(events, finding, 0.0)
     return value

@@ -5,24 +5,32 @@ import math
 from attitude_node.estimation.base.matrix import inverse
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
-from attitude_node.estimation.calibration.accounts import settle, yaw_doubt, zero_yaws
-from attitude_node.estimation.calibration.imu_errors import accel_matrix, corrected_force
-from attitude_node.estimation.filter.bank import blend, blend_errors
-from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
-from attitude_node.estimation.filter.heading import forget_heading_bias
-from attitude_node.estimation.filter.hypothesis import set_bias, set_level
-from attitude_node.estimation.filter.lost_tilt import reset_check
+from attitude_node.estimation.ekf.kalman import add_row, drop_rows
+from attitude_node.estimation.ekf.reports import UNREPORTED
+from attitude_node.estimation.ekf.sensor_errors import accel_matrix, corrected_force
+from attitude_node.estimation.ekf.states import TILT, correct, reset_gyro_bias, reset_velocity
+from attitude_node.estimation.heading.accounts import settle, yaw_doubt, zero_yaws
+from attitude_node.estimation.heading.drift import (
+    reset_tilt_drift,
+    reset_yaw_drift,
+    tilt_covariance,
+)
+from attitude_node.estimation.heading.filter import forget_heading_bias
+from attitude_node.estimation.health.integrity import take_tilt_as_right
 from attitude_node.estimation.intake.gravity_sense import PRESENT
 from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import RefusedError
+from attitude_node.estimation.models.bank import blend, blend_errors
+from attitude_node.estimation.models.calibrated import drop_calibrated
+from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.pipeline.catch_up import BY_REQUEST, drop_lag, jump
-from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_with_bank
 from attitude_node.kinematics.euler import rpy_from_quaternion
-from attitude_node.kinematics.quaternion import conjugate, multiply, rotate
-from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale
+from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, to_rotation_vector
+from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale, subtract
 
 _LEVEL_SIGMA_RAD = 0.1 * DEGREE  # how level a floor is
 _MOST_OFF_LEVEL_RAD = 15.0 * DEGREE  # no offset, nor a mount made by eye, is further off
@@ -45,26 +53,25 @@ def level(state: State) -> str:
             f"the body is {off_rad / DEGREE:.0f} deg from level, which no error of the sensor "
             "explains: put it on level ground, or give mount_rpy_deg"
         )
-    if state.block.samples:
-        finish_block(state)
+    if state.interval.samples:
+        finish_interval(state)
     given, true = readings.accel_calibration, corrected_force(bank.errors.tolist(), force)
     excess = (inverse(accel_matrix(bank.errors)) @ add(true, up, -dot(true, up))).tolist()
     change = (inverse(given.matrix) @ excess).tolist()
     given.bias, given.in_use = add(given.bias, change), True
     readings.force = calibrate_force(readings)
-    state.recent.blocks[:, 3:6] -= excess
+    state.recent.intervals[:, 3:6] -= excess
     state.rest.stretch.lasted_s = 0.0
 
     turn = turn_to_vertical(rotate(state.carried.q, up))
     turn_with_bank(state, turn)
-    state.run.breaks += 1
-    reset_check(state.tilt_check, False)
+    state.totals.breaks += 1
+    take_tilt_as_right(state.monitor, False)
     if state.run.fused:
-        for guess in bank.hypotheses:
-            if guess.in_use:
-                set_level(guess, _LEVEL_SIGMA_RAD)
-        if state.grades.learning:
-            blend_errors(bank)
+        for model in bank.models:
+            if model.in_use:
+                _measure_level(model)
+        blend_errors(bank)
         blend(bank)
     else:
         reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
@@ -77,16 +84,28 @@ def level(state: State) -> str:
     )
 
 
+def _measure_level(model: Model) -> None:
+    """Take the carried tilt as measured, which also shows the errors that correlate with it."""
+    ekf, kalman = model.ekf, model.ekf.kalman
+    tilt = to_rotation_vector(turn_to_vertical(rotate(ekf.q_correction, (0.0, 0.0, 1.0))))
+    drop_rows(kalman, 0)
+    for i in range(2):
+        kalman.H[add_row(kalman, UNREPORTED, tilt[i], _LEVEL_SIGMA_RAD**2), TILT + i] = 1.0
+    correct(ekf)
+    reset_velocity(ekf)
+    drop_calibrated(model.calibrated)
+
+
 def zero_gyro(state: State) -> str:
     """Take the gyro's present reading for its bias, and say so."""
     rate, _, variance = _still_readings(state)
-    bank, before = state.bank, state.output.bias
+    bank, scene, before = state.bank, state.scene, state.output.bias
     variance += _LEAST_BIAS_SIGMA**2
-    bank.known_bias = bank.rested_bias = bank.bias = state.carried.bias = rate
-    bank.rested = True
-    for guess in bank.hypotheses:
-        set_bias(guess, rate, variance)
-    for heading in (state.heading, state.outside):
+    scene.known_bias = scene.rested_bias = bank.bias = state.carried.bias = rate
+    scene.rested = True
+    for model in bank.models:
+        reset_gyro_bias(model.ekf, rate, variance)
+    for heading in (state.heading, state.outside.heading):
         forget_heading_bias(heading, rate, math.sqrt(variance))
     state.norths.drift_rad_s = 0.0
     dropped = yaw_doubt(state.rest.accounts)
@@ -96,7 +115,7 @@ def zero_gyro(state: State) -> str:
     bias = state.output.bias
     return (
         f"the gyro's bias is now {_listed(bias, DEGREE)} deg/s, a change of "
-        f"{_listed(add(bias, before, -1.0), DEGREE)}"
+        f"{_listed(subtract(bias, before), DEGREE)}"
     )
 
 
@@ -127,11 +146,11 @@ def _still_readings(state: State) -> tuple[Vector, Vector, float]:
     if state.clock.new_run:
         raise RefusedError("no sample has come since the start or the last reset")
     rate, force, variance = state.recent.still_means()
-    bank = state.bank
-    offset, change = add(rate, bank.known_bias, -1.0), norm(add(rate, bank.bias, -1.0))
+    bias, scene = state.carried.bias, state.scene
+    offset, change = subtract(rate, scene.known_bias), norm(subtract(rate, bias))
     # A turn may have been taken for rest, so a reading nearer the given bias is always believed.
-    calmer = norm(offset) < norm(add(bank.bias, bank.known_bias, -1.0))
-    unlike_rest = bank.rested and change > _MOST_BIAS_CHANGE and not calmer
+    calmer = norm(offset) < norm(subtract(bias, scene.known_bias))
+    unlike_rest = scene.rested and change > _MOST_BIAS_CHANGE and not calmer
     if unlike_rest or max(map(abs, offset)) > max(_MOST_BIAS, 4.0 * state.drift.bias_sigma):
         raise RefusedError(f"the body is moving: it turns at {change / DEGREE:.1f} deg/s")
     return rate, force, variance

@@ -4,12 +4,28 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from attitude_node.estimation.filter.bank import aided_of
-from attitude_node.estimation.filter.observer import Report
+from attitude_node.estimation.ekf.kalman import Kalman
+from attitude_node.estimation.ekf.reports import (
+    LEVEL,
+    MOTION,
+    VELOCITY_GNSS,
+    VELOCITY_ODOM,
+    YAW,
+    ZERO_RATE,
+    largest_innovation,
+)
+from attitude_node.estimation.ekf.states import WHEELED
+from attitude_node.estimation.heading.compass import compass_values
+from attitude_node.estimation.heading.north_search import has_north
+from attitude_node.estimation.heading.outside_heading import outside_values
 from attitude_node.estimation.health import catalogue as kinds
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, part_status
-from attitude_node.estimation.motion.model import Model
+from attitude_node.estimation.measurements.gnss import is_from_fixes
+from attitude_node.estimation.measurements.odometry import odometry_values
+from attitude_node.estimation.measurements.velocity_input import velocity_values
+from attitude_node.estimation.models.bank import unaided_leader
+from attitude_node.estimation.models.table import AIDED_MODEL, TABLE
 from attitude_node.estimation.pipeline.calibration import status_values
 from attitude_node.estimation.pipeline.catch_up import JUMPED
 from attitude_node.estimation.pipeline.state import State
@@ -18,20 +34,11 @@ from attitude_node.parameters import Parameters
 
 def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) -> list[Status]:
     """Return the statuses of the input, the estimator, and each source that has its own."""
-    leader = _leader(state)
-    filters = [leader.guess.kalman, state.heading.kalman]
     parts = {"input": _input_values(state), "estimator": _estimator_values(state)}
-    parts["estimator"]["motion_model"] = leader.name if leader.in_use else "none"
-    if leader.in_use:
-        parts["estimator"] |= _report_values("motion", leader.report(filters))
-    for source in state.sources:
-        if source.in_use:
-            values = parts.setdefault(source.part, {})
-            values |= source.values(state.scene)
-            own = source.own_filters(state.scene)
-            values |= _report_values(source.name, source.report(own or filters))
-    if (aided := aided_of(state.bank)).in_use:
-        parts["estimator"]["aided_weight"] = f"{aided.weight:.2f}"
+    parts["estimator"]["motion_model"] = _motion_model(state)
+    if state.run.fused:
+        parts["estimator"] |= _tilt_reports(state)
+    parts |= _source_values(state)
     for name, value in status_values(state, given).items():
         parts.get("magnetometer" if name.startswith("mag") else "", parts["estimator"])[name] = (
             value
@@ -42,7 +49,7 @@ def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) 
 
 def summary(state: State) -> dict[str, Any]:
     """Return the figures of the whole run, as plain numbers."""
-    duration_s = state.run.total_s + state.block.duration_s
+    duration_s = state.totals.total_s + state.interval.duration_s
     accepted = state.readings.samples - state.readings.rejected - state.apart.rows
     return {
         "samples": state.readings.samples,
@@ -55,22 +62,55 @@ def summary(state: State) -> dict[str, Any]:
         "seconds_near_lock": state.gimbal.locked_s,
         "lock_passes": state.gimbal.passes,
         "jumps": state.events.count(JUMPED),
-        "motion_model": _leader(state).name if state.run.fused else "none",
+        "motion_model": _motion_model(state),
     }
 
 
-def _leader(state: State) -> Model:
-    return max(
-        (model for model in state.models if not model.takes_aids),
-        key=lambda model: model.guess.weight,
-    )
+def _motion_model(state: State) -> str:
+    leader = state.bank.models.index(unaided_leader(state.bank))
+    return TABLE[leader].motion if state.run.fused else "none"
 
 
-def _report_values(name: str, report: Report) -> dict[str, str]:
+def _tilt_reports(state: State) -> dict[str, str]:
+    leader, aided = unaided_leader(state.bank).ekf, state.bank.models[AIDED_MODEL]
+    slid = state.sliding.intervals if leader.kind == WHEELED else 0
     return {
-        f"{name}_innovation": f"{report.innovation:.3g}",
-        f"{name}_variance": f"{report.variance:.3g}",
-        f"{name}_rejections": str(report.rejections),
+        **_report("motion", leader.kalman, MOTION, slid),
+        **_report("rest", leader.kalman, ZERO_RATE, state.rest.rejections),
+        **_report("level", leader.kalman, LEVEL, state.totals.without_gravity),
+        **({"aided_weight": f"{aided.weight:.2f}"} if aided.in_use else {}),
+    }
+
+
+def _source_values(state: State) -> dict[str, dict[str, str]]:
+    """Return the values of each further input that is on, by its status."""
+    parts, ekf = {}, state.bank.models[AIDED_MODEL].ekf
+    compass, odometry, gnss, outside = state.compass, state.odometry, state.gnss, state.outside
+    if compass.in_use:
+        report = _report("compass", state.heading.kalman, YAW, compass.rejections)
+        parts["magnetometer"] = compass_values(compass, state.scene) | report
+    if odometry.velocity.in_use:
+        report = _report("odom", ekf.kalman, VELOCITY_ODOM, odometry.velocity.gate.rejections)
+        parts["odometry"] = odometry_values(odometry, ekf) | report
+    if gnss.velocity.in_use:
+        parts["gnss"] = {
+            **velocity_values(gnss.velocity, ekf),
+            "heading_found": str(has_north(ekf)).lower(),
+            "velocity_from": "fixes" if is_from_fixes(gnss, state.events) else "receiver",
+            **_report("gnss", ekf.kalman, VELOCITY_GNSS, gnss.velocity.gate.rejections),
+        }
+    if outside.in_use:
+        report = _report("heading", outside.heading.kalman, YAW, outside.rejections)
+        parts["heading"] = outside_values(outside) | report
+    return parts
+
+
+def _report(name: str, kalman: Kalman, source: int, rejections: int) -> dict[str, str]:
+    innovation, variance = largest_innovation(kalman, source)
+    return {
+        f"{name}_innovation": f"{innovation:.3g}",
+        f"{name}_variance": f"{variance:.3g}",
+        f"{name}_rejections": str(rejections),
     }
 
 

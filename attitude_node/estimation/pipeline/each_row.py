@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.estimation.aiding.source import take_aid
 from attitude_node.estimation.base.matrix import Array, copy, floats, four, set_row, three
-from attitude_node.estimation.filter.hypothesis import ERRORS
+from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.health.events import HOLD_S
 from attitude_node.estimation.intake.aids import KIND, ROW, STAMP
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
-from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.aids import take_aid
+from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.output import keep_sign, refresh
 from attitude_node.estimation.pipeline.snapshot import COUNT, Tape, take_snapshot
@@ -32,16 +32,17 @@ Results = tuple[Array, Array]
 def new_results(state: State, count: int) -> Results:
     """Return room for `count` rows. The pages of the log that stay unused cost no memory."""
     log = np.empty((count + 1, 1 + ERRORS))
-    state.run.logged = state.run.aids_taken = 0
+    state.totals.logged = state.totals.aids_taken = 0
+    state.totals.taped_at = milestones(state)
     _log_errors(state, log, 0)
     return np.empty((count, WIDTH)), log
 
 
 @kernel
 def _log_errors(state: State, log: Array, row: int) -> None:
-    log[state.run.logged, 0] = row
-    copy(log[state.run.logged : state.run.logged + 1, 1:], state.bank.errors[None, :])
-    state.run.logged += 1
+    log[state.totals.logged, 0] = row
+    copy(log[state.totals.logged : state.totals.logged + 1, 1:], state.bank.errors[None, :])
+    state.totals.logged, state.totals.logged_at = state.totals.logged + 1, milestones(state)
 
 
 @kernel
@@ -50,11 +51,11 @@ def run_rows(
 ) -> int:
     """Take the rows from `first` on, and return the index after the last one taken.
 
-    A tape with any room gets a snapshot after each row that finishes a block or begins a run, and
-    the loop stops when it is full.
+    The loop stops when the tape is full. It also stops at a row that ends the run, and then returns
+    that row's index: `finish_row` has to follow, on the next run's state.
     """
     stamps, gyro, accel, mag, mag_stamps, arrivals, flags, accel_stamps, aids, aid_values = columns
-    logged, taped, sensor = milestones(state), milestones(state), state.magnetometer
+    sensor = state.magnetometer
     for i in range(first, len(stamps)):
         if len(mag) and mag_stamps[i] != NO_STAMP:
             sensor.reading, sensor.reading_ns = _row(mag, i), int(mag_stamps[i])
@@ -74,40 +75,51 @@ def run_rows(
             int(arrivals[i]) if len(arrivals) else NO_STAMP,
             int(flags[i]) if len(flags) else 0,
         )
-        if accepted and milestones(state) != logged:
-            logged = milestones(state)
-            _log_errors(state, results[1], i)
-        write_row(state, results[0], i, accepted)
-        if state.block.full:
-            finish_block(state)
-        if len(tape.snapshots) and milestones(state) != taped:
-            taped, q_before = milestones(state), state.output.quat
-            if state.output.behind:
-                refresh(state)
-                keep_sign(state, q_before)
-            write_row(state, results[0], i, accepted)  # again: a knot has the corrected side
-            take_snapshot(state, tape, i)
-            if tape.marks[COUNT] == len(tape.snapshots):
-                return i + 1
+        if state.run.over:
+            return i
+        if finish_row(state, results, tape, i, accepted):
+            return i + 1
     return len(stamps)
+
+
+@kernel
+def finish_row(state: State, results: Results, tape: Tape, i: int, accepted: bool) -> bool:
+    """Write row `i`, make any correction that is due, and return whether that has filled the tape.
+
+    A tape with any room gets a snapshot after each row that finishes an interval or begins a run.
+    """
+    if accepted and milestones(state) != state.totals.logged_at:
+        _log_errors(state, results[1], i)
+    write_row(state, results[0], i, accepted)
+    if state.interval.full:
+        finish_interval(state)
+    if len(tape.snapshots) == 0 or milestones(state) == state.totals.taped_at:
+        return False
+    state.totals.taped_at, q_before = milestones(state), state.output.quat
+    if state.output.behind:
+        refresh(state)
+        keep_sign(state, q_before)
+    write_row(state, results[0], i, accepted)  # again: a knot has the corrected side
+    take_snapshot(state, tape, i)
+    return bool(tape.marks[COUNT] == len(tape.snapshots))
 
 
 @kernel
 def take_aids(state: State, index: Any, values: Array, row: int) -> None:
     """Take the readings of `Aids` that came before a row."""
-    run = state.run
-    while run.aids_taken < len(index) and index[run.aids_taken, ROW] <= row:
-        kind, stamp_ns = int(index[run.aids_taken, KIND]), int(index[run.aids_taken, STAMP])
-        v = floats(values[run.aids_taken])
+    totals = state.totals
+    while totals.aids_taken < len(index) and index[totals.aids_taken, ROW] <= row:
+        kind, stamp_ns = int(index[totals.aids_taken, KIND]), int(index[totals.aids_taken, STAMP])
+        v = floats(values[totals.aids_taken])
         reading, sigmas = four(v), three(v[4:])
-        take_aid(state.sources, state.scene, state.clock, kind, stamp_ns, reading, sigmas)
-        run.aids_taken += 1
+        take_aid(state, kind, stamp_ns, reading, sigmas)
+        totals.aids_taken += 1
 
 
 @kernel
 def milestones(state: State) -> int:
-    """Return a count that goes up when a block is finished or a run begins."""
-    return state.run.blocks + state.run.breaks
+    """Return a count that goes up when an interval is finished or a run begins."""
+    return state.totals.intervals + state.totals.breaks
 
 
 @kernel

@@ -1,7 +1,7 @@
 """What happens to every sample: check its values and time, then take one step of 4.6."""
 
-from attitude_node.estimation.aiding.source import find_heading
 from attitude_node.estimation.base.matrix import times
+from attitude_node.estimation.heading.compass import find_heading
 from attitude_node.estimation.health.catalogue import (
     GYRO_BAD,
     GYRO_MISSING,
@@ -33,12 +33,12 @@ from attitude_node.estimation.intake.uneven_steps import (
 )
 from attitude_node.estimation.intake.wild_samples import forget_last, is_witnessed, tamed
 from attitude_node.estimation.pipeline.catch_up import catch_up
-from attitude_node.estimation.pipeline.each_block import finish_block
+from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.restart import start_run
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.strapdown.block import BLOCK_S, gather
 from attitude_node.estimation.strapdown.equation_4_6 import integrate
+from attitude_node.estimation.strapdown.interval import gather
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import from_rotation_vector, multiply, normalize
 from attitude_node.kinematics.vector import ZERO, Vector, scale
@@ -53,10 +53,10 @@ def take_sample(
 ) -> bool:
     """Take one sample in the input's own units, and return whether it was accepted.
 
-    If it fills the block, `finish_block` must follow. This is the hot path: an ordinary sample
-    passes each check with one comparison.
+    If it fills the interval, `finish_interval` must follow; if it ends the run, `take_first_sample`
+    on a new state. This is the hot path: an ordinary sample passes each check with one comparison.
     """
-    readings, clock, events, block = state.readings, state.clock, state.events, state.block
+    readings, clock, events, interval = state.readings, state.clock, state.events, state.interval
     carried, output, gimbal, apart = state.carried, state.output, state.gimbal, state.apart
     readings.samples += 1
 
@@ -89,7 +89,7 @@ def take_sample(
         if force == ZERO or flags & ACCEL_ABSENT:
             force = take_force(apart, stamp_ns, rate, step_s)
             flags &= GYRO_ABSENT
-        force = checked_force(readings, events, block, carried.q, force, flags, step_s)
+        force = checked_force(readings, events, interval, carried.q, force, flags, step_s)
     readings.raw_rate, readings.raw_force = rate, force
     if readings.gyro_calibration.in_use:
         rate = times(readings.gyro_calibration.matrix, rate)
@@ -98,31 +98,30 @@ def take_sample(
     readings.force = force
 
     # Strapdown.
-    mean_rate = rate
     if clock.new_run or state.run.misread:
-        readings.rate = rate
-        start_run(state)
-        step_s = 0.0
-    else:
-        if clock.lost_s > 0.0:
-            _cross_gap(state)
-        if flags or rate_square > readings.gyro_range_square:
-            doubt_rate(readings, events, block, carried.q, flags, step_s)
-        mean_rate, force = _without_wild(state, rate, force, step_s)
-        if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
-            mean_rate, force = _even_out(state, mean_rate, force, step_s)
-        if step_s > 0.0:
-            if integrate(carried, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
-                gimbal.slack = 0.0
-            gather(block, carried.q, mean_rate, force, step_s)
-            output.quat = carried.q
-            if output.turned or state.lag.behind:
-                state.heading.angle_rad += state.heading.drift_rad_s * step_s
-                state.norths.angle_rad += state.norths.drift_rad_s * step_s
-                if state.lag.behind:
-                    catch_up(state.lag, step_s)
-                output.quat = published_attitude(state)
-        readings.rate = rate
+        readings.rate, state.run.over = rate, state.run.started
+        if not state.run.over:
+            take_first_sample(state, stamp_ns)
+        return True
+    if clock.lost_s > 0.0:
+        _cross_gap(state)
+    if flags or rate_square > readings.gyro_range_square:
+        doubt_rate(readings, events, interval, carried.q, flags, step_s)
+    mean_rate, force = _without_wild(state, rate, force, step_s)
+    if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
+        mean_rate, force = _even_out(state, mean_rate, force, step_s)
+    if step_s > 0.0:
+        if integrate(carried, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
+            gimbal.slack = 0.0
+        gather(interval, carried.q, mean_rate, force, step_s)
+        output.quat = carried.q
+        if output.turned or state.lag.behind:
+            state.heading.angle_rad += state.heading.drift_rad_s * step_s
+            state.norths.angle_rad += state.norths.drift_rad_s * step_s
+            if state.lag.behind:
+                catch_up(state.lag, step_s)
+            output.quat = published_attitude(state)
+    readings.rate = rate
     carried.step_s = step_s
     if state.magnetometer.waiting:
         _take_field(state, stamp_ns)
@@ -133,6 +132,17 @@ def take_sample(
         keep_sign(state, q_before)
         watch_lock(gimbal, events, q_before if carried.step_s else output.quat, output.quat, step_s)
     return True
+
+
+@kernel
+def take_first_sample(state: State, stamp_ns: int) -> None:
+    """Begin a run at the sample that `take_sample` has read."""
+    q_before = state.output.quat
+    start_run(state)
+    if state.magnetometer.waiting:
+        _take_field(state, stamp_ns)
+    keep_sign(state, q_before)
+    watch_lock(state.gimbal, state.events, state.output.quat, state.output.quat, 0.0)
 
 
 @kernel
@@ -159,8 +169,10 @@ def _without_wild(
     gyro, accel = state.wild_rate, state.wild_force
     (x, y, z), (a, b, c) = rate, gyro.last
     x, y, z = x - a, y - b, z - c
-    if x * x + y * y + z * z < gyro.ordinary or is_witnessed(gyro, accel, rate, force, step_s):
+    change = x * x + y * y + z * z
+    if change < gyro.ordinary or is_witnessed(gyro, accel, rate, force, step_s):
         gyro.last = rate
+        state.interval.rate_changes += change
     else:
         rate = tamed(gyro, state.events, WILD_RATE, rate, step_s)
     (x, y, z), (a, b, c) = force, accel.last
@@ -174,15 +186,14 @@ def _without_wild(
 
 @kernel
 def _cross_gap(state: State) -> None:
-    """Close the block before a gap, and begin the next in doubt."""
-    if state.block.duration_s > 1e-4:
-        finish_block(state)
+    """Close the interval before a gap, and begin the next in doubt."""
+    if state.interval.duration_s > 1e-4:
+        finish_interval(state)
         refresh(state)
-    extra = doubt_gap(state.block, state.clock.lost_s) ** 2
-    state.clock.lost_s, state.recent.count, state.scene.past.count = 0.0, 0, 0
+    extra = doubt_gap(state.interval, state.clock.lost_s) ** 2
+    state.clock.lost_s, state.recent.count, state.history.count = 0.0, 0, 0
     forget_last(state.wild_rate)
     forget_last(state.wild_force)
-    state.block.length_s = BLOCK_S
     xx, xy, yy, zz = state.output.covariance
     state.output.covariance = (xx + extra, xy, yy + extra, zz + extra)
 
@@ -192,9 +203,9 @@ def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple
     """Return the rate and force to integrate over a step that is long, or bunched up."""
     long_step, period_s = state.long_step, state.clock.period_s
     if step_s > LONG * period_s:
-        bridge_long_step(long_step, state.block, rate, state.readings.rate, step_s, period_s)
+        bridge_long_step(long_step, state.interval, rate, state.readings.rate, step_s, period_s)
         if is_dropout(step_s, period_s) and state.run.lasted_s > 0.0:
-            rate, steadied = bridge_dropout(long_step, state.block, force)
+            rate, steadied = bridge_dropout(long_step, state.interval, force)
             if force != ZERO and state.gravity.sensed == PRESENT:
                 force = steadied
     elif long_step.spare_s > 0.0:
@@ -209,11 +220,11 @@ def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple
 def _take_field(state: State, stamp_ns: int) -> None:
     readings, heading = state.readings, state.heading
     usable = gather_field(
-        state.magnetometer, state.events, state.block, stamp_ns, state.carried.q, readings.rate
+        state.magnetometer, state.events, state.interval, stamp_ns, state.carried.q, readings.rate
     )
     if usable and not heading.aligned and (state.run.levelled or readings.force != ZERO):
         heading.bias = state.bank.bias
-        find_heading(state.sources, state.scene, heading)
+        find_heading(state.compass, state.scene, heading)
         state.lag.north_found = not state.norths.found
         refresh(state)
         state.gimbal.slack = 0.0

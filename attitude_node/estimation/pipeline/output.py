@@ -5,9 +5,9 @@ import math
 from attitude_node.estimation.base.matrix import floats, three, times
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import nearer, turn_covariance
-from attitude_node.estimation.filter.drift import yaw_variance
-from attitude_node.estimation.filter.heading import compass_variance
-from attitude_node.estimation.filter.lost_tilt import lost_variance
+from attitude_node.estimation.heading.drift import yaw_variance
+from attitude_node.estimation.heading.filter import compass_variance
+from attitude_node.estimation.health.integrity import margins
 from attitude_node.estimation.pipeline.catch_up import (
     SETTLING_S,
     drop_lag,
@@ -17,12 +17,9 @@ from attitude_node.estimation.pipeline.catch_up import (
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
-from attitude_node.kinematics.vector import add, dot
+from attitude_node.kinematics.vector import add, subtract
 
-# Floors, in rad^2, for what no filter sees.
-_LEAST_TILT_VARIANCE = (0.1 * DEGREE) ** 2  # how well a sensor's axes match its case
-_LEAST_HEADING_VARIANCE = (0.05 * DEGREE) ** 2  # an EKF would take a zero for certainty
-_TIMING_S = 0.001  # how far a good stamp is from the moment of its sample
+_LEAST_HEADING_VARIANCE = (0.05 * DEGREE) ** 2  # rad^2: an EKF would take a zero for certainty
 
 
 @kernel
@@ -75,8 +72,7 @@ def refresh(state: State) -> None:
         fall_behind(lag, state.events, multiply(z_up, conjugate(carried.q)), heading_shift(state))
     lag.north_found = False
     output.quat = published_attitude(state)
-    rate = add(state.readings.rate, carried.bias, -1.0)
-    extra = output.extra_variance + _TIMING_S**2 * dot(rate, rate)
+    rate = subtract(state.readings.rate, carried.bias)
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
     if state.norths.found:
         zz = state.norths.variance
@@ -90,10 +86,8 @@ def refresh(state: State) -> None:
             zz = UNKNOWN_ANGLE_VARIANCE
         bias = carried.bias
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
-    tilt = extra + _LEAST_TILT_VARIANCE + state.bank.tilt_hedge
-    tilt += 0.5 * (lost_variance(state.tilt_check) + state.gain_check.variance + lag.tilt_rad**2)
-    tilt += 0.5 * state.bank_angle.variance
-    zz += extra + lag.yaw_rad**2
+    tilt, yaw = margins(state.monitor, rate, lag.tilt_rad)
+    tilt, zz = tilt + output.extra_variance, zz + yaw + output.extra_variance + lag.yaw_rad**2
     output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz)
 
 

@@ -2,122 +2,140 @@
 
 import math
 
-from attitude_node.estimation.aiding.source import restart_sources
-from attitude_node.estimation.base.matrix import IDENTITY_ROWS
-from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.matrix import Array, floats, three
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.base.vertical import turn_to_vertical, upright
-from attitude_node.estimation.calibration.grade import reset_grades
-from attitude_node.estimation.calibration.imu_errors import doubt_accel_errors
-from attitude_node.estimation.filter.aided import reset_aiding
-from attitude_node.estimation.filter.bank import blend, weigh, widest
-from attitude_node.estimation.filter.bank_angle import reset_bank_angle
-from attitude_node.estimation.filter.drift import reset_tilt_drift, reset_yaw_drift, tilt_covariance
-from attitude_node.estimation.filter.heading import reset_heading
-from attitude_node.estimation.filter.hypothesis import (
-    UNKNOWN_TILT_RAD,
-    begin,
-    doubt_bias,
-    forget_tilt,
+from attitude_node.estimation.calibration.prior import Prior
+from attitude_node.estimation.ekf.kalman import reset_states, variance_of_states
+from attitude_node.estimation.ekf.sensor_errors import corrected_force
+from attitude_node.estimation.ekf.states import (
+    GYRO_BIAS,
+    GYRO_MATRIX,
+    SENSOR,
+    TILT,
+    go_back_to,
+    reset_gyro_bias,
+    reset_tilt,
+    reset_to_prior,
 )
-from attitude_node.estimation.filter.lost_tilt import reset_check
-from attitude_node.estimation.filter.norths import reset_norths
+from attitude_node.estimation.heading.drift import reset_tilt_drift, tilt_covariance
+from attitude_node.estimation.health.integrity import has_diverged, take_tilt_as_right
 from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
-from attitude_node.estimation.intake.wild_samples import forget_last
-from attitude_node.estimation.motion.model import restart_models
+from attitude_node.estimation.models.bank import blend, blend_errors, unaided_leader
+from attitude_node.estimation.models.calibrated import drop_calibrated
+from attitude_node.estimation.models.statistics import FIRST_MOTION, Motion
 from attitude_node.estimation.pipeline.catch_up import BY_NEW_RUN, jump
-from attitude_node.estimation.pipeline.gain_check import reset_gain_check
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_with_bank
-from attitude_node.estimation.strapdown.block import BLOCK_S, clear
+from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import conjugate, multiply, rotate
-from attitude_node.kinematics.vector import ZERO, Vector, add, norm
+from attitude_node.kinematics.quaternion import (
+    IDENTITY,
+    Quaternion,
+    conjugate,
+    multiply,
+    rotate,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, norm, subtract
 
 _GIVEN_TILT_RAD = 3.0 * DEGREE  # how well a user, or one sample at rest, knows the tilt
 _FAR_OFF_COSINE = math.cos(0.5 * 5.0 * DEGREE)  # 5 deg of tilt put a compass 10 deg or more off
+_LEAST_MISS = 0.05  # m/s^2: what a good calibration leaves of the length of gravity
+_MOST_NIS = 23.0  # chi-square of ten numbers, at a false-alarm rate of 1 in 100
+_MOST_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above what any model that fits has
 
 
 @kernel
 def start_run(state: State) -> None:
-    """Begin at the last sample read, forgetting what was learned."""
-    run, readings, carried, bank = state.run, state.readings, state.carried, state.bank
+    """Give a new state its first attitude, from the last sample read."""
+    run, readings, carried = state.run, state.readings, state.carried
     has_gravity, mount = norm(readings.force) > WEAKEST, state.scene.q_body_sensor
     run.q_first_body = run.q_start_body
     if has_gravity and not run.start_given:
         run.q_first_body = upright(rotate(mount, readings.force))
     elif state.output.z_down:
         run.q_first_body = multiply((0.0, -1.0, 0.0, 0.0), run.q_start_body)
-    # One sample is noisy, so with corrections on, the mean of the first block replaces it.
-    run.levelled = run.start_given or (has_gravity and not run.fused)
-    if run.breaks and state.clock.new_run:
+    # One sample is noisy, so with corrections on, the mean of the first interval replaces it.
+    run.started, run.levelled = True, run.start_given or (has_gravity and not run.fused)
+    if state.totals.breaks and state.clock.new_run:
         jump(state.lag, state.events, BY_NEW_RUN)
-    run.lasted_s, run.misread = 0.0, False
-    run.breaks += 1
-
-    state.clock.new_run, state.clock.lost_s = False, 0.0
-    readings.ordinary_force_square = state.long_step.spare_s = 0.0
-    state.recent.count = 0
-    forget_last(state.wild_rate)
-    forget_last(state.wild_force)
+    state.totals.breaks += 1
+    state.clock.new_run, state.clock.lost_s, readings.ordinary_force_square = False, 0.0, 0.0
     state.gravity.sensed = PRESENT if has_gravity else ABSENT
-    carried.q, carried.step_s = multiply(run.q_first_body, mount), 0.0
-    carried.bias, carried.rate = bank.known_bias, add(readings.rate, bank.known_bias, -1.0)
-    clear(state.block)
-    state.block.length_s, state.block.rate = BLOCK_S, readings.rate
-    _restart_filters(state)
-    state.output.yaw_shift_rad = run.yaw_offset_rad
+    carried.q, carried.rate = (
+        multiply(run.q_first_body, mount),
+        subtract(readings.rate, carried.bias),
+    )
+    state.interval.rate, state.wild_rate.last = readings.rate, readings.rate
+    if run.fused:
+        if run.start_given:
+            for model in state.bank.models:
+                reset_states(model.ekf.kalman, TILT, 2, _GIVEN_TILT_RAD**2)
+        blend(state.bank)
+    else:
+        reset_tilt_drift(state.drift, _GIVEN_TILT_RAD)
+        state.bank.tilt_covariance = tilt_covariance(state.drift)
     state.gimbal.slack = 0.0
     refresh(state)
 
 
 @kernel
-def _restart_filters(state: State) -> None:
-    bank, drift = state.bank, state.drift
-    bank.rested, bank.rested_bias = False, bank.known_bias
-    bank.mean_rate, bank.mean_square_rate = ZERO, 0.0
-    reset_check(state.tilt_check, False)
-    reset_bank_angle(state.bank_angle)
-    reset_yaw_drift(drift)
-    reset_grades(state.grades, bank)
-    state.carried.gain = IDENTITY_ROWS
-    reset_heading(state.heading, bank.known_bias, widest(bank).bias_sigma)
-    reset_norths(state.norths)
-    reset_aiding(state.scene.aiding)
-    state.scene.past.count = 0
-    restart_models(state.models)
-    restart_sources(state.sources, state.scene)
-    if state.run.fused:
-        tilt_sigma = _GIVEN_TILT_RAD if state.run.start_given else UNKNOWN_TILT_RAD
-        for guess in bank.hypotheses:
-            begin(guess, bank.known_bias, bank.error_prior, tilt_sigma)
-        weigh(bank, 0.0)
-        blend(bank)
-        reset_gain_check(state.gain_check, state.scene)
-    else:
-        reset_tilt_drift(drift, _GIVEN_TILT_RAD)
-        bank.tilt_covariance = tilt_covariance(drift)
-
-
-@kernel
-def relevel(state: State, force_world: Vector, contradicted: bool) -> None:
-    """Take the tilt from a force; a linear filter cannot go that far."""
-    run, bank = state.run, state.bank
-    turn = turn_to_vertical(force_world)
-    if not run.levelled and turn[0] < _FAR_OFF_COSINE:
+def first_turn(state: State) -> Quaternion:
+    """Return the turn that levels the carried attitude by the first interval that has gravity."""
+    run, force_world = state.run, state.interval.force_world
+    turn, run.levelled = turn_to_vertical(force_world), True
+    state.totals.breaks += 1
+    if turn[0] < _FAR_OFF_COSINE:
         state.heading.aligned = False
         if run.lasted_s < 1.0:  # the first sample was far off, and so was what it took for yaw 0
             q_body_world = conjugate(run.q_first_body)
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
-    turn_with_bank(state, turn)
-    run.levelled = True
-    run.breaks += 1
-    reset_check(state.tilt_check, contradicted)
-    reset_tilt_drift(state.drift, UNKNOWN_TILT_RAD)
-    for guess in bank.hypotheses:
-        forget_tilt(guess, UNKNOWN_TILT_RAD)
-        if contradicted:
-            doubt_bias(guess, state.tilt_check.bias)
-            doubt_accel_errors(guess, bank.error_prior, state.block)
-    if contradicted:
-        weigh(bank, 0.0)
+    return turn
+
+
+@kernel
+def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
+    """Take the tilt from a force; a linear filter cannot go that far."""
+    turn_with_bank(state, turn_to_vertical(force_world))
+    state.totals.breaks += 1
+    take_tilt_as_right(state.monitor, was_lost)
+    keep_accel = _is_plausible(state.monitor.errors, state.bank.prior, state.interval)
+    for model in state.bank.models:
+        reset_tilt(model.ekf, IDENTITY)
+        drop_calibrated(model.calibrated)
+        model.motion = FIRST_MOTION
+        if was_lost:
+            go_back_to(model.ekf, state.monitor.gyro_bias, state.monitor.errors)
+            reset_to_prior(model.ekf, SENSOR, 0 if keep_accel else GYRO_MATRIX)
+    blend_errors(state.bank)
+
+
+@kernel
+def _is_plausible(errors: Array, prior: Prior, interval: Interval) -> bool:
+    """Return whether the accelerometer's errors are ordinary, and explain the length of gravity.
+
+    A tilt is lost by a turn that the gyro missed, or by a false force, which also teaches falsely.
+    """
+    miss = norm(corrected_force(floats(errors), interval.force)) - GRAVITY
+    nis = miss * miss / (interval.force_variance + _LEAST_MISS**2)
+    for i in range(GYRO_MATRIX):
+        nis += errors[i] * errors[i] / (prior.variances[i] + 1e-30)
+    return bool(nis < _MOST_NIS)
+
+
+@kernel
+def restart_diverged(state: State) -> None:
+    """Start any filter again that the integrity monitor finds to have diverged."""
+    bias_variance = variance_of_states(unaided_leader(state.bank).ekf.kalman, GYRO_BIAS, 3)
+    for model in state.bank.models:
+        ekf, residual = model.ekf, model.motion.residual
+        bias = subtract(ekf.gyro_bias, state.scene.known_bias)
+        if model.in_use and has_diverged(bias, three(floats(ekf.x[SENSOR:])), residual):
+            reset_tilt(ekf, IDENTITY)
+            reset_to_prior(ekf, SENSOR, len(ekf.x) - SENSOR)
+            reset_gyro_bias(ekf, state.carried.bias, bias_variance)
+            drop_calibrated(model.calibrated)
+            # Its statistics stay: a fresh start fits anything, and would take the lead at once.
+            if not residual < _MOST_KEPT_RESIDUAL:
+                model.motion = Motion(_MOST_KEPT_RESIDUAL, _MOST_KEPT_RESIDUAL, ZERO, 0.0, 0.0)

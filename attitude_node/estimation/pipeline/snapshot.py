@@ -1,4 +1,4 @@
-"""What the smoother is shown of the state at the end of each block."""
+"""What the smoother is shown of the state at the end of each interval."""
 
 from typing import Any, NamedTuple
 
@@ -7,21 +7,23 @@ from numpy.typing import NDArray
 
 from attitude_node.estimation.base.matrix import Array, copy, write
 from attitude_node.estimation.base.vertical import turn_covariance
-from attitude_node.estimation.filter import heading, norths
-from attitude_node.estimation.filter.aided import NORTH
-from attitude_node.estimation.filter.hypothesis import BIAS, ERRORS, TILT
-from attitude_node.estimation.filter.steps import keep_step, longest_step
-from attitude_node.estimation.motion import MODELS
+from attitude_node.estimation.ekf.backward import keep_step, longest_step
+from attitude_node.estimation.ekf.states import AIDED, ERRORS, GYRO_BIAS, GYRO_MATRIX, NORTH, TILT
+from attitude_node.estimation.heading import filter as heading
+from attitude_node.estimation.heading import norths
+from attitude_node.estimation.heading.vertical_bias import largest_credible
+from attitude_node.estimation.models.calibrated import write_adjoints
+from attitude_node.estimation.models.table import AIDED_MODEL, TABLE
 from attitude_node.estimation.pipeline.output import heading_shift
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
 
-# The filters are the hypotheses, of which the aided one is last, and then two of heading.
-HYPOTHESES = len(MODELS)
-COMPASS_FILTER, _OUTSIDE_FILTER, FILTERS = range(HYPOTHESES, HYPOTHESES + 3)
+# The filters are the models, of which the aided one is last, and then two of heading.
+MODELS = len(TABLE)
+COMPASS_FILTER, _OUTSIDE_FILTER, FILTERS = range(MODELS, MODELS + 3)
 _FILTER_OF = {
     norths.OUTSIDE: _OUTSIDE_FILTER,
-    norths.GNSS: HYPOTHESES - 1,
+    norths.GNSS: AIDED_MODEL,
     norths.COMPASS: COMPASS_FILTER,
 }
 BEARING_FILTERS = tuple(_FILTER_OF[bearing] for bearing in sorted(_FILTER_OF))
@@ -30,13 +32,13 @@ SHOWN_TILT, SHOWN_BIAS, SHOWN_ANGLE = 0, 2, 5
 _HEADING_SHOWN = (heading.ANGLE,) * 2 + (*range(heading.BIAS, heading.OWN), heading.ANGLE)
 IDLE = -1  # in place of the step of a filter that is not running
 
-# One entry for each block. numba writes it in place, and numpy can cut and copy it.
+# One entry for each interval. numba writes it in place, and numpy can cut and copy it.
 SNAPSHOT = np.dtype(
     [
         ("row", np.int64),
         ("breaks", np.int64),
         ("steps", np.int64, FILTERS),  # where each filter's step begins
-        ("estimates", float, (HYPOTHESES, 8)),  # each hypothesis's turn, bias and cost
+        ("estimates", float, (MODELS, 8)),  # each model's turn, bias and cost
         ("q_carried", float, 4),
         ("q_before", float, 4),  # as published on each side of the correction
         ("q_after", float, 4),
@@ -49,12 +51,13 @@ SNAPSHOT = np.dtype(
         ("heading_bias", float, 3),
         ("compass_shift", float, 2),  # how far its north has been shifted, and that variance
         ("along_z", float, 3),
-        ("carried_bias", float, 3),  # for the next block
+        ("carried_bias", float, 3),  # for the next interval
         ("rested_bias", float, 3),
+        ("rest_rate", float, 4),  # its mean and that mean's variance, as the fit needs them
         ("rest_turn_rad", float),
         ("most_vertical", float),
-        ("tilt_hedge", float),
-        ("errors", float, (1, ERRORS)),  # of the sensor, blended, for the next block
+        ("calibrated", float, (MODELS, GYRO_MATRIX + 1, GYRO_MATRIX)),  # by `write_adjoints`
+        ("errors", float, (1, ERRORS)),  # of the sensor, blended, for the next interval
         ("yaw_effect", float, (1, ERRORS)),  # the yaw that each added in this one
         ("to_raw_axes", float, 9),
         ("began_run", bool),
@@ -76,12 +79,11 @@ class Tape(NamedTuple):
     marks: NDArray[np.int64]  # how much of each is used, and the number of the batch's first row
 
     @classmethod
-    def of(cls, state: State, blocks: int) -> "Tape":
-        """Return room for that many blocks. The pages that stay unused cost no memory."""
-        guesses = [guess for guess in state.bank.hypotheses if guess.in_use]
-        size = sum(longest_step(guess.kalman, guess.prior_swap) for guess in guesses)
-        size += longest_step(state.heading.kalman) + longest_step(state.outside.kalman)
-        return cls(np.zeros(blocks, SNAPSHOT), np.empty(blocks * size), np.zeros(3, np.int64))
+    def of(cls, state: State, intervals: int) -> "Tape":
+        """Return room for that many intervals. The pages that stay unused cost no memory."""
+        size = sum(longest_step(model.ekf.kalman) for model in state.bank.models if model.in_use)
+        size += longest_step(state.heading.kalman) + longest_step(state.outside.heading.kalman)
+        return cls(np.zeros(intervals, SNAPSHOT), np.empty(intervals * size), np.zeros(3, np.int64))
 
     def drop(self, count: int) -> None:
         """Forget the oldest snapshots."""
@@ -103,29 +105,30 @@ def take_snapshot(state: State, tape: Tape, row: int) -> None:
     now = tape.snapshots[tape.marks[COUNT]]
     tape.marks[COUNT] += 1
     _keep_filters(state, tape, now)
-    before_gap = state.block.samples > 0
-    now["row"], now["breaks"] = tape.marks[FIRST_ROW] + row - before_gap, state.run.breaks
+    before_gap = state.interval.samples > 0
+    now["row"], now["breaks"] = tape.marks[FIRST_ROW] + row - before_gap, state.totals.breaks
     now["began_run"], now["z_down"] = state.run.lasted_s == 0.0, output.z_down
     now["aligned"], now["resting"] = compass.aligned, state.scene.resting
     now["north_found"], now["north_rad"] = state.norths.found, state.norths.angle_rad
     now["shift_rad"] = output.yaw_shift_rad + compass.angle_rad
     now["yaw_shift_rad"] = output.yaw_shift_rad
     now["rest_turn_rad"] = -state.rest.shift_rad if state.rest.arrived else 0.0
-    now["most_vertical"], now["tilt_hedge"] = bank.most_vertical, bank.tilt_hedge
+    now["most_vertical"] = largest_credible(state.fit, bank)
+    write(now["rest_rate"], (*state.rest.accounts.rate, state.rest.rate_variance))
     write(now["q_carried"], state.carried.q)
     write(now["q_before"], output.q_uncorrected)
     write(now["q_after"], output.quat)
     write(now["heading_bias"], compass.bias)
     write(now["compass_shift"], (compass.shifted_rad, compass.north_variance))
-    write(now["along_z"], state.block.along_z)
+    write(now["along_z"], state.interval.along_z)
     write(now["carried_bias"], state.carried.bias)
-    write(now["rested_bias"], bank.rested_bias)
+    write(now["rested_bias"], state.scene.rested_bias)
     write(now["to_raw_axes"], output.to_raw_axes[0] + output.to_raw_axes[1] + output.to_raw_axes[2])
     copy(now["errors"], bank.errors[None, :])
-    copy(now["yaw_effect"], state.scene.effect[2:3])
+    copy(now["yaw_effect"], bank.increments.by_errors[2:3])
 
     xx, _, yy = turn_covariance(bank.tilt_covariance, heading_shift(state))
-    zz = compass.aligned * float(compass.kalman.covariance[heading.ANGLE, heading.ANGLE])
+    zz = compass.aligned * float(compass.kalman.P[heading.ANGLE, heading.ANGLE])
     if state.norths.found:
         zz = state.norths.variance
         for i, b in enumerate(state.norths.bearings):
@@ -138,15 +141,16 @@ def take_snapshot(state: State, tape: Tape, row: int) -> None:
 @kernel
 def _keep_filters(state: State, tape: Tape, now: Any) -> None:
     at, starts = int(tape.marks[STEPS_END]), now["steps"]
-    for i, guess in enumerate(state.bank.hypotheses):
-        starts[i] = at if guess.in_use else IDLE
-        if guess.in_use:
-            write(now["estimates"][i], guess.q_own_world + guess.bias + (guess.cost,))
-            north, swap = guess.own_at + NORTH if guess.aided else TILT, guess.prior_swap
-            shown = (TILT, TILT + 1, BIAS, BIAS + 1, BIAS + 2, north)
-            at = keep_step(tape.steps, at, guess.breaks, shown, guess.kalman, swap, swap.rows)
-    for i, item in ((COMPASS_FILTER, state.heading), (_OUTSIDE_FILTER, state.outside)):
+    for i, model in enumerate(state.bank.models):
+        ekf, starts[i] = model.ekf, at if model.in_use else IDLE
+        if model.in_use:
+            write(now["estimates"][i], ekf.q_correction + ekf.gyro_bias + (model.cost,))
+            write_adjoints(model.calibrated, now["calibrated"][i])
+            angle = NORTH if ekf.kind == AIDED else TILT
+            shown = (TILT, TILT + 1, GYRO_BIAS, GYRO_BIAS + 1, GYRO_BIAS + 2, angle)
+            at = keep_step(tape.steps, at, ekf.resets, shown, ekf.kalman)
+    for i, item in ((COMPASS_FILTER, state.heading), (_OUTSIDE_FILTER, state.outside.heading)):
         starts[i] = at if item.aligned else IDLE
         if item.aligned:
-            at = keep_step(tape.steps, at, item.breaks, _HEADING_SHOWN, item.kalman, item.kalman, 0)
+            at = keep_step(tape.steps, at, item.breaks, _HEADING_SHOWN, item.kalman)
     tape.marks[STEPS_END] = at

@@ -1,115 +1,161 @@
-"""The correction of tilt: each hypothesis takes the block, and the attitude follows the blend."""
+"""The correction of tilt: each model takes the interval, and the attitude follows their blend."""
 
 import math
 
-from attitude_node.estimation.aiding.source import observe_aided, observe_tilt, review_sources
 from attitude_node.estimation.base.matrix import floats
-from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
-from attitude_node.estimation.calibration.grade import regrade
-from attitude_node.estimation.calibration.imu_errors import fill_effects, gyro_matrix
-from attitude_node.estimation.filter.bank import (
-    aided_of,
-    blend,
-    blend_errors,
-    follow_turn,
-    rescue,
-    unbent_share,
-    weigh,
-    widest,
+from attitude_node.estimation.calibration.gyro_gain import allow_any_gain, report_gain
+from attitude_node.estimation.calibration.prior import check_given
+from attitude_node.estimation.ekf.kalman import variance_of_states
+from attitude_node.estimation.ekf.sensor_errors import fill_increments, gyro_matrix
+from attitude_node.estimation.ekf.states import (
+    GYRO_MATRIX,
+    SENSOR,
+    TILT,
+    reset_tilt,
+    widen_prior,
 )
-from attitude_node.estimation.filter.bank_angle import doubt_bank_angle
-from attitude_node.estimation.filter.hypothesis import correct, forget_velocity, tilt_variance
-from attitude_node.estimation.filter.lost_tilt import contradiction_rad, is_lost, weigh_tilt
-from attitude_node.estimation.health.catalogue import CONTRADICTED, RELEVELLED
+from attitude_node.estimation.heading.rest import review_rest
+from attitude_node.estimation.health.catalogue import RELEVELLED
 from attitude_node.estimation.health.events import note
+from attitude_node.estimation.health.integrity import (
+    is_lost,
+    is_unknown,
+    report_contradiction,
+    weigh_force,
+    withheld,
+)
+from attitude_node.estimation.health.sliding import check_sliding
 from attitude_node.estimation.intake.gravity_sense import (
     ABSENT,
     PRESENT,
     broken_share,
     is_instructive,
 )
-from attitude_node.estimation.motion.model import observe_models, propagate_models, review_models
-from attitude_node.estimation.pipeline.gain_check import check_gain
-from attitude_node.estimation.pipeline.restart import relevel
+from attitude_node.estimation.models.aided import copy_leader, follow_cost
+from attitude_node.estimation.models.bank import blend, blend_errors, unaided_weight, weigh
+from attitude_node.estimation.models.table import (
+    AIDED_MODEL,
+    CONFINED_MODEL,
+    NOISY_GYRO_MODEL,
+    WHEELED_MODEL,
+)
+from attitude_node.estimation.pipeline.aids import collect_aids, prepare_aided
+from attitude_node.estimation.pipeline.model_step import predict_model, update_model
+from attitude_node.estimation.pipeline.restart import first_turn, relevel, restart_diverged
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_world
-from attitude_node.estimation.strapdown.past import remember, rewind_with
+from attitude_node.estimation.strapdown.history import remember
+from attitude_node.estimation.strapdown.interval import vertical_turn
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import add
-
-_LOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: one block's force knows the tilt better
-_WARNED_RAD = 10.0 * DEGREE  # beyond the sigma: a smaller contradiction only widens it
+from attitude_node.kinematics.quaternion import IDENTITY, conjugate, multiply, rotate
+from attitude_node.kinematics.vector import norm
 
 
 @kernel
 def correct_tilt(state: State) -> None:
-    """Carry the hypotheses over the block and, where there is gravity, correct by it."""
-    scene, bank = state.scene, state.bank
-    scene.has_gravity = state.gravity.sensed == PRESENT
-    scene.has_force = state.run.levelled and state.gravity.sensed != ABSENT
-    scene.broken = broken_share(state.gravity)
-    fill_effects(scene, is_instructive(state.gravity, state.block))
-    propagate_models(state.models, scene)
-    if scene.has_force:  # a fall or a hard push too, or the mean would lack them
-        unbent = unbent_share(bank, state.block)
-        weigh_tilt(state.tilt_check, state.block, scene.force_world, bank.bias, unbent)
-    else:
-        for guess in bank.hypotheses:
-            forget_velocity(guess)
-    aided = aided_of(bank)
-    if scene.aiding.in_use:
-        remember(scene.past, state.block)
-        rewind_with(scene.past, aided.bias, gyro_matrix(floats(aided.errors)))
-    review_sources(state.sources, scene)
-    check_gain(state.gain_check, state.sources, scene)
-    if scene.has_gravity and _still_has_tilt(state):
-        for guess in bank.hypotheses:
-            if guess.in_use:
-                observe_tilt(state.sources, scene, guess)
-        if aided.in_use:
-            observe_aided(state.sources, scene, aided)
-        observe_models(state.models, scene)
-        for guess in bank.hypotheses:
-            if guess.in_use:
-                correct(guess)
-        follow_turn(bank, state.block)
-        weigh(bank, state.block.duration_s)
-        _learn_sensor(state)
-        review_models(state.models, scene)
-        wrong_rad, (xx, _, yy) = contradiction_rad(state.tilt_check), bank.tilt_covariance
-        if wrong_rad > _WARNED_RAD + math.sqrt(xx + yy):
-            note(state.events, CONTRADICTED, wrong_rad / DEGREE)
+    """Carry the models over the interval and, where there is gravity, correct them by it."""
+    bank, interval, increments = state.bank, state.interval, state.bank.increments
+    aided = bank.models[AIDED_MODEL].in_use
+    had_gravity, state.scene.has_gravity = state.scene.has_gravity, state.gravity.sensed == PRESENT
+    is_first, turn = state.scene.has_gravity and not state.run.levelled, IDENTITY
+    if is_first:
+        turn = first_turn(state)
+        for model in bank.models:
+            reset_tilt(model.ekf, turn)
+    increments.has_force = state.run.levelled and state.gravity.sensed != ABSENT
+    increments.vertical_fault = broken_share(state.gravity)
+    fill_increments(
+        increments, interval, bank.errors, is_instructive(state.gravity, interval), aided
+    )
+    if aided or state.outside.in_use:
+        remember(state.history, interval)
+    if aided:
+        prepare_aided(state)
+    review_rest(state.rest, state.scene)
+
+    for model in bank.models:
+        if model.in_use:
+            predict_model(state, model)
+    if aided:
+        collect_aids(state)
+
+    # The monitor takes a fall or a hard push too, or its mean would lack them.
+    if increments.has_force and not is_first:
+        weigh_force(
+            state.monitor,
+            interval,
+            increments.force_world,
+            bank.bias,
+            bank.estimated_errors,
+            _unbent_share(state),
+        )
+    if not state.scene.has_gravity:
+        state.totals.without_gravity += 1
+    elif is_first or not _relevel_if_lost(state, had_gravity):
+        _update(state)
+    if is_first:
+        turn_world(state, turn)
     blend(bank)
-    learned_bias = add(bank.bias, bank.rested_bias, -1.0)
-    doubt_bank_angle(state.bank_angle, state.block, learned_bias, 1.0 - aided.weight)
-    if scene.has_force:
+    if increments.has_force:
         turn_world(state, turn_to_vertical(bank.up))
-        rescue(bank)
+        restart_diverged(state)
 
 
 @kernel
-def _learn_sensor(state: State) -> None:
-    """Blend what the hypotheses know of the sensor's errors, and grade it by that.
+def _update(state: State) -> None:
+    """Correct and weigh the models, and see what they now say of the sensor."""
+    bank, events, dt = state.bank, state.events, state.interval.duration_s
+    for model in bank.models:
+        if model.in_use:
+            update_model(state, model)
+    if state.aided.begun:
+        follow_cost(state.aided, bank, dt)
+    weigh(
+        bank, multiply(state.interval.q_end, conjugate(state.scene.q_body_sensor)), state.aided.cost
+    )
+    blend_errors(bank)
+    state.carried.gain = gyro_matrix(floats(bank.errors))
+    if bank.models[AIDED_MODEL].in_use and not state.aided.begun:
+        copy_leader(state.aided, bank)
 
-    A calibration that has settled is looked at only once a second.
-    """
-    state.grades.idle_s -= state.block.duration_s
-    if state.grades.learning and state.grades.idle_s <= 0.0:
-        blend_errors(state.bank)
-        if regrade(state.grades, state.bank, state.events):
-            blend_errors(state.bank)
-        state.carried.gain = gyro_matrix(floats(state.bank.errors))
+    for sensor in range(2):
+        if bank.prior.learning and check_given(bank.prior, bank.estimated_errors, sensor, events):
+            for model in bank.models:
+                for i in range(sensor * GYRO_MATRIX, (sensor + 1) * GYRO_MATRIX):
+                    widen_prior(model.ekf, SENSOR + i, bank.prior.data_sheet[i])
+    noisy = bank.models[NOISY_GYRO_MODEL]
+    allow_any_gain(state.gain_check, noisy.ekf, state.interval)
+    report_gain(state.gain_check, noisy.ekf, unaided_weight(bank, noisy), events)
+    report_contradiction(state.monitor, events, bank.tilt_covariance[0] + bank.tilt_covariance[2])
+    wheeled = bank.models[WHEELED_MODEL]
+    if wheeled.in_use:
+        slip, speed = math.sqrt(wheeled.motion.residual), norm(wheeled.ekf.velocity)
+        check_sliding(state.sliding, events, slip, speed, unaided_weight(bank, wheeled), dt)
 
 
 @kernel
-def _still_has_tilt(state: State) -> bool:
-    """Return whether the filters can mend the tilt. If not, set it afresh."""
-    bank, levelled = state.bank, state.run.levelled
-    astray = is_lost(state.tilt_check)
-    if levelled and not astray and tilt_variance(widest(bank)) <= _LOST_TILT_VARIANCE:
-        return True
-    if astray:
+def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
+    """Set the tilt afresh, and return true, if the filters cannot mend it."""
+    monitor, kalman = state.monitor, state.bank.models[CONFINED_MODEL].ekf.kalman
+    if is_lost(monitor):
         note(state.events, RELEVELLED, 0.0)
-    relevel(state, state.tilt_check.mean if astray else state.scene.force_world, astray)
-    return False
+        relevel(state, rotate(withheld(monitor), monitor.mean), True)
+    elif is_unknown(state.interval, had_gravity, variance_of_states(kalman, TILT, 2)):
+        relevel(state, state.bank.increments.force_world, False)
+    else:
+        return False
+    return True
+
+
+@kernel
+def _unbent_share(state: State) -> float:
+    """Return the share of the horizontal acceleration's square that a bend does not explain."""
+    share, interval = 0.0, state.interval
+    for model in state.bank.models:
+        if model.in_use:
+            turn = vertical_turn(interval, model.ekf.gyro_bias) / interval.duration_s
+            (x, y, _), (vx, vy, _) = model.ekf.acceleration, model.ekf.velocity
+            left = (x + turn * vy) ** 2 + (y - turn * vx) ** 2
+            share += model.weight * min(left / (x * x + y * y + 1e-12), 1.0)
+    return share

@@ -1,23 +1,24 @@
-"""The backward pass over a window of blocks: each filter's, their blend, and then the knots."""
+"""The backward pass over a window of intervals: each filter's, their blend, and then the knots."""
 
 import math
 from typing import Any
 
 from attitude_node.estimation.base.matrix import copy, floats, four, rows_of, three, times, write
 from attitude_node.estimation.base.vertical import heading_of, turn_covariance, turn_to_vertical
-from attitude_node.estimation.calibration.vertical_bias import significant_bias
-from attitude_node.estimation.filter.steps import (
+from attitude_node.estimation.ekf.backward import (
     SHOWN,
-    forget_later,
+    begin_backward,
     go_back,
     is_unbroken,
     smooth_step,
 )
+from attitude_node.estimation.ekf.states import SENSOR
+from attitude_node.estimation.heading.vertical_bias import significant_bias
 from attitude_node.estimation.pipeline.output import to_published_world
 from attitude_node.estimation.pipeline.snapshot import (
     FILTERS,
-    HYPOTHESES,
     IDLE,
+    MODELS,
     SHOWN_BIAS,
     SHOWN_TILT,
 )
@@ -30,9 +31,9 @@ from attitude_node.kinematics.quaternion import (
     multiply,
     rotation_rows,
 )
-from attitude_node.kinematics.vector import ZERO, add, dot
+from attitude_node.kinematics.vector import ZERO, add, dot, subtract
 
-_COST_MEMORY_BLOCKS = 40  # about 10 s, in which a wrong tilt shows in the velocity
+_COST_MEMORY_INTERVALS = 40  # about 10 s, in which a wrong tilt shows in the velocity
 _MOST_COST = 30.0  # leaves no weight, and a larger one would reach too far back
 _BIAS, _COST = 4, 7  # in a snapshot's estimate
 
@@ -69,18 +70,20 @@ def _smooth_filter(window: Window, number: int) -> None:
         at = int(window.snapshots[k]["steps"][number])
         if at != IDLE:
             if next_at != IDLE and is_unbroken(steps, at, next_at):
-                go_back(steps, next_at, window.later)
+                go_back(steps, next_at, window.adjoints)
             else:
-                forget_later(window.later)
-            smooth_step(steps, at, window.later, window.smoothed[k, number])
+                final = window.snapshots[k]["calibrated"][min(number, MODELS - 1)]
+                rows = len(final) if number < MODELS else 0
+                begin_backward(steps, at, window.adjoints, SENSOR, final[:rows])
+            smooth_step(steps, at, window.adjoints, window.smoothed[k, number])
         next_at = at
 
 
 @kernel
 def _look_ahead(window: Window) -> None:
-    """Give each block its run's end, the bias of the last rest or else the next, and the costs.
+    """Give each interval its run's end, the bias of the last rest or else the next, and the costs.
 
-    The hypotheses are judged by their next seconds, since a wrong one shows its cost late.
+    The models are judged by their next seconds, since a wrong one shows its cost late.
     """
     snapshots, knots = window.snapshots, window.knots
     for k in range(len(knots) - 1, window.first - 1, -1):
@@ -93,38 +96,38 @@ def _look_ahead(window: Window) -> None:
             rested = three(floats(knots[k + 1]["rested_bias"]))
         write(knot["rested_bias"], rested)
         estimates, least = floats(now["estimates"]), math.inf
-        for i in range(HYPOTHESES):
+        for i in range(MODELS):
             if now["steps"][i] != IDLE:
                 least = min(least, estimates[i][_COST])
-        for i in range(HYPOTHESES):
+        for i in range(MODELS):
             cost = min(estimates[i][_COST] - least, _MOST_COST)
             if goes_on:
-                cost += (1.0 - 1.0 / _COST_MEMORY_BLOCKS) * (knots[k + 1]["costs"][i] - cost)
+                cost += (1.0 - 1.0 / _COST_MEMORY_INTERVALS) * (knots[k + 1]["costs"][i] - cost)
             knot["costs"][i] = cost
 
 
 @kernel
 def _blend(now: Any, smoothed: Any, knot: Any) -> None:
-    """Set the vertical, the bias, and variances that include the hypotheses' disagreement."""
+    """Set the vertical, the bias, and variances that include the models' disagreement."""
     estimates, results, costs = floats(now["estimates"]), floats(smoothed), floats(knot["costs"])
     vertical = rotation_rows(floats(now["q_carried"]))[2]
     up, bias, tilt, variance, total = ZERO, ZERO, ZERO, 0.0, 0.0
-    for i in range(HYPOTHESES):
+    for i in range(MODELS):
         if now["steps"][i] == IDLE:
             continue
-        q_own_world, matrix, change = four(estimates[i]), results[i], results[i][SHOWN]
+        q_correction, matrix, change = four(estimates[i]), results[i], results[i][SHOWN]
         weight = math.exp(-costs[i])
         total += weight
         share = weight / total
         turn = from_rotation_vector((change[SHOWN_TILT], change[SHOWN_TILT + 1], 0.0))
-        x, y, _ = apart = add(rotation_rows(multiply(turn, q_own_world))[2], up, -1.0)
-        off = add(add(three(estimates[i][_BIAS:]), three(change[SHOWN_BIAS:]), 1.0), bias, -1.0)
+        x, y, _ = apart = subtract(rotation_rows(multiply(turn, q_correction))[2], up)
+        off = subtract(add(three(estimates[i][_BIAS:]), three(change[SHOWN_BIAS:]), 1.0), bias)
         up, bias = add(up, apart, share), add(bias, off, share)
 
         a, b = matrix[SHOWN_TILT][SHOWN_TILT:], matrix[SHOWN_TILT + 1][SHOWN_TILT:]
-        own = turn_covariance((a[0], a[1], b[1]), -heading_of(q_own_world))
+        own = turn_covariance((a[0], a[1], b[1]), -heading_of(q_correction))
         own = add(own, (y * y, -x * y, x * x), 1.0 - share)
-        tilt = add(tilt, add(own, tilt, -1.0), share)
+        tilt = add(tilt, subtract(own, tilt), share)
         a, b = matrix[SHOWN_BIAS][SHOWN_BIAS:], matrix[SHOWN_BIAS + 1][SHOWN_BIAS:]
         rows = (three(a), three(b), three(matrix[SHOWN_BIAS + 2][SHOWN_BIAS:]))
         along = max(dot(vertical, times(rows, vertical)), 0.0)
@@ -142,8 +145,7 @@ def _tie_knot(window: Window, k: int) -> None:
     level = multiply(turn_to_vertical(three(floats(knot["up"]))), four(floats(now["q_carried"])))
     smoothed = to_published_world(level, shift_rad, now["z_down"])
     xx, xy, yy = turn_covariance(three(floats(knot["tilt_covariance"])), shift_rad)
-    shown = max(float(now["tilt_hedge"] - end["tilt_hedge"]), 0.0)  # by later motion
-    xx, yy = xx - shown + now["floor"][0], yy - shown + now["floor"][1]
+    xx, yy = xx + now["floor"][0], yy + now["floor"][1]
     bias = times(rows_of(floats(now["to_raw_axes"])), three(floats(knot["bias"])))
     values = (xx, -xy if now["z_down"] else xy, yy, knot["yaw_variance"], *bias)
     arriving = multiply(smoothed, conjugate(four(floats(now["q_before"]))))

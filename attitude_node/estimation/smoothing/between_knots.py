@@ -1,4 +1,4 @@
-"""From the smoothed ends of the blocks to every row: a correction that runs evenly between."""
+"""From the smoothed ends of the intervals to every row: a correction that runs evenly between."""
 
 from dataclasses import field
 from typing import Any
@@ -13,7 +13,7 @@ from attitude_node.estimation.health.gimbal import Gimbal, watch_lock
 from attitude_node.estimation.pipeline.each_row import ACCEPTED, BIAS, LOCK
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, multiply, normalize
-from attitude_node.kinematics.vector import ZERO, Vector, add
+from attitude_node.kinematics.vector import ZERO, Vector, add, subtract
 
 _ESTIMATE = BIAS.stop  # the columns of a row that are smoothed
 
@@ -43,7 +43,7 @@ def correct_rows(last: LastRow, knots: NDArray[Any], rows: Array, first: int) ->
         q_end = nearer(q_end, q_start)
         a, b = floats(start["leaving_values"]), floats(end["arriving_values"])
         covariances, bias = (four(a), four(b)), three(a[4:])
-        bias_change = add(three(b[4:]), bias, -1.0)
+        bias_change = subtract(three(b[4:]), bias)
         for i in range(max(low, 0) if k else 0, len(rows) if is_last else min(high, len(rows))):
             share, row, before = min(max((i - low) * per_row, 0.0), 1.0), floats(rows[i]), last.quat
             if row[ACCEPTED] or not last.exists:

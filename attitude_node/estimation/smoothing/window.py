@@ -1,4 +1,4 @@
-"""The stretch of blocks that one backward pass works on, and what it makes of each."""
+"""The stretch of intervals that one backward pass works on, and what it makes of each."""
 
 from dataclasses import field
 from typing import Any, NamedTuple
@@ -8,19 +8,19 @@ from numpy.typing import NDArray
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import MOST_STATES, Array
-from attitude_node.estimation.filter.hypothesis import ERRORS
-from attitude_node.estimation.filter.norths import Bearing
-from attitude_node.estimation.filter.steps import SHOWN, Later
+from attitude_node.estimation.ekf.backward import SHOWN, Adjoints
+from attitude_node.estimation.ekf.states import ERRORS
+from attitude_node.estimation.heading.norths import Bearing
 from attitude_node.estimation.pipeline.snapshot import (
     BEARING_FILTERS,
     COUNT,
     FILTERS,
-    HYPOTHESES,
+    MODELS,
     Tape,
 )
 from attitude_node.kernel import kernel_state
 
-# The smoothed end of a block.
+# The smoothed end of an interval.
 KNOT = np.dtype(
     [
         ("row", np.int64),
@@ -31,7 +31,7 @@ KNOT = np.dtype(
         ("errors", float, (1, ERRORS)),  # of the sensor, as the rest of the run knows them
         # What those are worked out from.
         ("end", np.int64),  # the last snapshot of the run, which knows most of what does not change
-        ("costs", float, HYPOTHESES),
+        ("costs", float, MODELS),
         ("rested_bias", float, 3),
         ("up", float, 3),
         ("tilt_covariance", float, 3),
@@ -49,14 +49,16 @@ KNOT = np.dtype(
 
 
 class Window(NamedTuple):
-    """One entry for each block. Those before `first` are final, and only lead up to the rest."""
+    """One entry for each interval. Those before `first` are final, and only lead up to the rest."""
 
     snapshots: NDArray[Any]
     steps: Array
-    smoothed: Array  # by block and filter: the shown states' covariance, and then their correction
+    smoothed: (
+        Array  # by interval and filter: the shown states' covariance, and then their correction
+    )
     knots: NDArray[Any]
     first: int
-    later: Later
+    adjoints: Adjoints
 
     @classmethod
     def of(cls, tape: Tape, final: NDArray[Any]) -> "Window":
@@ -64,15 +66,15 @@ class Window(NamedTuple):
         count = tape.marks[COUNT]
         knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, SHOWN + 1, SHOWN))
         knots[: len(final)] = final
-        later = Later.of_size(MOST_STATES)
-        return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), later)
+        adjoints = Adjoints.of_size(MOST_STATES)
+        return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), adjoints)
 
 
 @kernel_state
 class Backward:
     """The records that the pass needs beside its arrays."""
 
-    fit: fitted.BankFit = field(default_factory=lambda: fitted.BANK)
+    fit: fitted.VerticalBiasFit = field(default_factory=lambda: fitted.VERTICAL_BIAS)
     bearings: tuple[Bearing, ...] = field(
         default_factory=lambda: tuple(Bearing() for _ in BEARING_FILTERS)
     )

@@ -1,12 +1,12 @@
-"""The smoothed heading at the end of each block: by the gyro, the compass or the bearings."""
+"""The smoothed heading at the end of each interval: by the gyro, the compass or the bearings."""
 
 import math
 
 from attitude_node.estimation.base.matrix import floats, three, write
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.filter.hypothesis import ERRORS
-from attitude_node.estimation.filter.norths import Bearing, blend_bearings
-from attitude_node.estimation.filter.steps import SHOWN, forward_variance
+from attitude_node.estimation.ekf.backward import SHOWN, forward_variance
+from attitude_node.estimation.ekf.states import ERRORS
+from attitude_node.estimation.heading.norths import Bearing, blend_bearings
 from attitude_node.estimation.pipeline.snapshot import (
     BEARING_FILTERS,
     COMPASS_FILTER,
@@ -16,7 +16,7 @@ from attitude_node.estimation.pipeline.snapshot import (
 from attitude_node.estimation.smoothing.window import Window
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import rotation_rows
-from attitude_node.kinematics.vector import Vector, add, dot, norm
+from attitude_node.kinematics.vector import Vector, add, dot, norm, subtract
 
 _GAIN_ERROR = 0.01  # of a turn: what the motion leaves of a low-cost gyro's scale
 
@@ -35,11 +35,11 @@ def own_yaw(window: Window, k: int, bias: Vector) -> None:
             variance += min(last_shift[1] - shift[1], 0.0)
         own = add(three(floats(now["heading_bias"])), three(result[SHOWN][SHOWN_BIAS:]), 1.0)
         up = rotation_rows(floats(now["q_carried"]))[2]
-        bias = add(bias, up, dot(up, add(own, bias, -1.0)))
+        bias = add(bias, up, dot(up, subtract(own, bias)))
     elif k > 0 and not now["began_run"]:
         before = window.snapshots[k - 1]
         heading_rad = float(window.knots[k - 1]["heading_rad"] + now["rest_turn_rad"])
-        wrong_bias = add(three(floats(before["carried_bias"])), bias, -1.0)
+        wrong_bias = subtract(three(floats(before["carried_bias"])), bias)
         heading_rad += dot(three(floats(now["along_z"])), wrong_bias)
         effect, true = floats(now["yaw_effect"])[0], floats(end["errors"])[0]
         carried = floats(before["errors"])[0]
@@ -69,7 +69,7 @@ def face_north(window: Window, k: int, bearings: tuple[Bearing, ...]) -> None:
     if any_known:
         angle_rad, variance, drift_rad_s = blend_bearings(bearings)
         bias = three(floats(knot["bias"]))
-        unlike = dot(up, add(three(floats(now["carried_bias"])), bias, -1.0))
+        unlike = dot(up, subtract(three(floats(now["carried_bias"])), bias))
         write(knot["bias"], add(bias, up, unlike - drift_rad_s))
     knot["moved_rad"] = now["yaw_shift_rad"] + angle_rad - knot["shift_rad"]
     knot["shift_rad"] += knot["moved_rad"]
@@ -78,7 +78,7 @@ def face_north(window: Window, k: int, bearings: tuple[Bearing, ...]) -> None:
 
 @kernel
 def carry_north_back(window: Window) -> None:
-    """Give the north that a run finds to its earlier blocks, with the doubt of the way back."""
+    """Give the north that a run finds to its earlier intervals, with the doubt of the way back."""
     moved_rad, sigma_rad = 0.0, math.inf
     for k in range(len(window.knots) - 1, window.first - 1, -1):
         now, knot = window.snapshots[k], window.knots[k]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.estimation.calibration.iron_filter import SOFT_SIGMA, soft_rows
+from attitude_node.estimation.heading.iron_filter import SOFT_SIGMA, soft_rows
 from attitude_node.offline.batch import Floats
 from attitude_node.offline.calibrating.field import FieldReadings
 

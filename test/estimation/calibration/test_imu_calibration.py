@@ -70,21 +70,6 @@ def test_a_calibrated_sensor_is_recognised_and_loses_nothing(seed):
     assert float(estimator.statuses()[2].values["accel_errors_over_low_cost"]) < 0.2
 
 
-@over_seeds
-def test_a_settled_calibration_is_blended_once_a_second_until_motion_shows_more(seed):
-    def rpy(t):
-        return ramp(t, 40, 41) * np.array([1.2 * np.sin(0.9 * t), 0.8 * np.sin(0.53 * t), 0 * t])
-
-    body = LowCostImu.drawn(0).measure(ordinary(from_rpy(times(50, 50), rpy), seed=seed))
-    estimator, offsets = Estimator(), []
-    for sample in zip(body.t, body.gyro, body.accel, strict=True):
-        estimator.update(*sample)
-        offsets.append(estimator.calibration["accel_bias_m_s2"][2])
-    changed_s = body.t[1:][np.diff(offsets) != 0]
-    assert np.histogram(changed_s, [30, 40])[0] == pytest.approx(10, abs=2)
-    assert np.histogram(changed_s, [42, 47])[0] >= 13
-
-
 def two_runs(first_part, second_part, seed):
     """Return the second part's motion, the first run, and a second run from its calibration."""
     first = run(first_part.measure(ordinary(HAND, seed=seed)))

@@ -62,12 +62,10 @@ def lap_samples(number):
 def least_correlation(estimator):
     """Return the least eigenvalue of any filter's covariance, scaled to a unit diagonal."""
     state, found = estimator._state, []
-    for item in (*state.bank.hypotheses, state.heading, state.outside):
-        sigmas = np.sqrt(item.kalman.covariance.diagonal())
+    for item in (*(model.ekf for model in state.bank.models), state.heading, state.outside.heading):
+        sigmas = np.sqrt(item.kalman.P.diagonal())
         kept = np.ix_(sigmas > 0, sigmas > 0)
-        found.append(
-            np.linalg.eigvalsh(item.kalman.covariance[kept] / np.outer(sigmas, sigmas)[kept])[0]
-        )
+        found.append(np.linalg.eigvalsh(item.kalman.P[kept] / np.outer(sigmas, sigmas)[kept])[0])
     return min(found)
 
 

@@ -49,5 +49,5 @@ def test_it_is_called_before_the_correction_which_is_made_even_if_it_raises():
 def test_on_block_is_told_the_row_of_each_correction():
     seen = []
     track = Estimator().process(Samples(STAMPS, HAND.gyro, HAND.accel), seen.append)
-    assert {20} <= set(np.diff([item.row for item in seen])) <= {20, 33}
+    assert set(np.diff([item.row for item in seen])) == {33}
     assert_allclose([item.q_after for item in seen], track.quat[[item.row for item in seen]])

@@ -67,7 +67,7 @@ def test_nothing_leaks_across_a_gap_or_a_new_run():
 
 
 def test_it_streams_and_the_batch_size_makes_no_difference():
-    hand = waving(700, 5).with_errors()
+    hand = waving(1400, 5).with_errors()
     stamps = np.rint(hand.t * 1e9).astype(np.int64)
     smoother, tracks = Smoother(Estimator()), []
     for i in range(0, len(stamps), 333):

@@ -83,9 +83,9 @@ FIELD = FieldFit(
 
 
 class IronFit(NamedTuple):
-    """How the iron is learned. Sizes are shares of the Earth's field; a step is one block seen."""
+    """How the iron is learned. Sizes are shares of the Earth's field; a step is one interval."""
 
-    noise: float  # of a block's mean
+    noise: float  # of an interval's mean
     lag_s: float  # how far a reading's time may be from the gyro's
     turn_noise: float  # the share of a turn that the gyro gets wrong
     yaw_doubt: float  # a factor on the variance of yaw's drift, which is far from white
@@ -114,4 +114,67 @@ IRON = IronFit(
     hard_significance=7.0,
     soft_significance=2.5,
     generosity=2.0,
+)
+
+
+class AlignmentFit(NamedTuple):
+    """How north is first found from a measured velocity."""
+
+    first_push: float  # m/s^2: the false acceleration of a tilt error, at the start
+    push_walk: float  # m/s^2/sqrt(s)
+    faint_push: float  # m/s^2: a smaller acceleration hardly counts
+    correction_doubt: float  # a factor on the variance that a correction of the tilt adds to it
+    speed_noise: float  # m/s/sqrt(s)
+    drift_s: float  # for how long a vertical bias is taken to turn it one way
+    least_drift: float  # rad/sqrt(s)
+    sure: float  # rad: the sigma at which north counts as found
+    doubt: float  # a factor on that sigma, for the filter that takes over
+    dissent_sigmas: float  # beyond these, its distance from that filter's north is no chance,
+    dissent_share: float  # and this share of the square widens that north
+
+
+ALIGNMENT = AlignmentFit(
+    first_push=0.896,
+    push_walk=0.0251,
+    faint_push=0.168,
+    correction_doubt=12.4,
+    speed_noise=0.0588,
+    drift_s=1.2,
+    least_drift=0.00854,
+    sure=0.4,
+    doubt=1.39,
+    dissent_sigmas=1.0,
+    dissent_share=0.25,
+)
+OUTSIDE_HEADING = HeadingFit(
+    gyro_noise=0.167 * DEGREE,
+    turn_noise=0.005,
+    bias_walk=0.00545 * DEGREE,
+    bias_turn_walk=0.01 * DEGREE,
+    bias_news_s=2000.0,
+    unproven_news_s=0.0,
+)
+
+
+class VerticalBiasFit(NamedTuple):
+    """How much of the tilt filters' bias about the vertical is used for yaw."""
+
+    understated: float  # the factor by which they understate its variance
+    significance: float  # the multiple of that variance at which it half counts
+    least_significant_bias: float  # rad/s
+    # rad/s: a bias beyond this, if that motion model has found it, is likelier invented.
+    most_confined: float
+    most_travelling: float
+    most_wheeled: float
+    most_aided: float
+
+
+VERTICAL_BIAS = VerticalBiasFit(
+    understated=2.0,
+    significance=7.92,
+    least_significant_bias=0.0144 * DEGREE,
+    most_confined=10.0 * DEGREE,
+    most_travelling=0.2 * DEGREE,
+    most_wheeled=3.0 * DEGREE,
+    most_aided=0.3 * DEGREE,
 )

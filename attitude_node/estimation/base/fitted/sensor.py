@@ -5,49 +5,12 @@ from typing import NamedTuple
 from attitude_node.estimation.base.units import DEGREE
 
 
-class SensorFit(NamedTuple):
-    """What every motion model expects of the sensor."""
-
-    accel_noise: float  # m/s/sqrt(s)
-    accel_motion_noise: float  # the same, per m/s^2 of acceleration
-    accel_bias_walk: float  # m/s^2/sqrt(s)
-    shake_memory_s: float
-    travel_memory_s: float
-    creep_memory_s: float
-    jerk_memory_s: float
-    resting_level_noise: float  # (m/s^2)^2 s
-    resting_shake_noise: float  # the same, per (m/s^2)^2 of vibration
-    warming_walk: float  # of the gyro's bias, per rad/s of it: a poor gyro also drifts more
-    vibration_walk: float  # the same, per m/s^2 of vibration
-    false_turn_s: float  # for how long a doubtful rate of turn errs one way
-    faint_tilt: float  # rad: an axis that is nearer to level shows little of its scale
-    rise_factor: float  # on the noise of the vertical acceleration as zero, in motion
-
-
-SENSOR = SensorFit(
-    accel_noise=0.000608,
-    accel_motion_noise=0.00226,
-    accel_bias_walk=0.000465,
-    shake_memory_s=1.92,
-    travel_memory_s=3.78,
-    creep_memory_s=0.899,
-    jerk_memory_s=3.59,
-    resting_level_noise=0.000992,
-    resting_shake_noise=0.01,
-    warming_walk=0.002,
-    vibration_walk=0.0071 * DEGREE,
-    false_turn_s=200.0,
-    faint_tilt=12.0 * DEGREE,
-    rise_factor=0.52,
-)
-
-
 class StillnessFit(NamedTuple):
     """What a stretch of readings looks like at rest. A size is where its cost sets in."""
 
-    rate_wander: float  # rad/s: how far a block's mean strays, beyond its noise
+    rate_wander: float  # rad/s: how far an interval's mean strays, beyond its noise
     force_wander: float  # m/s^2
-    quiet_rate: float  # rad/s: a block that is rougher counts for less
+    quiet_rate: float  # rad/s: an interval that is rougher counts for less
     quiet_force: float  # m/s^2
     sway_doubt: float  # a factor on how far a slow sway multiplies its own variance
     odds: float  # of rest, for a long stretch that costs nothing
@@ -60,14 +23,14 @@ class StillnessFit(NamedTuple):
     rate_creep: float  # rad/s: the trend that warming makes
     force_creep: float  # m/s^2
     trend_doubt: float  # as `sway_doubt`, for the noise of a trend
-    leak: float  # the share of the variance within blocks that their means may show
+    leak: float  # the share of the variance within intervals that their means may show
     sway_cost: float
-    rate_sway: float  # rad/s, between blocks
+    rate_sway: float  # rad/s, between intervals
     push_cost: float
     force_sway: float  # m/s^2
     sway_s: float  # a sway's angle over its rate
     shake_cost: float
-    rate_shake: float  # rad/s, within blocks
+    rate_shake: float  # rad/s, within intervals
     force_shake: float  # m/s^2
 
 
@@ -118,7 +81,6 @@ class RestFit(NamedTuple):
     precision: float  # rad/s: a mean rate that is known less well than this is hardly a rest
     tilting: float  # the odds of a slow tilt, per square of the level rate's surprise
     significance: float  # the multiple of its variance at which a change of the bias half counts
-    following_s: float  # how soon the filters follow a bias that moves at rest
 
 
 REST = RestFit(
@@ -138,7 +100,6 @@ REST = RestFit(
     precision=0.433 * DEGREE,
     tilting=0.3,
     significance=4.0,
-    following_s=3.0,
 )
 
 
@@ -162,62 +123,4 @@ LOST_TILT = LostTiltFit(
     gradual=0.2,
     fading=0.7,
     proof=5.0,
-)
-
-
-class GainFit(NamedTuple):
-    """How a wrong gain of the gyro is told from motion. A motion is a velocity's mean square."""
-
-    common_sigma: float  # of the gain, on all axes alike
-    axis_sigma: float  # and on each alone
-    memory_s: float
-    least_swing: float  # rad, of gravity in the sensor
-    sigmas: float  # by which a wrong gain has to be beyond the tolerance
-    least_motion: float  # (m/s)^2
-    usual_misfit: float  # (m/s)^2: a rival that needs more motion than this proves ever less
-    fading: float  # of the evidence, per s
-    proof: float
-
-
-GAIN = GainFit(
-    common_sigma=0.15,
-    axis_sigma=0.1,
-    memory_s=15.0,
-    least_swing=10.0 * DEGREE,
-    sigmas=0.5,
-    least_motion=0.1,
-    usual_misfit=1.0,
-    fading=0.7,
-    proof=6.0,
-)
-
-
-class GradeFit(NamedTuple):
-    """How a sensor's grade is inferred. A grade is its errors' variance, over a low-cost part's."""
-
-    first_accel: float  # before any evidence
-    first_gyro: float
-    remembered: float  # the same, beyond the sigmas of a given calibration
-    trusted: float  # the grade without `self_calibration`
-    best: float  # the lowest
-    worst_accel: float  # the highest: beyond it, a motion that fits no model is the likelier cause
-    worst_gyro: float
-    stubbornness: float  # how many well-seen errors the first grade counts as
-    kinship: float  # how far one sensor's errors count towards the other's grade
-    caution: float  # a factor on the likeliest grade
-    knee: float  # below this share of the first, a grade falls faster: few sensors lie between
-
-
-GRADE = GradeFit(
-    first_accel=0.163,
-    first_gyro=0.491,
-    remembered=0.006,
-    trusted=0.011,
-    best=0.00226,
-    worst_accel=1.0,
-    worst_gyro=1.23,
-    stubbornness=0.108,
-    kinship=0.314,
-    caution=1.25,
-    knee=1.65,
 )

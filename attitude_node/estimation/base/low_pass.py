@@ -1,0 +1,18 @@
+"""One step of a first-order low-pass filter, which is exact for any length of step."""
+
+import math
+
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import Vector, add, subtract
+
+
+@kernel
+def low_pass(old: float, new: float, dt: float, time_constant: float) -> float:
+    """Return the filter's output after `dt` seconds of the input `new`."""
+    return new + math.exp(-dt / time_constant) * (old - new)
+
+
+@kernel
+def low_pass_vector(old: Vector, new: Vector, dt: float, time_constant: float) -> Vector:
+    """Do `low_pass` on each axis."""
+    return add(new, subtract(old, new), math.exp(-dt / time_constant))

@@ -1,0 +1,152 @@
+"""A filter's steps, written one after another into a vector, and the backward pass over them.
+
+The pass is the modified Bryson-Frazier smoother. It gives the result of a Rauch-Tung-Striebel pass
+without inverting P, so it also takes states that are known exactly. With the adjoints l and L,
+
+    smoothed x = x + P l          smoothed P = P - P L P
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import (
+    Array,
+    accumulate,
+    copy,
+    inner,
+    matrix_in,
+    product,
+    subtract_product,
+    write,
+)
+from attitude_node.estimation.ekf.kalman import Kalman, divide_by_S
+from attitude_node.kernel import kernel
+
+SHOWN = 6  # how many states of a filter reach the output
+Shown = tuple[int, int, int, int, int, int]
+
+# A step is these numbers, the shown rows of P, then F, and then the update if there was one.
+_RESETS, _SIZE, _ROWS, _STATES, _HEAD = 0, 1, 2, 3, 3 + SHOWN
+
+
+class Adjoints(NamedTuple):
+    """What the later steps say of a filter's state, and working memory. All are flat."""
+
+    vector: Array  # l
+    matrix: Array  # L
+    scratch: Array
+    more_scratch: Array
+    product: Array
+
+    @classmethod
+    def of_size(cls, states: int) -> "Adjoints":
+        """Return room for a filter with up to that many states and rows."""
+        return cls(*np.zeros((5, states * states)))
+
+
+def longest_step(kalman: Kalman) -> int:
+    """Return the most numbers that `keep_step` writes for a filter."""
+    size = len(kalman.P)
+    return _HEAD + size * (SHOWN + size + 3 * len(kalman.R) + 1)
+
+
+@kernel
+def keep_step(steps: Array, at: int, resets: int, shown: Shown, kalman: Kalman) -> int:
+    """Write a filter's last step, and return where it ends."""
+    size, rows = len(kalman.P), kalman.rows
+    write(steps[at : at + _HEAD], (resets, size, rows, *shown))
+    at += _HEAD
+    for state in shown:
+        copy(matrix_in(steps, at, 1, size), kalman.P[state : state + 1])
+        at += size
+    copy(matrix_in(steps, at, size, size), kalman.F)
+    at += size * size
+    if rows == 0:
+        return at
+    # H, K', S^-1 H, and the innovation times that.
+    copy(matrix_in(steps, at, rows, size), kalman.H[:rows])
+    divide_by_S(kalman, kalman.HP, matrix_in(steps, at + rows * size, rows, size))
+    weighted = matrix_in(steps, at + 2 * rows * size, rows, size)
+    divide_by_S(kalman, kalman.H, weighted)
+    product(kalman.innovation[:, :rows], weighted, matrix_in(steps, at + 3 * rows * size, 1, size))
+    return at + (3 * rows + 1) * size
+
+
+@kernel
+def is_unbroken(steps: Array, at: int, next_at: int) -> bool:
+    """Return whether a step's errors carry over into the next."""
+    return bool(steps[at + _RESETS] == steps[next_at + _RESETS])
+
+
+@kernel
+def forward_variance(steps: Array, at: int, shown: int) -> float:
+    """Return the variance that the filter had of one of a step's shown states."""
+    size, state = int(steps[at + _SIZE]), int(steps[at + _STATES + shown])
+    return float(steps[at + _HEAD + shown * size + state])
+
+
+@kernel
+def begin_backward(steps: Array, at: int, adjoints: Adjoints, first: int, final: Array) -> None:
+    """Begin at the last step. `final` is L and l for some states from `first` on, or is empty."""
+    size, count = int(steps[at + _SIZE]), final.shape[1]
+    adjoints.vector.fill(0.0)
+    adjoints.matrix.fill(0.0)
+    for i in range(len(final) - 1):
+        adjoints.vector[first + i] = final[count, i]
+        for j in range(count):
+            adjoints.matrix[(first + i) * size + first + j] = final[i, j]
+
+
+@kernel
+def smooth_step(steps: Array, at: int, adjoints: Adjoints, result: Array) -> None:
+    """Write the covariance of a step's shown states, and their correction as a last row."""
+    size = int(steps[at + _SIZE])
+    P, PL = matrix_in(steps, at + _HEAD, SHOWN, size), matrix_in(adjoints.product, 0, SHOWN, size)
+    product(P, matrix_in(adjoints.matrix, 0, size, size), PL)
+    inner(PL, P, result[:SHOWN])
+    for j in range(SHOWN):
+        state = int(steps[at + _STATES + j])
+        for i in range(j + 1):
+            result[i, j] = result[j, i] = P[i, state] - result[i, j]
+    inner(matrix_in(adjoints.vector, 0, 1, size), P, result[SHOWN:])
+
+
+@kernel
+def go_back(steps: Array, at: int, adjoints: Adjoints) -> None:
+    """Carry the adjoints back over a step: through its update, and then `F' l` and `F' L F`."""
+    size, rows = int(steps[at + _SIZE]), int(steps[at + _ROWS])
+    at += _HEAD + SHOWN * size
+    F = matrix_in(steps, at, size, size)
+    if rows:
+        _undo_update(steps, at + size * size, rows, size, adjoints)
+    vector, L = matrix_in(adjoints.vector, 0, 1, size), matrix_in(adjoints.matrix, 0, size, size)
+    scratch = matrix_in(adjoints.scratch, 0, size, size)
+    product(vector, F, scratch[:1])
+    copy(vector, scratch[:1])
+    for _ in range(2):  # F stays on the left, where its zeros cost nothing
+        product(F.T, L, scratch)
+        copy(L, scratch.T)
+
+
+@kernel
+def _undo_update(steps: Array, at: int, rows: int, size: int, adjoints: Adjoints) -> None:
+    """With `M = I - K H`: `l = H' S^-1 innovation + M' l`, and `L = H' S^-1 H + M' L M`."""
+    count = rows * size
+    H, gain = matrix_in(steps, at, rows, size), matrix_in(steps, at + count, rows, size)
+    L = matrix_in(adjoints.matrix, 0, size, size)
+    seen, change = matrix_in(adjoints.scratch, 0, 1, rows), matrix_in(adjoints.product, 0, 1, size)
+    inner(matrix_in(adjoints.vector, 0, 1, size), gain, seen)
+    product(seen, H, change)
+    accumulate(adjoints.vector[:size], change[0], -1.0)
+    accumulate(adjoints.vector[:size], steps[at + 3 * count : at + 3 * count + size], 1.0)
+
+    # L less the symmetric part of H' (2 K' L - K' L K H - S^-1 H).
+    KL, KLK = matrix_in(adjoints.product, 0, rows, size), matrix_in(adjoints.scratch, 0, rows, rows)
+    product(gain, L, KL)
+    inner(KL, gain, KLK)
+    product(KLK, H, matrix_in(adjoints.more_scratch, 0, rows, size))
+    accumulate(adjoints.product[:count], adjoints.product[:count], 1.0)
+    accumulate(adjoints.product[:count], adjoints.more_scratch[:count], -1.0)
+    accumulate(adjoints.product[:count], steps[at + 2 * count : at + 3 * count], -1.0)
+    subtract_product(L, H, KL, matrix_in(adjoints.scratch, 0, size, size))

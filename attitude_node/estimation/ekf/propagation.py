@@ -1,0 +1,141 @@
+"""How an interval carries a filter forward: the states and F, and then the covariance."""
+
+import math
+
+from attitude_node.estimation.base.matrix import (
+    Array,
+    Rows,
+    accumulate,
+    copy,
+    floats,
+    product,
+    put,
+    set_row,
+    three,
+    times,
+)
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.ekf.kalman import (
+    inflate_along,
+    predict,
+    reset_states,
+    variance_of_states,
+)
+from attitude_node.estimation.ekf.sensor_errors import Increments, added_by
+from attitude_node.estimation.ekf.states import (
+    ACCEL_DELAY,
+    AIDED,
+    BODY_VELOCITY,
+    FREE,
+    GYRO_BIAS,
+    NORTH,
+    OWN_STATES,
+    POSITION,
+    SENSOR,
+    TILT,
+    VELOCITY,
+    Ekf,
+)
+from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import (
+    from_rotation_vector,
+    multiply,
+    rotate,
+    rotation_rows,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, subtract
+
+ACCELERATION = 5  # its first row in `Ekf.by_sensor`
+
+# Long enough to keep a cruising speed, while a velocity that nothing observes stays bounded.
+_BODY_VELOCITY_TAU_S = 300.0
+POSITION_TAU_S = 5.0  # about one period of a sway, or of a hand's motion
+_UNKNOWN_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
+
+
+@kernel
+def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
+    """Carry the states to the interval's end, and write F."""
+    dt, to_own = interval.duration_s, rotation_rows(ekf.q_correction)
+    rotation_integral = (interval.along_x, interval.along_y, interval.along_z)
+    turn, velocity = added_by(increments, ekf.x[SENSOR:OWN_STATES])
+    by_bias = times(rotation_integral, subtract(ekf.gyro_bias, interval.carried_bias))
+    turn = times(to_own, subtract(subtract(turn, increments.carried_turn), by_bias))
+    if ekf.kind == FREE:
+        velocity = add(velocity, interval.lag_world, -float(ekf.x[ACCEL_DELAY]))
+    force = times(to_own, add(interval.force_world, velocity, 1.0 / dt))
+    force = add(force, cross(turn, force), 0.5)  # on average, half of that turn has been made
+    vertical = (force[2] - GRAVITY) * (1.0 - increments.vertical_fault)
+
+    ekf.q_correction = multiply(from_rotation_vector(turn), ekf.q_correction)
+    ekf.acceleration = (force[0], force[1], vertical) if increments.has_force else ZERO
+    mean_velocity = add(ekf.velocity, ekf.acceleration, 0.5 * dt)
+    ekf.velocity = add(ekf.velocity, ekf.acceleration, dt)
+
+    jacobian = increments.aided_jacobian if ekf.kind == AIDED else increments.jacobian
+    _write_tilt_and_velocity_rows(ekf, jacobian, to_own, mean_velocity, dt)
+    F = ekf.kalman.F
+    if ekf.kind == FREE:
+        decay, lag = math.exp(-dt / _BODY_VELOCITY_TAU_S), times(to_own, interval.lag_world)
+        for i in range(3):
+            F[VELOCITY + i, ACCEL_DELAY] = -lag[i]
+        _move_position(ekf, mean_velocity, to_own, rotation_integral, dt)
+        for i in range(3):
+            ekf.x[BODY_VELOCITY + i] *= decay
+            F[BODY_VELOCITY + i, BODY_VELOCITY + i] = decay
+    elif ekf.kind == AIDED:
+        copy(F[NORTH : NORTH + 1, GYRO_BIAS:OWN_STATES], jacobian[2:3])
+
+
+@kernel
+def _move_position(
+    ekf: Ekf, mean_velocity: Vector, to_own: Rows, rotation_integral: Rows, dt: float
+) -> None:
+    """Integrate the velocity, less the part that is fixed in the body."""
+    F, decay, (x, y, z) = ekf.kalman.F, math.exp(-dt / POSITION_TAU_S), rotation_integral
+    body_velocity = three(floats(ekf.x[BODY_VELOCITY:]))
+    for i in range(2):
+        a, b, c = to_own[i]
+        by_body = add(add(scale(x, -a), y, -b), z, -c)
+        change = dt * mean_velocity[i] + dot(by_body, body_velocity)
+        ekf.x[POSITION + i] = decay * ekf.x[POSITION + i] + change
+        F[POSITION + i].fill(0.0)
+        accumulate(F[POSITION + i], F[VELOCITY + i], 0.5 * dt)
+        F[POSITION + i, POSITION + i], F[POSITION + i, VELOCITY + i] = decay, dt
+        put(F, POSITION + i, BODY_VELOCITY, by_body)
+
+
+@kernel
+def _write_tilt_and_velocity_rows(
+    ekf: Ekf, jacobian: Array, to_own: Rows, velocity: Vector, dt: float
+) -> None:
+    """A turn's error leaks gravity, and turns the frame in which the velocity error is defined."""
+    F, by_increments, leak = ekf.kalman.F, ekf.by_increments, GRAVITY * dt
+    (x, y, z), (vx, vy, vz) = to_own, velocity
+    F[VELOCITY, TILT + 1], F[VELOCITY + 1, TILT] = leak, -leak
+    set_row(by_increments, TILT, x + ZERO)
+    set_row(by_increments, TILT + 1, y + ZERO)
+    set_row(by_increments, VELOCITY, add(scale(y, 0.5 * leak - vz), z, vy) + x)
+    set_row(by_increments, VELOCITY + 1, add(scale(x, vz - 0.5 * leak), z, -vx) + y)
+    set_row(by_increments, VELOCITY + 2, add(scale(y, vx), x, -vy) + z)
+    # This is for a given tilt at the interval's end, and half of the turn came after its middle.
+    set_row(by_increments, ACCELERATION, scale(y, -0.5 * GRAVITY) + scale(x, 1.0 / dt))
+    set_row(by_increments, ACCELERATION + 1, scale(x, 0.5 * GRAVITY) + scale(y, 1.0 / dt))
+    set_row(by_increments, ACCELERATION + 2, ZERO + scale(z, 1.0 / dt))
+    product(by_increments, jacobian, ekf.by_sensor)
+    copy(F[:GYRO_BIAS, GYRO_BIAS:OWN_STATES], ekf.by_sensor[:GYRO_BIAS])
+
+
+@kernel
+def predict_covariance(ekf: Ekf, interval: Interval) -> None:
+    """Apply F and Q, and add what a sensor that clipped has missed along its own axis."""
+    kalman = ekf.kalman
+    predict(kalman)
+    if interval.turn_doubt != ZERO:
+        inflate_along(kalman, TILT, 2, rotate(ekf.q_correction, interval.turn_doubt))
+    if interval.push_doubt != ZERO:
+        inflate_along(kalman, VELOCITY, 3, rotate(ekf.q_correction, interval.push_doubt))
+    if variance_of_states(kalman, TILT, 2) > 2.0 * _UNKNOWN_TILT_VARIANCE:
+        ekf.resets += 1
+        reset_states(kalman, TILT, 2, _UNKNOWN_TILT_VARIANCE)

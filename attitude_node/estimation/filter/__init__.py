@@ -1,1 +1,0 @@
-"""The error states of tilt and heading, their Kalman arithmetic, and the bank of hypotheses."""

@@ -1,0 +1,1 @@
+"""Yaw: rest, the bias about the vertical, and the compass, GNSS and outside heading."""

@@ -1,0 +1,52 @@
+"""A field that no calibration fits, and the likely cause."""
+
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.kernel import kernel, kernel_state
+
+MAG_AXES = declare(
+    "mag_axes",
+    "magnetometer",
+    WARN,
+    "the field does not turn as the gyro does, as if its axes were swapped or reversed, so the "
+    "gyro holds the heading",
+    "give the magnetometer the IMU's axes, in the driver or with mag_soft_iron",
+)
+MAG_INTERFERENCE = declare(
+    "mag_interference",
+    "magnetometer",
+    WARN,
+    "the field keeps changing where no turn explains it, as by a motor's current or nearby iron",
+    "move the magnetometer away from motors, power cables and iron, or set use_mag: false",
+)
+
+_MISFITS = 20  # a raw field fits after fewer steps than this, of 8 deg each
+_PROVEN_MISFITS = 100  # one that has fitted gets half a minute of motion, for a passing disturbance
+_UNTURNED_SHARE = 0.04  # even a few such steps rule out wrong axes as the cause
+
+
+@kernel_state
+class FieldMisfit:
+    """Only an interval that can show a misfit counts, so a warning stays while the body stands."""
+
+    count: int = 0  # the misfits, less the fits since
+    unturned: float = 0.0  # the recent share of them that were too large for their turn
+    standing: bool = False
+
+
+@kernel
+def count_fit(misfit: FieldMisfit, fits: bool, by_turn: bool, proven: bool) -> None:
+    """Add a step whose change of the field a turn could have made, or not."""
+    limit = _PROVEN_MISFITS if proven else _MISFITS
+    misfit.count = max(misfit.count - 1, 0) if fits else min(misfit.count + 1, limit)
+    if not fits:
+        unturned = proven or not by_turn
+        misfit.unturned += ((1.0 if unturned else 0.0) - misfit.unturned) / _MISFITS
+    misfit.standing = misfit.count >= (1 if misfit.standing else limit)
+
+
+@kernel
+def report_misfit(misfit: FieldMisfit, events: Events) -> None:
+    """Keep the warning standing, if there is one."""
+    if misfit.standing:
+        note(events, MAG_INTERFERENCE if misfit.unturned > _UNTURNED_SHARE else MAG_AXES, 0.0)

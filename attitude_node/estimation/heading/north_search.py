@@ -1,0 +1,158 @@
+"""North from GNSS: the initialiser's readings, the aided filter's first north, and its bearing."""
+
+import math
+from dataclasses import field
+
+from attitude_node.estimation.base.matrix import floats
+from attitude_node.estimation.base.units import DEGREE, GRAVITY, UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.base.vertical import heading_of, wrap
+from attitude_node.estimation.ekf.kalman import UNMEASURED, reset_states, variance_of_states
+from attitude_node.estimation.ekf.states import GNSS_DELAY, NORTH, VELOCITY, Ekf
+from attitude_node.estimation.heading.alignment import (
+    Alignment,
+    carry_alignment,
+    dissent,
+    found_turn,
+    is_no_turn,
+    observe_alignment,
+)
+from attitude_node.estimation.heading.norths import GNSS, Norths
+from attitude_node.estimation.heading.scene import Scene
+from attitude_node.estimation.health.events import note
+from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.intake.inbox import FRESH_S, SPREAD, TIME, VALUES, VARIANCES
+from attitude_node.estimation.measurements.gate import REPORTED_FAULTS
+from attitude_node.estimation.measurements.gnss import Gnss, is_from_fixes
+from attitude_node.estimation.measurements.velocity_input import VelocityInput, delay_of, has_agreed
+from attitude_node.estimation.measurements.velocity_sensor import gained_since
+from attitude_node.estimation.models.bank import bias_variance
+from attitude_node.estimation.models.table import AIDED_MODEL
+from attitude_node.estimation.strapdown.history import reaches, recall
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.quaternion import conjugate, rotate, rotation_rows
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, square, subtract
+
+MIRRORED = declare(
+    "gnss_axes",
+    "gnss",
+    WARN,
+    "the GNSS velocity turns against the gyro, as if it were north, east and down, and is left out",
+    "publish it as east, north and up, or end its frame_id in _ned",
+)
+
+_COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off
+_LOST_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: further off, north is not linear
+_ASTRAY_RAD = 30.0 * DEGREE  # from a sure alignment, beyond its own sigma
+_FAULT_SIGMA = 4.0 * DEGREE  # what each reported fault leaves of north
+_LEAST_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: a sensor's axes are no squarer
+_MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem too large or small
+
+
+@kernel_state
+class NorthSearch:
+    """The alignment, and the readings that it was last given."""
+
+    east_rad: float  # counter-clockwise from the world's x axis
+    alignment: Alignment = field(default_factory=Alignment.first)
+    # Since then: the time, the velocity that the IMU has gained, and the square of the acceleration
+    # that corrections of the tilt have made up.
+    since_s: float = 0.0
+    gained: Vector = ZERO
+    corrected: float = 0.0
+    measured: Vector = ZERO  # their mean, its variance, and whether they are this interval's
+    variance: float = 0.0
+    fresh: bool = False
+    misfit_s: float = 0.0  # how long the alignment has been no turn
+    travelled_m: float = 0.0  # while GNSS has been read
+
+
+@kernel
+def has_north(ekf: Ekf) -> bool:
+    """Return whether the aided filter knows north well enough to linearise about it."""
+    return variance_of_states(ekf.kalman, NORTH, 1) < _LOST_VARIANCE
+
+
+@kernel
+def seek_north(search: NorthSearch, velocity: VelocityInput, scene: Scene, held: bool) -> None:
+    """Give the alignment an interval. The filter's velocity is `held` if odometry measures it."""
+    ekf, inbox, dt = scene.bank.models[AIDED_MODEL].ekf, velocity.inbox, scene.interval.duration_s
+    x, y, _ = scene.bank.up
+    search.corrected += GRAVITY**2 * (x * x + y * y)
+    search.since_s, search.fresh = search.since_s + dt, False
+    if scene.bank.increments.has_force:
+        search.gained = add(search.gained, scene.bank.increments.force_world, dt)
+        _take_readings(search, velocity, scene, held)
+    search.misfit_s = search.misfit_s + dt if is_no_turn(search.alignment) else 0.0
+    if inbox.silent_s < FRESH_S:
+        search.travelled_m += dt * min(norm(inbox.last), norm(ekf.velocity))
+        if search.alignment.mirrored:
+            note(scene.events, MIRRORED, 0.0)
+        elif search.misfit_s > _MISFIT_S and not has_north(ekf):
+            note(scene.events, inbox.troubles.disagrees, 0.0)
+
+
+@kernel
+def _take_readings(search: NorthSearch, velocity: VelocityInput, scene: Scene, held: bool) -> None:
+    bank, history, inbox = scene.bank, scene.history, velocity.inbox
+    ekf, count = bank.models[AIDED_MODEL].ekf, inbox.due_count
+    measured, age_s, spread_s, given = ZERO, scene.events.now_s + delay_of(velocity, ekf), 0.0, 0.0
+    for k in range(count):
+        row = floats(inbox.due[k])
+        measured = add(measured, (row[VALUES], row[VALUES + 1], 0.0), 1.0 / count)
+        age_s, given = age_s - row[TIME] / count, given + row[VARIANCES] / count
+        spread_s = max(spread_s, row[SPREAD])
+    if not (count and reaches(history, age_s + spread_s)):
+        return
+    noise = max(velocity.noise[0], velocity.noise[1], given)
+    search.measured, search.fresh = measured, True
+    search.variance = noise / count + velocity.constants.least_error**2
+
+    since = ZERO
+    for at_s in (age_s - spread_s, age_s + spread_s):
+        since = add(since, gained_since(history, ekf, recall(history, at_s)[1], at_s), 0.5)
+    up = rotation_rows(scene.interval.q_end)[2]
+    unused = dot(up, subtract(bank.bias, scene.interval.carried_bias))
+    drift = bias_variance(bank, up) + unused * unused
+    step_s, gained = search.since_s - age_s, subtract(search.gained, since)
+    carry_alignment(search.alignment, gained, step_s, search.corrected, drift)
+    search.since_s, search.gained, search.corrected = age_s, since, 0.0
+    x, y, _ = ekf.acceleration
+    variance = search.variance + variance_of_states(ekf.kalman, GNSS_DELAY, 1) * (x * x + y * y)
+    carried = subtract(rotate(conjugate(ekf.q_correction), ekf.velocity), since)
+    doubt = variance + _COURSE_SHARE**2 * square(measured) if held else UNMEASURED
+    observe_alignment(search.alignment, measured, variance, carried, doubt)
+
+
+@kernel
+def initialise_north(search: NorthSearch, velocity: VelocityInput, ekf: Ekf, held: bool) -> None:
+    """Give the aided filter the alignment's north, if it has none or its own has gone astray."""
+    angle_rad, sigma_rad = found_turn(search.alignment)
+    angle_rad -= heading_of(ekf.q_correction)
+    astray = abs(wrap(angle_rad - ekf.x[NORTH])) > _ASTRAY_RAD + sigma_rad
+    wanted = (astray and velocity.gate.held_off_s > 0.0) or not has_north(ekf)
+    if search.alignment.mirrored:
+        reset_states(ekf.kalman, NORTH, 1, UNKNOWN_ANGLE_VARIANCE)
+    elif wanted and velocity.inbox.due_count and sigma_rad < math.inf:
+        ekf.x[NORTH] = angle_rad
+        ekf.resets += 1
+        reset_states(ekf.kalman, NORTH, 1, sigma_rad**2)
+        if not held:
+            reset_states(ekf.kalman, VELOCITY, 3, ekf.prior[VELOCITY])
+
+
+@kernel
+def give_gnss_bearing(search: NorthSearch, gnss: Gnss, scene: Scene, norths: Norths) -> None:
+    """Say where north is by the aided filter."""
+    ekf, bearing = scene.bank.models[AIDED_MODEL].ekf, norths.bearings[GNSS]
+    variance, faults = variance_of_states(ekf.kalman, NORTH, 1), gnss.velocity.gate.faults
+    bearing.known = (bearing.known or has_north(ekf)) and variance < UNKNOWN_ANGLE_VARIANCE
+    bearing.angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction) + search.east_rad
+    bearing.fed = has_agreed(gnss.velocity, scene.events)
+    bearing.variance = variance + _LEAST_VARIANCE
+    bearing.variance += (faults > REPORTED_FAULTS) * (_FAULT_SIGMA * faults) ** 2
+    bearing.variance += dissent(search.alignment, bearing.angle_rad - search.east_rad)
+    if is_from_fixes(gnss, scene.events):  # their error lasts, so only distance averages it out
+        way_variance = 2.0 * gnss.fixes.variance
+        bearing.variance += way_variance / (search.travelled_m**2 + way_variance + 1e-9)
+    up = rotation_rows(norths.q_carried)[2]
+    bearing.drift_rad_s = dot(up, subtract(norths.carried_bias, ekf.gyro_bias))

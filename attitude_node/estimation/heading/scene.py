@@ -1,0 +1,26 @@
+"""What the estimate of yaw gets to see when an interval ends."""
+
+from attitude_node.estimation.health.events import Events
+from attitude_node.estimation.models.bank import Bank
+from attitude_node.estimation.strapdown.history import History
+from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.kernel import kernel_state
+from attitude_node.kinematics.quaternion import Quaternion
+from attitude_node.kinematics.vector import Vector
+
+
+@kernel_state
+class Scene:
+    """The closed interval, the tilt filters, and what is known of rest."""
+
+    interval: Interval
+    bank: Bank
+    events: Events
+    history: History
+    q_body_sensor: Quaternion
+    known_bias: Vector  # as it is given
+    rested_bias: Vector  # as last measured at rest, or else the known one
+    rested: bool = False  # in this run
+    resting: bool = False
+    has_gravity: bool = False
+    rest_odds: float = 1.0  # a factor on them, by odometry and GNSS

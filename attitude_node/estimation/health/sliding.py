@@ -1,0 +1,38 @@
+"""Whether a body that is said to be on wheels slides."""
+
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.kernel import kernel, kernel_state
+
+SLIDING = declare(
+    "sliding",
+    "estimator",
+    WARN,
+    "the body slides sideways or vertically ({0:.2g} m/s), so the wheels are not relied on",
+    "if that lasts, check that mount_rpy_deg puts x forward, or set motion: general",
+)
+
+_MOST_SLIP = 0.2  # m/s: more than a skid-steered robot's,
+_MOST_SLIP_SHARE = 0.02  # and this share of the speed is more than a car's
+_REPORT_AFTER_S = 15.0  # longer than a skid, or than the filter takes to find a wrong tilt
+
+
+@kernel_state
+class Sliding:
+    """How long the wheeled model has not fitted."""
+
+    reported: bool  # as it is under `motion: wheeled`
+    unfit_s: float = 0.0
+    intervals: int = 0
+
+
+@kernel
+def check_sliding(
+    check: Sliding, events: Events, slip: float, speed: float, weight: float, dt: float
+) -> None:
+    """Take in the wheeled model's recent slip, its speed and its weight."""
+    slides = slip > _MOST_SLIP + _MOST_SLIP_SHARE * speed and weight < 0.5
+    check.intervals += slides
+    check.unfit_s = min(max(check.unfit_s + (dt if slides else -dt), 0.0), 2.0 * _REPORT_AFTER_S)
+    if check.reported and check.unfit_s > _REPORT_AFTER_S:
+        note(events, SLIDING, slip)

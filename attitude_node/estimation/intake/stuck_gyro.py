@@ -1,0 +1,59 @@
+"""A gyro axis that repeats one value while the accelerometer shows motion."""
+
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.health.catalogue import GYRO_STUCK
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.strapdown.interval import RATE, Interval
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.vector import ZERO, Vector, norm, subtract
+
+_LEAST_SAMPLES = 8  # with fewer, a noisy axis can repeat itself by chance
+_LEAST_NOISY = 3  # intervals: values that never jittered are a simulator's
+_JITTER = 0.5  # of the rate's variance: its mean square change is twice that for white noise
+_CHANGE = 0.15  # m/s^2: of the mean force between intervals, about a degree of tilt
+_FLOOR = 1e-9  # rad/s: rounding
+
+
+@kernel_state
+class StuckGyro:
+    """What the gyro has done so far in this run."""
+
+    noisy: int = 0  # the intervals in which all axes jittered
+    coarse: bool = False  # an axis has repeated itself without motion, so a repeat proves nothing
+    repeats: int = 0  # the last intervals in which one has
+    force: Vector = ZERO  # the last interval's
+
+
+@kernel
+def check_stuck_gyro(check: StuckGyro, events: Events, interval: Interval) -> None:
+    """Report such an axis, and allow for a missed turn as large as that of the force."""
+    change, check.force = norm(subtract(interval.force, check.force)), interval.force
+    axis = _constant_axis(interval) if interval.samples >= _LEAST_SAMPLES else -1
+    if axis < 0:
+        check.noisy += (
+            interval.rate_changes > _JITTER * interval.samples * interval.rate_variance > 0.0
+        )
+        check.repeats = 0
+        return
+    moves = change * change + interval.force_variance > _CHANGE**2
+    check.coarse |= check.repeats == 0 and not (moves and check.noisy >= _LEAST_NOISY)
+    check.repeats += 1
+    if not check.coarse and change > _CHANGE and interval.turn_doubt == ZERO:
+        interval.loose_turn_rad += change / GRAVITY
+        if check.repeats > 1:
+            note(events, GYRO_STUCK, float(axis))
+
+
+@kernel
+def _constant_axis(interval: Interval) -> int:
+    """Return an axis whose rate is the same, and not zero, in all slices; or else -1."""
+    for axis in range(3):
+        mean, k = interval.rate[axis], 0
+        while k < interval.slices:
+            row = interval.table[k]
+            if abs(row[RATE + axis] - mean * row[0]) > _FLOOR * row[0]:
+                break
+            k += 1
+        if k == interval.slices and abs(mean) > _FLOOR:
+            return axis
+    return -1

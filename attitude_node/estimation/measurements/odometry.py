@@ -1,0 +1,155 @@
+"""The body's velocity in its own axes, from wheels, legs, a DVL or a camera."""
+
+import math
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.ekf.kalman import add_row
+from attitude_node.estimation.ekf.reports import MOTION, VELOCITY_ODOM
+from attitude_node.estimation.ekf.states import ODOM_DELAY, ODOM_SCALE, ODOM_SKEW, Ekf
+from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.intake.aids import Values
+from attitude_node.estimation.intake.clock import Clock
+from attitude_node.estimation.intake.inbox import (
+    declare_troubles,
+    keep,
+    time_of,
+    variance_of,
+)
+from attitude_node.estimation.measurements.gate import MOST_FAULTS, REPORTED_FAULTS
+from attitude_node.estimation.measurements.velocity_input import (
+    MOST_SPEED,
+    MOVING_ODDS,
+    VelocityInput,
+    is_live,
+    velocity_values,
+)
+from attitude_node.estimation.measurements.velocity_sensor import (
+    predict_reading,
+    write_reading_rows,
+)
+from attitude_node.estimation.models.aided import Aided
+from attitude_node.estimation.models.noise import constraint_noise
+from attitude_node.estimation.models.table import Model
+from attitude_node.estimation.strapdown.history import History
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.vector import Vector, norm
+
+_TROUBLES = declare_troubles(
+    "odom",
+    "odometry",
+    "odometry",
+    "the odom topic",
+    "expected while wheels slip or are lifted; otherwise check mount_rpy_deg or /tf_static, and "
+    "that it is the measured speed in m/s, in the body's axes",
+)
+
+WRONG_SCALE = declare(
+    "odom_scale",
+    "odometry",
+    WARN,
+    "the odometry reads {0:.2f} times the speed that the IMU shows",
+    "check the wheels' radius, and that the body's x axis is forward (mount_rpy_deg)",
+)
+
+_USUAL_DELAY_S = 0.03  # of a wheel controller
+_MOST_SCALE_ERROR = 0.2  # more than a worn tyre or slip explains
+_STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: below any wheel's slowest
+# Factors on the odds of rest. None is final, since the odometry may be a mere command.
+_STANDING_ODDS = 100.0  # wheels that say they stand are hardly ever wrong
+_UNMOVED_ODDS = 5.0  # with no word of a turn on the spot
+_TURNING_ODDS = 1e-6  # a rest that is missed costs little, and a turn taken for one much
+
+
+@kernel_state
+class Odometry:
+    """The input, and what its last reading said."""
+
+    velocity: VelocityInput
+    rest_odds: float = 1.0
+    forward_only: bool = False
+
+    @classmethod
+    def of(cls, in_use: bool) -> "Odometry":
+        """Return one that has had no readings."""
+        return cls(VelocityInput.of(in_use, VELOCITY_ODOM, _USUAL_DELAY_S, _TROUBLES))
+
+
+@kernel
+def take_odometry(
+    odometry: Odometry, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
+) -> None:
+    """Keep a reading that has just come."""
+    inbox, (x, y, z, turn) = odometry.velocity.inbox, values
+    time_s = time_of(inbox, events, clock, stamp_ns)
+    variances = (variance_of(sigmas[0]), variance_of(sigmas[1]), variance_of(sigmas[2]))
+    absurd = not abs(x) < MOST_SPEED or abs(y) > MOST_SPEED or abs(z) > MOST_SPEED
+    if absurd or math.isnan(variances[0]):
+        note(events, inbox.troubles.invalid, 0.0)
+    elif not math.isnan(time_s):
+        # Wheels publish zeros for what they do not measure, so a zero is no measurement.
+        odometry.forward_only = not (abs(y) > 0.0 or abs(z) > 0.0)
+        velocity = (x, _measured(y, variances[1]), _measured(z, variances[2]))
+        keep(inbox, time_s, 0.0, velocity, variances)
+        odometry.rest_odds = _rest_odds(norm(inbox.last), abs(turn))
+
+
+@kernel
+def is_believed(odometry: Odometry) -> bool:
+    """Return whether readings are coming, and have had no faults to speak of."""
+    velocity = odometry.velocity
+    return velocity.readings > 0 and is_live(velocity) and velocity.gate.faults < REPORTED_FAULTS
+
+
+@kernel
+def check_scale(odometry: Odometry, ekf: Ekf, events: Events) -> None:
+    """Count it as a fault if the readings agree with the filter only by an unlikely scale."""
+    if odometry.velocity.gate.agrees and abs(ekf.x[ODOM_SCALE]) > _MOST_SCALE_ERROR:
+        odometry.velocity.gate.faults = MOST_FAULTS
+        note(events, WRONG_SCALE, 1.0 + float(ekf.x[ODOM_SCALE]))
+
+
+@kernel
+def axle_slip(odometry: Odometry, ekf: Ekf, history: History) -> Vector:
+    """Return the present sideways and vertical speed in the odometry's axes, after a zero."""
+    _, left, up = predict_reading(history, ekf, odometry.velocity.sensor, 0.0).reading
+    return 0.0, left, up
+
+
+@kernel
+def measure_axle_slip(
+    odometry: Odometry, aided: Aided, model: Model, history: History, dt: float
+) -> None:
+    """The non-holonomic constraint of the aided model, at the odometry's lever arm and skew."""
+    ekf, kalman = model.ekf, model.ekf.kalman
+    _, left, up = axle_slip(odometry, ekf, history)
+    variance = (constraint_noise(model) + aided.constants.skid_noise**2 * aided.rate_square) / dt
+    first = add_row(kalman, MOTION, -left, variance)
+    add_row(kalman, MOTION, -up, model.constants.vertical_ratio**2 * variance)
+    write_reading_rows(history, ekf, odometry.velocity.sensor, 0.0, first, 1)
+    for row in range(first, first + 2):  # a zero has no delay, and no scale
+        kalman.H[row, ODOM_DELAY] = kalman.H[row, ODOM_SCALE] = 0.0
+
+
+def odometry_values(odometry: Odometry, ekf: Ekf) -> dict[str, str]:
+    """Return what its status shows."""
+    skews = ekf.x[ODOM_SKEW : ODOM_SKEW + 2] / DEGREE
+    return velocity_values(odometry.velocity, ekf) | {
+        "scale": f"{1.0 + ekf.x[ODOM_SCALE]:.3f}",
+        "skew_pitch_yaw_deg": " ".join(f"{angle:.1f}" for angle in skews),
+        "forward_only": str(odometry.forward_only).lower(),
+    }
+
+
+@kernel
+def _measured(value: float, variance: float) -> float:
+    return math.nan if value == 0.0 or math.isnan(variance) else value
+
+
+@kernel
+def _rest_odds(speed: float, rate: float) -> float:
+    if rate > _STILL_RATE:
+        return _TURNING_ODDS
+    if speed > _STILL_SPEED:
+        return MOVING_ODDS
+    return _UNMOVED_ODDS if math.isnan(rate) else _STANDING_ODDS

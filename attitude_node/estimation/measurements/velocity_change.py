@@ -1,0 +1,66 @@
+"""What a GNSS velocity shows before north is known: a bound on the acceleration.
+
+A body whose velocity hardly changes is not accelerating, whichever way it faces. So the aided model
+holds its tilt until the motion has shown north, and no motion model has taught it a false bias.
+"""
+
+import math
+
+from attitude_node.estimation.ekf.kalman import add_row, predicted_variance
+from attitude_node.estimation.ekf.reports import VELOCITY_GNSS
+from attitude_node.estimation.ekf.states import Ekf
+from attitude_node.estimation.measurements.gate import NIS_LIMIT
+from attitude_node.estimation.measurements.velocity_input import VelocityInput
+from attitude_node.estimation.measurements.velocity_sensor import predict_reading, write_change_row
+from attitude_node.estimation.models.aided import Aided
+from attitude_node.estimation.strapdown.history import History, reaches
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.quaternion import conjugate
+from attitude_node.kinematics.vector import ZERO, Vector, square, subtract
+
+_SPAN_S = 2.0  # over which the change is taken; `History` reaches back twice as far
+_CHANGE_INFLATION = 4.5  # on the square of the change: an acceleration outlasts one span
+
+
+@kernel_state
+class VelocityChange:
+    """The reading that the next change is taken from, and its time."""
+
+    earlier: Vector = ZERO
+    earlier_s: float = -math.inf
+
+
+@kernel
+def measure_velocity_change(
+    change: VelocityChange,
+    velocity: VelocityInput,
+    aided: Aided,
+    ekf: Ekf,
+    history: History,
+    now_s: float,
+    reading: Vector,
+    age_s: float,
+    variance: float,
+) -> None:
+    """The velocity's change is zero, give or take the size of the measured one."""
+    kalman, older_s = ekf.kalman, now_s - change.earlier_s
+    if older_s - age_s < _SPAN_S:
+        return
+    measured = subtract(reading, change.earlier)
+    change.earlier, change.earlier_s = reading, now_s - age_s
+    if measured == ZERO or not reaches(history, older_s):  # it may be frozen
+        return
+    newer = predict_reading(history, ekf, velocity.sensor, age_s)
+    older = predict_reading(history, ekf, velocity.sensor, older_s)
+    innovation = subtract(older.velocity, newer.velocity)
+    variance = _CHANGE_INFLATION * square(measured) + 2.0 * variance
+    variance += velocity.constants.accel_error**2 * aided.accel_square
+    for i in range(2):
+        row, along = (
+            add_row(kalman, VELOCITY_GNSS, innovation[i], variance),
+            (1.0 - i, 1.0 * i, 0.0),
+        )
+        write_change_row(ekf, row, along, age_s, older_s, conjugate(newer.q_world_sensor))
+        S = variance + predicted_variance(kalman, row)
+        kalman.R[row] += max(innovation[i] ** 2 / NIS_LIMIT - S, 0.0)  # at most at the gate's limit
+    aided.begun, aided.idle_s = True, 0.0

@@ -1,0 +1,133 @@
+"""What odometry or a GNSS receiver reads of the aided filter's state, and the Jacobian H of that.
+
+    odometry = (1 + scale) S R' (v + R (w x arm))          GNSS = Rz(north) (v + R (w x arm))
+
+`S` is the turn to the odometry's axes. Each term is taken one delay before the reading's stamp,
+by integrating the IMU's history backwards from the present estimate.
+"""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.matrix import accumulate, floats, put, times
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.ekf.propagation import ACCELERATION
+from attitude_node.estimation.ekf.sensor_errors import accel_matrix
+from attitude_node.estimation.ekf.states import (
+    GYRO_BIAS,
+    GYRO_MATRIX,
+    NORTH,
+    ODOM_DELAY,
+    ODOM_SCALE,
+    ODOM_SKEW,
+    OWN_STATES,
+    SENSOR,
+    TILT,
+    VELOCITY,
+    Ekf,
+)
+from attitude_node.estimation.strapdown.history import History, reaches, recall
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import (
+    Quaternion,
+    conjugate,
+    from_rotation_vector,
+    multiply,
+    rotate,
+    rotation_rows,
+    to_rotation_vector,
+)
+from attitude_node.kinematics.vector import Vector, add, cross, scale, subtract
+
+_SMOOTHING_S = 0.1  # to each side of a derivative: vibration in H would shrink its state
+
+
+class VelocitySensor(NamedTuple):
+    """Which sensor it is."""
+
+    delay: int  # its first state: ODOM_DELAY or GNSS_DELAY
+    q_sensor_axes: Quaternion  # of the odometry
+
+
+class Prediction(NamedTuple):
+    """A velocity sensor at some age, by the estimate."""
+
+    reading: Vector
+    velocity: Vector  # the IMU's, in the filter's world
+    q_world_sensor: Quaternion
+    q_world_axes: Quaternion  # those of the reading
+
+
+@kernel
+def gained_since(history: History, ekf: Ekf, gained: Vector, age_s: float) -> Vector:
+    """Return a force's integral from `recall` in the carried world, less the sensor's errors."""
+    errors = floats(ekf.x[SENSOR:OWN_STATES])
+    return rotate(history.q_now, add(times(accel_matrix(errors), gained), errors, -age_s))
+
+
+@kernel
+def predict_reading(history: History, ekf: Ekf, sensor: VelocitySensor, age_s: float) -> Prediction:
+    """Return what a sensor read `age_s` ago."""
+    x, (q_now_then, gained, rate) = floats(ekf.x), recall(history, age_s)
+    q_world_sensor = multiply(multiply(ekf.q_correction, history.q_now), q_now_then)
+    gained = rotate(ekf.q_correction, gained_since(history, ekf, gained, age_s))
+    velocity = subtract(ekf.velocity, (gained[0], gained[1], gained[2] - GRAVITY * age_s))
+    if sensor.delay == ODOM_DELAY:
+        skew = from_rotation_vector((0.0, x[ODOM_SKEW], x[ODOM_SKEW + 1]))
+        q_world_axes = multiply(multiply(q_world_sensor, sensor.q_sensor_axes), skew)
+        factor = 1.0 + x[ODOM_SCALE]
+    else:
+        q_world_axes, factor = from_rotation_vector((0.0, 0.0, -x[NORTH])), 1.0
+    by_arm = rotate(q_world_sensor, cross(rate, x[sensor.delay + 1 : sensor.delay + 4]))
+    reading = scale(rotate(conjugate(q_world_axes), add(velocity, by_arm, 1.0)), factor)
+    return Prediction(reading, velocity, q_world_sensor, q_world_axes)
+
+
+@kernel
+def write_reading_rows(
+    history: History, ekf: Ekf, sensor: VelocitySensor, age_s: float, first: int, axis: int
+) -> None:
+    """Write H for a reading's axes from `axis` on, in the rows from `first` on."""
+    reaches(history, age_s + _SMOOTHING_S)
+    newer_s, older_s = max(age_s - _SMOOTHING_S, 0.0), age_s + _SMOOTHING_S
+    then = predict_reading(history, ekf, sensor, age_s)
+    newer = predict_reading(history, ekf, sensor, newer_s)
+    older = predict_reading(history, ekf, sensor, older_s)
+    turn = to_rotation_vector(multiply(conjugate(older.q_world_sensor), newer.q_world_sensor))
+    rate, axes = scale(turn, 1.0 / (older_s - newer_s)), rotation_rows(conjugate(then.q_world_axes))
+    q_sensor_world, H = conjugate(then.q_world_sensor), ekf.kalman.H
+    is_odometry, factor = sensor.delay == ODOM_DELAY, 1.0
+    change = rotate(conjugate(then.q_world_axes), subtract(older.velocity, newer.velocity))
+    if is_odometry:
+        change, factor = subtract(older.reading, newer.reading), 1.0 + float(ekf.x[ODOM_SCALE])
+    for i in range(axis, 3):
+        row, along = first + i - axis, scale(axes[i], factor)
+        put(H, row, VELOCITY, along)
+        write_change_row(ekf, row, along, age_s, 0.0, q_sensor_world)
+        H[row, sensor.delay] = change[i] / (older_s - newer_s)
+        put(H, row, sensor.delay + 1, cross(rotate(q_sensor_world, along), rate))
+        by_turn = cross(then.velocity, along)
+        if is_odometry:
+            x, y, z = then.reading
+            H[row, ODOM_SCALE] = then.reading[i] / factor
+            H[row, ODOM_SKEW], H[row, ODOM_SKEW + 1] = (-z, 0.0, x)[i], (y, -x, 0.0)[i]
+            by_bias = rotate(q_sensor_world, by_turn)
+            for k in range(3):
+                H[row, GYRO_BIAS + k] -= age_s * by_bias[k]
+        else:
+            H[row, TILT] += by_turn[0]
+            H[row, TILT + 1] += by_turn[1]
+            H[row, NORTH] = by_turn[2]
+
+
+@kernel
+def write_change_row(
+    ekf: Ekf, row: int, along: Vector, age_s: float, other_s: float, q_sensor_world: Quaternion
+) -> None:
+    """Write H for the velocity at an age less that at another, along a direction in the world."""
+    H, older_s = ekf.kalman.H, age_s - other_s
+    by_tilt = scale((along[1], -along[0], 0.0), GRAVITY * older_s)
+    H[row, TILT], H[row, TILT + 1] = by_tilt[0], by_tilt[1]
+    put(H, row, GYRO_BIAS, scale(rotate(q_sensor_world, by_tilt), 0.5 * (age_s + other_s)))
+    for k in range(3):
+        by_errors = ekf.by_sensor[ACCELERATION + k, 3 : 3 + GYRO_MATRIX]
+        accumulate(H[row, SENSOR : SENSOR + GYRO_MATRIX], by_errors, -older_s * along[k])

@@ -1,0 +1,1 @@
+"""The table of motion models, their adaptive noises, and their weights."""

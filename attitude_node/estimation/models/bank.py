@@ -1,0 +1,168 @@
+"""The models side by side: their weights, and the blend of their estimates.
+
+The filters do not exchange states, as those of an IMM do.
+"""
+
+import math
+from dataclasses import field
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import Array, accumulate, accumulate_diagonal
+from attitude_node.estimation.base.vertical import heading_of, turn_covariance
+from attitude_node.estimation.calibration.prior import Prior
+from attitude_node.estimation.ekf.kalman import variance_along
+from attitude_node.estimation.ekf.sensor_errors import Increments
+from attitude_node.estimation.ekf.states import (
+    AIDED,
+    ERRORS,
+    GYRO_BIAS,
+    GYRO_MATRIX,
+    OWN_STATES,
+    SENSOR,
+    TILT,
+)
+from attitude_node.estimation.models.calibrated import (
+    drop_calibrated,
+    shrink_gyro_errors,
+    weigh_calibrated,
+)
+from attitude_node.estimation.models.cost import cost_of
+from attitude_node.estimation.models.table import AIDED_MODEL, CONFINED_MODEL, Model
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, square, subtract
+
+_LEAST_WEIGHT = 1e-3  # a model with less cannot move the blend by its `Calibrated`
+_MOST_COST = 50.0  # over the leader's, so that no weight is exactly zero
+
+
+@kernel_state
+class Bank:
+    """A filter for each model, and their weighted mean."""
+
+    models: tuple[Model, ...]
+    prior: Prior
+    bias: Vector
+    error_variances: Array
+    estimated_errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
+    errors: Array = field(default_factory=lambda: np.zeros(ERRORS))  # those that are applied
+    up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
+    tilt_covariance: Vector = ZERO  # xx, xy, yy
+    level_variance: float = 1.0  # as in `Model`
+    increments: Increments = field(default_factory=Increments)
+
+
+@kernel
+def unaided_leader(bank: Bank) -> Model:
+    """Return the unaided model with the lowest cost."""
+    leader = bank.models[CONFINED_MODEL]
+    for i in range(AIDED_MODEL):
+        if bank.models[i].in_use and bank.models[i].cost < leader.cost:
+            leader = bank.models[i]
+    return leader
+
+
+@kernel
+def unaided_weight(bank: Bank, model: Model) -> float:
+    """Return a model's weight among the unaided ones."""
+    return model.weight / (1.0 - bank.models[AIDED_MODEL].weight)
+
+
+@kernel
+def weigh(bank: Bank, q_carried_body: Quaternion, aided_cost: float) -> None:
+    """Set the weights. The aided model's cost is given as that beyond the unaided leader's."""
+    for i in range(AIDED_MODEL):
+        if bank.models[i].in_use:
+            bank.models[i].cost = cost_of(bank.models[i], bank.prior, q_carried_body)
+    least, total = unaided_leader(bank).cost, 0.0
+    bank.models[AIDED_MODEL].cost = least + aided_cost
+    for model in bank.models:
+        model.weight = model.in_use * math.exp(
+            min(max(least - model.cost, -_MOST_COST), _MOST_COST)
+        )
+        total += model.weight
+    for model in bank.models:
+        model.weight /= total
+    for model in bank.models:
+        weight = model.weight if model.ekf.kind == AIDED else unaided_weight(bank, model)
+        if bank.prior.learning and weight > _LEAST_WEIGHT:
+            share, odds = model.constants.calibrated_share, model.constants.calibrated_odds
+            weigh_calibrated(model.calibrated, model.ekf, bank.prior, share, odds)
+        else:
+            drop_calibrated(model.calibrated)
+
+
+@kernel
+def blend(bank: Bank) -> None:
+    """Set the weighted means, and a covariance that includes how far the models disagree."""
+    up, bias, unaided_up, unaided_bias = ZERO, ZERO, ZERO, ZERO
+    for model in bank.models:
+        if model.in_use:
+            unaided_up, unaided_bias = up, bias
+            up = add(up, _output_up(model), model.weight)
+            bias = add(bias, subtract(model.ekf.gyro_bias, bank.bias), model.weight)
+    aided = bank.models[AIDED_MODEL]
+    if not aided.in_use:
+        unaided_up, unaided_bias = up, bias
+    unaided_up = scale(unaided_up, 1.0 / max(norm(unaided_up), 1e-30))
+    unaided_bias = add(bank.bias, unaided_bias, 1.0 / (1.0 - aided.weight))
+    bank.up, bank.bias = scale(up, 1.0 / max(norm(up), 1e-30)), add(bank.bias, bias, 1.0)
+
+    covariance, bank.level_variance = ZERO, 0.0
+    for model in bank.models:
+        if model.in_use:
+            x, y, _ = subtract(_output_up(model), bank.up)
+            own = add(_output_covariance(model), (y * y, -x * y, x * x), 1.0)
+            covariance = add(covariance, own, model.weight)
+            bank.level_variance += model.weight * model.level_variance
+            up, bias = (
+                (bank.up, bank.bias) if model.ekf.kind == AIDED else (unaided_up, unaided_bias)
+            )
+            model.tilt_disagreement = square(subtract(rotation_rows(model.ekf.q_correction)[2], up))
+            model.bias_disagreement = square(subtract(model.ekf.gyro_bias, bias))
+    bank.tilt_covariance = covariance
+
+
+@kernel
+def _output_up(model: Model) -> Vector:
+    (x, y, z), turn = rotation_rows(model.ekf.q_correction), model.calibrated.turn
+    return add(add(z, y, turn[0]), x, -turn[1])
+
+
+@kernel
+def _output_covariance(model: Model) -> Vector:
+    P = model.ekf.kalman.P
+    own = (float(P[TILT, TILT]), float(P[TILT, TILT + 1]), float(P[TILT + 1, TILT + 1]))
+    own = add(own, model.calibrated.covariance, 1.0)
+    return turn_covariance(own, -heading_of(model.ekf.q_correction))
+
+
+@kernel
+def blend_errors(bank: Bank) -> None:
+    """Set the weighted means of the sensor's errors and of their variances."""
+    bank.estimated_errors.fill(0.0)
+    bank.error_variances.fill(0.0)
+    bank.errors.fill(0.0)
+    for model in bank.models:
+        if model.in_use:
+            P = model.ekf.kalman.P[SENSOR:OWN_STATES, SENSOR:OWN_STATES]
+            accumulate(bank.estimated_errors, model.ekf.x[SENSOR:OWN_STATES], model.weight)
+            accumulate_diagonal(bank.error_variances, P, model.weight)
+        if model.calibrated.probability:
+            accumulate(bank.errors[:GYRO_MATRIX], model.calibrated.errors, model.weight)
+    if bank.prior.learning:
+        accumulate(bank.errors, bank.estimated_errors, 1.0)
+        shrink_gyro_errors(bank.errors, bank.error_variances, bank.prior)
+
+
+@kernel
+def bias_variance(bank: Bank, direction: Vector) -> float:
+    """Return the variance of the blended bias along a unit vector in the sensor's frame."""
+    variance = 0.0
+    for model in bank.models:
+        if model.in_use:
+            own = variance_along(model.ekf.kalman, GYRO_BIAS, direction)
+            apart = dot(direction, subtract(model.ekf.gyro_bias, bank.bias))
+            variance += model.weight * (own + apart**2)
+    return variance

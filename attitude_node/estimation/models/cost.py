@@ -1,0 +1,43 @@
+"""The cost of an unaided model: minus the logarithm of its weight.
+
+A model costs more if it needs unusual motion, or large sensor errors, to fit the data. This is a
+fitted score. The likelihood of the innovations will not do: it is dominated by fast motion, which
+all models get equally wrong, while tilt errors come from slow motion.
+"""
+
+import math
+
+from attitude_node.estimation.base.matrix import floats, three
+from attitude_node.estimation.calibration.prior import Prior
+from attitude_node.estimation.ekf.states import ERRORS, SENSOR, WHEELED
+from attitude_node.estimation.models.table import Model
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import Quaternion, multiply, rotation_rows
+from attitude_node.kinematics.vector import square
+
+LARGEST_ACCEL_BIAS = 1.4  # m/s^2: beyond any data sheet, so a model that needs more is wrong
+
+
+@kernel
+def cost_of(model: Model, prior: Prior, q_carried_body: Quaternion) -> float:
+    """Return the cost, after the update."""
+    c, ekf, motion = model.constants, model.ekf, model.motion
+    x, data_sheet, errors_square = floats(ekf.x), floats(prior.data_sheet), 0.0
+    variances = floats(ekf.prior[SENSOR:])
+    for i in range(ERRORS):
+        errors_square += x[SENSOR + i] ** 2 / max(data_sheet[i], variances[i])
+    cost = (
+        math.log(c.odds_against)
+        + c.residual_cost * math.log1p(motion.residual / c.residual_scale**2)
+        + c.accel_cost * math.log1p(motion.accel_square)
+        + c.horizontal_cost * math.log1p(square(motion.horizontal) / c.horizontal_scale**2)
+        + c.vertical_cost * math.log1p((motion.vertical / c.vertical_scale) ** 2)
+        + c.drop_cost * min(motion.vertical, 0.0) ** 2
+        + c.bias_cost * math.log1p(square(ekf.gyro_bias) / c.bias_scale**2)
+        + c.calibration_cost * errors_square
+        + (square(three(x[SENSOR:])) / LARGEST_ACCEL_BIAS**2) ** 3
+    )
+    if ekf.kind == WHEELED:
+        slope = rotation_rows(multiply(ekf.q_correction, q_carried_body))[2][0]
+        cost += c.slope_cost * math.log1p((slope / c.slope_scale) ** 2)
+    return cost - model.head_start

@@ -1,0 +1,88 @@
+"""What happens three times a second, whatever the IMU's rate: checks, then corrections."""
+
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.heading.drift import (
+    drift_tilt,
+    drift_yaw,
+    reset_tilt_drift,
+    tilt_covariance,
+)
+from attitude_node.estimation.health.catalogue import GAP, GYRO_CLIPPED
+from attitude_node.estimation.intake.accel_unit import prove_unit
+from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
+from attitude_node.estimation.intake.gyro_checks import check_gyro
+from attitude_node.estimation.intake.recent_motion import remember_interval
+from attitude_node.estimation.intake.stuck_gyro import check_stuck_gyro
+from attitude_node.estimation.intake.stuck_sensor import check_stuck
+from attitude_node.estimation.intake.uneven_steps import doubt_sampling
+from attitude_node.estimation.intake.wild_samples import set_limits
+from attitude_node.estimation.pipeline.heading_stage import correct_yaw
+from attitude_node.estimation.pipeline.restart import first_turn
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
+from attitude_node.estimation.pipeline.turning import turn_with_bank
+from attitude_node.estimation.strapdown.interval import clear, close
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.quaternion import normalize
+from attitude_node.kinematics.vector import norm
+
+_LOSS_RAD = 1.0 * DEGREE  # a gap or clipping that may have hidden less has lost nothing
+_RECOVERY_S = 3.0  # within which gravity shows what it has
+_FIRST_FORCE_RAD = 20.0 * DEGREE  # a third of g of motion may be in that force
+_GYRO_MODE_LEVELLING_S = 1.0  # a driver's first accelerations may be zero; later ones correct
+
+
+@kernel
+def finish_interval(state: State) -> None:
+    """Check the interval, correct the carried attitude and bias by it, and begin the next.
+
+    The output stays as it is until the next sample, so it can be sent before this is done.
+    """
+    run, interval, readings, events = state.run, state.interval, state.readings, state.events
+    state.carried.q = normalize(state.carried.q)
+    close(interval, state.carried.q, state.carried.bias)
+    run.lasted_s += interval.duration_s
+    state.totals.total_s += interval.duration_s
+    state.gimbal.slack = 0.0
+    state.output.q_uncorrected = state.output.quat
+
+    if prove_unit(readings.accel_unit, events, interval):
+        readings.ordinary_force_square = 0.0
+        run.misread = True
+        clear(interval)
+        return
+    state.totals.intervals += 1
+    sense_gravity(state.gravity, events, interval, run.fused)
+    check_stuck(state.stuck_check, events, interval, readings.raw_rate, readings.raw_force)
+    check_gyro(state.gyro_checks, events, interval, state.scene.rested_bias, state.scene.resting)
+    check_stuck_gyro(state.stuck_gyro, events, interval)
+    remember_interval(state.recent, interval)
+    doubt_sampling(interval)
+
+    if run.fused:
+        set_limits(state.wild_rate, state.wild_force, interval)
+        since_s = events.now_s - max(events.last_s[GAP], events.last_s[GYRO_CLIPPED])
+        if (
+            since_s < _RECOVERY_S
+            and interval.loose_turn_rad + norm(interval.turn_doubt) > _LOSS_RAD
+        ):
+            state.lag.loss_until_s = events.now_s + _RECOVERY_S
+        correct_tilt(state)
+        correct_yaw(state)
+    else:
+        _coast(state)
+    state.output.behind = True
+    clear(interval)
+
+
+@kernel
+def _coast(state: State) -> None:
+    """In `mode: gyro` nothing is corrected, and only the doubt grows."""
+    run, drift = state.run, state.drift
+    drift_tilt(drift, state.interval)
+    drift_yaw(drift, state.interval, drift.bias_sigma)
+    starting = not run.levelled and run.lasted_s < _GYRO_MODE_LEVELLING_S
+    if starting and state.gravity.sensed == PRESENT:
+        turn_with_bank(state, first_turn(state))
+        reset_tilt_drift(drift, _FIRST_FORCE_RAD)
+    state.bank.tilt_covariance = tilt_covariance(drift)

@@ -1,0 +1,135 @@
+"""One model's step over an interval: predict, and then update by its measurements."""
+
+from attitude_node.estimation.ekf.kalman import inflate_along
+from attitude_node.estimation.ekf.north import add_north_noise, constrain_north, keep_speed
+from attitude_node.estimation.ekf.propagation import predict_covariance, propagate
+from attitude_node.estimation.ekf.states import (
+    AIDED,
+    FREE,
+    GYRO_BIAS,
+    WHEELED,
+    correct,
+    position_square,
+    reset_velocity,
+)
+from attitude_node.estimation.heading.north_search import has_north, initialise_north
+from attitude_node.estimation.measurements.constraints import (
+    measure_bounded_velocity,
+    measure_position,
+    measure_slip,
+    measure_slope,
+    measure_speed,
+    measure_velocity_residual,
+    vehicle_of,
+)
+from attitude_node.estimation.measurements.gravity import measure_gravity
+from attitude_node.estimation.measurements.odometry import axle_slip, check_scale, measure_axle_slip
+from attitude_node.estimation.measurements.velocity_change import measure_velocity_change
+from attitude_node.estimation.measurements.velocity_input import has_agreed, measure_velocity
+from attitude_node.estimation.measurements.zero_rate import measure_zero_rate, unexplained_at_rest
+from attitude_node.estimation.models.aided import add_aided_noise, north_noise
+from attitude_node.estimation.models.noise import write_process_noise
+from attitude_node.estimation.models.statistics import motion_after
+from attitude_node.estimation.models.table import Model
+from attitude_node.estimation.pipeline.state import State
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, square
+
+
+@kernel
+def predict_model(state: State, model: Model) -> None:
+    """Carry a model's states, statistics and covariance over the interval."""
+    bank, interval, ekf, dt = state.bank, state.interval, model.ekf, state.interval.duration_s
+    propagate(ekf, interval, bank.increments)
+    model.residual_square = _residual_square(state, model)
+    model.motion = motion_after(
+        model.motion,
+        model.residual_square,
+        position_square(ekf),
+        ekf.acceleration,
+        dt,
+        model.constants,
+    )
+    unexplained = unexplained_at_rest(model, state.rest.accounts.rate, state.rest.rate_variance)
+    write_process_noise(model, interval, bank.increments, state.scene.resting * unexplained)
+    if ekf.kind == AIDED:
+        aided, events = state.aided, state.events
+        odometry, gnss = state.odometry.velocity, state.gnss.velocity
+        by_gnss_alone = has_agreed(gnss, events) and not (
+            has_agreed(odometry, events) or aided.on_wheels
+        )
+        constrain_north(aided.north, ekf, by_gnss_alone, dt)
+        add_aided_noise(aided, model, interval)
+    predict_covariance(ekf, interval)
+    if ekf.kind == AIDED:
+        add_north_noise(ekf, north_noise(state.aided, model, interval))
+    if not bank.increments.has_force:
+        reset_velocity(ekf)
+
+
+@kernel
+def _residual_square(state: State, model: Model) -> float:
+    """Return the square of the velocity that a model forbids."""
+    ekf = model.ekf
+    if ekf.kind == FREE:  # all of it, or any motion could pass as fixed in the body
+        return square(ekf.velocity)
+    if ekf.kind == WHEELED:
+        return square(vehicle_of(ekf, state.interval, state.scene.q_body_sensor).slip)
+    if state.aided.on_wheels:
+        return square(axle_slip(state.odometry, ekf, state.history))
+    return model.motion.residual
+
+
+@kernel
+def update_model(state: State, model: Model) -> None:
+    """Correct a model by the measurements of its kind, and by those that all models take."""
+    interval, ekf, dt = state.interval, model.ekf, state.interval.duration_s
+    if state.rest.doubt != ZERO and model.most_bias_variance > 0.0:
+        inflate_along(ekf.kalman, GYRO_BIAS, 3, state.rest.doubt)
+    if ekf.kind == FREE:
+        measure_velocity_residual(model, interval)
+        measure_position(model, dt)
+    elif ekf.kind == WHEELED:
+        vehicle = vehicle_of(ekf, interval, state.scene.q_body_sensor)
+        measure_slip(model, vehicle, dt)
+        measure_speed(model, vehicle, dt)
+        measure_slope(model, vehicle, dt)
+    else:
+        _measure_aids(state, model)
+    measure_gravity(model, interval)
+    if state.scene.resting:
+        measure_zero_rate(model, state.rest.accounts.rate, state.rest.rate_variance, dt)
+    correct(ekf)
+    if ekf.kind == AIDED and has_agreed(state.gnss.velocity, state.events):
+        keep_speed(state.aided.north, ekf)
+
+
+@kernel
+def _measure_aids(state: State, model: Model) -> None:
+    aided, ekf, history, events = state.aided, model.ekf, state.history, state.events
+    odometry, gnss, search = state.odometry.velocity, state.gnss.velocity, state.north_search
+    dt, now_s = state.interval.duration_s, events.now_s
+    aided.north.linearised_at = ekf.velocity
+    if odometry.in_use:
+        measure_velocity(odometry, aided, ekf, history, now_s, has_agreed(gnss, events))
+        check_scale(state.odometry, ekf, events)
+    if gnss.in_use:
+        held = has_agreed(odometry, events)
+        initialise_north(search, gnss, ekf, held)
+        if has_north(ekf):
+            measure_velocity(gnss, aided, ekf, history, now_s, held)
+        elif search.fresh and not (held or search.alignment.mirrored):
+            measure_velocity_change(
+                state.velocity_change,
+                gnss,
+                aided,
+                ekf,
+                history,
+                now_s,
+                search.measured,
+                search.since_s,
+                search.variance,
+            )
+    measure_bounded_velocity(ekf, aided.constants.climb_noise, dt)
+    if aided.on_wheels:
+        measure_axle_slip(state.odometry, aided, model, history, dt)

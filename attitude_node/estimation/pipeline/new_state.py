@@ -1,0 +1,131 @@
+"""Building the state. Each run gets a new one, so that nothing of the last can be left in it."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.matrix import inverse, rows_of, times
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
+from attitude_node.estimation.calibration.kept import imu_sigmas
+from attitude_node.estimation.calibration.prior import DATA_SHEET, Prior
+from attitude_node.estimation.heading.compass import Compass
+from attitude_node.estimation.heading.drift import Drift
+from attitude_node.estimation.heading.filter import Heading
+from attitude_node.estimation.heading.north_search import NorthSearch
+from attitude_node.estimation.heading.norths import Norths
+from attitude_node.estimation.heading.outside_heading import OutsideHeading
+from attitude_node.estimation.heading.rest import Rest
+from attitude_node.estimation.heading.scene import Scene
+from attitude_node.estimation.health.events import Events
+from attitude_node.estimation.health.gimbal import Gimbal
+from attitude_node.estimation.health.sliding import Sliding
+from attitude_node.estimation.intake.accel_unit import AccelUnit
+from attitude_node.estimation.intake.apart import Apart
+from attitude_node.estimation.intake.clock import Clock
+from attitude_node.estimation.intake.given_calibration import Calibration
+from attitude_node.estimation.intake.magnetometer import Magnetometer
+from attitude_node.estimation.intake.readings import CLIP_MARGIN, Readings
+from attitude_node.estimation.measurements.gnss import Gnss
+from attitude_node.estimation.measurements.odometry import Odometry
+from attitude_node.estimation.models.bank import Bank
+from attitude_node.estimation.models.table import new_models
+from attitude_node.estimation.pipeline.state import Output, Run, State, Totals
+from attitude_node.estimation.strapdown.equation_4_6 import Carried
+from attitude_node.estimation.strapdown.history import History
+from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.kinematics.conversions import quaternion_from_rpy
+from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
+from attitude_node.kinematics.vector import ZERO, Vector, scale
+from attitude_node.parameters import Parameters
+
+_LASTING = ("totals", "events", "clock", "apart", "readings", "magnetometer", "gimbal")
+
+
+def new_state(p: Parameters) -> State:
+    """Return the state before the first sample."""
+    return _state(p, _lasting(p), IDENTITY, _given_bias(p))
+
+
+def next_run_state(old: State, p: Parameters) -> State:
+    """Return the state for another run of the same sensor, with what the services have set."""
+    lasting = {name: getattr(old, name) for name in _LASTING}
+    return _going_on_from(old, _state(p, lasting, old.scene.q_body_sensor, old.scene.known_bias))
+
+
+def next_sensor_state(old: State, p: Parameters) -> State:
+    """Return the state for another sensor, which goes on with the old one's counts and findings."""
+    lasting = _lasting(p) | {
+        name: getattr(old, name) for name in ("totals", "events", "apart", "gimbal")
+    }
+    new = _going_on_from(old, _state(p, lasting, old.scene.q_body_sensor, _given_bias(p)))
+    new.events.alerts += 1
+    new.readings.samples, new.readings.rejected = old.readings.samples, old.readings.rejected
+    new.magnetometer = replace(old.magnetometer, calibration=new.magnetometer.calibration)
+    return new
+
+
+def _going_on_from(old: State, new: State) -> State:
+    new.lag.in_use = old.lag.in_use
+    new.output.extra_variance, new.output.quat = old.output.extra_variance, old.output.quat
+    return new
+
+
+def _given_bias(p: Parameters) -> Vector:
+    return times(rows_of(p.gyro_matrix), scale(p.gyro_bias_deg_s, DEGREE))
+
+
+def _lasting(p: Parameters) -> dict[str, Any]:
+    return {
+        "totals": Totals(),
+        "events": Events.of(p.constant_dt > 0.0),
+        "clock": Clock(p.constant_dt, p.time_jump_threshold or 1.0),
+        "apart": Apart(p.separate_accel),
+        "readings": Readings(
+            gyro_scale=DEGREE if p.gyro_unit == "deg/s" else 1.0,
+            gyro_range_square=((p.gyro_range_deg_s or math.inf) * DEGREE * CLIP_MARGIN) ** 2,
+            accel_range=(p.accel_range_g or math.inf) * GRAVITY * CLIP_MARGIN,
+            accel_unit=AccelUnit(GRAVITY if p.accel_unit == "g" else 1.0, p.accel_unit == "auto"),
+            gyro_calibration=Calibration.of(ZERO, p.gyro_matrix),
+            accel_calibration=Calibration.of(p.accel_bias_m_s2, p.accel_matrix),
+        ),
+        "magnetometer": Magnetometer(
+            p.use_mag and p.mode == "fused", Calibration.of(p.mag_hard_iron, p.mag_soft_iron)
+        ),
+        "gimbal": Gimbal(),
+    }
+
+
+def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vector) -> State:
+    fused, z_down = p.mode == "fused", p.world_frame == "ned"
+    readings, bias_sigma = lasting["readings"], p.gyro_bias_sigma_deg_s * DEGREE
+    to_raw_axes = rows_of(inverse(readings.gyro_calibration.matrix).ravel().tolist())
+    prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), readings.accel_calibration)
+    bank = Bank(new_models(p, prior, bias), prior, bias, prior.variances.copy())
+    interval, history = Interval(), History()
+    outside = Heading.of(fitted.OUTSIDE_HEADING, bias, bias_sigma)
+    yaw_offset_rad = p.yaw_offset_deg * (-DEGREE if z_down else DEGREE)
+    return State(
+        **lasting,
+        run=Run(
+            fused=fused,
+            start_given=p.initial_rpy_deg is not None,
+            q_start_body=quaternion_from_rpy(scale(p.initial_rpy_deg or ZERO, DEGREE)),
+        ),
+        carried=Carried(p.gyro_sampling == "instant", bias),
+        interval=interval,
+        history=history,
+        bank=bank,
+        odometry=Odometry.of(fused and p.use_odom),
+        gnss=Gnss.of(fused and p.use_gnss),
+        sliding=Sliding(p.motion == "wheeled"),
+        scene=Scene(interval, bank, lasting["events"], history, mount, bias, bias),
+        rest=Rest.of(bias_sigma),
+        drift=Drift(p.gyro_noise_deg_sqrt_s * DEGREE, bias_sigma, float(DATA_SHEET[-1])),
+        compass=Compass.of(p),
+        heading=Heading.of(fitted.HEADING, bias, bias_sigma),
+        outside=OutsideHeading(fused and p.use_heading, outside, -1.0 if z_down else 1.0),
+        north_search=NorthSearch(0.0 if p.world_frame == "enu" else -90.0 * DEGREE),
+        norths=Norths(fused and (p.use_gnss or p.use_heading)),
+        output=Output(z_down, times(to_raw_axes, bias), bias, to_raw_axes, yaw_offset_rad),
+    )

@@ -1,0 +1,106 @@
+"""The last seconds of motion, for a measurement that is older than the interval's end.
+
+The samples are kept as they were read, and integrated backwards from the present. So no correction
+that was made meanwhile has to be undone.
+"""
+
+from dataclasses import field
+
+import numpy as np
+
+from attitude_node.estimation.base.matrix import (
+    IDENTITY_ROWS,
+    Array,
+    Rows,
+    copy,
+    floats,
+    times,
+    write,
+)
+from attitude_node.estimation.strapdown.interval import FORCE, LAG, RATE, Interval
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.quaternion import (
+    IDENTITY,
+    Quaternion,
+    from_rotation_vector,
+    multiply,
+    rotate,
+)
+from attitude_node.kinematics.vector import ZERO, Vector, add, scale, subtract
+
+_SLICES = 256  # over 4.5 s: a velocity from fixes that are both late and delayed
+# The columns of `steps`. Each row is one slice: how long ago it ended, the attitude then and the
+# force's integral since, both in the sensor's present axes, and the slice's own rate and force.
+_AGE, _QUAT, _GAINED, _RATE, _FORCE, _WIDTH = 0, 1, 5, 8, 11, 14
+
+
+@kernel_state
+class History:
+    """A ring of the intervals' slices, and the backward integral as far as it is needed."""
+
+    slices: Array = field(default_factory=lambda: np.zeros((_SLICES, LAG)))
+    count: int = 0
+    q_now: Quaternion = IDENTITY  # the carried attitude at the end of the last slice
+    bias: Vector = ZERO
+    gain: Rows = IDENTITY_ROWS
+    steps: Array = field(default_factory=lambda: np.zeros((_SLICES, _WIDTH)))
+    depth: int = 0
+    reached_s: float = 0.0
+    q_reached: Quaternion = IDENTITY
+    gained: Vector = ZERO
+
+
+@kernel
+def remember(history: History, interval: Interval) -> None:
+    """Add a closed interval."""
+    history.q_now = interval.q_end
+    for k in range(interval.slices):
+        place = history.count % _SLICES
+        copy(history.slices[place : place + 1], interval.table[k : k + 1, :LAG])
+        history.count += 1
+
+
+@kernel
+def rewind_with(history: History, bias: Vector, gain: Rows) -> None:
+    """Begin the backward integral anew, with this calibration of the gyro."""
+    history.bias, history.gain, history.depth = bias, gain, 0
+    history.reached_s, history.q_reached, history.gained = 0.0, IDENTITY, ZERO
+
+
+@kernel
+def reaches(history: History, age_s: float) -> bool:
+    """Integrate back that far; return false if the samples do not go back so far."""
+    while history.reached_s <= max(age_s, 0.0):
+        if history.depth == min(history.count, _SLICES):
+            return False
+        row = floats(history.slices[(history.count - 1 - history.depth) % _SLICES])
+        h = row[0]
+        rate = times(history.gain, subtract(scale(row[RATE:FORCE], 1.0 / h), history.bias))
+        half = from_rotation_vector(scale(rate, -0.5 * h))
+        middle = multiply(history.q_reached, half)
+        force = rotate(middle, scale(row[FORCE:LAG], 1.0 / h))
+        start = (history.reached_s,)
+        write(
+            history.steps[history.depth], start + history.q_reached + history.gained + rate + force
+        )
+        history.q_reached, history.gained = multiply(middle, half), add(history.gained, force, h)
+        history.reached_s += h
+        history.depth += 1
+    return True
+
+
+@kernel
+def recall(history: History, age_s: float) -> tuple[Quaternion, Vector, Vector]:
+    """Return the attitude at an age, the force's integral since, and the rate then.
+
+    The first two are in the sensor's present axes. Beyond what `reaches` has covered, the nearest
+    slice is taken to go on.
+    """
+    low, high = 0, history.depth
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if history.steps[middle, _AGE] <= age_s else (low, middle)
+    row = floats(history.steps[low])
+    beyond_s, rate = age_s - row[_AGE], (row[_RATE], row[_RATE + 1], row[_RATE + 2])
+    q_now_then = multiply(row[_QUAT:_GAINED], from_rotation_vector(scale(rate, -beyond_s)))
+    return q_now_then, add(row[_GAINED:_RATE], row[_FORCE:], beyond_s), rate

@@ -1,0 +1,44 @@
+"""Trials that only the fit uses. They cover what the scorecard's own have too little of."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from attitude_node.simulate import LowCostImu, from_rpy, times
+from bench.scorecard.suites import SUITES
+from bench.trial import Trial
+
+_LATE_SUITES = ("trials", "robots", "rough", "trials-clipped", "campaign", "orbits")
+_LATE_S, _UNSCORED_S = 80.0, 6.0
+
+
+def late_starts(seed: int) -> Iterator[Trial]:
+    """Yield a piece of each trial from a random time on, since most recordings begin at rest."""
+    random = np.random.default_rng(seed)
+    for suite in (SUITES[name] for name in _LATE_SUITES):
+        for each_seed in range(9 * seed, 9 * seed + min(suite.seeds, 9)):
+            for trial in (trial for batch in suite.batches(each_seed) for trial in batch()):
+                start_s = random.uniform(trial.t[0], max(trial.t[-1] - 30.0, trial.t[0]))
+                rows = (trial.t >= start_s) & (trial.t < start_s + _LATE_S)
+                arrays = {
+                    name: getattr(trial, name)[rows] for name in ("t", "gyro", "accel", "quat")
+                }
+                scored = (trial.scored & (trial.t > start_s + _UNSCORED_S))[rows]
+                if not trial.parameters.get("gyro_range_deg_s"):  # the reference knows no range
+                    yield replace(trial, **arrays, scored=scored)
+
+
+def smooth_hand(seed: int) -> Iterator[Trial]:
+    """Yield a sensor that is turned every way and moved smoothly, as by a hand or a robot arm."""
+    random = np.random.default_rng(seed)
+    angles, speeds = random.uniform(0.2, (1.4, 1.0, 2.5)), random.uniform(0.05, 0.7, 3)
+    slow, fast = random.uniform(0.25, 1.2, 3), random.uniform(1.2, 3.5, 3)
+    true = from_rpy(
+        times(100.0, random.choice([25.0, 50.0, 100.0, 200.0])),
+        lambda t: tuple(a * np.sin(w * t) for a, w in zip(angles, slow, strict=True)),
+        lambda t: tuple(v * np.sin(w * t) for v, w in zip(speeds, fast, strict=True)),
+    )
+    seen = true.with_errors(random.normal(0.0, random.choice([0.5, 4.0]), 3), seed=seed)
+    seen = LowCostImu.drawn(seed).measure(seen) if seed % 2 else seen
+    yield Trial("smooth hand", seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 8.0)

@@ -1,0 +1,41 @@
+"""What a tilt that is set afresh keeps of the accelerometer's calibration."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from seeds import over_seeds
+from stories import codes, fed, resting, run, tilt_error, waving
+
+from attitude_node.estimation import Samples
+from attitude_node.estimation.health.integrity import Monitor, margins
+from attitude_node.simulate import LowCostImu
+
+
+@pytest.mark.parametrize("self_calibration", [True, False])
+@pytest.mark.parametrize(
+    ("force", "lasts_s"), [((0, 0, -6), 0.77), ((0, 0, 8.7), 3), ((4, 0, 10), 3), ((0, 0, 11), 6)]
+)
+@over_seeds
+def test_a_false_force_at_the_start_leaves_no_offset(force, lasts_s, self_calibration, seed):
+    body = resting(40, 50, rpy_deg=(25, -40, 0)).with_errors(seed=seed)
+    body = replace(body, accel=np.where((body.t < lasts_s)[:, None], force, body.accel))
+    track = run(body, self_calibration=self_calibration)
+    assert tilt_error(track, body)[-1] < 0.2
+    assert "relevelled" in codes(track)
+
+
+@over_seeds
+def test_a_turn_that_the_gyro_missed_costs_no_calibration(seed):
+    part = LowCostImu.drawn(seed)
+    estimator, _ = fed(part.measure(waving(90).with_errors(seed=seed)))
+    moved = part.measure(resting(30, rpy_deg=(60, -40, 0)).with_errors(seed=seed))
+    stamps = np.rint((moved.t + 90.01) * 1e9).astype(np.int64)
+    track = estimator.process(Samples(stamps, moved.gyro, moved.accel))
+    assert "relevelled" in codes(estimator)
+    assert tilt_error(track, moved)[-1] < 0.7
+
+
+def test_the_margin_is_no_wider_than_the_error_that_the_monitor_suspects():
+    monitor = Monitor(np.zeros(18), evidence=50.0, astray_rad=0.3)  # as after a long hard push
+    assert 2 * margins(monitor, (0.0, 0.0, 0.0), 0.0)[0] == pytest.approx(0.3**2, rel=0.01)

@@ -1,0 +1,140 @@
+"""Faults of real gyros, and runs that last for hours."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scorecard import needs_recordings
+from seeds import over_seeds
+from stories import (
+    G,
+    codes,
+    heading_error,
+    ordinary,
+    resting,
+    rms,
+    run,
+    silently_tilted,
+    tilt_error,
+    tilt_over_sigma,
+    town_drive,
+    yaw_sigma_deg,
+)
+
+from attitude_node.estimation import compile_now
+from attitude_node.simulate import LowCostImu, from_rpy, multirotor, ramp, times
+from bench import recordings
+from bench.peers import peer_errors
+from bench.scoring import is_wrong, score
+from bench.simulated import jolted, shaken
+
+
+@pytest.mark.parametrize("axes", [[0, 1, 2], [0]], ids=["all axes", "one axis"])
+@pytest.mark.parametrize("frozen_s", [1.0, 3.0])
+@over_seeds
+def test_a_gyro_that_freezes_is_reported_and_the_tilt_is_soon_back(frozen_s, axes, seed):
+    def hand(t):
+        return ramp(t, 5, 8) * np.array([0.8 * np.sin(0.9 * t), 0.6 * np.sin(0.7 * t), 0.3 * t])
+
+    body = ordinary(from_rpy(times(45, 100), hand), seed=seed)
+    body.gyro[np.ix_((body.t > 21) & (body.t < 21 + frozen_s), axes)] = np.radians(1.0)
+    track = run(body)
+    assert "gyro_stuck" in codes(track)
+    assert tilt_error(track, body, 21 + frozen_s + 5).max() < 3
+    assert silently_tilted(track, body).mean() < 0.02
+
+
+@pytest.mark.parametrize("step_deg_s", [0.07, 0.5, 2.0])
+@over_seeds
+def test_a_coarse_gyro_that_repeats_its_values_is_not_stuck(step_deg_s, seed):
+    car, step = ordinary(town_drive(60, 50), (2.3, -2.2, 2.4), seed=seed), np.radians(step_deg_s)
+    assert "gyro_stuck" not in codes(run(replace(car, gyro=step * np.round(car.gyro / step))))
+
+
+@needs_recordings
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["upenn__01", "upenn__02", "upenn__04"])
+def test_a_real_gyro_that_freezes_is_reported_and_does_as_well_as_under_madgwick(name):
+    trial = recordings.load("rough", name)
+    outcome = score(trial)
+    assert "gyro_stuck" in outcome.warnings
+    assert outcome.axes["tilt"].rms < peer_errors(trial)["Madgwick"]["tilt"]
+
+
+@pytest.mark.parametrize("missed_deg_sqrt_s", [1.0, 2.0, 3.0])
+@over_seeds
+def test_a_gyro_that_misses_degrees_a_second_in_flight_has_a_sigma_to_match(
+    missed_deg_sqrt_s, seed
+):
+    def velocity(t):
+        return ramp(t, 5, 8) * np.array([np.sin(0.9 * t), np.sin(0.7 * t), 0.3 * np.sin(0.5 * t)])
+
+    flight = ordinary(multirotor(times(90, 100), velocity, np.zeros_like, 0.4), seed=seed)
+    flying = 1.0 * (flight.t > 5)
+    track = run(jolted(flight, 0.5 * flying, 10 * missed_deg_sqrt_s * flying, seed))
+    assert rms(tilt_error(track, flight, 10)) < 6  # it tilts by 5 deg, which gravity does not show
+    assert 0.5 < tilt_over_sigma(track, flight, 10) < 2
+
+
+@pytest.mark.parametrize("speed", [2, 4])
+@over_seeds
+def test_a_low_cost_part_in_fast_rotation_is_not_said_to_have_a_wrong_sign(speed, seed):
+    def hand(t):
+        phases = speed * np.outer([0.9, 0.53, 0.31], t)
+        return ramp(t, 3, 5) * np.sin(phases) * [[1.2], [0.8], [2.0]]
+
+    body = from_rpy(times(40, 200), hand, lever_arm_m=(0.1, 0.0, 0.2))
+    assert "gyro_sign" not in codes(run(LowCostImu.drawn(seed).measure(ordinary(body, seed=seed))))
+
+
+@pytest.mark.parametrize("rms_g", [5.0, 6.0])
+@over_seeds
+def test_vibration_that_clips_before_the_sensors_filter_is_reported(rms_g, seed):
+    hover = ordinary(resting(40, 100), seed=seed)
+    vibration = np.random.default_rng(seed).normal(0, rms_g * G, (len(hover.t), 80, 3))
+    filtered = np.clip(hover.accel[:, None] + vibration, -8 * G, 8 * G).mean(axis=1)
+    filtered = np.column_stack([np.convolve(axis, np.ones(5) / 5, "same") for axis in filtered.T])
+    hover.accel[hover.t > 5] = filtered[hover.t > 5]
+    assert [code for code in codes(run(hover)) if code.startswith("accel")] != []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("share", [0.5, 1.0])
+@over_seeds
+def test_a_standing_sensor_that_cools_by_45_kelvin_keeps_its_tilt(share, seed):
+    body = ordinary(resting(900, 25), seed=seed)
+    cooled = share * (1 - np.exp(-np.maximum(body.t - 20, 0) / 150))[:, None]
+    body.gyro[:] += cooled * np.radians([-2, 4, -2])
+    body.accel[:] += cooled * G * np.array([0.05, 0.03, 0.1])
+    assert tilt_error(run(body), body, 3).max() < 4  # the offset alone makes 3 deg
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("hz", [17.7, 29.0])
+@over_seeds
+def test_two_hours_beside_an_engine_do_not_make_the_tilt_worse(hz, seed):
+    compile_now()
+    body = shaken(ordinary(resting(7200, 50), seed=seed), 2.0, 6.0, hz)
+    body.gyro[:] += np.radians(0.3) * (1 - np.exp(-body.t / 600))[:, None]
+    error = tilt_error(run(LowCostImu.drawn(seed).measure(body)), body)
+    assert error[body.t > 60].max() < error[(body.t > 30) & (body.t < 60)].max() + 1
+
+
+@pytest.mark.slow
+@over_seeds
+def test_the_sigmas_cover_an_hours_orbit(seed):
+    """Bank and bias look the same there, so the manual states this as a limit."""
+    compile_now()
+
+    def bearing(t):
+        return np.radians(23) * np.maximum(t - 15, 0) * ramp(t, 15, 20)
+
+    flight = multirotor(
+        times(3600, 50),
+        lambda t: 5 * ramp(t, 5, 12) * np.array([np.cos(bearing(t)), np.sin(bearing(t)), 0 * t]),
+        bearing,
+    )
+    track = run(ordinary(flight, seed=seed))
+    assert tilt_error(track, flight, 3).max() < 7
+    assert not silently_tilted(track, flight).any()
+    assert not is_wrong(heading_error(track, flight), yaw_sigma_deg(track)).any()
