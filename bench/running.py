@@ -56,7 +56,7 @@ def active_findings(trial: Trial, rows: NDArray[np.intp]) -> Iterator[list[Findi
 
 
 def interval_ends(trial: Trial) -> tuple[NDArray[Any], ...]:
-    """Return each interval's last row, and then what the rest detector said, as in `Rest`."""
+    """Return each interval's last row, and then the fields of the reference's `Checks`."""
     estimator, samples = prepared(trial)
     tape, found = Tape.of(estimator._state, 256), []
 
@@ -68,7 +68,8 @@ def interval_ends(trial: Trial) -> tuple[NDArray[Any], ...]:
     empty_tape()
     ends = np.concatenate(found)
     ends = ends[np.unique(ends["row"], return_index=True)[1]][1:]
-    return ends["row"], 1.0 * ends["resting"], ends["rest_rate"][:, :3], ends["rest_rate"][:, 3]
+    rate, variance = ends["rest_rate"][:, :3], ends["rest_rate"][:, 3]
+    return ends["row"], 1.0 * ends["resting"], rate, variance, *ends["faults"].T
 
 
 def prepared(trial: Trial) -> tuple[Estimator, Samples]:

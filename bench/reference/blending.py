@@ -7,10 +7,11 @@ from attitude_node.estimation.models.cost import LARGEST_ACCEL_BIAS
 from bench.reference.arrays import Array, np, square
 from bench.reference.models import Constants, Model
 from bench.reference.noise import DATA_SHEET
-from bench.reference.states import Estimate, Layout
+from bench.reference.states import Estimate, Layout, level_variance
 from bench.reference.statistics import Motion
 
 _ALIGNMENT_RAD = 0.0024  # 0.1 deg on each level axis: how well a sensor's axes match its case
+_TIMING_S = 0.001  # how far a good stamp is from the moment of its sample
 _WHEELED_HEAD_START = 1.0  # what `motion: wheeled` takes off that model's cost
 
 
@@ -24,28 +25,32 @@ class Output(NamedTuple):
 
 
 def output_of(layout: Layout, estimate: Estimate, c: Constants) -> Output:
-    """Return a filter's output, allowing for an accelerometer that is already calibrated.
+    """Return a filter's output, allowing for a sensor that is already calibrated.
 
     The filter starts from a low-cost part's wide prior. A narrow prior is the same as that plus the
-    measurement "the accelerometer's errors are zero", and that measurement's likelihood gives the
-    odds between the two. It is applied to the output alone, so a wrong guess does no lasting harm.
+    measurement "the sensor's errors are zero", and that measurement's likelihood gives the odds
+    between the two. It is applied to the output alone, so a wrong guess does no lasting harm.
     """
-    R, x, P = estimate
-    sigmas = np.concatenate([DATA_SHEET["accel_bias"], DATA_SHEET["accel_matrix"]])
-    tilt, errors = layout.at["tilt"], slice(layout.at["accel_bias"].start, layout.size)
-    innovation = -np.concatenate([x["accel_bias"], x["accel_matrix"]]) / sigmas
+    (R, x, P), at = estimate, layout.at
+    sigmas = np.concatenate(list(DATA_SHEET.values()))
+    errors = slice(at["gyro_matrix"].start, layout.size)
+    innovation = -np.concatenate([x[name] for name in DATA_SHEET]) / sigmas
     S = P[errors, errors] / np.outer(sigmas, sigmas) + c.calibrated_share**2 * np.eye(len(sigmas))
-    PH, S_inverse = P[tilt, errors] / sigmas, np.linalg.inv(S)
+    PH, S_inverse = P[:, errors] / sigmas, np.linalg.inv(S)
     log_likelihood = -0.5 * (innovation @ S_inverse @ innovation + np.linalg.slogdet(S)[1])
     log_odds = np.log(c.calibrated_odds) + log_likelihood
     probability = 0.5 + 0.5 * np.tanh(0.5 * log_odds)  # the logistic function
 
-    K = PH @ S_inverse
-    shift = K @ innovation
-    variance = np.trace(P[tilt, tilt]) - probability * (K * PH).sum()
-    variance += probability * (1.0 - probability) * square(shift)
-    up = R[2] + probability * (shift[0] * R[1] - shift[1] * R[0])
-    return Output(up, variance, x["gyro_bias"], x["gyro_matrix"])
+    correction, tilt = PH @ (S_inverse @ innovation), at["tilt"]
+    variance = np.trace(P[tilt, tilt] - probability * (PH[tilt] @ S_inverse @ PH[tilt].T))
+    variance += probability * (1.0 - probability) * square(correction[tilt])
+    shift = probability * correction
+    return Output(
+        up=R[2] + shift[tilt][0] * R[1] - shift[tilt][1] * R[0],
+        variance=variance,
+        gyro_bias=x["gyro_bias"] + shift[at["gyro_bias"]],
+        gyro_matrix=x["gyro_matrix"] + shift[at["gyro_matrix"]],
+    )
 
 
 def cost_of(
@@ -60,6 +65,7 @@ def cost_of(
     R, x, _ = estimate
     cost = (
         np.log(c.odds_against)
+        + c.variance_cost * np.log(level_variance(model.layout, estimate, "tilt"))
         + c.residual_cost * np.log1p(motion.residual / c.residual_scale**2)
         + c.accel_cost * np.log1p(motion.accel_square)
         + c.horizontal_cost * np.log1p(square(motion.horizontal) / c.horizontal_scale**2)
@@ -81,9 +87,10 @@ def weights_of(costs: Array) -> Array:
     return odds / odds.sum()
 
 
-def blend(outputs: Sequence[Output], weights: Array) -> Output:
+def blend(outputs: Sequence[Output], weights: Array, rate: Array) -> Output:
     """Return the weighted mean. Its variance includes how far the models disagree."""
     ups, variances, biases, matrices = (np.array(part) for part in zip(*outputs, strict=True))
     up = weights @ ups / np.sqrt(square(weights @ ups))
-    variance = weights @ (variances + ((ups - up) ** 2).sum(axis=1)) + _ALIGNMENT_RAD**2
+    variance = weights @ (variances + ((ups - up) ** 2).sum(axis=1))
+    variance += _ALIGNMENT_RAD**2 + 2.0 * _TIMING_S**2 * square(rate)
     return Output(up, variance, weights @ biases, weights @ matrices)

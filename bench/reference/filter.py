@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from bench.reference import kalman, measurements, noise
+from bench.reference import kalman, measurements, noise, second_order
 from bench.reference.arrays import I3, Array, hat, np, rotation, square
 from bench.reference.blending import Output, blend, cost_of, output_of, weights_of
-from bench.reference.intervals import MOVING, Interval, Rest
+from bench.reference.intervals import MOVING, Checks, Interval
 from bench.reference.models import MODELS, VALUES, Constants, Model, column
 from bench.reference.propagation import gyro_correction, propagate
 from bench.reference.states import SIZES, Estimate
@@ -35,7 +35,7 @@ def start(values: Mapping[str, Any], first: Interval) -> Bank:
         )
     return Bank(
         tuple(estimates),
-        tuple(Motion.first() for _ in MODELS),
+        tuple(Motion.first(column(values, model)) for model in MODELS),
         weights_of(np.zeros(len(MODELS))),
         Output(up, 2.0 * noise.FIRST_TILT**2, np.zeros(3), np.zeros(9)),
     )
@@ -45,20 +45,22 @@ def step(
     values: Mapping[str, Any],
     bank: Bank,
     interval: Interval,
-    rest: Rest = MOVING,
+    checks: Checks = MOVING,
     wheeled: Array = 0.0,
 ) -> Bank:
     """Return the bank after an interval. `wheeled` is 1 under `motion: wheeled`."""
     estimates, motions, outputs, costs = [], [], [], []
     for model, estimate, motion in zip(MODELS, bank.estimates, bank.motions, strict=True):
         c = column(values, model)
-        estimate, motion = _step_filter(model, c, estimate, motion, bank, interval, rest)
+        estimate, motion = _step_filter(model, c, estimate, motion, bank, interval, checks)
         estimates.append(estimate)
         motions.append(motion)
         outputs.append(output_of(model.layout, estimate, c))
         costs.append(cost_of(model, estimate, motion, wheeled, c))
     weights = weights_of(np.array(costs))
-    return Bank(tuple(estimates), tuple(motions), weights, blend(outputs, weights))
+    return Bank(
+        tuple(estimates), tuple(motions), weights, blend(outputs, weights, interval.end_rate)
+    )
 
 
 def _step_filter(
@@ -68,7 +70,7 @@ def _step_filter(
     motion: Motion,
     bank: Bank,
     interval: Interval,
-    rest: Rest,
+    checks: Checks,
 ) -> tuple[Estimate, Motion]:
     """Return one filter's new estimate and statistics."""
     layout, dt = model.layout, interval.dt
@@ -76,35 +78,41 @@ def _step_filter(
     bias_disagreement = square(estimate.x["gyro_bias"] - bank.output.gyro_bias)
 
     # Predict.
-    estimate, F, accel = propagate(layout, estimate, interval)
+    estimate, F, accel = propagate(layout, estimate, interval, checks.vertical_fault)
     constraint = model.constraint(layout, estimate, interval)
     # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
-    residual_square = square(constraint.value if model.on_wheels else estimate.x["velocity"])
+    residual = constraint.value if model.on_wheels else estimate.x["velocity"]
+    residual_square = square(residual[:-1]) + c.vertical_share * residual[-1] ** 2
     position_square = 0.0 if model.on_wheels else square(estimate.x["position"])
     motion = motion.after(residual_square, position_square, accel.value, dt, c)
-    zero_rate = measurements.zero_rate(layout, estimate, rest)
-    unexplained = noise.unexplained_at_rest(zero_rate.value, rest, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
-    q_bias = noise.bias_process_noise(estimate, motion, unexplained, bias_disagreement, c)
-    estimate = kalman.predict(
-        estimate, F, noise.process_noise(layout, dt, q_tilt, q_bias, motion, c)
-    )
+    q_tilt += second_order.false_turn(layout, estimate, c)
+    q_velocity = c.accel_noise**2 + second_order.speed_and_bias(layout, estimate, c)
+    q_bias = noise.bias_process_noise(estimate, interval, motion, bias_disagreement, c)
+    Q = noise.process_noise(layout, dt, q_tilt, q_velocity, q_bias, motion, c)
+    estimate = kalman.predict(estimate, F, Q + noise.missed_by_samples(layout, checks, dt))
 
     # Update.
-    zeros = [
-        (constraint, noise.constraint_noise(len(constraint.value), motion, residual_square, c)),
-        (
-            measurements.gravity(layout, accel),
-            noise.gravity_noise(layout, estimate, interval, motion, c),
-        ),
-        (zero_rate, noise.zero_rate_noise(rest, dt, c)),
-    ]
+    turn = measurements.turn_rate(layout, estimate, interval)
+    r_constraint = noise.constraint_noise(motion, residual_square, c)
+    r_gravity = noise.gravity_noise(interval, motion, c)
     if model.on_wheels:
-        zeros.append((measurements.speed(layout, estimate), noise.SPEED_NOISE**2))
-        zeros.append((measurements.slope(layout, estimate, accel), c.slope_noise**2))
+        r_constraint += second_order.speed_and_skew(layout, estimate, c)
+        r_gravity += second_order.centripetal(layout, estimate, turn.value[0], c)
+        zeros = [
+            (measurements.speed(layout, estimate), noise.speed_noise(checks, c)),
+            (measurements.slope(layout, estimate, accel), c.slope_noise**2),
+            (turn, noise.straight_noise(turn.value[0], c)),
+        ]
     else:
         position = measurements.position(layout, estimate)
-        zeros.append((position, noise.position_noise(motion, position_square, c)))
+        zeros = [(position, noise.position_noise(motion, position_square, c))]
+    by_row = np.append(np.ones(len(residual) - 1), c.vertical_ratio**2)  # the last is vertical
+    zeros += [
+        (constraint, r_constraint * by_row),
+        (measurements.gravity(layout, accel), r_gravity),
+        (measurements.zero_rate(layout, estimate, checks), noise.zero_rate_noise(checks, dt, c)),
+    ]
     rows = [prediction.measured_as_zero(density, dt) for prediction, density in zeros]
     return kalman.update(layout, estimate, rows), motion
 

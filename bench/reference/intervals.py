@@ -38,15 +38,18 @@ class Interval(NamedTuple):
     gyro_noise_square: Array  # rad^2/s: the squared noise density, if all change is noise
 
 
-class Rest(NamedTuple):
-    """What the node's rest detector says at an interval's end. The reference has no detector."""
+class Checks(NamedTuple):
+    """What the node's checks of the samples say of an interval. The reference makes none."""
 
-    at_rest: Array  # 1 or 0
-    rate: Array  # the mean over the rest so far
-    rate_variance: Array  # of that mean, summed over the axes
+    at_rest: Array = 0.0  # 1 or 0
+    rate: Array = np.zeros(3)  # the mean over the rest so far
+    rate_variance: Array = 0.0  # of that mean, summed over the axes
+    turn_variance: Array = 0.0  # on each axis: what gaps and sparse samples may have missed
+    velocity_variance: Array = 0.0
+    vertical_fault: Array = 0.0  # the share of the vertical acceleration that is a sensor's fault
 
 
-MOVING = Rest(0.0, np.zeros(3), 0.0)
+MOVING = Checks()
 
 
 def last_rows(t: Array, interval_s: float = INTERVAL_S) -> Array:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from attitude_node.estimation.base.units import GRAVITY
 from bench.reference.arrays import I2, I3, Array, hat, np
-from bench.reference.intervals import Interval, Rest
+from bench.reference.intervals import Checks, Interval
 from bench.reference.kalman import Measurement
 from bench.reference.propagation import GRAVITY_BY_TILT, Acceleration
 from bench.reference.states import Estimate, Layout
@@ -78,13 +78,19 @@ def slope(layout: Layout, estimate: Estimate, accel: Acceleration) -> Prediction
     return Prediction(forward[2:], H)
 
 
+def turn_rate(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:
+    """The rate about the vertical. A vehicle's turns even out, and a gyro's bias does not."""
+    R, x, _ = estimate
+    return Prediction(R[2:] @ (interval.mean_rate - x["gyro_bias"]), layout.rows(gyro_bias=-R[2:]))
+
+
 def gravity(layout: Layout, accel: Acceleration) -> Prediction:
     """The horizontal acceleration: where it is zero, the force points up."""
     by_errors = {name: J[:2] for name, J in (accel.by_accel_errors | accel.by_gyro_errors).items()}
     return Prediction(accel.value[:2], layout.rows(tilt=GRAVITY_BY_TILT[:2], **by_errors))
 
 
-def zero_rate(layout: Layout, estimate: Estimate, rest: Rest) -> Prediction:
+def zero_rate(layout: Layout, estimate: Estimate, checks: Checks) -> Prediction:
     """The true rate at rest. In motion, both the value and H are zero."""
-    value = rest.at_rest * (rest.rate - estimate.x["gyro_bias"])
-    return Prediction(value, layout.rows(gyro_bias=-rest.at_rest * I3))
+    value = checks.at_rest * (checks.rate - estimate.x["gyro_bias"])
+    return Prediction(value, layout.rows(gyro_bias=-checks.at_rest * I3))

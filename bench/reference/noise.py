@@ -6,7 +6,7 @@ Each function for a pseudo-measurement returns squared densities, which dt turns
 import numpy
 
 from bench.reference.arrays import Array, np, square
-from bench.reference.intervals import Interval, Rest
+from bench.reference.intervals import Checks, Interval
 from bench.reference.models import Constants
 from bench.reference.states import Estimate, Layout
 from bench.reference.statistics import Motion
@@ -23,13 +23,15 @@ _ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
 _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
 _LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): such an accelerometer's white noise
 _LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
+_LEAST_REST_NOISE = 1e-5  # rad/sqrt(s): below any gyro's, for readings that have no noise
+_FAULTY_CLIMB_NOISE = 3.0  # m/s/sqrt(s): soon forgets the climb that a faulty sensor has made up
 
 FIRST_TILT = 0.6  # rad: the first force may hold an acceleration of over half a g
 _FIRST_DELAY = 0.003  # s: by how much the low-pass filters of the two sensors differ
 _FIRST_LEVER_ARM = 0.5  # m
 _FIRST_SKEW = 0.027  # rad: a mount that was made by eye
 
-SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
+_SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
 
 
 def first_covariance(layout: Layout, c: Constants) -> Array:
@@ -53,42 +55,51 @@ def tilt_process_noise(
 ) -> Array:
     """Return Q / dt of the tilt. `disagreement` is the squared angle from the blend."""
     gyro = _GYRO_NOISE**2 + c.measured_noise_gain**2 * interval.gyro_noise_square
-    lasting = square(motion.horizontal)
-    fault = c.fault_noise_gain**2 * interval.gyro_noise_square + (c.fault_by_accel * lasting) ** 2
-    # A horizontal acceleration leaves the vertical force at g. A wrong tilt lowers it.
-    vertical_drop = c.tilt_by_vertical_drop**2 * lasting * np.minimum(motion.vertical, 0.0) ** 2
-    return gyro + fault + vertical_drop + (c.tilt_by_disagreement * disagreement) ** 2
+    fault = c.fault_noise_gain**2 * interval.gyro_noise_square
+    fault += (c.fault_by_accel * square(motion.horizontal)) ** 2
+    return gyro + fault + (c.tilt_by_disagreement * disagreement) ** 2
 
 
 def bias_process_noise(
-    estimate: Estimate, motion: Motion, unexplained: Array, disagreement: Array, c: Constants
+    estimate: Estimate, interval: Interval, motion: Motion, disagreement: Array, c: Constants
 ) -> Array:
     """Return Q / dt of the gyro bias. `disagreement` is its squared distance from the blend."""
     gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
-    gyro += c.bias_by_innovation**2 * unexplained
+    gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
     lasting = (c.bias_by_accel * square(motion.horizontal)) ** 2
     return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * disagreement
 
 
 def process_noise(
-    layout: Layout, dt: Array, tilt: Array, gyro_bias: Array, motion: Motion, c: Constants
+    layout: Layout,
+    dt: Array,
+    tilt: Array,
+    velocity: Array,
+    gyro_bias: Array,
+    motion: Motion,
+    c: Constants,
 ) -> Array:
-    """Return Q, given the results of the two functions above."""
+    """Return Q, given Q / dt of three of the states."""
     return dt * layout.diagonal(
         tilt=tilt,
-        velocity=c.accel_noise**2,
+        velocity=velocity,
         body_velocity=c.body_velocity_walk**2 * (motion.residual + _LEAST_RESIDUAL),
-        position=c.position_walk**2 * motion.position,
         gyro_bias=gyro_bias,
         accel_bias=_ACCEL_BIAS_WALK**2,
     )
 
 
-def constraint_noise(rows: int, motion: Motion, residual_square: Array, c: Constants) -> Array:
-    """The noise follows the recent size of the residual. The last row is the vertical one."""
-    residual = motion.residual + c.present_share * residual_square
-    level = c.velocity_noise**2 + c.velocity_noise_share**2 * residual
-    return level * np.append(np.ones(rows - 1), c.vertical_ratio**2)
+def missed_by_samples(layout: Layout, checks: Checks, dt: Array) -> Array:
+    """Return what gaps, sparse samples and a faulty accelerometer add to Q."""
+    climb = checks.vertical_fault * _FAULTY_CLIMB_NOISE**2 * dt
+    velocity = checks.velocity_variance + np.array([0.0, 0.0, climb])
+    return layout.diagonal(tilt=checks.turn_variance, velocity=velocity)
+
+
+def constraint_noise(motion: Motion, residual_square: Array, c: Constants) -> Array:
+    """The noise follows the recent size of the residual, and of the acceleration."""
+    recent = c.velocity_noise_share**2 * (motion.residual + c.present_share * residual_square)
+    return c.velocity_noise**2 + recent + c.velocity_by_accel**2 * motion.accel_square
 
 
 def position_noise(motion: Motion, position_square: Array, c: Constants) -> Array:
@@ -97,24 +108,22 @@ def position_noise(motion: Motion, position_square: Array, c: Constants) -> Arra
     return c.position_noise**2 + c.position_noise_share**2 * recent
 
 
-def gravity_noise(
-    layout: Layout, estimate: Estimate, interval: Interval, motion: Motion, c: Constants
-) -> Array:
-    """It grows with the acceleration, so a large one pulls the tilt no harder than a small one.
-
-    A turn at an unknown speed may hold a centripetal acceleration that the estimate does not show.
-    """
-    R, x, P = estimate
-    turn, velocity = R[2] @ (interval.mean_rate - x["gyro_bias"]), layout.at["velocity"]
-    centripetal = c.centripetal_gain**2 * turn**2 * np.trace(P[velocity, velocity][:2, :2])
-    return _LEAST_ACCEL_NOISE**2 + c.accel_noise_share**2 * motion.accel_square + centripetal
+def gravity_noise(interval: Interval, motion: Motion, c: Constants) -> Array:
+    """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
+    vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
+    return _LEAST_ACCEL_NOISE**2 + vibration + c.accel_noise_share**2 * motion.accel_square
 
 
-def unexplained_at_rest(rate: Array, rest: Rest, c: Constants) -> Array:
-    """Return the square of the zero-rate update's innovation, beyond the readings' scatter."""
-    return np.maximum(square(rate) - c.rest_scatter_gain**2 * rest.rate_variance, 0.0)
+def speed_noise(checks: Checks, c: Constants) -> Array:
+    """A vehicle that seems to rest is likelier to stand, though it may be on a smooth cruise."""
+    return np.where(checks.at_rest, c.resting_speed_noise, _SPEED_NOISE) ** 2
 
 
-def zero_rate_noise(rest: Rest, dt: Array, c: Constants) -> Array:
+def straight_noise(turn_rate: Array, c: Constants) -> Array:
+    """It grows with the rate, so a clear turn teaches next to no bias."""
+    return c.straight_noise**2 + (c.straight_noise_share * turn_rate) ** 2
+
+
+def zero_rate_noise(checks: Checks, dt: Array, c: Constants) -> Array:
     """A rest that sways or shakes measures the bias less well."""
-    return c.rest_noise**2 + c.rest_scatter_gain**2 * rest.rate_variance * dt
+    return _LEAST_REST_NOISE**2 + c.rest_scatter_gain**2 * checks.rate_variance * dt

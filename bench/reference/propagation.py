@@ -49,9 +49,12 @@ def by_accel_matrix_of_gravity(R: Array, interval: Interval) -> Array:
 
 
 def propagate(
-    layout: Layout, estimate: Estimate, interval: Interval
+    layout: Layout, estimate: Estimate, interval: Interval, vertical_fault: Array = 0.0
 ) -> tuple[Estimate, Array, Acceleration]:
-    """Return the estimate at the interval's end with its old P, then F and the acceleration."""
+    """Return the estimate at the interval's end with its old P, then F and the acceleration.
+
+    `vertical_fault` is the share of the vertical acceleration that is a fault of the sensor.
+    """
     (R, x, P), dt = estimate, interval.dt
     turn, by_matrix = gyro_correction(interval, x["gyro_bias"], x["gyro_matrix"])
     turn_by = {"gyro_bias": -R @ interval.rotation_integral, "gyro_matrix": R @ by_matrix}
@@ -66,10 +69,15 @@ def propagate(
     # On average over the interval, half of that turn has been made.
     delta_velocity += 0.5 * hat(R @ turn) @ delta_velocity
     accel = delta_velocity / dt - GRAVITY * UP
+    accel = accel - vertical_fault * accel[2] * UP
 
+    # A faulty sensor teaches nothing of G, and nothing by its vertical force.
+    sound = 1.0 * (vertical_fault < 1.0)
     rate = interval.mean_rate - x["gyro_bias"]
-    turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * clear_share(rate)
+    turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * (sound * clear_share(rate))
     velocity_by["accel_matrix"] = R @ by_accel_matrix_of_gravity(R, interval)
+    for name in ("accel_bias", "accel_matrix"):
+        velocity_by[name] = np.array([1.0, 1.0, sound])[:, None] * velocity_by[name]
 
     # An error of the turn leaks gravity during the interval. It also turns the world that the
     # velocity's error is defined in.

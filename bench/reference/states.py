@@ -59,6 +59,11 @@ class Layout:
         return np.diag(np.concatenate(parts))
 
 
+def level_variance(layout: Layout, estimate: Estimate, name: str) -> Array:
+    """Return the variance of the tilt or the velocity, summed over the two level axes."""
+    return np.trace(estimate.P[layout.at[name], layout.at[name]][:2, :2])
+
+
 def corrected(layout: Layout, estimate: Estimate, error: Array) -> Estimate:
     """Return an estimate with an error vector added to it."""
     turn = rotation(np.append(error[layout.at["tilt"]], 0.0))

@@ -5,9 +5,7 @@ from typing import NamedTuple
 from bench.reference.arrays import Array, low_pass, np, square
 from bench.reference.models import Constants
 
-# At the start: a body that is nearly still.
-_FIRST_RESIDUAL = 0.003  # (m/s)^2
-_FIRST_POSITION = 0.001  # m^2
+_FIRST_POSITION = 0.001  # m^2: a body that is nearly still
 # The first tilt is chosen to make the first acceleration zero, so that zero proves nothing.
 _FIRST_ACCEL_SQUARE = 1.0  # (m/s^2)^2
 
@@ -22,9 +20,9 @@ class Motion(NamedTuple):
     position: Array  # the mean square of its position
 
     @classmethod
-    def first(cls) -> "Motion":
+    def first(cls, c: Constants) -> "Motion":
         """Return the statistics at the start."""
-        return cls(_FIRST_RESIDUAL, _FIRST_ACCEL_SQUARE, np.zeros(2), 0.0, _FIRST_POSITION)
+        return cls(c.first_residual, _FIRST_ACCEL_SQUARE, np.zeros(2), 0.0, _FIRST_POSITION)
 
     def after(
         self, residual_square: Array, position_square: Array, accel: Array, dt: Array, c: Constants

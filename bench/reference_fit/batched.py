@@ -42,7 +42,7 @@ def run_piece(values: Mapping[str, Any], bank: Bank, steps: Steps) -> tuple[Bank
         turn, _ = gyro_correction(now.intervals, bank.output.gyro_bias, bank.output.gyro_matrix)
         yaw = (now.yaw_miss + now.yaw_axis @ turn) / DEGREE
         before = coasted(bank.output, now.intervals)
-        bank = step(values, bank, now.intervals, now.rests, now.wheeled)
+        bank = step(values, bank, now.intervals, now.checks, now.wheeled)
         squares = [arrays.square(output.up - now.true_up) for output in (before, bank.output)]
         variances = [before.variance, bank.output.variance]
         return bank, Errors(jnp.array(squares) / DEGREE**2, jnp.array(variances) / DEGREE**2, yaw)

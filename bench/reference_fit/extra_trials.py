@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from attitude_node.simulate import LowCostImu, from_rpy, times
+from attitude_node.simulate import LowCostImu, drive, from_rpy, ramp, times
 from bench.scorecard.suites import SUITES
+from bench.simulated import ordinary, shaken
 from bench.trial import Trial
 
 _LATE_SUITES = ("trials", "robots", "rough", "trials-clipped", "campaign", "orbits")
@@ -42,3 +43,24 @@ def smooth_hand(seed: int) -> Iterator[Trial]:
     seen = true.with_errors(random.normal(0.0, random.choice([0.5, 4.0]), 3), seed=seed)
     seen = LowCostImu.drawn(seed).measure(seen) if seed % 2 else seen
     yield Trial("smooth hand", seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 8.0)
+
+
+def straight_on(seed: int) -> Iterator[Trial]:
+    """Yield ten minutes of standing beside an engine, or of a straight road.
+
+    Neither tells the tilt from the accelerometer's bias, so the filters must not come to think so.
+    """
+    random, t = np.random.default_rng(seed), times(600.0, 50.0)
+    drives, engine = seed % 2, random.uniform(0.0, 2.5)
+    speed, surge, rate = random.uniform((5.0, 0.0, 0.08), (12.0, 4.0, 0.3))
+    slope = random.normal(0.0, 0.02)
+    true = drive(
+        t,
+        lambda t: drives * ramp(t, 5, 15) * (speed + surge * np.sin(rate * t)),
+        np.zeros_like,
+        lambda t: drives * slope * ramp(t, 20, 30),
+    )
+    seen = ordinary(true, seed=seed)
+    seen = seen if drives else shaken(seen, engine, 3.0 * engine, random.uniform(10.0, 40.0))
+    seen = LowCostImu.drawn(seed).measure(seen) if seed % 3 else seen
+    yield Trial("straight on", t, seen.gyro, seen.accel, None, seen.quat, t > 8.0)

@@ -11,8 +11,8 @@ import numpy as np
 from attitude_node.estimation import compile_now
 from attitude_node.kinematics.quaternion import rotation_rows
 from bench.reference.arrays import Array
-from bench.reference.intervals import Interval, Rest, preintegrate
-from bench.reference_fit.extra_trials import late_starts, smooth_hand
+from bench.reference.intervals import Checks, Interval, preintegrate
+from bench.reference_fit.extra_trials import late_starts, smooth_hand, straight_on
 from bench.running import interval_ends
 from bench.scorecard.suites import SUITES
 from bench.seeds import FITTING, SCORING
@@ -36,22 +36,23 @@ USES = {
     "robots-low-cost": Use(0.5, 4),
     "rough": Use(1.5, 1),
     "rough-level": Use(0.1, 1),
-    "campaign": Use(1.8, 360),
+    "campaign": Use(1.8, 720),
     "gyro-faults": Use(1.4, 90),
     "orbits": Use(0.9, 24),
     "duty-cycles": Use(0.2, 8),
-    STORIES: Use(2.0, 2),
+    STORIES: Use(2.0, 5),
     "late starts": Use(1.5, 6),
-    "smooth hand": Use(0.7, 60),
+    "smooth hand": Use(0.7, 90),
+    "straight on": Use(0.3, 30),
 }
-_EXTRA = {"late starts": late_starts, "smooth hand": smooth_hand}
+_EXTRA = {"late starts": late_starts, "smooth hand": smooth_hand, "straight on": straight_on}
 
 
 class Steps(NamedTuple):
     """Each array has a row for each interval."""
 
     intervals: Interval
-    rests: Rest
+    checks: Checks
     starts: Array  # true where a trial begins
     wheeled: Array  # 1 under `motion: wheeled`
     scored: Array
@@ -73,8 +74,8 @@ class Sequence:
 
 
 def sequence_of(suite: str, trial: Trial, limit_deg: float = np.inf) -> Sequence:
-    """Return a trial's intervals, from its IMU alone. The node's estimator finds the rests."""
-    last, *rests = interval_ends(trial)
+    """Return a trial's intervals, from its IMU alone. The node's estimator checks the samples."""
+    last, *checks = interval_ends(trial)
     scored, each = trial.scored[last], np.ones(len(last))
     intervals = preintegrate(trial.t, trial.gyro, trial.accel, last)
     attitude = np.moveaxis(rotation_rows(trial.quat[[0, *last]].T), 2, 0)
@@ -85,7 +86,7 @@ def sequence_of(suite: str, trial: Trial, limit_deg: float = np.inf) -> Sequence
     yaw_axis = np.where(has_yaw[:, None], attitude[:-1, 2], 0.0)
     steps = Steps(
         intervals,
-        Rest(*rests),
+        Checks(*checks),
         starts=np.arange(len(last)) == 0,
         wheeled=each * (trial.parameters.get("motion") == "wheeled"),
         scored=scored,

@@ -9,7 +9,7 @@ from scipy.spatial.transform import Rotation
 from attitude_node.estimation.base.units import GRAVITY
 from bench.reference import measurements
 from bench.reference.arrays import UP
-from bench.reference.intervals import Interval, Rest, preintegrate
+from bench.reference.intervals import Checks, Interval, preintegrate
 from bench.reference.models import MODELS
 from bench.reference.propagation import propagate
 
@@ -94,8 +94,8 @@ def test_h_of_the_velocity_residual(case):
 @each_case
 def test_h_of_the_zero_rate_update(name, case):
     layout, estimate, _ = setting(name, case)
-    rest = Rest(1.0, estimate.x["gyro_bias"], 0.0)
-    check_h(layout, estimate, lambda at: measurements.zero_rate(layout, at, rest))
+    checks = Checks(1.0, estimate.x["gyro_bias"], 0.0)
+    check_h(layout, estimate, lambda at: measurements.zero_rate(layout, at, checks))
 
 
 def test_h_of_position():

@@ -1,4 +1,4 @@
-"""The node's estimator against the reference, on the same samples and with the same rests."""
+"""The node's estimator against the reference, on the same samples and with the same checks."""
 
 from functools import cache
 
@@ -12,7 +12,7 @@ from attitude_node import Estimator
 from attitude_node.estimation.ekf.states import GYRO_BIAS, OWN_STATES, SENSOR
 from attitude_node.simulate import LowCostImu
 from bench.reference.filter import start, step
-from bench.reference.intervals import Interval, Rest, preintegrate
+from bench.reference.intervals import Checks, Interval, preintegrate
 from bench.reference.models import MODELS, VALUES
 from bench.running import interval_ends
 from bench.trial import Trial
@@ -28,12 +28,12 @@ def both(name):
     """Return the reference's bank after each interval, and the product's up vectors and bank."""
     seen = LowCostImu.drawn(0).measure(ordinary(MOTIONS[name](40, 100)))
     trial = Trial(name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 0)
-    last, *rests = interval_ends(trial)
+    last, *checks = interval_ends(trial)
     rows = preintegrate(seen.t, seen.gyro, seen.accel, last)
     intervals = [Interval(*row) for row in zip(*rows, strict=True)]
     banks = [start(VALUES, intervals[0])]
-    for interval, *rest in zip(intervals, *rests, strict=True):
-        banks.append(step(VALUES, banks[-1], interval, Rest(*rest)))
+    for interval, *checks_now in zip(intervals, *checks, strict=True):
+        banks.append(step(VALUES, banks[-1], interval, Checks(*checks_now)))
     estimator, ups = Estimator(), []
     estimator._state.gain_check.allowed = True  # the reference never widens the prior of the gains
     for row in range(last[-1] + 1):

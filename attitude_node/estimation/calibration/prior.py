@@ -32,22 +32,24 @@ class Prior:
     variances: Array
     given: Array  # the variances that came with the calibration; NaN where there are none
     data_sheet: Array  # as variances
-    uncorrected: Array  # the accelerometer's errors, if its readings needed no calibration at all
+    uncorrected: Array  # the errors, if the readings needed no calibration at all
     widened: tuple[bool, bool] = (False, False)  # of the accelerometer and the gyro
     reported: tuple[bool, bool] = (False, False)
 
     @classmethod
-    def of(cls, learning: bool, sigmas: Array, accel: Calibration) -> "Prior":
+    def of(cls, learning: bool, sigmas: Array, accel: Calibration, gyro: Calibration) -> "Prior":
         """Return the prior for a calibration with these sigmas, which are NaN where unknown."""
         data_sheet, unknown = DATA_SHEET**2, np.isnan(sigmas) | (not learning)
         variances = np.where(unknown, data_sheet, sigmas**2 + _AGEING**2 * data_sheet)
         if not learning:
             variances *= np.repeat([_TRUSTED**2, 0.0], [ACCEL_MATRIX, ERRORS - ACCEL_MATRIX])
         # A calibration without sigmas counts as the driver's own.
-        uncorrected = np.zeros(GYRO_MATRIX)
+        uncorrected = np.zeros(ERRORS)
         if not unknown[:GYRO_MATRIX].all():
             undone = inverse(accel.matrix) - np.eye(3)
-            uncorrected = np.append(np.negative(accel.bias), undone.ravel()[PACKED])
+            uncorrected[:GYRO_MATRIX] = np.append(np.negative(accel.bias), undone.ravel()[PACKED])
+        if not unknown[GYRO_MATRIX:].all():
+            uncorrected[GYRO_MATRIX:] = (inverse(gyro.matrix) - np.eye(3)).ravel()
         given = np.where(unknown, np.nan, sigmas**2)
         return cls(learning, variances, given, data_sheet, uncorrected)
 

@@ -14,7 +14,7 @@ from numba.extending import register_jitable
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.compiled import bridge
 from attitude_node.estimation.compiled.choice import Function
-from attitude_node.estimation.compiled.matrix_loops import INNER, OPTIONS
+from attitude_node.estimation.compiled.matrix_loops import KERNEL_OPTIONS, OPTIONS
 from attitude_node.estimation.pipeline.each_row import run_rows
 from attitude_node.estimation.pipeline.new_state import new_state
 from attitude_node.estimation.pipeline.snapshot import NO_TAPE
@@ -25,7 +25,7 @@ from attitude_node.kernel import KERNELS
 from attitude_node.parameters import Parameters
 
 for _kernel in KERNELS:
-    register_jitable(**INNER)(_kernel)
+    register_jitable(**KERNEL_OPTIONS)(_kernel)
 
 
 def _given(dtype: Any, dimensions: int) -> Any:

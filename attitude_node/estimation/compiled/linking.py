@@ -14,6 +14,7 @@ from numba.core.compiler import Compiler
 class _LinkedOnly(JITCodeLibrary):
     """LLVM code that is neither optimised as a whole, nor made executable."""
 
+    # numba registers each function's environment with the machine code, of which there is none.
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
     def _optimize_final_module(self) -> None:
@@ -24,7 +25,7 @@ class _LinkedOnly(JITCodeLibrary):
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
-        return 0
+        return 0  # numba asks for the address of each function, but only Python would call it
 
 
 class InnerCompiler(Compiler):

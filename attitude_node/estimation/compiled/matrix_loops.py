@@ -11,8 +11,8 @@ from attitude_node.estimation.compiled.lanes import LANES, load, plus, repeated,
 from attitude_node.estimation.compiled.linking import InnerCompiler
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-INNER = {**OPTIONS, "pipeline_class": InnerCompiler}
-_FAST = {**INNER, "fastmath": {"contract", "reassoc"}}
+KERNEL_OPTIONS = {**OPTIONS, "pipeline_class": InnerCompiler}
+_FAST = {**KERNEL_OPTIONS, "fastmath": {"contract", "reassoc"}}
 
 
 def _stands_for(function: Any) -> Any:
@@ -66,26 +66,23 @@ def _inner(a: Any, b: Any, result: Any) -> None:
 
 @_stands_for(numpy_forms.solve)
 def _solve(a: Any, b: Any, result: Any) -> Any:
-    # `a` becomes its inverse, negated, by sweeps of its lower half. A definite one needs no pivots.
-    size, determinant = len(a), 1.0
-    for p in range(size):
+    # Gauss-Jordan elimination. A definite matrix needs no pivoting.
+    determinant = 1.0
+    numpy_forms.copy(result, b)
+    for p in range(len(a)):
         determinant *= a[p, p]
         inverse = 1.0 / a[p, p]
-        for j in range(p + 1, size):
-            a[p, j] = a[j, p]
-        for i in range(size):
-            factor = a[p, i] * inverse
-            if i != p and factor != 0.0:
-                for j in range(i + 1):
-                    if j != p:
-                        a[i, j] -= factor * a[p, j]
-        for j in range(size):
-            a[p, j] = a[j, p] = a[p, j] * inverse
-        a[p, p] = -inverse
-    for i in range(size):
-        for j in range(i + 1):
-            a[i, j] = a[j, i] = -a[i, j]
-    numpy_forms.product(a, b, result)
+        for i in range(len(a)):
+            if i != p and a[i, p] != 0.0:
+                factor = repeated(-a[i, p] * inverse)
+                for j in range(p - p % LANES, len(a), LANES):
+                    store(a, i, j, plus(load(a, i, j), factor, load(a, p, j)))
+                for j in range(0, b.shape[1], LANES):
+                    store(result, i, j, plus(load(result, i, j), factor, load(result, p, j)))
+    for i in range(len(a)):
+        inverse = 1.0 / a[i, i]
+        for j in range(b.shape[1]):
+            result[i, j] *= inverse
     return determinant
 
 

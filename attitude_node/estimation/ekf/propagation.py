@@ -69,6 +69,8 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
     vertical = (force[2] - GRAVITY) * (1.0 - increments.vertical_fault)
 
     ekf.q_correction = multiply(from_rotation_vector(turn), ekf.q_correction)
+    ekf.up = rotation_rows(multiply(ekf.q_correction, interval.q_end))[2]
+    ekf.turn_rate = dot(ekf.up, subtract(interval.rate, ekf.gyro_bias))
     ekf.acceleration = (force[0], force[1], vertical) if increments.has_force else ZERO
     mean_velocity = add(ekf.velocity, ekf.acceleration, 0.5 * dt)
     ekf.velocity = add(ekf.velocity, ekf.acceleration, dt)
@@ -132,10 +134,10 @@ def predict_covariance(ekf: Ekf, interval: Interval) -> None:
     """Apply F and Q, and add what a sensor that clipped has missed along its own axis."""
     kalman = ekf.kalman
     predict(kalman)
-    if interval.turn_doubt != ZERO:
-        inflate_along(kalman, TILT, 2, rotate(ekf.q_correction, interval.turn_doubt))
-    if interval.push_doubt != ZERO:
-        inflate_along(kalman, VELOCITY, 3, rotate(ekf.q_correction, interval.push_doubt))
+    if interval.clipped_turn != ZERO:
+        inflate_along(kalman, TILT, 2, rotate(ekf.q_correction, interval.clipped_turn))
+    if interval.clipped_velocity != ZERO:
+        inflate_along(kalman, VELOCITY, 3, rotate(ekf.q_correction, interval.clipped_velocity))
     if variance_of_states(kalman, TILT, 2) > 2.0 * _UNKNOWN_TILT_VARIANCE:
         ekf.resets += 1
         reset_states(kalman, TILT, 2, _UNKNOWN_TILT_VARIANCE)

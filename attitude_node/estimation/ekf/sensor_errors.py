@@ -46,6 +46,8 @@ class Increments:
     force_world: Vector = ZERO  # the mean, less the blended errors
     has_force: bool = False  # so that the velocity can be integrated
     vertical_fault: float = 0.0  # the share of the vertical acceleration that is a sensor's fault
+    turn_variance: float = 0.0  # on each axis: what gaps and sparse samples may have missed
+    velocity_variance: float = 0.0
 
 
 @kernel
@@ -119,6 +121,8 @@ def fill_increments(
         copy(increments.aided_jacobian, increments.jacobian)
         if sound:
             copy(increments.aided_jacobian[3:, 3:], increments.by_errors[3:])
+    increments.turn_variance = interval.missed_turn_rad**2
+    increments.velocity_variance = interval.missed_velocity**2
     increments.carried_turn, velocity = added_by(increments, errors)
     increments.force_world = add(interval.force_world, velocity, 1.0 / interval.duration_s)
 

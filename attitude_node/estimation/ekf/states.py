@@ -40,7 +40,7 @@ LEVER_ARM, SKEW = 26, 29  # WHEELED, in the body's axes
 # AIDED. NORTH turns its world to ENU. Each delay is followed by that sensor's lever arm.
 NORTH, GNSS_DELAY, ODOM_DELAY, ODOM_SCALE, ODOM_SKEW = 26, 27, 31, 35, 36
 
-_MOST_ROWS = 17  # of one update: the aided filter's, with every measurement
+_MOST_ROWS = 18  # of one update: the aided filter's, with every measurement
 
 
 @kernel_state
@@ -55,6 +55,8 @@ class Ekf:
     q_correction: Quaternion = IDENTITY  # this filter's attitude is that times the carried one
     velocity: Vector = ZERO
     acceleration: Vector = ZERO  # the mean over the last interval, in the world, without gravity
+    up: Vector = ZERO  # the vertical at its end, in the sensor's axes
+    turn_rate: float = 0.0  # its mean rate about that vertical
     # How the tilt, the velocity and that acceleration depend on a turn and a change of velocity in
     # the carried world; and so on the gyro's bias and the sensor's other errors.
     by_increments: Array = field(default_factory=lambda: np.zeros((8, 6)))

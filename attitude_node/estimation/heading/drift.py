@@ -55,7 +55,7 @@ def _noise(drift: Drift, interval: Interval) -> float:
 @kernel
 def drift_yaw(drift: Drift, interval: Interval, bias_sigma: float) -> float:
     """Add an interval, and return the variance of the turn that it may have missed."""
-    missed = interval.loose_turn_rad**2 + interval.turn_doubt[2] ** 2
+    missed = interval.missed_turn_rad**2 + interval.clipped_turn[2] ** 2
     drift.yaw_sigma += bias_sigma * interval.duration_s
     drift.yaw_variance += _noise(drift, interval) + missed
     return missed
@@ -97,8 +97,8 @@ def yaw_variance(drift: Drift) -> float:
 @kernel
 def drift_tilt(drift: Drift, interval: Interval) -> None:
     """Add an interval."""
-    rate, (x, y, _) = subtract(interval.rate, interval.carried_bias), interval.turn_doubt
-    drift.tilt_variance += _noise(drift, interval) + interval.loose_turn_rad**2 + x * x + y * y
+    rate, (x, y, _) = subtract(interval.rate, interval.carried_bias), interval.clipped_turn
+    drift.tilt_variance += _noise(drift, interval) + interval.missed_turn_rad**2 + x * x + y * y
     drift.along_x = add(drift.along_x, interval.along_x, 1.0)
     drift.along_y = add(drift.along_y, interval.along_y, 1.0)
     drift.turned = add(

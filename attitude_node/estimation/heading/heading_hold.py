@@ -70,7 +70,7 @@ def learn_from_interval(
     hold.turn_rad = min(hold.turn_rad, STEP_RAD) + turn_rad  # a sway does not add up
     slip = 0.0 if scene.resting else (2.0 * bias_variance(bank, attitude[2])) ** 0.5 * span_s
     if is_step(
-        iron, attitude, earth, span_s, slip + interval.loose_turn_rad + norm(interval.turn_doubt)
+        iron, attitude, earth, span_s, slip + interval.missed_turn_rad + norm(interval.clipped_turn)
     ):
         variance = iron.learner.fit.lag_s**2 * rate_square(interval, heading.bias)
         variance += 0.5 * bank.level_variance

@@ -50,7 +50,7 @@ class Rest:
     accounts: Accounts = field(default_factory=Accounts)
     run_s: float = 0.0
     measured_rad: float = 0.0  # the turn in the stretch, bias included
-    doubt: Vector = ZERO  # how far off the bias may be, by a stretch that has just ended
+    bias_sigma: Vector = ZERO  # how far off the bias may be, by a stretch that has just ended
     rate_variance: float = 0.0  # of the stretch's mean rate, summed over the axes
     arrived: bool = False  # rest began with this interval
     shift_rad: float = 0.0  # the turn that takes back the heading carried at rest
@@ -70,7 +70,7 @@ def review_rest(rest: Rest, scene: Scene) -> None:
     """Take in a closed interval, and set `Scene.resting`."""
     interval, stretch, accounts = scene.interval, rest.stretch, rest.accounts
     rest.run_s += interval.duration_s
-    rest.doubt = ZERO
+    rest.bias_sigma = ZERO
     steady = goes_on(stretch, interval) and scene.has_gravity
     if steady:
         extend(stretch, interval)
@@ -79,7 +79,7 @@ def review_rest(rest: Rest, scene: Scene) -> None:
         _heed_motion(accounts, scene.bank.models[CONFINED_MODEL].ekf)
     if not steady:
         if close_stretch(accounts, stretch.lasted_s):
-            rest.doubt = scale(
+            rest.bias_sigma = scale(
                 accounts.rival.offset, accounts.fit.wariness * math.sqrt(accounts.rival.weight)
             )
         rest.measured_rad, scene.resting = 0.0, False

@@ -142,7 +142,7 @@ def is_lost(monitor: Monitor) -> bool:
 @kernel
 def is_unknown(interval: Interval, had_gravity: bool, tilt_variance: float) -> bool:
     """Return whether a gap, clipping or a missing force has left the tilt too uncertain."""
-    missed = interval.loose_turn_rad + norm(interval.turn_doubt) > _WARNED_RAD
+    missed = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
     return (missed or not had_gravity) and tilt_variance > _MOST_TILT_VARIANCE
 
 

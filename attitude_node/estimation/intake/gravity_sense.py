@@ -1,5 +1,6 @@
 """Whether the acceleration holds gravity."""
 
+from attitude_node.estimation.base.low_pass import low_pass
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.catalogue import (
     ACCEL_MISSING,
@@ -10,12 +11,14 @@ from attitude_node.estimation.health.catalogue import (
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import norm, subtract
+from attitude_node.kinematics.vector import Vector, norm, subtract
 
 ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
 
 _TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
+_LONG_TOLERANCE = 0.06  # of g, once those are learned: a descent that gains 0.6 m/s every second,
+_LONG_TAU_S = 10.0  # for longer than a lift or a drone keeps that up
 _BLIND_SHARE = 0.75  # of an interval: an acceleration in one sample of four still shows gravity
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
 _LONGEST_PUSH_S = 4.0  # a lift or a climbing drone does not speed up that hard for longer
@@ -35,6 +38,7 @@ class GravitySense:
     sensed: int = ABSENT
     mean_size: float = GRAVITY  # of the force in the world, over the last seconds
     mean_up: float = GRAVITY  # and of its vertical part
+    long_size: float = GRAVITY  # of the force less the learned errors, over a longer time
     wrong_s: float = 0.0
 
 
@@ -72,10 +76,21 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
     gravity.mean_size += share * (norm(interval.force_world) - gravity.mean_size)
     # Shaking raises the mean of the size, and so does a bend whose bank is not known.
     light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
+    light |= gravity.long_size < (1.0 - _LONG_TOLERANCE) * GRAVITY
     bending = norm(subtract(interval.rate, interval.carried_bias)) > _BENDING
     heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
     wrong = light or (heavy and not bending)
     gravity.wrong_s = min(max(gravity.wrong_s + (h if wrong else -h), 0.0), 2.0 * _LONGEST_PUSH_S)
+
+
+@kernel
+def follow_corrected_force(gravity: GravitySense, force_world: Vector, dt: float) -> None:
+    """Take in an interval's force less the learned errors, which has to be nearer to g."""
+    if gravity.sensed == PRESENT:
+        size = min(
+            max(norm(force_world), (1.0 - _TOLERANCE) * GRAVITY), (1.0 + _TOLERANCE) * GRAVITY
+        )
+        gravity.long_size = low_pass(gravity.long_size, size, dt, _LONG_TAU_S)
 
 
 @kernel

@@ -70,8 +70,8 @@ def checked_force(
         if limit == readings.accel_range or readings.repeated_s > _HARMFUL_CLIP_S:
             note(events, ACCEL_CLIPPED, limit / GRAVITY)
         clipped = times(readings.accel_calibration.matrix, clipped)
-        interval.push_doubt = add(
-            interval.push_doubt, rotate(q_world_sensor, clipped), 0.5 * step_s
+        interval.clipped_velocity = add(
+            interval.clipped_velocity, rotate(q_world_sensor, clipped), 0.5 * step_s
         )
     return force
 
@@ -92,7 +92,7 @@ def _range_shown(readings: Readings, force: Vector, step_s: float) -> float:
 
 
 @kernel
-def doubt_rate(
+def allow_for_missed_turn(
     readings: Readings,
     events: Events,
     interval: Interval,
@@ -102,12 +102,12 @@ def doubt_rate(
 ) -> None:
     """Allow for the turn that an absent or a clipped rate may have missed."""
     if flags & GYRO_ABSENT:
-        interval.loose_turn_rad += UNSEEN_RATE * step_s
+        interval.missed_turn_rad += UNSEEN_RATE * step_s
     excess = _beyond(readings.raw_rate, readings.gyro_range_square**0.5)
     if excess != ZERO:
         note(events, GYRO_CLIPPED, norm(readings.raw_rate))
         excess = times(readings.gyro_calibration.matrix, excess)
-        interval.turn_doubt = add(interval.turn_doubt, rotate(q_world_sensor, excess), step_s)
+        interval.clipped_turn = add(interval.clipped_turn, rotate(q_world_sensor, excess), step_s)
 
 
 @kernel

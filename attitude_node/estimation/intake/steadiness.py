@@ -94,7 +94,7 @@ def goes_on(stretch: Stretch, interval: Interval) -> bool:
         series.unrest = min(series.unrest, _SLOWEST_SWAY * series.roughness)
     # The tail of a motion counts for little beside the quiet intervals that follow it.
     stretch.begun, stretch.next_weight = True, h / (rough_rate * rough_force)
-    return steady and interval.loose_turn_rad < _MOST_DOUBT_RAD
+    return steady and interval.missed_turn_rad < _MOST_DOUBT_RAD
 
 
 @kernel

@@ -38,8 +38,8 @@ def check_stuck_gyro(check: StuckGyro, events: Events, interval: Interval) -> No
     moves = change * change + interval.force_variance > _CHANGE**2
     check.coarse |= check.repeats == 0 and not (moves and check.noisy >= _LEAST_NOISY)
     check.repeats += 1
-    if not check.coarse and change > _CHANGE and interval.turn_doubt == ZERO:
-        interval.loose_turn_rad += change / GRAVITY
+    if not check.coarse and change > _CHANGE and interval.clipped_turn == ZERO:
+        interval.missed_turn_rad += change / GRAVITY
         if check.repeats > 1:
             note(events, GYRO_STUCK, float(axis))
 

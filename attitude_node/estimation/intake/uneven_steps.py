@@ -17,7 +17,7 @@ _UNSEEN_SHARE = 0.3  # of a rate that goes unseen, which keeps its direction onl
 _SPARSEST_S = 0.2  # with a longer step, all of the rate's roughness is missed already
 _RATE_CHANGE = 0.2  # rad/s: how far the true rate tends to move during a dropout
 _FORCE_CHANGE = 1.0  # m/s^2: the same for the force
-_LONGEST_DOUBT_S = 3.0  # after a gap this long the tilt is unknown anyway
+_LONGEST_GAP_S = 3.0  # after a gap this long the tilt is unknown anyway
 _ALIASING_PER_S = 1.0  # the share of the rate's roughness that is missed, per s of the step
 _VIBRATION_SHARE = 0.03  # of the force's scatter, taken to alias into its mean
 
@@ -41,7 +41,7 @@ def bridge_long_step(
 ) -> None:
     """Allow for how the rate changed during a long step, from `before` to `rate`."""
     long_step.rate, long_step.spare_s = rate, step_s - period_s
-    interval.loose_turn_rad += _CHANGE_SHARE * long_step.spare_s * norm(subtract(rate, before))
+    interval.missed_turn_rad += _CHANGE_SHARE * long_step.spare_s * norm(subtract(rate, before))
 
 
 @kernel
@@ -53,7 +53,7 @@ def is_dropout(step_s: float, period_s: float) -> bool:
 @kernel
 def bridge_dropout(long_step: LongStep, interval: Interval, force: Vector) -> tuple[Vector, Vector]:
     """Return the rate and force to integrate over a long step that is a dropout."""
-    interval.loose_turn_rad += _UNSEEN_SHARE * long_step.spare_s * interval.rate_variance**0.5
+    interval.missed_turn_rad += _UNSEEN_SHARE * long_step.spare_s * interval.rate_variance**0.5
     long_step.rate = _steadied(
         long_step.rate, interval.rate, interval.rate_variance / _RATE_CHANGE**2
     )
@@ -79,22 +79,22 @@ def claim_share(long_step: LongStep, rate: Vector, period_s: float) -> Vector:
 
 
 @kernel
-def doubt_gap(interval: Interval, lost_s: float) -> float:
+def allow_for_gap(interval: Interval, lost_s: float) -> float:
     """Allow for time that was not integrated, and return the sigma of the turn missed in it."""
-    lost_s = min(lost_s, _LONGEST_DOUBT_S)
-    doubt_rad = _UNSEEN_SHARE * UNSEEN_RATE * lost_s
-    interval.loose_turn_rad += doubt_rad
-    interval.speed_doubt += lost_s
-    return doubt_rad
+    lost_s = min(lost_s, _LONGEST_GAP_S)
+    sigma_rad = _UNSEEN_SHARE * UNSEEN_RATE * lost_s
+    interval.missed_turn_rad += sigma_rad
+    interval.missed_velocity += lost_s
+    return sigma_rad
 
 
 @kernel
-def doubt_sampling(interval: Interval) -> None:
+def allow_for_sampling(interval: Interval) -> None:
     """Allow for what happens between samples, which grows as they get sparse or violent."""
     step_s = interval.duration_s / interval.samples
     change = subtract(interval.rate, interval.rate_before)
     roughness = math.sqrt((dot(change, change) + interval.rate_variance) * interval.samples)
-    interval.loose_turn_rad += _ALIASING_PER_S * min(step_s, _SPARSEST_S) * step_s * roughness
-    interval.speed_doubt += _VIBRATION_SHARE * math.sqrt(
+    interval.missed_turn_rad += _ALIASING_PER_S * min(step_s, _SPARSEST_S) * step_s * roughness
+    interval.missed_velocity += _VIBRATION_SHARE * math.sqrt(
         interval.force_variance * interval.duration_s * step_s
     )

@@ -9,6 +9,7 @@ from attitude_node.estimation.ekf.propagation import ACCELERATION
 from attitude_node.estimation.ekf.reports import MOTION, UNREPORTED
 from attitude_node.estimation.ekf.states import (
     BODY_VELOCITY,
+    GYRO_BIAS,
     GYRO_MATRIX,
     LEVER_ARM,
     POSITION,
@@ -19,6 +20,7 @@ from attitude_node.estimation.ekf.states import (
     Ekf,
 )
 from attitude_node.estimation.models.noise import constraint_noise, position_noise
+from attitude_node.estimation.models.second_order import speed_and_skew_noise
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
@@ -89,7 +91,8 @@ def measure_slip(model: Model, vehicle: Vehicle, dt: float) -> None:
     H leaves out the gyro bias, whose effect through the lever arm is far below the noise.
     """
     kalman, axes, (wx, wy, wz) = model.ekf.kalman, vehicle.axes, vehicle.rate
-    variance, by_lever_arm = constraint_noise(model) / dt, ((-wz, 0.0, wx), (wy, -wx, 0.0))
+    variance = (constraint_noise(model) + speed_and_skew_noise(model)) / dt
+    by_lever_arm = ((-wz, 0.0, wx), (wy, -wx, 0.0))
     for i in range(2):
         ratio = model.constants.vertical_ratio if i == 1 else 1.0
         row = add_row(kalman, MOTION, -vehicle.slip[i + 1], ratio * ratio * variance)
@@ -99,10 +102,14 @@ def measure_slip(model: Model, vehicle: Vehicle, dt: float) -> None:
 
 
 @kernel
-def measure_speed(model: Model, vehicle: Vehicle, dt: float) -> None:
-    """The forward speed is zero. On a straight road nothing else keeps its estimate bounded."""
+def measure_speed(model: Model, vehicle: Vehicle, resting: bool, dt: float) -> None:
+    """The forward speed is zero. On a straight road nothing else keeps its estimate bounded.
+
+    A vehicle that seems to rest is likelier to stand, though it may be on a smooth cruise.
+    """
     kalman = model.ekf.kalman
-    row = add_row(kalman, MOTION, -vehicle.speed, SPEED_NOISE**2 / dt)
+    noise = model.constants.resting_speed_noise if resting else SPEED_NOISE
+    row = add_row(kalman, MOTION, -vehicle.speed, noise * noise / dt)
     put(kalman.H, row, VELOCITY, vehicle.axes[0])
 
 
@@ -121,6 +128,17 @@ def measure_slope(model: Model, vehicle: Vehicle, dt: float) -> None:
     for i in range(2):
         by_errors = ekf.by_sensor[ACCELERATION + i, 3 : 3 + GYRO_MATRIX]
         accumulate(H[row, SENSOR : SENSOR + GYRO_MATRIX], by_errors, -travel[i] / GRAVITY)
+
+
+@kernel
+def measure_straight(model: Model, dt: float) -> None:
+    """The rate about the vertical is zero: a vehicle's turns even out, and a gyro's bias does not.
+
+    The noise grows with that rate, so a clear turn teaches next to no bias.
+    """
+    c, ekf = model.constants, model.ekf
+    variance = (c.straight_noise**2 + (c.straight_noise_share * ekf.turn_rate) ** 2) / dt
+    put(ekf.kalman.H, add_row(ekf.kalman, UNREPORTED, ekf.turn_rate, variance), GYRO_BIAS, ekf.up)
 
 
 @kernel

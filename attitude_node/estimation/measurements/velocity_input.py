@@ -147,7 +147,7 @@ def measure_velocity(
     excitation, faults = aided.accel_square / (aided.accel_square + _EXCITING_ACCEL**2), gate.faults
     decision, innovation, counts = decide(gate, innovations, S, span_s, excitation, outvoted)
     if gate.faults > faults or (gate.faults == MOST_FAULTS and decision == RESET):
-        _allow_for_fault(velocity, ekf)
+        _allow_for_fault(velocity, ekf, outvoted)
     if gate.agrees:
         velocity.agreed_s = now_s
     velocity.used = decision != SKIP
@@ -216,10 +216,14 @@ def _follow(noise: float, change: float, share: float) -> float:
 
 
 @kernel
-def _allow_for_fault(velocity: VelocityInput, ekf: Ekf) -> None:
-    """The estimate may be what is wrong. And an input that repeats itself meanwhile is frozen."""
+def _allow_for_fault(velocity: VelocityInput, ekf: Ekf, outvoted: bool) -> None:
+    """The tilt may be what is wrong, unless the other input agrees with it.
+
+    An input that repeats itself meanwhile is frozen.
+    """
     velocity.inbox.frozen = velocity.inbox.repeats > 1
-    inflate(ekf.kalman, TILT, 2, velocity.constants.tilt_at_reset**2)
+    if not outvoted:
+        inflate(ekf.kalman, TILT, 2, velocity.constants.tilt_at_reset**2)
     for i in range(velocity.sensor.delay, velocity.sensor.delay + 4):
         learned = max(ekf.prior[i] - variance_of_states(ekf.kalman, i, 1), 0.0)
         inflate(ekf.kalman, i, 1, _RESET_SHARE * learned)

@@ -5,24 +5,15 @@ from attitude_node.estimation.ekf.reports import ZERO_RATE
 from attitude_node.estimation.ekf.states import GYRO_BIAS
 from attitude_node.estimation.models.table import Model
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import Vector, square, subtract
+from attitude_node.kinematics.vector import Vector, subtract
 
-
-@kernel
-def unexplained_at_rest(model: Model, rest_rate: Vector, rate_variance: float) -> float:
-    """Return the innovation's square beyond what the scatter of the readings explains."""
-    scatter = model.constants.rest_scatter_gain**2 * rate_variance
-    return max(square(subtract(rest_rate, model.ekf.gyro_bias)) - scatter, 0.0)
+_LEAST_NOISE = 1e-5  # rad/sqrt(s): below any gyro's, for readings that have no noise
 
 
 @kernel
 def measure_zero_rate(model: Model, rest_rate: Vector, rate_variance: float, dt: float) -> None:
     """The bias is the mean rate over the rest so far, which has `rate_variance`."""
-    c, kalman, innovation = (
-        model.constants,
-        model.ekf.kalman,
-        subtract(rest_rate, model.ekf.gyro_bias),
-    )
-    variance = c.rest_noise**2 / dt + c.rest_scatter_gain**2 * rate_variance
+    kalman, innovation = model.ekf.kalman, subtract(rest_rate, model.ekf.gyro_bias)
+    variance = _LEAST_NOISE**2 / dt + model.constants.rest_scatter_gain**2 * rate_variance
     for i in range(3):
         kalman.H[add_row(kalman, ZERO_RATE, innovation[i], variance), GYRO_BIAS + i] = 1.0

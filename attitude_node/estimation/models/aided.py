@@ -72,7 +72,7 @@ def north_noise(aided: Aided, model: Model, interval: Interval) -> float:
     """Return the variance that the gyro adds to the angle to north."""
     by_turn = aided.constants.turn_noise**2 * rate_square(interval, model.ekf.gyro_bias)
     noise = (gyro_noise_square(model, interval) + by_turn) * interval.duration_s
-    return noise + interval.loose_turn_rad**2 + interval.turn_doubt[2] ** 2
+    return noise + interval.missed_turn_rad**2 + interval.clipped_turn[2] ** 2
 
 
 @kernel

@@ -17,14 +17,12 @@ from attitude_node.estimation.ekf.states import (
     AIDED,
     ERRORS,
     GYRO_BIAS,
-    GYRO_MATRIX,
     OWN_STATES,
     SENSOR,
     TILT,
 )
 from attitude_node.estimation.models.calibrated import (
     drop_calibrated,
-    shrink_gyro_errors,
     weigh_calibrated,
 )
 from attitude_node.estimation.models.cost import cost_of
@@ -101,7 +99,7 @@ def blend(bank: Bank) -> None:
         if model.in_use:
             unaided_up, unaided_bias = up, bias
             up = add(up, _output_up(model), model.weight)
-            bias = add(bias, subtract(model.ekf.gyro_bias, bank.bias), model.weight)
+            bias = add(bias, subtract(_output_bias(model), bank.bias), model.weight)
     aided = bank.models[AIDED_MODEL]
     if not aided.in_use:
         unaided_up, unaided_bias = up, bias
@@ -131,6 +129,11 @@ def _output_up(model: Model) -> Vector:
 
 
 @kernel
+def _output_bias(model: Model) -> Vector:
+    return add(model.ekf.gyro_bias, model.calibrated.gyro_bias, 1.0)
+
+
+@kernel
 def _output_covariance(model: Model) -> Vector:
     P = model.ekf.kalman.P
     own = (float(P[TILT, TILT]), float(P[TILT, TILT + 1]), float(P[TILT + 1, TILT + 1]))
@@ -150,10 +153,9 @@ def blend_errors(bank: Bank) -> None:
             accumulate(bank.estimated_errors, model.ekf.x[SENSOR:OWN_STATES], model.weight)
             accumulate_diagonal(bank.error_variances, P, model.weight)
         if model.calibrated.probability:
-            accumulate(bank.errors[:GYRO_MATRIX], model.calibrated.errors, model.weight)
+            accumulate(bank.errors, model.calibrated.errors, model.weight)
     if bank.prior.learning:
         accumulate(bank.errors, bank.estimated_errors, 1.0)
-        shrink_gyro_errors(bank.errors, bank.error_variances, bank.prior)
 
 
 @kernel
@@ -163,6 +165,6 @@ def bias_variance(bank: Bank, direction: Vector) -> float:
     for model in bank.models:
         if model.in_use:
             own = variance_along(model.ekf.kalman, GYRO_BIAS, direction)
-            apart = dot(direction, subtract(model.ekf.gyro_bias, bank.bias))
+            apart = dot(direction, subtract(_output_bias(model), bank.bias))
             variance += model.weight * (own + apart**2)
     return variance

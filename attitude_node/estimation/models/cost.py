@@ -9,7 +9,8 @@ import math
 
 from attitude_node.estimation.base.matrix import floats, three
 from attitude_node.estimation.calibration.prior import Prior
-from attitude_node.estimation.ekf.states import ERRORS, SENSOR, WHEELED
+from attitude_node.estimation.ekf.kalman import variance_of_states
+from attitude_node.estimation.ekf.states import ERRORS, SENSOR, TILT, WHEELED
 from attitude_node.estimation.models.table import Model
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, multiply, rotation_rows
@@ -28,6 +29,7 @@ def cost_of(model: Model, prior: Prior, q_carried_body: Quaternion) -> float:
         errors_square += x[SENSOR + i] ** 2 / max(data_sheet[i], variances[i])
     cost = (
         math.log(c.odds_against)
+        + c.variance_cost * math.log(max(variance_of_states(ekf.kalman, TILT, 2), 1e-30))
         + c.residual_cost * math.log1p(motion.residual / c.residual_scale**2)
         + c.accel_cost * math.log1p(motion.accel_square)
         + c.horizontal_cost * math.log1p(square(motion.horizontal) / c.horizontal_scale**2)

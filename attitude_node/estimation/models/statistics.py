@@ -18,9 +18,15 @@ class Motion(NamedTuple):
     position: float  # the mean square of its position
 
 
-# A body that is nearly still. The first tilt makes the first acceleration zero, so that zero proves
-# nothing.
-FIRST_MOTION = Motion(0.003, 1.0, ZERO, 0.0, 0.001)
+_FIRST_POSITION = 0.001  # m^2: a body that is nearly still
+# The first tilt is chosen to make the first acceleration zero, so that zero proves nothing.
+_FIRST_ACCEL_SQUARE = 1.0  # (m/s^2)^2
+
+
+@kernel
+def first_motion(c: TiltConstants) -> Motion:
+    """Return the statistics at the start."""
+    return Motion(c.first_residual, _FIRST_ACCEL_SQUARE, ZERO, 0.0, _FIRST_POSITION)
 
 
 @kernel

@@ -12,7 +12,7 @@ from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.calibration.prior import Prior
 from attitude_node.estimation.ekf.states import AIDED, FREE, WHEELED, Ekf
 from attitude_node.estimation.models.calibrated import Calibrated
-from attitude_node.estimation.models.statistics import FIRST_MOTION, Motion
+from attitude_node.estimation.models.statistics import Motion, first_motion
 from attitude_node.kernel import kernel_state
 from attitude_node.kinematics.vector import Vector
 from attitude_node.parameters import SPECS, Parameters
@@ -60,8 +60,8 @@ class Model:
     gyro_noise: float  # rad/sqrt(s), as it is given
     most_bias_variance: float  # the bias's random walk stops there
     head_start: float  # what the parameters take off its cost
+    motion: Motion
     calibrated: Calibrated = field(default_factory=Calibrated)
-    motion: Motion = FIRST_MOTION
     residual_square: float = 0.0  # the last interval's
     level_variance: float = 1.0  # rad^2: of the tilt as the accelerometer would show it
     tilt_disagreement: float = 0.0  # its squared distance from the blend
@@ -86,6 +86,7 @@ def new_models(p: Parameters, prior: Prior, gyro_bias: Vector) -> tuple[Model, .
             gyro_noise=p.gyro_noise_deg_sqrt_s * DEGREE,
             most_bias_variance=max(bias_sigma, p.gyro_bias_sigma_deg_s * DEGREE) ** 2,
             head_start=float(entry.kind == WHEELED and p.motion == "wheeled"),
+            motion=first_motion(c),
             weight=float(index == CONFINED_MODEL),
         )
         models.append(model)

@@ -7,7 +7,7 @@ import numpy as np
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Array
 from attitude_node.estimation.calibration import kept
 from attitude_node.estimation.calibration.kept import SHOWN_SHARE, Values
-from attitude_node.estimation.ekf.states import GYRO_MATRIX, OWN_STATES, SENSOR
+from attitude_node.estimation.ekf.states import OWN_STATES, SENSOR
 from attitude_node.estimation.heading.kept_iron import iron_shown, iron_values
 from attitude_node.estimation.models.bank import Bank, bias_variance
 from attitude_node.estimation.pipeline.state import State
@@ -82,7 +82,7 @@ def status_values(state: State, given: Parameters) -> dict[str, str]:
 def _errors_over_low_cost(bank: Bank) -> Array:
     """Return each sensor's RMS error after the given calibration, over the data sheet's."""
     calibrated = sum(model.weight * model.calibrated.probability for model in bank.models)
-    variances = bank.error_variances * np.repeat([1.0 - calibrated, 1.0], GYRO_MATRIX)
+    variances = (1.0 - calibrated) * bank.error_variances
     return np.sqrt(
         ((bank.errors**2 + variances) / bank.prior.data_sheet).reshape(2, -1).mean(axis=1)
     )

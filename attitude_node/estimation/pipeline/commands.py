@@ -30,7 +30,7 @@ from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_with_bank
 from attitude_node.kinematics.euler import rpy_from_quaternion
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, to_rotation_vector
-from attitude_node.kinematics.vector import Vector, add, cross, dot, norm, scale, subtract
+from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
 _LEVEL_SIGMA_RAD = 0.1 * DEGREE  # how level a floor is
 _MOST_OFF_LEVEL_RAD = 15.0 * DEGREE  # no offset, nor a mount made by eye, is further off
@@ -105,6 +105,7 @@ def zero_gyro(state: State) -> str:
     scene.rested = True
     for model in bank.models:
         reset_gyro_bias(model.ekf, rate, variance)
+        model.calibrated.gyro_bias = ZERO
     for heading in (state.heading, state.outside.heading):
         forget_heading_bias(heading, rate, math.sqrt(variance))
     state.norths.drift_rad_s = 0.0

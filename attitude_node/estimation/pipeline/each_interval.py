@@ -14,7 +14,7 @@ from attitude_node.estimation.intake.gyro_checks import check_gyro
 from attitude_node.estimation.intake.recent_motion import remember_interval
 from attitude_node.estimation.intake.stuck_gyro import check_stuck_gyro
 from attitude_node.estimation.intake.stuck_sensor import check_stuck
-from attitude_node.estimation.intake.uneven_steps import doubt_sampling
+from attitude_node.estimation.intake.uneven_steps import allow_for_sampling
 from attitude_node.estimation.intake.wild_samples import set_limits
 from attitude_node.estimation.pipeline.heading_stage import correct_yaw
 from attitude_node.estimation.pipeline.restart import first_turn
@@ -57,14 +57,14 @@ def finish_interval(state: State) -> None:
     check_gyro(state.gyro_checks, events, interval, state.scene.rested_bias, state.scene.resting)
     check_stuck_gyro(state.stuck_gyro, events, interval)
     remember_interval(state.recent, interval)
-    doubt_sampling(interval)
+    allow_for_sampling(interval)
 
     if run.fused:
         set_limits(state.wild_rate, state.wild_force, interval)
         since_s = events.now_s - max(events.last_s[GAP], events.last_s[GYRO_CLIPPED])
         if (
             since_s < _RECOVERY_S
-            and interval.loose_turn_rad + norm(interval.turn_doubt) > _LOSS_RAD
+            and interval.missed_turn_rad + norm(interval.clipped_turn) > _LOSS_RAD
         ):
             state.lag.loss_until_s = events.now_s + _RECOVERY_S
         correct_tilt(state)

@@ -17,18 +17,18 @@ from attitude_node.estimation.intake.gravity_sense import PRESENT
 from attitude_node.estimation.intake.magnetometer import gather_field
 from attitude_node.estimation.intake.readings import (
     LARGEST_RATE_SQUARE,
+    allow_for_missed_turn,
     calibrate_force,
     checked_force,
-    doubt_rate,
 )
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
 from attitude_node.estimation.intake.uneven_steps import (
     BUNCHED,
     LONG,
+    allow_for_gap,
     bridge_dropout,
     bridge_long_step,
     claim_share,
-    doubt_gap,
     is_dropout,
 )
 from attitude_node.estimation.intake.wild_samples import forget_last, is_witnessed, tamed
@@ -106,7 +106,7 @@ def take_sample(
     if clock.lost_s > 0.0:
         _cross_gap(state)
     if flags or rate_square > readings.gyro_range_square:
-        doubt_rate(readings, events, interval, carried.q, flags, step_s)
+        allow_for_missed_turn(readings, events, interval, carried.q, flags, step_s)
     mean_rate, force = _without_wild(state, rate, force, step_s)
     if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
         mean_rate, force = _even_out(state, mean_rate, force, step_s)
@@ -190,7 +190,7 @@ def _cross_gap(state: State) -> None:
     if state.interval.duration_s > 1e-4:
         finish_interval(state)
         refresh(state)
-    extra = doubt_gap(state.interval, state.clock.lost_s) ** 2
+    extra = allow_for_gap(state.interval, state.clock.lost_s) ** 2
     state.clock.lost_s, state.recent.count, state.history.count = 0.0, 0, 0
     forget_last(state.wild_rate)
     forget_last(state.wild_force)

@@ -19,6 +19,7 @@ from attitude_node.estimation.measurements.constraints import (
     measure_slip,
     measure_slope,
     measure_speed,
+    measure_straight,
     measure_velocity_residual,
     vehicle_of,
 )
@@ -26,14 +27,14 @@ from attitude_node.estimation.measurements.gravity import measure_gravity
 from attitude_node.estimation.measurements.odometry import axle_slip, check_scale, measure_axle_slip
 from attitude_node.estimation.measurements.velocity_change import measure_velocity_change
 from attitude_node.estimation.measurements.velocity_input import has_agreed, measure_velocity
-from attitude_node.estimation.measurements.zero_rate import measure_zero_rate, unexplained_at_rest
+from attitude_node.estimation.measurements.zero_rate import measure_zero_rate
 from attitude_node.estimation.models.aided import add_aided_noise, north_noise
 from attitude_node.estimation.models.noise import write_process_noise
 from attitude_node.estimation.models.statistics import motion_after
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import ZERO, square
+from attitude_node.kinematics.vector import ZERO
 
 
 @kernel
@@ -50,8 +51,7 @@ def predict_model(state: State, model: Model) -> None:
         dt,
         model.constants,
     )
-    unexplained = unexplained_at_rest(model, state.rest.accounts.rate, state.rest.rate_variance)
-    write_process_noise(model, interval, bank.increments, state.scene.resting * unexplained)
+    write_process_noise(model, interval, bank.increments)
     if ekf.kind == AIDED:
         aided, events = state.aided, state.events
         odometry, gnss = state.odometry.velocity, state.gnss.velocity
@@ -71,29 +71,32 @@ def predict_model(state: State, model: Model) -> None:
 def _residual_square(state: State, model: Model) -> float:
     """Return the square of the velocity that a model forbids."""
     ekf = model.ekf
-    if ekf.kind == FREE:  # all of it, or any motion could pass as fixed in the body
-        return square(ekf.velocity)
-    if ekf.kind == WHEELED:
-        return square(vehicle_of(ekf, state.interval, state.scene.q_body_sensor).slip)
-    if state.aided.on_wheels:
-        return square(axle_slip(state.odometry, ekf, state.history))
-    return model.motion.residual
+    if ekf.kind == FREE:
+        x, y, z = ekf.velocity  # all of it, or any motion could pass as fixed in the body
+    elif ekf.kind == WHEELED:
+        x, y, z = vehicle_of(ekf, state.interval, state.scene.q_body_sensor).slip
+    elif state.aided.on_wheels:
+        x, y, z = axle_slip(state.odometry, ekf, state.history)
+    else:
+        return model.motion.residual
+    return x * x + y * y + model.constants.vertical_share * z * z
 
 
 @kernel
 def update_model(state: State, model: Model) -> None:
     """Correct a model by the measurements of its kind, and by those that all models take."""
     interval, ekf, dt = state.interval, model.ekf, state.interval.duration_s
-    if state.rest.doubt != ZERO and model.most_bias_variance > 0.0:
-        inflate_along(ekf.kalman, GYRO_BIAS, 3, state.rest.doubt)
+    if state.rest.bias_sigma != ZERO and model.most_bias_variance > 0.0:
+        inflate_along(ekf.kalman, GYRO_BIAS, 3, state.rest.bias_sigma)
     if ekf.kind == FREE:
         measure_velocity_residual(model, interval)
         measure_position(model, dt)
     elif ekf.kind == WHEELED:
         vehicle = vehicle_of(ekf, interval, state.scene.q_body_sensor)
         measure_slip(model, vehicle, dt)
-        measure_speed(model, vehicle, dt)
+        measure_speed(model, vehicle, state.scene.resting, dt)
         measure_slope(model, vehicle, dt)
+        measure_straight(model, dt)
     else:
         _measure_aids(state, model)
     measure_gravity(model, interval)
@@ -133,3 +136,4 @@ def _measure_aids(state: State, model: Model) -> None:
     measure_bounded_velocity(ekf, aided.constants.climb_noise, dt)
     if aided.on_wheels:
         measure_axle_slip(state.odometry, aided, model, history, dt)
+        measure_straight(model, dt)

@@ -100,7 +100,8 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
     fused, z_down = p.mode == "fused", p.world_frame == "ned"
     readings, bias_sigma = lasting["readings"], p.gyro_bias_sigma_deg_s * DEGREE
     to_raw_axes = rows_of(inverse(readings.gyro_calibration.matrix).ravel().tolist())
-    prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), readings.accel_calibration)
+    given = readings.accel_calibration, readings.gyro_calibration
+    prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), *given)
     bank = Bank(new_models(p, prior, bias), prior, bias, prior.variances.copy())
     interval, history = Interval(), History()
     outside = Heading.of(fitted.OUTSIDE_HEADING, bias, bias_sigma)

@@ -23,7 +23,7 @@ from attitude_node.estimation.health.integrity import has_diverged, take_tilt_as
 from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
 from attitude_node.estimation.models.bank import blend, blend_errors, unaided_leader
 from attitude_node.estimation.models.calibrated import drop_calibrated
-from attitude_node.estimation.models.statistics import FIRST_MOTION, Motion
+from attitude_node.estimation.models.statistics import Motion, first_motion
 from attitude_node.estimation.pipeline.catch_up import BY_NEW_RUN, jump
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
@@ -104,7 +104,7 @@ def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
     for model in state.bank.models:
         reset_tilt(model.ekf, IDENTITY)
         drop_calibrated(model.calibrated)
-        model.motion = FIRST_MOTION
+        model.motion = first_motion(model.constants)
         if was_lost:
             go_back_to(model.ekf, state.monitor.gyro_bias, state.monitor.errors)
             reset_to_prior(model.ekf, SENSOR, 0 if keep_accel else GYRO_MATRIX)

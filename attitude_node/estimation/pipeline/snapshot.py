@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from attitude_node.estimation.base.matrix import Array, copy, write
 from attitude_node.estimation.base.vertical import turn_covariance
 from attitude_node.estimation.ekf.backward import keep_step, longest_step
-from attitude_node.estimation.ekf.states import AIDED, ERRORS, GYRO_BIAS, GYRO_MATRIX, NORTH, TILT
+from attitude_node.estimation.ekf.states import AIDED, ERRORS, GYRO_BIAS, NORTH, TILT
 from attitude_node.estimation.heading import filter as heading
 from attitude_node.estimation.heading import norths
 from attitude_node.estimation.heading.vertical_bias import largest_credible
@@ -53,10 +53,12 @@ SNAPSHOT = np.dtype(
         ("along_z", float, 3),
         ("carried_bias", float, 3),  # for the next interval
         ("rested_bias", float, 3),
-        ("rest_rate", float, 4),  # its mean and that mean's variance, as the fit needs them
+        # For the fit alone: a rest's mean rate and that mean's variance, and the samples' faults.
+        ("rest_rate", float, 4),
+        ("faults", float, 3),
         ("rest_turn_rad", float),
         ("most_vertical", float),
-        ("calibrated", float, (MODELS, GYRO_MATRIX + 1, GYRO_MATRIX)),  # by `write_adjoints`
+        ("calibrated", float, (MODELS, ERRORS + 1, ERRORS)),  # by `write_adjoints`
         ("errors", float, (1, ERRORS)),  # of the sensor, blended, for the next interval
         ("yaw_effect", float, (1, ERRORS)),  # the yaw that each added in this one
         ("to_raw_axes", float, 9),
@@ -115,6 +117,8 @@ def take_snapshot(state: State, tape: Tape, row: int) -> None:
     now["rest_turn_rad"] = -state.rest.shift_rad if state.rest.arrived else 0.0
     now["most_vertical"] = largest_credible(state.fit, bank)
     write(now["rest_rate"], (*state.rest.accounts.rate, state.rest.rate_variance))
+    found = bank.increments
+    write(now["faults"], (found.turn_variance, found.velocity_variance, found.vertical_fault))
     write(now["q_carried"], state.carried.q)
     write(now["q_before"], output.q_uncorrected)
     write(now["q_after"], output.quat)

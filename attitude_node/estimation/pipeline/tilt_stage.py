@@ -30,6 +30,7 @@ from attitude_node.estimation.intake.gravity_sense import (
     ABSENT,
     PRESENT,
     broken_share,
+    follow_corrected_force,
     is_instructive,
 )
 from attitude_node.estimation.models.aided import copy_leader, follow_cost
@@ -46,7 +47,6 @@ from attitude_node.estimation.pipeline.restart import first_turn, relevel, resta
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_world
 from attitude_node.estimation.strapdown.history import remember
-from attitude_node.estimation.strapdown.interval import vertical_turn
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import IDENTITY, conjugate, multiply, rotate
 from attitude_node.kinematics.vector import norm
@@ -68,6 +68,7 @@ def correct_tilt(state: State) -> None:
     fill_increments(
         increments, interval, bank.errors, is_instructive(state.gravity, interval), aided
     )
+    follow_corrected_force(state.gravity, increments.force_world, interval.duration_s)
     if aided or state.outside.in_use:
         remember(state.history, interval)
     if aided:
@@ -99,7 +100,6 @@ def correct_tilt(state: State) -> None:
     blend(bank)
     if increments.has_force:
         turn_world(state, turn_to_vertical(bank.up))
-        restart_diverged(state)
 
 
 @kernel
@@ -109,6 +109,7 @@ def _update(state: State) -> None:
     for model in bank.models:
         if model.in_use:
             update_model(state, model)
+    restart_diverged(state)
     if state.aided.begun:
         follow_cost(state.aided, bank, dt)
     weigh(
@@ -151,10 +152,10 @@ def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
 @kernel
 def _unbent_share(state: State) -> float:
     """Return the share of the horizontal acceleration's square that a bend does not explain."""
-    share, interval = 0.0, state.interval
+    share = 0.0
     for model in state.bank.models:
         if model.in_use:
-            turn = vertical_turn(interval, model.ekf.gyro_bias) / interval.duration_s
+            turn = model.ekf.turn_rate
             (x, y, _), (vx, vy, _) = model.ekf.acceleration, model.ekf.velocity
             left = (x + turn * vy) ** 2 + (y - turn * vx) ** 2
             share += model.weight * min(left / (x * x + y * y + 1e-12), 1.0)

@@ -43,10 +43,11 @@ class Interval:
     samples: int = 0
     sums: Sums = _NO_SUMS
     blind_s: float = 0.0  # time without an acceleration
-    turn_doubt: Vector = ZERO  # rotation that may have been missed along a known world axis
-    loose_turn_rad: float = 0.0  # the same, about any axis
-    push_doubt: Vector = ZERO  # velocity that may have been missed along a known world axis
-    speed_doubt: float = 0.0  # the same, along any
+    # The sigmas of what the samples may have missed. Clipping is along a known axis of the world.
+    clipped_turn: Vector = ZERO
+    clipped_velocity: Vector = ZERO
+    missed_turn_rad: float = 0.0  # about each axis
+    missed_velocity: float = 0.0
     rate_changes: float = 0.0  # the sum of the squared changes of the rate, from sample to sample
 
     table: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, _WIDTH)))  # of slices
@@ -205,5 +206,5 @@ def clear(interval: Interval) -> None:
     interval.sums = interval.sliced_sums = _NO_SUMS
     interval.samples = interval.slices = interval.field_readings = 0
     interval.duration_s = interval.sliced_s = interval.blind_s = 0.0
-    interval.loose_turn_rad = interval.speed_doubt = interval.rate_changes = 0.0
-    interval.turn_doubt = interval.push_doubt = interval.field_world = ZERO
+    interval.missed_turn_rad = interval.missed_velocity = interval.rate_changes = 0.0
+    interval.clipped_turn = interval.clipped_velocity = interval.field_world = ZERO

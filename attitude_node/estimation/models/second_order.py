@@ -1,0 +1,48 @@
+"""The noise that stands for products of two errors, which a linear filter leaves out.
+
+The variance of such a product is the product of the two variances. Times the time for which it
+keeps its sign, that is a squared noise density. Each term vanishes as the filter converges.
+"""
+
+from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.ekf.kalman import variance_along, variance_of_states
+from attitude_node.estimation.ekf.states import GYRO_BIAS, SENSOR, SKEW, VELOCITY
+from attitude_node.estimation.models.table import Model
+from attitude_node.kernel import kernel
+
+
+@kernel
+def false_turn_noise(model: Model) -> float:
+    """For Q of the tilt: the gyro's bias about the vertical, times the accelerometer's level bias.
+
+    A turn tells the tilt from that bias. One that is only gyro bias would seem to do so too.
+    """
+    kalman, up = model.ekf.kalman, model.ekf.up
+    level_bias = variance_of_states(kalman, SENSOR, 3) - variance_along(kalman, SENSOR, up)
+    hidden_tilt = level_bias / GRAVITY**2
+    return model.constants.false_turn_tau * variance_along(kalman, GYRO_BIAS, up) * hidden_tilt
+
+
+@kernel
+def speed_and_bias_noise(model: Model) -> float:
+    """For Q of the velocity: an error of the rate turns the error of the velocity."""
+    bias_variance = variance_of_states(model.ekf.kalman, GYRO_BIAS, 3)
+    return model.constants.speed_bias_tau * _speed_variance(model) * bias_variance
+
+
+@kernel
+def speed_and_skew_noise(model: Model) -> float:
+    """For R of the non-holonomic constraint: an error of the speed, times one of the skew."""
+    skew_variance = variance_of_states(model.ekf.kalman, SKEW, 1)
+    return model.constants.speed_skew_tau * _speed_variance(model) * skew_variance
+
+
+@kernel
+def centripetal_noise(model: Model) -> float:
+    """For R of gravity: a turn at an unknown speed may hold a centripetal acceleration."""
+    return model.constants.centripetal_tau * _speed_variance(model) * model.ekf.turn_rate**2
+
+
+@kernel
+def _speed_variance(model: Model) -> float:
+    return variance_of_states(model.ekf.kalman, VELOCITY, 2)
