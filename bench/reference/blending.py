@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attitude_node.estimation.models.cost import LARGEST_ACCEL_BIAS
 from bench.reference.arrays import Array, np, square
 from bench.reference.models import Constants, Model
-from bench.reference.noise import DATA_SHEET
+from bench.reference.noise import DATA_SHEET, GAINS
 from bench.reference.states import Estimate, Layout, level_variance
 from bench.reference.statistics import Motion
 
@@ -63,6 +63,9 @@ def cost_of(
     which all models get equally wrong, while tilt errors come from slow motion.
     """
     R, x, _ = estimate
+    variances = {name: sigma**2 for name, sigma in DATA_SHEET.items()}
+    gains_square = (GAINS * x["gyro_matrix"] ** 2 / variances["gyro_matrix"]).sum()
+    variances["gyro_matrix"] = variances["gyro_matrix"] + c.first_gain**2 * GAINS
     cost = (
         np.log(c.odds_against)
         + c.variance_cost * np.log(level_variance(model.layout, estimate, "tilt"))
@@ -72,11 +75,12 @@ def cost_of(
         + c.vertical_cost * np.log1p(motion.vertical**2 / c.vertical_scale**2)
         + c.drop_cost * np.minimum(motion.vertical, 0.0) ** 2
         + c.bias_cost * np.log1p(square(x["gyro_bias"]) / c.bias_scale**2)
-        + c.calibration_cost * sum(square(x[name] / sigma) for name, sigma in DATA_SHEET.items())
+        + c.calibration_cost * sum((x[name] ** 2 / variances[name]).sum() for name in variances)
+        + c.gain_cost * np.log1p(gains_square)
         + (square(x["accel_bias"]) / LARGEST_ACCEL_BIAS**2) ** 3
     )
     if model.on_wheels:
-        cost += c.slope_cost * np.log1p((R[2, 0] / c.slope_scale) ** 2)
+        cost += (R[2, 0] / c.slope_scale) ** 2
         cost -= _WHEELED_HEAD_START * wheeled
     return cost
 

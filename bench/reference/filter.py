@@ -8,7 +8,7 @@ from bench.reference.arrays import I3, Array, hat, np, rotation, square
 from bench.reference.blending import Output, blend, cost_of, output_of, weights_of
 from bench.reference.intervals import MOVING, Checks, Interval
 from bench.reference.models import MODELS, VALUES, Constants, Model, column
-from bench.reference.propagation import gyro_correction, propagate
+from bench.reference.propagation import gyro_correction, propagate, steadied_up
 from bench.reference.states import SIZES, Estimate
 from bench.reference.statistics import Motion
 
@@ -78,16 +78,18 @@ def _step_filter(
     bias_disagreement = square(estimate.x["gyro_bias"] - bank.output.gyro_bias)
 
     # Predict.
-    estimate, F, accel = propagate(layout, estimate, interval, checks.vertical_fault)
+    up = steadied_up(motion.steady_up, estimate.R, interval)
+    estimate, F, accel = propagate(layout, estimate, interval, checks.vertical_fault, up)
     constraint = model.constraint(layout, estimate, interval)
     # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
     residual = constraint.value if model.on_wheels else estimate.x["velocity"]
     residual_square = square(residual[:-1]) + c.vertical_share * residual[-1] ** 2
-    position_square = 0.0 if model.on_wheels else square(estimate.x["position"])
-    motion = motion.after(residual_square, position_square, accel.value, dt, c)
+    position_square = square(estimate.x["position"]) if "position" in layout.at else 0.0
+    motion = motion.after(residual_square, position_square, accel.value, up, dt, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
     q_tilt += second_order.false_turn(layout, estimate, c)
-    q_velocity = c.accel_noise**2 + second_order.speed_and_bias(layout, estimate, c)
+    q_velocity = c.accel_noise**2 + c.velocity_walk**2 * motion.residual
+    q_velocity += second_order.speed_and_bias(layout, estimate, c)
     q_bias = noise.bias_process_noise(estimate, interval, motion, bias_disagreement, c)
     Q = noise.process_noise(layout, dt, q_tilt, q_velocity, q_bias, motion, c)
     estimate = kalman.predict(estimate, F, Q + noise.missed_by_samples(layout, checks, dt))
@@ -96,23 +98,21 @@ def _step_filter(
     turn = measurements.turn_rate(layout, estimate, interval)
     r_constraint = noise.constraint_noise(motion, residual_square, c)
     r_gravity = noise.gravity_noise(interval, motion, c)
+    zeros = [
+        (measurements.zero_rate(layout, estimate, checks), noise.zero_rate_noise(checks, dt, c))
+    ]
     if model.on_wheels:
         r_constraint += second_order.speed_and_skew(layout, estimate, c)
         r_gravity += second_order.centripetal(layout, estimate, turn.value[0], c)
-        zeros = [
-            (measurements.speed(layout, estimate), noise.speed_noise(checks, c)),
-            (measurements.slope(layout, estimate, accel), c.slope_noise**2),
-            (turn, noise.straight_noise(turn.value[0], c)),
-        ]
-    else:
-        position = measurements.position(layout, estimate)
-        zeros = [(position, noise.position_noise(motion, position_square, c))]
+        zeros.append((measurements.speed(layout, estimate), noise.speed_noise(checks, c)))
+        zeros.append((measurements.slope(layout, estimate, accel), c.slope_noise**2))
+        zeros.append((turn, noise.straight_noise(turn.value[0], c)))
+    if "position" in layout.at:
+        r_position = noise.position_noise(motion, position_square, c)
+        zeros.append((measurements.position(layout, estimate), r_position))
     by_row = np.append(np.ones(len(residual) - 1), c.vertical_ratio**2)  # the last is vertical
-    zeros += [
-        (constraint, r_constraint * by_row),
-        (measurements.gravity(layout, accel), r_gravity),
-        (measurements.zero_rate(layout, estimate, checks), noise.zero_rate_noise(checks, dt, c)),
-    ]
+    zeros.append((constraint, r_constraint * by_row))
+    zeros.append((measurements.gravity(layout, accel), r_gravity))
     rows = [prediction.measured_as_zero(density, dt) for prediction, density in zeros]
     return kalman.update(layout, estimate, rows), motion
 

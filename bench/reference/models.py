@@ -22,17 +22,17 @@ class Model(NamedTuple):
     on_wheels: bool = False  # it also expects a level road and a bounded speed
 
 
-_FREE = Layout(["body_velocity", "accel_delay", "position"])
+_CONFINED = Layout(["body_velocity", "accel_delay", "position"])
 
 MODELS = (
     # Hands, legs, arms and hovering: the body stays near where it is.
-    Model("confined", _FREE, measurements.velocity_residual),
+    Model("confined", _CONFINED, measurements.velocity_residual),
     # Flight and water: it keeps a high speed along any one of its own axes.
-    Model("travelling", _FREE, measurements.velocity_residual),
+    Model("travelling", Layout(["body_velocity", "accel_delay"]), measurements.velocity_residual),
     # Some point of it moves along its x axis alone.
     Model("wheeled", Layout(["lever_arm", "skew"]), measurements.slip, on_wheels=True),
-    # It is confined, and its gyro misses part of its turns.
-    Model("noisy_gyro", _FREE, measurements.velocity_residual),
+    # It is confined, and its gyro misses part of its turns or has a wrong gain.
+    Model("noisy_gyro", _CONFINED, measurements.velocity_residual),
 )
 
 

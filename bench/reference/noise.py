@@ -18,6 +18,7 @@ DATA_SHEET = {
     "accel_bias": numpy.array([0.3, 0.3, 0.45]),
     "accel_matrix": numpy.repeat([_SCALE, _CROSS_AXIS], 3),
 }
+GAINS = numpy.eye(3).ravel()  # picks the diagonal of `gyro_matrix`
 _GYRO_NOISE = 1.7e-4  # rad/sqrt(s): the node's default of 0.01 deg/sqrt(s)
 _ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
 _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
@@ -47,7 +48,7 @@ def first_covariance(layout: Layout, c: Constants) -> Array:
         gyro_bias=c.first_bias,
         **DATA_SHEET,
     )
-    return sigmas**2
+    return sigmas**2 + layout.diagonal(gyro_matrix=c.first_gain**2 * GAINS)
 
 
 def tilt_process_noise(

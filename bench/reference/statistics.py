@@ -18,14 +18,23 @@ class Motion(NamedTuple):
     horizontal: Array  # the mean acceleration
     vertical: Array
     position: Array  # the mean square of its position
+    steady_up: Array  # the vertical in the sensor's axes, without its jitter
 
     @classmethod
     def first(cls, c: Constants) -> "Motion":
         """Return the statistics at the start."""
-        return cls(c.first_residual, _FIRST_ACCEL_SQUARE, np.zeros(2), 0.0, _FIRST_POSITION)
+        return cls(
+            c.first_residual, _FIRST_ACCEL_SQUARE, np.zeros(2), 0.0, _FIRST_POSITION, np.zeros(3)
+        )
 
     def after(
-        self, residual_square: Array, position_square: Array, accel: Array, dt: Array, c: Constants
+        self,
+        residual_square: Array,
+        position_square: Array,
+        accel: Array,
+        up: Array,
+        dt: Array,
+        c: Constants,
     ) -> "Motion":
         """Take in an interval's squared velocity residual and position, and its acceleration."""
         return Motion(
@@ -34,4 +43,5 @@ class Motion(NamedTuple):
             low_pass(self.horizontal, accel[:2], dt, c.horizontal_tau),
             low_pass(self.vertical, accel[2], dt, c.vertical_tau),
             low_pass(self.position, position_square, dt, c.residual_tau),
+            up,
         )

@@ -40,6 +40,9 @@ def smooth_hand(seed: int) -> Iterator[Trial]:
         lambda t: tuple(a * np.sin(w * t) for a, w in zip(angles, slow, strict=True)),
         lambda t: tuple(v * np.sin(w * t) for v, w in zip(speeds, fast, strict=True)),
     )
+    if seed % 5 == 0:  # a driver with a wrong constant, for all axes or for some
+        gains = np.where(random.random(3) < 0.6, np.exp(random.uniform(-0.5, 0.4)), 1.0)
+        true = replace(true, gyro=gains * true.gyro)
     seen = true.with_errors(random.normal(0.0, random.choice([0.5, 4.0]), 3), seed=seed)
     seen = LowCostImu.drawn(seed).measure(seen) if seed % 2 else seen
     yield Trial("smooth hand", seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 8.0)
@@ -64,3 +67,14 @@ def straight_on(seed: int) -> Iterator[Trial]:
     seen = seen if drives else shaken(seen, engine, 3.0 * engine, random.uniform(10.0, 40.0))
     seen = LowCostImu.drawn(seed).measure(seen) if seed % 3 else seen
     yield Trial("straight on", t, seen.gyro, seen.accel, None, seen.quat, t > 8.0)
+
+
+def temperature_step(seed: int) -> Iterator[Trial]:
+    """Yield a standing sensor that is carried out into the cold: both biases move, and fast."""
+    random = np.random.default_rng(seed)
+    seen = ordinary(from_rpy(times(300.0, 25.0), lambda t: (0.0, 0.0, 0.0)), seed=seed)
+    elapsed = np.maximum(seen.t - random.uniform(5.0, 30.0), 0.0) / random.uniform(100.0, 300.0)
+    share = random.uniform(0.1, 1.0) * (1.0 - np.exp(-elapsed))
+    gyro = seen.gyro + np.outer(share, np.radians(random.normal(0.0, 3.0, 3)))
+    accel = seen.accel + np.outer(share, random.normal(0.0, (0.4, 0.4, 0.8)))
+    yield Trial("temperature step", seen.t, gyro, accel, None, seen.quat, seen.t > 8.0)

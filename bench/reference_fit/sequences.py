@@ -12,7 +12,7 @@ from attitude_node.estimation import compile_now
 from attitude_node.kinematics.quaternion import rotation_rows
 from bench.reference.arrays import Array
 from bench.reference.intervals import Checks, Interval, preintegrate
-from bench.reference_fit.extra_trials import late_starts, smooth_hand, straight_on
+from bench.reference_fit.extra_trials import late_starts, smooth_hand, straight_on, temperature_step
 from bench.running import interval_ends
 from bench.scorecard.suites import SUITES
 from bench.seeds import FITTING, SCORING
@@ -44,8 +44,14 @@ USES = {
     "late starts": Use(1.5, 6),
     "smooth hand": Use(0.7, 90),
     "straight on": Use(0.3, 30),
+    "temperature step": Use(0.2, 30),
 }
-_EXTRA = {"late starts": late_starts, "smooth hand": smooth_hand, "straight on": straight_on}
+_EXTRA = {
+    "late starts": late_starts,
+    "smooth hand": smooth_hand,
+    "straight on": straight_on,
+    "temperature step": temperature_step,
+}
 
 
 class Steps(NamedTuple):

@@ -35,7 +35,6 @@ def both(name):
     for interval, *checks_now in zip(intervals, *checks, strict=True):
         banks.append(step(VALUES, banks[-1], interval, Checks(*checks_now)))
     estimator, ups = Estimator(), []
-    estimator._state.gain_check.allowed = True  # the reference never widens the prior of the gains
     for row in range(last[-1] + 1):
         estimator.update(seen.t[row], seen.gyro[row], seen.accel[row])
         if row in last:

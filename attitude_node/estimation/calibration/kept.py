@@ -49,9 +49,7 @@ def learned_sigmas(prior: Prior, variances: Array) -> Values:
 
     Each start allows for some ageing, and a run that has seen none must not add that up.
     """
-    most = np.where(
-        np.repeat(prior.widened, GYRO_MATRIX) | np.isnan(prior.given), np.inf, prior.given
-    )
+    most = np.where(prior.widened | np.isnan(prior.given), np.inf, prior.given)
     sigmas = by_parameter(np.sqrt(np.clip(variances, 0.0, most)))
     return {SIGMA_OF[name]: values for name, values in sigmas.items()}
 

@@ -33,8 +33,8 @@ class Prior:
     given: Array  # the variances that came with the calibration; NaN where there are none
     data_sheet: Array  # as variances
     uncorrected: Array  # the errors, if the readings needed no calibration at all
-    widened: tuple[bool, bool] = (False, False)  # of the accelerometer and the gyro
-    reported: tuple[bool, bool] = (False, False)
+    widened: bool = False  # the estimate has contradicted the given calibration
+    reported: bool = False
 
     @classmethod
     def of(cls, learning: bool, sigmas: Array, accel: Calibration, gyro: Calibration) -> "Prior":
@@ -55,30 +55,32 @@ class Prior:
 
 
 @kernel
-def check_given(prior: Prior, errors: Array, sensor: int, events: Events) -> bool:
-    """Check the given calibration of the accelerometer (0) or the gyro (1) against the estimate.
+def check_given(prior: Prior, errors: Array, events: Events) -> bool:
+    """Check the given calibration against the estimated errors.
 
-    If an error is far beyond its given sigma, add the data sheet's variances to the prior and
-    return true. The filters then learn afresh, and a calibration that stays far off is reported.
+    If one is far beyond its given sigma, add the data sheet's variances to the prior and return
+    true. That is for both sensors, since an error of one can pass for an error of the other. The
+    filters then learn afresh, and a calibration that stays far off is reported.
     """
-    first, outgrown, mean_square = sensor * GYRO_MATRIX, False, 0.0
-    x, given = floats(errors), floats(prior.given)
-    variances, data_sheet = floats(prior.variances), floats(prior.data_sheet)
-    for i in range(first, first + GYRO_MATRIX):
-        outgrown |= given[i] >= 0.0 and x[i] * x[i] > _NIS_LIMIT * variances[i]  # false for NaN
-        mean_square += x[i] * x[i] / data_sheet[i] / GYRO_MATRIX
-    if prior.widened[sensor]:
-        if mean_square > _STALE**2 and not prior.reported[sensor]:
-            prior.reported = _with_true(prior.reported, sensor)
-            note(events, STALE_CALIBRATION, float(sensor))
+    if prior.widened:
+        _report_stale(prior, errors, events)
         return False
-    if outgrown:
-        prior.widened = _with_true(prior.widened, sensor)
-        end = first + GYRO_MATRIX
-        accumulate(prior.variances[first:end], prior.data_sheet[first:end], 1.0)
-    return outgrown
+    x, given, variances = floats(errors), floats(prior.given), floats(prior.variances)
+    for i in range(ERRORS):
+        prior.widened |= given[i] >= 0.0 and x[i] * x[i] > _NIS_LIMIT * variances[i]  # not if NaN
+    if prior.widened:
+        accumulate(prior.variances, prior.data_sheet, 1.0)
+    return prior.widened
 
 
 @kernel
-def _with_true(flags: tuple[bool, bool], index: int) -> tuple[bool, bool]:
-    return flags[0] or index == 0, flags[1] or index == 1
+def _report_stale(prior: Prior, errors: Array, events: Events) -> None:
+    """Name the accelerometer (0) or the gyro (1), once."""
+    x, given, data_sheet = floats(errors), floats(prior.given), floats(prior.data_sheet)
+    for sensor in range(2):
+        mean_square = 0.0
+        for i in range(sensor * GYRO_MATRIX, (sensor + 1) * GYRO_MATRIX):
+            mean_square += (given[i] >= 0.0) * x[i] * x[i] / data_sheet[i] / GYRO_MATRIX
+        if mean_square > _STALE**2 and not prior.reported:
+            prior.reported = True
+            note(events, STALE_CALIBRATION, float(sensor))

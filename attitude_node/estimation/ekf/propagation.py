@@ -13,8 +13,9 @@ from attitude_node.estimation.base.matrix import (
     set_row,
     three,
     times,
+    transposed_times,
 )
-from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.ekf.kalman import (
     inflate_along,
     predict,
@@ -35,6 +36,7 @@ from attitude_node.estimation.ekf.states import (
     TILT,
     VELOCITY,
     Ekf,
+    has_position,
 )
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
@@ -44,13 +46,14 @@ from attitude_node.kinematics.quaternion import (
     rotate,
     rotation_rows,
 )
-from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, subtract
+from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, square, subtract
 
 ACCELERATION = 5  # its first row in `Ekf.by_sensor`
 
 # Long enough to keep a cruising speed, while a velocity that nothing observes stays bounded.
 _BODY_VELOCITY_TAU_S = 300.0
 POSITION_TAU_S = 5.0  # about one period of a sway, or of a hand's motion
+JITTER_RAD = 0.5 * DEGREE  # more than vibration moves the estimated vertical
 _UNKNOWN_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
 
@@ -78,16 +81,31 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
     jacobian = increments.aided_jacobian if ekf.kind == AIDED else increments.jacobian
     _write_tilt_and_velocity_rows(ekf, jacobian, to_own, mean_velocity, dt)
     F = ekf.kalman.F
+    _steady_vertical_row(ekf, transposed_times(rotation_integral, to_own[2]), increments.sound, dt)
     if ekf.kind == FREE:
         decay, lag = math.exp(-dt / _BODY_VELOCITY_TAU_S), times(to_own, interval.lag_world)
         for i in range(3):
             F[VELOCITY + i, ACCEL_DELAY] = -lag[i]
-        _move_position(ekf, mean_velocity, to_own, rotation_integral, dt)
+        if has_position(ekf):
+            _move_position(ekf, mean_velocity, to_own, rotation_integral, dt)
         for i in range(3):
             ekf.x[BODY_VELOCITY + i] *= decay
             F[BODY_VELOCITY + i, BODY_VELOCITY + i] = decay
     elif ekf.kind == AIDED:
         copy(F[NORTH : NORTH + 1, GYRO_BIAS:OWN_STATES], jacobian[2:3])
+
+
+@kernel
+def _steady_vertical_row(ekf: Ekf, up_integral: Vector, sound: bool, dt: float) -> None:
+    """Write the vertical velocity's derivative by the accelerometer's bias, without its jitter.
+
+    The estimated vertical jitters with the same vibration as the vertical force. With the true
+    derivative, a standing filter would learn a level accelerometer bias from their correlation.
+    """
+    change = subtract(scale(up_integral, 1.0 / dt), ekf.steady_up)
+    share = square(change) ** 2 / (square(change) ** 2 + JITTER_RAD**4)
+    ekf.steady_up = add(ekf.steady_up, change, share)
+    put(ekf.kalman.F, VELOCITY + 2, SENSOR, scale(ekf.steady_up, -dt * sound))
 
 
 @kernel

@@ -45,6 +45,7 @@ class Increments:
     carried_turn: Vector = ZERO  # what the carried attitude has already taken of G
     force_world: Vector = ZERO  # the mean, less the blended errors
     has_force: bool = False  # so that the velocity can be integrated
+    sound: bool = True  # the readings may teach the calibration
     vertical_fault: float = 0.0  # the share of the vertical acceleration that is a sensor's fault
     turn_variance: float = 0.0  # on each axis: what gaps and sparse samples may have missed
     velocity_variance: float = 0.0
@@ -121,6 +122,7 @@ def fill_increments(
         copy(increments.aided_jacobian, increments.jacobian)
         if sound:
             copy(increments.aided_jacobian[3:, 3:], increments.by_errors[3:])
+    increments.sound = sound
     increments.turn_variance = interval.missed_turn_rad**2
     increments.velocity_variance = interval.missed_velocity**2
     increments.carried_turn, velocity = added_by(increments, errors)

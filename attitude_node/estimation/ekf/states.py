@@ -32,6 +32,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add
 TILT, VELOCITY, GYRO_BIAS, SENSOR, OWN_STATES = 0, 2, 5, 8, 26
 # Within the sensor's errors, which begin with the accelerometer's bias.
 ACCEL_MATRIX, GYRO_MATRIX, ERRORS = 3, 9, 18
+GAINS = (GYRO_MATRIX, GYRO_MATRIX + 4, GYRO_MATRIX + 8)  # the diagonal of the gyro's matrix
 
 # A filter's own states depend on its kind.
 FREE, WHEELED, AIDED = range(3)
@@ -57,6 +58,7 @@ class Ekf:
     acceleration: Vector = ZERO  # the mean over the last interval, in the world, without gravity
     up: Vector = ZERO  # the vertical at its end, in the sensor's axes
     turn_rate: float = 0.0  # its mean rate about that vertical
+    steady_up: Vector = ZERO  # the vertical without its jitter
     # How the tilt, the velocity and that acceleration depend on a turn and a change of velocity in
     # the carried world; and so on the gyro's bias and the sensor's other errors.
     by_increments: Array = field(default_factory=lambda: np.zeros((8, 6)))
@@ -90,9 +92,15 @@ def add_error(ekf: Ekf, error: Array) -> None:
 
 
 @kernel
+def has_position(ekf: Ekf) -> bool:
+    """Return whether the filter has the position states, which only some FREE ones have."""
+    return ekf.kind == FREE and len(ekf.x) > POSITION
+
+
+@kernel
 def position_square(ekf: Ekf) -> float:
     """Return the square of the level position, or zero if the filter has none."""
-    return float(ekf.x[POSITION] ** 2 + ekf.x[POSITION + 1] ** 2) if ekf.kind == FREE else 0.0
+    return float(ekf.x[POSITION] ** 2 + ekf.x[POSITION + 1] ** 2) if has_position(ekf) else 0.0
 
 
 @kernel
@@ -118,6 +126,7 @@ def reset_velocity(ekf: Ekf) -> None:
     ekf.resets += 1
     if ekf.kind == FREE:
         reset_to_prior(ekf, BODY_VELOCITY, 3)
+    if has_position(ekf):
         reset_to_prior(ekf, POSITION, 2)
 
 
@@ -141,11 +150,11 @@ def reset_gyro_bias(ekf: Ekf, bias: Vector, variance: float) -> None:
 
 @kernel
 def go_back_to(ekf: Ekf, gyro_bias: Vector, errors: Array) -> None:
-    """Take earlier values of the sensor's errors, and widen the covariance to cover the new."""
+    """Take earlier values of the bias and of the first `errors`, and cover the new ones in P."""
     for i in range(3):
         change = ekf.gyro_bias[i] - gyro_bias[i]
         inflate(ekf.kalman, GYRO_BIAS + i, 1, min(change * change, ekf.prior[GYRO_BIAS]))
-    for i in range(SENSOR, OWN_STATES):
+    for i in range(SENSOR, SENSOR + len(errors)):
         change, ekf.x[i] = ekf.x[i] - errors[i - SENSOR], errors[i - SENSOR]
         inflate(ekf.kalman, i, 1, min(change * change, ekf.prior[i]))
     ekf.gyro_bias = gyro_bias

@@ -42,6 +42,7 @@ class Bank:
     models: tuple[Model, ...]
     prior: Prior
     bias: Vector
+    # The sensor's errors by the models that assume a working gyro: those that are kept.
     error_variances: Array
     estimated_errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
     errors: Array = field(default_factory=lambda: np.zeros(ERRORS))  # those that are applied
@@ -142,6 +143,15 @@ def _output_covariance(model: Model) -> Vector:
 
 
 @kernel
+def healthy_weight(bank: Bank, model: Model) -> float:
+    """Return a model's weight among those that assume a working gyro."""
+    total = 0.0
+    for other in bank.models:
+        total += 0.0 if other.constants.first_gain else other.weight
+    return 0.0 if model.constants.first_gain else model.weight / total
+
+
+@kernel
 def blend_errors(bank: Bank) -> None:
     """Set the weighted means of the sensor's errors and of their variances."""
     bank.estimated_errors.fill(0.0)
@@ -149,13 +159,13 @@ def blend_errors(bank: Bank) -> None:
     bank.errors.fill(0.0)
     for model in bank.models:
         if model.in_use:
+            errors, weight = model.ekf.x[SENSOR:OWN_STATES], healthy_weight(bank, model)
             P = model.ekf.kalman.P[SENSOR:OWN_STATES, SENSOR:OWN_STATES]
-            accumulate(bank.estimated_errors, model.ekf.x[SENSOR:OWN_STATES], model.weight)
-            accumulate_diagonal(bank.error_variances, P, model.weight)
-        if model.calibrated.probability:
-            accumulate(bank.errors, model.calibrated.errors, model.weight)
-    if bank.prior.learning:
-        accumulate(bank.errors, bank.estimated_errors, 1.0)
+            accumulate(bank.estimated_errors, errors, weight)
+            accumulate_diagonal(bank.error_variances, P, weight)
+            if bank.prior.learning:
+                accumulate(bank.errors, errors, model.weight)
+                accumulate(bank.errors, model.calibrated.errors, model.weight)
 
 
 @kernel

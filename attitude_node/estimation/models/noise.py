@@ -33,7 +33,8 @@ def write_process_noise(model: Model, interval: Interval, increments: Increments
     """Write Q."""
     c, kalman, dt = model.constants, model.ekf.kalman, interval.duration_s
     tilt = (_tilt_noise(model, interval) + false_turn_noise(model)) * dt + increments.turn_variance
-    velocity = (c.accel_noise**2 + speed_and_bias_noise(model)) * dt + increments.velocity_variance
+    velocity = c.accel_noise**2 + c.velocity_walk**2 * model.motion.residual
+    velocity = (velocity + speed_and_bias_noise(model)) * dt + increments.velocity_variance
     climb = velocity + increments.vertical_fault * _FAULTY_CLIMB_NOISE**2 * dt
     bias = _bias_noise(model, interval) * dt
     if variance_of_states(kalman, GYRO_BIAS, 3) >= 3.0 * model.most_bias_variance:

@@ -10,7 +10,7 @@ from attitude_node.estimation.base.fitted.table import column
 from attitude_node.estimation.base.fitted.tilt import TiltConstants
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.calibration.prior import Prior
-from attitude_node.estimation.ekf.states import AIDED, FREE, WHEELED, Ekf
+from attitude_node.estimation.ekf.states import AIDED, FREE, GAINS, SENSOR, WHEELED, Ekf
 from attitude_node.estimation.models.calibrated import Calibrated
 from attitude_node.estimation.models.statistics import Motion, first_motion
 from attitude_node.kernel import kernel_state
@@ -33,7 +33,7 @@ TABLE = (
     Entry("travelling", FREE, "travelling"),
     # Some point of it moves along its x axis alone.
     Entry("wheeled", WHEELED, "wheeled"),
-    # It is confined, and its gyro misses part of its turns.
+    # It is confined, and its gyro misses part of its turns or has a wrong gain.
     Entry("noisy_gyro", FREE, "confined"),
     # Its velocity is measured. The others never see that, so there is an estimate to fall back on.
     Entry("aided", AIDED, "aided"),
@@ -79,6 +79,7 @@ def new_models(p: Parameters, prior: Prior, gyro_bias: Vector) -> tuple[Model, .
         bias_sigma = _first_bias_sigma(c.first_bias, p.gyro_bias_sigma_deg_s)
         sigmas = np.repeat([FIRST_TILT_RAD, c.first_velocity, bias_sigma], [2, 3, 3])
         variances = np.concatenate([sigmas**2, prior.variances, np.square(_own(entry.kind, c))])
+        variances[np.add(SENSOR, GAINS)] += c.first_gain**2
         model = Model(
             in_use=p.mode == "fused" and wanted[entry.kind],
             constants=c,
@@ -105,7 +106,8 @@ def _first_bias_sigma(fitted_sigma: float, given_deg_s: float) -> float:
 def _own(kind: int, c: TiltConstants) -> list[float]:
     """Return the sigmas of a kind's own states."""
     if kind == FREE:
-        return [*[c.first_body_velocity] * 3, _ACCEL_DELAY_S, *[c.first_position] * 2]
+        position = [c.first_position] * 2 if c.position_noise else []
+        return [*[c.first_body_velocity] * 3, _ACCEL_DELAY_S, *position]
     if kind == WHEELED:
         return [*[_LEVER_ARM_M] * 3, *[_SKEW_RAD] * 2]
     sensor = [_INPUT_DELAY_S, *[_LEVER_ARM_M] * 3]

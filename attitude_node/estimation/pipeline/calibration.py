@@ -9,7 +9,7 @@ from attitude_node.estimation.calibration import kept
 from attitude_node.estimation.calibration.kept import SHOWN_SHARE, Values
 from attitude_node.estimation.ekf.states import OWN_STATES, SENSOR
 from attitude_node.estimation.heading.kept_iron import iron_shown, iron_values
-from attitude_node.estimation.models.bank import Bank, bias_variance
+from attitude_node.estimation.models.bank import Bank, bias_variance, healthy_weight
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import SIGMA_OF, SPECS, Parameters
 
@@ -41,7 +41,10 @@ def _learned_errors(bank: Bank) -> tuple[Array, Array]:
     if not bank.prior.learning:
         return bank.errors, bank.error_variances
     mean = bank.estimated_errors
-    apart = (model.weight * (model.ekf.x[SENSOR:OWN_STATES] - mean) ** 2 for model in bank.models)
+    apart = (
+        healthy_weight(bank, model) * (model.ekf.x[SENSOR:OWN_STATES] - mean) ** 2
+        for model in bank.models
+    )
     return mean, bank.error_variances + sum(apart)
 
 

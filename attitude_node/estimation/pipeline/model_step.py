@@ -9,6 +9,7 @@ from attitude_node.estimation.ekf.states import (
     GYRO_BIAS,
     WHEELED,
     correct,
+    has_position,
     position_square,
     reset_velocity,
 )
@@ -90,7 +91,8 @@ def update_model(state: State, model: Model) -> None:
         inflate_along(ekf.kalman, GYRO_BIAS, 3, state.rest.bias_sigma)
     if ekf.kind == FREE:
         measure_velocity_residual(model, interval)
-        measure_position(model, dt)
+        if has_position(ekf):
+            measure_position(model, dt)
     elif ekf.kind == WHEELED:
         vehicle = vehicle_of(ekf, interval, state.scene.q_body_sensor)
         measure_slip(model, vehicle, dt)

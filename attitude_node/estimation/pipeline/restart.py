@@ -9,6 +9,7 @@ from attitude_node.estimation.calibration.prior import Prior
 from attitude_node.estimation.ekf.kalman import reset_states, variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import corrected_force
 from attitude_node.estimation.ekf.states import (
+    ERRORS,
     GYRO_BIAS,
     GYRO_MATRIX,
     SENSOR,
@@ -106,7 +107,9 @@ def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
         drop_calibrated(model.calibrated)
         model.motion = first_motion(model.constants)
         if was_lost:
-            go_back_to(model.ekf, state.monitor.gyro_bias, state.monitor.errors)
+            # A wrong gain may be why the tilt was lost, so a model that allows for one keeps it.
+            count = GYRO_MATRIX if model.constants.first_gain else ERRORS
+            go_back_to(model.ekf, state.monitor.gyro_bias, state.monitor.errors[:count])
             reset_to_prior(model.ekf, SENSOR, 0 if keep_accel else GYRO_MATRIX)
     blend_errors(state.bank)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows
-from attitude_node.estimation.calibration.gyro_gain import GainCheck
+from attitude_node.estimation.calibration.gain_check import GainCheck
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.heading.compass import Compass
 from attitude_node.estimation.heading.drift import Drift

@@ -4,12 +4,12 @@ import math
 
 from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.vertical import turn_to_vertical
-from attitude_node.estimation.calibration.gyro_gain import allow_any_gain, report_gain
+from attitude_node.estimation.calibration.gain_check import report_gain
 from attitude_node.estimation.calibration.prior import check_given
 from attitude_node.estimation.ekf.kalman import variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import fill_increments, gyro_matrix
 from attitude_node.estimation.ekf.states import (
-    GYRO_MATRIX,
+    ERRORS,
     SENSOR,
     TILT,
     reset_tilt,
@@ -120,13 +120,11 @@ def _update(state: State) -> None:
     if bank.models[AIDED_MODEL].in_use and not state.aided.begun:
         copy_leader(state.aided, bank)
 
-    for sensor in range(2):
-        if bank.prior.learning and check_given(bank.prior, bank.estimated_errors, sensor, events):
-            for model in bank.models:
-                for i in range(sensor * GYRO_MATRIX, (sensor + 1) * GYRO_MATRIX):
-                    widen_prior(model.ekf, SENSOR + i, bank.prior.data_sheet[i])
+    if bank.prior.learning and check_given(bank.prior, bank.estimated_errors, events):
+        for model in bank.models:
+            for i in range(ERRORS):
+                widen_prior(model.ekf, SENSOR + i, bank.prior.data_sheet[i])
     noisy = bank.models[NOISY_GYRO_MODEL]
-    allow_any_gain(state.gain_check, noisy.ekf, state.interval)
     report_gain(state.gain_check, noisy.ekf, unaided_weight(bank, noisy), events)
     report_contradiction(state.monitor, events, bank.tilt_covariance[0] + bank.tilt_covariance[2])
     wheeled = bank.models[WHEELED_MODEL]
