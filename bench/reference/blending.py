@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from attitude_node.estimation.models.cost import LARGEST_ACCEL_BIAS
+from attitude_node.estimation.models.cost import LARGEST_ACCEL_BIAS, STEEPEST
 from bench.reference.arrays import Array, np, square
 from bench.reference.models import Constants, Model
 from bench.reference.noise import DATA_SHEET, GAINS
@@ -65,7 +65,7 @@ def cost_of(
     R, x, _ = estimate
     variances = {name: sigma**2 for name, sigma in DATA_SHEET.items()}
     gains_square = (GAINS * x["gyro_matrix"] ** 2 / variances["gyro_matrix"]).sum()
-    variances["gyro_matrix"] = variances["gyro_matrix"] + c.first_gain**2 * GAINS
+    variances["gyro_matrix"] = variances["gyro_matrix"] + model.gain_sigma**2 * GAINS
     cost = (
         np.log(c.odds_against)
         + c.variance_cost * np.log(level_variance(model.layout, estimate, "tilt"))
@@ -80,7 +80,7 @@ def cost_of(
         + (square(x["accel_bias"]) / LARGEST_ACCEL_BIAS**2) ** 3
     )
     if model.on_wheels:
-        cost += (R[2, 0] / c.slope_scale) ** 2
+        cost += c.slope_cost * np.log1p((R[2, 0] / c.slope_scale) ** 2) + (R[2, 0] / STEEPEST) ** 4
         cost -= _WHEELED_HEAD_START * wheeled
     return cost
 

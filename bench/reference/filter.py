@@ -30,9 +30,7 @@ def start(values: Mapping[str, Any], first: Interval) -> Bank:
     R, estimates = np.array([hat(left) @ up, left, up]), []
     for model in MODELS:
         x = {name: np.zeros(SIZES[name]) for name in model.layout.at if name != "tilt"}
-        estimates.append(
-            Estimate(R, x, noise.first_covariance(model.layout, column(values, model)))
-        )
+        estimates.append(Estimate(R, x, noise.first_covariance(model, column(values, model))))
     return Bank(
         tuple(estimates),
         tuple(Motion.first(column(values, model)) for model in MODELS),
@@ -84,13 +82,14 @@ def _step_filter(
     # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
     residual = constraint.value if model.on_wheels else estimate.x["velocity"]
     residual_square = square(residual[:-1]) + c.vertical_share * residual[-1] ** 2
-    position_square = square(estimate.x["position"]) if "position" in layout.at else 0.0
+    position_square = 0.0 if model.on_wheels else square(estimate.x["position"])
     motion = motion.after(residual_square, position_square, accel.value, up, dt, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
     q_tilt += second_order.false_turn(layout, estimate, c)
-    q_velocity = c.accel_noise**2 + c.velocity_walk**2 * motion.residual
-    q_velocity += second_order.speed_and_bias(layout, estimate, c)
+    q_velocity = c.accel_noise**2 + second_order.speed_and_bias(layout, estimate, c)
     q_bias = noise.bias_process_noise(estimate, interval, motion, bias_disagreement, c)
+    zero_rate = measurements.zero_rate(layout, estimate, checks)
+    q_bias += noise.unexplained_at_rest(zero_rate.value, checks, c)
     Q = noise.process_noise(layout, dt, q_tilt, q_velocity, q_bias, motion, c)
     estimate = kalman.predict(estimate, F, Q + noise.missed_by_samples(layout, checks, dt))
 
@@ -98,16 +97,14 @@ def _step_filter(
     turn = measurements.turn_rate(layout, estimate, interval)
     r_constraint = noise.constraint_noise(motion, residual_square, c)
     r_gravity = noise.gravity_noise(interval, motion, c)
-    zeros = [
-        (measurements.zero_rate(layout, estimate, checks), noise.zero_rate_noise(checks, dt, c))
-    ]
+    zeros = [(zero_rate, noise.zero_rate_noise(checks, dt, c))]
     if model.on_wheels:
         r_constraint += second_order.speed_and_skew(layout, estimate, c)
         r_gravity += second_order.centripetal(layout, estimate, turn.value[0], c)
-        zeros.append((measurements.speed(layout, estimate), noise.speed_noise(checks, c)))
+        zeros.append((measurements.speed(layout, estimate), noise.SPEED_NOISE**2))
         zeros.append((measurements.slope(layout, estimate, accel), c.slope_noise**2))
         zeros.append((turn, noise.straight_noise(turn.value[0], c)))
-    if "position" in layout.at:
+    else:
         r_position = noise.position_noise(motion, position_square, c)
         zeros.append((measurements.position(layout, estimate), r_position))
     by_row = np.append(np.ones(len(residual) - 1), c.vertical_ratio**2)  # the last is vertical

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from attitude_node.estimation.base.fitted import TILT
+from attitude_node.estimation.models.table import WRONG_GAIN
 from bench.reference import measurements
 from bench.reference.measurements import Prediction
 from bench.reference.states import Layout
@@ -20,19 +21,20 @@ class Model(NamedTuple):
     layout: Layout
     constraint: Callable[..., Prediction]  # the velocity that the model forbids
     on_wheels: bool = False  # it also expects a level road and a bounded speed
+    gain_sigma: float = 0.0  # what it allows of the gyro's gains, beyond the data sheet
 
 
-_CONFINED = Layout(["body_velocity", "accel_delay", "position"])
+_FREE = Layout(["body_velocity", "accel_delay", "position"])
 
 MODELS = (
     # Hands, legs, arms and hovering: the body stays near where it is.
-    Model("confined", _CONFINED, measurements.velocity_residual),
+    Model("confined", _FREE, measurements.velocity_residual),
     # Flight and water: it keeps a high speed along any one of its own axes.
-    Model("travelling", Layout(["body_velocity", "accel_delay"]), measurements.velocity_residual),
+    Model("travelling", _FREE, measurements.velocity_residual),
     # Some point of it moves along its x axis alone.
     Model("wheeled", Layout(["lever_arm", "skew"]), measurements.slip, on_wheels=True),
     # It is confined, and its gyro misses part of its turns or has a wrong gain.
-    Model("noisy_gyro", _CONFINED, measurements.velocity_residual),
+    Model("noisy_gyro", _FREE, measurements.velocity_residual, gain_sigma=WRONG_GAIN),
 )
 
 

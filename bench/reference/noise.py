@@ -7,7 +7,7 @@ import numpy
 
 from bench.reference.arrays import Array, np, square
 from bench.reference.intervals import Checks, Interval
-from bench.reference.models import Constants
+from bench.reference.models import Constants, Model
 from bench.reference.states import Estimate, Layout
 from bench.reference.statistics import Motion
 
@@ -32,12 +32,12 @@ _FIRST_DELAY = 0.003  # s: by how much the low-pass filters of the two sensors d
 _FIRST_LEVER_ARM = 0.5  # m
 _FIRST_SKEW = 0.027  # rad: a mount that was made by eye
 
-_SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
+SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
 
 
-def first_covariance(layout: Layout, c: Constants) -> Array:
+def first_covariance(model: Model, c: Constants) -> Array:
     """Return P at the start."""
-    sigmas = layout.diagonal(
+    sigmas = model.layout.diagonal(
         tilt=FIRST_TILT,
         velocity=c.first_velocity,
         body_velocity=c.first_body_velocity,
@@ -48,7 +48,7 @@ def first_covariance(layout: Layout, c: Constants) -> Array:
         gyro_bias=c.first_bias,
         **DATA_SHEET,
     )
-    return sigmas**2 + layout.diagonal(gyro_matrix=c.first_gain**2 * GAINS)
+    return sigmas**2 + model.layout.diagonal(gyro_matrix=model.gain_sigma**2 * GAINS)
 
 
 def tilt_process_noise(
@@ -69,6 +69,12 @@ def bias_process_noise(
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
     lasting = (c.bias_by_accel * square(motion.horizontal)) ** 2
     return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * disagreement
+
+
+def unexplained_at_rest(rate: Array, checks: Checks, c: Constants) -> Array:
+    """Return what the zero-rate update's innovation adds to that, beyond the readings' scatter."""
+    scatter = c.rest_scatter_gain**2 * checks.rate_variance
+    return c.bias_by_innovation**2 * np.maximum(square(rate) - scatter, 0.0)
 
 
 def process_noise(
@@ -113,11 +119,6 @@ def gravity_noise(interval: Interval, motion: Motion, c: Constants) -> Array:
     """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
     return _LEAST_ACCEL_NOISE**2 + vibration + c.accel_noise_share**2 * motion.accel_square
-
-
-def speed_noise(checks: Checks, c: Constants) -> Array:
-    """A vehicle that seems to rest is likelier to stand, though it may be on a smooth cruise."""
-    return np.where(checks.at_rest, c.resting_speed_noise, _SPEED_NOISE) ** 2
 
 
 def straight_noise(turn_rate: Array, c: Constants) -> Array:

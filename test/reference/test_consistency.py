@@ -1,5 +1,7 @@
 """The filter on data that is drawn from its own model, and the output's algebra by Bayes' rule."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -62,11 +64,12 @@ def test_the_nees_is_chi_square_with_the_right_noises_and_not_otherwise(model, n
 
 def test_the_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
     """Two textbook filters take one measurement, each from its own prior, and Bayes weighs them."""
-    layout, c, random = MODELS[0].layout, column(VALUES, MODELS[0]), np.random.default_rng(0)
+    layout, random = MODELS[0].layout, np.random.default_rng(0)
+    c = SimpleNamespace(calibrated_share=0.05, calibrated_odds=10.0)
     wide = layout.diagonal(**dict.fromkeys(layout.at, 1.0) | DATA_SHEET | {"tilt": 0.01}) ** 2
-    narrow, errors = wide.copy(), slice(layout.at["accel_bias"].start, None)
+    narrow, errors = wide.copy(), slice(layout.at["gyro_matrix"].start, None)
     narrow[errors, errors] *= c.calibrated_share**2 / (1 + c.calibrated_share**2)
-    H = layout.rows(tilt=random.normal(0, 10, (3, 2)), accel_bias=np.eye(3))
+    H = layout.rows(tilt=random.normal(0, 10, (3, 2)), accel_bias=np.eye(3), gyro_bias=0.1 * np.eye(3), gyro_matrix=random.normal(0, 3, (3, 9)))
     z, R = np.array([0.3, -0.2, 0.25]), 0.01 * np.eye(3)
 
     def posterior(P):
@@ -77,7 +80,7 @@ def test_the_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
     means, covariances, likelihoods = map(
         np.array, zip(*map(posterior, (wide, narrow)), strict=True)
     )
-    prior_odds = c.calibrated_odds * (1 + c.calibrated_share**2) ** -4.5  # nine errors
+    prior_odds = c.calibrated_odds * (1 + c.calibrated_share**2) ** -9  # 18 errors
     weights = likelihoods * [1, prior_odds] / (likelihoods @ [1, prior_odds])
     assert 0.1 < weights[1] < 0.9
     tilt = weights @ means[:, :2]
@@ -89,3 +92,5 @@ def test_the_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
     shift = tilt - means[0][:2]
     assert_allclose(found.up, [-shift[1], shift[0], 1], atol=1e-9)
     assert found.variance == pytest.approx(variance)
+    assert_allclose(found.gyro_bias, weights @ means[:, layout.at["gyro_bias"]], atol=1e-9)
+    assert_allclose(found.gyro_matrix, weights @ means[:, layout.at["gyro_matrix"]], atol=1e-9)

@@ -90,6 +90,13 @@ def test_h_of_the_velocity_residual(case):
     check_h(layout, estimate, lambda at: measurements.velocity_residual(layout, at, interval))
 
 
+@each_case
+def test_h_of_straight_driving(case):
+    layout, estimate, interval = setting("wheeled", case)
+    interval = interval._replace(mean_rate=estimate.x["gyro_bias"] + 0.3 * estimate.R[2])
+    check_h(layout, estimate, lambda at: measurements.turn_rate(layout, at, interval))
+
+
 @each_layout
 @each_case
 def test_h_of_the_zero_rate_update(name, case):

@@ -13,7 +13,6 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.kernel import kernel, kernel_state
 
 _TOLERANCE = 0.09  # a low-cost part has up to 0.03, and the swing of an arm can mimic twice that
-_SIGMAS = 2.0  # by which the gain has to be beyond that
 _LEAST_WEIGHT = 0.9  # of that model, before its gain is believed
 
 
@@ -30,7 +29,7 @@ def report_gain(check: GainCheck, ekf: Ekf, weight: float, events: Events) -> No
     worst, excess = 0.0, -math.inf
     for i in GAINS:
         error = float(ekf.x[SENSOR + i])
-        margin = _SIGMAS * math.sqrt(max(variance_of_states(ekf.kalman, SENSOR + i, 1), 0.0))
+        margin = math.sqrt(max(variance_of_states(ekf.kalman, SENSOR + i, 1), 0.0))
         if abs(error) - margin > excess:
             worst, excess = error, abs(error) - margin
     clear = weight > _LEAST_WEIGHT and excess > _TOLERANCE

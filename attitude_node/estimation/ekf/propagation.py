@@ -36,7 +36,6 @@ from attitude_node.estimation.ekf.states import (
     TILT,
     VELOCITY,
     Ekf,
-    has_position,
 )
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
@@ -86,8 +85,7 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
         decay, lag = math.exp(-dt / _BODY_VELOCITY_TAU_S), times(to_own, interval.lag_world)
         for i in range(3):
             F[VELOCITY + i, ACCEL_DELAY] = -lag[i]
-        if has_position(ekf):
-            _move_position(ekf, mean_velocity, to_own, rotation_integral, dt)
+        _move_position(ekf, mean_velocity, to_own, rotation_integral, dt)
         for i in range(3):
             ekf.x[BODY_VELOCITY + i] *= decay
             F[BODY_VELOCITY + i, BODY_VELOCITY + i] = decay

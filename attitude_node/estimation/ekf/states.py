@@ -92,15 +92,9 @@ def add_error(ekf: Ekf, error: Array) -> None:
 
 
 @kernel
-def has_position(ekf: Ekf) -> bool:
-    """Return whether the filter has the position states, which only some FREE ones have."""
-    return ekf.kind == FREE and len(ekf.x) > POSITION
-
-
-@kernel
 def position_square(ekf: Ekf) -> float:
     """Return the square of the level position, or zero if the filter has none."""
-    return float(ekf.x[POSITION] ** 2 + ekf.x[POSITION + 1] ** 2) if has_position(ekf) else 0.0
+    return float(ekf.x[POSITION] ** 2 + ekf.x[POSITION + 1] ** 2) if ekf.kind == FREE else 0.0
 
 
 @kernel
@@ -126,7 +120,6 @@ def reset_velocity(ekf: Ekf) -> None:
     ekf.resets += 1
     if ekf.kind == FREE:
         reset_to_prior(ekf, BODY_VELOCITY, 3)
-    if has_position(ekf):
         reset_to_prior(ekf, POSITION, 2)
 
 

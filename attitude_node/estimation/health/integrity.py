@@ -56,6 +56,7 @@ class Monitor:
     evidence: float = 0.0  # the CUSUM: a logarithm of the odds
     q_since: Quaternion = IDENTITY  # the corrections since that evidence began
     astray_rad: float = 0.0
+    missed_turn: bool = False  # in the last interval
     gyro_bias: Vector = ZERO  # as it was before that evidence, and the sensor's other errors
 
 
@@ -140,10 +141,17 @@ def is_lost(monitor: Monitor) -> bool:
 
 
 @kernel
-def is_unknown(interval: Interval, had_gravity: bool, tilt_variance: float) -> bool:
-    """Return whether a gap, clipping or a missing force has left the tilt too uncertain."""
-    missed = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
-    return (missed or not had_gravity) and tilt_variance > _MOST_TILT_VARIANCE
+def is_unknown(
+    monitor: Monitor, interval: Interval, had_gravity: bool, tilt_variance: float
+) -> bool:
+    """Return whether a gap, clipping or a missing force has left the tilt too uncertain.
+
+    An interval in which a turn was missed has a blurred mean force, so the next one counts too.
+    """
+    missed_before = monitor.missed_turn
+    monitor.missed_turn = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
+    interrupted = monitor.missed_turn or missed_before or not had_gravity
+    return interrupted and tilt_variance > _MOST_TILT_VARIANCE
 
 
 @kernel

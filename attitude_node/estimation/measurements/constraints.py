@@ -102,14 +102,10 @@ def measure_slip(model: Model, vehicle: Vehicle, dt: float) -> None:
 
 
 @kernel
-def measure_speed(model: Model, vehicle: Vehicle, resting: bool, dt: float) -> None:
-    """The forward speed is zero. On a straight road nothing else keeps its estimate bounded.
-
-    A vehicle that seems to rest is likelier to stand, though it may be on a smooth cruise.
-    """
+def measure_speed(model: Model, vehicle: Vehicle, dt: float) -> None:
+    """The forward speed is zero. On a straight road nothing else keeps its estimate bounded."""
     kalman = model.ekf.kalman
-    noise = model.constants.resting_speed_noise if resting else SPEED_NOISE
-    row = add_row(kalman, MOTION, -vehicle.speed, noise * noise / dt)
+    row = add_row(kalman, MOTION, -vehicle.speed, SPEED_NOISE**2 / dt)
     put(kalman.H, row, VELOCITY, vehicle.axes[0])
 
 

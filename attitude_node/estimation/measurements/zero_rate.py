@@ -5,9 +5,16 @@ from attitude_node.estimation.ekf.reports import ZERO_RATE
 from attitude_node.estimation.ekf.states import GYRO_BIAS
 from attitude_node.estimation.models.table import Model
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import Vector, subtract
+from attitude_node.kinematics.vector import Vector, square, subtract
 
 _LEAST_NOISE = 1e-5  # rad/sqrt(s): below any gyro's, for readings that have no noise
+
+
+@kernel
+def unexplained_at_rest(model: Model, rest_rate: Vector, rate_variance: float) -> float:
+    """Return the innovation's square beyond what the scatter of the readings explains."""
+    scatter = model.constants.rest_scatter_gain**2 * rate_variance
+    return max(square(subtract(rest_rate, model.ekf.gyro_bias)) - scatter, 0.0)
 
 
 @kernel

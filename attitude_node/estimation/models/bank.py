@@ -147,8 +147,8 @@ def healthy_weight(bank: Bank, model: Model) -> float:
     """Return a model's weight among those that assume a working gyro."""
     total = 0.0
     for other in bank.models:
-        total += 0.0 if other.constants.first_gain else other.weight
-    return 0.0 if model.constants.first_gain else model.weight / total
+        total += 0.0 if other.faulty_gyro else other.weight
+    return 0.0 if model.faulty_gyro else model.weight / total
 
 
 @kernel

@@ -17,6 +17,7 @@ from attitude_node.kinematics.quaternion import Quaternion, multiply, rotation_r
 from attitude_node.kinematics.vector import square
 
 LARGEST_ACCEL_BIAS = 1.4  # m/s^2: beyond any data sheet, so a model that needs more is wrong
+STEEPEST = 0.25  # the sine of a slope that hardly any road or ramp has
 
 
 @kernel
@@ -45,5 +46,5 @@ def cost_of(model: Model, prior: Prior, q_carried_body: Quaternion) -> float:
     )
     if ekf.kind == WHEELED:
         slope = rotation_rows(multiply(ekf.q_correction, q_carried_body))[2][0]
-        cost += (slope / c.slope_scale) ** 2
+        cost += c.slope_cost * math.log1p((slope / c.slope_scale) ** 2) + (slope / STEEPEST) ** 4
     return cost - model.head_start

@@ -29,14 +29,15 @@ _FAULTY_CLIMB_NOISE = 3.0  # m/s/sqrt(s): soon forgets the climb that a faulty s
 
 
 @kernel
-def write_process_noise(model: Model, interval: Interval, increments: Increments) -> None:
-    """Write Q."""
+def write_process_noise(
+    model: Model, interval: Interval, increments: Increments, unexplained: float
+) -> None:
+    """Write Q. `unexplained` comes from the zero-rate update, and is zero in motion."""
     c, kalman, dt = model.constants, model.ekf.kalman, interval.duration_s
     tilt = (_tilt_noise(model, interval) + false_turn_noise(model)) * dt + increments.turn_variance
-    velocity = c.accel_noise**2 + c.velocity_walk**2 * model.motion.residual
-    velocity = (velocity + speed_and_bias_noise(model)) * dt + increments.velocity_variance
+    velocity = (c.accel_noise**2 + speed_and_bias_noise(model)) * dt + increments.velocity_variance
     climb = velocity + increments.vertical_fault * _FAULTY_CLIMB_NOISE**2 * dt
-    bias = _bias_noise(model, interval) * dt
+    bias = (_bias_noise(model, interval) + c.bias_by_innovation**2 * unexplained) * dt
     if variance_of_states(kalman, GYRO_BIAS, 3) >= 3.0 * model.most_bias_variance:
         bias = 0.0
     accel_bias = _ACCEL_BIAS_WALK**2 * dt

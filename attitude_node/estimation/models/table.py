@@ -24,8 +24,10 @@ class Entry(NamedTuple):
     name: str
     kind: int  # which decides its own states and its measurements
     motion: str  # what the diagnostics call it
+    gain_sigma: float = 0.0  # what it allows of the gyro's gains, beyond the data sheet
 
 
+WRONG_GAIN = 0.15  # covers a gain from 0.6 to 1.5 at three sigma
 TABLE = (
     # Hands, legs, arms and hovering: the body stays near where it is.
     Entry("confined", FREE, "confined"),
@@ -34,7 +36,7 @@ TABLE = (
     # Some point of it moves along its x axis alone.
     Entry("wheeled", WHEELED, "wheeled"),
     # It is confined, and its gyro misses part of its turns or has a wrong gain.
-    Entry("noisy_gyro", FREE, "confined"),
+    Entry("noisy_gyro", FREE, "confined", WRONG_GAIN),
     # Its velocity is measured. The others never see that, so there is an estimate to fall back on.
     Entry("aided", AIDED, "aided"),
 )
@@ -60,6 +62,7 @@ class Model:
     gyro_noise: float  # rad/sqrt(s), as it is given
     most_bias_variance: float  # the bias's random walk stops there
     head_start: float  # what the parameters take off its cost
+    faulty_gyro: bool  # it allows for a wrong gain
     motion: Motion
     calibrated: Calibrated = field(default_factory=Calibrated)
     residual_square: float = 0.0  # the last interval's
@@ -79,7 +82,7 @@ def new_models(p: Parameters, prior: Prior, gyro_bias: Vector) -> tuple[Model, .
         bias_sigma = _first_bias_sigma(c.first_bias, p.gyro_bias_sigma_deg_s)
         sigmas = np.repeat([FIRST_TILT_RAD, c.first_velocity, bias_sigma], [2, 3, 3])
         variances = np.concatenate([sigmas**2, prior.variances, np.square(_own(entry.kind, c))])
-        variances[np.add(SENSOR, GAINS)] += c.first_gain**2
+        variances[np.add(SENSOR, GAINS)] += entry.gain_sigma**2
         model = Model(
             in_use=p.mode == "fused" and wanted[entry.kind],
             constants=c,
@@ -87,6 +90,7 @@ def new_models(p: Parameters, prior: Prior, gyro_bias: Vector) -> tuple[Model, .
             gyro_noise=p.gyro_noise_deg_sqrt_s * DEGREE,
             most_bias_variance=max(bias_sigma, p.gyro_bias_sigma_deg_s * DEGREE) ** 2,
             head_start=float(entry.kind == WHEELED and p.motion == "wheeled"),
+            faulty_gyro=entry.gain_sigma > 0.0,
             motion=first_motion(c),
             weight=float(index == CONFINED_MODEL),
         )
@@ -106,8 +110,7 @@ def _first_bias_sigma(fitted_sigma: float, given_deg_s: float) -> float:
 def _own(kind: int, c: TiltConstants) -> list[float]:
     """Return the sigmas of a kind's own states."""
     if kind == FREE:
-        position = [c.first_position] * 2 if c.position_noise else []
-        return [*[c.first_body_velocity] * 3, _ACCEL_DELAY_S, *position]
+        return [*[c.first_body_velocity] * 3, _ACCEL_DELAY_S, *[c.first_position] * 2]
     if kind == WHEELED:
         return [*[_LEVER_ARM_M] * 3, *[_SKEW_RAD] * 2]
     sensor = [_INPUT_DELAY_S, *[_LEVER_ARM_M] * 3]

@@ -9,7 +9,6 @@ from attitude_node.estimation.ekf.states import (
     GYRO_BIAS,
     WHEELED,
     correct,
-    has_position,
     position_square,
     reset_velocity,
 )
@@ -28,7 +27,7 @@ from attitude_node.estimation.measurements.gravity import measure_gravity
 from attitude_node.estimation.measurements.odometry import axle_slip, check_scale, measure_axle_slip
 from attitude_node.estimation.measurements.velocity_change import measure_velocity_change
 from attitude_node.estimation.measurements.velocity_input import has_agreed, measure_velocity
-from attitude_node.estimation.measurements.zero_rate import measure_zero_rate
+from attitude_node.estimation.measurements.zero_rate import measure_zero_rate, unexplained_at_rest
 from attitude_node.estimation.models.aided import add_aided_noise, north_noise
 from attitude_node.estimation.models.noise import write_process_noise
 from attitude_node.estimation.models.statistics import motion_after
@@ -52,7 +51,8 @@ def predict_model(state: State, model: Model) -> None:
         dt,
         model.constants,
     )
-    write_process_noise(model, interval, bank.increments)
+    unexplained = unexplained_at_rest(model, state.rest.accounts.rate, state.rest.rate_variance)
+    write_process_noise(model, interval, bank.increments, state.scene.resting * unexplained)
     if ekf.kind == AIDED:
         aided, events = state.aided, state.events
         odometry, gnss = state.odometry.velocity, state.gnss.velocity
@@ -91,12 +91,11 @@ def update_model(state: State, model: Model) -> None:
         inflate_along(ekf.kalman, GYRO_BIAS, 3, state.rest.bias_sigma)
     if ekf.kind == FREE:
         measure_velocity_residual(model, interval)
-        if has_position(ekf):
-            measure_position(model, dt)
+        measure_position(model, dt)
     elif ekf.kind == WHEELED:
         vehicle = vehicle_of(ekf, interval, state.scene.q_body_sensor)
         measure_slip(model, vehicle, dt)
-        measure_speed(model, vehicle, state.scene.resting, dt)
+        measure_speed(model, vehicle, dt)
         measure_slope(model, vehicle, dt)
         measure_straight(model, dt)
     else:

@@ -108,7 +108,7 @@ def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
         model.motion = first_motion(model.constants)
         if was_lost:
             # A wrong gain may be why the tilt was lost, so a model that allows for one keeps it.
-            count = GYRO_MATRIX if model.constants.first_gain else ERRORS
+            count = GYRO_MATRIX if model.faulty_gyro else ERRORS
             go_back_to(model.ekf, state.monitor.gyro_bias, state.monitor.errors[:count])
             reset_to_prior(model.ekf, SENSOR, 0 if keep_accel else GYRO_MATRIX)
     blend_errors(state.bank)

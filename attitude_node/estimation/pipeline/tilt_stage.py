@@ -140,7 +140,7 @@ def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
     if is_lost(monitor):
         note(state.events, RELEVELLED, 0.0)
         relevel(state, rotate(withheld(monitor), monitor.mean), True)
-    elif is_unknown(state.interval, had_gravity, variance_of_states(kalman, TILT, 2)):
+    elif is_unknown(monitor, state.interval, had_gravity, variance_of_states(kalman, TILT, 2)):
         relevel(state, state.bank.increments.force_world, False)
     else:
         return False
