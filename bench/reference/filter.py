@@ -102,7 +102,8 @@ def _step_filter(
         r_constraint += second_order.speed_and_skew(layout, estimate, c)
         r_gravity += second_order.centripetal(layout, estimate, turn.value[0], c)
         zeros.append((measurements.speed(layout, estimate), noise.SPEED_NOISE**2))
-        zeros.append((measurements.slope(layout, estimate, accel), c.slope_noise**2))
+        slope = measurements.slope(layout, estimate, accel, checks.at_rest)
+        zeros.append((slope, c.slope_noise**2))
         zeros.append((turn, noise.straight_noise(turn.value[0], c)))
     else:
         r_position = noise.position_noise(motion, position_square, c)

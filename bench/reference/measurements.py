@@ -62,12 +62,15 @@ def speed(layout: Layout, estimate: Estimate) -> Prediction:
     return Prediction(R.T[:1] @ x["velocity"], layout.rows(velocity=R.T[:1]))
 
 
-def slope(layout: Layout, estimate: Estimate, accel: Acceleration) -> Prediction:
+def slope(
+    layout: Layout, estimate: Estimate, accel: Acceleration, at_rest: Array = 0.0
+) -> Prediction:
     """The sine of the road's slope. On a straight road nothing else tells pitch from speeding up.
 
     A pitch and an accelerometer bias that cancel are unobservable there. H's columns for the
     accelerometer's errors are not derivatives, but an observability constraint: they keep a vehicle
-    that is parked on a slope from learning a false bias.
+    that is parked on a slope from learning a false bias. At rest it meets no new road, so both the
+    value and H are zero.
     """
     R, x, _ = estimate
     forward = R[:, 0] + x["skew"][1] * R[:, 2]
@@ -75,7 +78,7 @@ def slope(layout: Layout, estimate: Estimate, accel: Acceleration) -> Prediction
         name: -forward[None, :2] @ J[:2] / GRAVITY for name, J in accel.by_accel_errors.items()
     }
     H = layout.rows(tilt=-hat(forward)[2:, :2], skew=R[2, 2] * I2[1:], **by_errors)
-    return Prediction(forward[2:], H)
+    return Prediction((1.0 - at_rest) * forward[2:], (1.0 - at_rest) * H)
 
 
 def turn_rate(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:

@@ -10,7 +10,7 @@ from scipy import stats
 
 from bench.reference import kalman, measurements
 from bench.reference.blending import output_of
-from bench.reference.models import MODELS, VALUES, column
+from bench.reference.models import MODELS
 from bench.reference.noise import DATA_SHEET
 from bench.reference.propagation import propagate
 from bench.reference.states import Estimate
@@ -69,7 +69,12 @@ def test_the_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
     wide = layout.diagonal(**dict.fromkeys(layout.at, 1.0) | DATA_SHEET | {"tilt": 0.01}) ** 2
     narrow, errors = wide.copy(), slice(layout.at["gyro_matrix"].start, None)
     narrow[errors, errors] *= c.calibrated_share**2 / (1 + c.calibrated_share**2)
-    H = layout.rows(tilt=random.normal(0, 10, (3, 2)), accel_bias=np.eye(3), gyro_bias=0.1 * np.eye(3), gyro_matrix=random.normal(0, 3, (3, 9)))
+    H = layout.rows(
+        tilt=random.normal(0, 10, (3, 2)),
+        accel_bias=np.eye(3),
+        gyro_bias=0.1 * np.eye(3),
+        gyro_matrix=random.normal(0, 3, (3, 9)),
+    )
     z, R = np.array([0.3, -0.2, 0.25]), 0.01 * np.eye(3)
 
     def posterior(P):

@@ -17,8 +17,9 @@ ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
 
 _TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
-_LONG_TOLERANCE = 0.06  # of g, once those are learned: a descent that gains 0.6 m/s every second,
-_LONG_TAU_S = 10.0  # for longer than a lift or a drone keeps that up
+# With those errors learned, a smaller lack counts too if it lasts. Vibration that clips before the
+# sensor's own filter makes one. A real descent would have gained over 5 m/s by then.
+_LONG_TOLERANCE, _LONG_TAU_S = 0.05, 10.0
 _BLIND_SHARE = 0.75  # of an interval: an acceleration in one sample of four still shows gravity
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
 _LONGEST_PUSH_S = 4.0  # a lift or a climbing drone does not speed up that hard for longer
@@ -87,9 +88,7 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
 def follow_corrected_force(gravity: GravitySense, force_world: Vector, dt: float) -> None:
     """Take in an interval's force less the learned errors, which has to be nearer to g."""
     if gravity.sensed == PRESENT:
-        size = min(
-            max(norm(force_world), (1.0 - _TOLERANCE) * GRAVITY), (1.0 + _TOLERANCE) * GRAVITY
-        )
+        size = max(norm(force_world), (1.0 - _TOLERANCE) * GRAVITY)  # a larger lack is found sooner
         gravity.long_size = low_pass(gravity.long_size, size, dt, _LONG_TAU_S)
 
 

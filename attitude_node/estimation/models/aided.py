@@ -20,7 +20,7 @@ from attitude_node.estimation.ekf.states import (
 )
 from attitude_node.estimation.models.bank import Bank, unaided_leader, unaided_weight
 from attitude_node.estimation.models.noise import gyro_noise_square
-from attitude_node.estimation.models.table import AIDED_MODEL, WHEELED_MODEL, Model
+from attitude_node.estimation.models.table import AIDED_MODEL, CONFINED_MODEL, WHEELED_MODEL, Model
 from attitude_node.estimation.strapdown.interval import Interval, rate_square
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import square
@@ -99,7 +99,8 @@ def follow_cost(aided: Aided, bank: Bank, dt: float) -> None:
 def copy_leader(aided: Aided, bank: Bank) -> None:
     """Take the unaided leader's estimate, with less confidence in what it owes to its model."""
     model, inflation = bank.models[AIDED_MODEL], aided.constants.start_inflation
-    start_from(model.ekf, unaided_leader(bank).ekf)
+    leader = unaided_leader(bank)  # but not a wrong gain, which would reach the kept calibration
+    start_from(model.ekf, bank.models[CONFINED_MODEL].ekf if leader.faulty_gyro else leader.ekf)
     kalman = model.ekf.kalman
     inflate(kalman, TILT, 2, 0.5 * inflation * bank.level_variance)
     for i in range(GYRO_BIAS, GYRO_BIAS + 3):

@@ -7,7 +7,7 @@ from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import turn_to_vertical
 from attitude_node.estimation.ekf.kalman import add_row, drop_rows
 from attitude_node.estimation.ekf.reports import UNREPORTED
-from attitude_node.estimation.ekf.sensor_errors import accel_matrix, corrected_force
+from attitude_node.estimation.ekf.sensor_errors import accel_matrix, corrected_force, gyro_matrix
 from attitude_node.estimation.ekf.states import TILT, correct, reset_gyro_bias, reset_velocity
 from attitude_node.estimation.heading.accounts import settle, yaw_doubt, zero_yaws
 from attitude_node.estimation.heading.drift import (
@@ -73,6 +73,7 @@ def level(state: State) -> str:
                 _measure_level(model)
         blend_errors(bank)
         blend(bank)
+        state.carried.gain = gyro_matrix(bank.errors.tolist())
     else:
         reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
         bank.tilt_covariance = tilt_covariance(state.drift)

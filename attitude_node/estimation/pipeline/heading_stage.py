@@ -72,7 +72,7 @@ def _choose_bias(state: State) -> float:
     if scene.resting:
         scene.rested, scene.rested_bias = True, shown_bias(accounts, bank.bias)
     up, most = rotation_rows(carried.q)[2], largest_credible(state.fit, bank)
-    variance = state.fit.understated * bias_variance(bank, up)
+    variance = state.fit.variance_factor * bias_variance(bank, up)
     carried.bias = significant_bias(state.fit, bank.bias, scene.rested_bias, up, variance, most)
     variance += dot(up, subtract(bank.bias, carried.bias)) ** 2
     age_s = state.rest.accounts.main.age_s

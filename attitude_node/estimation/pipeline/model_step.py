@@ -96,7 +96,8 @@ def update_model(state: State, model: Model) -> None:
         vehicle = vehicle_of(ekf, interval, state.scene.q_body_sensor)
         measure_slip(model, vehicle, dt)
         measure_speed(model, vehicle, dt)
-        measure_slope(model, vehicle, dt)
+        if not state.scene.resting:  # a vehicle that stands meets no new road
+            measure_slope(model, vehicle, dt)
         measure_straight(model, dt)
     else:
         _measure_aids(state, model)

@@ -4,7 +4,7 @@ import math
 
 from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.vertical import turn_to_vertical
-from attitude_node.estimation.calibration.gain_check import report_gain
+from attitude_node.estimation.calibration.gain_check import check_gain
 from attitude_node.estimation.calibration.prior import check_given
 from attitude_node.estimation.ekf.kalman import variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import fill_increments, gyro_matrix
@@ -68,7 +68,8 @@ def correct_tilt(state: State) -> None:
     fill_increments(
         increments, interval, bank.errors, is_instructive(state.gravity, interval), aided
     )
-    follow_corrected_force(state.gravity, increments.force_world, interval.duration_s)
+    if bank.prior.learning:
+        follow_corrected_force(state.gravity, increments.force_world, interval.duration_s)
     if aided or state.outside.in_use:
         remember(state.history, interval)
     if aided:
@@ -98,6 +99,7 @@ def correct_tilt(state: State) -> None:
     if is_first:
         turn_world(state, turn)
     blend(bank)
+    state.carried.gain = gyro_matrix(floats(bank.errors))
     if increments.has_force:
         turn_world(state, turn_to_vertical(bank.up))
 
@@ -116,7 +118,6 @@ def _update(state: State) -> None:
         bank, multiply(state.interval.q_end, conjugate(state.scene.q_body_sensor)), state.aided.cost
     )
     blend_errors(bank)
-    state.carried.gain = gyro_matrix(floats(bank.errors))
     if bank.models[AIDED_MODEL].in_use and not state.aided.begun:
         copy_leader(state.aided, bank)
 
@@ -125,7 +126,7 @@ def _update(state: State) -> None:
             for i in range(ERRORS):
                 widen_prior(model.ekf, SENSOR + i, bank.prior.data_sheet[i])
     noisy = bank.models[NOISY_GYRO_MODEL]
-    report_gain(state.gain_check, noisy.ekf, unaided_weight(bank, noisy), events)
+    check_gain(state.gain_check, noisy.ekf, unaided_weight(bank, noisy), state.interval, events)
     report_contradiction(state.monitor, events, bank.tilt_covariance[0] + bank.tilt_covariance[2])
     wheeled = bank.models[WHEELED_MODEL]
     if wheeled.in_use:
@@ -137,10 +138,11 @@ def _update(state: State) -> None:
 def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
     """Set the tilt afresh, and return true, if the filters cannot mend it."""
     monitor, kalman = state.monitor, state.bank.models[CONFINED_MODEL].ekf.kalman
+    unknown = is_unknown(monitor, state.interval, had_gravity, variance_of_states(kalman, TILT, 2))
     if is_lost(monitor):
         note(state.events, RELEVELLED, 0.0)
         relevel(state, rotate(withheld(monitor), monitor.mean), True)
-    elif is_unknown(monitor, state.interval, had_gravity, variance_of_states(kalman, TILT, 2)):
+    elif unknown:
         relevel(state, state.bank.increments.force_world, False)
     else:
         return False

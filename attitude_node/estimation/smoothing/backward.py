@@ -52,7 +52,7 @@ def smooth_window(backward: Backward, window: Window) -> None:
             three(floats(knot["bias"])),
             three(floats(knot["rested_bias"])),
             rotation_rows(floats(now["q_carried"]))[2],
-            2.0 * float(knot["bias_variance"]),
+            backward.fit.variance_factor * float(knot["bias_variance"]),
             float(now["most_vertical"]),
         )
         own_yaw(window, k, bias)

@@ -41,20 +41,21 @@ class _Bar(tqdm):
 @contextmanager
 def stop_on_signals() -> Iterator[None]:
     """Make the signals that end a program unwind it, so that staged outputs are removed."""
-    stopping: tuple[int, SystemExit] | None = None
+    stopping: SystemExit | None = None
     report_unraisable = sys.unraisablehook
 
     def stop(number: int, _: object) -> None:
         nonlocal stopping
         if not stopping:  # a second one would break off the clean-up
-            stopping = number, SystemExit(128 + number)
-            raise stopping[1]
+            stopping = SystemExit(128 + number)
+            raise stopping
 
     def resend(unraisable: Any) -> None:
         """Python drops an exception that is raised in a finalizer, so send that signal again."""
         nonlocal stopping
-        if stopping and unraisable.exc_value is stopping[1]:
-            threading.Timer(_RESEND_S, signal.raise_signal, [stopping[0]]).start()
+        if stopping and unraisable.exc_value is stopping:
+            number = unraisable.exc_value.code - 128
+            threading.Timer(_RESEND_S, signal.raise_signal, [number]).start()
             stopping = None
         else:
             report_unraisable(unraisable)

@@ -109,7 +109,7 @@ def test_a_tilt_that_stays_wrong_is_never_wrong_in_silence(gain, seed):
 @over_seeds
 def test_a_tilt_that_no_model_can_mend_is_reported(seed):
     hand = waving(60).with_errors(seed=seed)
-    track = estimate(hand.t, np.roll(hand.gyro, 1, axis=1), hand.accel)
+    track = estimate(hand.t, hand.gyro[:, [1, 0, 2]], hand.accel)
     assert silently_tilted(track, hand)[hand.t > 25].mean() < 0.1
     assert "tilt_contradicted" in [finding.code for finding in track.findings]
 

@@ -12,11 +12,11 @@ from attitude_node.estimation.base.fitted.table import constant
 class AidedConstants(NamedTuple):
     """The aided model's, beyond its column in `tilt.py`: symbol, unit, effect of a larger value."""
 
-    turn_noise: float = constant(0.0025, "k_t", "sqrt(s)",
+    turn_noise: float = constant(0.0013, "k_t", "sqrt(s)",
         "A measured velocity corrects the attitude sooner after a turn.")
-    accel_noise_share: float = constant(0.022, "k_n", "sqrt(s)",
+    accel_noise_share: float = constant(0.044, "k_n", "sqrt(s)",
         "A velocity error is blamed less on the tilt while the body accelerates.")
-    vibration_noise: float = constant(0.0045, "k_o", "sqrt(s)",
+    vibration_noise: float = constant(0.003, "k_o", "sqrt(s)",
         "The same while it vibrates.")
     vertical_noise_ratio: float = constant(7.0, "k_r", "1",
         "A vertical velocity error is blamed less on the accelerometer.")
@@ -28,11 +28,11 @@ class AidedConstants(NamedTuple):
         "The odometry's axes may move faster, as with a change of load.")
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",
         "Its scale may move faster, as on a new surface.")
-    start_inflation: float = constant(3.0, "k_i", "1",
+    start_inflation: float = constant(12.0, "k_i", "1",
         "Less is believed of the unaided estimate that this model starts from.")
-    odds: float = constant(10.0, "o_a", "1",
+    odds: float = constant(6.7, "o_a", "1",
         "It leads more clearly while it is as certain of the tilt as the others.")
-    certainty_gain: float = constant(1.8, "c_p", "1",
+    certainty_gain: float = constant(0.9, "c_p", "1",
         "Being more certain than they are counts more.")
     idle_cost: float = constant(0.059, "c_i", "1/s",
         "It loses weight sooner without a measurement.")
@@ -45,7 +45,7 @@ class AidedConstants(NamedTuple):
 class VelocityConstants(NamedTuple):
     """Those of a measured velocity. Two values are odometry's and GNSS's."""
 
-    least_error: float = constant((0.015, 0.067), "r_0", "m/s",
+    least_error: float = constant((0.015, 0.034), "r_0", "m/s",
         "A quiet input is trusted less.")
     speed_error: float = constant((0.006, 0.0025), "r_1", "1",
         "It is trusted less at speed.")
@@ -53,7 +53,7 @@ class VelocityConstants(NamedTuple):
         "It is trusted less while the body accelerates.")
     turn_error: float = constant((0.086, 0.16), "r_3", "m",
         "It is trusted less while the body turns.")
-    correlation_time: float = constant((0.58, 0.14), "t_e", "s",
+    correlation_time: float = constant((0.58, 0.28), "t_e", "s",
         "A high rate of readings gains less.")
     patience: float = constant((0.5, 1.0), "t_p", "s",
         "Readings are skipped for longer before the velocity is reset to them.")

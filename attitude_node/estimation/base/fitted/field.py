@@ -18,11 +18,11 @@ class HeadingFit(NamedTuple):
 
 HEADING = HeadingFit(
     gyro_noise=0.0507 * DEGREE,
-    turn_noise=0.00167,
+    turn_noise=0.011,
     bias_walk=0.0148 * DEGREE,
     bias_turn_walk=0.00259 * DEGREE,
-    bias_news_s=121.0,
-    unproven_news_s=11.4,
+    bias_news_s=60.0,
+    unproven_news_s=0.7,
 )
 
 
@@ -74,8 +74,8 @@ class FieldFit(NamedTuple):
 FIELD = FieldFit(
     disturbed=0.159,
     trusted=0.01,
-    trusted_tilt=0.154,
-    dip_doubt=3.73,
+    trusted_tilt=0.31,
+    dip_doubt=7.5,
     deviation_memory_s=2.43,
     unrest_memory_s=35.8,
     reference_memory_s=24.6,
@@ -104,7 +104,7 @@ IRON = IronFit(
     noise=0.014,
     lag_s=0.0103,
     turn_noise=0.04,
-    yaw_doubt=5.0,
+    yaw_doubt=10.0,
     field_walk=0.014,
     hard_walk=0.000702,
     surprise=4.0,
@@ -139,10 +139,10 @@ ALIGNMENT = AlignmentFit(
     faint_push=0.168,
     correction_doubt=12.4,
     speed_noise=0.0588,
-    drift_s=1.2,
+    drift_s=2.7,
     least_drift=0.00854,
-    sure=0.4,
-    doubt=1.39,
+    sure=0.7,
+    doubt=0.5,
     dissent_sigmas=1.0,
     dissent_share=0.25,
 )
@@ -159,7 +159,7 @@ OUTSIDE_HEADING = HeadingFit(
 class VerticalBiasFit(NamedTuple):
     """How much of the tilt filters' bias about the vertical is used for yaw."""
 
-    understated: float  # the factor by which they understate its variance
+    variance_factor: float  # a factor on the variance that they state for it
     significance: float  # the multiple of that variance at which it half counts
     least_significant_bias: float  # rad/s
     # rad/s: a bias beyond this, if that motion model has found it, is likelier invented.
@@ -170,7 +170,7 @@ class VerticalBiasFit(NamedTuple):
 
 
 VERTICAL_BIAS = VerticalBiasFit(
-    understated=2.0,
+    variance_factor=0.7,
     significance=7.92,
     least_significant_bias=0.0144 * DEGREE,
     most_confined=10.0 * DEGREE,
