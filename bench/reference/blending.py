@@ -64,7 +64,6 @@ def cost_of(
     """
     R, x, _ = estimate
     variances = {name: sigma**2 for name, sigma in DATA_SHEET.items()}
-    gains_square = (GAINS * x["gyro_matrix"] ** 2 / variances["gyro_matrix"]).sum()
     variances["gyro_matrix"] = variances["gyro_matrix"] + model.gain_sigma**2 * GAINS
     cost = (
         np.log(c.odds_against)
@@ -76,7 +75,6 @@ def cost_of(
         + c.drop_cost * np.minimum(motion.vertical, 0.0) ** 2
         + c.bias_cost * np.log1p(square(x["gyro_bias"]) / c.bias_scale**2)
         + c.calibration_cost * sum((x[name] ** 2 / variances[name]).sum() for name in variances)
-        + c.gain_cost * np.log1p(gains_square)
         + (square(x["accel_bias"]) / LARGEST_ACCEL_BIAS**2) ** 3
     )
     if model.on_wheels:

@@ -18,13 +18,16 @@ from bench.reference_fit.sequences import Sequence, Steps
 _STREAMS = 8  # the batch size
 
 _FLOOR_DEG = 0.15  # no ground truth is better, so a smaller error gains little
-_YAW_WEIGHT, _YAW_FLOOR_DEG = 0.15, 1.0
+_YAW_WEIGHT, _YAW_FLOOR_DEG = 0.2, 1.0
 _LOG_SCORE_WEIGHT, _DEGREES_OF_FREEDOM = 0.17, 8.0
-_STORY_MARGIN = 0.7  # of a limit: other noise will give another error
+_STORY_WEIGHT, _STORY_MARGIN = 0.35, 0.9  # of a limit: other noise will give another error
+_WRONG_MARGIN = 0.8  # of the error from which the scorecard counts an estimate as wrong
 _STORY_LOG_SCORE = 0.3  # a story's sensor is better than a real one, so its sigma counts for less
 
 _MOST_GRADIENT = 5.0  # times the median of the streams', so that no trial dominates a step
 _WEIGHT_DECAY = 0.01  # keeps a constant with little effect near its starting value
+# A fit would raise this: most recordings are of calibrated sensors, unlike most users' sensors.
+_NOT_FITTED = {"calibrated_odds"}
 _PERTURBATION = 0.3  # one sigma, as a logarithm
 _AVERAGED = 0.35  # the result is the mean over this last share of the steps
 
@@ -51,8 +54,14 @@ def _loss(logs: Any, bank: Bank, steps: Steps) -> tuple[Array, tuple[Bank, Array
     log_score = jnp.log(variances[:, 0]) + (1.0 + 0.5 * _DEGREES_OF_FREEDOM) * surprise
     loss += _LOG_SCORE_WEIGHT * jnp.where(is_story, _STORY_LOG_SCORE, 1.0) * log_score
 
+    # A penalty for an error far beyond the sigma, which is what misleads a filter downstream.
+    wrong = squares[:, 0] / (_WRONG_MARGIN * (4.0 * jnp.sqrt(variances[:, 0]) + 0.5)) ** 2
+    loss += ~is_story * jnp.log1p(wrong**3) / 3.0
+
+    # And one for a story near its limit. A high norm stands in for the largest error.
     over_limit = steps.scored * squares.max(axis=1) / steps.limit_deg**2
-    loss += 0.5 * jnp.log1p((over_limit / _STORY_MARGIN**2) ** 2)
+    largest = (same @ over_limit**6 + 1e-30) ** (1.0 / 6.0)
+    loss += _STORY_WEIGHT * jnp.log1p((largest / _STORY_MARGIN**2) ** 3)
     return (steps.scored * loss).mean(), (bank, over_limit)
 
 
@@ -66,7 +75,8 @@ def _mean_gradient(gradients: Any) -> Any:
 def perturbed(values: Mapping[str, Any], seed: int) -> dict[str, Any]:
     """Return a start for a fit that leaves out sources: the present values have seen them all."""
     random = np.random.default_rng(seed)
-    return jax.tree.map(lambda value: value * random.lognormal(0.0, _PERTURBATION), dict(values))
+    moved = jax.tree.map(lambda value: value * random.lognormal(0.0, _PERTURBATION), dict(values))
+    return moved | {name: values[name] for name in _NOT_FITTED}
 
 
 def fit(
@@ -82,7 +92,8 @@ def fit(
         logs = jax.tree.map(jnp.add, first, changes)
         gradient = jax.vmap(jax.grad(_loss, has_aux=True), (None, 0, 0))
         gradients, (banks, over_limit) = gradient(logs, banks, steps)
-        updates, state = adam.update(_mean_gradient(gradients), state, changes)
+        mean = _mean_gradient(gradients) | {name: jnp.zeros(()) for name in _NOT_FITTED}
+        updates, state = adam.update(mean, state, changes)
         return optax.apply_updates(changes, updates), state, banks, over_limit
 
     sampler = Sampler([sequence for sequence in sequences if sequence.steps.scored.any()], seed)

@@ -9,7 +9,7 @@ from bench.reference.arrays import Array
 from bench.reference_fit.batched import cut, joined
 from bench.reference_fit.sequences import STORIES, USES, Sequence, Steps
 
-_PIECE = 150  # intervals, or 50 s: a gradient reaches back over one piece
+_PIECE = 300  # intervals, or 100 s: a gradient reaches back over one piece
 _LONGEST = 1800  # intervals of one trial, so that a long log does not hold up its stream
 
 
@@ -24,7 +24,8 @@ class Sampler:
         trials = Counter((s.suite, s.source) for s in sequences)
         sources = Counter(suite for suite, _ in trials)
         shares = [
-            USES[s.suite].share / sources[s.suite] / trials[s.suite, s.source] for s in sequences
+            USES[s.suite].share_of(s.source) / sources[s.suite] / trials[s.suite, s.source]
+            for s in sequences
         ]
         self._odds = np.divide(shares, [steps.scored.sum() for steps in self._trials])
         self._is_story = np.array([sequence.suite == STORIES for sequence in sequences])

@@ -1,7 +1,7 @@
 """The scorecard's trials and the stories, as sequences of intervals with the true vertical."""
 
 import multiprocessing
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -27,24 +27,29 @@ class Use(NamedTuple):
 
     share: float  # of the loss, relative to the others
     fit_seeds: int
+    emphasis: Mapping[str, float] = {}  # factors on the sources where we lead the peers least
+
+    def share_of(self, source: str) -> float:
+        """Return the share that the suite would have if all its sources were like this one."""
+        return self.share * self.emphasis.get(source, 1.0)
 
 
 USES = {
-    "trials": Use(2.2, 1),
-    "trials-low-cost": Use(0.8, 4),
-    "robots": Use(1.8, 1),
-    "robots-low-cost": Use(0.5, 4),
+    "trials": Use(2.8, 1, {"broad": 1.5, "repoimu": 2.0}),
+    "trials-low-cost": Use(1.0, 4),
+    "robots": Use(2.4, 1, {"mocapquad": 2.0, "wid": 1.5}),
+    "robots-low-cost": Use(0.7, 4),
     "rough": Use(1.5, 1),
     "rough-level": Use(0.1, 1),
     "campaign": Use(1.8, 720),
-    "gyro-faults": Use(1.4, 90),
-    "orbits": Use(0.9, 24),
+    "gyro-faults": Use(1.4, 90, {"moving bias": 1.5}),
+    "orbits": Use(1.3, 24),
     "duty-cycles": Use(0.2, 8),
     STORIES: Use(2.0, 5),
     "late starts": Use(1.5, 6),
-    "smooth hand": Use(0.7, 90),
+    "smooth hand": Use(2.5, 90),
     "straight on": Use(0.3, 30),
-    "temperature step": Use(0.2, 30),
+    "temperature step": Use(0.5, 30),
 }
 _EXTRA = {
     "late starts": late_starts,

@@ -10,7 +10,7 @@ import math
 from attitude_node.estimation.base.matrix import floats, three
 from attitude_node.estimation.calibration.prior import Prior
 from attitude_node.estimation.ekf.kalman import variance_of_states
-from attitude_node.estimation.ekf.states import ERRORS, GAINS, SENSOR, TILT, WHEELED
+from attitude_node.estimation.ekf.states import ERRORS, SENSOR, TILT, WHEELED
 from attitude_node.estimation.models.table import Model
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, multiply, rotation_rows
@@ -28,9 +28,6 @@ def cost_of(model: Model, prior: Prior, q_carried_body: Quaternion) -> float:
     variances = floats(ekf.prior[SENSOR:])
     for i in range(ERRORS):
         errors_square += x[SENSOR + i] ** 2 / max(data_sheet[i], variances[i])
-    gains_square = 0.0
-    for i in GAINS:
-        gains_square += x[SENSOR + i] ** 2 / data_sheet[i]
     cost = (
         math.log(c.odds_against)
         + c.variance_cost * math.log(max(variance_of_states(ekf.kalman, TILT, 2), 1e-30))
@@ -41,7 +38,6 @@ def cost_of(model: Model, prior: Prior, q_carried_body: Quaternion) -> float:
         + c.drop_cost * min(motion.vertical, 0.0) ** 2
         + c.bias_cost * math.log1p(square(ekf.gyro_bias) / c.bias_scale**2)
         + c.calibration_cost * errors_square
-        + c.gain_cost * math.log1p(gains_square)
         + (square(three(x[SENSOR:])) / LARGEST_ACCEL_BIAS**2) ** 3
     )
     if ekf.kind == WHEELED:

@@ -9,7 +9,7 @@ import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
-from typing import Any
+from typing import Any, cast
 
 from tqdm import tqdm
 
@@ -54,7 +54,7 @@ def stop_on_signals() -> Iterator[None]:
         """Python drops an exception that is raised in a finalizer, so send that signal again."""
         nonlocal stopping
         if stopping and unraisable.exc_value is stopping:
-            number = unraisable.exc_value.code - 128
+            number = cast(int, stopping.code) - 128
             threading.Timer(_RESEND_S, signal.raise_signal, [number]).start()
             stopping = None
         else:

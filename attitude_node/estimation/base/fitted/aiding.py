@@ -28,7 +28,7 @@ class AidedConstants(NamedTuple):
         "The odometry's axes may move faster, as with a change of load.")
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",
         "Its scale may move faster, as on a new surface.")
-    start_inflation: float = constant(12.0, "k_i", "1",
+    start_inflation: float = constant(6.0, "k_i", "1",
         "Less is believed of the unaided estimate that this model starts from.")
     odds: float = constant(6.7, "o_a", "1",
         "It leads more clearly while it is as certain of the tilt as the others.")

@@ -18,7 +18,7 @@ class HeadingFit(NamedTuple):
 
 HEADING = HeadingFit(
     gyro_noise=0.0507 * DEGREE,
-    turn_noise=0.011,
+    turn_noise=0.005,
     bias_walk=0.0148 * DEGREE,
     bias_turn_walk=0.00259 * DEGREE,
     bias_news_s=60.0,
@@ -74,8 +74,8 @@ class FieldFit(NamedTuple):
 FIELD = FieldFit(
     disturbed=0.159,
     trusted=0.01,
-    trusted_tilt=0.31,
-    dip_doubt=7.5,
+    trusted_tilt=0.15,
+    dip_doubt=3.7,
     deviation_memory_s=2.43,
     unrest_memory_s=35.8,
     reference_memory_s=24.6,
@@ -104,7 +104,7 @@ IRON = IronFit(
     noise=0.014,
     lag_s=0.0103,
     turn_noise=0.04,
-    yaw_doubt=10.0,
+    yaw_doubt=2.5,
     field_walk=0.014,
     hard_walk=0.000702,
     surprise=4.0,
@@ -141,10 +141,10 @@ ALIGNMENT = AlignmentFit(
     speed_noise=0.0588,
     drift_s=2.7,
     least_drift=0.00854,
-    sure=0.7,
-    doubt=0.5,
+    sure=0.6,
+    doubt=1.0,
     dissent_sigmas=1.0,
-    dissent_share=0.25,
+    dissent_share=0.6,
 )
 OUTSIDE_HEADING = HeadingFit(
     gyro_noise=0.167 * DEGREE,
@@ -170,11 +170,11 @@ class VerticalBiasFit(NamedTuple):
 
 
 VERTICAL_BIAS = VerticalBiasFit(
-    variance_factor=0.7,
+    variance_factor=2.0,
     significance=7.92,
     least_significant_bias=0.0144 * DEGREE,
     most_confined=10.0 * DEGREE,
-    most_travelling=0.2 * DEGREE,
+    most_travelling=6.0 * DEGREE,
     most_wheeled=3.0 * DEGREE,
     most_aided=0.3 * DEGREE,
 )
