@@ -10,24 +10,30 @@ from stories import run
 from attitude_node.estimation import Estimator
 from attitude_node.simulate import attitude_errors_deg
 from bench import recordings
+from bench.scorecard import baseline
 from bench.scorecard.figures import geometric_mean
 
 pytestmark = [pytest.mark.slow, needs_recordings]
 
 HUSKY = recordings.SHARED / "recordings" / "ros1-rl-test1"
 ROUGH = ("nano", "upenn", "bitcraze")
+ROBOTS = sorted(baseline.read()["robots", "tilt"])
 UNAIDED = ("trials", "trials-low-cost", "robots", "robots-low-cost", "rough", "rough-level")
 
 
 def test_with_no_setting():
-    assert geometric_mean(ratios("robots", "tilt", "best_peer").values()) <= 0.45
-    assert outside(behind("robots", "tilt", "best_peer"), high=0.15) == {}
+    assert geometric_mean(ratios("robots", "tilt", "best_peer").values()) <= 0.42
     assert outside(column("robots", "tilt", "rms_over_sigma"), high=2.0) == {}
     # Both are true: that log has a gap, and that accelerometer reads a third low.
     assert warnings_in("robots") == {
         ("apmquad__106", "gap"),
         ("mocapquad__tf2", "accel_not_gravity"),
     }
+
+
+@pytest.mark.parametrize("source", ROBOTS)
+def test_no_robot_is_behind_the_best_peer(source):
+    assert behind("robots", "tilt", "best_peer")[source] <= 0.15
 
 
 def test_tilts_sigma_is_not_too_wide():

@@ -38,7 +38,7 @@ def total_error(suite, source):
 
 
 def test_tilt_is_better_than_the_best_peers():
-    assert geometric_mean(ratios("trials", "tilt", "best_peer").values()) <= 0.45
+    assert geometric_mean(ratios("trials", "tilt", "best_peer").values()) <= 0.40
     assert warnings_in("trials") == set()
 
 
@@ -91,8 +91,11 @@ def test_smoothing_beats_the_peers_that_look_ahead():
 def test_with_the_errors_of_a_low_cost_part():
     found = ratios("trials-low-cost", "tilt", "VQF")
     assert outside(found, high=1.0) == {}
-    assert geometric_mean(found.values()) <= 0.5
+    assert geometric_mean(found.values()) <= 0.44
     assert outside(column("trials-low-cost", "tilt", "rms_over_sigma"), 0.5, 2.0) == {}
+
+
+def test_a_low_cost_part_raises_no_false_alarm():
     assert warnings_in("trials-low-cost") == set()
 
 

@@ -41,8 +41,8 @@ class Prior:
         """Return the prior for a calibration with these sigmas, which are NaN where unknown."""
         data_sheet, unknown = DATA_SHEET**2, np.isnan(sigmas) | (not learning)
         variances = np.where(unknown, data_sheet, sigmas**2 + _AGEING**2 * data_sheet)
-        if not learning:
-            variances *= np.repeat([_TRUSTED**2, 0.0], [ACCEL_MATRIX, ERRORS - ACCEL_MATRIX])
+        if not learning:  # the same on each axis, so that the size of gravity cannot move the tilt
+            variances = _TRUSTED**2 * data_sheet[0] * (np.arange(ERRORS) < ACCEL_MATRIX)
         # A calibration without sigmas counts as the driver's own.
         uncorrected = np.zeros(ERRORS)
         if not unknown[:GYRO_MATRIX].all():

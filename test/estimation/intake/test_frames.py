@@ -32,11 +32,8 @@ def test_tilt_is_right_from_the_first_output(rpy):
 def test_yaw_starts_at_zero(accel):
     # Off an axis, the scale error that explains the size of gravity also moves the tilt a little.
     # 1e-4 rad is 1 cm in 100 m, and less than the gyro's noise adds to yaw in a second.
+    assert hold(Estimator(self_calibration=False), accel).rpy[2] == pytest.approx(0, abs=1e-6)
     assert hold(Estimator(), accel).rpy[2] == pytest.approx(0, abs=1e-4)
-    trusting = hold(Estimator(self_calibration=False, motion="general"), accel)
-    assert trusting.rpy[2] == pytest.approx(0, abs=1e-6)
-    # The wheeled model expects a level nose, and has a little weight at first.
-    assert hold(Estimator(self_calibration=False), accel).rpy[2] == pytest.approx(0, abs=1e-4)
 
 
 def test_the_quaternion_is_the_sensors_and_the_angles_are_the_bodys():
