@@ -27,7 +27,7 @@ class TiltConstants(NamedTuple):
         "Gravity counts for less under vibration.")
 
     # Process noise that opens the covariance when a model's estimate looks wrong.
-    tilt_by_disagreement: float = constant(1.2, "k_d", "1/rad/sqrt(s)",
+    tilt_by_disagreement: float = constant(0.68, "k_d", "1/rad/sqrt(s)",
         "A model whose tilt is far from the blend recovers sooner.")
     bias_by_disagreement: float = constant(0.025, "k_e", "1/sqrt(s)",
         "The same for its gyro bias.")
@@ -113,9 +113,9 @@ class TiltConstants(NamedTuple):
         "A calibration is expected to leave more of a low-cost part's errors.")
 
     # The weights. Each cost lowers a model's weight; each scale is where that sets in.
-    odds_against: float = constant((1.6, 20.0, 3.2, 100.0, None), "o", "1",
+    odds_against: float = constant((1.6, 8.8, 6.0, 42.0, None), "o", "1",
         "The model needs more evidence to lead.")
-    variance_cost: float = constant(0.6, "c_v", "1",
+    variance_cost: float = constant(1.3, "c_v", "1",
         "A model that is less certain of the tilt loses more.")
     residual_cost: float = constant((0.39, 2.9, 1.0, 1.8, None), "c_r", "1",
         "A broken velocity constraint costs more.")
