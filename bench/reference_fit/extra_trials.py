@@ -72,9 +72,9 @@ def straight_on(seed: int) -> Iterator[Trial]:
 def temperature_step(seed: int) -> Iterator[Trial]:
     """Yield a standing sensor that is carried out into the cold: both biases move, and fast."""
     random = np.random.default_rng(seed)
-    seen = ordinary(from_rpy(times(300.0, 25.0), lambda t: (0.0, 0.0, 0.0)), seed=seed)
+    seen = ordinary(from_rpy(times(600.0, 25.0), lambda t: (0.0, 0.0, 0.0)), seed=seed)
     elapsed = np.maximum(seen.t - random.uniform(5.0, 30.0), 0.0) / random.uniform(100.0, 300.0)
-    share = random.uniform(0.1, 1.0) * (1.0 - np.exp(-elapsed))
+    share = random.uniform(0.1, 1.2) * (1.0 - np.exp(-elapsed))
     gyro = seen.gyro + np.outer(share, np.radians(random.normal(0.0, 3.0, 3)))
     accel = seen.accel + np.outer(share, random.normal(0.0, (0.4, 0.4, 0.8)))
     yield Trial("temperature step", seen.t, gyro, accel, None, seen.quat, seen.t > 8.0)
