@@ -97,10 +97,10 @@ def _step_filter(
     turn = measurements.turn_rate(layout, estimate, interval)
     r_constraint = noise.constraint_noise(motion, residual_square, c)
     r_gravity = noise.gravity_noise(interval, motion, c)
+    r_gravity += second_order.centripetal(layout, estimate, turn.value[0], c)
     zeros = [(zero_rate, noise.zero_rate_noise(checks, dt, c))]
     if model.on_wheels:
         r_constraint += second_order.speed_and_skew(layout, estimate, c)
-        r_gravity += second_order.centripetal(layout, estimate, turn.value[0], c)
         zeros.append((measurements.speed(layout, estimate), noise.SPEED_NOISE**2))
         slope = measurements.slope(layout, estimate, accel, checks.at_rest)
         zeros.append((slope, c.slope_noise**2))

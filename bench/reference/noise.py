@@ -20,7 +20,6 @@ DATA_SHEET = {
 }
 GAINS = numpy.eye(3).ravel()  # picks the diagonal of `gyro_matrix`
 _GYRO_NOISE = 1.7e-4  # rad/sqrt(s): the node's default of 0.01 deg/sqrt(s)
-_ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
 _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
 _LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): such an accelerometer's white noise
 _LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
@@ -87,12 +86,14 @@ def process_noise(
     c: Constants,
 ) -> Array:
     """Return Q, given Q / dt of three of the states."""
-    return dt * layout.diagonal(
+    along_up = layout.rows(accel_bias=motion.steady_up[None])
+    by_climb = (c.accel_bias_by_climb * motion.vertical) ** 2 * (along_up.T @ along_up)
+    return dt * by_climb + dt * layout.diagonal(
         tilt=tilt,
         velocity=velocity,
         body_velocity=c.body_velocity_walk**2 * (motion.residual + _LEAST_RESIDUAL),
         gyro_bias=gyro_bias,
-        accel_bias=_ACCEL_BIAS_WALK**2,
+        accel_bias=c.accel_bias_walk**2,
     )
 
 

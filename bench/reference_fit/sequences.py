@@ -37,7 +37,7 @@ class Use(NamedTuple):
 USES = {
     "trials": Use(2.8, 1, {"broad": 1.5, "repoimu": 2.0}),
     "trials-low-cost": Use(1.0, 4),
-    "robots": Use(2.4, 1, {"mocapquad": 2.0, "wid": 1.5}),
+    "robots": Use(2.4, 1, {"apmquad": 2.0, "mocapquad": 2.0, "wid": 1.5}),
     "robots-low-cost": Use(0.7, 4),
     "rough": Use(1.5, 1),
     "rough-level": Use(0.1, 1),

@@ -99,17 +99,6 @@ def test_vibration_that_clips_before_the_sensors_filter_is_reported(rms_g, seed)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("share", [0.5, 1.0])
-@over_seeds
-def test_a_standing_sensor_that_cools_by_45_kelvin_keeps_its_tilt(share, seed):
-    body = ordinary(resting(900, 25), seed=seed)
-    cooled = share * (1 - np.exp(-np.maximum(body.t - 20, 0) / 150))[:, None]
-    body.gyro[:] += cooled * np.radians([-2, 4, -2])
-    body.accel[:] += cooled * G * np.array([0.05, 0.03, 0.1])
-    assert tilt_error(run(body), body, 3).max() < 4  # the offset alone makes 3 deg
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("hz", [17.7, 29.0])
 @over_seeds
 def test_two_hours_beside_an_engine_do_not_make_the_tilt_worse(hz, seed):

@@ -14,7 +14,7 @@ from attitude_node.estimation.base.matrix import Array, copy
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.health.catalogue import CONTRADICTED
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.estimation.strapdown.interval import Interval, rate_square
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, conjugate, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, square, subtract
@@ -29,6 +29,7 @@ _WARNED_RAD = 10.0 * DEGREE  # beyond the sigma: a smaller contradiction only wi
 
 # A filter is linear only within these limits, and no working sensor is beyond them.
 _MOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # one interval's force knows the tilt better
+_SPINNING = 2.0  # rad/s: half a metre from the axis, that makes a fifth of g
 _LINEAR_COSINE = math.cos(0.5 * 20.0 * DEGREE)  # 20 deg take 0.6 m/s^2 off the vertical force
 _MOST_GYRO_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst
 _MOST_ACCEL_BIAS = 4.0  # m/s^2: a model has long lost its weight by then
@@ -147,11 +148,13 @@ def is_unknown(
     """Return whether a gap, clipping or a missing force has left the tilt too uncertain.
 
     An interval in which a turn was missed has a blurred mean force, so the next one counts too.
+    While the body spins, its force is a worse guide than the filters are.
     """
     missed_before = monitor.missed_turn
     monitor.missed_turn = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
     interrupted = monitor.missed_turn or missed_before or not had_gravity
-    return interrupted and tilt_variance > _MOST_TILT_VARIANCE
+    spinning = rate_square(interval, interval.carried_bias) > _SPINNING**2
+    return interrupted and not spinning and tilt_variance > _MOST_TILT_VARIANCE
 
 
 @kernel

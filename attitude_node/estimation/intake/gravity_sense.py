@@ -11,14 +11,15 @@ from attitude_node.estimation.health.catalogue import (
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import Vector, norm, subtract
+from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, subtract
 
 ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
 
 _TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
-# With those errors learned, a smaller lack counts too if it lasts. Vibration that clips before the
-# sensor's own filter makes one. A real descent would have gained over 5 m/s by then.
+# Near the attitude of the last rest those errors cancel, so a smaller lack counts too if it lasts.
+# Vibration that clips before the sensor's own filter makes one. A real descent would have gained
+# over 5 m/s by then.
 _LONG_TOLERANCE, _LONG_TAU_S = 0.05, 10.0
 _BLIND_SHARE = 0.75  # of an interval: an acceleration in one sample of four still shows gravity
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
@@ -39,7 +40,8 @@ class GravitySense:
     sensed: int = ABSENT
     mean_size: float = GRAVITY  # of the force in the world, over the last seconds
     mean_up: float = GRAVITY  # and of its vertical part
-    long_size: float = GRAVITY  # of the force less the learned errors, over a longer time
+    at_rest: Vector = ZERO  # the force at the last rest, in the sensor's axes
+    lack: float = 0.0  # the share of that force which has lately been missing
     wrong_s: float = 0.0
 
 
@@ -77,7 +79,7 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
     gravity.mean_size += share * (norm(interval.force_world) - gravity.mean_size)
     # Shaking raises the mean of the size, and so does a bend whose bank is not known.
     light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
-    light |= gravity.long_size < (1.0 - _LONG_TOLERANCE) * GRAVITY
+    light |= gravity.lack > _LONG_TOLERANCE
     bending = norm(subtract(interval.rate, interval.carried_bias)) > _BENDING
     heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
     wrong = light or (heavy and not bending)
@@ -85,11 +87,20 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
 
 
 @kernel
-def follow_corrected_force(gravity: GravitySense, force_world: Vector, dt: float) -> None:
-    """Take in an interval's force less the learned errors, which has to be nearer to g."""
-    if gravity.sensed == PRESENT:
-        size = max(norm(force_world), (1.0 - _TOLERANCE) * GRAVITY)  # a larger lack is found sooner
-        gravity.long_size = low_pass(gravity.long_size, size, dt, _LONG_TAU_S)
+def compare_with_rest(gravity: GravitySense, interval: Interval, resting: bool) -> None:
+    """Follow how much weaker the force is than at the last rest, beyond what a new attitude may do.
+
+    This takes the force as it is read: the filters learn a lasting lack as the sensor's bias.
+    """
+    if resting:
+        gravity.at_rest = interval.force
+    size, size_at_rest = norm(interval.force_world), norm(gravity.at_rest)
+    if gravity.sensed == PRESENT and size_at_rest > WEAKEST:
+        direction = scale(interval.force, 1.0 / max(norm(interval.force), WEAKEST))
+        turned = norm(add(direction, gravity.at_rest, -1.0 / size_at_rest))
+        lack = min(1.0 - size / size_at_rest, _TOLERANCE)  # a larger one is found sooner
+        lack -= _TOLERANCE * turned
+        gravity.lack = low_pass(gravity.lack, lack, interval.duration_s, _LONG_TAU_S)
 
 
 @kernel

@@ -18,6 +18,7 @@ CLIP_MARGIN = 0.98  # of the range: a driver's calibration moves the clipped val
 
 _LARGEST_FORCE = 10000.0  # m/s^2: beyond any sensor, so a larger value is corrupt
 _SMALLEST_ACCEL_RANGE = 1.9 * GRAVITY  # no accelerometer clips below its lowest setting, 2 g
+_CLIP_EXCESS = 0.25  # of the range: the mean excess of a sine that peaks 40 % beyond it
 _HARMFUL_CLIP_S = 0.06  # a tap clips for less, and costs the tilt nothing
 
 
@@ -71,7 +72,7 @@ def checked_force(
             note(events, ACCEL_CLIPPED, limit / GRAVITY)
         clipped = times(readings.accel_calibration.matrix, clipped)
         interval.clipped_velocity = add(
-            interval.clipped_velocity, rotate(q_world_sensor, clipped), 0.5 * step_s
+            interval.clipped_velocity, rotate(q_world_sensor, clipped), _CLIP_EXCESS * step_s
         )
     return force
 

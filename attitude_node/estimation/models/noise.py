@@ -1,7 +1,7 @@
 """The process noise Q, and the noise of each pseudo-measurement as a squared density."""
 
 from attitude_node.estimation.base.matrix import write
-from attitude_node.estimation.ekf.kalman import variance_of_states
+from attitude_node.estimation.ekf.kalman import inflate_along, variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import Increments
 from attitude_node.estimation.ekf.states import (
     ACCEL_DELAY,
@@ -19,9 +19,8 @@ from attitude_node.estimation.models.second_order import (
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import square
+from attitude_node.kinematics.vector import scale, square
 
-_ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
 _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
 _LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): a low-cost accelerometer's white noise
 _LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
@@ -40,12 +39,23 @@ def write_process_noise(
     bias = (_bias_noise(model, interval) + c.bias_by_innovation**2 * unexplained) * dt
     if variance_of_states(kalman, GYRO_BIAS, 3) >= 3.0 * model.most_bias_variance:
         bias = 0.0
-    accel_bias = _ACCEL_BIAS_WALK**2 * dt
+    accel_bias = c.accel_bias_walk**2 * dt
     first = (tilt, tilt, velocity, velocity, climb, bias, bias, bias)
     write(kalman.Q[: SENSOR + 3], (*first, accel_bias, accel_bias, accel_bias))
     if model.ekf.kind == FREE:
         walk = c.body_velocity_walk**2 * (model.motion.residual + _LEAST_RESIDUAL) * dt
         kalman.Q[BODY_VELOCITY:ACCEL_DELAY].fill(walk)
+
+
+@kernel
+def add_climb_noise(model: Model, dt: float) -> None:
+    """Add the one term of Q that is not diagonal, after the prediction.
+
+    No robot climbs or sinks ever faster. A lasting vertical acceleration is an accelerometer bias
+    that has moved, as with temperature or vibration, so that bias walks along the vertical.
+    """
+    sigma = model.constants.accel_bias_by_climb * model.motion.vertical * dt**0.5
+    inflate_along(model.ekf.kalman, SENSOR, 3, scale(model.ekf.steady_up, sigma))
 
 
 @kernel

@@ -29,7 +29,7 @@ from attitude_node.estimation.measurements.velocity_change import measure_veloci
 from attitude_node.estimation.measurements.velocity_input import has_agreed, measure_velocity
 from attitude_node.estimation.measurements.zero_rate import measure_zero_rate, unexplained_at_rest
 from attitude_node.estimation.models.aided import add_aided_noise, north_noise
-from attitude_node.estimation.models.noise import write_process_noise
+from attitude_node.estimation.models.noise import add_climb_noise, write_process_noise
 from attitude_node.estimation.models.statistics import motion_after
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.pipeline.state import State
@@ -62,6 +62,7 @@ def predict_model(state: State, model: Model) -> None:
         constrain_north(aided.north, ekf, by_gnss_alone, dt)
         add_aided_noise(aided, model, interval)
     predict_covariance(ekf, interval)
+    add_climb_noise(model, dt)
     if ekf.kind == AIDED:
         add_north_noise(ekf, north_noise(state.aided, model, interval))
     if not bank.increments.has_force:

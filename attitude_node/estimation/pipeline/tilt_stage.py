@@ -30,7 +30,7 @@ from attitude_node.estimation.intake.gravity_sense import (
     ABSENT,
     PRESENT,
     broken_share,
-    follow_corrected_force,
+    compare_with_rest,
     is_instructive,
 )
 from attitude_node.estimation.models.aided import copy_leader, follow_cost
@@ -68,13 +68,12 @@ def correct_tilt(state: State) -> None:
     fill_increments(
         increments, interval, bank.errors, is_instructive(state.gravity, interval), aided
     )
-    if bank.prior.learning:
-        follow_corrected_force(state.gravity, increments.force_world, interval.duration_s)
     if aided or state.outside.in_use:
         remember(state.history, interval)
     if aided:
         prepare_aided(state)
     review_rest(state.rest, state.scene)
+    compare_with_rest(state.gravity, interval, state.scene.resting)
 
     for model in bank.models:
         if model.in_use:
