@@ -28,7 +28,8 @@ from attitude_node.kinematics.vector import square
 MOST_LEAD = 12.0  # a logarithm of the odds, at which the other side no longer moves the blend
 
 _DELAY_WALK = 0.0015  # s/sqrt(s): a driver's latency changes with the load on its computer
-_LEAST_WHEELED_WEIGHT = 0.85  # a boat, or a wing in a crosswind, seldom gets more
+# A boat, or a wing in a crosswind, fits the wheeled model too, but seldom this well for this long.
+_LEAST_WHEELED_WEIGHT, _WHEELED_TAU_S = 0.85, 2.0
 
 
 @kernel_state
@@ -42,6 +43,7 @@ class Aided:
     faults: float = 0.0  # of the inputs that it came from
     accel_square: float = 1.0  # low-passed over a few readings
     rate_square: float = 0.0  # of the last interval's mean
+    wheeled_weight: float = 0.0  # among the unaided models, low-passed
     on_wheels: bool = False  # the non-holonomic constraint applies
     cost: float = MOST_LEAD  # beyond the unaided leader's
 
@@ -76,9 +78,11 @@ def north_noise(aided: Aided, model: Model, interval: Interval) -> float:
 
 
 @kernel
-def unaided_say_wheels(bank: Bank) -> bool:
-    """Return whether the unaided models are sure that the body moves as a vehicle does."""
-    return unaided_weight(bank, bank.models[WHEELED_MODEL]) > _LEAST_WHEELED_WEIGHT
+def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
+    """Return whether the unaided models have been sure that the body moves as a vehicle does."""
+    weight = unaided_weight(bank, bank.models[WHEELED_MODEL])
+    aided.wheeled_weight = low_pass(aided.wheeled_weight, weight, dt, _WHEELED_TAU_S)
+    return aided.wheeled_weight > _LEAST_WHEELED_WEIGHT
 
 
 @kernel

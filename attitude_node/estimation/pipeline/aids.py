@@ -49,7 +49,8 @@ def prepare_aided(state: State) -> None:
     """Before the prediction: rewind the history, and see what the inputs say of wheels and rest."""
     aided, odometry, ekf = state.aided, state.odometry, state.bank.models[AIDED_MODEL].ekf
     rewind_with(state.history, ekf.gyro_bias, gyro_matrix(floats(ekf.x[SENSOR:])))
-    wheels = (odometry.forward_only and is_believed(odometry)) or unaided_say_wheels(state.bank)
+    wheels = unaided_say_wheels(aided, state.bank, state.interval.duration_s)
+    wheels |= odometry.forward_only and is_believed(odometry)
     has_speed = max(odometry.velocity.agreed_s, state.gnss.velocity.agreed_s) > -math.inf
     aided.on_wheels = wheels and has_speed and reaches(state.history, 0.0)
     state.scene.rest_odds = odometry.rest_odds if is_believed(odometry) else 1.0

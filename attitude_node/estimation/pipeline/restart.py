@@ -101,7 +101,8 @@ def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
     turn_with_bank(state, turn_to_vertical(force_world))
     state.totals.breaks += 1
     take_tilt_as_right(state.monitor, was_lost)
-    keep_accel = _is_plausible(state.monitor.errors, state.bank.prior, state.interval)
+    prior = state.bank.prior
+    keep_accel = prior.learning and _is_plausible(state.monitor.errors, prior, state.interval)
     for model in state.bank.models:
         reset_tilt(model.ekf, IDENTITY)
         drop_calibrated(model.calibrated)

@@ -34,7 +34,7 @@ class AidedConstants(NamedTuple):
         "It leads more clearly while it is as certain of the tilt as the others.")
     certainty_gain: float = constant(0.9, "c_p", "1",
         "Being more certain than they are counts more.")
-    idle_cost: float = constant(0.059, "c_i", "1/s",
+    idle_cost: float = constant(0.18, "c_i", "1/s",
         "It loses weight sooner without a measurement.")
     fault_cost: float = constant(0.7, "c_f", "1",
         "It loses more weight for each fault of its input.")

@@ -102,7 +102,7 @@ class IronFit(NamedTuple):
 
 IRON = IronFit(
     noise=0.014,
-    lag_s=0.0103,
+    lag_s=0.02,
     turn_noise=0.04,
     yaw_doubt=2.5,
     field_walk=0.014,

@@ -45,7 +45,7 @@ class TiltConstants(NamedTuple):
         "As measured_noise_gain, in addition to it.")
     fault_by_accel: float = constant((None, None, None, 0.013, None), "k_m", "rad s^3.5/m^2",
         "Any acceleration is sooner taken for a turn that the gyro missed.")
-    bias_walk: float = constant((None, 0.001, None, None, 2.3e-05), "n_b", "rad/s/sqrt(s)",
+    bias_walk: float = constant((None, 0.001, None, None, 7e-05), "n_b", "rad/s/sqrt(s)",
         "A bias that moves under way is followed sooner.")
     body_velocity_walk: float = constant((0.092, 0.058, None, 0.069, None), "k_u", "1/sqrt(s)",
         "The velocity along the body's own axes may change faster.")
