@@ -86,11 +86,10 @@ def _step_filter(
     motion = motion.after(residual_square, position_square, accel.value, up, dt, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
     q_tilt += second_order.false_turn(layout, estimate, c)
-    q_velocity = c.accel_noise**2 + second_order.speed_and_bias(layout, estimate, c)
-    q_bias = noise.bias_process_noise(estimate, interval, motion, bias_disagreement, c)
+    q_bias = noise.bias_process_noise(estimate, interval, bias_disagreement, c)
     zero_rate = measurements.zero_rate(layout, estimate, checks)
     q_bias += noise.unexplained_at_rest(zero_rate.value, checks, c)
-    Q = noise.process_noise(layout, dt, q_tilt, q_velocity, q_bias, motion, c)
+    Q = noise.process_noise(layout, dt, q_tilt, q_bias, motion, c)
     estimate = kalman.predict(estimate, F, Q + noise.missed_by_samples(layout, checks, dt))
 
     # Update.

@@ -61,13 +61,12 @@ def tilt_process_noise(
 
 
 def bias_process_noise(
-    estimate: Estimate, interval: Interval, motion: Motion, disagreement: Array, c: Constants
+    estimate: Estimate, interval: Interval, disagreement: Array, c: Constants
 ) -> Array:
     """Return Q / dt of the gyro bias. `disagreement` is its squared distance from the blend."""
     gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
-    lasting = (c.bias_by_accel * square(motion.horizontal)) ** 2
-    return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * disagreement
+    return gyro + c.bias_walk**2 + c.bias_by_disagreement**2 * disagreement
 
 
 def unexplained_at_rest(rate: Array, checks: Checks, c: Constants) -> Array:
@@ -77,20 +76,18 @@ def unexplained_at_rest(rate: Array, checks: Checks, c: Constants) -> Array:
 
 
 def process_noise(
-    layout: Layout,
-    dt: Array,
-    tilt: Array,
-    velocity: Array,
-    gyro_bias: Array,
-    motion: Motion,
-    c: Constants,
+    layout: Layout, dt: Array, tilt: Array, gyro_bias: Array, motion: Motion, c: Constants
 ) -> Array:
-    """Return Q, given Q / dt of three of the states."""
+    """Return Q, given Q / dt of the tilt and of the gyro bias.
+
+    No robot climbs or sinks ever faster. A lasting vertical acceleration is an accelerometer bias
+    that has moved, so that bias also walks along the vertical.
+    """
     along_up = layout.rows(accel_bias=motion.steady_up[None])
     by_climb = (c.accel_bias_by_climb * motion.vertical) ** 2 * (along_up.T @ along_up)
     return dt * by_climb + dt * layout.diagonal(
         tilt=tilt,
-        velocity=velocity,
+        velocity=c.accel_noise**2,
         body_velocity=c.body_velocity_walk**2 * (motion.residual + _LEAST_RESIDUAL),
         gyro_bias=gyro_bias,
         accel_bias=c.accel_bias_walk**2,

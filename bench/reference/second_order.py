@@ -21,12 +21,6 @@ def false_turn(layout: Layout, estimate: Estimate, c: Constants) -> Array:
     return c.false_turn_tau * (up @ P_gyro @ up) * hidden_tilt
 
 
-def speed_and_bias(layout: Layout, estimate: Estimate, c: Constants) -> Array:
-    """For Q of the velocity: an error of the rate turns the error of the velocity."""
-    P_gyro = estimate.P[layout.at["gyro_bias"], layout.at["gyro_bias"]]
-    return c.speed_bias_tau * level_variance(layout, estimate, "velocity") * np.trace(P_gyro)
-
-
 def speed_and_skew(layout: Layout, estimate: Estimate, c: Constants) -> Array:
     """For R of the non-holonomic constraint: an error of the speed, times one of the skew."""
     skew = layout.at["skew"].start

@@ -52,7 +52,7 @@ ACCELERATION = 5  # its first row in `Ekf.by_sensor`
 # Long enough to keep a cruising speed, while a velocity that nothing observes stays bounded.
 _BODY_VELOCITY_TAU_S = 300.0
 POSITION_TAU_S = 5.0  # about one period of a sway, or of a hand's motion
-JITTER_RAD = 0.5 * DEGREE  # more than vibration moves the estimated vertical
+JITTER_RAD = 1.0 * DEGREE  # more than vibration, or a correction at rest, moves the vertical
 _UNKNOWN_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
 

@@ -11,11 +11,7 @@ from attitude_node.estimation.ekf.states import (
     SENSOR,
     position_square,
 )
-from attitude_node.estimation.models.second_order import (
-    centripetal_noise,
-    false_turn_noise,
-    speed_and_bias_noise,
-)
+from attitude_node.estimation.models.second_order import centripetal_noise, false_turn_noise
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
@@ -34,7 +30,7 @@ def write_process_noise(
     """Write Q. `unexplained` comes from the zero-rate update, and is zero in motion."""
     c, kalman, dt = model.constants, model.ekf.kalman, interval.duration_s
     tilt = (_tilt_noise(model, interval) + false_turn_noise(model)) * dt + increments.turn_variance
-    velocity = (c.accel_noise**2 + speed_and_bias_noise(model)) * dt + increments.velocity_variance
+    velocity = c.accel_noise**2 * dt + increments.velocity_variance
     climb = velocity + increments.vertical_fault * _FAULTY_CLIMB_NOISE**2 * dt
     bias = (_bias_noise(model, interval) + c.bias_by_innovation**2 * unexplained) * dt
     if variance_of_states(kalman, GYRO_BIAS, 3) >= 3.0 * model.most_bias_variance:
@@ -77,8 +73,7 @@ def _bias_noise(model: Model, interval: Interval) -> float:
     c = model.constants
     gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(model.ekf.gyro_bias)
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
-    lasting = (c.bias_by_accel * square(model.motion.horizontal)) ** 2
-    return gyro + c.bias_walk**2 + lasting + c.bias_by_disagreement**2 * model.bias_disagreement
+    return gyro + c.bias_walk**2 + c.bias_by_disagreement**2 * model.bias_disagreement
 
 
 @kernel

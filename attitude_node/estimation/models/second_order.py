@@ -24,13 +24,6 @@ def false_turn_noise(model: Model) -> float:
 
 
 @kernel
-def speed_and_bias_noise(model: Model) -> float:
-    """For Q of the velocity: an error of the rate turns the error of the velocity."""
-    bias_variance = variance_of_states(model.ekf.kalman, GYRO_BIAS, 3)
-    return model.constants.speed_bias_tau * _speed_variance(model) * bias_variance
-
-
-@kernel
 def speed_and_skew_noise(model: Model) -> float:
     """For R of the non-holonomic constraint: an error of the speed, times one of the skew."""
     skew_variance = variance_of_states(model.ekf.kalman, SKEW, 1)

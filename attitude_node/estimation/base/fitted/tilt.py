@@ -35,8 +35,6 @@ class TiltConstants(NamedTuple):
         "The same for its gyro bias.")
     bias_by_innovation: float = constant(0.3, "k_0", "1/sqrt(s)",
         "At rest, a bias that was learned wrongly is dropped sooner, with less effect on the tilt.")
-    bias_by_accel: float = constant((0.0005, None, None, None, None), "k_h", "rad s^2.5/m^2",
-        "A lasting acceleration is sooner taken for a bias that has moved.")
     accel_bias_by_climb: float = constant(0.038, "k_j", "1/sqrt(s)",
         "A lasting vertical acceleration is sooner taken for an accelerometer bias that has moved.")
 
@@ -53,15 +51,13 @@ class TiltConstants(NamedTuple):
     # The second-order terms. Each is how long a product of two errors keeps its sign.
     false_turn_tau: float = constant(0.31, "t_1", "s",
         "A turn that may be gyro bias does less to tell the tilt from the accelerometer's bias.")
-    speed_bias_tau: float = constant((None, None, 0.68, None, None), "t_2", "s",
-        "A vehicle with an unknown gyro bias grows sure of its speed more slowly.")
-    speed_skew_tau: float = constant((None, None, 0.048, None, None), "t_3", "s",
-        "The same with an unknown skew.")
-    centripetal_tau: float = constant((0.78, None, 2.2, 0.18, None), "t_4", "s",
+    speed_skew_tau: float = constant((None, None, 0.048, None, None), "t_2", "s",
+        "A vehicle with an unknown skew grows sure of its speed more slowly.")
+    centripetal_tau: float = constant((0.78, None, 2.2, 0.18, None), "t_3", "s",
         "Gravity counts for less in a turn, while the speed is unknown.")
 
     # The noise of the pseudo-measurements.
-    velocity_noise: float = constant((0.00059, 0.096, 0.0065, 0.00017, 0.03), "r_v", "m sqrt(s)/s",
+    velocity_noise: float = constant((None, 0.096, 0.0065, None, 0.03), "r_v", "m sqrt(s)/s",
         "The velocity constraint is weaker.")
     velocity_noise_share: float = constant((0.83, None, 0.74, 0.67, 0.85), "k_v", "sqrt(s)",
         "It is weaker while the body has lately broken it.")
@@ -71,9 +67,9 @@ class TiltConstants(NamedTuple):
         "Its vertical row is weaker.")
     vertical_share: float = constant(0.2, "k_l", "1",
         "A vertical velocity counts more as breaking it.")
-    position_noise: float = constant((0.18, 0.96, None, 0.0067, None), "r_x", "m sqrt(s)",
+    position_noise: float = constant((0.18, 0.96, None, None, None), "r_x", "m sqrt(s)",
         "A body that stood still may set off more freely.")
-    position_noise_share: float = constant((1.1, 0.059, None, 1.3, None), "k_x", "sqrt(s)",
+    position_noise_share: float = constant((1.1, None, None, 1.3, None), "k_x", "sqrt(s)",
         "The position counts for less while it has lately been large.")
     present_share: float = constant(0.26, "k_p", "1",
         "The present velocity and position count more in those noises, beside the recent ones.")
@@ -99,15 +95,15 @@ class TiltConstants(NamedTuple):
         "The same for a vertical one.")
 
     # The values at the start. All but the last are sigmas.
-    first_velocity: float = constant((0.0047, 66.0, 81.0, 0.0012, 20.0), "p_v", "m/s",
+    first_velocity: float = constant((0.01, 66.0, 81.0, 0.01, 20.0), "p_v", "m/s",
         "The body may be moving faster as the filter starts.")
-    first_body_velocity: float = constant((0.0048, 44.0, None, 0.0012, None), "p_u", "m/s",
+    first_body_velocity: float = constant((0.01, 44.0, None, 0.01, None), "p_u", "m/s",
         "More of that velocity may be fixed in the body.")
     first_position: float = constant(22.0, "p_x", "m",
         "The start may be further from the middle of the motion.")
     first_bias: float = constant((0.048, 0.044, 0.0087, 0.11, 0.052), "p_b", "rad/s",
         "A large bias is learned sooner, and a long bend may pass for one.")
-    first_residual: float = constant((0.21, 1.8, 0.00021, 0.0001, 0.003), "r_i", "m^2/s^2",
+    first_residual: float = constant((0.21, 1.8, None, None, 0.003), "r_i", "m^2/s^2",
         "The velocity constraint is weaker at first.")
 
     # The hypothesis that the sensor is already calibrated.
