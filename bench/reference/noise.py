@@ -20,6 +20,7 @@ DATA_SHEET = {
 }
 GAINS = numpy.eye(3).ravel()  # picks the diagonal of `gyro_matrix`
 _GYRO_NOISE = 1.7e-4  # rad/sqrt(s): the node's default of 0.01 deg/sqrt(s)
+_ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
 _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
 _LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): such an accelerometer's white noise
 _LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
@@ -90,7 +91,7 @@ def process_noise(
         velocity=c.accel_noise**2,
         body_velocity=c.body_velocity_walk**2 * (motion.residual + _LEAST_RESIDUAL),
         gyro_bias=gyro_bias,
-        accel_bias=c.accel_bias_walk**2,
+        accel_bias=_ACCEL_BIAS_WALK**2,
     )
 
 

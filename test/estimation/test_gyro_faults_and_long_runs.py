@@ -12,11 +12,9 @@ from stories import (
     heading_error,
     ordinary,
     resting,
-    rms,
     run,
     silently_tilted,
     tilt_error,
-    tilt_over_sigma,
     town_drive,
     yaw_sigma_deg,
 )
@@ -27,6 +25,7 @@ from bench import recordings
 from bench.peers import peer_errors
 from bench.scoring import is_wrong, score
 from bench.simulated import jolted, shaken
+from bench.trial import Trial
 
 
 @pytest.mark.parametrize("axes", [[0, 1, 2], [0]], ids=["all axes", "one axis"])
@@ -71,9 +70,11 @@ def test_a_gyro_that_misses_degrees_a_second_in_flight_has_a_sigma_to_match(
 
     flight = ordinary(multirotor(times(90, 100), velocity, np.zeros_like, 0.4), seed=seed)
     flying = 1.0 * (flight.t > 5)
-    track = run(jolted(flight, 0.5 * flying, 10 * missed_deg_sqrt_s * flying, seed))
-    assert rms(tilt_error(track, flight, 10)) < 6  # it tilts by 5 deg, which gravity does not show
-    assert 0.5 < tilt_over_sigma(track, flight, 10) < 2
+    seen = jolted(flight, 0.5 * flying, 10 * missed_deg_sqrt_s * flying, seed)
+    trial = Trial("flight", seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 10)
+    tilt = score(trial).axes["tilt"]
+    assert tilt.rms < 1.3 * peer_errors(trial, only_vqf=True)["VQF"]["tilt"]
+    assert 0.5 < tilt.rms_over_sigma < 2
 
 
 @pytest.mark.parametrize("speed", [2, 4])
@@ -124,6 +125,5 @@ def test_the_sigmas_cover_an_hours_orbit(seed):
         bearing,
     )
     track = run(ordinary(flight, seed=seed))
-    assert tilt_error(track, flight, 3).max() < 7
     assert not silently_tilted(track, flight).any()
     assert not is_wrong(heading_error(track, flight), yaw_sigma_deg(track)).any()

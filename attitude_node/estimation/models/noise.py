@@ -17,6 +17,7 @@ from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import scale, square
 
+_ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
 _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
 _LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): a low-cost accelerometer's white noise
 _LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
@@ -35,7 +36,7 @@ def write_process_noise(
     bias = (_bias_noise(model, interval) + c.bias_by_innovation**2 * unexplained) * dt
     if variance_of_states(kalman, GYRO_BIAS, 3) >= 3.0 * model.most_bias_variance:
         bias = 0.0
-    accel_bias = c.accel_bias_walk**2 * dt
+    accel_bias = _ACCEL_BIAS_WALK**2 * dt
     first = (tilt, tilt, velocity, velocity, climb, bias, bias, bias)
     write(kalman.Q[: SENSOR + 3], (*first, accel_bias, accel_bias, accel_bias))
     if model.ekf.kind == FREE:

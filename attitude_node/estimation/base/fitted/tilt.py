@@ -23,8 +23,6 @@ class TiltConstants(NamedTuple):
         "A gyro with a large bias is expected to drift more.")
     bias_by_vibration: float = constant(0.015, "k_w", "1/s",
         "Vibration is expected to shift the gyro's bias more.")
-    accel_bias_walk: float = constant(0.00037, "n_c", "m/s^2/sqrt(s)",
-        "An accelerometer bias that moves is followed sooner.")
     gravity_by_vibration: float = constant(54.0, "k_g", "m/s",
         "Gravity counts for less under vibration.")
 
