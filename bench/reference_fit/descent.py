@@ -26,8 +26,9 @@ _STORY_LOG_SCORE = 0.3  # a story's sensor is better than a real one, so its sig
 
 _MOST_GRADIENT = 5.0  # times the median of the streams', so that no trial dominates a step
 _WEIGHT_DECAY = 0.01  # keeps a constant with little effect near its starting value
-# A fit would raise this: most recordings are of calibrated sensors, unlike most users' sensors.
-_NOT_FITTED = {"calibrated_odds"}
+# A fit would raise the first: most recordings are of calibrated sensors, unlike most users'. It
+# would lower the others, which matter only in the rare trials whose bias is learned wrongly.
+_NOT_FITTED = {"calibrated_odds", "bias_by_innovation", "bias_by_disagreement"}
 _PERTURBATION = 0.3  # one sigma, as a logarithm
 _AVERAGED = 0.35  # the result is the mean over this last share of the steps
 

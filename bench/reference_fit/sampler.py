@@ -9,7 +9,7 @@ from bench.reference.arrays import Array
 from bench.reference_fit.batched import cut, joined
 from bench.reference_fit.sequences import STORIES, USES, Sequence, Steps
 
-_PIECE = 300  # intervals, or 100 s: a gradient reaches back over one piece
+_PIECE = 900  # intervals, or 300 s: a gradient reaches back over one piece
 _LONGEST = 1800  # intervals of one trial, so that a long log does not hold up its stream
 
 
