@@ -4,10 +4,14 @@ import numpy as np
 import pytest
 from scorecard import column, outside, ratios, results, warnings_in
 
+from bench.scorecard import baseline
 from bench.scorecard.figures import geometric_mean
 from bench.trial import AXES
 
 pytestmark = pytest.mark.slow
+
+PLATFORMS = sorted(baseline.read()["campaign", "tilt"])
+FAULTS = sorted(baseline.read()["gyro-faults", "tilt"])
 
 
 def mean(suite, axis, figure):
@@ -28,9 +32,9 @@ def test_tilt_is_better_than_vqfs_with_hardly_a_false_alarm():
     assert mean("campaign", "tilt", "warned") < 2
 
 
-def test_no_platform_is_silently_wrong_for_long():
-    tilt, yaw = (column("campaign", axis, "silent") for axis in AXES)
-    assert outside({platform: tilt[platform] + yaw[platform] for platform in tilt}, high=1.0) == {}
+@pytest.mark.parametrize("platform", PLATFORMS)
+def test_no_platform_is_silently_wrong_for_long(platform):
+    assert sum(column("campaign", axis, "silent")[platform] for axis in AXES) <= 1.0
 
 
 def test_in_simulation_tilts_sigma_is_neither_too_wide_nor_too_narrow():
@@ -69,7 +73,11 @@ def test_a_bias_that_moves_fast_seldom_leaves_tilt_far_behind_vqfs():
 
 def test_a_faulty_gyro_seldom_leaves_tilt_silently_wrong():
     assert outside(column("gyro-faults", "tilt", "silent"), high=5.0) == {}
-    assert outside(column("gyro-faults", "tilt", "rms_over_sigma"), 0.5, 2.0) == {}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_tilts_sigma_matches_the_error_of_a_faulty_gyro(fault):
+    assert 0.5 <= column("gyro-faults", "tilt", "rms_over_sigma")[fault] <= 2.0
 
 
 @pytest.mark.parametrize(
@@ -100,8 +108,9 @@ def test_a_kept_calibration_helps_tilt():
 
 
 @pytest.mark.parametrize("axis", AXES)
-def test_a_kept_calibration_harms_no_platform(axis):
-    assert outside(ratios("power-ups", axis, "control"), high=1.1) == {}
+@pytest.mark.parametrize("platform", PLATFORMS)
+def test_a_kept_calibration_harms_no_platform(platform, axis):
+    assert ratios("power-ups", axis, "control")[platform] <= 1.1
 
 
 def test_a_kept_calibration_stays_within_its_sigmas():

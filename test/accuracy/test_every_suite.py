@@ -49,9 +49,15 @@ def test_the_sigma_is_not_much_less_consistent_than_the_releases(name, axis):
 
 @pytest.mark.parametrize("axis", AXES)
 @pytest.mark.parametrize("name", NAMES)
-def test_an_upgrade_makes_no_suite_much_less_accurate_or_more_often_silently_wrong(name, axis):
+def test_an_upgrade_makes_no_suite_much_less_accurate(name, axis):
     now, stored = figures(name, axis), baseline.read()[name, axis]
     assert geometric_mean(ratio(axis, now[s]["rms"], stored[s]["rms"]) for s in now) < 1.25
+
+
+@pytest.mark.parametrize("axis", AXES)
+@pytest.mark.parametrize("name", NAMES)
+def test_an_upgrade_makes_no_suite_much_more_often_silently_wrong(name, axis):
+    now, stored = figures(name, axis), baseline.read()[name, axis]
     assert fmean(now[s]["silent"] - stored[s]["silent"] for s in now) < 2.0  # per cent of the time
 
 

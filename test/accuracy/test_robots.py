@@ -123,6 +123,9 @@ def test_a_huskys_heading_is_better_than_its_raw_gyros_with_no_warning():
             item["code"] for item in husky(motion)["findings"] if item["level"] != "notice"
         ] == []
         assert husky_heading_deg(motion) < 22.2
+
+
+def test_a_huskys_heading_is_no_worse_with_wheeled_than_with_general():
     assert husky_heading_deg("wheeled") <= husky_heading_deg("general")
 
 

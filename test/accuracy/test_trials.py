@@ -15,6 +15,7 @@ from bench.scoring import score
 pytestmark = [pytest.mark.slow, needs_recordings]
 
 SOURCES = ("broad", "repoimu", "tumvi", "euroc", "tyrex", "kitti")
+WITH_MAGNETOMETER = ("broad", "repoimu", "tyrex")
 
 
 def recorded(folder, source, **inputs):
@@ -58,14 +59,21 @@ def test_tilts_sigma_is_neither_too_wide_nor_too_narrow(source):
     assert 0.5 <= column("trials", "tilt", "rms_over_sigma")[source] <= 2.0
 
 
+def with_a_magnetometer_over_best_peer(source):
+    best = min(listed("magnetometer", source, "total").values())
+    return total_error("magnetometer", source) / best
+
+
+@pytest.mark.parametrize("source", WITH_MAGNETOMETER)
+def test_with_a_magnetometer_no_source_is_behind_the_best_peer(source):
+    assert with_a_magnetometer_over_best_peer(source) <= 1.0
+
+
 def test_with_a_magnetometer():
-    found = {
-        source: total_error("magnetometer", source)
-        / min(listed("magnetometer", source, "total").values())
-        for source in ("broad", "repoimu", "tyrex")
-    }
-    assert outside(found, high=1.0) == {}
-    assert geometric_mean(found.values()) <= 0.79
+    assert geometric_mean(map(with_a_magnetometer_over_best_peer, WITH_MAGNETOMETER)) <= 0.79
+
+
+def test_an_undisturbed_field_raises_no_warning():
     warned = {name for name, _ in warnings_in("magnetometer")}
     assert [name for name in warned if "undisturbed" in name or "repoimu" in name] == []
 

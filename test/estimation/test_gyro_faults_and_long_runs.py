@@ -111,8 +111,9 @@ def test_two_hours_beside_an_engine_do_not_make_the_tilt_worse(hz, seed):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("axis", ["tilt", "yaw"])
 @over_seeds
-def test_the_sigmas_cover_an_hours_orbit(seed):
+def test_the_sigma_covers_an_hours_orbit(axis, seed):
     """Bank and bias look the same there, so the manual states this as a limit."""
     compile_now()
 
@@ -125,5 +126,7 @@ def test_the_sigmas_cover_an_hours_orbit(seed):
         bearing,
     )
     track = run(ordinary(flight, seed=seed))
-    assert not silently_tilted(track, flight).any()
-    assert not is_wrong(heading_error(track, flight), yaw_sigma_deg(track)).any()
+    if axis == "tilt":
+        assert not silently_tilted(track, flight).any()
+    else:
+        assert not is_wrong(heading_error(track, flight), yaw_sigma_deg(track)).any()

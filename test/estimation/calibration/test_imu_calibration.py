@@ -62,12 +62,16 @@ def test_after_a_minute_of_ordinary_motion_tilt_is_within_half_a_degree(seed):
 
 
 @over_seeds
-def test_a_calibrated_sensor_is_recognised_and_loses_nothing(seed):
-    hand = ordinary(HAND, seed=seed)
-    estimator, track = fed(hand)
-    trusting = run(hand, self_calibration=False)
-    assert rms(tilt_error(track, hand, 10)) < rms(tilt_error(trusting, hand, 10)) + 0.05
+def test_a_calibrated_sensor_is_recognised(seed):
+    estimator, _ = fed(ordinary(HAND, seed=seed))
     assert float(estimator.statuses()[2].values["accel_errors_over_low_cost"]) < 0.2
+
+
+@over_seeds
+def test_a_calibrated_sensor_loses_nothing_by_self_calibration(seed):
+    hand = ordinary(HAND, seed=seed)
+    track, trusting = run(hand), run(hand, self_calibration=False)
+    assert rms(tilt_error(track, hand, 10)) < rms(tilt_error(trusting, hand, 10)) + 0.05
 
 
 def two_runs(first_part, second_part, seed):

@@ -75,10 +75,18 @@ def test_level_turns_show_what_heading_on_level_ground_needs(soft, hard, seed):
     circles = ordinary(CIRCLING, seed=seed)
     estimator, track = fed(circles, circles.mag @ soft + UT * np.array(hard))
     assert (heading_error(track, circles) < 3 * yaw_sigma_deg(track))[circles.t > 45].all()
-    assert yaw_sigma_deg(track)[-1] < 6
     shown = estimator.calibration_shown["mag_hard_iron"]
     assert min(shown[:2]) > 0.5 > shown[2]
     assert not standing_codes(estimator)
+
+
+@pytest.mark.parametrize("soft", [np.eye(3), SOFT], ids=["hard", "and soft"])
+@pytest.mark.parametrize("hard", HARD_IRON_UT)
+@over_seeds
+def test_after_level_turns_yaws_sigma_is_a_few_degrees(soft, hard, seed):
+    circles = ordinary(CIRCLING, seed=seed)
+    _, track = fed(circles, circles.mag @ soft + UT * np.array(hard))
+    assert yaw_sigma_deg(track)[-1] < 6
 
 
 @over_seeds

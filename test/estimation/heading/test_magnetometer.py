@@ -54,18 +54,28 @@ def test_a_calibration_undoes_hard_and_soft_iron():
     assert_allclose(track.quat, run(hand).quat, atol=1e-9)
 
 
-@pytest.mark.parametrize(
-    "disturbance", [(30e-6, 0, 10e-6), (14.1e-6, -5.9e-6, 0)], ids=["stronger", "only turned"]
-)
+DISTURBANCES = {"stronger": (30e-6, 0, 10e-6), "only turned": (14.1e-6, -5.9e-6, 0)}
+
+
+def passing_disturbance(kind, moving, seed):
+    body = from_rpy(times(60, 50), lambda t: (0, 0, moving * 0.3 * np.sin(t)))
+    body = body.with_errors(seed=seed)
+    return body, run(body, body.mag + np.outer((body.t > 25) & (body.t < 37), DISTURBANCES[kind]))
+
+
+@pytest.mark.parametrize("kind", DISTURBANCES)
 @pytest.mark.parametrize("moving", [False, True])
 @over_seeds
-def test_a_passing_disturbance_is_rejected_and_reported(disturbance, moving, seed):
-    body = from_rpy(times(60, 50), lambda t: (0, 0, moving * 0.3 * np.sin(t))).with_errors(
-        seed=seed
-    )
-    track = run(body, body.mag + np.outer((body.t > 25) & (body.t < 37), disturbance))
+def test_a_passing_disturbance_is_rejected(kind, moving, seed):
+    body, track = passing_disturbance(kind, moving, seed)
     assert heading_error(track, body, 20).max() < 3
-    assert "mag_disturbed" in codes(track)
+
+
+@pytest.mark.parametrize("kind", DISTURBANCES)
+@pytest.mark.parametrize("moving", [False, True])
+@over_seeds
+def test_a_passing_disturbance_is_reported(kind, moving, seed):
+    assert "mag_disturbed" in codes(passing_disturbance(kind, moving, seed)[1])
 
 
 @over_seeds

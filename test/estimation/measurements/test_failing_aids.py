@@ -87,12 +87,18 @@ def test_the_estimate_falls_back_and_the_cause_is_named(name, trouble, seed):
     silently_wrong = is_wrong(heading_error(track, car.seen), yaw_sigma_deg(track)) & ~track.warned
     assert silently_wrong.mean() < 0.08  # wrong axes cannot show before the first bends
     if trouble in (absent, frozen, nan):
-        assert (
-            heading_error(track, car.seen, 30).max()
-            < heading_error(unaided(seed), car.seen).max() + 6
-        )
         steps_deg = np.diff(tilt_error(track, car.seen, 11))
         assert np.abs(steps_deg).max() * 50 < 10.5
+
+
+@pytest.mark.parametrize("name", GOOD)
+@pytest.mark.parametrize("trouble", [absent, frozen, nan])
+@over_seeds
+def test_an_aid_that_stops_costs_yaw_little(name, trouble, seed):
+    car = driving(seed)
+    track = car.run(**{name: trouble(*GOOD[name](car))})
+    limit_deg = heading_error(unaided(seed), car.seen).max() + 6
+    assert heading_error(track, car.seen, 30).max() < limit_deg
 
 
 @pytest.mark.parametrize("name", GOOD)
@@ -118,14 +124,23 @@ def test_readings_on_another_clock_are_timed_by_their_arrival(name, clock, seed)
     assert name == "odom" or rms(heading_error(track, car.seen, 60)) < 2.0
 
 
-@over_seeds
-def test_wheels_that_slip_are_outvoted_by_gnss(seed):
+def slipping(seed):
     car = driving(seed)
     t, speed = car.wheels()
-    track = car.run(gnss=car.gnss(), odom=(t, speed * np.where(t % 10 > 6, 1.6, 1.0)))
+    return car, car.run(gnss=car.gnss(), odom=(t, speed * np.where(t % 10 > 6, 1.6, 1.0)))
+
+
+@over_seeds
+def test_wheels_that_slip_are_outvoted_by_gnss(seed):
+    car, track = slipping(seed)
     assert rms(tilt_error(track, car.seen, 20)) < 0.25
     assert rms(heading_error(track, car.seen, 40)) < 1.5
-    assert warnings_of(track) == {"odom_disagrees"}
+    assert warnings_of(track) - {"odom_scale"} == {"odom_disagrees"}
+
+
+@over_seeds
+def test_wheels_that_slip_are_not_said_to_have_a_wrong_scale(seed):
+    assert "odom_scale" not in warnings_of(slipping(seed)[1])
 
 
 def test_a_row_uses_no_measurement_stamped_after_it():

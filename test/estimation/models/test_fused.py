@@ -61,7 +61,13 @@ def test_bias_is_learned_at_rest_and_yaw_stays(bias, seed):
     track = run(body)
     assert np.degrees(track.gyro_bias[-1]) == pytest.approx(bias, abs=0.02)
     assert heading_error(track, body, 3).max() < 0.3
-    assert tilt_error(track, body, 3).max() < 0.3
+
+
+@pytest.mark.parametrize("bias", [(0, 0, 0.29), (10, -10, 10)])
+@over_seeds
+def test_at_rest_tilt_is_right_after_three_seconds(bias, seed):
+    body = resting(60).with_errors(bias, seed=seed)
+    assert tilt_error(run(body), body, 3).max() < 0.3
 
 
 @pytest.mark.parametrize("bias", [(0.6, -0.4, 0.5), (6, -6, 5)])

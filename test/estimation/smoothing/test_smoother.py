@@ -11,9 +11,7 @@ from attitude_node.estimation import Samples, Smoother
 from attitude_node.simulate import from_rpy, loop_flight, ramp, times
 
 
-@pytest.mark.parametrize("world", ["enu", "ned"])
-@over_seeds
-def test_later_samples_mend_the_start(world, seed):
+def causal_and_smoothed(world, seed):
     hand = waving(40).with_errors((3, -2, 2), seed=seed)
     causal, smooth = (
         estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=flag, world_frame=world)
@@ -24,9 +22,28 @@ def test_later_samples_mend_the_start(world, seed):
         hand.quat[:] = hand.quat @ (
             half * np.array([[0, 1, 1, 0], [-1, 0, 0, -1], [-1, 0, 0, 1], [0, 1, -1, 0]])
         )
-    assert tilt_error(smooth, hand, 0.2).max() < 0.5 * tilt_error(causal, hand, 0.2).max()
+    return hand, causal, smooth
+
+
+@pytest.mark.parametrize("world", ["enu", "ned"])
+@over_seeds
+def test_later_samples_halve_the_headings_error(world, seed):
+    hand, causal, smooth = causal_and_smoothed(world, seed)
     assert rms(heading_error(smooth, hand)) < 0.5 * rms(heading_error(causal, hand))
+
+
+@pytest.mark.parametrize("world", ["enu", "ned"])
+@over_seeds
+def test_later_samples_show_the_bias_at_the_start(world, seed):
+    _, _, smooth = causal_and_smoothed(world, seed)
     assert np.degrees(smooth.gyro_bias[0]) == pytest.approx([3, -2, 2], abs=0.15)
+
+
+@pytest.mark.parametrize("world", ["enu", "ned"])
+@over_seeds
+def test_later_samples_mend_the_start(world, seed):
+    hand, causal, smooth = causal_and_smoothed(world, seed)
+    assert tilt_error(smooth, hand, 0.2).max() < 0.5 * tilt_error(causal, hand, 0.2).max()
     assert smooth.covariance[:2000, 0, 0].mean() < causal.covariance[:2000, 0, 0].mean()
     assert np.linalg.eigvalsh(smooth.covariance).min() > 0
     assert_smooth_unit(smooth.quat)

@@ -79,7 +79,7 @@ class TiltConstants(NamedTuple):
         "A slow, steady turn of a vehicle is later taken for gyro bias.")
     straight_noise_share: float = constant((None, None, 1.6, None, 1.5), "k_c", "sqrt(s)",
         "The same for a faster turn.")
-    rest_scatter_gain: float = constant(2.0, "k_y", "1",
+    rest_scatter_gain: float = constant(1.1, "k_y", "1",
         "A rest that sways or shakes counts for less.")
 
     # The time constants of the running statistics.
