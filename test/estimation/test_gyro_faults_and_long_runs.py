@@ -22,10 +22,13 @@ from stories import (
 from attitude_node.estimation import compile_now
 from attitude_node.simulate import LowCostImu, from_rpy, multirotor, ramp, times
 from bench import recordings
-from bench.peers import peer_errors
 from bench.scoring import is_wrong, score
 from bench.simulated import jolted, shaken
 from bench.trial import Trial
+
+
+def peer_errors(trial, **options):
+    return pytest.importorskip("bench.peers").peer_errors(trial, **options)
 
 
 @pytest.mark.parametrize("axes", [[0, 1, 2], [0]], ids=["all axes", "one axis"])
