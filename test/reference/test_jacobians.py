@@ -58,7 +58,9 @@ def test_f_has_the_accelerometers_matrix_as_it_acts_on_gravity(case):
     """It is the derivative for a body that does not accelerate, and has no axis nearly level."""
     layout, estimate, _ = setting("confined", case)
     up = np.array([0.6, -0.55, 0.58]) * np.random.default_rng(case).choice([-1, 1], 3)
-    R = Rotation.align_vectors(UP, up)[0].as_matrix()
+    axis = np.cross(up, UP)
+    angle = np.arctan2(np.linalg.norm(axis), up @ UP)
+    R = Rotation.from_rotvec(angle * axis / np.linalg.norm(axis)).as_matrix()
     t, rates = np.arange(34) / 100, np.zeros((34, 3))
     rows = preintegrate(t, rates, rates + GRAVITY * R[2], np.array([33]))
     interval, estimate = Interval(*(row[0] for row in rows)), estimate._replace(R=R)
