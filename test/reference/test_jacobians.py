@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference_cases import error_of, estimate_of, finite_differences, hand, intervals_of
-from scipy.spatial.transform import Rotation
 
 from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.kinematics.quaternion import rotation_rows
 from bench.reference import measurements
 from bench.reference.arrays import UP
 from bench.reference.intervals import Checks, Interval, preintegrate
@@ -58,9 +59,7 @@ def test_f_has_the_accelerometers_matrix_as_it_acts_on_gravity(case):
     """It is the derivative for a body that does not accelerate, and has no axis nearly level."""
     layout, estimate, _ = setting("confined", case)
     up = np.array([0.6, -0.55, 0.58]) * np.random.default_rng(case).choice([-1, 1], 3)
-    axis = np.cross(up, UP)
-    angle = np.arctan2(np.linalg.norm(axis), up @ UP)
-    R = Rotation.from_rotvec(angle * axis / np.linalg.norm(axis)).as_matrix()
+    R = np.array(rotation_rows(turn_to_vertical(tuple(up))))
     t, rates = np.arange(34) / 100, np.zeros((34, 3))
     rows = preintegrate(t, rates, rates + GRAVITY * R[2], np.array([33]))
     interval, estimate = Interval(*(row[0] for row in rows)), estimate._replace(R=R)

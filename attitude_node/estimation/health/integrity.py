@@ -29,7 +29,7 @@ _WARNED_RAD = 10.0 * DEGREE  # beyond the sigma: a smaller contradiction only wi
 
 # A filter is linear only within these limits, and no working sensor is beyond them.
 _MOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # one interval's force knows the tilt better
-_SPINNING = 2.0  # rad/s: half a metre from the axis, that makes a fifth of g
+_SPIN_RATE = 2.0  # rad/s: at 0.5 m from the axis, the centripetal acceleration is 0.2 g
 _LINEAR_COSINE = math.cos(0.5 * 20.0 * DEGREE)  # 20 deg take 0.6 m/s^2 off the vertical force
 _MOST_GYRO_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst
 _MOST_ACCEL_BIAS = 4.0  # m/s^2: a model has long lost its weight by then
@@ -153,7 +153,7 @@ def is_unknown(
     missed_before = monitor.missed_turn
     monitor.missed_turn = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
     interrupted = monitor.missed_turn or missed_before or not had_gravity
-    spinning = rate_square(interval, interval.carried_bias) > _SPINNING**2
+    spinning = rate_square(interval, interval.carried_bias) > _SPIN_RATE**2
     return interrupted and not spinning and tilt_variance > _MOST_TILT_VARIANCE
 
 

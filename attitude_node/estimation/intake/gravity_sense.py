@@ -17,9 +17,9 @@ ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
 
 _TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
-# Near the attitude of the last rest those errors cancel, so a smaller lack counts too if it lasts.
-# Vibration that clips before the sensor's own filter makes one. A real descent would have gained
-# over 5 m/s by then.
+# Near the attitude of the last rest those errors cancel, so a smaller shortfall of the force counts
+# too if it lasts. Vibration that clips before the sensor's own filter causes one. A real descent
+# would have gained over 5 m/s by then.
 _LONG_TOLERANCE, _LONG_TAU_S = 0.05, 10.0
 _BLIND_SHARE = 0.75  # of an interval: an acceleration in one sample of four still shows gravity
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
@@ -40,8 +40,8 @@ class GravitySense:
     sensed: int = ABSENT
     mean_size: float = GRAVITY  # of the force in the world, over the last seconds
     mean_up: float = GRAVITY  # and of its vertical part
-    at_rest: Vector = ZERO  # the force at the last rest, in the sensor's axes
-    lack: float = 0.0  # the share of that force which has lately been missing
+    force_at_rest: Vector = ZERO  # at the last rest, in the sensor's axes
+    shortfall: float = 0.0  # the share of that force which has lately been missing
     wrong_s: float = 0.0
 
 
@@ -79,7 +79,7 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
     gravity.mean_size += share * (norm(interval.force_world) - gravity.mean_size)
     # Shaking raises the mean of the size, and so does a bend whose bank is not known.
     light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
-    light |= gravity.lack > _LONG_TOLERANCE
+    light |= gravity.shortfall > _LONG_TOLERANCE
     bending = norm(subtract(interval.rate, interval.carried_bias)) > _BENDING
     heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
     wrong = light or (heavy and not bending)
@@ -90,17 +90,17 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
 def compare_with_rest(gravity: GravitySense, interval: Interval, resting: bool) -> None:
     """Follow how much weaker the force is than at the last rest, beyond what a new attitude may do.
 
-    This takes the force as it is read: the filters learn a lasting lack as the sensor's bias.
+    This takes the force as it is read: the filters learn a lasting shortfall as a bias.
     """
     if resting:
-        gravity.at_rest = interval.force
-    size, size_at_rest = norm(interval.force_world), norm(gravity.at_rest)
+        gravity.force_at_rest = interval.force
+    size, size_at_rest = norm(interval.force_world), norm(gravity.force_at_rest)
     if gravity.sensed == PRESENT and size_at_rest > WEAKEST:
         direction = scale(interval.force, 1.0 / max(norm(interval.force), WEAKEST))
-        turned = norm(add(direction, gravity.at_rest, -1.0 / size_at_rest))
-        lack = min(1.0 - size / size_at_rest, _TOLERANCE)  # a larger one is found sooner
-        lack -= _TOLERANCE * turned
-        gravity.lack = low_pass(gravity.lack, lack, interval.duration_s, _LONG_TAU_S)
+        turned = norm(add(direction, gravity.force_at_rest, -1.0 / size_at_rest))
+        shortfall = min(1.0 - size / size_at_rest, _TOLERANCE)  # a larger one is found sooner
+        shortfall -= _TOLERANCE * turned
+        gravity.shortfall = low_pass(gravity.shortfall, shortfall, interval.duration_s, _LONG_TAU_S)
 
 
 @kernel

@@ -53,7 +53,7 @@ class GyroChecks:
     turning: float = 0.0
     agreement: Vector = ZERO  # for each gyro axis
     claim: float = 0.0
-    hidden: float = 0.0  # the gyro's variance within the intervals, which their means do not show
+    rate_variance: float = 0.0  # within the intervals, which their means do not show
     misses: Vector = ZERO  # what is left unexplained with that axis reversed
     miss: float = 0.0
     span_s: float = 0.0
@@ -90,7 +90,7 @@ def check_gyro(
     checks.turning = kept * checks.turning + h * dot(seen, seen)
     checks.span_s = kept * checks.span_s + h
     checks.claim = kept * checks.claim + h * dot(claimed, claimed)
-    checks.hidden = kept * checks.hidden + h * interval.rate_variance
+    checks.rate_variance = kept * checks.rate_variance + h * interval.rate_variance
     checks.miss = kept * checks.miss + h * dot(miss, miss)
     checks.agreement = add(
         scale(checks.agreement, kept), (dot(x, seen), dot(y, seen), dot(z, seen)), h
@@ -173,7 +173,8 @@ def _has_tilted(before: Vector, now: Vector) -> bool:
 @kernel
 def _is_misscaled(checks: GyroChecks, agreement: float) -> bool:
     clear = agreement > 0.0 and agreement**2 > _CLEAR_FIT * checks.turning * checks.claim
-    gentle = checks.turning < _GENTLE_RATE**2 * checks.span_s and checks.hidden < checks.claim
+    gentle = checks.turning < _GENTLE_RATE**2 * checks.span_s
+    gentle = gentle and checks.rate_variance < checks.claim  # else the means hide most of the turn
     wrong = _WRONG_SCALE if gentle else 2.0 * _WRONG_SCALE
     return clear and not 1.0 / wrong < checks.claim / agreement < wrong
 

@@ -68,12 +68,16 @@ def test_after_level_turns_heading_is_right_whatever_the_iron(seed):
         assert heading_error(track, circles, 45).max() < 2.5, (soft, hard)
 
 
+def circling_with_iron(soft, hard, seed):
+    circles = ordinary(CIRCLING, seed=seed)
+    return circles, *fed(circles, circles.mag @ soft + UT * np.array(hard))
+
+
 @pytest.mark.parametrize("soft", [np.eye(3), SOFT], ids=["hard", "and soft"])
 @pytest.mark.parametrize("hard", HARD_IRON_UT)
 @over_seeds
 def test_level_turns_show_what_heading_on_level_ground_needs(soft, hard, seed):
-    circles = ordinary(CIRCLING, seed=seed)
-    estimator, track = fed(circles, circles.mag @ soft + UT * np.array(hard))
+    circles, estimator, track = circling_with_iron(soft, hard, seed)
     assert (heading_error(track, circles) < 3 * yaw_sigma_deg(track))[circles.t > 45].all()
     shown = estimator.calibration_shown["mag_hard_iron"]
     assert min(shown[:2]) > 0.5 > shown[2]
@@ -84,8 +88,7 @@ def test_level_turns_show_what_heading_on_level_ground_needs(soft, hard, seed):
 @pytest.mark.parametrize("hard", HARD_IRON_UT)
 @over_seeds
 def test_after_level_turns_yaws_sigma_is_a_few_degrees(soft, hard, seed):
-    circles = ordinary(CIRCLING, seed=seed)
-    _, track = fed(circles, circles.mag @ soft + UT * np.array(hard))
+    _, _, track = circling_with_iron(soft, hard, seed)
     assert yaw_sigma_deg(track)[-1] < 6
 
 

@@ -104,14 +104,18 @@ def test_the_jolts_of_a_stop_do_not_hide_the_rest_from_a_noisy_gyro():
     assert sum(map(rests_six_seconds_after_a_hard_stop, BEHAVIOUR)) >= 15
 
 
+def shaky_rest(seed):
+    return resting(12, 30).with_errors((0, 0, 0), gyro_noise_deg_sqrt_s=0.1, seed=seed)
+
+
 @over_seeds
 def test_a_shaky_rest_is_found(seed):
-    estimator, _ = fed(resting(12, 30).with_errors((0, 0, 0), gyro_noise_deg_sqrt_s=0.1, seed=seed))
+    estimator, _ = fed(shaky_rest(seed))
     assert estimator.statuses()[2].values["at_rest"] == "true"
 
 
 @over_seeds
 def test_a_shaky_rest_invents_no_vertical_bias_from_its_noise(seed):
-    body = resting(12, 30).with_errors((0, 0, 0), gyro_noise_deg_sqrt_s=0.1, seed=seed)
+    body = shaky_rest(seed)
     _, track = fed(body)
     assert abs(track.gyro_bias[-1, 2]) < 0.6 * abs(body.gyro[:, 2].mean()) + np.radians(0.003)
