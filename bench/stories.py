@@ -118,7 +118,7 @@ def _warming() -> Iterator[Story]:
     still = from_rpy(t[:10000], lambda t: (0.0, 0.0, 0.0))
     drift = DEGREE * np.outer(1.0 - np.exp(-still.t / 120.0), (0.5, -0.8, 1.3))
     yield Story("the bias warms at rest", _ordinary(replace(still, gyro=drift)), 3.0, 0.5, 2.0)
-    still = from_rpy(times(600.0, 25.0), lambda t: (0.0, 0.0, 0.0))
+    still = from_rpy(times(900.0, 25.0), lambda t: (0.0, 0.0, 0.0))
     for kelvin in (22.5, 45.0):  # at 45 K, the accelerometer's offset alone makes 3.3 deg
         share = kelvin / 45.0 * (1.0 - np.exp(-np.maximum(still.t - 20.0, 0.0) / 150.0))
         gyro = still.gyro + np.outer(share, DEGREE * np.array([-2.0, 4.0, -2.0]))
