@@ -17,9 +17,13 @@ needs_recordings = pytest.mark.skipif(
 )
 
 
+def peer_errors(trial, **options):
+    return pytest.importorskip("bench.peers").peer_errors(trial, **options)
+
+
 def run_beside_vqf(suite):
     compile_now()
-    return run_suite(suite, partial(pytest.importorskip("bench.peers").peer_errors, only_vqf=True))
+    return run_suite(suite, partial(peer_errors, only_vqf=True))
 
 
 @cache

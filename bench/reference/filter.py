@@ -85,7 +85,6 @@ def _step_filter(
     position_square = 0.0 if model.on_wheels else square(estimate.x["position"])
     motion = motion.after(residual_square, position_square, accel.value, up, dt, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
-    q_tilt += second_order.false_turn(layout, estimate, c)
     q_bias = noise.bias_process_noise(estimate, interval, bias_disagreement, c)
     zero_rate = measurements.zero_rate(layout, estimate, checks)
     q_bias += noise.unexplained_at_rest(zero_rate.value, checks, c)

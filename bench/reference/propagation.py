@@ -87,14 +87,14 @@ def propagate(
     accel = accel - vertical_fault * accel[2] * UP
 
     # A faulty sensor teaches nothing of G, and nothing by its vertical force.
-    sound = 1.0 * (vertical_fault < 1.0)
+    accel_ok = 1.0 * (vertical_fault < 1.0)
     rate = interval.mean_rate - x["gyro_bias"]
-    turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * (sound * clear_share(rate))
+    turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * (accel_ok * clear_share(rate))
     velocity_by["accel_matrix"] = R @ by_accel_matrix_of_gravity(R, interval)
     if steady_up is not None:
         velocity_by["accel_bias"] = np.vstack([velocity_by["accel_bias"][:2], -dt * steady_up])
     for name in ("accel_bias", "accel_matrix"):
-        velocity_by[name] = np.array([1.0, 1.0, sound])[:, None] * velocity_by[name]
+        velocity_by[name] = np.array([1.0, 1.0, accel_ok])[:, None] * velocity_by[name]
 
     # An error of the turn leaks gravity during the interval. It also turns the world that the
     # velocity's error is defined in.

@@ -4,21 +4,9 @@ The variance of such a product is the product of the two variances. Times the ti
 keeps its sign, that is a squared noise density. Each term vanishes as the filter converges.
 """
 
-from attitude_node.estimation.base.units import GRAVITY
-from bench.reference.arrays import Array, np
+from bench.reference.arrays import Array
 from bench.reference.models import Constants
 from bench.reference.states import Estimate, Layout, level_variance
-
-
-def false_turn(layout: Layout, estimate: Estimate, c: Constants) -> Array:
-    """For Q of the tilt: the gyro's bias about the vertical, times the accelerometer's level bias.
-
-    A turn tells the tilt from that bias. One that is only gyro bias would seem to do so too.
-    """
-    up, gyro, accel = estimate.R[2], layout.at["gyro_bias"], layout.at["accel_bias"]
-    P_gyro, P_accel = estimate.P[gyro, gyro], estimate.P[accel, accel]
-    hidden_tilt = (np.trace(P_accel) - up @ P_accel @ up) / GRAVITY**2
-    return c.false_turn_tau * (up @ P_gyro @ up) * hidden_tilt
 
 
 def speed_and_skew(layout: Layout, estimate: Estimate, c: Constants) -> Array:

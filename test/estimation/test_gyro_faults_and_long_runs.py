@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scorecard import needs_recordings
+from scorecard import needs_recordings, peer_errors
 from seeds import over_seeds
 from stories import (
     G,
@@ -12,9 +12,11 @@ from stories import (
     heading_error,
     ordinary,
     resting,
+    rms,
     run,
     silently_tilted,
     tilt_error,
+    tilt_over_sigma,
     town_drive,
     yaw_sigma_deg,
 )
@@ -25,10 +27,6 @@ from bench import recordings
 from bench.scoring import is_wrong, score
 from bench.simulated import jolted, shaken
 from bench.trial import Trial
-
-
-def peer_errors(trial, **options):
-    return pytest.importorskip("bench.peers").peer_errors(trial, **options)
 
 
 @pytest.mark.parametrize("axes", [[0, 1, 2], [0]], ids=["all axes", "one axis"])
@@ -89,6 +87,45 @@ def test_a_low_cost_part_in_fast_rotation_is_not_said_to_have_a_wrong_sign(speed
 
     body = from_rpy(times(40, 200), hand, lever_arm_m=(0.1, 0.0, 0.2))
     assert "gyro_sign" not in codes(run(LowCostImu.drawn(seed).measure(ordinary(body, seed=seed))))
+
+
+@pytest.mark.parametrize("hz", [0.8, 1.2, 1.4, 1.8])
+@over_seeds
+def test_a_swing_that_is_fast_for_the_interval_is_no_fault_of_the_gyro(hz, seed):
+    def roll(t):
+        return ramp(t, 3, 6) * (0.5 + 0.2 * np.sin(2 * np.pi * hz * t)), 0, 0
+
+    assert codes(run(ordinary(from_rpy(times(40, 100), roll), seed=seed))) == {}
+
+
+def swung(peak_rad_s, arm_m, seed):
+    """Return a sensor that is swung to and fro about the vertical, at the end of an arm."""
+
+    def rpy(t):
+        return 0, 0.3, 0.5 * peak_rad_s * np.sin(2 * t) * (ramp(t, 5, 6) - ramp(t, 15, 16))
+
+    arm = (arm_m, 0.5 * arm_m, 0.5 * arm_m)
+    return ordinary(from_rpy(times(30, 100), rpy, lever_arm_m=arm), seed=seed)
+
+
+@pytest.mark.parametrize(("peak_rad_s", "arm_m"), [(8, 0.3), (8, 0.6), (12, 0.4)])
+@over_seeds
+def test_a_gyro_that_clips_in_a_spin_is_not_levelled_by_the_centripetal_force(
+    peak_rad_s, arm_m, seed
+):
+    body, limit = swung(peak_rad_s, arm_m, seed), np.radians(250)
+    track = run(replace(body, gyro=np.clip(body.gyro, -limit, limit)), gyro_range_deg_s=250)
+    force_deg = np.degrees(np.arccos(G / np.maximum(np.linalg.norm(body.accel, axis=1), G)))
+    spinning = (body.t > 6) & (body.t < 15)
+    assert rms(tilt_error(track, body)[spinning]) < 0.7 * rms(force_deg[spinning])
+
+
+@pytest.mark.parametrize(("peak_rad_s", "arm_m"), [(8, 0.3), (8, 0.6), (12, 0.4)])
+@over_seeds
+def test_the_sigma_covers_an_accelerometer_that_clips_in_a_spin(peak_rad_s, arm_m, seed):
+    body = swung(peak_rad_s, arm_m, seed)
+    track = run(replace(body, accel=np.clip(body.accel, -2 * G, 2 * G)), accel_range_g=2)
+    assert tilt_over_sigma(track, body, 3) < 2
 
 
 @pytest.mark.parametrize("rms_g", [5.0, 6.0])

@@ -1,7 +1,8 @@
 """Eight floats in one value under numba, which the processor adds and multiplies at once.
 
-The compiler's own vector loops only pay on rows much longer than a filter's. A matrix's rows
-have to be contiguous. Past the end of one, `load` gives zeros and `store` writes nothing.
+The compiler's own vector loops only pay on rows much longer than a filter's: with them, `estimate`
+misses its limit of 1.5 times VQF's time. A matrix's rows have to be contiguous. Past the end of
+one, `load` gives zeros and `store` writes nothing.
 """
 
 import platform

@@ -80,7 +80,9 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
     jacobian = increments.aided_jacobian if ekf.kind == AIDED else increments.jacobian
     _write_tilt_and_velocity_rows(ekf, jacobian, to_own, mean_velocity, dt)
     F = ekf.kalman.F
-    _steady_vertical_row(ekf, transposed_times(rotation_integral, to_own[2]), increments.sound, dt)
+    _steady_vertical_row(
+        ekf, transposed_times(rotation_integral, to_own[2]), increments.accel_ok, dt
+    )
     if ekf.kind == FREE:
         decay, lag = math.exp(-dt / _BODY_VELOCITY_TAU_S), times(to_own, interval.lag_world)
         for i in range(3):
@@ -94,7 +96,7 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
 
 
 @kernel
-def _steady_vertical_row(ekf: Ekf, up_integral: Vector, sound: bool, dt: float) -> None:
+def _steady_vertical_row(ekf: Ekf, up_integral: Vector, accel_ok: bool, dt: float) -> None:
     """Write the vertical velocity's derivative by the accelerometer's bias, without its jitter.
 
     The estimated vertical jitters with the same vibration as the vertical force. With the true
@@ -103,7 +105,7 @@ def _steady_vertical_row(ekf: Ekf, up_integral: Vector, sound: bool, dt: float) 
     change = subtract(scale(up_integral, 1.0 / dt), ekf.steady_up)
     share = square(change) ** 2 / (square(change) ** 2 + JITTER_RAD**4)
     ekf.steady_up = add(ekf.steady_up, change, share)
-    put(ekf.kalman.F, VELOCITY + 2, SENSOR, scale(ekf.steady_up, -dt * sound))
+    put(ekf.kalman.F, VELOCITY + 2, SENSOR, scale(ekf.steady_up, -dt * accel_ok))
 
 
 @kernel

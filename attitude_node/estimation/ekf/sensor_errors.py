@@ -45,7 +45,7 @@ class Increments:
     carried_turn: Vector = ZERO  # what the carried attitude has already taken of G
     force_world: Vector = ZERO  # the mean, less the blended errors
     has_force: bool = False  # so that the velocity can be integrated
-    sound: bool = True  # the readings may teach the calibration
+    accel_ok: bool = True  # the accelerometer works, so the calibration may be updated
     vertical_fault: float = 0.0  # the share of the vertical acceleration that is a sensor's fault
     turn_variance: float = 0.0  # on each axis: what gaps and sparse samples may have missed
     velocity_variance: float = 0.0
@@ -81,7 +81,7 @@ def added_by(increments: Increments, errors: Array) -> tuple[Vector, Vector]:
 
 @kernel
 def fill_increments(
-    increments: Increments, interval: Interval, errors: Array, sound: bool, aided: bool
+    increments: Increments, interval: Interval, errors: Array, accel_ok: bool, aided: bool
 ) -> None:
     """Write the derivatives for a closed interval. `errors` are the blended ones.
 
@@ -90,11 +90,11 @@ def fill_increments(
     derivatives learns ever smaller scales (regression dilution). F therefore has A act on gravity
     alone, and G on clear turns alone. Where the velocity is measured, acceleration is no noise.
 
-    Readings that are not `sound` teach nothing of G, and nothing by their vertical force.
+    Unless `accel_ok`, nothing is learned of G, or from the vertical force.
     """
     moments, bias, dt = floats(interval.moments), interval.carried_bias, interval.duration_s
     rate_square, seen = square(subtract(interval.rate, bias)), dt / interval.seen_s
-    clear = sound * rate_square / (rate_square + FAINT_RATE**2)
+    clear = accel_ok * rate_square / (rate_square + FAINT_RATE**2)
     gx, gy, gz = _clear_gravity(scale(interval.along_z, 1.0 / dt))
     for i in range(3):
         x, y, z = moments[3 * i], moments[3 * i + 1], moments[3 * i + 2]
@@ -107,7 +107,7 @@ def fill_increments(
         write(increments.by_errors[3 + i, :GYRO_MATRIX], by_bias + _by_symmetric(forces))
 
         by_gyro = scale(u, clear) + scale(v, clear) + scale(w, clear)
-        a, b, c = by_accel_bias = scale(by_bias, 1.0 if sound or i < 2 else 0.0)
+        a, b, c = by_accel_bias = scale(by_bias, 1.0 if accel_ok or i < 2 else 0.0)
         forces = (
             (-a * gx, -a * gy, -a * gz),
             (-b * gx, -b * gy, -b * gz),
@@ -120,9 +120,9 @@ def fill_increments(
         )
     if aided:
         copy(increments.aided_jacobian, increments.jacobian)
-        if sound:
+        if accel_ok:
             copy(increments.aided_jacobian[3:, 3:], increments.by_errors[3:])
-    increments.sound = sound
+    increments.accel_ok = accel_ok
     increments.turn_variance = interval.missed_turn_rad**2
     increments.velocity_variance = interval.missed_velocity**2
     increments.carried_turn, velocity = added_by(increments, errors)

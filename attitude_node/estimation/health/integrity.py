@@ -56,7 +56,7 @@ class Monitor:
     slow_level: float = 0.0  # and the mean square of its horizontal part
     evidence: float = 0.0  # the CUSUM: a logarithm of the odds
     q_since: Quaternion = IDENTITY  # the corrections since that evidence began
-    astray_rad: float = 0.0
+    force_angle_rad: float = 0.0  # between `mean` and the vertical
     missed_turn: bool = False  # in the last interval
     gyro_bias: Vector = ZERO  # as it was before that evidence, and the sensor's other errors
 
@@ -64,7 +64,7 @@ class Monitor:
 @kernel
 def take_tilt_as_right(monitor: Monitor, was_lost: bool) -> None:
     """Drop the evidence, after the tilt has been set from outside the filters."""
-    monitor.mean, monitor.evidence, monitor.astray_rad = _UP, 0.0, 0.0
+    monitor.mean, monitor.evidence, monitor.force_angle_rad = _UP, 0.0, 0.0
     monitor.last, monitor.step, monitor.q_since = _UP, 0.0, IDENTITY
     if was_lost:  # the sag so far is accounted for, but a second loss adds to it
         monitor.slow_up = max(monitor.slow_up, min(monitor.slow_length, GRAVITY) - _MOST_SAG)
@@ -80,21 +80,21 @@ def weigh_force(
     force_world: Vector,
     bias: Vector,
     errors: Array,
-    unbent: float,
+    non_centripetal: float,
 ) -> None:
     """Take in an interval, and its mean force less the sensor's errors.
 
-    Only the `unbent` share of that force, which no bend explains, can speak for a wrong tilt.
+    Only the `non_centripetal` share of the horizontal force is evidence of a wrong tilt.
     """
     fit, dt, rate = monitor.fit, interval.duration_s, subtract(interval.rate, bias)
     tilting = (dot(interval.along_x, rate) ** 2 + dot(interval.along_y, rate) ** 2) / (dt * dt)
     if monitor.evidence == 0.0:
         monitor.gyro_bias, monitor.q_since = bias, IDENTITY
         copy(monitor.errors[None, :], errors[None, :])
-    _follow_force(monitor, rotate(conjugate(withheld(monitor)), force_world), dt)
+    _follow_force(monitor, rotate(conjugate(excluded_corrections(monitor)), force_world), dt)
     _follow_sag(monitor, interval.force_world, dt)
     x, y, z = monitor.mean
-    monitor.astray_rad = math.atan2(math.hypot(x, y), z)
+    monitor.force_angle_rad = math.atan2(math.hypot(x, y), z)
     variance = fit.least_miss**2 + fit.scatter_share * monitor.scatter
     variance += fit.turn_miss**2 * min(tilting, 1.0)
     as_accel = math.log1p((z - GRAVITY) ** 2 / variance)
@@ -102,12 +102,12 @@ def weigh_force(
     as_tilt = min(as_tilt, math.log1p((monitor.length - GRAVITY) ** 2 / variance))
     ratio = as_accel - as_tilt if z < min(monitor.length, GRAVITY) - fit.least_miss else 0.0
     sudden = min(monitor.step / (_SUDDEN * math.hypot(x, y) + 1e-9), 1.0) ** 2
-    ratio *= unbent * (fit.gradual + (1.0 - fit.gradual) * sudden) if ratio > 0.0 else 1.0
+    ratio *= non_centripetal * (fit.gradual + (1.0 - fit.gradual) * sudden) if ratio > 0.0 else 1.0
     monitor.evidence = max(monitor.evidence + dt * (ratio - fit.fading), 0.0)
 
 
 @kernel
-def withheld(monitor: Monitor) -> Quaternion:
+def excluded_corrections(monitor: Monitor) -> Quaternion:
     """Return the corrections that the test leaves out, as they are beyond the linear range.
 
     A filter that mends so large an error by itself takes much of it for an error of the sensor.
@@ -190,6 +190,6 @@ def margins(monitor: Monitor, rate: Vector, lag_rad: float) -> tuple[float, floa
     `lag_rad` is how far the slew limit holds the published tilt behind the estimate.
     """
     chance = math.expm1(min(monitor.evidence, monitor.fit.proof)) / math.expm1(monitor.fit.proof)
-    lost = chance * monitor.astray_rad**2 + _contradiction_rad(monitor) ** 2
+    lost = chance * monitor.force_angle_rad**2 + _contradiction_rad(monitor) ** 2
     timing = _TIMING_S**2 * square(rate)
     return _ALIGNMENT_VARIANCE + timing + 0.5 * (lost + lag_rad * lag_rad), timing

@@ -2,6 +2,7 @@
 
 import math
 
+from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.health.catalogue import (
     GYRO_DISAGREES,
@@ -10,7 +11,7 @@ from attitude_node.estimation.health.catalogue import (
     GYRO_SCALE,
 )
 from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.estimation.strapdown.interval import FORCE, RATE, Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
@@ -50,10 +51,10 @@ class GyroChecks:
     """Fading sums of how gravity turned in the sensor, against how the gyro says it should."""
 
     up: Vector = ZERO  # zero after an interval in which the force was not gravity alone
+    late_rate: Vector = ZERO  # of that interval: see `_late_rate`
     turning: float = 0.0
     agreement: Vector = ZERO  # for each gyro axis
     claim: float = 0.0
-    rate_variance: float = 0.0  # within the intervals, which their means do not show
     misses: Vector = ZERO  # what is left unexplained with that axis reversed
     miss: float = 0.0
     span_s: float = 0.0
@@ -74,11 +75,12 @@ def check_gyro(
     checks.driven += min(h / _DRIVEN_MEMORY_S, 1.0) * (abs(size - GRAVITY) - checks.driven)
     if resting or checks.anchor == ZERO:
         checks.anchor = interval.force
+    late_before, checks.late_rate = checks.late_rate, _late_rate(interval)
     if not calm or up_before == ZERO:
         return
     kept = max(1.0 - h / _MEMORY_S, 0.0)
     up = scale(add(checks.up, up_before, 1.0), 0.5)
-    rate = subtract(scale(add(interval.rate, interval.rate_before, 1.0), 0.5), bias)
+    rate = subtract(add(late_before, subtract(interval.rate, checks.late_rate), 1.0), bias)
     seen = scale(subtract(checks.up, up_before), 1.0 / h)
     claimed = cross(up, rate)
     miss = subtract(seen, claimed)
@@ -90,7 +92,6 @@ def check_gyro(
     checks.turning = kept * checks.turning + h * dot(seen, seen)
     checks.span_s = kept * checks.span_s + h
     checks.claim = kept * checks.claim + h * dot(claimed, claimed)
-    checks.rate_variance = kept * checks.rate_variance + h * interval.rate_variance
     checks.miss = kept * checks.miss + h * dot(miss, miss)
     checks.agreement = add(
         scale(checks.agreement, kept), (dot(x, seen), dot(y, seen), dot(z, seen)), h
@@ -103,6 +104,20 @@ def check_gyro(
     checks.impossible_s = max(checks.impossible_s + h * vote, 0.0)
     _report(checks, events, interval)
     _watch_offset(checks, events, interval, claimed, seen)
+
+
+@kernel
+def _late_rate(interval: Interval) -> Vector:
+    """Return the mean of the rate times a weight that rises from 0 to 1 over the interval.
+
+    The change between two intervals' mean forces is the turn under a triangular weight, which rises
+    over the first and falls over the second. Under any other weight, a fast swing would seem to
+    give the gyro a wrong scale.
+    """
+    total, start_s = ZERO, 0.0
+    for row in floats(interval.table[: interval.slices, :FORCE]):
+        total, start_s = add(total, row[RATE:], start_s + 0.5 * row[0]), start_s + row[0]
+    return scale(total, 1.0 / interval.duration_s**2)
 
 
 @kernel
@@ -174,7 +189,6 @@ def _has_tilted(before: Vector, now: Vector) -> bool:
 def _is_misscaled(checks: GyroChecks, agreement: float) -> bool:
     clear = agreement > 0.0 and agreement**2 > _CLEAR_FIT * checks.turning * checks.claim
     gentle = checks.turning < _GENTLE_RATE**2 * checks.span_s
-    gentle = gentle and checks.rate_variance < checks.claim  # else the means hide most of the turn
     wrong = _WRONG_SCALE if gentle else 2.0 * _WRONG_SCALE
     return clear and not 1.0 / wrong < checks.claim / agreement < wrong
 

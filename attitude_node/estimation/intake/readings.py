@@ -7,7 +7,7 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.accel_unit import AccelUnit, guess_unit
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
-from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.estimation.strapdown.interval import INTERVAL_S, Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale
@@ -18,7 +18,6 @@ CLIP_MARGIN = 0.98  # of the range: a driver's calibration moves the clipped val
 
 _LARGEST_FORCE = 10000.0  # m/s^2: beyond any sensor, so a larger value is corrupt
 _SMALLEST_ACCEL_RANGE = 1.9 * GRAVITY  # no accelerometer clips below its lowest setting, 2 g
-_CLIP_EXCESS = 0.25  # of the range: the mean excess of a sine that peaks 40 % beyond it
 _HARMFUL_CLIP_S = 0.06  # a tap clips for less, and costs the tilt nothing
 
 
@@ -71,8 +70,12 @@ def checked_force(
         if limit == readings.accel_range or readings.repeated_s > _HARMFUL_CLIP_S:
             note(events, ACCEL_CLIPPED, limit / GRAVITY)
         clipped = times(readings.accel_calibration.matrix, clipped)
+        # A longer clip is a deeper one. On average, the excess is the range times the share of the
+        # interval that is clipped.
+        excess = (2.0 * interval.clipped_s + step_s) / max(INTERVAL_S, step_s)
+        interval.clipped_s += step_s
         interval.clipped_velocity = add(
-            interval.clipped_velocity, rotate(q_world_sensor, clipped), _CLIP_EXCESS * step_s
+            interval.clipped_velocity, rotate(q_world_sensor, clipped), excess * step_s
         )
     return force
 

@@ -11,7 +11,7 @@ from attitude_node.estimation.ekf.states import (
     SENSOR,
     position_square,
 )
-from attitude_node.estimation.models.second_order import centripetal_noise, false_turn_noise
+from attitude_node.estimation.models.second_order import centripetal_noise
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
@@ -30,7 +30,7 @@ def write_process_noise(
 ) -> None:
     """Write Q. `unexplained` comes from the zero-rate update, and is zero in motion."""
     c, kalman, dt = model.constants, model.ekf.kalman, interval.duration_s
-    tilt = (_tilt_noise(model, interval) + false_turn_noise(model)) * dt + increments.turn_variance
+    tilt = _tilt_noise(model, interval) * dt + increments.turn_variance
     velocity = c.accel_noise**2 * dt + increments.velocity_variance
     climb = velocity + increments.vertical_fault * _FAULTY_CLIMB_NOISE**2 * dt
     bias = (_bias_noise(model, interval) + c.bias_by_innovation**2 * unexplained) * dt

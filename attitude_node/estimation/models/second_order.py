@@ -4,23 +4,10 @@ The variance of such a product is the product of the two variances. Times the ti
 keeps its sign, that is a squared noise density. Each term vanishes as the filter converges.
 """
 
-from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.ekf.kalman import variance_along, variance_of_states
-from attitude_node.estimation.ekf.states import GYRO_BIAS, SENSOR, SKEW, VELOCITY
+from attitude_node.estimation.ekf.kalman import variance_of_states
+from attitude_node.estimation.ekf.states import SKEW, VELOCITY
 from attitude_node.estimation.models.table import Model
 from attitude_node.kernel import kernel
-
-
-@kernel
-def false_turn_noise(model: Model) -> float:
-    """For Q of the tilt: the gyro's bias about the vertical, times the accelerometer's level bias.
-
-    A turn tells the tilt from that bias. One that is only gyro bias would seem to do so too.
-    """
-    kalman, up = model.ekf.kalman, model.ekf.up
-    level_bias = variance_of_states(kalman, SENSOR, 3) - variance_along(kalman, SENSOR, up)
-    hidden_tilt = level_bias / GRAVITY**2
-    return model.constants.false_turn_tau * variance_along(kalman, GYRO_BIAS, up) * hidden_tilt
 
 
 @kernel

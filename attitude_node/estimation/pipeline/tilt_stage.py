@@ -19,11 +19,11 @@ from attitude_node.estimation.heading.rest import review_rest
 from attitude_node.estimation.health.catalogue import RELEVELLED
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.integrity import (
+    excluded_corrections,
     is_lost,
     is_unknown,
     report_contradiction,
     weigh_force,
-    withheld,
 )
 from attitude_node.estimation.health.sliding import check_sliding
 from attitude_node.estimation.intake.gravity_sense import (
@@ -89,7 +89,7 @@ def correct_tilt(state: State) -> None:
             increments.force_world,
             bank.bias,
             bank.estimated_errors,
-            _unbent_share(state),
+            _non_centripetal_share(state),
         )
     if not state.scene.has_gravity:
         state.totals.without_gravity += 1
@@ -140,7 +140,7 @@ def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
     unknown = is_unknown(monitor, state.interval, had_gravity, variance_of_states(kalman, TILT, 2))
     if is_lost(monitor):
         note(state.events, RELEVELLED, 0.0)
-        relevel(state, rotate(withheld(monitor), monitor.mean), True)
+        relevel(state, rotate(excluded_corrections(monitor), monitor.mean), True)
     elif unknown:
         relevel(state, state.bank.increments.force_world, False)
     else:
@@ -149,7 +149,7 @@ def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
 
 
 @kernel
-def _unbent_share(state: State) -> float:
+def _non_centripetal_share(state: State) -> float:
     """Return the share of the horizontal acceleration's square that a bend does not explain."""
     share = 0.0
     for model in state.bank.models:

@@ -43,6 +43,7 @@ class Interval:
     samples: int = 0
     sums: Sums = _NO_SUMS
     blind_s: float = 0.0  # time without an acceleration
+    clipped_s: float = 0.0  # and with a clipped one
     # The sigmas of what the samples may have missed. Clipping is along a known axis of the world.
     clipped_turn: Vector = ZERO
     clipped_velocity: Vector = ZERO
@@ -205,6 +206,6 @@ def clear(interval: Interval) -> None:
     interval.full, interval.field_axes = False, (ZERO, ZERO, ZERO)
     interval.sums = interval.sliced_sums = _NO_SUMS
     interval.samples = interval.slices = interval.field_readings = 0
-    interval.duration_s = interval.sliced_s = interval.blind_s = 0.0
+    interval.duration_s = interval.sliced_s = interval.blind_s = interval.clipped_s = 0.0
     interval.missed_turn_rad = interval.missed_velocity = interval.rate_changes = 0.0
     interval.clipped_turn = interval.clipped_velocity = interval.field_world = ZERO

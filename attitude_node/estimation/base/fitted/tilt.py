@@ -47,11 +47,9 @@ class TiltConstants(NamedTuple):
         "The velocity along the body's own axes may change faster.")
 
     # The second-order terms. Each is how long a product of two errors keeps its sign.
-    false_turn_tau: float = constant(0.31, "t_1", "s",
-        "A turn that may be gyro bias does less to tell the tilt from the accelerometer's bias.")
-    speed_skew_tau: float = constant((None, None, 0.048, None, None), "t_2", "s",
+    speed_skew_tau: float = constant((None, None, 0.048, None, None), "t_1", "s",
         "A vehicle with an unknown skew grows sure of its speed more slowly.")
-    centripetal_tau: float = constant((0.78, None, 2.2, 0.18, None), "t_3", "s",
+    centripetal_tau: float = constant((0.78, None, 2.2, 0.18, None), "t_2", "s",
         "Gravity counts for less in a turn, while the speed is unknown.")
 
     # The noise of the pseudo-measurements.
@@ -59,7 +57,7 @@ class TiltConstants(NamedTuple):
         "The velocity constraint is weaker.")
     velocity_noise_share: float = constant((0.83, None, 0.74, 0.67, 0.85), "k_v", "sqrt(s)",
         "It is weaker while the body has lately broken it.")
-    velocity_by_accel: float = constant((0.11, 0.3, None, 2.4, None), "k_q", "s^1.5",
+    velocity_by_accel: float = constant((None, 0.3, None, 2.4, None), "k_q", "s^1.5",
         "It is weaker while the body accelerates.")
     vertical_ratio: float = constant((0.94, 0.91, 4.4, 0.097, 2.1), "k_z", "1",
         "Its vertical row is weaker.")
@@ -101,7 +99,7 @@ class TiltConstants(NamedTuple):
         "The start may be further from the middle of the motion.")
     first_bias: float = constant((0.048, 0.044, 0.0087, 0.11, 0.052), "p_b", "rad/s",
         "A large bias is learned sooner, and a long bend may pass for one.")
-    first_residual: float = constant((0.21, 1.8, None, None, 0.003), "r_i", "m^2/s^2",
+    first_residual: float = constant((0.21, None, None, None, 0.003), "r_i", "m^2/s^2",
         "The velocity constraint is weaker at first.")
 
     # The hypothesis that the sensor is already calibrated.
@@ -121,7 +119,7 @@ class TiltConstants(NamedTuple):
         "That cost sets in at a larger value.")
     accel_cost: float = constant((1.5, 3.8, 2.0, 1.5, None), "c_a", "1",
         "The present acceleration costs more.")
-    horizontal_cost: float = constant((0.86, 0.68, 2.7, 0.022, None), "c_h", "1",
+    horizontal_cost: float = constant((0.86, 0.68, 2.7, None, None), "c_h", "1",
         "A lasting horizontal acceleration costs more.")
     horizontal_scale: float = constant(0.014, "s_h", "m/s^2",
         "That cost sets in at a larger value.")
