@@ -4,7 +4,15 @@ import math
 import struct
 from collections.abc import Callable
 
-from attitude_node.estimation.intake.aids import GNSS_FIX, GNSS_VEL, HEADING, ODOM, UNKNOWN, Aid
+from attitude_node.estimation.intake.aids import (
+    GNSS_FIX,
+    GNSS_VEL,
+    HEADING,
+    ODOM,
+    SURELY_ENU,
+    UNKNOWN,
+    Aid,
+)
 from attitude_node.kinematics.vector import Vector
 from attitude_node.wire import ENCAPSULATIONS
 
@@ -85,7 +93,7 @@ def _ground_velocity(fields: _Fields, type_name: str) -> Aid:
     """Drivers name the antenna as the frame, and mean ENU. REP-103's suffix says otherwise."""
     (x, y, z, *_), (a, b, c) = _twist(fields, type_name)
     if fields.frame_id.lower().rpartition("/")[2].rpartition("_")[2] == "ned":
-        x, y, z, a, b = y, x, -z, b, a
+        return Aid(GNSS_VEL, fields.stamp_ns, (y, x, -z, SURELY_ENU), (b, a, c))
     return Aid(GNSS_VEL, fields.stamp_ns, (x, y, z, math.nan), (a, b, c))
 
 

@@ -117,6 +117,13 @@ class Parameters:
     use_odom: bool = flag(False, "Take the body's velocity from odometry on odom.")
     use_gnss: bool = flag(False, "Take velocity and true heading from gnss/vel, or else gnss/fix.")
     use_heading: bool = flag(False, "Take the body's yaw from the orientation on heading.")
+    heading_convention: str = choice(
+        ("yaw", "bearing"), "bearing: the heading input is clockwise from north, as NMEA gives it."
+    )
+    gnss_velocity_frame: str = choice(
+        ("enu", "ned"), "ned: the GNSS velocity is north, east and down."
+    )
+    wait_for_heading: bool = flag(False, "Hold back imu/data until the heading is first valid.")
 
     world_frame: str = choice(("enu", "ned", "nwu"), "The axes of the world.")
     yaw_offset_deg: float = number(0.0, -360, 360, "deg", "Added to the published yaw.")

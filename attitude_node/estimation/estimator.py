@@ -10,6 +10,7 @@ import numpy as np
 from attitude_node.calibration_file.memory import Memory
 from attitude_node.compatibility import resolve_or_warn
 from attitude_node.estimation.compiled.choice import run_quickest
+from attitude_node.estimation.heading.leader import waiting_finding
 from attitude_node.estimation.health.catalogue import SECOND_FRAME
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import Finding
@@ -202,7 +203,7 @@ class Estimator(Readout):
         each_row.take_aids(state, columns[-2], columns[-1], count)
         rows, log = results[0], results[1][: state.totals.logged].copy()
         given = replace(state.readings.gyro_calibration), replace(state.readings.accel_calibration)
-        mount = state.scene.q_body_sensor
+        mount = state.context.q_body_sensor
         return Track(columns[0], rows, self.parameters, mount, log, given, self.calibration)
 
     def reset(self) -> None:
@@ -247,6 +248,8 @@ class Estimator(Readout):
         overdue = late or not active_only
         if readings.samples > readings.rejected and overdue:
             found += self._frames.findings(self.parameters.publish_tf)
+        if self.waiting_for_heading:
+            found.append(waiting_finding(self._state.north))
         return found + self.memory.findings()
 
     def statuses(self, extra: Sequence[Finding] = ()) -> list[Status]:
@@ -284,9 +287,9 @@ class Estimator(Readout):
             self._state, self._start = next_sensor_state(self._state, start), start
 
     def _apply_mount(self) -> None:
-        mount, scene = self._frames.q_body_sensor, self._state.scene
-        if math.dist(mount, scene.q_body_sensor) > 1e-9:
-            scene.q_body_sensor = mount
+        mount, context = self._frames.q_body_sensor, self._state.context
+        if math.dist(mount, context.q_body_sensor) > 1e-9:
+            context.q_body_sensor = mount
             self._state.gimbal.nose = rotation_rows(mount)[0]
             self._rpy_of = None
             self.reset()  # yaw 0, the given start and the wheels all refer to the body

@@ -45,7 +45,7 @@ class Readout:
     @property
     def body_quat(self) -> Quaternion:
         """The body's attitude."""
-        mount = self._state.scene.q_body_sensor
+        mount = self._state.context.q_body_sensor
         return (
             self._state.output.quat
             if mount[0] == 1.0
@@ -104,7 +104,7 @@ class Readout:
         """
         state, wanted = self._state, self.parameters
         output, readings = state.output, state.readings
-        q_body, mount = output.quat, state.scene.q_body_sensor
+        q_body, mount = output.quat, state.context.q_body_sensor
         (x, y, z), (a, b, c) = readings.rate, output.rate_bias
         rate_body = corrected = times(output.gain, (x - a, y - b, z - c))
         if mount[0] != 1.0:
@@ -157,8 +157,18 @@ class Readout:
         return self._state.gimbal.level != OK
 
     @property
+    def heading_valid(self) -> bool:
+        """Whether yaw is referenced to north or to the map, and is known well."""
+        return self._state.north.valid and not self._state.clock.new_run
+
+    @property
+    def waiting_for_heading(self) -> bool:
+        """Whether `wait_for_heading` still holds `imu/data` back."""
+        return self.parameters.wait_for_heading and not self._state.totals.had_heading
+
+    @property
     def alerts(self) -> int:
-        """A count that goes up when the lock level changes or a finding begins."""
+        """A count that goes up when the lock level or `heading_valid` changes, or a finding begins."""
         return self._state.events.alerts
 
     @property

@@ -92,6 +92,16 @@ class Track:
         return self._rows[:, each_row.WARNED].astype(bool)
 
     @cached_property
+    def heading_valid(self) -> NDArray[np.bool_]:
+        """Whether yaw was referenced to north or to the map at each row, and was known well."""
+        return self._rows[:, each_row.HEADING_VALID] > 0.0
+
+    @cached_property
+    def waiting_for_heading(self) -> NDArray[np.bool_]:
+        """Whether `wait_for_heading` held back each row's `imu/data`."""
+        return (self._rows[:, each_row.HEADING_VALID] < 0.0) & self._parameters.wait_for_heading
+
+    @cached_property
     def lock_level(self) -> NDArray[np.uint8]:
         """The gimbal-lock level: 0 OK, 1 WARN, 2 ERROR."""
         return self._rows[:, each_row.LOCK].astype(np.uint8)

@@ -14,6 +14,11 @@ from attitude_node.ros.endpoints import advertise
 _REPEAT_S = 30.0
 
 
+def log_key(finding: Finding) -> tuple[str, int]:
+    """Return a value that changes when a finding has to be logged again at once."""
+    return finding.code, finding.count if finding.code == "attitude_jump" else 0
+
+
 class Diagnostics:
     """Tells people how the node is doing."""
 
@@ -21,7 +26,7 @@ class Diagnostics:
         self._node, self._hardware_id = node, hardware_id
         self._publisher = advertise(node, DiagnosticArray, "/diagnostics", 50)
         self._levels: list[int] = []
-        self._logged_s: dict[str, float] = {}
+        self._logged: dict[str, tuple[object, float]] = {}
 
     def is_news(self, statuses: Sequence[Status]) -> bool:
         """Return whether a level differs from the last one sent."""
@@ -46,7 +51,7 @@ class Diagnostics:
         self._publisher.publish(array)
 
     def log(self, statuses: Sequence[Status], findings: Sequence[Finding]) -> None:
-        """Log a notice once, and a fault at most every 30 s for as long as it lasts."""
+        """Log each jump, any other notice once, and a fault every 30 s for as long as it lasts."""
         now, logger = time.monotonic(), self._node.get_logger()
         locks = [
             Finding("gimbal_lock", status.part, WARN, status.message, "")
@@ -54,9 +59,10 @@ class Diagnostics:
             if status.part == "gimbal lock" and status.level
         ]
         for finding in (*locks, *findings):
-            if now - self._logged_s.get(finding.code, -math.inf) < _REPEAT_S:
+            key, logged_s = self._logged.get(finding.code, (None, -math.inf))
+            if key == log_key(finding) and now - logged_s < _REPEAT_S:
                 continue
-            self._logged_s[finding.code] = now if finding.level else math.inf
+            self._logged[finding.code] = log_key(finding), now if finding.level else math.inf
             # rclpy ties a severity to each line that logs.
             if finding.level == NOTICE:
                 logger.info(str(finding))

@@ -19,7 +19,7 @@ from attitude_node.ros import decoding, fast_loop, settings
 from attitude_node.ros.aid_topics import AidTopics
 from attitude_node.ros.calibration import Calibration
 from attitude_node.ros.connection import Connection
-from attitude_node.ros.diagnostics import Diagnostics
+from attitude_node.ros.diagnostics import Diagnostics, log_key
 from attitude_node.ros.endpoints import overridable, subscribe_raw
 from attitude_node.ros.imu_layout import ImuLayout
 from attitude_node.ros.markers import Display
@@ -161,13 +161,13 @@ class AttitudeNode(Node):
     def _report(self, always: bool = False) -> None:
         """Log what is new, and send the diagnostics if a level has changed."""
         estimator, connection = self._estimator, self._connection
-        self._outputs.publish_lock()
+        self._outputs.publish_flags()
         self._tf.tick(connection.received > 0)
         extra = connection.findings(self._settings.input_timeout_s) + self._tf.findings()
         extra += self._aids.findings()
         extra += self._calibration.findings() if self._calibration else []
         findings = [*estimator.findings(active_only=True), *extra]
-        standing = estimator.lock_level, [(item.code, item.level) for item in findings]
+        standing = estimator.lock_level, [(item.level, log_key(item)) for item in findings]
         if always or standing != self._standing:  # the statuses' figures take a millisecond
             self._standing, statuses = standing, estimator.statuses(extra)
             if always or self._diagnostics.is_news(statuses):

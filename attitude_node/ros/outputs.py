@@ -14,6 +14,7 @@ from attitude_node.ros.endpoints import advertise, latched, overridable
 from attitude_node.ros.imu_layout import ImuLayout
 
 _DEPTH = 600  # covers a burst of 500; Fast DDS searches its history, so more costs CPU time
+_FLAGS = ("gimbal_lock", "heading_valid")  # properties of the estimator, each with its topic
 
 
 class Outputs:
@@ -28,10 +29,11 @@ class Outputs:
             advertise(node, kind, topic, _DEPTH, **overridable()) for topic, kind in kinds.items()
         ]
         self.send_by(attrgetter("publish"))
-        self._lock = advertise(node, Bool, "imu/gimbal_lock", latched())
-        self._locked: bool | None = None
-        self.topics = [publisher.topic_name for publisher in (*self._streams, self._lock)]
-        self.publish_lock()
+        self._flags = {name: advertise(node, Bool, f"imu/{name}", latched()) for name in _FLAGS}
+        self._sent: dict[str, bool] = {}
+        self._waiting = estimator.waiting_for_heading
+        self.topics = [item.topic_name for item in (*self._streams, *self._flags.values())]
+        self.publish_flags()
 
     def send_by(self, sender: Callable[[Any], Callable[[bytes], None]]) -> None:
         """Send each stream's bytes through the function that `sender` gives for its publisher."""
@@ -51,13 +53,16 @@ class Outputs:
             angles = wire.encode_vector3_stamped(header, rpy)
             rates = wire.encode_vector3_stamped(header, rpy_rates)
         # Back to back: the readers then wake once for all three, and the caches stay warm.
-        self._send_imu(imu)
+        if not (self._waiting and self._estimator.waiting_for_heading):
+            self._send_imu(imu)
         for send in self._send_angles:
             send(angles)
         self._send_rates(rates)
 
-    def publish_lock(self) -> None:
-        """Send the lock flag if it has changed."""
-        if self._estimator.gimbal_lock != self._locked:
-            self._locked = bool(self._estimator.gimbal_lock)
-            self._lock.publish(Bool(data=self._locked))
+    def publish_flags(self) -> None:
+        """Send each latched flag that has changed."""
+        for name, publisher in self._flags.items():
+            value = bool(getattr(self._estimator, name))
+            if value != self._sent.get(name):
+                self._sent[name] = value
+                publisher.publish(Bool(data=value))

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion
-from attitude_node.kinematics.vector import Vector, cross, dot
+from attitude_node.kinematics.vector import Vector, add, cross, dot
 
 Array = NDArray[np.float64]
 Rows = tuple[Vector, Vector, Vector]  # a 3 x 3 matrix
@@ -159,6 +159,18 @@ def transposed_times(rows: Rows, v: Vector) -> Vector:
     (a, b, c), (d, e, f), (g, h, i) = rows
     x, y, z = v
     return x * a + y * d + z * g, x * b + y * e + z * h, x * c + y * f + z * i
+
+
+@kernel
+def add_rows(a: Rows, b: Rows, factor: float) -> Rows:
+    """Return `a + factor b`, of two 3 x 3 matrices."""
+    return add(a[0], b[0], factor), add(a[1], b[1], factor), add(a[2], b[2], factor)
+
+
+@kernel
+def add_outer(a: Rows, u: Vector, v: Vector) -> Rows:
+    """Return `a + u v'`."""
+    return add(a[0], v, u[0]), add(a[1], v, u[1]), add(a[2], v, u[2])
 
 
 @kernel

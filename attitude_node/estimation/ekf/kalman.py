@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from attitude_node.estimation.base.matrix import (
     Array,
     absorb,
+    accumulate,
     add_to_diagonal,
     floats,
     inner,
@@ -127,6 +128,22 @@ def inflate_along(kalman: Kalman, first: int, count: int, sigma: Vector) -> None
     for i in range(count):
         for j in range(count):
             kalman.P[first + i, first + j] += sigma[i] * sigma[j]
+
+
+@kernel
+def inflate_by(kalman: Kalman, direction: Array, variance: float) -> None:
+    """Add an error that moves all states together, in the proportions of `direction`."""
+    for i in range(len(direction)):
+        accumulate(kalman.P[i], direction, variance * float(direction[i]))
+
+
+@kernel
+def regress_on(kalman: Kalman, first: int, direction: Vector, result: Array) -> None:
+    """Write how far each state moves, if a three-vector state moves by 1 along a unit vector."""
+    variance = variance_along(kalman, first, direction) + 1e-30
+    result.fill(0.0)
+    for i in range(3):
+        accumulate(result, kalman.P[first + i], direction[i] / variance)
 
 
 @kernel

@@ -2,8 +2,8 @@
 
 from attitude_node.estimation.ekf.kalman import Kalman
 
-# The measurements that have a report.
-UNREPORTED, MOTION, LEVEL, ZERO_RATE, VELOCITY_ODOM, VELOCITY_GNSS, YAW = range(7)
+# The measurements that have a report. The last is followed by one for each further source of north.
+UNREPORTED, MOTION, LEVEL, ZERO_RATE, VELOCITY_ODOM, VELOCITY_GNSS, NORTH_READINGS = range(7)
 
 
 def largest_innovation(kalman: Kalman, source: int) -> tuple[float, float]:

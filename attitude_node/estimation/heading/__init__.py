@@ -1,1 +1,1 @@
-"""Yaw: rest, the bias about the vertical, and the compass, GNSS and outside heading."""
+"""The heading filter, which owns yaw, and its measurements. docs/heading.md has the equations."""

@@ -1,4 +1,4 @@
-"""Heading from the magnetic field, unless the gyro is plainly the better guide."""
+"""The magnetometer as a source of north."""
 
 import math
 from dataclasses import field
@@ -6,35 +6,26 @@ from dataclasses import field
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import wrap
-from attitude_node.estimation.ekf.kalman import add_row
-from attitude_node.estimation.ekf.reports import YAW
-from attitude_node.estimation.heading.filter import (
-    ANGLE,
-    BIAS,
-    OWN,
-    Heading,
-    align,
-    fade_anomaly,
-)
-from attitude_node.estimation.heading.heading_hold import (
-    MATERIAL,
-    HeadingHold,
-    hold_or_release,
-    learn_from_interval,
-    report_field,
-)
-from attitude_node.estimation.heading.iron import (
-    Iron,
-    begin_with,
-    is_misleading,
-    north_variance,
-)
+from attitude_node.estimation.ekf.kalman import drop_rows, inflate, reset_states, variance_of_states
+from attitude_node.estimation.heading.context import Context
+from attitude_node.estimation.heading.iron import Iron, begin_with, is_misleading, north_variance
+from attitude_node.estimation.heading.iron_update import IronUpdate, update_iron
 from attitude_node.estimation.heading.kept_iron import iron_sigmas
+from attitude_node.estimation.heading.leader import source_variance
 from attitude_node.estimation.heading.local_field import LocalField, judge_field
-from attitude_node.estimation.heading.scene import Scene
+from attitude_node.estimation.heading.north import (
+    COMPASS,
+    Source,
+    adopt_north,
+    fade_error,
+    innovation_of,
+    measure_north,
+)
+from attitude_node.estimation.heading.states import OFFSET, SOURCE_ERROR, YAW, HeadingFilter
 from attitude_node.estimation.health.catalogue import MAG_BAD
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.measurements.gate import USE
 from attitude_node.estimation.strapdown.interval import field_means
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, norm, subtract
@@ -55,19 +46,18 @@ MAG_DISTURBED = declare(
     "keep iron and currents away, and turn the body so that its own iron is learned",
 )
 
-_ALWAYS_AGREES_RAD = 8.0 * DEGREE  # an ordinary room bends the field this far
-_LOST_S = 20.0  # if a clean field disagrees for longer, the heading is what is wrong
-_DISTURBED_SAY = 0.25  # a disturbed field has to disagree four times as long
+_OFFSET, _ANOMALY = OFFSET + COMPASS, SOURCE_ERROR + COMPASS
+_LEAST_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration and anomalies do not average out
+_DISTURBED_SHARE = 0.25  # a disturbed field has to disagree four times as long to be adopted
 _SILENCE_S = 2.0  # twice the period of the slowest magnetometers
 _FIRST_SIGMA_RAD = 15.0 * DEGREE  # of one reading, under a tilt that is still unsure
 _LEAST_LEVEL_SHARE = 0.03  # a steeper field has no direction to speak of
-_LOST_BY_BIAS = 0.3  # the share of a lost heading that a wrong bias may have made
-_SCATTER_GROWTH = 4.0  # a single innovation counts up to twice the recent size
+_NEW_IRON = 0.05  # of the field: a calibration that moves it further changes its strength and dip
 
 
 @kernel_state
 class Compass:
-    """Observes the field's bearing. It rejects an interval whose field is disturbed or turned."""
+    """The iron, the local field, and how the readings have fitted."""
 
     in_use: bool
     learning: bool
@@ -75,13 +65,10 @@ class Compass:
     iron: Iron
     fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
-    hold: HeadingHold = field(default_factory=HeadingHold)
-    aligned: bool = False
-    scatter: float = 0.0  # the recent mean square of the innovation
+    update: IronUpdate = field(default_factory=IronUpdate)
+    published_rad: float = 0.0  # the offset, as long as the iron is unproven
     silent_s: float = 0.0
     rejected_s: float = 0.0
-    doubted_s: float = 0.0
-    innovation_rad: float = 0.0
     rejections: int = 0
 
     @classmethod
@@ -94,121 +81,135 @@ class Compass:
 
 
 @kernel
-def find_heading(compass: Compass, scene: Scene, heading: Heading) -> None:
-    """Align a heading that is still unknown, from a reading that has just come."""
-    attitude, mean = field_means(scene.interval)
+def start_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> float:
+    """Set the offset from a reading that has just come. Return the turn to north, or else NaN."""
+    attitude, mean = field_means(context.interval)
     if compass.learning:  # afresh, since the attitude may have been far off
         begin_with(compass.iron, attitude, mean)
-        heading.north_variance = north_variance(compass.iron, attitude, mean)
-    compass.hold.held_rad = compass.hold.left_rad = compass.hold.turn_rad = 0.0
-    _align(compass, heading, mean)
+        compass.update.variance = north_variance(compass.iron, attitude, mean)
+    if _level_share(mean) <= _LEAST_LEVEL_SHARE:
+        return math.nan
+    angle_rad = wrap(_angle_to_north(compass, mean))
+    f.x[_OFFSET], f.x[_ANOMALY] = angle_rad - f.x[YAW], 0.0
+    variance = _FIRST_SIGMA_RAD**2 + 100.0 * variance_of_states(f.kalman, YAW, 1)
+    reset_states(f.kalman, _OFFSET, 1, variance)
+    reset_states(f.kalman, _ANOMALY, 1, compass.fit.anomaly_sigma**2)
+    source.known, source.confirmed_s = True, 0.0
+    hold_offset(compass, source, f)
+    return angle_rad
 
 
 @kernel
-def observe_heading(compass: Compass, scene: Scene, heading: Heading) -> None:
-    """Give the heading filter the interval's field, once the tilt is corrected."""
-    interval, local, fit = scene.interval, compass.local, compass.fit
-    if heading.aligned:  # an error of the bearing lingers longest where the body stands still
-        lingers_s = fit.resting_anomaly_s if scene.resting else fit.anomaly_s
-        disturbance = local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
-        kept = math.exp(-interval.duration_s / lingers_s)
-        fade_anomaly(heading, kept, fit.anomaly_sigma**2 + disturbance)
+def predict_anomaly(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
+    """An error of the bearing lasts longest where the body stands still."""
+    local, fit = compass.local, compass.fit
+    tau_s = fit.resting_anomaly_s if context.resting else source.constants.error_tau
+    kept = math.exp(-context.interval.duration_s / tau_s)
+    variance = fit.anomaly_sigma**2 + local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
+    fade_error(source, f, kept, (1.0 - kept * kept) * variance)
+
+
+@kernel
+def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
+    """Add the interval's field."""
+    interval, local = context.interval, compass.local
     compass.silent_s += interval.duration_s
     if interval.field_readings == 0:
         if compass.silent_s > _SILENCE_S:
-            note(scene.events, MAG_MISSING, compass.silent_s)
+            note(context.events, MAG_MISSING, compass.silent_s)
         return
     span_s, compass.silent_s = min(compass.silent_s, 1.0), 0.0
-    if _use_field(compass, scene, heading, span_s):
+    earth = field_means(interval)[1]
+    if compass.iron.unit:
+        earth = update_iron(compass.update, compass.iron, context, span_s)
+        _allow_for_iron(compass, source, f, context, earth)
+    if _use_field(compass, source, f, context, earth, span_s):
         compass.rejected_s = 0.0
         return
     compass.rejections += 1
     compass.rejected_s += span_s
-    explained = compass.iron.misfit.standing or (compass.hold.raw and not compass.iron.proven)
+    explained = compass.iron.misfit.standing or compass.update.uncalibrated
     untried = is_misleading(compass.iron) and local.deviation < local.fit.disturbed**2
     if compass.rejected_s > _SILENCE_S and not (explained or untried):
-        note(scene.events, MAG_DISTURBED, compass.rejected_s)
+        note(context.events, MAG_DISTURBED, compass.rejected_s)
 
 
-def compass_values(compass: Compass, scene: Scene) -> dict[str, str]:
+@kernel
+def hold_offset(compass: Compass, source: Source, f: HeadingFilter) -> None:
+    """After the update: a field whose iron is unproven must not undo a turn that the gyro saw."""
+    iron = compass.iron
+    source.calibrated = iron.proven or not compass.learning
+    if source.calibrated or iron.widest_rad == 0.0:
+        compass.published_rad = float(f.x[_OFFSET])
+    source.held_rad = float(f.x[_OFFSET]) - compass.published_rad
+    source.own_variance = _LEAST_VARIANCE + compass.update.variance + wrap(source.held_rad) ** 2
+
+
+def compass_values(compass: Compass, source: Source, context: Context) -> dict[str, str]:
     """Return what its status shows."""
     local = compass.local
     return {
-        "heading_found": str(compass.aligned).lower(),
-        "proven": str(compass.iron.proven and compass.hold.held_rad == 0.0).lower(),
+        "heading_found": str(source.known).lower(),
+        "proven": str(compass.iron.proven).lower(),
         "age_s": f"{compass.silent_s:.1f}",
         "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
         "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
-        "innovation_deg": f"{math.degrees(compass.innovation_rad):.1f}",
+        "innovation_deg": f"{math.degrees(source.innovation_rad):.1f}",
         "rejected_for_s": f"{compass.rejected_s:.1f}",
         "new_field_steady_for_s": f"{local.candidate_s:.1f}",
-        "bad_readings": str(scene.events.count(MAG_BAD)),
+        "bad_readings": str(context.events.count(MAG_BAD)),
     }
 
 
 @kernel
-def _use_field(compass: Compass, scene: Scene, heading: Heading, span_s: float) -> bool:
-    """Observe the heading if the field allows; return whether it was clean and agreed."""
-    interval, local, fit, kalman = scene.interval, compass.local, compass.fit, heading.kalman
-    speed, iron = norm(subtract(interval.rate, heading.bias)), compass.iron
-    mean = _calibrate(compass, scene, heading, span_s) if iron.unit else field_means(interval)[1]
-    xx, _, yy = scene.bank.tilt_covariance
-    clean, doubt = judge_field(local, scene.events, mean, span_s, speed * span_s, xx + yy)
-    share = _level_share(mean)
-    if not heading.aligned or share <= _LEAST_LEVEL_SHARE or is_misleading(iron):
-        return False
-    innovation = wrap(_bearing(compass, heading, mean) - heading.own)
-    compass.innovation_rad = innovation
-    covariance = kalman.P
-    covariance[OWN, OWN] += fit.jump_share * local.jump / (share * share)
-    covariance[ANGLE, ANGLE] += (doubt * innovation) ** 2
-    agrees = _agrees(compass, innovation, float(covariance[ANGLE, ANGLE]), span_s)
-    say_s = span_s if clean else _DISTURBED_SAY * span_s
-    compass.doubted_s = max(compass.doubted_s + (-say_s if agrees else say_s), 0.0)
-    if compass.doubted_s > _LOST_S:
-        _align(compass, heading, mean)
-        for i in range(BIAS, BIAS + 3):
-            covariance[i, i] += (_LOST_BY_BIAS * innovation / _LOST_S) ** 2
-    elif agrees and local.deviation < fit.usable**2 + fit.need * covariance[ANGLE, ANGLE]:
-        noise = fit.field_noise + fit.deviation_noise * local.deviation
-        noise += fit.turning_noise * speed**2
-        row = add_row(kalman, YAW, innovation, noise / (share * share * span_s))
-        kalman.H[row, ANGLE] = kalman.H[row, OWN] = 1.0
-    return clean and agrees
-
-
-@kernel
-def _calibrate(compass: Compass, scene: Scene, heading: Heading, span_s: float) -> Vector:
-    """Learn the iron from the interval, and return its mean field without it."""
-    hold, local = compass.hold, compass.local
-    earth = learn_from_interval(hold, compass.iron, scene, heading, span_s)
-    if hold.moved > MATERIAL:
+def _allow_for_iron(
+    compass: Compass, source: Source, f: HeadingFilter, context: Context, earth: Vector
+) -> None:
+    """Unknown iron moves the offset as the body turns, and so does a new estimate of the iron."""
+    update, local, interval = compass.update, compass.local, context.interval
+    if update.moved > _NEW_IRON:
         local.believed_s = local.deviation = local.unrest = 0.0
-    surprise = wrap(_bearing(compass, heading, earth) - heading.own)
-    hold_or_release(hold, compass.iron, heading, surprise)
-    report_field(hold, compass.iron, scene.events)
-    return earth
+    innovation = innovation_of(source, f, _angle_to_north(compass, earth))
+    if update.overturned:  # what the new iron's own variance does not explain, the old one caused
+        inflate(f.kalman, _OFFSET, 1, max(innovation**2 - 9.0 * update.variance, 0.0))
+    if not source.calibrated:
+        turn_rad = norm(subtract(interval.rate, f.bias)) * interval.duration_s
+        variance = compass.fit.iron_walk * turn_rad * min(update.variance, 1.0)
+        variance += update.turned_rad**2 + (update.moved > _NEW_IRON) * innovation**2
+        inflate(f.kalman, _OFFSET, 1, variance)
 
 
 @kernel
-def _agrees(compass: Compass, innovation: float, heading_variance: float, span_s: float) -> bool:
-    """A field can be turned without a change in strength or dip; then only the gyro can tell."""
-    local, fit = compass.local, compass.fit
-    expected = heading_variance + compass.scatter + local.deviation + fit.unrest_gate * local.unrest
-    if innovation * innovation >= fit.gate * expected + _ALWAYS_AGREES_RAD**2:
+def _use_field(
+    compass: Compass,
+    source: Source,
+    f: HeadingFilter,
+    context: Context,
+    earth: Vector,
+    span_s: float,
+) -> bool:
+    """Add the field's bearing if it is good enough. Return whether it was clean and agreed."""
+    local, fit, (xx, _, yy) = compass.local, compass.fit, context.bank.tilt_covariance
+    speed, share = norm(subtract(context.interval.rate, f.bias)), _level_share(earth)
+    clean, is_new = judge_field(local, context.events, earth, span_s, speed * span_s, xx + yy)
+    if not source.known or share <= _LEAST_LEVEL_SHARE or is_misleading(compass.iron):
         return False
-    square = min(innovation**2, _SCATTER_GROWTH * compass.scatter + _ALWAYS_AGREES_RAD**2)
-    compass.scatter += span_s / fit.scatter_memory_s * (square - compass.scatter)
-    return True
-
-
-@kernel
-def _align(compass: Compass, heading: Heading, field_world: Vector) -> None:
-    if _level_share(field_world) > _LEAST_LEVEL_SHARE:
-        turn_rad = wrap(_bearing(compass, heading, field_world))
-        align(heading, turn_rad, _FIRST_SIGMA_RAD, compass.fit.anomaly_sigma)
-        compass.aligned = True
-        compass.doubted_s, compass.scatter = 0.0, compass.fit.anomaly_sigma**2
+    angle_rad = _angle_to_north(compass, earth) - float(f.x[_ANOMALY])
+    innovation = source.innovations[0, 0] = innovation_of(source, f, angle_rad)
+    inflate(f.kalman, _ANOMALY, 1, fit.jump_share * local.jump / (share * share))
+    if is_new:
+        adopt_north(source, f, innovation + float(f.x[_ANOMALY]), 1.0 - is_new)
+    noise = fit.field_noise + fit.deviation_noise * local.deviation + fit.turning_noise * speed**2
+    variances = (fit.unrest_gate * local.unrest, noise / (share * share * span_s))
+    row, counted_s = f.kalman.rows, span_s if clean else _DISTURBED_SHARE * span_s
+    usable = local.deviation < fit.usable**2 + fit.need * source_variance(f, COMPASS)
+    decision = measure_north(source, f, 1, 1.0, variances, counted_s, context.resting)
+    if decision == USE and not usable:
+        drop_rows(f.kalman, row)
+    if not clean:  # the field that is believed may be the disturbed one, as after a start on steel
+        chance = local.candidate_s / (local.candidate_s + local.believed_s + 1e-9)
+        source.skipped_variance = chance * (innovation + float(f.x[_ANOMALY])) ** 2
+    return clean and source.gate.failed_s == 0.0
 
 
 @kernel
@@ -217,6 +218,6 @@ def _level_share(field_world: Vector) -> float:
 
 
 @kernel
-def _bearing(compass: Compass, heading: Heading, field_world: Vector) -> float:
-    north_rad = compass.north_rad - compass.hold.held_rad
-    return north_rad - math.atan2(field_world[1], field_world[0]) - heading.angle_rad
+def _angle_to_north(compass: Compass, field_world: Vector) -> float:
+    """Return the turn from the carried world to the published one."""
+    return compass.north_rad - math.atan2(field_world[1], field_world[0])

@@ -1,170 +1,201 @@
-"""At rest the gyro reads its own bias. A steady turn reads the same, so the two are weighed."""
+"""The zero-rate update of the heading filter, and whether a steady window is rest or a turn.
+
+The likelier of the two is followed. The other stays in the covariance, so that a later stop, a tilt
+or a source of north can correct both the bias and the yaw.
+"""
 
 import math
-from dataclasses import field
 
+from attitude_node.estimation.base.matrix import put
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.ekf.kalman import variance_along
-from attitude_node.estimation.ekf.states import GYRO_BIAS, Ekf
-from attitude_node.estimation.heading.accounts import (
-    Accounts,
-    close_stretch,
-    follow_bias,
-    is_rest,
-    likelier_rest,
-    prior_variance,
-    rest_ratios,
-    tilt_odds,
+from attitude_node.estimation.ekf.kalman import (
+    add_row,
+    inflate,
+    inflate_by,
+    regress_on,
+    reset_states,
+    variance_along,
+    variance_of_states,
 )
-from attitude_node.estimation.heading.scene import Scene
-from attitude_node.estimation.intake.steadiness import (
-    RATE,
-    Stretch,
-    begin_anew,
-    extend,
-    goes_on,
-    means,
-    rate_noises,
-    repeat_odds,
-    still_odds,
-    tilt_evidence,
+from attitude_node.estimation.ekf.reports import UNREPORTED, ZERO_RATE
+from attitude_node.estimation.heading.context import Context
+from attitude_node.estimation.heading.rest_window import RestWindow
+from attitude_node.estimation.heading.states import (
+    BIAS,
+    FIRST_BIAS,
+    REST_TURN,
+    YAW,
+    HeadingFilter,
+    filter_bias,
 )
-from attitude_node.estimation.models.table import CONFINED_MODEL
-from attitude_node.estimation.strapdown.interval import vertical_turn
+from attitude_node.estimation.intake.stillness import tilt_evidence
+from attitude_node.estimation.strapdown.interval import Interval, vertical_turn
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, subtract
+from attitude_node.kinematics.vector import ZERO, Vector, dot, square, subtract
 
-_HOLD_S = 1.0  # over which a rest takes back a turn: a sway passes, and a drift does not
-_HOPELESS = 1e-4  # odds: such a stretch is motion, and would only spoil a rest that follows
+_BIAS_INSTABILITY = 0.01 * DEGREE  # rad/s: how far two rests of a low-cost gyro differ in any case
+_BIAS_STEP = 1.0 * DEGREE  # rad/s: a shock or a quick change of temperature seldom moves it further
 _MOST_SIGMAS = 6.0  # of `gyro_bias_sigma_deg_s`: at its default, the worst data sheet's bias
 _LEAST_BIAS = 0.2 * DEGREE  # rad/s: even a gyro that is said to have none reads this much
-_UNDERSTATED = 1.4  # the factor by which the confined model understates the variance of its bias
-_START_S = 5.0  # a stretch that begins this soon is the one that the body was switched on in
+_USUAL_TURN_S = 60.0  # few steady turns last longer
+_USUAL_NIS = 4.0  # two sigma
+_SWAY_TAU_S = 1.0  # over which a rest takes back a turn: a sway passes, and a drift does not
 
 
 @kernel_state
 class Rest:
-    """It rejects an interval that looks still, but is likelier a turn."""
+    """One heading filter's view of the window."""
 
-    stretch: Stretch = field(default_factory=Stretch)
-    accounts: Accounts = field(default_factory=Accounts)
-    run_s: float = 0.0
-    measured_rad: float = 0.0  # the turn in the stretch, bias included
-    bias_sigma: Vector = ZERO  # how far off the bias may be, by a stretch that has just ended
-    rate_variance: float = 0.0  # of the stretch's mean rate, summed over the axes
-    arrived: bool = False  # rest began with this interval
-    shift_rad: float = 0.0  # the turn that takes back the heading carried at rest
-
-    rejections: int = 0
-
-    @classmethod
-    def of(cls, bias_sigma: float) -> "Rest":
-        """Return the state at the start, for a gyro whose bias is known to that sigma."""
-        accounts = Accounts(bias_sigma=bias_sigma)
-        accounts.main.variance = prior_variance(accounts)
-        return cls(accounts=accounts)
-
-
-@kernel
-def review_rest(rest: Rest, scene: Scene) -> None:
-    """Take in a closed interval, and set `Scene.resting`."""
-    interval, stretch, accounts = scene.interval, rest.stretch, rest.accounts
-    rest.run_s += interval.duration_s
-    rest.bias_sigma = ZERO
-    steady = goes_on(stretch, interval) and scene.has_gravity
-    if steady:
-        extend(stretch, interval)
-        steady = _weigh(rest, scene)
-    if not scene.resting:
-        _heed_motion(accounts, scene.bank.models[CONFINED_MODEL].ekf)
-    if not steady:
-        if close_stretch(accounts, stretch.lasted_s):
-            rest.bias_sigma = scale(
-                accounts.rival.offset, accounts.fit.wariness * math.sqrt(accounts.rival.weight)
-            )
-        rest.measured_rad, scene.resting = 0.0, False
-        begin_anew(stretch)
-        extend(stretch, interval)
-    if not scene.resting:
-        accounts.bias = interval.carried_bias
-    rest.arrived = is_rest(accounts) and not scene.resting
-    scene.resting = is_rest(accounts)
-    rest.rate_variance = sum(rate_noises(stretch)) * stretch.spread
-    accounts.rested_s += scene.resting * interval.duration_s
-    _follow_yaws(rest, scene)
+    resting: bool = False
+    began: bool = False  # with this interval
+    ended: bool = False
+    # The filter's bias and its variances when the window's rate set in. Later ones have grown, and
+    # any slow turn would pass for bias in the end.
+    bias: Vector = ZERO
+    variance: float = math.inf
+    typical_variance: float = math.inf
+    rate: float = 0.0  # that rate, about the vertical
+    excess: float = 0.0  # the window's vertical rate less that bias's
+    likelihood: float = 0.0  # of that rate as a bias, over that as a turn
+    tilt_odds: float = 0.0
+    turn_chance: float = 0.0  # that the last rest was a turn
+    gain: float = 0.0  # of its first update, for the bias about the vertical
+    turn_variance: float = 0.0  # the prior of REST_TURN
+    tightened: float = 0.0  # the information that this interval has added to that prior
+    kept_rad: float = 0.0  # the carried turn at rest that has not been taken back yet
+    margin: float = 0.0  # the variance of yaw, by the chance that a refused window is rest
+    refusals: int = 0  # of intervals that looked still
 
 
 @kernel
-def _heed_motion(accounts: Accounts, ekf: Ekf) -> None:
-    """Hold the accounts to what a filter has learned of the bias, which tilting shows in full.
+def weigh_rest(
+    rest: Rest, f: HeadingFilter, window: RestWindow, context: Context, allowed: bool
+) -> None:
+    """Decide whether the body rests, and how much doubt that leaves."""
+    was_resting, lasted_s = rest.resting, window.stretch.lasted_s
+    if window.is_new:
+        inflate(f.kalman, YAW, 1, rest.margin)
+    rate = dot(window.up, window.rate)
+    same_rate = abs(rate - rest.rate) < 0.5 * abs(rest.rate - dot(window.up, rest.bias))
+    if was_resting or not same_rate or f.typical_bias_variance < rest.typical_variance:
+        rest.bias, rest.rate = f.bias, rate
+        rest.variance, rest.typical_variance = f.bias_variance, f.typical_bias_variance
+    if not (was_resting or window.is_new):
+        _weigh_rate(rest, f, window, context.known_bias)
+    odds = window.odds * rest.likelihood
+    rest.resting = allowed and not window.is_new and (was_resting or odds > 1.0)
+    rest.began, rest.ended = rest.resting and not was_resting, was_resting and not rest.resting
+    rest.margin = rest.tightened = 0.0
+    if not rest.resting:
+        rest.margin = odds / (1.0 + odds) * (rest.excess * lasted_s) ** 2
+        rest.refusals += window.stillness > 1.0
+        return
+    chance = 1.0 / (1.0 + odds * (1.0 + (lasted_s / _USUAL_TURN_S) ** 2))
+    variance = chance * rest.excess**2 + 1e-16
+    if rest.began:
+        rest.turn_variance, rest.turn_chance, rest.kept_rad = variance, chance, 0.0
+    elif variance < rest.turn_variance:
+        rest.turn_chance = chance
+        rest.tightened, rest.turn_variance = 1.0 / variance - 1.0 / rest.turn_variance, variance
 
-    Else a rival that is long refuted would keep out the next, and a pan could still pass for bias.
+
+@kernel
+def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Vector) -> None:
+    """The bias's error is Student's t, or now and then far larger. A turn may be of any size.
+
+    The level part of the rate is bias unless the body tilts, so it shows how far that has moved.
     """
-    main, rival, size = accounts.main, accounts.rival, norm(accounts.rival.offset)
-    if size > 0.0 and accounts.bias_sigma > 0.0:
-        along = scale(rival.offset, 1.0 / size)
-        moved = dot(along, subtract(ekf.gyro_bias, accounts.bias))
-        square = _UNDERSTATED * variance_along(ekf.kalman, GYRO_BIAS, along) + moved * moved
-        rival.weight = min(rival.weight, square / (size * size))
-    if main.age_s < 0.0 and accounts.up != ZERO:
-        variance = _UNDERSTATED * variance_along(ekf.kalman, GYRO_BIAS, accounts.up)
-        main.variance = min(prior_variance(accounts), variance)
+    c, up, change = window.constants, window.up, subtract(window.rate, rest.bias)
+    excess, rate = dot(up, change), subtract(window.rate, known_bias)
+    level, noise = square(change) - excess * excess, window.vertical_variance + _BIAS_INSTABILITY**2
+    # A bias that has not been measured is about as large as the level ones.
+    alike = c.level_ratio**2 * 0.5 * max(square(rate) - dot(up, rate) ** 2, 0.0) + noise
+    most = alike + dot(up, subtract(rest.bias, known_bias)) ** 2
+    variance = min(rest.typical_variance + noise + max(level, 0.0) / c.tails, most)
+    likelihood = _over_turn(excess, variance, c.tails)
+    likelihood += c.returning * rest.turn_chance * _over_turn(dot(up, rate), alike, c.tails)
+    likelihood += c.unknown_bias * rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
+    likelihood += c.bias_step / (1.0 + (excess / _BIAS_STEP) ** 2)
+
+    rest.excess, (x, y, z) = excess, rate
+    size = max(abs(x), abs(y), abs(z)) / (_MOST_SIGMAS * f.bias_sigma + _LEAST_BIAS)
+    evidence = math.exp(min(tilt_evidence(window.stretch, change), 50.0))
+    rest.tilt_odds = c.tilting * evidence * max(level, 0.0) / (rest.typical_variance + noise)
+    rest.likelihood = likelihood * math.exp(-(size**4)) / (1.0 + rest.tilt_odds)
 
 
 @kernel
-def _weigh(rest: Rest, scene: Scene) -> bool:
-    """Weigh the stretch as rest under each account; return false if it has to end."""
-    stretch, accounts, interval = rest.stretch, rest.accounts, scene.interval
-    fit, main, rival = accounts.fit, accounts.main, accounts.rival
-    x, y, z = accounts.up = scale(interval.along_z, 1.0 / max(norm(interval.along_z), 1e-12))
-    if not scene.resting:
-        accounts.doubt = dot(accounts.up, subtract(accounts.bias, scene.rested_bias)) ** 2
-    scatter = dot((x * x, y * y, z * z), rate_noises(stretch))
-    variance = (scatter + fit.gyro_noise**2 / interval.duration_s) * stretch.spread
-    if not scene.resting:
-        accounts.rate, accounts.rate_variance = means(stretch, RATE), variance
-    elif not follow_bias(accounts, means(stretch, RATE), variance, interval.duration_s):
-        return False
-    still = still_odds(stretch)
-    odds, ratios = still * _fitness(rest, scene), rest_ratios(accounts, scene.known_bias)
-    by_main, by_rival = main.weight * odds * ratios[0], rival.weight * odds * ratios[1]
-    if not scene.resting or by_main + by_rival > main.rest_weight + rival.rest_weight:
-        main.rest_weight, rival.rest_weight = by_main, by_rival  # a rest keeps its best evidence
-    if still > 1.0 and not is_rest(accounts):
-        rest.rejections += 1
-    if not scene.resting:
-        return still > _HOPELESS or stretch.lasted_s < _START_S
-    return by_main + by_rival > fit.staying * (main.weight + rival.weight)
+def _over_turn(rate: float, variance: float, tails: float) -> float:
+    """Return the density of a rate as Student's t, over that of a turn of any order of magnitude."""
+    z = abs(rate) / math.sqrt(variance)
+    return (1.0 + z) * math.pow(1.0 + z * z / tails, -0.5 * (tails + 1.0))
 
 
 @kernel
-def _fitness(rest: Rest, scene: Scene) -> float:
-    """Return a factor on the odds of rest, by its start, its mean rate and the aiding inputs."""
-    accounts, fit = rest.accounts, rest.accounts.fit
-    at_start = math.exp(-(((rest.run_s - rest.stretch.lasted_s) / _START_S) ** 2))
-    evidence = tilt_evidence(rest.stretch, subtract(accounts.rate, accounts.bias))
-    x, y, z = subtract(accounts.rate, scene.known_bias)
-    size = max(abs(x), abs(y), abs(z)) / (_MOST_SIGMAS * accounts.bias_sigma + _LEAST_BIAS)
-    vague = (1.0 + accounts.rate_variance / fit.precision**2) ** 2
-    fitness = (1.0 + fit.start_odds * at_start) * math.exp(-(size**4)) * repeat_odds(rest.stretch)
-    fitness *= scene.rest_odds
-    return fitness / (vague * (1.0 + tilt_odds(accounts, evidence)))
+def turn_to_take_back(rest: Rest, interval: Interval) -> float:
+    """Return how much of the carried attitude's turn at rest to undo in this interval."""
+    rest.kept_rad += vertical_turn(interval, interval.carried_bias)
+    turn_rad = min(interval.duration_s / _SWAY_TAU_S, 1.0) * rest.kept_rad
+    rest.kept_rad -= turn_rad
+    return turn_rad
 
 
 @kernel
-def _follow_yaws(rest: Rest, scene: Scene) -> None:
-    """Carry each account over the interval, and the published yaw towards that of a rest."""
-    interval, accounts, h = scene.interval, rest.accounts, scene.interval.duration_s
-    accounts.drift = accounts.fit.drift + accounts.fit.drift_share * norm(scene.rested_bias)
-    carried_rad = vertical_turn(interval, interval.carried_bias)
-    rest.measured_rad += dot(interval.along_z, interval.rate)
-    if rest.arrived:  # what the mean does not explain was the end of a real turn
-        real_rad = rest.measured_rad - dot(accounts.up, accounts.rate) * rest.stretch.lasted_s
-        accounts.main.rest_yaw_rad += real_rad
-        accounts.rival.rest_yaw_rad += real_rad
-    share = 1.0 if rest.arrived else min(h / _HOLD_S, 1.0) if scene.resting else 0.0
-    rest.shift_rad = share * (likelier_rest(accounts).rest_yaw_rad - carried_rad)
-    for account in (accounts.main, accounts.rival):
-        apart = subtract(subtract(interval.carried_bias, accounts.bias), account.offset)
-        account.yaw_rad += dot(interval.along_z, apart) - rest.shift_rad
-        account.rest_yaw_rad -= carried_rad + rest.shift_rad
+def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
+    """The mean rate is the bias, plus REST_TURN about the vertical."""
+    kalman, up = f.kalman, window.up
+    # The first update takes the whole window, and each later one only its own interval.
+    repeats = 1.0 if rest.began else 1.0 / window.stretch.spread
+    variance = repeats * max(window.vertical_variance, window.rate_variance / 3.0)
+    innovation = subtract(window.rate, filter_bias(f))
+    if rest.began:
+        _begin_rest(rest, f, up, dot(up, innovation), variance)
+    for i in range(3):
+        row = add_row(kalman, ZERO_RATE, innovation[i] - up[i] * f.x[REST_TURN], variance)
+        put(kalman.H, row, BIAS, ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))[i])
+        kalman.H[row, REST_TURN] = up[i]
+    if rest.tightened > 0.0:
+        row = add_row(kalman, UNREPORTED, -float(f.x[REST_TURN]), 1.0 / rest.tightened)
+        kalman.H[row, REST_TURN] = 1.0
+
+
+@kernel
+def _begin_rest(rest: Rest, f: HeadingFilter, up: Vector, innovation: float, R: float) -> None:
+    """Take a rate in the tails as a sign that the bias was less certain than P says."""
+    kalman, f.x[REST_TURN] = f.kalman, 0.0
+    reset_states(kalman, REST_TURN, 1, 0.0)
+    regress_on(kalman, BIAS, up, f.direction)
+    variance = variance_along(kalman, BIAS, up)
+    more = max(innovation * innovation - _USUAL_NIS * (variance + R), 0.0) * (f.bias_sigma > 0.0)
+    inflate_by(kalman, f.direction, more)
+    rest.gain = (variance + more) / (variance + more + R)
+
+
+@kernel
+def allow_for_turn(rest: Rest, f: HeadingFilter) -> None:
+    """After a rest's first update: if it is a turn, that update has been wrong by REST_TURN."""
+    f.direction[FIRST_BIAS], f.direction[REST_TURN] = 0.0, -1.0 / max(rest.gain, 1e-6)
+    inflate_by(f.kalman, f.direction, rest.gain**2 * rest.turn_variance)
+
+
+@kernel
+def turn_sigma(f: HeadingFilter) -> float:
+    """Return the sigma that the last rest leaves of the bias, since it may have been a turn."""
+    return math.sqrt(max(variance_of_states(f.kalman, REST_TURN, 1), 0.0))
+
+
+def why_not_at_rest(rest: Rest, window: RestWindow, context: Context) -> str:
+    """Return the main reason, for the diagnostics."""
+    if rest.resting:
+        return ""
+    if not context.has_gravity:
+        return "the acceleration holds no gravity"
+    if context.rest_odds < 1.0:
+        return "the odometry or GNSS shows motion"
+    if window.stretch.lasted_s < 1.0:
+        return "the rate or the acceleration is changing"
+    if rest.tilt_odds > 1.0 and window.stillness > 1.0:
+        return "the body seems to tilt slowly"
+    if rest.likelihood < 0.5 and window.stillness > 1.0:
+        return f"the rate is {abs(rest.excess) / DEGREE:.2f} deg/s from the bias, as in a slow turn"
+    return "the readings drift, sway or vibrate, and have not been steady for long enough"

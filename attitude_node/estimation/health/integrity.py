@@ -36,6 +36,7 @@ _MOST_ACCEL_BIAS = 4.0  # m/s^2: a model has long lost its weight by then
 _MOST_RESIDUAL = 1e5  # (m/s)^2: the speed of sound
 
 _ALIGNMENT_VARIANCE = (0.1 * DEGREE) ** 2  # on each axis: how well a sensor's axes match its case
+_LEAST_YAW_VARIANCE = (0.05 * DEGREE) ** 2  # an EKF would take a zero for certainty
 _TIMING_S = 0.001  # how far a good stamp is from the moment of its sample
 
 
@@ -184,12 +185,16 @@ def report_contradiction(monitor: Monitor, events: Events, tilt_variance: float)
 
 
 @kernel
-def margins(monitor: Monitor, rate: Vector, lag_rad: float) -> tuple[float, float]:
+def margins(
+    monitor: Monitor, rate: Vector, tilt_lag_rad: float, yaw_lag_rad: float, yaw_variance: float
+) -> tuple[float, float]:
     """Return the variance to add on each level axis, and that about the vertical.
 
-    `lag_rad` is how far the slew limit holds the published tilt behind the estimate.
+    The lags are how far the slew limit holds the output behind the estimate. `yaw_variance` is for
+    the explanations that the heading filter has rejected, and for the errors of its north.
     """
     chance = math.expm1(min(monitor.evidence, monitor.fit.proof)) / math.expm1(monitor.fit.proof)
     lost = chance * monitor.force_angle_rad**2 + _contradiction_rad(monitor) ** 2
     timing = _TIMING_S**2 * square(rate)
-    return _ALIGNMENT_VARIANCE + timing + 0.5 * (lost + lag_rad * lag_rad), timing
+    tilt = _ALIGNMENT_VARIANCE + timing + 0.5 * (lost + tilt_lag_rad**2)
+    return tilt, _LEAST_YAW_VARIANCE + timing + yaw_variance + yaw_lag_rad**2

@@ -17,6 +17,7 @@ NAMES = ("odom", "gnss_vel", "gnss_fix", "heading")  # of the kinds, as in the o
 SWITCHES = ("use_odom", "use_gnss", "use_gnss", "use_heading")  # the parameter of each
 PARTS = ("odometry", "gnss", "gnss", "heading")  # and its status
 UNKNOWN: Vector = (math.nan,) * 3  # sigmas
+SURELY_ENU = 1.0  # the fourth value of a GNSS velocity whose source has named its axes
 ROW, KIND, STAMP = range(3)  # the columns of `Aids.index`
 Values = tuple[float, float, float, float]
 
@@ -25,7 +26,7 @@ class Aid(NamedTuple):
     """One reading, in SI units. What is not measured is NaN.
 
     ODOM: the velocity in the axes of `frame_id`, and the rate of turn about its z.
-    GNSS_VEL: the velocity east, north and up.
+    GNSS_VEL: the velocity in `gnss_velocity_frame`; or east, north, up and `SURELY_ENU`.
     GNSS_FIX: latitude and longitude in degrees, the altitude, and the status of a NavSatFix.
     HEADING: the orientation of `frame_id` as w, x, y, z, of which only the body's yaw counts.
 
@@ -115,7 +116,7 @@ def single_aid(name: str, stamp_ns: int, reading: Any, parameters: Parameters) -
 
 # By the library's argument: the kind, how many values a reading may have, and that in words.
 _FORMS = {
-    "odom": (ODOM, (1, 2, 3), "M forward speeds or M x 3 velocities"),
+    "odom": (ODOM, (1, 2, 3, 4), "M forward speeds, M x 3 velocities, or those and a turn rate"),
     "gnss": (GNSS_VEL, (2, 3), "M x 3 velocities: east, north, up"),
     "fix": (GNSS_FIX, (2, 3), "M x 2: latitude, longitude"),
     "heading": (HEADING, (1,), "M yaws"),

@@ -25,6 +25,7 @@ _LATEST_S, _EARLIEST_S = 1.2, 1.0  # no driver is further off, so those stamps h
 _OTHER_CLOCK_S = 1.0  # until then, such readings are more likely a queue that was held up
 _OFFSET_SHARE = 0.05  # of each arrival, in the other clock's offset: it averages their jitter
 _SILENCE_S = 3.5  # more than two lost readings at 1 Hz
+_GAPS, _GAP_DECAY = 3.0, 0.95  # or than so many of the longest gap among the last 20 readings
 _FROZEN_S, _FROZEN_READINGS = 1.0, 4  # a noisy input repeats itself for less than both
 _FROZEN_REPORT_S = 3.0  # and a coarse one for less than this
 _NOISY_SHARE = 0.4  # noise turns back in two steps of three, and a smooth signal hardly ever
@@ -78,6 +79,7 @@ class Inbox:
     due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # this interval's
     due_count: int = 0
     silent_s: float = 0.0  # since a reading came, usable or not
+    usual_gap_s: float = 0.0  # between two, for an input that may send only when it has news
     stamp_ns: int = NO_STAMP  # the last
     astray_since_s: float = math.inf  # since when the stamps have been far from the IMU's
     offset_s: float = 0.0  # by which they are older
@@ -90,16 +92,11 @@ class Inbox:
 
 
 @kernel
-def empty(inbox: Inbox) -> None:
-    """Forget the readings, as a run begins."""
-    inbox.count = inbox.due_count = inbox.repeats = 0
-    inbox.bin_s, inbox.astray_since_s = -math.inf, math.inf
-    inbox.silent_s, inbox.frozen = 0.0, False
-
-
-@kernel
 def time_of(inbox: Inbox, events: Events, clock: Clock, stamp_ns: int) -> float:
     """Return the time of a reading that has just come, or NaN if it has none."""
+    if inbox.usual_gap_s:
+        gap_s = min(inbox.silent_s, _GAPS * inbox.usual_gap_s)
+        inbox.usual_gap_s = max(gap_s, _GAP_DECAY * inbox.usual_gap_s, FRESH_S / _GAPS)
     inbox.silent_s, repeated, inbox.stamp_ns = 0.0, stamp_ns == inbox.stamp_ns, stamp_ns
     if clock.new_run or stamp_ns == NO_STAMP:
         return math.nan
@@ -167,7 +164,7 @@ def _follow_repeats(inbox: Inbox, time_s: float, values: Vector) -> None:
 def collect(inbox: Inbox, events: Events, h: float, delay_s: float) -> None:
     """Move the readings up to an interval's end to `due`, and report an input that has stopped."""
     inbox.silent_s += h
-    if inbox.silent_s > _SILENCE_S:
+    if inbox.silent_s > max(_SILENCE_S, _GAPS * inbox.usual_gap_s):
         note(events, inbox.troubles.missing, inbox.silent_s)
     elif inbox.frozen and events.now_s - inbox.changed_s > _FROZEN_REPORT_S:
         note(events, inbox.troubles.frozen, events.now_s - inbox.changed_s)

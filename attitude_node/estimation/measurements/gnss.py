@@ -6,7 +6,7 @@ from dataclasses import field
 from attitude_node.estimation.ekf.reports import VELOCITY_GNSS
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
-from attitude_node.estimation.intake.aids import Values
+from attitude_node.estimation.intake.aids import SURELY_ENU, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.fixes import Span, add_fix
 from attitude_node.estimation.intake.inbox import (
@@ -41,6 +41,7 @@ NO_FIX = declare(
 )
 
 _USUAL_DELAY_S = 0.15  # of a receiver
+_REPUBLISHED_S = 1.1  # a driver may send a 1 Hz fix again under new stamps, until the next comes
 _STATUS_NO_FIX = -1.0  # of a NavSatFix
 _MOVING_SPEED = 0.7  # m/s, above a receiver's noise
 
@@ -50,15 +51,18 @@ class Gnss:
     """The input, and the fixes that stand in for a receiver's velocity."""
 
     velocity: VelocityInput
+    is_ned: bool  # the velocity comes as north, east and down
     fixes_before: Span = field(default_factory=Span)
     fixes: Span = field(default_factory=Span)
     velocity_s: float = -math.inf  # when the receiver last gave one, and when it had no fix
     no_fix_s: float = -math.inf
+    place: tuple[float, float] = (math.nan, math.nan)  # of the last new fix, and its time
+    place_s: float = -math.inf
 
     @classmethod
-    def of(cls, in_use: bool) -> "Gnss":
+    def of(cls, in_use: bool, is_ned: bool) -> "Gnss":
         """Return one that has had no readings."""
-        return cls(VelocityInput.of(in_use, VELOCITY_GNSS, _USUAL_DELAY_S, _TROUBLES))
+        return cls(VelocityInput.of(in_use, VELOCITY_GNSS, _USUAL_DELAY_S, _TROUBLES), is_ned)
 
 
 @kernel
@@ -79,7 +83,9 @@ def take_gnss_velocity(
     gnss: Gnss, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
     """Keep a receiver's velocity that has just come."""
-    inbox, (east, north, up, _) = gnss.velocity.inbox, values
+    inbox, (east, north, up, axes) = gnss.velocity.inbox, values
+    if gnss.is_ned and axes != SURELY_ENU:
+        east, north, up = north, east, -up
     time_s, variance = time_of(inbox, events, clock, stamp_ns), variance_of(sigmas[0])
     if events.now_s - gnss.no_fix_s < FRESH_S:
         return
@@ -111,4 +117,8 @@ def take_fix(
     if not (abs(latitude) <= 90.0 and abs(longitude) <= 360.0):
         note(events, inbox.troubles.invalid, 0.0)
     elif not math.isnan(time_s):
-        add_fix(gnss.fixes_before, gnss.fixes, inbox, time_s, (latitude, longitude), variance)
+        if (latitude, longitude) != gnss.place:
+            gnss.place, gnss.place_s = (latitude, longitude), time_s
+        elif time_s - gnss.place_s < _REPUBLISHED_S:
+            return
+        add_fix(gnss.fixes_before, gnss.fixes, inbox, time_s, gnss.place, variance)

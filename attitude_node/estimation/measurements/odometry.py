@@ -2,12 +2,14 @@
 
 import math
 
+from attitude_node.estimation.base.matrix import Rows
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.ekf.kalman import add_row
 from attitude_node.estimation.ekf.reports import MOTION, VELOCITY_ODOM
 from attitude_node.estimation.ekf.states import ODOM_DELAY, ODOM_SCALE, ODOM_SKEW, Ekf
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.aids import Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.inbox import (
@@ -33,7 +35,8 @@ from attitude_node.estimation.models.noise import constraint_noise
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import Vector, norm
+from attitude_node.kinematics.quaternion import conjugate, rotation_rows
+from attitude_node.kinematics.vector import ZERO, Vector, add, norm
 
 _TROUBLES = declare_troubles(
     "odom",
@@ -54,6 +57,7 @@ WRONG_SCALE = declare(
 
 _USUAL_DELAY_S = 0.03  # of a wheel controller
 _MOST_SCALE_ERROR = 0.2  # more than a worn tyre or slip explains
+_MOST_TURN_RATE = 100.0  # rad/s: a larger value is corrupt
 _STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: below any wheel's slowest
 # Factors on the odds of rest. None is final, since the odometry may be a mere command.
 _STANDING_ODDS = 100.0  # wheels that say they stand are hardly ever wrong
@@ -68,6 +72,11 @@ class Odometry:
     velocity: VelocityInput
     rest_odds: float = 1.0
     forward_only: bool = False
+    faults_in_motion: float = 0.0  # the gate's count when the wheels last turned
+    stop_unseen: bool = False  # they stand, but the IMU saw no deceleration
+    sums: Vector = ZERO  # of this interval's readings that have a turn rate: 1, speed and that rate
+    mean_speed: float = 0.0  # of the last interval's
+    mean_turn_rate: float = math.nan
 
     @classmethod
     def of(cls, in_use: bool) -> "Odometry":
@@ -92,6 +101,32 @@ def take_odometry(
         velocity = (x, _measured(y, variances[1]), _measured(z, variances[2]))
         keep(inbox, time_s, 0.0, velocity, variances)
         odometry.rest_odds = _rest_odds(norm(inbox.last), abs(turn))
+        if abs(turn) < _MOST_TURN_RATE and not inbox.frozen:
+            odometry.sums = add(odometry.sums, (1.0, x, turn), 1.0)
+
+
+@kernel
+def close_odometry(odometry: Odometry) -> None:
+    """Take the means of an interval's readings, and see whether the IMU agrees with a stop."""
+    (count, speed, turn), faults = odometry.sums, odometry.velocity.gate.faults
+    odometry.mean_speed, odometry.sums = speed / max(count, 1.0), ZERO
+    odometry.mean_turn_rate = turn / count if count else math.nan
+    stands = odometry.rest_odds > 1.0
+    odometry.stop_unseen = stands and (odometry.stop_unseen or faults > odometry.faults_in_motion)
+    if not stands:
+        odometry.faults_in_motion = faults
+
+
+@kernel
+def odometry_rest_odds(odometry: Odometry) -> float:
+    """Return a factor on the odds of rest."""
+    return odometry.rest_odds if is_believed(odometry) and not odometry.stop_unseen else 1.0
+
+
+@kernel
+def odometry_axes(odometry: Odometry) -> Rows:
+    """Return its forward, left and upward axes in the sensor's frame."""
+    return rotation_rows(conjugate(odometry.velocity.sensor.q_sensor_axes))
 
 
 @kernel
@@ -106,7 +141,8 @@ def check_scale(odometry: Odometry, ekf: Ekf, events: Events) -> None:
     """Count it as a fault if the readings agree with the filter only by an unlikely scale."""
     if odometry.velocity.gate.agrees and abs(ekf.x[ODOM_SCALE]) > _MOST_SCALE_ERROR:
         odometry.velocity.gate.faults = MOST_FAULTS
-        note(events, WRONG_SCALE, 1.0 + float(ekf.x[ODOM_SCALE]))
+        if not has_wrong_sign(events):
+            note(events, WRONG_SCALE, 1.0 + float(ekf.x[ODOM_SCALE]))
 
 
 @kernel

@@ -20,6 +20,7 @@ from attitude_node.estimation.ekf.kalman import (
 from attitude_node.estimation.ekf.reports import VELOCITY_GNSS
 from attitude_node.estimation.ekf.states import GNSS_DELAY, ODOM_DELAY, TILT, VELOCITY, Ekf
 from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
     MOST_DELAY_S,
@@ -122,7 +123,7 @@ def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: floa
     collect(velocity.inbox, events, dt, delay_of(velocity, ekf))
     begin_gating(velocity.gate, dt)
     velocity.unread_s += dt
-    if velocity.gate.faults > REPORTED_FAULTS and is_live(velocity):
+    if velocity.gate.faults > REPORTED_FAULTS and is_live(velocity) and not has_wrong_sign(events):
         note(events, velocity.inbox.troubles.disagrees, 0.0)
 
 

@@ -8,10 +8,19 @@ from dataclasses import field
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array, accumulate, accumulate_diagonal
+from attitude_node.estimation.base.matrix import (
+    Array,
+    Rows,
+    accumulate,
+    accumulate_diagonal,
+    add_outer,
+    add_rows,
+    floats,
+    three,
+    times,
+)
 from attitude_node.estimation.base.vertical import heading_of, turn_covariance
 from attitude_node.estimation.calibration.prior import Prior
-from attitude_node.estimation.ekf.kalman import variance_along
 from attitude_node.estimation.ekf.sensor_errors import Increments
 from attitude_node.estimation.ekf.states import (
     AIDED,
@@ -169,12 +178,19 @@ def blend_errors(bank: Bank) -> None:
 
 
 @kernel
-def bias_variance(bank: Bank, direction: Vector) -> float:
-    """Return the variance of the blended bias along a unit vector in the sensor's frame."""
-    variance = 0.0
+def bias_covariance(bank: Bank) -> Rows:
+    """Return the covariance of the blended bias, which includes how far the models disagree."""
+    total = (ZERO, ZERO, ZERO)
     for model in bank.models:
         if model.in_use:
-            own = variance_along(model.ekf.kalman, GYRO_BIAS, direction)
-            apart = dot(direction, subtract(_output_bias(model), bank.bias))
-            variance += model.weight * (own + apart**2)
-    return variance
+            P = floats(model.ekf.kalman.P[GYRO_BIAS:SENSOR, GYRO_BIAS:SENSOR])
+            apart = subtract(_output_bias(model), bank.bias)
+            own = add_outer((three(P[0]), three(P[1]), three(P[2])), apart, apart)
+            total = add_rows(total, own, model.weight)
+    return total
+
+
+@kernel
+def bias_variance(bank: Bank, direction: Vector) -> float:
+    """Return the variance of the blended bias along a unit vector in the sensor's frame."""
+    return max(dot(direction, times(bias_covariance(bank), direction)), 0.0)

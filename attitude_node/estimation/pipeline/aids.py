@@ -6,11 +6,16 @@ from attitude_node.estimation.base.low_pass import low_pass
 from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.ekf.sensor_errors import gyro_matrix
 from attitude_node.estimation.ekf.states import ODOM_DELAY, SENSOR
-from attitude_node.estimation.heading.north_search import seek_north
-from attitude_node.estimation.heading.outside_heading import take_heading
+from attitude_node.estimation.heading.external import take_heading
+from attitude_node.estimation.heading.gnss_north import seek_north
 from attitude_node.estimation.intake.aids import GNSS_FIX, GNSS_VEL, HEADING, ODOM, Values
 from attitude_node.estimation.measurements.gnss import gnss_rest_odds, take_fix, take_gnss_velocity
-from attitude_node.estimation.measurements.odometry import is_believed, take_odometry
+from attitude_node.estimation.measurements.odometry import (
+    close_odometry,
+    is_believed,
+    odometry_rest_odds,
+    take_odometry,
+)
 from attitude_node.estimation.measurements.velocity_input import collect_readings, has_agreed
 from attitude_node.estimation.measurements.velocity_sensor import VelocitySensor
 from attitude_node.estimation.models.aided import unaided_say_wheels
@@ -34,14 +39,14 @@ def take_aid(state: State, kind: int, stamp_ns: int, values: Values, sigmas: Vec
         take_gnss_velocity(state.gnss, events, clock, stamp_ns, values, sigmas)
     elif kind == GNSS_FIX and state.gnss.velocity.in_use:
         take_fix(state.gnss, events, clock, stamp_ns, values, sigmas)
-    elif kind == HEADING and state.outside.in_use:
-        take_heading(state.outside, events, clock, stamp_ns, values, sigmas)
+    elif kind == HEADING and state.external.in_use:
+        take_heading(state.external, events, clock, stamp_ns, values, sigmas)
 
 
 def place_aids(state: State, q_sensor_odom: Quaternion, q_sensor_heading: Quaternion) -> None:
     """Take how the frames of the odometry and of the outside heading are turned."""
     state.odometry.velocity.sensor = VelocitySensor(ODOM_DELAY, q_sensor_odom)
-    state.outside.nose = rotation_rows(multiply(state.scene.q_body_sensor, q_sensor_heading))[0]
+    state.external.nose = rotation_rows(multiply(state.context.q_body_sensor, q_sensor_heading))[0]
 
 
 @kernel
@@ -53,23 +58,23 @@ def prepare_aided(state: State) -> None:
     wheels |= odometry.forward_only and is_believed(odometry)
     has_speed = max(odometry.velocity.agreed_s, state.gnss.velocity.agreed_s) > -math.inf
     aided.on_wheels = wheels and has_speed and reaches(state.history, 0.0)
-    state.scene.rest_odds = odometry.rest_odds if is_believed(odometry) else 1.0
-    state.scene.rest_odds *= gnss_rest_odds(state.gnss)
+    close_odometry(odometry)
+    state.context.rest_odds = odometry_rest_odds(odometry) * gnss_rest_odds(state.gnss)
 
 
 @kernel
 def collect_aids(state: State) -> None:
     """After the prediction: take out the interval's readings."""
-    aided, odometry, gnss, scene = state.aided, state.odometry, state.gnss, state.scene
+    aided, odometry, gnss, context = state.aided, state.odometry, state.gnss, state.context
     ekf, dt = state.bank.models[AIDED_MODEL].ekf, state.interval.duration_s
     aided.accel_square = low_pass(aided.accel_square, square(ekf.acceleration), dt, _ACCEL_TAU_S)
     aided.rate_square = square(subtract(state.interval.rate, ekf.gyro_bias))
     aided.idle_s += dt
     for velocity in (odometry.velocity, gnss.velocity):
         if velocity.in_use:
-            if scene.resting and velocity.inbox.last == ZERO:
+            if context.resting and velocity.inbox.last == ZERO:
                 velocity.inbox.frozen = False
             collect_readings(velocity, ekf, state.events, dt)
     if gnss.velocity.in_use:
         held = has_agreed(odometry.velocity, state.events)
-        seek_north(state.north_search, gnss.velocity, scene, held)
+        seek_north(state.north_search, gnss.velocity, context, held)

@@ -27,7 +27,7 @@ def calibration(state: State, given: Parameters) -> Values:
     values["gyro_bias_deg_s"] = [math.degrees(value) for value in state.output.bias]
     if state.totals.intervals and bank.prior.learning:
         values |= kept.learned_sigmas(bank.prior, variances)
-    if state.scene.rested or _knows_bias(state):
+    if state.context.rested or _knows_bias(state):
         values["gyro_bias_sigma_deg_s"] = min(given.gyro_bias_sigma_deg_s, _NEXT_BIAS_SIGMA_DEG_S)
     else:
         values["gyro_bias_sigma_deg_s"] = given.gyro_bias_sigma_deg_s

@@ -17,14 +17,20 @@ from attitude_node.kinematics.quaternion import (
     rotation_rows,
 )
 
-BY_REQUEST, BY_NEW_RUN, BY_LOSS, BY_HEADING = range(4)
+BY_REQUEST, BY_NEW_RUN, BY_LOSS, BY_HEADING, BY_SETTLING = range(5)
 JUMPED = declare(
     "attitude_jump",
     "estimator",
     NOTICE,
     "the attitude jumped {0}",
     "",
-    words=("on request", "as a new run began", "after a gap or clipping", "to its first heading"),
+    words=(
+        "on request",
+        "as a new run began",
+        "after a gap or clipping",
+        "to its first heading",
+        "as the first estimate settled",
+    ),
 )
 
 # For so long from the start of a run, a correction is made at once. The promise is 10 s, less the
@@ -34,6 +40,7 @@ SETTLING_S = 9.5
 _MOST_RATE = 9.5 * DEGREE  # rad/s: the promise is 10, less what a learned scale may add
 _LEAST_RATE = 1.0 * DEGREE  # rad/s: below a gyro's noise under way, and soon done
 _SPREAD_S = 0.2  # the time to the next correction
+_RELATIVE_SPREAD_S = 2.0  # without north, a user wants smooth turns more than a prompt correction
 _LEAST_JUMP_RAD = 3.0 * DEGREE  # less is caught up with in a third of a second
 
 
@@ -53,7 +60,14 @@ class Lag:
 
 
 @kernel
-def fall_behind(lag: Lag, events: Events, q_world_carried: Quaternion, shift_rad: float) -> None:
+def fall_behind(
+    lag: Lag,
+    events: Events,
+    q_world_carried: Quaternion,
+    shift_rad: float,
+    settling: bool,
+    has_north: bool,
+) -> None:
     """Stay at the published attitude, which is that turn from the carried one, unless excused.
 
     `shift_rad` is the turn about the vertical that it should be.
@@ -67,15 +81,27 @@ def fall_behind(lag: Lag, events: Events, q_world_carried: Quaternion, shift_rad
         jump(lag, events, BY_LOSS)
     elif abs(lag.yaw_rad) > _LEAST_JUMP_RAD and lag.north_found:
         lag.yaw_rad = 0.0
-        note(events, JUMPED, float(BY_HEADING))
-    lag.tilt_rate = _rate(lag.tilt_rad, _MOST_RATE)
-    lag.yaw_rate = _rate(abs(lag.yaw_rad), math.sqrt(_MOST_RATE**2 - lag.tilt_rate**2))
+        _report(events, BY_HEADING)
+    if settling:
+        if math.hypot(lag.tilt_rad, lag.yaw_rad) > _LEAST_JUMP_RAD:
+            _report(events, BY_SETTLING)
+        drop_lag(lag)
+        return
+    lag.tilt_rate = _rate(lag.tilt_rad / _SPREAD_S, _MOST_RATE)
+    wanted = abs(lag.yaw_rad) / (_SPREAD_S if has_north else _RELATIVE_SPREAD_S)
+    lag.yaw_rate = _rate(wanted, math.sqrt(_MOST_RATE**2 - lag.tilt_rate**2))
     lag.behind = True
 
 
 @kernel
-def _rate(angle_rad: float, most: float) -> float:
-    return min(max(angle_rad / _SPREAD_S, _LEAST_RATE), most)
+def _rate(wanted: float, most: float) -> float:
+    return min(max(wanted, _LEAST_RATE), most)
+
+
+@kernel
+def _report(events: Events, cause: int) -> None:
+    note(events, JUMPED, float(cause))
+    events.alerts += 1  # each one is logged, however soon it follows the last
 
 
 @kernel
@@ -96,7 +122,7 @@ def drop_lag(lag: Lag) -> None:
 def jump(lag: Lag, events: Events, cause: int) -> None:
     """Go straight to the estimate, and say why."""
     drop_lag(lag)
-    note(events, JUMPED, float(cause))
+    _report(events, cause)
 
 
 @kernel

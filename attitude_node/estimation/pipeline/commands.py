@@ -9,13 +9,7 @@ from attitude_node.estimation.ekf.kalman import add_row, drop_rows
 from attitude_node.estimation.ekf.reports import UNREPORTED
 from attitude_node.estimation.ekf.sensor_errors import accel_matrix, corrected_force, gyro_matrix
 from attitude_node.estimation.ekf.states import TILT, correct, reset_gyro_bias, reset_velocity
-from attitude_node.estimation.heading.accounts import settle, yaw_doubt, zero_yaws
-from attitude_node.estimation.heading.drift import (
-    reset_tilt_drift,
-    reset_yaw_drift,
-    tilt_covariance,
-)
-from attitude_node.estimation.heading.filter import forget_heading_bias
+from attitude_node.estimation.heading.step import set_bias, set_yaw_exact
 from attitude_node.estimation.health.integrity import take_tilt_as_right
 from attitude_node.estimation.intake.gravity_sense import PRESENT
 from attitude_node.estimation.intake.readings import calibrate_force
@@ -28,6 +22,7 @@ from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_with_bank
+from attitude_node.estimation.strapdown.tilt_drift import reset_tilt_drift, tilt_covariance
 from attitude_node.kinematics.euler import rpy_from_quaternion
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, to_rotation_vector
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
@@ -46,7 +41,7 @@ def level(state: State) -> str:
         raise RefusedError("the acceleration holds no gravity")
     bank, readings = state.bank, state.readings
     body_z = (0.0, 0.0, -1.0 if state.output.z_down else 1.0)
-    up = rotate(conjugate(state.scene.q_body_sensor), body_z)
+    up = rotate(conjugate(state.context.q_body_sensor), body_z)
     off_rad = math.atan2(norm(cross(up, force)), dot(up, force))
     if off_rad > _MOST_OFF_LEVEL_RAD:
         raise RefusedError(
@@ -61,7 +56,7 @@ def level(state: State) -> str:
     given.bias, given.in_use = add(given.bias, change), True
     readings.force = calibrate_force(readings)
     state.recent.intervals[:, 3:6] -= excess
-    state.rest.stretch.lasted_s = 0.0
+    state.window.stretch.lasted_s = 0.0
 
     turn = turn_to_vertical(rotate(state.carried.q, up))
     turn_with_bank(state, turn)
@@ -100,19 +95,17 @@ def _measure_level(model: Model) -> None:
 def zero_gyro(state: State) -> str:
     """Take the gyro's present reading for its bias, and say so."""
     rate, _, variance = _still_readings(state)
-    bank, scene, before = state.bank, state.scene, state.output.bias
+    bank, context, before = state.bank, state.context, state.output.bias
     variance += _LEAST_BIAS_SIGMA**2
-    scene.known_bias = scene.rested_bias = bank.bias = state.carried.bias = rate
-    scene.rested = True
+    context.known_bias = context.rested_bias = bank.bias = state.carried.bias = rate
+    context.rested = True
     for model in bank.models:
         reset_gyro_bias(model.ekf, rate, variance)
         model.calibrated.gyro_bias = ZERO
-    for heading in (state.heading, state.outside.heading):
-        forget_heading_bias(heading, rate, math.sqrt(variance))
-    state.norths.drift_rad_s = 0.0
-    dropped = yaw_doubt(state.rest.accounts)
-    settle(state.rest.accounts, variance, 0.0)
-    state.rest.accounts.bias, state.rest.accounts.dropped_variance = rate, dropped
+    for heading in (state.heading, state.north_heading):
+        set_bias(heading, rate, variance)
+    context.resting, state.window.stretch.lasted_s = False, 0.0
+    state.output.yaw_rate = 0.0
     refresh(state)
     bias = state.output.bias
     return (
@@ -124,18 +117,19 @@ def zero_gyro(state: State) -> str:
 def zero_yaw(state: State) -> None:
     """Turn the published heading to zero, and take it as exact."""
     drop_lag(state.lag)
-    state.output.turned = True
-    body = multiply(published_attitude(state), conjugate(state.scene.q_body_sensor))
+    body = multiply(published_attitude(state), conjugate(state.context.q_body_sensor))
     yaw_rad = rpy_from_quaternion(body)[2]
     state.output.yaw_shift_rad += yaw_rad if state.output.z_down else -yaw_rad
-    reset_yaw_drift(state.drift)
-    zero_yaws(state.rest.accounts)
+    state.north.zeroed = True
+    if not state.north.wanted:
+        set_yaw_exact(state.heading)
+        state.output.yaw_variance = 0.0
     _jump(state)
 
 
 def _jump(state: State) -> None:
     """Publish the estimate at once."""
-    before, state.output.turned = state.output.quat, True
+    before = state.output.quat
     jump(state.lag, state.events, BY_REQUEST)
     state.output.quat = published_attitude(state)
     refresh(state)
@@ -148,11 +142,11 @@ def _still_readings(state: State) -> tuple[Vector, Vector, float]:
     if state.clock.new_run:
         raise RefusedError("no sample has come since the start or the last reset")
     rate, force, variance = state.recent.still_means()
-    bias, scene = state.carried.bias, state.scene
-    offset, change = subtract(rate, scene.known_bias), norm(subtract(rate, bias))
+    bias, context = state.carried.bias, state.context
+    offset, change = subtract(rate, context.known_bias), norm(subtract(rate, bias))
     # A turn may have been taken for rest, so a reading nearer the given bias is always believed.
-    calmer = norm(offset) < norm(subtract(bias, scene.known_bias))
-    unlike_rest = scene.rested and change > _MOST_BIAS_CHANGE and not calmer
+    calmer = norm(offset) < norm(subtract(bias, context.known_bias))
+    unlike_rest = context.rested and change > _MOST_BIAS_CHANGE and not calmer
     if unlike_rest or max(map(abs, offset)) > max(_MOST_BIAS, 4.0 * state.drift.bias_sigma):
         raise RefusedError(f"the body is moving: it turns at {change / DEGREE:.1f} deg/s")
     return rate, force, variance

@@ -8,16 +8,18 @@ from attitude_node.estimation.ekf.kalman import Kalman
 from attitude_node.estimation.ekf.reports import (
     LEVEL,
     MOTION,
+    NORTH_READINGS,
     VELOCITY_GNSS,
     VELOCITY_ODOM,
-    YAW,
     ZERO_RATE,
     largest_innovation,
 )
 from attitude_node.estimation.ekf.states import WHEELED
 from attitude_node.estimation.heading.compass import compass_values
-from attitude_node.estimation.heading.north_search import has_north
-from attitude_node.estimation.heading.outside_heading import outside_values
+from attitude_node.estimation.heading.external import external_values
+from attitude_node.estimation.heading.gnss_north import has_north
+from attitude_node.estimation.heading.north import COMPASS, EXTERNAL
+from attitude_node.estimation.heading.rest import why_not_at_rest
 from attitude_node.estimation.health import catalogue as kinds
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, part_status
@@ -76,7 +78,8 @@ def _tilt_reports(state: State) -> dict[str, str]:
     slid = state.sliding.intervals if leader.kind == WHEELED else 0
     return {
         **_report("motion", leader.kalman, MOTION, slid),
-        **_report("rest", leader.kalman, ZERO_RATE, state.rest.rejections),
+        **_report("rest", leader.kalman, ZERO_RATE, state.heading.rest.refusals),
+        "not_at_rest_because": why_not_at_rest(state.heading.rest, state.window, state.context),
         **_report("level", leader.kalman, LEVEL, state.totals.without_gravity),
         **({"aided_weight": f"{aided.weight:.2f}"} if aided.in_use else {}),
     }
@@ -85,10 +88,11 @@ def _tilt_reports(state: State) -> dict[str, str]:
 def _source_values(state: State) -> dict[str, dict[str, str]]:
     """Return the values of each further input that is on, by its status."""
     parts, ekf = {}, state.bank.models[AIDED_MODEL].ekf
-    compass, odometry, gnss, outside = state.compass, state.odometry, state.gnss, state.outside
+    compass, odometry, gnss = state.compass, state.odometry, state.gnss
+    f, sources = state.north_heading.filter, state.north.sources
     if compass.in_use:
-        report = _report("compass", state.heading.kalman, YAW, compass.rejections)
-        parts["magnetometer"] = compass_values(compass, state.scene) | report
+        report = _report("compass", f.kalman, NORTH_READINGS + COMPASS, compass.rejections)
+        parts["magnetometer"] = compass_values(compass, sources[COMPASS], state.context) | report
     if odometry.velocity.in_use:
         report = _report("odom", ekf.kalman, VELOCITY_ODOM, odometry.velocity.gate.rejections)
         parts["odometry"] = odometry_values(odometry, ekf) | report
@@ -99,9 +103,11 @@ def _source_values(state: State) -> dict[str, dict[str, str]]:
             "velocity_from": "fixes" if is_from_fixes(gnss, state.events) else "receiver",
             **_report("gnss", ekf.kalman, VELOCITY_GNSS, gnss.velocity.gate.rejections),
         }
-    if outside.in_use:
-        report = _report("heading", outside.heading.kalman, YAW, outside.rejections)
-        parts["heading"] = outside_values(outside) | report
+    if state.external.in_use:
+        report = _report(
+            "heading", f.kalman, NORTH_READINGS + EXTERNAL, sources[EXTERNAL].gate.rejections
+        )
+        parts["heading"] = external_values(state.external, sources[EXTERNAL], f) | report
     return parts
 
 
@@ -135,7 +141,8 @@ def _estimator_values(state: State) -> dict[str, str]:
             f"gyro_bias_{axis}_deg_s": f"{math.degrees(value):.4f}"
             for axis, value in zip("xyz", state.output.bias, strict=True)
         },
-        "at_rest": str(state.scene.resting).lower(),
+        "at_rest": str(state.context.resting).lower(),
+        "heading_valid": str(state.north.valid).lower(),
         "blocks_without_gravity": str(
             count(kinds.ACCEL_MISSING, kinds.NO_GRAVITY, kinds.TOO_MUCH_GRAVITY)
         ),

@@ -1,12 +1,6 @@
 """What happens three times a second, whatever the IMU's rate: checks, then corrections."""
 
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.heading.drift import (
-    drift_tilt,
-    drift_yaw,
-    reset_tilt_drift,
-    tilt_covariance,
-)
 from attitude_node.estimation.health.catalogue import GAP, GYRO_CLIPPED
 from attitude_node.estimation.intake.accel_unit import prove_unit
 from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
@@ -16,12 +10,17 @@ from attitude_node.estimation.intake.stuck_gyro import check_stuck_gyro
 from attitude_node.estimation.intake.stuck_sensor import check_stuck
 from attitude_node.estimation.intake.uneven_steps import allow_for_sampling
 from attitude_node.estimation.intake.wild_samples import set_limits
-from attitude_node.estimation.pipeline.heading_stage import correct_yaw
+from attitude_node.estimation.pipeline.heading_stage import coast_yaw, correct_yaw
 from attitude_node.estimation.pipeline.restart import first_turn
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
 from attitude_node.estimation.pipeline.turning import turn_with_bank
 from attitude_node.estimation.strapdown.interval import clear, close
+from attitude_node.estimation.strapdown.tilt_drift import (
+    drift_tilt,
+    reset_tilt_drift,
+    tilt_covariance,
+)
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import normalize
 from attitude_node.kinematics.vector import norm
@@ -54,7 +53,9 @@ def finish_interval(state: State) -> None:
     state.totals.intervals += 1
     sense_gravity(state.gravity, events, interval, run.fused)
     check_stuck(state.stuck_check, events, interval, readings.raw_rate, readings.raw_force)
-    check_gyro(state.gyro_checks, events, interval, state.scene.rested_bias, state.scene.resting)
+    check_gyro(
+        state.gyro_checks, events, interval, state.context.rested_bias, state.context.resting
+    )
     check_stuck_gyro(state.stuck_gyro, events, interval)
     remember_interval(state.recent, interval)
     allow_for_sampling(interval)
@@ -77,10 +78,10 @@ def finish_interval(state: State) -> None:
 
 @kernel
 def _coast(state: State) -> None:
-    """In `mode: gyro` nothing is corrected, and only the doubt grows."""
+    """In `mode: gyro` nothing is corrected, and only the covariance grows."""
     run, drift = state.run, state.drift
     drift_tilt(drift, state.interval)
-    drift_yaw(drift, state.interval, drift.bias_sigma)
+    coast_yaw(state)
     starting = not run.levelled and run.lasted_s < _GYRO_MODE_LEVELLING_S
     if starting and state.gravity.sensed == PRESENT:
         turn_with_bank(state, first_turn(state))

@@ -23,7 +23,7 @@ from attitude_node.kinematics.vector import ZERO, Vector
 QUAT, COVARIANCE, BIAS = slice(0, 4), slice(4, 8), slice(8, 11)
 RATE, FORCE = slice(11, 14), slice(14, 17)
 STEP, TIME, ACCEPTED, LOCK, WARNED = range(17, 22)
-WIDTH = 22
+HEADING_VALID, WIDTH = 22, 23  # 1 or 0, and -1 until it first is
 
 # The rows, and a log of the sensor's errors: the row from which they hold, and then their values.
 Results = tuple[Array, Array]
@@ -128,7 +128,8 @@ def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
     time_s = float(state.clock.time_ns) / 1e9
     output, step_s = state.output, state.carried.step_s if accepted else 0.0
     warned = state.events.now_s - state.events.warned_s <= HOLD_S
-    tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level), 1.0 * warned)
+    valid = 1.0 * state.north.valid if state.totals.had_heading else -1.0
+    tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level), 1.0 * warned, valid)
     measured = state.readings.raw_rate + state.readings.raw_force
     set_row(results, i, output.quat + output.covariance + output.bias + measured + tail)
 

@@ -1,7 +1,7 @@
 """What happens to every sample: check its values and time, then take one step of 4.6."""
 
 from attitude_node.estimation.base.matrix import times
-from attitude_node.estimation.heading.compass import find_heading
+from attitude_node.estimation.heading.north import COMPASS
 from attitude_node.estimation.health.catalogue import (
     GYRO_BAD,
     GYRO_MISSING,
@@ -34,6 +34,7 @@ from attitude_node.estimation.intake.uneven_steps import (
 from attitude_node.estimation.intake.wild_samples import forget_last, is_witnessed, tamed
 from attitude_node.estimation.pipeline.catch_up import catch_up
 from attitude_node.estimation.pipeline.each_interval import finish_interval
+from attitude_node.estimation.pipeline.heading_stage import take_first_field
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.restart import start_run
 from attitude_node.estimation.pipeline.state import State
@@ -114,13 +115,10 @@ def take_sample(
         if integrate(carried, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
             gimbal.slack = 0.0
         gather(interval, carried.q, mean_rate, force, step_s)
-        output.quat = carried.q
-        if output.turned or state.lag.behind:
-            state.heading.angle_rad += state.heading.drift_rad_s * step_s
-            state.norths.angle_rad += state.norths.drift_rad_s * step_s
-            if state.lag.behind:
-                catch_up(state.lag, step_s)
-            output.quat = published_attitude(state)
+        output.yaw_rad += output.yaw_rate * step_s
+        if state.lag.behind:
+            catch_up(state.lag, step_s)
+        output.quat = published_attitude(state)
     readings.rate = rate
     carried.step_s = step_s
     if state.magnetometer.waiting:
@@ -218,13 +216,12 @@ def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple
 
 @kernel
 def _take_field(state: State, stamp_ns: int) -> None:
-    readings, heading = state.readings, state.heading
+    readings = state.readings
     usable = gather_field(
         state.magnetometer, state.events, state.interval, stamp_ns, state.carried.q, readings.rate
     )
-    if usable and not heading.aligned and (state.run.levelled or readings.force != ZERO):
-        heading.bias = state.bank.bias
-        find_heading(state.compass, state.scene, heading)
-        state.lag.north_found = not state.norths.found
+    started = state.north.sources[COMPASS].known
+    if usable and not started and (state.run.levelled or readings.force != ZERO):
+        take_first_field(state)
         refresh(state)
         state.gimbal.slack = 0.0

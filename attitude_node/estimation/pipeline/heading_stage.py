@@ -1,96 +1,143 @@
-"""The correction of yaw: which bias it is carried with, what rest takes back, and the sources."""
+"""The correction of yaw, once the tilt is corrected.
+
+With a source of north, the heading filter runs twice. The copy without north decides rest and
+gives the carried bias, so no such source can reach the tilt. The copy with north is published.
+"""
 
 import math
 
-from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.heading.accounts import drift_after, shown_bias, yaw_doubt
-from attitude_node.estimation.heading.compass import observe_heading
-from attitude_node.estimation.heading.drift import drift_by_gain, drift_yaw
-from attitude_node.estimation.heading.filter import (
-    compass_variance,
-    correct_heading,
-    propagate_heading,
+from attitude_node.estimation.base.matrix import times
+from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.heading.compass import (
+    hold_offset,
+    measure_compass,
+    predict_anomaly,
+    start_compass,
 )
-from attitude_node.estimation.heading.north_search import give_gnss_bearing
-from attitude_node.estimation.heading.norths import COMPASS, fuse_norths
-from attitude_node.estimation.heading.outside_heading import give_outside_bearing
-from attitude_node.estimation.heading.vertical_bias import largest_credible, significant_bias
-from attitude_node.estimation.models.bank import bias_variance
-from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.turning import turn_world
+from attitude_node.estimation.heading.external import measure_external
+from attitude_node.estimation.heading.gnss_north import measure_gnss_north, predict_north_error
+from attitude_node.estimation.heading.leader import choose_leader, compare_sources, source_variance
+from attitude_node.estimation.heading.north import (
+    COMPASS,
+    EXTERNAL,
+    GNSS,
+    NO_SOURCE,
+    predict_source,
+)
+from attitude_node.estimation.heading.prediction import predict_heading_covariance, predict_moving
+from attitude_node.estimation.heading.rest import weigh_rest
+from attitude_node.estimation.heading.rest_window import review_window
+from attitude_node.estimation.heading.states import YAW, output_covariance, output_of
+from attitude_node.estimation.heading.step import (
+    drift_rate,
+    measure_bias,
+    predict_heading,
+    update_heading,
+)
+from attitude_node.estimation.health.signs import check_signs
+from attitude_node.estimation.measurements.odometry import odometry_axes
+from attitude_node.estimation.pipeline.state import State, published_heading
+from attitude_node.estimation.strapdown.interval import rate_square
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.quaternion import from_rotation_vector, rotation_rows
-from attitude_node.kinematics.vector import dot, subtract
+from attitude_node.kinematics.quaternion import rotation_rows
+from attitude_node.kinematics.vector import Vector, add, dot, subtract
 
-_NO_NORTH_VARIANCE = (30.0 * DEGREE) ** 2  # rad^2: such a compass has given no absolute heading yet
-_FIRST_REST_S = 2.0  # by then a body that is switched on at rest has shown it
+
+@kernel
+def find_rest(state: State) -> None:
+    """Decide whether the body rests. This comes before the tilt filters' update, which uses it."""
+    context, heading = state.context, state.heading
+    review_window(state.window, context, heading.rest.likelihood)
+    weigh_rest(heading.rest, heading.filter, state.window, context, True)
+    context.resting = heading.rest.resting
 
 
 @kernel
 def correct_yaw(state: State) -> None:
-    """Follow the heading over the interval, once the tilt is corrected."""
-    interval, heading, carried = state.interval, state.heading, state.carried
-    bias_sigma = _choose_bias(state)
-    missed_variance = drift_yaw(state.drift, interval, 0.0)
-    _follow_rest(state, bias_sigma)
-    missed_variance += drift_by_gain(state.drift, state.bank.increments.by_errors[2], state.bank)
-    if heading.aligned:
-        propagate_heading(heading, interval, missed_variance)
-    shifted_rad = heading.shifted_rad
-    if state.compass.in_use:
-        observe_heading(state.compass, state.scene, heading)
-    state.lag.north_found = heading.shifted_rad != shifted_rad
-    if heading.aligned:
-        correct_heading(heading, state.bank, carried.q, carried.bias, interval.duration_s)
-    if state.norths.in_use:
-        _follow_norths(state, missed_variance)
+    """Take the heading filter over the interval, and set the bias for the next."""
+    context, heading, bank = state.context, state.heading, state.bank
+    up = rotation_rows(state.carried.q)[2]
+    _check_signs(state, up)
+    predict_heading(heading, context, state.window, up)
+    measure_bias(heading, context, state.window, state.odometry, up)
+    update_heading(heading, context, up)
+    state.carried.bias = add(bank.bias, up, dot(up, subtract(heading.filter.bias, bank.bias)))
+    if context.resting:
+        context.rested, context.rested_bias = True, state.carried.bias
+    if state.north.wanted:
+        _correct_north(state, up)
+    publish_yaw(state)
 
 
 @kernel
-def _follow_norths(state: State, missed_variance: float) -> None:
-    """Ask each source of north for its bearing, and blend them."""
-    norths, heading, rest = state.norths, state.heading, state.rest
-    norths.q_carried, norths.carried_bias = state.carried.q, state.carried.bias
-    norths.missed_variance, norths.taken_back_rad = missed_variance, rest.arrived * rest.shift_rad
+def coast_yaw(state: State) -> None:
+    """In `mode: gyro` the filter only predicts."""
+    f, up = state.heading.filter, rotation_rows(state.carried.q)[2]
+    predict_moving(f, state.context, up)
+    predict_heading_covariance(f, up, 0.0)
+    publish_yaw(state)
+
+
+@kernel
+def _correct_north(state: State, up: Vector) -> None:
+    context, heading, north = state.context, state.north_heading, state.north
+    f, sources, dt = heading.filter, north.sources, state.interval.duration_s
+    weigh_rest(heading.rest, f, state.window, context, context.resting)
+    for source in sources:
+        predict_source(source, f, rate_square(state.interval, f.bias), dt)
     if state.gnss.velocity.in_use:
-        give_gnss_bearing(state.north_search, state.gnss, state.scene, norths)
-    if state.outside.in_use:
-        give_outside_bearing(state.outside, state.scene, norths)
-    compass, was_found = norths.bearings[COMPASS], norths.found
-    compass.known, compass.variance = heading.aligned, compass_variance(heading)
-    compass.angle_rad, compass.drift_rad_s = heading.angle_rad, heading.drift_rad_s
-    doubted = not heading.aligned or compass.variance > _NO_NORTH_VARIANCE
-    fuse_norths(norths, state.events, state.interval.duration_s)
-    if norths.found:
-        state.lag.north_found = doubted and not was_found
+        predict_north_error(state.north_search, sources[GNSS], f, context)
+    predict_anomaly(state.compass, sources[COMPASS], f, context)
+    predict_heading(heading, context, state.window, up)
+
+    measure_bias(heading, context, state.window, state.odometry, up)
+    if state.external.in_use:
+        measure_external(state.external, sources[EXTERNAL], f, context)
+    if state.gnss.velocity.in_use:
+        measure_gnss_north(state.north_search, state.gnss, sources[GNSS], f, context)
+    if state.compass.in_use:
+        measure_compass(state.compass, sources[COMPASS], f, context)
+    update_heading(heading, context, up)
+
+    hold_offset(state.compass, sources[COMPASS], f)
+    was_found = north.found
+    choose_leader(north, f)
+    state.lag.north_found = north.found and not was_found
+    compare_sources(north, f, state.events, dt)
 
 
 @kernel
-def _choose_bias(state: State) -> float:
-    """Set the bias for the next interval, and return its sigma about the vertical."""
-    bank, carried, scene, accounts = state.bank, state.carried, state.scene, state.rest.accounts
-    if scene.resting:
-        scene.rested, scene.rested_bias = True, shown_bias(accounts, bank.bias)
-    up, most = rotation_rows(carried.q)[2], largest_credible(state.fit, bank)
-    variance = state.fit.variance_factor * bias_variance(bank, up)
-    carried.bias = significant_bias(state.fit, bank.bias, scene.rested_bias, up, variance, most)
-    variance += dot(up, subtract(bank.bias, carried.bias)) ** 2
-    age_s = state.rest.accounts.main.age_s
-    if age_s >= 0.0:
-        variance += drift_after(state.rest.accounts, age_s + state.rest.stretch.lasted_s) ** 2
-    return math.sqrt(variance)
+def take_first_field(state: State) -> None:
+    """Turn to north at once by a first reading of the magnetometer, unless another source leads."""
+    f, north = state.north_heading.filter, state.north
+    angle_rad = start_compass(state.compass, north.sources[COMPASS], f, state.context)
+    if north.leader >= COMPASS and not math.isnan(angle_rad):
+        choose_leader(north, f)
+        publish_yaw(state)
+        state.output.yaw_rad, state.lag.north_found = angle_rad, True
 
 
 @kernel
-def _follow_rest(state: State, bias_sigma: float) -> None:
-    """Undo the heading that was carried at rest, and the doubt that came with it."""
-    rest, drift, h = state.rest, state.drift, state.interval.duration_s
-    if rest.stretch.lasted_s <= h:
-        drift.yaw_sigma, drift.steady_yaw_sigma = drift.yaw_sigma + drift.steady_yaw_sigma, 0.0
-    drift.steady_yaw_sigma = 0.0 if state.scene.resting else drift.steady_yaw_sigma + bias_sigma * h
-    drift.rival_variance = yaw_doubt(rest.accounts)
-    drift.undecided = state.run.lasted_s < _FIRST_REST_S
-    if state.scene.resting:
-        turn_world(state, from_rotation_vector((0.0, 0.0, rest.shift_rad)))
-        if rest.arrived and state.heading.aligned:  # that filter has allowed for the turn already
-            state.heading.angle_rad -= rest.shift_rad
+def publish_yaw(state: State) -> None:
+    """Set the output's turn from the carried world, that turn's rate, and the filter's variance."""
+    heading, north, output = published_heading(state), state.north, state.output
+    output.yaw_rad = output_of(heading.filter, YAW) + north.offset_rad
+    output.yaw_rate = drift_rate(heading, state.carried.bias, rotation_rows(state.carried.q)[2])
+    if north.leader != NO_SOURCE:
+        output.yaw_variance = source_variance(heading.filter, north.leader)
+    elif not north.wanted:
+        output.yaw_variance = max(output_covariance(heading.filter, YAW, YAW), 0.0)
+    else:
+        output.yaw_variance = UNKNOWN_ANGLE_VARIANCE
+
+
+@kernel
+def _check_signs(state: State, up: Vector) -> None:
+    odometry, interval = state.odometry, state.interval
+    if odometry.forward_only and not math.isnan(odometry.mean_turn_rate):
+        axes = odometry_axes(odometry)
+        forward, sideways, _ = times(axes, interval.force)
+        upward = -dot(axes[2], up) if state.output.z_down else dot(axes[2], up)
+        imu = (dot(axes[2], interval.rate), forward, sideways)
+        wheels = (odometry.mean_speed, odometry.mean_turn_rate)
+        check_signs(state.sign_check, state.events, imu, wheels, upward, interval.duration_s)

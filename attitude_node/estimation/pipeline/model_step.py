@@ -12,7 +12,8 @@ from attitude_node.estimation.ekf.states import (
     position_square,
     reset_velocity,
 )
-from attitude_node.estimation.heading.north_search import has_north, initialise_north
+from attitude_node.estimation.heading.gnss_north import has_north, initialise_north
+from attitude_node.estimation.heading.rest import turn_sigma
 from attitude_node.estimation.measurements.constraints import (
     measure_bounded_velocity,
     measure_position,
@@ -34,7 +35,7 @@ from attitude_node.estimation.models.statistics import motion_after
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import ZERO
+from attitude_node.kinematics.vector import scale
 
 
 @kernel
@@ -51,8 +52,8 @@ def predict_model(state: State, model: Model) -> None:
         dt,
         model.constants,
     )
-    unexplained = unexplained_at_rest(model, state.rest.accounts.rate, state.rest.rate_variance)
-    write_process_noise(model, interval, bank.increments, state.scene.resting * unexplained)
+    unexplained = unexplained_at_rest(model, state.window.rate, state.window.rate_variance)
+    write_process_noise(model, interval, bank.increments, state.context.resting * unexplained)
     if ekf.kind == AIDED:
         aided, events = state.aided, state.events
         odometry, gnss = state.odometry.velocity, state.gnss.velocity
@@ -76,7 +77,7 @@ def _residual_square(state: State, model: Model) -> float:
     if ekf.kind == FREE:
         x, y, z = ekf.velocity  # all of it, or any motion could pass as fixed in the body
     elif ekf.kind == WHEELED:
-        x, y, z = vehicle_of(ekf, state.interval, state.scene.q_body_sensor).slip
+        x, y, z = vehicle_of(ekf, state.interval, state.context.q_body_sensor).slip
     elif state.aided.on_wheels:
         x, y, z = axle_slip(state.odometry, ekf, state.history)
     else:
@@ -88,23 +89,24 @@ def _residual_square(state: State, model: Model) -> float:
 def update_model(state: State, model: Model) -> None:
     """Correct a model by the measurements of its kind, and by those that all models take."""
     interval, ekf, dt = state.interval, model.ekf, state.interval.duration_s
-    if state.rest.bias_sigma != ZERO and model.most_bias_variance > 0.0:
-        inflate_along(ekf.kalman, GYRO_BIAS, 3, state.rest.bias_sigma)
+    if state.heading.rest.ended and model.most_bias_variance > 0.0:  # it may have been a turn
+        sigma = state.window.constants.tilt_doubt * turn_sigma(state.heading.filter)
+        inflate_along(ekf.kalman, GYRO_BIAS, 3, scale(state.window.up, sigma))
     if ekf.kind == FREE:
         measure_velocity_residual(model, interval)
         measure_position(model, dt)
     elif ekf.kind == WHEELED:
-        vehicle = vehicle_of(ekf, interval, state.scene.q_body_sensor)
+        vehicle = vehicle_of(ekf, interval, state.context.q_body_sensor)
         measure_slip(model, vehicle, dt)
         measure_speed(model, vehicle, dt)
-        if not state.scene.resting:  # a vehicle that stands meets no new road
+        if not state.context.resting:  # a vehicle that stands meets no new road
             measure_slope(model, vehicle, dt)
         measure_straight(model, dt)
     else:
         _measure_aids(state, model)
     measure_gravity(model, interval)
-    if state.scene.resting:
-        measure_zero_rate(model, state.rest.accounts.rate, state.rest.rate_variance, dt)
+    if state.context.resting:
+        measure_zero_rate(model, state.window.rate, state.window.rate_variance, dt)
     correct(ekf)
     if ekf.kind == AIDED and has_agreed(state.gnss.velocity, state.events):
         keep_speed(state.aided.north, ekf)

@@ -4,19 +4,16 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import inverse, rows_of, times
-from attitude_node.estimation.base.units import DEGREE, GRAVITY
+from attitude_node.estimation.base.units import DEGREE, GRAVITY, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.calibration.kept import imu_sigmas
 from attitude_node.estimation.calibration.prior import DATA_SHEET, Prior
 from attitude_node.estimation.heading.compass import Compass
-from attitude_node.estimation.heading.drift import Drift
-from attitude_node.estimation.heading.filter import Heading
-from attitude_node.estimation.heading.north_search import NorthSearch
-from attitude_node.estimation.heading.norths import Norths
-from attitude_node.estimation.heading.outside_heading import OutsideHeading
-from attitude_node.estimation.heading.rest import Rest
-from attitude_node.estimation.heading.scene import Scene
+from attitude_node.estimation.heading.context import Context
+from attitude_node.estimation.heading.external import ExternalHeading
+from attitude_node.estimation.heading.gnss_north import NorthSearch
+from attitude_node.estimation.heading.leader import North
+from attitude_node.estimation.heading.step import Heading
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.health.sliding import Sliding
@@ -34,6 +31,7 @@ from attitude_node.estimation.pipeline.state import Output, Run, State, Totals
 from attitude_node.estimation.strapdown.equation_4_6 import Carried
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.estimation.strapdown.tilt_drift import Drift
 from attitude_node.kinematics.conversions import quaternion_from_rpy
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector, scale
@@ -50,7 +48,9 @@ def new_state(p: Parameters) -> State:
 def next_run_state(old: State, p: Parameters) -> State:
     """Return the state for another run of the same sensor, with what the services have set."""
     lasting = {name: getattr(old, name) for name in _LASTING}
-    return _going_on_from(old, _state(p, lasting, old.scene.q_body_sensor, old.scene.known_bias))
+    return _going_on_from(
+        old, _state(p, lasting, old.context.q_body_sensor, old.context.known_bias)
+    )
 
 
 def next_sensor_state(old: State, p: Parameters) -> State:
@@ -58,7 +58,7 @@ def next_sensor_state(old: State, p: Parameters) -> State:
     lasting = _lasting(p) | {
         name: getattr(old, name) for name in ("totals", "events", "apart", "gimbal")
     }
-    new = _going_on_from(old, _state(p, lasting, old.scene.q_body_sensor, _given_bias(p)))
+    new = _going_on_from(old, _state(p, lasting, old.context.q_body_sensor, _given_bias(p)))
     new.events.alerts += 1
     new.readings.samples, new.readings.rejected = old.readings.samples, old.readings.rejected
     new.magnetometer = replace(old.magnetometer, calibration=new.magnetometer.calibration)
@@ -104,7 +104,9 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
     prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), *given)
     bank = Bank(new_models(p, prior, bias), prior, bias, prior.variances.copy())
     interval, history = Interval(), History()
-    outside = Heading.of(fitted.OUTSIDE_HEADING, bias, bias_sigma)
+    carried = Carried(p.gyro_sampling == "instant", bias)
+    wants_north = fused and (p.use_mag or p.use_gnss or p.use_heading)
+    yaw_variance = wants_north * UNKNOWN_ANGLE_VARIANCE
     yaw_offset_rad = p.yaw_offset_deg * (-DEGREE if z_down else DEGREE)
     return State(
         **lasting,
@@ -113,20 +115,22 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
             start_given=p.initial_rpy_deg is not None,
             q_start_body=quaternion_from_rpy(scale(p.initial_rpy_deg or ZERO, DEGREE)),
         ),
-        carried=Carried(p.gyro_sampling == "instant", bias),
+        carried=carried,
         interval=interval,
         history=history,
         bank=bank,
         odometry=Odometry.of(fused and p.use_odom),
-        gnss=Gnss.of(fused and p.use_gnss),
+        gnss=Gnss.of(fused and p.use_gnss, p.gnss_velocity_frame == "ned"),
         sliding=Sliding(p.motion == "wheeled"),
-        scene=Scene(interval, bank, lasting["events"], history, mount, bias, bias),
-        rest=Rest.of(bias_sigma),
+        context=Context(interval, carried, bank, lasting["events"], history, mount, bias, bias),
         drift=Drift(p.gyro_noise_deg_sqrt_s * DEGREE, bias_sigma, float(DATA_SHEET[-1])),
         compass=Compass.of(p),
-        heading=Heading.of(fitted.HEADING, bias, bias_sigma),
-        outside=OutsideHeading(fused and p.use_heading, outside, -1.0 if z_down else 1.0),
+        heading=Heading.of(False, bias, bias_sigma),
+        north_heading=Heading.of(True, bias, bias_sigma),
+        north=North(wants_north),
+        external=ExternalHeading.of(p),
         north_search=NorthSearch(0.0 if p.world_frame == "enu" else -90.0 * DEGREE),
-        norths=Norths(fused and (p.use_gnss or p.use_heading)),
-        output=Output(z_down, times(to_raw_axes, bias), bias, to_raw_axes, yaw_offset_rad),
+        output=Output(
+            z_down, times(to_raw_axes, bias), bias, to_raw_axes, yaw_offset_rad, yaw_variance
+        ),
     )

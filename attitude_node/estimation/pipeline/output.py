@@ -3,10 +3,9 @@
 import math
 
 from attitude_node.estimation.base.matrix import floats, three, times
-from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import nearer, turn_covariance
-from attitude_node.estimation.heading.drift import yaw_variance
-from attitude_node.estimation.heading.filter import compass_variance
+from attitude_node.estimation.heading.leader import judge_validity
 from attitude_node.estimation.health.integrity import margins
 from attitude_node.estimation.pipeline.catch_up import (
     SETTLING_S,
@@ -14,21 +13,16 @@ from attitude_node.estimation.pipeline.catch_up import (
     fall_behind,
     tilted_back,
 )
-from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.pipeline.state import State, published_heading
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, conjugate, multiply, rotation_rows
 from attitude_node.kinematics.vector import add, subtract
-
-_LEAST_HEADING_VARIANCE = (0.05 * DEGREE) ** 2  # rad^2: an EKF would take a zero for certainty
 
 
 @kernel
 def heading_shift(state: State) -> float:
     """Return the turn about the vertical from the carried world to the published one."""
-    norths = state.norths
-    return state.output.yaw_shift_rad + (
-        norths.angle_rad if norths.found else state.heading.angle_rad
-    )
+    return state.output.yaw_shift_rad + state.output.yaw_rad
 
 
 @kernel
@@ -36,9 +30,7 @@ def published_attitude(state: State) -> Quaternion:
     """Return the sensor's attitude in the published world, less the lag of a correction."""
     lag, output = state.lag, state.output
     q = tilted_back(lag, state.carried.q) if lag.tilt_rad else state.carried.q
-    if output.turned or lag.yaw_rad:
-        return to_published_world(q, heading_shift(state) + lag.yaw_rad, output.z_down)
-    return q
+    return to_published_world(q, output.yaw_shift_rad + output.yaw_rad + lag.yaw_rad, output.z_down)
 
 
 @kernel
@@ -59,36 +51,39 @@ def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) ->
 @kernel
 def refresh(state: State) -> None:
     """Bring the published attitude, covariance and bias up to date after a correction."""
-    output, heading, carried, lag = state.output, state.heading, state.carried, state.lag
+    output, north, carried, lag = state.output, state.north, state.carried, state.lag
     errors = floats(state.bank.errors)
     output.accel_errors = three(errors) + three(errors[3:]) + three(errors[6:])
     output.gain, output.behind = carried.gain, False
-    output.turned = (
-        heading.aligned or state.norths.found or output.z_down or heading_shift(state) != 0.0
-    )
     drop_lag(lag)
-    if lag.in_use and state.run.fused and state.run.lasted_s > SETTLING_S:
+    if lag.in_use and state.run.fused and state.run.lasted_s + state.interval.duration_s > 0.0:
         z_up = multiply((0.0, -1.0, 0.0, 0.0), output.quat) if output.z_down else output.quat
-        fall_behind(lag, state.events, multiply(z_up, conjugate(carried.q)), heading_shift(state))
+        q_world_carried, settling = (
+            multiply(z_up, conjugate(carried.q)),
+            state.run.lasted_s <= SETTLING_S,
+        )
+        fall_behind(lag, state.events, q_world_carried, heading_shift(state), settling, north.found)
     lag.north_found = False
     output.quat = published_attitude(state)
-    rate = subtract(state.readings.rate, carried.bias)
-    xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
-    if state.norths.found:
-        zz = state.norths.variance
-        bias = add(carried.bias, rotation_rows(carried.q)[2], -state.norths.drift_rad_s)
-    elif heading.aligned:
-        zz = compass_variance(heading)
-        bias = add(carried.bias, rotation_rows(carried.q)[2], -heading.drift_rad_s)
-    else:
-        zz = yaw_variance(state.drift) + _LEAST_HEADING_VARIANCE
-        if state.norths.in_use and not state.run.start_given:  # yaw is meant to be from north
-            zz = UNKNOWN_ANGLE_VARIANCE
-        bias = carried.bias
+    bias = add(carried.bias, rotation_rows(carried.q)[2], -output.yaw_rate)
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
-    tilt, yaw = margins(state.monitor, rate, lag.tilt_rad)
-    tilt, zz = tilt + output.extra_variance, zz + yaw + output.extra_variance + lag.yaw_rad**2
-    output.covariance = (xx + tilt, -xy if output.z_down else xy, yy + tilt, zz)
+
+    xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
+    unseen = north.margin + published_heading(state).rest.margin
+    rate = subtract(state.readings.rate, carried.bias)
+    tilt, yaw = margins(state.monitor, rate, lag.tilt_rad, lag.yaw_rad, unseen)
+    zz = min(output.yaw_variance + yaw, UNKNOWN_ANGLE_VARIANCE)
+    tilt += output.extra_variance
+    output.covariance = (
+        xx + tilt,
+        -xy if output.z_down else xy,
+        yy + tilt,
+        zz + output.extra_variance,
+    )
+    was_valid = north.valid
+    judge_validity(north, zz)
+    state.totals.had_heading |= north.valid
+    state.events.alerts += north.valid != was_valid
 
 
 @kernel

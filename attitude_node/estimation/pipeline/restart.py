@@ -19,7 +19,7 @@ from attitude_node.estimation.ekf.states import (
     reset_tilt,
     reset_to_prior,
 )
-from attitude_node.estimation.heading.drift import reset_tilt_drift, tilt_covariance
+from attitude_node.estimation.heading.north import COMPASS
 from attitude_node.estimation.health.integrity import has_diverged, take_tilt_as_right
 from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
 from attitude_node.estimation.models.bank import blend, blend_errors, unaided_leader
@@ -30,6 +30,7 @@ from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_with_bank
 from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.estimation.strapdown.tilt_drift import reset_tilt_drift, tilt_covariance
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
@@ -51,7 +52,7 @@ _MOST_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above what any model that fits has
 def start_run(state: State) -> None:
     """Give a new state its first attitude, from the last sample read."""
     run, readings, carried = state.run, state.readings, state.carried
-    has_gravity, mount = norm(readings.force) > WEAKEST, state.scene.q_body_sensor
+    has_gravity, mount = norm(readings.force) > WEAKEST, state.context.q_body_sensor
     run.q_first_body = run.q_start_body
     if has_gravity and not run.start_given:
         run.q_first_body = upright(rotate(mount, readings.force))
@@ -88,7 +89,7 @@ def first_turn(state: State) -> Quaternion:
     turn, run.levelled = turn_to_vertical(force_world), True
     state.totals.breaks += 1
     if turn[0] < _FAR_OFF_COSINE:
-        state.heading.aligned = False
+        state.north.sources[COMPASS].known = False
         if run.lasted_s < 1.0:  # the first sample was far off, and so was what it took for yaw 0
             q_body_world = conjugate(run.q_first_body)
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
@@ -134,7 +135,7 @@ def restart_diverged(state: State) -> None:
     bias_variance = variance_of_states(unaided_leader(state.bank).ekf.kalman, GYRO_BIAS, 3)
     for model in state.bank.models:
         ekf, residual = model.ekf, model.motion.residual
-        bias = subtract(ekf.gyro_bias, state.scene.known_bias)
+        bias = subtract(ekf.gyro_bias, state.context.known_bias)
         if model.in_use and has_diverged(bias, three(floats(ekf.x[SENSOR:])), residual):
             reset_tilt(ekf, IDENTITY)
             reset_to_prior(ekf, SENSOR, len(ekf.x) - SENSOR)

@@ -4,21 +4,20 @@ from dataclasses import field
 
 import numpy as np
 
-from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows
 from attitude_node.estimation.calibration.gain_check import GainCheck
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.heading.compass import Compass
-from attitude_node.estimation.heading.drift import Drift
-from attitude_node.estimation.heading.filter import Heading
-from attitude_node.estimation.heading.north_search import NorthSearch
-from attitude_node.estimation.heading.norths import Norths
-from attitude_node.estimation.heading.outside_heading import OutsideHeading
-from attitude_node.estimation.heading.rest import Rest
-from attitude_node.estimation.heading.scene import Scene
+from attitude_node.estimation.heading.context import Context
+from attitude_node.estimation.heading.external import ExternalHeading
+from attitude_node.estimation.heading.gnss_north import NorthSearch
+from attitude_node.estimation.heading.leader import North
+from attitude_node.estimation.heading.rest_window import RestWindow
+from attitude_node.estimation.heading.step import Heading
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.health.integrity import Monitor
+from attitude_node.estimation.health.signs import SignCheck
 from attitude_node.estimation.health.sliding import Sliding
 from attitude_node.estimation.intake.apart import Apart
 from attitude_node.estimation.intake.clock import Clock
@@ -40,7 +39,8 @@ from attitude_node.estimation.pipeline.catch_up import Lag
 from attitude_node.estimation.strapdown.equation_4_6 import Carried
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.estimation.strapdown.interval import Interval
-from attitude_node.kernel import kernel_state
+from attitude_node.estimation.strapdown.tilt_drift import Drift
+from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -68,6 +68,7 @@ class Totals:
     intervals: int = 0
     without_gravity: int = 0  # of those
     breaks: int = 0  # how often the tilt has been set afresh
+    had_heading: bool = False  # it has been valid
     # Of the present batch: the aids taken, and the rows of its log of the sensor's errors.
     aids_taken: int = 0
     logged: int = 0
@@ -83,12 +84,14 @@ class Output:
     bias: Vector  # in the axes and the scale of the raw readings
     rate_bias: Vector  # the same after the given `gyro_matrix`
     to_raw_axes: Rows  # the inverse of the given `gyro_matrix`
-    yaw_shift_rad: float  # from the carried heading, or the filter's, to the published one
+    yaw_shift_rad: float  # what `yaw_offset_deg` and `zero_yaw` add to the heading filter's yaw
+    yaw_variance: float  # that filter's
+    yaw_rad: float = 0.0  # its turn from the carried world
+    yaw_rate: float = 0.0  # what each sample adds to that
     gain: Rows = IDENTITY_ROWS  # the learned errors: the gyro's,
     accel_errors: tuple[float, ...] = ZERO * 3  # and the accelerometer's, as `Bank.errors` begins
     behind: bool = False  # a correction has been made, which the next sample will show
     extra_variance: float = 0.0
-    turned: bool = False  # whether the two worlds differ at all
     quat: Quaternion = IDENTITY
     covariance: Quaternion = (1.0, 0.0, 1.0, 1.0)  # xx, xy, yy, zz
     q_uncorrected: Quaternion = IDENTITY  # `quat` just before the last correction
@@ -115,14 +118,14 @@ class State:
     odometry: Odometry
     gnss: Gnss
     sliding: Sliding
-    scene: Scene
-    rest: Rest
+    context: Context
     drift: Drift
+    heading: Heading  # without the sources of north
+    north_heading: Heading  # with them. It runs only if one is turned on.
+    north: North
     compass: Compass
-    heading: Heading  # the compass's filter
-    outside: OutsideHeading
+    external: ExternalHeading
     north_search: NorthSearch
-    norths: Norths
     output: Output
     wild_rate: WildCheck = field(default_factory=WildCheck)
     wild_force: WildCheck = field(default_factory=WildCheck)
@@ -136,5 +139,12 @@ class State:
     gain_check: GainCheck = field(default_factory=GainCheck)
     velocity_change: VelocityChange = field(default_factory=VelocityChange)
     monitor: Monitor = field(default_factory=lambda: Monitor(np.zeros(ERRORS)))
-    fit: fitted.VerticalBiasFit = field(default_factory=lambda: fitted.VERTICAL_BIAS)
+    sign_check: SignCheck = field(default_factory=SignCheck)
+    window: RestWindow = field(default_factory=RestWindow)
     lag: Lag = field(default_factory=Lag)
+
+
+@kernel
+def published_heading(state: State) -> Heading:
+    """Return the heading filter that gives the output."""
+    return state.north_heading if state.north.wanted else state.heading

@@ -15,7 +15,6 @@ from attitude_node.estimation.ekf.states import (
     reset_tilt,
     widen_prior,
 )
-from attitude_node.estimation.heading.rest import review_rest
 from attitude_node.estimation.health.catalogue import RELEVELLED
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.integrity import (
@@ -42,6 +41,7 @@ from attitude_node.estimation.models.table import (
     WHEELED_MODEL,
 )
 from attitude_node.estimation.pipeline.aids import collect_aids, prepare_aided
+from attitude_node.estimation.pipeline.heading_stage import find_rest
 from attitude_node.estimation.pipeline.model_step import predict_model, update_model
 from attitude_node.estimation.pipeline.restart import first_turn, relevel, restart_diverged
 from attitude_node.estimation.pipeline.state import State
@@ -57,8 +57,11 @@ def correct_tilt(state: State) -> None:
     """Carry the models over the interval and, where there is gravity, correct them by it."""
     bank, interval, increments = state.bank, state.interval, state.bank.increments
     aided = bank.models[AIDED_MODEL].in_use
-    had_gravity, state.scene.has_gravity = state.scene.has_gravity, state.gravity.sensed == PRESENT
-    is_first, turn = state.scene.has_gravity and not state.run.levelled, IDENTITY
+    had_gravity, state.context.has_gravity = (
+        state.context.has_gravity,
+        state.gravity.sensed == PRESENT,
+    )
+    is_first, turn = state.context.has_gravity and not state.run.levelled, IDENTITY
     if is_first:
         turn = first_turn(state)
         for model in bank.models:
@@ -68,12 +71,12 @@ def correct_tilt(state: State) -> None:
     fill_increments(
         increments, interval, bank.errors, is_instructive(state.gravity, interval), aided
     )
-    if aided or state.outside.in_use:
+    if aided or state.external.in_use:
         remember(state.history, interval)
     if aided:
         prepare_aided(state)
-    review_rest(state.rest, state.scene)
-    compare_with_rest(state.gravity, interval, state.scene.resting)
+    find_rest(state)
+    compare_with_rest(state.gravity, interval, state.context.resting)
 
     for model in bank.models:
         if model.in_use:
@@ -91,7 +94,7 @@ def correct_tilt(state: State) -> None:
             bank.estimated_errors,
             _non_centripetal_share(state),
         )
-    if not state.scene.has_gravity:
+    if not state.context.has_gravity:
         state.totals.without_gravity += 1
     elif is_first or not _relevel_if_lost(state, had_gravity):
         _update(state)
@@ -114,7 +117,9 @@ def _update(state: State) -> None:
     if state.aided.begun:
         follow_cost(state.aided, bank, dt)
     weigh(
-        bank, multiply(state.interval.q_end, conjugate(state.scene.q_body_sensor)), state.aided.cost
+        bank,
+        multiply(state.interval.q_end, conjugate(state.context.q_body_sensor)),
+        state.aided.cost,
     )
     blend_errors(bank)
     if bank.models[AIDED_MODEL].in_use and not state.aided.begun:

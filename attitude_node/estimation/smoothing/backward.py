@@ -13,17 +13,18 @@ from attitude_node.estimation.ekf.backward import (
     smooth_step,
 )
 from attitude_node.estimation.ekf.states import SENSOR
-from attitude_node.estimation.heading.vertical_bias import significant_bias
+from attitude_node.estimation.heading.states import FIRST_BIAS
 from attitude_node.estimation.pipeline.output import to_published_world
 from attitude_node.estimation.pipeline.snapshot import (
     FILTERS,
+    HEADING_FILTER,
     IDLE,
     MODELS,
     SHOWN_BIAS,
     SHOWN_TILT,
 )
 from attitude_node.estimation.smoothing.window import Backward, Window
-from attitude_node.estimation.smoothing.yaw import carry_north_back, face_north, own_yaw
+from attitude_node.estimation.smoothing.yaw import smooth_yaw
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     conjugate,
@@ -31,7 +32,7 @@ from attitude_node.kinematics.quaternion import (
     multiply,
     rotation_rows,
 )
-from attitude_node.kinematics.vector import ZERO, add, dot, subtract
+from attitude_node.kinematics.vector import ZERO, add, subtract
 
 _COST_MEMORY_INTERVALS = 40  # about 10 s, in which a wrong tilt shows in the velocity
 _MOST_COST = 30.0  # leaves no weight, and a larger one would reach too far back
@@ -39,26 +40,14 @@ _BIAS, _COST = 4, 7  # in a snapshot's estimate
 
 
 @kernel
-def smooth_window(backward: Backward, window: Window) -> None:
+def smooth_window(_backward: Backward, window: Window) -> None:
     """Fill in the knots."""
     for number in range(FILTERS):
         _smooth_filter(window, number)
     _look_ahead(window)
     for k in range(window.first, len(window.knots)):
-        now, knot = window.snapshots[k], window.knots[k]
-        _blend(now, window.smoothed[k], knot)
-        bias = significant_bias(
-            backward.fit,
-            three(floats(knot["bias"])),
-            three(floats(knot["rested_bias"])),
-            rotation_rows(floats(now["q_carried"]))[2],
-            backward.fit.variance_factor * float(knot["bias_variance"]),
-            float(now["most_vertical"]),
-        )
-        own_yaw(window, k, bias)
-        if now["north_found"]:
-            face_north(window, k, backward.bearings)
-    carry_north_back(window)
+        _blend(window.snapshots[k], window.smoothed[k], window.knots[k])
+    smooth_yaw(window)
     for k in range(window.first, len(window.knots)):
         _tie_knot(window, k)
 
@@ -66,22 +55,23 @@ def smooth_window(backward: Backward, window: Window) -> None:
 @kernel
 def _smooth_filter(window: Window, number: int) -> None:
     steps, next_at = window.steps, IDLE
-    for k in range(len(window.knots) - 1, window.first - 1, -1):
-        at = int(window.snapshots[k]["steps"][number])
+    for k in range(len(window.knots) - 1, -1, -1):
+        now = window.snapshots[k]
+        at = int(now["steps"][number])
         if at != IDLE:
             if next_at != IDLE and is_unbroken(steps, at, next_at):
                 go_back(steps, next_at, window.adjoints)
+            elif number == HEADING_FILTER:
+                begin_backward(steps, at, window.adjoints, FIRST_BIAS, now["bias_prior"])
             else:
-                final = window.snapshots[k]["calibrated"][min(number, MODELS - 1)]
-                rows = len(final) if number < MODELS else 0
-                begin_backward(steps, at, window.adjoints, SENSOR, final[:rows])
+                begin_backward(steps, at, window.adjoints, SENSOR, now["calibrated"][number])
             smooth_step(steps, at, window.adjoints, window.smoothed[k, number])
-        next_at = at
+        next_at = IDLE if now["began_run"] else at
 
 
 @kernel
 def _look_ahead(window: Window) -> None:
-    """Give each interval its run's end, the bias of the last rest or else the next, and the costs.
+    """Give each interval its run's end, and the models' costs.
 
     The models are judged by their next seconds, since a wrong one shows its cost late.
     """
@@ -90,11 +80,6 @@ def _look_ahead(window: Window) -> None:
         now, knot = snapshots[k], knots[k]
         goes_on = k + 1 < len(knots) and not snapshots[k + 1]["began_run"]
         knot["end"] = knots[k + 1]["end"] if goes_on else k
-        rested = three(floats(now["rested_bias"]))
-        unrested = rested == three(floats(snapshots[window.first]["rested_bias"]))
-        if goes_on and unrested and not now["resting"]:
-            rested = three(floats(knots[k + 1]["rested_bias"]))
-        write(knot["rested_bias"], rested)
         estimates, least = floats(now["estimates"]), math.inf
         for i in range(MODELS):
             if now["steps"][i] != IDLE:
@@ -108,10 +93,9 @@ def _look_ahead(window: Window) -> None:
 
 @kernel
 def _blend(now: Any, smoothed: Any, knot: Any) -> None:
-    """Set the vertical, the bias, and variances that include the models' disagreement."""
+    """Set the vertical, the bias, and a covariance that includes the models' disagreement."""
     estimates, results, costs = floats(now["estimates"]), floats(smoothed), floats(knot["costs"])
-    vertical = rotation_rows(floats(now["q_carried"]))[2]
-    up, bias, tilt, variance, total = ZERO, ZERO, ZERO, 0.0, 0.0
+    up, bias, tilt, total = ZERO, ZERO, ZERO, 0.0
     for i in range(MODELS):
         if now["steps"][i] == IDLE:
             continue
@@ -128,14 +112,9 @@ def _blend(now: Any, smoothed: Any, knot: Any) -> None:
         own = turn_covariance((a[0], a[1], b[1]), -heading_of(q_correction))
         own = add(own, (y * y, -x * y, x * x), 1.0 - share)
         tilt = add(tilt, subtract(own, tilt), share)
-        a, b = matrix[SHOWN_BIAS][SHOWN_BIAS:], matrix[SHOWN_BIAS + 1][SHOWN_BIAS:]
-        rows = (three(a), three(b), three(matrix[SHOWN_BIAS + 2][SHOWN_BIAS:]))
-        along = max(dot(vertical, times(rows, vertical)), 0.0)
-        variance += share * (along + (1.0 - share) * dot(vertical, off) ** 2 - variance)
     write(knot["up"], up)
     write(knot["tilt_covariance"], tilt)
     write(knot["bias"], bias)
-    knot["bias_variance"] = variance
 
 
 @kernel

@@ -10,7 +10,7 @@ from attitude_node.estimation.base.matrix import Array, floats, four, three, wri
 from attitude_node.estimation.base.vertical import nearer
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal, watch_lock
-from attitude_node.estimation.pipeline.each_row import ACCEPTED, BIAS, LOCK
+from attitude_node.estimation.pipeline.each_row import ACCEPTED, BIAS, HEADING_VALID, LOCK
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, multiply, normalize
 from attitude_node.kinematics.vector import ZERO, Vector, add, subtract
@@ -55,6 +55,8 @@ def correct_rows(last: LastRow, knots: NDArray[Any], rows: Array, first: int) ->
             write(rows[i, :_ESTIMATE], last.quat + last.covariance + last.bias)
             watch_lock(last.gimbal, last.events, before, last.quat, 0.0)
             rows[i, LOCK] = last.gimbal.level
+            if start["heading_valid"]:
+                rows[i, HEADING_VALID] = 1.0
 
 
 @kernel

@@ -1,18 +1,14 @@
 """The stretch of intervals that one backward pass works on, and what it makes of each."""
 
-from dataclasses import field
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_node.estimation.base import fitted
 from attitude_node.estimation.base.matrix import MOST_STATES, Array
 from attitude_node.estimation.ekf.backward import SHOWN, Adjoints
 from attitude_node.estimation.ekf.states import ERRORS
-from attitude_node.estimation.heading.norths import Bearing
 from attitude_node.estimation.pipeline.snapshot import (
-    BEARING_FILTERS,
     COUNT,
     FILTERS,
     MODELS,
@@ -32,17 +28,15 @@ KNOT = np.dtype(
         # What those are worked out from.
         ("end", np.int64),  # the last snapshot of the run, which knows most of what does not change
         ("costs", float, MODELS),
-        ("rested_bias", float, 3),
         ("up", float, 3),
         ("tilt_covariance", float, 3),
         ("bias", float, 3),
-        ("bias_variance", float),  # about the vertical
-        ("heading_rad", float),  # added to the heading of the compass or the gyro
+        ("yaw_rad", float),  # the heading filter's YAW
         ("shift_rad", float),  # the turn from the carried world to the published one
-        ("moved_rad", float),  # what GNSS or an outside heading has added to that
         ("yaw_variance", float),
         ("began_run", bool),
         ("broke", bool),
+        ("heading_valid", bool),
     ],
     align=True,
 )
@@ -72,9 +66,6 @@ class Window(NamedTuple):
 
 @kernel_state
 class Backward:
-    """The records that the pass needs beside its arrays."""
+    """The record that a compiled function has to work on. This pass keeps nothing in it."""
 
-    fit: fitted.VerticalBiasFit = field(default_factory=lambda: fitted.VERTICAL_BIAS)
-    bearings: tuple[Bearing, ...] = field(
-        default_factory=lambda: tuple(Bearing() for _ in BEARING_FILTERS)
-    )
+    unused: bool = False

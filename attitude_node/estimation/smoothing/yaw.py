@@ -1,97 +1,82 @@
-"""The smoothed heading at the end of each interval: by the gyro, the compass or the bearings."""
+"""The smoothed yaw at the end of each interval, from the heading filter's backward pass."""
 
 import math
 
 from attitude_node.estimation.base.matrix import floats, three, write
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.ekf.backward import SHOWN, forward_variance
+from attitude_node.estimation.ekf.backward import SHOWN
 from attitude_node.estimation.ekf.states import ERRORS
-from attitude_node.estimation.heading.norths import Bearing, blend_bearings
+from attitude_node.estimation.heading.leader import VALID_RAD
 from attitude_node.estimation.pipeline.snapshot import (
-    BEARING_FILTERS,
-    COMPASS_FILTER,
-    SHOWN_ANGLE,
+    HEADING_FILTER,
     SHOWN_BIAS,
+    SHOWN_OFFSET,
+    SHOWN_YAW,
 )
 from attitude_node.estimation.smoothing.window import Window
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import rotation_rows
-from attitude_node.kinematics.vector import Vector, add, dot, norm, subtract
-
-_GAIN_ERROR = 0.01  # of a turn: what the motion leaves of a low-cost gyro's scale
+from attitude_node.kinematics.vector import add, dot, subtract
 
 
 @kernel
-def own_yaw(window: Window, k: int, bias: Vector) -> None:
-    """Give a knot the compass's yaw, or else the gyro's, and the bias that goes with it."""
-    now, knot = window.snapshots[k], window.knots[k]
-    end, heading_rad, variance = window.snapshots[knot["end"]], 0.0, float(now["floor"][2])
-    if now["aligned"]:
-        result = floats(window.smoothed[k, COMPASS_FILTER])
-        shift, last_shift = floats(now["compass_shift"]), floats(end["compass_shift"])
-        heading_rad = result[SHOWN][SHOWN_ANGLE] + last_shift[0] - shift[0]
-        if not now["north_found"]:
-            variance += max(result[SHOWN_ANGLE][SHOWN_ANGLE], 0.0)
-            variance += min(last_shift[1] - shift[1], 0.0)
-        own = add(three(floats(now["heading_bias"])), three(result[SHOWN][SHOWN_BIAS:]), 1.0)
-        up = rotation_rows(floats(now["q_carried"]))[2]
-        bias = add(bias, up, dot(up, subtract(own, bias)))
-    elif k > 0 and not now["began_run"]:
-        before = window.snapshots[k - 1]
-        heading_rad = float(window.knots[k - 1]["heading_rad"] + now["rest_turn_rad"])
-        wrong_bias = subtract(three(floats(before["carried_bias"])), bias)
-        heading_rad += dot(three(floats(now["along_z"])), wrong_bias)
-        effect, true = floats(now["yaw_effect"])[0], floats(end["errors"])[0]
-        carried = floats(before["errors"])[0]
-        for i in range(ERRORS):
-            heading_rad += effect[i] * (true[i] - carried[i])
-    knot["heading_rad"], knot["shift_rad"] = heading_rad, now["shift_rad"] + heading_rad
-    knot["yaw_variance"] = variance
-    write(knot["bias"], bias)
+def smooth_yaw(window: Window) -> None:
+    """Give each knot its yaw, that yaw's variance, and the bias about the vertical."""
+    added_rad = 0.0
+    if window.first:  # this window knows more of that knot's yaw, which is final: go on from it
+        added_rad = float(window.knots[0]["yaw_rad"]) - _yaw_of(window, 0)
+    for k in range(window.first, len(window.knots)):
+        now, knot = window.snapshots[k], window.knots[k]
+        if now["began_run"] or now["north_wanted"] or k == 0:
+            added_rad = 0.0
+        else:
+            added_rad += _by_later_calibration(window, k)
+        knot["yaw_rad"] = _yaw_of(window, k) + added_rad
+        change = floats(window.smoothed[k, HEADING_FILTER, SHOWN])
+        own = add(three(floats(now["heading_bias"])), three(change[SHOWN_BIAS:]), 1.0)
+        up, bias = rotation_rows(floats(now["q_carried"]))[2], three(floats(knot["bias"]))
+        write(knot["bias"], add(bias, up, dot(up, subtract(own, bias))))
+    _add_north(window)
 
 
 @kernel
-def face_north(window: Window, k: int, bearings: tuple[Bearing, ...]) -> None:
-    """Put the blend of the smoothed bearings in its place. `bearings` is room for them."""
-    now, knot = window.snapshots[k], window.knots[k]
-    up, any_known = rotation_rows(floats(now["q_carried"]))[2], False
-    for i, bearing in enumerate(bearings):
-        known, angle_rad, variance, drift_rad_s, offset_rad, doubt = floats(now["bearings"][i])
-        bearing.known, bearing.offset_rad, bearing.offset_variance = known > 0.0, offset_rad, doubt
-        if bearing.known:
-            any_known, number = True, BEARING_FILTERS[i]
-            result = floats(window.smoothed[k, number])
-            variance -= forward_variance(window.steps, int(now["steps"][number]), SHOWN_ANGLE)
-            bearing.variance = variance + max(result[SHOWN_ANGLE][SHOWN_ANGLE], 0.0)
-            bearing.angle_rad = angle_rad + result[SHOWN][SHOWN_ANGLE]
-            bearing.drift_rad_s = drift_rad_s - dot(three(result[SHOWN][SHOWN_BIAS:]), up)
-    angle_rad, variance = float(now["north_rad"]), UNKNOWN_ANGLE_VARIANCE
-    if any_known:
-        angle_rad, variance, drift_rad_s = blend_bearings(bearings)
-        bias = three(floats(knot["bias"]))
-        unlike = dot(up, subtract(three(floats(now["carried_bias"])), bias))
-        write(knot["bias"], add(bias, up, unlike - drift_rad_s))
-    knot["moved_rad"] = now["yaw_shift_rad"] + angle_rad - knot["shift_rad"]
-    knot["shift_rad"] += knot["moved_rad"]
-    knot["yaw_variance"] += variance
+def _yaw_of(window: Window, k: int) -> float:
+    change = window.smoothed[k, HEADING_FILTER, SHOWN, SHOWN_YAW]
+    return float(window.snapshots[k]["yaw_rad"] + change)
 
 
 @kernel
-def carry_north_back(window: Window) -> None:
-    """Give the north that a run finds to its earlier intervals, with the doubt of the way back."""
-    moved_rad, sigma_rad = 0.0, math.inf
+def _by_later_calibration(window: Window, k: int) -> float:
+    """Return the yaw that an interval gains with the gyro matrix that the whole run has shown."""
+    effect = floats(window.snapshots[k]["yaw_effect"])[0]
+    true = floats(window.snapshots[window.knots[k]["end"]]["errors"])[0]
+    carried, total = floats(window.snapshots[k - 1]["errors"])[0], 0.0
+    for i in range(ERRORS):
+        total += effect[i] * (true[i] - carried[i])
+    return float(total)
+
+
+@kernel
+def _add_north(window: Window) -> None:
+    """Add the leading source's offset. Rows from before north was found take the first one."""
+    offset_rad, found_variance, found_sigma = 0.0, math.inf, 0.0
     for k in range(len(window.knots) - 1, window.first - 1, -1):
         now, knot = window.snapshots[k], window.knots[k]
+        result = floats(window.smoothed[k, HEADING_FILTER])
+        variance, margin = max(result[SHOWN_YAW][SHOWN_YAW], 0.0), float(now["floor"][2])
+        sigma = math.sqrt(variance)
         if now["north_found"]:
-            moved_rad, sigma_rad = float(knot["moved_rad"]), math.sqrt(knot["yaw_variance"])
-        elif sigma_rad < math.inf:
-            knot["shift_rad"] += moved_rad
-            knot["yaw_variance"] = min(sigma_rad**2, UNKNOWN_ANGLE_VARIANCE)
+            offset_rad = now["offset_rad"] + result[SHOWN][SHOWN_OFFSET]
+            variance += result[SHOWN_OFFSET][SHOWN_OFFSET] + 2.0 * result[SHOWN_YAW][SHOWN_OFFSET]
+            variance = found_variance = max(variance, 0.0) + margin
+            found_sigma = sigma
+        elif found_variance < math.inf:
+            variance = found_variance + (found_sigma - sigma) ** 2
+        else:
+            offset_rad = float(now["north_rad"])
+            variance = float(now["yaw_variance"]) if now["north_wanted"] else variance + margin
+        knot["shift_rad"] = now["yaw_shift_rad"] + knot["yaw_rad"] + offset_rad
+        knot["yaw_variance"] = min(variance, UNKNOWN_ANGLE_VARIANCE)
+        knot["heading_valid"] = found_variance < math.inf and variance < VALID_RAD**2
         if now["began_run"]:
-            sigma_rad = math.inf
-        elif sigma_rad < math.inf and not now["resting"]:
-            turn_square = 0.0
-            for effect in floats(now["yaw_effect"])[0]:
-                turn_square += effect * effect
-            sigma_rad += math.sqrt(knot["bias_variance"]) * norm(three(floats(now["along_z"])))
-            sigma_rad += _GAIN_ERROR * math.sqrt(turn_square)
+            found_variance = math.inf

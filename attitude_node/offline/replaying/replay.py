@@ -60,7 +60,9 @@ def replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> 
     estimator = estimator_for(source)
     table = bag = comparison = None
     if output and suffix == ".csv":
-        table = CsvOutput(stack.enter_context(output.open("wb")))
+        table = CsvOutput(
+            stack.enter_context(output.open("wb")), estimator.parameters.wait_for_heading
+        )
     elif output:
         hardware_id = source.read.get("imu", job.input.name).encode(errors="replace").decode()
         bag = BagOutput(stack.enter_context(open_bag(output)), estimator, hardware_id)

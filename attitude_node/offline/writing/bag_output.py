@@ -58,6 +58,7 @@ class BagOutput:
             : 1 + parameters.publish_debug_topics
         ]
         self._level: int | None = None
+        self._heading_valid: bool | None = None
         self._display_tick: int | None = None
 
     def write(self, batch: Batch, track: Track, snapshot: Snapshot) -> None:
@@ -75,11 +76,12 @@ class BagOutput:
             if tick != self._display_tick or level != self._level:
                 self._display_tick = tick
                 self._write_display(stamp_ns, log_ns, track, row, snapshot.troubles)
+            if (valid := bool(track.heading_valid[row])) != self._heading_valid:
+                self._heading_valid = valid
+                self._write_flag("/imu/heading_valid", log_ns, valid)
             if level != self._level:
                 if self._level is None or bool(level) != bool(self._level):
-                    flag = types.build("std_msgs/msg/Bool", bool(level))
-                    data = types.serialize(flag)
-                    self._write("/imu/gimbal_lock", flag.__msgtype__, log_ns, data, latched=True)
+                    self._write_flag("/imu/gimbal_lock", log_ns, bool(level))
                 self._level = level
                 self._write_diagnostics(log_ns, track, row, snapshot)
         # Samples that are all refused still get their diagnostics, if their time is credible.
@@ -100,7 +102,8 @@ class BagOutput:
             track.linear_acceleration[row].tolist(),
             wire.scaled_covariance(covariances[9:], snapshot.accel_scale),
         )
-        self._write("/imu/data", types.IMU, log_ns, data)
+        if not track.waiting_for_heading[row]:
+            self._write("/imu/data", types.IMU, log_ns, data)
         header = wire.encode_header(stamp_ns, snapshot.body_frame)
         data = wire.encode_vector3_stamped(header, track.rpy[row].tolist())
         for topic in self._angle_topics:
@@ -109,6 +112,10 @@ class BagOutput:
         self._write("/imu/rpy_rates", types.VECTOR, log_ns, data)
         if self._parameters.publish_tf and (edge := self._estimator.transform_of(quat)):
             self._write("/tf", types.TRANSFORMS, log_ns, wire.encode_tf(stamp_ns, *edge))
+
+    def _write_flag(self, topic: str, log_ns: int, value: bool) -> None:
+        flag = types.build("std_msgs/msg/Bool", value)
+        self._write(topic, flag.__msgtype__, log_ns, types.serialize(flag), latched=True)
 
     def _write_display(
         self, stamp_ns: int, log_ns: int, track: Track, row: int, troubles: Sequence[str]

@@ -1,5 +1,6 @@
 """The attitude as CSV: a row for each input sample."""
 
+from itertools import product
 from typing import BinaryIO
 
 import numpy as np
@@ -11,15 +12,18 @@ COLUMNS = (
     "t,qw,qx,qy,qz,roll,pitch,yaw,roll_rate,pitch_rate,yaw_rate,roll_sigma,pitch_sigma,yaw_sigma,"
     "gyro_bias_x,gyro_bias_y,gyro_bias_z,gimbal_lock,accepted"
 )
-_ENDINGS = np.array([b",0,0\n", b",0,1\n", b",1,0\n", b",1,1\n"], object)
 
 
 class CsvOutput:
     """Writes to an open file."""
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: BinaryIO, with_heading_valid: bool = False) -> None:
+        """The further column is only for those who ask: programs may count on the others."""
         self._file = file
-        file.write(COLUMNS.encode() + b"\n")
+        self._flags = ("gimbal_lock", "accepted", "heading_valid")[: 2 + with_heading_valid]
+        each = product((b",0", b",1"), repeat=len(self._flags))
+        self._endings = np.array([b"".join(flags) + b"\n" for flags in each], object)
+        file.write((COLUMNS + ",heading_valid" * with_heading_valid).encode() + b"\n")
 
     def write(self, track: Track) -> None:
         """Append a track's rows."""
@@ -29,5 +33,6 @@ class CsvOutput:
         table = np.ascontiguousarray(np.column_stack([track.t, values.round(12) + 0.0]))
         # Python's own formatting of floats would take longer than the rest of the replay.
         rows = orjson.dumps(table, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2].split(b"],[")
-        endings = _ENDINGS[2 * track.gimbal_lock + track.accepted].tolist()
+        flags = [getattr(track, name) for name in self._flags]
+        endings = self._endings[np.ravel_multi_index(flags, [2] * len(flags))].tolist()
         self._file.write(b"".join(map(bytes.__add__, rows, endings)))

@@ -9,28 +9,27 @@ from attitude_node.estimation.base.fitted.field import (
     ALIGNMENT,
     COMPASS,
     FIELD,
-    HEADING,
     IRON,
-    OUTSIDE_HEADING,
-    VERTICAL_BIAS,
     AlignmentFit,
     CompassFit,
     FieldFit,
-    HeadingFit,
     IronFit,
-    VerticalBiasFit,
+)
+from attitude_node.estimation.base.fitted.heading import (
+    HeadingConstants,
+    NorthConstants,
+    RestConstants,
 )
 from attitude_node.estimation.base.fitted.sensor import (
     LOST_TILT,
-    REST,
     STILLNESS,
     LostTiltFit,
-    RestFit,
     StillnessFit,
 )
 from attitude_node.estimation.base.fitted.tilt import TiltConstants
 
 TILT, AIDED, VELOCITY = TiltConstants(), AidedConstants(), VelocityConstants()
+HEADING, REST, NORTH = HeadingConstants(), RestConstants(), NorthConstants()
 
 __all__ = [
     "AIDED",
@@ -40,19 +39,15 @@ __all__ = [
     "HEADING",
     "IRON",
     "LOST_TILT",
-    "OUTSIDE_HEADING",
+    "NORTH",
     "REST",
     "STILLNESS",
     "TILT",
     "VELOCITY",
-    "VERTICAL_BIAS",
     "AlignmentFit",
     "CompassFit",
     "FieldFit",
-    "HeadingFit",
     "IronFit",
     "LostTiltFit",
-    "RestFit",
     "StillnessFit",
-    "VerticalBiasFit",
 ]

@@ -1,29 +1,6 @@
-"""The heading filter and the magnetometer."""
+"""The magnetometer, and the first north from GNSS."""
 
 from typing import NamedTuple
-
-from attitude_node.estimation.base.units import DEGREE
-
-
-class HeadingFit(NamedTuple):
-    """What the heading filter expects of the gyro."""
-
-    gyro_noise: float  # rad/sqrt(s)
-    turn_noise: float  # the same, per rad/s of turning
-    bias_walk: float  # rad/s/sqrt(s)
-    bias_turn_walk: float  # the same, per rad/s of turning
-    bias_news_s: float  # how long the tilt filters take to say something new of the bias
-    unproven_news_s: float  # the same, while the source of heading is in doubt
-
-
-HEADING = HeadingFit(
-    gyro_noise=0.0507 * DEGREE,
-    turn_noise=0.005,
-    bias_walk=0.0148 * DEGREE,
-    bias_turn_walk=0.00259 * DEGREE,
-    bias_news_s=60.0,
-    unproven_news_s=0.7,
-)
 
 
 class CompassFit(NamedTuple):
@@ -33,12 +10,10 @@ class CompassFit(NamedTuple):
     deviation_noise: float  # the same, per deviation
     turning_noise: float  # the same, per (rad/s)^2: a field reading lags the gyro's
     anomaly_sigma: float  # rad
-    anomaly_s: float  # how long an error of the bearing lingers
-    resting_anomaly_s: float
+    resting_anomaly_s: float  # how long an error of the bearing lasts at rest
     jump_share: float  # of a jump in strength or dip, taken to have turned the bearing too
-    gate: float  # the square of the sigmas within which the bearing agrees with the gyro
     unrest_gate: float  # where the field is often disturbed, the heading may be what is wrong
-    scatter_memory_s: float
+    iron_walk: float  # per rad of turning: the share of unproven iron's variance that is new
     usable: float  # a field this near the believed one is always used,
     need: float  # and a worse one as the heading's variance grows, by this factor
 
@@ -48,12 +23,10 @@ COMPASS = CompassFit(
     deviation_noise=0.0192,
     turning_noise=0.000331,
     anomaly_sigma=0.106,
-    anomaly_s=0.268,
     resting_anomaly_s=6.77,
     jump_share=0.172,
-    gate=18.0,
     unrest_gate=9.7,
-    scatter_memory_s=6.17,
+    iron_walk=0.3,
     usable=0.0573,
     need=5.22,
 )
@@ -145,36 +118,4 @@ ALIGNMENT = AlignmentFit(
     doubt=1.0,
     dissent_sigmas=1.0,
     dissent_share=0.6,
-)
-OUTSIDE_HEADING = HeadingFit(
-    gyro_noise=0.167 * DEGREE,
-    turn_noise=0.005,
-    bias_walk=0.00545 * DEGREE,
-    bias_turn_walk=0.01 * DEGREE,
-    bias_news_s=2000.0,
-    unproven_news_s=0.0,
-)
-
-
-class VerticalBiasFit(NamedTuple):
-    """How much of the tilt filters' bias about the vertical is used for yaw."""
-
-    variance_factor: float  # a factor on the variance that they state for it
-    significance: float  # the multiple of that variance at which it half counts
-    least_significant_bias: float  # rad/s
-    # rad/s: a bias beyond this, if that motion model has found it, is likelier invented.
-    most_confined: float
-    most_travelling: float
-    most_wheeled: float
-    most_aided: float
-
-
-VERTICAL_BIAS = VerticalBiasFit(
-    variance_factor=2.0,
-    significance=7.92,
-    least_significant_bias=0.0144 * DEGREE,
-    most_confined=10.0 * DEGREE,
-    most_travelling=6.0 * DEGREE,
-    most_wheeled=3.0 * DEGREE,
-    most_aided=0.3 * DEGREE,
 )

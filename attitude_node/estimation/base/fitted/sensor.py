@@ -16,9 +16,7 @@ class StillnessFit(NamedTuple):
     odds: float  # of rest, for a long stretch that costs nothing
     brief_s: float  # a moving body pauses for this long
     patience: float  # how much longer under vibration, per logarithm of it
-    repeat_cost: float  # of a stretch that is only as long as the last, with the same rate
-    usual_s: float  # the odds grow up to about this length,
-    longest_turn_s: float  # and again from this one
+    usual_s: float  # the odds grow up to about this length
     trend_cost: float  # per square of a trend, over its noise's
     rate_creep: float  # rad/s: the trend that warming makes
     force_creep: float  # m/s^2
@@ -43,9 +41,7 @@ STILLNESS = StillnessFit(
     odds=71.1,
     brief_s=1.2,
     patience=4.18,
-    repeat_cost=8.0,
     usual_s=9.11,
-    longest_turn_s=900.0,
     trend_cost=0.443,
     rate_creep=0.0165 * DEGREE,
     force_creep=0.004,
@@ -59,47 +55,6 @@ STILLNESS = StillnessFit(
     shake_cost=0.5,
     rate_shake=2.0 * DEGREE,
     force_shake=0.3,
-)
-
-
-class RestFit(NamedTuple):
-    """What is expected of the gyro's bias from one rest to the next."""
-
-    start_odds: float  # a factor on those of rest, as the body is switched on
-    caution: float  # the power of an account's weight by which it counts in yaw's variance
-    repeating: float  # the chance that a turn comes again at the very same rate
-    turn_s: float  # after a rest this long, the doubt that it was a turn has stopped growing
-    wariness: float  # a factor on the sigma that the rival leaves of the bias
-    staying: float  # the odds at which a rest ends
-    prior_share: float  # of `gyro_bias_sigma_deg_s`, within which half of all gyros are
-    gyro_noise: float  # rad/sqrt(s), at the least
-    least_drift: float  # rad/s
-    drift: float  # rad/s^2
-    drift_share: float  # the same, per rad/s of bias
-    warming_s: float  # for how long it drifts one way
-    drift_tails: float  # its degrees of freedom
-    precision: float  # rad/s: a mean rate that is known less well than this is hardly a rest
-    tilting: float  # the odds of a slow tilt, per square of the level rate's surprise
-    significance: float  # the multiple of its variance at which a change of the bias half counts
-
-
-REST = RestFit(
-    start_odds=22.0,
-    caution=0.25,
-    repeating=1.0,
-    turn_s=120.0,
-    wariness=2.0,
-    staying=0.5,
-    prior_share=0.361,
-    gyro_noise=0.01 * DEGREE,
-    least_drift=0.01 * DEGREE,
-    drift=0.00173 * DEGREE,
-    drift_share=0.0015,
-    warming_s=400.0,
-    drift_tails=5.0,
-    precision=0.433 * DEGREE,
-    tilting=0.3,
-    significance=4.0,
 )
 
 

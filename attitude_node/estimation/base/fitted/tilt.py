@@ -133,7 +133,7 @@ class TiltConstants(NamedTuple):
         "A model that needs a larger gyro bias than the others loses more.")
     bias_scale: float = constant(0.012, "s_b", "rad/s",
         "That cost sets in at a larger bias.")
-    calibration_cost: float = constant((0.22, 0.55, 0.1, 0.37, None), "c_c", "1",
+    calibration_cost: float = constant((0.22, 0.55, None, 0.37, None), "c_c", "1",
         "A model that needs larger errors of the sensor than the others loses more.")
     slope_cost: float = constant((None, None, 0.26, None, None), "c_s", "1",
         "A body whose x axis is not level is less often taken for a vehicle.")

@@ -3,10 +3,11 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from attitude_node.estimation import GNSS_FIX, GNSS_VEL, HEADING, ODOM, Aid
-from attitude_node.estimation.intake.aids import NAMES, option_of
+from attitude_node.estimation.intake.aids import NAMES, SURELY_ENU, option_of
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables import columns
 from attitude_node.offline.reading.tables.names import Name, words_of
@@ -63,6 +64,13 @@ class AidColumns:
     _last: list[float] | None = None  # in the row before
     _taken_ns: int = 0
 
+    @cached_property
+    def _names_east(self) -> bool:
+        """Whether the columns say which way they point, which `gnss_velocity_frame` cannot undo."""
+        return self.kind == GNSS_VEL and bool(
+            re.search(_along("east", "(?!)"), _words(self.names[0]))
+        )
+
     def is_new(self, cells: list[float] | None, stamp_ns: int) -> bool:
         """Return whether a row has a reading. Loggers repeat the last until the next has come."""
         cells = None if cells is None or all(map(math.isnan, cells)) else cells
@@ -80,7 +88,7 @@ class AidColumns:
             half = 0.5 * values[0] if math.isfinite(values[0]) else math.nan
             values = [math.cos(half), 0.0, 0.0, math.sin(half)]
         a, b, c, d = [*values, *[math.nan] * 3][:4]
-        return Aid(self.kind, stamp_ns, (a, b, c, d))
+        return Aid(self.kind, stamp_ns, (a, b, c, SURELY_ENU if self._names_east else d))
 
     def check_angles(self, values: list[float]) -> None:
         """Refuse a heading whose first values cannot be the rad that no unit stands for."""

@@ -17,7 +17,6 @@ RATE, FORCE = 0, 3  # where the three series of each sensor begin
 
 _MEMORY_S = 5.0  # of the means, so that they follow a bias that warms
 _GATE = 4.0**2  # a reading this many sigmas from the mean ends the stretch
-_NEW_RATE_GATE = 8.0**2  # which chance does now and then; it never reaches this
 _ROUGHNESS_SHARE = 0.3  # so that a motion is forgotten within a second or two of its end
 _SLOWEST_SWAY = 30.0  # a sway's variance over its roughness, at a period of 5 s
 _MOST_RATE_SWAY = 2.0 * DEGREE  # rad/s, RMS: more is motion,
@@ -56,8 +55,6 @@ class Stretch:
     series: tuple[Series, ...] = field(default_factory=_six_series)
     begun: bool = False
     lasted_s: float = 0.0
-    same_rate: bool = False  # the next interval's rate belongs to it, whatever its force
-    before_s: float = 0.0  # how long the last one was, if this one began with the same rate
     weight: float = 0.0  # of all its intervals,
     next_weight: float = 0.0  # and of the one to be added
     spread: float = 1.0  # the sum of the squares of their shares: one over how many count
@@ -71,7 +68,7 @@ class Stretch:
 def goes_on(stretch: Stretch, interval: Interval) -> bool:
     """Look at the next interval, and return whether it belongs to the stretch."""
     values, h = interval.rate + interval.force, interval.duration_s
-    steady = stretch.same_rate = stretch.lasted_s > 0.0
+    steady = stretch.lasted_s > 0.0
     rough_rate = stretch.fit.quiet_rate**2 + interval.rate_variance / interval.samples
     rough_force = stretch.fit.quiet_force**2 + interval.force_variance / interval.samples
     for i, series in enumerate(stretch.series):
@@ -84,7 +81,6 @@ def goes_on(stretch: Stretch, interval: Interval) -> bool:
         square, change = (values[i] - series.mean) ** 2, 0.5 * (values[i] - series.last) ** 2
         steady = steady and square < series.wander**2 + _GATE * series.unrest
         if i < FORCE:
-            stretch.same_rate &= square < series.wander**2 + _NEW_RATE_GATE * series.unrest
             rough_rate += change
         else:
             rough_force += change
@@ -95,15 +91,6 @@ def goes_on(stretch: Stretch, interval: Interval) -> bool:
     # The tail of a motion counts for little beside the quiet intervals that follow it.
     stretch.begun, stretch.next_weight = True, h / (rough_rate * rough_force)
     return steady and interval.missed_turn_rad < _MOST_DOUBT_RAD
-
-
-@kernel
-def begin_anew(stretch: Stretch) -> None:
-    """End the stretch. A body that comes to rest changes its rate, unlike one that tilts on."""
-    stretch.before_s = (
-        min(stretch.before_s + stretch.lasted_s, _MEMORY_S) if stretch.same_rate else 0.0
-    )
-    stretch.lasted_s = 0.0
 
 
 @kernel
@@ -133,6 +120,17 @@ def means(stretch: Stretch, first: int) -> Vector:
     """Return the mean of the `RATE` or of the `FORCE`."""
     series = stretch.series
     return series[first].mean, series[first + 1].mean, series[first + 2].mean
+
+
+@kernel
+def lag_of(stretch: Stretch) -> Vector:
+    """Return how far the rate's trend has gone since the mean time of the window."""
+    series, per_s = stretch.series, stretch.age_s / max(stretch.age_variance, 1e-9)
+    return (
+        per_s * series[RATE].trend,
+        per_s * series[RATE + 1].trend,
+        per_s * series[RATE + 2].trend,
+    )
 
 
 @kernel
@@ -174,9 +172,10 @@ def _trend_noise(stretch: Stretch, series: Series, creep: float) -> float:
 
 
 @kernel
-def repeat_odds(stretch: Stretch) -> float:
-    """Return a factor on the odds of rest, until a stretch has outlasted one with the same rate."""
-    return math.exp(-stretch.fit.repeat_cost * (stretch.before_s / stretch.lasted_s) ** 4)
+def shake_of(stretch: Stretch) -> float:
+    """Return the variances within the intervals, over those at which they begin to count."""
+    fit = stretch.fit
+    return stretch.rate_shake / fit.rate_shake**2 + stretch.force_shake / fit.force_shake**2
 
 
 @kernel
@@ -189,7 +188,7 @@ def still_odds(stretch: Stretch) -> float:
         creep = fit.rate_creep if i < FORCE else fit.force_creep
         trends += series.trend**2 / stretch.age_variance / _trend_noise(stretch, series, creep)
     (a, b, c), (x, y, z) = scatters(stretch, RATE), scatters(stretch, FORCE)
-    shake = stretch.rate_shake / fit.rate_shake**2 + stretch.force_shake / fit.force_shake**2
+    shake = shake_of(stretch)
     brief = fit.brief_s**2 * (1.0 + fit.patience * math.log1p(shake))
     cost = fit.trend_cost * trends + (brief / (12.0 * stretch.age_variance)) ** 2
     sway = (a + b + c) / (fit.rate_sway**2 + fit.leak * stretch.rate_shake)
@@ -197,5 +196,5 @@ def still_odds(stretch: Stretch) -> float:
     push = (x + y + z) / (fit.force_sway**2 + fit.leak * stretch.force_shake + rocked)
     cost += fit.sway_cost * math.log1p(sway) + fit.push_cost * math.log1p(push)
     cost += fit.shake_cost * math.log1p(shake)
-    lasting = lasted_s / (lasted_s + fit.usual_s) * (1.0 + lasted_s / fit.longest_turn_s) ** 2
+    lasting = lasted_s / (lasted_s + fit.usual_s)
     return fit.odds * lasting * math.exp(-cost)

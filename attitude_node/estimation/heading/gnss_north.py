@@ -1,4 +1,4 @@
-"""North from GNSS: the initialiser's readings, the aided filter's first north, and its bearing."""
+"""North from GNSS: the initialiser's readings, the aided filter's first north, and the source."""
 
 import math
 from dataclasses import field
@@ -16,10 +16,18 @@ from attitude_node.estimation.heading.alignment import (
     is_no_turn,
     observe_alignment,
 )
-from attitude_node.estimation.heading.norths import GNSS, Norths
-from attitude_node.estimation.heading.scene import Scene
+from attitude_node.estimation.heading.context import Context
+from attitude_node.estimation.heading.north import (
+    GNSS,
+    Source,
+    fade_error,
+    innovation_of,
+    measure_north,
+)
+from attitude_node.estimation.heading.states import SOURCE_ERROR, HeadingFilter
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.inbox import FRESH_S, SPREAD, TIME, VALUES, VARIANCES
 from attitude_node.estimation.measurements.gate import REPORTED_FAULTS
 from attitude_node.estimation.measurements.gnss import Gnss, is_from_fixes
@@ -37,7 +45,7 @@ MIRRORED = declare(
     "gnss",
     WARN,
     "the GNSS velocity turns against the gyro, as if it were north, east and down, and is left out",
-    "publish it as east, north and up, or end its frame_id in _ned",
+    "set gnss_velocity_frame: ned if it is north, east and down, and else enu",
 )
 
 _COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off
@@ -45,6 +53,7 @@ _LOST_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: further off, north is not linear
 _ASTRAY_RAD = 30.0 * DEGREE  # from a sure alignment, beyond its own sigma
 _FAULT_SIGMA = 4.0 * DEGREE  # what each reported fault leaves of north
 _LEAST_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: a sensor's axes are no squarer
+_READING_VARIANCE = (0.1 * DEGREE) ** 2  # rad^2: nearly all of that north's error is a state
 _MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem too large or small
 
 
@@ -64,6 +73,7 @@ class NorthSearch:
     fresh: bool = False
     misfit_s: float = 0.0  # how long the alignment has been no turn
     travelled_m: float = 0.0  # while GNSS has been read
+    error_variance: float = 0.0  # of the aided filter's north, as the heading filter has it
 
 
 @kernel
@@ -73,29 +83,40 @@ def has_north(ekf: Ekf) -> bool:
 
 
 @kernel
-def seek_north(search: NorthSearch, velocity: VelocityInput, scene: Scene, held: bool) -> None:
+def seek_north(search: NorthSearch, velocity: VelocityInput, context: Context, held: bool) -> None:
     """Give the alignment an interval. The filter's velocity is `held` if odometry measures it."""
-    ekf, inbox, dt = scene.bank.models[AIDED_MODEL].ekf, velocity.inbox, scene.interval.duration_s
-    x, y, _ = scene.bank.up
+    ekf, inbox, dt = (
+        context.bank.models[AIDED_MODEL].ekf,
+        velocity.inbox,
+        context.interval.duration_s,
+    )
+    x, y, _ = context.bank.up
     search.corrected += GRAVITY**2 * (x * x + y * y)
     search.since_s, search.fresh = search.since_s + dt, False
-    if scene.bank.increments.has_force:
-        search.gained = add(search.gained, scene.bank.increments.force_world, dt)
-        _take_readings(search, velocity, scene, held)
+    if context.bank.increments.has_force:
+        search.gained = add(search.gained, context.bank.increments.force_world, dt)
+        _take_readings(search, velocity, context, held)
     search.misfit_s = search.misfit_s + dt if is_no_turn(search.alignment) else 0.0
-    if inbox.silent_s < FRESH_S:
+    if inbox.silent_s < FRESH_S and not has_wrong_sign(context.events):
         search.travelled_m += dt * min(norm(inbox.last), norm(ekf.velocity))
         if search.alignment.mirrored:
-            note(scene.events, MIRRORED, 0.0)
+            note(context.events, MIRRORED, 0.0)
         elif search.misfit_s > _MISFIT_S and not has_north(ekf):
-            note(scene.events, inbox.troubles.disagrees, 0.0)
+            note(context.events, inbox.troubles.disagrees, 0.0)
 
 
 @kernel
-def _take_readings(search: NorthSearch, velocity: VelocityInput, scene: Scene, held: bool) -> None:
-    bank, history, inbox = scene.bank, scene.history, velocity.inbox
+def _take_readings(
+    search: NorthSearch, velocity: VelocityInput, context: Context, held: bool
+) -> None:
+    bank, history, inbox = context.bank, context.history, velocity.inbox
     ekf, count = bank.models[AIDED_MODEL].ekf, inbox.due_count
-    measured, age_s, spread_s, given = ZERO, scene.events.now_s + delay_of(velocity, ekf), 0.0, 0.0
+    measured, age_s, spread_s, given = (
+        ZERO,
+        context.events.now_s + delay_of(velocity, ekf),
+        0.0,
+        0.0,
+    )
     for k in range(count):
         row = floats(inbox.due[k])
         measured = add(measured, (row[VALUES], row[VALUES + 1], 0.0), 1.0 / count)
@@ -110,8 +131,8 @@ def _take_readings(search: NorthSearch, velocity: VelocityInput, scene: Scene, h
     since = ZERO
     for at_s in (age_s - spread_s, age_s + spread_s):
         since = add(since, gained_since(history, ekf, recall(history, at_s)[1], at_s), 0.5)
-    up = rotation_rows(scene.interval.q_end)[2]
-    unused = dot(up, subtract(bank.bias, scene.interval.carried_bias))
+    up = rotation_rows(context.interval.q_end)[2]
+    unused = dot(up, subtract(bank.bias, context.interval.carried_bias))
     drift = bias_variance(bank, up) + unused * unused
     step_s, gained = search.since_s - age_s, subtract(search.gained, since)
     carry_alignment(search.alignment, gained, step_s, search.corrected, drift)
@@ -141,18 +162,37 @@ def initialise_north(search: NorthSearch, velocity: VelocityInput, ekf: Ekf, hel
 
 
 @kernel
-def give_gnss_bearing(search: NorthSearch, gnss: Gnss, scene: Scene, norths: Norths) -> None:
-    """Say where north is by the aided filter."""
-    ekf, bearing = scene.bank.models[AIDED_MODEL].ekf, norths.bearings[GNSS]
-    variance, faults = variance_of_states(ekf.kalman, NORTH, 1), gnss.velocity.gate.faults
-    bearing.known = (bearing.known or has_north(ekf)) and variance < UNKNOWN_ANGLE_VARIANCE
-    bearing.angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction) + search.east_rad
-    bearing.fed = has_agreed(gnss.velocity, scene.events)
-    bearing.variance = variance + _LEAST_VARIANCE
-    bearing.variance += (faults > REPORTED_FAULTS) * (_FAULT_SIGMA * faults) ** 2
-    bearing.variance += dissent(search.alignment, bearing.angle_rad - search.east_rad)
-    if is_from_fixes(gnss, scene.events):  # their error lasts, so only distance averages it out
+def predict_north_error(
+    search: NorthSearch, source: Source, f: HeadingFilter, context: Context
+) -> None:
+    """Model the error of the aided filter's north, which lasts until that filter learns more.
+
+    An update that shrinks a Kalman filter's variance by some factor keeps that share of its error.
+    """
+    kalman = context.bank.models[AIDED_MODEL].ekf.kalman
+    variance, before = max(variance_of_states(kalman, NORTH, 1), 1e-12), search.error_variance
+    kept = math.exp(-context.interval.duration_s / source.constants.error_tau)
+    kept *= variance / max(before, variance)
+    fade_error(source, f, kept, variance - kept * kept * before)
+    search.error_variance = variance
+
+
+@kernel
+def measure_gnss_north(
+    search: NorthSearch, gnss: Gnss, source: Source, f: HeadingFilter, context: Context
+) -> None:
+    """Add the aided filter's north, while GNSS agrees with that filter."""
+    ekf, faults = context.bank.models[AIDED_MODEL].ekf, gnss.velocity.gate.faults
+    angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction)
+    source.known &= not search.alignment.mirrored
+    if not (has_north(ekf) and has_agreed(gnss.velocity, context.events)):
+        return
+    measured_rad = angle_rad + search.east_rad - float(f.x[SOURCE_ERROR + GNSS])
+    source.innovations[0, 0] = innovation_of(source, f, measured_rad)
+    variances, dt = (search.error_variance, _READING_VARIANCE), context.interval.duration_s
+    measure_north(source, f, 1, 1.0, variances, dt, context.resting)
+    source.own_variance = _LEAST_VARIANCE + dissent(search.alignment, angle_rad)
+    source.own_variance += (faults > REPORTED_FAULTS) * (_FAULT_SIGMA * faults) ** 2
+    if is_from_fixes(gnss, context.events):  # their error lasts, so only distance averages it out
         way_variance = 2.0 * gnss.fixes.variance
-        bearing.variance += way_variance / (search.travelled_m**2 + way_variance + 1e-9)
-    up = rotation_rows(norths.q_carried)[2]
-    bearing.drift_rad_s = dot(up, subtract(norths.carried_bias, ekf.gyro_bias))
+        source.own_variance += way_variance / (search.travelled_m**2 + way_variance + 1e-9)

@@ -1,7 +1,8 @@
-"""What the estimate of yaw gets to see when an interval ends."""
+"""What the heading filter's measurements may read when an interval ends."""
 
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.models.bank import Bank
+from attitude_node.estimation.strapdown.equation_4_6 import Carried
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel_state
@@ -10,10 +11,11 @@ from attitude_node.kinematics.vector import Vector
 
 
 @kernel_state
-class Scene:
+class Context:
     """The closed interval, the tilt filters, and what is known of rest."""
 
     interval: Interval
+    carried: Carried
     bank: Bank
     events: Events
     history: History

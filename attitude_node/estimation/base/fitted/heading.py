@@ -1,0 +1,110 @@
+"""The constants of the heading filter. `python -m bench.fit --write` rewrites the values.
+
+The symbols are those of docs/heading.md. A noise is a density, as in `tilt.py`.
+"""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.base.fitted.table import constant
+
+
+# fmt: off
+class HeadingConstants(NamedTuple):
+    """Each with its symbol, its unit, and the effect of a larger value."""
+
+    # The gyro's errors about the vertical.
+    measured_noise_gain: float = constant(0.34, "h_s", "1",
+        "More of the change between gyro samples counts as noise of yaw.")
+    turn_noise: float = constant(0.002, "h_t", "sqrt(s)",
+        "Yaw's sigma grows faster in any rotation.")
+    fault_share: float = constant(1.0, "h_f", "1",
+        "It grows faster while the noisy_gyro model leads.")
+    least_scale: float = constant(0.003, "h_k", "1",
+        "Even a calibrated gyro may have a larger scale error.")
+    bias_walk: float = constant((1e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
+        "Any gyro's bias may drift faster. The second value is for the filter with north.")
+    bias_walk_share: float = constant(0.003, "h_w", "1/sqrt(s)",
+        "A gyro with a large bias may drift faster still.")
+    vibration_share: float = constant(0.01, "h_v", "1",
+        "Its bias under way may differ more from that at rest.")
+
+    # The bias that the tilt filters have found.
+    tilt_inflation: float = constant(2.0, "h_i", "1",
+        "It is trusted less.")
+    level_tau: float = constant(30.0, "h_l", "s",
+        "They take longer to notice a drift of its level part.")
+
+    # The prior of the bias about the vertical: a mixture of three Gaussians.
+    least_bias: float = constant(0.0003, "h_0", "rad/s",
+        "A gyro whose level axes have no bias may have more on the third.")
+    level_ratio: float = constant(1.0, "h_1", "1",
+        "That bias is expected to be larger, compared with the level ones.")
+    level_doubt: float = constant(0.3, "h_4", "1",
+        "Level biases that are not yet known well count as larger.")
+    unlike_odds: float = constant(0.1, "h_2", "1",
+        "It is more often three times larger still.")
+    any_odds: float = constant(0.02, "h_3", "1",
+        "It is more often of any size that gyro_bias_sigma_deg_s allows.")
+
+    # The odometry's turn rate.
+    skid_noise: float = constant(0.1, "h_r", "sqrt(s)",
+        "It is trusted less in a turn.")
+    odometry_tau: float = constant(2.0, "h_e", "s",
+        "Its errors last longer, so it teaches the bias more slowly.")
+    curvature_sigma: float = constant(0.005, "h_c", "rad/m",
+        "Unequal wheels may make up more of a turn.")
+    curvature_walk: float = constant(0.0002, "h_d", "rad/m/sqrt(m)",
+        "That error may change faster.")
+
+
+class RestConstants(NamedTuple):
+    """Those of the choice between rest and a steady turn."""
+
+    odds: float = constant(8.0, "z_o", "1",
+        "Readings that are perfectly steady are more often rest.")
+    enough_stillness: float = constant(2.0, "z_e", "1",
+        "They have to be steadier to count as perfectly steady.")
+    start_odds: float = constant(50.0, "z_s", "1",
+        "A quiet body is more often at rest as it is switched on.")
+    stop_odds: float = constant(1.0, "z_q", "1",
+        "The end of vibration is stronger evidence of a stop.")
+    faint_accel: float = constant(0.15, "z_a", "m/s^2",
+        "A body has to brake harder for that to count.")
+    level_ratio: float = constant(1.3, "z_r", "1",
+        "A larger vertical rate, compared with the level ones, is taken for bias.")
+    returning: float = constant(3.0, "z_b", "1",
+        "A rest that was a turn is more readily corrected by the next.")
+    lag_share: float = constant(0.3, "z_l", "1",
+        "A rest whose rate drifts counts for less.")
+    tails: float = constant(7.0, "z_n", "1",
+        "A rate that is many sigmas from the bias is less often rest.")
+    unknown_bias: float = constant(0.02, "z_u", "1",
+        "Any rate is more often taken for a bias that has not been measured.")
+    bias_step: float = constant(0.015, "z_j", "1",
+        "A measured bias is more often thought to have stepped.")
+    precision: float = constant(0.004, "z_p", "rad/s",
+        "A noisier mean rate may still be rest.")
+    tilting: float = constant(1.0, "z_t", "1",
+        "A level rate beyond the bias is more often a slow tilt.")
+    staying: float = constant(0.5, "z_k", "1",
+        "A rest ends sooner as the readings grow less steady.")
+    tilt_doubt: float = constant(2.0, "z_d", "1",
+        "The tilt filters drop the bias of a doubtful rest sooner.")
+
+
+class NorthConstants(NamedTuple):
+    """Those of a source of north. The values are the external heading's, GNSS's, the compass's."""
+
+    offset_walk: float = constant((0.001, 0.0002, 0.001), "m_w", "rad/sqrt(s)",
+        "Yaw follows the source more closely, and the gyro less.")
+    turn_walk: float = constant((0.004, 0.001, 0.005), "m_t", "sqrt(s)",
+        "The same while the body rotates.")
+    error_tau: float = constant((0.5, 60.0, 0.27), "m_e", "s",
+        "The source's errors last longer, so they average out more slowly.")
+    patience: float = constant((2.5, 2.0, 20.0), "m_p", "s",
+        "Readings that the gyro contradicts are skipped for longer before they are adopted.")
+    rest_patience: float = constant((15.0, 2.0, 20.0), "m_r", "s",
+        "The same at rest.")
+    doubt_tau: float = constant((3.0, 3.0, 200.0), "m_d", "s",
+        "The sigma covers the north that was given up for longer.")
+# fmt: on

@@ -1,0 +1,89 @@
+"""How an interval carries the heading filter forward: its states, F and Q."""
+
+import math
+
+from attitude_node.estimation.base.matrix import floats, put
+from attitude_node.estimation.ekf.kalman import predict
+from attitude_node.estimation.ekf.states import GYRO_MATRIX, TILT
+from attitude_node.estimation.heading.context import Context
+from attitude_node.estimation.heading.states import (
+    BIAS,
+    FIRST_BIAS,
+    REST_TURN,
+    SCALE,
+    VIBRATION_BIAS,
+    YAW,
+    HeadingFilter,
+    filter_bias,
+)
+from attitude_node.estimation.models.bank import Bank
+from attitude_node.estimation.models.table import NOISY_GYRO_MODEL
+from attitude_node.estimation.strapdown.interval import rate_square, vertical_turn
+from attitude_node.kernel import kernel
+from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, square, subtract
+
+
+@kernel
+def bias_noise(f: HeadingFilter, dt: float) -> float:
+    """Return the variance that each axis of the bias gains. A larger bias drifts faster."""
+    c = f.constants
+    walk = c.bias_walk**2 + c.bias_walk_share**2 * square(f.bias)
+    return walk * dt if f.bias_variance < f.bias_sigma**2 else 0.0
+
+
+@kernel
+def vibration_sigma(f: HeadingFilter) -> float:
+    """Return the sigma of the bias that acts only under way, which no rest can measure."""
+    return f.constants.vibration_share * min(norm(f.bias), f.bias_sigma)
+
+
+@kernel
+def scale_sigma(f: HeadingFilter, bank: Bank, up: Vector) -> float:
+    """Return the sigma that the tilt filters leave of the gyro's scale about the vertical."""
+    variances, total, calibrated = floats(bank.error_variances[GYRO_MATRIX:]), 0.0, 0.0
+    for i in range(3):
+        for j in range(3):
+            total += (up[i] * up[j]) ** 2 * variances[3 * i + j]
+    for model in bank.models:
+        calibrated += model.weight * model.calibrated.probability
+    return math.sqrt(f.constants.least_scale**2 + max((1.0 - calibrated) * total, 0.0))
+
+
+@kernel
+def predict_moving(f: HeadingFilter, context: Context, up: Vector) -> None:
+    """Add to YAW what the errors of the gyro have taken off the carried yaw."""
+    c, interval, F, dt = f.constants, context.interval, f.kalman.F, context.interval.duration_s
+    by_vibration = -vibration_sigma(f) * dt
+    by_scale = scale_sigma(f, context.bank, up) * vertical_turn(interval, f.bias)
+    f.x[YAW] += dot(interval.along_z, subtract(interval.carried_bias, filter_bias(f)))
+    f.x[YAW] += by_vibration * f.x[VIBRATION_BIAS] + by_scale * f.x[SCALE]
+    put(F, YAW, BIAS, scale(interval.along_z, -1.0))
+    F[YAW, VIBRATION_BIAS], F[YAW, SCALE], F[YAW, REST_TURN] = by_vibration, by_scale, 0.0
+
+    noisy = context.bank.models[NOISY_GYRO_MODEL]
+    noise = noisy.gyro_noise**2 + c.measured_noise_gain**2 * interval.gyro_noise_square
+    noise += c.turn_noise**2 * rate_square(interval, f.bias)
+    fault = c.fault_share * noisy.weight * float(noisy.ekf.kalman.Q[TILT])
+    missed = interval.missed_turn_rad**2 + interval.clipped_turn[2] ** 2
+    f.kalman.Q[YAW] = noise * dt + fault + missed
+
+
+@kernel
+def predict_resting(f: HeadingFilter, carried_turn_rad: float, dt: float) -> None:
+    """The body turns by REST_TURN alone, whatever the carried attitude has done."""
+    F = f.kalman.F
+    f.x[YAW] += f.x[REST_TURN] * dt - carried_turn_rad
+    put(F, YAW, BIAS, ZERO)
+    F[YAW, VIBRATION_BIAS], F[YAW, SCALE], F[YAW, REST_TURN] = 0.0, 0.0, dt
+    f.kalman.Q[YAW] = 0.0
+
+
+@kernel
+def predict_heading_covariance(f: HeadingFilter, up: Vector, bias_variance: float) -> None:
+    """Apply F and Q. The first step also copies the vertical bias to FIRST_BIAS."""
+    is_first = f.first_up == ZERO
+    put(f.kalman.F, FIRST_BIAS, BIAS, up if is_first else ZERO)
+    if is_first:
+        f.first_up = up
+    f.kalman.Q[BIAS:FIRST_BIAS].fill(bias_variance)
+    predict(f.kalman)

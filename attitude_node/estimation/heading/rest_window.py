@@ -1,0 +1,125 @@
+"""The readings since the body last moved: their mean rate, and the odds that they are rest.
+
+These odds leave out whether that rate is a likely bias, which `rest.py` adds.
+"""
+
+import math
+from dataclasses import field
+
+from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.fitted.heading import RestConstants
+from attitude_node.estimation.base.fitted.table import column
+from attitude_node.estimation.base.low_pass import low_pass
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.heading.context import Context
+from attitude_node.estimation.intake.stillness import (
+    RATE,
+    Stretch,
+    extend,
+    goes_on,
+    lag_of,
+    means,
+    rate_noises,
+    shake_of,
+    still_odds,
+)
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, square, subtract
+
+_HOPELESS = 1e-4  # odds: such a window is motion, and would only spoil a rest that follows
+_START_S = 5.0  # a window that begins this soon is the one that the body was switched on in
+_LONGEST_TURN_S = 900.0  # hardly any steady turn lasts so long
+_LEAST_NOISE = 0.01 * DEGREE  # rad/sqrt(s): a low-cost gyro's, which a short window cannot measure
+_FASTEST_DRIFT = 0.03 * DEGREE  # rad/s^2: 4 deg/s, with a time constant of two minutes
+_SETTLING_S = 1.0  # in which a mean may move by its own sigma
+_LEFT_SIGMAS, _LEFT_RATE = 4.0, 0.01 * DEGREE  # a mean that runs further ahead is a turn beginning
+_VIBRATION_TAU_S = 3.0  # a little longer than a robot takes to stop
+_NOISE_VARIANCE = 0.03**2  # (m/s^2)^2: an accelerometer's, so that a simulator's zero is no stop
+_LEAST_DROP, _MOST_DROP = 4.0, 300.0  # of the vibration's variance: a change of floor makes less
+
+
+@kernel_state
+class RestWindow:
+    """The present window of steady readings."""
+
+    constants: RestConstants = field(default_factory=lambda: column(fitted.REST))
+    stretch: Stretch = field(default_factory=Stretch)
+    run_s: float = 0.0
+    is_new: bool = True  # it began with this interval
+    up: Vector = ZERO  # the vertical, in the sensor's axes
+    rate: Vector = ZERO  # the mean
+    rate_change: float = 0.0  # how far that has moved in this interval of rest
+    vertical_variance: float = 0.0  # of the mean about the vertical
+    rate_variance: float = 0.0  # and summed over the axes
+    vibration: float = 0.0  # the force's variance within intervals, low-passed
+    vibration_before: float = 0.0  # as the window began
+    accel_square: float = 0.0  # the same two for the square of the horizontal acceleration
+    accel_before: float = 0.0
+    stillness: float = 0.0  # `still_odds`
+    odds: float = 0.0
+
+
+@kernel
+def review_window(window: RestWindow, context: Context, likelihood: float) -> None:
+    """Take in a closed interval. `likelihood` is the factor on the odds with which a rest began."""
+    interval, stretch = context.interval, window.stretch
+    window.run_s += interval.duration_s
+    window.up = scale(interval.along_z, 1.0 / max(norm(interval.along_z), 1e-12))
+    x, y, _ = interval.force_world
+    steady = goes_on(stretch, interval) and context.has_gravity
+    if steady:
+        extend(stretch, interval)
+        steady = _follow_rate(window, context.resting, interval.duration_s)
+        window.stillness = still_odds(stretch)
+        window.odds = _odds(window, context, x * x + y * y)
+        if context.resting:
+            steady &= window.odds * likelihood > window.constants.staying
+        else:
+            steady &= window.stillness > _HOPELESS or stretch.lasted_s < _START_S
+    window.is_new = not steady
+    if window.is_new:
+        stretch.lasted_s = window.stillness = window.odds = 0.0
+        window.vibration_before, window.accel_before = window.vibration, window.accel_square
+        extend(stretch, interval)
+    window.vibration = low_pass(
+        window.vibration, interval.force_variance, interval.duration_s, _VIBRATION_TAU_S
+    )
+    window.accel_square = low_pass(
+        window.accel_square, x * x + y * y, interval.duration_s, _VIBRATION_TAU_S
+    )
+
+
+@kernel
+def _follow_rate(window: RestWindow, resting: bool, dt: float) -> bool:
+    """Set the mean rate. At rest it moves no faster than a bias can; return false if it has to."""
+    stretch, (x, y, z), mean = window.stretch, window.up, means(window.stretch, RATE)
+    noises = rate_noises(stretch)
+    variance = (dot((x * x, y * y, z * z), noises) + _LEAST_NOISE**2 / dt) * stretch.spread
+    window.rate_variance = sum(noises) * stretch.spread + window.constants.lag_share * square(
+        lag_of(stretch)
+    )
+    if not resting:
+        window.rate, window.vertical_variance, window.rate_change = mean, variance, 0.0
+        return True
+    change, sigma = subtract(mean, window.rate), math.sqrt(window.vertical_variance)
+    most = (_FASTEST_DRIFT + sigma / _SETTLING_S) * dt
+    window.rate_change = min(norm(change), most)
+    window.rate = add(window.rate, change, most / max(norm(change), most))
+    window.vertical_variance = min(window.vertical_variance, variance)
+    return abs(dot(window.up, change)) < _LEFT_SIGMAS * sigma + _LEFT_RATE + most
+
+
+@kernel
+def _odds(window: RestWindow, context: Context, accel_square: float) -> float:
+    """A steady turn is as steady as rest, so steadiness alone gives no more than `odds`."""
+    c, stretch = window.constants, window.stretch
+    odds = c.odds * context.rest_odds * window.stillness / (window.stillness + c.enough_stillness)
+    at_start = math.exp(-(((window.run_s - stretch.lasted_s) / _START_S) ** 2))
+    at_start *= not context.rested or context.resting
+    # A body that shook or braked, and no longer does, has stopped.
+    drop = window.vibration_before / (stretch.force_shake + _NOISE_VARIANCE)
+    drop += window.accel_before / (accel_square + c.faint_accel**2)
+    odds *= 1.0 + c.start_odds * at_start / (1.0 + shake_of(stretch))
+    odds *= 1.0 + c.stop_odds * min(max(drop - _LEAST_DROP, 0.0), _MOST_DROP)
+    odds *= (1.0 + stretch.lasted_s / _LONGEST_TURN_S) ** 2
+    return odds / (1.0 + window.vertical_variance / c.precision**2) ** 2

@@ -1,0 +1,93 @@
+"""The gyro's bias as the tilt filters estimate it, as a measurement of the heading filter.
+
+Their estimate holds all that the earlier ones did, so taking each as new would count the same
+evidence again and again. Instead the new estimate is added, and the last one is taken out again by
+a measurement with a negative variance. This is information matrix fusion, or a channel filter.
+
+Those filters are tuned for tilt, and expect less drift about the vertical than a gyro has. So their
+covariance is widened by the drift that gravity has not yet been able to show.
+"""
+
+from attitude_node.estimation.base.matrix import (
+    IDENTITY_ROWS,
+    Rows,
+    add_outer,
+    add_rows,
+    floats,
+    put,
+    three,
+    times,
+)
+from attitude_node.estimation.ekf.kalman import add_row
+from attitude_node.estimation.ekf.reports import UNREPORTED
+from attitude_node.estimation.heading.states import BIAS, FIRST_BIAS, HeadingFilter, filter_bias
+from attitude_node.estimation.models.bank import Bank, bias_covariance
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale, subtract
+
+_NO_ROWS: Rows = (ZERO, ZERO, ZERO)
+_LEAST_VARIANCE = 1e-14  # (rad/s)^2: keeps a covariance definite
+
+
+@kernel_state
+class TiltBias:
+    """The estimate that the heading filter has been given. Its own is never less certain."""
+
+    bias: Vector
+    covariance: Rows
+    unseen: Rows = _NO_ROWS  # the covariance of the drift that the tilt filters may have missed
+
+    @classmethod
+    def of(cls, bias: Vector, sigma: float) -> "TiltBias":
+        """Return the heading filter's prior, which the first estimate replaces."""
+        return cls(bias, add_rows(_NO_ROWS, IDENTITY_ROWS, sigma * sigma + _LEAST_VARIANCE))
+
+
+@kernel
+def add_drift(given: TiltBias, variance: float) -> None:
+    """Allow for a drift that the heading filter's bias is allowed too."""
+    given.covariance = add_rows(given.covariance, IDENTITY_ROWS, variance)
+    given.unseen = add_rows(given.unseen, IDENTITY_ROWS, variance)
+
+
+@kernel
+def measure_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector, dt: float) -> None:
+    """Replace the last estimate of the tilt filters by their present one."""
+    # Gravity shows the level part: unseen <- A unseen A', with A = (1 - share) I + share up up'.
+    share, along_up = min(dt / f.constants.level_tau, 1.0), times(given.unseen, up)
+    half = add(scale(along_up, share * (1.0 - share)), up, 0.5 * share * share * dot(up, along_up))
+    faded = add_rows(_NO_ROWS, given.unseen, (1.0 - share) ** 2)
+    given.unseen = add_outer(add_outer(faded, half, up), up, half)
+
+    last_bias, last_covariance = given.bias, given.covariance
+    _take(given, f, bank)
+    _add_rows(f, given.bias, given.covariance, 1.0)
+    _add_rows(f, last_bias, last_covariance, -1.0)
+
+
+@kernel
+def skip_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank) -> None:
+    """Count their estimate as known already: at rest, it comes from the same readings as ours."""
+    P = floats(f.kalman.P[BIAS:FIRST_BIAS, BIAS:FIRST_BIAS])
+    given.unseen = (three(P[0]), three(P[1]), three(P[2]))
+    _take(given, f, bank)
+
+
+@kernel
+def _take(given: TiltBias, f: HeadingFilter, bank: Bank) -> None:
+    covariance = add_rows(given.unseen, bias_covariance(bank), f.constants.tilt_inflation)
+    given.bias, given.covariance = bank.bias, add_rows(covariance, IDENTITY_ROWS, _LEAST_VARIANCE)
+
+
+@kernel
+def _add_rows(f: HeadingFilter, bias: Vector, covariance: Rows, sign: float) -> None:
+    """With `covariance = L D L'`, the rows of L's inverse are measurements with the variances D."""
+    (xx, xy, xz), (_, yy, yz), (_, _, zz) = covariance
+    a, b = xy / xx, xz / xx
+    yy = max(yy - a * xy, _LEAST_VARIANCE)
+    c = (yz - b * xy) / yy
+    zz = max(zz - b * xz - c * c * yy, _LEAST_VARIANCE)
+    innovation = subtract(bias, filter_bias(f))
+    for row, variance in (((1.0, 0.0, 0.0), xx), ((-a, 1.0, 0.0), yy), ((a * c - b, -c, 1.0), zz)):
+        at = add_row(f.kalman, UNREPORTED, dot(row, innovation), sign * variance)
+        put(f.kalman.H, at, BIAS, row)

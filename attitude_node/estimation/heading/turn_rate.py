@@ -1,0 +1,106 @@
+"""The odometry's rate of turn, which shows the gyro's bias while the robot drives.
+
+    reading = (1 + ODOM_SCALE) true rate + ODOM_CURVATURE speed
+
+Skid makes the first error, and wheels of unequal size the second.
+"""
+
+import math
+from dataclasses import field
+
+import numpy as np
+
+from attitude_node.estimation.base.low_pass import low_pass
+from attitude_node.estimation.base.matrix import Array, put
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.ekf.kalman import (
+    add_row,
+    drop_rows,
+    inflate,
+    predicted_variance,
+    variance_of_states,
+)
+from attitude_node.estimation.ekf.reports import UNREPORTED
+from attitude_node.estimation.ekf.sensor_errors import FAINT_RATE
+from attitude_node.estimation.heading.prediction import vibration_sigma
+from attitude_node.estimation.heading.states import (
+    BIAS,
+    ODOM_CURVATURE,
+    ODOM_SCALE,
+    VIBRATION_BIAS,
+    HeadingFilter,
+    filter_bias,
+)
+from attitude_node.estimation.measurements.gate import RESET, USE, Gate, begin_gating, decide
+from attitude_node.estimation.measurements.odometry import Odometry, odometry_axes
+from attitude_node.estimation.strapdown.interval import Interval
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.vector import dot, scale, subtract
+
+_SCALE_SIGMA, _SCALE_WALK = 0.3, 0.01  # 1, and 1/sqrt(rad): a skid-steered robot's can be 2
+_TIMING_S = 0.1  # how far apart in time the readings and the gyro's samples may be
+_LEAST_NOISE = 0.03 * DEGREE  # rad/s: an encoder's step
+_FIRST_NOISE = 1.0 * DEGREE  # rad/s, until the readings have shown theirs
+_NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz
+_PATIENCE_S, _HOLD_OFF_S, _FAULT_DECAY_S = 1.0, 10.0, 20.0  # a skid lasts less than a second
+
+
+@kernel_state
+class TurnRate:
+    """How one heading filter has found the readings to fit."""
+
+    gate: Gate = field(default_factory=lambda: Gate(_PATIENCE_S, _HOLD_OFF_S, _FAULT_DECAY_S))
+    innovations: Array = field(default_factory=lambda: np.full((1, 3), np.nan))
+    noise: float = _FIRST_NOISE**2  # the recent mean square of the innovation on a straight
+    begun: bool = False
+
+
+@kernel
+def measure_turn_rate(
+    turn: TurnRate, f: HeadingFilter, odometry: Odometry, interval: Interval, up_sign: float
+) -> None:
+    """Add the mean of the interval's readings, if it passes the gate.
+
+    `up_sign` is 1 if the odometry's z axis points up, and -1 if it points down.
+    """
+    c, kalman, dt, speed = f.constants, f.kalman, interval.duration_s, odometry.mean_speed
+    axis, gain = odometry_axes(odometry)[2], 1.0 + float(f.x[ODOM_SCALE])
+    rate = dot(axis, subtract(interval.rate, f.bias))
+    change = dot(axis, subtract(interval.rate, interval.rate_before)) / dt
+    turning = rate * rate / (rate * rate + (2.0 * FAINT_RATE) ** 2 + f.bias_variance)
+    _add_noise(turn, f, abs(rate) * dt, abs(speed) * dt)
+
+    by_vibration = -gain * up_sign * vibration_sigma(f)
+    predicted = gain * dot(axis, subtract(interval.rate, filter_bias(f)))
+    predicted += by_vibration * f.x[VIBRATION_BIAS] + speed * f.x[ODOM_CURVATURE]
+    innovation = turn.innovations[0, 0] = odometry.mean_turn_rate - predicted
+    by_motion = (c.skid_noise * rate) ** 2 / dt + (_TIMING_S * change) ** 2
+    variance = _LEAST_NOISE**2 + turn.noise + by_motion
+    row = add_row(kalman, UNREPORTED, innovation, variance * max(c.odometry_tau / dt, 1.0))
+    put(kalman.H, row, BIAS, scale(axis, -gain))
+    kalman.H[row, VIBRATION_BIAS], kalman.H[row, ODOM_CURVATURE] = by_vibration, speed
+    kalman.H[row, ODOM_SCALE] = turning * rate  # not by a faint rate, which is noise or bias
+
+    S = predicted_variance(kalman, row) + variance
+    begin_gating(turn.gate, dt)
+    decision, _, _ = decide(
+        turn.gate, turn.innovations, (S, math.inf, math.inf), dt, turning, False
+    )
+    if decision == USE:
+        straight_s = dt * turn.noise / (turn.noise + by_motion)
+        turn.noise = low_pass(turn.noise, innovation * innovation, straight_s, _NOISE_TAU_S)
+    else:
+        drop_rows(kalman, row)
+    turn.begun = decision != RESET
+
+
+@kernel
+def _add_noise(turn: TurnRate, f: HeadingFilter, turn_rad: float, distance_m: float) -> None:
+    """Let the two errors walk, up to their priors. They start from those, also after a fault."""
+    c = f.constants
+    for state, prior, walked in (
+        (ODOM_SCALE, _SCALE_SIGMA**2, _SCALE_WALK**2 * turn_rad),
+        (ODOM_CURVATURE, c.curvature_sigma**2, c.curvature_walk**2 * distance_m),
+    ):
+        room = max(prior - variance_of_states(f.kalman, state, 1), 0.0)
+        inflate(f.kalman, state, 1, min(walked, room) if turn.begun else room)

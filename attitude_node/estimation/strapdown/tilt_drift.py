@@ -1,0 +1,52 @@
+"""How uncertain the tilt grows in `mode: gyro`, where nothing corrects it."""
+
+from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.strapdown.interval import Interval, rate_square
+from attitude_node.kernel import kernel, kernel_state
+from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale, subtract
+
+_TURN_NOISE = 0.002  # sqrt(s): a scale error of 0.2 %, over turns that last about a second
+
+
+@kernel_state
+class Drift:
+    """The sensor's sigmas, and the sums through which they act on the tilt."""
+
+    gyro_noise: float  # rad/sqrt(s)
+    bias_sigma: float  # rad/s
+    gain_sigma: float
+    tilt_variance: float = 0.0  # on each axis
+    along_x: Vector = ZERO  # as in `Interval`, over the whole run
+    along_y: Vector = ZERO
+    turned: Vector = ZERO  # about the world's level axes
+
+
+@kernel
+def reset_tilt_drift(drift: Drift, sigma_rad: float) -> None:
+    """Begin at a tilt that is known to `sigma_rad`."""
+    drift.tilt_variance = sigma_rad * sigma_rad
+    drift.along_x = drift.along_y = drift.turned = ZERO
+
+
+@kernel
+def drift_tilt(drift: Drift, interval: Interval) -> None:
+    """Add an interval."""
+    rate, (x, y, _) = subtract(interval.rate, interval.carried_bias), interval.clipped_turn
+    noise = drift.gyro_noise**2 + _TURN_NOISE**2 * rate_square(interval, ZERO)
+    drift.tilt_variance += noise * interval.duration_s + interval.missed_turn_rad**2 + x * x + y * y
+    drift.along_x = add(drift.along_x, interval.along_x, 1.0)
+    drift.along_y = add(drift.along_y, interval.along_y, 1.0)
+    drift.turned = add(
+        drift.turned, (dot(interval.along_x, rate), dot(interval.along_y, rate), 0.0), 1.0
+    )
+
+
+@kernel
+def tilt_covariance(drift: Drift) -> Vector:
+    """Return xx, xy and yy of the tilt's covariance, rad^2."""
+    a, b = scale(drift.along_x, drift.bias_sigma), scale(drift.along_y, drift.bias_sigma)
+    x, y, _ = scale(drift.turned, drift.gain_sigma)
+    xx, yy = drift.tilt_variance + dot(a, a) + x * x, drift.tilt_variance + dot(b, b) + y * y
+    if xx + yy > 2.0 * UNKNOWN_ANGLE_VARIANCE:
+        return UNKNOWN_ANGLE_VARIANCE, 0.0, UNKNOWN_ANGLE_VARIANCE
+    return xx, dot(a, b) + x * y, yy
