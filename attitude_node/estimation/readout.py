@@ -168,7 +168,7 @@ class Readout:
 
     @property
     def alerts(self) -> int:
-        """A count that goes up when the lock level or `heading_valid` changes, or a finding begins."""
+        """A count that goes up when a flag or the lock level changes, or a finding begins."""
         return self._state.events.alerts
 
     @property

@@ -4,6 +4,7 @@ import math
 from dataclasses import field
 
 from attitude_node.estimation.base import fitted
+from attitude_node.estimation.base.low_pass import low_pass
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.ekf.kalman import drop_rows, inflate, reset_states, variance_of_states
@@ -52,6 +53,7 @@ _DISTURBED_SHARE = 0.25  # a disturbed field has to disagree four times as long 
 _SILENCE_S = 2.0  # twice the period of the slowest magnetometers
 _FIRST_SIGMA_RAD = 15.0 * DEGREE  # of one reading, under a tilt that is still unsure
 _LEAST_LEVEL_SHARE = 0.03  # a steeper field has no direction to speak of
+_CHANGE_TAU_S = 3.0  # longer than walking past a piece of iron takes
 _NEW_IRON = 0.05  # of the field: a calibration that moves it further changes its strength and dip
 
 
@@ -67,6 +69,7 @@ class Compass:
     local: LocalField = field(default_factory=LocalField)
     update: IronUpdate = field(default_factory=IronUpdate)
     published_rad: float = 0.0  # the offset, as long as the iron is unproven
+    change_rad: float = 0.0  # the bearing's recent mean departure from the gyro's yaw
     silent_s: float = 0.0
     rejected_s: float = 0.0
     rejections: int = 0
@@ -206,10 +209,26 @@ def _use_field(
     decision = measure_north(source, f, 1, 1.0, variances, counted_s, context.resting)
     if decision == USE and not usable:
         drop_rows(f.kalman, row)
+    if decision == USE:
+        _doubt_lasting_change(compass, source, f, innovation + float(f.x[_ANOMALY]), span_s)
     if not clean:  # the field that is believed may be the disturbed one, as after a start on steel
         chance = local.candidate_s / (local.candidate_s + local.believed_s + 1e-9)
         source.skipped_variance = chance * (innovation + float(f.x[_ANOMALY])) ** 2
     return clean and source.gate.failed_s == 0.0
+
+
+@kernel
+def _doubt_lasting_change(
+    compass: Compass, source: Source, f: HeadingFilter, change_rad: float, span_s: float
+) -> None:
+    """A field that has turned too little for the gate is followed, but may be the wrong one."""
+    compass.change_rad = low_pass(compass.change_rad, change_rad, span_s, _CHANGE_TAU_S)
+    unexplained = compass.change_rad**2 - 4.0 * source_variance(f, COMPASS)
+    if source.calibrated:
+        doubt = compass.fit.change_share * unexplained
+        source.replaced_variance = max(source.replaced_variance, doubt)
+    else:
+        compass.change_rad = 0.0
 
 
 @kernel

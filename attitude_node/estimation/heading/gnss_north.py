@@ -73,6 +73,7 @@ class NorthSearch:
     fresh: bool = False
     misfit_s: float = 0.0  # how long the alignment has been no turn
     travelled_m: float = 0.0  # while GNSS has been read
+    faulty_s: float = 0.0  # for how long GNSS has been reported to disagree
     error_variance: float = 0.0  # of the aided filter's north, as the heading filter has it
 
 
@@ -181,18 +182,24 @@ def predict_north_error(
 def measure_gnss_north(
     search: NorthSearch, gnss: Gnss, source: Source, f: HeadingFilter, context: Context
 ) -> None:
-    """Add the aided filter's north, while GNSS agrees with that filter."""
+    """Add the aided filter's north, while GNSS agrees with that filter.
+
+    A north is given up once GNSS has disagreed for longer than it had agreed.
+    """
     ekf, faults = context.bank.models[AIDED_MODEL].ekf, gnss.velocity.gate.faults
     angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction)
-    source.known &= not search.alignment.mirrored
-    if not (has_north(ekf) and has_agreed(gnss.velocity, context.events)):
+    faulty = faults > REPORTED_FAULTS
+    search.faulty_s = faulty * (search.faulty_s + context.interval.duration_s)
+    source.known &= not search.alignment.mirrored and search.faulty_s <= source.confirmed_s
+    if faulty:
+        source.own_variance = max(source.own_variance, (_FAULT_SIGMA * faults) ** 2)
+    if faulty or not (has_north(ekf) and has_agreed(gnss.velocity, context.events)):
         return
     measured_rad = angle_rad + search.east_rad - float(f.x[SOURCE_ERROR + GNSS])
     source.innovations[0, 0] = innovation_of(source, f, measured_rad)
     variances, dt = (search.error_variance, _READING_VARIANCE), context.interval.duration_s
     measure_north(source, f, 1, 1.0, variances, dt, context.resting)
     source.own_variance = _LEAST_VARIANCE + dissent(search.alignment, angle_rad)
-    source.own_variance += (faults > REPORTED_FAULTS) * (_FAULT_SIGMA * faults) ** 2
     if is_from_fixes(gnss, context.events):  # their error lasts, so only distance averages it out
         way_variance = 2.0 * gnss.fixes.variance
         source.own_variance += way_variance / (search.travelled_m**2 + way_variance + 1e-9)

@@ -6,7 +6,7 @@ or a source of north can correct both the bias and the yaw.
 
 import math
 
-from attitude_node.estimation.base.matrix import put
+from attitude_node.estimation.base.matrix import accumulate, floats, three
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.ekf.kalman import (
     add_row,
@@ -59,7 +59,7 @@ class Rest:
     likelihood: float = 0.0  # of that rate as a bias, over that as a turn
     tilt_odds: float = 0.0
     turn_chance: float = 0.0  # that the last rest was a turn
-    gain: float = 0.0  # of its first update, for the bias about the vertical
+    axis: Vector = ZERO  # the bias that its first update has taken from each rad/s of such a turn
     turn_variance: float = 0.0  # the prior of REST_TURN
     tightened: float = 0.0  # the information that this interval has added to that prior
     kept_rad: float = 0.0  # the carried turn at rest that has not been taken back yet
@@ -126,7 +126,7 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
 
 @kernel
 def _over_turn(rate: float, variance: float, tails: float) -> float:
-    """Return the density of a rate as Student's t, over that of a turn of any order of magnitude."""
+    """Return the density of a rate as Student's t, over that as a turn of any size."""
     z = abs(rate) / math.sqrt(variance)
     return (1.0 + z) * math.pow(1.0 + z * z / tails, -0.5 * (tails + 1.0))
 
@@ -151,9 +151,8 @@ def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
     if rest.began:
         _begin_rest(rest, f, up, dot(up, innovation), variance)
     for i in range(3):
-        row = add_row(kalman, ZERO_RATE, innovation[i] - up[i] * f.x[REST_TURN], variance)
-        put(kalman.H, row, BIAS, ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))[i])
-        kalman.H[row, REST_TURN] = up[i]
+        row = add_row(kalman, ZERO_RATE, innovation[i] - rest.axis[i] * f.x[REST_TURN], variance)
+        kalman.H[row, BIAS + i], kalman.H[row, REST_TURN] = 1.0, rest.axis[i]
     if rest.tightened > 0.0:
         row = add_row(kalman, UNREPORTED, -float(f.x[REST_TURN]), 1.0 / rest.tightened)
         kalman.H[row, REST_TURN] = 1.0
@@ -168,14 +167,16 @@ def _begin_rest(rest: Rest, f: HeadingFilter, up: Vector, innovation: float, R: 
     variance = variance_along(kalman, BIAS, up)
     more = max(innovation * innovation - _USUAL_NIS * (variance + R), 0.0) * (f.bias_sigma > 0.0)
     inflate_by(kalman, f.direction, more)
-    rest.gain = (variance + more) / (variance + more + R)
+    gain = (variance + more) / (variance + more + R)
+    accumulate(f.direction, f.direction, gain - 1.0)
+    rest.axis = three(floats(f.direction[BIAS:FIRST_BIAS]))
 
 
 @kernel
 def allow_for_turn(rest: Rest, f: HeadingFilter) -> None:
-    """After a rest's first update: if it is a turn, that update has been wrong by REST_TURN."""
-    f.direction[FIRST_BIAS], f.direction[REST_TURN] = 0.0, -1.0 / max(rest.gain, 1e-6)
-    inflate_by(f.kalman, f.direction, rest.gain**2 * rest.turn_variance)
+    """After a rest's first update: if it is a turn, that update has taken REST_TURN for bias."""
+    f.direction[FIRST_BIAS], f.direction[REST_TURN] = 0.0, -1.0
+    inflate_by(f.kalman, f.direction, rest.turn_variance)
 
 
 @kernel

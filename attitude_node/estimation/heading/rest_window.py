@@ -30,7 +30,9 @@ _HOPELESS = 1e-4  # odds: such a window is motion, and would only spoil a rest t
 _START_S = 5.0  # a window that begins this soon is the one that the body was switched on in
 _LONGEST_TURN_S = 900.0  # hardly any steady turn lasts so long
 _LEAST_NOISE = 0.01 * DEGREE  # rad/sqrt(s): a low-cost gyro's, which a short window cannot measure
-_FASTEST_DRIFT = 0.03 * DEGREE  # rad/s^2: 4 deg/s, with a time constant of two minutes
+_FASTEST_DRIFT = 0.015 * DEGREE  # rad/s^2: 2 deg/s, with a time constant of two minutes
+_LEVEL_FACTOR = 2.0  # on that for the level axes, where gravity exposes a motion that creeps in
+_CLEAR_LAG = 20.0  # times the mean's variance: a smaller trend may be noise or sway
 _SETTLING_S = 1.0  # in which a mean may move by its own sigma
 _LEFT_SIGMAS, _LEFT_RATE = 4.0, 0.01 * DEGREE  # a mean that runs further ahead is a turn beginning
 _VIBRATION_TAU_S = 3.0  # a little longer than a robot takes to stop
@@ -92,21 +94,25 @@ def review_window(window: RestWindow, context: Context, likelihood: float) -> No
 @kernel
 def _follow_rate(window: RestWindow, resting: bool, dt: float) -> bool:
     """Set the mean rate. At rest it moves no faster than a bias can; return false if it has to."""
-    stretch, (x, y, z), mean = window.stretch, window.up, means(window.stretch, RATE)
-    noises = rate_noises(stretch)
+    stretch, up, mean = window.stretch, window.up, means(window.stretch, RATE)
+    (x, y, z), noises = up, rate_noises(stretch)
     variance = (dot((x * x, y * y, z * z), noises) + _LEAST_NOISE**2 / dt) * stretch.spread
-    window.rate_variance = sum(noises) * stretch.spread + window.constants.lag_share * square(
-        lag_of(stretch)
-    )
+    window.rate_variance = sum(noises) * stretch.spread
+    # The mean lags a drifting bias. On the level axes that would add up to a false tilt.
+    lag = lag_of(stretch)
+    lag = add(lag, up, -dot(up, lag))
+    mean = add(mean, lag, square(lag) / (square(lag) + _CLEAR_LAG * window.rate_variance + 1e-18))
     if not resting:
         window.rate, window.vertical_variance, window.rate_change = mean, variance, 0.0
         return True
     change, sigma = subtract(mean, window.rate), math.sqrt(window.vertical_variance)
-    most = (_FASTEST_DRIFT + sigma / _SETTLING_S) * dt
-    window.rate_change = min(norm(change), most)
-    window.rate = add(window.rate, change, most / max(norm(change), most))
+    vertical, most = dot(up, change), (_FASTEST_DRIFT + sigma / _SETTLING_S) * dt
+    level = add(change, up, -vertical)
+    change = scale(level, min(_LEVEL_FACTOR * most / (norm(level) + 1e-18), 1.0))
+    change = add(change, up, min(max(vertical, -most), most))
+    window.rate, window.rate_change = add(window.rate, change, 1.0), norm(change)
     window.vertical_variance = min(window.vertical_variance, variance)
-    return abs(dot(window.up, change)) < _LEFT_SIGMAS * sigma + _LEFT_RATE + most
+    return abs(vertical) < _LEFT_SIGMAS * sigma + _LEFT_RATE + most
 
 
 @kernel

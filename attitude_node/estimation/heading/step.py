@@ -3,6 +3,7 @@
 import math
 from dataclasses import field
 
+from attitude_node.estimation.base.matrix import copy
 from attitude_node.estimation.ekf.kalman import reset_states
 from attitude_node.estimation.heading.bias_prior import apply_bias_prior, learn_level_size
 from attitude_node.estimation.heading.context import Context
@@ -111,6 +112,20 @@ def drift_rate(heading: Heading, carried_bias: Vector, up: Vector) -> float:
         0.0 if heading.rest.resting else vibration_sigma(f) * output_of(f, VIBRATION_BIAS)
     )
     return dot(up, subtract(carried_bias, f.bias)) - by_vibration
+
+
+@kernel
+def copy_heading(heading: Heading, other: Heading) -> None:
+    """Take the estimate of a filter without north, and forget the sources."""
+    f, size = heading.filter, len(other.filter.x)
+    f.x.fill(0.0)
+    reset_states(f.kalman, size, len(f.x) - size, 0.0)
+    copy(f.x[None, :size], other.filter.x[None, :])
+    copy(f.kalman.P[:size, :size], other.filter.kalman.P)
+    mine, theirs = heading.tilt_bias, other.tilt_bias
+    mine.bias, mine.covariance, mine.unseen = theirs.bias, theirs.covariance, theirs.unseen
+    heading.rest.axis, f.resets = other.rest.axis, f.resets + 1
+    apply_bias_prior(f, f.first_up)
 
 
 def set_bias(heading: Heading, bias: Vector, variance: float) -> None:

@@ -123,6 +123,8 @@ def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: floa
     collect(velocity.inbox, events, dt, delay_of(velocity, ekf))
     begin_gating(velocity.gate, dt)
     velocity.unread_s += dt
+    if abs(velocity.usual_delay_s + ekf.x[velocity.sensor.delay]) > MOST_DELAY_S:
+        velocity.gate.faults = MOST_FAULTS
     if velocity.gate.faults > REPORTED_FAULTS and is_live(velocity) and not has_wrong_sign(events):
         note(events, velocity.inbox.troubles.disagrees, 0.0)
 

@@ -29,6 +29,7 @@ from attitude_node.estimation.heading.rest import weigh_rest
 from attitude_node.estimation.heading.rest_window import review_window
 from attitude_node.estimation.heading.states import YAW, output_covariance, output_of
 from attitude_node.estimation.heading.step import (
+    copy_heading,
     drift_rate,
     measure_bias,
     predict_heading,
@@ -100,8 +101,11 @@ def _correct_north(state: State, up: Vector) -> None:
     update_heading(heading, context, up)
 
     hold_offset(state.compass, sources[COMPASS], f)
-    was_found = north.found
+    was_found, had_leader = north.found, north.leader != NO_SOURCE
     choose_leader(north, f)
+    if had_leader and north.leader == NO_SOURCE:  # the only source has proved wrong: undo its work
+        copy_heading(heading, state.heading)
+        north.offset_rad = state.north_search.error_variance = 0.0
     state.lag.north_found = north.found and not was_found
     compare_sources(north, f, state.events, dt)
 

@@ -62,7 +62,11 @@ def lap_samples(number):
 def least_correlation(estimator):
     """Return the least eigenvalue of any filter's covariance, scaled to a unit diagonal."""
     state, found = estimator._state, []
-    for item in (*(model.ekf for model in state.bank.models), state.heading, state.outside.heading):
+    for item in (
+        *(model.ekf for model in state.bank.models),
+        state.heading.filter,
+        state.north_heading.filter,
+    ):
         sigmas = np.sqrt(item.kalman.P.diagonal())
         kept = np.ix_(sigmas > 0, sigmas > 0)
         found.append(np.linalg.eigvalsh(item.kalman.P[kept] / np.outer(sigmas, sigmas)[kept])[0])

@@ -14,6 +14,7 @@ class CompassFit(NamedTuple):
     jump_share: float  # of a jump in strength or dip, taken to have turned the bearing too
     unrest_gate: float  # where the field is often disturbed, the heading may be what is wrong
     iron_walk: float  # per rad of turning: the share of unproven iron's variance that is new
+    change_share: float  # of the square of a lasting turn of the field, which yaw's variance keeps
     usable: float  # a field this near the believed one is always used,
     need: float  # and a worse one as the heading's variance grows, by this factor
 
@@ -27,6 +28,7 @@ COMPASS = CompassFit(
     jump_share=0.172,
     unrest_gate=9.7,
     iron_walk=0.3,
+    change_share=0.15,
     usable=0.0573,
     need=5.22,
 )

@@ -17,9 +17,9 @@ class HeadingConstants(NamedTuple):
         "More of the change between gyro samples counts as noise of yaw.")
     turn_noise: float = constant(0.002, "h_t", "sqrt(s)",
         "Yaw's sigma grows faster in any rotation.")
-    fault_share: float = constant(1.0, "h_f", "1",
+    fault_share: float = constant(0.56, "h_f", "1",
         "It grows faster while the noisy_gyro model leads.")
-    least_scale: float = constant(0.003, "h_k", "1",
+    least_scale: float = constant(0.0017, "h_k", "1",
         "Even a calibrated gyro may have a larger scale error.")
     bias_walk: float = constant((1e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
         "Any gyro's bias may drift faster. The second value is for the filter with north.")
@@ -31,15 +31,15 @@ class HeadingConstants(NamedTuple):
     # The bias that the tilt filters have found.
     tilt_inflation: float = constant(2.0, "h_i", "1",
         "It is trusted less.")
-    level_tau: float = constant(30.0, "h_l", "s",
+    level_tau: float = constant(54.0, "h_l", "s",
         "They take longer to notice a drift of its level part.")
 
     # The prior of the bias about the vertical: a mixture of three Gaussians.
-    least_bias: float = constant(0.0003, "h_0", "rad/s",
+    least_bias: float = constant(0.00017, "h_0", "rad/s",
         "A gyro whose level axes have no bias may have more on the third.")
     level_ratio: float = constant(1.0, "h_1", "1",
         "That bias is expected to be larger, compared with the level ones.")
-    level_doubt: float = constant(0.3, "h_4", "1",
+    level_doubt: float = constant(0.17, "h_4", "1",
         "Level biases that are not yet known well count as larger.")
     unlike_odds: float = constant(0.1, "h_2", "1",
         "It is more often three times larger still.")
@@ -60,35 +60,33 @@ class HeadingConstants(NamedTuple):
 class RestConstants(NamedTuple):
     """Those of the choice between rest and a steady turn."""
 
-    odds: float = constant(8.0, "z_o", "1",
+    odds: float = constant(14.0, "z_o", "1",
         "Readings that are perfectly steady are more often rest.")
     enough_stillness: float = constant(2.0, "z_e", "1",
         "They have to be steadier to count as perfectly steady.")
-    start_odds: float = constant(50.0, "z_s", "1",
+    start_odds: float = constant(90.0, "z_s", "1",
         "A quiet body is more often at rest as it is switched on.")
-    stop_odds: float = constant(1.0, "z_q", "1",
+    stop_odds: float = constant(0.56, "z_q", "1",
         "The end of vibration is stronger evidence of a stop.")
     faint_accel: float = constant(0.15, "z_a", "m/s^2",
         "A body has to brake harder for that to count.")
-    level_ratio: float = constant(1.3, "z_r", "1",
+    level_ratio: float = constant(0.72, "z_r", "1",
         "A larger vertical rate, compared with the level ones, is taken for bias.")
     returning: float = constant(3.0, "z_b", "1",
         "A rest that was a turn is more readily corrected by the next.")
-    lag_share: float = constant(0.3, "z_l", "1",
-        "A rest whose rate drifts counts for less.")
-    tails: float = constant(7.0, "z_n", "1",
+    tails: float = constant(3.9, "z_n", "1",
         "A rate that is many sigmas from the bias is less often rest.")
     unknown_bias: float = constant(0.02, "z_u", "1",
         "Any rate is more often taken for a bias that has not been measured.")
-    bias_step: float = constant(0.015, "z_j", "1",
+    bias_step: float = constant(0.0083, "z_j", "1",
         "A measured bias is more often thought to have stepped.")
-    precision: float = constant(0.004, "z_p", "rad/s",
+    precision: float = constant(0.0022, "z_p", "rad/s",
         "A noisier mean rate may still be rest.")
     tilting: float = constant(1.0, "z_t", "1",
         "A level rate beyond the bias is more often a slow tilt.")
-    staying: float = constant(0.5, "z_k", "1",
+    staying: float = constant(1.6, "z_k", "1",
         "A rest ends sooner as the readings grow less steady.")
-    tilt_doubt: float = constant(2.0, "z_d", "1",
+    tilt_doubt: float = constant(3.6, "z_d", "1",
         "The tilt filters drop the bias of a doubtful rest sooner.")
 
 

@@ -35,7 +35,7 @@ class StillnessFit(NamedTuple):
 STILLNESS = StillnessFit(
     rate_wander=0.0229 * DEGREE,
     force_wander=0.03,
-    quiet_rate=0.0165 * DEGREE,
+    quiet_rate=0.03 * DEGREE,
     quiet_force=0.015,
     sway_doubt=0.537,
     odds=71.1,

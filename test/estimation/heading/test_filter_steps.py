@@ -1,0 +1,59 @@
+"""The heading filter's own arithmetic, against textbook forms."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy.stats import norm
+
+from attitude_node.estimation.ekf.kalman import drop_rows
+from attitude_node.estimation.heading import states, tilt_bias
+from attitude_node.estimation.heading.bias_prior import apply_bias_prior
+from attitude_node.estimation.heading.states import BIAS, FIRST_BIAS, YAW, HeadingFilter
+
+BIASES, UP = slice(BIAS, FIRST_BIAS), (0.0, 0.6, 0.8)
+
+
+def random_filter(seed):
+    random, f = np.random.default_rng(seed), HeadingFilter.of(False, (0.0, 0.0, 0.0), 0.05)
+    root = 0.003 * random.normal(size=f.kalman.P.shape)
+    f.kalman.P[:], f.x[:], f.first_up = root @ root.T, 0.01 * random.normal(size=len(f.x)), UP
+    return f, random
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tilt_filters_estimate_is_replaced_as_in_information_form(seed, monkeypatch):
+    f, random = random_filter(seed)
+    roots = 0.01 * random.normal(size=(2, 3, 3))
+    old, new = (root @ root.T + f.kalman.P[BIASES, BIASES] for root in roots)
+    old_bias, new_bias = 0.01 * random.normal(size=(2, 3))
+    information = np.linalg.inv(f.kalman.P)
+    vector = information @ f.x
+    information[BIASES, BIASES] += np.linalg.inv(new) - np.linalg.inv(old)
+    vector[BIASES] += np.linalg.solve(new, new_bias) - np.linalg.solve(old, old_bias)
+
+    monkeypatch.setattr(tilt_bias, "bias_covariance", lambda _: new / f.constants.tilt_inflation)
+    given = tilt_bias.TiltBias(tuple(old_bias), tuple(map(tuple, old)))
+    drop_rows(f.kalman, 0)
+    tilt_bias.measure_tilt_bias(given, f, SimpleNamespace(bias=tuple(new_bias)), UP, 0.33)
+    states.correct_heading(f)
+    assert f.x == pytest.approx(np.linalg.solve(information, vector), rel=1e-5)
+    assert np.linalg.inv(information) == pytest.approx(f.kalman.P, rel=1e-5, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_output_is_the_mixture_of_three_kalman_updates(seed):
+    (f, _), level = random_filter(seed), 0.004
+    f.level_square, c, P = level**2, f.constants, f.kalman.P
+    alike = c.least_bias**2 + (c.level_ratio * level) ** 2
+    S = P[FIRST_BIAS, FIRST_BIAS] + np.array([alike, 9 * alike, f.bias_sigma**2])
+    weights = np.array([1, c.unlike_odds, c.any_odds]) * norm.pdf(f.x[FIRST_BIAS], 0, S**0.5)
+    yaws = f.x[YAW] - P[YAW, FIRST_BIAS] / S * f.x[FIRST_BIAS]
+    variances = P[YAW, YAW] - P[YAW, FIRST_BIAS] ** 2 / S
+    mean = np.average(yaws, weights=weights)
+
+    apply_bias_prior(f, UP)
+    assert states.output_of(f, YAW) == pytest.approx(mean)
+    assert states.output_covariance(f, YAW, YAW) == pytest.approx(
+        np.average(variances + (yaws - mean) ** 2, weights=weights)
+    )
