@@ -13,7 +13,7 @@ _BOTH = {
 # Gravity cannot be measured, or disagrees with the estimate.
 _TILT = {
     *("accel_missing", "accel_clipped", "accel_too_large", "accel_not_gravity", "no_gravity"),
-    *("relevelled", "tilt_contradicted"),
+    *("accel_sign", "relevelled", "tilt_contradicted"),
 }
 # A source of north is lost, or disagrees with the gyro or with another source.
 _YAW = {

@@ -113,6 +113,15 @@
     # Take the body's yaw from the orientation on heading. True or false.
     use_heading: false
 
+    # bearing: the heading input is clockwise from north, as NMEA gives it. One of yaw, bearing.
+    heading_convention: yaw
+
+    # ned: the GNSS velocity is north, east and down. One of enu, ned.
+    gnss_velocity_frame: enu
+
+    # Hold back imu/data until the heading is first valid. True or false.
+    wait_for_heading: false
+
     # The axes of the world. One of enu, ned, nwu.
     world_frame: enu
 

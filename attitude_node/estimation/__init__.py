@@ -1,6 +1,9 @@
 """From samples to attitude and health. Nothing here knows ROS.
 
-    a sample -> intake -> strapdown (4.6) -> every interval: filter <- motion, aiding -> output
+    sample -> intake -> strapdown (4.6) -> output
+                            | every interval
+                            v
+              tilt filters <- measurements        heading filter <- compass, GNSS, external heading
 
 The equation is in `strapdown/equation_4_6.py`, and the story in `pipeline/each_sample.py`.
 """

@@ -157,6 +157,11 @@ class Readout:
         return self._state.gimbal.level != OK
 
     @property
+    def settling_jumps(self) -> int:
+        """How often the attitude has jumped in a run's first seconds. `jumps` includes these."""
+        return int(self._state.totals.settling_jumps)
+
+    @property
     def heading_valid(self) -> bool:
         """Whether yaw is referenced to north or to the map, and is known well."""
         return self._state.north.valid and not self._state.clock.new_run

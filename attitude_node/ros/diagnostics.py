@@ -27,6 +27,7 @@ class Diagnostics:
         self._publisher = advertise(node, DiagnosticArray, "/diagnostics", 50)
         self._levels: list[int] = []
         self._logged: dict[str, tuple[object, float]] = {}
+        self._settling_jumps = 0
 
     def is_news(self, statuses: Sequence[Status]) -> bool:
         """Return whether a level differs from the last one sent."""
@@ -49,6 +50,12 @@ class Diagnostics:
                 )
             )
         self._publisher.publish(array)
+
+    def log_settling(self, jumps: int) -> None:
+        """Log the jumps of a run's first seconds, which are no findings."""
+        for _ in range(self._settling_jumps, jumps):
+            self._node.get_logger().info("the attitude jumped as the first estimate settled")
+        self._settling_jumps = jumps
 
     def log(self, statuses: Sequence[Status], findings: Sequence[Finding]) -> None:
         """Log each jump, any other notice once, and a fault every 30 s for as long as it lasts."""

@@ -173,6 +173,7 @@ class AttitudeNode(Node):
             if always or self._diagnostics.is_news(statuses):
                 self._diagnostics.publish(statuses, connection.values())
             self._diagnostics.log(statuses, findings)
+        self._diagnostics.log_settling(estimator.settling_jumps)
         self._display.show_findings(findings)
         self._alerts = estimator.alerts
         if connection.is_silent(self._settings.input_timeout_s):

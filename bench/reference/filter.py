@@ -94,7 +94,7 @@ def _step_filter(
     # Update.
     turn = measurements.turn_rate(layout, estimate, interval)
     r_constraint = noise.constraint_noise(motion, residual_square, c)
-    r_gravity = noise.gravity_noise(interval, motion, c)
+    r_gravity = noise.gravity_noise(interval, motion, checks, c)
     r_gravity += second_order.centripetal(layout, estimate, turn.value[0], c)
     zeros = [(zero_rate, noise.zero_rate_noise(checks, dt, c))]
     if model.on_wheels:

@@ -114,10 +114,11 @@ def position_noise(motion: Motion, position_square: Array, c: Constants) -> Arra
     return c.position_noise**2 + c.position_noise_share**2 * recent
 
 
-def gravity_noise(interval: Interval, motion: Motion, c: Constants) -> Array:
+def gravity_noise(interval: Interval, motion: Motion, checks: Checks, c: Constants) -> Array:
     """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
-    return _LEAST_ACCEL_NOISE**2 + vibration + c.accel_noise_share**2 * motion.accel_square
+    share = c.accel_noise_share * np.where(checks.at_rest, c.rest_accel_share, 1.0)
+    return _LEAST_ACCEL_NOISE**2 + vibration + share**2 * motion.accel_square
 
 
 def straight_noise(turn_rate: Array, c: Constants) -> Array:

@@ -24,7 +24,7 @@ def test_every_constant_is_rewritten_in_place():
     for source in map(Path.read_text, constants.FILES):
         exec(text := constants.rewritten(source, wanted), written)
         assert len(text.splitlines()) == len(source.splitlines())
-    tables = {"TILT": "TiltConstants", "AIDED": "AidedConstants", "VELOCITY": "VelocityConstants"}
-    groups = written | {name: written[table]() for name, table in tables.items()}
+    tables = (name for name in written if name.endswith("Constants"))
+    groups = written | {name.removesuffix("Constants").upper(): written[name]() for name in tables}
     with patch.dict(vars(fitted), {name: groups[name] for name in groups if name.isupper()}):
         assert constants.current() == pytest.approx(wanted, rel=0.05)  # two digits

@@ -10,6 +10,7 @@ from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.ekf.kalman import drop_rows, inflate, reset_states, variance_of_states
 from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.iron import Iron, begin_with, is_misleading, north_variance
+from attitude_node.estimation.heading.iron_hold import IronHold, hold_offset, shows_iron
 from attitude_node.estimation.heading.iron_update import IronUpdate, update_iron
 from attitude_node.estimation.heading.kept_iron import iron_sigmas
 from attitude_node.estimation.heading.leader import source_variance
@@ -68,7 +69,7 @@ class Compass:
     fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
     update: IronUpdate = field(default_factory=IronUpdate)
-    published_rad: float = 0.0  # the offset, as long as the iron is unproven
+    hold: IronHold = field(default_factory=IronHold)
     change_rad: float = 0.0  # the bearing's recent mean departure from the gyro's yaw
     silent_s: float = 0.0
     rejected_s: float = 0.0
@@ -97,8 +98,8 @@ def start_compass(compass: Compass, source: Source, f: HeadingFilter, context: C
     variance = _FIRST_SIGMA_RAD**2 + 100.0 * variance_of_states(f.kalman, YAW, 1)
     reset_states(f.kalman, _OFFSET, 1, variance)
     reset_states(f.kalman, _ANOMALY, 1, compass.fit.anomaly_sigma**2)
-    source.known, source.confirmed_s = True, 0.0
-    hold_offset(compass, source, f)
+    source.known, source.confirmed_s, source.calibrated = True, 0.0, not compass.learning
+    finish_compass(compass, source, f, context)
     return angle_rad
 
 
@@ -108,7 +109,8 @@ def predict_anomaly(compass: Compass, source: Source, f: HeadingFilter, context:
     local, fit = compass.local, compass.fit
     tau_s = fit.resting_anomaly_s if context.resting else source.constants.error_tau
     kept = math.exp(-context.interval.duration_s / tau_s)
-    variance = fit.anomaly_sigma**2 + local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
+    disturbance = local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
+    variance = fit.anomaly_sigma**2 + fit.deviation_share * disturbance
     fade_error(source, f, kept, (1.0 - kept * kept) * variance)
 
 
@@ -138,13 +140,9 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
 
 
 @kernel
-def hold_offset(compass: Compass, source: Source, f: HeadingFilter) -> None:
-    """After the update: a field whose iron is unproven must not undo a turn that the gyro saw."""
-    iron = compass.iron
-    source.calibrated = iron.proven or not compass.learning
-    if source.calibrated or iron.widest_rad == 0.0:
-        compass.published_rad = float(f.x[_OFFSET])
-    source.held_rad = float(f.x[_OFFSET]) - compass.published_rad
+def finish_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
+    """After the update: set what is published of the offset, and the variance that this leaves."""
+    hold_offset(compass.hold, compass.iron, compass.update, source, float(f.x[_OFFSET]), context)
     source.own_variance = _LEAST_VARIANCE + compass.update.variance + wrap(source.held_rad) ** 2
 
 
@@ -153,7 +151,7 @@ def compass_values(compass: Compass, source: Source, context: Context) -> dict[s
     local = compass.local
     return {
         "heading_found": str(source.known).lower(),
-        "proven": str(compass.iron.proven).lower(),
+        "proven": str(compass.iron.proven and source.calibrated).lower(),
         "age_s": f"{compass.silent_s:.1f}",
         "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
         "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
@@ -175,11 +173,13 @@ def _allow_for_iron(
     innovation = innovation_of(source, f, _angle_to_north(compass, earth))
     if update.overturned:  # what the new iron's own variance does not explain, the old one caused
         inflate(f.kalman, _OFFSET, 1, max(innovation**2 - 9.0 * update.variance, 0.0))
-    if not source.calibrated:
+    variance = update.turned_rad**2
+    compass.change_rad *= update.moved < _NEW_IRON
+    if not source.calibrated and shows_iron(compass.iron, update):
         turn_rad = norm(subtract(interval.rate, f.bias)) * interval.duration_s
-        variance = compass.fit.iron_walk * turn_rad * min(update.variance, 1.0)
-        variance += update.turned_rad**2 + (update.moved > _NEW_IRON) * innovation**2
-        inflate(f.kalman, _OFFSET, 1, variance)
+        variance += compass.fit.iron_walk * turn_rad * min(update.variance, 1.0)
+        variance += (update.moved > _NEW_IRON) * innovation**2
+    inflate(f.kalman, _OFFSET, 1, variance)
 
 
 @kernel

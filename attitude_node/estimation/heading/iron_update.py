@@ -12,20 +12,10 @@ from attitude_node.estimation.heading.iron import (
     north_variance,
     take_step,
 )
-from attitude_node.estimation.health.events import note
-from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.models.bank import bias_variance
 from attitude_node.estimation.strapdown.interval import field_means, rate_square
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, norm, subtract
-
-MAG_UNCALIBRATED = declare(
-    "mag_uncalibrated",
-    "magnetometer",
-    WARN,
-    "the field does not match the gyro's turns, as with iron on the body, so north is unknown",
-    "turn a full circle so that the iron is learned, and keep it with calibration_file",
-)
 
 _RAW = 0.5  # of the field's level part: no calibrated magnetometer is so far off
 
@@ -38,6 +28,7 @@ class IronUpdate:
     moved: float = 0.0  # the share of the field by which a new calibration has moved it
     turned_rad: float = 0.0  # and the angle by which it has turned it
     uncalibrated: bool = False  # the iron is unproven, and more than a calibration would have left
+    iron_share: float = 0.0  # the level part of the iron in use, over that of the Earth's field
     variance: float = 0.0  # of the bearing, from what is unknown of the iron
 
 
@@ -62,9 +53,8 @@ def update_iron(result: IronUpdate, iron: Iron, context: Context, span_s: float)
         result.moved = norm(subtract(earth, before)) / max(norm(earth), 1e-300)
     result.turned_rad = bearing_between(before, earth)
     level_iron = math.hypot(earth[0] - mean[0], earth[1] - mean[1])
-    result.uncalibrated = not iron.proven and level_iron > _RAW * math.hypot(earth[0], earth[1])
+    result.iron_share = level_iron / max(math.hypot(earth[0], earth[1]), 1e-300)
+    result.uncalibrated = not iron.proven and result.iron_share > _RAW
     result.variance = north_variance(iron, attitude, earth)
     report_misfit(iron.misfit, context.events)
-    if result.uncalibrated and not iron.misfit.standing:
-        note(context.events, MAG_UNCALIBRATED, 0.0)
     return earth

@@ -46,7 +46,8 @@ def scale_sigma(f: HeadingFilter, bank: Bank, up: Vector) -> float:
             total += (up[i] * up[j]) ** 2 * variances[3 * i + j]
     for model in bank.models:
         calibrated += model.weight * model.calibrated.probability
-    return math.sqrt(f.constants.least_scale**2 + max((1.0 - calibrated) * total, 0.0))
+    share = 1.0 - calibrated + f.constants.calibrated_scale**2 * calibrated
+    return math.sqrt(f.constants.least_scale**2 + max(share * total, 0.0))
 
 
 @kernel

@@ -28,7 +28,7 @@ from attitude_node.estimation.heading.states import (
     HeadingFilter,
     filter_bias,
 )
-from attitude_node.estimation.intake.stillness import tilt_evidence
+from attitude_node.estimation.heading.stillness import tilt_evidence
 from attitude_node.estimation.strapdown.interval import Interval, vertical_turn
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, square, subtract
@@ -72,7 +72,7 @@ def weigh_rest(
     rest: Rest, f: HeadingFilter, window: RestWindow, context: Context, allowed: bool
 ) -> None:
     """Decide whether the body rests, and how much doubt that leaves."""
-    was_resting, lasted_s = rest.resting, window.stretch.lasted_s
+    was_resting, lasted_s = rest.resting, window.stats.lasted_s
     if window.is_new:
         inflate(f.kalman, YAW, 1, rest.margin)
     rate = dot(window.up, window.rate)
@@ -90,7 +90,7 @@ def weigh_rest(
         rest.margin = odds / (1.0 + odds) * (rest.excess * lasted_s) ** 2
         rest.refusals += window.stillness > 1.0
         return
-    chance = 1.0 / (1.0 + odds * (1.0 + (lasted_s / _USUAL_TURN_S) ** 2))
+    chance = 1.0 / (1.0 + odds / window.constants.caution * (1.0 + (lasted_s / _USUAL_TURN_S) ** 2))
     variance = chance * rest.excess**2 + 1e-16
     if rest.began:
         rest.turn_variance, rest.turn_chance, rest.kept_rad = variance, chance, 0.0
@@ -114,12 +114,13 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
     variance = min(rest.typical_variance + noise + max(level, 0.0) / c.tails, most)
     likelihood = _over_turn(excess, variance, c.tails)
     likelihood += c.returning * rest.turn_chance * _over_turn(dot(up, rate), alike, c.tails)
-    likelihood += c.unknown_bias * rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
+    unmeasured = rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
+    likelihood += c.unknown_bias * unmeasured * _over_turn(excess, f.bias_sigma**2 + noise, c.tails)
     likelihood += c.bias_step / (1.0 + (excess / _BIAS_STEP) ** 2)
 
     rest.excess, (x, y, z) = excess, rate
     size = max(abs(x), abs(y), abs(z)) / (_MOST_SIGMAS * f.bias_sigma + _LEAST_BIAS)
-    evidence = math.exp(min(tilt_evidence(window.stretch, change), 50.0))
+    evidence = math.exp(min(tilt_evidence(window.stats, change), 50.0))
     rest.tilt_odds = c.tilting * evidence * max(level, 0.0) / (rest.typical_variance + noise)
     rest.likelihood = likelihood * math.exp(-(size**4)) / (1.0 + rest.tilt_odds)
 
@@ -145,7 +146,7 @@ def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
     """The mean rate is the bias, plus REST_TURN about the vertical."""
     kalman, up = f.kalman, window.up
     # The first update takes the whole window, and each later one only its own interval.
-    repeats = 1.0 if rest.began else 1.0 / window.stretch.spread
+    repeats = 1.0 if rest.began else 1.0 / window.stats.inverse_count
     variance = repeats * max(window.vertical_variance, window.rate_variance / 3.0)
     innovation = subtract(window.rate, filter_bias(f))
     if rest.began:
@@ -193,7 +194,7 @@ def why_not_at_rest(rest: Rest, window: RestWindow, context: Context) -> str:
         return "the acceleration holds no gravity"
     if context.rest_odds < 1.0:
         return "the odometry or GNSS shows motion"
-    if window.stretch.lasted_s < 1.0:
+    if window.stats.lasted_s < 1.0:
         return "the rate or the acceleration is changing"
     if rest.tilt_odds > 1.0 and window.stillness > 1.0:
         return "the body seems to tilt slowly"

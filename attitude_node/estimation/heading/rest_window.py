@@ -7,21 +7,21 @@ import math
 from dataclasses import field
 
 from attitude_node.estimation.base import fitted
-from attitude_node.estimation.base.fitted.heading import RestConstants
+from attitude_node.estimation.base.fitted.rest import RestConstants
 from attitude_node.estimation.base.fitted.table import column
 from attitude_node.estimation.base.low_pass import low_pass
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.heading.context import Context
-from attitude_node.estimation.intake.stillness import (
+from attitude_node.estimation.heading.stillness import (
     RATE,
-    Stretch,
-    extend,
-    goes_on,
+    Statistics,
+    add_to_window,
+    fits_window,
     lag_of,
     means,
     rate_noises,
-    shake_of,
     still_odds,
+    vibration_of,
 )
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, square, subtract
@@ -45,7 +45,7 @@ class RestWindow:
     """The present window of steady readings."""
 
     constants: RestConstants = field(default_factory=lambda: column(fitted.REST))
-    stretch: Stretch = field(default_factory=Stretch)
+    stats: Statistics = field(default_factory=Statistics)
     run_s: float = 0.0
     is_new: bool = True  # it began with this interval
     up: Vector = ZERO  # the vertical, in the sensor's axes
@@ -64,25 +64,25 @@ class RestWindow:
 @kernel
 def review_window(window: RestWindow, context: Context, likelihood: float) -> None:
     """Take in a closed interval. `likelihood` is the factor on the odds with which a rest began."""
-    interval, stretch = context.interval, window.stretch
+    interval, stats = context.interval, window.stats
     window.run_s += interval.duration_s
     window.up = scale(interval.along_z, 1.0 / max(norm(interval.along_z), 1e-12))
     x, y, _ = interval.force_world
-    steady = goes_on(stretch, interval) and context.has_gravity
+    steady = fits_window(stats, interval) and context.has_gravity
     if steady:
-        extend(stretch, interval)
+        add_to_window(stats, interval)
         steady = _follow_rate(window, context.resting, interval.duration_s)
-        window.stillness = still_odds(stretch)
+        window.stillness = still_odds(stats, window.run_s > stats.lasted_s + 1e-9)
         window.odds = _odds(window, context, x * x + y * y)
         if context.resting:
-            steady &= window.odds * likelihood > window.constants.staying
+            steady &= window.odds * likelihood > 1.0
         else:
-            steady &= window.stillness > _HOPELESS or stretch.lasted_s < _START_S
+            steady &= window.stillness > _HOPELESS or stats.lasted_s < _START_S
     window.is_new = not steady
     if window.is_new:
-        stretch.lasted_s = window.stillness = window.odds = 0.0
+        stats.lasted_s = window.stillness = window.odds = 0.0
         window.vibration_before, window.accel_before = window.vibration, window.accel_square
-        extend(stretch, interval)
+        add_to_window(stats, interval)
     window.vibration = low_pass(
         window.vibration, interval.force_variance, interval.duration_s, _VIBRATION_TAU_S
     )
@@ -94,12 +94,12 @@ def review_window(window: RestWindow, context: Context, likelihood: float) -> No
 @kernel
 def _follow_rate(window: RestWindow, resting: bool, dt: float) -> bool:
     """Set the mean rate. At rest it moves no faster than a bias can; return false if it has to."""
-    stretch, up, mean = window.stretch, window.up, means(window.stretch, RATE)
-    (x, y, z), noises = up, rate_noises(stretch)
-    variance = (dot((x * x, y * y, z * z), noises) + _LEAST_NOISE**2 / dt) * stretch.spread
-    window.rate_variance = sum(noises) * stretch.spread
+    stats, up, mean = window.stats, window.up, means(window.stats, RATE)
+    (x, y, z), noises = up, rate_noises(stats)
+    variance = (dot((x * x, y * y, z * z), noises) + _LEAST_NOISE**2 / dt) * stats.inverse_count
+    window.rate_variance = sum(noises) * stats.inverse_count
     # The mean lags a drifting bias. On the level axes that would add up to a false tilt.
-    lag = lag_of(stretch)
+    lag = lag_of(stats)
     lag = add(lag, up, -dot(up, lag))
     mean = add(mean, lag, square(lag) / (square(lag) + _CLEAR_LAG * window.rate_variance + 1e-18))
     if not resting:
@@ -118,14 +118,14 @@ def _follow_rate(window: RestWindow, resting: bool, dt: float) -> bool:
 @kernel
 def _odds(window: RestWindow, context: Context, accel_square: float) -> float:
     """A steady turn is as steady as rest, so steadiness alone gives no more than `odds`."""
-    c, stretch = window.constants, window.stretch
+    c, stats = window.constants, window.stats
     odds = c.odds * context.rest_odds * window.stillness / (window.stillness + c.enough_stillness)
-    at_start = math.exp(-(((window.run_s - stretch.lasted_s) / _START_S) ** 2))
+    at_start = math.exp(-(((window.run_s - stats.lasted_s) / _START_S) ** 2))
     at_start *= not context.rested or context.resting
     # A body that shook or braked, and no longer does, has stopped.
-    drop = window.vibration_before / (stretch.force_shake + _NOISE_VARIANCE)
+    drop = window.vibration_before / (stats.force_vibration + _NOISE_VARIANCE)
     drop += window.accel_before / (accel_square + c.faint_accel**2)
-    odds *= 1.0 + c.start_odds * at_start / (1.0 + shake_of(stretch))
+    odds *= 1.0 + c.start_odds * at_start / (1.0 + vibration_of(stats))
     odds *= 1.0 + c.stop_odds * min(max(drop - _LEAST_DROP, 0.0), _MOST_DROP)
-    odds *= (1.0 + stretch.lasted_s / _LONGEST_TURN_S) ** 2
+    odds *= (1.0 + stats.lasted_s / _LONGEST_TURN_S) ** 2
     return odds / (1.0 + window.vertical_variance / c.precision**2) ** 2

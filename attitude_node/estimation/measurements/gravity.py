@@ -20,10 +20,10 @@ from attitude_node.kernel import kernel
 
 
 @kernel
-def measure_gravity(model: Model, interval: Interval) -> None:
+def measure_gravity(model: Model, interval: Interval, resting: bool) -> None:
     """The horizontal acceleration is zero."""
     ekf, kalman, dt = model.ekf, model.ekf.kalman, interval.duration_s
-    variance = gravity_noise(model, interval) / dt
+    variance = gravity_noise(model, interval, resting) / dt
     first = add_row(kalman, LEVEL, -ekf.acceleration[0], variance)
     add_row(kalman, LEVEL, -ekf.acceleration[1], variance)
     H = kalman.H[first : first + 2]

@@ -95,9 +95,10 @@ def position_noise(model: Model) -> float:
 
 
 @kernel
-def gravity_noise(model: Model, interval: Interval) -> float:
+def gravity_noise(model: Model, interval: Interval, resting: bool) -> float:
     """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
     c = model.constants
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
     by_accel = c.accel_noise_share**2 * model.motion.accel_square
+    by_accel *= c.rest_accel_share**2 if resting else 1.0
     return _LEAST_ACCEL_NOISE**2 + vibration + by_accel + centripetal_noise(model)

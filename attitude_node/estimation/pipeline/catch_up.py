@@ -17,20 +17,14 @@ from attitude_node.kinematics.quaternion import (
     rotation_rows,
 )
 
-BY_REQUEST, BY_NEW_RUN, BY_LOSS, BY_HEADING, BY_SETTLING = range(5)
+BY_REQUEST, BY_NEW_RUN, BY_LOSS, BY_HEADING = range(4)
 JUMPED = declare(
     "attitude_jump",
     "estimator",
     NOTICE,
     "the attitude jumped {0}",
     "",
-    words=(
-        "on request",
-        "as a new run began",
-        "after a gap or clipping",
-        "to its first heading",
-        "as the first estimate settled",
-    ),
+    words=("on request", "as a new run began", "after a gap or clipping", "to its first heading"),
 )
 
 # For so long from the start of a run, a correction is made at once. The promise is 10 s, less the
@@ -67,10 +61,11 @@ def fall_behind(
     shift_rad: float,
     settling: bool,
     has_north: bool,
-) -> None:
+) -> bool:
     """Stay at the published attitude, which is that turn from the carried one, unless excused.
 
-    `shift_rad` is the turn about the vertical that it should be.
+    `shift_rad` is the turn about the vertical that it should be. Return whether the output jumps
+    because it is still `settling`. That is normal at a start in motion, so it is no finding.
     """
     w, x, y, _ = tilt = turn_to_vertical(rotation_rows(q_world_carried)[2])
     sine = math.hypot(x, y)
@@ -83,14 +78,15 @@ def fall_behind(
         lag.yaw_rad = 0.0
         _report(events, BY_HEADING)
     if settling:
-        if math.hypot(lag.tilt_rad, lag.yaw_rad) > _LEAST_JUMP_RAD:
-            _report(events, BY_SETTLING)
+        jumps = math.hypot(lag.tilt_rad, lag.yaw_rad) > _LEAST_JUMP_RAD
+        events.alerts += jumps
         drop_lag(lag)
-        return
+        return jumps
     lag.tilt_rate = _rate(lag.tilt_rad / _SPREAD_S, _MOST_RATE)
     wanted = abs(lag.yaw_rad) / (_SPREAD_S if has_north else _RELATIVE_SPREAD_S)
     lag.yaw_rate = _rate(wanted, math.sqrt(_MOST_RATE**2 - lag.tilt_rate**2))
     lag.behind = True
+    return False
 
 
 @kernel

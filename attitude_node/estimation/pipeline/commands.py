@@ -56,7 +56,7 @@ def level(state: State) -> str:
     given.bias, given.in_use = add(given.bias, change), True
     readings.force = calibrate_force(readings)
     state.recent.intervals[:, 3:6] -= excess
-    state.window.stretch.lasted_s = 0.0
+    state.window.stats.lasted_s = 0.0
 
     turn = turn_to_vertical(rotate(state.carried.q, up))
     turn_with_bank(state, turn)
@@ -104,7 +104,7 @@ def zero_gyro(state: State) -> str:
         model.calibrated.gyro_bias = ZERO
     for heading in (state.heading, state.north_heading):
         set_bias(heading, rate, variance)
-    context.resting, state.window.stretch.lasted_s = False, 0.0
+    context.resting, state.window.stats.lasted_s = False, 0.0
     state.output.yaw_rate = 0.0
     refresh(state)
     bias = state.output.bias

@@ -63,7 +63,7 @@ def summary(state: State) -> dict[str, Any]:
         "gyro_bias_deg_s": [math.degrees(value) for value in state.output.bias],
         "seconds_near_lock": state.gimbal.locked_s,
         "lock_passes": state.gimbal.passes,
-        "jumps": state.events.count(JUMPED),
+        "jumps": state.events.count(JUMPED) + state.totals.settling_jumps,
         "motion_model": _motion_model(state),
     }
 
@@ -146,6 +146,6 @@ def _estimator_values(state: State) -> dict[str, str]:
         "blocks_without_gravity": str(
             count(kinds.ACCEL_MISSING, kinds.NO_GRAVITY, kinds.TOO_MUCH_GRAVITY)
         ),
-        "jumps": str(count(JUMPED)),
+        "jumps": str(count(JUMPED) + state.totals.settling_jumps),
         "relevelled": str(count(kinds.RELEVELLED)),
     }

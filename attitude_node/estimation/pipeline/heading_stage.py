@@ -9,7 +9,7 @@ import math
 from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.heading.compass import (
-    hold_offset,
+    finish_compass,
     measure_compass,
     predict_anomaly,
     start_compass,
@@ -100,7 +100,7 @@ def _correct_north(state: State, up: Vector) -> None:
         measure_compass(state.compass, sources[COMPASS], f, context)
     update_heading(heading, context, up)
 
-    hold_offset(state.compass, sources[COMPASS], f)
+    finish_compass(state.compass, sources[COMPASS], f, context)
     was_found, had_leader = north.found, north.leader != NO_SOURCE
     choose_leader(north, f)
     if had_leader and north.leader == NO_SOURCE:  # the only source has proved wrong: undo its work

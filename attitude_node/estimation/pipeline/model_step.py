@@ -104,7 +104,7 @@ def update_model(state: State, model: Model) -> None:
         measure_straight(model, dt)
     else:
         _measure_aids(state, model)
-    measure_gravity(model, interval)
+    measure_gravity(model, interval, state.context.resting)
     if state.context.resting:
         measure_zero_rate(model, state.window.rate, state.window.rate_variance, dt)
     correct(ekf)

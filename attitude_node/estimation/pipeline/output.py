@@ -58,11 +58,11 @@ def refresh(state: State) -> None:
     drop_lag(lag)
     if lag.in_use and state.run.fused and state.run.lasted_s + state.interval.duration_s > 0.0:
         z_up = multiply((0.0, -1.0, 0.0, 0.0), output.quat) if output.z_down else output.quat
-        q_world_carried, settling = (
-            multiply(z_up, conjugate(carried.q)),
-            state.run.lasted_s <= SETTLING_S,
+        q_world_carried = multiply(z_up, conjugate(carried.q))
+        settling = state.run.lasted_s <= SETTLING_S
+        state.totals.settling_jumps += fall_behind(
+            lag, state.events, q_world_carried, heading_shift(state), settling, north.found
         )
-        fall_behind(lag, state.events, q_world_carried, heading_shift(state), settling, north.found)
     lag.north_found = False
     output.quat = published_attitude(state)
     bias = add(carried.bias, rotation_rows(carried.q)[2], -output.yaw_rate)

@@ -68,6 +68,7 @@ class Totals:
     intervals: int = 0
     without_gravity: int = 0  # of those
     breaks: int = 0  # how often the tilt has been set afresh
+    settling_jumps: int = 0  # of the output, in the first seconds of a run
     had_heading: bool = False  # it has been valid
     # Of the present batch: the aids taken, and the rows of its log of the sensor's errors.
     aids_taken: int = 0

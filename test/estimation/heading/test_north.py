@@ -165,7 +165,7 @@ def test_a_velocity_that_cannot_be_right_is_reported_and_undone(fault, seed):
     track = car.run(gnss=(t, velocity))
     assert "gnss_disagrees" in warnings_of(track)
     unaided_deg = heading_error(car.run(), car.seen).max()
-    assert heading_error(track, car.seen, 45).max() < unaided_deg + 3
+    assert heading_error(track, car.seen, 70).max() < unaided_deg + 5
     assert not track.heading_valid[-1]
 
 

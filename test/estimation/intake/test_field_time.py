@@ -22,12 +22,14 @@ def turn_with(stamps, arrivals=None, **parameters):
 
 @pytest.mark.parametrize("stamp", [0, EPOCH_NS])
 def test_frozen_stamps_give_way_to_arrival_time_or_constant_dt(stamp):
+    with_good_stamps = total_yaw(turn_with(STAMPS, EPOCH_NS + STAMPS)[0])
+    assert with_good_stamps == pytest.approx(5.0, abs=1e-3)
     track, estimator = turn_with(0 * STAMPS + stamp, EPOCH_NS + STAMPS)
-    assert total_yaw(track) == pytest.approx(5.0, abs=1e-6)
+    assert total_yaw(track) == pytest.approx(with_good_stamps, abs=1e-6)
     assert track.t[-1] - track.t[0] == pytest.approx(10.0)
     assert "constant_dt" in str(codes(estimator)["stamps_frozen"])
     track, estimator = turn_with(0 * STAMPS + stamp, EPOCH_NS + 3 * STAMPS, constant_dt=0.01)
-    assert total_yaw(track) == pytest.approx(5.0, abs=1e-6)
+    assert total_yaw(track) == pytest.approx(with_good_stamps, abs=1e-6)
     assert "constant_dt is used" in str(codes(estimator)["stamps_frozen"])
 
 

@@ -18,18 +18,17 @@ from attitude_node.estimation.base.fitted.field import (
 from attitude_node.estimation.base.fitted.heading import (
     HeadingConstants,
     NorthConstants,
-    RestConstants,
 )
+from attitude_node.estimation.base.fitted.rest import RestConstants, StillnessConstants
 from attitude_node.estimation.base.fitted.sensor import (
     LOST_TILT,
-    STILLNESS,
     LostTiltFit,
-    StillnessFit,
 )
 from attitude_node.estimation.base.fitted.tilt import TiltConstants
 
 TILT, AIDED, VELOCITY = TiltConstants(), AidedConstants(), VelocityConstants()
-HEADING, REST, NORTH = HeadingConstants(), RestConstants(), NorthConstants()
+HEADING, NORTH = HeadingConstants(), NorthConstants()
+REST, STILLNESS = RestConstants(), StillnessConstants()
 
 __all__ = [
     "AIDED",
@@ -49,5 +48,4 @@ __all__ = [
     "FieldFit",
     "IronFit",
     "LostTiltFit",
-    "StillnessFit",
 ]

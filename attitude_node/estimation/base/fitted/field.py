@@ -10,6 +10,7 @@ class CompassFit(NamedTuple):
     deviation_noise: float  # the same, per deviation
     turning_noise: float  # the same, per (rad/s)^2: a field reading lags the gyro's
     anomaly_sigma: float  # rad
+    deviation_share: float  # of a deviation in strength or dip, which the anomaly's variance gains
     resting_anomaly_s: float  # how long an error of the bearing lasts at rest
     jump_share: float  # of a jump in strength or dip, taken to have turned the bearing too
     unrest_gate: float  # where the field is often disturbed, the heading may be what is wrong
@@ -20,15 +21,16 @@ class CompassFit(NamedTuple):
 
 
 COMPASS = CompassFit(
-    field_noise=6.26e-05,
-    deviation_noise=0.0192,
+    field_noise=0.0002,
+    deviation_noise=0.15,
     turning_noise=0.000331,
-    anomaly_sigma=0.106,
+    anomaly_sigma=0.07,
+    deviation_share=0.2,
     resting_anomaly_s=6.77,
     jump_share=0.172,
     unrest_gate=9.7,
     iron_walk=0.3,
-    change_share=0.15,
+    change_share=0.3,
     usable=0.0573,
     need=5.22,
 )

@@ -1,6 +1,6 @@
 """The constants of the heading filter. `python -m bench.fit --write` rewrites the values.
 
-The symbols are those of docs/heading.md. A noise is a density, as in `tilt.py`.
+The symbols are those of docs/estimator.md. A noise is a density, as in `tilt.py`.
 """
 
 from typing import NamedTuple
@@ -20,7 +20,9 @@ class HeadingConstants(NamedTuple):
     fault_share: float = constant(0.56, "h_f", "1",
         "It grows faster while the noisy_gyro model leads.")
     least_scale: float = constant(0.0017, "h_k", "1",
-        "Even a calibrated gyro may have a larger scale error.")
+        "Any gyro may have a larger scale error.")
+    calibrated_scale: float = constant(0.4, "h_g", "1",
+        "A gyro whose accelerometer seems calibrated may have more of a low-cost part's.")
     bias_walk: float = constant((1e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
         "Any gyro's bias may drift faster. The second value is for the filter with north.")
     bias_walk_share: float = constant(0.003, "h_w", "1/sqrt(s)",
@@ -55,39 +57,6 @@ class HeadingConstants(NamedTuple):
         "Unequal wheels may make up more of a turn.")
     curvature_walk: float = constant(0.0002, "h_d", "rad/m/sqrt(m)",
         "That error may change faster.")
-
-
-class RestConstants(NamedTuple):
-    """Those of the choice between rest and a steady turn."""
-
-    odds: float = constant(14.0, "z_o", "1",
-        "Readings that are perfectly steady are more often rest.")
-    enough_stillness: float = constant(2.0, "z_e", "1",
-        "They have to be steadier to count as perfectly steady.")
-    start_odds: float = constant(90.0, "z_s", "1",
-        "A quiet body is more often at rest as it is switched on.")
-    stop_odds: float = constant(0.56, "z_q", "1",
-        "The end of vibration is stronger evidence of a stop.")
-    faint_accel: float = constant(0.15, "z_a", "m/s^2",
-        "A body has to brake harder for that to count.")
-    level_ratio: float = constant(0.72, "z_r", "1",
-        "A larger vertical rate, compared with the level ones, is taken for bias.")
-    returning: float = constant(3.0, "z_b", "1",
-        "A rest that was a turn is more readily corrected by the next.")
-    tails: float = constant(3.9, "z_n", "1",
-        "A rate that is many sigmas from the bias is less often rest.")
-    unknown_bias: float = constant(0.02, "z_u", "1",
-        "Any rate is more often taken for a bias that has not been measured.")
-    bias_step: float = constant(0.0083, "z_j", "1",
-        "A measured bias is more often thought to have stepped.")
-    precision: float = constant(0.0022, "z_p", "rad/s",
-        "A noisier mean rate may still be rest.")
-    tilting: float = constant(1.0, "z_t", "1",
-        "A level rate beyond the bias is more often a slow tilt.")
-    staying: float = constant(1.6, "z_k", "1",
-        "A rest ends sooner as the readings grow less steady.")
-    tilt_doubt: float = constant(3.6, "z_d", "1",
-        "The tilt filters drop the bias of a doubtful rest sooner.")
 
 
 class NorthConstants(NamedTuple):

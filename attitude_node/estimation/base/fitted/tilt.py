@@ -77,6 +77,8 @@ class TiltConstants(NamedTuple):
         "A slow, steady turn of a vehicle is later taken for gyro bias.")
     straight_noise_share: float = constant((None, None, 1.6, None, 1.5), "k_c", "sqrt(s)",
         "The same for a faster turn.")
+    rest_accel_share: float = constant(0.2, "k_h", "1",
+        "At rest, a force that drifts off the vertical pulls the tilt less.")
     rest_scatter_gain: float = constant(1.1, "k_y", "1",
         "A rest that sways or shakes counts for less.")
 
