@@ -170,11 +170,11 @@ def _allow_for_iron(
     update, local, interval = compass.update, compass.local, context.interval
     if update.moved > _NEW_IRON:
         local.believed_s = local.deviation = local.unrest = 0.0
+        compass.change_rad = source.replaced_variance = 0.0
     innovation = innovation_of(source, f, _angle_to_north(compass, earth))
     if update.overturned:  # what the new iron's own variance does not explain, the old one caused
         inflate(f.kalman, _OFFSET, 1, max(innovation**2 - 9.0 * update.variance, 0.0))
     variance = update.turned_rad**2
-    compass.change_rad *= update.moved < _NEW_IRON
     if not source.calibrated and shows_iron(compass.iron, update):
         turn_rad = norm(subtract(interval.rate, f.bias)) * interval.duration_s
         variance += compass.fit.iron_walk * turn_rad * min(update.variance, 1.0)

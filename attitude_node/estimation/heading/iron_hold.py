@@ -7,7 +7,7 @@ own offset goes on following the field, and is published once a wide turn has sh
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.heading.context import Context
-from attitude_node.estimation.heading.iron import Iron
+from attitude_node.estimation.heading.iron import STEP_RAD, Iron
 from attitude_node.estimation.heading.iron_update import IronUpdate
 from attitude_node.estimation.heading.north import Source
 from attitude_node.estimation.health.events import note
@@ -54,8 +54,9 @@ def hold_offset(
     source.calibrated |= iron.proven and (
         abs(wrap(held_rad)) < _SMALL_RAD or iron.widest_rad > _WIDE_RAD
     )
-    source.held_rad = 0.0 if source.calibrated or iron.widest_rad == 0.0 else held_rad
-    if source.held_rad == 0.0 and (iron.span_s == 0.0 or context.resting or not iron.widest_rad):
+    turned = iron.widest_rad > 0.5 * STEP_RAD  # a field that changes without a turn shows no iron
+    source.held_rad = held_rad if turned and not source.calibrated else 0.0
+    if source.held_rad == 0.0 and (iron.span_s == 0.0 or context.resting):
         hold.good_rad = offset_rad
     unknown = update.uncalibrated or (iron.proven and not source.calibrated)
     if unknown and not iron.misfit.standing:

@@ -6,7 +6,7 @@ or a source of north can correct both the bias and the yaw.
 
 import math
 
-from attitude_node.estimation.base.matrix import accumulate, floats, three
+from attitude_node.estimation.base.matrix import accumulate, floats, three, write
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.ekf.kalman import (
     add_row,
@@ -63,7 +63,7 @@ class Rest:
     turn_variance: float = 0.0  # the prior of REST_TURN
     tightened: float = 0.0  # the information that this interval has added to that prior
     kept_rad: float = 0.0  # the carried turn at rest that has not been taken back yet
-    margin: float = 0.0  # the variance of yaw, by the chance that a refused window is rest
+    margin: float = 0.0  # the variance of yaw, by the chance that the decision is wrong
     refusals: int = 0  # of intervals that looked still
 
 
@@ -72,31 +72,43 @@ def weigh_rest(
     rest: Rest, f: HeadingFilter, window: RestWindow, context: Context, allowed: bool
 ) -> None:
     """Decide whether the body rests, and how much doubt that leaves."""
-    was_resting, lasted_s = rest.resting, window.stats.lasted_s
-    if window.is_new:
+    was_resting, rate = rest.resting, dot(window.up, window.rate)
+    if window.is_new and not was_resting:  # no later reading can tell what the last window was
         inflate(f.kalman, YAW, 1, rest.margin)
-    rate = dot(window.up, window.rate)
+    if was_resting:
+        rest.excess += rate - rest.rate
     same_rate = abs(rate - rest.rate) < 0.5 * abs(rest.rate - dot(window.up, rest.bias))
     if was_resting or not same_rate or f.typical_bias_variance < rest.typical_variance:
         rest.bias, rest.rate = f.bias, rate
         rest.variance, rest.typical_variance = f.bias_variance, f.typical_bias_variance
     if not (was_resting or window.is_new):
         _weigh_rate(rest, f, window, context.known_bias)
-    odds = window.odds * rest.likelihood
+    odds, lasted_s = window.odds * rest.likelihood, window.stats.lasted_s
     rest.resting = allowed and not window.is_new and (was_resting or odds > 1.0)
     rest.began, rest.ended = rest.resting and not was_resting, was_resting and not rest.resting
-    rest.margin = rest.tightened = 0.0
-    if not rest.resting:
-        rest.margin = odds / (1.0 + odds) * (rest.excess * lasted_s) ** 2
+    rest.tightened, apart_square = 0.0, (rest.excess * lasted_s) ** 2
+    if rest.resting:
+        odds *= 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
+        _set_turn_prior(rest, f, 1.0 / (1.0 + odds))
+        rest.margin = apart_square / (1.0 + odds / window.constants.caution)
+    else:
+        rest.margin = apart_square * odds / (1.0 + odds)
         rest.refusals += window.stillness > 1.0
-        return
-    chance = 1.0 / (1.0 + odds / window.constants.caution * (1.0 + (lasted_s / _USUAL_TURN_S) ** 2))
+
+
+@kernel
+def _set_turn_prior(rest: Rest, f: HeadingFilter, chance: float) -> None:
+    """Give REST_TURN the variance that this chance of a turn makes. It changes as a rest lasts."""
     variance = chance * rest.excess**2 + 1e-16
     if rest.began:
-        rest.turn_variance, rest.turn_chance, rest.kept_rad = variance, chance, 0.0
+        rest.kept_rad = 0.0
     elif variance < rest.turn_variance:
-        rest.turn_chance = chance
-        rest.tightened, rest.turn_variance = 1.0 / variance - 1.0 / rest.turn_variance, variance
+        rest.tightened = 1.0 / variance - 1.0 / rest.turn_variance
+    else:
+        f.direction.fill(0.0)
+        write(f.direction[BIAS:FIRST_BIAS], rest.axis)
+        allow_for_turn(f, variance - rest.turn_variance)
+    rest.turn_variance, rest.turn_chance = variance, chance
 
 
 @kernel
@@ -174,10 +186,10 @@ def _begin_rest(rest: Rest, f: HeadingFilter, up: Vector, innovation: float, R: 
 
 
 @kernel
-def allow_for_turn(rest: Rest, f: HeadingFilter) -> None:
-    """After a rest's first update: if it is a turn, that update has taken REST_TURN for bias."""
+def allow_for_turn(f: HeadingFilter, variance: float) -> None:
+    """If the rest is a turn, its updates have moved the states by `f.direction` for each rad/s."""
     f.direction[FIRST_BIAS], f.direction[REST_TURN] = 0.0, -1.0
-    inflate_by(f.kalman, f.direction, rest.turn_variance)
+    inflate_by(f.kalman, f.direction, variance)
 
 
 @kernel

@@ -96,7 +96,7 @@ def update_heading(heading: Heading, context: Context, up: Vector) -> None:
     f = heading.filter
     correct_heading(f)
     if heading.rest.began:
-        allow_for_turn(heading.rest, f)
+        allow_for_turn(f, heading.rest.turn_variance)
     if context.resting or heading.tilt_rested:
         skip_tilt_bias(heading.tilt_bias, f, context.bank)
     heading.tilt_rested = context.resting

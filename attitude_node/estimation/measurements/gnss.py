@@ -18,7 +18,6 @@ from attitude_node.estimation.intake.inbox import (
 )
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,
-    MOVING_ODDS,
     VelocityInput,
     is_live,
 )
@@ -75,7 +74,7 @@ def is_from_fixes(gnss: Gnss, events: Events) -> bool:
 def gnss_rest_odds(gnss: Gnss) -> float:
     """Return a factor on the odds of rest."""
     moving = is_live(gnss.velocity) and norm(gnss.velocity.inbox.last) > _MOVING_SPEED
-    return MOVING_ODDS if moving else 1.0
+    return gnss.velocity.constants.moving_odds if moving else 1.0
 
 
 @kernel

@@ -21,7 +21,6 @@ from attitude_node.estimation.intake.inbox import (
 from attitude_node.estimation.measurements.gate import MOST_FAULTS, REPORTED_FAULTS
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,
-    MOVING_ODDS,
     VelocityInput,
     is_live,
     velocity_values,
@@ -100,7 +99,7 @@ def take_odometry(
         odometry.forward_only = not (abs(y) > 0.0 or abs(z) > 0.0)
         velocity = (x, _measured(y, variances[1]), _measured(z, variances[2]))
         keep(inbox, time_s, 0.0, velocity, variances)
-        odometry.rest_odds = _rest_odds(norm(inbox.last), abs(turn))
+        odometry.rest_odds = _rest_odds(odometry.velocity, abs(turn))
         if abs(turn) < _MOST_TURN_RATE and not inbox.frozen:
             odometry.sums = add(odometry.sums, (1.0, x, turn), 1.0)
 
@@ -183,9 +182,9 @@ def _measured(value: float, variance: float) -> float:
 
 
 @kernel
-def _rest_odds(speed: float, rate: float) -> float:
+def _rest_odds(velocity: VelocityInput, rate: float) -> float:
     if rate > _STILL_RATE:
         return _TURNING_ODDS
-    if speed > _STILL_SPEED:
-        return MOVING_ODDS
+    if norm(velocity.inbox.last) > _STILL_SPEED:
+        return velocity.constants.moving_odds
     return _UNMOVED_ODDS if math.isnan(rate) else _STANDING_ODDS

@@ -55,7 +55,6 @@ from attitude_node.kinematics.quaternion import IDENTITY
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, square, subtract
 
 MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
-MOVING_ODDS = 0.3  # of rest, while an input moves: a straight cruise shows the bias as well
 
 _FIRST_NOISE = 0.15  # m/s, until the readings have shown theirs
 _NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz

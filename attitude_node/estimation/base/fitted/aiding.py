@@ -63,4 +63,6 @@ class VelocityConstants(NamedTuple):
         "A fault is remembered longer.")
     tilt_at_reset: float = constant((0.0035, 0.01), "p_r", "rad",
         "A fault is blamed more on the tilt.")
+    moving_odds: float = constant((0.3, 0.05), "z_m", "1",
+        "A straight cruise, which shows the gyro's bias as well, is more often taken for rest.")
 # fmt: on

@@ -89,8 +89,8 @@ class RestConstants(NamedTuple):
         "A noisier mean rate may still be rest.")
     tilting: float = constant(1.0, "z_t", "1",
         "A level rate beyond the bias is more often a slow tilt.")
-    caution: float = constant(4.0, "z_c", "1",
-        "The sigma allows more for a turn that was taken for rest.")
+    caution: float = constant(8.0, "z_c", "1",
+        "During a rest, yaw's sigma allows more for a turn.")
     tilt_doubt: float = constant(3.6, "z_d", "1",
         "The tilt filters drop the bias of a doubtful rest sooner.")
 # fmt: on
