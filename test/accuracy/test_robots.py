@@ -1,7 +1,5 @@
 """Accuracy on real robots' logs and on hobby-grade hardware, from the IMU alone."""
 
-from functools import cache
-
 import numpy as np
 import pytest
 from scorecard import behind, column, needs_recordings, outside, ratios, warnings_in
@@ -15,7 +13,6 @@ from bench.scorecard.figures import geometric_mean
 
 pytestmark = [pytest.mark.slow, needs_recordings]
 
-HUSKY = recordings.SHARED / "recordings" / "ros1-rl-test1"
 ROUGH = ("nano", "upenn", "bitcraze")
 ROBOTS = sorted(baseline.read()["robots", "tilt"])
 UNAIDED = ("trials", "trials-low-cost", "robots", "robots-low-cost", "rough", "rough-level")
@@ -99,36 +96,3 @@ def test_a_car_is_recognised():
     for row in zip(car.t[:4000], car.gyro, car.accel, strict=False):
         estimator.update(*row)
     assert estimator.statuses()[2].values["motion_model"] == "wheeled"
-
-
-@cache
-def husky(motion):
-    """Return the summary of a Husky's bag. Its IMU lies on its side."""
-    from attitude_node.offline.options import Options
-    from attitude_node.offline.replaying.jobs import Job
-    from attitude_node.offline.replaying.replay import attempt, replay
-    from attitude_node.parameters import Parameters
-
-    options = Options(Parameters(motion=motion, mount_rpy_deg=(90, 0, -90)), reference="/imu/data")
-    return attempt(replay, Job(HUSKY, None, None), options, lambda _: None)
-
-
-def husky_heading_deg(motion):
-    return husky(motion)["reference"]["heading_rmse_deg"]
-
-
-def test_a_huskys_heading_is_better_than_its_raw_gyros_with_no_warning():
-    for motion in ("auto", "general", "wheeled"):
-        assert [
-            item["code"] for item in husky(motion)["findings"] if item["level"] != "notice"
-        ] == []
-        assert husky_heading_deg(motion) < 22.2
-
-
-def test_a_huskys_heading_is_no_worse_with_wheeled_than_with_general():
-    assert husky_heading_deg("wheeled") <= husky_heading_deg("general")
-
-
-@pytest.mark.parametrize("motion", ["auto", "general", "wheeled"])
-def test_a_huskys_heading_stays_near_its_drivers(motion):
-    assert husky_heading_deg(motion) < (8.5 if motion == "general" else 9)

@@ -8,9 +8,13 @@ import pytest
 from aided_bag import write_aided
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
-from node_rig import OK, WARN, held, quaternions, replayed, values
+from node_rig import OK, WARN, held, quaternions, replayed, stamp_ns, values
+from std_msgs.msg import Bool
+from std_srvs.srv import Trigger
 
 from attitude_node import aid_messages
+from attitude_node.ros.endpoints import latched
+from attitude_node.simulate import from_rpy, times
 
 ROOT = Path(__file__).parents[2]
 HUSKY = ROOT.parent / "shared" / "recordings" / "ros1-rl-test1"
@@ -39,6 +43,38 @@ def test_a_car_with_every_input_gives_the_numbers_of_replay(start, tmp_path):
 def test_the_shipped_file_of_an_outdoor_vehicle_gives_true_heading(start, tmp_path):
     rig = start("--params-file", ROOT / "config" / "outdoor_vehicle.yaml")
     node_scenarios.gnss_gives_true_heading(rig, tmp_path)
+
+
+def test_wait_for_heading_holds_back_imu_data_until_gnss_has_given_north(start, tmp_path):
+    bag = write_aided(tmp_path / "bag", {"/gnss/vel": ("gnss_vel", aid_messages.TWIST)})
+    rig = start(use_gnss=True, wait_for_heading=True)
+    valid = rig.listen(Bool, "imu/heading_valid", latched(10))
+    rig.wait(lambda: len(valid), "the latched flag")
+    rig.wait_for_outputs = lambda count: rig.wait(lambda: len(rig.rpy) >= count, "the angles")
+    rig.play(bag, dict.fromkeys(range(4)))
+    rig.wait(lambda: rig.imu and stamp_ns(rig.imu[-1]) == stamp_ns(rig.rpy[-1]), "the last output")
+    rig.wait(lambda: len(valid) > 1, "a valid heading")
+    assert [message.data for message in valid] == [False, True]
+    assert 0 < len(rig.imu) < len(rig.rpy) - 100
+    assert np.degrees(rig.imu[0].orientation_covariance[8] ** 0.5) < 15
+    rig.wait_for_log("imu/data is held back")
+
+
+def test_wait_for_heading_warns_if_no_source_of_north_is_on(start):
+    rig = start(wait_for_heading=True)
+    rig.wait_for_status("estimator", WARN, "no source of north is on", meanwhile=rig.publish)
+    rig.wait(lambda: len(rig.rpy), "the angles")
+    assert len(rig.imu) == 0
+
+
+def test_each_jump_of_the_attitude_is_logged(start):
+    rig = start()
+    for count in (1, 2):
+        turning = from_rpy(times(1.0, 100), lambda t: (0.0, 0.0, t))
+        rig.fly(turning)
+        assert rig.call(Trigger, "attitude_node/zero_yaw").success
+        rig.fly(held())
+        rig.wait(lambda count=count: rig.log().count("jumped") == count, f"{count} log lines")
 
 
 @pytest.mark.slow

@@ -24,5 +24,9 @@ class Context:
     rested_bias: Vector  # as last measured at rest, or else the known one
     rested: bool = False  # in this run
     resting: bool = False
+    # The tilt filters take only a rest that is clear from the readings or the aids. A multirotor's
+    # force does not turn as it tilts, so they could not undo a false one.
+    clear_rest: bool = False
+    was_clear_rest: bool = False  # in the interval before
     has_gravity: bool = False
     rest_odds: float = 1.0  # a factor on them, by odometry and GNSS

@@ -4,7 +4,7 @@ import math
 
 from attitude_node.estimation.base.matrix import floats, put
 from attitude_node.estimation.ekf.kalman import predict
-from attitude_node.estimation.ekf.states import GYRO_MATRIX, TILT
+from attitude_node.estimation.ekf.states import GAINS, GYRO_MATRIX, SENSOR, TILT
 from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.states import (
     BIAS,
@@ -39,15 +39,22 @@ def vibration_sigma(f: HeadingFilter) -> float:
 
 @kernel
 def scale_sigma(f: HeadingFilter, bank: Bank, up: Vector) -> float:
-    """Return the sigma that the tilt filters leave of the gyro's scale about the vertical."""
-    variances, total, calibrated = floats(bank.error_variances[GYRO_MATRIX:]), 0.0, 0.0
+    """Return the sigma that the tilt filters leave of the gyro's scale about the vertical.
+
+    The noisy_gyro model's gains are applied by its weight, and so are their errors.
+    """
+    variances, noisy = floats(bank.error_variances[GYRO_MATRIX:]), bank.models[NOISY_GYRO_MODEL]
+    healthy = faulty = calibrated = 0.0
     for i in range(3):
+        gain = SENSOR + GAINS[i]
+        faulty += up[i] ** 4 * float(noisy.ekf.kalman.P[gain, gain])
         for j in range(3):
-            total += (up[i] * up[j]) ** 2 * variances[3 * i + j]
+            healthy += (up[i] * up[j]) ** 2 * variances[3 * i + j]
     for model in bank.models:
         calibrated += model.weight * model.calibrated.probability
     share = 1.0 - calibrated + f.constants.calibrated_scale**2 * calibrated
-    return math.sqrt(f.constants.least_scale**2 + max(share * total, 0.0))
+    variance = share * healthy + noisy.weight**2 * faulty
+    return math.sqrt(f.constants.least_scale**2 + max(variance, 0.0))
 
 
 @kernel
@@ -80,8 +87,15 @@ def predict_resting(f: HeadingFilter, carried_turn_rad: float, dt: float) -> Non
 
 
 @kernel
-def predict_heading_covariance(f: HeadingFilter, up: Vector, bias_variance: float) -> None:
-    """Apply F and Q. The first step also copies the vertical bias to FIRST_BIAS."""
+def predict_heading_covariance(
+    f: HeadingFilter, up: Vector, bias_variance: float, rest_began: bool
+) -> None:
+    """Apply F and Q. The first step also copies the vertical bias to FIRST_BIAS.
+
+    Each rest has its own REST_TURN. F drops the last one, so that the smoother keeps them apart.
+    """
+    f.kalman.F[REST_TURN, REST_TURN] = 0.0 if rest_began else 1.0
+    f.x[REST_TURN] *= f.kalman.F[REST_TURN, REST_TURN]
     is_first = f.first_up == ZERO
     put(f.kalman.F, FIRST_BIAS, BIAS, up if is_first else ZERO)
     if is_first:

@@ -13,7 +13,6 @@ from attitude_node.estimation.ekf.kalman import (
     inflate,
     inflate_by,
     regress_on,
-    reset_states,
     variance_along,
     variance_of_states,
 )
@@ -28,7 +27,7 @@ from attitude_node.estimation.heading.states import (
     HeadingFilter,
     filter_bias,
 )
-from attitude_node.estimation.heading.stillness import tilt_evidence
+from attitude_node.estimation.heading.stillness import tilt_evidence, vibration_of
 from attitude_node.estimation.strapdown.interval import Interval, vertical_turn
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, square, subtract
@@ -48,7 +47,6 @@ class Rest:
 
     resting: bool = False
     began: bool = False  # with this interval
-    ended: bool = False
     # The filter's bias and its variances when the window's rate set in. Later ones have grown, and
     # any slow turn would pass for bias in the end.
     bias: Vector = ZERO
@@ -85,7 +83,7 @@ def weigh_rest(
         _weigh_rate(rest, f, window, context.known_bias)
     odds, lasted_s = window.odds * rest.likelihood, window.stats.lasted_s
     rest.resting = allowed and not window.is_new and (was_resting or odds > 1.0)
-    rest.began, rest.ended = rest.resting and not was_resting, was_resting and not rest.resting
+    rest.began = rest.resting and not was_resting
     rest.tightened, apart_square = 0.0, (rest.excess * lasted_s) ** 2
     if rest.resting:
         odds *= 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
@@ -127,7 +125,8 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
     likelihood = _over_turn(excess, variance, c.tails)
     likelihood += c.returning * rest.turn_chance * _over_turn(dot(up, rate), alike, c.tails)
     unmeasured = rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
-    likelihood += c.unknown_bias * unmeasured * _over_turn(excess, f.bias_sigma**2 + noise, c.tails)
+    any_size = c.unknown_bias * unmeasured / (1.0 + vibration_of(window.stats))
+    likelihood += any_size * _over_turn(excess, f.bias_sigma**2 + noise, c.tails)
     likelihood += c.bias_step / (1.0 + (excess / _BIAS_STEP) ** 2)
 
     rest.excess, (x, y, z) = excess, rate
@@ -174,8 +173,7 @@ def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
 @kernel
 def _begin_rest(rest: Rest, f: HeadingFilter, up: Vector, innovation: float, R: float) -> None:
     """Take a rate in the tails as a sign that the bias was less certain than P says."""
-    kalman, f.x[REST_TURN] = f.kalman, 0.0
-    reset_states(kalman, REST_TURN, 1, 0.0)
+    kalman = f.kalman
     regress_on(kalman, BIAS, up, f.direction)
     variance = variance_along(kalman, BIAS, up)
     more = max(innovation * innovation - _USUAL_NIS * (variance + R), 0.0) * (f.bias_sigma > 0.0)

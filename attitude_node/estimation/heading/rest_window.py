@@ -48,6 +48,7 @@ class RestWindow:
     stats: Statistics = field(default_factory=Statistics)
     run_s: float = 0.0
     is_new: bool = True  # it began with this interval
+    at_start: float = 0.0  # near 1 if it began as the run did, and no rest came before it
     up: Vector = ZERO  # the vertical, in the sensor's axes
     rate: Vector = ZERO  # the mean
     rate_change: float = 0.0  # how far that has moved in this interval of rest
@@ -81,6 +82,8 @@ def review_window(window: RestWindow, context: Context, likelihood: float) -> No
     window.is_new = not steady
     if window.is_new:
         stats.lasted_s = window.stillness = window.odds = 0.0
+        began_s = window.run_s - interval.duration_s
+        window.at_start = 0.0 if context.rested else math.exp(-((began_s / _START_S) ** 2))
         window.vibration_before, window.accel_before = window.vibration, window.accel_square
         add_to_window(stats, interval)
     window.vibration = low_pass(
@@ -120,12 +123,10 @@ def _odds(window: RestWindow, context: Context, accel_square: float) -> float:
     """A steady turn is as steady as rest, so steadiness alone gives no more than `odds`."""
     c, stats = window.constants, window.stats
     odds = c.odds * context.rest_odds * window.stillness / (window.stillness + c.enough_stillness)
-    at_start = math.exp(-(((window.run_s - stats.lasted_s) / _START_S) ** 2))
-    at_start *= not context.rested or context.resting
     # A body that shook or braked, and no longer does, has stopped.
     drop = window.vibration_before / (stats.force_vibration + _NOISE_VARIANCE)
     drop += window.accel_before / (accel_square + c.faint_accel**2)
-    odds *= 1.0 + c.start_odds * at_start / (1.0 + vibration_of(stats))
-    odds *= 1.0 + c.stop_odds * min(max(drop - _LEAST_DROP, 0.0), _MOST_DROP)
+    by_start = c.start_odds * window.at_start / (1.0 + vibration_of(stats))
+    odds *= 1.0 + by_start + c.stop_odds * min(max(drop - _LEAST_DROP, 0.0), _MOST_DROP)
     odds *= (1.0 + stats.lasted_s / _LONGEST_TURN_S) ** 2
     return odds / (1.0 + window.vertical_variance / c.precision**2) ** 2

@@ -71,7 +71,7 @@ def predict_heading(heading: Heading, context: Context, window: RestWindow, up: 
         drift += (drift > 0.0) * (_FOLLOWING * window.rate_change) ** 2
     else:
         predict_moving(f, context, up)
-    predict_heading_covariance(f, up, drift)
+    predict_heading_covariance(f, up, drift, rest.began)
     add_drift(heading.tilt_bias, drift)
 
 
@@ -81,7 +81,7 @@ def measure_bias(
 ) -> None:
     """Add the measurements of the gyro's bias: the tilt filters', rest, and the odometry's turn."""
     f, interval = heading.filter, context.interval
-    if not (context.resting or heading.tilt_rested):
+    if not (context.clear_rest or heading.tilt_rested):
         measure_tilt_bias(heading.tilt_bias, f, context.bank, up, interval.duration_s)
     if heading.rest.resting:
         measure_rest(heading.rest, f, window)
@@ -97,9 +97,9 @@ def update_heading(heading: Heading, context: Context, up: Vector) -> None:
     correct_heading(f)
     if heading.rest.began:
         allow_for_turn(f, heading.rest.turn_variance)
-    if context.resting or heading.tilt_rested:
-        skip_tilt_bias(heading.tilt_bias, f, context.bank)
-    heading.tilt_rested = context.resting
+    if context.clear_rest or heading.tilt_rested:
+        skip_tilt_bias(heading.tilt_bias, f, context.bank, up)
+    heading.tilt_rested = context.clear_rest
     learn_level_size(f, context.known_bias, context.interval.duration_s)
     apply_bias_prior(f, up)
 

@@ -18,10 +18,12 @@ from attitude_node.estimation.base.matrix import (
     three,
     times,
 )
-from attitude_node.estimation.ekf.kalman import add_row
+from attitude_node.estimation.ekf.kalman import add_row, variance_along
 from attitude_node.estimation.ekf.reports import UNREPORTED
+from attitude_node.estimation.ekf.states import GYRO_BIAS
 from attitude_node.estimation.heading.states import BIAS, FIRST_BIAS, HeadingFilter, filter_bias
 from attitude_node.estimation.models.bank import Bank, bias_covariance
+from attitude_node.estimation.models.table import WHEELED_MODEL
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale, subtract
 
@@ -60,22 +62,26 @@ def measure_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector,
     given.unseen = add_outer(add_outer(faded, half, up), up, half)
 
     last_bias, last_covariance = given.bias, given.covariance
-    _take(given, f, bank)
+    _take(given, f, bank, up)
     _add_rows(f, given.bias, given.covariance, 1.0)
     _add_rows(f, last_bias, last_covariance, -1.0)
 
 
 @kernel
-def skip_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank) -> None:
+def skip_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector) -> None:
     """Count their estimate as known already: at rest, it comes from the same readings as ours."""
     P = floats(f.kalman.P[BIAS:FIRST_BIAS, BIAS:FIRST_BIAS])
     given.unseen = (three(P[0]), three(P[1]), three(P[2]))
-    _take(given, f, bank)
+    _take(given, f, bank, up)
 
 
 @kernel
-def _take(given: TiltBias, f: HeadingFilter, bank: Bank) -> None:
-    covariance = add_rows(given.unseen, bias_covariance(bank), f.constants.tilt_inflation)
+def _take(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector) -> None:
+    """The wheeled model assumes that turns even out, and that errs for minutes in a long bend."""
+    wheeled = bank.models[WHEELED_MODEL]
+    assumed = wheeled.weight * variance_along(wheeled.ekf.kalman, GYRO_BIAS, up)
+    covariance = add_rows(given.unseen, bias_covariance(bank), 1.0)
+    covariance = add_outer(covariance, up, scale(up, f.constants.straight_inflation * assumed))
     given.bias, given.covariance = bank.bias, add_rows(covariance, IDENTITY_ROWS, _LEAST_VARIANCE)
 
 

@@ -104,7 +104,8 @@ def zero_gyro(state: State) -> str:
         model.calibrated.gyro_bias = ZERO
     for heading in (state.heading, state.north_heading):
         set_bias(heading, rate, variance)
-    context.resting, state.window.stats.lasted_s = False, 0.0
+    context.resting = context.clear_rest = False
+    state.window.stats.lasted_s = 0.0
     state.output.yaw_rate = 0.0
     refresh(state)
     bias = state.output.bias

@@ -47,10 +47,12 @@ from attitude_node.kinematics.vector import Vector, add, dot, subtract
 @kernel
 def find_rest(state: State) -> None:
     """Decide whether the body rests. This comes before the tilt filters' update, which uses it."""
-    context, heading = state.context, state.heading
-    review_window(state.window, context, heading.rest.likelihood)
-    weigh_rest(heading.rest, heading.filter, state.window, context, True)
-    context.resting = heading.rest.resting
+    context, heading, window = state.context, state.heading, state.window
+    review_window(window, context, heading.rest.likelihood)
+    weigh_rest(heading.rest, heading.filter, window, context, True)
+    is_clear = window.stillness * context.rest_odds > window.constants.clear_stillness
+    context.resting, context.was_clear_rest = heading.rest.resting, context.clear_rest
+    context.clear_rest = context.resting and (context.clear_rest or is_clear)
 
 
 @kernel
@@ -75,7 +77,7 @@ def coast_yaw(state: State) -> None:
     """In `mode: gyro` the filter only predicts."""
     f, up = state.heading.filter, rotation_rows(state.carried.q)[2]
     predict_moving(f, state.context, up)
-    predict_heading_covariance(f, up, 0.0)
+    predict_heading_covariance(f, up, 0.0, False)
     publish_yaw(state)
 
 

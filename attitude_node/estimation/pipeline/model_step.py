@@ -53,7 +53,7 @@ def predict_model(state: State, model: Model) -> None:
         model.constants,
     )
     unexplained = unexplained_at_rest(model, state.window.rate, state.window.rate_variance)
-    write_process_noise(model, interval, bank.increments, state.context.resting * unexplained)
+    write_process_noise(model, interval, bank.increments, state.context.clear_rest * unexplained)
     if ekf.kind == AIDED:
         aided, events = state.aided, state.events
         odometry, gnss = state.odometry.velocity, state.gnss.velocity
@@ -89,7 +89,8 @@ def _residual_square(state: State, model: Model) -> float:
 def update_model(state: State, model: Model) -> None:
     """Correct a model by the measurements of its kind, and by those that all models take."""
     interval, ekf, dt = state.interval, model.ekf, state.interval.duration_s
-    if state.heading.rest.ended and model.most_bias_variance > 0.0:  # it may have been a turn
+    rest_ended = state.context.was_clear_rest and not state.context.clear_rest
+    if rest_ended and model.most_bias_variance > 0.0:  # it may have been a turn
         sigma = state.window.constants.tilt_doubt * turn_sigma(state.heading.filter)
         inflate_along(ekf.kalman, GYRO_BIAS, 3, scale(state.window.up, sigma))
     if ekf.kind == FREE:
@@ -99,13 +100,13 @@ def update_model(state: State, model: Model) -> None:
         vehicle = vehicle_of(ekf, interval, state.context.q_body_sensor)
         measure_slip(model, vehicle, dt)
         measure_speed(model, vehicle, dt)
-        if not state.context.resting:  # a vehicle that stands meets no new road
+        if not state.context.clear_rest:  # a vehicle that stands meets no new road
             measure_slope(model, vehicle, dt)
         measure_straight(model, dt)
     else:
         _measure_aids(state, model)
-    measure_gravity(model, interval, state.context.resting)
-    if state.context.resting:
+    measure_gravity(model, interval, state.context.clear_rest)
+    if state.context.clear_rest:
         measure_zero_rate(model, state.window.rate, state.window.rate_variance, dt)
     correct(ekf)
     if ekf.kind == AIDED and has_agreed(state.gnss.velocity, state.events):

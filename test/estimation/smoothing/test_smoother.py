@@ -62,6 +62,18 @@ def test_without_a_field_the_learned_bias_mends_the_heading(seed):
     assert heading_error(estimate(hand.t, hand.gyro, hand.accel, smooth=True), hand).max() < 3
 
 
+@over_seeds
+def test_a_later_rest_leaves_the_doubt_about_an_earlier_one(seed):
+    """Neither rest shows the gyro's scale, so the smoothed sigma has to cover it as well."""
+    body = from_rpy(times(70, 50), lambda t: (0.0, 0.0, 6.0 * ramp(t, 10, 55)))
+    body = body.with_errors((0.3, -0.2, 0.4), seed=seed)
+    causal, smooth = (estimate(body.t, body.gyro, body.accel, smooth=s) for s in (False, True))
+    before_the_stop = np.searchsorted(body.t, 50.0)
+    sigmas = [track.covariance[[before_the_stop, -1], 2, 2] ** 0.5 for track in (causal, smooth)]
+    assert sigmas[1][0] > 0.7 * sigmas[1][1]
+    assert sigmas[1][1] == pytest.approx(sigmas[0][1], rel=0.1)
+
+
 def test_the_lock_follows_the_smoothed_pitch_and_rejected_rows_repeat():
     flight = loop_flight().with_errors()
     flight.gyro[300] = np.nan

@@ -9,9 +9,10 @@ from collections import defaultdict
 import numpy as np
 import pytest
 import yaml
+from aided_bag import write_aided
 from rosbags.highlevel import AnyReader
 
-from attitude_node import estimate, simulate
+from attitude_node import aid_messages, estimate, simulate
 from attitude_node.offline.bags import write_motion
 from attitude_node.offline.writing.csv_output import COLUMNS
 
@@ -61,6 +62,19 @@ def test_a_bag_holds_the_nodes_topics(replay, flight_bag, tmp_path, name, more):
     statuses = [status for array in topics["/diagnostics"] for status in array.status]
     levels = np.array([s.level for s in statuses if s.name == "attitude_node: gimbal lock"])
     assert levels[np.r_[True, levels[1:] != levels[:-1]]].tolist() == [0, 1, 2, 1, 0, 1, 2, 1, 0]
+
+
+def test_wait_for_heading_marks_the_rows_and_holds_back_imu_data(replay, tmp_path):
+    bag = write_aided(tmp_path / "bag", {"/gnss/vel": ("gnss_vel", aid_messages.TWIST)})
+    options = ("-p", "use_gnss:=true", "-p", "wait_for_heading:=true")
+    table = replay(bag, *options).table
+    assert ",".join(table.dtype.names) == COLUMNS + ",heading_valid"
+    assert table["heading_valid"][[0, -1]].tolist() == [0, 1]
+    assert replay(bag, *options, "-o", tmp_path / "out").status == 0
+    topics = topics_of(tmp_path / "out")
+    assert [message.data for message in topics["/imu/heading_valid"]] == [False, True]
+    assert len(topics["/imu/data"]) == table["heading_valid"].sum()
+    assert len(topics["/imu/rpy"]) == len(table)
 
 
 def test_a_bag_folder_has_the_metadata_that_humble_reads(replay, flight_bag, tmp_path):

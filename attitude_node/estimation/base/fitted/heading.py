@@ -13,7 +13,7 @@ class HeadingConstants(NamedTuple):
     """Each with its symbol, its unit, and the effect of a larger value."""
 
     # The gyro's errors about the vertical.
-    measured_noise_gain: float = constant(0.34, "h_s", "1",
+    measured_noise_gain: float = constant(0.2, "h_s", "1",
         "More of the change between gyro samples counts as noise of yaw.")
     turn_noise: float = constant(0.002, "h_t", "sqrt(s)",
         "Yaw's sigma grows faster in any rotation.")
@@ -21,18 +21,18 @@ class HeadingConstants(NamedTuple):
         "It grows faster while the noisy_gyro model leads.")
     least_scale: float = constant(0.0017, "h_k", "1",
         "Any gyro may have a larger scale error.")
-    calibrated_scale: float = constant(0.4, "h_g", "1",
+    calibrated_scale: float = constant(0.32, "h_g", "1",
         "A gyro whose accelerometer seems calibrated may have more of a low-cost part's.")
     bias_walk: float = constant((1e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
         "Any gyro's bias may drift faster. The second value is for the filter with north.")
     bias_walk_share: float = constant(0.003, "h_w", "1/sqrt(s)",
         "A gyro with a large bias may drift faster still.")
-    vibration_share: float = constant(0.01, "h_v", "1",
+    vibration_share: float = constant(0.005, "h_v", "1",
         "Its bias under way may differ more from that at rest.")
 
     # The bias that the tilt filters have found.
-    tilt_inflation: float = constant(2.0, "h_i", "1",
-        "It is trusted less.")
+    straight_inflation: float = constant(3.0, "h_i", "1",
+        "The wheeled model's is trusted less about the vertical.")
     level_tau: float = constant(54.0, "h_l", "s",
         "They take longer to notice a drift of its level part.")
 
@@ -41,7 +41,7 @@ class HeadingConstants(NamedTuple):
         "A gyro whose level axes have no bias may have more on the third.")
     level_ratio: float = constant(1.0, "h_1", "1",
         "That bias is expected to be larger, compared with the level ones.")
-    level_doubt: float = constant(0.17, "h_4", "1",
+    level_doubt: float = constant(0.1, "h_4", "1",
         "Level biases that are not yet known well count as larger.")
     unlike_odds: float = constant(0.1, "h_2", "1",
         "It is more often three times larger still.")

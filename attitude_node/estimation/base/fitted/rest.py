@@ -28,7 +28,7 @@ class StillnessConstants(NamedTuple):
         "The odds take longer to reach that value.")
     pause_s: float = constant(1.2, "w_p", "s",
         "A moving body pauses for longer.")
-    first_pause_s: float = constant(0.5, "w_1", "s",
+    first_pause_s: float = constant(0.6, "w_1", "s",
         "The same for a window that begins with the run.")
     pause_by_vibration: float = constant(4.2, "w_2", "1",
         "It pauses for longer still under vibration.")
@@ -44,7 +44,7 @@ class StillnessConstants(NamedTuple):
     # Sway and vibration.
     rate_sway_cost: float = constant(2.0, "w_3", "1",
         "A rate that varies between intervals is stronger evidence of motion.")
-    rate_sway: float = constant(0.025, "w_4", "rad/s",
+    rate_sway: float = constant(0.018, "w_4", "rad/s",
         "It has to vary more for that.")
     force_sway_cost: float = constant(3.0, "w_5", "1",
         "A force that varies between intervals is stronger evidence of motion.")
@@ -65,15 +65,15 @@ class StillnessConstants(NamedTuple):
 class RestConstants(NamedTuple):
     """Those of the choice between rest and a steady turn."""
 
-    odds: float = constant(14.0, "z_o", "1",
+    odds: float = constant(25.0, "z_o", "1",
         "Readings that are perfectly steady are more often rest.")
-    enough_stillness: float = constant(2.0, "z_e", "1",
+    enough_stillness: float = constant(4.0, "z_e", "1",
         "They have to be steadier to count as perfectly steady.")
     start_odds: float = constant(90.0, "z_s", "1",
         "A quiet body is more often at rest as it is switched on.")
-    stop_odds: float = constant(0.56, "z_q", "1",
+    stop_odds: float = constant(0.4, "z_q", "1",
         "The end of vibration is stronger evidence of a stop.")
-    faint_accel: float = constant(0.15, "z_a", "m/s^2",
+    faint_accel: float = constant(0.3, "z_a", "m/s^2",
         "A body has to brake harder for that to count.")
     level_ratio: float = constant(0.72, "z_r", "1",
         "A larger vertical rate, compared with the level ones, is taken for bias.")
@@ -81,16 +81,18 @@ class RestConstants(NamedTuple):
         "A rest that was a turn is more readily corrected by the next.")
     tails: float = constant(3.9, "z_n", "1",
         "A rate that is many sigmas from the bias is less often rest.")
-    unknown_bias: float = constant(0.05, "z_u", "1",
-        "Any rate is more often taken for a bias that has not been measured.")
+    unknown_bias: float = constant(0.06, "z_u", "1",
+        "Without vibration, any rate is more often taken for a bias that is not yet measured.")
     bias_step: float = constant(0.012, "z_j", "1",
         "A measured bias is more often thought to have stepped.")
-    precision: float = constant(0.0022, "z_p", "rad/s",
+    precision: float = constant(0.0016, "z_p", "rad/s",
         "A noisier mean rate may still be rest.")
     tilting: float = constant(1.0, "z_t", "1",
         "A level rate beyond the bias is more often a slow tilt.")
-    caution: float = constant(8.0, "z_c", "1",
+    caution: float = constant(14.0, "z_c", "1",
         "During a rest, yaw's sigma allows more for a turn.")
-    tilt_doubt: float = constant(3.6, "z_d", "1",
+    clear_stillness: float = constant(0.1, "z_k", "1",
+        "The readings have to be steadier before the tilt filters take a rest.")
+    tilt_doubt: float = constant(8.0, "z_d", "1",
         "The tilt filters drop the bias of a doubtful rest sooner.")
 # fmt: on
