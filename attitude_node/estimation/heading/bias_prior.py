@@ -24,11 +24,15 @@ _LEAST_VARIANCE = 1e-18  # (rad/s)^2: keeps a bias that is given as exact from d
 
 @kernel
 def learn_level_size(f: HeadingFilter, known_bias: Vector, dt: float) -> None:
-    """Average the square of a level axis's bias over the run, weighted by how well it is known."""
+    """Average the square of a level axis's bias over the run, weighted by how well it is known.
+
+    A given bias may be right on the level axes and wrong on the third, which its run never showed.
+    """
     learned = subtract(filter_bias(f), known_bias)
     variance = variance_of_states(f.kalman, BIAS, 3) - variance_along(f.kalman, BIAS, f.first_up)
     level = max(square(learned) - dot(learned, f.first_up) ** 2, 0.0)
     level = 0.5 * (level + f.constants.level_doubt * max(variance, 0.0))
+    level += f.constants.given_share**2 * square(known_bias) / 3.0
     weight = dt / (abs(variance) + _WELL_KNOWN**2)
     f.level_weight += weight
     f.level_square += weight / f.level_weight * (level - f.level_square)

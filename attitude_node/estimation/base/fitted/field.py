@@ -23,16 +23,16 @@ class CompassFit(NamedTuple):
 COMPASS = CompassFit(
     field_noise=0.0002,
     deviation_noise=0.15,
-    turning_noise=0.000331,
+    turning_noise=0.00033,
     anomaly_sigma=0.07,
     deviation_share=0.2,
-    resting_anomaly_s=6.77,
-    jump_share=0.172,
+    resting_anomaly_s=6.8,
+    jump_share=0.17,
     unrest_gate=9.7,
     iron_walk=0.3,
     change_share=0.3,
-    usable=0.0573,
-    need=5.22,
+    usable=0.057,
+    need=5.2,
 )
 
 
@@ -49,13 +49,13 @@ class FieldFit(NamedTuple):
 
 
 FIELD = FieldFit(
-    disturbed=0.159,
+    disturbed=0.16,
     trusted=0.01,
     trusted_tilt=0.15,
     dip_doubt=3.7,
-    deviation_memory_s=2.43,
-    unrest_memory_s=35.8,
-    reference_memory_s=24.6,
+    deviation_memory_s=2.4,
+    unrest_memory_s=36.0,
+    reference_memory_s=25.0,
 )
 
 
@@ -83,10 +83,10 @@ IRON = IronFit(
     turn_noise=0.04,
     yaw_doubt=2.5,
     field_walk=0.014,
-    hard_walk=0.000702,
+    hard_walk=0.0007,
     surprise=4.0,
     hard_share=0.24,
-    unrest_share=0.627,
+    unrest_share=0.63,
     unrest_memory=7.1,
     hard_significance=7.0,
     soft_significance=2.5,
@@ -111,13 +111,13 @@ class AlignmentFit(NamedTuple):
 
 
 ALIGNMENT = AlignmentFit(
-    first_push=0.896,
-    push_walk=0.0251,
-    faint_push=0.168,
-    correction_doubt=12.4,
-    speed_noise=0.0588,
+    first_push=0.9,
+    push_walk=0.025,
+    faint_push=0.17,
+    correction_doubt=12.0,
+    speed_noise=0.059,
     drift_s=2.7,
-    least_drift=0.00854,
+    least_drift=0.0085,
     sure=0.6,
     doubt=1.0,
     dissent_sigmas=1.0,

@@ -43,6 +43,8 @@ class HeadingConstants(NamedTuple):
         "That bias is expected to be larger, compared with the level ones.")
     level_doubt: float = constant(0.1, "h_4", "1",
         "Level biases that are not yet known well count as larger.")
+    given_share: float = constant(0.4, "h_5", "1",
+        "More of a given bias may be wrong about the vertical.")
     unlike_odds: float = constant(0.1, "h_2", "1",
         "It is more often three times larger still.")
     any_odds: float = constant(0.02, "h_3", "1",

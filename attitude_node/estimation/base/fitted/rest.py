@@ -71,7 +71,7 @@ class RestConstants(NamedTuple):
         "They have to be steadier to count as perfectly steady.")
     start_odds: float = constant(90.0, "z_s", "1",
         "A quiet body is more often at rest as it is switched on.")
-    stop_odds: float = constant(0.4, "z_q", "1",
+    stop_odds: float = constant(0.3, "z_q", "1",
         "The end of vibration is stronger evidence of a stop.")
     faint_accel: float = constant(0.3, "z_a", "m/s^2",
         "A body has to brake harder for that to count.")

@@ -17,7 +17,7 @@ class LostTiltFit(NamedTuple):
 
 LOST_TILT = LostTiltFit(
     memory_s=0.6,
-    least_miss=0.0222,
+    least_miss=0.022,
     scatter_share=1.0,
     turn_miss=1.0,
     gradual=0.2,
