@@ -58,10 +58,6 @@ EXPECTED_FAILURES = {
     ],
     "the bias about the vertical is learned late or wrongly, so yaw drifts more than it has to": [
         "test_yaw_drifts_much_more_than_vqfs_on_hardly_any_source",
-        "test_a_huskys_heading_stays_near_its_drivers[auto]",
-        "test_a_huskys_heading_stays_near_its_drivers[general]",
-        "test_a_huskys_heading_stays_near_its_drivers[wheeled]",
-        "test_a_huskys_heading_is_no_worse_with_wheeled_than_with_general",
         "test_a_shaky_rest_invents_no_vertical_bias_from_its_noise[20 seeds]",
         "test_later_samples_show_the_bias_at_the_start[20 seeds-enu]",
         "test_later_samples_show_the_bias_at_the_start[20 seeds-ned]",

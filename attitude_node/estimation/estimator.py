@@ -19,6 +19,7 @@ from attitude_node.estimation.intake.aids import HEADING, ODOM, Aid, single_aid
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
+from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
 from attitude_node.estimation.pipeline.aids import place_aids, take_aid
@@ -218,7 +219,9 @@ class Estimator(Readout):
             self.memory.learned[self.memory.frame_id].note(self._start, *now)
 
     def zero_yaw(self) -> None:
-        """Make the body's present heading yaw 0."""
+        """Make the body's present heading yaw 0, or raise `RefusedError`."""
+        if self.waiting_for_heading:  # a zeroed yaw is never valid, so the wait would not end
+            raise RefusedError("wait_for_heading is set, and the heading has not yet been valid")
         if not self._state.clock.new_run:
             commands.zero_yaw(self._state)
 

@@ -13,7 +13,7 @@ from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
 from attitude_node import Estimator, wire
-from attitude_node.estimation import ACCEL_ABSENT
+from attitude_node.estimation import ACCEL_ABSENT, RefusedError
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros import decoding, fast_loop, settings
 from attitude_node.ros.aid_topics import AidTopics
@@ -187,7 +187,11 @@ class AttitudeNode(Node):
         return self._done(response, "the next sample starts a new run")
 
     def _on_zero_yaw(self, _request: Any, response: Any) -> Any:
-        self._estimator.zero_yaw()
+        try:
+            self._estimator.zero_yaw()
+        except RefusedError as refusal:
+            response.success, response.message = False, str(refusal)
+            return response
         return self._done(response, "yaw is now zero")
 
     def _done(self, response: Any, message: str) -> Any:

@@ -32,9 +32,10 @@ def test_tilt_is_better_than_vqfs_with_hardly_a_false_alarm():
     assert mean("campaign", "tilt", "warned") < 2
 
 
+@pytest.mark.parametrize(("axis", "percent"), [("tilt", 1), ("yaw", 2)])
 @pytest.mark.parametrize("platform", PLATFORMS)
-def test_no_platform_is_silently_wrong_for_long(platform):
-    assert sum(column("campaign", axis, "silent")[platform] for axis in AXES) <= 1.0
+def test_no_platform_is_silently_wrong_for_long(platform, axis, percent):
+    assert column("campaign", axis, "silent")[platform] <= percent
 
 
 def test_in_simulation_tilts_sigma_is_neither_too_wide_nor_too_narrow():

@@ -65,6 +65,8 @@ def test_wait_for_heading_warns_if_no_source_of_north_is_on(start):
     rig.wait_for_status("estimator", WARN, "no source of north is on", meanwhile=rig.publish)
     rig.wait(lambda: len(rig.rpy), "the angles")
     assert len(rig.imu) == 0
+    refusal = rig.call(Trigger, "attitude_node/zero_yaw")
+    assert not refusal.success and "wait_for_heading" in refusal.message
 
 
 def test_each_jump_of_the_attitude_is_logged(start):

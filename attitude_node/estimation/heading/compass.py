@@ -171,6 +171,10 @@ def _allow_for_iron(
     if update.moved > _NEW_IRON:
         local.believed_s = local.deviation = local.unrest = 0.0
         compass.change_rad = source.replaced_variance = 0.0
+    # The turn that a better estimate of the iron explains is no longer in doubt.
+    explained_rad = abs(update.turned_rad)
+    source.replaced_variance = max(math.sqrt(source.replaced_variance) - explained_rad, 0.0) ** 2
+    compass.change_rad -= min(max(compass.change_rad, -explained_rad), explained_rad)
     innovation = innovation_of(source, f, _angle_to_north(compass, earth))
     if update.overturned:  # what the new iron's own variance does not explain, the old one caused
         inflate(f.kalman, _OFFSET, 1, max(innovation**2 - 9.0 * update.variance, 0.0))

@@ -121,7 +121,7 @@ def take_heading(
             yaw_rad = heading.north_yaw_rad - heading.sign * heading_of(q)
             q = from_rotation_vector((0.0, 0.0, yaw_rad))
         x, y, _ = rotate(q, heading.nose)
-        heading.inbox.noisy = 0.0  # a fine one may rest on one value; the gyro tells if it froze
+        heading.inbox.noisy = 0.0  # a precise source may repeat a value; the gyro tells if it froze
         keep(heading.inbox, time_s, 0.0, (x, heading.sign * y, 0.0), (variance, 0.0, 0.0))
 
 
@@ -194,7 +194,7 @@ def _find_innovations(
         if not check_reading(heading.checks, inbox, row[TIME], read_rad, carried_rad):
             continue
         newer_s, older_s = max(age_s - _SMOOTHING_S, 0.0), max(age_s, 0.0) + _SMOOTHING_S
-        reaches(history, older_s)
+        reaches(history, older_s)  # extends the rewound history that far
         turn_rad = bearing_between(_nose_at(context, newer_s), _nose_at(context, older_s))
         yaw_rate = turn_rad / (older_s - newer_s)
         variance = max(heading.noise, row[VARIANCES]) + _LEAST_NOISE**2

@@ -71,7 +71,7 @@ class NorthSearch:
     measured: Vector = ZERO  # their mean, its variance, and whether they are this interval's
     variance: float = 0.0
     fresh: bool = False
-    misfit_s: float = 0.0  # how long the alignment has been no turn
+    misfit_s: float = 0.0  # for how long no rotation has fitted the velocities
     travelled_m: float = 0.0  # while GNSS has been read
     faulty_s: float = 0.0  # for how long GNSS has been reported to disagree
     error_variance: float = 0.0  # of the aided filter's north, as the heading filter has it

@@ -47,7 +47,7 @@ class North:
     wanted: bool  # some source is turned on
     sources: tuple[Source, ...] = field(default_factory=lambda: tuple(map(Source.of, range(3))))
     leader: int = NO_SOURCE
-    offset_rad: float = 0.0  # the leader's. With none, the last one stays.
+    offset_rad: float = 0.0  # the leader's
     margin: float = 0.0  # the variance that the filter cannot see
     found: bool = False  # the leader is calibrated
     zeroed: bool = False  # the user has set yaw to zero, so it is no longer from north
@@ -111,5 +111,5 @@ def compare_sources(north: North, f: HeadingFilter, events: Events, dt: float) -
             variance += source.own_variance + north.margin
             far = apart * apart > _APART_RAD**2 + _APART_SIGMAS**2 * variance
         source.apart_s = min(max(source.apart_s + (dt if far else -dt), 0.0), 2.0 * _APART_S)
-        if source.apart_s > _APART_S:
+        if far and source.apart_s > _APART_S:
             note(events, finding, apart / DEGREE)

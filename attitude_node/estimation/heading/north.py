@@ -73,6 +73,7 @@ def predict_source(source: Source, f: HeadingFilter, rate_square: float, dt: flo
     c = source.constants
     f.kalman.Q[OFFSET + source.index] = (c.offset_walk**2 + c.turn_walk**2 * rate_square) * dt
     source.replaced_variance *= math.exp(-dt / c.doubt_tau)
+    source.skipped_variance *= math.exp(-dt / _FAULT_DECAY_S)  # the source may have fallen silent
     begin_gating(source.gate, dt)
 
 
@@ -112,7 +113,7 @@ def measure_north(
     if not source.known or predicted_variance(kalman, row) > _LOST_VARIANCE:
         unknown = UNKNOWN_ANGLE_VARIANCE + predicted_variance(kalman, row)
         inflate(kalman, offset, 1, _FRESH_START * unknown)
-        source.known, source.confirmed_s, count = True, 0.0, 1
+        source.known, source.confirmed_s, gate.held_off_s, count = True, 0.0, 0.0, 1
     kalman.H[row, SOURCE_ERROR + source.index] = by_error
     S = predicted_variance(kalman, row) + variances[0]
 

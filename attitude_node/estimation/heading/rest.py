@@ -57,11 +57,12 @@ class Rest:
     likelihood: float = 0.0  # of that rate as a bias, over that as a turn
     tilt_odds: float = 0.0
     turn_chance: float = 0.0  # that the last rest was a turn
-    axis: Vector = ZERO  # the bias that its first update has taken from each rad/s of such a turn
+    bias_by_turn: Vector = ZERO  # the false bias that each rad/s of such a turn has left
     turn_variance: float = 0.0  # the prior of REST_TURN
-    tightened: float = 0.0  # the information that this interval has added to that prior
+    added_information: float = 0.0  # to that prior, by this interval
     kept_rad: float = 0.0  # the carried turn at rest that has not been taken back yet
     margin: float = 0.0  # the variance of yaw, by the chance that the decision is wrong
+    zeroed_s: float = 0.0  # the window's length when the user set yaw to zero
     refusals: int = 0  # of intervals that looked still
 
 
@@ -73,6 +74,7 @@ def weigh_rest(
     was_resting, rate = rest.resting, dot(window.up, window.rate)
     if window.is_new and not was_resting:  # no later reading can tell what the last window was
         inflate(f.kalman, YAW, 1, rest.margin)
+    rest.zeroed_s *= not window.is_new
     if was_resting:
         rest.excess += rate - rest.rate
     same_rate = abs(rate - rest.rate) < 0.5 * abs(rest.rate - dot(window.up, rest.bias))
@@ -84,7 +86,7 @@ def weigh_rest(
     odds, lasted_s = window.odds * rest.likelihood, window.stats.lasted_s
     rest.resting = allowed and not window.is_new and (was_resting or odds > 1.0)
     rest.began = rest.resting and not was_resting
-    rest.tightened, apart_square = 0.0, (rest.excess * lasted_s) ** 2
+    rest.added_information, apart_square = 0.0, (rest.excess * (lasted_s - rest.zeroed_s)) ** 2
     if rest.resting:
         odds *= 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
         _set_turn_prior(rest, f, 1.0 / (1.0 + odds))
@@ -101,10 +103,10 @@ def _set_turn_prior(rest: Rest, f: HeadingFilter, chance: float) -> None:
     if rest.began:
         rest.kept_rad = 0.0
     elif variance < rest.turn_variance:
-        rest.tightened = 1.0 / variance - 1.0 / rest.turn_variance
+        rest.added_information = 1.0 / variance - 1.0 / rest.turn_variance
     else:
         f.direction.fill(0.0)
-        write(f.direction[BIAS:FIRST_BIAS], rest.axis)
+        write(f.direction[BIAS:FIRST_BIAS], rest.bias_by_turn)
         allow_for_turn(f, variance - rest.turn_variance)
     rest.turn_variance, rest.turn_chance = variance, chance
 
@@ -122,11 +124,11 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
     alike = c.level_ratio**2 * 0.5 * max(square(rate) - dot(up, rate) ** 2, 0.0) + noise
     most = alike + dot(up, subtract(rest.bias, known_bias)) ** 2
     variance = min(rest.typical_variance + noise + max(level, 0.0) / c.tails, most)
-    likelihood = _over_turn(excess, variance, c.tails)
-    likelihood += c.returning * rest.turn_chance * _over_turn(dot(up, rate), alike, c.tails)
+    likelihood = _likelihood_ratio(excess, variance, c.tails)
+    likelihood += c.returning * rest.turn_chance * _likelihood_ratio(dot(up, rate), alike, c.tails)
     unmeasured = rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
     any_size = c.unknown_bias * unmeasured / (1.0 + vibration_of(window.stats))
-    likelihood += any_size * _over_turn(excess, f.bias_sigma**2 + noise, c.tails)
+    likelihood += any_size * _likelihood_ratio(excess, f.bias_sigma**2 + noise, c.tails)
     likelihood += c.bias_step / (1.0 + (excess / _BIAS_STEP) ** 2)
 
     rest.excess, (x, y, z) = excess, rate
@@ -137,8 +139,12 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
 
 
 @kernel
-def _over_turn(rate: float, variance: float, tails: float) -> float:
-    """Return the density of a rate as Student's t, over that as a turn of any size."""
+def _likelihood_ratio(rate: float, variance: float, tails: float) -> float:
+    """Return the density of a rate as a bias, over that as a turn, up to a constant factor.
+
+    The first is Student's t. A turn is as likely in each decade of size, so its density falls as
+    1 / rate; `1 / (1 + z)` is that, kept finite within one sigma.
+    """
     z = abs(rate) / math.sqrt(variance)
     return (1.0 + z) * math.pow(1.0 + z * z / tails, -0.5 * (tails + 1.0))
 
@@ -163,10 +169,12 @@ def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
     if rest.began:
         _begin_rest(rest, f, up, dot(up, innovation), variance)
     for i in range(3):
-        row = add_row(kalman, ZERO_RATE, innovation[i] - rest.axis[i] * f.x[REST_TURN], variance)
-        kalman.H[row, BIAS + i], kalman.H[row, REST_TURN] = 1.0, rest.axis[i]
-    if rest.tightened > 0.0:
-        row = add_row(kalman, UNREPORTED, -float(f.x[REST_TURN]), 1.0 / rest.tightened)
+        row = add_row(
+            kalman, ZERO_RATE, innovation[i] - rest.bias_by_turn[i] * f.x[REST_TURN], variance
+        )
+        kalman.H[row, BIAS + i], kalman.H[row, REST_TURN] = 1.0, rest.bias_by_turn[i]
+    if rest.added_information > 0.0:
+        row = add_row(kalman, UNREPORTED, -float(f.x[REST_TURN]), 1.0 / rest.added_information)
         kalman.H[row, REST_TURN] = 1.0
 
 
@@ -180,7 +188,7 @@ def _begin_rest(rest: Rest, f: HeadingFilter, up: Vector, innovation: float, R: 
     inflate_by(kalman, f.direction, more)
     gain = (variance + more) / (variance + more + R)
     accumulate(f.direction, f.direction, gain - 1.0)
-    rest.axis = three(floats(f.direction[BIAS:FIRST_BIAS]))
+    rest.bias_by_turn = three(floats(f.direction[BIAS:FIRST_BIAS]))
 
 
 @kernel

@@ -34,7 +34,7 @@ class HeadingFilter:
     constants: HeadingConstants
     kalman: Kalman
     x: Array
-    direction: Array  # working memory, of a state's size
+    direction: Array  # how a rest's first update has moved the states: see `allow_for_turn`
     bias_sigma: float  # rad/s, as it is given
     bias: Vector  # the output's
     bias_variance: float  # about the vertical
@@ -43,9 +43,8 @@ class HeadingFilter:
     level_square: float = 0.0  # the mean square of a level axis's bias, and that mean's weight
     level_weight: float = 0.0
     prior_gain: float = 0.0
-    prior_information: float = (
-        0.0  # the output's covariance is P less this times that column's square
-    )
+    # The output's covariance is P less this times the outer product of its FIRST_BIAS column.
+    prior_information: float = 0.0
     resets: int = 0  # the smoother does not reach across one
 
     @classmethod

@@ -4,7 +4,7 @@ import math
 from dataclasses import field
 
 from attitude_node.estimation.base.matrix import copy
-from attitude_node.estimation.ekf.kalman import reset_states
+from attitude_node.estimation.ekf.kalman import inflate, reset_states
 from attitude_node.estimation.heading.bias_prior import apply_bias_prior, learn_level_size
 from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.prediction import (
@@ -86,8 +86,8 @@ def measure_bias(
     if heading.rest.resting:
         measure_rest(heading.rest, f, window)
     elif not math.isnan(odometry.mean_turn_rate):
-        up_sign = dot(odometry_axes(odometry)[2], up)
-        measure_turn_rate(heading.turn_rate, f, odometry, interval, up_sign)
+        up_cosine = dot(odometry_axes(odometry)[2], up)
+        measure_turn_rate(heading.turn_rate, f, odometry, interval, up_cosine)
 
 
 @kernel
@@ -124,13 +124,14 @@ def copy_heading(heading: Heading, other: Heading) -> None:
     copy(f.kalman.P[:size, :size], other.filter.kalman.P)
     mine, theirs = heading.tilt_bias, other.tilt_bias
     mine.bias, mine.covariance, mine.unseen = theirs.bias, theirs.covariance, theirs.unseen
-    heading.rest.axis, f.resets = other.rest.axis, f.resets + 1
+    heading.rest.bias_by_turn, f.resets = other.rest.bias_by_turn, f.resets + 1
     apply_bias_prior(f, f.first_up)
 
 
 def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
     """Take a bias that the user has had measured. It says nothing of the yaw so far."""
     f = heading.filter
+    inflate(f.kalman, YAW, 1, heading.rest.margin)
     for state in range(len(f.x)):
         f.x[state] = output_of(f, state)
     f.kalman.P -= f.prior_information * f.kalman.P[:, FIRST_BIAS, None] * f.kalman.P[FIRST_BIAS]
@@ -142,7 +143,7 @@ def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
     heading.rest, heading.tilt_rested = Rest(refusals=heading.rest.refusals), True
 
 
-def set_yaw_exact(heading: Heading) -> None:
+def set_yaw_exact(heading: Heading, window: RestWindow) -> None:
     """Take the present yaw as exact."""
     take_as_exact(heading.filter, YAW)
-    heading.rest.margin = 0.0
+    heading.rest.margin, heading.rest.zeroed_s = 0.0, window.stats.lasted_s

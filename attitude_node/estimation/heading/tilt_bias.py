@@ -33,7 +33,7 @@ _LEAST_VARIANCE = 1e-14  # (rad/s)^2: keeps a covariance definite
 
 @kernel_state
 class TiltBias:
-    """The estimate that the heading filter has been given. Its own is never less certain."""
+    """The last estimate that was fused. The heading filter's covariance never exceeds it."""
 
     bias: Vector
     covariance: Rows

@@ -57,11 +57,11 @@ class TurnRate:
 
 @kernel
 def measure_turn_rate(
-    turn: TurnRate, f: HeadingFilter, odometry: Odometry, interval: Interval, up_sign: float
+    turn: TurnRate, f: HeadingFilter, odometry: Odometry, interval: Interval, up_cosine: float
 ) -> None:
     """Add the mean of the interval's readings, if it passes the gate.
 
-    `up_sign` is 1 if the odometry's z axis points up, and -1 if it points down.
+    `up_cosine` is the cosine of the angle between the odometry's z axis and the vertical.
     """
     c, kalman, dt, speed = f.constants, f.kalman, interval.duration_s, odometry.mean_speed
     axis, gain = odometry_axes(odometry)[2], 1.0 + float(f.x[ODOM_SCALE])
@@ -70,7 +70,7 @@ def measure_turn_rate(
     turning = rate * rate / (rate * rate + (2.0 * FAINT_RATE) ** 2 + f.bias_variance)
     _add_noise(turn, f, abs(rate) * dt, abs(speed) * dt)
 
-    by_vibration = -gain * up_sign * vibration_sigma(f)
+    by_vibration = -gain * up_cosine * vibration_sigma(f)
     predicted = gain * dot(axis, subtract(interval.rate, filter_bias(f)))
     predicted += by_vibration * f.x[VIBRATION_BIAS] + speed * f.x[ODOM_CURVATURE]
     innovation = turn.innovations[0, 0] = odometry.mean_turn_rate - predicted

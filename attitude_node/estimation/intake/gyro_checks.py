@@ -55,6 +55,7 @@ class GyroChecks:
     turning: float = 0.0
     agreement: Vector = ZERO  # for each gyro axis
     claim: float = 0.0
+    rate_variance: float = 0.0  # within the intervals
     misses: Vector = ZERO  # what is left unexplained with that axis reversed
     miss: float = 0.0
     span_s: float = 0.0
@@ -92,6 +93,7 @@ def check_gyro(
     checks.turning = kept * checks.turning + h * dot(seen, seen)
     checks.span_s = kept * checks.span_s + h
     checks.claim = kept * checks.claim + h * dot(claimed, claimed)
+    checks.rate_variance = kept * checks.rate_variance + h * interval.rate_variance
     checks.miss = kept * checks.miss + h * dot(miss, miss)
     checks.agreement = add(
         scale(checks.agreement, kept), (dot(x, seen), dot(y, seen), dot(z, seen)), h
@@ -158,6 +160,8 @@ def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
     agreement = checks.agreement[0] + checks.agreement[1] + checks.agreement[2]
     evident = checks.turning > _LEAST_EVIDENCE
     fits = evident and agreement**2 > _ROUGH_FIT * checks.turning * checks.claim
+    # In an oscillation of several hertz, the lever arm turns the force more than gravity does.
+    evident &= checks.rate_variance < checks.claim
     if checks.impossible_s > _IMPOSSIBLE_S or (
         fits and 1.0 / _ROUGH_SCALE < agreement / checks.claim / DEGREE < _ROUGH_SCALE
     ):

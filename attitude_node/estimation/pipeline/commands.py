@@ -123,7 +123,7 @@ def zero_yaw(state: State) -> None:
     state.output.yaw_shift_rad += yaw_rad if state.output.z_down else -yaw_rad
     state.north.zeroed = True
     if not state.north.wanted:
-        set_yaw_exact(state.heading)
+        set_yaw_exact(state.heading, state.window)
         state.output.yaw_variance = 0.0
     _jump(state)
 

@@ -7,6 +7,7 @@ from seeds import over_seeds
 from stories import codes, fed, heading_error, ordinary, resting, rms, run, yaw_sigma_deg
 
 from attitude_node import Estimator
+from attitude_node.estimation import RefusedError
 from attitude_node.kinematics import conjugate, rotate
 from attitude_node.simulate import drive, multirotor, ramp, times
 from bench.campaign.missions import aided_mission
@@ -58,6 +59,19 @@ def test_waiting_without_a_source_of_north_is_a_warning():
     assert track.waiting_for_heading.all()
     assert "use_gnss" in codes(track)["waiting_for_heading"].remedy
     assert warnings_of(track) == {"waiting_for_heading"}
+
+
+def test_yaw_cannot_be_zeroed_while_the_output_waits_for_north():
+    estimator, _ = fed(ordinary(resting(1)), use_gnss=True, wait_for_heading=True)
+    with pytest.raises(RefusedError, match="wait_for_heading"):
+        estimator.zero_yaw()
+
+
+def test_a_source_that_flips_and_falls_silent_does_not_widen_the_sigma_for_good():
+    body, t = ordinary(resting(200, 50)), np.arange(0.5, 70.0, 0.5)
+    track = run(body, heading=(t, 1.0 + np.pi * (t > 60)))
+    assert yaw_sigma_deg(track)[np.searchsorted(body.t, 70.0)] > 30
+    assert yaw_sigma_deg(track)[-1] < 5 and track.heading_valid[-1]
 
 
 def test_a_yaw_that_was_zeroed_or_reset_is_no_valid_heading():

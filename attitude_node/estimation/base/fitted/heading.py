@@ -21,7 +21,7 @@ class HeadingConstants(NamedTuple):
         "It grows faster while the noisy_gyro model leads.")
     least_scale: float = constant(0.0017, "h_k", "1",
         "Any gyro may have a larger scale error.")
-    calibrated_scale: float = constant(0.32, "h_g", "1",
+    calibrated_scale: float = constant(0.36, "h_g", "1",
         "A gyro whose accelerometer seems calibrated may have more of a low-cost part's.")
     bias_walk: float = constant((1e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
         "Any gyro's bias may drift faster. The second value is for the filter with north.")
@@ -53,11 +53,11 @@ class HeadingConstants(NamedTuple):
     # The odometry's turn rate.
     skid_noise: float = constant(0.1, "h_r", "sqrt(s)",
         "It is trusted less in a turn.")
-    odometry_tau: float = constant(2.0, "h_e", "s",
+    odometry_tau: float = constant(1.0, "h_e", "s",
         "Its errors last longer, so it teaches the bias more slowly.")
     curvature_sigma: float = constant(0.005, "h_c", "rad/m",
         "Unequal wheels may make up more of a turn.")
-    curvature_walk: float = constant(0.0002, "h_d", "rad/m/sqrt(m)",
+    curvature_walk: float = constant(0.0001, "h_d", "rad/m/sqrt(m)",
         "That error may change faster.")
 
 

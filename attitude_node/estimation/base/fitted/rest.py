@@ -36,7 +36,7 @@ class StillnessConstants(NamedTuple):
     # Trends.
     trend_cost: float = constant(0.44, "w_t", "1",
         "A trend in either sensor is stronger evidence of motion.")
-    rate_drift: float = constant(0.00029, "w_b", "rad/s",
+    rate_drift: float = constant(0.00025, "w_b", "rad/s",
         "Warming may make a larger trend in the rate.")
     force_drift: float = constant(0.004, "w_c", "m/s^2",
         "The same for the force.")
@@ -65,13 +65,13 @@ class StillnessConstants(NamedTuple):
 class RestConstants(NamedTuple):
     """Those of the choice between rest and a steady turn."""
 
-    odds: float = constant(25.0, "z_o", "1",
+    odds: float = constant(18.0, "z_o", "1",
         "Readings that are perfectly steady are more often rest.")
-    enough_stillness: float = constant(4.0, "z_e", "1",
+    enough_stillness: float = constant(3.0, "z_e", "1",
         "They have to be steadier to count as perfectly steady.")
     start_odds: float = constant(90.0, "z_s", "1",
         "A quiet body is more often at rest as it is switched on.")
-    stop_odds: float = constant(0.3, "z_q", "1",
+    stop_odds: float = constant(0.55, "z_q", "1",
         "The end of vibration is stronger evidence of a stop.")
     faint_accel: float = constant(0.3, "z_a", "m/s^2",
         "A body has to brake harder for that to count.")
@@ -81,18 +81,18 @@ class RestConstants(NamedTuple):
         "A rest that was a turn is more readily corrected by the next.")
     tails: float = constant(3.9, "z_n", "1",
         "A rate that is many sigmas from the bias is less often rest.")
-    unknown_bias: float = constant(0.06, "z_u", "1",
+    unknown_bias: float = constant(0.05, "z_u", "1",
         "Without vibration, any rate is more often taken for a bias that is not yet measured.")
-    bias_step: float = constant(0.012, "z_j", "1",
+    bias_step: float = constant(0.016, "z_j", "1",
         "A measured bias is more often thought to have stepped.")
     precision: float = constant(0.0016, "z_p", "rad/s",
         "A noisier mean rate may still be rest.")
-    tilting: float = constant(1.0, "z_t", "1",
+    tilting: float = constant(1.6, "z_t", "1",
         "A level rate beyond the bias is more often a slow tilt.")
     caution: float = constant(14.0, "z_c", "1",
         "During a rest, yaw's sigma allows more for a turn.")
-    clear_stillness: float = constant(0.1, "z_k", "1",
+    clear_stillness: float = constant(0.4, "z_k", "1",
         "The readings have to be steadier before the tilt filters take a rest.")
-    tilt_doubt: float = constant(8.0, "z_d", "1",
+    tilt_doubt: float = constant(12.0, "z_d", "1",
         "The tilt filters drop the bias of a doubtful rest sooner.")
 # fmt: on
