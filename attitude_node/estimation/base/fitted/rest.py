@@ -93,6 +93,6 @@ class RestConstants(NamedTuple):
         "During a rest, yaw's sigma allows more for a turn.")
     clear_stillness: float = constant(0.4, "z_k", "1",
         "The readings have to be steadier before the tilt filters take a rest.")
-    tilt_doubt: float = constant(12.0, "z_d", "1",
+    tilt_doubt: float = constant(8.0, "z_d", "1",
         "The tilt filters drop the bias of a doubtful rest sooner.")
 # fmt: on
