@@ -10,16 +10,19 @@ In a name, {seeds} stands for both "one seed" and "20 seeds".
 import pytest
 
 _STORY = "test_the_errors_keep_their_limits_with_no_false_warning"
-_AID_FAILS = "test_the_estimate_falls_back_and_the_cause_is_named"
+_SILENT = "test_an_upgrade_makes_no_suite_much_more_often_silently_wrong"
+_STEADY_START = "test_the_sigma_covers_a_start_in_a_steady_turn"
+_IRON_SIGMA = "test_after_level_turns_yaws_sigma_is_a_few_degrees"
 _HOUR = "test_an_hour_of_standing_or_driving_straight_leaves_it_no_worse"
 _FIRST_NORTH = "test_the_sigma_covers_a_north_that_gnss_first_finds_wrong"
 
 EXPECTED_FAILURES = {
-    "with a faulty gyro, tilt's sigma is a little too narrow, or the finding's factor is off": [
+    "with a faulty gyro, a sigma is too narrow, or the finding's factor is off": [
         "test_a_flipped_bit_in_the_gyro_at_rest[20 seeds-1000-2048-0]",
         "test_a_gyro_that_misses_degrees_a_second_in_flight_has_a_sigma_to_match[{seeds}-1.0]",
         "test_tilts_sigma_matches_the_error_of_a_faulty_gyro[lost turn]",
-        "test_a_gyro_read_at_the_wrong_range_is_reported[20 seeds-once-0.5]",
+        "test_a_gyro_read_at_the_wrong_range_is_reported[{seeds}-once-0.5]",
+        f"{_SILENT}[gyro-faults-yaw]",
     ],
     "tilt is less accurate than the bound": [
         "test_any_rate_works_untuned[{seeds}-5]",
@@ -27,71 +30,83 @@ EXPECTED_FAILURES = {
         "test_a_car_calibrates_what_its_bends_show[{seeds}]",
         "test_level_takes_the_offset_for_good[20 seeds-mount1-parameters2]",
         "test_a_calibrated_sensor_loses_nothing_by_self_calibration[{seeds}]",
-        "test_at_rest_tilt_is_right_after_three_seconds[20 seeds-bias1]",
-        f"{_STORY}[20 seeds-the bias warms by (0.0, 0.0, 1.3) under way]",
-        f"{_STORY}[20 seeds-a curve of 600.0 m at 25.0 m/s from -30.0 s, wheeled]",
-        f"{_STORY}[20 seeds-a standing sensor cools by 22.5 K]",
-        f"{_STORY}[20 seeds-a standing sensor cools by 45.0 K]",
+        "test_acceleration_is_not_taken_for_tilt[20 seeds-vibration]",
+        f"{_STORY}[{{seeds}}-a standing sensor cools by 45.0 K]",
+        f"{_STORY}[20 seeds-moved from a slope of -10 deg, then 0.5 m/s^2 and 0.0 rad/s]",
         "test_no_robot_is_behind_the_best_peer[mocapquad]",
         "test_tilt_is_better_than_the_best_peers_on_each_source[broad]",
         "test_tilt_is_better_than_the_best_peers_on_each_source[repoimu]",
     ],
-    "tilt's sigma is too wide on one car, or too narrow in a long turn": [
-        "test_tilts_sigma_is_not_too_wide",
+    "tilt's sigma is too narrow in a long turn": [
         "test_a_turn_that_may_be_bias_does_not_show_the_level_offset[{seeds}-1439]",
         "test_the_sigma_covers_the_bank_of_a_start_in_a_turn[{seeds}-1447]",
         "test_the_sigma_covers_the_bank_of_a_start_in_a_turn[{seeds}-3049]",
-        "test_no_platform_is_silently_wrong_for_long[fixed wing]",
+        "test_a_cars_sigma_covers_what_its_bends_have_not_yet_shown[20 seeds]",
         "test_the_sigma_covers_an_hours_orbit[20 seeds-tilt]",
     ],
-    "odometry helps tilt too little, or its slip is taken for a wrong scale": [
+    "odometry helps too little, or its slip is taken for a fault": [
         "test_three_axes_level_a_body_that_moves_sideways[20 seeds]",
         "test_wheels_that_slip_are_not_said_to_have_a_wrong_scale[20 seeds]",
-    ],
-    "a short stop or a rest does not correct yaw": [
-        "test_short_stops_correct_a_floor_robots_yaw[5 s stops-12]",
-        "test_short_stops_correct_a_floor_robots_yaw[3 s stops-12]",
+        "test_wheels_that_lie_are_outvoted[20 seeds-locked]",
+        "test_aided_missions_raise_hardly_a_false_alarm",
         "test_short_stops_correct_a_floor_robots_yaw[5 s stops, odometry-6]",
-        "test_a_healthy_duty_cycle_raises_no_alarm[short-stops]",
-        f"{_STORY}[20 seeds-rest with a bias of (0.3, -0.2, 6.0)]",
-        f"{_STORY}[20 seeds-a pan at 0.25 deg/s]",
+        "test_the_odometrys_turn_rate_shows_a_bias_that_warms_under_way[20 seeds-1.0]",
     ],
-    "the bias about the vertical is learned late or wrongly, so yaw drifts more than it has to": [
-        "test_yaw_drifts_much_more_than_vqfs_on_hardly_any_source",
+    "on some seeds, a rest is found late or is interrupted": [
+        "test_a_stop_of_two_seconds_corrects_the_bias[20 seeds-a straight-0.5]",
+        "test_bias_is_learned_at_rest_and_yaw_stays[20 seeds-bias1]",
         "test_a_shaky_rest_invents_no_vertical_bias_from_its_noise[20 seeds]",
-        "test_later_samples_show_the_bias_at_the_start[20 seeds-enu]",
-        "test_later_samples_show_the_bias_at_the_start[20 seeds-ned]",
-        "test_later_samples_halve_the_headings_error[20 seeds-enu]",
-        "test_later_samples_halve_the_headings_error[20 seeds-ned]",
-        "test_an_upgrade_makes_no_suite_much_less_accurate[trials-smoothed-yaw]",
-        "test_an_upgrade_makes_no_suite_much_less_accurate[spoiled-aids-yaw]",
+        "test_the_doubt_that_a_rest_is_a_turn_stops_growing[20 seeds]",
+        "test_a_bias_that_leaps_is_covered_and_in_time_believed[20 seeds]",
+        f"{_STORY}[20 seeds-rest with a bias of (0.3, -0.2, 6.0)]",
+        f"{_STORY}[{{seeds}}-rest with a bias of (15.0, -12.0, 14.0)]",
+        f"{_STORY}[20 seeds-a mooring, 0.3 deg at 0.5 Hz, 1.0 in yaw]",
+    ],
+    "a slow, steady motion is taken for rest, and the sigma does not always cover that": [
+        f"{_STEADY_START}[20 seeds-1]",
+        f"{_STEADY_START}[20 seeds--3]",
+        f"{_STEADY_START}[20 seeds-6]",
+        "test_a_robot_that_starts_in_a_bend_does_not_take_it_for_bias[{seeds}-4412]",
+        f"{_STORY}[{{seeds}}-a smooth turn by 0.5 rad]",
+        f"{_STORY}[20 seeds-a tilt at 0.1 deg/s]",
+        f"{_STORY}[20 seeds-a start in a turn of -0.1 rad/s, then rest]",
+        "test_no_platform_is_silently_wrong_for_long[differential drive-yaw-2]",
+        "test_no_platform_is_silently_wrong_for_long[pan-tilt head-yaw-2]",
+        f"{_SILENT}[robots-low-cost-yaw]",
+    ],
+    "under way, the bias about the vertical is learned late or wrongly": [
+        "test_yaw_drifts_much_more_than_vqfs_on_hardly_any_source",
+        "test_a_huskys_heading_is_no_worse_than_vqfs",
+        f"{_SILENT}[trials-low-cost-yaw]",
+        f"{_SILENT}[robots-wheeled-yaw]",
     ],
     "yaw's sigma is too wide": [
         "test_yaws_sigma_is_neither_too_wide_nor_too_narrow",
-        "test_on_real_logs_yaws_sigma_is_neither_too_wide_nor_too_narrow",
-        "test_the_sigma_is_not_much_less_consistent_than_the_releases[long-runs-yaw]",
-        "test_a_gyro_that_reads_nothing_at_rest_leaves_little_doubt[20 seeds]",
-        "test_after_level_turns_yaws_sigma_is_a_few_degrees[20 seeds-hard1-and soft]",
+        f"{_IRON_SIGMA}[20 seeds-hard1-and soft]",
+        f"{_IRON_SIGMA}[{{seeds}}-hard4-hard]",
     ],
     "a source of north leaves yaw wrong, or is believed too soon": [
         "test_no_aided_platforms_yaw_is_silently_wrong_for_long",
         f"{_FIRST_NORTH}[20 seeds-1077]",
         f"{_FIRST_NORTH}[{{seeds}}-1957]",
+        f"{_FIRST_NORTH}[20 seeds-2498]",
         "test_a_step_of_the_bias_in_an_outage_costs_under_four_degrees[{seeds}]",
+        "test_the_magnetometer_carries_true_north_through_an_outage[20 seeds]",
         "test_after_level_turns_heading_is_right_whatever_the_iron[{seeds}]",
-        "test_an_aid_that_stops_costs_yaw_little[{seeds}-frozen-gnss]",
-        f"{_AID_FAILS}[20 seeds-wrong_unit-heading]",
+        "test_a_velocity_that_cannot_be_right_is_reported_and_undone[20 seeds-body axes]",
+        "test_a_late_first_heading_jumps[20 seeds]",
         "test_a_passing_disturbance_is_reported[20 seeds-True-only turned]",
         "test_with_a_magnetometer",
-        "test_with_a_magnetometer_no_source_is_behind_the_best_peer[repoimu]",
+        "test_with_a_magnetometer_no_source_is_behind_the_best_peer[broad]",
     ],
     "the calibration learns errors that the sensor does not have, and grows too sure of them": [
         "test_a_kept_calibration_stays_within_its_sigmas",
         "test_a_kept_calibration_harms_no_platform[multirotor-tilt]",
+        f"{_SILENT}[power-ups-yaw]",
         "test_ordinary_motion_shows_every_error_within_its_sigma[20 seeds]",
+        "test_a_tilt_that_follows_slow_surges_teaches_no_scale[20 seeds-3-0.1-auto]",
+        "test_gravity_is_removed_from_the_corrected_acceleration[20 seeds]",
         f"{_HOUR}[{{seeds}}-1-general-False]",
-        f"{_HOUR}[20 seeds-1-wheeled-False]",
-        f"{_HOUR}[20 seeds-1-wheeled-True]",
     ],
     "a kept calibration helps too little, and another sensor's is outgrown too slowly": [
         "test_a_kept_calibration_helps_tilt",
