@@ -51,7 +51,7 @@ def apply_bias_prior(f: HeadingFilter, up: Vector) -> None:
     # Sums over the Gaussians. Each likelihood is divided by the widest one's, which cannot be zero.
     total = gain = gain_square = information = log_variance = 0.0
     widest_S = variance + widest + _LEAST_VARIANCE
-    for odds, prior in ((1.0, alike), (c.unlike_odds, _UNLIKE**2 * alike), (c.any_odds, widest)):
+    for odds, prior in ((1.0, alike), (c.unlike_odds, _UNLIKE**2 * alike), (f.any_odds, widest)):
         S = variance + min(prior, widest) + _LEAST_VARIANCE
         weight = odds * math.exp(0.5 * first * first * (1.0 / widest_S - 1.0 / S)) / math.sqrt(S)
         total, gain, information = (

@@ -170,7 +170,6 @@ def _allow_for_iron(
     update, local, interval = compass.update, compass.local, context.interval
     if update.moved > _NEW_IRON:
         local.believed_s = local.deviation = local.unrest = 0.0
-        compass.change_rad = source.replaced_variance = 0.0
     # The turn that a better estimate of the iron explains is no longer in doubt.
     explained_rad = abs(update.turned_rad)
     source.replaced_variance = max(math.sqrt(source.replaced_variance) - explained_rad, 0.0) ** 2

@@ -26,7 +26,10 @@ class Context:
     resting: bool = False
     # The tilt filters take only a rest that is clear from the readings or the aids. A multirotor's
     # force does not turn as it tilts, so they could not undo a false one.
-    clear_rest: bool = False
-    was_clear_rest: bool = False  # in the interval before
+    tilt_resting: bool = False
+    tilt_was_resting: bool = False  # in the interval before
     has_gravity: bool = False
     rest_odds: float = 1.0  # a factor on them, by odometry and GNSS
+    # What the tilt filters have found of the gyro: see `grade_gyro`.
+    uncalibrated: float = 1.0
+    scale_sigma: float = 0.0

@@ -2,6 +2,7 @@
 
 import math
 
+from attitude_node.estimation.base.fitted.heading import HeadingConstants
 from attitude_node.estimation.base.matrix import floats, put
 from attitude_node.estimation.ekf.kalman import predict
 from attitude_node.estimation.ekf.states import GAINS, GYRO_MATRIX, SENSOR, TILT
@@ -16,7 +17,6 @@ from attitude_node.estimation.heading.states import (
     HeadingFilter,
     filter_bias,
 )
-from attitude_node.estimation.models.bank import Bank
 from attitude_node.estimation.models.table import NOISY_GYRO_MODEL
 from attitude_node.estimation.strapdown.interval import rate_square, vertical_turn
 from attitude_node.kernel import kernel
@@ -24,10 +24,10 @@ from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, squa
 
 
 @kernel
-def bias_noise(f: HeadingFilter, dt: float) -> float:
-    """Return the variance that each axis of the bias gains. A larger bias drifts faster."""
+def bias_noise(f: HeadingFilter, uncalibrated: float, dt: float) -> float:
+    """Return the variance that each axis of the bias gains. A worse gyro drifts faster."""
     c = f.constants
-    walk = c.bias_walk**2 + c.bias_walk_share**2 * square(f.bias)
+    walk = c.bias_walk**2 + c.bias_walk_share**2 * square(f.bias) + c.raw_walk**2 * uncalibrated
     return walk * dt if f.bias_variance < f.bias_sigma**2 else 0.0
 
 
@@ -38,23 +38,27 @@ def vibration_sigma(f: HeadingFilter) -> float:
 
 
 @kernel
-def scale_sigma(f: HeadingFilter, bank: Bank, up: Vector) -> float:
-    """Return the sigma that the tilt filters leave of the gyro's scale about the vertical.
+def grade_gyro(context: Context, c: HeadingConstants, up: Vector) -> None:
+    """Set the chance that the sensor is uncalibrated, and the sigma of its scale about `up`.
 
-    The noisy_gyro model's gains are applied by its weight, and so are their errors.
+    The noisy_gyro model's gains are applied by its weight, and so are their errors. A gyro whose
+    other axes needed a correction is likely to need one about the vertical.
     """
-    variances, noisy = floats(bank.error_variances[GYRO_MATRIX:]), bank.models[NOISY_GYRO_MODEL]
-    healthy = faulty = calibrated = 0.0
+    bank, noisy = context.bank, context.bank.models[NOISY_GYRO_MODEL]
+    variances, errors = floats(bank.error_variances[GYRO_MATRIX:]), floats(bank.errors)
+    healthy = faulty = learned = calibrated = 0.0
     for i in range(3):
         gain = SENSOR + GAINS[i]
         faulty += up[i] ** 4 * float(noisy.ekf.kalman.P[gain, gain])
+        learned += errors[GAINS[i]] ** 2
         for j in range(3):
             healthy += (up[i] * up[j]) ** 2 * variances[3 * i + j]
     for model in bank.models:
         calibrated += model.weight * model.calibrated.probability
-    share = 1.0 - calibrated + f.constants.calibrated_scale**2 * calibrated
-    variance = share * healthy + noisy.weight**2 * faulty
-    return math.sqrt(f.constants.least_scale**2 + max(variance, 0.0))
+    context.uncalibrated = 1.0 - calibrated
+    healthy *= context.uncalibrated + c.calibrated_scale**2 * calibrated
+    variance = healthy + noisy.weight**2 * faulty + c.scale_ratio**2 * learned
+    context.scale_sigma = math.sqrt(c.least_scale**2 + max(variance, 0.0))
 
 
 @kernel
@@ -62,7 +66,7 @@ def predict_moving(f: HeadingFilter, context: Context, up: Vector) -> None:
     """Add to YAW what the errors of the gyro have taken off the carried yaw."""
     c, interval, F, dt = f.constants, context.interval, f.kalman.F, context.interval.duration_s
     by_vibration = -vibration_sigma(f) * dt
-    by_scale = scale_sigma(f, context.bank, up) * vertical_turn(interval, f.bias)
+    by_scale = context.scale_sigma * vertical_turn(interval, f.bias)
     f.x[YAW] += dot(interval.along_z, subtract(interval.carried_bias, filter_bias(f)))
     f.x[YAW] += by_vibration * f.x[VIBRATION_BIAS] + by_scale * f.x[SCALE]
     put(F, YAW, BIAS, scale(interval.along_z, -1.0))

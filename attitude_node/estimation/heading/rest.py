@@ -59,6 +59,7 @@ class Rest:
     turn_chance: float = 0.0  # that the last rest was a turn
     bias_by_turn: Vector = ZERO  # the false bias that each rad/s of such a turn has left
     turn_variance: float = 0.0  # the prior of REST_TURN
+    inherited_variance: float = 0.0  # the part of it that an interrupted rest has passed on
     added_information: float = 0.0  # to that prior, by this interval
     kept_rad: float = 0.0  # the carried turn at rest that has not been taken back yet
     margin: float = 0.0  # the variance of yaw, by the chance that the decision is wrong
@@ -88,18 +89,28 @@ def weigh_rest(
     rest.began = rest.resting and not was_resting
     rest.added_information, apart_square = 0.0, (rest.excess * (lasted_s - rest.zeroed_s)) ** 2
     if rest.resting:
-        odds *= 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
-        _set_turn_prior(rest, f, 1.0 / (1.0 + odds))
+        by_length = 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
+        odds *= by_length
+        _set_turn_prior(rest, f, 1.0 / (1.0 + odds), by_length)
         rest.margin = apart_square / (1.0 + odds / window.constants.caution)
     else:
         rest.margin = apart_square * odds / (1.0 + odds)
         rest.refusals += window.stillness > 1.0
+        rest.turn_variance *= math.exp(-context.interval.duration_s / window.constants.resume_tau)
 
 
 @kernel
-def _set_turn_prior(rest: Rest, f: HeadingFilter, chance: float) -> None:
-    """Give REST_TURN the variance that this chance of a turn makes. It changes as a rest lasts."""
-    variance = chance * rest.excess**2 + 1e-16
+def _set_turn_prior(rest: Rest, f: HeadingFilter, chance: float, by_length: float) -> None:
+    """Give REST_TURN the variance that this chance of a turn makes. It changes as a rest lasts.
+
+    A rest that resumes at the same rate may be the same turn, so it does not confirm the last one.
+    The motion that ends a rest lowers its odds, but says nothing against the readings before it.
+    """
+    if rest.began:
+        rest.inherited_variance = max(rest.turn_variance - rest.excess**2, 0.0)
+    else:
+        chance = min(chance, rest.turn_chance)
+    variance = chance * rest.excess**2 + rest.inherited_variance / by_length + 1e-16
     if rest.began:
         rest.kept_rad = 0.0
     elif variance < rest.turn_variance:
@@ -124,11 +135,12 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
     alike = c.level_ratio**2 * 0.5 * max(square(rate) - dot(up, rate) ** 2, 0.0) + noise
     most = alike + dot(up, subtract(rest.bias, known_bias)) ** 2
     variance = min(rest.typical_variance + noise + max(level, 0.0) / c.tails, most)
-    likelihood = _likelihood_ratio(excess, variance, c.tails)
-    likelihood += c.returning * rest.turn_chance * _likelihood_ratio(dot(up, rate), alike, c.tails)
+    likelihood = _likelihood_ratio(excess, variance, excess, c.tails)
+    as_first_rest = _likelihood_ratio(dot(up, rate), alike, excess, c.tails)
+    likelihood += c.returning * rest.turn_chance * as_first_rest
     unmeasured = rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
-    any_size = c.unknown_bias * unmeasured / (1.0 + vibration_of(window.stats))
-    likelihood += any_size * _likelihood_ratio(excess, f.bias_sigma**2 + noise, c.tails)
+    unmeasured *= c.unknown_bias / (1.0 + vibration_of(window.stats))
+    likelihood += unmeasured * _likelihood_ratio(excess, f.bias_sigma**2 + noise, excess, c.tails)
     likelihood += c.bias_step / (1.0 + (excess / _BIAS_STEP) ** 2)
 
     rest.excess, (x, y, z) = excess, rate
@@ -139,14 +151,14 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
 
 
 @kernel
-def _likelihood_ratio(rate: float, variance: float, tails: float) -> float:
-    """Return the density of a rate as a bias, over that as a turn, up to a constant factor.
+def _likelihood_ratio(error: float, variance: float, turn_rate: float, tails: float) -> float:
+    """Return the density of an error of the bias over that of a turn, up to a constant factor.
 
-    The first is Student's t. A turn is as likely in each decade of size, so its density falls as
-    1 / rate; `1 / (1 + z)` is that, kept finite within one sigma.
+    The first is Student's t. A turn is as likely in each decade of size, so its density is taken as
+    `1 / (sigma + |turn_rate|)`.
     """
-    z = abs(rate) / math.sqrt(variance)
-    return (1.0 + z) * math.pow(1.0 + z * z / tails, -0.5 * (tails + 1.0))
+    student = math.pow(1.0 + error * error / (variance * tails), -0.5 * (tails + 1.0))
+    return (1.0 + abs(turn_rate) / math.sqrt(variance)) * student
 
 
 @kernel

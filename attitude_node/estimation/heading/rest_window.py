@@ -51,7 +51,7 @@ class RestWindow:
     at_start: float = 0.0  # near 1 if it began as the run did, and no rest came before it
     up: Vector = ZERO  # the vertical, in the sensor's axes
     rate: Vector = ZERO  # the mean
-    rate_change: float = 0.0  # how far that has moved in this interval of rest
+    rate_drift: float = 0.0  # how far a trend has moved it in this interval of rest
     vertical_variance: float = 0.0  # of the mean about the vertical
     rate_variance: float = 0.0  # and summed over the axes
     vibration: float = 0.0  # the force's variance within intervals, low-passed
@@ -103,19 +103,26 @@ def _follow_rate(window: RestWindow, resting: bool, dt: float) -> bool:
     window.rate_variance = sum(noises) * stats.inverse_count
     # The mean lags a drifting bias. On the level axes that would add up to a false tilt.
     lag = lag_of(stats)
-    lag = add(lag, up, -dot(up, lag))
-    mean = add(mean, lag, square(lag) / (square(lag) + _CLEAR_LAG * window.rate_variance + 1e-18))
+    level_lag = add(lag, up, -dot(up, lag))
+    mean = add(mean, level_lag, _significance(level_lag, window.rate_variance))
     if not resting:
-        window.rate, window.vertical_variance, window.rate_change = mean, variance, 0.0
+        window.rate, window.vertical_variance, window.rate_drift = mean, variance, 0.0
         return True
     change, sigma = subtract(mean, window.rate), math.sqrt(window.vertical_variance)
     vertical, most = dot(up, change), (_FASTEST_DRIFT + sigma / _SETTLING_S) * dt
     level = add(change, up, -vertical)
     change = scale(level, min(_LEVEL_FACTOR * most / (norm(level) + 1e-18), 1.0))
     change = add(change, up, min(max(vertical, -most), most))
-    window.rate, window.rate_change = add(window.rate, change, 1.0), norm(change)
+    window.rate = add(window.rate, change, 1.0)
+    window.rate_drift = _significance(lag, window.rate_variance) * norm(change)
     window.vertical_variance = min(window.vertical_variance, variance)
     return abs(vertical) < _LEFT_SIGMAS * sigma + _LEFT_RATE + most
+
+
+@kernel
+def _significance(lag: Vector, variance: float) -> float:
+    """Return nearly 1 for a trend that stands out from the mean's noise, and else nearly 0."""
+    return square(lag) / (square(lag) + _CLEAR_LAG * variance + 1e-18)
 
 
 @kernel

@@ -42,6 +42,7 @@ class HeadingFilter:
     first_up: Vector = ZERO  # the vertical in the sensor's axes, at the start
     level_square: float = 0.0  # the mean square of a level axis's bias, and that mean's weight
     level_weight: float = 0.0
+    any_odds: float = 1.0  # that the vertical bias is unrelated to the level ones
     prior_gain: float = 0.0
     # The output's covariance is P less this times the outer product of its FIRST_BIAS column.
     prior_information: float = 0.0

@@ -24,6 +24,7 @@ from attitude_node.estimation.heading.rest_window import RestWindow
 from attitude_node.estimation.heading.states import (
     BIAS,
     FIRST_BIAS,
+    REST_TURN,
     VIBRATION_BIAS,
     YAW,
     HeadingFilter,
@@ -53,7 +54,6 @@ class Heading:
     tilt_bias: TiltBias
     rest: Rest = field(default_factory=Rest)
     turn_rate: TurnRate = field(default_factory=TurnRate)
-    tilt_rested: bool = False  # the tilt filters' last bias came from a rest
 
     @classmethod
     def of(cls, with_north: bool, bias: Vector, bias_sigma: float) -> "Heading":
@@ -65,10 +65,10 @@ class Heading:
 def predict_heading(heading: Heading, context: Context, window: RestWindow, up: Vector) -> None:
     """Carry the filter over the interval."""
     f, rest, dt = heading.filter, heading.rest, context.interval.duration_s
-    drift = bias_noise(f, dt)
+    drift = bias_noise(f, context.uncalibrated, dt)
     if rest.resting and not rest.began:
         predict_resting(f, turn_to_take_back(rest, context.interval), dt)
-        drift += (drift > 0.0) * (_FOLLOWING * window.rate_change) ** 2
+        drift += (drift > 0.0) * (_FOLLOWING * window.rate_drift) ** 2
     else:
         predict_moving(f, context, up)
     predict_heading_covariance(f, up, drift, rest.began)
@@ -81,7 +81,7 @@ def measure_bias(
 ) -> None:
     """Add the measurements of the gyro's bias: the tilt filters', rest, and the odometry's turn."""
     f, interval = heading.filter, context.interval
-    if not (context.clear_rest or heading.tilt_rested):
+    if not (context.tilt_resting or context.tilt_was_resting):
         measure_tilt_bias(heading.tilt_bias, f, context.bank, up, interval.duration_s)
     if heading.rest.resting:
         measure_rest(heading.rest, f, window)
@@ -97,10 +97,10 @@ def update_heading(heading: Heading, context: Context, up: Vector) -> None:
     correct_heading(f)
     if heading.rest.began:
         allow_for_turn(f, heading.rest.turn_variance)
-    if context.clear_rest or heading.tilt_rested:
+    if context.tilt_resting or context.tilt_was_resting:
         skip_tilt_bias(heading.tilt_bias, f, context.bank, up)
-    heading.tilt_rested = context.clear_rest
     learn_level_size(f, context.known_bias, context.interval.duration_s)
+    f.any_odds = f.constants.any_odds + f.constants.raw_odds * context.uncalibrated
     apply_bias_prior(f, up)
 
 
@@ -137,10 +137,11 @@ def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
     f.kalman.P -= f.prior_information * f.kalman.P[:, FIRST_BIAS, None] * f.kalman.P[FIRST_BIAS]
     f.prior_gain = f.prior_information = 0.0
     take_as_exact(f, FIRST_BIAS)
+    take_as_exact(f, REST_TURN)
     f.x[BIAS:FIRST_BIAS] = f.bias = bias
     reset_states(f.kalman, BIAS, 3, variance)
     f.bias_variance = f.typical_bias_variance = variance
-    heading.rest, heading.tilt_rested = Rest(refusals=heading.rest.refusals), True
+    heading.rest = Rest(refusals=heading.rest.refusals)
 
 
 def set_yaw_exact(heading: Heading, window: RestWindow) -> None:

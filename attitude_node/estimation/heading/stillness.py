@@ -18,7 +18,6 @@ from attitude_node.kinematics.vector import Vector, cross
 RATE, FORCE = 0, 3  # where the three series of each sensor begin
 
 _MEMORY_S = 5.0  # of the means, so that they follow a bias that warms
-_GATE = 4.0**2  # a reading this many sigmas from the mean ends the window
 _ROUGHNESS_SHARE = 0.3  # so that a motion is forgotten within a second or two of its end
 _SLOWEST_SWAY = 30.0  # a sway's variance over its roughness, at a period of 5 s
 _MOST_RATE_SWAY = 2.0 * DEGREE  # rad/s, RMS: more is motion
@@ -62,6 +61,7 @@ class Statistics:
     inverse_count: float = 1.0  # one over the effective number of intervals
     age_s: float = 0.0  # their mean age
     age_variance: float = 0.0
+    samples: int = 1  # in the last one
     rate_vibration: float = 0.0  # the mean variances within them
     force_vibration: float = 0.0
 
@@ -81,7 +81,7 @@ def fits_window(stats: Statistics, interval: Interval) -> bool:
             series.roughness = min(rate_noise if i < FORCE else force_noise, most)
             series.departure = series.roughness
         square, allan = (values[i] - series.mean) ** 2, 0.5 * (values[i] - series.last) ** 2
-        steady = steady and square < series.wander**2 + _GATE * series.departure
+        steady = steady and square < series.wander**2 + c.gate**2 * series.departure
         if i < FORCE:
             rough_rate += allan
         else:
@@ -101,7 +101,9 @@ def add_to_window(stats: Statistics, interval: Interval) -> None:
     dt = interval.duration_s
     kept = max(1.0 - dt / _MEMORY_S, 0.0) if stats.lasted_s > 0.0 else 0.0
     stats.weight = kept * stats.weight + stats.next_weight
-    share, later_s = stats.next_weight / stats.weight, stats.age_s + dt
+    # Rough intervals must count too, or a rest would go on while the body creeps off.
+    least_share = stats.constants.least_share * dt / min(stats.lasted_s + dt, _MEMORY_S + dt)
+    share, later_s = max(stats.next_weight / stats.weight, least_share), stats.age_s + dt
     old = 1.0 - share
     for series in stats.series:
         change = series.last - series.mean
@@ -114,7 +116,7 @@ def add_to_window(stats: Statistics, interval: Interval) -> None:
     stats.inverse_count = old * old * stats.inverse_count + share * share
     stats.rate_vibration += share * (interval.rate_variance - stats.rate_vibration)
     stats.force_vibration += share * (interval.force_variance - stats.force_vibration)
-    stats.lasted_s += dt
+    stats.lasted_s, stats.samples = stats.lasted_s + dt, interval.samples
 
 
 @kernel
@@ -158,14 +160,22 @@ def tilt_evidence(stats: Statistics, rate: Vector) -> float:
     for i in range(3):
         series = stats.series[FORCE + i]
         gain = expected[i] * (series.trend - 0.5 * expected[i] * stats.age_variance)
-        evidence += gain / _trend_noise(stats, series, stats.constants.force_drift)
+        evidence += gain / _trend_noise(stats, FORCE + i)
     return evidence
 
 
 @kernel
-def _trend_noise(stats: Statistics, series: Series, drift: float) -> float:
-    """Return the variance that a trend explains by chance."""
-    residual = max(series.variance - series.trend**2 / max(stats.age_variance, 1e-9), 0.0)
+def _trend_noise(stats: Statistics, index: int) -> float:
+    """Return the variance that a trend explains by chance.
+
+    A line through a few intervals leaves less than their noise, which their samples show.
+    """
+    c, series = stats.constants, stats.series[index]
+    drift, within = c.rate_drift, stats.rate_vibration
+    if index >= FORCE:
+        drift, within = c.force_drift, stats.force_vibration
+    white = min(within / (3.0 * stats.samples), series.allan)
+    residual = max(series.variance - series.trend**2 / max(stats.age_variance, 1e-9), white)
     repeats = 1.0 + residual / (series.allan + drift * drift)
     return residual * repeats * stats.inverse_count + drift * drift
 
@@ -188,8 +198,7 @@ def still_odds(stats: Statistics, after_motion: bool) -> float:
     if stats.age_variance < 1e-9:
         return 0.0
     for i, series in enumerate(stats.series):
-        drift = c.rate_drift if i < FORCE else c.force_drift
-        trends += series.trend**2 / stats.age_variance / _trend_noise(stats, series, drift)
+        trends += series.trend**2 / stats.age_variance / _trend_noise(stats, i)
     vibration, rate_sway = math.log1p(vibration_of(stats)), _sway(stats, RATE)
     pause_s = c.pause_s if after_motion else c.first_pause_s
     pause = pause_s**2 * (1.0 + c.pause_by_vibration * vibration) / (12.0 * stats.age_variance)

@@ -104,7 +104,7 @@ def zero_gyro(state: State) -> str:
         model.calibrated.gyro_bias = ZERO
     for heading in (state.heading, state.north_heading):
         set_bias(heading, rate, variance)
-    context.resting = context.clear_rest = False
+    context.resting, context.tilt_resting = False, True  # the tilt filters' new bias is no news
     state.window.stats.lasted_s = 0.0
     state.output.yaw_rate = 0.0
     refresh(state)

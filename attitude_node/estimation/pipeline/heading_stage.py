@@ -24,7 +24,11 @@ from attitude_node.estimation.heading.north import (
     NO_SOURCE,
     predict_source,
 )
-from attitude_node.estimation.heading.prediction import predict_heading_covariance, predict_moving
+from attitude_node.estimation.heading.prediction import (
+    grade_gyro,
+    predict_heading_covariance,
+    predict_moving,
+)
 from attitude_node.estimation.heading.rest import weigh_rest
 from attitude_node.estimation.heading.rest_window import review_window
 from attitude_node.estimation.heading.states import YAW, output_covariance, output_of
@@ -51,8 +55,8 @@ def find_rest(state: State) -> None:
     review_window(window, context, heading.rest.likelihood)
     weigh_rest(heading.rest, heading.filter, window, context, True)
     is_clear = window.stillness * context.rest_odds > window.constants.clear_stillness
-    context.resting, context.was_clear_rest = heading.rest.resting, context.clear_rest
-    context.clear_rest = context.resting and (context.clear_rest or is_clear)
+    context.resting, context.tilt_was_resting = heading.rest.resting, context.tilt_resting
+    context.tilt_resting = context.resting and (context.tilt_resting or is_clear)
 
 
 @kernel
@@ -61,6 +65,7 @@ def correct_yaw(state: State) -> None:
     context, heading, bank = state.context, state.heading, state.bank
     up = rotation_rows(state.carried.q)[2]
     _check_signs(state, up)
+    grade_gyro(context, heading.filter.constants, up)
     predict_heading(heading, context, state.window, up)
     measure_bias(heading, context, state.window, state.odometry, up)
     update_heading(heading, context, up)
@@ -76,6 +81,7 @@ def correct_yaw(state: State) -> None:
 def coast_yaw(state: State) -> None:
     """In `mode: gyro` the filter only predicts."""
     f, up = state.heading.filter, rotation_rows(state.carried.q)[2]
+    grade_gyro(state.context, f.constants, up)
     predict_moving(f, state.context, up)
     predict_heading_covariance(f, up, 0.0, False)
     publish_yaw(state)

@@ -35,7 +35,7 @@ from attitude_node.estimation.models.statistics import motion_after
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
-from attitude_node.kinematics.vector import scale
+from attitude_node.kinematics.vector import scale, square
 
 
 @kernel
@@ -53,7 +53,7 @@ def predict_model(state: State, model: Model) -> None:
         model.constants,
     )
     unexplained = unexplained_at_rest(model, state.window.rate, state.window.rate_variance)
-    write_process_noise(model, interval, bank.increments, state.context.clear_rest * unexplained)
+    write_process_noise(model, interval, bank.increments, state.context.tilt_resting * unexplained)
     if ekf.kind == AIDED:
         aided, events = state.aided, state.events
         odometry, gnss = state.odometry.velocity, state.gnss.velocity
@@ -89,7 +89,7 @@ def _residual_square(state: State, model: Model) -> float:
 def update_model(state: State, model: Model) -> None:
     """Correct a model by the measurements of its kind, and by those that all models take."""
     interval, ekf, dt = state.interval, model.ekf, state.interval.duration_s
-    rest_ended = state.context.was_clear_rest and not state.context.clear_rest
+    rest_ended = state.context.tilt_was_resting and not state.context.tilt_resting
     if rest_ended and model.most_bias_variance > 0.0:  # it may have been a turn
         sigma = state.window.constants.tilt_doubt * turn_sigma(state.heading.filter)
         inflate_along(ekf.kalman, GYRO_BIAS, 3, scale(state.window.up, sigma))
@@ -100,13 +100,13 @@ def update_model(state: State, model: Model) -> None:
         vehicle = vehicle_of(ekf, interval, state.context.q_body_sensor)
         measure_slip(model, vehicle, dt)
         measure_speed(model, vehicle, dt)
-        if not state.context.clear_rest:  # a vehicle that stands meets no new road
+        if not state.context.tilt_resting:  # a vehicle that stands meets no new road
             measure_slope(model, vehicle, dt)
         measure_straight(model, dt)
     else:
         _measure_aids(state, model)
-    measure_gravity(model, interval, state.context.clear_rest)
-    if state.context.clear_rest:
+    measure_gravity(model, interval, state.context.tilt_resting)
+    if state.context.tilt_resting:
         measure_zero_rate(model, state.window.rate, state.window.rate_variance, dt)
     correct(ekf)
     if ekf.kind == AIDED and has_agreed(state.gnss.velocity, state.events):
@@ -142,4 +142,6 @@ def _measure_aids(state: State, model: Model) -> None:
     measure_bounded_velocity(ekf, aided.constants.climb_noise, dt)
     if aided.on_wheels:
         measure_axle_slip(state.odometry, aided, model, history, dt)
-        measure_straight(model, dt)
+        speed_square = square(ekf.velocity) + 1e-9  # a turn on the spot is no straight driving
+        share = speed_square / (speed_square + (aided.constants.least_radius * ekf.turn_rate) ** 2)
+        measure_straight(model, share * dt)

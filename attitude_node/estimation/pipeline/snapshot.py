@@ -101,7 +101,7 @@ def take_snapshot(state: State, tape: Tape, row: int) -> None:
     before_gap = state.interval.samples > 0
     now["row"], now["breaks"] = tape.marks[FIRST_ROW] + row - before_gap, state.totals.breaks
     now["began_run"], now["z_down"] = state.run.lasted_s == 0.0, output.z_down
-    now["resting"], now["yaw_shift_rad"] = state.context.clear_rest, output.yaw_shift_rad
+    now["resting"], now["yaw_shift_rad"] = state.context.tilt_resting, output.yaw_shift_rad
     write(now["rest_rate"], (*state.window.rate, state.window.rate_variance))
     found = bank.increments
     write(now["faults"], (found.turn_variance, found.velocity_variance, found.vertical_fault))

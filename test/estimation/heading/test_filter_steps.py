@@ -43,13 +43,23 @@ def test_the_tilt_filters_estimate_is_replaced_as_in_information_form(seed, monk
     assert np.linalg.inv(information) == pytest.approx(f.kalman.P, rel=1e-5, abs=1e-12)
 
 
+def test_taking_out_the_last_estimate_never_leaves_a_negative_variance(monkeypatch):
+    f = HeadingFilter.of(False, (0.0, 0.0, 0.0), 1e-3)
+    f.kalman.P[BIASES, BIASES] += np.outer(UP, UP) * 0.05**2  # as after a doubtful rest
+    monkeypatch.setattr(tilt_bias, "bias_covariance", lambda _: 0.01**2 * np.eye(3))
+    bank = SimpleNamespace(bias=(0.0, 0.0, 0.0), models=[SimpleNamespace(weight=0.0, ekf=f)] * 3)
+    tilt_bias.measure_tilt_bias(tilt_bias.TiltBias.of(bank.bias, 1e-3), f, bank, UP, 0.33)
+    states.correct_heading(f)
+    assert np.linalg.eigvalsh(f.kalman.P[BIASES, BIASES]).min() > 0
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_the_output_is_the_mixture_of_three_kalman_updates(seed):
     (f, _), level = random_filter(seed), 0.004
     f.level_square, c, P = level**2, f.constants, f.kalman.P
     alike = c.least_bias**2 + (c.level_ratio * level) ** 2
     S = P[FIRST_BIAS, FIRST_BIAS] + np.array([alike, 9 * alike, f.bias_sigma**2])
-    weights = np.array([1, c.unlike_odds, c.any_odds]) * norm.pdf(f.x[FIRST_BIAS], 0, S**0.5)
+    weights = np.array([1, c.unlike_odds, f.any_odds]) * norm.pdf(f.x[FIRST_BIAS], 0, S**0.5)
     yaws = f.x[YAW] - P[YAW, FIRST_BIAS] / S * f.x[FIRST_BIAS]
     variances = P[YAW, YAW] - P[YAW, FIRST_BIAS] ** 2 / S
     mean = np.average(yaws, weights=weights)

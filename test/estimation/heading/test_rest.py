@@ -28,6 +28,15 @@ def test_the_sigma_covers_a_start_in_a_steady_turn(rate_deg_s, seed):
     assert (heading_error(track, body, 3) < 4 * yaw_sigma_deg(track)[body.t >= 3] + 0.5).all()
 
 
+@pytest.mark.parametrize("rate_deg_s", [2, -5])
+@over_seeds
+def test_a_knock_does_not_confirm_a_turn_that_passes_for_rest(rate_deg_s, seed):
+    body = ordinary(turning(30, yaw_rate=np.radians(rate_deg_s)), seed=seed)
+    body.accel[(body.t > 15) & (body.t < 15.3), 0] += 1.0
+    sigma_deg = yaw_sigma_deg(fed(body)[1])
+    assert sigma_deg[-1] > 1.3 * sigma_deg[body.t > 20][0] > 1
+
+
 @over_seeds
 def test_a_gyro_that_reads_nothing_at_rest_leaves_little_doubt(seed):
     assert yaw_sigma_deg(fed(ordinary(resting(60), (0.02, 0.02, 0.02), seed=seed))[1])[-1] < 0.5

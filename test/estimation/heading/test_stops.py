@@ -89,6 +89,27 @@ def test_wheels_that_stop_without_a_deceleration_are_no_evidence_of_rest(seed):
     assert heading_error(track, robot).max() < 5
 
 
+@pytest.mark.parametrize("rate_deg_s", [22.0, -45.0])
+@over_seeds
+def test_a_long_turn_on_the_spot_is_not_taken_for_bias_with_a_wheel_speed(rate_deg_s, seed):
+    t = times(120, 50)
+    exact = drive(t, np.zeros_like, lambda t: np.radians(rate_deg_s) * t)
+    robot = rumbling(exact, np.ones_like(t), seed, (0.02, -0.02, 0.02))
+    track = run(robot, odom=(t[1::2], 0 * t[1::2]))
+    assert (heading_error(track, robot) < 0.02 * abs(rate_deg_s) * t + 1).all()
+
+
+@pytest.mark.parametrize("rate_deg_s", [0.3, -0.8])
+@pytest.mark.parametrize("rise_s", [2, 4])
+@over_seeds
+def test_a_rest_ends_when_the_robot_creeps_off_on_rough_ground(rise_s, rate_deg_s, seed):
+    t = times(50, 50)
+    going = ramp(t, 15, 15 + rise_s)
+    yaw = np.radians(rate_deg_s) * np.cumsum(going**2) / 50
+    robot = rumbling(from_rpy(t, lambda at: (0, 0, np.interp(at, t, yaw))), 2.0 * going, seed)
+    assert heading_error(run(robot), robot).max() < 3
+
+
 def pan(t):
     return 0, 0, np.radians(2) * np.maximum(t - 10, 0)
 

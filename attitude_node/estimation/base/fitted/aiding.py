@@ -24,6 +24,8 @@ class AidedConstants(NamedTuple):
         "An unmeasured vertical velocity may stray further from zero.")
     skid_noise: float = constant(0.088, "k_k", "m sqrt(s)",
         "Wheels may slip more in a turn.")
+    least_radius: float = constant(2.0, "r_c", "m",
+        "A wider turn says nothing of the gyro's bias.")
     skew_walk: float = constant(0.00066, "n_s", "rad/sqrt(s)",
         "The odometry's axes may move faster, as with a change of load.")
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",

@@ -15,18 +15,22 @@ class HeadingConstants(NamedTuple):
     # The gyro's errors about the vertical.
     measured_noise_gain: float = constant(0.2, "h_s", "1",
         "More of the change between gyro samples counts as noise of yaw.")
-    turn_noise: float = constant(0.002, "h_t", "sqrt(s)",
+    turn_noise: float = constant(0.001, "h_t", "sqrt(s)",
         "Yaw's sigma grows faster in any rotation.")
-    fault_share: float = constant(0.56, "h_f", "1",
+    fault_share: float = constant(0.5, "h_f", "1",
         "It grows faster while the noisy_gyro model leads.")
-    least_scale: float = constant(0.0017, "h_k", "1",
+    least_scale: float = constant(0.001, "h_k", "1",
         "Any gyro may have a larger scale error.")
-    calibrated_scale: float = constant(0.36, "h_g", "1",
+    calibrated_scale: float = constant(0.06, "h_g", "1",
         "A gyro whose accelerometer seems calibrated may have more of a low-cost part's.")
-    bias_walk: float = constant((1e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
+    scale_ratio: float = constant(0.3, "h_a", "1",
+        "A gain error that was learned on one axis suggests a larger one about the vertical.")
+    bias_walk: float = constant((3e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
         "Any gyro's bias may drift faster. The second value is for the filter with north.")
-    bias_walk_share: float = constant(0.003, "h_w", "1/sqrt(s)",
+    bias_walk_share: float = constant(0.002, "h_w", "1/sqrt(s)",
         "A gyro with a large bias may drift faster still.")
+    raw_walk: float = constant(9e-05, "h_u", "rad/s/sqrt(s)",
+        "So may that of a sensor which seems uncalibrated.")
     vibration_share: float = constant(0.005, "h_v", "1",
         "Its bias under way may differ more from that at rest.")
 
@@ -47,8 +51,10 @@ class HeadingConstants(NamedTuple):
         "More of a given bias may be wrong about the vertical.")
     unlike_odds: float = constant(0.1, "h_2", "1",
         "It is more often three times larger still.")
-    any_odds: float = constant(0.02, "h_3", "1",
+    any_odds: float = constant(0.04, "h_3", "1",
         "It is more often of any size that gyro_bias_sigma_deg_s allows.")
+    raw_odds: float = constant(0.3, "h_6", "1",
+        "The same, in addition, if the sensor seems uncalibrated.")
 
     # The odometry's turn rate.
     skid_noise: float = constant(0.1, "h_r", "sqrt(s)",

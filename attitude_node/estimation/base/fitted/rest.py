@@ -10,6 +10,8 @@ class StillnessConstants(NamedTuple):
     """What a window of readings looks like at rest. A cost is taken off the log of the odds."""
 
     # Which intervals belong to the window, and their weights.
+    gate: float = constant(5.0, "w_z", "1",
+        "An interval may be more sigmas from the mean before it ends the window.")
     rate_wander: float = constant(0.0004, "w_r", "rad/s",
         "An interval's rate may be further from the mean, beyond its noise.")
     force_wander: float = constant(0.03, "w_f", "m/s^2",
@@ -18,6 +20,8 @@ class StillnessConstants(NamedTuple):
         "An interval whose rate is rough counts for more, beside a quiet one.")
     quiet_force: float = constant(0.015, "w_g", "m/s^2",
         "The same for its force.")
+    least_share: float = constant(0.3, "w_m", "1",
+        "A rough interval counts for more, after quiet ones.")
     sway_repeats: float = constant(0.54, "w_n", "1",
         "A slow sway makes the mean rate less certain.")
 
@@ -77,7 +81,9 @@ class RestConstants(NamedTuple):
         "A body has to brake harder for that to count.")
     level_ratio: float = constant(0.72, "z_r", "1",
         "A larger vertical rate, compared with the level ones, is taken for bias.")
-    returning: float = constant(3.0, "z_b", "1",
+    resume_tau: float = constant(4.0, "z_w", "s",
+        "A rest that is interrupted for longer may still be the same turn when it resumes.")
+    returning: float = constant(2.0, "z_b", "1",
         "A rest that was a turn is more readily corrected by the next.")
     tails: float = constant(3.9, "z_n", "1",
         "A rate that is many sigmas from the bias is less often rest.")
