@@ -12,7 +12,10 @@ from attitude_node.schema import number
 
 # What a calibration file says of itself. As parameters they are accepted, and set nothing.
 FORMAT_NAME, FRAME_NAME = "calibration_format", "calibration_frame_id"
-CALIBRATION_FORMAT = 1
+WRITTEN_NAME, RUNS_NAME = "calibration_written", "calibration_runs"
+CONTRADICTED_NAME = "calibration_contradicted"
+FILE_NAMES = (FORMAT_NAME, FRAME_NAME, WRITTEN_NAME, RUNS_NAME, CONTRADICTED_NAME)
+CALIBRATION_FORMAT = 2
 
 _ROS_OWN = ("use_sim_time", "start_type_description_service", "qos_overrides")
 _IN_RADIANS = {"yaw_offset": "yaw_offset_deg", "declination": "declination_deg"}
@@ -30,7 +33,7 @@ _REPLACED = {
     "use_magnetic_field_msg": "with use_mag, imu/mag is always a sensor_msgs/MagneticField",
 }
 _TRANSLATED = (*_IN_RADIANS, *_MAG_BIAS, "do_bias_estimation")
-_KNOWN = (*SPECS, *_TRANSLATED, FORMAT_NAME, FRAME_NAME)
+_KNOWN = (*SPECS, *_TRANSLATED, *FILE_NAMES)
 
 
 def resolve(given: Mapping[str, object]) -> tuple[Parameters, list[str]]:
@@ -44,9 +47,9 @@ def resolve(given: Mapping[str, object]) -> tuple[Parameters, list[str]]:
         for name in given
         if name not in _KNOWN and str(name).split(".")[0] not in _ROS_OWN
     ]
-    if str(given.get(FORMAT_NAME, CALIBRATION_FORMAT)) != str(CALIBRATION_FORMAT):
+    if str(given.get(FORMAT_NAME, 1)) not in map(str, range(1, CALIBRATION_FORMAT + 1)):
         notes.append(
-            f"{FORMAT_NAME} is {given[FORMAT_NAME]}, while this attitude_node knows only "
+            f"{FORMAT_NAME} is {given[FORMAT_NAME]}, while this attitude_node knows only up to "
             f"{CALIBRATION_FORMAT}: the calibration beside it may be misread"
         )
     for name, value in _translate(given).items():

@@ -5,7 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.schema import ParameterError, Spec, choice, flag, frame, number, numbers, path
+from attitude_node.schema import (
+    ParameterError,
+    Spec,
+    choice,
+    flag,
+    frame,
+    number,
+    numbers,
+    path,
+    text,
+)
 
 __all__ = ["SPECS", "ParameterError", "Parameters", "Spec"]
 
@@ -77,6 +87,9 @@ class Parameters:
     )
     calibration_file: str | None = path(
         "A file from which the calibration starts, and which the node keeps current."
+    )
+    sensor_id: str | None = text(
+        "The IMU's serial number, or any name for it. A calibration_file with another is not used."
     )
     accel_bias_m_s2: Numbers = numbers(
         (0.0, 0.0, 0.0), 3, 1000, "m/s^2", "A known offset, taken off every acceleration."

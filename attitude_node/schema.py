@@ -118,6 +118,17 @@ def frame(default: str | None, description: str) -> Any:
     return _declare(Spec(default, description, "", "a frame name", convert))
 
 
+def text(description: str) -> Any:
+    """Declare any text, unset by default. YAML reads a serial number as a number, so one counts."""
+
+    def convert(value: Any) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():
+            raise TypeError
+        return str(value).strip()
+
+    return _declare(Spec(None, description, "", "text, in quotes if it could be a number", convert))
+
+
 def path(description: str) -> Any:
     """Declare the name of a file, unset by default."""
 

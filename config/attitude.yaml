@@ -51,6 +51,10 @@
     # file.
     # calibration_file: ~/.ros/imu_calibration.yaml
 
+    # The IMU's serial number, or any name for it. A calibration_file with another is not used.
+    # Text, in quotes if it could be a number.
+    # sensor_id: A1234
+
     # A known offset, taken off every acceleration. 3 numbers from -1000 to 1000 (m/s^2).
     accel_bias_m_s2: [0.0, 0.0, 0.0]
 

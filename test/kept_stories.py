@@ -25,6 +25,8 @@ KNOWN = Contents(
         "mag_hard_iron": (1e-05, -2.5e-05, 3e-05),
         "mag_hard_iron_sigma": (1e-06,) * 3,
     },
+    runs=3,
+    written="2026-03-01T12:00:00Z",
 ).as_written()
 
 

@@ -11,6 +11,7 @@ _EXAMPLES = {
     "initial_rpy_deg": (0.0, 0.0, 0.0),
     "gyro_range_deg_s": 2000.0,
     "accel_range_g": 16.0,
+    "sensor_id": "A1234",
     "calibration_file": "~/.ros/imu_calibration.yaml",
     "accel_bias_sigma_m_s2": (0.02,) * 3,
     "accel_matrix_sigma": (0.002,) * 9,

@@ -1,11 +1,20 @@
 """What a calibration file holds, and its text: an ordinary ROS parameter file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timezone
 from typing import Any
 
 import numpy as np
 
-from attitude_node.compatibility import CALIBRATION_FORMAT, FORMAT_NAME, FRAME_NAME
+from attitude_node.compatibility import (
+    CALIBRATION_FORMAT,
+    CONTRADICTED_NAME,
+    FILE_NAMES,
+    FORMAT_NAME,
+    FRAME_NAME,
+    RUNS_NAME,
+    WRITTEN_NAME,
+)
 from attitude_node.parameters import SIGMA_OF, SPECS, ParameterError, Parameters
 
 Values = dict[str, Any]
@@ -13,6 +22,8 @@ Values = dict[str, Any]
 GYRO_BIAS = "gyro_bias_deg_s"
 PAIRS = {GYRO_BIAS: "gyro_bias_sigma_deg_s", **SIGMA_OF}
 NAMES = [name for pair in PAIRS.items() for name in pair]
+_FLAG = replace(SPECS["use_mag"], name=CONTRADICTED_NAME)
+_ID_NAME = "sensor_id"  # the parameter's own name, so the file sets it when used as parameters
 
 _HEAD = """\
 # An IMU's calibration, by attitude_node: true = matrix (reading - bias), matrices row by row.
@@ -38,10 +49,19 @@ def damaged(cause: str) -> UnusableFileError:
 
 @dataclass(frozen=True)
 class Contents:
-    """The parameters of a calibration, and the frame of its sensor, which is empty if unknown."""
+    """The parameters of a calibration, and where they are from. Unknown text is empty."""
 
     frame_id: str = ""
     values: Values = field(default_factory=dict)
+    sensor_id: str = ""
+    runs: int = 0  # that have added to it
+    contradicted: bool = False  # by the last run, which therefore added nothing
+    written: str = field(default="", compare=False)
+    format: int = field(default=CALIBRATION_FORMAT, compare=False)  # as read; 0 if it names none
+
+    def stamped(self) -> "Contents":
+        """Return the same, written now."""
+        return replace(self, written=datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ"))
 
     def fits(self, frame_id: str) -> bool:
         """Return whether this may be the calibration of the sensor in a frame."""
@@ -50,13 +70,17 @@ class Contents:
     def as_written(self) -> "Contents":
         """Return what reading the text back gives; raise `ParameterError` if it could not be."""
         rounded = {name: _rounded(value) for name, value in self.values.items()}
-        return Contents(self.frame_id, _checked(rounded))
+        return replace(self, values=_checked(rounded), format=CALIBRATION_FORMAT)
 
     def text(self) -> str:
         """Return the file. The format comes first and the frame last, so that a cut shows."""
         values = self.as_written().values
         lines = [
             f"{FORMAT_NAME}: {CALIBRATION_FORMAT}",
+            *[f"{WRITTEN_NAME}: {_quoted(self.written)}"] * bool(self.written),
+            *[f"{RUNS_NAME}: {self.runs}"] * bool(self.runs),
+            *[f"{CONTRADICTED_NAME}: true"] * self.contradicted,
+            *[f"{_ID_NAME}: {_quoted(self.sensor_id)}"] * bool(self.sensor_id),
             *(f"{name}: {_spelled(values[name])}" for name in NAMES if name in values),
             f"{FRAME_NAME}: {_quoted(self.frame_id)}",
         ]
@@ -77,11 +101,10 @@ class Contents:
             raise damaged("it holds no values")
         if not isinstance(tree, dict):
             raise damaged("it has no `name: value` lines")
-        if FORMAT_NAME in tree:
-            _check_format(tree[FORMAT_NAME])
-            if not isinstance(tree.get(FRAME_NAME), str):
-                raise damaged(f'it may be cut short: it lacks {FRAME_NAME}, which is "" for any')
-        if others := [name for name in tree if name not in (*NAMES, FORMAT_NAME, FRAME_NAME)]:
+        version = _format_of(tree)
+        if version and not isinstance(tree.get(FRAME_NAME), str):
+            raise damaged(f'it may be cut short: it lacks {FRAME_NAME}, which is "" for any')
+        if others := [name for name in tree if name not in (*NAMES, *FILE_NAMES, _ID_NAME)]:
             raise UnusableFileError(
                 "calibration_file_foreign",
                 f"holds {others[0][:60]!r}, which is no part of a calibration",
@@ -92,24 +115,39 @@ class Contents:
             if sigma in values and not values.get(name):
                 raise damaged(f"it has {sigma} without {name}")
         try:
-            return cls(str(tree.get(FRAME_NAME) or "").lstrip("/"), _checked(values))
+            return cls(
+                str(tree.get(FRAME_NAME) or "").lstrip("/"),
+                _checked(values),
+                SPECS[_ID_NAME].check(tree.get(_ID_NAME)) or "",
+                _whole_number(tree, RUNS_NAME, 0),
+                _FLAG.check(tree.get(CONTRADICTED_NAME, False)),
+                str(tree.get(WRITTEN_NAME) or ""),
+                version,
+            )
         except ParameterError as error:
             raise damaged(str(error)) from None
 
 
-def _check_format(given: Any) -> None:
+def _whole_number(tree: Values, name: str, least: int) -> int:
+    """Return the number of that name, or 0 if there is none."""
     try:
-        number = float(given)
+        number = float(tree.get(name, 0))
     except (TypeError, ValueError):
-        number = 0.0
-    if not (number.is_integer() and number >= 1.0):
-        raise damaged(f"{FORMAT_NAME} is not a whole number from 1")
+        number = -1.0
+    if name in tree and not (number.is_integer() and number >= least):
+        raise damaged(f"{name} is not a whole number from {least}")
+    return int(number)
+
+
+def _format_of(tree: Values) -> int:
+    number = _whole_number(tree, FORMAT_NAME, 1)
     if number > CALIBRATION_FORMAT:
         raise UnusableFileError(
             "calibration_file_newer",
-            f"has format {number:g}, while this attitude_node knows only {CALIBRATION_FORMAT}",
+            f"has format {number:g}, while this attitude_node knows up to {CALIBRATION_FORMAT}",
             "update attitude_node, or give calibration_file another name",
         )
+    return number
 
 
 def _checked(values: Values) -> Values:

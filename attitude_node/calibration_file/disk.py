@@ -45,12 +45,28 @@ def read(path: Path) -> Contents | None:
 
 def write(path: Path, contents: Contents) -> None:
     """Put a new file in the old one's place. After an `OSError` or a kill, the old one is there."""
-    data = contents.text().encode()
-    target = Path(os.path.realpath(path))
+    data, target = contents.text().encode(), Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
+    _replace(target, data, _writable(target))
+
+
+def keep_previous(path: Path) -> None:
+    """Copy a file that is about to be replaced, if there is one, to its name plus `.previous`."""
+    target = Path(os.path.realpath(path))
+    if old := _writable(target):
+        _replace(target.with_name(target.name + ".previous"), target.read_bytes(), old)
+
+
+def _writable(target: Path) -> os.stat_result | None:
+    """Return a file's status, if it exists. A rename would not ask whether it may be written."""
     old = target.stat() if target.exists() else None
-    if old and not os.access(target, os.W_OK):  # a rename would not ask
+    if old and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, "the file is read-only")
+    return old
+
+
+def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
+    """Write a file by a rename, with the owner and the mode of `old`."""
     _remove_abandoned(target)
     scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.partial")
     try:

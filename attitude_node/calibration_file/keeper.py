@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from concurrent import futures
+from dataclasses import replace
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
@@ -34,6 +35,7 @@ class Keeper:
         self._estimator, self._memory, self._path = estimator, estimator.memory, path
         self._clock, self._asked_s = clock, -math.inf
         self._trouble: Trouble | None = None
+        self._has_written, self._fault = False, ""
         self._queue: SimpleQueue[tuple[Contents, futures.Future[None]] | None] = SimpleQueue()
         self._writing: futures.Future[None] = futures.Future()
         self._writing.set_result(None)
@@ -42,19 +44,26 @@ class Keeper:
 
     def tick(self) -> None:
         """Begin a write if one is due. Call it every second or so; it never waits."""
-        wanted = self._wanted()
-        due = self._clock() - self._asked_s >= PERIOD_S and self._writing.done()
-        if due and wanted and (self._trouble or _differs_materially(wanted, self._memory.on_disk)):
+        fault = self._estimator.calibration_fault  # the last write may hold what it has spoiled
+        due = self._clock() - self._asked_s >= PERIOD_S or fault != self._fault
+        if not (due and self._writing.done() and (wanted := self._wanted())):
+            return
+        self._asked_s, self._fault = self._clock(), fault
+        if self._trouble or _differs_materially(wanted, self._memory.on_disk):
             self._begin(wanted)
 
     def save(self) -> str:
         """Write the file now and say so, or raise `RefusedError` with the reason."""
         if obstacle := self._memory.obstacle():
             raise RefusedError(str(obstacle))
+        fault = self._estimator.calibration_fault
+        note = f"; what was learned from shortly before {fault} on is left out" if fault else ""
         if not (wanted := self._wanted()):
-            raise RefusedError(f"nothing has been learned yet, so {self._path} is not written")
+            raise RefusedError(
+                f"nothing has been learned yet, so {self._path} is not written{note}"
+            )
         self._write_and_wait(wanted)
-        return f"the calibration is saved in {self._path}"
+        return f"the calibration is saved in {self._path}{note}"
 
     def close(self) -> None:
         """Write what is new and end the thread; raise `RefusedError` if that write fails."""
@@ -87,16 +96,14 @@ class Keeper:
             if memory.on_disk is None:
                 return None
             frame_id = memory.on_disk.frame_id  # what its own sensor taught before this one came
-            if not memory.learned[frame_id].values:
-                return None
-        elif memory.on_disk and not memory.learned[frame_id].values:
-            return memory.on_disk
-        wanted = memory.contents(frame_id)
-        return wanted if wanted.values else None
+        # After a write, a fault may have taken back all that was learned.
+        if memory.learned[frame_id].values or self._has_written:
+            return memory.contents(frame_id)
+        return None if memory.obstacle() else memory.on_disk
 
     def _begin(self, wanted: Contents) -> None:
         self._asked_s, self._writing = self._clock(), futures.Future()
-        self._queue.put((wanted, self._writing))
+        self._queue.put((wanted.stamped(), self._writing))
 
     def _write_and_wait(self, wanted: Contents) -> None:
         self._begin(wanted)
@@ -117,6 +124,8 @@ class Keeper:
             # Such as by `attitude calibrate`, whose result a node that stops must not undo.
             if disk.read(self._path) not in (None, self._memory.on_disk):
                 return "something else has changed the file, so it is left alone", _ELSEWHERE
+            if not self._has_written:
+                disk.keep_previous(self._path)
             disk.write(self._path, wanted)
         except UnusableFileError as error:
             return f"the file now {error}, so it is left alone", error.remedy
@@ -124,7 +133,7 @@ class Keeper:
             return error.strerror or str(error), "check the free space and the permissions"
         except ParameterError as error:
             return f"what was learned is absurd: {error}", "check the sensor and its units"
-        self._memory.on_disk = wanted.as_written()
+        self._memory.on_disk, self._has_written = wanted.as_written(), True
         return None
 
 
@@ -136,7 +145,9 @@ def _differs(new: Contents, old: Contents | None) -> bool:
 
 
 def _differs_materially(new: Contents, old: Contents | None) -> bool:
-    if old is None or new.frame_id != old.frame_id or new.values.keys() != old.values.keys():
+    if old is None or replace(new, values=old.values) != old:
+        return True
+    if new.values.keys() != old.values.keys():
         return True
     for name in PAIRS.keys() & new.values.keys():
         sigma, before = (np.asarray(item.values.get(PAIRS[name], 0.0)) for item in (new, old))

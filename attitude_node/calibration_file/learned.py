@@ -23,7 +23,7 @@ _CONTRADICTION = 4.0  # sigmas: a later run that differs by more has met a chang
 class _Lesson:
     values: Values
     shown: Values
-    run: int
+    contradicted: bool
 
     @property
     def weight(self) -> float:
@@ -39,6 +39,9 @@ class Learned:
 
     def __init__(self) -> None:
         self._lessons: dict[tuple[str, ...], _Lesson] = {}
+        self._of_earlier_runs: dict[tuple[str, ...], _Lesson] = {}
+        self._run = 0
+        self._commanded: set[tuple[str, ...]] = set()  # the groups that a user's command has set
 
     @property
     def values(self) -> Values:
@@ -46,22 +49,40 @@ class Learned:
         return {name: v for lesson in self._lessons.values() for name, v in lesson.values.items()}
 
     @property
+    def by_command(self) -> Values:
+        """Those of them that a user's command has set."""
+        lessons = (item for group, item in self._lessons.items() if group in self._commanded)
+        return {name: value for lesson in lessons for name, value in lesson.values.items()}
+
+    @property
     def shown(self) -> Values:
         """How far the motion showed each of their numbers, from 0 to 1."""
         return {name: v for lesson in self._lessons.values() for name, v in lesson.shown.items()}
 
-    def note(self, start: Parameters, now: Values, shown: Values, run: int) -> None:
-        """Take in the calibration `now` of a run that began with `start`."""
+    @property
+    def contradicted(self) -> bool:
+        """Whether they are from a run that found the given calibration not to fit."""
+        return any(lesson.contradicted for lesson in self._lessons.values())
+
+    def note(
+        self, start: Parameters, now: Values, shown: Values, contradicted: bool, run: int
+    ) -> None:
+        """Take in the calibration `now` of a run that began with `start`.
+
+        It replaces that run's earlier one even if it holds less, as it does after a fault.
+        """
+        if run != self._run:
+            self._run, self._of_earlier_runs = run, self._lessons
+        self._lessons = dict(self._of_earlier_runs)
         for group in _GROUPS:
             names = [name for name in group if name in now]
             values = {key: now[key] for name in names for key in (name, PAIRS[name]) if key in now}
-            lesson = _Lesson(values, {name: shown[name] for name in names if name in shown}, run)
+            lesson = _Lesson(values, {n: shown[n] for n in names if n in shown}, contradicted)
             if not any(_is_news(name, lesson, start) for name in names):
                 continue
             before = self._lessons.get(group)
             if (
                 before is None
-                or before.run == run
                 or lesson.weight >= _NEARLY_AS_MUCH * before.weight
                 or any(_contradicts(name, values, before.values) for name in names)
             ):
@@ -69,7 +90,10 @@ class Learned:
 
     def yield_to_present(self, name: str) -> None:
         """Let the present run's value of a parameter count, however little that run has seen."""
-        self._lessons = {group: item for group, item in self._lessons.items() if name not in group}
+        (group,) = (group for group in _GROUPS if name in group)
+        self._commanded.add(group)
+        self._lessons.pop(group, None)
+        self._of_earlier_runs.pop(group, None)
 
 
 def _is_news(name: str, lesson: _Lesson, start: Parameters) -> bool:

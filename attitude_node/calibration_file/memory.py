@@ -3,8 +3,14 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from attitude_node.calibration_file import disk
-from attitude_node.calibration_file.contents import GYRO_BIAS, PAIRS, Contents, UnusableFileError
+from attitude_node.calibration_file import disk, migration, review
+from attitude_node.calibration_file.contents import (
+    GYRO_BIAS,
+    PAIRS,
+    Contents,
+    UnusableFileError,
+    Values,
+)
 from attitude_node.calibration_file.learned import Learned
 from attitude_node.estimation.health.findings import NOTICE, WARN, Finding
 from attitude_node.parameters import SPECS, Parameters
@@ -20,37 +26,55 @@ class Memory:
         self.on_disk: Contents | None = None
         self.frame_id = ""
         self.heeds_frames = True  # false where the samples' frame is made up, as for a CSV file
+        # True where a person reads the findings and decides. All that a run learned then counts.
+        self.supervised = False
         self.learned: dict[str, Learned] = defaultdict(Learned)
         self._unusable: Finding | None = None
         try:
-            self.on_disk = disk.read(self.path) if self.path else None
+            self.on_disk = _of_sensor(disk.read(self.path), given.sensor_id) if self.path else None
         except UnusableFileError as error:
             self._unusable = self._refusal(error.code, str(error), error.remedy)
         self._at_start = self.on_disk or Contents()
+        self._implausible = review.implausible(self._taken())
 
     def follow(self, frame_id: str) -> None:
         """Name the frame of the samples from now on."""
         self.frame_id = frame_id.lstrip("/") if self.heeds_frames else ""
 
     def start(self) -> Parameters:
-        """Return the given parameters, with the file's where the user has none of their own."""
-        if self.obstacle() or not self._at_start.values:
+        """Return the given parameters, with the file's where the user has none of their own.
+
+        They keep their `sensor_id` only if the file has it too, which vouches for its values.
+        """
+        if self.obstacle() or not (taken := self._taken()):
             return self._given
-        stored = self._at_start.values
-        pairs = [pair for pair in PAIRS.items() if not any(map(self._is_own, pair))]
-        taken = {name: stored[name] for pair in pairs for name in pair if name in stored}
-        return replace(self._given, **taken)
+        taken = migration.to_start_from(taken) if self._at_start.format == 1 else taken
+        sensor_id = self._given.sensor_id if self._at_start.sensor_id else None
+        return replace(self._given, **taken, sensor_id=sensor_id)
 
     def contents(self, frame_id: str) -> Contents:
-        """Return what a file should hold for a frame: all that was learned, now or before."""
-        kept = self.on_disk if self.on_disk and self.on_disk.fits(frame_id) else Contents()
-        values, learned = dict(kept.values), self.learned[frame_id].values
-        sigma = PAIRS[GYRO_BIAS]
-        if self._is_own(sigma) and learned.get(sigma) == getattr(self._given, sigma):
-            learned[sigma] = values.get(sigma, SPECS[sigma].default)  # a setting, and no result
-        for name in PAIRS.keys() & learned.keys():
-            values.pop(PAIRS[name], None)
-        return Contents(frame_id or kept.frame_id, values | learned)
+        """Return what a file should hold for a frame: all that was learned, now or before.
+
+        A run that contradicts the file may be the faulty one. It takes a second to replace it.
+        """
+        kept = self._at_start if self._at_start.fits(frame_id) else Contents()
+        learned = self.learned[frame_id]
+        disputed = learned.contradicted and bool(kept.values)
+        held_back = disputed and not (kept.contradicted or self.supervised)
+        new = learned.by_command if held_back else learned.values
+        values = self._joined(kept.values, new)
+        sensor_id, runs = kept.sensor_id, kept.runs or int(bool(kept.values))
+        if disputed and not held_back:
+            sensor_id, runs = "", 0
+        if new and not held_back:
+            sensor_id, runs = self._given.sensor_id or sensor_id, runs + 1
+        return Contents(
+            frame_id or kept.frame_id,
+            migration.to_write(values, kept.values) if kept.format == 1 else values,
+            sensor_id,
+            runs,
+            held_back or (kept.contradicted and not new),
+        )
 
     def obstacle(self) -> Finding | None:
         """Return why the file is not for the present sensor, if it is not."""
@@ -63,14 +87,40 @@ class Memory:
         return self._unusable
 
     def findings(self) -> list[Finding]:
-        """Return why the run does not start from the file."""
+        """Return why the run does not start from the file, or what is odd in it."""
         if obstacle := self.obstacle():
             return [obstacle]
         if self.path and not self.on_disk:
             message = f"calibration_file {self.path} does not exist, so nothing is remembered"
             remedy = "the node makes it once it has learned something; or check the name"
             return [Finding("calibration_file_missing", "estimator", NOTICE, message, remedy)]
+        if self._implausible:
+            causes = ", and ".join(self._implausible)
+            message = f"calibration_file {self.path} is applied, but is implausible: {causes}"
+            remedy = "if that is meant, give the value as a parameter; otherwise delete the file"
+            return [Finding("calibration_file_implausible", "estimator", WARN, message, remedy)]
         return []
+
+    def loaded(self) -> str:
+        """Return a line for the log on the file that was read, or "" if none was."""
+        if self.on_disk is None:
+            return ""
+        return (
+            f"loaded calibration_file {self.path}, {review.summary(self._at_start, self._taken())}"
+        )
+
+    def _taken(self) -> Values:
+        stored = self._at_start.values
+        pairs = [pair for pair in PAIRS.items() if not any(map(self._is_own, pair))]
+        return {name: stored[name] for pair in pairs for name in pair if name in stored}
+
+    def _joined(self, old: Values, new: Values) -> Values:
+        """Return the old values, with each new one and its sigma in their place."""
+        sigma = PAIRS[GYRO_BIAS]
+        if self._is_own(sigma) and new.get(sigma) == getattr(self._given, sigma):
+            new = new | {sigma: old.get(sigma, SPECS[sigma].default)}  # a setting, and no result
+        outdated = {PAIRS[name] for name in PAIRS.keys() & new.keys()}
+        return {name: value for name, value in old.items() if name not in outdated} | new
 
     def _is_own(self, name: str) -> bool:
         return bool(getattr(self._given, name) != SPECS[name].default)
@@ -78,3 +128,13 @@ class Memory:
     def _refusal(self, code: str, cause: str, remedy: str) -> Finding:
         message = f"calibration_file {self.path} {cause}, so it is neither used nor overwritten"
         return Finding(code, "estimator", WARN, message, remedy)
+
+
+def _of_sensor(contents: Contents | None, sensor_id: str | None) -> Contents | None:
+    if contents and contents.sensor_id and sensor_id not in (None, contents.sensor_id):
+        raise UnusableFileError(
+            "calibration_file_other_sensor",
+            f"is for sensor {contents.sensor_id!r}, but sensor_id is {sensor_id!r}",
+            "give each sensor its own file, or delete this one if its sensor has been replaced",
+        )
+    return contents

@@ -21,13 +21,15 @@ from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
+from attitude_node.estimation.models.stretches import end_stretch
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
 from attitude_node.estimation.pipeline.aids import place_aids, take_aid
+from attitude_node.estimation.pipeline.calibration import lesson_of
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.each_sample import take_first_sample, take_sample
 from attitude_node.estimation.pipeline.new_state import new_state, next_run_state, next_sensor_state
 from attitude_node.estimation.pipeline.snapshot import COUNT, NO_TAPE, Tape
-from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.pipeline.state import State, stretch_is_over
 from attitude_node.estimation.readout import Readout
 from attitude_node.estimation.track import Track
 from attitude_node.kinematics.quaternion import QuaternionLike, rotation_rows
@@ -53,6 +55,7 @@ class Estimator(Readout):
         self._frame_id: str | None = None
         self._other_frame_id = ""
         self._frame_seen_ns = 0
+        self._runs = 0  # that have ended
         self._job_rows = 0  # expected or seen so far, which decides whether to compile
         self._aid_frames: dict[int, str] = {}  # by kind
         self.parameters = parameters
@@ -110,6 +113,8 @@ class Estimator(Readout):
         finally:
             if state.interval.full:
                 finish_interval(state)
+                if stretch_is_over(state):
+                    end_stretch(state.stretches, state.bank)
         return accepted
 
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
@@ -201,6 +206,8 @@ class Estimator(Readout):
                 row += 1
             if tape.marks[COUNT] == len(tape.snapshots):
                 make_room()
+            if stretch_is_over(state):
+                end_stretch(state.stretches, state.bank)
         each_row.take_aids(state, columns[-2], columns[-1], count)
         rows, log = results[0], results[1][: state.totals.logged].copy()
         given = replace(state.readings.gyro_calibration), replace(state.readings.accel_calibration)
@@ -215,8 +222,7 @@ class Estimator(Readout):
     def note_learned(self) -> None:
         """Put what this run has learned so far into `memory`, where it outlasts the run."""
         if not self._state.clock.new_run:
-            now = self.calibration, self.calibration_shown, self._state.totals.breaks
-            self.memory.learned[self.memory.frame_id].note(self._start, *now)
+            self._note_run()
 
     def zero_yaw(self) -> None:
         """Make the body's present heading yaw 0, or raise `RefusedError`."""
@@ -271,8 +277,15 @@ class Estimator(Readout):
         """Return the figures of everything taken so far."""
         return diagnostics.summary(self._state)
 
+    def _note_run(self) -> None:
+        lesson = lesson_of(self._state, self._start, self.memory.supervised)
+        self.memory.learned[self.memory.frame_id].note(self._start, *lesson, self._runs)
+
     def _begin_next_run(self, stamp_ns: int) -> State:
         """Give the sample that has ended a run to a new state."""
+        if not self._state.run.misread:
+            self._note_run()
+        self._runs += 1
         self._state = next_run_state(self._state, self._start)
         self._place_aids({})
         take_first_sample(self._state, stamp_ns)
@@ -288,6 +301,7 @@ class Estimator(Readout):
         start = self.memory.start()
         if start != self._start or self._frame_id is not None:
             self._state, self._start = next_sensor_state(self._state, start), start
+            self._runs += 1
 
     def _apply_mount(self) -> None:
         mount, context = self._frames.q_body_sensor, self._state.context

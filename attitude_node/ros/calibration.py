@@ -19,6 +19,8 @@ class Calibration:
         self._logger, self._report = node.get_logger(), report
         path = estimator.memory.path
         self._keeper = Keeper(estimator, path) if path else None
+        if loaded := estimator.memory.loaded():
+            self._logger.info(loaded)
         if self._keeper:
             atexit.register(self.close)  # a program of the user's may never destroy the node
         actions = {

@@ -8,7 +8,7 @@ from bench.reference.arrays import I3, Array, hat, np, rotation, square
 from bench.reference.blending import Output, blend, cost_of, output_of, weights_of
 from bench.reference.intervals import MOVING, Checks, Interval
 from bench.reference.models import MODELS, VALUES, Constants, Model, column
-from bench.reference.propagation import gyro_correction, propagate, steadied_up
+from bench.reference.propagation import gyro_correction, propagate
 from bench.reference.states import SIZES, Estimate
 from bench.reference.statistics import Motion
 
@@ -76,14 +76,16 @@ def _step_filter(
     bias_disagreement = square(estimate.x["gyro_bias"] - bank.output.gyro_bias)
 
     # Predict.
-    up = steadied_up(motion.steady_up, estimate.R, interval)
-    estimate, F, accel = propagate(layout, estimate, interval, checks.vertical_fault, up)
+    estimate, F, accel = propagate(
+        layout, estimate, interval, checks.vertical_fault, motion.steady, checks.at_rest
+    )
+    steady = np.hstack([accel.by_accel_errors[name] for name in ("accel_bias", "accel_matrix")])
     constraint = model.constraint(layout, estimate, interval)
     # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
     residual = constraint.value if model.on_wheels else estimate.x["velocity"]
     residual_square = square(residual[:-1]) + c.vertical_share * residual[-1] ** 2
     position_square = 0.0 if model.on_wheels else square(estimate.x["position"])
-    motion = motion.after(residual_square, position_square, accel.value, up, dt, c)
+    motion = motion.after(residual_square, position_square, accel.value, steady, dt, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
     q_bias = noise.bias_process_noise(estimate, interval, bias_disagreement, c)
     zero_rate = measurements.zero_rate(layout, estimate, checks)

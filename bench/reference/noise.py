@@ -84,7 +84,7 @@ def process_noise(
     No robot climbs or sinks ever faster. A lasting vertical acceleration is an accelerometer bias
     that has moved, so that bias also walks along the vertical.
     """
-    along_up = layout.rows(accel_bias=motion.steady_up[None])
+    along_up = layout.rows(accel_bias=motion.steady[2:, :3])
     by_climb = (c.accel_bias_by_climb * motion.vertical) ** 2 * (along_up.T @ along_up)
     return dt * by_climb + dt * layout.diagonal(
         tilt=tilt,

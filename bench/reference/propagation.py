@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.ekf.propagation import JITTER_RAD, POSITION_TAU_S
+from attitude_node.estimation.ekf.propagation import JITTER_RAD, POSITION_TAU_S, RESTING_JITTER_RAD
 from attitude_node.estimation.ekf.sensor_errors import FAINT_RATE, FAINT_TILT
 from bench.reference.arrays import I2, I3, UP, Array, hat, np, rotation, square
 from bench.reference.intervals import SYMMETRIC, Interval
@@ -48,14 +48,17 @@ def by_accel_matrix_of_gravity(R: Array, interval: Interval) -> Array:
     return interval.rotation_integral @ np.stack(columns, axis=1)
 
 
-def steadied_up(before: Array, R: Array, interval: Interval) -> Array:
-    """Return the interval's mean vertical in the sensor's axes, but keep `before` if that is near.
+def steadied(before: Array, now: Array, at_rest: Array) -> Array:
+    """Return the acceleration's Jacobian by the accelerometer's errors, or `before` if it is near.
 
-    The estimated vertical jitters with the same vibration as the vertical force. With the true
-    derivative, a standing filter would learn a level accelerometer bias from their correlation.
+    A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
+    true derivatives a filter would take that for motion that shows it.
     """
-    change = interval.rotation_integral.T @ R[2] / interval.dt - before
-    return before + change * (square(change) ** 2 / (square(change) ** 2 + JITTER_RAD**4))
+    angle_square = 0.5 * square((now - before)[:, :3].ravel())
+    share = angle_square**2 / (angle_square**2 + JITTER_RAD**4)
+    return before + (now - before) * share * (
+        1.0 - at_rest * (angle_square < RESTING_JITTER_RAD**2)
+    )
 
 
 def propagate(
@@ -63,12 +66,13 @@ def propagate(
     estimate: Estimate,
     interval: Interval,
     vertical_fault: Array = 0.0,
-    steady_up: Array = None,
+    steady: Array = None,
+    at_rest: Array = 0.0,
 ) -> tuple[Estimate, Array, Acceleration]:
     """Return the estimate at the interval's end with its old P, then F and the acceleration.
 
     `vertical_fault` is the share of the vertical acceleration that is a fault of the sensor.
-    `steady_up` takes the place of the vertical in the derivative by the accelerometer's bias.
+    `steady` is the last interval's `steadied` Jacobian. Without it, F has the true one.
     """
     (R, x, P), dt = estimate, interval.dt
     turn, by_matrix = gyro_correction(interval, x["gyro_bias"], x["gyro_matrix"])
@@ -91,10 +95,12 @@ def propagate(
     rate = interval.mean_rate - x["gyro_bias"]
     turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * (accel_ok * clear_share(rate))
     velocity_by["accel_matrix"] = R @ by_accel_matrix_of_gravity(R, interval)
-    if steady_up is not None:
-        velocity_by["accel_bias"] = np.vstack([velocity_by["accel_bias"][:2], -dt * steady_up])
     for name in ("accel_bias", "accel_matrix"):
         velocity_by[name] = np.array([1.0, 1.0, accel_ok])[:, None] * velocity_by[name]
+    if steady is not None:
+        now = np.hstack([velocity_by["accel_bias"], velocity_by["accel_matrix"]]) / dt
+        steady = dt * steadied(steady, now, at_rest)
+        velocity_by["accel_bias"], velocity_by["accel_matrix"] = steady[:, :3], steady[:, 3:]
 
     # An error of the turn leaks gravity during the interval. It also turns the world that the
     # velocity's error is defined in.

@@ -18,13 +18,18 @@ class Motion(NamedTuple):
     horizontal: Array  # the mean acceleration
     vertical: Array
     position: Array  # the mean square of its position
-    steady_up: Array  # the vertical in the sensor's axes, without its jitter
+    steady: Array  # its acceleration's Jacobian by the accelerometer's errors, without the jitter
 
     @classmethod
     def first(cls, c: Constants) -> "Motion":
         """Return the statistics at the start."""
         return cls(
-            c.first_residual, _FIRST_ACCEL_SQUARE, np.zeros(2), 0.0, _FIRST_POSITION, np.zeros(3)
+            c.first_residual,
+            _FIRST_ACCEL_SQUARE,
+            np.zeros(2),
+            0.0,
+            _FIRST_POSITION,
+            np.zeros((3, 9)),
         )
 
     def after(
@@ -32,7 +37,7 @@ class Motion(NamedTuple):
         residual_square: Array,
         position_square: Array,
         accel: Array,
-        up: Array,
+        steady: Array,
         dt: Array,
         c: Constants,
     ) -> "Motion":
@@ -43,5 +48,5 @@ class Motion(NamedTuple):
             low_pass(self.horizontal, accel[:2], dt, c.horizontal_tau),
             low_pass(self.vertical, accel[2], dt, c.vertical_tau),
             low_pass(self.position, position_square, dt, c.residual_tau),
-            up,
+            steady,
         )

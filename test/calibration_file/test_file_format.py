@@ -27,15 +27,16 @@ def test_it_is_a_parameter_file_whose_numbers_are_all_floats(known):
 
 
 def test_a_newer_format_among_the_parameters_gets_a_warning():
-    (warning,) = resolve({"calibration_format": 2})[1]
-    assert "calibration_format is 2" in warning
+    (warning,) = resolve({"calibration_format": 3})[1]
+    assert "calibration_format is 3" in warning
 
 
 @pytest.mark.parametrize(
     "frame", ["", "no", "1e3", "~", 'a"\\\n  use_mag: true #', "\xa0\u201c\U0001f916"]
 )
-def test_a_frame_stays_text(path, frame):
-    disk.write(path, Contents(frame, KNOWN.values))
+def test_a_frame_and_a_sensor_id_stay_text(path, frame):
+    disk.write(path, Contents(frame, KNOWN.values, sensor_id=f"{frame}7".strip()))
+    assert stored(path)["sensor_id"] == disk.read(path).sensor_id == f"{frame}7".strip()
     assert stored(path)["calibration_frame_id"] == disk.read(path).frame_id == frame
 
 
@@ -54,12 +55,13 @@ def test_a_cut_at_any_byte_shows(path):
         (TEXT.replace("1.02", "0.0"), "damaged", "invertible"),
         (TEXT.replace("[0.01,", "[-0.01,"), "damaged", "accel_bias_sigma_m_s2"),
         (TEXT.replace("gyro_matrix:", "# gyro_matrix:"), "damaged", "without gyro_matrix"),
-        (TEXT.replace("format: 1", "format: one"), "damaged", "calibration_format"),
-        (TEXT.replace("format: 1", "format: 2\n    novel: 1"), "newer", "format 2"),
+        (TEXT.replace("format: 2", "format: one"), "damaged", "calibration_format"),
+        (TEXT.replace("format: 2", "format: 3\n    novel: 1"), "newer", "format 3"),
+        (TEXT.replace("runs: 3", "runs: -3"), "damaged", "calibration_runs"),
         (TEXT + "    use_mag: true\n", "foreign", "use_mag"),
         (SHIPPED, "foreign", "mode"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_file_that_cannot_be_used_names_the_cause(path, text, code, cause):
     path.write_text(text)

@@ -1,6 +1,7 @@
 """What is written back, and when."""
 
 import threading
+from datetime import datetime, timedelta, timezone
 from types import SimpleNamespace
 
 import numpy as np
@@ -43,7 +44,10 @@ def test_the_next_start_is_where_this_one_ended(keep, path):
     feed(estimator, raw_waving())
     kept.close()
     values = stored(path)
-    assert (values.pop("calibration_format"), values.pop("calibration_frame_id")) == (1, "imu_link")
+    assert (values.pop("calibration_format"), values.pop("calibration_frame_id")) == (2, "imu_link")
+    assert values.pop("calibration_runs") == 1
+    written = datetime.strptime(values.pop("calibration_written"), "%Y-%m-%dT%H:%M:%S%z")
+    assert abs(datetime.now(timezone.utc) - written) < timedelta(hours=1)
     assert values.keys() == estimator.calibration.keys()
     for name, value in Estimator(calibration_file=path).calibration.items():
         np.testing.assert_allclose(value, estimator.calibration[name], rtol=1e-6, atol=1e-12)

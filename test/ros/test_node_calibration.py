@@ -108,6 +108,7 @@ def test_after_a_save_and_a_kill_the_next_node_goes_on(start, path):
     rig.fly(held(0.0, 3.0))
     assert abs(degrees(rig.rpy[0])[1]) < 0.2
     shown = values(rig.wait_for_status("estimator", OK, "ok"))
+    assert rig.log().count(f"loaded calibration_file {path}, from 1 run, written") == 1
     assert float(shown["accel_bias_m_s2"].split()[0]) == pytest.approx(-0.51, abs=0.03)
 
 

@@ -54,6 +54,13 @@ def solve(a: Array, b: Array, result: Array) -> float:
     return math.prod(both.diagonal().tolist())
 
 
+def divide(a: Array, b: Array) -> Array:
+    """Return the `x` of `solve` as a new array, where no kernel needs it."""
+    result = np.empty(b.shape)
+    solve(a, b, result)
+    return result
+
+
 def absorb(
     covariance: Array,
     jacobian: Array,
@@ -112,6 +119,16 @@ def accumulate_diagonal(total: Array, matrix: Array, factor: float) -> None:
 def copy(target: Array, values: Array) -> None:
     """Copy a matrix."""
     target[...] = values
+
+
+def scaled_copy(target: Array, values: Array, factor: float) -> None:
+    """Copy a matrix times `factor`."""
+    np.multiply(values, factor, target)
+
+
+def move_towards(target: Array, values: Array, share: float) -> None:
+    """Move a matrix by that share of the way to another."""
+    target += share * (values - target)
 
 
 def quadratic(row: Array, matrix: Array) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, inverse
-from attitude_node.estimation.calibration.prior import PACKED, Prior
+from attitude_node.estimation.calibration.prior import PACKED
 from attitude_node.estimation.ekf.sensor_errors import accel_matrix, gyro_matrix
 from attitude_node.estimation.ekf.states import ACCEL_MATRIX, GYRO_MATRIX
 from attitude_node.estimation.intake.given_calibration import Calibration
@@ -44,16 +44,11 @@ def imu_values(accel: Calibration, gyro: Calibration, errors: Array) -> Values:
     }
 
 
-def learned_sigmas(prior: Prior, variances: Array) -> Values:
-    """Return the sigmas of `imu_values`.
-
-    Each start allows for some ageing, and a run that has seen none must not add that up.
-    """
-    most = np.where(prior.widened | np.isnan(prior.given), np.inf, prior.given)
-    sigmas = by_parameter(np.sqrt(np.clip(variances, 0.0, most)))
-    return {SIGMA_OF[name]: values for name, values in sigmas.items()}
+def sigma_values(sigmas: Array) -> Values:
+    """Return the sigmas of the IMU's errors as parameters."""
+    return {SIGMA_OF[name]: values for name, values in by_parameter(sigmas).items()}
 
 
-def shares_shown(prior: Prior, variances: Array) -> Values:
-    """Return how much of each error's prior variance this run has taken away, from 0 to 1."""
-    return by_parameter(np.clip(1.0 - variances / prior.variances, 0.0, 1.0))
+def shares_of(variances: Array, before: Array) -> Values:
+    """Return how much of each error's earlier variance is gone, from 0 to 1."""
+    return by_parameter(np.clip(1.0 - variances / before, 0.0, 1.0))

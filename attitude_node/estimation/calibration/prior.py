@@ -1,9 +1,11 @@
-"""How large the IMU's errors are expected to be, before the motion has shown them."""
+"""How large the IMU's errors are expected to be, and whether a given calibration is this unit's."""
+
+import math
 
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, accumulate, floats, inverse
-from attitude_node.estimation.ekf.states import ACCEL_MATRIX, ERRORS, GYRO_MATRIX
+from attitude_node.estimation.ekf.states import ACCEL_MATRIX, ERRORS, GYRO_MATRIX, SENSOR, TILT, Ekf
 from attitude_node.estimation.health.catalogue import STALE_CALIBRATION
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.given_calibration import Calibration
@@ -18,8 +20,13 @@ DATA_SHEET = np.array(
 # As shares of that: how far a sensor moves between two runs, and what `self_calibration: false`
 # still allows for, since no calibration is perfect.
 _AGEING, _TRUSTED = 0.08, 0.12
-_NIS_LIMIT = 9.0  # three sigma: a false alarm costs only the head start that the file gave
-_STALE = 0.5  # a calibration that is off by this share, as an RMS, is not this sensor's
+_STALE = 0.5  # a calibration that is off by this share, as an RMS, is worth a warning
+
+# The odds that a calibration is another unit's, without `sensor_id` and with it.
+_OTHER_ODDS, _OTHER_ODDS_WITH_ID = 0.1, 0.001
+_SURE = 0.98  # the probability of that at which the filters learn afresh
+_GYRO_WEIGHT = 0.25  # of its evidence: a motion model's errors mostly end up in the gyro's matrix
+_MOST_LOG_ODDS = 50.0  # keeps the exponential finite
 
 PACKED = [0, 4, 8, 1, 2, 5]  # where xx, yy, zz, xy, xz and yz stand in a row-major matrix
 
@@ -32,45 +39,87 @@ class Prior:
     variances: Array
     given: Array  # the variances that came with the calibration; NaN where there are none
     data_sheet: Array  # as variances
-    uncorrected: Array  # the errors, if the readings needed no calibration at all
-    widened: bool = False  # the estimate has contradicted the given calibration
+    uncorrected: Array  # the errors, if the readings needed no calibration but for their axes
+    other_unit: Array  # the variances to add if the calibration is another unit's
+    other_odds: float
+    other_chance: float = 0.0  # of that, by the motion so far
+    other_tilt_variance: float = 0.0  # what that chance adds on each level axis
+    widened: bool = False  # those variances have been added
     reported: bool = False
+    # The user has called `level` or `zero_gyro`, which overrule the given values.
+    levelled: bool = False
+    zeroed: bool = False
 
     @classmethod
-    def of(cls, learning: bool, sigmas: Array, accel: Calibration, gyro: Calibration) -> "Prior":
+    def of(
+        cls, learning: bool, sigmas: Array, accel: Calibration, gyro: Calibration, has_id: bool
+    ) -> "Prior":
         """Return the prior for a calibration with these sigmas, which are NaN where unknown."""
         data_sheet, unknown = DATA_SHEET**2, np.isnan(sigmas) | (not learning)
         variances = np.where(unknown, data_sheet, sigmas**2 + _AGEING**2 * data_sheet)
         if not learning:  # the same on each axis, so that the size of gravity cannot move the tilt
             variances = _TRUSTED**2 * data_sheet[0] * (np.arange(ERRORS) < ACCEL_MATRIX)
         # A calibration without sigmas counts as the driver's own.
-        uncorrected = np.zeros(ERRORS)
-        if not unknown[:GYRO_MATRIX].all():
-            undone = inverse(accel.matrix) - np.eye(3)
-            uncorrected[:GYRO_MATRIX] = np.append(np.negative(accel.bias), undone.ravel()[PACKED])
-        if not unknown[GYRO_MATRIX:].all():
-            uncorrected[GYRO_MATRIX:] = (inverse(gyro.matrix) - np.eye(3)).ravel()
+        with_sigmas = np.repeat(~unknown.reshape(2, -1).all(axis=1), GYRO_MATRIX)
+        uncorrected = with_sigmas * undoing(accel, gyro)
         given = np.where(unknown, np.nan, sigmas**2)
-        return cls(learning, variances, given, data_sheet, uncorrected)
+        other_unit = np.where(unknown, 0.0, 2.0 * data_sheet)  # each unit has errors of its own
+        odds = with_sigmas.any() * (_OTHER_ODDS_WITH_ID if has_id else _OTHER_ODDS)
+        return cls(learning, variances, given, data_sheet, uncorrected, other_unit, float(odds))
+
+
+def undoing(accel: Calibration, gyro: Calibration) -> Array:
+    """Return the errors that undo a calibration, but leave any axes that it swaps or reverses."""
+    accel_error, gyro_error = (
+        _nearest_axes(np.array(item.matrix)) @ inverse(item.matrix) - np.eye(3)
+        for item in (accel, gyro)
+    )
+    return np.concatenate(
+        [np.negative(accel.bias), accel_error.ravel()[PACKED], gyro_error.ravel()]
+    )
+
+
+def _nearest_axes(matrix: Array) -> Array:
+    return np.asarray(np.sign(matrix) * (np.abs(matrix) == np.abs(matrix).max(axis=1)[:, None]))
 
 
 @kernel
-def check_given(prior: Prior, errors: Array, events: Events) -> bool:
-    """Check the given calibration against the estimated errors.
+def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -> bool:
+    """Weigh whether the given calibration is another unit's, by the estimated errors.
 
-    If one is far beyond its given sigma, add the data sheet's variances to the prior and return
-    true. That is for both sensors, since an error of one can pass for an error of the other. The
-    filters then learn afresh, and a calibration that stays far off is reported.
+    Once that is sure, widen the prior and return true. That is for both sensors, since an error of
+    one can pass for an error of the other. A calibration that then stays far off is reported.
     """
     if prior.widened:
         _report_stale(prior, errors, events)
+    if prior.widened or prior.other_odds == 0.0:
         return False
-    x, given, variances = floats(errors), floats(prior.given), floats(prior.variances)
+    x, now, first = floats(errors), floats(variances), floats(prior.variances)
+    log_odds, added = math.log(prior.other_odds), floats(prior.other_unit)
     for i in range(ERRORS):
-        prior.widened |= given[i] >= 0.0 and x[i] * x[i] > _NIS_LIMIT * variances[i]  # not if NaN
-    if prior.widened:
-        accumulate(prior.variances, prior.data_sheet, 1.0)
+        # The likelihood ratio of the wide prior to the given one, with each number taken alone.
+        wider = added[i] / first[i]
+        spread = 1.0 + wider * max(1.0 - now[i] / first[i], 0.0)
+        log_ratio = 0.5 * (wider * x[i] * x[i] / first[i] / spread - math.log(spread))
+        log_odds += log_ratio if i < GYRO_MATRIX else _GYRO_WEIGHT * log_ratio
+    odds = math.exp(min(log_odds, _MOST_LOG_ODDS))
+    prior.other_chance = odds / (1.0 + odds)
+    if prior.other_chance > _SURE:
+        accumulate(prior.variances, prior.other_unit, 1.0)
+        prior.widened, prior.other_chance = True, 0.0
     return prior.widened
+
+
+@kernel
+def weigh_other_unit(prior: Prior, ekf: Ekf) -> None:
+    """Set `other_tilt_variance`, by how a filter's tilt depends on the prior's mean."""
+    prior.other_tilt_variance = 0.0
+    if prior.other_chance > 0.0:
+        x, y = floats(ekf.kalman.P[TILT, SENSOR:]), floats(ekf.kalman.P[TILT + 1, SENSOR:])
+        first, added = floats(ekf.prior[SENSOR:]), floats(prior.other_unit)
+        for i in range(ERRORS):
+            variance = 0.5 * added[i] * (x[i] * x[i] + y[i] * y[i]) / first[i] ** 2
+            prior.other_tilt_variance += prior.other_chance * variance
 
 
 @kernel

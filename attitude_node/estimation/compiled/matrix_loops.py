@@ -177,6 +177,20 @@ def _copy(target: Any, values: Any) -> None:
             target[i, j] = values[i, j]
 
 
+@_stands_for(numpy_forms.scaled_copy)
+def _scaled_copy(target: Any, values: Any, factor: float) -> None:
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] = factor * values[i, j]
+
+
+@_stands_for(numpy_forms.move_towards)
+def _move_towards(target: Any, values: Any, share: float) -> None:
+    for i in range(target.shape[0]):
+        for j in range(target.shape[1]):
+            target[i, j] += share * (values[i, j] - target[i, j])
+
+
 @_stands_for(numpy_forms.quadratic)
 def _quadratic(row: Any, matrix: Any) -> Any:
     total = 0.0

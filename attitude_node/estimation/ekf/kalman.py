@@ -8,6 +8,7 @@ from attitude_node.estimation.base.matrix import (
     absorb,
     accumulate,
     add_to_diagonal,
+    divide,
     floats,
     inner,
     matrix_in,
@@ -135,6 +136,19 @@ def inflate_by(kalman: Kalman, direction: Array, variance: float) -> None:
     """Add an error that moves all states together, in the proportions of `direction`."""
     for i in range(len(direction)):
         accumulate(kalman.P[i], direction, variance * float(direction[i]))
+
+
+def with_marginal(
+    kalman: Kalman, states: slice, change: Array, covariance: Array
+) -> tuple[Array, Array]:
+    """Return the change of all states, and P, if some states get a new mean and covariance.
+
+    The others keep their distribution for any given value of those.
+    """
+    P = kalman.P
+    regression = divide(P[states, states], P[states]).T
+    added = regression @ (covariance - P[states, states]) @ regression.T
+    return regression @ change, P + 0.5 * (added + added.T)
 
 
 @kernel

@@ -8,12 +8,13 @@ from attitude_node.estimation.base.matrix import (
     accumulate,
     copy,
     floats,
+    move_towards,
     product,
     put,
+    scaled_copy,
     set_row,
     three,
     times,
-    transposed_times,
 )
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
 from attitude_node.estimation.ekf.kalman import (
@@ -29,6 +30,7 @@ from attitude_node.estimation.ekf.states import (
     BODY_VELOCITY,
     FREE,
     GYRO_BIAS,
+    GYRO_MATRIX,
     NORTH,
     OWN_STATES,
     POSITION,
@@ -52,12 +54,13 @@ ACCELERATION = 5  # its first row in `Ekf.by_sensor`
 # Long enough to keep a cruising speed, while a velocity that nothing observes stays bounded.
 _BODY_VELOCITY_TAU_S = 300.0
 POSITION_TAU_S = 5.0  # about one period of a sway, or of a hand's motion
-JITTER_RAD = 1.0 * DEGREE  # more than vibration, or a correction at rest, moves the vertical
+JITTER_RAD = 1.0 * DEGREE  # more than vibration moves the attitude
+RESTING_JITTER_RAD = 10.0 * DEGREE  # more than it drifts in a long rest
 _UNKNOWN_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
 
 @kernel
-def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
+def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: bool) -> None:
     """Carry the states to the interval's end, and write F."""
     dt, to_own = interval.duration_s, rotation_rows(ekf.q_correction)
     rotation_integral = (interval.along_x, interval.along_y, interval.along_z)
@@ -79,10 +82,9 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
 
     jacobian = increments.aided_jacobian if ekf.kind == AIDED else increments.jacobian
     _write_tilt_and_velocity_rows(ekf, jacobian, to_own, mean_velocity, dt)
+    _steady_accel_columns(ekf, resting, dt)
     F = ekf.kalman.F
-    _steady_vertical_row(
-        ekf, transposed_times(rotation_integral, to_own[2]), increments.accel_ok, dt
-    )
+    copy(F[:GYRO_BIAS, GYRO_BIAS:OWN_STATES], ekf.by_sensor[:GYRO_BIAS])
     if ekf.kind == FREE:
         decay, lag = math.exp(-dt / _BODY_VELOCITY_TAU_S), times(to_own, interval.lag_world)
         for i in range(3):
@@ -96,16 +98,22 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments) -> None:
 
 
 @kernel
-def _steady_vertical_row(ekf: Ekf, up_integral: Vector, accel_ok: bool, dt: float) -> None:
-    """Write the vertical velocity's derivative by the accelerometer's bias, without its jitter.
+def _steady_accel_columns(ekf: Ekf, resting: bool, dt: float) -> None:
+    """Hold the derivatives by the accelerometer's errors until the attitude has clearly changed.
 
-    The estimated vertical jitters with the same vibration as the vertical force. With the true
-    derivative, a standing filter would learn a level accelerometer bias from their correlation.
+    A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
+    true derivatives a filter would take that for motion that shows it.
     """
-    change = subtract(scale(up_integral, 1.0 / dt), ekf.steady_up)
-    share = square(change) ** 2 / (square(change) ** 2 + JITTER_RAD**4)
-    ekf.steady_up = add(ekf.steady_up, change, share)
-    put(ekf.kalman.F, VELOCITY + 2, SENSOR, scale(ekf.steady_up, -dt * accel_ok))
+    now, steady = ekf.by_sensor[ACCELERATION:, 3 : 3 + GYRO_MATRIX], ekf.steady_by_accel
+    new, old, angle_square = floats(now), floats(steady), 0.0
+    for i in range(3):  # the columns of the bias hold the rotation matrix
+        angle_square += 0.5 * square(subtract(three(new[i]), three(old[i])))
+    share = angle_square**2 / (angle_square**2 + JITTER_RAD**4)
+    share *= not resting or angle_square > RESTING_JITTER_RAD**2
+    move_towards(steady, now, share)
+    held = 3 if ekf.kind == AIDED else GYRO_MATRIX  # its matrix acts on the body's acceleration too
+    copy(now[:, :held], steady[:, :held])
+    scaled_copy(ekf.by_sensor[VELOCITY:ACCELERATION, 3 : 3 + held], steady[:, :held], dt)
 
 
 @kernel
@@ -144,7 +152,6 @@ def _write_tilt_and_velocity_rows(
     set_row(by_increments, ACCELERATION + 1, scale(x, 0.5 * GRAVITY) + scale(y, 1.0 / dt))
     set_row(by_increments, ACCELERATION + 2, ZERO + scale(z, 1.0 / dt))
     product(by_increments, jacobian, ekf.by_sensor)
-    copy(F[:GYRO_BIAS, GYRO_BIAS:OWN_STATES], ekf.by_sensor[:GYRO_BIAS])
 
 
 @kernel

@@ -15,7 +15,7 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, accumulate, add_to_diagonal, copy, floats
 from attitude_node.estimation.base.vertical import heading_of
-from attitude_node.estimation.ekf.kalman import Kalman, inflate, reset_states, update
+from attitude_node.estimation.ekf.kalman import Kalman, inflate, inflate_by, reset_states, update
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import (
     IDENTITY,
@@ -58,11 +58,12 @@ class Ekf:
     acceleration: Vector = ZERO  # the mean over the last interval, in the world, without gravity
     up: Vector = ZERO  # the vertical at its end, in the sensor's axes
     turn_rate: float = 0.0  # its mean rate about that vertical
-    steady_up: Vector = ZERO  # the vertical without its jitter
     # How the tilt, the velocity and that acceleration depend on a turn and a change of velocity in
     # the carried world; and so on the gyro's bias and the sensor's other errors.
     by_increments: Array = field(default_factory=lambda: np.zeros((8, 6)))
     by_sensor: Array = field(default_factory=lambda: np.zeros((8, 3 + ERRORS)))
+    # How that acceleration depends on the accelerometer's errors, without the estimate's jitter.
+    steady_by_accel: Array = field(default_factory=lambda: np.zeros((3, GYRO_MATRIX)))
     resets: int = 0  # the smoother does not reach across one
 
     @classmethod
@@ -153,11 +154,22 @@ def go_back_to(ekf: Ekf, gyro_bias: Vector, errors: Array) -> None:
     ekf.gyro_bias = gyro_bias
 
 
+def set_covariance(ekf: Ekf, covariance: Array) -> None:
+    """Take a wider covariance. To the smoother, the difference is process noise."""
+    copy(ekf.kalman.P, covariance)
+
+
 @kernel
-def widen_prior(ekf: Ekf, state: int, variance: float) -> None:
-    """Allow for a larger error of a state than was expected at the start."""
-    ekf.prior[state] += variance
-    inflate(ekf.kalman, state, 1, variance)
+def widen_prior(ekf: Ekf, added: Array) -> None:
+    """Allow for larger errors of the sensor than were expected at the start.
+
+    Each state is widened by how far it still depends on the prior's mean of such an error.
+    """
+    kalman = ekf.kalman
+    copy(kalman.scratch[:ERRORS], kalman.P[SENSOR:OWN_STATES])
+    for i in range(ERRORS):
+        inflate_by(kalman, kalman.scratch[i], float(added[i] / ekf.prior[SENSOR + i] ** 2))
+        ekf.prior[SENSOR + i] += added[i]
 
 
 @kernel

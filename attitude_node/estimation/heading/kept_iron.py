@@ -41,16 +41,23 @@ def iron_values(p: Parameters, iron: Iron) -> Values:
 
 
 def iron_shown(iron: Iron) -> Values:
-    """Return how far the turns have shown each number of the iron, from 0 to 1.
+    """Return how far the turns have shown each number of the iron, from 0 to 1."""
+    shares = _shares(iron, iron.learner.kalman.P.diagonal()[:IRON])
+    return {name: (iron.used.adopted * share).tolist() for name, share in shares.items()}
 
-    The hard iron's prior is so wide that it is held against a tenth of the Earth's field instead.
-    """
-    learner = iron.learner
-    hard, soft = _iron_by_parameter(learner.kalman.P.diagonal()[:IRON])
-    enough = 0.1**2 * float(learner.values[IRON:] @ learner.values[IRON:]) + 1e-30
+
+def iron_known(iron: Iron) -> Values:
+    """Return how far each number is known, from the turns or by its given sigma."""
+    units = np.where(np.arange(IRON) < SOFT, iron.unit or np.nan, 1.0)
+    given = _shares(iron, np.square(iron.given_sigmas / units))
+    return {name: np.fmax(share, given[name]).tolist() for name, share in iron_shown(iron).items()}
+
+
+def _shares(iron: Iron, variances: Array) -> dict[str, Array]:
+    """The hard iron's prior is so wide that it is held against a tenth of the Earth's field."""
+    (hard, soft), earth = _iron_by_parameter(variances), iron.learner.values[IRON:]
+    enough = 0.1**2 * float(earth @ earth) + 1e-30
     return {
-        "mag_hard_iron": (iron.used.adopted * enough / (enough + hard)).tolist(),
-        "mag_soft_iron": np.clip(
-            iron.used.adopted * (1.0 - soft / SOFT_SIGMA**2), 0.0, 1.0
-        ).tolist(),
+        "mag_hard_iron": enough / (enough + hard),
+        "mag_soft_iron": np.clip(1.0 - soft / SOFT_SIGMA**2, 0.0, 1.0),
     }

@@ -58,6 +58,7 @@ def grade_gyro(context: Context, c: HeadingConstants, up: Vector) -> None:
     context.uncalibrated = 1.0 - calibrated
     healthy *= context.uncalibrated + c.calibrated_scale**2 * calibrated
     variance = healthy + noisy.weight**2 * faulty + c.scale_ratio**2 * learned
+    variance += bank.prior.other_chance * float(bank.prior.other_unit[GYRO_MATRIX])
     context.scale_sigma = math.sqrt(c.least_scale**2 + max(variance, 0.0))
 
 

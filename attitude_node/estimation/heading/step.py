@@ -97,7 +97,7 @@ def update_heading(heading: Heading, context: Context, up: Vector) -> None:
     correct_heading(f)
     if heading.rest.began:
         allow_for_turn(f, heading.rest.turn_variance)
-    if context.tilt_resting or context.tilt_was_resting:
+    if heading.rest.resting or context.tilt_resting or context.tilt_was_resting:
         skip_tilt_bias(heading.tilt_bias, f, context.bank, up)
     learn_level_size(f, context.known_bias, context.interval.duration_s)
     f.any_odds = f.constants.any_odds + f.constants.raw_odds * context.uncalibrated

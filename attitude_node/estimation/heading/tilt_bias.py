@@ -61,12 +61,7 @@ def measure_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector,
     faded = add_rows(_NO_ROWS, given.unseen, (1.0 - share) ** 2)
     given.unseen = add_outer(add_outer(faded, half, up), up, half)
 
-    # Taking out more information than the filter has would leave P indefinite.
-    excess = variance_along(f.kalman, BIAS, up) - dot(up, times(given.covariance, up))
-    excess_up = scale(up, max(excess, 0.0))
-    given.unseen = add_outer(given.unseen, up, excess_up)
-
-    last_bias, last_covariance = given.bias, add_outer(given.covariance, up, excess_up)
+    last_bias, last_covariance = given.bias, given.covariance
     _store_estimate(given, f, bank, up)
     _add_rows(f, given.bias, given.covariance, 1.0)
     _add_rows(f, last_bias, last_covariance, -1.0)
@@ -74,7 +69,10 @@ def measure_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector,
 
 @kernel
 def skip_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector) -> None:
-    """Count their estimate as known already: at rest, it comes from the same readings as ours."""
+    """Count their estimate as known already: at rest, it comes from the same readings as ours.
+
+    It also gets any doubt that the rest has added, or taking it out would leave P indefinite.
+    """
     P = floats(f.kalman.P[BIAS:FIRST_BIAS, BIAS:FIRST_BIAS])
     given.unseen = (three(P[0]), three(P[1]), three(P[2]))
     _store_estimate(given, f, bank, up)

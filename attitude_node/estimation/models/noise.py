@@ -1,6 +1,6 @@
 """The process noise Q, and the noise of each pseudo-measurement as a squared density."""
 
-from attitude_node.estimation.base.matrix import write
+from attitude_node.estimation.base.matrix import floats, three, write
 from attitude_node.estimation.ekf.kalman import inflate_along, variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import Increments
 from attitude_node.estimation.ekf.states import (
@@ -52,7 +52,8 @@ def add_climb_noise(model: Model, dt: float) -> None:
     that has moved, as with temperature or vibration, so that bias walks along the vertical.
     """
     sigma = model.constants.accel_bias_by_climb * model.motion.vertical * dt**0.5
-    inflate_along(model.ekf.kalman, SENSOR, 3, scale(model.ekf.steady_up, sigma))
+    down = three(floats(model.ekf.steady_by_accel[2]))
+    inflate_along(model.ekf.kalman, SENSOR, 3, scale(down, sigma))
 
 
 @kernel

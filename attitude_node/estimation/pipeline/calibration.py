@@ -1,84 +1,98 @@
-"""The calibration that a run has reached, as parameters and as a status."""
+"""The calibration as parameters: the one in use, for the status, and the one for the next run."""
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Array
+from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.calibration import kept
+from attitude_node.estimation.calibration.checkpoints import fault_code
+from attitude_node.estimation.calibration.evidence import Estimate
 from attitude_node.estimation.calibration.kept import SHOWN_SHARE, Values
-from attitude_node.estimation.ekf.states import OWN_STATES, SENSOR
-from attitude_node.estimation.heading.kept_iron import iron_shown, iron_values
-from attitude_node.estimation.models.bank import Bank, bias_variance, healthy_weight
+from attitude_node.estimation.calibration.next_run import RUNS_COUNTED, Result, next_errors
+from attitude_node.estimation.calibration.prior import undoing
+from attitude_node.estimation.heading.kept_iron import iron_known, iron_shown, iron_values
+from attitude_node.estimation.models.bank import Bank
+from attitude_node.estimation.pipeline.learning import (
+    present_result,
+    result_to_keep,
+)
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import SIGMA_OF, SPECS, Parameters
 
 _NEXT_BIAS_SIGMA_DEG_S = 1.0  # a bias moves this far with temperature and between starts
 
 
-def calibration(state: State, given: Parameters) -> Values:
-    """Return the parameters with which another run starts where this one is."""
+class Lesson(NamedTuple):
+    """What a run passes on."""
+
+    values: Values  # the parameters with which the next one starts
+    shown: Values  # how far this one has shown each number that can be learned, from 0 to 1
+    contradicted: bool  # the given calibration has proved not to be this sensor's
+
+
+def lesson_of(state: State, given: Parameters, despite_faults: bool = False) -> Lesson:
+    """Return the given calibration with what the run has learned, before any fault."""
+    prior, compass, result = state.bank.prior, state.compass, result_to_keep(state, despite_faults)
+    errors, shown = None, {}
+    if prior.learning:
+        variances = result.errors.sigmas**2 if result else prior.variances
+        shown = kept.shares_of(variances, result.prior_variances if result else prior.variances)
+    if result and prior.learning and state.run.lasted_s:
+        is_default = undoing(state.readings.accel_calibration, state.readings.gyro_calibration) == 0
+        errors = next_errors(prior, result, is_default)
+    values = _imu_values(state, given, errors) | _next_bias(state, given, result)
+    sound = despite_faults or not fault_code(state.checkpoints)
+    if sound and compass.iron.used.adopted:
+        values |= iron_values(given, compass.iron)
+    if sound and compass.in_use and compass.learning:
+        shown |= iron_shown(compass.iron)
+    return Lesson(values, shown, bool(result and result.contradicted))
+
+
+def _imu_values(state: State, given: Parameters, errors: Estimate | None) -> Values:
+    """Return the given calibration, with the IMU's corrected by some errors."""
     names = [name for pair in SIGMA_OF.items() for name in pair]
     changed = [name for name in names if getattr(given, name) != SPECS[name].default]
     values: Values = {name: list(getattr(given, name)) for name in changed}
-    readings, bank = state.readings, state.bank
-    errors, variances = _learned_errors(bank)
-    values |= kept.imu_values(readings.accel_calibration, readings.gyro_calibration, errors)
-    values["gyro_bias_deg_s"] = [math.degrees(value) for value in state.output.bias]
-    if state.totals.intervals and bank.prior.learning:
-        values |= kept.learned_sigmas(bank.prior, variances)
-    if state.context.rested or _knows_bias(state):
-        values["gyro_bias_sigma_deg_s"] = min(given.gyro_bias_sigma_deg_s, _NEXT_BIAS_SIGMA_DEG_S)
-    else:
-        values["gyro_bias_sigma_deg_s"] = given.gyro_bias_sigma_deg_s
-    if state.compass.iron.used.adopted:
-        values |= iron_values(given, state.compass.iron)
-    return values
+    mean = errors.mean if errors else np.zeros_like(state.bank.errors)
+    readings = state.readings
+    values |= kept.imu_values(readings.accel_calibration, readings.gyro_calibration, mean)
+    return values | (kept.sigma_values(errors.sigmas) if errors else {})
 
 
-def _learned_errors(bank: Bank) -> tuple[Array, Array]:
-    """Return the errors to keep, and variances that include how far the models disagree."""
-    if not bank.prior.learning:
-        return bank.errors, bank.error_variances
-    mean = bank.estimated_errors
-    apart = (
-        healthy_weight(bank, model) * (model.ekf.x[SENSOR:OWN_STATES] - mean) ** 2
-        for model in bank.models
-    )
-    return mean, bank.error_variances + sum(apart)
-
-
-def _knows_bias(state: State) -> bool:
-    if not (state.run.fused and state.totals.intervals):
-        return False
-    variance = sum(bias_variance(state.bank, axis) for axis in IDENTITY_ROWS)
-    return variance < math.radians(_NEXT_BIAS_SIGMA_DEG_S) ** 2
-
-
-def shown(state: State) -> Values:
-    """Return, for each number that can be learned, how far this run has shown it, from 0 to 1."""
-    bank, compass = state.bank, state.compass
-    values = kept.shares_shown(bank.prior, bank.error_variances) if bank.prior.learning else {}
-    if compass.in_use and compass.learning:
-        values |= iron_shown(compass.iron)
-    return values
+def _next_bias(state: State, given: Parameters, result: Result | None) -> Values:
+    """A bias that earlier runs have measured is averaged too, since a rest may have been a turn."""
+    bias, sigma = np.array(given.gyro_bias_deg_s), given.gyro_bias_sigma_deg_s
+    if state.bank.prior.zeroed and not result:
+        bias = np.degrees(np.array(state.output.to_raw_axes) @ state.context.known_bias)
+    if result and result.knows_bias:
+        overruled = result.contradicted or state.bank.prior.zeroed
+        measured = sigma <= _NEXT_BIAS_SIGMA_DEG_S and bias.any() and not overruled
+        bias = bias + (np.degrees(result.gyro_bias) - bias) / (1.0 + measured * RUNS_COUNTED)
+        sigma = min(sigma, _NEXT_BIAS_SIGMA_DEG_S)
+    return {"gyro_bias_deg_s": bias.tolist(), "gyro_bias_sigma_deg_s": sigma}
 
 
 def status_values(state: State, given: Parameters) -> dict[str, str]:
-    """Return the calibration, its sigmas and how settled it is, in few digits."""
-    values = {
-        name: " ".join(f"{x:.4g}" for x in numbers)
-        for name, numbers in calibration(state, given).items()
-        if not name.startswith("gyro_bias")  # the status has it already
-    }
-    learned = {name: np.greater(shares, SHOWN_SHARE) for name, shares in shown(state).items()}
-    values |= {
-        f"{name}_learned": f"{flags.sum()} of {len(flags)}" for name, flags in learned.items()
-    }
-    if state.bank.prior.learning:
-        values["calibration_settled"] = f"{np.concatenate(list(learned.values())).mean():.0%}"
-        for sensor, size in zip(("accel", "gyro"), _errors_over_low_cost(state.bank), strict=True):
+    """Return the calibration in use, its sigmas and how much of it is known, in few digits."""
+    bank, compass = state.bank, state.compass
+    errors = present_result(state, averaged=False).errors if bank.prior.learning else None
+    in_use = _imu_values(state, given, errors if state.run.lasted_s else None)
+    if compass.iron.used.adopted:
+        in_use |= iron_values(given, compass.iron)
+    values = {name: " ".join(f"{x:.4g}" for x in numbers) for name, numbers in in_use.items()}
+    shares = kept.shares_of(bank.error_variances, bank.prior.data_sheet) if errors else {}
+    if compass.in_use and compass.learning:
+        shares |= iron_known(compass.iron)
+    known = {name: np.greater(share, SHOWN_SHARE) for name, share in shares.items()}
+    values |= {f"{name}_learned": f"{flags.sum()} of {len(flags)}" for name, flags in known.items()}
+    if errors:
+        values["calibration_settled"] = f"{np.concatenate(list(known.values())).mean():.0%}"
+        for sensor, size in zip(("accel", "gyro"), _errors_over_low_cost(bank), strict=True):
             values[f"{sensor}_errors_over_low_cost"] = f"{size:.2f}"
+    if fault := fault_code(state.checkpoints):
+        values["calibration_not_kept_after"] = fault
     return values
 
 

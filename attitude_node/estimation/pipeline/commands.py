@@ -19,6 +19,7 @@ from attitude_node.estimation.models.calibrated import drop_calibrated
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.pipeline.catch_up import BY_REQUEST, drop_lag, jump
 from attitude_node.estimation.pipeline.each_interval import finish_interval
+from attitude_node.estimation.pipeline.learning import renew_checkpoints
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.turning import turn_with_bank
@@ -73,6 +74,8 @@ def level(state: State) -> str:
         reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
         bank.tilt_covariance = tilt_covariance(state.drift)
     _jump(state)
+    bank.prior.levelled = True
+    renew_checkpoints(state)
     turned_deg = 2.0 * math.acos(min(turn[0], 1.0)) / DEGREE
     return (
         f"the body is now level: its tilt moved by {turned_deg:.2f} deg, and accel_bias_m_s2 by "
@@ -108,7 +111,8 @@ def zero_gyro(state: State) -> str:
     state.window.stats.lasted_s = 0.0
     state.output.yaw_rate = 0.0
     refresh(state)
-    bias = state.output.bias
+    bias, bank.prior.zeroed = state.output.bias, True
+    renew_checkpoints(state)
     return (
         f"the gyro's bias is now {_listed(bias, DEGREE)} deg/s, a change of "
         f"{_listed(subtract(bias, before), DEGREE)}"

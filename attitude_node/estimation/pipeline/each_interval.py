@@ -11,6 +11,7 @@ from attitude_node.estimation.intake.stuck_sensor import check_stuck
 from attitude_node.estimation.intake.uneven_steps import allow_for_sampling
 from attitude_node.estimation.intake.wild_samples import set_limits
 from attitude_node.estimation.pipeline.heading_stage import coast_yaw, correct_yaw
+from attitude_node.estimation.pipeline.learning import keep_checkpoints
 from attitude_node.estimation.pipeline.restart import first_turn
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
@@ -70,6 +71,7 @@ def finish_interval(state: State) -> None:
             state.lag.loss_until_s = events.now_s + _RECOVERY_S
         correct_tilt(state)
         correct_yaw(state)
+        keep_checkpoints(state)
     else:
         _coast(state)
     state.output.behind = True

@@ -15,7 +15,7 @@ from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.output import keep_sign, refresh
 from attitude_node.estimation.pipeline.snapshot import COUNT, Tape, take_snapshot
-from attitude_node.estimation.pipeline.state import State
+from attitude_node.estimation.pipeline.state import State, stretch_is_over
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -51,8 +51,8 @@ def run_rows(
 ) -> int:
     """Take the rows from `first` on, and return the index after the last one taken.
 
-    The loop stops when the tape is full. It also stops at a row that ends the run, and then returns
-    that row's index: `finish_row` has to follow, on the next run's state.
+    The loop stops when the tape is full or a stretch is over. It also stops at a row that ends the
+    run, and then returns that row's index: `finish_row` has to follow, on the next run's state.
     """
     stamps, gyro, accel, mag, mag_stamps, arrivals, flags, accel_stamps, aids, aid_values = columns
     sensor = state.magnetometer
@@ -77,7 +77,7 @@ def run_rows(
         )
         if state.run.over:
             return i
-        if finish_row(state, results, tape, i, accepted):
+        if finish_row(state, results, tape, i, accepted) or stretch_is_over(state):
             return i + 1
     return len(stamps)
 

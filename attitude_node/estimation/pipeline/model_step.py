@@ -42,7 +42,7 @@ from attitude_node.kinematics.vector import scale, square
 def predict_model(state: State, model: Model) -> None:
     """Carry a model's states, statistics and covariance over the interval."""
     bank, interval, ekf, dt = state.bank, state.interval, model.ekf, state.interval.duration_s
-    propagate(ekf, interval, bank.increments)
+    propagate(ekf, interval, bank.increments, state.context.tilt_resting)
     model.residual_square = _residual_square(state, model)
     model.motion = motion_after(
         model.motion,

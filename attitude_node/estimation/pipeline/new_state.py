@@ -101,7 +101,7 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
     readings, bias_sigma = lasting["readings"], p.gyro_bias_sigma_deg_s * DEGREE
     to_raw_axes = rows_of(inverse(readings.gyro_calibration.matrix).ravel().tolist())
     given = readings.accel_calibration, readings.gyro_calibration
-    prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), *given)
+    prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), *given, p.sensor_id is not None)
     bank = Bank(new_models(p, prior, bias), prior, bias, prior.variances.copy())
     interval, history = Interval(), History()
     carried = Carried(p.gyro_sampling == "instant", bias)

@@ -69,9 +69,10 @@ def refresh(state: State) -> None:
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
 
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
-    unseen = north.margin + published_heading(state).rest.margin
+    yaw_margin = north.margin + published_heading(state).rest.margin
+    unseen = (state.bank.prior.other_tilt_variance, yaw_margin)
     rate = subtract(state.readings.rate, carried.bias)
-    tilt, yaw = margins(state.monitor, rate, lag.tilt_rad, lag.yaw_rad, unseen)
+    tilt, yaw = margins(state.monitor, rate, (lag.tilt_rad, lag.yaw_rad), unseen)
     zz = min(output.yaw_variance + yaw, UNKNOWN_ANGLE_VARIANCE)
     tilt += output.extra_variance
     output.covariance = (

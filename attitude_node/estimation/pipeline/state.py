@@ -5,6 +5,7 @@ from dataclasses import field
 import numpy as np
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows
+from attitude_node.estimation.calibration.checkpoints import Checkpoints
 from attitude_node.estimation.calibration.gain_check import GainCheck
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.heading.compass import Compass
@@ -35,6 +36,8 @@ from attitude_node.estimation.measurements.odometry import Odometry
 from attitude_node.estimation.measurements.velocity_change import VelocityChange
 from attitude_node.estimation.models.aided import Aided
 from attitude_node.estimation.models.bank import Bank
+from attitude_node.estimation.models.stretches import Stretches
+from attitude_node.estimation.models.table import TABLE
 from attitude_node.estimation.pipeline.catch_up import Lag
 from attitude_node.estimation.strapdown.equation_4_6 import Carried
 from attitude_node.estimation.strapdown.history import History
@@ -143,6 +146,14 @@ class State:
     sign_check: SignCheck = field(default_factory=SignCheck)
     window: RestWindow = field(default_factory=RestWindow)
     lag: Lag = field(default_factory=Lag)
+    stretches: Stretches = field(default_factory=lambda: Stretches.of(len(TABLE)))
+    checkpoints: Checkpoints = field(default_factory=lambda: Checkpoints.of(len(TABLE)))
+
+
+@kernel
+def stretch_is_over(state: State) -> bool:
+    """Return whether `end_stretch` has to be called before the next sample."""
+    return state.run.lasted_s >= state.stretches.due_s
 
 
 @kernel

@@ -5,12 +5,10 @@ import math
 from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.vertical import turn_to_vertical
 from attitude_node.estimation.calibration.gain_check import check_gain
-from attitude_node.estimation.calibration.prior import check_given
+from attitude_node.estimation.calibration.prior import check_given, weigh_other_unit
 from attitude_node.estimation.ekf.kalman import variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import fill_increments, gyro_matrix
 from attitude_node.estimation.ekf.states import (
-    ERRORS,
-    SENSOR,
     TILT,
     reset_tilt,
     widen_prior,
@@ -33,7 +31,13 @@ from attitude_node.estimation.intake.gravity_sense import (
     is_instructive,
 )
 from attitude_node.estimation.models.aided import copy_leader, follow_cost
-from attitude_node.estimation.models.bank import blend, blend_errors, unaided_weight, weigh
+from attitude_node.estimation.models.bank import (
+    blend,
+    blend_errors,
+    unaided_leader,
+    unaided_weight,
+    weigh,
+)
 from attitude_node.estimation.models.table import (
     AIDED_MODEL,
     CONFINED_MODEL,
@@ -125,10 +129,10 @@ def _update(state: State) -> None:
     if bank.models[AIDED_MODEL].in_use and not state.aided.begun:
         copy_leader(state.aided, bank)
 
-    if bank.prior.learning and check_given(bank.prior, bank.estimated_errors, events):
+    if check_given(bank.prior, bank.estimated_errors, bank.error_variances, events):
         for model in bank.models:
-            for i in range(ERRORS):
-                widen_prior(model.ekf, SENSOR + i, bank.prior.data_sheet[i])
+            widen_prior(model.ekf, bank.prior.other_unit)
+    weigh_other_unit(bank.prior, unaided_leader(bank).ekf)
     noisy = bank.models[NOISY_GYRO_MODEL]
     check_gain(state.gain_check, noisy.ekf, unaided_weight(bank, noisy), state.interval, events)
     report_contradiction(state.monitor, events, bank.tilt_covariance[0] + bank.tilt_covariance[2])

@@ -4,8 +4,6 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from attitude_node import Estimator, Finding
 from attitude_node.calibration_file.contents import Contents
 from attitude_node.estimation import NO_STAMP
@@ -33,23 +31,21 @@ class Fit:
 def fit(source: Source, progress: Progress) -> Fit:
     """Run through the recording once. A second pass would count the same data twice."""
     estimator, timeline, rows = estimator_for(source), Timeline(), 0
-    memory, jump_ns = estimator.memory, 1e9 * (source.parameters.time_jump_threshold or 1.0)
+    memory = estimator.memory
+    memory.supervised = True
     accepted: Counter[str] = Counter()
     fields: dict[str, FieldReadings] = defaultdict(FieldReadings)
-    for whole in source.batches():
-        # A run may end where the stamps jump, and what it has learned must be noted before.
-        steps_ns = np.diff(whole.stamp_ns.astype(float), prepend=whole.stamp_ns[0])
-        for batch in whole.split(np.cumsum(np.abs(steps_ns) > jump_ns)):
-            for transform in batch.transforms:
-                estimator.add_static_transform(*transform)
-            track = estimator.process(batch.samples())
-            estimator.note_learned()
-            has_field = batch.mag_stamp_ns != NO_STAMP
-            elapsed_s = timeline.advance(track)[0][has_field[track.accepted]]
-            fields[memory.frame_id].add(elapsed_s, batch.mag[has_field & track.accepted])
-            accepted[memory.frame_id] += int(track.accepted.sum())
-        rows += len(whole)
+    for batch in source.batches():
+        for transform in batch.transforms:
+            estimator.add_static_transform(*transform)
+        track = estimator.process(batch.samples())
+        has_field = batch.mag_stamp_ns != NO_STAMP
+        elapsed_s = timeline.advance(track)[0][has_field[track.accepted]]
+        fields[memory.frame_id].add(elapsed_s, batch.mag[has_field & track.accepted])
+        accepted[memory.frame_id] += int(track.accepted.sum())
+        rows += len(batch)
         progress(min(1.0, rows / max(source.expected_rows, 1)))
+    estimator.note_learned()
     refuse_if_unused(source, estimator)
     frame_id = accepted.most_common(1)[0][0]
     # Every raw magnetometer begins uncalibrated. That is news only if it still is at the end.
@@ -60,7 +56,7 @@ def fit(source: Source, progress: Progress) -> Fit:
     ]
     findings += _choices(findings, frame_id, list(+accepted))
     learned = memory.learned[frame_id]
-    contents = memory.contents(frame_id)
+    contents = memory.contents(frame_id).stamped()
     if "mag_hard_iron" in learned.values:
         contents = replace(
             contents, values=contents.values | evened(fields[frame_id], contents.values)

@@ -148,6 +148,15 @@ def test_what_standing_cannot_show_is_in_the_covariance(seed):
 
 
 @over_seeds
+def test_standing_teaches_no_level_offset_while_the_accelerometer_wanders(seed):
+    body = LowCostImu.drawn(seed).measure(ordinary(resting(390, 25, (4, -3, 0)), seed=seed))
+    steps = np.random.default_rng(seed).normal(0, 1e-4, body.accel.shape)  # 0.01 m/s^2 in all
+    track = run(replace(body, accel=body.accel + np.cumsum(steps, axis=0)))
+    assert np.degrees(np.ptp(track.rpy[body.t > 20, :2], axis=0)).max() < 0.3
+    assert min(track.calibration["accel_bias_sigma_m_s2"][:2]) > 0.28
+
+
+@over_seeds
 def test_yaws_sigma_covers_a_scale_error_that_level_turns_cannot_show(seed):
     body = ordinary(from_rpy(times(60, 50), lambda t: (0, 0, 20 * ramp(t, 10, 55))), seed=seed)
     track = run(replace(body, gyro=1.02 * body.gyro))

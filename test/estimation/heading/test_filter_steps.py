@@ -5,11 +5,14 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from scipy.stats import norm
+from stories import ordinary
 
+from attitude_node import Estimator
 from attitude_node.estimation.ekf.kalman import drop_rows
 from attitude_node.estimation.heading import states, tilt_bias
 from attitude_node.estimation.heading.bias_prior import apply_bias_prior
 from attitude_node.estimation.heading.states import BIAS, FIRST_BIAS, YAW, HeadingFilter
+from attitude_node.simulate import from_rpy, times
 
 BIASES, UP = slice(BIAS, FIRST_BIAS), (0.0, 0.6, 0.8)
 
@@ -43,14 +46,21 @@ def test_the_tilt_filters_estimate_is_replaced_as_in_information_form(seed, monk
     assert np.linalg.inv(information) == pytest.approx(f.kalman.P, rel=1e-5, abs=1e-12)
 
 
-def test_taking_out_the_last_estimate_never_leaves_a_negative_variance(monkeypatch):
-    f = HeadingFilter.of(False, (0.0, 0.0, 0.0), 1e-3)
-    f.kalman.P[BIASES, BIASES] += np.outer(UP, UP) * 0.05**2  # as after a doubtful rest
-    monkeypatch.setattr(tilt_bias, "bias_covariance", lambda _: 0.01**2 * np.eye(3))
-    bank = SimpleNamespace(bias=(0.0, 0.0, 0.0), models=[SimpleNamespace(weight=0.0, ekf=f)] * 3)
-    tilt_bias.measure_tilt_bias(tilt_bias.TiltBias.of(bank.bias, 1e-3), f, bank, UP, 0.33)
-    states.correct_heading(f)
-    assert np.linalg.eigvalsh(f.kalman.P[BIASES, BIASES]).min() > 0
+def test_the_filter_is_never_less_certain_than_the_estimate_that_it_will_take_out():
+    def swaying_pan(t):  # a rest that is in doubt, and too unsteady for the tilt filters
+        return 0.005 * np.sin(3 * t), 0.005 * np.sin(2.5 * t), 0.01 * np.maximum(t - 20, 0)
+
+    body, estimator = ordinary(from_rpy(times(40, 25), swaying_pan), (1, -1, 1.5)), Estimator()
+    unclear_rests = 0
+    for row in zip(body.t, body.gyro, body.accel, strict=True):
+        estimator.update(*row)
+        context, heading = estimator._state.context, estimator._state.heading
+        unclear_rests += context.resting and not context.tilt_resting
+        room = (
+            1.001 * np.array(heading.tilt_bias.covariance) - heading.filter.kalman.P[BIASES, BIASES]
+        )
+        assert np.linalg.eigvalsh(room).min() > 0
+    assert unclear_rests
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -38,6 +38,6 @@ def test_a_turn_that_the_gyro_missed_costs_no_calibration(seed):
 
 def test_the_margin_is_no_wider_than_the_error_that_the_monitor_suspects():
     monitor = Monitor(np.zeros(18), evidence=50.0, force_angle_rad=0.3)  # as after a long hard push
-    assert 2 * margins(monitor, (0.0, 0.0, 0.0), 0.0, 0.0, 0.0)[0] == pytest.approx(
+    assert 2 * margins(monitor, (0.0, 0.0, 0.0), (0.0, 0.0), (0.0, 0.0))[0] == pytest.approx(
         0.3**2, rel=0.01
     )

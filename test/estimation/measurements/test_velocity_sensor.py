@@ -102,7 +102,7 @@ def test_f(state):
     interval.duration_s = interval.seen_s  # it has been cleared for the next
 
     def after(at):
-        propagate(at, interval, state.bank.increments)
+        propagate(at, interval, state.bank.increments, False)
         return at
 
     def rotation_of(at):

@@ -19,9 +19,9 @@ class HeadingConstants(NamedTuple):
         "Yaw's sigma grows faster in any rotation.")
     fault_share: float = constant(0.5, "h_f", "1",
         "It grows faster while the noisy_gyro model leads.")
-    least_scale: float = constant(0.001, "h_k", "1",
+    least_scale: float = constant(0.0017, "h_k", "1",
         "Any gyro may have a larger scale error.")
-    calibrated_scale: float = constant(0.06, "h_g", "1",
+    calibrated_scale: float = constant(0.36, "h_g", "1",
         "A gyro whose accelerometer seems calibrated may have more of a low-cost part's.")
     scale_ratio: float = constant(0.3, "h_a", "1",
         "A gain error that was learned on one axis suggests a larger one about the vertical.")

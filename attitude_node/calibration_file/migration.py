@@ -1,0 +1,58 @@
+"""From format 1, whose values may have drifted far beyond their sigmas.
+
+The release that wrote it counted the same modelling error as new evidence in every run. No run can
+show which values that has spoiled, so the values stay and their sigmas are widened. Later runs then
+have the weight to correct them.
+"""
+
+import numpy as np
+
+from attitude_node.calibration_file.contents import Values
+from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.calibration.kept import by_parameter
+from attitude_node.estimation.calibration.prior import DATA_SHEET
+from attitude_node.parameters import SIGMA_OF, SPECS
+
+_UNLIKELY = 4.0  # of the data sheet's sigmas: a value this far from nominal has most likely drifted
+_LEAST_SHARE = 0.3  # of the data sheet's sigma: about what one run can show
+_DRIFTED_SHARE = 0.4  # of a gyro matrix's distance from nominal, which drifted most, as a sigma
+# No value drifted further. A larger correction is the user's own, as for a wrong range or axis.
+_MOST_DRIFT = {"accel_bias_m_s2": 4.0, "accel_matrix": 0.45, "gyro_matrix": 0.45}
+
+
+def to_start_from(values: Values) -> Values:
+    """Return format 1 values in which one that is very unlikely has no weight."""
+    least = {
+        name: distance * (distance > _UNLIKELY * data_sheet)
+        for name, (distance, data_sheet) in _distances(values).items()
+    }
+    return _widened(values, least)
+
+
+def to_write(values: Values, old: Values) -> Values:
+    """Return `values`, which come of the format 1 values `old`, with sigmas that can be trusted."""
+    least = {
+        name: np.maximum(
+            _LEAST_SHARE * data_sheet, _DRIFTED_SHARE * distance * (name == "gyro_matrix")
+        )
+        for name, (distance, data_sheet) in _distances(values).items()
+        if name in old
+    }
+    return _widened(values, least)
+
+
+def _distances(values: Values) -> dict[str, tuple[Array, Array]]:
+    """Return how far each number may have drifted from nominal, and its data sheet's sigma."""
+    found = {}
+    for name, data_sheet in by_parameter(DATA_SHEET).items():
+        if SIGMA_OF[name] in values:
+            distance = np.abs(np.subtract(values[name], SPECS[name].default))
+            found[name] = distance * (distance < _MOST_DRIFT[name]), np.array(data_sheet)
+    return found
+
+
+def _widened(values: Values, least: dict[str, Array]) -> Values:
+    return values | {
+        SIGMA_OF[name]: tuple(np.maximum(values[SIGMA_OF[name]], sigmas).tolist())
+        for name, sigmas in least.items()
+    }
