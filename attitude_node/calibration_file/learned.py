@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from attitude_node.calibration_file.contents import GYRO_BIAS, PAIRS, Values
+from attitude_node.estimation.pipeline.calibration import Lesson
 from attitude_node.parameters import Parameters
 
+Names = tuple[str, ...]
+
 # The numbers of a group are found together, and make sense only together.
-_GROUPS = (
+GROUPS: tuple[Names, ...] = (
     (GYRO_BIAS,),
     ("gyro_matrix",),
     ("accel_bias_m_s2", "accel_matrix"),
@@ -20,10 +23,13 @@ _CONTRADICTION = 4.0  # sigmas: a later run that differs by more has met a chang
 
 
 @dataclass(frozen=True)
-class _Lesson:
+class _Group:
+    """One run's result for one group of parameters."""
+
     values: Values
     shown: Values
-    contradicted: bool
+    lesson: Lesson  # of which that is a part
+    run: int
 
     @property
     def weight(self) -> float:
@@ -38,71 +44,72 @@ class Learned:
     """
 
     def __init__(self) -> None:
-        self._lessons: dict[tuple[str, ...], _Lesson] = {}
-        self._of_earlier_runs: dict[tuple[str, ...], _Lesson] = {}
+        self._groups: dict[Names, _Group] = {}
+        self._of_earlier_runs: dict[Names, _Group] = {}
         self._run = 0
-        self._commanded: set[tuple[str, ...]] = set()  # the groups that a user's command has set
+        self._commanded: dict[Names, int] = {}  # the last run in which a user's command set each
 
     @property
     def values(self) -> Values:
         """The parameters, with their sigmas."""
-        return {name: v for lesson in self._lessons.values() for name, v in lesson.values.items()}
+        return {name: v for group in self._groups.values() for name, v in group.values.items()}
 
     @property
     def by_command(self) -> Values:
         """Those of them that a user's command has set."""
-        lessons = (item for group, item in self._lessons.items() if group in self._commanded)
-        return {name: value for lesson in lessons for name, value in lesson.values.items()}
+        groups = (g for names, g in self._groups.items() if self._commanded.get(names) == g.run)
+        return {name: value for group in groups for name, value in group.values.items()}
 
     @property
     def shown(self) -> Values:
         """How far the motion showed each of their numbers, from 0 to 1."""
-        return {name: v for lesson in self._lessons.values() for name, v in lesson.shown.items()}
+        return {name: v for group in self._groups.values() for name, v in group.shown.items()}
 
     @property
     def contradicted(self) -> bool:
-        """Whether they are from a run that found the given calibration not to fit."""
-        return any(lesson.contradicted for lesson in self._lessons.values())
+        """Whether any is from a run that found the given calibration not to be this sensor's."""
+        return any(group.lesson.contradicted for group in self._groups.values())
 
-    def note(
-        self, start: Parameters, now: Values, shown: Values, contradicted: bool, run: int
-    ) -> None:
-        """Take in the calibration `now` of a run that began with `start`.
+    @property
+    def confirmed(self) -> bool:
+        """Whether any is from a run that found it to be so."""
+        return any(group.lesson.confirmed for group in self._groups.values())
+
+    def note(self, start: Parameters, lesson: Lesson, run: int) -> None:
+        """Take in the lesson so far of a run that began with `start`.
 
         It replaces that run's earlier one even if it holds less, as it does after a fault.
         """
         if run != self._run:
-            self._run, self._of_earlier_runs = run, self._lessons
-        self._lessons = dict(self._of_earlier_runs)
-        for group in _GROUPS:
-            names = [name for name in group if name in now]
-            values = {key: now[key] for name in names for key in (name, PAIRS[name]) if key in now}
-            lesson = _Lesson(values, {n: shown[n] for n in names if n in shown}, contradicted)
-            if not any(_is_news(name, lesson, start) for name in names):
-                continue
-            before = self._lessons.get(group)
-            if (
+            self._run, self._of_earlier_runs = run, self._groups
+        self._groups, now = dict(self._of_earlier_runs), lesson.values
+        for key in GROUPS:
+            names = [name for name in key if name in now]
+            values = {n: now[n] for name in names for n in (name, PAIRS[name]) if n in now}
+            shown = {name: lesson.shown[name] for name in names if name in lesson.shown}
+            group, before = _Group(values, shown, lesson, run), self._groups.get(key)
+            if any(_is_news(name, group, start) for name in names) and (
                 before is None
-                or lesson.weight >= _NEARLY_AS_MUCH * before.weight
+                or group.weight >= _NEARLY_AS_MUCH * before.weight
                 or any(_contradicts(name, values, before.values) for name in names)
             ):
-                self._lessons[group] = lesson
+                self._groups[key] = group
 
-    def yield_to_present(self, name: str) -> None:
+    def yield_to_present(self, name: str, run: int) -> None:
         """Let the present run's value of a parameter count, however little that run has seen."""
-        (group,) = (group for group in _GROUPS if name in group)
-        self._commanded.add(group)
-        self._lessons.pop(group, None)
-        self._of_earlier_runs.pop(group, None)
+        (key,) = (names for names in GROUPS if name in names)
+        self._commanded[key] = run
+        self._groups.pop(key, None)
+        self._of_earlier_runs.pop(key, None)
 
 
-def _is_news(name: str, lesson: _Lesson, start: Parameters) -> bool:
-    change = np.abs(np.subtract(lesson.values[name], getattr(start, name)))
-    rounding = 1e-9 * np.abs(lesson.values[name]).max()
-    if name not in lesson.shown:
+def _is_news(name: str, group: _Group, start: Parameters) -> bool:
+    change = np.abs(np.subtract(group.values[name], getattr(start, name)))
+    rounding = 1e-9 * np.abs(group.values[name]).max()
+    if name not in group.shown:
         return bool(change.max() > rounding)
-    least = np.sqrt(_LEAST_SHARE) * np.asarray(lesson.values.get(PAIRS[name], 0.0)) + rounding
-    return bool(max(lesson.shown[name]) > _LEAST_SHARE or np.any(change > least))
+    least = np.sqrt(_LEAST_SHARE) * np.asarray(group.values.get(PAIRS[name], 0.0)) + rounding
+    return bool(max(group.shown[name]) > _LEAST_SHARE or np.any(change > least))
 
 
 def _contradicts(name: str, later: Values, earlier: Values) -> bool:

@@ -11,7 +11,7 @@ from attitude_node.calibration_file.contents import (
     UnusableFileError,
     Values,
 )
-from attitude_node.calibration_file.learned import Learned
+from attitude_node.calibration_file.learned import GROUPS, Learned
 from attitude_node.estimation.health.findings import NOTICE, WARN, Finding
 from attitude_node.parameters import SPECS, Parameters
 
@@ -53,28 +53,22 @@ class Memory:
         return replace(self._given, **taken, sensor_id=sensor_id)
 
     def contents(self, frame_id: str) -> Contents:
-        """Return what a file should hold for a frame: all that was learned, now or before.
-
-        A run that contradicts the file may be the faulty one. It takes a second to replace it.
-        """
-        kept = self._at_start if self._at_start.fits(frame_id) else Contents()
-        learned = self.learned[frame_id]
-        disputed = learned.contradicted and bool(kept.values)
-        held_back = disputed and not (kept.contradicted or self.supervised)
-        new = learned.by_command if held_back else learned.values
-        values = self._joined(kept.values, new)
-        sensor_id, runs = kept.sensor_id, kept.runs or int(bool(kept.values))
-        if disputed and not held_back:
-            sensor_id, runs = "", 0
-        if new and not held_back:
-            sensor_id, runs = self._given.sensor_id or sensor_id, runs + 1
-        return Contents(
-            frame_id or kept.frame_id,
-            migration.to_write(values, kept.values) if kept.format == 1 else values,
-            sensor_id,
-            runs,
-            held_back or (kept.contradicted and not new),
-        )
+        """Return what a file should hold for a frame: all that was learned, now or before."""
+        old = self._at_start if self._at_start.fits(frame_id) else Contents()
+        is_format_1, learned = old.format == 1, self.learned[frame_id]
+        values = migration.to_start_from(old.values) if is_format_1 else old.values
+        runs = old.runs or int(bool(values))
+        file = Contents(frame_id or old.frame_id, values, old.sensor_id, runs, old.contradicted)
+        if not (learned.contradicted and old.values):
+            file = self._added_to(file, learned.values, learned.confirmed or not old.values)
+        elif self.supervised or (old.contradicted and not self._overrules_imu()):
+            return self._added_to(Contents(file.frame_id), learned.values, True)
+        else:  # the run may be the faulty one, so it takes a second to replace the file
+            values = self._joined(values, learned.by_command)
+            file = replace(file, values=values, contradicted=not self._overrules_imu())
+        if is_format_1:
+            return replace(file, values=migration.to_write(file.values, old.values))
+        return file
 
     def obstacle(self) -> Finding | None:
         """Return why the file is not for the present sensor, if it is not."""
@@ -114,13 +108,32 @@ class Memory:
         pairs = [pair for pair in PAIRS.items() if not any(map(self._is_own, pair))]
         return {name: stored[name] for pair in pairs for name in pair if name in stored}
 
+    def _added_to(self, file: Contents, new: Values, confirmed: bool) -> Contents:
+        """Return a file with one more run. Only one that has `confirmed` it vouches for it."""
+        if not new:
+            return file
+        file = replace(file, values=self._joined(file.values, new), runs=file.runs + 1)
+        sensor_id = self._given.sensor_id or file.sensor_id
+        return replace(file, sensor_id=sensor_id, contradicted=False) if confirmed else file
+
     def _joined(self, old: Values, new: Values) -> Values:
-        """Return the old values, with each new one and its sigma in their place."""
+        """Return the old values, with each new one and its sigma in their place.
+
+        A run that the user's own values started has not seen the old ones, and leaves them alone.
+        """
+        for group in GROUPS:
+            names = {*group, *(PAIRS[name] for name in group)}
+            if names & old.keys() and any(map(self._is_own, names)) and not self.supervised:
+                new = {name: value for name, value in new.items() if name not in names}
         sigma = PAIRS[GYRO_BIAS]
         if self._is_own(sigma) and new.get(sigma) == getattr(self._given, sigma):
             new = new | {sigma: old.get(sigma, SPECS[sigma].default)}  # a setting, and no result
         outdated = {PAIRS[name] for name in PAIRS.keys() & new.keys()}
         return {name: value for name, value in old.items() if name not in outdated} | new
+
+    def _overrules_imu(self) -> bool:
+        names = ("accel_bias_m_s2", "accel_matrix", "gyro_matrix")
+        return any(self._is_own(name) or self._is_own(PAIRS[name]) for name in names)
 
     def _is_own(self, name: str) -> bool:
         return bool(getattr(self._given, name) != SPECS[name].default)

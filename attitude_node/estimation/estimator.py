@@ -279,7 +279,7 @@ class Estimator(Readout):
 
     def _note_run(self) -> None:
         lesson = lesson_of(self._state, self._start, self.memory.supervised)
-        self.memory.learned[self.memory.frame_id].note(self._start, *lesson, self._runs)
+        self.memory.learned[self.memory.frame_id].note(self._start, lesson, self._runs)
 
     def _begin_next_run(self, stamp_ns: int) -> State:
         """Give the sample that has ended a run to a new state."""
@@ -292,7 +292,7 @@ class Estimator(Readout):
         return self._state
 
     def _adjust(self, change: str, name: str) -> str:
-        self.memory.learned[self.memory.frame_id].yield_to_present(name)
+        self.memory.learned[self.memory.frame_id].yield_to_present(name, self._runs)
         return change
 
     def _recall(self, frame_id: str) -> None:

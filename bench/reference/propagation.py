@@ -54,11 +54,10 @@ def steadied(before: Array, now: Array, at_rest: Array) -> Array:
     A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
     true derivatives a filter would take that for motion that shows it.
     """
-    angle_square = 0.5 * square((now - before)[:, :3].ravel())
-    share = angle_square**2 / (angle_square**2 + JITTER_RAD**4)
-    return before + (now - before) * share * (
-        1.0 - at_rest * (angle_square < RESTING_JITTER_RAD**2)
-    )
+    moved = ((now - before)[:, :3] ** 2).sum(axis=1)  # by row; the last one is the vertical
+    shares = np.array([1.0, 1.0, moved[2] ** 2 / (moved[2] ** 2 + JITTER_RAD**4)])
+    held = at_rest * (0.5 * moved.sum() <= RESTING_JITTER_RAD**2)
+    return before + (1.0 - held) * shares[:, None] * (now - before)
 
 
 def propagate(

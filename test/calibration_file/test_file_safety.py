@@ -73,15 +73,14 @@ def test_a_reset_lets_it_learn_again_after_a_fault(path):
     kept = keeper.Keeper(estimator, path)
     with pytest.raises(RefusedError, match="nothing has been learned"):
         kept.save()
-    feed(estimator, raw_waving(5.0), start_s=10.02)
     estimator.reset()
-    feed(estimator, raw_waving(), start_s=15.04)
+    feed(estimator, raw_waving(), start_s=10.02)
     kept.close()
     assert stored(path)["accel_bias_m_s2"] == pytest.approx(PART.accel_offset, abs=0.25)
 
 
 def test_it_takes_two_runs_in_a_row_to_replace_a_file_that_they_contradict(path):
-    power_up(path, raw_waving())
+    power_up(path, raw_waving(), use_mag=True)
     good = disk.read(path)
     assert "calibration_stale" in codes(power_up(path, OTHER_UNIT))
     assert disk.read(path) == replace(good, contradicted=True)
@@ -90,9 +89,65 @@ def test_it_takes_two_runs_in_a_row_to_replace_a_file_that_they_contradict(path)
     for _ in range(2):
         power_up(path, OTHER_UNIT)
     assert (disk.read(path).contradicted, disk.read(path).runs) == (False, 1)
+    assert "mag_hard_iron" not in stored(path)
     assert stored(path)["accel_bias_m_s2"] == pytest.approx(
         LowCostImu.drawn(0).accel_offset, abs=0.25
     )
+
+
+def test_a_levelling_does_not_let_a_later_bad_run_into_the_file(path):
+    power_up(path, raw_waving())
+    estimator = Estimator(calibration_file=path)
+    feed(estimator, PART.measure(STILL))
+    estimator.level()
+    estimator.reset()
+    feed(estimator, OTHER_UNIT, start_s=4.02)
+    keeper.Keeper(estimator, path).close()
+    assert stored(path)["accel_bias_m_s2"] == pytest.approx(PART.accel_offset, abs=0.25)
+
+
+@pytest.mark.parametrize("then", ["nothing", "a reset"])
+def test_zero_gyro_is_stored_as_it_is_even_after_a_fault(path, then):
+    power_up(path, STILL)
+    estimator, warm = Estimator(calibration_file=path), resting(4, 25).with_errors((0.6, -0.4, 1.5))
+    feed(estimator, frozen_from(resting(50, 25).with_errors(), 45.0))
+    feed(estimator, warm, start_s=50.04)
+    estimator.zero_gyro()
+    if then == "a reset":
+        estimator.reset()
+        feed(estimator, warm, start_s=54.08)
+    keeper.Keeper(estimator, path).close()
+    assert stored(path)["gyro_bias_deg_s"][2] == pytest.approx(1.5, abs=0.05)
+
+
+def test_a_typed_offset_still_holds_after_the_node_has_rewritten_the_file(path):
+    path.write_text("accel_bias_m_s2: [0, 0.5, 0]\n")
+    body = replace(STILL, accel=STILL.accel + np.array([0.0, 0.5, 0.0]))
+    assert max(abs(np.degrees(power_up(path, body).rpy[0])) for _ in range(4)) < 0.1
+
+
+@pytest.mark.parametrize("own", [{}, {"accel_bias_sigma_m_s2": (0.01,) * 3}])
+def test_a_run_from_the_users_own_offset_leaves_the_files_alone(path, own):
+    power_up(path, raw_waving())
+    before = stored(path)["accel_bias_m_s2"]
+    for _ in range(2):
+        power_up(path, raw_waving(10.0), accel_bias_m_s2=(0.01, 0, 0), **own)
+    assert (stored(path)["accel_bias_m_s2"], disk.read(path).contradicted) == (before, False)
+
+
+def test_only_motion_that_confirms_a_file_gives_it_a_sensor_id(path):
+    power_up(path, raw_waving())
+    power_up(path, PART.measure(STILL), sensor_id="A")
+    assert "sensor_id" not in stored(path)
+    power_up(path, raw_waving(), sensor_id="A")
+    assert stored(path)["sensor_id"] == "A"
+
+
+def test_a_format_1_value_that_no_run_has_checked_stays_in_doubt(path):
+    path.write_text(KNOWN.text().replace("format: 2", "format: 1").replace("1.02", "1.1"))
+    power_up(path, STILL, self_calibration=False)
+    assert (stored(path)["calibration_format"], stored(path)["gyro_matrix"][0]) == (2, 1.1)
+    assert stored(path)["gyro_matrix_sigma"][0] == pytest.approx(0.1)
 
 
 def test_the_previous_file_is_the_one_that_the_run_started_from(known):

@@ -4,12 +4,14 @@ A fault is noticed some seconds after it begins, and the filters have learned fr
 nothing is kept from the last but one checkpoint on, for the rest of the run.
 """
 
+import math
+
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.health import catalogue as kinds
-from attitude_node.estimation.health.events import HOLD_S, Events
+from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.findings import KINDS
 from attitude_node.estimation.health.signs import ACCEL_AGAINST_WHEELS, GYRO_AGAINST_WHEELS
 from attitude_node.kernel import kernel, kernel_state
@@ -44,8 +46,9 @@ class Checkpoint:
     calibrated: float = 0.0  # its probability
     taken: bool = False
     gyro_bias: Vector = ZERO  # in the axes and the scale of the raw readings
-    knows_bias: bool = False
+    bias_sigma: float = math.inf  # over all its axes; zero if a rest has measured it
     contradicted: bool = False  # the given calibration has proved not to be this sensor's
+    confirmed: bool = False  # or to be so
 
     @classmethod
     def of(cls, models: int) -> "Checkpoint":
@@ -70,20 +73,21 @@ class Checkpoints:
 
 
 @kernel
-def watch_for_faults(checkpoints: Checkpoints, events: Events) -> None:
+def watch_for_faults(checkpoints: Checkpoints, events: Events, run_s: float) -> None:
     """Stop at the first fault, and drop the checkpoints if they cannot be from before it."""
     for kind in _SINCE_THE_START:
-        if _is_active(events, kind):
+        if _has_warned(events, kind, run_s):
             checkpoints.fault = kind
             checkpoints.both[0].taken = checkpoints.both[1].taken = False
     for kind in _AT_ANY_TIME:
-        if checkpoints.fault == NO_FAULT and _is_active(events, kind):
+        if checkpoints.fault == NO_FAULT and _has_warned(events, kind, run_s):
             checkpoints.fault = kind
 
 
 @kernel
-def _is_active(events: Events, kind: int) -> bool:
-    return bool(events.now_s - events.last_s[kind] <= HOLD_S and events.warns[kind])
+def _has_warned(events: Events, kind: int, run_s: float) -> bool:
+    """`events` outlasts a run, and the last run's faults do not count."""
+    return bool(events.now_s - events.last_s[kind] < run_s - 1e-6 and events.warns[kind])
 
 
 def fault_code(checkpoints: Checkpoints) -> str:

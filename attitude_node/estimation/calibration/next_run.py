@@ -16,9 +16,9 @@ from attitude_node.kinematics.vector import Vector
 
 RUNS_COUNTED = 4.0  # what a given calibration counts as, so a like run moves it a fifth of the way
 
-_NO_SUCH_PART = 6.0  # sigmas: a sensor that needs more is not one that its data sheet describes
+_BEYOND_TOLERANCE = 6.0  # sigmas: a larger correction is the user's own, as for a wrong range
 _MOST_SHIFT = 3.0  # sigmas of the shift that a run's information can make by chance
-_WITHOUT_SIGMA = 0.5  # of the data sheet's sigma: a value that a user gives is at least this good
+_WITHOUT_SIGMA = 0.2  # of the data sheet's sigma: a value that a user gives is at least this good
 
 
 class Result(NamedTuple):
@@ -28,22 +28,25 @@ class Result(NamedTuple):
     prior_variances: Array  # from which that came
     calibrated: float  # the probability that the sensor needs no calibration
     calibrated_shift: Array  # what that hypothesis adds to the errors in the output
-    contradicted: bool  # the given calibration has proved not to be this sensor's
+    contradicted: bool  # these are as in `Checkpoint`
+    confirmed: bool
     gyro_bias: Vector
-    knows_bias: bool
+    bias_sigma: float
 
 
 def next_errors(prior: Prior, result: Result, is_default: Array) -> Estimate:
     """Return the errors to keep. `is_default` says which given numbers are no correction at all."""
-    has_sigma, zeros = ~np.isnan(prior.given), np.zeros(ERRORS)
-    given = Estimate.of_sigmas(zeros, np.sqrt(np.where(has_sigma, prior.given, prior.data_sheet)))
-    usual = np.abs(prior.uncorrected) < _NO_SUCH_PART * np.hypot(DATA_SHEET, given.sigmas)
-    data_sheet = Estimate.of_sigmas(has_sigma * usual * prior.uncorrected, DATA_SHEET)
+    has_sigma, zeros = ~np.isnan(prior.given_variances), np.zeros(ERRORS)
+    given = Estimate.of_sigmas(zeros, np.where(has_sigma, prior.given_variances**0.5, DATA_SHEET))
+    in_tolerance = np.abs(prior.uncorrected) < _BEYOND_TOLERANCE * np.hypot(
+        DATA_SHEET, given.sigmas
+    )
+    as_sold = Estimate.of_sigmas(has_sigma * in_tolerance * prior.uncorrected, DATA_SHEET)
     own = result.errors
     if has_sigma.any():
-        own = with_prior(own, Estimate(zeros, np.diag(result.prior_variances)), data_sheet)
+        own = with_prior(own, Estimate(zeros, np.diag(result.prior_variances)), as_sold)
     counts = RUNS_COUNTED * has_sigma * (not result.contradicted)
-    kept = average_each(given, _as_believed(own, result, data_sheet), data_sheet, counts)
+    kept = average_each(given, _less_model_errors(own, result, as_sold), as_sold, counts)
 
     overruled = prior.levelled & (np.arange(ERRORS) < GYRO_MATRIX)
     sigmas = np.where(overruled, result.errors.sigmas, kept.sigmas)
@@ -53,14 +56,14 @@ def next_errors(prior: Prior, result: Result, is_default: Array) -> Estimate:
     )
 
 
-def _as_believed(own: Estimate, result: Result, data_sheet: Estimate) -> Estimate:
+def _less_model_errors(own: Estimate, result: Result, as_sold: Estimate) -> Estimate:
     """Return a run's own result with less of what a wrong motion model may have taught it.
 
     A sensor that seems calibrated keeps the errors that the output had, but not their narrow sigma.
     The gyro's matrix moves no further from the data sheet than so little information explains.
     """
     mean = own.mean + result.calibrated * (result.errors.mean - own.mean) + result.calibrated_shift
-    information = np.maximum((data_sheet.sigmas / own.sigmas) ** 2 - 1.0, 0.0)
-    most = _MOST_SHIFT * data_sheet.sigmas * np.sqrt(information)
+    information = np.maximum((as_sold.sigmas / own.sigmas) ** 2 - 1.0, 0.0)
+    most = _MOST_SHIFT * as_sold.sigmas * np.sqrt(information)
     most[:GYRO_MATRIX] = np.inf
-    return own._replace(mean=np.clip(mean, data_sheet.mean - most, data_sheet.mean + most))
+    return own._replace(mean=np.clip(mean, as_sold.mean - most, as_sold.mean + most))

@@ -26,6 +26,7 @@ _STALE = 0.5  # a calibration that is off by this share, as an RMS, is worth a w
 _OTHER_ODDS, _OTHER_ODDS_WITH_ID = 0.1, 0.001
 _SURE = 0.98  # the probability of that at which the filters learn afresh
 _GYRO_WEIGHT = 0.25  # of its evidence: a motion model's errors mostly end up in the gyro's matrix
+_CONFIRMED = 0.1  # of the first odds: standing alone lowers them less
 _MOST_LOG_ODDS = 50.0  # keeps the exponential finite
 
 PACKED = [0, 4, 8, 1, 2, 5]  # where xx, yy, zz, xy, xz and yz stand in a row-major matrix
@@ -37,18 +38,16 @@ class Prior:
 
     learning: bool  # they are applied to the output, and kept
     variances: Array
-    given: Array  # the variances that came with the calibration; NaN where there are none
+    given_variances: Array  # that came with the calibration; NaN where there are none
     data_sheet: Array  # as variances
     uncorrected: Array  # the errors, if the readings needed no calibration but for their axes
     other_unit: Array  # the variances to add if the calibration is another unit's
     other_odds: float
     other_chance: float = 0.0  # of that, by the motion so far
     other_tilt_variance: float = 0.0  # what that chance adds on each level axis
-    widened: bool = False  # those variances have been added
+    contradicted: bool = False  # it is sure, so those variances have been added
     reported: bool = False
-    # The user has called `level` or `zero_gyro`, which overrule the given values.
-    levelled: bool = False
-    zeroed: bool = False
+    levelled: bool = False  # the user has called `level`, which overrules the given offset
 
     @classmethod
     def of(
@@ -90,9 +89,9 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
     Once that is sure, widen the prior and return true. That is for both sensors, since an error of
     one can pass for an error of the other. A calibration that then stays far off is reported.
     """
-    if prior.widened:
+    if prior.contradicted:
         _report_stale(prior, errors, events)
-    if prior.widened or prior.other_odds == 0.0:
+    if prior.contradicted or prior.other_odds == 0.0:
         return False
     x, now, first = floats(errors), floats(variances), floats(prior.variances)
     log_odds, added = math.log(prior.other_odds), floats(prior.other_unit)
@@ -106,8 +105,14 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
     prior.other_chance = odds / (1.0 + odds)
     if prior.other_chance > _SURE:
         accumulate(prior.variances, prior.other_unit, 1.0)
-        prior.widened, prior.other_chance = True, 0.0
-    return prior.widened
+        prior.contradicted, prior.other_chance = True, 0.0
+    return prior.contradicted
+
+
+@kernel
+def is_confirmed(prior: Prior) -> bool:
+    """Return whether the motion has shown the given calibration, if any, to be this unit's."""
+    return not prior.contradicted and prior.other_chance <= _CONFIRMED * prior.other_odds
 
 
 @kernel
@@ -125,7 +130,7 @@ def weigh_other_unit(prior: Prior, ekf: Ekf) -> None:
 @kernel
 def _report_stale(prior: Prior, errors: Array, events: Events) -> None:
     """Name the accelerometer (0) or the gyro (1), once."""
-    x, given, data_sheet = floats(errors), floats(prior.given), floats(prior.data_sheet)
+    x, given, data_sheet = floats(errors), floats(prior.given_variances), floats(prior.data_sheet)
     for sensor in range(2):
         mean_square = 0.0
         for i in range(sensor * GYRO_MATRIX, (sensor + 1) * GYRO_MATRIX):

@@ -54,8 +54,8 @@ ACCELERATION = 5  # its first row in `Ekf.by_sensor`
 # Long enough to keep a cruising speed, while a velocity that nothing observes stays bounded.
 _BODY_VELOCITY_TAU_S = 300.0
 POSITION_TAU_S = 5.0  # about one period of a sway, or of a hand's motion
-JITTER_RAD = 1.0 * DEGREE  # more than vibration moves the attitude
-RESTING_JITTER_RAD = 10.0 * DEGREE  # more than it drifts in a long rest
+JITTER_RAD = 1.0 * DEGREE  # more than vibration moves the vertical
+RESTING_JITTER_RAD = 10.0 * DEGREE  # more than the attitude drifts in a long rest
 _UNKNOWN_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
 
 
@@ -99,18 +99,22 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
 
 @kernel
 def _steady_accel_columns(ekf: Ekf, resting: bool, dt: float) -> None:
-    """Hold the derivatives by the accelerometer's errors until the attitude has clearly changed.
+    """Hold the derivatives by the accelerometer's errors: all at rest, else the vertical one.
 
     A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
     true derivatives a filter would take that for motion that shows it.
     """
     now, steady = ekf.by_sensor[ACCELERATION:, 3 : 3 + GYRO_MATRIX], ekf.steady_by_accel
-    new, old, angle_square = floats(now), floats(steady), 0.0
-    for i in range(3):  # the columns of the bias hold the rotation matrix
-        angle_square += 0.5 * square(subtract(three(new[i]), three(old[i])))
-    share = angle_square**2 / (angle_square**2 + JITTER_RAD**4)
-    share *= not resting or angle_square > RESTING_JITTER_RAD**2
-    move_towards(steady, now, share)
+    new, old = floats(now), floats(steady)
+    # The columns of the bias hold the rotation matrix, whose last row is the vertical.
+    x, y, z = (
+        square(subtract(three(new[0]), three(old[0]))),
+        square(subtract(three(new[1]), three(old[1]))),
+        square(subtract(three(new[2]), three(old[2]))),
+    )
+    if not resting or 0.5 * (x + y + z) > RESTING_JITTER_RAD**2:
+        copy(steady[:2], now[:2])
+        move_towards(steady[2:], now[2:], z * z / (z * z + JITTER_RAD**4))
     held = 3 if ekf.kind == AIDED else GYRO_MATRIX  # its matrix acts on the body's acceleration too
     copy(now[:, :held], steady[:, :held])
     scaled_copy(ekf.by_sensor[VELOCITY:ACCELERATION, 3 : 3 + held], steady[:, :held], dt)

@@ -87,13 +87,15 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
 
 
 @kernel
-def compare_with_rest(gravity: GravitySense, interval: Interval, resting: bool) -> None:
+def compare_with_rest(
+    gravity: GravitySense, interval: Interval, resting: bool, mean_force: Vector
+) -> None:
     """Follow how much weaker the force is than at the last rest, beyond what a new attitude may do.
 
     This takes the force as it is read: the filters learn a lasting shortfall as a bias.
     """
     if resting:
-        gravity.force_at_rest = interval.force
+        gravity.force_at_rest = mean_force  # of the rest: its last interval may hold a first step
     size, size_at_rest = norm(interval.force_world), norm(gravity.force_at_rest)
     if gravity.sensed == PRESENT and size_at_rest > WEAKEST:
         direction = scale(interval.force, 1.0 / max(norm(interval.force), WEAKEST))

@@ -1,10 +1,11 @@
 """The calibration as parameters: the one in use, for the status, and the one for the next run."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.base.matrix import Array, times
 from attitude_node.estimation.calibration import kept
 from attitude_node.estimation.calibration.checkpoints import fault_code
 from attitude_node.estimation.calibration.evidence import Estimate
@@ -21,6 +22,7 @@ from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import SIGMA_OF, SPECS, Parameters
 
 _NEXT_BIAS_SIGMA_DEG_S = 1.0  # a bias moves this far with temperature and between starts
+_CLEAR_BIAS_DEG_S = 0.25  # a bias that motion shows less well may come of a long turn
 
 
 class Lesson(NamedTuple):
@@ -29,6 +31,7 @@ class Lesson(NamedTuple):
     values: Values  # the parameters with which the next one starts
     shown: Values  # how far this one has shown each number that can be learned, from 0 to 1
     contradicted: bool  # the given calibration has proved not to be this sensor's
+    confirmed: bool  # or to be so
 
 
 def lesson_of(state: State, given: Parameters, despite_faults: bool = False) -> Lesson:
@@ -47,7 +50,9 @@ def lesson_of(state: State, given: Parameters, despite_faults: bool = False) -> 
         values |= iron_values(given, compass.iron)
     if sound and compass.in_use and compass.learning:
         shown |= iron_shown(compass.iron)
-    return Lesson(values, shown, bool(result and result.contradicted))
+    return Lesson(
+        values, shown, bool(result and result.contradicted), bool(result and result.confirmed)
+    )
 
 
 def _imu_values(state: State, given: Parameters, errors: Estimate | None) -> Values:
@@ -62,15 +67,17 @@ def _imu_values(state: State, given: Parameters, errors: Estimate | None) -> Val
 
 
 def _next_bias(state: State, given: Parameters, result: Result | None) -> Values:
-    """A bias that earlier runs have measured is averaged too, since a rest may have been a turn."""
-    bias, sigma = np.array(given.gyro_bias_deg_s), given.gyro_bias_sigma_deg_s
-    if state.bank.prior.zeroed and not result:
-        bias = np.degrees(np.array(state.output.to_raw_axes) @ state.context.known_bias)
-    if result and result.knows_bias:
-        overruled = result.contradicted or state.bank.prior.zeroed
-        measured = sigma <= _NEXT_BIAS_SIGMA_DEG_S and bias.any() and not overruled
-        bias = bias + (np.degrees(result.gyro_bias) - bias) / (1.0 + measured * RUNS_COUNTED)
+    """A bias that has been measured before is averaged too, since a rest may have been a turn."""
+    bias = np.degrees(times(state.output.to_raw_axes, state.context.known_bias))
+    sigma, zeroed = given.gyro_bias_sigma_deg_s, not np.allclose(bias, given.gyro_bias_deg_s)
+    if zeroed:  # by the user's command
         sigma = min(sigma, _NEXT_BIAS_SIGMA_DEG_S)
+    elif result:
+        measured = sigma <= _NEXT_BIAS_SIGMA_DEG_S and bias.any() and not result.contradicted
+        needed = _CLEAR_BIAS_DEG_S if measured else _NEXT_BIAS_SIGMA_DEG_S
+        if math.degrees(result.bias_sigma) < needed:
+            bias += (np.degrees(result.gyro_bias) - bias) / (1.0 + measured * RUNS_COUNTED)
+            sigma = min(sigma, _NEXT_BIAS_SIGMA_DEG_S)
     return {"gyro_bias_deg_s": bias.tolist(), "gyro_bias_sigma_deg_s": sigma}
 
 

@@ -111,8 +111,7 @@ def zero_gyro(state: State) -> str:
     state.window.stats.lasted_s = 0.0
     state.output.yaw_rate = 0.0
     refresh(state)
-    bias, bank.prior.zeroed = state.output.bias, True
-    renew_checkpoints(state)
+    bias = state.output.bias
     return (
         f"the gyro's bias is now {_listed(bias, DEGREE)} deg/s, a change of "
         f"{_listed(subtract(bias, before), DEGREE)}"

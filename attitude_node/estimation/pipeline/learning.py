@@ -1,10 +1,10 @@
 """What a run has learned of the IMU: its checkpoints, and the result that may be kept."""
 
+import math
 
 import numpy as np
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, accumulate, copy, times
-from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.calibration.checkpoints import (
     NO_FAULT,
     Checkpoint,
@@ -13,6 +13,7 @@ from attitude_node.estimation.calibration.checkpoints import (
 )
 from attitude_node.estimation.calibration.evidence import mixture
 from attitude_node.estimation.calibration.next_run import Result
+from attitude_node.estimation.calibration.prior import is_confirmed
 from attitude_node.estimation.ekf.states import OWN_STATES, SENSOR
 from attitude_node.estimation.models.bank import bias_variance, healthy_weight
 from attitude_node.estimation.models.stretches import averaged_errors
@@ -20,7 +21,6 @@ from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector
 
-_KNOWN_BIAS = 0.25 * DEGREE  # rad/s, over all axes: motion that shows less may be a long turn
 _LEAST_WEIGHT = 1e-4  # a model with less is not worth averaging
 
 
@@ -28,16 +28,15 @@ _LEAST_WEIGHT = 1e-4  # a model with less is not worth averaging
 def keep_checkpoints(state: State) -> None:
     """Look for a fault in the last interval, and take a checkpoint if one is due."""
     checkpoints = state.checkpoints
-    watch_for_faults(checkpoints, state.events)
+    watch_for_faults(checkpoints, state.events, state.run.lasted_s)
     if advance(checkpoints, state.run.lasted_s):
         _write_checkpoint(state, checkpoints.both[1 - checkpoints.older])
 
 
 def renew_checkpoints(state: State) -> None:
-    """Take both anew after a user's command, which no later fault is to undo."""
-    if state.checkpoints.fault == NO_FAULT:
-        for checkpoint in state.checkpoints.both:
-            _write_checkpoint(state, checkpoint)
+    """Take both anew after `level`, whose offset is right only with the errors in use."""
+    for checkpoint in state.checkpoints.both:
+        _write_checkpoint(state, checkpoint)
 
 
 @kernel
@@ -51,20 +50,24 @@ def _write_checkpoint(state: State, checkpoint: Checkpoint) -> None:
         copy(checkpoint.means[i : i + 1], model.ekf.x[None, SENSOR:OWN_STATES])
         copy(checkpoint.covariances[i], model.ekf.kalman.P[SENSOR:OWN_STATES, SENSOR:OWN_STATES])
     copy(checkpoint.prior_variances[None, :], bank.prior.variances[None, :])
-    checkpoint.taken, checkpoint.contradicted = True, bank.prior.widened
-    checkpoint.gyro_bias, checkpoint.knows_bias = _bias_to_keep(state)
+    checkpoint.taken, checkpoint.contradicted = True, bank.prior.contradicted
+    checkpoint.confirmed = is_confirmed(bank.prior)
+    checkpoint.gyro_bias, checkpoint.bias_sigma = _bias_to_keep(state)
 
 
 @kernel
-def _bias_to_keep(state: State) -> tuple[Vector, bool]:
-    """Return the last rest's bias, which no motion model has touched, and whether it is known."""
+def _bias_to_keep(state: State) -> tuple[Vector, float]:
+    """Return the last rest's bias, which no motion model has touched, or else the present one.
+
+    With it comes its sigma over all axes.
+    """
     if state.context.rested:
-        return times(state.output.to_raw_axes, state.context.rested_bias), True
+        return times(state.output.to_raw_axes, state.context.rested_bias), 0.0
     variance = 0.0
     for axis in IDENTITY_ROWS:
         variance += bias_variance(state.bank, axis)
     has_run = state.run.fused and state.run.lasted_s > 0.0
-    return state.output.bias, has_run and variance < _KNOWN_BIAS**2
+    return state.output.bias, math.sqrt(variance) if has_run else math.inf
 
 
 def present_result(state: State, averaged: bool) -> Result:
@@ -87,5 +90,13 @@ def result_to_keep(state: State, despite_faults: bool) -> Result | None:
 
 def _result_of(item: Checkpoint) -> Result:
     errors = mixture(item.weights, item.means, item.covariances)
-    hypothesis, bias = (item.calibrated, item.calibrated_shift), (item.gyro_bias, item.knows_bias)
-    return Result(errors, item.prior_variances, *hypothesis, item.contradicted, *bias)
+    return Result(
+        errors,
+        item.prior_variances,
+        item.calibrated,
+        item.calibrated_shift,
+        item.contradicted,
+        item.confirmed,
+        item.gyro_bias,
+        item.bias_sigma,
+    )

@@ -13,6 +13,7 @@ from attitude_node.estimation.ekf.states import (
     reset_tilt,
     widen_prior,
 )
+from attitude_node.estimation.heading.stillness import FORCE, means
 from attitude_node.estimation.health.catalogue import RELEVELLED
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.integrity import (
@@ -80,7 +81,9 @@ def correct_tilt(state: State) -> None:
     if aided:
         prepare_aided(state)
     find_rest(state)
-    compare_with_rest(state.gravity, interval, state.context.resting)
+    compare_with_rest(
+        state.gravity, interval, state.context.resting, means(state.window.stats, FORCE)
+    )
 
     for model in bank.models:
         if model.in_use:
