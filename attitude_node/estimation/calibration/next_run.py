@@ -10,14 +10,13 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.calibration.evidence import Estimate, average_each, with_prior
-from attitude_node.estimation.calibration.prior import DATA_SHEET, Prior
+from attitude_node.estimation.calibration.prior import DATA_SHEET, MOST_SHIFT, Prior
 from attitude_node.estimation.ekf.states import ERRORS, GYRO_MATRIX
 from attitude_node.kinematics.vector import Vector
 
 RUNS_COUNTED = 4.0  # what a given calibration counts as, so a like run moves it a fifth of the way
 
 _BEYOND_TOLERANCE = 6.0  # sigmas: a larger correction is the user's own, as for a wrong range
-_MOST_SHIFT = 3.0  # sigmas of the shift that a run's information can make by chance
 _WITHOUT_SIGMA = 0.2  # of the data sheet's sigma: a value that a user gives is at least this good
 
 
@@ -64,6 +63,6 @@ def _less_model_errors(own: Estimate, result: Result, as_sold: Estimate) -> Esti
     """
     mean = own.mean + result.calibrated * (result.errors.mean - own.mean) + result.calibrated_shift
     information = np.maximum((as_sold.sigmas / own.sigmas) ** 2 - 1.0, 0.0)
-    most = _MOST_SHIFT * as_sold.sigmas * np.sqrt(information)
+    most = MOST_SHIFT * as_sold.sigmas * np.sqrt(information)
     most[:GYRO_MATRIX] = np.inf
     return own._replace(mean=np.clip(mean, as_sold.mean - most, as_sold.mean + most))

@@ -27,6 +27,7 @@ _OTHER_ODDS, _OTHER_ODDS_WITH_ID = 0.1, 0.001
 _SURE = 0.98  # the probability of that at which the filters learn afresh
 _GYRO_WEIGHT = 0.25  # of its evidence: a motion model's errors mostly end up in the gyro's matrix
 _CONFIRMED = 0.1  # of the first odds: standing alone lowers them less
+MOST_SHIFT = 3.0  # sigmas of the shift that a run's information can make by chance
 _MOST_LOG_ODDS = 50.0  # keeps the exponential finite
 
 PACKED = [0, 4, 8, 1, 2, 5]  # where xx, yy, zz, xy, xz and yz stand in a row-major matrix
@@ -97,9 +98,12 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
     log_odds, added = math.log(prior.other_odds), floats(prior.other_unit)
     for i in range(ERRORS):
         # The likelihood ratio of the wide prior to the given one, with each number taken alone.
-        wider = added[i] / first[i]
-        spread = 1.0 + wider * max(1.0 - now[i] / first[i], 0.0)
-        log_ratio = 0.5 * (wider * x[i] * x[i] / first[i] / spread - math.log(spread))
+        wider, shift = added[i] / first[i], x[i] * x[i] / first[i]
+        # An offset also walks, so its variance understates what has been learned. The shift
+        # shows at least as much learning as it takes to make that shift by chance.
+        learned = max(1.0 - now[i] / first[i], min(shift / MOST_SHIFT**2, 1.0))
+        spread = 1.0 + wider * learned
+        log_ratio = 0.5 * (wider * shift / spread - math.log(spread))
         log_odds += log_ratio if i < GYRO_MATRIX else _GYRO_WEIGHT * log_ratio
     odds = math.exp(min(log_odds, _MOST_LOG_ODDS))
     prior.other_chance = odds / (1.0 + odds)

@@ -74,14 +74,16 @@ def test_fixes_do_with_a_covariance_that_is_zero_or_unknown(sigma, seed):
 
 
 def test_fixes_without_a_fix_are_left_out_and_reported():
-    car, estimator, unaided = road(30.0), Estimator(use_gnss=True), Estimator()
+    car, unaided = road(30.0), Estimator()
+    estimator, waiting = Estimator(use_gnss=True), Estimator(use_gnss=True)
     for row, sample in enumerate(zip(car.seen.t, car.seen.gyro, car.seen.accel, strict=True)):
         if row % 10 == 1:
             estimator.push_aid(Aid(GNSS_FIX, round(sample[0] * 1e9), (48.0, 1e-3 * row, 0.0, -1.0)))
-        estimator.update(*sample)
-        unaided.update(*sample)
+        for each in (estimator, waiting, unaided):
+            each.update(*sample)
     assert [finding.code for finding in estimator.findings()] == ["gnss_no_fix"]
-    assert estimator.rpy == pytest.approx(unaided.rpy, abs=1e-4)
+    assert estimator.rpy == pytest.approx(waiting.rpy, abs=1e-9)
+    assert estimator.rpy[:2] == pytest.approx(unaided.rpy[:2], abs=1e-4)
 
 
 def field_of(journey, east_deg):
