@@ -55,7 +55,7 @@ class Contents:
     values: Values = field(default_factory=dict)
     sensor_id: str = ""
     runs: int = 0  # that have added to it
-    contradicted: bool = False  # by the last run, which therefore added nothing
+    contradicted: bool = False  # by a run, and no later run has confirmed it
     written: str = field(default="", compare=False)
     format: int = field(default=CALIBRATION_FORMAT, compare=False)  # as read; 0 if it names none
 

@@ -18,7 +18,7 @@ class Motion(NamedTuple):
     horizontal: Array  # the mean acceleration
     vertical: Array
     position: Array  # the mean square of its position
-    steady: Array  # its acceleration's Jacobian by the accelerometer's errors, without the jitter
+    steady: Array  # the acceleration's Jacobian by the accelerometer's errors, without the jitter
 
     @classmethod
     def first(cls, c: Constants) -> "Motion":

@@ -55,7 +55,7 @@ def solve(a: Array, b: Array, result: Array) -> float:
 
 
 def divide(a: Array, b: Array) -> Array:
-    """Return the `x` of `solve` as a new array, where no kernel needs it."""
+    """Return the solution of `a x = b` as a new array. Kernels call `solve` instead."""
     result = np.empty(b.shape)
     solve(a, b, result)
     return result

@@ -52,14 +52,14 @@ class Checkpoint:
 
     @classmethod
     def of(cls, models: int) -> "Checkpoint":
-        """Return room for one."""
+        """Return an empty checkpoint for that many tilt filters."""
         means, covariances = np.zeros((models, ERRORS)), np.zeros((models, ERRORS, ERRORS))
         return cls(np.zeros(models), means, covariances, np.zeros(ERRORS), np.zeros(ERRORS))
 
 
 @kernel_state
 class Checkpoints:
-    """The last two."""
+    """The last two checkpoints, and the fault after which no more are taken."""
 
     both: tuple[Checkpoint, ...]
     older: int = 0  # which is the next to be overwritten

@@ -107,7 +107,8 @@ def zero_gyro(state: State) -> str:
         model.calibrated.gyro_bias = ZERO
     for heading in (state.heading, state.north_heading):
         set_bias(heading, rate, variance)
-    context.resting, context.tilt_resting = False, True  # the tilt filters' new bias is no news
+    # As after a rest, the heading filter must not take the tilt filters' new bias as a measurement.
+    context.resting, context.tilt_resting = False, True
     state.window.stats.lasted_s = 0.0
     state.output.yaw_rate = 0.0
     refresh(state)
