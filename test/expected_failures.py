@@ -97,7 +97,6 @@ EXPECTED_FAILURES = {
         "test_with_a_magnetometer_no_source_is_behind_the_best_peer[broad]",
     ],
     "the calibration learns errors that the sensor does not have": [
-        "test_standing_teaches_no_level_offset_while_the_accelerometer_wanders[20 seeds]",
         f"{_HOUR}[one seed-1-wheeled-False]",
         f"{_HOUR}[20 seeds-1-general-True]",
         "test_ordinary_motion_shows_every_error_within_its_sigma[20 seeds]",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from attitude_node.calibration_file.contents import GYRO_BIAS, PAIRS, Values
-from attitude_node.estimation.pipeline.calibration import Lesson
+from attitude_node.estimation.pipeline.calibration import NextCalibration
 from attitude_node.parameters import Parameters
 
 Names = tuple[str, ...]
@@ -28,7 +28,7 @@ class _Group:
 
     values: Values
     shown: Values
-    lesson: Lesson  # of which that is a part
+    calibration: NextCalibration  # of which that is a part
     run: int
 
     @property
@@ -68,26 +68,26 @@ class Learned:
     @property
     def contradicted(self) -> bool:
         """Whether any is from a run that found the given calibration not to be this sensor's."""
-        return any(group.lesson.contradicted for group in self._groups.values())
+        return any(group.calibration.contradicted for group in self._groups.values())
 
     @property
     def confirmed(self) -> bool:
         """Whether any is from a run that found it to be so."""
-        return any(group.lesson.confirmed for group in self._groups.values())
+        return any(group.calibration.confirmed for group in self._groups.values())
 
-    def note(self, start: Parameters, lesson: Lesson, run: int) -> None:
-        """Take in the lesson so far of a run that began with `start`.
+    def note(self, start: Parameters, calibration: NextCalibration, run: int) -> None:
+        """Take in the calibration so far of a run that began with `start`.
 
         It replaces that run's earlier one even if it holds less, as it does after a fault.
         """
         if run != self._run:
             self._run, self._of_earlier_runs = run, self._groups
-        self._groups, now = dict(self._of_earlier_runs), lesson.values
+        self._groups, now = dict(self._of_earlier_runs), calibration.values
         for key in GROUPS:
             names = [name for name in key if name in now]
             values = {n: now[n] for name in names for n in (name, PAIRS[name]) if n in now}
-            shown = {name: lesson.shown[name] for name in names if name in lesson.shown}
-            group, before = _Group(values, shown, lesson, run), self._groups.get(key)
+            shown = {name: calibration.shown[name] for name in names if name in calibration.shown}
+            group, before = _Group(values, shown, calibration, run), self._groups.get(key)
             if any(_is_news(name, group, start) for name in names) and (
                 before is None
                 or group.weight >= _NEARLY_AS_MUCH * before.weight

@@ -24,7 +24,7 @@ from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.models.stretches import end_stretch
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
 from attitude_node.estimation.pipeline.aids import place_aids, take_aid
-from attitude_node.estimation.pipeline.calibration import lesson_of
+from attitude_node.estimation.pipeline.calibration import next_calibration
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.each_sample import take_first_sample, take_sample
 from attitude_node.estimation.pipeline.new_state import new_state, next_run_state, next_sensor_state
@@ -278,8 +278,8 @@ class Estimator(Readout):
         return diagnostics.summary(self._state)
 
     def _note_run(self) -> None:
-        lesson = lesson_of(self._state, self._start, self.memory.supervised)
-        self.memory.learned[self.memory.frame_id].note(self._start, lesson, self._runs)
+        calibration = next_calibration(self._state, self._start, self.memory.supervised)
+        self.memory.learned[self.memory.frame_id].note(self._start, calibration, self._runs)
 
     def _begin_next_run(self, stamp_ns: int) -> State:
         """Give the sample that has ended a run to a new state."""

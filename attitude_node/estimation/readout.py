@@ -7,7 +7,7 @@ from attitude_node.estimation.calibration.checkpoints import fault_code
 from attitude_node.estimation.ekf.sensor_errors import corrected_force
 from attitude_node.estimation.health.gimbal import OK
 from attitude_node.estimation.intake.frames import Frames, Transform
-from attitude_node.estimation.pipeline.calibration import lesson_of
+from attitude_node.estimation.pipeline.calibration import next_calibration
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.track import LEAST_COS_PITCH, angle_sigmas, without_gravity
 from attitude_node.kinematics.euler import rpy_from_quaternion, rpy_rates_from_body_rates
@@ -130,12 +130,12 @@ class Readout:
     @property
     def calibration(self) -> dict[str, Any]:
         """The parameters, with their sigmas, from which another run should start."""
-        return lesson_of(self._state, self._start).values
+        return next_calibration(self._state, self._start).values
 
     @property
     def calibration_shown(self) -> dict[str, list[float]]:
         """For each number that is learned, how far this run's motion has shown it: 0 to 1."""
-        return lesson_of(self._state, self._start).shown
+        return next_calibration(self._state, self._start).shown
 
     @property
     def calibration_fault(self) -> str:

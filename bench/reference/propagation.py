@@ -55,9 +55,9 @@ def steadied(before: Array, now: Array, at_rest: Array) -> Array:
     true derivatives a filter would take that for motion that shows it.
     """
     moved = ((now - before)[:, :3] ** 2).sum(axis=1)  # by row; the last one is the vertical
-    level = 1.0 - at_rest * (0.5 * moved.sum() <= RESTING_JITTER_RAD**2)
-    shares = np.array([level, level, moved[2] ** 2 / (moved[2] ** 2 + JITTER_RAD**4)])
-    return before + shares[:, None] * (now - before)
+    held = at_rest * (0.5 * moved.sum() <= RESTING_JITTER_RAD**2)
+    shares = np.array([1.0, 1.0, moved[2] ** 2 / (moved[2] ** 2 + JITTER_RAD**4)])
+    return before + (1.0 - held) * shares[:, None] * (now - before)
 
 
 def propagate(

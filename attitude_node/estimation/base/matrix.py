@@ -54,7 +54,7 @@ def solve(a: Array, b: Array, result: Array) -> float:
     return math.prod(both.diagonal().tolist())
 
 
-def divide(a: Array, b: Array) -> Array:
+def solution_of(a: Array, b: Array) -> Array:
     """Return the solution of `a x = b` as a new array. Kernels call `solve` instead."""
     result = np.empty(b.shape)
     solve(a, b, result)

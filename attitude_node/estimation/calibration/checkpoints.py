@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.calibration.evidence import Estimate, mixture
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.health import catalogue as kinds
 from attitude_node.estimation.health.events import Events
@@ -41,7 +42,7 @@ class Checkpoint:
     weights: Array
     means: Array
     covariances: Array
-    prior_variances: Array
+    prior_variances: Array  # from which those came
     calibrated_shift: Array  # what the hypothesis of a calibrated sensor adds to the output
     calibrated: float = 0.0  # its probability
     taken: bool = False
@@ -55,6 +56,10 @@ class Checkpoint:
         """Return an empty checkpoint for that many tilt filters."""
         means, covariances = np.zeros((models, ERRORS)), np.zeros((models, ERRORS, ERRORS))
         return cls(np.zeros(models), means, covariances, np.zeros(ERRORS), np.zeros(ERRORS))
+
+    def errors(self) -> Estimate:
+        """Return the filters' estimates as one."""
+        return mixture(self.weights, self.means, self.covariances)
 
 
 @kernel_state

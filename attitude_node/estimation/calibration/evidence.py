@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_node.estimation.base.matrix import Array, divide
+from attitude_node.estimation.base.matrix import Array, solution_of
 
 _TINY = 1e-9  # of a variance or an information, relative to the prior's: keeps a division finite
 
@@ -49,8 +49,8 @@ def with_prior(posterior: Estimate, old: Estimate, new: Estimate) -> Estimate:
     measured = (to_axes.T * (1.0 / ratios - 1.0)) @ to_axes
     gradient = to_axes.T @ (to_axes @ (posterior.mean - old.mean) / ratios)
     identity = np.eye(len(gradient))
-    precision = divide(new.covariance, identity)
-    covariance = divide(precision + measured, identity)
+    precision = solution_of(new.covariance, identity)
+    covariance = solution_of(precision + measured, identity)
     mean = old.mean + covariance @ (gradient + precision @ (new.mean - old.mean))
     return Estimate(mean, covariance)
 
@@ -61,7 +61,7 @@ def average(kept: Estimate, new: Estimate, prior: Estimate, count: float) -> Est
     `kept` is already the average of `count` estimates.
     """
     to_axes, from_axes, ratios = _common_axes(kept.covariance, new.covariance)
-    of_prior = (from_axes * divide(prior.covariance, from_axes)).sum(axis=0)
+    of_prior = (from_axes * solution_of(prior.covariance, from_axes)).sum(axis=0)
     share = _share(1.0 / of_prior - 1.0, 1.0 / (ratios * of_prior) - 1.0, count)
     spread = from_axes * (1.0 - share + share * np.sqrt(ratios))
     mean = kept.mean + from_axes @ (share * (to_axes @ (new.mean - kept.mean)))

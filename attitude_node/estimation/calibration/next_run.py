@@ -4,15 +4,14 @@
 calibration given, from the data sheet's prior.
 """
 
-from typing import NamedTuple
 
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array
+from attitude_node.estimation.calibration.checkpoints import Checkpoint
 from attitude_node.estimation.calibration.evidence import Estimate, average_each, with_prior
 from attitude_node.estimation.calibration.prior import DATA_SHEET, MOST_SHIFT, Prior
 from attitude_node.estimation.ekf.states import ERRORS, GYRO_MATRIX
-from attitude_node.kinematics.vector import Vector
 
 RUNS_COUNTED = 4.0  # what a given calibration counts as, so a like run moves it a fifth of the way
 
@@ -20,49 +19,38 @@ _BEYOND_TOLERANCE = 6.0  # sigmas: a larger correction is the user's own, as for
 _WITHOUT_SIGMA = 0.2  # of the data sheet's sigma: a value that a user gives is at least this good
 
 
-class Result(NamedTuple):
-    """A run's estimate of the sensor's errors, and of the gyro's bias."""
-
-    errors: Estimate
-    prior_variances: Array  # from which that came
-    calibrated: float  # the probability that the sensor needs no calibration
-    calibrated_shift: Array  # what that hypothesis adds to the errors in the output
-    contradicted: bool  # these are as in `Checkpoint`
-    confirmed: bool
-    gyro_bias: Vector
-    bias_sigma: float
-
-
-def next_errors(prior: Prior, result: Result, is_default: Array) -> Estimate:
+def next_errors(prior: Prior, result: Checkpoint, is_default: Array) -> Estimate:
     """Return the errors to keep. `is_default` says which given numbers are no correction at all."""
     has_sigma, zeros = ~np.isnan(prior.given_variances), np.zeros(ERRORS)
     given = Estimate.of_sigmas(zeros, np.where(has_sigma, prior.given_variances**0.5, DATA_SHEET))
     in_tolerance = np.abs(prior.uncorrected) < _BEYOND_TOLERANCE * np.hypot(
         DATA_SHEET, given.sigmas
     )
-    as_sold = Estimate.of_sigmas(has_sigma * in_tolerance * prior.uncorrected, DATA_SHEET)
-    own = result.errors
+    data_sheet = Estimate.of_sigmas(has_sigma * in_tolerance * prior.uncorrected, DATA_SHEET)
+    own = posterior = result.errors()
     if has_sigma.any():
-        own = with_prior(own, Estimate(zeros, np.diag(result.prior_variances)), as_sold)
+        own = with_prior(own, Estimate(zeros, np.diag(result.prior_variances)), data_sheet)
     counts = RUNS_COUNTED * has_sigma * (not result.contradicted)
-    kept = average_each(given, _less_model_errors(own, result, as_sold), as_sold, counts)
+    kept = average_each(given, _less_model_errors(own, result, data_sheet), data_sheet, counts)
 
     overruled = prior.levelled & (np.arange(ERRORS) < GYRO_MATRIX)
-    sigmas = np.where(overruled, result.errors.sigmas, kept.sigmas)
+    sigmas = np.where(overruled, posterior.sigmas, kept.sigmas)
     most = np.where(has_sigma | is_default, np.inf, _WITHOUT_SIGMA * DATA_SHEET)
     return Estimate.of_sigmas(
-        np.where(overruled, result.errors.mean, kept.mean), np.minimum(sigmas, most)
+        np.where(overruled, posterior.mean, kept.mean), np.minimum(sigmas, most)
     )
 
 
-def _less_model_errors(own: Estimate, result: Result, as_sold: Estimate) -> Estimate:
+def _less_model_errors(own: Estimate, result: Checkpoint, data_sheet: Estimate) -> Estimate:
     """Return a run's own result with less of what a wrong motion model may have taught it.
 
     A sensor that seems calibrated keeps the errors that the output had, but not their narrow sigma.
     The gyro's matrix moves no further from the data sheet than so little information explains.
     """
-    mean = own.mean + result.calibrated * (result.errors.mean - own.mean) + result.calibrated_shift
-    information = np.maximum((as_sold.sigmas / own.sigmas) ** 2 - 1.0, 0.0)
-    most = MOST_SHIFT * as_sold.sigmas * np.sqrt(information)
+    mean = (
+        own.mean + result.calibrated * (result.errors().mean - own.mean) + result.calibrated_shift
+    )
+    information = np.maximum((data_sheet.sigmas / own.sigmas) ** 2 - 1.0, 0.0)
+    most = MOST_SHIFT * data_sheet.sigmas * np.sqrt(information)
     most[:GYRO_MATRIX] = np.inf
-    return own._replace(mean=np.clip(mean, as_sold.mean - most, as_sold.mean + most))
+    return own._replace(mean=np.clip(mean, data_sheet.mean - most, data_sheet.mean + most))

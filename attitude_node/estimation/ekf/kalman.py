@@ -8,12 +8,12 @@ from attitude_node.estimation.base.matrix import (
     absorb,
     accumulate,
     add_to_diagonal,
-    divide,
     floats,
     inner,
     matrix_in,
     product,
     quadratic,
+    solution_of,
     solve,
     transform,
 )
@@ -146,7 +146,7 @@ def with_marginal(
     The others keep their distribution for any given value of those.
     """
     P = kalman.P
-    regression = divide(P[states, states], P[states]).T
+    regression = solution_of(P[states, states], P[states]).T
     added = regression @ (covariance - P[states, states]) @ regression.T
     return regression @ change, P + 0.5 * (added + added.T)
 

@@ -99,7 +99,7 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
 
 @kernel
 def _steady_accel_columns(ekf: Ekf, resting: bool, dt: float) -> None:
-    """Hold the derivatives by the accelerometer's errors: the level rows only at rest.
+    """Hold the derivatives by the accelerometer's errors still at rest.
 
     A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
     true derivatives a filter would take that for motion that shows it.
@@ -114,7 +114,7 @@ def _steady_accel_columns(ekf: Ekf, resting: bool, dt: float) -> None:
     )
     if not resting or 0.5 * (x + y + z) > RESTING_JITTER_RAD**2:
         copy(steady[:2], now[:2])
-    move_towards(steady[2:], now[2:], z * z / (z * z + JITTER_RAD**4))
+        move_towards(steady[2:], now[2:], z * z / (z * z + JITTER_RAD**4))
     held = 3 if ekf.kind == AIDED else GYRO_MATRIX  # its matrix acts on the body's acceleration too
     copy(now[:, :held], steady[:, :held])
     scaled_copy(ekf.by_sensor[VELOCITY:ACCELERATION, 3 : 3 + held], steady[:, :held], dt)

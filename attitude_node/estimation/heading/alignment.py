@@ -33,11 +33,11 @@ from attitude_node.estimation.ekf.reports import UNREPORTED
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
-_TURN, _VELOCITY, _PUSH, _SIZE = 0, 2, 4, 6  # the columns of the state
+_TURN, _VELOCITY, _ACCEL_ERROR, _SIZE = 0, 2, 4, 6  # the columns of the state
 _UNKNOWN_TURN = 0.5  # the variance of the cosine of an unknown angle
 _UNKNOWN_VELOCITY = 100.0**2  # (m/s)^2
 _GATE = 40.0  # the chi-square of up to four numbers that chance does not reach
-_LARGEST = 1.6  # a turn whose size is larger is none
+_LARGEST = 1.6  # a `z` of a larger size is no rotation
 _SMALLEST = 0.25  # motion that the receiver does not share, as of a lever arm, shrinks it this far
 _MIRROR_PROOF = 12.0  # a logarithm of the odds, far beyond what correlated errors give
 _MIRROR_RATIO = 3.0  # a smaller gain in the fit comes of errors that neither explains
@@ -51,7 +51,7 @@ class Alignment:
     fit: fitted.AlignmentFit = field(default_factory=lambda: fitted.ALIGNMENT)
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(_SIZE, 4))
     values: Array = field(default_factory=lambda: np.zeros((2, _SIZE)))
-    misses: Array = field(default_factory=lambda: np.zeros((2, 4)))
+    innovations: Array = field(default_factory=lambda: np.zeros((2, 4)))
     changes: Array = field(default_factory=lambda: np.zeros((2, _SIZE)))
     surprised: bool = False
     evidence: float = 0.0  # for the mirror
@@ -61,31 +61,33 @@ class Alignment:
     def first(cls) -> "Alignment":
         """Return one that knows nothing."""
         new = cls()
-        variances = [_UNKNOWN_TURN, _UNKNOWN_VELOCITY, new.fit.first_push**2]
+        variances = [_UNKNOWN_TURN, _UNKNOWN_VELOCITY, new.fit.first_accel_error**2]
         add_to_diagonal(new.kalman.P, np.repeat(variances, 2))
         return new
 
 
 @kernel
-def carry_alignment(
-    alignment: Alignment, gained: Vector, h: float, push_variance: float, bias_variance: float
+def predict_alignment(
+    alignment: Alignment, gained: Vector, h: float, accel_variance: float, bias_variance: float
 ) -> None:
-    """Go on by `h`, in which the IMU has gained that velocity and its tilt has been corrected."""
+    """Predict over `h` seconds, in which the IMU has gained that velocity."""
     kalman, fit = alignment.kalman, alignment.fit
     _write_turn(kalman.F, _VELOCITY, gained, 1.0)
-    kalman.F[_VELOCITY, _PUSH] = kalman.F[_VELOCITY + 1, _PUSH + 1] = h
+    kalman.F[_VELOCITY, _ACCEL_ERROR] = kalman.F[_VELOCITY + 1, _ACCEL_ERROR + 1] = h
     product(alignment.values, kalman.F.T, alignment.changes)
     copy(alignment.values, alignment.changes)
     square = gained[0] ** 2 + gained[1] ** 2  # a faint one is noise, which would shrink `z`
-    _write_turn(kalman.F, _VELOCITY, gained, square / (square + (fit.faint_push * h) ** 2 + 1e-12))
+    _write_turn(kalman.F, _VELOCITY, gained, square / (square + (fit.faint_accel * h) ** 2 + 1e-12))
     predict(kalman)
     covariance, drift = kalman.P, fit.least_drift**2 + fit.drift_s * bias_variance
     for i in range(2):
         room = max(_UNKNOWN_TURN - covariance[_TURN + i, _TURN + i], 0.0)
         covariance[_TURN + i, _TURN + i] += min(drift * abs(h), room)
         covariance[_VELOCITY + i, _VELOCITY + i] += fit.speed_noise**2 * abs(h)
-        covariance[_PUSH + i, _PUSH + i] += fit.push_walk**2 * abs(h)
-        covariance[_PUSH + i, _PUSH + i] += min(fit.correction_doubt * push_variance, 1.0)
+        covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += fit.accel_error_walk**2 * abs(h)
+        covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += min(
+            fit.correction_inflation * accel_variance, 1.0
+        )
 
 
 @kernel
@@ -96,7 +98,7 @@ def _write_turn(matrix: Array, row: int, v: Vector, factor: float) -> None:
 
 
 @kernel
-def observe_alignment(
+def update_alignment(
     alignment: Alignment,
     measured: Vector,
     variance: float,
@@ -104,19 +106,19 @@ def observe_alignment(
     carried_variance: float,
 ) -> None:
     """Take in a velocity in ENU, and the same in the carried world as far as odometry knows it."""
-    kalman, misses = alignment.kalman, alignment.misses
+    kalman, innovations = alignment.kalman, alignment.innovations
     for k in range(4):
         row = add_row(kalman, UNREPORTED, 0.0, variance if k < 2 else carried_variance)
         kalman.H[row, _VELOCITY + k % 2] = 1.0
     _write_turn(kalman.H, 2, carried, -1.0)
-    product(alignment.values, kalman.H.T, misses)
+    product(alignment.values, kalman.H.T, innovations)
     plain = mirrored = 0.0
     for k in range(4):
-        misses[0, k] = (measured[0], measured[1], 0.0, 0.0)[k] - misses[0, k]
-        misses[1, k] = (measured[0], -measured[1], 0.0, 0.0)[k] - misses[1, k]
+        innovations[0, k] = (measured[0], measured[1], 0.0, 0.0)[k] - innovations[0, k]
+        innovations[1, k] = (measured[0], -measured[1], 0.0, 0.0)[k] - innovations[1, k]
         spread = quadratic(kalman.H[k], kalman.P) + float(kalman.R[k])
-        plain += float(misses[0, k]) ** 2 / spread
-        mirrored += float(misses[1, k]) ** 2 / spread
+        plain += float(innovations[0, k]) ** 2 / spread
+        mirrored += float(innovations[1, k]) ** 2 / spread
     again, alignment.surprised = alignment.surprised, min(plain, mirrored) > _GATE
     if not alignment.surprised:
         _weigh_mirror(alignment, plain, mirrored)
@@ -128,7 +130,7 @@ def observe_alignment(
         return
     update(kalman)
     divide_by_S(kalman, kalman.HP, kalman.room[:4])
-    product(misses, kalman.room[:4], alignment.changes)
+    product(innovations, kalman.room[:4], alignment.changes)
     for k in range(2):
         accumulate(alignment.values[k], alignment.changes[k], 1.0)
 
@@ -146,26 +148,26 @@ def _weigh_mirror(alignment: Alignment, plain: float, mirrored: float) -> None:
 
 
 @kernel
-def found_turn(alignment: Alignment) -> tuple[float, float]:
+def aligned_north(alignment: Alignment) -> tuple[float, float]:
     """Return the angle from the carried world to ENU and its sigma, which is infinite if unsure."""
     angle_rad, size, sigma = _turn(alignment)
-    sure = sigma < alignment.fit.sure * min(size, 1.0) and _SMALLEST < size < _LARGEST
-    return angle_rad, alignment.fit.doubt * sigma / size if sure else math.inf
+    sure = sigma < alignment.fit.most_sigma * min(size, 1.0) and _SMALLEST < size < _LARGEST
+    return angle_rad, sigma / size if sure else math.inf
 
 
 @kernel
-def dissent(alignment: Alignment, angle_rad: float) -> float:
+def disagreement_variance(alignment: Alignment, angle_rad: float) -> float:
     """Return the variance that covers another filter's angle, by how far it is from this one's.
 
     That filter is linearised about its own angle, so it can grow sure of a wrong one. This cannot.
     """
     (own_rad, size, sigma), fit = _turn(alignment), alignment.fit
-    chance_rad = fit.dissent_sigmas * sigma / (size + 1e-9)
-    return fit.dissent_share * max(wrap(own_rad - angle_rad) ** 2 - chance_rad**2, 0.0)
+    chance_rad = sigma / (size + 1e-9)
+    return fit.disagreement_share * max(wrap(own_rad - angle_rad) ** 2 - chance_rad**2, 0.0)
 
 
 @kernel
-def is_no_turn(alignment: Alignment) -> bool:
+def has_wrong_scale(alignment: Alignment) -> bool:
     """Return whether the velocity plainly changes by more or less than the IMU says."""
     _, size, sigma = _turn(alignment)
     margin = 2.0 * sigma

@@ -30,6 +30,6 @@ class Context:
     tilt_was_resting: bool = False  # in the interval before
     has_gravity: bool = False
     rest_odds: float = 1.0  # a factor on them, by odometry and GNSS
-    # What the tilt filters have found of the gyro: see `grade_gyro`.
+    # What the tilt filters have found of the gyro: see `estimate_gyro_quality`.
     uncalibrated: float = 1.0
     scale_sigma: float = 0.0

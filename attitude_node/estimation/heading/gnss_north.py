@@ -10,11 +10,11 @@ from attitude_node.estimation.ekf.kalman import UNMEASURED, reset_states, varian
 from attitude_node.estimation.ekf.states import GNSS_DELAY, NORTH, VELOCITY, Ekf
 from attitude_node.estimation.heading.alignment import (
     Alignment,
-    carry_alignment,
-    dissent,
-    found_turn,
-    is_no_turn,
-    observe_alignment,
+    aligned_north,
+    disagreement_variance,
+    has_wrong_scale,
+    predict_alignment,
+    update_alignment,
 )
 from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.north import (
@@ -97,7 +97,7 @@ def seek_north(search: NorthSearch, velocity: VelocityInput, context: Context, h
     if context.bank.increments.has_force:
         search.gained = add(search.gained, context.bank.increments.force_world, dt)
         _take_readings(search, velocity, context, held)
-    search.misfit_s = search.misfit_s + dt if is_no_turn(search.alignment) else 0.0
+    search.misfit_s = search.misfit_s + dt if has_wrong_scale(search.alignment) else 0.0
     if inbox.silent_s < FRESH_S and not has_wrong_sign(context.events):
         search.travelled_m += dt * min(norm(inbox.last), norm(ekf.velocity))
         if search.alignment.mirrored:
@@ -136,19 +136,19 @@ def _take_readings(
     unused = dot(up, subtract(bank.bias, context.interval.carried_bias))
     drift = bias_variance(bank, up) + unused * unused
     step_s, gained = search.since_s - age_s, subtract(search.gained, since)
-    carry_alignment(search.alignment, gained, step_s, search.corrected, drift)
+    predict_alignment(search.alignment, gained, step_s, search.corrected, drift)
     search.since_s, search.gained, search.corrected = age_s, since, 0.0
     x, y, _ = ekf.acceleration
     variance = search.variance + variance_of_states(ekf.kalman, GNSS_DELAY, 1) * (x * x + y * y)
     carried = subtract(rotate(conjugate(ekf.q_correction), ekf.velocity), since)
-    doubt = variance + _COURSE_SHARE**2 * square(measured) if held else UNMEASURED
-    observe_alignment(search.alignment, measured, variance, carried, doubt)
+    carried_variance = variance + _COURSE_SHARE**2 * square(measured) if held else UNMEASURED
+    update_alignment(search.alignment, measured, variance, carried, carried_variance)
 
 
 @kernel
 def initialise_north(search: NorthSearch, velocity: VelocityInput, ekf: Ekf, held: bool) -> None:
     """Give the aided filter the alignment's north, if it has none or its own has gone astray."""
-    angle_rad, sigma_rad = found_turn(search.alignment)
+    angle_rad, sigma_rad = aligned_north(search.alignment)
     angle_rad -= heading_of(ekf.q_correction)
     astray = abs(wrap(angle_rad - ekf.x[NORTH])) > _ASTRAY_RAD + sigma_rad
     wanted = (astray and velocity.gate.held_off_s > 0.0) or not has_north(ekf)
@@ -199,7 +199,7 @@ def measure_gnss_north(
     source.innovations[0, 0] = innovation_of(source, f, measured_rad)
     variances, dt = (search.error_variance, _READING_VARIANCE), context.interval.duration_s
     measure_north(source, f, 1, 1.0, variances, dt, context.resting)
-    source.own_variance = _LEAST_VARIANCE + dissent(search.alignment, angle_rad)
+    source.own_variance = _LEAST_VARIANCE + disagreement_variance(search.alignment, angle_rad)
     if is_from_fixes(gnss, context.events):  # their error lasts, so only distance averages it out
         way_variance = 2.0 * gnss.fixes.variance
         source.own_variance += way_variance / (search.travelled_m**2 + way_variance + 1e-9)

@@ -38,7 +38,7 @@ def vibration_sigma(f: HeadingFilter) -> float:
 
 
 @kernel
-def grade_gyro(context: Context, c: HeadingConstants, up: Vector) -> None:
+def estimate_gyro_quality(context: Context, c: HeadingConstants, up: Vector) -> None:
     """Set the chance that the sensor is uncalibrated, and the sigma of its scale about `up`.
 
     The noisy_gyro model's gains are applied by its weight, and so are their errors. A gyro whose

@@ -123,7 +123,7 @@ def copy_heading(heading: Heading, other: Heading) -> None:
     copy(f.x[None, :size], other.filter.x[None, :])
     copy(f.kalman.P[:size, :size], other.filter.kalman.P)
     mine, theirs = heading.tilt_bias, other.tilt_bias
-    mine.bias, mine.covariance, mine.unseen = theirs.bias, theirs.covariance, theirs.unseen
+    mine.bias, mine.covariance, mine.drift = theirs.bias, theirs.covariance, theirs.drift
     heading.rest.bias_by_turn, f.resets = other.rest.bias_by_turn, f.resets + 1
     apply_bias_prior(f, f.first_up)
 

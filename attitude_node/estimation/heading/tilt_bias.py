@@ -37,7 +37,7 @@ class TiltBias:
 
     bias: Vector
     covariance: Rows
-    unseen: Rows = _NO_ROWS  # the covariance of the drift that the tilt filters may have missed
+    drift: Rows = _NO_ROWS  # the covariance of the drift that the tilt filters may have missed
 
     @classmethod
     def of(cls, bias: Vector, sigma: float) -> "TiltBias":
@@ -49,17 +49,17 @@ class TiltBias:
 def add_drift(given: TiltBias, variance: float) -> None:
     """Allow for a drift that the heading filter's bias is allowed too."""
     given.covariance = add_rows(given.covariance, IDENTITY_ROWS, variance)
-    given.unseen = add_rows(given.unseen, IDENTITY_ROWS, variance)
+    given.drift = add_rows(given.drift, IDENTITY_ROWS, variance)
 
 
 @kernel
 def measure_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector, dt: float) -> None:
     """Replace the last estimate of the tilt filters by their present one."""
-    # Gravity shows the level part: unseen <- A unseen A', with A = (1 - share) I + share up up'.
-    share, along_up = min(dt / f.constants.level_tau, 1.0), times(given.unseen, up)
+    # Gravity shows the level part: drift <- A drift A', with A = (1 - share) I + share up up'.
+    share, along_up = min(dt / f.constants.level_tau, 1.0), times(given.drift, up)
     half = add(scale(along_up, share * (1.0 - share)), up, 0.5 * share * share * dot(up, along_up))
-    faded = add_rows(_NO_ROWS, given.unseen, (1.0 - share) ** 2)
-    given.unseen = add_outer(add_outer(faded, half, up), up, half)
+    faded = add_rows(_NO_ROWS, given.drift, (1.0 - share) ** 2)
+    given.drift = add_outer(add_outer(faded, half, up), up, half)
 
     last_bias, last_covariance = given.bias, given.covariance
     _store_estimate(given, f, bank, up)
@@ -74,7 +74,7 @@ def skip_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector) ->
     It also gets any doubt that the rest has added, or taking it out would leave P indefinite.
     """
     P = floats(f.kalman.P[BIAS:FIRST_BIAS, BIAS:FIRST_BIAS])
-    given.unseen = (three(P[0]), three(P[1]), three(P[2]))
+    given.drift = (three(P[0]), three(P[1]), three(P[2]))
     _store_estimate(given, f, bank, up)
 
 
@@ -83,7 +83,7 @@ def _store_estimate(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector) -
     """The wheeled model assumes that turns even out, and that errs for minutes in a long bend."""
     wheeled = bank.models[WHEELED_MODEL]
     assumed = wheeled.weight * variance_along(wheeled.ekf.kalman, GYRO_BIAS, up)
-    covariance = add_rows(given.unseen, bias_covariance(bank), 1.0)
+    covariance = add_rows(given.drift, bias_covariance(bank), 1.0)
     covariance = add_outer(covariance, up, scale(up, f.constants.straight_inflation * assumed))
     given.bias, given.covariance = bank.bias, add_rows(covariance, IDENTITY_ROWS, _LEAST_VARIANCE)
 

@@ -186,15 +186,15 @@ def report_contradiction(monitor: Monitor, events: Events, tilt_variance: float)
 
 @kernel
 def margins(
-    monitor: Monitor, rate: Vector, lags_rad: tuple[float, float], unseen: tuple[float, float]
+    monitor: Monitor, rate: Vector, lags_rad: tuple[float, float], rejected: tuple[float, float]
 ) -> tuple[float, float]:
     """Return the variance to add on each level axis, and that about the vertical.
 
     Each pair is of tilt and yaw. The lags are how far the slew limit holds the output behind the
-    estimate. The `unseen` variances are for the explanations that the filters have rejected, such
+    estimate. The `rejected` variances are for explanations that the filters have dropped, such
     as a calibration that is another unit's, and for the errors of north.
     """
-    (tilt_lag_rad, yaw_lag_rad), (tilt_variance, yaw_variance) = lags_rad, unseen
+    (tilt_lag_rad, yaw_lag_rad), (tilt_variance, yaw_variance) = lags_rad, rejected
     chance = math.expm1(min(monitor.evidence, monitor.fit.proof)) / math.expm1(monitor.fit.proof)
     lost = chance * monitor.force_angle_rad**2 + _contradiction_rad(monitor) ** 2
     timing = _TIMING_S**2 * square(rate)

@@ -7,10 +7,10 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, times
 from attitude_node.estimation.calibration import kept
-from attitude_node.estimation.calibration.checkpoints import fault_code
+from attitude_node.estimation.calibration.checkpoints import Checkpoint, fault_code
 from attitude_node.estimation.calibration.evidence import Estimate
 from attitude_node.estimation.calibration.kept import SHOWN_SHARE, Values
-from attitude_node.estimation.calibration.next_run import RUNS_COUNTED, Result, next_errors
+from attitude_node.estimation.calibration.next_run import RUNS_COUNTED, next_errors
 from attitude_node.estimation.calibration.prior import undoing
 from attitude_node.estimation.heading.kept_iron import iron_known, iron_shown, iron_values
 from attitude_node.estimation.models.bank import Bank
@@ -25,7 +25,7 @@ _NEXT_BIAS_SIGMA_DEG_S = 1.0  # a bias moves this far with temperature and betwe
 _CLEAR_BIAS_DEG_S = 0.25  # a bias that motion shows less well may come of a long turn
 
 
-class Lesson(NamedTuple):
+class NextCalibration(NamedTuple):
     """What a run passes on."""
 
     values: Values  # the parameters with which the next one starts
@@ -34,12 +34,14 @@ class Lesson(NamedTuple):
     confirmed: bool  # or to be so
 
 
-def lesson_of(state: State, given: Parameters, despite_faults: bool = False) -> Lesson:
+def next_calibration(
+    state: State, given: Parameters, despite_faults: bool = False
+) -> NextCalibration:
     """Return the given calibration with what the run has learned, before any fault."""
     prior, compass, result = state.bank.prior, state.compass, result_to_keep(state, despite_faults)
     errors, shown = None, {}
     if prior.learning:
-        variances = result.errors.sigmas**2 if result else prior.variances
+        variances = result.errors().sigmas ** 2 if result else prior.variances
         shown = kept.shares_of(variances, result.prior_variances if result else prior.variances)
     if result and prior.learning and state.run.lasted_s:
         is_default = undoing(state.readings.accel_calibration, state.readings.gyro_calibration) == 0
@@ -50,7 +52,7 @@ def lesson_of(state: State, given: Parameters, despite_faults: bool = False) -> 
         values |= iron_values(given, compass.iron)
     if sound and compass.in_use and compass.learning:
         shown |= iron_shown(compass.iron)
-    return Lesson(
+    return NextCalibration(
         values, shown, bool(result and result.contradicted), bool(result and result.confirmed)
     )
 
@@ -66,7 +68,7 @@ def _imu_values(state: State, given: Parameters, errors: Estimate | None) -> Val
     return values | (kept.sigma_values(errors.sigmas) if errors else {})
 
 
-def _next_bias(state: State, given: Parameters, result: Result | None) -> Values:
+def _next_bias(state: State, given: Parameters, result: Checkpoint | None) -> Values:
     """A bias that has been measured before is averaged too, since a rest may have been a turn."""
     bias = np.degrees(times(state.output.to_raw_axes, state.context.known_bias))
     sigma, zeroed = given.gyro_bias_sigma_deg_s, not np.allclose(bias, given.gyro_bias_deg_s)
@@ -84,7 +86,7 @@ def _next_bias(state: State, given: Parameters, result: Result | None) -> Values
 def status_values(state: State, given: Parameters) -> dict[str, str]:
     """Return the calibration in use, its sigmas and how much of it is known, in few digits."""
     bank, compass = state.bank, state.compass
-    errors = present_result(state, averaged=False).errors if bank.prior.learning else None
+    errors = present_result(state, averaged=False).errors() if bank.prior.learning else None
     in_use = _imu_values(state, given, errors if state.run.lasted_s else None)
     if compass.iron.used.adopted:
         in_use |= iron_values(given, compass.iron)

@@ -25,7 +25,7 @@ from attitude_node.estimation.heading.north import (
     predict_source,
 )
 from attitude_node.estimation.heading.prediction import (
-    grade_gyro,
+    estimate_gyro_quality,
     predict_heading_covariance,
     predict_moving,
 )
@@ -65,7 +65,7 @@ def correct_yaw(state: State) -> None:
     context, heading, bank = state.context, state.heading, state.bank
     up = rotation_rows(state.carried.q)[2]
     _check_signs(state, up)
-    grade_gyro(context, heading.filter.constants, up)
+    estimate_gyro_quality(context, heading.filter.constants, up)
     predict_heading(heading, context, state.window, up)
     measure_bias(heading, context, state.window, state.odometry, up)
     update_heading(heading, context, up)
@@ -81,7 +81,7 @@ def correct_yaw(state: State) -> None:
 def coast_yaw(state: State) -> None:
     """In `mode: gyro` the filter only predicts."""
     f, up = state.heading.filter, rotation_rows(state.carried.q)[2]
-    grade_gyro(state.context, f.constants, up)
+    estimate_gyro_quality(state.context, f.constants, up)
     predict_moving(f, state.context, up)
     predict_heading_covariance(f, up, 0.0, False)
     publish_yaw(state)

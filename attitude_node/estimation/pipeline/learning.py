@@ -11,8 +11,6 @@ from attitude_node.estimation.calibration.checkpoints import (
     advance,
     watch_for_faults,
 )
-from attitude_node.estimation.calibration.evidence import mixture
-from attitude_node.estimation.calibration.next_run import Result
 from attitude_node.estimation.calibration.prior import is_confirmed
 from attitude_node.estimation.ekf.states import OWN_STATES, SENSOR
 from attitude_node.estimation.models.bank import bias_variance, healthy_weight
@@ -70,33 +68,19 @@ def _bias_to_keep(state: State) -> tuple[Vector, float]:
     return state.output.bias, math.sqrt(variance) if has_run else math.inf
 
 
-def present_result(state: State, averaged: bool) -> Result:
+def present_result(state: State, averaged: bool) -> Checkpoint:
     """Return the filters' result now; if `averaged`, as if their stretch ended here."""
     now = Checkpoint.of(len(state.bank.models))
     _write_checkpoint(state, now)
     if averaged:
         for i in np.flatnonzero(now.weights > _LEAST_WEIGHT).tolist():
             now.means[i], now.covariances[i] = averaged_errors(state.stretches, state.bank, i)
-    return _result_of(now)
+    return now
 
 
-def result_to_keep(state: State, despite_faults: bool) -> Result | None:
+def result_to_keep(state: State, despite_faults: bool) -> Checkpoint | None:
     """Return the result from before the run's first fault, or None if there is none."""
     if despite_faults or state.checkpoints.fault == NO_FAULT:
         return present_result(state, averaged=True)
     older = state.checkpoints.both[state.checkpoints.older]
-    return _result_of(older) if older.taken else None
-
-
-def _result_of(item: Checkpoint) -> Result:
-    errors = mixture(item.weights, item.means, item.covariances)
-    return Result(
-        errors,
-        item.prior_variances,
-        item.calibrated,
-        item.calibrated_shift,
-        item.contradicted,
-        item.confirmed,
-        item.gyro_bias,
-        item.bias_sigma,
-    )
+    return older if older.taken else None

@@ -70,9 +70,9 @@ def refresh(state: State) -> None:
 
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
     yaw_margin = north.margin + published_heading(state).rest.margin
-    unseen = (state.bank.prior.other_tilt_variance, yaw_margin)
+    rejected = (state.bank.prior.other_tilt_variance, yaw_margin)
     rate = subtract(state.readings.rate, carried.bias)
-    tilt, yaw = margins(state.monitor, rate, (lag.tilt_rad, lag.yaw_rad), unseen)
+    tilt, yaw = margins(state.monitor, rate, (lag.tilt_rad, lag.yaw_rad), rejected)
     zz = min(output.yaw_variance + yaw, UNKNOWN_ANGLE_VARIANCE)
     tilt += output.extra_variance
     output.covariance = (

@@ -97,29 +97,25 @@ IRON = IronFit(
 class AlignmentFit(NamedTuple):
     """How north is first found from a measured velocity."""
 
-    first_push: float  # m/s^2: the false acceleration of a tilt error, at the start
-    push_walk: float  # m/s^2/sqrt(s)
-    faint_push: float  # m/s^2: a smaller acceleration hardly counts
-    correction_doubt: float  # a factor on the variance that a correction of the tilt adds to it
+    first_accel_error: float  # m/s^2: the false acceleration of a tilt error, at the start
+    accel_error_walk: float  # m/s^2/sqrt(s)
+    faint_accel: float  # m/s^2: a smaller acceleration hardly counts
+    correction_inflation: float  # a factor on the variance that a correction of the tilt adds to it
     speed_noise: float  # m/s/sqrt(s)
     drift_s: float  # for how long a vertical bias is taken to turn it one way
     least_drift: float  # rad/sqrt(s)
-    sure: float  # rad: the sigma at which north counts as found
-    doubt: float  # a factor on that sigma, for the filter that takes over
-    dissent_sigmas: float  # beyond these, its distance from that filter's north is no chance,
-    dissent_share: float  # and this share of the square widens that north
+    most_sigma: float  # rad: the sigma at which north counts as found
+    disagreement_share: float  # of the square by which the aided filter's north differs from it
 
 
 ALIGNMENT = AlignmentFit(
-    first_push=0.9,
-    push_walk=0.025,
-    faint_push=0.17,
-    correction_doubt=12.0,
+    first_accel_error=0.9,
+    accel_error_walk=0.025,
+    faint_accel=0.17,
+    correction_inflation=12.0,
     speed_noise=0.059,
     drift_s=2.7,
     least_drift=0.0085,
-    sure=0.6,
-    doubt=1.0,
-    dissent_sigmas=1.0,
-    dissent_share=0.6,
+    most_sigma=0.6,
+    disagreement_share=0.6,
 )
