@@ -127,6 +127,7 @@ def propagate(
         F += layout.rows(position=I2).T @ (by_velocity + layout.rows(body_velocity=by_body))
     x["velocity"] += dt * accel
     R = R @ rotation(turn) @ interval.rotation
+    R = rotation(-at_rest * dt * (R[2] @ rate) * UP) @ R  # at rest, it keeps its yaw
     R = 1.5 * R - 0.5 * R @ R.T @ R  # one Newton step keeps it orthonormal
     by_accel_errors = {name: J / dt for name, J in velocity_by.items()}
     # Half of the error of the turn was still to come at the middle of the interval.

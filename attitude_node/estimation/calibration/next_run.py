@@ -4,7 +4,6 @@
 calibration given, from the data sheet's prior.
 """
 
-
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array

@@ -5,15 +5,15 @@ only while the velocity changes. But the estimated velocity also changes by corr
 noise, and an EKF would learn north from those. F is adjusted so that they leave it unobservable.
 """
 
+from attitude_node.estimation.base.fitted.aiding import AidedConstants
 from attitude_node.estimation.base.low_pass import low_pass_vector
-from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
+from attitude_node.estimation.base.units import GRAVITY, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.ekf.kalman import reset_states
 from attitude_node.estimation.ekf.states import NORTH, VELOCITY, Ekf
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, subtract
 
-_FAINT_ACCEL = 0.2  # m/s^2: about what a degree of tilt error makes up
 _ACCEL_TAU_S = 1.0  # a receiver sees no faster change
 
 
@@ -28,14 +28,23 @@ class NorthConstraint:
 
 
 @kernel
-def constrain_north(constraint: NorthConstraint, ekf: Ekf, by_gnss_alone: bool, dt: float) -> None:
+def constrain_north(
+    constraint: NorthConstraint,
+    c: AidedConstants,
+    ekf: Ekf,
+    by_gnss_alone: bool,
+    level_variance: float,
+    dt: float,
+) -> None:
     """Write into F the change of the velocity that is not to make north observable.
 
     A velocity that is also known in the body's axes shows north by its direction, however steady.
+    `level_variance` is that of the tilt as the accelerometer shows it, in rad^2.
     """
     constraint.accel = low_pass_vector(constraint.accel, ekf.acceleration, dt, _ACCEL_TAU_S)
     x, y, _ = constraint.accel
-    spurious = by_gnss_alone / (1.0 + ((x * x + y * y) / _FAINT_ACCEL**2) ** 2)
+    made_up = (c.north_sigmas * GRAVITY) ** 2 * level_variance + 1e-12
+    spurious = by_gnss_alone / (1.0 + ((x * x + y * y) / made_up) ** 2)
     x, y, _ = add(constraint.turned, add(constraint.corrected, ekf.acceleration, dt), spurious)
     ekf.kalman.F[VELOCITY, NORTH], ekf.kalman.F[VELOCITY + 1, NORTH] = y, -x
     constraint.turned = constraint.corrected = ZERO

@@ -76,6 +76,9 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
     ekf.q_correction = multiply(from_rotation_vector(turn), ekf.q_correction)
     ekf.up = rotation_rows(multiply(ekf.q_correction, interval.q_end))[2]
     ekf.turn_rate = dot(ekf.up, subtract(interval.rate, ekf.gyro_bias))
+    if resting:  # a drifting bias would turn the filter's world, and seem to show the level bias
+        turn_back = from_rotation_vector((0.0, 0.0, -ekf.turn_rate * dt))
+        ekf.q_correction = multiply(turn_back, ekf.q_correction)
     ekf.acceleration = (force[0], force[1], vertical) if increments.has_force else ZERO
     mean_velocity = add(ekf.velocity, ekf.acceleration, 0.5 * dt)
     ekf.velocity = add(ekf.velocity, ekf.acceleration, dt)
@@ -94,7 +97,7 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
             ekf.x[BODY_VELOCITY + i] *= decay
             F[BODY_VELOCITY + i, BODY_VELOCITY + i] = decay
     elif ekf.kind == AIDED:
-        copy(F[NORTH : NORTH + 1, GYRO_BIAS:OWN_STATES], jacobian[2:3])
+        scaled_copy(F[NORTH : NORTH + 1, GYRO_BIAS:OWN_STATES], jacobian[2:3], 1.0 - resting)
 
 
 @kernel

@@ -127,7 +127,7 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
     earth = field_means(interval)[1]
     if compass.iron.unit:
         earth = update_iron(compass.update, compass.iron, context, span_s)
-        _allow_for_iron(compass, source, f, context, earth)
+        _allow_for_iron(compass, source, f, earth)
     if _use_field(compass, source, f, context, earth, span_s):
         compass.rejected_s = 0.0
         return
@@ -163,11 +163,9 @@ def compass_values(compass: Compass, source: Source, context: Context) -> dict[s
 
 
 @kernel
-def _allow_for_iron(
-    compass: Compass, source: Source, f: HeadingFilter, context: Context, earth: Vector
-) -> None:
-    """Unknown iron moves the offset as the body turns, and so does a new estimate of the iron."""
-    update, local, interval = compass.update, compass.local, context.interval
+def _allow_for_iron(compass: Compass, source: Source, f: HeadingFilter, earth: Vector) -> None:
+    """A new estimate of the iron moves the offset."""
+    update, local = compass.update, compass.local
     if update.moved > _NEW_IRON:
         local.believed_s = local.deviation = local.unrest = 0.0
     # The turn that a better estimate of the iron explains is no longer in doubt.
@@ -178,10 +176,8 @@ def _allow_for_iron(
     if update.overturned:  # what the new iron's own variance does not explain, the old one caused
         inflate(f.kalman, _OFFSET, 1, max(innovation**2 - 9.0 * update.variance, 0.0))
     variance = update.turned_rad**2
-    if not source.calibrated and shows_iron(compass.iron, update):
-        turn_rad = norm(subtract(interval.rate, f.bias)) * interval.duration_s
-        variance += compass.fit.iron_walk * turn_rad * min(update.variance, 1.0)
-        variance += (update.moved > _NEW_IRON) * innovation**2
+    if update.moved > _NEW_IRON and not source.calibrated and shows_iron(compass.iron, update):
+        variance += innovation**2
     inflate(f.kalman, _OFFSET, 1, variance)
 
 

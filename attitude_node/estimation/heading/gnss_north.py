@@ -71,7 +71,7 @@ class NorthSearch:
     measured: Vector = ZERO  # their mean, its variance, and whether they are this interval's
     variance: float = 0.0
     fresh: bool = False
-    misfit_s: float = 0.0  # for how long no rotation has fitted the velocities
+    misfit_s: float = 0.0  # for how long north has been unknown, and no rotation has fitted
     travelled_m: float = 0.0  # while GNSS has been read
     faulty_s: float = 0.0  # for how long GNSS has been reported to disagree
     error_variance: float = 0.0  # of the aided filter's north, as the heading filter has it
@@ -84,7 +84,9 @@ def has_north(ekf: Ekf) -> bool:
 
 
 @kernel
-def seek_north(search: NorthSearch, velocity: VelocityInput, context: Context, held: bool) -> None:
+def seek_north(
+    search: NorthSearch, velocity: VelocityInput, source: Source, context: Context, held: bool
+) -> None:
     """Give the alignment an interval. The filter's velocity is `held` if odometry measures it."""
     ekf, inbox, dt = (
         context.bank.models[AIDED_MODEL].ekf,
@@ -97,12 +99,13 @@ def seek_north(search: NorthSearch, velocity: VelocityInput, context: Context, h
     if context.bank.increments.has_force:
         search.gained = add(search.gained, context.bank.increments.force_world, dt)
         _take_readings(search, velocity, context, held)
-    search.misfit_s = search.misfit_s + dt if has_wrong_scale(search.alignment) else 0.0
+    misfits = has_wrong_scale(search.alignment) and not (source.known and has_north(ekf))
+    search.misfit_s = search.misfit_s + dt if misfits else 0.0
     if inbox.silent_s < FRESH_S and not has_wrong_sign(context.events):
         search.travelled_m += dt * min(norm(inbox.last), norm(ekf.velocity))
         if search.alignment.mirrored:
             note(context.events, MIRRORED, 0.0)
-        elif search.misfit_s > _MISFIT_S and not has_north(ekf):
+        elif search.misfit_s > _MISFIT_S:
             note(context.events, inbox.troubles.disagrees, 0.0)
 
 
@@ -188,7 +191,7 @@ def measure_gnss_north(
     """
     ekf, faults = context.bank.models[AIDED_MODEL].ekf, gnss.velocity.gate.faults
     angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction)
-    faulty = faults > REPORTED_FAULTS
+    faulty = faults > REPORTED_FAULTS or search.misfit_s > _MISFIT_S
     search.faulty_s = faulty * (search.faulty_s + context.interval.duration_s)
     source.known &= not search.alignment.mirrored and search.faulty_s <= source.confirmed_s
     if faulty:

@@ -44,6 +44,7 @@ class Aided:
     accel_square: float = 1.0  # low-passed over a few readings
     rate_square: float = 0.0  # of the last interval's mean
     wheeled_weight: float = 0.0  # among the unaided models, low-passed
+    tracks_slip: bool = False  # the body may be on wheels, so its sideslip is followed
     on_wheels: bool = False  # the non-holonomic constraint applies
     cost: float = MOST_LEAD  # beyond the unaided leader's
 
@@ -83,6 +84,16 @@ def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
     weight = unaided_weight(bank, bank.models[WHEELED_MODEL])
     aided.wheeled_weight = low_pass(aided.wheeled_weight, weight, dt, _WHEELED_TAU_S)
     return aided.wheeled_weight > _LEAST_WHEELED_WEIGHT
+
+
+@kernel
+def slips_little(aided: Aided, model: Model) -> bool:
+    """Return whether the measured velocity has lately pointed along the body, as a vehicle's does.
+
+    The unaided models cannot tell. A hovering drone or a slow boat fits the wheeled one well, and
+    its drift would be taken for its heading.
+    """
+    return model.motion.residual < aided.constants.most_slip**2 * square(model.ekf.velocity)
 
 
 @kernel

@@ -8,6 +8,7 @@ from attitude_node.estimation.ekf.sensor_errors import gyro_matrix
 from attitude_node.estimation.ekf.states import ODOM_DELAY, SENSOR
 from attitude_node.estimation.heading.external import take_heading
 from attitude_node.estimation.heading.gnss_north import seek_north
+from attitude_node.estimation.heading.north import GNSS
 from attitude_node.estimation.intake.aids import GNSS_FIX, GNSS_VEL, HEADING, ODOM, Values
 from attitude_node.estimation.measurements.gnss import gnss_rest_odds, take_fix, take_gnss_velocity
 from attitude_node.estimation.measurements.odometry import (
@@ -18,7 +19,7 @@ from attitude_node.estimation.measurements.odometry import (
 )
 from attitude_node.estimation.measurements.velocity_input import collect_readings, has_agreed
 from attitude_node.estimation.measurements.velocity_sensor import VelocitySensor
-from attitude_node.estimation.models.aided import unaided_say_wheels
+from attitude_node.estimation.models.aided import slips_little, unaided_say_wheels
 from attitude_node.estimation.models.table import AIDED_MODEL
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.history import reaches, rewind_with
@@ -54,10 +55,13 @@ def prepare_aided(state: State) -> None:
     """Before the prediction: rewind the history, and see what the inputs say of wheels and rest."""
     aided, odometry, ekf = state.aided, state.odometry, state.bank.models[AIDED_MODEL].ekf
     rewind_with(state.history, ekf.gyro_bias, gyro_matrix(floats(ekf.x[SENSOR:])))
-    wheels = unaided_say_wheels(aided, state.bank, state.interval.duration_s)
-    wheels |= odometry.forward_only and is_believed(odometry)
+    by_models = unaided_say_wheels(aided, state.bank, state.interval.duration_s)
+    by_odometry = odometry.forward_only and is_believed(odometry)
     has_speed = max(odometry.velocity.agreed_s, state.gnss.velocity.agreed_s) > -math.inf
-    aided.on_wheels = wheels and has_speed and reaches(state.history, 0.0)
+    aided.tracks_slip = (by_models or by_odometry) and has_speed and reaches(state.history, 0.0)
+    aided.on_wheels = aided.tracks_slip and (
+        by_odometry or slips_little(aided, state.bank.models[AIDED_MODEL])
+    )
     close_odometry(odometry)
     state.context.rest_odds = odometry_rest_odds(odometry) * gnss_rest_odds(state.gnss)
 
@@ -77,4 +81,4 @@ def collect_aids(state: State) -> None:
             collect_readings(velocity, ekf, state.events, dt)
     if gnss.velocity.in_use:
         held = has_agreed(odometry.velocity, state.events)
-        seek_north(state.north_search, gnss.velocity, context, held)
+        seek_north(state.north_search, gnss.velocity, state.north.sources[GNSS], context, held)

@@ -60,7 +60,7 @@ def predict_model(state: State, model: Model) -> None:
         by_gnss_alone = has_agreed(gnss, events) and not (
             has_agreed(odometry, events) or aided.on_wheels
         )
-        constrain_north(aided.north, ekf, by_gnss_alone, dt)
+        constrain_north(aided.north, aided.constants, ekf, by_gnss_alone, model.level_variance, dt)
         add_aided_noise(aided, model, interval)
     predict_covariance(ekf, interval)
     add_climb_noise(model, dt)
@@ -78,7 +78,7 @@ def _residual_square(state: State, model: Model) -> float:
         x, y, z = ekf.velocity  # all of it, or any motion could pass as fixed in the body
     elif ekf.kind == WHEELED:
         x, y, z = vehicle_of(ekf, state.interval, state.context.q_body_sensor).slip
-    elif state.aided.on_wheels:
+    elif state.aided.tracks_slip:
         x, y, z = axle_slip(state.odometry, ekf, state.history)
     else:
         return model.motion.residual

@@ -30,6 +30,10 @@ class AidedConstants(NamedTuple):
         "The odometry's axes may move faster, as with a change of load.")
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",
         "Its scale may move faster, as on a new surface.")
+    north_sigmas: float = constant(2.5, "k_N", "1",
+        "To show north, an acceleration has to be further beyond what a tilt error makes up.")
+    most_slip: float = constant(0.05, "k_S", "rad",
+        "Without odometry, a body may slip further sideways and still count as on wheels.")
     start_inflation: float = constant(6.0, "k_i", "1",
         "Less is believed of the unaided estimate that this model starts from.")
     odds: float = constant(6.7, "o_a", "1",

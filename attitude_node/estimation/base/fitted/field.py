@@ -14,7 +14,6 @@ class CompassFit(NamedTuple):
     resting_anomaly_s: float  # how long an error of the bearing lasts at rest
     jump_share: float  # of a jump in strength or dip, taken to have turned the bearing too
     unrest_gate: float  # where the field is often disturbed, the heading may be what is wrong
-    iron_walk: float  # per rad of turning: the share of unproven iron's variance that is new
     change_share: float  # of the square of a lasting turn of the field, which yaw's variance keeps
     usable: float  # a field this near the believed one is always used,
     need: float  # and a worse one as the heading's variance grows, by this factor
@@ -23,13 +22,12 @@ class CompassFit(NamedTuple):
 COMPASS = CompassFit(
     field_noise=0.0002,
     deviation_noise=0.15,
-    turning_noise=0.00033,
+    turning_noise=0.001,
     anomaly_sigma=0.07,
     deviation_share=0.2,
     resting_anomaly_s=6.8,
     jump_share=0.17,
     unrest_gate=9.7,
-    iron_walk=0.3,
     change_share=0.3,
     usable=0.057,
     need=5.2,

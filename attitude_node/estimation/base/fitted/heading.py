@@ -74,7 +74,7 @@ class NorthConstants(NamedTuple):
         "Yaw follows the source more closely, and the gyro less.")
     turn_walk: float = constant((0.004, 0.001, 0.005), "m_t", "sqrt(s)",
         "The same while the body rotates.")
-    error_tau: float = constant((0.5, 60.0, 0.27), "m_e", "s",
+    error_tau: float = constant((0.5, 500.0, 0.27), "m_e", "s",
         "The source's errors last longer, so they average out more slowly.")
     patience: float = constant((2.5, 2.0, 20.0), "m_p", "s",
         "Readings that the gyro contradicts are skipped for longer before they are adopted.")
