@@ -61,8 +61,6 @@ EXPECTED_FAILURES = {
     ],
     "a slow, steady motion is taken for rest, and the sigma does not always cover that": [
         "test_a_long_turn_on_the_spot_is_not_taken_for_bias_with_a_wheel_speed[20 seeds-22.0]",
-        "test_a_map_pose_that_comes_every_half_metre_is_not_missing[20 seeds-0.1]",
-        "test_a_robot_that_starts_in_a_bend_does_not_take_it_for_bias[{seeds}-4412]",
         f"{_STORY}[{{seeds}}-a tilt at 0.1 deg/s]",
         "test_no_platform_is_silently_wrong_for_long[pan-tilt head-yaw-2]",
     ],

@@ -78,7 +78,8 @@ class Inbox:
     bin_s: float = -math.inf  # when the last of them began
     due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # this interval's
     due_count: int = 0
-    silent_s: float = 0.0  # since a reading came, usable or not
+    came_s: float = 0.0  # when the last reading came, usable or not
+    silent_s: float = 0.0  # the time since, less any in which none was expected
     usual_gap_s: float = 0.0  # between two, for an input that may send only when it has news
     stamp_ns: int = NO_STAMP  # the last
     astray_since_s: float = math.inf  # since when the stamps have been far from the IMU's
@@ -95,8 +96,9 @@ class Inbox:
 def time_of(inbox: Inbox, events: Events, clock: Clock, stamp_ns: int) -> float:
     """Return the time of a reading that has just come, or NaN if it has none."""
     if inbox.usual_gap_s:
-        gap_s = min(inbox.silent_s, _GAPS * inbox.usual_gap_s)
+        gap_s = min(events.now_s - inbox.came_s, _GAPS * inbox.usual_gap_s)
         inbox.usual_gap_s = max(gap_s, _GAP_DECAY * inbox.usual_gap_s, FRESH_S / _GAPS)
+    inbox.came_s = events.now_s
     inbox.silent_s, repeated, inbox.stamp_ns = 0.0, stamp_ns == inbox.stamp_ns, stamp_ns
     if clock.new_run or stamp_ns == NO_STAMP:
         return math.nan

@@ -131,8 +131,7 @@ def odometry_axes(odometry: Odometry) -> Rows:
 @kernel
 def is_believed(odometry: Odometry) -> bool:
     """Return whether readings are coming, and have had no faults to speak of."""
-    velocity = odometry.velocity
-    return velocity.readings > 0 and is_live(velocity) and velocity.gate.faults < REPORTED_FAULTS
+    return is_live(odometry.velocity) and odometry.velocity.gate.faults < REPORTED_FAULTS
 
 
 @kernel
