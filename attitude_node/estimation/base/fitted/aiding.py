@@ -53,7 +53,7 @@ class VelocityConstants(NamedTuple):
 
     least_error: float = constant((0.015, 0.034), "r_0", "m/s",
         "A quiet input is trusted less.")
-    speed_error: float = constant((0.006, 0.0025), "r_1", "1",
+    speed_error: float = constant((0.01, 0.0025), "r_1", "1",
         "It is trusted less at speed.")
     accel_error: float = constant((0.041, 0.18), "r_2", "s",
         "It is trusted less while the body accelerates.")
