@@ -105,6 +105,7 @@ def propagate(
     # velocity's error is defined in.
     mean_velocity = x["velocity"] + 0.5 * dt * accel
     velocity_by_turn = hat(mean_velocity) - 0.5 * dt * GRAVITY * hat(UP)
+    velocity_by_turn = velocity_by_turn * (1.0 - at_rest * UP)  # at rest, it keeps its yaw
     by_gyro = {name: velocity_by_turn @ J for name, J in turn_by.items()}
     decay = {  # the other states are constant
         "body_velocity": np.exp(-dt / _BODY_VELOCITY_TAU_S),
@@ -127,7 +128,7 @@ def propagate(
         F += layout.rows(position=I2).T @ (by_velocity + layout.rows(body_velocity=by_body))
     x["velocity"] += dt * accel
     R = R @ rotation(turn) @ interval.rotation
-    R = rotation(-at_rest * dt * (R[2] @ rate) * UP) @ R  # at rest, it keeps its yaw
+    R = rotation(-at_rest * dt * (R[2] @ rate) * UP) @ R
     R = 1.5 * R - 0.5 * R @ R.T @ R  # one Newton step keeps it orthonormal
     by_accel_errors = {name: J / dt for name, J in velocity_by.items()}
     # Half of the error of the turn was still to come at the middle of the interval.

@@ -16,6 +16,10 @@ def test_with_gnss_velocity():
         assert outside(column("gnss", axis, "rms_over_sigma"), high=3.0) == {}
 
 
+def test_a_hovering_drone_keeps_the_north_that_gnss_has_shown():
+    assert column("gnss", "yaw", "rms")["apmquad"] <= 2.56  # as at commit 6449491
+
+
 def test_with_wheel_speed():
     errors = column("odometry", "tilt", "rms")
     assert errors["kittivel"] <= 0.3 and errors["boreal"] <= 0.3 and errors["comma"] <= 2.0

@@ -41,6 +41,12 @@ def test_the_sigma_covers_a_north_that_gnss_first_finds_wrong(number, seed):
     assert score(aided_mission(number, seed)).axes["yaw"].silent < 0.01
 
 
+@pytest.mark.parametrize("number", [1000117, 1000137])
+@over_seeds
+def test_a_slow_boats_drift_is_not_taken_for_its_heading(number, seed):
+    assert score(aided_mission(number, seed)).axes["yaw"].silent < 0.02
+
+
 @pytest.mark.parametrize("number", [1672, 2822, 4412])
 @over_seeds
 def test_a_robot_that_starts_in_a_bend_does_not_take_it_for_bias(number, seed):

@@ -25,6 +25,7 @@ def next_errors(prior: Prior, result: Checkpoint, is_default: Array) -> Estimate
     in_tolerance = np.abs(prior.uncorrected) < _BEYOND_TOLERANCE * np.hypot(
         DATA_SHEET, given.sigmas
     )
+    # The prior of a run with no calibration, in terms of the errors beyond the given one.
     data_sheet = Estimate.of_sigmas(has_sigma * in_tolerance * prior.uncorrected, DATA_SHEET)
     own = posterior = result.errors()
     if has_sigma.any():

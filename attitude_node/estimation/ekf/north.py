@@ -2,7 +2,8 @@
 
 GNSS measures the velocity's error plus north's error times the velocity, so north is observable
 only while the velocity changes. But the estimated velocity also changes by corrections and by
-noise, and an EKF would learn north from those. F is adjusted so that they leave it unobservable.
+noise, and an EKF would learn north from those. So while the body has no clear acceleration, F is
+adjusted to keep north unobservable.
 """
 
 from attitude_node.estimation.base.fitted.aiding import AidedConstants
@@ -39,12 +40,12 @@ def constrain_north(
     """Write into F the change of the velocity that is not to make north observable.
 
     A velocity that is also known in the body's axes shows north by its direction, however steady.
-    `level_variance` is that of the tilt as the accelerometer shows it, in rad^2.
+    `level_variance` is that of the tilt as the accelerometer shows it, over both axes, in rad^2.
     """
     constraint.accel = low_pass_vector(constraint.accel, ekf.acceleration, dt, _ACCEL_TAU_S)
     x, y, _ = constraint.accel
-    made_up = (c.north_sigmas * GRAVITY) ** 2 * level_variance + 1e-12
-    spurious = by_gnss_alone / (1.0 + ((x * x + y * y) / made_up) ** 2)
+    leakage = (c.north_sigmas * GRAVITY) ** 2 * level_variance + 1e-12
+    spurious = by_gnss_alone / (1.0 + ((x * x + y * y) / leakage) ** 2)
     x, y, _ = add(constraint.turned, add(constraint.corrected, ekf.acceleration, dt), spurious)
     ekf.kalman.F[VELOCITY, NORTH], ekf.kalman.F[VELOCITY + 1, NORTH] = y, -x
     constraint.turned = constraint.corrected = ZERO

@@ -84,7 +84,7 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
     ekf.velocity = add(ekf.velocity, ekf.acceleration, dt)
 
     jacobian = increments.aided_jacobian if ekf.kind == AIDED else increments.jacobian
-    _write_tilt_and_velocity_rows(ekf, jacobian, to_own, mean_velocity, dt)
+    _write_tilt_and_velocity_rows(ekf, jacobian, to_own, mean_velocity, resting, dt)
     _steady_accel_columns(ekf, resting, dt)
     F = ekf.kalman.F
     copy(F[:GYRO_BIAS, GYRO_BIAS:OWN_STATES], ekf.by_sensor[:GYRO_BIAS])
@@ -102,7 +102,7 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
 
 @kernel
 def _steady_accel_columns(ekf: Ekf, resting: bool, dt: float) -> None:
-    """Hold the derivatives by the accelerometer's errors still at rest.
+    """Hold the derivatives by the accelerometer's errors still while the attitude hardly moves.
 
     A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
     true derivatives a filter would take that for motion that shows it.
@@ -143,16 +143,17 @@ def _move_position(
 
 @kernel
 def _write_tilt_and_velocity_rows(
-    ekf: Ekf, jacobian: Array, to_own: Rows, velocity: Vector, dt: float
+    ekf: Ekf, jacobian: Array, to_own: Rows, velocity: Vector, resting: bool, dt: float
 ) -> None:
     """A turn's error leaks gravity, and turns the frame in which the velocity error is defined."""
     F, by_increments, leak = ekf.kalman.F, ekf.by_increments, GRAVITY * dt
     (x, y, z), (vx, vy, vz) = to_own, velocity
+    yaw = ZERO if resting else z
     F[VELOCITY, TILT + 1], F[VELOCITY + 1, TILT] = leak, -leak
     set_row(by_increments, TILT, x + ZERO)
     set_row(by_increments, TILT + 1, y + ZERO)
-    set_row(by_increments, VELOCITY, add(scale(y, 0.5 * leak - vz), z, vy) + x)
-    set_row(by_increments, VELOCITY + 1, add(scale(x, vz - 0.5 * leak), z, -vx) + y)
+    set_row(by_increments, VELOCITY, add(scale(y, 0.5 * leak - vz), yaw, vy) + x)
+    set_row(by_increments, VELOCITY + 1, add(scale(x, vz - 0.5 * leak), yaw, -vx) + y)
     set_row(by_increments, VELOCITY + 2, add(scale(y, vx), x, -vy) + z)
     # This is for a given tilt at the interval's end, and half of the turn came after its middle.
     set_row(by_increments, ACCELERATION, scale(y, -0.5 * GRAVITY) + scale(x, 1.0 / dt))

@@ -70,7 +70,10 @@ class Alignment:
 def predict_alignment(
     alignment: Alignment, gained: Vector, h: float, accel_variance: float, bias_variance: float
 ) -> None:
-    """Predict over `h` seconds, in which the IMU has gained that velocity."""
+    """Predict over `h` seconds, in which the IMU has gained that velocity.
+
+    `accel_variance` is that of the false acceleration which corrections of the tilt have added.
+    """
     kalman, fit = alignment.kalman, alignment.fit
     _write_turn(kalman.F, _VELOCITY, gained, 1.0)
     kalman.F[_VELOCITY, _ACCEL_ERROR] = kalman.F[_VELOCITY + 1, _ACCEL_ERROR + 1] = h

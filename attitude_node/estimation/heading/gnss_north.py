@@ -187,7 +187,8 @@ def measure_gnss_north(
 ) -> None:
     """Add the aided filter's north, while GNSS agrees with that filter.
 
-    A north is given up once GNSS has disagreed for longer than it had agreed.
+    A north is given up once GNSS has disagreed for longer than it had agreed. None is taken while
+    the velocity changes by much more or less than the IMU says, as one in the body's axes does.
     """
     ekf, faults = context.bank.models[AIDED_MODEL].ekf, gnss.velocity.gate.faults
     angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction)

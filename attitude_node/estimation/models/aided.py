@@ -36,6 +36,7 @@ _LEAST_WHEELED_WEIGHT, _WHEELED_TAU_S = 0.85, 2.0
 class Aided:
     """What this model keeps beside its `Model`. Times are on `Events.now_s`."""
 
+    said_wheeled: bool  # by the parameter `motion`
     constants: AidedConstants = field(default_factory=lambda: column(fitted.AIDED))
     north: NorthConstraint = field(default_factory=NorthConstraint)
     begun: bool = False  # a measured velocity has been used; until then it copies the leader
@@ -88,10 +89,11 @@ def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
 
 @kernel
 def slips_little(aided: Aided, model: Model) -> bool:
-    """Return whether the measured velocity has lately pointed along the body, as a vehicle's does.
+    """Return whether this filter's velocity has lately pointed along the body, as a vehicle's does.
 
     The unaided models cannot tell. A hovering drone or a slow boat fits the wheeled one well, and
-    its drift would be taken for its heading.
+    its drift would be taken for its heading. GNSS moves the velocity off the constraint within
+    seconds, so a body that slips fails this test even while the constraint is applied.
     """
     return model.motion.residual < aided.constants.most_slip**2 * square(model.ekf.velocity)
 

@@ -59,9 +59,9 @@ def prepare_aided(state: State) -> None:
     by_odometry = odometry.forward_only and is_believed(odometry)
     has_speed = max(odometry.velocity.agreed_s, state.gnss.velocity.agreed_s) > -math.inf
     aided.tracks_slip = (by_models or by_odometry) and has_speed and reaches(state.history, 0.0)
-    aided.on_wheels = aided.tracks_slip and (
-        by_odometry or slips_little(aided, state.bank.models[AIDED_MODEL])
-    )
+    is_known = by_odometry or aided.said_wheeled
+    model = state.bank.models[AIDED_MODEL]
+    aided.on_wheels = aided.tracks_slip and (is_known or slips_little(aided, model))
     close_odometry(odometry)
     state.context.rest_odds = odometry_rest_odds(odometry) * gnss_rest_odds(state.gnss)
 

@@ -25,6 +25,7 @@ from attitude_node.estimation.intake.magnetometer import Magnetometer
 from attitude_node.estimation.intake.readings import CLIP_MARGIN, Readings
 from attitude_node.estimation.measurements.gnss import Gnss
 from attitude_node.estimation.measurements.odometry import Odometry
+from attitude_node.estimation.models.aided import Aided
 from attitude_node.estimation.models.bank import Bank
 from attitude_node.estimation.models.table import new_models
 from attitude_node.estimation.pipeline.state import Output, Run, State, Totals
@@ -119,6 +120,7 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
         interval=interval,
         history=history,
         bank=bank,
+        aided=Aided(p.motion == "wheeled"),
         odometry=Odometry.of(fused and p.use_odom),
         gnss=Gnss.of(fused and p.use_gnss, p.gnss_velocity_frame == "ned"),
         sliding=Sliding(p.motion == "wheeled"),

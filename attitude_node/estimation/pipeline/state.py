@@ -119,6 +119,7 @@ class State:
     interval: Interval
     history: History
     bank: Bank
+    aided: Aided
     odometry: Odometry
     gnss: Gnss
     sliding: Sliding
@@ -139,7 +140,6 @@ class State:
     gyro_checks: GyroChecks = field(default_factory=GyroChecks)
     stuck_check: StuckCheck = field(default_factory=StuckCheck)
     stuck_gyro: StuckGyro = field(default_factory=StuckGyro)
-    aided: Aided = field(default_factory=Aided)
     gain_check: GainCheck = field(default_factory=GainCheck)
     velocity_change: VelocityChange = field(default_factory=VelocityChange)
     monitor: Monitor = field(default_factory=lambda: Monitor(np.zeros(ERRORS)))

@@ -31,9 +31,9 @@ class AidedConstants(NamedTuple):
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",
         "Its scale may move faster, as on a new surface.")
     north_sigmas: float = constant(2.5, "k_N", "1",
-        "To show north, an acceleration has to be further beyond what a tilt error makes up.")
+        "To show north, an acceleration has to be further beyond the gravity that tilt errors leak.")
     most_slip: float = constant(0.05, "k_S", "rad",
-        "Without odometry, a body may slip further sideways and still count as on wheels.")
+        "A body may slip more and still count as on wheels, if nothing else says that it is.")
     start_inflation: float = constant(6.0, "k_i", "1",
         "Less is believed of the unaided estimate that this model starts from.")
     odds: float = constant(6.7, "o_a", "1",
