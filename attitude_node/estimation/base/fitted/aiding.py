@@ -31,7 +31,7 @@ class AidedConstants(NamedTuple):
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",
         "Its scale may move faster, as on a new surface.")
     north_sigmas: float = constant(2.5, "k_N", "1",
-        "To show north, an acceleration has to be further beyond the gravity that tilt errors leak.")
+        "To show north, an acceleration has to be further above what a tilt error leaks.")
     most_slip: float = constant(0.05, "k_S", "rad",
         "A body may slip more and still count as on wheels, if nothing else says that it is.")
     start_inflation: float = constant(6.0, "k_i", "1",
