@@ -4,6 +4,8 @@ import signal
 import sys
 from collections.abc import Sequence
 
+from attitude_node.dependencies import missing_packages
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Return 0 if every input gave its result, 1 if any did not, and 2 for a bad command."""
@@ -11,6 +13,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     if before == signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # until there is something to clean up
     try:
+        if missing := missing_packages():
+            print(f"attitude: {missing}", file=sys.stderr)
+            return 2
         from attitude_node.cli_commands import run
 
         return run(sys.argv[1:] if argv is None else argv)

@@ -178,6 +178,9 @@ class Parameters:
     executor: str = choice(
         ("auto", "stock"), "auto: the fast input loop where the distro allows. stock: rclpy's own."
     )
+    diagnostics_with_namespace: bool = flag(
+        False, "Name each status with the node's namespace too, so that two instances differ."
+    )
 
     def __post_init__(self) -> None:
         """Bring each value to its standard form, and refuse what is not allowed."""

@@ -173,3 +173,6 @@
 
     # auto: the fast input loop where the distro allows. stock: rclpy's own. One of auto, stock.
     executor: auto
+
+    # Name each status with the node's namespace too, so that two instances differ. True or false.
+    diagnostics_with_namespace: false

@@ -8,7 +8,8 @@ from launch_ros.actions import Node
 
 from attitude_node.compatibility import resolve
 from attitude_node.launching import settings
-from attitude_node.launching.scope import scoped
+from attitude_node.launching.ending import on_node_exit
+from attitude_node.launching.scope import scoped, warn
 from attitude_node.launching.view import rviz_arguments
 
 CONFIG = Path(get_package_share_directory("attitude_node")) / "config"
@@ -16,9 +17,11 @@ ARGUMENTS = (
     (
         "params_file",
         str(CONFIG / "attitude.yaml"),
-        "The node's parameters, or a shipped file's name",
+        "Parameter files or shipped files' names, separated by commas. Later ones win",
     ),
     ("namespace", "", "The namespace of the node and its topics"),
+    ("name", "attitude_node", "The node's name"),
+    ("respawn", "false", "Restart the node if it ends"),
     ("input_topic", "imu/data_raw", "The sensor_msgs/Imu to read"),
     ("accel_topic", "", "A sensor_msgs/Imu with the acceleration alone; turns separate_accel on"),
     ("mag_topic", "imu/mag", "The sensor_msgs/MagneticField to read, with use_mag"),
@@ -27,7 +30,12 @@ ARGUMENTS = (
     ("gnss_fix_topic", "", "A sensor_msgs/NavSatFix; turns use_gnss on"),
     ("heading_topic", "", "An orientation or a pose with the body's yaw; turns use_heading on"),
     ("output_topic", "imu/data", "The sensor_msgs/Imu to write"),
-    ("input_timeout_s", "", "Overrules the parameter of that name"),
+    ("use_mag", "", "Take north from the magnetometer; overrules the parameter"),
+    ("base_frame", "", "The body's frame in the TF tree; overrules the parameter"),
+    ("calibration_file", "", "Where the calibration is kept between runs; overrules the parameter"),
+    ("world_frame", "", "The world's axes: enu, ned or nwu; overrules the parameter"),
+    ("publish_tf", "", "Publish the attitude on /tf; overrules the parameter"),
+    ("input_timeout_s", "", "When silence is reported; overrules the parameter"),
     (
         "use_sim_time",
         "false",
@@ -46,7 +54,7 @@ TOPICS = {
     "heading_topic": ("heading", "use_heading"),
     "output_topic": ("imu/data", None),
 }
-REFUSED = 2  # the node's exit status
+RESPAWN_DELAY_S = 1.0  # a node that fails at once is not restarted in a tight loop
 
 
 def generate_launch_description():
@@ -58,23 +66,30 @@ def generate_launch_description():
 
 
 def start(context, given):
-    namespace = settings.namespace_of(context, given)
+    namespace, node = settings.namespace_of(context, given), settings.node_of(context, given)
     files = settings.parameter_files(given, CONFIG / "attitude.yaml")
-    values = settings.values_of(context, files, namespace)
+    values = settings.values_of(context, files, node)
     sim_time = {"use_sim_time": settings.uses_sim_time(context, given, values)}
     topics = {name: TOPICS[name] for name in TOPICS if name in given}
     changes = {switch: True for _, switch in topics.values() if switch}
-    changes |= {name: given[name] for name in ["input_timeout_s"] if name in given}
+    changes |= settings.parameter_arguments(given)
     changes |= sim_time if sim_time["use_sim_time"] or "use_sim_time" in given else {}
     parameters, _ = resolve(values | changes)  # so that nothing is started in vain
+    if "mag_topic" in given and not parameters.use_mag:
+        warn(f"mag_topic:={given['mag_topic']} is not read: add use_mag:=true")
+    warn_of_same_name(context, node)
+    respawn = settings.is_true("respawn", given.get("respawn", False))
     common = {"namespace": namespace, "output": "screen"}
     actions = [
         Node(
             package="attitude_node",
             executable="attitude_node",
+            name=given.get("name"),
             parameters=[*map(str, files), *filter(None, [changes])],
             remappings=[(topic, given[name]) for name, (topic, _) in topics.items()],
-            on_exit=fail_if_refused,
+            on_exit=on_node_exit(node, respawn),
+            respawn=respawn,
+            respawn_delay=RESPAWN_DELAY_S,
             **common,
         )
     ]
@@ -90,6 +105,8 @@ def start(context, given):
     return actions
 
 
-def fail_if_refused(event, _context):
-    if event.returncode == REFUSED:  # only an exception gives a launch a status
-        raise RuntimeError("attitude_node refused to start, for the reason above")
+def warn_of_same_name(context, node):
+    started = context.get_locals_as_dict().get("attitude_nodes", [])
+    if node in started:
+        warn(f"this launch starts two nodes named {node}: give one another name:= or namespace:=")
+    context.extend_globals({"attitude_nodes": [*started, node]})

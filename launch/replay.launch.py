@@ -37,7 +37,7 @@ def play(context, given):
     )
     routes = playing.routes(playing.topic_kinds(bag), arguments, namespace)
     files = settings.parameter_files(given, Path(NODE.defaults(context)["params_file"]))
-    values = settings.values_of(context, files, namespace)
+    values = settings.values_of(context, files, settings.node_of(context, given))
     sim_time = settings.uses_sim_time(context, given, values, otherwise=True)
     command = ["ros2", "bag", "play", str(bag), "--rate", arguments["rate"]]
     command += ["--delay", "3", "--disable-keyboard-controls"]  # time for the node to start

@@ -16,7 +16,10 @@ from launch.actions import (
 )
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
+from launch.logging import get_logger
 from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
+
+from attitude_node.parameters import SPECS
 
 Given = dict[str, str]  # the arguments that were given, and are not empty
 
@@ -24,6 +27,19 @@ Given = dict[str, str]  # the arguments that were given, and are not empty
 class _Caller(NamedTuple):
     include: Any
     context: Any
+
+
+class _Description(LaunchDescription):
+    """It lists its arguments when it is asked itself, but not among those of a parent."""
+
+    def describe_sub_entities(self) -> list[Any]:
+        """Return nothing: this is where a parent's `--show-args` looks."""
+        return []
+
+
+def warn(text: str) -> None:
+    """Put a warning into the launch's output."""
+    get_logger("attitude_node").warning(text)
 
 
 def scoped(
@@ -36,8 +52,14 @@ def scoped(
 
     def run(context: Any) -> list[Any]:
         table, include = context.launch_configurations, _caller().include
-        passed = names if include is None else names & _names_passed(include, context)
-        return list(start(context, {name: table[name] for name in passed if table.get(name)}))
+        passed = names if include is None else _names_passed(include, context)
+        given = {name: table[name] for name in passed if table.get(name)}
+        for name in sorted(given.keys() & SPECS.keys() - names):
+            warn(
+                f"{name}:={given[name]} is ignored: it is a parameter, not a launch argument. "
+                "Put it in a file, and give that as params_file:="
+            )
+        return list(start(context, {name: given[name] for name in names & given.keys()}))
 
     def restore(context: Any) -> None:
         if parents:
@@ -47,7 +69,7 @@ def scoped(
             table.update({name: before[name] for name in names & before.keys()})
 
     group = GroupAction([OpaqueFunction(function=run), *declared])
-    return LaunchDescription([group, OpaqueFunction(function=restore)])
+    return _Description([group, OpaqueFunction(function=restore)])
 
 
 def _names_passed(include: Any, context: Any) -> set[str]:

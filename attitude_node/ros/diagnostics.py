@@ -22,8 +22,9 @@ def log_key(finding: Finding) -> tuple[str, int]:
 class Diagnostics:
     """Tells people how the node is doing."""
 
-    def __init__(self, node: Node, hardware_id: str) -> None:
+    def __init__(self, node: Node, hardware_id: str, with_namespace: bool = False) -> None:
         self._node, self._hardware_id = node, hardware_id
+        self._name = node.get_fully_qualified_name() if with_namespace else node.get_name()
         self._publisher = advertise(node, DiagnosticArray, "/diagnostics", 50)
         self._levels: list[int] = []
         self._logged: dict[str, tuple[object, float]] = {}
@@ -43,7 +44,7 @@ class Diagnostics:
             array.status.append(
                 DiagnosticStatus(
                     level=bytes([status.level]),
-                    name=f"{self._node.get_name()}: {status.part}",
+                    name=f"{self._name}: {status.part}",
                     message=status.message,
                     hardware_id=self._hardware_id,
                     values=[KeyValue(key=key, value=value) for key, value in values.items()],

@@ -6,6 +6,8 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
+from attitude_node.dependencies import missing_packages
+
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -22,6 +24,8 @@ def run(name: str, work: Callable[[], int]) -> int:
     stops: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: stops.append(received))
+    if missing := missing_packages():
+        return _refuse(name, missing)
     from attitude_node.parameters import ParameterError
 
     try:

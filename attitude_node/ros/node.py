@@ -90,7 +90,7 @@ class AttitudeNode(Node):
         self._input = subscribe_raw(
             self, Imu, "imu/data_raw", self._on_imu, self._connection.on_lost, **overridable()
         )
-        self._diagnostics = Diagnostics(self, hardware_id=topic)
+        self._diagnostics = Diagnostics(self, topic, parameters.diagnostics_with_namespace)
         self._display = Display(self, self._estimator, parameters)
         self._tf = Tf(self, self._estimator, self._side_routes)
         self._configure(parameters)

@@ -2,7 +2,6 @@
 
 import importlib.util
 import shutil
-import subprocess
 
 import pytest
 
@@ -10,61 +9,21 @@ pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS install")
 
 from ament_index_python.packages import get_packages_with_prefixes
 from apart_bag import ACCEL, write_apart
-from node_rig import Rig, held
+from node_rig import held
+from ros2_launch import LAUNCH, finished, ours, parameter_file
 from sensor_msgs.msg import Imu
 
 from attitude_node.offline.bags import write_motion
 from tools.harness import running
 
-LAUNCH = ["ros2", "launch", "--noninteractive"]
-OURS = '<include file="$(find-pkg-share attitude_node)/launch/attitude.launch.py">{}</include>'
 needs_player = pytest.mark.skipif(
     importlib.util.find_spec("ros2bag") is None, reason="ros2 bag is not installed"
 )
 
 
-def ours(**arguments):
-    return OURS.format("".join(f'<arg name="{k}" value="{v}"/>' for k, v in arguments.items()))
-
-
-def parameter_file(path, values):
-    path.write_text(f"/**:\n  ros__parameters: {{{values}}}\n")
-    return path
-
-
-@pytest.fixture
-def rig(tmp_path):
-    with Rig() as rig:
-        rig.log_path = tmp_path / "launch.log"
-        yield rig
-        print(rig.log())
-
-
 @pytest.fixture
 def healthy_bag(tmp_path):
     return write_motion(tmp_path / "a bag", held(seconds=8), topic="/imu/data", mag_every=10)
-
-
-@pytest.fixture
-def parent(rig, stack, tmp_path):
-    """Return a function that launches a parent, under the rig's namespace, with some XML in it."""
-
-    def parent(body, *arguments):
-        path = tmp_path / "robot.launch.xml"
-        push = f'<push-ros-namespace namespace="{rig.namespace[1:]}"/>'
-        path.write_text(f"<launch>{push}{body}</launch>")
-        log = stack.enter_context(rig.log_path.open("w"))
-        stack.enter_context(running([*LAUNCH, str(path), *arguments], log))
-        rig.connect()
-
-    return parent
-
-
-def finished(*arguments):
-    """Return the exit status and the output of a launch that ends by itself."""
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True, "timeout": 90}
-    done = subprocess.run([*LAUNCH, "attitude_node", *arguments], check=False, **options)
-    return done.returncode, done.stdout
 
 
 def test_the_parents_arguments_are_not_taken_and_stay_its_own(rig, parent, tmp_path):

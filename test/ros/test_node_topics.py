@@ -207,3 +207,14 @@ def test_a_burst_loses_nothing(start):
         rig.publish(accel=LEVEL)
     rig.wait_for_outputs(500)
     assert len({stamp_ns(message) for message in rig.imu}) == 500
+
+
+def test_statuses_can_be_named_with_the_namespace(start):
+    rig = start(diagnostics_with_namespace=True)
+
+    def names():
+        statuses = (status for array in rig.diagnostics for status in array.status)
+        return {item.name for item in statuses if item.hardware_id.startswith(rig.namespace)}
+
+    parts = ("gimbal lock", "input", "estimator")
+    assert rig.wait(names, "statuses") == {f"{rig.namespace}/attitude_node: {p}" for p in parts}
