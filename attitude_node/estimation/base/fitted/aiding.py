@@ -32,7 +32,7 @@ class AidedConstants(NamedTuple):
         "Its scale may move faster, as on a new surface.")
     north_sigmas: float = constant(2.5, "k_N", "1",
         "To show north, an acceleration has to be further above what a tilt error leaks.")
-    most_slip: float = constant(0.05, "k_S", "rad",
+    most_slip: float = constant(0.03, "k_S", "rad",
         "A body may slip more and still count as on wheels, if nothing else says that it is.")
     start_inflation: float = constant(6.0, "k_i", "1",
         "Less is believed of the unaided estimate that this model starts from.")
