@@ -166,6 +166,12 @@ class Parameters:
     remove_gyro_bias: bool = flag(
         False, "Take the bias out of the angular velocity in imu/data.", live=True
     )
+    fill_covariances: bool = flag(
+        False,
+        "Where the driver sends zeros, put measured covariances for the rate and the acceleration "
+        "in imu/data.",
+        live=True,
+    )
     orientation_stddev: float = number(
         0.0, 0, 10, "rad", "Extra uncertainty added to each axis of the covariance.", live=True
     )

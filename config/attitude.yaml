@@ -162,6 +162,10 @@
     # Take the bias out of the angular velocity in imu/data. True or false; live.
     remove_gyro_bias: false
 
+    # Where the driver sends zeros, put measured covariances for the rate and the acceleration in
+    # imu/data. True or false; live.
+    fill_covariances: false
+
     # Extra uncertainty added to each axis of the covariance. A number from 0 to 10 (rad); live.
     orientation_stddev: 0.0
 

@@ -55,13 +55,19 @@ class ImuLayout:
 
     def rescale(self, data: bytes, gyro_scale: float, accel_scale: float) -> bytes:
         """Return the message with the covariances of a gyro and an acceleration so scaled."""
-        values = list(_DOUBLES.unpack_from(data, self._start))
-        for part, scale in (
-            (wire.IMU_GYRO_COVARIANCE, gyro_scale),
-            (wire.IMU_ACCEL_COVARIANCE, accel_scale),
-        ):
-            values[part] = wire.scaled_covariance(values[part], scale)
-        return data[: self._start] + _DOUBLES.pack(*values)
+        scaled = map(wire.scaled_covariance, self.covariances(data), (gyro_scale, accel_scale))
+        return self.with_covariances(data, *scaled)
+
+    def covariances(self, data: bytes) -> tuple[wire.Floats, wire.Floats]:
+        """Return the covariances of the gyro and of the acceleration."""
+        read = _COVARIANCE.unpack_from
+        return read(data, self._gyro_covariance), read(data, self._accel_covariance)
+
+    def with_covariances(self, data: bytes, gyro: wire.Floats, accel: wire.Floats) -> bytes:
+        """Return the message with other covariances."""
+        start = self._gyro_covariance
+        data = data[:start] + _COVARIANCE.pack(*gyro) + data[start + _COVARIANCE.size :]
+        return self.with_accel_covariance(data, accel)
 
     def with_accel_covariance(self, data: bytes, covariance: wire.Floats) -> bytes:
         """Return the message with the covariance of an acceleration that came apart."""

@@ -12,6 +12,7 @@ from std_msgs.msg import Bool
 from attitude_node import Estimator, wire
 from attitude_node.ros.endpoints import advertise, latched, overridable
 from attitude_node.ros.imu_layout import ImuLayout
+from attitude_node.sample_noise import SampleNoise
 
 _DEPTH = 600  # covers a burst of 500; Fast DDS searches its history, so more costs CPU time
 _FLAGS = ("gimbal_lock", "heading_valid")  # properties of the estimator, each with its topic
@@ -21,7 +22,7 @@ class Outputs:
     """Publishes the estimator's state."""
 
     def __init__(self, node: Node, estimator: Estimator, debug_topics: bool) -> None:
-        self._estimator = estimator
+        self._estimator, self._noise = estimator, SampleNoise()
         kinds = {"imu/data": Imu, "imu/rpy_rates": Vector3Stamped, "imu/rpy": Vector3Stamped}
         if debug_topics:
             kinds["imu/rpy/filtered"] = Vector3Stamped
@@ -44,6 +45,10 @@ class Outputs:
         estimates, scales, body_frame, rpy, rpy_rates = self._estimator.outputs()
         if scales != (1.0, 1.0):
             data = layout.rescale(data, *scales)
+        if self._estimator.parameters.fill_covariances:
+            (*_, gyro, accel), (of_gyro, of_accel) = estimates, layout.covariances(data)
+            filled = self._noise.fill(stamp_ns, gyro, of_gyro, accel, of_accel)
+            data = layout.with_covariances(data, *filled)
         imu = layout.answer(data, estimates)
         if body_frame == layout.frame_id:
             (a, b, c), (x, y, z) = rpy, rpy_rates

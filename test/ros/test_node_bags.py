@@ -2,16 +2,20 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import node_scenarios
 import numpy as np
 import pytest
 from apart_bag import ACCEL, write_apart
-from node_rig import degrees, quaternions, replayed
+from node_rig import degrees, quaternions, replayed, stamp_ns
+from rosbags.highlevel import AnyReader
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
+from stories import ordinary, resting
 
+from attitude_node.cli import main as attitude
 from attitude_node.offline.bags import Bag, playback, write_motion
 from attitude_node.simulate import loop_flight
 
@@ -119,3 +123,24 @@ def test_the_demo_names_a_bag_that_is_not_there():
     done = demo("--bag", "no such bag")
     assert done.returncode != 0
     assert "no such bag" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_fill_covariances_gives_the_noise_in_si_units_live_and_in_replay(start, tmp_path):
+    body = ordinary(resting(5.0))  # with 0.08 deg/s and 0.03 m/s^2 of noise
+    bag = write_motion(tmp_path / "bag", replace(body, gyro=np.degrees(body.gyro)))
+    rig = start(fill_covariances=True, gyro_unit="deg/s")
+    rig.play(bag)
+    options = ["-pfill_covariances:=true", "-pgyro_unit:=deg/s", "-o", str(tmp_path / "out")]
+    assert attitude(["replay", str(bag), *options]) == 0
+    with AnyReader([tmp_path / "out"]) as reader:
+        *_, (link, _, data) = reader.messages(reader.topics["/imu/data"].connections)
+        last = reader.deserialize(data, link.msgtype)
+    for name, sigma in (("angular_velocity", np.radians(0.08)), ("linear_acceleration", 0.03)):
+        live = getattr(rig.imu[-1], f"{name}_covariance")
+        assert np.sqrt(live) == pytest.approx(sigma * np.eye(3).ravel(), rel=0.2)
+        assert live == pytest.approx(getattr(last, f"{name}_covariance"))
+    assert rig.set("fill_covariances", False).successful
+    rig.now_ns, count = stamp_ns(rig.imu[-1]), len(rig.imu)
+    rig.publish()
+    rig.wait_for_outputs(count + 1)
+    assert not rig.imu[-1].angular_velocity_covariance.any()

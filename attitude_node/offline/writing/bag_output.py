@@ -15,6 +15,7 @@ from attitude_node.offline.bags.transforms import encode_transforms
 from attitude_node.offline.batch import Batch
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.writing import bag_messages
+from attitude_node.sample_noise import SampleNoise
 
 _LAST_STAMP_NS = 2**31 * 10**9
 
@@ -57,6 +58,7 @@ class BagOutput:
         self._angle_topics = ("/imu/rpy", "/imu/rpy/filtered")[
             : 1 + parameters.publish_debug_topics
         ]
+        self._noise = SampleNoise()
         self._level: int | None = None
         self._heading_valid: bool | None = None
         self._display_tick: int | None = None
@@ -93,14 +95,19 @@ class BagOutput:
         self, stamp_ns: int, log_ns: int, batch: Batch, track: Track, row: int, snapshot: Snapshot
     ) -> None:
         quat, covariances = track.quat[row].tolist(), batch.covariances[row].tolist()
+        gyro, accel = track.angular_velocity[row].tolist(), track.linear_acceleration[row].tolist()
+        of_gyro = wire.scaled_covariance(covariances[:9], snapshot.gyro_scale)
+        of_accel = wire.scaled_covariance(covariances[9:], snapshot.accel_scale)
+        if self._parameters.fill_covariances:
+            of_gyro, of_accel = self._noise.fill(stamp_ns, gyro, of_gyro, accel, of_accel)
         data = wire.encode_imu(
             wire.encode_header(stamp_ns, batch.frame_id),
             quat,
             track.covariance[row].ravel().tolist(),
-            track.angular_velocity[row].tolist(),
-            wire.scaled_covariance(covariances[:9], snapshot.gyro_scale),
-            track.linear_acceleration[row].tolist(),
-            wire.scaled_covariance(covariances[9:], snapshot.accel_scale),
+            gyro,
+            of_gyro,
+            accel,
+            of_accel,
         )
         if not track.waiting_for_heading[row]:
             self._write("/imu/data", types.IMU, log_ns, data)
