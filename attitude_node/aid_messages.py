@@ -8,6 +8,7 @@ from attitude_node.estimation.intake.aids import (
     GNSS_FIX,
     GNSS_VEL,
     HEADING,
+    NOT_FILLED,
     ODOM,
     SURELY_ENU,
     UNKNOWN,
@@ -36,6 +37,9 @@ TYPES = (
 )
 
 _POSE_DOUBLES, _COVARIANCE_DOUBLES = 7, 36
+_WORLD_FRAMES = ("map", "odom", "earth", "world")  # REP 105's names, and a simulator's
+# So many moves show that a pose changes: a single one may be a reset, and a smaller one noise.
+_MOVES, _MOVE_M = 3, 0.02
 
 
 class _Fields:
@@ -66,6 +70,35 @@ def decode_aid(kind: int, type_name: str, data: bytes, ros1: bool = False) -> Ai
         return _READERS[kind](_Fields(data, ros1), type_name)
     except (struct.error, LookupError):
         return None
+
+
+class AidDecoder:
+    """Decodes one topic's messages in order, and so notices an Odometry that has only a pose."""
+
+    def __init__(self, kind: int, type_name: str, ros1: bool = False) -> None:
+        """Begin with no messages."""
+        self._kind, self._type_name, self._ros1 = kind, type_name, ros1
+        self._may_lack_twist = kind == ODOM and type_name == ODOMETRY
+        self._position: tuple[float, ...] = ()  # after the last move
+        self._moves = 0
+
+    def decode(self, data: bytes) -> Aid | None:
+        """Return the reading in the next message, or None if it is garbled."""
+        aid = decode_aid(self._kind, self._type_name, data, self._ros1)
+        if aid and self._may_lack_twist:
+            self._may_lack_twist = not any(aid.values)
+            if self._may_lack_twist and self._has_moved(data):
+                return aid._replace(values=(math.nan,) * 4, sigmas=(NOT_FILLED, *UNKNOWN[1:]))
+        return aid
+
+    def _has_moved(self, data: bytes) -> bool:
+        fields = _Fields(data, self._ros1)
+        fields.text()  # the child frame
+        position = fields.numbers("d", 3)
+        self._position = self._position or position
+        if math.dist(position, self._position) > _MOVE_M:
+            self._position, self._moves = position, self._moves + 1
+        return self._moves >= _MOVES
 
 
 def _sigma(variance: float) -> float:
@@ -106,19 +139,18 @@ def _fix(fields: _Fields, _type_name: str) -> Aid:
 
 
 def _orientation(fields: _Fields, type_name: str) -> Aid:
-    """A pose's header names the world, so it is the body's unless it has a child frame."""
-    frame_id, variance = fields.frame_id, 0.0
+    """A pose's header should name the world, but MicroStrain and Septentrio name the sensor."""
+    frame_id, sigma = fields.text() if type_name == ODOMETRY else fields.frame_id, math.nan
     if type_name not in (IMU, QUATERNION):
-        frame_id = fields.text() if type_name == ODOMETRY else ""
+        frame_id = "" if frame_id.rpartition("/")[2] in _WORLD_FRAMES else frame_id
         fields.numbers("d", 3)
     x, y, z, w = fields.numbers("d", 4)
     if type_name == IMU:
         mark, *_, variance = fields.numbers("d", 9)
-        w = math.nan if mark == -1.0 else w
+        w, sigma = (math.nan, NOT_FILLED) if mark == -1.0 else (w, _sigma(variance))
     elif type_name in (ODOMETRY, POSE_WITH_COVARIANCE):
-        variance = fields.numbers("d", _COVARIANCE_DOUBLES)[-1]
-    sigmas = (_sigma(variance), math.nan, math.nan)
-    return Aid(HEADING, fields.stamp_ns, (w, x, y, z), sigmas, frame_id)
+        sigma = _sigma(fields.numbers("d", _COVARIANCE_DOUBLES)[-1])
+    return Aid(HEADING, fields.stamp_ns, (w, x, y, z), (sigma, math.nan, math.nan), frame_id)
 
 
 _READERS: dict[int, Callable[[_Fields, str], Aid]] = {

@@ -10,7 +10,6 @@ import numpy as np
 from attitude_node.calibration_file.memory import Memory
 from attitude_node.compatibility import resolve_or_warn
 from attitude_node.estimation.compiled.choice import run_quickest
-from attitude_node.estimation.heading.leader import waiting_finding
 from attitude_node.estimation.health.catalogue import SECOND_FRAME
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import Finding
@@ -19,6 +18,7 @@ from attitude_node.estimation.intake.aids import HEADING, ODOM, Aid, single_aid
 from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
+from attitude_node.estimation.intake.magnetometer import is_blank
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
 from attitude_node.estimation.models.stretches import end_stretch
@@ -28,6 +28,7 @@ from attitude_node.estimation.pipeline.calibration import next_calibration
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.each_sample import take_first_sample, take_sample
 from attitude_node.estimation.pipeline.new_state import new_state, next_run_state, next_sensor_state
+from attitude_node.estimation.pipeline.north_status import waiting_finding
 from attitude_node.estimation.pipeline.snapshot import COUNT, NO_TAPE, Tape
 from attitude_node.estimation.pipeline.state import State, stretch_is_over
 from attitude_node.estimation.readout import Readout
@@ -120,6 +121,8 @@ class Estimator(Readout):
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
         """Keep a field reading for the next sample."""
         sensor = self._state.magnetometer
+        if sensor.waiting and is_blank((x, y, z)):
+            return
         sensor.reading, sensor.reading_ns = (x, y, z), stamp_ns
         sensor.waiting = sensor.in_use and stamp_ns != NO_STAMP
 
@@ -258,7 +261,7 @@ class Estimator(Readout):
         if readings.samples > readings.rejected and overdue:
             found += self._frames.findings(self.parameters.publish_tf)
         if self.waiting_for_heading:
-            found.append(waiting_finding(self._state.north))
+            found.append(waiting_finding(self._state, found))
         return found + self.memory.findings()
 
     def statuses(self, extra: Sequence[Finding] = ()) -> list[Status]:

@@ -9,7 +9,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from attitude_node import Estimator
-from attitude_node.aid_messages import TOPICS, TYPES, decode_aid
+from attitude_node.aid_messages import TOPICS, TYPES, AidDecoder
 from attitude_node.estimation import HEADING, Finding
 from attitude_node.estimation.health.findings import WARN
 from attitude_node.estimation.intake.aids import NAMES, PARTS, SWITCHES
@@ -55,7 +55,8 @@ class AidTopics:
             elif offered and not usable:
                 allowed = ", ".join(name.rpartition("/")[2] for name in TYPES[kind])
                 carried = ", ".join(sorted(offered))
-                self._trouble(kind, f"{topic} carries {carried}", f"it must be one of {allowed}")
+                remedy = f"give {NAMES[kind]}_topic:= a topic of one of these types: {allowed}"
+                self._trouble(kind, f"{topic} carries {carried}", remedy)
         if self._topics and len(self._subscribed) == len(self._topics):
             self._search.cancel()
 
@@ -73,7 +74,7 @@ class AidTopics:
             return
         if kind in self._subscribed:
             self._sides.unsubscribe(self._subscribed.pop(kind)[1])
-        push: Callable[[bytes], bool] = partial(self._push, kind, type_name)
+        push: Callable[[bytes], bool] = partial(self._push, AidDecoder(kind, type_name))
         try:
             subscription = self._sides.subscribe(message_class, TOPICS[kind], push)
         except RuntimeError:  # Fast DDS allows a process one type for each topic
@@ -82,8 +83,8 @@ class AidTopics:
         else:
             self._subscribed[kind] = type_name, subscription
 
-    def _push(self, kind: int, type_name: str, data: bytes) -> bool:
-        if aid := decode_aid(kind, type_name, data):
+    def _push(self, decoder: AidDecoder, data: bytes) -> bool:
+        if aid := decoder.decode(data):
             self._estimator.push_aid(aid)
         return aid is not None
 

@@ -71,7 +71,9 @@ class Connection:
             others = {item.node_name for item in publishers if not self._is_ours(item)} - {_UNNAMED}
             if others and topic in output_topics:
                 message = f"{min(others)} also publishes {topic}, so its readers get a mixture"
-                remedy = "remap one of the two"
+                remedy = "give each a namespace:= of its own, or remap one of the two"
+                if topic == node.resolve_topic_name("imu/data"):
+                    remedy = "give ours another name with output_topic:=, or remap one of the two"
                 found.append(Finding(f"shared_output {topic}", "input", WARN, message, remedy))
         self._graph_findings = found
 
@@ -86,27 +88,41 @@ class Connection:
         return now - self._changes[name][1]
 
     def _silence(self) -> Finding:
-        node = self._node
-        ours = {publisher.topic_name for publisher in node.publishers}
-        imu_topics = [
-            name
-            for name, kinds in sorted(node.get_topic_names_and_types())
-            if IMU in kinds and node.count_publishers(name) > (name in ours)
-        ]
-        kinds = {other.topic_type for other in node.get_publishers_info_by_topic(self._topic)}
+        kinds = {item.topic_type for item in self._node.get_publishers_info_by_topic(self._topic)}
+        imu_topics = _driver_topics(self._node)
         if IMU in kinds:
             cause, remedy = "its publisher sends nothing", "check the driver"
         elif kinds:
-            cause, remedy = f"it carries {', '.join(sorted(kinds))}", f"the input must be {IMU}"
+            cause = f"it carries {', '.join(sorted(kinds))}"
+            remedy = f"give a topic of type {IMU} with input_topic:="
+        elif self.received or not imu_topics:
+            cause, remedy = "nobody publishes it", "start the IMU's driver"
         else:
-            cause = "nobody publishes it"
-            remedy = "start the driver, or remap imu/data_raw (input_topic in the launch file)"
+            cause, choice = (
+                "nobody publishes it",
+                imu_topics[0] if len(imu_topics) == 1 else "TOPIC",
+            )
+            remedy = f"launch with input_topic:={choice}, or remap imu/data_raw"
         state = "has stopped" if self.received else "has not begun"
         message = (
             f"no input on {self._topic}, which {state}: {cause} "
             f"(Imu topics that exist: {', '.join(imu_topics) or 'none'})"
         )
         return Finding("no_input", "input", ERROR, message, remedy)
+
+
+def _driver_topics(node: Node) -> list[str]:
+    """Return the Imu topics that anything but an instance of this node publishes."""
+    services = {name for name, _ in node.get_service_names_and_types()}
+
+    def is_instance(endpoint: Any) -> bool:  # it may have any name, and its topics any names
+        return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}/zero_yaw" in services
+
+    return [
+        topic
+        for topic, kinds in sorted(node.get_topic_names_and_types())
+        if IMU in kinds and not all(map(is_instance, node.get_publishers_info_by_topic(topic)))
+    ]
 
 
 def _mismatch(topic: str, offer: Any, request: Any) -> list[Finding]:

@@ -74,7 +74,8 @@ class AttitudeNode(Node):
         if topic == self.resolve_topic_name("imu/data"):
             raise ParameterError(
                 f"the input imu/data_raw and the output imu/data are both {topic}, so the node "
-                "would feed on its own output: remap imu/data to another name"
+                "would feed on its own output: remap imu/data to another name (output_topic:= in "
+                "the launch file)"
             )
         self._estimator = Estimator(parameters)
         self._alerts: int | None = self._estimator.alerts

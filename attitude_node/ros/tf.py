@@ -78,7 +78,7 @@ class Tf:
             f"another node sends {self._rival_parent} -> {child} on /tf beside our "
             f"{parent} -> {child}, so {effect}"
         )
-        remedy = "turn publish_tf off, or set reverse_tf with a fixed_frame of its own"
+        remedy = "set publish_tf: false, or reverse_tf: true with a fixed_frame of its own"
         return [Finding("tf_rival", "estimator", WARN, message, remedy)]
 
     def _has_rival(self) -> bool:

@@ -52,9 +52,18 @@ def test_a_fix_has_its_status_and_its_covariance_if_that_is_known():
     assert decoded(GNSS_FIX, message).sigmas[0] == 2.0
 
 
-def test_a_pose_is_the_bodys_and_an_imu_may_have_no_orientation():
-    pose, imu = PoseWithCovarianceStamped(), Imu()
-    pose.header.frame_id, imu.header.frame_id = "map", "antennas"
-    assert (decoded(HEADING, pose).frame_id, decoded(HEADING, imu).frame_id) == ("", "antennas")
+@pytest.mark.parametrize(
+    ("header", "frame"), [("map", ""), ("robot_1/odom", ""), ("imu_link", "imu_link")]
+)
+def test_a_pose_is_the_bodys_if_its_header_names_the_world(header, frame):
+    pose = PoseWithCovarianceStamped()
+    pose.header.frame_id = header
+    assert decoded(HEADING, pose).frame_id == frame
+
+
+def test_an_imu_may_have_no_orientation():
+    imu = Imu()
+    imu.header.frame_id = "antennas"
+    assert decoded(HEADING, imu).frame_id == "antennas"
     imu.orientation_covariance[0] = -1.0
     assert math.isnan(decoded(HEADING, imu).values[0])

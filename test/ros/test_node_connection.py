@@ -66,6 +66,20 @@ def test_silence_lists_the_imu_topics_that_exist(start, rig):
     assert "remap imu/data_raw" in rig.log()
 
 
+def test_silence_suggests_a_driver_and_not_another_instances_output(start, rig):
+    other = start("-r", "__node:=front", "-r", "imu/data:=filtered", connect=False)
+    other.wait_for_log("listening on")
+    driver = f"{rig.namespace}/camera/imu"
+    rig.node.destroy_publisher(rig.imu_in)
+    other.node.destroy_publisher(other.imu_in)
+    rig.node.create_publisher(Imu, driver, 1)
+    rig.wait(lambda: rig.node.count_publishers(f"{other.namespace}/filtered"), "its output")
+    start(rig=rig, connect=False)
+    status = rig.wait_for_status("input", ERROR, driver)
+    assert f"input_topic:={driver}," in status.message
+    assert "filtered" not in status.message
+
+
 def test_silence_names_an_input_of_another_type(start, rig):
     rig.node.create_publisher(Vector3Stamped, "gyro", 1)
     start("-r", "imu/data_raw:=gyro", rig=rig, connect=False)

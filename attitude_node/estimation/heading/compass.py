@@ -24,21 +24,26 @@ from attitude_node.estimation.heading.north import (
     measure_north,
 )
 from attitude_node.estimation.heading.states import OFFSET, SOURCE_ERROR, YAW, HeadingFilter
-from attitude_node.estimation.health.catalogue import MAG_BAD
-from attitude_node.estimation.health.events import note
-from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.health.catalogue import MAG_BAD, NEVER_CAME, NONE_USABLE, STOPPED
+from attitude_node.estimation.health.events import is_active, note, note_cause
+from attitude_node.estimation.health.findings import WARN, declare, declare_causes
+from attitude_node.estimation.intake.magnetometer import SILENCE_S
 from attitude_node.estimation.measurements.gate import USE
 from attitude_node.estimation.strapdown.interval import field_means
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, norm, subtract
 from attitude_node.parameters import Parameters
 
-MAG_MISSING = declare(
+MAG_MISSING = declare_causes(
     "mag_missing",
     "magnetometer",
     WARN,
-    "there has been no magnetic field for {0:.0f} s, so yaw drifts",
-    "check the imu/mag topic, or set use_mag: false",
+    (
+        "no magnetic field has come in the first {0:.0f} s, so yaw drifts",
+        "give its topic with mag_topic:=, or set use_mag: false",
+    ),
+    ("the magnetic field has stopped for {0:.0f} s, so yaw drifts", "check its driver"),
+    ("no magnetic field has been usable for {0:.0f} s, so yaw drifts", ""),
 )
 MAG_DISTURBED = declare(
     "mag_disturbed",
@@ -51,7 +56,6 @@ MAG_DISTURBED = declare(
 _OFFSET, _ANOMALY = OFFSET + COMPASS, SOURCE_ERROR + COMPASS
 _LEAST_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration and anomalies do not average out
 _DISTURBED_SHARE = 0.25  # a disturbed field has to disagree four times as long to be adopted
-_SILENCE_S = 2.0  # twice the period of the slowest magnetometers
 _FIRST_SIGMA_RAD = 15.0 * DEGREE  # of one reading, under a tilt that is still unsure
 _LEAST_LEVEL_SHARE = 0.03  # a steeper field has no direction to speak of
 _CHANGE_TAU_S = 3.0  # longer than walking past a piece of iron takes
@@ -71,6 +75,7 @@ class Compass:
     update: IronUpdate = field(default_factory=IronUpdate)
     hold: IronHold = field(default_factory=IronHold)
     change_rad: float = 0.0  # the bearing's recent mean departure from the gyro's yaw
+    has_come: bool = False
     silent_s: float = 0.0
     rejected_s: float = 0.0
     rejections: int = 0
@@ -120,9 +125,12 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
     interval, local = context.interval, compass.local
     compass.silent_s += interval.duration_s
     if interval.field_readings == 0:
-        if compass.silent_s > _SILENCE_S:
-            note(context.events, MAG_MISSING, compass.silent_s)
+        if compass.silent_s > SILENCE_S:
+            cause = STOPPED if compass.has_come else NEVER_CAME
+            cause = NONE_USABLE if is_active(context.events, MAG_BAD) else cause
+            note_cause(context.events, MAG_MISSING, cause, compass.silent_s)
         return
+    compass.has_come = True
     span_s, compass.silent_s = min(compass.silent_s, 1.0), 0.0
     earth = field_means(interval)[1]
     if compass.iron.unit:
@@ -135,7 +143,7 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
     compass.rejected_s += span_s
     explained = compass.iron.misfit.standing or compass.update.uncalibrated
     untried = is_misleading(compass.iron) and local.deviation < local.fit.disturbed**2
-    if compass.rejected_s > _SILENCE_S and not (explained or untried):
+    if compass.rejected_s > SILENCE_S and not (explained or untried):
         note(context.events, MAG_DISTURBED, compass.rejected_s)
 
 
@@ -146,7 +154,7 @@ def finish_compass(compass: Compass, source: Source, f: HeadingFilter, context: 
     source.own_variance = _LEAST_VARIANCE + compass.update.variance + wrap(source.held_rad) ** 2
 
 
-def compass_values(compass: Compass, source: Source, context: Context) -> dict[str, str]:
+def compass_values(compass: Compass, source: Source) -> dict[str, str]:
     """Return what its status shows."""
     local = compass.local
     return {
@@ -158,7 +166,6 @@ def compass_values(compass: Compass, source: Source, context: Context) -> dict[s
         "innovation_deg": f"{math.degrees(source.innovation_rad):.1f}",
         "rejected_for_s": f"{compass.rejected_s:.1f}",
         "new_field_steady_for_s": f"{local.candidate_s:.1f}",
-        "bad_readings": str(context.events.count(MAG_BAD)),
     }
 
 

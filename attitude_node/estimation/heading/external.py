@@ -22,9 +22,9 @@ from attitude_node.estimation.heading.north import (
     measure_north,
 )
 from attitude_node.estimation.heading.states import SOURCE_ERROR, HeadingFilter
-from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.health.findings import NOTICE, declare
-from attitude_node.estimation.intake.aids import Values
+from attitude_node.estimation.intake.aids import NOT_FILLED, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
@@ -34,10 +34,17 @@ from attitude_node.estimation.intake.inbox import (
     VARIANCES,
     Inbox,
     collect,
-    declare_troubles,
     keep,
     time_of,
     variance_of,
+)
+from attitude_node.estimation.intake.troubles import (
+    HOLDS_NAN,
+    IMPOSSIBLE,
+    NOT_PROVIDED,
+    TOO_UNCERTAIN,
+    Wording,
+    declare_troubles,
 )
 from attitude_node.estimation.measurements.gate import RESET, USE
 from attitude_node.estimation.strapdown.history import reaches, recall, rewind_with
@@ -49,15 +56,20 @@ from attitude_node.parameters import Parameters
 TROUBLES = declare_troubles(
     "heading",
     "heading",
-    "outside heading",
-    "the heading topic",
-    "check that it is the body's yaw in world_frame, and not computed from this node's output",
+    Wording(
+        source="heading input",
+        value="orientation",
+        arguments="heading_topic:=",
+        impossible="quaternion is far from unit length",
+        if_disagreeing="check that it is the body's yaw in world_frame, and that it is not "
+        "computed from this node's output",
+    ),
 )
 FOLLOWED = declare(
     "heading_jump",
     "heading",
     NOTICE,
-    "the outside heading jumped by {0:.0f} deg and stayed, and is followed",
+    "the heading input jumped by {0:.0f} deg and stayed there, so yaw follows it",
     "",
 )
 
@@ -112,9 +124,14 @@ def take_heading(
     """Keep a reading that has just come."""
     time_s = time_of(heading.inbox, events, clock, stamp_ns)
     w, x, y, z = values
-    size, variance = math.sqrt(w * w + x * x + y * y + z * z), variance_of(sigmas[0])
-    if not (0.5 < size < 2.0 and variance < UNKNOWN_ANGLE_VARIANCE):
-        note(events, heading.inbox.troubles.invalid, 0.0)
+    size = math.sqrt(w * w + x * x + y * y + z * z)
+    variance = variance_of(sigmas[0], math.sqrt(UNKNOWN_ANGLE_VARIANCE))
+    if math.isnan(variance):
+        note_cause(events, heading.inbox.troubles.invalid, TOO_UNCERTAIN, 0.0)
+    elif not 0.5 < size < 2.0:
+        cause = HOLDS_NAN if math.isnan(size) else IMPOSSIBLE
+        cause = NOT_PROVIDED if sigmas[0] == NOT_FILLED else cause
+        note_cause(events, heading.inbox.troubles.invalid, cause, 0.0)
     elif not math.isnan(time_s):
         q = (w / size, x / size, y / size, z / size)
         if not math.isnan(heading.north_yaw_rad):

@@ -12,8 +12,8 @@ MIRRORED = declare(
     "heading_axes",
     "heading",
     WARN,
-    "the outside heading turns against the gyro, as a compass bearing does in ENU, and is left out",
-    "set heading_convention: bearing if it is clockwise from north, and else yaw",
+    "the heading input turns the opposite way to the gyro, so it is ignored",
+    "if it counts clockwise from north, set heading_convention: bearing; if not, set it to yaw",
 )
 
 _REPEAT_S = 1.0  # a driver may publish one reading again for this long

@@ -44,8 +44,8 @@ MIRRORED = declare(
     "gnss_axes",
     "gnss",
     WARN,
-    "the GNSS velocity turns against the gyro, as if it were north, east and down, and is left out",
-    "set gnss_velocity_frame: ned if it is north, east and down, and else enu",
+    "the GNSS velocity turns the opposite way to the gyro, so it is ignored",
+    "if it is north, east and down, set gnss_velocity_frame: ned; if not, set it to enu",
 )
 
 _COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off

@@ -12,22 +12,25 @@ from attitude_node.estimation.heading.states import (
     output_covariance,
     output_of,
 )
-from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.health.findings import NOTICE, WARN, Finding, declare
+from attitude_node.estimation.health.events import Events, note_cause
+from attitude_node.estimation.health.findings import WARN, declare, declare_causes
 from attitude_node.kernel import kernel, kernel_state
 
-COMPASS_APART = declare(
+_CHECK_COMPASS = (
+    "check declination_deg and the magnetometer's axes, and keep iron and currents away"
+)
+COMPASS_APART = declare_causes(  # by the source that leads
     "north_disagrees",
     "magnetometer",
     WARN,
-    "the magnetometer's north is {0:.0f} deg from that of GNSS or the outside heading, which leads",
-    "check declination_deg and the magnetometer's axes, and keep iron and currents away",
+    ("the magnetometer is {0:.0f} deg from the heading input, which yaw follows", _CHECK_COMPASS),
+    ("the magnetometer is {0:.0f} deg from the north of GNSS, which yaw follows", _CHECK_COMPASS),
 )
 GNSS_APART = declare(
     "gnss_north_disagrees",
     "gnss",
     WARN,
-    "the north of GNSS is {0:.0f} deg from that of the outside heading, which leads",
+    "the north of GNSS is {0:.0f} deg from the heading input, which yaw follows",
     "expected of a map that does not face north; otherwise check the heading's mount",
 )
 
@@ -90,16 +93,6 @@ def judge_validity(north: North, yaw_variance: float) -> None:
     north.valid = north.found and not north.zeroed and yaw_variance < limit_rad * limit_rad
 
 
-def waiting_finding(north: North) -> Finding:
-    """Return the finding for as long as `wait_for_heading` holds the output back."""
-    message = "imu/data is held back until the heading is valid (wait_for_heading)"
-    if north.wanted:
-        remedy = "GNSS needs the robot to speed up or turn, and an uncalibrated magnetometer a turn"
-        return Finding("waiting_for_heading", "estimator", NOTICE, message, remedy)
-    remedy = "no source of north is on: set use_mag, use_gnss or use_heading, with mode: fused"
-    return Finding("waiting_for_heading", "estimator", WARN, message, remedy)
-
-
 @kernel
 def compare_sources(north: North, f: HeadingFilter, events: Events, dt: float) -> None:
     """Report a source whose north stays far from that of a leader which is preferred to it."""
@@ -112,4 +105,4 @@ def compare_sources(north: North, f: HeadingFilter, events: Events, dt: float) -
             far = apart * apart > _APART_RAD**2 + _APART_SIGMAS**2 * variance
         source.apart_s = min(max(source.apart_s + (dt if far else -dt), 0.0), 2.0 * _APART_S)
         if far and source.apart_s > _APART_S:
-            note(events, finding, apart / DEGREE)
+            note_cause(events, finding, north.leader, apart / DEGREE)

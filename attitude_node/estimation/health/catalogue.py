@@ -3,17 +3,27 @@
 A motion model or a source of correction declares its own, in its own file.
 """
 
-from attitude_node.estimation.health.findings import ERROR, NOTICE, WARN, declare
+import math
 
-_BAD_STAMP = "a stamp was out of order or unusable ({0:+.4g} s from the last), so "
+from attitude_node.estimation.health.findings import ERROR, NOTICE, WARN, declare, declare_causes
+from attitude_node.kernel import kernel
+
+# The causes of a reading that cannot be used, in the order in which the findings list them.
+IS_NAN, OUT_OF_RANGE, IS_ZERO = range(3)
+# Those of ACCEL_MISSING, and those of an input that does not come.
+SENT_AS_ZERO, MARKED_ABSENT, NOT_ON_ITS_TOPIC, ALL_INVALID = range(4)
+NEVER_CAME, STOPPED, NONE_USABLE = range(3)
+
+_BAD_STAMP = "a stamp does not follow the one before it ({0:+.4g} s), so "
+_GIVE_ACCEL = "if the driver sends it on a topic of its own, give that with accel_topic:="
 
 # fmt: off
 STAMPS_FROZEN = declare(
     "stamps_frozen", "input", WARN,
-    "the stamps are zero or do not advance, so {0}",
-    "make the driver fill header.stamp, or set constant_dt",
+    "the stamps do not advance, so {0}",
+    "make the driver fill header.stamp, or set constant_dt to the sample period in s",
     words=("nothing can be integrated", "the time of arrival is used"),
-    with_constant_dt="the stamps are zero or do not advance, so constant_dt is used")
+    with_constant_dt="the stamps do not advance, so constant_dt is used")
 STAMP_DROPPED = declare(
     "stamp_out_of_order", "input", WARN,
     _BAD_STAMP + "its sample was dropped",
@@ -31,10 +41,11 @@ NEW_RUN = declare(
     "new_run", "input", WARN,
     "the stamps jumped by {0:+.4g} s and stayed, so a new run began",
     "expected of a looping bag; otherwise raise time_jump_threshold to keep the attitude")
-GYRO_BAD = declare(
+GYRO_BAD = declare_causes(
     "gyro_invalid", "input", WARN,
-    "an angular velocity was NaN, infinite or absurd, and its sample was skipped",
-    "check the driver and gyro_unit")
+    ("skipped a sample whose angular velocity is NaN", "check the driver"),
+    ("skipped a sample whose angular velocity is above 1000 rad/s",
+     "if the driver sends deg/s, set gyro_unit: deg/s; otherwise check the sensor's bus"))
 GYRO_MISSING = declare(
     "gyro_missing", "input", ERROR,
     "the messages hold no angular velocity (covariance -1), so turns are not followed",
@@ -81,14 +92,17 @@ GYRO_STUCK = declare(
     "the gyro's {0} axis repeats one value while the acceleration changes, so turns may be missed",
     "check the sensor's bus and supply; if it is at the end of its range, set gyro_range_deg_s",
     words=("x", "y", "z"))
-ACCEL_BAD = declare(
+ACCEL_BAD = declare_causes(
     "accel_invalid", "input", WARN,
-    "an acceleration was NaN, infinite or absurd, and was skipped",
-    "check the driver")
-ACCEL_MISSING = declare(
+    ("skipped an acceleration that is NaN", "check the driver"),
+    ("skipped an acceleration that is above 1000 g", "check the driver's scale, and the bus"))
+ACCEL_MISSING = declare_causes(
     "accel_missing", "input", WARN,
-    "there is no acceleration (all zero, or covariance -1), so the tilt drifts",
-    "make the driver publish it, check separate_accel and its topic, or set mode: gyro")
+    ("the acceleration is all zero, so the tilt drifts", _GIVE_ACCEL),
+    ("the acceleration is marked as absent (covariance -1), so the tilt drifts", _GIVE_ACCEL),
+    ("no acceleration comes on the accelerometer's own topic, so the tilt drifts",
+     "check accel_topic:=, and that the driver's accelerometer is turned on"),
+    ("no acceleration is usable, so the tilt drifts", ""))
 ACCEL_CLIPPED = declare(
     "accel_clipped", "input", WARN,
     "the accelerometer clipped at {0:.2g} g (accel_range_g)",
@@ -112,7 +126,7 @@ WRONG_GRAVITY = declare(
 SECOND_FRAME = declare(
     "second_frame", "input", ERROR,
     "messages with frame_id {other!r} are mixed into those with {frame!r}, and are ignored",
-    "give each publisher its own topic")
+    "give each sensor its own topic, and choose one with input_topic:=")
 RELEVELLED = declare(
     "relevelled", "estimator", WARN,
     "the tilt disagreed with gravity for seconds, and was set afresh",
@@ -126,12 +140,19 @@ STALE_CALIBRATION = declare(
     "the calibration that was given for the {0} no longer fits it, and is being learned afresh",
     "expected after a change of the sensor or its mount; otherwise check the calibration",
     words=("accelerometer", "gyro", "magnetometer"))
-MAG_BAD = declare(
+MAG_BAD = declare_causes(
     "mag_invalid", "magnetometer", WARN,
-    "a field reading was zero, NaN, infinite or absurd, and was skipped",
-    "check the driver")
+    ("skipped a magnetic field that is NaN", "check the driver"),
+    ("skipped a magnetic field that is too large for any unit", "check the driver"),
+    ("skipped a magnetic field that is all zero", "turn the magnetometer on in the driver"))
 MAG_OLD = declare(
     "mag_stamps", "magnetometer", WARN,
-    "the field's stamps are {0:.3g} s older than the IMU's, so it is used as it arrives",
+    "the magnetometer's stamps differ from the IMU's by {0:.3g} s, so it is timed by its arrival",
     "put both drivers on one clock")
 # fmt: on
+
+
+@kernel
+def invalid_cause(size: float) -> int:
+    """Return why a reading of that size has failed its check."""
+    return IS_NAN if math.isnan(size) else OUT_OF_RANGE if size > 1.0 else IS_ZERO

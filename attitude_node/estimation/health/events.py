@@ -1,7 +1,7 @@
 """A tally of everything that the arithmetic notices, and its findings in words."""
 
 import math
-from dataclasses import field, replace
+from dataclasses import field
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Events:
     counts: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     last_s: Array = field(default_factory=lambda: np.full(len(KINDS), -np.inf))
     detail: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
+    cause: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     largest: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
 
     @classmethod
@@ -41,13 +42,16 @@ class Events:
         found = []
         for number in chosen.nonzero()[0].tolist():
             kind = KINDS[number]
-            level, message = kind.template.level, kind.template.message
+            template = kind.template
+            level, message, remedy = template.level, template.message, template.remedy
+            if kind.causes:
+                message, remedy = kind.causes[int(self.cause[number])]
             if constant_dt and kind.with_constant_dt:
                 level, message = NOTICE, kind.with_constant_dt
             figure = float((self.detail if active_only or kind.words else self.largest)[number])
             message = message.format(kind.words[int(figure)] if kind.words else figure, **names)
             count = self.count(number)
-            found.append(replace(kind.template, level=level, message=message, count=count))
+            found.append(Finding(template.code, template.part, level, message, remedy, count))
         return found
 
 
@@ -63,3 +67,16 @@ def note(events: Events, kind: int, detail: float) -> None:
         events.warned_s = events.now_s
     if abs(detail) > abs(events.largest[kind]):
         events.largest[kind] = detail
+
+
+@kernel
+def note_cause(events: Events, kind: int, cause: int, detail: float) -> None:
+    """Count one event of a kind that has several causes."""
+    note(events, kind, detail)
+    events.cause[kind] = cause
+
+
+@kernel
+def is_active(events: Events, kind: int) -> bool:
+    """Return whether a kind has happened so lately that its finding is still shown."""
+    return bool(events.now_s - events.last_s[kind] <= HOLD_S)

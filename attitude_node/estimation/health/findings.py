@@ -28,6 +28,7 @@ class Kind:
     template: Finding
     words: tuple[str, ...]
     with_constant_dt: str
+    causes: tuple[tuple[str, str], ...] = ()  # the message and the remedy of each
 
 
 KINDS: list[Kind] = []
@@ -49,4 +50,13 @@ def declare(
     `constant_dt` mends the fault, `with_constant_dt` is the message of a mere notice.
     """
     KINDS.append(Kind(Finding(code, part, level, message, remedy), words, with_constant_dt))
+    return len(KINDS) - 1
+
+
+def declare_causes(code: str, part: str, level: int, *causes: tuple[str, str]) -> int:
+    """Declare a kind of finding that has several causes, each with its message and remedy.
+
+    A kernel gives the cause's index to `note_cause`. The finding names the latest one.
+    """
+    KINDS.append(Kind(Finding(code, part, level, *causes[0]), (), "", causes))
     return len(KINDS) - 1

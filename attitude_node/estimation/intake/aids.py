@@ -17,6 +17,7 @@ NAMES = ("odom", "gnss_vel", "gnss_fix", "heading")  # of the kinds, as in the o
 SWITCHES = ("use_odom", "use_gnss", "use_gnss", "use_heading")  # the parameter of each
 PARTS = ("odometry", "gnss", "gnss", "heading")  # and its status
 UNKNOWN: Vector = (math.nan,) * 3  # sigmas
+NOT_FILLED = -1.0  # the first sigma of a message whose source does not provide the value
 SURELY_ENU = 1.0  # the fourth value of a GNSS velocity whose source has named its axes
 ROW, KIND, STAMP = range(3)  # the columns of `Aids.index`
 Values = tuple[float, float, float, float]

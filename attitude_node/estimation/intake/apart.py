@@ -1,5 +1,13 @@
 """An acceleration that comes in messages of its own, and waits for the next angular velocity."""
 
+from attitude_node.estimation.health.catalogue import (
+    ACCEL_BAD,
+    ALL_INVALID,
+    MARKED_ABSENT,
+    NOT_ON_ITS_TOPIC,
+    SENT_AS_ZERO,
+)
+from attitude_node.estimation.health.events import Events, is_active
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, subtract
@@ -20,6 +28,7 @@ class Apart:
     count: int = 0
     waited_s: float = _FRESH_S  # since one was taken, by the gyro's clock
     rows: int = 0  # how many have come in turn with the gyro
+    marked_absent: bool = False  # the last sample without one said so by its covariance
 
 
 @kernel
@@ -47,3 +56,13 @@ def take_force(apart: Apart, stamp_ns: int, rate: Vector, step_s: float) -> Vect
     if dot(turn, turn) > _MOST_TURN_RAD**2:
         return ZERO
     return add(apart.force, cross(apart.force, turn), 1.0)
+
+
+@kernel
+def why_no_force(apart: Apart, events: Events) -> int:
+    """Return the cause of ACCEL_MISSING, should the samples have no acceleration."""
+    if is_active(events, ACCEL_BAD):
+        return ALL_INVALID
+    if apart.separate:
+        return NOT_ON_ITS_TOPIC
+    return MARKED_ABSENT if apart.marked_absent else SENT_AS_ZERO

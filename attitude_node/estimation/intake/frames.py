@@ -75,13 +75,14 @@ class Frames:
         self.body = base if base and found else self.sensor
         self._root, self._q_root_sensor = self._tree.root_of(self.sensor)
         fixed_root = self._tree.root_of(fixed)[0]
-        self._tf_obstacle = ""
+        self._tf_obstacle: tuple[str, str] | None = None  # the cause and the remedy
+        another = "choose another fixed_frame, or set publish_tf: false"
         if not self.sensor:
-            self._tf_obstacle = "the IMU messages have no frame_id"
+            self._tf_obstacle = "the IMU messages have no frame_id", "set one in the driver"
         elif fixed_root == self._root:
-            self._tf_obstacle = f"{fixed!r} is already fixed to {self.sensor!r}"
+            self._tf_obstacle = f"{fixed!r} is already fixed to {self.sensor!r}", another
         elif self._parameters.reverse_tf and fixed_root != fixed:
-            self._tf_obstacle = f"{fixed!r} already has a parent on /tf_static"
+            self._tf_obstacle = f"{fixed!r} already has a parent on /tf_static", another
 
     def add_static(self, parent: str, child: str, q_parent_child: QuaternionLike) -> None:
         """Take in one edge of `/tf_static`."""
@@ -115,10 +116,12 @@ class Frames:
             )
             if self._bad_edge:
                 message += f" (the rotation of {self._bad_edge} is zero or not finite)"
-            remedy = "publish it or correct base_frame; until then mount_rpy_deg is used"
+            remedy = (
+                "publish that transform or correct base_frame; until then mount_rpy_deg is used"
+            )
             found.append(Finding("mount_missing", "input", WARN, message, remedy))
         if publish_tf and self._tf_obstacle:
-            message = f"nothing is sent on /tf, since {self._tf_obstacle}"
-            remedy = "set the driver's frame_id, change fixed_frame, or turn publish_tf off"
+            cause, remedy = self._tf_obstacle
+            message = f"nothing is sent on /tf, since {cause}"
             found.append(Finding("tf_refused", "input", ERROR, message, remedy))
         return found

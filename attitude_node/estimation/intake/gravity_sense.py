@@ -8,7 +8,8 @@ from attitude_node.estimation.health.catalogue import (
     TOO_MUCH_GRAVITY,
     WRONG_GRAVITY,
 )
-from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.events import Events, note, note_cause
+from attitude_node.estimation.intake.apart import Apart, why_no_force
 from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, subtract
@@ -46,7 +47,9 @@ class GravitySense:
 
 
 @kernel
-def sense_gravity(gravity: GravitySense, events: Events, interval: Interval, needed: bool) -> None:
+def sense_gravity(
+    gravity: GravitySense, apart: Apart, events: Events, interval: Interval, needed: bool
+) -> None:
     """Set `sensed` for an interval, and report what is wrong if gravity is `needed`."""
     h = interval.duration_s
     size = force_size(interval)
@@ -64,7 +67,7 @@ def sense_gravity(gravity: GravitySense, events: Events, interval: Interval, nee
     else:
         gravity.sensed = PRESENT
     if needed and fault >= 0:
-        note(events, fault, size)
+        note_cause(events, fault, why_no_force(apart, events), size)
     if gravity.sensed == PRESENT:
         _check_size(gravity, interval)
         if needed and gravity.wrong_s > _LONGEST_PUSH_S:

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import field
-from typing import NamedTuple
 
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, copy, floats, write
-from attitude_node.estimation.health.events import Events, note
-from attitude_node.estimation.health.findings import WARN, declare
+from attitude_node.estimation.health.catalogue import NEVER_CAME, STOPPED
+from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.intake.clock import NO_STAMP, Clock
+from attitude_node.estimation.intake.troubles import ALWAYS_ZERO, REPEATS, Troubles
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, subtract
 
@@ -30,42 +30,7 @@ _FROZEN_S, _FROZEN_READINGS = 1.0, 4  # a noisy input repeats itself for less th
 _FROZEN_REPORT_S = 3.0  # and a coarse one for less than this
 _NOISY_SHARE = 0.4  # noise turns back in two steps of three, and a smooth signal hardly ever
 _NOISY_READINGS = 40.0  # over which that is counted
-_USELESS_SIGMA = 100.0  # a driver's way to say that a value is not measured
-
-
-class Troubles(NamedTuple):
-    """The findings that every aiding input has."""
-
-    missing: int
-    invalid: int
-    stamps: int
-    frozen: int
-    disagrees: int
-
-
-def declare_troubles(name: str, part: str, what: str, topics: str, causes: str) -> Troubles:
-    """Declare them for one input. `causes` is the remedy for readings that disagree."""
-    texts = {
-        "missing": (
-            f"there has been no {what} for {{0:.0f}} s, so the estimate goes on without it",
-            f"check {topics}, or set use_{name}: false",
-        ),
-        "invalid": (
-            f"a reading of the {what} was NaN, absurd or void by its covariance, and was skipped",
-            "check the driver",
-        ),
-        "stamps": (
-            f"the stamps of the {what} are {{0:.3g}} s older than the IMU's, so it is timed by its "
-            "arrival",
-            "put both drivers on one clock",
-        ),
-        "frozen": (
-            f"the {what} has not changed for {{0:.0f}} s, though it should have, and is left out",
-            "check that the driver gets new data, and that it publishes what is measured",
-        ),
-        "disagrees": (f"the {what} keeps disagreeing with the IMU, and is outvoted", causes),
-    }
-    return Troubles(*(declare(f"{name}_{key}", part, WARN, *texts[key]) for key in texts))
+_ROUNDING = 1e-9  # a running mean of zeros leaves less than this, and no sensor resolves it
 
 
 @kernel_state
@@ -116,11 +81,29 @@ def time_of(inbox: Inbox, events: Events, clock: Clock, stamp_ns: int) -> float:
 
 
 @kernel
-def variance_of(sigma: float) -> float:
+def variance_of(sigma: float, useless_sigma: float) -> float:
     """Return a given sigma's square: 0 if it is unknown, and NaN if the value is of no use."""
-    if sigma > _USELESS_SIGMA:
+    if sigma > useless_sigma:
         return math.nan
     return sigma * sigma if sigma > 0.0 else 0.0
+
+
+@kernel
+def without_rounding(value: float) -> float:
+    """Return the value, or zero if it is only a rounding error."""
+    return 0.0 if abs(value) < _ROUNDING else value
+
+
+@kernel
+def has_come(inbox: Inbox) -> bool:
+    """Return whether any message has come in this run."""
+    return inbox.stamp_ns != NO_STAMP
+
+
+@kernel
+def is_always_zero(inbox: Inbox) -> bool:
+    """Return whether every reading of this run has been zero."""
+    return inbox.step == ZERO
 
 
 @kernel
@@ -167,9 +150,11 @@ def collect(inbox: Inbox, events: Events, h: float, delay_s: float) -> None:
     """Move the readings up to an interval's end to `due`, and report an input that has stopped."""
     inbox.silent_s += h
     if inbox.silent_s > max(_SILENCE_S, _GAPS * inbox.usual_gap_s):
-        note(events, inbox.troubles.missing, inbox.silent_s)
+        cause = STOPPED if has_come(inbox) else NEVER_CAME
+        note_cause(events, inbox.troubles.missing, cause, inbox.silent_s)
     elif inbox.frozen and events.now_s - inbox.changed_s > _FROZEN_REPORT_S:
-        note(events, inbox.troubles.frozen, events.now_s - inbox.changed_s)
+        cause = ALWAYS_ZERO if is_always_zero(inbox) else REPEATS
+        note_cause(events, inbox.troubles.frozen, cause, events.now_s - inbox.changed_s)
     count, until_s = inbox.count, events.now_s + min(delay_s, 0.0) + 1e-6
     inbox.count, inbox.due_count, inbox.bin_s = 0, 0, -math.inf
     for k in range(count):

@@ -16,9 +16,13 @@ def rows_after(sample_ns: Stamps, reading_ns: Stamps) -> Rows:
 
 
 def latest_by_row(count: int, rows: Rows, stamp_ns: Stamps, values: Array) -> tuple[Array, Stamps]:
-    """Return the last reading for each of `count` rows, and its stamp or `NO_STAMP`."""
+    """Return the last reading for each of `count` rows, and its stamp or `NO_STAMP`.
+
+    One that is all NaN does not replace another.
+    """
+    order = np.argsort(~np.isnan(values).all(axis=1), kind="stable")
     latest, stamps = np.zeros((count + 1, 3)), np.full(count + 1, NO_STAMP, np.int64)
-    latest[rows], stamps[rows] = values, stamp_ns
+    latest[rows[order]], stamps[rows[order]] = values[order], stamp_ns[order]
     return latest[:count], stamps[:count]
 
 

@@ -1,8 +1,10 @@
 """The magnetometer's readings: checked, corrected, and summed at the attitude of their time."""
 
+import math
+
 from attitude_node.estimation.base.matrix import times
-from attitude_node.estimation.health.catalogue import MAG_BAD, MAG_OLD
-from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.catalogue import MAG_BAD, MAG_OLD, invalid_cause
+from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
@@ -15,6 +17,7 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
 
 _LARGEST_READING = 1e9  # above any unit in use, nT and raw counts included
+SILENCE_S = 2.0  # twice the period of the slowest magnetometers
 _OLD_S = 1.0  # no driver is this late, so the stamps are from another clock
 _MOST_DELAY_S = 0.1  # for longer, the present rate does not say how the body turned
 
@@ -28,6 +31,14 @@ class Magnetometer:
     reading: Vector = ZERO
     reading_ns: int = 0
     waiting: bool = False
+    usable_s: float = 0.0  # when the last usable one was, on `Events.now_s`
+    skipped: int = 0
+
+
+@kernel
+def is_blank(reading: Vector) -> bool:
+    """Return whether all three values are NaN, as a driver sends them between two readings."""
+    return math.isnan(reading[0]) and math.isnan(reading[1]) and math.isnan(reading[2])
 
 
 @kernel
@@ -41,9 +52,13 @@ def gather_field(
 ) -> bool:
     """Add the waiting reading to the interval; return whether it was a usable one."""
     sensor.waiting = False
-    if not 1e-30 < dot(sensor.reading, sensor.reading) < _LARGEST_READING**2:
-        note(events, MAG_BAD, 0.0)
+    square = dot(sensor.reading, sensor.reading)
+    if not 1e-30 < square < _LARGEST_READING**2:
+        sensor.skipped += 1
+        if not is_blank(sensor.reading) or events.now_s - sensor.usable_s > SILENCE_S:
+            note_cause(events, MAG_BAD, invalid_cause(square), 0.0)
         return False
+    sensor.usable_s = events.now_s
     given, reading = sensor.calibration, sensor.reading
     if given.in_use:
         reading = calibrated(given, reading)

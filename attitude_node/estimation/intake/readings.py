@@ -2,8 +2,13 @@
 
 from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.health.catalogue import ACCEL_BAD, ACCEL_CLIPPED, GYRO_CLIPPED
-from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.catalogue import (
+    ACCEL_BAD,
+    ACCEL_CLIPPED,
+    GYRO_CLIPPED,
+    invalid_cause,
+)
+from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.intake.accel_unit import AccelUnit, guess_unit
 from attitude_node.estimation.intake.given_calibration import Calibration, calibrated
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
@@ -56,7 +61,7 @@ def checked_force(
     size, unit = norm(force), readings.accel_unit
     if flags & ACCEL_ABSENT or not 0.0 < size * unit.scale < _LARGEST_FORCE:
         if size != 0.0 and not flags & ACCEL_ABSENT:
-            note(events, ACCEL_BAD, 0.0)
+            note_cause(events, ACCEL_BAD, invalid_cause(size), 0.0)
         interval.blind_s += step_s
         return ZERO
     if not unit.sampled:

@@ -9,27 +9,29 @@ from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.intake.aids import SURELY_ENU, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.fixes import Span, add_fix
-from attitude_node.estimation.intake.inbox import (
-    FRESH_S,
-    declare_troubles,
-    keep,
-    time_of,
-    variance_of,
-)
+from attitude_node.estimation.intake.inbox import FRESH_S, keep, time_of, variance_of
+from attitude_node.estimation.intake.troubles import Wording, declare_troubles
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,
+    USELESS_SIGMA,
     VelocityInput,
     is_live,
+    note_invalid,
 )
 from attitude_node.kernel import kernel, kernel_state
-from attitude_node.kinematics.vector import Vector, norm
+from attitude_node.kinematics.vector import ZERO, Vector, norm
 
 _TROUBLES = declare_troubles(
     "gnss",
     "gnss",
-    "GNSS velocity",
-    "the gnss/vel and gnss/fix topics",
-    "expected near buildings; otherwise check that it is in m/s east, north and up",
+    Wording(
+        source="GNSS receiver",
+        value="measurement",
+        arguments="gnss_vel_topic:= or gnss_fix_topic:=",
+        impossible="speed or position is out of range",
+        if_disagreeing="expected near buildings; otherwise check that the velocity is in m/s, in "
+        "the axes that gnss_velocity_frame gives",
+    ),
 )
 NO_FIX = declare(
     "gnss_no_fix",
@@ -42,7 +44,9 @@ NO_FIX = declare(
 _USUAL_DELAY_S = 0.15  # of a receiver
 _REPUBLISHED_S = 1.1  # a driver may send a 1 Hz fix again under new stamps, until the next comes
 _STATUS_NO_FIX = -1.0  # of a NavSatFix
+_USELESS_FIX_SIGMA = 100.0  # m: a driver's way to say that there is no fix
 _MOVING_SPEED = 0.7  # m/s, above a receiver's noise
+_BRAKING = 4.0  # m/s^2, of a hard stop
 
 
 @kernel_state
@@ -55,6 +59,7 @@ class Gnss:
     fixes: Span = field(default_factory=Span)
     velocity_s: float = -math.inf  # when the receiver last gave one, and when it had no fix
     no_fix_s: float = -math.inf
+    message_s: float = 0.0  # when its last velocity message came, usable or not
     place: tuple[float, float] = (math.nan, math.nan)  # of the last new fix, and its time
     place_s: float = -math.inf
 
@@ -85,15 +90,21 @@ def take_gnss_velocity(
     inbox, (east, north, up, axes) = gnss.velocity.inbox, values
     if gnss.is_ned and axes != SURELY_ENU:
         east, north, up = north, east, -up
-    time_s, variance = time_of(inbox, events, clock, stamp_ns), variance_of(sigmas[0])
+    time_s = time_of(inbox, events, clock, stamp_ns)
+    variance = variance_of(sigmas[0], USELESS_SIGMA)
+    gap_s, gnss.message_s = min(events.now_s - gnss.message_s, FRESH_S), events.now_s
     if events.now_s - gnss.no_fix_s < FRESH_S:
         return
-    if not (abs(east) < MOST_SPEED and abs(north) < MOST_SPEED) or math.isnan(variance):
-        # NMEA has no course at a standstill, and its drivers then publish NaN.
-        if not (math.isnan(east) and norm(inbox.last) < _MOVING_SPEED and gnss.velocity_s > 0.0):
-            note(events, inbox.troubles.invalid, 0.0)
+    # NMEA has no course at a standstill. Its drivers then publish NaN for east and north alone.
+    no_course = math.isnan(east) and math.isnan(north) and (up == 0.0 or gnss.velocity_s > 0.0)
+    if no_course and norm(inbox.last) < _MOVING_SPEED + _BRAKING * gap_s:
+        if not is_from_fixes(gnss, events):
+            inbox.last = ZERO  # the last speed no longer speaks against rest
+    elif not (abs(east) < MOST_SPEED and abs(north) < MOST_SPEED) or math.isnan(variance):
+        note_invalid(gnss.velocity, events, east + north, variance)
     elif not math.isnan(time_s):
-        gnss.velocity_s, variances = events.now_s, (variance, variance, variance_of(sigmas[2]))
+        gnss.velocity_s = events.now_s
+        variances = (variance, variance, variance_of(sigmas[2], USELESS_SIGMA))
         has_up = 0.0 < abs(up) < MOST_SPEED and not math.isnan(variances[2])  # NMEA gives zero
         keep(inbox, time_s, 0.0, (east, north, up if has_up else math.nan), variances)
 
@@ -104,7 +115,7 @@ def take_fix(
 ) -> None:
     """Keep a fix that has just come, unless the receiver gives a velocity."""
     inbox, (latitude, longitude, _, status) = gnss.velocity.inbox, values
-    variance = variance_of(sigmas[0])
+    variance = variance_of(sigmas[0], _USELESS_FIX_SIGMA)
     if status == _STATUS_NO_FIX or math.isnan(variance):
         gnss.no_fix_s, inbox.silent_s = events.now_s, 0.0
         note(events, NO_FIX, 0.0)
@@ -114,7 +125,7 @@ def take_fix(
         return
     time_s = time_of(inbox, events, clock, stamp_ns)
     if not (abs(latitude) <= 90.0 and abs(longitude) <= 360.0):
-        note(events, inbox.troubles.invalid, 0.0)
+        note_invalid(gnss.velocity, events, latitude + longitude, variance)
     elif not math.isnan(time_s):
         if (latitude, longitude) != gnss.place:
             gnss.place, gnss.place_s = (latitude, longitude), time_s

@@ -7,22 +7,20 @@ from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.ekf.kalman import add_row
 from attitude_node.estimation.ekf.reports import MOTION, VELOCITY_ODOM
 from attitude_node.estimation.ekf.states import ODOM_DELAY, ODOM_SCALE, ODOM_SKEW, Ekf
-from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.health.signs import has_wrong_sign
-from attitude_node.estimation.intake.aids import Values
+from attitude_node.estimation.intake.aids import NOT_FILLED, Values
 from attitude_node.estimation.intake.clock import Clock
-from attitude_node.estimation.intake.inbox import (
-    declare_troubles,
-    keep,
-    time_of,
-    variance_of,
-)
+from attitude_node.estimation.intake.inbox import keep, time_of, variance_of, without_rounding
+from attitude_node.estimation.intake.troubles import POSE_ONLY, Wording, declare_troubles
 from attitude_node.estimation.measurements.gate import MOST_FAULTS, REPORTED_FAULTS
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,
+    USELESS_SIGMA,
     VelocityInput,
     is_live,
+    note_invalid,
     velocity_values,
 )
 from attitude_node.estimation.measurements.velocity_sensor import (
@@ -40,10 +38,14 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, norm
 _TROUBLES = declare_troubles(
     "odom",
     "odometry",
-    "odometry",
-    "the odom topic",
-    "expected while wheels slip or are lifted; otherwise check mount_rpy_deg or /tf_static, and "
-    "that it is the measured speed in m/s, in the body's axes",
+    Wording(
+        source="odometry",
+        value="twist",
+        arguments="odom_topic:=",
+        impossible="speed is above 1000 m/s",
+        if_disagreeing="expected while wheels slip or are lifted; otherwise check mount_rpy_deg or "
+        "/tf_static, and that it is the measured speed in m/s, in the body's axes",
+    ),
 )
 
 WRONG_SCALE = declare(
@@ -88,12 +90,21 @@ def take_odometry(
     odometry: Odometry, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
     """Keep a reading that has just come."""
-    inbox, (x, y, z, turn) = odometry.velocity.inbox, values
+    inbox, turn = odometry.velocity.inbox, values[3]
+    x, y, z = without_rounding(values[0]), without_rounding(values[1]), without_rounding(values[2])
     time_s = time_of(inbox, events, clock, stamp_ns)
-    variances = (variance_of(sigmas[0]), variance_of(sigmas[1]), variance_of(sigmas[2]))
+    variances = (
+        variance_of(sigmas[0], USELESS_SIGMA),
+        variance_of(sigmas[1], USELESS_SIGMA),
+        variance_of(sigmas[2], USELESS_SIGMA),
+    )
     absurd = not abs(x) < MOST_SPEED or abs(y) > MOST_SPEED or abs(z) > MOST_SPEED
     if absurd or math.isnan(variances[0]):
-        note(events, inbox.troubles.invalid, 0.0)
+        odometry.rest_odds, odometry.forward_only = 1.0, False
+        if sigmas[0] == NOT_FILLED:
+            note_cause(events, inbox.troubles.frozen, POSE_ONLY, 0.0)
+        else:
+            note_invalid(odometry.velocity, events, x, variances[0])
     elif not math.isnan(time_s):
         # Wheels publish zeros for what they do not measure, so a zero is no measurement.
         odometry.forward_only = not (abs(y) > 0.0 or abs(z) > 0.0)

@@ -19,7 +19,7 @@ from attitude_node.estimation.ekf.kalman import (
 )
 from attitude_node.estimation.ekf.reports import VELOCITY_GNSS
 from attitude_node.estimation.ekf.states import GNSS_DELAY, ODOM_DELAY, TILT, VELOCITY, Ekf
-from attitude_node.estimation.health.events import Events, note
+from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
@@ -30,8 +30,15 @@ from attitude_node.estimation.intake.inbox import (
     VALUES,
     VARIANCES,
     Inbox,
-    Troubles,
     collect,
+    is_always_zero,
+)
+from attitude_node.estimation.intake.troubles import (
+    ALWAYS_ZERO,
+    HOLDS_NAN,
+    IMPOSSIBLE,
+    TOO_UNCERTAIN,
+    Troubles,
 )
 from attitude_node.estimation.measurements.gate import (
     MOST_FAULTS,
@@ -55,6 +62,7 @@ from attitude_node.kinematics.quaternion import IDENTITY
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, square, subtract
 
 MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
+USELESS_SIGMA = 30.0  # m/s: drivers send a variance of 999 or more for a speed that they lack
 
 _FIRST_NOISE = 0.15  # m/s, until the readings have shown theirs
 _NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz
@@ -125,7 +133,19 @@ def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: floa
     if abs(velocity.usual_delay_s + ekf.x[velocity.sensor.delay]) > MOST_DELAY_S:
         velocity.gate.faults = MOST_FAULTS
     if velocity.gate.faults > REPORTED_FAULTS and is_live(velocity) and not has_wrong_sign(events):
-        note(events, velocity.inbox.troubles.disagrees, 0.0)
+        if is_always_zero(velocity.inbox):
+            note_cause(events, velocity.inbox.troubles.frozen, ALWAYS_ZERO, 0.0)
+        else:
+            note(events, velocity.inbox.troubles.disagrees, 0.0)
+
+
+@kernel
+def note_invalid(velocity: VelocityInput, events: Events, speed: float, variance: float) -> None:
+    """Report a reading that has failed its check. A NaN variance is one that is of no use."""
+    cause = (
+        TOO_UNCERTAIN if math.isnan(variance) else HOLDS_NAN if math.isnan(speed) else IMPOSSIBLE
+    )
+    note_cause(events, velocity.inbox.troubles.invalid, cause, 0.0)
 
 
 @kernel

@@ -17,14 +17,20 @@ from attitude_node.kinematics.quaternion import (
     rotation_rows,
 )
 
-BY_REQUEST, BY_NEW_RUN, BY_LOSS, BY_HEADING = range(4)
+BY_ZERO_YAW, BY_LEVEL, BY_NEW_RUN, BY_LOSS, BY_HEADING = range(5)
 JUMPED = declare(
     "attitude_jump",
     "estimator",
     NOTICE,
     "the attitude jumped {0}",
     "",
-    words=("on request", "as a new run began", "after a gap or clipping", "to its first heading"),
+    words=(
+        "as the zero_yaw service set yaw to zero",
+        "as the level service set the tilt to zero",
+        "as a new run began",
+        "after a gap or clipping",
+        "to its first heading",
+    ),
 )
 
 # For so long from the start of a run, a correction is made at once. The promise is 10 s, less the

@@ -17,7 +17,7 @@ from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.models.bank import blend, blend_errors
 from attitude_node.estimation.models.calibrated import drop_calibrated
 from attitude_node.estimation.models.table import Model
-from attitude_node.estimation.pipeline.catch_up import BY_REQUEST, drop_lag, jump
+from attitude_node.estimation.pipeline.catch_up import BY_LEVEL, BY_ZERO_YAW, drop_lag, jump
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.learning import renew_checkpoints
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
@@ -73,7 +73,7 @@ def level(state: State) -> str:
     else:
         reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
         bank.tilt_covariance = tilt_covariance(state.drift)
-    _jump(state)
+    _jump(state, BY_LEVEL)
     bank.prior.levelled = True
     renew_checkpoints(state)
     turned_deg = 2.0 * math.acos(min(turn[0], 1.0)) / DEGREE
@@ -129,13 +129,13 @@ def zero_yaw(state: State) -> None:
     if not state.north.wanted:
         set_yaw_exact(state.heading, state.window)
         state.output.yaw_variance = 0.0
-    _jump(state)
+    _jump(state, BY_ZERO_YAW)
 
 
-def _jump(state: State) -> None:
+def _jump(state: State, cause: int) -> None:
     """Publish the estimate at once."""
     before = state.output.quat
-    jump(state.lag, state.events, BY_REQUEST)
+    jump(state.lag, state.events, cause)
     state.output.quat = published_attitude(state)
     refresh(state)
     keep_sign(state, before)

@@ -30,6 +30,8 @@ from attitude_node.estimation.models.bank import unaided_leader
 from attitude_node.estimation.models.table import AIDED_MODEL, TABLE
 from attitude_node.estimation.pipeline.calibration import status_values
 from attitude_node.estimation.pipeline.catch_up import JUMPED
+from attitude_node.estimation.pipeline.headlines import headlines
+from attitude_node.estimation.pipeline.north_status import north_notices
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import Parameters
 
@@ -45,8 +47,13 @@ def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) 
         parts.get("magnetometer" if name.startswith("mag") else "", parts["estimator"])[name] = (
             value
         )
-    otherwise = "ok" if state.readings.samples else "waiting for the first sample"
-    return [part_status(part, findings, values, otherwise) for part, values in parts.items()]
+    otherwise = "waiting for the first sample"
+    if state.readings.samples:
+        otherwise, findings = "ok", [*north_notices(state, findings), *findings]
+    return [
+        part_status(part, findings, headlines(state, part, values) | values, otherwise)
+        for part, values in parts.items()
+    ]
 
 
 def summary(state: State) -> dict[str, Any]:
@@ -92,7 +99,11 @@ def _source_values(state: State) -> dict[str, dict[str, str]]:
     f, sources = state.north_heading.filter, state.north.sources
     if compass.in_use:
         report = _report("compass", f.kalman, NORTH_READINGS + COMPASS, compass.rejections)
-        parts["magnetometer"] = compass_values(compass, sources[COMPASS], state.context) | report
+        parts["magnetometer"] = {
+            **compass_values(compass, sources[COMPASS]),
+            "bad_readings": str(state.magnetometer.skipped),
+            **report,
+        }
     if odometry.velocity.in_use:
         report = _report("odom", ekf.kalman, VELOCITY_ODOM, odometry.velocity.gate.rejections)
         parts["odometry"] = odometry_values(odometry, ekf) | report

@@ -52,7 +52,7 @@ def finish_interval(state: State) -> None:
         clear(interval)
         return
     state.totals.intervals += 1
-    sense_gravity(state.gravity, events, interval, run.fused)
+    sense_gravity(state.gravity, state.apart, events, interval, run.fused)
     check_stuck(state.stuck_check, events, interval, readings.raw_rate, readings.raw_force)
     check_gyro(
         state.gyro_checks, events, interval, state.context.rested_bias, state.context.resting

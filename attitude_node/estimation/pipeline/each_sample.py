@@ -8,8 +8,9 @@ from attitude_node.estimation.health.catalogue import (
     IN_TURN,
     WILD_FORCE,
     WILD_RATE,
+    invalid_cause,
 )
-from attitude_node.estimation.health.events import note
+from attitude_node.estimation.health.events import note, note_cause
 from attitude_node.estimation.health.gimbal import watch_lock
 from attitude_node.estimation.intake.apart import keep_force, take_force
 from attitude_node.estimation.intake.clock import DROP, next_step
@@ -75,7 +76,7 @@ def take_sample(
     if rate_square < LARGEST_RATE_SQUARE:
         step_s = next_step(clock, events, stamp_ns, arrival_ns)
     else:  # NaN comes here too
-        note(events, GYRO_BAD, 0.0)
+        note_cause(events, GYRO_BAD, invalid_cause(rate_square), 0.0)
         step_s = DROP
     if step_s < 0.0:
         readings.rejected += 1
@@ -89,6 +90,7 @@ def take_sample(
     if flags or not 0.0 < x * x + y * y + z * z < readings.ordinary_force_square:
         if force == ZERO or flags & ACCEL_ABSENT:
             force = take_force(apart, stamp_ns, rate, step_s)
+            apart.marked_absent = bool(flags & ACCEL_ABSENT)
             flags &= GYRO_ABSENT
         force = checked_force(readings, events, interval, carried.q, force, flags, step_s)
     readings.raw_rate, readings.raw_force = rate, force

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from attitude_node import wire
-from attitude_node.aid_messages import ODOMETRY, POSE, POSE_WITH_COVARIANCE, QUATERNION, decode_aid
+from attitude_node.aid_messages import ODOMETRY, POSE, POSE_WITH_COVARIANCE, QUATERNION, AidDecoder
 from attitude_node.estimation import GNSS_FIX, ODOM, Aid, Aids, Finding, Transform
 from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.estimation.intake.aids import NAMES
@@ -40,8 +40,9 @@ Logged = tuple[Channel, int, bytes]
 class _Pending:
     imu: list[bytes] = field(default_factory=list)
     imu_log_ns: list[int] = field(default_factory=list)
-    mag: dict[int, bytes] = field(default_factory=dict)  # by the Imu message that follows
-    accel: list[tuple[int, bytes]] = field(default_factory=list)  # these two likewise
+    # These three each have the index of the Imu message that follows.
+    mag: list[tuple[int, bytes]] = field(default_factory=list)
+    accel: list[tuple[int, bytes]] = field(default_factory=list)
     aids: list[tuple[int, Aid]] = field(default_factory=list)
     reference: list[bytes] = field(default_factory=list)
     reference_log_ns: list[int] = field(default_factory=list)
@@ -87,13 +88,14 @@ class BagSource:
     def batches(self) -> Iterator[Batch]:
         """Yield every sample, once."""
         selection, reference, pending = self._selection, self._reference, _Pending()
-        imu, mag, aids = selection.imu, selection.mag, selection.aids
+        imu, mag, ros1 = selection.imu, selection.mag, self._bag.ros1
+        aids = [(source, AidDecoder(kind, source.type, ros1)) for kind, source in selection.aids]
         channels = dict.fromkeys(filter(None, [*selection.channels, reference]))
         messages = self._bag.messages(channels)
         for channel, log_ns, data in self._in_order(messages) if selection.beside else messages:
-            for kind, source in aids:
+            for source, decoder in aids:
                 if channel is source:
-                    aid = decode_aid(kind, channel.type, data, self._bag.ros1)
+                    aid = decoder.decode(data)
                     self._garbled += aid is None
                     pending.aids += [(len(pending.imu), aid)] if aid else []
             if channel is imu:
@@ -102,7 +104,7 @@ class BagSource:
                 if len(pending.imu) == BATCH_ROWS:
                     pending = yield from self._flush(pending)
             elif channel is mag:
-                pending.mag[len(pending.imu)] = data
+                pending.mag.append((len(pending.imu), data))
             elif channel is selection.accel:
                 pending.accel.append((len(pending.imu), data))
             elif channel is reference:
@@ -152,14 +154,14 @@ class BagSource:
         imu = self._decode(pending.imu, IMU_DOUBLES)
         stamp_ns, values = imu.stamp_ns[imu.valid], imu.values[imu.valid]
         if not len(values):
-            last = {0: [*pending.mag.values()][-1]} if pending.mag else {}
+            last = [(0, data) for _, data in pending.mag[-1:]]
             accel = [(0, data) for _, data in pending.accel]
             aids = [(0, aid) for _, aid in pending.aids]
             return replace(pending, imu=[], imu_log_ns=[], mag=last, accel=accel, aids=aids)
 
         row_of = np.r_[0, np.cumsum(imu.valid)]
-        readings = self._decode(list(pending.mag.values()), 3)
-        rows, valid = row_of[np.array(list(pending.mag), int)], readings.valid
+        readings = self._decode([data for _, data in pending.mag], 3)
+        rows, valid = row_of[np.array([index for index, _ in pending.mag], int)], readings.valid
         mag, mag_stamp_ns = latest_by_row(
             len(values), rows[valid], readings.stamp_ns[valid], readings.values[valid]
         )
@@ -186,10 +188,10 @@ class BagSource:
             accel_stamp_ns,
             Aids.of((row_of[index], aid) for index, aid in pending.aids),
         ).split(imu.frame_id[imu.valid], is_frame=True)
-        late = pending.mag.get(len(pending.imu))
+        late = [(0, data) for index, data in pending.mag if index == len(pending.imu)]
         accel = [(0, data) for index, data in pending.accel if row_of[index] == len(values)]
         aids = [(0, aid) for index, aid in pending.aids if row_of[index] == len(values)]
-        return _Pending(mag={0: late} if late else {}, accel=accel, aids=aids)
+        return _Pending(mag=late, accel=accel, aids=aids)
 
     def _join_accel(self, pending: _Pending, row_of: Rows, values: Floats) -> Stamps:
         """Put the separate accelerations in the samples' values, and return their stamps."""

@@ -1,5 +1,7 @@
 """What a replay found, as the plain data that `--json` prints."""
 
+import re
+
 from attitude_node import Estimator, Finding
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import Source
@@ -48,7 +50,7 @@ def common_summary(
                 "code": item.code,
                 "level": _LEVELS[item.level],
                 "message": item.message,
-                "remedy": item.remedy,
+                "remedy": _as_options(item.remedy),
                 "count": item.count,
             }
             for item in sorted(findings, key=lambda item: -item.level)
@@ -56,3 +58,9 @@ def common_summary(
         "output": str(job.output) if job.output else None,
         "report": str(job.report) if job.report else None,
     }
+
+
+def _as_options(remedy: str) -> str:
+    """Return a remedy with the launch file's `odom_topic:=` as the command's `--odom-topic`."""
+    options = remedy.replace("input_topic:=", "--topic")
+    return re.sub(r"(\w+_topic):=", lambda found: "--" + found[1].replace("_", "-"), options)

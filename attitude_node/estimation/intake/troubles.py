@@ -1,0 +1,82 @@
+"""The findings that odometry, GNSS and the external heading each have."""
+
+from typing import NamedTuple
+
+from attitude_node.estimation.health.findings import WARN, declare, declare_causes
+
+# The causes of `invalid`, and those of `frozen`.
+HOLDS_NAN, IMPOSSIBLE, TOO_UNCERTAIN, NOT_PROVIDED = range(4)
+REPEATS, ALWAYS_ZERO, POSE_ONLY = range(3)
+
+
+class Troubles(NamedTuple):
+    """The numbers of one input's findings."""
+
+    missing: int
+    invalid: int
+    stamps: int
+    frozen: int
+    disagrees: int
+
+
+class Wording(NamedTuple):
+    """How the messages speak of one input."""
+
+    source: str
+    value: str  # the part of its messages that is used
+    arguments: str  # of the launch file, which name its topics
+    impossible: str  # what is wrong with a value that no sensor could give
+    if_disagreeing: str  # the remedy
+
+
+def declare_troubles(name: str, part: str, wording: Wording) -> Troubles:
+    """Declare them for the input that the parameter use_NAME turns on."""
+    source, value, arguments, impossible, if_disagreeing = wording
+    going_on, ignored = "so the estimate goes on without it", f"ignored a message of the {source}"
+    missing = (
+        (
+            f"no {source} message has come in the first {{0:.0f}} s, {going_on}",
+            f"give its topic with {arguments}, or set use_{name}: false",
+        ),
+        (f"the {source} has stopped for {{0:.0f}} s, {going_on}", "check its driver"),
+    )
+    invalid = (
+        (f"{ignored}, whose {value} is NaN", "check its driver"),
+        (f"{ignored}, whose {impossible}", "check its driver"),
+        (
+            f"{ignored}, whose {value} has a variance too large to be of use",
+            "a source sends that when it has lost tracking; if it has not, check its covariance",
+        ),
+        (
+            f"{ignored}, whose {value} is marked as absent (covariance -1)",
+            f"give a topic that has one with {arguments}",
+        ),
+    )
+    another = f"give a source that fills in the {value} with {arguments}"
+    frozen = (
+        (
+            f"the {source} has not changed for {{0:.0f}} s although the body moves, {going_on}",
+            "check that its driver gets new data, and that it publishes what is measured",
+        ),
+        (
+            f"the {value} of the {source} is empty (always zero) although the body moves, "
+            + going_on,
+            f"expected while the robot is carried; otherwise {another}",
+        ),
+        (
+            f"the {value} of the {source} is empty although its pose changes, {going_on}",
+            f"{another}; a pose can be used with heading_topic:=",
+        ),
+    )
+    late = (
+        f"the stamps of the {source} differ from the IMU's by {{0:.3g}} s, so it is timed by its "
+        "arrival"
+    )
+    disagreeing = f"the {value} of the {source} does not match the IMU, so it is ignored for now"
+    return Troubles(
+        declare_causes(f"{name}_missing", part, WARN, *missing),
+        declare_causes(f"{name}_invalid", part, WARN, *invalid),
+        declare(f"{name}_stamps", part, WARN, late, "put both drivers on one clock"),
+        declare_causes(f"{name}_frozen", part, WARN, *frozen),
+        declare(f"{name}_disagrees", part, WARN, disagreeing, if_disagreeing),
+    )
