@@ -3,19 +3,37 @@
 import ast
 import importlib
 import inspect
+from functools import reduce
 from pathlib import Path
 
 import yaml
 
 ROOT = Path(__file__).parents[2]
 STORED = Path(__file__).with_name("stored")
-SURFACE = yaml.safe_load(Path(__file__).with_name("surface.yaml").read_text())
-PARAMETER_FILES = ("attitude.yaml", "gyro_only.yaml", "wheeled.yaml")
+RELEASES = ("surface.yaml", "surface_6449491.yaml", "surface_0.2.0.yaml")  # the oldest first
+PARAMETER_FILES = (
+    *("attitude.yaml", "gyro_only.yaml", "wheeled.yaml"),
+    *(f"6449491/{name}.yaml" for name in ("attitude", "ground_robot", "outdoor_vehicle")),
+)
+CALIBRATION_FILES = ("6449491/calibration.yaml", "0.2.0/calibration.yaml")
+EVERY_INPUT = dict.fromkeys(("use_mag", "use_odom", "use_gnss", "use_heading"), True)
 
 _Argument = inspect.Parameter
 _POSITIONAL = (_Argument.POSITIONAL_ONLY, _Argument.POSITIONAL_OR_KEYWORD)
 _NAMED = (_Argument.POSITIONAL_OR_KEYWORD, _Argument.KEYWORD_ONLY)
 _VARIADIC = (_Argument.VAR_POSITIONAL, _Argument.VAR_KEYWORD)
+
+
+def _merged(old, new):
+    """Return a release's names with those that the next one added."""
+    if isinstance(old, dict):
+        return old | {key: _merged(old.get(key), value) for key, value in new.items()}
+    return old + new if isinstance(old, list) else new
+
+
+SURFACE = reduce(
+    _merged, (yaml.safe_load(Path(__file__).with_name(name).read_text()) for name in RELEASES)
+)
 
 
 def missing(released, present):

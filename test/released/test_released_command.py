@@ -14,12 +14,20 @@ RELEASED = SURFACE["replay"]
 KEYS = RELEASED["json"]
 
 
-@pytest.mark.parametrize(("flag", "values"), RELEASED["flags"].items())
-def test_a_flag_is_understood(flag, values, tmp_path, monkeypatch, capsys):
-    """argparse exits on a flag that it does not take. Here replay gets as far as its own error."""
+FLAGS = [
+    (command, flag, values)
+    for flag, values in RELEASED["flags"].items()
+    for command in ("replay", "calibrate")
+    if command == "replay" or flag not in ("--smooth", "--reference")
+]
+
+
+@pytest.mark.parametrize(("command", "flag", "values"), FLAGS)
+def test_a_flag_is_understood(command, flag, values, tmp_path, monkeypatch, capsys):
+    """argparse exits on a flag that it does not take. Here the command reaches its own error."""
     monkeypatch.chdir(tmp_path)
     for words in [[flag, value] for value in values] or [[flag]]:
-        assert main(["replay", *words, "absent"]) in (1, 2)
+        assert main([command, *words, "absent"]) in (1, 2)
         assert capsys.readouterr().err.count("attitude: error: ") == 1
 
 
@@ -37,6 +45,11 @@ def test_a_bag_gives_every_key_and_column(replay):
     assert "<svg" in Path(summary["report"]).read_text("utf-8")
     columns = Path(summary["output"]).read_text().splitlines()[0].split(",")
     assert columns[: len(RELEASED["csv"])] == RELEASED["csv"]
+
+
+def test_calibrate_gives_every_key(stored, capsys):
+    assert main(["calibrate", "flight", "--json"]) == 0
+    assert missing(SURFACE["calibrate"]["json"], json.loads(capsys.readouterr().out)) == []
 
 
 def test_a_table_is_read_by_the_columns_given(replay):

@@ -7,12 +7,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from attitude_node import Parameters
+from attitude_node import Estimator, Parameters
 from attitude_node.kinematics import quaternion_from_rpy
 from attitude_node.simulate import attitude_errors_deg
-from released import PARAMETER_FILES, STORED, missing, plain, stored_parameters
+from released import CALIBRATION_FILES, PARAMETER_FILES, STORED, missing, plain, stored_parameters
 
 SAMPLES = 81
+CALIBRATED = (
+    *("gyro_bias_deg_s", "gyro_matrix", "accel_bias_m_s2", "accel_matrix"),
+    *("mag_hard_iron", "mag_soft_iron"),
+)
 OUTPUT_BAGS = ("replayed", "replayed.mcap", "replayed.db3")
 MESSAGES = {"flight": 123} | dict.fromkeys(OUTPUT_BAGS, 427)
 TO_CSV = "flight --params attitude.yaml --reference /imu/data_raw -o replayed.csv"
@@ -57,6 +61,23 @@ def test_replay_takes_a_parameter_file_whole(replay, name):
     used = Parameters(**replay(f"flight --params {name}")["parameters"])
     values = stored_parameters(name)
     assert {key: plain(getattr(used, key)) for key in values} == values
+
+
+@pytest.mark.parametrize("name", CALIBRATION_FILES)
+def test_a_calibration_file_starts_a_run_with_all_its_values(name):
+    values, before = stored_parameters(name), (STORED / name).read_bytes()
+    estimator = Estimator(calibration_file=str(STORED / name), use_mag=True)
+    estimator.accepts_frame(values["calibration_frame_id"], 0)
+    assert estimator.findings() == []
+    for key in CALIBRATED:
+        assert estimator.calibration[key] == pytest.approx(values[key], rel=1e-6, abs=1e-12)
+    assert (STORED / name).read_bytes() == before
+
+
+@pytest.mark.parametrize("name", CALIBRATION_FILES)
+def test_replay_takes_a_calibration_file_as_parameters(replay, name):
+    used, values = replay(f"flight --params {name}")["parameters"], stored_parameters(name)
+    assert {key: used[key] for key in CALIBRATED} == {key: values[key] for key in CALIBRATED}
 
 
 @pytest.mark.parametrize(("name", "count"), MESSAGES.items())

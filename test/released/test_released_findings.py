@@ -49,6 +49,12 @@ def test_the_node_has_its_codes():
     assert missing(CODES["node"], declared_codes()) == []
 
 
+def test_calibration_has_its_codes():
+    package = Path(attitude_node.__file__).parent
+    source = "".join(path.read_text() for path in package.rglob("*.py"))
+    assert [code for code in CODES["calibration"] if f'"{code}"' not in source] == []
+
+
 def table(header=HEADER, rows=ROWS):
     Path("log.csv").write_text("\n".join([header, *rows, ""]))
     return "log.csv"

@@ -7,7 +7,7 @@ import pytest
 
 import attitude_node
 from attitude_node import Estimator, ParameterError, estimate, estimation, simulate
-from released import SURFACE, broken_calls, broken_members, broken_names, missing
+from released import EVERY_INPUT, SURFACE, broken_calls, broken_members, broken_names, missing
 
 FLIGHT = simulate.from_rpy(simulate.times(1, 20), lambda t: (0.1, 0.2, t))
 
@@ -21,6 +21,8 @@ def running(**parameters):
 
 
 EXAMPLES = {
+    "Aid": lambda: estimation.Aid(estimation.ODOM, 0, (1.0, 0.0, 0.0, 0.0)),
+    "Aids": lambda: estimation.Aids.of([]),
     "Estimator": running,
     "Finding": lambda: running(base_frame="base_link").findings()[0],
     "Samples": lambda: estimation.Samples(np.arange(len(FLIGHT.t)), FLIGHT.gyro),
@@ -30,6 +32,7 @@ EXAMPLES = {
     "Track": lambda: estimate(FLIGHT.t, FLIGHT.gyro, FLIGHT.accel),
     "Transform": lambda: running().transform(),
     "Motion": lambda: FLIGHT,
+    "LowCostImu": simulate.LowCostImu.drawn,
 }
 
 
@@ -41,7 +44,7 @@ def test_every_name_takes_its_arguments(part):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_every_object_has_its_members(name):
     example = EXAMPLES[name]()
-    assert isinstance(example, getattr(simulate if name == "Motion" else estimation, name))
+    assert isinstance(example, getattr(simulate if hasattr(simulate, name) else estimation, name))
     assert broken_members(name, example) == []
 
 
@@ -68,7 +71,7 @@ def test_the_summary_has_its_keys():
 
 @pytest.mark.parametrize(("part", "keys"), SURFACE["statuses"].items())
 def test_each_status_has_its_keys(part, keys):
-    values = {status.part: status.values for status in running(use_mag=True).statuses()}
+    values = {status.part: status.values for status in running(**EVERY_INPUT).statuses()}
     assert missing(keys, values[part]) == []
 
 

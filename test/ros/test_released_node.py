@@ -9,6 +9,7 @@ from node_rig import held, values
 from rcl_interfaces.srv import ListParameters
 from rclpy.node import Node
 from released import (
+    EVERY_INPUT,
     PARAMETER_FILES,
     STORED,
     SURFACE,
@@ -30,7 +31,7 @@ def full_name(rig, name):
 
 
 def test_the_node_has_its_topics_and_services(start, tf_message):
-    rig = start(use_mag=True, publish_tf=True, publish_debug_topics=True)
+    rig = start(**EVERY_INPUT, separate_accel=True, publish_tf=True, publish_debug_topics=True)
     listings = {
         "subscribes": rig.node.get_subscriber_names_and_types_by_node,
         "publishes": rig.node.get_publisher_names_and_types_by_node,
@@ -57,8 +58,8 @@ def test_the_node_declares_its_parameters(start):
 
 
 def test_the_diagnostics_have_their_names_and_keys(start):
-    rig = start(use_mag=True)
-    rig.fly(held())
+    rig = start(**EVERY_INPUT)
+    rig.fly(held(seconds=1.0))
     since = len(rig.diagnostics)
     for part, keys in SURFACE["statuses"].items():
         status = rig.wait(lambda part=part: rig.statuses(part, since), f"the {part} status")[-1]
