@@ -70,9 +70,11 @@ class SampleNoise:
         gyro_covariance: Floats,
         accel: Floats,
         accel_covariance: Floats,
+        gravity_removed: bool = False,
     ) -> tuple[Floats, Floats]:
-        """Return both covariances. All is in SI units, and an acceleration of zero is none."""
+        """Return both covariances, in SI units like the arguments."""
+        has_accel = any(accel) or gravity_removed  # with gravity in it, a real one is never zero
         return (
             self._gyro.fill(stamp_ns, gyro, gyro_covariance),
-            self._accel.fill(stamp_ns, accel, accel_covariance) if any(accel) else _ABSENT,
+            self._accel.fill(stamp_ns, accel, accel_covariance) if has_accel else _ABSENT,
         )

@@ -69,3 +69,5 @@ def test_what_the_driver_says_is_kept():
 
 def test_a_missing_acceleration_is_marked_as_absent():
     assert SampleNoise().fill(0, (0, 0, 1), ZEROS, (0, 0, 0), ZEROS)[1] == ABSENT
+    at_rest = SampleNoise().fill(0, (0, 0, 1), ZEROS, (0, 0, 0), ZEROS, gravity_removed=True)
+    assert at_rest[1][0] > 0

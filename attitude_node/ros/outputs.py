@@ -45,9 +45,11 @@ class Outputs:
         estimates, scales, body_frame, rpy, rpy_rates = self._estimator.outputs()
         if scales != (1.0, 1.0):
             data = layout.rescale(data, *scales)
-        if self._estimator.parameters.fill_covariances:
+        if (wanted := self._estimator.parameters).fill_covariances:
             (*_, gyro, accel), (of_gyro, of_accel) = estimates, layout.covariances(data)
-            filled = self._noise.fill(stamp_ns, gyro, of_gyro, accel, of_accel)
+            filled = self._noise.fill(
+                stamp_ns, gyro, of_gyro, accel, of_accel, wanted.remove_gravity_vector
+            )
             data = layout.with_covariances(data, *filled)
         imu = layout.answer(data, estimates)
         if body_frame == layout.frame_id:

@@ -41,7 +41,7 @@ from attitude_node.estimation.intake.inbox import (
 from attitude_node.estimation.intake.troubles import (
     HOLDS_NAN,
     IMPOSSIBLE,
-    NOT_PROVIDED,
+    LEFT_OUT_BY_DRIVER,
     TOO_UNCERTAIN,
     Wording,
     declare_troubles,
@@ -130,7 +130,7 @@ def take_heading(
         note_cause(events, heading.inbox.troubles.invalid, TOO_UNCERTAIN, 0.0)
     elif not 0.5 < size < 2.0:
         cause = HOLDS_NAN if math.isnan(size) else IMPOSSIBLE
-        cause = NOT_PROVIDED if sigmas[0] == NOT_FILLED else cause
+        cause = LEFT_OUT_BY_DRIVER if sigmas[0] == NOT_FILLED else cause
         note_cause(events, heading.inbox.troubles.invalid, cause, 0.0)
     elif not math.isnan(time_s):
         q = (w / size, x / size, y / size, z / size)

@@ -19,7 +19,7 @@ from attitude_node.kernel import kernel, kernel_state
 _CHECK_COMPASS = (
     "check declination_deg and the magnetometer's axes, and keep iron and currents away"
 )
-COMPASS_APART = declare_causes(  # by the source that leads
+COMPASS_APART = declare_causes(  # in the order of the sources that may lead: EXTERNAL, GNSS
     "north_disagrees",
     "magnetometer",
     WARN,

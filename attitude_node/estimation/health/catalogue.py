@@ -154,5 +154,5 @@ MAG_OLD = declare(
 
 @kernel
 def invalid_cause(size: float) -> int:
-    """Return why a reading of that size has failed its check."""
+    """Return why a reading has failed its check, from a size that is either huge or near zero."""
     return IS_NAN if math.isnan(size) else OUT_OF_RANGE if size > 1.0 else IS_ZERO

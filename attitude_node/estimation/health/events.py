@@ -72,6 +72,8 @@ def note(events: Events, kind: int, detail: float) -> None:
 @kernel
 def note_cause(events: Events, kind: int, cause: int, detail: float) -> None:
     """Count one event of a kind that has several causes."""
+    if cause != events.cause[kind]:  # the figure has to be that of the cause which is named
+        events.largest[kind] = 0.0
     note(events, kind, detail)
     events.cause[kind] = cause
 

@@ -63,6 +63,6 @@ def why_no_force(apart: Apart, events: Events) -> int:
     """Return the cause of ACCEL_MISSING, should the samples have no acceleration."""
     if is_active(events, ACCEL_BAD):
         return ALL_INVALID
-    if apart.separate:
+    if apart.separate and apart.waited_s >= _FRESH_S:
         return NOT_ON_ITS_TOPIC
-    return MARKED_ABSENT if apart.marked_absent else SENT_AS_ZERO
+    return MARKED_ABSENT if apart.marked_absent and not apart.separate else SENT_AS_ZERO

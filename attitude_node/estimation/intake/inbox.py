@@ -44,6 +44,7 @@ class Inbox:
     due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # this interval's
     due_count: int = 0
     came_s: float = 0.0  # when the last reading came, usable or not
+    message_s: float = -math.inf  # the same for any message, such as one that says "no fix"
     silent_s: float = 0.0  # the time since, less any in which none was expected
     usual_gap_s: float = 0.0  # between two, for an input that may send only when it has news
     stamp_ns: int = NO_STAMP  # the last
@@ -63,7 +64,7 @@ def time_of(inbox: Inbox, events: Events, clock: Clock, stamp_ns: int) -> float:
     if inbox.usual_gap_s:
         gap_s = min(events.now_s - inbox.came_s, _GAPS * inbox.usual_gap_s)
         inbox.usual_gap_s = max(gap_s, _GAP_DECAY * inbox.usual_gap_s, FRESH_S / _GAPS)
-    inbox.came_s = events.now_s
+    inbox.came_s = inbox.message_s = events.now_s
     inbox.silent_s, repeated, inbox.stamp_ns = 0.0, stamp_ns == inbox.stamp_ns, stamp_ns
     if clock.new_run or stamp_ns == NO_STAMP:
         return math.nan
@@ -97,13 +98,13 @@ def without_rounding(value: float) -> float:
 @kernel
 def has_come(inbox: Inbox) -> bool:
     """Return whether any message has come in this run."""
-    return inbox.stamp_ns != NO_STAMP
+    return inbox.message_s > -math.inf
 
 
 @kernel
 def is_always_zero(inbox: Inbox) -> bool:
     """Return whether every reading of this run has been zero."""
-    return inbox.step == ZERO
+    return inbox.step == ZERO  # `last` begins as zero, and its first change sets `step`
 
 
 @kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from attitude_node.estimation.health.findings import WARN, declare, declare_causes
 
 # The causes of `invalid`, and those of `frozen`.
-HOLDS_NAN, IMPOSSIBLE, TOO_UNCERTAIN, NOT_PROVIDED = range(4)
+HOLDS_NAN, IMPOSSIBLE, TOO_UNCERTAIN, LEFT_OUT_BY_DRIVER = range(4)
 REPEATS, ALWAYS_ZERO, POSE_ONLY = range(3)
 
 

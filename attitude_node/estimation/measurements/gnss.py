@@ -59,7 +59,7 @@ class Gnss:
     fixes: Span = field(default_factory=Span)
     velocity_s: float = -math.inf  # when the receiver last gave one, and when it had no fix
     no_fix_s: float = -math.inf
-    message_s: float = 0.0  # when its last velocity message came, usable or not
+    velocity_message_s: float = 0.0  # when the last came, usable or not
     place: tuple[float, float] = (math.nan, math.nan)  # of the last new fix, and its time
     place_s: float = -math.inf
 
@@ -92,12 +92,14 @@ def take_gnss_velocity(
         east, north, up = north, east, -up
     time_s = time_of(inbox, events, clock, stamp_ns)
     variance = variance_of(sigmas[0], USELESS_SIGMA)
-    gap_s, gnss.message_s = min(events.now_s - gnss.message_s, FRESH_S), events.now_s
+    gap_s = min(events.now_s - gnss.velocity_message_s, FRESH_S)
+    gnss.velocity_message_s = events.now_s
     if events.now_s - gnss.no_fix_s < FRESH_S:
         return
-    # NMEA has no course at a standstill. Its drivers then publish NaN for east and north alone.
+    # NMEA has no course at a standstill. Its drivers then publish NaN for east and north alone,
+    # which is no fault if the body can have stopped since the last reading.
     no_course = math.isnan(east) and math.isnan(north) and (up == 0.0 or gnss.velocity_s > 0.0)
-    if no_course and norm(inbox.last) < _MOVING_SPEED + _BRAKING * gap_s:
+    if no_course and norm(inbox.last) < _MOVING_SPEED + (_BRAKING * gap_s if up == 0.0 else 0.0):
         if not is_from_fixes(gnss, events):
             inbox.last = ZERO  # the last speed no longer speaks against rest
     elif not (abs(east) < MOST_SPEED and abs(north) < MOST_SPEED) or math.isnan(variance):
@@ -117,7 +119,7 @@ def take_fix(
     inbox, (latitude, longitude, _, status) = gnss.velocity.inbox, values
     variance = variance_of(sigmas[0], _USELESS_FIX_SIGMA)
     if status == _STATUS_NO_FIX or math.isnan(variance):
-        gnss.no_fix_s, inbox.silent_s = events.now_s, 0.0
+        gnss.no_fix_s, inbox.message_s, inbox.silent_s = events.now_s, events.now_s, 0.0
         note(events, NO_FIX, 0.0)
         return
     gnss.no_fix_s = -math.inf

@@ -3,7 +3,8 @@
 import math
 
 from attitude_node.estimation.heading.north import COMPASS, EXTERNAL, GNSS
-from attitude_node.estimation.intake.inbox import FRESH_S, has_come
+from attitude_node.estimation.intake.inbox import FRESH_S
+from attitude_node.estimation.measurements.gate import REPORTED_FAULTS
 from attitude_node.estimation.pipeline.north_status import gives_north, north_in_words
 from attitude_node.estimation.pipeline.state import State
 
@@ -38,23 +39,24 @@ def _of_estimator(state: State, values: dict[str, str]) -> dict[str, str]:
 
 
 def _of_source(state: State, part: str, values: dict[str, str]) -> dict[str, str]:
-    inboxes = {
-        "odometry": state.odometry.velocity.inbox,
-        "gnss": state.gnss.velocity.inbox,
-        "heading": state.external.inbox,
+    if part == "magnetometer":
+        compass = state.compass
+        age_s = compass.silent_s if compass.has_come else math.inf
+        used = not compass.rejected_s
+    elif part == "heading":
+        heading = state.external
+        age_s = state.events.now_s - heading.inbox.message_s
+        used = state.north.sources[EXTERNAL].known and heading.unread_s < FRESH_S
+        used = used and not heading.skipped_s
+    else:
+        velocity = (state.gnss if part == "gnss" else state.odometry).velocity
+        age_s = state.events.now_s - velocity.inbox.message_s
+        is_sound = not velocity.inbox.frozen and velocity.gate.faults <= REPORTED_FAULTS
+        used = values["in_use"] == "true" and is_sound
+    shown = {
+        "last message": f"{age_s:.1f} s ago" if age_s < math.inf else "none yet",
+        "used now": "yes" if used and age_s < FRESH_S else "no",
     }
-    came = has_come(inboxes[part]) if part in inboxes else state.compass.has_come
-    shown = {"last reading": f"{values['age_s']} s ago" if came else "none yet"}
-    shown["used now"] = "yes" if came and _is_used(state, part, values) else "no"
     if part in _SOURCES_OF_NORTH:
         shown["gives north"] = "yes" if gives_north(state, _SOURCES_OF_NORTH[part]) else "no"
     return shown
-
-
-def _is_used(state: State, part: str, values: dict[str, str]) -> bool:
-    if part == "magnetometer":
-        return state.compass.silent_s < FRESH_S and not state.compass.rejected_s
-    if part == "heading":
-        is_read = state.north.sources[EXTERNAL].known and state.external.unread_s < FRESH_S
-        return is_read and not state.external.skipped_s
-    return values["in_use"] == "true"

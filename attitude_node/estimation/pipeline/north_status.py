@@ -9,7 +9,7 @@ from attitude_node.estimation.health.findings import NOTICE, WARN, Finding
 from attitude_node.estimation.intake.inbox import has_come
 from attitude_node.estimation.pipeline.state import State
 
-_CODE = "north_unknown"  # these notices are part of the statuses alone, so no user sees it
+_CODE = "north_unknown"  # never shown: these notices are only in the statuses, which have no codes
 
 
 class _Need(NamedTuple):
@@ -76,6 +76,8 @@ def _needs(state: State, findings: Sequence[Finding]) -> list[_Need]:
         GNSS: "speed up, brake or turn, so that GNSS can show it",
         COMPASS: "turn a full circle, so that the magnetometer is calibrated",
     }
+    if state.north.sources[COMPASS].known and state.north.sources[COMPASS].calibrated:
+        actions[COMPASS] = "keep iron and currents away from the magnetometer"
     warned = {item.part for item in findings if item.level}
     return [
         _Need(

@@ -99,7 +99,9 @@ class BagOutput:
         of_gyro = wire.scaled_covariance(covariances[:9], snapshot.gyro_scale)
         of_accel = wire.scaled_covariance(covariances[9:], snapshot.accel_scale)
         if self._parameters.fill_covariances:
-            of_gyro, of_accel = self._noise.fill(stamp_ns, gyro, of_gyro, accel, of_accel)
+            of_gyro, of_accel = self._noise.fill(
+                stamp_ns, gyro, of_gyro, accel, of_accel, self._parameters.remove_gravity_vector
+            )
         data = wire.encode_imu(
             wire.encode_header(stamp_ns, batch.frame_id),
             quat,

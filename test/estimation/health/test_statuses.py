@@ -6,7 +6,7 @@ from aid_stories import road, status_after
 from stories import G, codes, fed, resting, turning, waving
 
 from attitude_node import Estimator, estimate
-from attitude_node.estimation import ACCEL_ABSENT, HEADING, ODOM, Aid
+from attitude_node.estimation import ACCEL_ABSENT, GNSS_FIX, HEADING, ODOM, Aid
 from attitude_node.estimation.health.findings import KINDS
 
 SOURCES = {"use_mag": "magnetometer", "use_gnss": "gnss", "use_heading": "heading"}
@@ -160,6 +160,45 @@ def test_a_blank_field_is_counted_and_leaves_the_one_that_waits():
         estimator.update(t, body.gyro[row], body.accel[row], (np.nan,) * 3)
     status = statuses(estimator)["magnetometer"]
     assert (status.level, status.values["bad_readings"]) == (0, "151")
+
+
+def test_a_summary_gives_the_figure_of_the_cause_that_it_names():
+    estimator = Estimator(use_odom=True)
+    stand(estimator, 0, 30)
+    stand(estimator, 30, 32, odom=0.0)
+    stand(estimator, 32, 37)
+    assert "stopped for 5 s" in codes(estimator)["odom_missing"].message
+
+
+def test_the_last_message_has_its_true_age_though_none_is_expected_at_rest():
+    estimator = Estimator(use_heading=True)
+    stand(estimator, 0, 3, heading=1.0)
+    status = stand(estimator, 3, 30)["heading"]
+    assert (status.level, status.values["last message"]) == (0, "27.0 s ago")
+
+
+def test_a_receiver_with_no_fix_has_been_heard():
+    estimator = Estimator(use_gnss=True)
+    stand(estimator, 0, 1)
+    estimator.push_aid(Aid(GNSS_FIX, 10**9, (np.nan, np.nan, np.nan, -1.0)))
+    assert "has stopped" in stand(estimator, 1, 8)["gnss"].message
+
+
+def test_a_velocity_that_is_all_nan_after_a_slow_one_is_no_standstill():
+    estimator = Estimator(use_gnss=True)
+    for second in range(8):
+        stand(estimator, second, second + 1)
+        velocity = (4.0, 0.1 * second, 0.0) if second < 4 else (np.nan,) * 3
+        estimator.update(second + 0.99, (0, 0, 0), (0, 0, G), gnss=velocity)
+    assert "is NaN" in statuses(estimator)["gnss"].message
+
+
+def test_zeros_on_the_accelerometers_own_topic_are_called_zeros():
+    estimator = Estimator(separate_accel=True)
+    for row in range(100):
+        estimator.push_accel(row * 10**7, 0.0, 0.0, 0.0)
+        estimator.push(row * 10**7, 0.0, 0.0, 0.1, 0.0, 0.0, 0.0, flags=ACCEL_ABSENT)
+    assert "all zero" in codes(estimator)["accel_missing"].message
 
 
 def test_every_cause_can_be_put_into_words():
