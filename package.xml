@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>attitude_node</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Attitude from an IMU for ROS 2, with a gimbal-lock diagnostic</description>
   <maintainer email="maintainers@example.org">The attitude_node maintainers</maintainer>
   <license>Apache-2.0</license>

@@ -1,6 +1,7 @@
 """One description of the package for both pip and colcon."""
 
 from glob import glob
+from xml.etree import ElementTree
 
 from setuptools import find_packages, setup
 
@@ -21,7 +22,7 @@ BENCH = ["ahrs", "cma", "imufusion", "vqf"]
 
 setup(
     name=NAME,
-    version="0.1.0",
+    version=ElementTree.parse("package.xml").findtext("version"),
     description="Attitude from an IMU for ROS 2, with a gimbal-lock diagnostic",
     license="Apache-2.0",
     python_requires=">=3.10",

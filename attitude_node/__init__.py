@@ -1,7 +1,10 @@
 """Attitude estimation from an IMU. The library needs no ROS; the node is `attitude_node.ros`."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from attitude_node.moved import MovedModules
 
 if TYPE_CHECKING:
     from attitude_node.estimation import Estimator, Finding, Track, estimate
@@ -10,6 +13,9 @@ if TYPE_CHECKING:
 __all__ = ["Estimator", "Finding", "ParameterError", "Parameters", "Track", "estimate"]
 
 _SUBMODULES = ("estimation", "kinematics", "parameters")
+
+# First, so that a file which an earlier `colcon build` left under an old name is not found.
+sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_node.calibration_file.keeper import Keeper
 from attitude_node.estimation import (
     Aids,
     Estimator,
@@ -21,6 +20,7 @@ from attitude_node.estimation import (
 )
 from attitude_node.estimation.intake.aids import KIND, ODOM, SWITCHES, table_of
 from attitude_node.estimation.pipeline.snapshot import COUNT, Tape
+from attitude_node.ros.calibration_keeper import Keeper
 from bench.trial import Trial
 
 _TURN_RATE = 3  # the column of `Aids.values` that holds the odometry's

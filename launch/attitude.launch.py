@@ -6,11 +6,11 @@ from ament_index_python.packages import get_package_share_directory, get_package
 from launch.actions import DeclareLaunchArgument
 from launch_ros.actions import Node
 
-from attitude_node.compatibility import resolve
 from attitude_node.launching import settings
 from attitude_node.launching.ending import on_node_exit
 from attitude_node.launching.scope import scoped, warn
 from attitude_node.launching.view import rviz_arguments
+from attitude_node.parameters.compatibility import resolve
 
 CONFIG = Path(get_package_share_directory("attitude_node")) / "config"
 ARGUMENTS = (

@@ -3,8 +3,8 @@
 import numpy as np
 from aid_stories import road
 
-from attitude_node import aid_messages as kinds
-from attitude_node import wire
+from attitude_node.messages import aids as kinds
+from attitude_node.messages import wire
 from attitude_node.offline.bags import BagWriter
 from attitude_node.offline.bags.types import build, header, serialize
 

@@ -2,7 +2,7 @@
 
 from stories import ordinary, waving
 
-from attitude_node import wire
+from attitude_node.messages import wire
 from attitude_node.offline.bags import BagWriter, types
 
 GYRO, ACCEL = "/camera/gyro/sample", "/camera/accel/sample"

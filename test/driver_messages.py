@@ -7,8 +7,8 @@ from collections import deque
 
 import numpy as np
 
-from attitude_node import aid_messages as kinds
-from attitude_node import wire
+from attitude_node.messages import aids as kinds
+from attitude_node.messages import wire
 from attitude_node.offline.bags import BagWriter, types
 from attitude_node.offline.bags.transforms import encode_transforms
 from attitude_node.offline.bags.types import build, serialize

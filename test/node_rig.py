@@ -6,9 +6,9 @@ import numpy as np
 from rcl_interfaces.srv import GetParameters, SetParameters
 from rclpy.parameter import Parameter
 
-from attitude_node.aid_messages import TOPICS
 from attitude_node.cli import main as attitude
 from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.messages.aids import TOPICS
 from attitude_node.offline.bags import Bag, playback
 from attitude_node.offline.bags.playback import encode_field
 from attitude_node.ros.simulated_imu import raw_imu

@@ -7,8 +7,8 @@ from aided_bag import CAR, write_aided
 from node_rig import ERROR, OK, START_NS, STEP_NS, WARN, degrees, quaternions, stamp_ns, values
 from std_srvs.srv import Trigger
 
-from attitude_node import aid_messages
 from attitude_node.estimation import GNSS_VEL
+from attitude_node.messages import aids as aid_messages
 from attitude_node.simulate import attitude_errors_deg, from_rpy, loop_flight, ramp, times
 
 STRICT_YAML = "/**:\n  ros__parameters:\n    gimbal_warn_deg: 30\n    mode: gyro\n"

@@ -1,6 +1,9 @@
 """The source keeps the shape that docs/contributing.md describes."""
 
 import ast
+import re
+from collections import defaultdict
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -31,7 +34,7 @@ LAYERS = {
         "heading",
         "pipeline",
         "smoothing track",
-        "compiled",
+        "compiled memory",
         "readout",
         "estimator",
         "smoother",
@@ -59,6 +62,26 @@ def test_imports_point_one_way(folder):
         inside = [name for name in imported(path) if name.startswith(f"attitude_node.{folder}.")]
         parts = {name.split(".")[2] for name in inside} - {own}
         assert [part for part in parts if depth[part] >= depth[own]] == [], path
+
+
+def module_of(path):
+    return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(
+        ".__init__"
+    )
+
+
+@pytest.mark.parametrize("depth", [2, 3, 9], ids=["top folders", "their parts", "modules"])
+def test_there_is_no_import_cycle(depth):
+    paths = {module_of(path): path for path in PACKAGE.rglob("*.py")}
+    graph = defaultdict(set)
+    for module, path in paths.items():
+        by_text = re.findall(r'import_module\("([\w.]+)"', path.read_text())
+        for name in (*imported(path), *by_text):
+            target = name if name in paths else name.rpartition(".")[0]
+            source, target = (".".join(item.split(".")[:depth]) for item in (module, target))
+            if target.startswith("attitude_node.") and target != source:
+                graph[source].add(target)
+    assert len(list(TopologicalSorter(graph).static_order())) > 8  # a cycle raises CycleError
 
 
 def test_every_constant_is_explained():

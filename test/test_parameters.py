@@ -8,8 +8,8 @@ import pytest
 import yaml
 
 from attitude_node import Estimator, ParameterError, Parameters
-from attitude_node.compatibility import resolve
 from attitude_node.parameters import SPECS
+from attitude_node.parameters.compatibility import resolve
 from tools.parameter_docs import page, yaml_text
 
 ROOT = Path(__file__).parents[1]

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node import wire
-from attitude_node.parameter_file import find_file
+from attitude_node.messages import wire
+from attitude_node.parameters.files import find_file
 from attitude_node.ros.endpoints import latched
 from attitude_node.ros.simulated_imu import raw_imu
 from attitude_node.simulate import attitude_errors_deg, demo_flight

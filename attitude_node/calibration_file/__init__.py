@@ -1,5 +1,4 @@
-"""`calibration_file`: a calibration that outlasts a run.
+"""The format of `calibration_file`, and reading and writing it.
 
-`contents` is the format, and `disk` reads and writes it. `memory` starts an estimator from the
-file, and gathers what is `learned` for it. Only the node has a `keeper`, which writes it back.
+`estimation/memory/` starts an estimator from the file, and `ros/calibration_keeper.py` saves it.
 """

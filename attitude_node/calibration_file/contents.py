@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.compatibility import (
+from attitude_node.parameters import SIGMA_OF, SPECS, ParameterError, Parameters
+from attitude_node.parameters.compatibility import (
     CALIBRATION_FORMAT,
     CONTRADICTED_NAME,
     FILE_NAMES,
@@ -15,7 +16,6 @@ from attitude_node.compatibility import (
     RUNS_NAME,
     WRITTEN_NAME,
 )
-from attitude_node.parameters import SIGMA_OF, SPECS, ParameterError, Parameters
 
 Values = dict[str, Any]
 

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.calibration_file.memory import Memory
-from attitude_node.compatibility import resolve_or_warn
 from attitude_node.estimation.compiled.choice import run_quickest
 from attitude_node.estimation.health.catalogue import SECOND_FRAME
 from attitude_node.estimation.health.events import note
@@ -21,6 +19,7 @@ from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.magnetometer import is_blank
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
+from attitude_node.estimation.memory.memory import Memory
 from attitude_node.estimation.models.stretches import end_stretch
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
 from attitude_node.estimation.pipeline.aids import place_aids, take_aid
@@ -36,6 +35,7 @@ from attitude_node.estimation.track import Track
 from attitude_node.kinematics.quaternion import QuaternionLike, rotation_rows
 from attitude_node.kinematics.vector import ZERO, VectorLike
 from attitude_node.parameters import SPECS, ParameterError, Parameters
+from attitude_node.parameters.compatibility import resolve_or_warn
 
 _TAKEOVER_NS = 1_000_000_000  # a frame_id that is silent this long has gone, and another may follow
 MOUNT_PATIENCE_S = 2.0  # /tf_static may come a little after the first samples

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from attitude_node.compatibility import resolve_or_warn
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.health.findings import ERROR
@@ -17,6 +16,7 @@ from attitude_node.estimation.intake.joining import latest_by_row, mean_by_row, 
 from attitude_node.estimation.intake.samples import Samples, Stamps, stamps_from_seconds
 from attitude_node.estimation.smoother import Smoother
 from attitude_node.estimation.track import Track
+from attitude_node.parameters.compatibility import resolve_or_warn
 
 Readings = ArrayLike | tuple[ArrayLike, ArrayLike]
 Aiding = tuple[ArrayLike, ArrayLike] | tuple[ArrayLike, ArrayLike, ArrayLike]

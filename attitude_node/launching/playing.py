@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
-from attitude_node.aid_messages import IMU, MAGNETIC_FIELD, TYPES
 from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.messages.aids import IMU, MAGNETIC_FIELD, TYPES
 from attitude_node.text.bag_metadata import METADATA, load_metadata
 from attitude_node.text.errors import TextError
 

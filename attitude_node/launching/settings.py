@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from attitude_node.compatibility import resolve
 from attitude_node.launching.scope import Given
-from attitude_node.parameter_file import Values, find_file, from_arguments
 from attitude_node.parameters import SPECS, ParameterError, Parameters
+from attitude_node.parameters.compatibility import resolve
+from attitude_node.parameters.files import Values, find_file, from_arguments
 
 _TRUE, _FALSE = ("true", "1"), ("false", "0")  # as launch's own conditions spell them
 

@@ -9,10 +9,10 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from attitude_node import Estimator
-from attitude_node.aid_messages import TOPICS, TYPES, AidDecoder
 from attitude_node.estimation import HEADING, Finding
 from attitude_node.estimation.health.findings import WARN
 from attitude_node.estimation.intake.aids import NAMES, PARTS, SWITCHES
+from attitude_node.messages.aids import TOPICS, TYPES, AidDecoder
 from attitude_node.parameters import ParameterError
 from attitude_node.ros.side_inputs import SideInputs
 

@@ -8,8 +8,8 @@ from typing import Any
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from attitude_node.calibration_file.keeper import Keeper
 from attitude_node.estimation import Estimator, Finding, RefusedError
+from attitude_node.ros.calibration_keeper import Keeper
 
 
 class Calibration:

@@ -9,9 +9,9 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import QoSCompatibility, qos_check_compatible
 
-from attitude_node.aid_messages import IMU
 from attitude_node.estimation import Finding
 from attitude_node.estimation.health.findings import ERROR, WARN
+from attitude_node.messages.aids import IMU
 
 _UNNAMED = "_NODE_NAME_UNKNOWN_"  # an endpoint that is found before its node is
 _DISCOVERY_S = 3.5  # Fast DDS may find a running driver only at its next announcement, 3 s apart

@@ -5,7 +5,7 @@ from typing import Any
 from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, MagneticField
 
-from attitude_node.wire import Decoded
+from attitude_node.messages.wire import Decoded
 
 _ENCAPSULATION = 4  # the bytes that come before a message's fields
 

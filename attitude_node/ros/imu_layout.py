@@ -7,8 +7,8 @@ A driver's messages all have one frame, and so one layout. With that known, a sa
 from collections.abc import Sequence
 from struct import Struct
 
-from attitude_node import wire
 from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
+from attitude_node.messages import wire
 
 Sample = tuple[
     int, float, float, float, float, float, float, int

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from attitude_node.dependencies import missing_packages
+from attitude_node.cli.dependencies import missing_packages
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 

@@ -10,7 +10,8 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from attitude_node import Estimator, Finding, display, wire
+from attitude_node import Estimator, Finding
+from attitude_node.messages import display, wire
 from attitude_node.parameters import Parameters
 from attitude_node.ros.endpoints import advertise
 

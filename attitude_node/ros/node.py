@@ -12,8 +12,9 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
-from attitude_node import Estimator, wire
+from attitude_node import Estimator
 from attitude_node.estimation import ACCEL_ABSENT, RefusedError
+from attitude_node.messages import wire
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros import decoding, fast_loop, settings
 from attitude_node.ros.aid_topics import AidTopics

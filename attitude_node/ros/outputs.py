@@ -9,10 +9,11 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool
 
-from attitude_node import Estimator, wire
+from attitude_node import Estimator
+from attitude_node.messages import wire
+from attitude_node.messages.sample_noise import SampleNoise
 from attitude_node.ros.endpoints import advertise, latched, overridable
 from attitude_node.ros.imu_layout import ImuLayout
-from attitude_node.sample_noise import SampleNoise
 
 _DEPTH = 600  # covers a burst of 500; Fast DDS searches its history, so more costs CPU time
 _FLAGS = ("gimbal_lock", "heading_valid")  # properties of the estimator, each with its topic

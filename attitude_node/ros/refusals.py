@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
 
-from attitude_node.parameter_file import read_parameter_file
 from attitude_node.parameters import ParameterError
+from attitude_node.parameters.files import read_parameter_file
 
 
 def explain(ros_error: str, arguments: Sequence[str]) -> str:

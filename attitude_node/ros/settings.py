@@ -9,9 +9,9 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from attitude_node.compatibility import resolve
-from attitude_node.parameter_file import from_arguments
 from attitude_node.parameters import SPECS, ParameterError, Parameters, Spec
+from attitude_node.parameters.compatibility import resolve
+from attitude_node.parameters.files import from_arguments
 
 
 def declare(node: Node, arguments: Sequence[str], typed: Collection[str] = ()) -> Parameters:

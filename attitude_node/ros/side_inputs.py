@@ -8,8 +8,9 @@ from typing import Any
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, MagneticField
 
-from attitude_node import Estimator, wire
-from attitude_node.ordering import Order, Queue, peek_stamp
+from attitude_node import Estimator
+from attitude_node.messages import wire
+from attitude_node.messages.ordering import Order, Queue, peek_stamp
 from attitude_node.ros import decoding
 from attitude_node.ros.connection import Connection
 from attitude_node.ros.endpoints import QUEUE_DEPTH, overridable, subscribe_raw

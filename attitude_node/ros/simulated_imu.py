@@ -4,7 +4,7 @@ import itertools
 import sys
 from collections.abc import Sequence
 
-from attitude_node import wire
+from attitude_node.messages import wire
 from attitude_node.ros.main import run
 from attitude_node.simulate import demo_flight
 

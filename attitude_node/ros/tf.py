@@ -7,10 +7,11 @@ from typing import Any
 
 from rclpy.node import Node
 
-from attitude_node import Estimator, wire
+from attitude_node import Estimator
 from attitude_node.estimation import Finding
 from attitude_node.estimation.estimator import MOUNT_PATIENCE_S
 from attitude_node.estimation.health.findings import WARN
+from attitude_node.messages import wire
 from attitude_node.parameters import ParameterError, Parameters
 from attitude_node.ros.decoding import deserialize
 from attitude_node.ros.endpoints import QUEUE_DEPTH, advertise, latched, subscribe_raw

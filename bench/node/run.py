@@ -9,7 +9,7 @@ from importlib import import_module
 import numpy as np
 import psutil
 
-from attitude_node.ordering import peek_stamp
+from attitude_node.messages.ordering import peek_stamp
 from attitude_node.ros.simulated_imu import raw_imu
 from bench.node import traffic
 from tools.harness import Probe, ros_arguments, running

@@ -8,8 +8,9 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import MagneticField
 
-from attitude_node import simulate, wire
+from attitude_node import simulate
 from attitude_node.kinematics.quaternion import rotation_rows
+from attitude_node.messages import wire
 from attitude_node.offline.bags.playback import encode_field
 from attitude_node.ros.simulated_imu import raw_imu
 

@@ -9,7 +9,7 @@ from kept_stories import KNOWN, stored
 
 from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import Contents, UnusableFileError
-from attitude_node.compatibility import resolve
+from attitude_node.parameters.compatibility import resolve
 
 TEXT = KNOWN.text()
 ROOT = Path(__file__).parents[2]

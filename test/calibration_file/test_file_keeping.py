@@ -10,9 +10,10 @@ from kept_stories import HARD_IRON, KNOWN, PART, feed, raw_waving, stored
 from stories import codes, resting
 
 from attitude_node import Estimator
-from attitude_node.calibration_file import disk, keeper
+from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import Contents
 from attitude_node.estimation import RefusedError
+from attitude_node.ros import calibration_keeper as keeper
 
 STILL = resting(4.0, 50.0).with_errors()
 TILTED = resting(3.0, 50.0, (0.0, 3.0, 0.0))

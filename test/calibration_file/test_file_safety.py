@@ -8,9 +8,10 @@ from kept_stories import KNOWN, PART, feed, raw_waving, stored
 from stories import codes, ordinary, resting, tilt_sigma_deg, waving
 
 from attitude_node import Estimator
-from attitude_node.calibration_file import disk, keeper
+from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import Contents
 from attitude_node.estimation import RefusedError
+from attitude_node.ros import calibration_keeper as keeper
 from attitude_node.simulate import LowCostImu
 
 STILL = resting(4.0, 50.0).with_errors()

@@ -150,3 +150,18 @@ replay:
 calibrate:
   json: [input, read, parameters, samples, accepted, dropped, duration_s, rate_hz, gaps, findings,
     output, report, frame_id, calibration, not_shown, field]
+
+# Modules that have moved since, each with one of its names.
+moved_modules:
+  aid_messages: decode_aid
+  cli_commands: run
+  cli_parser: parse
+  compatibility: resolve
+  display: Shape
+  ordering: peek_stamp
+  parameter_file: read_parameter_file
+  schema: ParameterError
+  wire: split_stamp
+  calibration_file.keeper: Keeper
+  calibration_file.learned: Learned
+  calibration_file.memory: Memory

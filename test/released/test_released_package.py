@@ -2,6 +2,8 @@
 
 import ast
 import importlib
+import re
+from xml.etree import ElementTree
 
 import pytest
 
@@ -69,3 +71,11 @@ def test_a_program_is_installed_and_leads_to_a_function(program):
 def test_the_files_that_launch_files_name_are_shipped():
     shipped = [path.name for path in (ROOT / "config").iterdir()]
     assert missing(SURFACE["config_files"], shipped) == []
+
+
+def test_the_version_is_package_xmls_and_has_its_changelog():
+    version = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    (setup,) = calls(syntax(ROOT / "setup.py"), "setup")
+    (given,) = (item.value for item in setup.keywords if item.arg == "version")
+    assert "package.xml" in texts(ast.walk(given))
+    assert re.findall(r"^([\d.]+) \(", (ROOT / "CHANGELOG.rst").read_text(), re.M)[0] == version

@@ -8,8 +8,8 @@ from nav_msgs.msg import Odometry
 from rclpy.serialization import serialize_message
 from sensor_msgs.msg import Imu, NavSatFix
 
-from attitude_node.aid_messages import decode_aid
 from attitude_node.estimation import GNSS_FIX, GNSS_VEL, HEADING, ODOM
+from attitude_node.messages.aids import decode_aid
 
 
 def decoded(kind, message, cut=None):

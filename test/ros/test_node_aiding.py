@@ -12,7 +12,7 @@ from node_rig import OK, WARN, held, quaternions, replayed, stamp_ns, values
 from std_msgs.msg import Bool
 from std_srvs.srv import Trigger
 
-from attitude_node import aid_messages
+from attitude_node.messages import aids as aid_messages
 from attitude_node.ros.endpoints import latched
 from attitude_node.simulate import from_rpy, times
 

@@ -9,9 +9,9 @@ from geometry_msgs.msg import Vector3Stamped
 from node_rig import OK, WARN, degrees, held
 from rcl_interfaces.srv import DescribeParameters
 
-from attitude_node.compatibility import resolve
-from attitude_node.parameter_file import from_arguments, read_parameter_file
 from attitude_node.parameters import SPECS
+from attitude_node.parameters.compatibility import resolve
+from attitude_node.parameters.files import from_arguments, read_parameter_file
 from attitude_node.ros import fast_dds
 
 CONFIG = Path(__file__).parents[2] / "config"

@@ -12,7 +12,8 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool
 from visualization_msgs.msg import Marker, MarkerArray
 
-from attitude_node import display, estimate
+from attitude_node import estimate
+from attitude_node.messages import display
 from attitude_node.ros.endpoints import latched
 from attitude_node.simulate import GRAVITY, from_rpy, loop_flight, times
 from tools.harness import ros_arguments, running

@@ -9,8 +9,8 @@ from rclpy.serialization import deserialize_message, serialize_message
 from rosbags.typesys import Stores, get_typestore
 from sensor_msgs.msg import Imu, MagneticField
 
-from attitude_node import wire
 from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT
+from attitude_node.messages import wire
 from attitude_node.ros import decoding
 from attitude_node.ros.imu_layout import ImuLayout
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,6 @@ from numba.extending import register_jitable
 
 from attitude_node.estimation.base import fitted
 from attitude_node.estimation.compiled import bridge
-from attitude_node.estimation.compiled.choice import Function
 from attitude_node.estimation.compiled.matrix_loops import KERNEL_OPTIONS, OPTIONS
 from attitude_node.estimation.pipeline.each_row import run_rows
 from attitude_node.estimation.pipeline.new_state import new_state
@@ -23,6 +23,8 @@ from attitude_node.estimation.smoothing.between_knots import LastRow, correct_ro
 from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
 from attitude_node.kernel import KERNELS
 from attitude_node.parameters import Parameters
+
+Function = Callable[..., Any]
 
 for _kernel in KERNELS:
     register_jitable(**KERNEL_OPTIONS)(_kernel)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from attitude_node.aid_messages import ODOMETRY, TOPICS, TYPES
+from attitude_node.messages.aids import ODOMETRY, TOPICS, TYPES
 from attitude_node.offline.bags.blocks import Channel
 
 # By kind, a word in the name. A twist could as well be a command, and a pose a goal.

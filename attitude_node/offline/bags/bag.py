@@ -6,8 +6,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
-from attitude_node.aid_messages import TYPES
 from attitude_node.estimation.intake.aids import NAMES, option_of
+from attitude_node.messages.aids import TYPES
 from attitude_node.offline.bags import types
 from attitude_node.offline.bags.aid_topics import candidates
 from attitude_node.offline.bags.blocks import Channel

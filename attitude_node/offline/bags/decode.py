@@ -11,7 +11,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_node.wire import ENCAPSULATIONS
+from attitude_node.messages.wire import ENCAPSULATIONS
 
 IMU_DOUBLES = 37
 

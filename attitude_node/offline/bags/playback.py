@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from attitude_node import wire
 from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.messages import wire
 from attitude_node.offline.bags import types
 from attitude_node.offline.bags.bag import Bag, Selection
 from attitude_node.offline.bags.decode import decode

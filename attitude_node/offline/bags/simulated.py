@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from attitude_node import wire
 from attitude_node.estimation import Transform
+from attitude_node.messages import wire
 from attitude_node.offline.bags import types
 from attitude_node.offline.bags.playback import encode_field
 from attitude_node.offline.bags.transforms import encode_transforms

@@ -6,8 +6,8 @@ from typing import Any
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
 
-from attitude_node.aid_messages import IMU as IMU
-from attitude_node.aid_messages import MAGNETIC_FIELD as MAGNETIC_FIELD
+from attitude_node.messages.aids import IMU as IMU
+from attitude_node.messages.aids import MAGNETIC_FIELD as MAGNETIC_FIELD
 
 VECTOR = "geometry_msgs/msg/Vector3Stamped"
 TRANSFORMS = "tf2_msgs/msg/TFMessage"

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from attitude_node import wire
-from attitude_node.aid_messages import ODOMETRY, POSE, POSE_WITH_COVARIANCE, QUATERNION, AidDecoder
 from attitude_node.estimation import GNSS_FIX, ODOM, Aid, Aids, Finding, Transform
 from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.estimation.intake.joining import Rows, latest_by_row, mean_by_row
+from attitude_node.messages import wire
+from attitude_node.messages.aids import ODOMETRY, POSE, POSE_WITH_COVARIANCE, QUATERNION, AidDecoder
+from attitude_node.messages.ordering import Order, Queue, peek_stamp
 from attitude_node.offline.bags import Bag, types
 from attitude_node.offline.bags.blocks import Channel
 from attitude_node.offline.bags.decode import IMU_DOUBLES, Decoded, decode
@@ -20,7 +21,6 @@ from attitude_node.offline.batch import Batch, Floats, Orientations, Stamps
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, unused_aid
-from attitude_node.ordering import Order, Queue, peek_stamp
 
 # The doubles before the quaternion. A message with a position describes the body, not the sensor.
 _BEFORE_ORIENTATION = {

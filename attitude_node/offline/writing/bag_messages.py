@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.display import Color, Point, Shape
 from attitude_node.estimation import Status
+from attitude_node.messages.display import Color, Point, Shape
 from attitude_node.offline.bags.types import build, header, serialize
 
 DIAGNOSTICS = "diagnostic_msgs/msg/DiagnosticArray"

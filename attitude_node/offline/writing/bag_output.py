@@ -7,15 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attitude_node import Estimator, display, wire
+from attitude_node import Estimator
 from attitude_node.estimation import Status, Track, lock_status
+from attitude_node.messages import display, wire
+from attitude_node.messages.sample_noise import SampleNoise
 from attitude_node.offline.bags import BagWriter, types
 from attitude_node.offline.bags.files import storage_files
 from attitude_node.offline.bags.transforms import encode_transforms
 from attitude_node.offline.batch import Batch
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.writing import bag_messages
-from attitude_node.sample_noise import SampleNoise
 
 _LAST_STAMP_NS = 2**31 * 10**9
 

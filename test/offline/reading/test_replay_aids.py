@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from aided_bag import CAR, readings, write_aided
 
-from attitude_node.aid_messages import FIX, ODOMETRY, POSE, TWIST, TYPES
 from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.messages.aids import FIX, ODOMETRY, POSE, TWIST, TYPES
 from attitude_node.offline.reading import bag_source, table_source
 from attitude_node.simulate import attitude_errors_deg
 

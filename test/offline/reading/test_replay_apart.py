@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from apart_bag import ACCEL, GYRO, write_apart
 
-from attitude_node import estimate, wire
+from attitude_node import estimate
 from attitude_node.cli import main
+from attitude_node.messages import wire
 from attitude_node.offline.bags import Bag
 from attitude_node.offline.reading import bag_source
 

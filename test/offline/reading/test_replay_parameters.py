@@ -4,9 +4,9 @@ from pathlib import Path
 
 import pytest
 
-from attitude_node.compatibility import resolve
-from attitude_node.parameter_file import read_assignments, read_parameter_file
 from attitude_node.parameters import ParameterError, Parameters
+from attitude_node.parameters.compatibility import resolve
+from attitude_node.parameters.files import read_assignments, read_parameter_file
 from attitude_node.text.yaml_file import MAX_BYTES
 
 BODY = "{mode: gyro, use_mag: true, mount_rpy_deg: [180, 0, 10], constant_dt: 0.001}"

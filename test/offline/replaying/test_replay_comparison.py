@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from attitude_node import estimate, simulate, wire
+from attitude_node import estimate, simulate
 from attitude_node.kinematics import multiply
+from attitude_node.messages import wire
 from attitude_node.offline.bags import BagWriter, write_motion
 from attitude_node.offline.bags.simulated import START_NS, append_motion
 from attitude_node.offline.reading import bag_source

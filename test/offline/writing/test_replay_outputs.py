@@ -12,7 +12,8 @@ import yaml
 from aided_bag import write_aided
 from rosbags.highlevel import AnyReader
 
-from attitude_node import aid_messages, estimate, simulate
+from attitude_node import estimate, simulate
+from attitude_node.messages import aids as aid_messages
 from attitude_node.offline.bags import write_motion
 from attitude_node.offline.writing.csv_output import COLUMNS
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.schema import (
+from attitude_node.parameters.schema import (
     ParameterError,
     Spec,
     choice,

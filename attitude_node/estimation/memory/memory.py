@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from attitude_node.calibration_file import disk, migration, review
+from attitude_node.calibration_file import disk, review
 from attitude_node.calibration_file.contents import (
     GYRO_BIAS,
     PAIRS,
@@ -11,8 +11,9 @@ from attitude_node.calibration_file.contents import (
     UnusableFileError,
     Values,
 )
-from attitude_node.calibration_file.learned import GROUPS, Learned
 from attitude_node.estimation.health.findings import NOTICE, WARN, Finding
+from attitude_node.estimation.memory import migration
+from attitude_node.estimation.memory.learned import GROUPS, Learned
 from attitude_node.parameters import SPECS, Parameters
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from attitude_node.parameters import SPECS, Parameters
-from attitude_node.schema import number
+from attitude_node.parameters.schema import number
 
 # What a calibration file says of itself. As parameters they are accepted, and set nothing.
 FORMAT_NAME, FRAME_NAME = "calibration_format", "calibration_frame_id"

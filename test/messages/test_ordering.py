@@ -4,7 +4,7 @@ from collections import deque
 
 import pytest
 
-from attitude_node.ordering import Order
+from attitude_node.messages.ordering import Order
 
 MS = 10**6
 

@@ -15,7 +15,7 @@ from attitude_node.estimation.intake.aids import (
     Aid,
 )
 from attitude_node.kinematics.vector import Vector
-from attitude_node.wire import ENCAPSULATIONS
+from attitude_node.messages.wire import ENCAPSULATIONS
 
 IMU = "sensor_msgs/msg/Imu"
 MAGNETIC_FIELD = "sensor_msgs/msg/MagneticField"

@@ -4,7 +4,7 @@ import signal
 import sys
 from collections.abc import Sequence
 
-from attitude_node.dependencies import missing_packages
+from attitude_node.cli.dependencies import missing_packages
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -16,13 +16,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         if missing := missing_packages():
             print(f"attitude: {missing}", file=sys.stderr)
             return 2
-        from attitude_node.cli_commands import run
+        from attitude_node.cli.commands import run
 
         return run(sys.argv[1:] if argv is None else argv)
     finally:
         if argv is not None:  # another program goes on
             signal.signal(signal.SIGINT, before)
-
-
-if __name__ == "__main__":
-    sys.exit(main())

@@ -16,6 +16,7 @@ from attitude_node.parameters import SIGMA_OF, SPECS
 _UNLIKELY = 4.0  # of the data sheet's sigmas: a value this far from nominal has most likely drifted
 _LEAST_SHARE = 0.3  # of the data sheet's sigma: about what one run can show
 _DRIFTED_SHARE = 0.4  # of a gyro matrix's distance from nominal, which drifted most, as a sigma
+
 # No value drifted further. A larger correction is the user's own, as for a wrong range or axis.
 _MOST_DRIFT = {"accel_bias_m_s2": 4.0, "accel_matrix": 0.45, "gyro_matrix": 0.45}
 

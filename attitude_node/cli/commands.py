@@ -11,12 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from attitude_node.calibration_file.disk import place_of
-from attitude_node.cli_parser import ROLES, parse
-from attitude_node.compatibility import resolve
+from attitude_node.cli.parser import ROLES, parse
 from attitude_node.estimation.intake.aids import NAMES, SWITCHES
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.parameters import ParameterError
+from attitude_node.parameters.compatibility import resolve
 
 _OFFLINE_MODULES = ("rosbags", "yaml", "orjson", "tqdm")
 
@@ -113,7 +113,7 @@ def _say(text: str) -> None:
 
 
 def _file_values(paths: Sequence[Path], node: str | None) -> tuple[dict[str, Any], list[str]]:
-    from attitude_node.parameter_file import find_file, read_parameter_file
+    from attitude_node.parameters.files import find_file, read_parameter_file
 
     values, warnings = dict[str, Any](), list[str]()
     for path in paths:
@@ -129,7 +129,7 @@ def _file_values(paths: Sequence[Path], node: str | None) -> tuple[dict[str, Any
 
 def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path]) -> Options:
     from attitude_node.offline.writing.staging import real_path
-    from attitude_node.parameter_file import read_assignments
+    from attitude_node.parameters.files import read_assignments
 
     values, warnings = _file_values(arguments.params, arguments.node)
     if arguments.mag_topic or arguments.mag or arguments.mag_file:

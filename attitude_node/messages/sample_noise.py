@@ -10,7 +10,7 @@ from collections import deque
 import numpy as np
 from numpy.typing import ArrayLike
 
-from attitude_node.wire import Floats
+from attitude_node.messages.wire import Floats
 
 _COEFFICIENTS = 4  # of a cubic
 _BLOCK_NS, _LEAST_SAMPLES = 200_000_000, 8  # the fit then takes out what is below about 8 Hz

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from operator import itemgetter
 from typing import Any
 
-from attitude_node.wire import ENCAPSULATIONS
+from attitude_node.messages.wire import ENCAPSULATIONS
 
 _AHEAD_NS = 1e9  # a message that is stamped further ahead has another clock
 _CLOCK_STEP_NS = 60e9  # one that seems to have come this much later came before a step

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from attitude_node.sample_noise import SampleNoise
+from attitude_node.messages.sample_noise import SampleNoise
 
 ZEROS, ABSENT = (0.0,) * 9, (-1.0,) + (0.0,) * 8
 GYRO_SIGMAS, ACCEL_SIGMAS = np.radians([0.08, 0.16, 0.3]), np.array([0.03, 0.06, 0.2])
