@@ -37,6 +37,7 @@ jobs:
           pip install "rosbags>=0.11.9,<0.12" orjson "numpy==$numpy"
       - name: Build and test
         run: |
+          # shellcheck source=/dev/null
           source "/opt/ros/$ROS_DISTRO/setup.bash"
           colcon build
           colcon test --return-code-on-test-failure --event-handlers console_direct+
