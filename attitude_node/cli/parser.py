@@ -91,7 +91,12 @@ def _add_options(parser: argparse.ArgumentParser, output: str, about_output: str
     add = parser.add_argument_group("CSV input", about).add_argument
     add("--accel-file", type=Path, metavar="FILE", help="the accelerometer's own table")
     add("--mag-file", type=Path, metavar="FILE", help="the magnetometer's; turns use_mag on")
-    add("--time-column", dest="time", metavar="C")
+    add(
+        "--time-column",
+        dest="time",
+        metavar="C[,C]",
+        help="the time, or seconds and their fraction",
+    )
     add("--time-unit", choices=("s", "ms", "us", "ns"))
     for role in ("gyro", "accel", "mag"):
         add(f"--{role}-columns", dest=role, metavar="X,Y,Z")

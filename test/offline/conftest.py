@@ -56,6 +56,19 @@ def replay(tmp_path_factory, capsys):
     return run
 
 
+@pytest.fixture
+def csv(tmp_path):
+    """Write a table from its header and its columns, each a sequence or a matrix."""
+
+    def write(header, *columns, name="log.csv"):
+        table = np.column_stack([np.asarray(column, object) for column in columns])
+        lines = [header, *(",".join(map(str, row)) for row in table)]
+        (tmp_path / name).write_text("\n".join(lines) + "\n", "utf-8")
+        return tmp_path / name
+
+    return write
+
+
 @pytest.fixture(scope="session")
 def flight():
     return simulate.loop_flight().with_errors()

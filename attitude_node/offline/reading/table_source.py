@@ -29,6 +29,11 @@ _TROUBLES = {
     "unreadable_rows": (WARN, "could not be read and were skipped", "mend or remove them"),
     "short_rows": (WARN, "end early, after the columns in use", "check how the logger was stopped"),
     "rows_without_gyro": (NOTICE, "hold no {lead} sample", "normal where sensors share a file"),
+    "repeated_rows": (
+        NOTICE,
+        "repeat the time and the readings of the row before, and were skipped",
+        "normal where the logger runs faster than the sensor",
+    ),
     "rows_without_accel": (
         NOTICE,
         "repeat an earlier acceleration",
@@ -61,7 +66,7 @@ class TableSource:
         self.parameters = self._layout.parameters
         self.names_frame = self._layout.frame is not None
         self.read = self._layout.description()
-        self.expected_rows = lines.size * len(start) // characters
+        self.expected_rows = int(lines.size * len(start) / characters * self._layout.distinct_share)
         self._samples = 0
         self._aids: list[tuple[int, Aid]] = []  # since the last batch, each with its next sample
         self._troubles: Counter[str] = Counter()
@@ -119,6 +124,10 @@ class TableSource:
             if times is None:
                 if not is_comment(cells):
                     self._trouble("rows_without_gyro", f"line {number}")
+                continue
+            if layout.repeats and layout.repeats.is_repeat(cells):
+                self._trouble("repeated_rows", f"line {number}")
+                readings.pop("accel", None)
                 continue
             if "accel" in readings:
                 accel, accel_age = readings["accel"], 0

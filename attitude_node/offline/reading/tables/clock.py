@@ -11,6 +11,7 @@ from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import plain, tidy
+from attitude_node.offline.reading.tables.time_columns import fraction_unit
 from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, unit_of
 
 _DAY_NS = 86_400 * 10**9
@@ -33,7 +34,7 @@ class RuinedStampsError(ReplayError):
 
 
 class Clock:
-    """Reads one column, or seconds and nanoseconds from two. `rows` are the first samples."""
+    """Reads one column, or seconds and their fraction from two. `rows` are the first samples."""
 
     def __init__(
         self, columns: list[Name], rows: list[Row], mark: str | None, unit: str | None
@@ -43,6 +44,8 @@ class Clock:
         self._mark = mark
         self._previous_ns = self._carried_ns = 0
         first = columns[0]
+        stated = TIME_UNITS[unit] if unit else None
+        self._fraction_ns = int((fraction_unit(columns[-1]) or stated or TIME_UNITS["ns"]).scale)
         texts = [tidy(cells[first.index]) for _, cells in rows]
         self._is_calendar = sum(bool(_CALENDAR.fullmatch(text)) for text in texts) > len(texts) / 2
         # Until the unit is known, a number is read as if it were in seconds, without a limit.
@@ -61,7 +64,7 @@ class Clock:
         self._limit_ns = _LIMIT_NS
         self.unit = TIME_UNITS["s"]
         if not self._is_calendar and len(columns) == 1:
-            self.unit = TIME_UNITS[unit] if unit else self._unit(median(values) / 1e9, step / 1e9)
+            self.unit = stated or self._unit(median(values) / 1e9, step / 1e9)
         self._scale = int(self.unit.scale)
         self.step_s = step * self.unit.scale / 1e18
 
@@ -77,7 +80,8 @@ class Clock:
             number = Decimal(text if is_plain else plain(tidy(text), self._mark))
             stamp_ns = int((number * self._scale).to_integral_value())
         if len(self.columns) > 1:
-            stamp_ns += int(Decimal(plain(tidy(cells[self.columns[1].index]), self._mark)))
+            fraction = Decimal(plain(tidy(cells[self.columns[1].index]), self._mark))
+            stamp_ns += int(fraction * self._fraction_ns)
         if abs(stamp_ns) >= self._limit_ns:
             raise ValueError(text)
         return stamp_ns
@@ -170,7 +174,8 @@ def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:
         raise RuinedStampsError(
             f"the stamps in {name.text or 'the time column'!r} do not advance from row to row "
             f"({text[:40]}): {cause}. Use the logger's own file, or give the step in seconds "
-            "with -p constant_dt:=0.01"
+            "with -p constant_dt:=0.01. If another column has the fraction of a second, give "
+            "both, as in --time-column sec,nanosec"
         )
     if sum(step < 0 for step in steps) > 0.4 * len(steps) > 1:
         raise ReplayError(

@@ -2,19 +2,11 @@
 
 import re
 from collections import defaultdict
-from itertools import pairwise
 
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables.names import Name, words_of
 
 _TRIPLES = (("x", "y", "z"), ("0", "1", "2"), ("1", "2", "3"))
-_TIME = re.compile(
-    r"time|stamp|^(t|ts|epoch|unix|utc|date|zeit|tiempo|temps)$|elapsed"
-    r"|^(milli|micro|nano|[mun])?(s|secs?|seconds?)$"
-)
-_NOT_TIME = re.compile(
-    r"\b(relative|delta|dt|diff|step|interval|integral|offset|zone|out|coarse)\b"
-)
 
 
 def vector_groups(names: list[Name], role: str) -> list[list[Name]]:
@@ -70,50 +62,6 @@ def named_columns(names: list[Name], given: str, count: int, option: str) -> lis
     if len(set(chosen)) < count:
         raise ReplayError(f"{option} names one column twice: {given}")
     return chosen
-
-
-def time_candidates(names: list[Name], gyro: Name) -> list[list[Name]]:
-    """Return the columns that may be the clock, best first: each alone, or with its nanoseconds."""
-    words = {name: words_of(name.text) for name in names}
-    stems = {name: _stem(" ".join(own)) for name, own in words.items()}
-    candidates = []
-    for fraction, (stem, unit) in stems.items():
-        wholes = [name for name in names if unit == "ns" and stems[name] == (stem, "s")]
-        if wholes:
-            candidates.append(
-                [min(wholes, key=lambda n: abs(n.index + 0.5 - fraction.index)), fraction]
-            )
-    paired = {name for pair in candidates for name in pair}
-    candidates += [
-        [name]
-        for name in names
-        if name not in paired and _TIME.search(name.group) and not _NOT_TIME.search(name.group)
-    ]
-
-    def rank(columns: list[Name]) -> tuple[bool, bool, int, bool, int, int]:
-        """Of two topics' clocks, the gyro's shares its words, or is the last before it."""
-        own = set(words[columns[0]])
-        topic, header, _ = " ".join(words[columns[0]]).partition("header ")
-        place = (columns[0].index > gyro.index, _blocks_between(names, columns[0], gyro))
-        if header:  # the stamp of the IMU's own messages, or of another topic's
-            return not gyro.group.startswith(topic), False, -len(topic), *place, 0
-        is_plain = re.fullmatch(r"(t|time|time ?stamp|stamp)( \d)?", columns[0].group)
-        shared = len(own & {"imu", "gyro", *gyro.group.split()})
-        return False, True, -shared, *place, (len(columns) == 1) + (not is_plain)
-
-    return sorted((columns for columns in candidates if not rank(columns)[0]), key=rank)
-
-
-def _stem(words: str) -> tuple[str, str]:
-    """Return a name without its word for seconds or nanoseconds, and which that is."""
-    found = re.fullmatch(r"(.*?)\b((n|nano) ?)?(secs?|seconds?)( \d)?", words)
-    return (found[1] + (found[5] or ""), "ns" if found[2] else "s") if found else (words, "")
-
-
-def _blocks_between(names: list[Name], clock: Name, gyro: Name) -> int:
-    """Return how many later clocks, each after other columns, stand before the gyro."""
-    are_times = [bool(_TIME.search(name.group)) for name in names[clock.index : gyro.index]]
-    return sum(now and not before for before, now in pairwise(are_times))
 
 
 def counter(names: list[Name]) -> list[Name]:

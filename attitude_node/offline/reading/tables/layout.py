@@ -11,12 +11,14 @@ from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables import columns
 from attitude_node.offline.reading.tables.aid_columns import AidColumns, find_aid_columns
-from attitude_node.offline.reading.tables.clock import Clock, RuinedStampsError, SampleCounter
 from attitude_node.offline.reading.tables.header import Header, no_columns
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.makers import Maker, maker_of
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, plain, tidy
+from attitude_node.offline.reading.tables.repeats import find_repeats
+from attitude_node.offline.reading.tables.time_columns import given_time_columns, time_candidates
+from attitude_node.offline.reading.tables.timing import choose_clocks
 from attitude_node.offline.reading.tables.units import unit_of
 from attitude_node.parameters import SPECS
 
@@ -42,13 +44,16 @@ class Layout:
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
         self.variances = [columns.beside(self._names, leading, ending) for ending in endings]
 
-        if "time" in options.columns:
-            times = [
-                columns.named_columns(self._names, options.columns["time"], 1, "--time-column")
-            ]
-        else:
-            times = columns.time_candidates(self._names, leading)
         samples = self._sample_rows(rows, leading, header.separator)
+        if "time" in options.columns:
+            times = [given_time_columns(self._names, options.columns["time"])]
+        else:
+            times = time_candidates(self._names, leading, samples)
+        self.repeats, distinct = None, samples
+        if times and not self.parameters.constant_dt:
+            readings = [name for role in {lead, *_SI} for name in self.vectors.get(role, [])]
+            self.repeats, distinct = find_repeats(samples, times[0], readings)
+        self.distinct_share = len(distinct) / len(samples)
         used = [name for group in (*self.vectors.values(), *times) for name in group]
         self.marks = decimal_marks(
             {name.index: [(n, tidy(cells[name.index])) for n, cells in samples] for name in used}
@@ -57,7 +62,9 @@ class Layout:
             first, mark = aid.names[0].index, self.marks[aid.names[0].index]
             texts = [tidy(cells[first]) for _, cells in rows if len(cells) > first]
             aid.check_angles([float(plain(text, mark or ".")) for text in texts if is_number(text)])
-        self.clock, self.arrival = self._clocks(times, samples, header.rate_hz)
+        self.clock, self.arrival = choose_clocks(
+            header, times, distinct, self.marks, options, self.findings
+        )
         maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
         self.scales = {role: self._scales(role, maker) for role in _SI if role in self.vectors}
 
@@ -137,39 +144,6 @@ class Layout:
                 "and the decimal mark?"
             )
         return [(number, cells + [""] * (named - len(cells))) for number, cells in rows]
-
-    def _clocks(
-        self, times: list[list[Name]], rows: list[Row], rate_hz: float | None
-    ) -> tuple[Clock | SampleCounter | None, Clock | None]:
-        """Return the clock of the stamps, and the recorder's where the table has both."""
-        clocks: list[Clock] = []
-        refusals: list[ReplayError] = []
-        for names in times:
-            unit = None if clocks else self._options.time_unit
-            try:
-                clocks.append(Clock(names, rows, self.marks[names[0].index], unit))
-            except ReplayError as error:
-                refusals += [] if clocks else [error]
-        if not clocks:
-            if self.parameters.constant_dt:
-                return None, None
-            if rate_hz and not refusals:
-                message = f"there is no time column, so the title's {rate_hz:g} Hz is taken"
-                self._note("rate_from_title", NOTICE, message, "-p constant_dt:= overrules it")
-                return SampleCounter(columns.counter(self._names), rate_hz), None
-            raise next(iter(refusals), None) or ReplayError(
-                f"no time column among {columns.listing(self._names)}: give --time-column, or "
-                "the step in seconds with -p constant_dt:=0.01"
-            )
-        clock, name = clocks[0], columns.listing(clocks[0].columns)
-        if refusals and isinstance(refusals[0], RuinedStampsError):
-            message = f"{columns.listing(times[0])} does not advance, so {name} is the clock"
-            self._note("other_clock", WARN, message, "--time-column names another")
-        if clock.unit_is_inferred and clock.step_s:
-            message = f"{name} is taken to be in {clock.unit.name}: {1 / clock.step_s:.4g} Hz"
-            self._note("time_unit_inferred", NOTICE, message, "if that is wrong, give --time-unit")
-        has_both = "header" in name.lower() and len(clocks) > 1 and not clocks[1].unit_is_inferred
-        return clock, clocks[1] if has_both else None
 
     def _scales(self, role: str, maker: Maker | None) -> list[float]:
         """Return the header's factors to SI, and keep the estimator from converting again."""
