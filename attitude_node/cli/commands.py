@@ -166,4 +166,5 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
         arguments.accel_topic,
         {kind: topic for kind, topic in aid_topics.items() if topic},
         _side_files(arguments),
+        arguments.heading_unit,
     )

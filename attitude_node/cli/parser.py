@@ -102,3 +102,4 @@ def _add_options(parser: argparse.ArgumentParser, output: str, about_output: str
         add(f"--{role}-columns", dest=role, metavar="X,Y,Z")
     for kind, (_, columns) in enumerate(_AIDS):
         add(option_of(kind, "columns"), dest=NAMES[kind], metavar=columns)
+    add("--heading-unit", choices=("deg", "rad"))

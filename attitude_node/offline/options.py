@@ -23,6 +23,7 @@ class Options:
     accel_topic: str | None = None
     aid_topics: dict[int, str] = field(default_factory=dict)  # by kind
     files: dict[str, Path] = field(default_factory=dict)  # the tables of accel and mag, if apart
+    heading_unit: str | None = None  # deg or rad; it overrules the header
 
     def aids(self) -> dict[int, str | None]:
         """Return the topic of each aiding input in use, or None for one that is to be found."""

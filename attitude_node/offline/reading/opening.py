@@ -31,7 +31,8 @@ def open_source(path: Path, options: Options, stack: ExitStack) -> Source:
     gyro, sides = TableSource(stack.enter_context(Lines(main)), options), {}
     for role, file in files.items():
         try:
-            sides[role] = file.name, TableSource(stack.enter_context(Lines(file)), options, role)
+            lines = stack.enter_context(Lines(file))
+            sides[role] = file.name, TableSource(lines, options, role, gyro.gyro_frame)
         except ReplayError as error:
             raise ReplayError(f"{file}: {error}") from error
     return JoinedTables(gyro, sides) if sides else gyro

@@ -1,45 +1,29 @@
 """A CSV file's rows as batches of samples."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from itertools import chain, islice
 
 import numpy as np
 
-from attitude_node.estimation import Aid, Aids, Finding
-from attitude_node.estimation.health.findings import NOTICE, WARN
+from attitude_node.estimation import HEADING, Aid, Aids, Finding
+from attitude_node.estimation.health.findings import WARN
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.offline.batch import Batch, Floats, Stamps
-from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, no_field
+from attitude_node.offline.reading.tables.axes import in_world
 from attitude_node.offline.reading.tables.clock import SampleCounter
 from attitude_node.offline.reading.tables.header import find_header, is_comment, repeats_header
+from attitude_node.offline.reading.tables.heading_check import check_for
 from attitude_node.offline.reading.tables.layout import Layout
 from attitude_node.offline.reading.tables.lines import Lines, rows_of
-from attitude_node.offline.reading.tables.names import Name
-from attitude_node.offline.reading.tables.numbers import plain, tidy
+from attitude_node.offline.reading.tables.numbers import vector_in
+from attitude_node.offline.reading.tables.row_troubles import RowTroubles
 
 _START_LINES, _START_CHARACTERS = 3000, 4 << 20
-_MOST_UNREADABLE = 0.1
 _HOLD_ROWS = 10
 _FRAME = "imu_link"  # where the table names none
-_TROUBLES = {
-    "unreadable_rows": (WARN, "could not be read and were skipped", "mend or remove them"),
-    "short_rows": (WARN, "end early, after the columns in use", "check how the logger was stopped"),
-    "rows_without_gyro": (NOTICE, "hold no {lead} sample", "normal where sensors share a file"),
-    "repeated_rows": (
-        NOTICE,
-        "repeat the time and the readings of the row before, and were skipped",
-        "normal where the logger runs faster than the sensor",
-    ),
-    "rows_without_accel": (
-        NOTICE,
-        "repeat an earlier acceleration",
-        "normal where its rate is lower",
-    ),
-}
 
 Vector = list[float]
 
@@ -49,7 +33,9 @@ class TableSource:
 
     reference_is_body = False
 
-    def __init__(self, lines: Lines, options: Options, lead: str = "gyro") -> None:
+    def __init__(
+        self, lines: Lines, options: Options, lead: str = "gyro", gyro_frame: str | None = None
+    ) -> None:
         self._lines = lines
         remaining, start, characters = iter(lines), list[str](), 0
         for line in islice(remaining, _START_LINES):
@@ -62,40 +48,36 @@ class TableSource:
         rows = rows_of(body, header.separator, header.first_row + 1)
         first = list(islice(rows, len(start)))
         self._rows = chain(first, rows)
-        self._layout = Layout(header, first, options, lead)
-        self.parameters = self._layout.parameters
+        self._layout = Layout(header, first, options, lead, gyro_frame)
+        self.parameters, self.gyro_frame = self._layout.parameters, self._layout.gyro_frame
         self.names_frame = self._layout.frame is not None
         self.read = self._layout.description()
-        self.expected_rows = int(lines.size * len(start) / characters * self._layout.distinct_share)
+        self.expected_rows = int(lines.size * len(start) / characters * self._layout.used_share)
         self._samples = 0
         self._aids: list[tuple[int, Aid]] = []  # since the last batch, each with its next sample
-        self._troubles: Counter[str] = Counter()
-        self._examples: dict[str, str] = {}
+        self._troubles = RowTroubles()
+        self._heading_check = check_for(self._layout.aids, self.parameters)
 
     def batches(self) -> Iterator[Batch]:
         """Yield every sample, once."""
         samples = self._read_samples()
         while rows := list(islice(samples, BATCH_ROWS)):
-            self._refuse_if_mostly_unreadable()
+            self._troubles.refuse_if_mostly_unreadable(self._samples)
             yield from self._batch(rows)
-        self._refuse_if_mostly_unreadable()
+        self._troubles.refuse_if_mostly_unreadable(self._samples)
 
     def readings(self) -> Iterator[tuple[Stamps, Floats]]:
         """Yield the stamps and the values of the leading sensor alone."""
         samples, lead = self._read_samples(), self._layout.lead
         while rows := list(islice(samples, BATCH_ROWS)):
-            self._refuse_if_mostly_unreadable()
+            self._troubles.refuse_if_mostly_unreadable(self._samples)
             values = np.array([row[3][lead] for row in rows]) * self._layout.scales.get(lead, 1.0)
             yield np.array([row[0] for row in rows], np.int64), values
 
     def findings(self) -> list[Finding]:
         """Return what was amiss with the file."""
-        found = list(self._layout.findings)
-        for code, count in self._troubles.items():
-            level, what, remedy = _TROUBLES[code]
-            what = what.format(lead=self._layout.lead)
-            message = f"{count} of the rows {what}, first at {self._examples[code]}"
-            found.append(input_finding(code, level, message, remedy, count))
+        found = self._layout.findings + self._troubles.findings(self._layout.lead)
+        found += self._heading_check.findings() if self._heading_check else []
         if self._lines.cut_short:
             message = "the file is cut short: what could be read was replayed"
             found.append(
@@ -112,28 +94,34 @@ class TableSource:
             try:
                 if len(cells) != layout.width or len(cells) != len(self._names):
                     cells = self._fitted(number, cells)
-                found = {role: self._vector(cells, names) for role, names in layout.vectors.items()}
+                found = {
+                    role: vector_in(cells, names, layout.marks)
+                    for role, names in layout.vectors.items()
+                }
                 times = self._times(cells) if found[layout.lead] else None
                 if layout.aids:
                     self._take_aids(cells, found, times)
             except ValueError as error:
                 if not is_comment(cells) and not repeats_header(self._names, number, cells):
-                    self._trouble("unreadable_rows", f"line {number} ({error})")
+                    self._troubles.add("unreadable_rows", f"line {number} ({error})")
+                continue
+            if layout.is_other_imu(cells):
+                self._troubles.add("other_imus", f"line {number}")
                 continue
             readings.update((role, vector) for role, vector in found.items() if vector)
             if times is None:
                 if not is_comment(cells):
-                    self._trouble("rows_without_gyro", f"line {number}")
+                    self._troubles.add("rows_without_gyro", f"line {number}")
                 continue
             if layout.repeats and layout.repeats.is_repeat(cells):
-                self._trouble("repeated_rows", f"line {number}")
+                self._troubles.add("repeated_rows", f"line {number}")
                 readings.pop("accel", None)
                 continue
             if "accel" in readings:
                 accel, accel_age = readings["accel"], 0
             elif accel and (accel_age := accel_age + 1) <= _HOLD_ROWS:
                 readings["accel"] = accel
-                self._trouble("rows_without_accel", f"line {number}")
+                self._troubles.add("rows_without_accel", f"line {number}")
             self._samples += 1
             yield *times, cells, readings
             readings = {}
@@ -146,6 +134,8 @@ class TableSource:
             stamp_ns = self._aid_stamp(cells, times) if values else 0
             if columns.is_new(values, stamp_ns) and values:
                 self._aids.append((self._samples, columns.reading(values, stamp_ns)))
+                if columns.kind == HEADING and self._heading_check:
+                    self._heading_check.take(self._samples, values[0])
 
     def _aid_stamp(self, cells: list[str], times: tuple[int, int] | None) -> int:
         clock = self._layout.clock
@@ -164,27 +154,8 @@ class TableSource:
             last = max(name.index for names in groups for name in names)
             if len(cells) <= last + 1:
                 raise ValueError(f"only {len(cells)} of {named} cells")
-            self._trouble("short_rows", f"line {number}")
+            self._troubles.add("short_rows", f"line {number}")
         return cells + [""] * (named - len(cells))
-
-    def _vector(self, cells: list[str], names: list[Name]) -> Vector | None:
-        """Return a reading, with NaN for an axis that is missing; None if all are."""
-        marks = self._layout.marks
-        if marks[names[0].index] == ".":
-            try:
-                return [float(cells[name.index]) for name in names]
-            except ValueError:
-                pass
-        texts = [tidy(cells[name.index]) for name in names]
-        if not any(texts):
-            return None
-        vector = []
-        for name, text in zip(names, texts, strict=True):
-            try:
-                vector.append(float(plain(text, marks[name.index])) if text else math.nan)
-            except ValueError:
-                raise ValueError(f"{text[:40]!r} is not a number") from None
-        return vector
 
     def _times(self, cells: list[str]) -> tuple[int, int]:
         clock, arrival = self._layout.clock, self._layout.arrival
@@ -209,6 +180,10 @@ class TableSource:
         first, aids = self._samples - len(rows), self._aids
         self._aids = [item for item in aids if item[0] == self._samples]
         stamp_ns = np.array(stamps, np.int64)
+        if self._heading_check:
+            self._heading_check.add(stamp_ns, arrays["gyro"], arrays.get("accel"))
+        if frame := layout.reference_frame:
+            arrays["quat"] = in_world(arrays["quat"], frame, self.parameters.world_frame)
         mag, mag_stamp_ns = no_field(len(rows))
         if "mag" in arrays:
             fresh = np.array(["mag" in row for row in readings])
@@ -230,15 +205,3 @@ class TableSource:
             arrays.get("quat"),
             aids=Aids.of((row - first, aid) for row, aid in aids),
         ).split(np.array(frames, object), is_frame=True)
-
-    def _trouble(self, code: str, example: str) -> None:
-        self._troubles[code] += 1
-        self._examples.setdefault(code, example)
-
-    def _refuse_if_mostly_unreadable(self) -> None:
-        count = self._troubles["unreadable_rows"]
-        if count > max(3 if self._samples else 0, _MOST_UNREADABLE * (count + self._samples)):
-            raise ReplayError(
-                f"{count} of {count + self._samples} rows cannot be read, the first at "
-                + self._examples["unreadable_rows"]
-            )

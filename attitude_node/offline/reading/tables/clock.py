@@ -65,7 +65,7 @@ class Clock:
         self.unit = TIME_UNITS["s"]
         if not self._is_calendar and len(columns) == 1:
             self.unit = stated or self._unit(median(values) / 1e9, step / 1e9)
-        self._scale = int(self.unit.scale)
+        self._scale = round(self.unit.scale)
         self.step_s = step * self.unit.scale / 1e18
 
     def read(self, cells: list[str]) -> int:
@@ -90,12 +90,13 @@ class Clock:
         name = self.columns[0]
         stated = name.unit or (None if name.odd_unit else unit_of(name.group))
         if stated and stated.role == "time":
-            if step and not 1e3 <= step * stated.scale <= 5e9:
+            if not step or 1e3 <= step * stated.scale <= 5e9:
+                return stated
+            if stated.scale <= 1e9:  # a longer one may be no unit at all, as in `time_of_day`
                 raise ReplayError(
                     f"{name.text!r} steps by {step:g} {stated.name}, which is no IMU's rate: "
                     "give its true unit with --time-unit"
                 )
-            return stated
         if name.group == _ROSTOPIC_STAMP:
             return TIME_UNITS["ns"]
         for unit in TIME_UNITS.values():

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 
 from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.reading.tables.names import Name, words_of
+from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.words import words_of
 
 _TRIPLES = (("x", "y", "z"), ("0", "1", "2"), ("1", "2", "3"))
 

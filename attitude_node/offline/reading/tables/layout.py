@@ -2,71 +2,69 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from attitude_node.estimation import Finding
 from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.estimation.intake.aids import NAMES
+from attitude_node.offline.batch import Floats
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
-from attitude_node.offline.reading.tables import columns
-from attitude_node.offline.reading.tables.aid_columns import AidColumns, find_aid_columns
+from attitude_node.offline.reading.tables import columns, sensor_frames
+from attitude_node.offline.reading.tables.aid_layout import find_aids
 from attitude_node.offline.reading.tables.header import Header, no_columns
 from attitude_node.offline.reading.tables.lines import Row
-from attitude_node.offline.reading.tables.makers import Maker, maker_of
+from attitude_node.offline.reading.tables.makers import Maker, instance_column, maker_of
 from attitude_node.offline.reading.tables.names import Name
-from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, plain, tidy
+from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, tidy
 from attitude_node.offline.reading.tables.repeats import find_repeats
+from attitude_node.offline.reading.tables.sensor_units import SI, factors_to_si, field_factors
 from attitude_node.offline.reading.tables.time_columns import given_time_columns, time_candidates
 from attitude_node.offline.reading.tables.timing import choose_clocks
-from attitude_node.offline.reading.tables.units import unit_of
-from attitude_node.parameters import SPECS
-
-_SI = {"gyro": "rad/s", "accel": "m/s^2"}
 
 
 class Layout:
     """`vectors` maps gyro, accel, mag, quat and the aiding inputs to the columns in use."""
 
-    def __init__(self, header: Header, rows: list[Row], options: Options, lead: str) -> None:
-        """`lead` is the sensor whose rows count. Only a gyro's table gives any other."""
+    def __init__(
+        self, header: Header, rows: list[Row], options: Options, lead: str, gyro_frame: str | None
+    ) -> None:
+        """`lead` is the sensor whose rows count. Only a gyro's table gives any other.
+
+        Another sensor's table is given the `gyro_frame` that the gyro's table states.
+        """
         self._names, self._options, self.lead = header.names, options, lead
         self.parameters = options.parameters
         self.findings: list[Finding] = []
         self.vectors = {lead: self._vector(lead, options.topic if lead == "gyro" else None)}
         if not self.vectors[lead]:
             raise no_columns(header, lead)
-        leading, self.aids = self.vectors[lead][0], []
+        leading, self.gyro_frame = self.vectors[lead][0], gyro_frame
         if lead == "gyro":
             self._find_other_vectors()
-            self.aids = self._find_aids()
+            self.gyro_frame = sensor_frames.shared_frame(self.vectors["gyro"])
+        signs = self._align_sensors()
+        self.reference_frame = sensor_frames.world_of(self.vectors.get("quat", []))
+        accel = list(zip(self.vectors.get("accel", []), signs.get("accel", []), strict=True))
+        self.aids = find_aids(self._names, rows, accel, options) if lead == "gyro" else []
+        self.vectors |= {NAMES[aid.kind]: aid.names for aid in self.aids}
         self.frame = columns.beside(self._names, leading, "frame id")
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
         self.variances = [columns.beside(self._names, leading, ending) for ending in endings]
 
-        samples = self._sample_rows(rows, leading, header.separator)
-        if "time" in options.columns:
-            times = [given_time_columns(self._names, options.columns["time"])]
-        else:
-            times = time_candidates(self._names, leading, samples)
-        self.repeats, distinct = None, samples
-        if times and not self.parameters.constant_dt:
-            readings = [name for role in {lead, *_SI} for name in self.vectors.get(role, [])]
-            self.repeats, distinct = find_repeats(samples, times[0], readings)
-        self.distinct_share = len(distinct) / len(samples)
-        used = [name for group in (*self.vectors.values(), *times) for name in group]
-        self.marks = decimal_marks(
-            {name.index: [(n, tidy(cells[name.index])) for n, cells in samples] for name in used}
-        )
-        for aid in self.aids:
-            first, mark = aid.names[0].index, self.marks[aid.names[0].index]
-            texts = [tidy(cells[first]) for _, cells in rows if len(cells) > first]
-            aid.check_angles([float(plain(text, mark or ".")) for text in texts if is_number(text)])
-        self.clock, self.arrival = choose_clocks(
-            header, times, distinct, self.marks, options, self.findings
-        )
+        self._settle_times(header, self._sample_rows(rows, leading, header.separator), leading)
         maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
-        self.scales = {role: self._scales(role, maker) for role in _SI if role in self.vectors}
+        self.scales = self._scales(maker, signs)
+        if lead == "gyro":
+            sensors = [*self.vectors["gyro"], *self.vectors.get("accel", [])]
+            self.findings += sensor_frames.mount_notice(sensors, maker, options)
+
+    def is_other_imu(self, cells: list[str]) -> bool:
+        """Return whether a row is another IMU's, in a table that mixes several."""
+        return self._instance is not None and tidy(cells[self._instance.index]) != self._first_imu
 
     def description(self) -> dict[str, str]:
         """Return the columns in use, by their role."""
@@ -83,7 +81,7 @@ class Layout:
         option = f"--{role}-columns"
         if role in self._options.columns:
             return columns.named_columns(self._names, self._options.columns[role], 3, option)
-        choice = f"{option}, or --topic and a word of their names" if role in _SI else option
+        choice = f"{option}, or --topic and a word of their names" if role in SI else option
         found = columns.find_vector(self._names, role, choice, within)
         named = [name for name in self._names if name.role == role]
         if len(named) > 1 and not found and role != "gyro":
@@ -116,14 +114,38 @@ class Layout:
                 )
         self.vectors = {role: names for role, names in self.vectors.items() if names}
 
-    def _find_aids(self) -> list[AidColumns]:
-        found = []
-        for kind, within in self._options.aids().items():
-            given = self._options.columns.get(NAMES[kind])
-            if aid := find_aid_columns(kind, self._names, given, within):
-                self.vectors[NAMES[kind]] = aid.names
-                found.append(aid)
-        return found
+    def _align_sensors(self) -> dict[str, list[float]]:
+        """Put each sensor's columns in the order of the gyro's axes, and return their signs."""
+        signs: dict[str, list[float]] = {}
+        for role in (role for role in ("gyro", "accel", "mag") if role in self.vectors):
+            aligned = sensor_frames.in_gyro_axes(role, self.vectors[role], self.gyro_frame)
+            self.vectors[role] = [name for name, _ in aligned]
+            signs[role] = [sign for _, sign in aligned]
+        return signs
+
+    def _settle_times(self, header: Header, samples: list[Row], leading: Name) -> None:
+        """Choose the rows that count, the decimal marks and the clock."""
+        options, total = self._options, len(samples)
+        self._instance = instance_column(self._names, samples)
+        if self._instance:
+            self._first_imu = min(tidy(cells[self._instance.index]) for _, cells in samples)
+            samples = [row for row in samples if not self.is_other_imu(row[1])]
+        if "time" in options.columns:
+            times = [given_time_columns(self._names, options.columns["time"])]
+        else:
+            times = time_candidates(self._names, leading, samples)
+        used = [name for group in (*self.vectors.values(), *times) for name in group]
+        self.marks = decimal_marks(
+            {name.index: [(n, tidy(cells[name.index])) for n, cells in samples] for name in used}
+        )
+        self.repeats = None
+        if times and not self.parameters.constant_dt:
+            readings = [name for role in {self.lead, *SI} for name in self.vectors.get(role, [])]
+            self.repeats, samples = find_repeats(samples, times[0], readings)
+        self.used_share = len(samples) / total
+        self.clock, self.arrival = choose_clocks(
+            header, times, samples, self.marks, options, self.findings
+        )
 
     def _sample_rows(self, rows: list[Row], leading: Name, separator: str) -> list[Row]:
         """Return the rows that hold a sample, padded to the header's width, and learn theirs."""
@@ -145,38 +167,18 @@ class Layout:
             )
         return [(number, cells + [""] * (named - len(cells))) for number, cells in rows]
 
-    def _scales(self, role: str, maker: Maker | None) -> list[float]:
-        """Return the header's factors to SI, and keep the estimator from converting again."""
-        parameter, names = f"{role}_unit", self.vectors[role]
-        given = getattr(self.parameters, parameter)
-        units = [name.unit for name in names if name.unit and name.unit.role == role]
-        if parameter in self._options.typed and given != "auto":
-            if units and units[0].name != given:
-                message = f"the header gives the {role} in {units[0].name}, but -p says {given}"
-                self._note(
-                    "unit_overruled", WARN, message, f"without -p {parameter} the header counts"
-                )
-            return [1.0] * 3
-        for name in names:
-            if name.odd_unit or (name.unit and name.unit.role != role):
-                raise ReplayError(
-                    f"the unit of {name.text!r} is not one that is known for the {role}: convert "
-                    f"the values, or give -p {parameter}:= with {SPECS[parameter].allowed}"
-                )
-        known = unit_of(maker.units.get(role, "")) if maker else None
-        if not units and maker and known and given == SPECS[parameter].default:
-            message = f"this is a {maker.name} log, so the {role} is taken to be in {known.name}"
-            self._note("maker_unit", NOTICE, message, f"-p {parameter}:= overrules that")
-            units = [known]
-        if not units:
-            return [1.0] * 3
-        if given not in (SPECS[parameter].default, units[0].name):
-            message = f"the header gives the {role} in {units[0].name}, so {parameter} is not used"
-            self._note(
-                "unit_overruled", WARN, message, f"-p {parameter}:={given} overrules the header"
-            )
-        self.parameters = replace(self.parameters, **{parameter: _SI[role]})  # type: ignore[arg-type]
-        return [(name.unit or units[0]).scale for name in names]
+    def _scales(self, maker: Maker | None, signs: dict[str, list[float]]) -> dict[str, Floats]:
+        """Return each sensor's factors, and keep the estimator from converting again."""
+        scales = {}
+        for role in signs:
+            names = self.vectors[role]
+            if role == "mag":
+                factors: list[float] | None = field_factors(names)
+            elif factors := factors_to_si(role, names, maker, self._options, self.findings):
+                unit: dict[str, Any] = {f"{role}_unit": SI[role]}
+                self.parameters = replace(self.parameters, **unit)
+            scales[role] = np.multiply(signs[role], factors or 1.0)
+        return scales
 
     def _note(self, code: str, level: int, message: str, remedy: str) -> None:
         self.findings.append(input_finding(code, level, message, remedy))

@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import re
+import shlex
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
@@ -27,6 +28,7 @@ _PACKED: dict[bytes, Callable[..., Any]] = {
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
+_ARDUPILOT_MAGIC = b"\xa3\x95\x80"  # a record's two sync bytes, and the type FMT, which comes first
 # A word with any unit that follows it, or a date with its time of day.
 _WORD = re.compile(r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|\S+(?: [(\[][^)\]]{0,40}[)\]])?')
 # A power loss leaves NULs; joined files hold byte-order marks; DOS ends a file with Ctrl-Z.
@@ -47,7 +49,9 @@ class Lines(ExitStack):
                     stream = io.BufferedReader(cleanup.enter_context(unpack(file)), 1 << 13)
                     break
             try:
-                encoding = encoding_of(stream.peek(1 << 16))
+                start = stream.peek(1 << 16)
+                _refuse_ardupilot_log(start, path)
+                encoding = encoding_of(start)
             except TextError as error:
                 raise ReplayError(str(error)) from error
             except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
@@ -74,6 +78,15 @@ class Lines(ExitStack):
                 yield line
         except (EOFError, gzip.BadGzipFile, zlib.error, lzma.LZMAError):
             self.cut_short = True
+
+
+def _refuse_ardupilot_log(start: bytes, path: Path) -> None:
+    if start.startswith(_ARDUPILOT_MAGIC):
+        raise ReplayError(
+            "the file is an ArduPilot log. Export its IMU messages, and replay imu.csv: "
+            "`pip install pymavlink`, then "
+            f"`mavlogdump.py --format csv --types IMU {shlex.quote(str(path))} > imu.csv`"
+        )
 
 
 def cells_of(line: str, separator: str) -> list[str]:

@@ -1,7 +1,8 @@
-"""Loggers whose headers state no units, known by their columns."""
+"""Loggers whose headers leave units or axes unstated, known by their columns."""
 
 from typing import NamedTuple
 
+from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 
 
@@ -12,8 +13,11 @@ class Maker(NamedTuple):
     columns: frozenset[str]
     units: dict[str, str]
     time_unit: str | None = None  # where another layout has the same columns
+    frame: str | None = None
+    instance: str | None = None  # the column that numbers the IMUs, if their rows are mixed
 
 
+_INSTANCES = set("01234")
 _MAKERS = (
     # Xsens MT Manager has these too, in rad/s, but counts in tenths of a millisecond.
     Maker("Movella DOT", frozenset({"sampletimefine", "gyr_x"}), {"gyro": "deg/s"}, "us"),
@@ -22,6 +26,8 @@ _MAKERS = (
         frozenset({"rtcdate", "rtctime", "ax", "gx"}),
         {"gyro": "deg/s", "accel": "mg"},
     ),
+    Maker("PX4", frozenset({"gyro_rad[0]", "accelerometer_m_s2[0]"}), {}, frame="frd"),
+    Maker("ArduPilot", frozenset({"timeus", "gyrx", "accx"}), {}, frame="frd", instance="i"),
 )
 
 
@@ -30,3 +36,13 @@ def maker_of(names: list[Name], time_unit: str) -> Maker | None:
     texts = {name.text.lower() for name in names}
     fitting = (item for item in _MAKERS if item.time_unit in (None, time_unit))
     return next((item for item in fitting if item.columns <= texts), None)
+
+
+def instance_column(names: list[Name], rows: list[Row]) -> Name | None:
+    """Return the column that says which of several IMUs a row is from, if there is one."""
+    maker = maker_of(names, "")
+    for name in names:
+        if maker and name.text.lower() == maker.instance:
+            numbers = {cells[name.index].strip() for _, cells in rows}
+            return name if numbers <= _INSTANCES else None
+    return None

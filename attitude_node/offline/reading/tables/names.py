@@ -4,7 +4,9 @@ import re
 from dataclasses import dataclass
 from functools import lru_cache
 
-from attitude_node.offline.reading.tables.units import RAW, Unit, unit_of
+from attitude_node.offline.reading.tables.axes import is_frame
+from attitude_node.offline.reading.tables.units import RAW, Unit, unit_in_brackets, unit_of
+from attitude_node.offline.reading.tables.words import words_of
 
 _BRACKETS = re.compile(r"[(\[{<]([^)\]}>]*)[)\]}>]")
 _AXES = ("x", "y", "z", "w")
@@ -78,20 +80,15 @@ def parse_name(index: int, text: str) -> Name:
     return Name(index, text, *_parse(text[:200]))
 
 
-def words_of(text: str) -> list[str]:
-    """Split at punctuation, at digits and within camelCase."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
-    return re.findall(r"\d+|[^\W\d_]+", spaced.replace("\xb0", " deg ").lower())
-
-
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> tuple[str, str | None, Unit | None, str | None]:
     unit, odd_unit = None, None
     for match in _BRACKETS.finditer(text):
         inside = match[1].strip()
         if not inside.isdigit() and inside.lower() not in _AXES:
-            unit = unit or unit_of(inside)
-            odd_unit = inside if inside not in ("", "-") else None
+            unit = unit or unit_in_brackets(match[0])
+            if inside not in ("", "-") and not is_frame(inside):
+                odd_unit = inside
             text = text.replace(match[0], " ")
     words = words_of(text)
     # The longest run of words that is a unit, wherever it stands: gyro_rad_s_x, dps_gyro_x.

@@ -1,10 +1,12 @@
 """Numbers as any locale writes them."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
 
 from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.reading.tables.names import Name
 
 _MISSING = frozenset(("", "-", "--", "na", "n/a", "#n/a", "null", "none", "\\n"))
 _PLAIN = str.maketrans("\u2212\u2013\u2019", "--'")
@@ -62,6 +64,27 @@ def decimal_marks(columns: dict[int, list[tuple[int, str]]]) -> dict[int, str | 
                     "separator; save the file with decimal points and no thousands separators"
                 )
     return result
+
+
+def vector_in(
+    cells: list[str], names: list[Name], marks: dict[int, str | None]
+) -> list[float] | None:
+    """Return a reading, with NaN for an axis that is missing; None if all are."""
+    if marks[names[0].index] == ".":
+        try:
+            return [float(cells[name.index]) for name in names]
+        except ValueError:
+            pass
+    texts = [tidy(cells[name.index]) for name in names]
+    if not any(texts):
+        return None
+    vector = []
+    for name, text in zip(names, texts, strict=True):
+        try:
+            vector.append(float(plain(text, marks[name.index])) if text else math.nan)
+        except ValueError:
+            raise ValueError(f"{text[:40]!r} is not a number") from None
+    return vector
 
 
 def is_number(cell: str) -> bool:

@@ -6,9 +6,10 @@ from itertools import pairwise
 
 from attitude_node.offline.reading.tables.columns import named_columns
 from attitude_node.offline.reading.tables.lines import Row
-from attitude_node.offline.reading.tables.names import Name, words_of
+from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import plain, tidy
 from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, unit_of
+from attitude_node.offline.reading.tables.words import words_of
 
 _TIME = re.compile(
     r"time|stamp|^(t|ts|epoch|unix|utc|date|zeit|tiempo|temps)$|elapsed"

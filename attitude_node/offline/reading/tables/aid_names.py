@@ -1,0 +1,114 @@
+"""Finding the columns of odometry, GNSS and a heading by their names."""
+
+import re
+
+from attitude_node.estimation import GNSS_FIX, GNSS_VEL, HEADING, ODOM
+from attitude_node.estimation.intake.aids import NAMES, option_of
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.reading.tables import columns
+from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.words import words_of
+
+_EARTH = r"\b(enu|ned|nwu|neu|ecef)\b"
+_GNSS = rf"(\b(gnss|gps|fix|ublox|navsat|rtk)|{_EARTH})"
+_NOT_A_READING = re.compile(
+    r"\b(cov|std|sigma|var|acc|err|cmd|command|setpoint|desired|target|ang|rate|rot|pos|air|goal)"
+)
+
+
+def _towards(direction: str) -> str:
+    named = f"({direction[0]}|{direction})"
+    return rf"\bv(el|elocity)? ?({_EARTH} )?{named}\b|\b{named} ?vel"
+
+
+def _numbered(axis: str) -> str:
+    """Return the pattern of a GNSS velocity's x, y or z, or of its index after a frame."""
+    index = "xyz".index(axis)
+    return rf"^(?=.*{_GNSS}).*\b(v|vel|linear).*({axis}\b|{_EARTH} {index}\b)"
+
+
+_EAST, _NORTH = (
+    f"{_towards(way)}|{_numbered(axis)}" for way, axis in (("east", "x"), ("north", "y"))
+)
+_UP = f"{_towards('up')}|{_numbered('z')}|{_towards('down')}"
+_NOT_IN_BODY = rf"^(?!.*({_GNSS}|{_EAST}|{_NORTH}|{_UP}|\b(roll|pitch|yaw|vert|climb)))"
+_SPEED = rf"{_NOT_IN_BODY}(.*\b(speed|odom|odometry|velocity|vel)\b|v$)"
+_X, _Y, _Z = (
+    rf"{_NOT_IN_BODY}(.*\b(odom|wheel|dvl|twist|vel|speed).*\bv?|v ?){axis}\b" for axis in "xyz"
+)
+
+# By kind, the ways to name its columns, best first: a pattern for each that it needs, or may have.
+_NAMINGS: dict[int, list[tuple[list[str], list[str]]]] = {
+    ODOM: [([_X, _Y], [_Z]), ([_X], []), ([_SPEED], [])],
+    GNSS_VEL: [([_EAST, _NORTH], [_UP])],
+    GNSS_FIX: [([r"\blat(itude)?\b", r"\b(lon|lng|long|longitude)\b"], [])],
+    HEADING: [
+        ([r"\b(heading|hdg)\b"], []),
+        ([r"\byaw\b(?! ?speed)"], []),
+        ([r"\b(bearing|azimuth)\b(?!.*temp)"], []),
+    ],
+}
+_COUNTS = {ODOM: (1, 2, 3), GNSS_VEL: (2, 3), GNSS_FIX: (2,), HEADING: (1, 4)}
+
+
+def aid_names(kind: int, names: list[Name], given: str | None, within: str | None) -> list[Name]:
+    """Return the columns that are `given`, or else found by their names and the word `within`."""
+    option = option_of(kind, "columns")
+    if given:
+        count = given.count(",") + 1
+        if count not in _COUNTS[kind]:
+            counts = " or ".join(map(str, _COUNTS[kind]))
+            raise ReplayError(f"{option} takes {counts} columns, with commas between: {given}")
+        return columns.named_columns(names, given, count, option)
+    found = _by_name(kind, names, within, option)
+    if within and not found:
+        raise ReplayError(f"no columns for {NAMES[kind]} hold {within!r}: give {option}")
+    return found
+
+
+def directions_of(names: list[Name]) -> list[str | None]:
+    """Return the first letter of the direction on the Earth that each velocity's name states."""
+    stated = [_direction(_words(name)) for name in names]
+    letters = [next((w for w in words_of(name.text) if w in set("endu")), None) for name in names]
+    if {"e", "n"} <= set(letters):  # together, they are no other abbreviations
+        return [own or letter for own, letter in zip(stated, letters, strict=True)]
+    return [None, *stated[1:]] if stated[0] == "u" and not any(stated[1:]) else stated  # u, v, w
+
+
+def _direction(words: str) -> str | None:
+    for direction in ("east", "north", "up", "down"):
+        if re.search(rf"{_towards(direction)}|\b{direction}\b", words):
+            return direction[0]
+    found = re.search(r"\b(west|south)\b", words)
+    return found[0][0] if found else None
+
+
+def _words(name: Name) -> str:
+    return " ".join(words_of(name.text))
+
+
+def _by_name(kind: int, names: list[Name], within: str | None, option: str) -> list[Name]:
+    if within and kind == HEADING and (quat := columns.find_vector(names, "quat", option, within)):
+        return quat
+    wanted = " ".join(words_of(within or ""))
+    free = [
+        name
+        for name in names
+        if name.role is None
+        and not _NOT_A_READING.search(_words(name))
+        and (not wanted or f" {wanted} " in f" {_words(name)} ")
+    ]
+    if len(free) == 1 and within and 1 in _COUNTS[kind]:
+        return free
+    for needed, optional in _NAMINGS[kind]:
+        matches = [
+            [name for name in free if re.search(pattern, _words(name))]
+            for pattern in needed + optional
+        ]
+        if all(matches[: len(needed)]):
+            found = [name for alike in matches for name in alike]
+            if any(len(alike) > 1 for alike in matches):
+                choices = columns.listing(found)
+                raise ReplayError(f"there is a choice of columns: {choices}. Pick with {option}")
+            return found
+    return []

@@ -1,0 +1,78 @@
+"""A table's heading: an angle or a quaternion, brought to the convention that is in use."""
+
+import math
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from attitude_node.estimation import HEADING
+from attitude_node.estimation.intake.aids import Values
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.options import Options
+from attitude_node.offline.reading.tables.aid_columns import AidColumns
+from attitude_node.offline.reading.tables.aid_units import ANGLE, DEGREE, stated_factor
+from attitude_node.offline.reading.tables.axes import in_world
+from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.sensor_frames import world_of
+from attitude_node.offline.reading.tables.words import words_of
+
+_MOST_RAD = 7.0  # a wrapped angle that is larger is in degrees
+
+# By frame, the yaw of north and the sign of a counterclockwise turn. NED's yaw is a bearing.
+_YAWS = {"enu": (0.5 * math.pi, 1.0), "nwu": (0.0, 1.0), "ned": (0.0, -1.0)}
+_COUNTERCLOCKWISE = re.compile(r"\b(ccw|(counter|anti) ?clockwise)\b")
+_CLOCKWISE = re.compile(r"\b(bearing|azimuth|course|cog|cw|clockwise)\b")
+
+
+class HeadingColumns(AidColumns):
+    """One angle, or w, x, y and z. A frame that the names state overrules the parameters."""
+
+    def __init__(self, names: list[Name], options: Options) -> None:
+        parameters = options.parameters
+        is_bearing = parameters.heading_convention == "bearing"
+        self._wanted = "ned" if is_bearing else parameters.world_frame
+        is_typed, stated = "heading_convention" in options.typed, world_of(names)
+        if not stated and not is_typed and len(names) == 1:
+            stated = _frame_in_words(names[0])
+        self._frame = stated or self._wanted
+        self.sign = _YAWS[self._frame][1]
+        self.knows_direction = bool(stated) or is_bearing or is_typed
+        factor: float | None = 1.0
+        if options.heading_unit and len(names) == 1:
+            factor = DEGREE if options.heading_unit == "deg" else 1.0
+        elif len(names) == 1:
+            factor = stated_factor(names[0], ANGLE)
+        self.knows_unit = factor is not None
+        super().__init__(HEADING, names, [factor or 1.0] * len(names))
+
+    def check_angles(self, values: list[float]) -> None:
+        """Refuse an angle without a unit whose first values cannot be in rad."""
+        steps = [abs(after - before) for before, after in pairwise(values)]
+        if not self.knows_unit and values and max([abs(values[0]), *steps]) > _MOST_RAD:
+            raise ReplayError(
+                f"{self.names[0].text or 'the heading'!r} is too large for rad: if it is in "
+                "degrees, give --heading-unit deg"
+            )
+
+    def _values(self, values: list[float]) -> Values:
+        if len(values) == 4 and self._frame == self._wanted:
+            return values[0], values[1], values[2], values[3]
+        if not all(map(math.isfinite, values)):
+            return math.nan, 0.0, 0.0, math.nan
+        if len(values) == 4:
+            w, x, y, z = in_world(np.array(values), self._frame, self._wanted).tolist()
+            return w, x, y, z
+        yaw = values[0]
+        if self._frame != self._wanted:
+            (north, sign), (new_north, new_sign) = _YAWS[self._frame], _YAWS[self._wanted]
+            yaw = new_north + new_sign * sign * (yaw - north)
+        return math.cos(0.5 * yaw), 0.0, 0.0, math.sin(0.5 * yaw)
+
+
+def _frame_in_words(name: Name) -> str | None:
+    """Return the frame whose yaw is what a name describes, as `bearing` does NED's."""
+    words = " ".join(words_of(name.text))
+    if _COUNTERCLOCKWISE.search(words):
+        return "nwu" if re.search(r"\bnorth\b", words) else "enu"
+    return "ned" if _CLOCKWISE.search(words) else None

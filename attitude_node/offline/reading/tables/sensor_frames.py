@@ -1,0 +1,76 @@
+"""What a header says of the axes of the IMU's own columns."""
+
+import numpy as np
+
+from attitude_node.estimation import Finding
+from attitude_node.estimation.health.findings import NOTICE
+from attitude_node.kinematics import quaternion_from_matrix, rpy_from_quaternion
+from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.options import Options
+from attitude_node.offline.reading.source import input_finding
+from attitude_node.offline.reading.tables import axes
+from attitude_node.offline.reading.tables.columns import listing
+from attitude_node.offline.reading.tables.makers import Maker
+from attitude_node.offline.reading.tables.names import Name
+
+# Makers also describe a sensor's axes by where they point when it lies level and faces north.
+_AS_BODY = {"ned": "frd", "enu": "flu", "nwu": "flu"} | {name: name for name in axes.BODY_FRAMES}
+_DIRECTIONS = {"f": "forward", "l": "left", "r": "right", "u": "up", "d": "down"}
+
+
+def shared_frame(names: list[Name]) -> str | None:
+    """Return the frame that a quantity's columns state. Refuse columns that state two."""
+    frames = {axes.frame_of(name.text) for name in names} - {None}
+    if len(frames) > 1:
+        raise ReplayError(f"{listing(names)} are in different frames: give columns of one frame")
+    return frames.pop() if frames else None
+
+
+def in_gyro_axes(role: str, names: list[Name], gyro_frame: str | None) -> list[tuple[Name, float]]:
+    """Return a sensor's columns in the order of the gyro's axes, each with its sign."""
+    frame = shared_frame(names)
+    if axes.is_fixed_to_earth(frame) and (frame != gyro_frame or frame not in _AS_BODY):
+        raise ReplayError(
+            f"{listing(names)} are in the {frame} frame, but the {role} is needed in the sensor's "
+            f"own axes: give those with --{role}-columns. If these are the sensor's axes, take "
+            f"{frame!r} out of their names"
+        )
+    if frame in axes.BODY_FRAMES and gyro_frame in _AS_BODY:
+        order = axes.reordering(frame, _AS_BODY[gyro_frame])
+        return [(names[place], sign) for place, sign in order]
+    return [(name, 1.0) for name in names]
+
+
+def mount_notice(names: list[Name], maker: Maker | None, options: Options) -> list[Finding]:
+    """Return a notice if the IMU's axes are not those of a ROS body, and no mount is given."""
+    stated = [(axes.frame_of(name.text), f"the frame of {name.text}") for name in names]
+    stated += [(maker.frame, f"a log from {maker.name}")] if maker else []
+    known = [(_AS_BODY[frame], source) for frame, source in stated if frame in _AS_BODY]
+    (frame, source), parameters = known[0] if known else ("flu", ""), options.parameters
+    has_mount = any(parameters.mount_rpy_deg) or "mount_rpy_deg" in options.typed
+    if frame == "flu" or has_mount or (frame, parameters.world_frame) == ("frd", "ned"):
+        return []
+    rpy = rpy_from_quaternion(quaternion_from_matrix(axes.rotation(frame, "flu")))
+    mount = ",".join(str(round(angle)) for angle in np.degrees(rpy))
+    x, y, z = (_DIRECTIONS[letter] for letter in frame)
+    message = (
+        f"{source} has x {x}, y {y} and z {z}. No mount is given, so roll, pitch and yaw are "
+        "those of these axes"
+    )
+    remedy = f"-p 'mount_rpy_deg:=[{mount}]' gives those of a body with x forward and z up"
+    if frame == "frd":
+        message += ", and a level vehicle shows a roll of 180 deg"
+        remedy += "; -p world_frame:=ned gives aerospace angles"
+    return [input_finding("sensor_axes", NOTICE, message, remedy)]
+
+
+def world_of(names: list[Name]) -> str | None:
+    """Return the world frame that an orientation's columns state, if its axes are known."""
+    frames = {axes.frame_of(name.text) for name in names}
+    if unusable := frames & {"ecef", "eci", "neu"}:
+        raise ReplayError(
+            f"{listing(names)}: an orientation in the {unusable.pop()} frame cannot be used. "
+            "Convert it to ENU, NED or NWU"
+        )
+    stated = [name for name in names if axes.frame_of(name.text) in axes.WORLD_FRAMES]
+    return shared_frame(stated)

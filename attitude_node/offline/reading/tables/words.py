@@ -1,0 +1,16 @@
+"""The words of a column's name."""
+
+import re
+
+_TOPIC = re.compile(r".*[/.](?=angular_velocity|linear_acceleration|magnetic_field|twist)")
+
+
+def words_of(text: str) -> list[str]:
+    """Split at punctuation, at digits and within camelCase."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    return re.findall(r"\d+|[^\W\d_]+", spaced.replace("\xb0", " deg ").lower())
+
+
+def without_topic(text: str) -> str:
+    """Return a ROS field's path without its topic, as `/odometry/global`, which states nothing."""
+    return _TOPIC.sub("", text)

@@ -1,0 +1,171 @@
+"""A unit or a frame that a header states is honoured, or the column is refused by name."""
+
+import struct
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+from stories import ordinary, waving
+
+from attitude_node import estimate
+from attitude_node.simulate import GRAVITY, attitude_errors_deg
+
+HAND = ordinary(waving(3))
+DEG = 180 / np.pi
+FLIP = np.array([1.0, -1.0, -1.0])  # between x forward, y left, z up and the same with z down
+
+
+def triple(pattern):
+    return ",".join(pattern.format(axis) for axis in "xyz")
+
+
+GYRO, ACCEL = triple("gyro_{}"), triple("acc_{}")
+
+
+def apart_deg(run, track):
+    return attitude_errors_deg(run.quat, track.quat)[2].max()
+
+
+def findings(run):
+    return {finding["code"]: finding for finding in run.summary["findings"]}
+
+
+@pytest.mark.parametrize(
+    ("name", "per_second"),
+    [
+        ("Time (min)", 1 / 60),
+        ("time_hours", 1 / 3600),
+        ("Time [days]", 1 / 86_400),
+        ("Time (0.1 ms)", 1e4),
+        ("Time (10 us)", 1e5),
+        ("Time (ms since boot)", 1e3),
+    ],
+)
+def test_the_unit_of_the_time(replay, csv, name, per_second):
+    run = replay(csv(f"{name},{GYRO},{ACCEL}", HAND.t * per_second, HAND.gyro, HAND.accel))
+    np.testing.assert_allclose(run.table["t"], HAND.t, atol=1e-8)
+    assert "time_unit_inferred" not in findings(run)
+
+
+def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv):
+    header = f"time_of_day,{triple('nav_gyro_{}10')},{triple('nav_acc_{}10')}"
+    run = replay(csv(header, HAND.t, HAND.gyro, HAND.accel))
+    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("gyro", "gyro_factor", "accel", "accel_factor"),
+    [
+        ("gyro_{}_deg_min", 60 * DEG, "acc_{}_ug", 1e6 / GRAVITY),
+        ("gyro_{}_rev_s", 1 / (2 * np.pi), "acc_{}_fps2", 1 / 0.3048),
+        ("gyro_{} (0.1 deg/s)", 10 * DEG, "acc_{} [1e-3 g]", 1e3 / GRAVITY),
+        ("gyro_{}_dps (body)", DEG, "acc_{} (body frame) (g)", 1 / GRAVITY),
+    ],
+)
+def test_the_units_of_the_imu(replay, csv, gyro, gyro_factor, accel, accel_factor):
+    values = HAND.gyro * gyro_factor, HAND.accel * accel_factor
+    run = replay(csv(f"t,{triple(gyro)},{triple(accel)}", HAND.t, *values))
+    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("header", "accel_signs", "mag_factors"),
+    [
+        (f"{GYRO},{ACCEL},mag_x (uT),mag_y (nT),mag_z (gauss)", 1, (1, 1e3, 1e-2)),
+        (f"{triple('gyro_flu_{}')},{triple('acc_frd_{}')},{triple('mag_{} (FRD)')}", FLIP, FLIP),
+        (",".join(triple(f"{name}_enu_{{}}") for name in ("gyro", "acc", "mag")), 1, 1),
+        (f"{triple('/world/imu/angular_velocity/{}')},{ACCEL},{triple('m{}')}", 1, 1),
+    ],
+)
+def test_sensors_are_brought_to_the_gyros_axes(replay, csv, header, accel_signs, mag_factors):
+    field = HAND.mag * 1e6
+    path = csv(f"t,{header}", HAND.t, HAND.gyro, HAND.accel * accel_signs, field * mag_factors)
+    run = replay(path, "-p", "use_mag:=true")
+    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel, field)) < 1e-5
+
+
+def test_so_is_a_sensor_in_a_file_of_its_own(replay, csv):
+    gyro = csv(f"t,{triple('gyro_flu_{}')}", HAND.t, HAND.gyro)
+    right_forward_up = HAND.accel[:, [1, 0, 2]] * (-1, 1, 1)
+    turned = csv(f"t,{triple('acc_rfu_{}')}", HAND.t, right_forward_up, name="turned.csv")
+    plain = csv(f"t,{ACCEL}", HAND.t, HAND.accel, name="plain.csv")
+    runs = [replay(gyro, "--accel-file", path) for path in (turned, plain)]
+    assert apart_deg(*runs) < 1e-5
+
+
+@pytest.mark.parametrize(
+    ("gyro", "accel", "mag", "named"),
+    [
+        ("gyro_{}", "acc_world_{}", "m{}", "acc_world_x"),
+        ("gyro_{}", "acc_{} (m/s^2) (NED)", "m{}", "acc_x (m/s^2) (NED)"),
+        ("gyro_ecef_{}", "acc_{}", "m{}", "gyro_ecef_x"),
+        ("gyro_{}", "acc_{}", "mag_earth_{}", "mag_earth_x"),
+        ("gyro_{}", "acc_{}", "compass_{} (deg)", "compass_x (deg)"),
+        ("gyro_{}_dps*100", "acc_{}", "m{}", "gyro_x_dps*100"),
+        ("gyro_{}", "acc_{}_mV", "m{}", "acc_x_mV"),
+        ("gyro_{}", "acc_{} (100 g)", "m{}", "acc_x (100 g)"),
+    ],
+)
+def test_sensor_columns_that_cannot_be_converted(replay, csv, gyro, accel, mag, named):
+    header = ",".join(["t", *map(triple, (gyro, accel, mag))])
+    path = csv(header, HAND.t, HAND.gyro, HAND.accel, HAND.mag)
+    assert named in replay(path, "-p", "use_mag:=true").refusal
+
+
+def test_a_reference_in_another_world_frame(replay, csv):
+    ned_from_enu = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
+    in_ned = (ned_from_enu * Rotation.from_quat(np.roll(HAND.quat, -1, axis=1))).as_quat()
+
+    def run(frame, quat):
+        header = f"t,{GYRO},{ACCEL},{triple(f'quat_{frame}_{{}}')},quat_{frame}_w"
+        return replay(csv(header, HAND.t, HAND.gyro, HAND.accel, quat), "--reference", "quat")
+
+    expected = run("enu", np.roll(HAND.quat, -1, axis=1)).summary["reference"]
+    assert run("ned", in_ned).summary["reference"] == pytest.approx(expected, abs=1e-6)
+    assert "quat_ecef_w" in run("ecef", in_ned).refusal
+
+
+PX4 = (
+    "timestamp,gyro_rad[0],gyro_rad[1],gyro_rad[2],"
+    "accelerometer_m_s2[0],accelerometer_m_s2[1],accelerometer_m_s2[2]"
+)
+
+
+@pytest.mark.parametrize(
+    ("header", "up"),
+    [
+        (PX4, (0, 0, -1)),
+        ("TimeUS,GyrX,GyrY,GyrZ,AccX,AccY,AccZ", (0, 0, -1)),
+        (f"time_us,{triple('gyro_ned_{}')},{triple('acc_ned_{}')}", (0, 0, -1)),
+        (f"time_us,{triple('gyro_optical_frame_{}')},{ACCEL}", (0, -1, 0)),
+    ],
+)
+def test_axes_that_are_not_a_ros_bodys_get_a_notice_with_the_mount(replay, csv, header, up):
+    path = csv(header, 10**4 * np.arange(50), np.tile([0, 0, 0, *np.multiply(up, 9.81)], (50, 1)))
+    notice = findings(replay(path))["sensor_axes"]
+    assert notice["level"] == "notice" and " down" in notice["message"]
+    mounted = replay(path, "-p", notice["remedy"].split("'")[1])
+    assert "sensor_axes" not in findings(mounted)
+    assert abs(mounted.table["roll"][-1]) + abs(mounted.table["pitch"][-1]) < 1e-6
+
+
+def test_px4s_axes_need_no_notice_in_a_ned_world(replay, csv):
+    path = csv(PX4, 10**4 * np.arange(50), np.tile([0, 0, 0, 0, 0, -9.81], (50, 1)))
+    run = replay(path, "-p", "world_frame:=ned")
+    assert "sensor_axes" not in findings(run) and abs(run.table["roll"][-1]) < 1e-6
+
+
+def test_an_ardupilot_log_is_refused_with_the_command_that_exports_it(replay, tmp_path):
+    record = 128, 89, b"FMT", b"BBnNZ", b"Type,Length,Name,Format,Columns"
+    path = tmp_path / "00000042.BIN"
+    path.write_bytes(b"\xa3\x95\x80" + struct.pack("<BB4s16s64s", *record))
+    assert f"mavlogdump.py --format csv --types IMU {path} > imu.csv" in replay(path).refusal
+
+
+def test_the_imus_of_an_ardupilot_export_are_not_blended(replay, csv):
+    rows, imu = np.divmod(np.arange(3 * len(HAND.t)), 3)
+    header = "timestamp,TimeUS,I,GyrX,GyrY,GyrZ,AccX,AccY,AccZ"
+    t, gyro = HAND.t[rows], HAND.gyro[rows] + 0.1 * imu[:, None]
+    run = replay(csv(header, t, np.round(t * 1e6).astype(int), imu, gyro, HAND.accel[rows]))
+    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
+    assert findings(run)["other_imus"]["count"] == 2 * len(HAND.t)

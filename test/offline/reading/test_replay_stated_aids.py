@@ -1,0 +1,176 @@
+"""The units and frames of odometry, GNSS and heading columns, stated or not."""
+
+import numpy as np
+import pytest
+from aided_bag import CAR
+from scipy.spatial.transform import Rotation
+
+from attitude_node.offline.reading import table_source
+from attitude_node.simulate import attitude_errors_deg
+
+DEG = 180 / np.pi
+IMU = "t,gx,gy,gz,ax,ay,az"
+T = CAR.seen.t[:1000]
+ENU, BODY = CAR.ground(T), CAR.in_body(T) + np.array([0.0, 0.2, 0.1]) * np.sin(T)[:, None]
+NED = ENU[:, [1, 0, 2]] * (1, 1, -1)
+FIX = CAR.fixes(hz=50.0)[1][np.maximum(np.arange(len(T)) - 25, 0)]
+YAW = CAR.yaw(T)
+BEARING = (90.0 - YAW * DEG) % 360.0
+ODOM, GNSS, HEADING = (f"-puse_{name}:=true" for name in ("odom", "gnss", "heading"))
+
+
+@pytest.fixture
+def drive(replay, csv):
+    """Replay the car's IMU with more columns, which are filled five times a second."""
+
+    def run(header, values, *options, imu_signs=1.0):
+        cells = np.reshape(values, (len(T), -1)).astype(object)
+        cells[np.arange(len(T)) % 10 > 0] = ""
+        imu = (sensor[: len(T)] * imu_signs for sensor in (CAR.seen.gyro, CAR.seen.accel))
+        return replay(csv(f"{IMU},{header}", T, *imu, cells), *options)
+
+    return run
+
+
+def assert_same(run, plain):
+    assert attitude_errors_deg(run.quat, plain.quat)[2].max() < 1e-4
+    assert run.warnings.keys() == plain.warnings.keys()
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("speed (m/min)", 60 * BODY[:, 0]),
+        ("speed_fps", BODY[:, 0] / 0.3048),
+        ("speed (0.01 m/s)", 100 * BODY[:, 0]),
+        ('"speed (m/s, filtered)"', BODY[:, 0]),
+        ("speed_50hz", BODY[:, 0]),
+        ("speed from ticks (m/s)", BODY[:, 0]),
+        ("/odometry/global/twist/twist/linear/x", BODY[:, 0]),
+        ("optical_flow_vel_x,optical_flow_vel_y,optical_flow_vel_z", BODY),
+        ("vel_frd_x,vel_frd_y,vel_frd_z", BODY * (1, -1, -1)),
+        ("vel_x (RFU),vel_y (RFU),vel_z (RFU)", BODY[:, [1, 0, 2]] * (-1, 1, 1)),
+    ],
+)
+def test_odometry(drive, header, values):
+    plain = drive("speed", BODY[:, 0], ODOM) if values.ndim == 1 else drive("vx,vy,vz", BODY, ODOM)
+    assert_same(drive(header, values, ODOM), plain)
+
+
+def test_odometry_in_the_axes_of_a_body_whose_z_is_down_is_left_as_it_is(drive):
+    down = np.array([1.0, -1.0, -1.0])
+    headers = "vel_frd_x,vel_frd_y,vel_frd_z", "vx,vy,vz"
+    assert_same(*(drive(header, BODY * down, ODOM, imu_signs=down) for header in headers))
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "options"),
+    [
+        ("gnss_vel_ned_x,gnss_vel_ned_y,gnss_vel_ned_z", NED, [GNSS]),
+        ("vel_ned[0],vel_ned[1],vel_ned[2]", NED, [GNSS]),
+        ("gps_vx (NWU),gps_vy (NWU),gps_vz (NWU)", NED * (1, -1, -1), [GNSS]),
+        ("gps_vel_enu_x,gps_vel_enu_y,gps_vel_enu_z", ENU, [GNSS, "-pgnss_velocity_frame:=ned"]),
+        ("gps_vx,gps_vy,gps_vz", NED, [GNSS, "-pgnss_velocity_frame:=ned"]),
+        ("vel_n,vel_e,vel_d", NED, ["--gnss-vel-columns", "vel_n,vel_e,vel_d"]),
+        ("gps_n,gps_e,gps_d", NED, ["--gnss-vel-columns", "8,9,10"]),
+        ("vel_u,vel_v,vel_w", ENU, ["--gnss-vel-columns", "8,9,10"]),
+        ("north,west,up", NED * (1, -1, -1), ["--gnss-vel-columns", "8,9,10"]),
+    ],
+)
+def test_a_gnss_velocity(drive, header, values, options):
+    assert_same(drive(header, values, *options), drive("ve,vn,vu", ENU, GNSS))
+
+
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("Latitude (rad),Longitude (rad)", FIX / DEG),
+        ("lat (degE7),lon_e7", FIX * 1e7),
+        ("lat [1e-7 deg],lon [1e-7 deg]", FIX * 1e7),
+        ("Latitude (°N),Longitude (°W)", FIX * (1, -1)),
+        ("latitude(WGS84),longitude(WGS84)", FIX),
+    ],
+)
+def test_a_fix(drive, header, values):
+    assert_same(drive(header, values, GNSS), drive("lat,lon", FIX, GNSS))
+
+
+@pytest.mark.parametrize("world", ["enu", "ned", "nwu"])
+@pytest.mark.parametrize(
+    ("header", "values"),
+    [
+        ("Bearing (deg)", BEARING),
+        ("yaw_ned_cdeg", 100 * BEARING),
+        ("Heading (deg CW from north)", BEARING),
+        ("yaw (rad) (ENU)", YAW),
+        ("heading_nwu_deg", -BEARING),
+    ],
+)
+def test_a_heading_that_states_its_frame_suits_any_world(drive, header, values, world):
+    options = HEADING, f"-pworld_frame:={world}"
+    plain = drive("yaw_deg", BEARING, *options, "-pheading_convention:=bearing")
+    assert_same(drive(header, values, *options), plain)
+
+
+def test_so_does_a_quaternion(drive):
+    quat = np.roll(Rotation.from_euler("z", BEARING[:, None], degrees=True).as_quat(), 1, axis=1)
+    run = drive(",".join(f"quat_ned_{axis}" for axis in "wxyz"), quat, "--heading-topic", "quat")
+    assert_same(run, drive("yaw_rad", YAW, HEADING))
+
+
+@pytest.mark.parametrize(
+    ("header", "option"),
+    [
+        ("wheel_speed (rad/s)", ODOM),
+        ("wheel_speed_rpm", ODOM),
+        ("wheel_speed_rad_s", ODOM),
+        ("speed_ticks", ODOM),
+        ("speed (%)", ODOM),
+        ("speed (m/s^2)", ODOM),
+        ("speed (km/s)", ODOM),
+        ("speed_kmh_x100", ODOM),
+        ("odom_x_m", ODOM),
+        ("vel_world_x,vel_world_y", ODOM),
+        ("vel_ned_x,vel_ned_y", "--odom-columns=8,9"),
+        ("vel_north,vel_east", "--odom-columns=8,9"),
+        ("gps_vel_ecef_x,gps_vel_ecef_y", GNSS),
+        ("gps_vel_body_x,gps_vel_body_y", GNSS),
+        ("vel_n,vel_d", "--gnss-vel-columns=8,9"),
+        ("lat (ddmm.mmmm),lon (dddmm.mmmm)", GNSS),
+        ("lat (m),lon (m)", GNSS),
+        ("heading (deg/s)", HEADING),
+        ("yaw (deg/s)", "--heading-columns=8"),
+        ("heading_mils", HEADING),
+    ],
+)
+def test_what_cannot_be_converted_is_refused_by_name(drive, header, option):
+    names = header.split(",")
+    assert names[0] in drive(header, np.zeros((len(T), len(names))), option).refusal
+
+
+def test_a_yaw_in_degrees_without_a_unit_is_shown_up_by_the_gyro(drive, monkeypatch):
+    monkeypatch.setattr(table_source, "BATCH_ROWS", 97)
+    yaw = YAW - YAW[0]
+    warning = drive("yaw", yaw * DEG, HEADING).warnings["heading_unit"]
+    assert "it is in degrees" in warning["message"] and "--heading-unit deg" in warning["remedy"]
+    plain = drive("yaw", yaw, HEADING)
+    assert plain.warnings == {}
+    assert_same(drive("yaw", yaw * DEG, HEADING, "--heading-unit", "deg"), plain)
+
+
+def test_so_is_a_heading_that_is_a_bearing(drive):
+    warning = drive("Heading (deg)", BEARING, HEADING).warnings["heading_direction"]
+    assert "turns clockwise" in warning["message"]
+    assert warning["remedy"] == "give -p heading_convention:=bearing"
+    plain = drive("Heading (deg)", YAW * DEG, HEADING)
+    assert plain.warnings == {}
+    assert_same(drive("Heading (deg)", BEARING, HEADING, "-pheading_convention:=bearing"), plain)
+
+
+def test_without_a_turn_both_doubts_stand_until_the_user_settles_them(replay, csv):
+    path = csv(f"{IMU},heading", T, np.tile([0, 0, 0, 0, 0, 9.81, 2.0], (len(T), 1)))
+    warnings = replay(path, HEADING).warnings
+    assert "may be in degrees" in warnings["heading_unit"]["message"]
+    assert "may count clockwise" in warnings["heading_direction"]["message"]
+    settled = replay(path, HEADING, "--heading-unit", "rad", "-pheading_convention:=yaw")
+    assert settled.warnings == {}
