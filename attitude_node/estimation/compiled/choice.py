@@ -1,6 +1,8 @@
 """The choice between plain Python and numba for a batch. Both give the same numbers."""
 
 import importlib
+import mmap
+import os
 import warnings
 from collections.abc import Callable
 from importlib.util import find_spec
@@ -13,6 +15,24 @@ Function = Callable[..., Any]
 _ROWS_WORTH_A_CALL = 100
 _ROWS_WORTH_LOADING = 100_000
 _ROWS_WORTH_COMPILING = 5_000_000  # a third of that, since later runs find it in the cache
+
+# Free memory in MB, with a margin for the job itself. If `ulimit -v` leaves less, LLVM crashes and
+# the OpenBLAS that numba loads with SciPy retries for ever, and Python can catch neither.
+_MB_TO_LOAD, _MB_PER_BLAS_THREAD = 500, 50
+_MB_TO_COMPILE = 1500  # once numba is loaded
+
+
+def _require_memory(megabytes: int) -> None:
+    """Raise MemoryError unless that much can be reserved. None of it is touched or kept."""
+    try:
+        mmap.mmap(-1, megabytes << 20, access=mmap.ACCESS_COPY).close()
+    except OSError:
+        raise MemoryError(f"it needs {megabytes} MB of free memory") from None
+
+
+def _blas_threads() -> int:
+    asked = os.environ.get("OPENBLAS_NUM_THREADS", "")
+    return (int(asked) if asked.isdecimal() else 0) or os.cpu_count() or 1
 
 
 class _Numba:
@@ -30,17 +50,24 @@ class _Numba:
         if self.failed or (self.build is None and find_spec("numba") is None):
             return None
         try:
+            if self.build is None:
+                _require_memory(_MB_TO_LOAD + _MB_PER_BLAS_THREAD * _blas_threads())
             self.build = importlib.import_module("attitude_node.estimation.compiled.build")
             for item in [function] if function else self.build.FUNCTIONS:
-                if not (compile_too or self.build.is_ready(item)):
-                    return None
+                if not self.build.is_ready(item):
+                    if not compile_too:
+                        return None
+                    _require_memory(_MB_TO_COMPILE)
                 self.build.load(item)
         except Exception as error:
             self.failed = True
             cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
+            remedy = "the `fast` extra installs a version that can"
+            if isinstance(error, MemoryError):
+                remedy = "raise the memory limit, as with `ulimit -v unlimited`"
             warnings.warn(
                 f"numba cannot compile the estimator ({cause}), so long inputs run slower, in "
-                "plain Python: the `fast` extra installs a version that can",
+                f"plain Python: {remedy}",
                 stacklevel=3,
             )
             return None
