@@ -162,10 +162,13 @@ def test_an_ardupilot_log_is_refused_with_the_command_that_exports_it(replay, tm
     assert f"mavlogdump.py --format csv --types IMU {path} > imu.csv" in replay(path).refusal
 
 
-def test_the_imus_of_an_ardupilot_export_are_not_blended(replay, csv):
+@pytest.mark.parametrize("number", [int, float])
+def test_the_imus_of_an_ardupilot_export_are_not_blended(replay, csv, number):
     rows, imu = np.divmod(np.arange(3 * len(HAND.t)), 3)
     header = "timestamp,TimeUS,I,GyrX,GyrY,GyrZ,AccX,AccY,AccZ"
     t, gyro = HAND.t[rows], HAND.gyro[rows] + 0.1 * imu[:, None]
-    run = replay(csv(header, t, np.round(t * 1e6).astype(int), imu, gyro, HAND.accel[rows]))
+    run = replay(
+        csv(header, t, np.round(t * 1e6).astype(int), imu.astype(number), gyro, HAND.accel[rows])
+    )
     assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
     assert findings(run)["other_imus"]["count"] == 2 * len(HAND.t)

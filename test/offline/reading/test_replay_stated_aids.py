@@ -44,6 +44,7 @@ def assert_same(run, plain):
         ("speed_fps", BODY[:, 0] / 0.3048),
         ("speed (0.01 m/s)", 100 * BODY[:, 0]),
         ('"speed (m/s, filtered)"', BODY[:, 0]),
+        ("speed\n-,-,-,-,-,-,-,km/h", 3.6 * BODY[:, 0]),
         ("speed_50hz", BODY[:, 0]),
         ("speed from ticks (m/s)", BODY[:, 0]),
         ("/odometry/global/twist/twist/linear/x", BODY[:, 0]),
@@ -67,6 +68,7 @@ def test_odometry_in_the_axes_of_a_body_whose_z_is_down_is_left_as_it_is(drive):
     ("header", "values", "options"),
     [
         ("gnss_vel_ned_x,gnss_vel_ned_y,gnss_vel_ned_z", NED, [GNSS]),
+        ("NED Velocity X,NED Velocity Y,NED Velocity Z", NED, [GNSS]),
         ("vel_ned[0],vel_ned[1],vel_ned[2]", NED, [GNSS]),
         ("gps_vx (NWU),gps_vy (NWU),gps_vz (NWU)", NED * (1, -1, -1), [GNSS]),
         ("gps_vel_enu_x,gps_vel_enu_y,gps_vel_enu_z", ENU, [GNSS, "-pgnss_velocity_frame:=ned"]),

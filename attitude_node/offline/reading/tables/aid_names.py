@@ -24,7 +24,7 @@ def _towards(direction: str) -> str:
 def _numbered(axis: str) -> str:
     """Return the pattern of a GNSS velocity's x, y or z, or of its index after a frame."""
     index = "xyz".index(axis)
-    return rf"^(?=.*{_GNSS}).*\b(v|vel|linear).*({axis}\b|{_EARTH} {index}\b)"
+    return rf"^(?=.*{_GNSS})(?=.*\b(v|linear)).*(\b(v|vel)?{axis}|{_EARTH} {index})\b"
 
 
 _EAST, _NORTH = (

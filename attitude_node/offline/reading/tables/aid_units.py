@@ -86,6 +86,12 @@ def stated_factor(name: Name, quantity: str) -> float | None:
     return factor and factor * multiplier_of(name.text)
 
 
+def is_aid_unit(text: str) -> bool:
+    """Return whether a whole text is the unit of a speed or an angle, convertible or not."""
+    words = " ".join(words_of(text.translate(DEGREE_SIGNS)))
+    return any(re.fullmatch(form, words) for form in (*_SPEEDS, *_ANGLES, *_FOREIGN))
+
+
 def _is_odd(name: Name, quantity: str) -> bool:
     """Return whether brackets hold something that may be a unit."""
     inside = name.odd_unit or ""

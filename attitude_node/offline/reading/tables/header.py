@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.reading.tables.aid_units import is_aid_unit
 from attitude_node.offline.reading.tables.columns import listing, vector_groups
 from attitude_node.offline.reading.tables.lines import SEPARATORS, cells_of
 from attitude_node.offline.reading.tables.names import Name, parse_name
@@ -150,6 +151,15 @@ def _is_data(cells: list[str]) -> bool:
     return numbers >= 3 and numbers >= len(filled) / 3
 
 
+def _are_units(cells: list[str]) -> bool:
+    """Return whether a row states units: at least three, or else nothing but units."""
+    filled = [cell for cell in cells if tidy(cell)]
+    known = [cell for cell in filled if unit_of(cell)]
+    if len(known) >= 3:
+        return True
+    return bool(filled) and all(cell in known or is_aid_unit(cell) for cell in filled)
+
+
 def _names_at(rows: list[list[str]], place: int, separator: str) -> tuple[list[Name], int]:
     """Return the names in a row, with any row of axes and of units below it, and the rows used."""
     texts = list(rows[place])
@@ -166,9 +176,9 @@ def _names_at(rows: list[list[str]], place: int, separator: str) -> tuple[list[N
             for index, cell in enumerate(below):
                 spanning = texts[index].strip() or spanning
                 texts[index] = f"{spanning} {cell}".strip()
-        elif sum(unit_of(cell) is not None for cell in cells) >= 3 and not _is_data(below):
+        elif _are_units(cells) and not _is_data(below):
             pairs = zip(texts, cells, strict=True)
-            texts = [f"{text} ({cell})" if cell else text for text, cell in pairs]
+            texts = [f"{text} ({cell})" if tidy(cell) else text for text, cell in pairs]
         else:
             break
         taken += 1

@@ -17,7 +17,12 @@ from attitude_node.offline.reading.tables import columns, sensor_frames
 from attitude_node.offline.reading.tables.aid_layout import find_aids
 from attitude_node.offline.reading.tables.header import Header, no_columns
 from attitude_node.offline.reading.tables.lines import Row
-from attitude_node.offline.reading.tables.makers import Maker, instance_column, maker_of
+from attitude_node.offline.reading.tables.makers import (
+    Maker,
+    instance_column,
+    instance_in,
+    maker_of,
+)
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, tidy
 from attitude_node.offline.reading.tables.repeats import find_repeats
@@ -64,7 +69,7 @@ class Layout:
 
     def is_other_imu(self, cells: list[str]) -> bool:
         """Return whether a row is another IMU's, in a table that mixes several."""
-        return self._instance is not None and tidy(cells[self._instance.index]) != self._first_imu
+        return bool(self._instance and instance_in(cells, self._instance) != self._first_imu)
 
     def description(self) -> dict[str, str]:
         """Return the columns in use, by their role."""
@@ -128,7 +133,8 @@ class Layout:
         options, total = self._options, len(samples)
         self._instance = instance_column(self._names, samples)
         if self._instance:
-            self._first_imu = min(tidy(cells[self._instance.index]) for _, cells in samples)
+            numbers = (instance_in(cells, self._instance) for _, cells in samples)
+            self._first_imu = min(number for number in numbers if number is not None)
             samples = [row for row in samples if not self.is_other_imu(row[1])]
         if "time" in options.columns:
             times = [given_time_columns(self._names, options.columns["time"])]
