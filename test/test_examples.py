@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from attitude_node.compatibility import resolve
-from attitude_node.parameter_file import read_parameter_file
+from attitude_node.parameters.compatibility import resolve
+from attitude_node.parameters.files import read_parameter_file
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
