@@ -62,9 +62,9 @@ class _Numba:
         except Exception as error:
             self.failed = True
             cause = f"{type(error).__name__}: {str(error).strip().partition(chr(10))[0]}"
-            remedy = "the `fast` extra installs a version that can"
+            remedy = "install the `fast` extra to get a supported version of numba"
             if isinstance(error, MemoryError):
-                remedy = "raise the memory limit, as with `ulimit -v unlimited`"
+                remedy = "raise the memory limit, for example with `ulimit -v unlimited`"
             warnings.warn(
                 f"numba cannot compile the estimator ({cause}), so long inputs run slower, in "
                 f"plain Python: {remedy}",

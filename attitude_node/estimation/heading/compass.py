@@ -39,18 +39,18 @@ MAG_MISSING = declare_causes(
     "magnetometer",
     WARN,
     (
-        "no magnetic field has come in the first {0:.0f} s, so yaw drifts",
-        "give its topic with mag_topic:=, or set use_mag: false",
+        "no magnetic field has been received in the first {0:.0f} s, so yaw drifts",
+        "set its topic with mag_topic:=, or set use_mag: false",
     ),
-    ("the magnetic field has stopped for {0:.0f} s, so yaw drifts", "check its driver"),
-    ("no magnetic field has been usable for {0:.0f} s, so yaw drifts", ""),
+    ("the magnetometer has stopped sending for {0:.0f} s, so yaw drifts", "check its driver"),
+    ("no magnetic field reading has been usable for {0:.0f} s, so yaw drifts", ""),
 )
 MAG_DISTURBED = declare(
     "mag_disturbed",
     "magnetometer",
     WARN,
-    "the magnetic field has been disturbed for {0:.0f} s, so the gyro holds the heading",
-    "keep iron and currents away, and turn the body so that its own iron is learned",
+    "the magnetic field has been disturbed for {0:.0f} s, so yaw follows the gyro alone",
+    "keep the sensor away from iron and power cables, and turn the body to calibrate it",
 )
 
 _OFFSET, _ANOMALY = OFFSET + COMPASS, SOURCE_ERROR + COMPASS

@@ -57,7 +57,7 @@ TROUBLES = declare_troubles(
     "heading",
     "heading",
     Wording(
-        source="heading input",
+        source="external heading",
         value="orientation",
         arguments="heading_topic:=",
         impossible="quaternion is far from unit length",
@@ -69,7 +69,7 @@ FOLLOWED = declare(
     "heading_jump",
     "heading",
     NOTICE,
-    "the heading input jumped by {0:.0f} deg and stayed there, so yaw follows it",
+    "the external heading jumped by {0:.0f} deg and stayed there, so yaw follows the new value",
     "",
 )
 

@@ -12,8 +12,8 @@ MIRRORED = declare(
     "heading_axes",
     "heading",
     WARN,
-    "the heading input turns the opposite way to the gyro, so it is ignored",
-    "if it counts clockwise from north, set heading_convention: bearing; if not, set it to yaw",
+    "the external heading turns the opposite way to the gyro, so it is ignored",
+    "if it counts clockwise from north, set heading_convention: bearing; otherwise set it to yaw",
 )
 
 _REPEAT_S = 1.0  # a driver may publish one reading again for this long

@@ -8,15 +8,16 @@ MAG_AXES = declare(
     "mag_axes",
     "magnetometer",
     WARN,
-    "the field does not turn as the gyro does, as if its axes were swapped or reversed, so the "
-    "gyro holds the heading",
-    "give the magnetometer the IMU's axes, in the driver or with mag_soft_iron",
+    "the magnetic field does not rotate as the gyro predicts, as if the magnetometer's axes were "
+    "swapped or reversed, so yaw follows the gyro alone",
+    "align the magnetometer's axes with the IMU's, in the driver or with mag_soft_iron",
 )
 MAG_INTERFERENCE = declare(
     "mag_interference",
     "magnetometer",
     WARN,
-    "the field keeps changing where no turn explains it, as by a motor's current or nearby iron",
+    "the magnetic field keeps changing in a way that rotation does not explain, probably because "
+    "of motor currents or nearby iron",
     "move the magnetometer away from motors, power cables and iron, or set use_mag: false",
 )
 

@@ -45,7 +45,7 @@ MIRRORED = declare(
     "gnss",
     WARN,
     "the GNSS velocity turns the opposite way to the gyro, so it is ignored",
-    "if it is north, east and down, set gnss_velocity_frame: ned; if not, set it to enu",
+    "if its axes are north, east, down, set gnss_velocity_frame: ned; otherwise set it to enu",
 )
 
 _COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off

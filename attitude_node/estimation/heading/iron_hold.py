@@ -18,8 +18,9 @@ MAG_UNCALIBRATED = declare(
     "mag_uncalibrated",
     "magnetometer",
     WARN,
-    "the field does not match the gyro's turns, as with iron on the body, so north is unknown",
-    "turn a full circle so that the iron is learned, and keep it with calibration_file",
+    "the magnetic field does not match the gyro's rotation, probably because of iron on the body, "
+    "so north is unknown",
+    "turn a full circle to calibrate the magnetometer, and set calibration_file to save the result",
 )
 
 _WIDE_RAD = 100.0 * DEGREE  # more than one corner, whose arc a local anomaly could bend as well

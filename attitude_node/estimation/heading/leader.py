@@ -17,21 +17,25 @@ from attitude_node.estimation.health.findings import WARN, declare, declare_caus
 from attitude_node.kernel import kernel, kernel_state
 
 _CHECK_COMPASS = (
-    "check declination_deg and the magnetometer's axes, and keep iron and currents away"
+    "check declination_deg and the magnetometer's axes, and keep it away from iron and power cables"
 )
 COMPASS_APART = declare_causes(  # in the order of the sources that may lead: EXTERNAL, GNSS
     "north_disagrees",
     "magnetometer",
     WARN,
-    ("the magnetometer is {0:.0f} deg from the heading input, which yaw follows", _CHECK_COMPASS),
-    ("the magnetometer is {0:.0f} deg from the north of GNSS, which yaw follows", _CHECK_COMPASS),
+    (
+        "the magnetometer is {0:.0f} deg from the external heading, which yaw follows",
+        _CHECK_COMPASS,
+    ),
+    ("the magnetometer is {0:.0f} deg from the GNSS heading, which yaw follows", _CHECK_COMPASS),
 )
 GNSS_APART = declare(
     "gnss_north_disagrees",
     "gnss",
     WARN,
-    "the north of GNSS is {0:.0f} deg from the heading input, which yaw follows",
-    "expected of a map that does not face north; otherwise check the heading's mount",
+    "the GNSS heading is {0:.0f} deg from the external heading, which yaw follows",
+    "this is normal if the map is not aligned with north; otherwise check how the source of the "
+    "external heading is mounted",
 )
 
 # Sigmas at which the heading becomes valid, and at which it stops being so.

@@ -16,7 +16,8 @@ MAG_NEW_FIELD = declare(
     "mag_new_field",
     "magnetometer",
     NOTICE,
-    "a steady new field, {0:.2f} times as strong, is now taken for the Earth's",
+    "the magnetic field has settled at {0:.2f} times its previous strength, and is now used as the "
+    "Earth's field",
     "",
 )
 

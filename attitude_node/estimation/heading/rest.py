@@ -221,13 +221,14 @@ def why_not_at_rest(rest: Rest, window: RestWindow, context: Context) -> str:
     if rest.resting:
         return ""
     if not context.has_gravity:
-        return "the acceleration holds no gravity"
+        return "the acceleration does not include gravity"
     if context.rest_odds < 1.0:
         return "the odometry or GNSS shows motion"
     if window.stats.lasted_s < 1.0:
-        return "the rate or the acceleration is changing"
+        return "the angular velocity or the acceleration is changing"
     if rest.tilt_odds > 1.0 and window.stillness > 1.0:
         return "the body seems to tilt slowly"
     if rest.likelihood < 0.5 and window.stillness > 1.0:
-        return f"the rate is {abs(rest.excess) / DEGREE:.2f} deg/s from the bias, as in a slow turn"
+        excess_deg_s = abs(rest.excess) / DEGREE
+        return f"the gyro reads {excess_deg_s:.2f} deg/s from the bias, which may be a slow turn"
     return "the readings drift, sway or vibrate, and have not been steady for long enough"

@@ -14,15 +14,16 @@ GYRO_AGAINST_WHEELS = declare(
     "gyro_sign",
     "input",
     ERROR,
-    "the gyro turns against the odometry, as if its vertical axis had the wrong sign",
-    "a left turn has to be positive in both: check the driver's axes, and mount_rpy_deg",
+    "the gyro and the odometry turn in opposite directions, as if the gyro's vertical axis had "
+    "the wrong sign",
+    "check the driver's axes and mount_rpy_deg: a left turn must be positive in both",
 )
 ACCEL_AGAINST_WHEELS = declare(
     "accel_sign",
     "input",
     ERROR,
     "the accelerometer disagrees with the gyro and the odometry, as if its {0} the wrong sign",
-    "check the driver's axes: at rest the upward one reads +9.8 m/s^2",
+    "check the driver's axes: at rest, the axis that points up must read +9.8 m/s^2",
     words=("forward axis had", "sideways axis had", "vertical axis had"),
 )
 

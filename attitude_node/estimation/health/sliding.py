@@ -8,8 +8,8 @@ SLIDING = declare(
     "sliding",
     "estimator",
     WARN,
-    "the body slides sideways or vertically ({0:.2g} m/s), so the wheels are not relied on",
-    "if that lasts, check that mount_rpy_deg puts x forward, or set motion: general",
+    "the body slides sideways or vertically ({0:.2g} m/s), so the wheeled motion model is not used",
+    "if this continues, check that mount_rpy_deg makes x point forward, or set motion: general",
 )
 
 _MOST_SLIP = 0.2  # m/s: more than a skid-steered robot's,

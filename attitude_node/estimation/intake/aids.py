@@ -98,7 +98,7 @@ def table_of(name: str, given: ArrayLike, sigma: ArrayLike | None = None) -> tup
         except ValueError:
             raise ValueError(
                 f"{name} has sigmas of shape {np.shape(sigma)}, but {len(table)} readings need one "
-                "sigma, one for each, or one for each value"
+                "sigma in total, one per reading, or one per value"
             ) from None
     return kind, table
 
@@ -106,7 +106,7 @@ def table_of(name: str, given: ArrayLike, sigma: ArrayLike | None = None) -> tup
 def single_aid(name: str, stamp_ns: int, reading: Any, parameters: Parameters) -> Aid | None:
     """Return one reading in the library's form as an `Aid`; None for None."""
     if name not in _FORMS:
-        raise TypeError(f"{name!r} is no input: the aiding ones are {', '.join(_FORMS)}")
+        raise TypeError(f"{name!r} is not an aiding input: use one of {', '.join(_FORMS)}")
     if reading is None:
         return None
     kind, table = table_of(name, [reading])
@@ -117,7 +117,7 @@ def single_aid(name: str, stamp_ns: int, reading: Any, parameters: Parameters) -
 
 # By the library's argument: the kind, how many values a reading may have, and that in words.
 _FORMS = {
-    "odom": (ODOM, (1, 2, 3, 4), "M forward speeds, M x 3 velocities, or those and a turn rate"),
+    "odom": (ODOM, (1, 2, 3, 4), "M forward speeds, M x 3 velocities, or M x 4 with a yaw rate"),
     "gnss": (GNSS_VEL, (2, 3), "M x 3 velocities: east, north, up"),
     "fix": (GNSS_FIX, (2, 3), "M x 2: latitude, longitude"),
     "heading": (HEADING, (1,), "M yaws"),

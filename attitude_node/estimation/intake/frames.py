@@ -80,7 +80,7 @@ class Frames:
         if not self.sensor:
             self._tf_obstacle = "the IMU messages have no frame_id", "set one in the driver"
         elif fixed_root == self._root:
-            self._tf_obstacle = f"{fixed!r} is already fixed to {self.sensor!r}", another
+            self._tf_obstacle = f"{fixed!r} is already attached to {self.sensor!r}", another
         elif self._parameters.reverse_tf and fixed_root != fixed:
             self._tf_obstacle = f"{fixed!r} already has a parent on /tf_static", another
 
@@ -112,7 +112,8 @@ class Frames:
         found = []
         if self._mount_missing:
             message = (
-                f"no chain on /tf_static joins {self._parameters.base_frame!r} and {self.sensor!r}"
+                f"no chain of transforms on /tf_static joins {self._parameters.base_frame!r} and "
+                f"{self.sensor!r}"
             )
             if self._bad_edge:
                 message += f" (the rotation of {self._bad_edge} is zero or not finite)"
@@ -122,6 +123,6 @@ class Frames:
             found.append(Finding("mount_missing", "input", WARN, message, remedy))
         if publish_tf and self._tf_obstacle:
             cause, remedy = self._tf_obstacle
-            message = f"nothing is sent on /tf, since {cause}"
+            message = f"nothing is published on /tf, because {cause}"
             found.append(Finding("tf_refused", "input", ERROR, message, remedy))
         return found

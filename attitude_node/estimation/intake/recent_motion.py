@@ -36,13 +36,13 @@ class RecentMotion:
         Raise `RefusedError` if the body is plainly moving.
         """
         if self.count < _INTERVALS:
-            raise RefusedError("there has not yet been a second of samples without a gap")
+            raise RefusedError("one second of samples without a gap has not yet arrived: try again")
         means, variances = self.intervals.mean(axis=0).tolist(), self.intervals.var(axis=0)
         for what, square, most, unit, name in (
-            ("rate changes", variances[:3].sum(), _MOST_RATE_CHANGE, DEGREE, "deg/s"),
+            ("angular velocity changes", variances[:3].sum(), _MOST_RATE_CHANGE, DEGREE, "deg/s"),
             ("acceleration changes", variances[3:6].sum(), _MOST_FORCE_CHANGE, 1.0, "m/s^2"),
-            ("rate shakes", means[6], _MOST_RATE_SHAKE, DEGREE, "deg/s"),
-            ("acceleration shakes", means[7], _MOST_FORCE_SHAKE, 1.0, "m/s^2"),
+            ("angular velocity vibrates", means[6], _MOST_RATE_SHAKE, DEGREE, "deg/s"),
+            ("acceleration vibrates", means[7], _MOST_FORCE_SHAKE, 1.0, "m/s^2"),
         ):
             if square > most * most:
                 size = math.sqrt(square) / unit

@@ -32,51 +32,52 @@ class Wording(NamedTuple):
 def declare_troubles(name: str, part: str, wording: Wording) -> Troubles:
     """Declare them for the input that the parameter use_NAME turns on."""
     source, value, arguments, impossible, if_disagreeing = wording
-    going_on, ignored = "so the estimate goes on without it", f"ignored a message of the {source}"
+    going_on = "so the estimator continues without it"
+    ignored = f"ignored a message from the {source}"
     missing = (
         (
-            f"no {source} message has come in the first {{0:.0f}} s, {going_on}",
-            f"give its topic with {arguments}, or set use_{name}: false",
+            f"no {source} message has arrived in the first {{0:.0f}} s, {going_on}",
+            f"set its topic with {arguments}, or set use_{name}: false",
         ),
-        (f"the {source} has stopped for {{0:.0f}} s, {going_on}", "check its driver"),
+        (f"the {source} has stopped sending for {{0:.0f}} s, {going_on}", "check its driver"),
     )
     invalid = (
         (f"{ignored}, whose {value} is NaN", "check its driver"),
         (f"{ignored}, whose {impossible}", "check its driver"),
         (
-            f"{ignored}, whose {value} has a variance too large to be of use",
-            "a source sends that when it has lost tracking; if it has not, check its covariance",
+            f"{ignored}, whose {value} has a variance too large to be useful",
+            "this is normal when the source has lost tracking; otherwise check its covariance",
         ),
         (
             f"{ignored}, whose {value} is marked as absent (covariance -1)",
-            f"give a topic that has one with {arguments}",
+            f"use {arguments} to choose a topic that provides it",
         ),
     )
-    another = f"give a source that fills in the {value} with {arguments}"
+    another = f"use {arguments} to choose a source that fills in the {value}"
     frozen = (
         (
-            f"the {source} has not changed for {{0:.0f}} s although the body moves, {going_on}",
-            "check that its driver gets new data, and that it publishes what is measured",
+            f"the {source} has not changed for {{0:.0f}} s although the body is moving, {going_on}",
+            "check that its driver receives new data and publishes measured values",
         ),
         (
-            f"the {value} of the {source} is empty (always zero) although the body moves, "
+            f"the {value} of the {source} is empty (always zero) although the body is moving, "
             + going_on,
-            f"expected while the robot is carried; otherwise {another}",
+            f"this is normal while the robot is being carried; otherwise {another}",
         ),
         (
             f"the {value} of the {source} is empty although its pose changes, {going_on}",
-            f"{another}; a pose can be used with heading_topic:=",
+            f"{another}, or pass this topic as heading_topic:= to use its pose",
         ),
     )
     late = (
-        f"the stamps of the {source} differ from the IMU's by {{0:.3g}} s, so it is timed by its "
-        "arrival"
+        f"the timestamps of the {source} differ from the IMU's by {{0:.3g}} s, so its arrival "
+        "times are used instead"
     )
     disagreeing = f"the {value} of the {source} does not match the IMU, so it is ignored for now"
     return Troubles(
         declare_causes(f"{name}_missing", part, WARN, *missing),
         declare_causes(f"{name}_invalid", part, WARN, *invalid),
-        declare(f"{name}_stamps", part, WARN, late, "put both drivers on one clock"),
+        declare(f"{name}_stamps", part, WARN, late, "make both drivers use the same clock"),
         declare_causes(f"{name}_frozen", part, WARN, *frozen),
         declare(f"{name}_disagrees", part, WARN, disagreeing, if_disagreeing),
     )

@@ -29,16 +29,16 @@ _TROUBLES = declare_troubles(
         value="measurement",
         arguments="gnss_vel_topic:= or gnss_fix_topic:=",
         impossible="speed or position is out of range",
-        if_disagreeing="expected near buildings; otherwise check that the velocity is in m/s, in "
-        "the axes that gnss_velocity_frame gives",
+        if_disagreeing="this is normal near buildings; otherwise check that the velocity is in "
+        "m/s, and that gnss_velocity_frame matches its axes",
     ),
 )
 NO_FIX = declare(
     "gnss_no_fix",
     "gnss",
     WARN,
-    "the receiver has no fix, so the estimate goes on without it",
-    "give the antenna a view of the sky",
+    "the GNSS receiver has no fix, so the estimator continues without it",
+    "give the antenna a clear view of the sky",
 )
 
 _USUAL_DELAY_S = 0.15  # of a receiver

@@ -43,8 +43,9 @@ _TROUBLES = declare_troubles(
         value="twist",
         arguments="odom_topic:=",
         impossible="speed is above 1000 m/s",
-        if_disagreeing="expected while wheels slip or are lifted; otherwise check mount_rpy_deg or "
-        "/tf_static, and that it is the measured speed in m/s, in the body's axes",
+        if_disagreeing="this is normal while the wheels slip or are off the ground; otherwise "
+        "check mount_rpy_deg or /tf_static, and check that the twist is the measured velocity in "
+        "m/s, in the body's axes",
     ),
 )
 
@@ -52,8 +53,8 @@ WRONG_SCALE = declare(
     "odom_scale",
     "odometry",
     WARN,
-    "the odometry reads {0:.2f} times the speed that the IMU shows",
-    "check the wheels' radius, and that the body's x axis is forward (mount_rpy_deg)",
+    "the odometry reads {0:.2f} times the speed estimated from the IMU",
+    "check the wheel radius, and that the body's x axis points forward (mount_rpy_deg)",
 )
 
 _USUAL_DELAY_S = 0.03  # of a wheel controller

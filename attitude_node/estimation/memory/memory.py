@@ -86,13 +86,15 @@ class Memory:
         if obstacle := self.obstacle():
             return [obstacle]
         if self.path and not self.on_disk:
-            message = f"calibration_file {self.path} does not exist, so nothing is remembered"
-            remedy = "the node makes it once it has learned something; or check the name"
+            message = f"calibration_file {self.path} does not exist, so no calibration was loaded"
+            remedy = (
+                "the node creates it once it has learned a calibration; otherwise check the path"
+            )
             return [Finding("calibration_file_missing", "estimator", NOTICE, message, remedy)]
         if self._implausible:
             causes = ", and ".join(self._implausible)
             message = f"calibration_file {self.path} is applied, but is implausible: {causes}"
-            remedy = "if that is meant, give the value as a parameter; otherwise delete the file"
+            remedy = "if the value is intended, set it as a parameter; otherwise delete the file"
             return [Finding("calibration_file_implausible", "estimator", WARN, message, remedy)]
         return []
 

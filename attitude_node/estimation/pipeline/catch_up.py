@@ -25,11 +25,11 @@ JUMPED = declare(
     "the attitude jumped {0}",
     "",
     words=(
-        "as the zero_yaw service set yaw to zero",
-        "as the level service set the tilt to zero",
-        "as a new run began",
+        "because the zero_yaw service set yaw to zero",
+        "because the level service set the tilt to zero",
+        "because the estimator restarted for a new run",
         "after a gap or clipping",
-        "to its first heading",
+        "because the first heading was found",
     ),
 )
 

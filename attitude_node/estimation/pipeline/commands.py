@@ -39,15 +39,15 @@ def level(state: State) -> str:
     """Take the body as level, put the difference into the accelerometer's offset, and say so."""
     _, force, _ = _still_readings(state)
     if state.gravity.sensed != PRESENT:
-        raise RefusedError("the acceleration holds no gravity")
+        raise RefusedError("the acceleration does not include gravity")
     bank, readings = state.bank, state.readings
     body_z = (0.0, 0.0, -1.0 if state.output.z_down else 1.0)
     up = rotate(conjugate(state.context.q_body_sensor), body_z)
     off_rad = math.atan2(norm(cross(up, force)), dot(up, force))
     if off_rad > _MOST_OFF_LEVEL_RAD:
         raise RefusedError(
-            f"the body is {off_rad / DEGREE:.0f} deg from level, which no error of the sensor "
-            "explains: put it on level ground, or give mount_rpy_deg"
+            f"the body is {off_rad / DEGREE:.0f} deg from level, which is too much for a sensor "
+            "error: put it on level ground, or set mount_rpy_deg"
         )
     if state.interval.samples:
         finish_interval(state)
@@ -78,8 +78,8 @@ def level(state: State) -> str:
     renew_checkpoints(state)
     turned_deg = 2.0 * math.acos(min(turn[0], 1.0)) / DEGREE
     return (
-        f"the body is now level: its tilt moved by {turned_deg:.2f} deg, and accel_bias_m_s2 by "
-        f"{_listed(change, 1.0)}"
+        f"the body is now level: its tilt changed by {turned_deg:.2f} deg, and accel_bias_m_s2 "
+        f"by {_listed(change, 1.0)}"
     )
 
 
@@ -145,7 +145,7 @@ def _jump(state: State, cause: int) -> None:
 def _still_readings(state: State) -> tuple[Vector, Vector, float]:
     """Return `RecentMotion.still_means`, but refuse a steady turn too."""
     if state.clock.new_run:
-        raise RefusedError("no sample has come since the start or the last reset")
+        raise RefusedError("no sample has arrived since the start or the last reset")
     rate, force, variance = state.recent.still_means()
     bias, context = state.carried.bias, state.context
     offset, change = subtract(rate, context.known_bias), norm(subtract(rate, bias))

@@ -29,7 +29,7 @@ def _of_estimator(state: State, values: dict[str, str]) -> dict[str, str]:
         shown["north"] = north_in_words(state)
     else:
         drift_deg = math.degrees(math.sqrt(state.output.covariance[3]))
-        shown["yaw drift"] = f"{drift_deg:.1f} deg (one sigma); no source of north is on"
+        shown["yaw drift"] = f"{drift_deg:.1f} deg (one sigma); no heading reference is enabled"
     if state.run.fused:
         moving = "driving on wheels" if values["motion_model"] == "wheeled" else "moving"
         shown["the body is"] = "at rest" if state.context.resting else moving

@@ -32,7 +32,7 @@ def north_notices(state: State, findings: Sequence[Finding]) -> list[Finding]:
         waiting = any(item.code == "waiting_for_heading" for item in findings)
         message, remedy = f"north is {north_in_words(state)}", "" if waiting else _remedy(needs)
         if north.zeroed:
-            remedy = "call the reset service to get it back"
+            remedy = "call the reset service to use north again"
         notices.append(Finding(_CODE, "estimator", NOTICE, message, remedy))
     return notices
 
@@ -52,9 +52,12 @@ def waiting_finding(state: State, findings: Sequence[Finding]) -> Finding:
     message = "imu/data is held back until the heading is valid (wait_for_heading)"
     level, remedy = NOTICE, _remedy(_needs(state, findings))
     if not state.run.fused:
-        level, remedy = WARN, "no source of north is on with mode: gyro, so set mode: fused"
+        level, remedy = WARN, "mode: gyro uses no heading reference, so set mode: fused"
     elif not state.north.wanted:
-        level, remedy = WARN, "no source of north is on: set use_mag, use_gnss or use_heading"
+        level, remedy = (
+            WARN,
+            "no heading reference is enabled: set use_mag, use_gnss or use_heading",
+        )
     return Finding("waiting_for_heading", "estimator", level, message, remedy)
 
 
@@ -73,11 +76,11 @@ def _needs(state: State, findings: Sequence[Finding]) -> list[_Need]:
     )
     actions = {
         EXTERNAL: "wait for a heading message with a small variance",
-        GNSS: "speed up, brake or turn, so that GNSS can show it",
-        COMPASS: "turn a full circle, so that the magnetometer is calibrated",
+        GNSS: "speed up, brake or turn, so that the heading can be found from GNSS",
+        COMPASS: "turn a full circle to calibrate the magnetometer",
     }
     if state.north.sources[COMPASS].known and state.north.sources[COMPASS].calibrated:
-        actions[COMPASS] = "keep iron and currents away from the magnetometer"
+        actions[COMPASS] = "keep the magnetometer away from iron and power cables"
     warned = {item.part for item in findings if item.level}
     return [
         _Need(
