@@ -1,4 +1,4 @@
-"""The marks for arithmetic that runs both in plain Python and under numba."""
+"""Decorators for code that runs both in plain Python and compiled by numba."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,8 +11,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 KERNELS: list[Callable[..., Any]] = []
 
-# The mark of a class whose fields kernels work on. It is a dataclass without the methods that no
-# kernel can call: generating them for every class would delay the node's start.
+# `kernel_state` decorates a class whose fields kernels use. It makes a dataclass without `__eq__`
+# and `__repr__`: kernels cannot call them, and generating them for every class would slow the
+# node's start.
 if TYPE_CHECKING:
     from dataclasses import dataclass as kernel_state
 else:
@@ -20,9 +21,9 @@ else:
 
 
 def kernel(function: Function) -> Function:
-    """List `function` for `estimation.compiled` and return it unchanged.
+    """Register `function` for compilation by `estimation.compiled`, and return it unchanged.
 
-    A kernel keeps to floats, tuples, `math`, arrays, fields of the state and other kernels.
+    A kernel may use only floats, tuples, `math`, arrays, fields of the state, and other kernels.
     """
     KERNELS.append(function)
     return function

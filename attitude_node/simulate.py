@@ -1,4 +1,4 @@
-"""Motions with exact truth, for the demo, the tests and the benchmarks. The world is ENU."""
+"""Simulated motions with exact ground truth, for the demo, tests and benchmarks, in ENU."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate
 
 Array = NDArray[np.float64]
-OfTime = Callable[[Array], Any]  # times in s to a tuple of columns; a constant column may be scalar
+OfTime = Callable[[Array], Any]  # maps times in s to a tuple of columns, which may be scalars
 Recorded = TypeVar("Recorded")
 
 GRAVITY = 9.80665
@@ -51,7 +51,7 @@ class Motion:
 
 @dataclass(frozen=True)
 class LowCostImu:
-    """The errors of a low-cost MEMS part as it is sold: `reading = matrix true + offset`."""
+    """The errors of an uncalibrated low-cost MEMS IMU: `reading = matrix true + offset`."""
 
     gyro_matrix: Array
     gyro_offset: Array
@@ -60,7 +60,7 @@ class LowCostImu:
 
     @classmethod
     def drawn(cls, seed: int = 0) -> "LowCostImu":
-        """Return a part whose errors are drawn evenly from the data sheets' tolerances."""
+        """Return an IMU whose errors are drawn uniformly from typical datasheet tolerances."""
         even = partial(np.random.default_rng(seed).uniform, -1.0, 1.0)
         tolerances = 0.01 + 0.02 * np.eye(3)
         upper = np.triu(tolerances * even((3, 3)))
@@ -72,7 +72,7 @@ class LowCostImu:
         )
 
     def measure(self, motion: Recorded) -> Recorded:
-        """Return a motion, or any dataclass with its `gyro` and `accel`, as this part reads it."""
+        """Apply these errors to a `Motion`, or to any dataclass with `gyro` and `accel`."""
         seen: Any = motion
         gyro = seen.gyro @ self.gyro_matrix.T + self.gyro_offset
         accel = seen.accel @ self.accel_matrix.T + self.accel_offset
@@ -80,12 +80,12 @@ class LowCostImu:
 
 
 def times(duration_s: float, rate_hz: float) -> Array:
-    """Return even sample times from 0 to `duration_s`."""
+    """Return evenly spaced sample times from 0 to `duration_s`."""
     return np.arange(round(duration_s * rate_hz) + 1) / rate_hz
 
 
 def ramp(t: Array, start_s: float, end_s: float) -> Array:
-    """Return a rise from 0 to 1 between two times, with no jump in its first two derivatives."""
+    """Return a rise from 0 to 1 between two times, with continuous first and second derivatives."""
     x = np.clip((t - start_s) / (end_s - start_s), 0.0, 1.0)
     return np.asarray(x**3 * (10.0 - 15.0 * x + 6.0 * x * x))
 
@@ -98,9 +98,10 @@ def from_rpy(
     mount_rpy: tuple[float, float, float] = (0.0, 0.0, 0.0),
     lever_arm_m: tuple[float, float, float] = (0.0, 0.0, 0.0),
 ) -> Motion:
-    """Return the motion of a body whose angles (rad) and world velocity follow functions of time.
+    """Return the motion of a body whose angles (rad) and world velocity are functions of time.
 
-    Pitch may run past 90 deg. The sensor sits at `lever_arm_m` in the body, turned by `mount_rpy`.
+    Pitch may exceed 90 deg. The sensor is at `lever_arm_m` in the body frame, rotated by
+    `mount_rpy`.
     """
 
     def attitude(at: Array) -> Array:
@@ -116,7 +117,7 @@ def from_rpy(
 
     if gyro_sampling == "instant":
         gyro = mean_rate(t - 1e-5, t + 1e-5)
-    else:  # a gyro averages the rate, which is not the rotation over the step: hence sub-steps
+    else:  # a gyro's mean rate differs from the step's rotation vector, so use sub-steps
         part = np.diff(t, prepend=2.0 * t[0] - t[1]) / _SUBSTEPS
         parts = [mean_rate(t - (k + 1) * part, t - k * part) for k in range(_SUBSTEPS)]
         gyro = np.mean(parts, axis=0)
@@ -130,7 +131,7 @@ def from_rpy(
 
 
 def loop_flight(rate_hz: float = 100.0, gyro_sampling: str = "average") -> Motion:
-    """Return 16 s of flight: a banked turn, a full loop through both poles, a rock of the wings."""
+    """Return 16 s of flight: a banked turn, a loop through pitch +-90 deg, and a wing rock."""
     return from_rpy(
         times(16.0, rate_hz),
         lambda t: _aerobatics(t, ramp(t, 4.0, 13.0), 13.0),
@@ -145,9 +146,10 @@ def _aerobatics(t: Array, looped: Array, out_s: float) -> tuple[Array, Array, Ar
 
 
 def demo_flight(rate_hz: float = 100.0) -> Motion:
-    """Return four seconds on the ground, and a `loop_flight` that lingers at its first pole.
+    """Return four seconds on the ground, then a `loop_flight` that pauses at gimbal lock.
 
-    The part is a typical low-cost one, with a quarter of its tolerances but for the gyro's bias.
+    The IMU is a typical low-cost one. Its errors are a quarter of those of `LowCostImu.drawn`,
+    except for the gyro's bias, which has its full size.
     """
 
     def rpy(t: Array) -> tuple[Array, Array, Array]:
@@ -164,7 +166,7 @@ def demo_flight(rate_hz: float = 100.0) -> Motion:
 def drive(
     t: Array, speed: OfTime, yaw: OfTime, pitch: OfTime = lambda t: 0.0, **mount: Any
 ) -> Motion:
-    """Return a vehicle that rolls along its x axis. `mount` is as for `from_rpy`."""
+    """Return the motion of a vehicle that drives along its x axis. See `from_rpy` for `mount`."""
 
     def velocity(at: Array) -> tuple[Array, Array, Array]:
         level = speed(at) * np.cos(pitch(at))
@@ -174,7 +176,7 @@ def drive(
 
 
 def multirotor(t: Array, velocity: OfTime, yaw: OfTime, drag_per_s: float = 0.0) -> Motion:
-    """Return a multirotor, which leans so that its thrust gives the acceleration it needs."""
+    """Return the motion of a multirotor, which tilts its thrust to follow the given velocity."""
 
     def rpy(at: Array) -> tuple[Array, Array, Array]:
         thrust = (_columns(velocity, at + 1e-2) - _columns(velocity, at - 1e-2)) / 2e-2

@@ -1,11 +1,16 @@
-"""From samples to attitude and health. Nothing here knows ROS.
+"""Estimates attitude and health from IMU samples. This package does not depend on ROS.
 
-    sample -> intake -> strapdown (4.6) -> output
+    sample -> intake -> strapdown integration -> output
                             | every interval
                             v
               tilt filters <- measurements        heading filter <- compass, GNSS, external heading
 
-The equation is in `strapdown/equation_4_6.py`, and the story in `pipeline/each_sample.py`.
+Start with `strapdown/equation_4_6.py`, which integrates the quaternion rate equation. Then read
+`pipeline/each_sample.py` and `pipeline/each_interval.py` for the order of the steps.
+
+Some terms are used throughout. "Rate" is angular velocity, and "force" is the specific force that
+the accelerometer measures. An "interval" is the third of a second between two corrections. A "run"
+lasts from the first sample, or a reset, until the next reset.
 """
 
 from attitude_node.estimation.compiled.choice import compile_now

@@ -1,4 +1,4 @@
-"""The estimator as an object: one sample or one batch at a time."""
+"""The `Estimator` class, which processes one sample or one batch at a time."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -37,28 +37,35 @@ from attitude_node.kinematics.vector import ZERO, VectorLike
 from attitude_node.parameters import SPECS, ParameterError, Parameters
 from attitude_node.parameters.compatibility import resolve_or_warn
 
-_TAKEOVER_NS = 1_000_000_000  # a frame_id that is silent this long has gone, and another may follow
-MOUNT_PATIENCE_S = 2.0  # /tf_static may come a little after the first samples
+_TAKEOVER_NS = 1_000_000_000  # after this much silence from one frame_id, another may take over
+MOUNT_PATIENCE_S = 2.0  # /tf_static may arrive shortly after the first samples
 
 
 class Estimator(Readout):
-    """Attitude from IMU samples. It takes the node's parameters, and gives the node's numbers."""
+    """Estimates attitude from IMU samples, with the same parameters and results as the node.
+
+    Call `update` for each sample and then read properties such as `quat` and `rpy`, or pass a whole
+    batch to `process`.
+    """
 
     def __init__(self, parameters: Parameters | None = None, /, **changes: Any) -> None:
-        """Check the parameters; raise `ParameterError` for a value that is not allowed."""
+        """Create an estimator from `parameters`, from keyword arguments, or from both.
+
+        Keyword arguments take precedence. Raise `ParameterError` for a value that is not allowed.
+        """
         if parameters is None or changes:
             parameters = resolve_or_warn({**(asdict(parameters) if parameters else {}), **changes})
         self.memory = Memory(parameters)
         self._start = self.memory.start()
         self._state = new_state(self._start)
         self._frames = Frames(parameters)
-        self.awaits_transforms = False  # set by a caller whose samples may outrun /tf_static
+        self.awaits_transforms = False  # set by a caller whose samples may precede /tf_static
         self._frame_id: str | None = None
         self._other_frame_id = ""
         self._frame_seen_ns = 0
-        self._runs = 0  # that have ended
-        self._job_rows = 0  # expected or seen so far, which decides whether to compile
-        self._aid_frames: dict[int, str] = {}  # by kind
+        self._runs = 0  # number of finished runs
+        self._job_rows = 0  # rows expected or seen so far, which decides whether to compile
+        self._aid_frames: dict[int, str] = {}  # the frame_id of each kind of aiding input
         self.parameters = parameters
         self.reconfigure(parameters)
         self._apply_mount()
@@ -71,9 +78,10 @@ class Estimator(Readout):
         mag: VectorLike = None,
         **aids: Any,
     ) -> bool:
-        """Take a sample at `t` seconds, and return whether it was accepted.
+        """Process one sample taken at time `t` (s), and return whether it was accepted.
 
-        `odom`, `gnss`, `fix` and `heading` are each one reading of that time, as for `estimate`.
+        `gyro`, `accel` and `mag` have three values each. The keywords `odom`, `gnss`, `fix` and
+        `heading` each take one reading at the same time, in the units described for `estimate`.
         """
         stamp_ns = stamp_from_seconds(t)
         for name, reading in aids.items():
@@ -99,10 +107,14 @@ class Estimator(Readout):
         flags: int = 0,
         publish: Callable[[bool], None] | None = None,
     ) -> bool:
-        """Take the values of an Imu message. `arrival_ns` stands in for stamps that are frozen.
+        """Process the fields of one Imu message, and return whether the sample was accepted.
 
-        `publish` is called as soon as an accepted sample's estimates are final. It is told whether
-        a correction follows, which happens a few times a second and takes about a millisecond.
+        `arrival_ns` is used in place of timestamps that do not advance. `flags` may contain
+        `GYRO_ABSENT` and `ACCEL_ABSENT`.
+
+        `publish` is called as soon as the outputs for an accepted sample are ready. Its argument
+        says whether a correction will run next, which happens a few times per second and takes
+        about a millisecond.
         """
         state = self._state
         accepted = take_sample(state, stamp_ns, (gx, gy, gz), (ax, ay, az), arrival_ns, flags)
@@ -119,7 +131,7 @@ class Estimator(Readout):
         return accepted
 
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
-        """Keep a field reading for the next sample."""
+        """Store a magnetometer reading, to be used with the next sample."""
         sensor = self._state.magnetometer
         if sensor.waiting and is_blank((x, y, z)):
             return
@@ -127,17 +139,21 @@ class Estimator(Readout):
         sensor.waiting = sensor.in_use and stamp_ns != NO_STAMP
 
     def push_accel(self, stamp_ns: int, x: float, y: float, z: float) -> None:
-        """Keep an acceleration that has come apart, for the next sample that has none."""
+        """Store a separately received acceleration, for the next sample that has none."""
         keep_force(self._state.apart, stamp_ns, (x, y, z))
 
     def push_aid(self, aid: Aid) -> None:
-        """Keep a reading of odometry, GNSS or heading, until the samples have reached its time."""
+        """Store an odometry, GNSS or heading reading until the samples reach its timestamp."""
         if aid.frame_id != self._aid_frames.get(aid.kind, ""):
             self._place_aids({aid.kind: aid.frame_id})
         take_aid(self._state, *aid[:4])
 
     def accepts_frame(self, frame_id: str, arrival_ns: int) -> bool:
-        """Return whether to `push` a message: one frame is followed, so that two never blend."""
+        """Return whether a message with this frame_id should be passed to `push`.
+
+        Only one frame_id is accepted at a time, so that two sensors on one topic are never mixed.
+        Another can take over after one second of silence, which starts a new run.
+        """
         if frame_id != self._frame_id:
             if self._frame_id is not None:
                 if abs(arrival_ns - self._frame_seen_ns) < _TAKEOVER_NS:
@@ -158,18 +174,20 @@ class Estimator(Readout):
     def add_static_transform(
         self, parent: str, child: str, translation: VectorLike, quat: QuaternionLike
     ) -> None:
-        """Take in one edge of `/tf_static`. Only its rotation (w, x, y, z) bears on attitude."""
+        """Add one transform from `/tf_static`. Only its rotation (w, x, y, z) is used."""
         self._frames.add_static(parent, child, quat)
         self._apply_mount()
 
     def expect(self, rows: int) -> None:
-        """Say how many rows `process` will get in all, so that a long job is compiled at once."""
+        """Announce the total number of rows, so that a long job is compiled from the start."""
         self._job_rows = rows
 
     def process(self, samples: Samples, on_block: Callable[[Any], None] | None = None) -> Track:
-        """Take a batch as `accepts_frame`, `push_mag` and `push` would, and return its track.
+        """Process a batch, and return the estimate for each row.
 
-        `on_block` gets the smoother's snapshot after each correction, which is then made at once.
+        This is equivalent to calling `accepts_frame`, `push_mag` and `push` for each row. If
+        `on_block` is given, it is called with the smoother's snapshot after each correction, and
+        corrections are applied at once instead of being slew limited.
         """
         if on_block is None:
             return self._process(samples, NO_TAPE, lambda: None)
@@ -198,7 +216,7 @@ class Estimator(Readout):
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
         self._place_aids(samples.aids.frames)
-        state.lag.in_use = tape is NO_TAPE  # the smoother spreads the corrections itself
+        state.lag.in_use = tape is NO_TAPE  # the smoother interpolates corrections itself
         self._job_rows = max(self._job_rows, state.readings.samples + count - row)
         while row < count:
             arguments = (columns, results, tape, row)
@@ -218,32 +236,40 @@ class Estimator(Readout):
         return Track(columns[0], rows, self.parameters, mount, log, given, self.calibration)
 
     def reset(self) -> None:
-        """Begin a new run at the next sample, forgetting the attitude and what was learned."""
+        """Start a new run at the next sample, discarding the attitude and the learned errors."""
         self.note_learned()
         self._state.clock.new_run = True
 
     def note_learned(self) -> None:
-        """Put what this run has learned so far into `memory`, where it outlasts the run."""
+        """Copy the calibration learned so far into `memory`, where it survives a reset."""
         if not self._state.clock.new_run:
             self._note_run()
 
     def zero_yaw(self) -> None:
-        """Make the body's present heading yaw 0, or raise `RefusedError`."""
+        """Set the body's current yaw to zero. Raise `RefusedError` if `waiting_for_heading`."""
         if self.waiting_for_heading:  # a zeroed yaw is never valid, so the wait would not end
             raise RefusedError("wait_for_heading is set, and the heading has not yet been valid")
         if not self._state.clock.new_run:
             commands.zero_yaw(self._state)
 
     def level(self) -> str:
-        """Take the body as standing on level ground; say what changed, or raise `RefusedError`."""
+        """Calibrate the accelerometer's offset, assuming that the body is at rest and level.
+
+        Return a description of the change. Raise `RefusedError` if the body is moving or is far
+        from level, or if the recent samples are not usable.
+        """
         return self._adjust(commands.level(self._state), "accel_bias_m_s2")
 
     def zero_gyro(self) -> str:
-        """Take the body as still; say what changed, or raise `RefusedError`."""
+        """Set the gyro's bias to its current mean reading, assuming that the body is at rest.
+
+        Return a description of the change. Raise `RefusedError` if the body is moving, or if there
+        are too few samples.
+        """
         return self._adjust(commands.zero_gyro(self._state), "gyro_bias_deg_s")
 
     def reconfigure(self, parameters: Parameters) -> None:
-        """Take new values of the live parameters; refuse a change of any other."""
+        """Apply new values of the live parameters. Raise `ParameterError` if another changes."""
         for name, spec in SPECS.items():
             if not spec.live and getattr(parameters, name) != getattr(self.parameters, name):
                 raise ParameterError(f"{name} cannot be changed while running: restart with it")
@@ -252,7 +278,10 @@ class Estimator(Readout):
         self._state.output.extra_variance = parameters.orientation_stddev**2
 
     def findings(self, active_only: bool = False) -> list[Finding]:
-        """Return what has been wrong at any time, or in the last three seconds of samples."""
+        """Return all findings so far, or with `active_only` those of the last three seconds.
+
+        Time is measured by the samples, not by the wall clock.
+        """
         events, readings = self._state.events, self._state.readings
         frames = {"frame": self._frame_id or "", "other": self._other_frame_id}
         found = events.findings(active_only, self.parameters.constant_dt > 0.0, **frames)
@@ -265,7 +294,7 @@ class Estimator(Readout):
         return found + self.memory.findings()
 
     def statuses(self, extra: Sequence[Finding] = ()) -> list[Status]:
-        """Return the health of each part. `extra` is what only the caller can notice."""
+        """Return the status of each part. `extra` adds findings that the caller has detected."""
         lock = lock_status(self.lock_level, self.rpy[1], self.parameters)
         lock.values["passes"] = str(self._state.gimbal.passes)
         lock.values["last_peak_deg"] = (
@@ -277,7 +306,7 @@ class Estimator(Readout):
         ]
 
     def summary(self) -> dict[str, Any]:
-        """Return the figures of everything taken so far."""
+        """Return statistics of all the samples processed so far."""
         return diagnostics.summary(self._state)
 
     def _note_run(self) -> None:
@@ -285,7 +314,7 @@ class Estimator(Readout):
         self.memory.learned[self.memory.frame_id].note(self._start, calibration, self._runs)
 
     def _begin_next_run(self, stamp_ns: int) -> State:
-        """Give the sample that has ended a run to a new state."""
+        """Create the state for a new run, and start it with the sample that ended the last."""
         if not self._state.run.misread:
             self._note_run()
         self._runs += 1
@@ -295,11 +324,11 @@ class Estimator(Readout):
         return self._state
 
     def _adjust(self, change: str, name: str) -> str:
-        self.memory.learned[self.memory.frame_id].yield_to_present(name, self._runs)
+        self.memory.learned[self.memory.frame_id].prefer_current_run(name, self._runs)
         return change
 
     def _recall(self, frame_id: str) -> None:
-        """Give the sensor in a new frame its own calibration, and none of another's."""
+        """Switch to the calibration of the sensor in this frame, discarding any other sensor's."""
         self.memory.follow(frame_id)
         start = self.memory.start()
         if start != self._start or self._frame_id is not None:
@@ -312,7 +341,7 @@ class Estimator(Readout):
             context.q_body_sensor = mount
             self._state.gimbal.nose = rotation_rows(mount)[0]
             self._rpy_of = None
-            self.reset()  # yaw 0, the given start and the wheels all refer to the body
+            self.reset()  # yaw 0, `initial_rpy_deg` and the wheeled model all refer to the body
         self._place_aids({})
 
     def _place_aids(self, frames: dict[int, str]) -> None:

@@ -1,4 +1,4 @@
-"""What an estimator says after a sample. All are tuples of floats in SI units."""
+"""The estimator's outputs after each sample. Vectors are tuples of floats, in SI units."""
 
 from typing import Any
 
@@ -21,18 +21,19 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import ZERO, Vector, subtract
 from attitude_node.parameters import Parameters
 
-# For `imu/data`: `quat`, the covariance's xx, xy, yy and zz, `angular_velocity` and
-# `linear_acceleration`. Then `gyro_scale` with `accel_scale`, `body_frame`, `rpy` and `rpy_rates`.
+# In order: the fields of `imu/data` (`quat`, the covariance's xx, xy, yy and zz,
+# `angular_velocity`, `linear_acceleration`); (`gyro_scale`, `accel_scale`); `body_frame`; `rpy`;
+# `rpy_rates`.
 Outputs = tuple[
     tuple[Quaternion, Quaternion, Vector, Vector], tuple[float, float], str, Vector, Vector
 ]
 
 
 class Readout:
-    """The read-only side of `Estimator`."""
+    """The read-only properties of `Estimator`."""
 
     parameters: Parameters
-    _start: Parameters  # the same, completed from `calibration_file`
+    _start: Parameters  # `parameters`, plus the values loaded from `calibration_file`
     _state: State
     _frames: Frames
     _rpy_of: Quaternion | None = None
@@ -45,7 +46,7 @@ class Readout:
 
     @property
     def body_quat(self) -> Quaternion:
-        """The body's attitude."""
+        """The body's attitude: w, x, y, z, body to world."""
         mount = self._state.context.q_body_sensor
         return (
             self._state.output.quat
@@ -55,53 +56,54 @@ class Readout:
 
     @property
     def rpy(self) -> Vector:
-        """The body's roll, pitch and yaw."""
+        """The body's roll, pitch and yaw, in rad."""
         if self._rpy_of is not self._state.output.quat:
             self._rpy_of, self._rpy = self._state.output.quat, rpy_from_quaternion(self.body_quat)
         return self._rpy
 
     @property
     def rpy_rates(self) -> Vector:
-        """The rates of `rpy` (4.5), bounded near the lock."""
+        """The time derivatives of `rpy`, in rad/s. They are bounded near gimbal lock."""
         return self.outputs()[-1]
 
     @property
     def rpy_sigma(self) -> Vector:
-        """One sigma of each angle. Those of roll and yaw grow near the lock."""
+        """The standard deviations of `rpy`, in rad. Roll's and yaw's grow near gimbal lock."""
         roll, pitch, yaw = angle_sigmas(self._state.output.covariance, self.rpy).tolist()
         return roll, pitch, yaw
 
     @property
     def covariance_flat(self) -> tuple[float, ...]:
-        """The covariance of a small rotation about the world's axes, row by row."""
+        """The attitude error's covariance about the world's axes: nine values, row by row."""
         xx, xy, yy, zz = self._state.output.covariance
         return xx, xy, 0.0, xy, yy, 0.0, 0.0, 0.0, zz
 
     @property
     def covariance(self) -> tuple[tuple[float, ...], ...]:
-        """The same as three rows."""
+        """The attitude error's covariance about the world's axes, as three rows, in rad^2."""
         flat = self.covariance_flat
         return flat[0:3], flat[3:6], flat[6:9]
 
     @property
     def gyro_bias(self) -> Vector:
-        """The bias taken off the gyro, in the sensor's axes."""
+        """The estimated gyro bias, in rad/s in the sensor's axes."""
         return self._state.output.bias
 
     @property
     def angular_velocity(self) -> Vector:
-        """The sample's angular velocity as in `imu/data`."""
+        """The sample's angular velocity as published in `imu/data`, in rad/s."""
         return self.outputs()[0][2]
 
     @property
     def linear_acceleration(self) -> Vector:
-        """The sample's acceleration as in `imu/data`; zero if there was none."""
+        """The sample's acceleration as published in `imu/data`, in m/s^2. Zero if it had none."""
         return self.outputs()[0][3]
 
     def outputs(self) -> Outputs:
-        """Return at once all that the node sends of a sample.
+        """Return everything that the node publishes for a sample; see `Outputs`.
 
-        This is the hot path: a sample finds the caches cold, and each call then costs microseconds.
+        This is one method because it is the hot path: the CPU caches are cold when a sample
+        arrives, so each extra call costs microseconds.
         """
         state, wanted = self._state, self.parameters
         output, readings = state.output, state.readings
@@ -129,17 +131,17 @@ class Readout:
 
     @property
     def calibration(self) -> dict[str, Any]:
-        """The parameters, with their sigmas, from which another run should start."""
+        """The calibration parameters, with their sigmas, to start another run from."""
         return next_calibration(self._state, self._start).values
 
     @property
     def calibration_shown(self) -> dict[str, list[float]]:
-        """For each number that is learned, how far this run's motion has shown it: 0 to 1."""
+        """How well this run's motion made each learned value observable, from 0 to 1."""
         return next_calibration(self._state, self._start).shown
 
     @property
     def calibration_fault(self) -> str:
-        """The code of the finding after which this run adds nothing to `calibration`, or ""."""
+        """The code of the finding that stopped this run from updating `calibration`, or ""."""
         return fault_code(self._state.checkpoints)
 
     @property
@@ -159,17 +161,17 @@ class Readout:
 
     @property
     def gimbal_lock(self) -> bool:
-        """Whether the body's pitch is inside the warning band."""
+        """Whether the body's pitch is close enough to +-90 deg for a warning or an error."""
         return self._state.gimbal.level != OK
 
     @property
     def settling_jumps(self) -> int:
-        """How often the attitude has jumped in a run's first seconds. `jumps` includes these."""
+        """The number of attitude jumps in a run's first seconds. `jumps` includes these."""
         return int(self._state.totals.settling_jumps)
 
     @property
     def heading_valid(self) -> bool:
-        """Whether yaw is referenced to north or to the map, and is known well."""
+        """Whether yaw is referenced to north or to the map, with a small enough sigma."""
         return self._state.north.valid and not self._state.clock.new_run
 
     @property
@@ -179,16 +181,16 @@ class Readout:
 
     @property
     def alerts(self) -> int:
-        """A count that goes up when a flag or the lock level changes, or a finding begins."""
+        """A counter that increases when a flag or the lock level changes, or a finding begins."""
         return self._state.events.alerts
 
     @property
     def body_frame(self) -> str:
-        """`base_frame` once its transform is known, and else the sensor's frame."""
+        """`base_frame` once its transform is known, and the sensor's frame until then."""
         return self._frames.body
 
     def transform(self) -> Transform | None:
-        """Return the edge to send on `/tf`, or None if any would break the tree."""
+        """Return the transform to publish on `/tf`, or None if it would break the TF tree."""
         return self._frames.edge(self._state.output.quat)
 
     def transform_of(self, quat: QuaternionLike) -> Transform | None:

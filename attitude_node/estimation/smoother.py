@@ -1,4 +1,4 @@
-"""Estimates that use later samples too: a backward pass over what the filter did."""
+"""Offline smoothing: a backward pass that improves each estimate with later samples."""
 
 from collections import deque
 from dataclasses import replace
@@ -14,27 +14,33 @@ from attitude_node.estimation.smoothing.between_knots import LastRow, correct_ro
 from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
 from attitude_node.estimation.track import Track
 
-_LOOK_AHEAD_INTERVALS = 600  # over three minutes: a later interval teaches an earlier one little
+_LOOK_AHEAD_INTERVALS = 600  # over three minutes: later data has little effect on an estimate
 _WINDOW_INTERVALS = 2400  # so that only a quarter of the backward pass is done twice
-_MOST_WAITING_ROWS = 2_000_000  # 340 MB, of input that makes no intervals, such as frozen stamps
+
+# 340 MB: a limit for input that never ends an interval (frozen timestamps).
+_MOST_WAITING_ROWS = 2_000_000
 
 
 class Smoother:
-    """Wraps an `Estimator`. Each batch's track comes out in order, a few minutes of data late."""
+    """Wraps an `Estimator`, and returns a smoothed `Track` for each batch.
+
+    Tracks are returned in order, but a few minutes of data later than their batch. Call `finish` to
+    get the last ones.
+    """
 
     def __init__(self, estimator: Estimator) -> None:
-        """Take over an estimator that has had no samples."""
+        """Wrap an estimator that has not processed any samples yet."""
         self._estimator = estimator
-        # Once there are knots, the tape begins with the snapshot of the last.
+        # Once there are knots, the tape starts with the snapshot of the last knot.
         self._tape = Tape.of(estimator._state, _WINDOW_INTERVALS)
-        self._knots = [np.zeros(0, KNOT)]  # those that rows still to come may need
+        self._knots = [np.zeros(0, KNOT)]  # the knots that unreleased rows may still need
         self._last_row = LastRow()
         self._waiting: deque[tuple[int, Track]] = deque()
         self._rows = 0
 
     def process(self, samples: Samples) -> list[Track]:
-        """Take a batch, and return the tracks that are now final."""
-        if self._estimator.parameters.mode == "gyro":  # nothing is corrected, then or later
+        """Process a batch, and return the tracks that have become final."""
+        if self._estimator.parameters.mode == "gyro":  # there are no corrections to smooth
             return [self._estimator.process(samples)]
         first = self._tape.marks[FIRST_ROW] = self._rows
         self._rows += len(samples)
@@ -53,7 +59,7 @@ class Smoother:
         self._settle(_WINDOW_INTERVALS - _LOOK_AHEAD_INTERVALS)
 
     def _settle(self, count: int) -> None:
-        """Make the knots of the oldest snapshots final."""
+        """Smooth the window, and finalise the knots of the oldest `count` snapshots."""
         window = Window.of(self._tape, self._knots[-1][-1:])
         if count > window.first:
             run_quickest(smooth_window, Backward(), (window,), self._estimator._job_rows)

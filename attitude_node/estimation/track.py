@@ -32,25 +32,25 @@ LEAST_COS_PITCH = math.cos(math.radians(89.0))  # bounds the Euler rates at 57 t
 
 
 def without_gravity(force: VectorLike, quat: QuaternionLike, world_frame: str) -> Vector:
-    """Return a specific force less gravity's part."""
+    """Return a specific force with gravity removed."""
     return add(force, rotation_rows(quat)[2], GRAVITY if world_frame == "ned" else -GRAVITY)
 
 
 @dataclass(eq=False, repr=False)
 class Track:
-    """One row for each input row, in SI units. A rejected row repeats the one before it."""
+    """The estimate for each input row, in SI units. A rejected row repeats the previous one."""
 
     stamp_ns: Stamps
-    """The stamps as they were given."""
+    """The input timestamps, unchanged, in ns."""
     _rows: Array
     _parameters: Parameters
     _q_body_sensor: Quaternion
     _error_log: Array
     _given: tuple[Calibration, Calibration]  # the gyro's and the accelerometer's
     calibration: dict[str, Any]
-    """The parameters, with their sigmas, that start another run where this one ended."""
+    """The calibration parameters, with their sigmas, to start another run from."""
     findings: list[Finding] = field(default_factory=list)
-    """From `estimate`: what was wrong with the input."""
+    """The problems found in the input. Only `estimate` fills this in."""
 
     def __len__(self) -> int:
         """Return the number of rows."""
@@ -63,12 +63,12 @@ class Track:
 
     @property
     def t(self) -> Array:
-        """The time in s: the stamp, or what stands in for one that is unusable."""
+        """The time in s: the timestamp, or its substitute if the timestamp was unusable."""
         return self._rows[:, each_row.TIME]
 
     @property
     def dt(self) -> Array:
-        """The seconds integrated by each row."""
+        """The time step that was integrated for each row, in s."""
         return self._rows[:, each_row.STEP]
 
     @property
@@ -88,12 +88,12 @@ class Track:
 
     @cached_property
     def warned(self) -> NDArray[np.bool_]:
-        """Whether a warning or an error about the samples or the estimate stood at each row."""
+        """Whether a warning or error about the samples or the estimate was active at each row."""
         return self._rows[:, each_row.WARNED].astype(bool)
 
     @cached_property
     def heading_valid(self) -> NDArray[np.bool_]:
-        """Whether yaw was referenced to north or to the map at each row, and was known well."""
+        """Whether yaw was referenced to north or to the map, with a small enough sigma."""
         return self._rows[:, each_row.HEADING_VALID] > 0.0
 
     @cached_property
@@ -108,12 +108,12 @@ class Track:
 
     @cached_property
     def gimbal_lock(self) -> NDArray[np.bool_]:
-        """Whether the body's pitch is inside the warning band."""
+        """Whether the body's pitch is close enough to +-90 deg for a warning or an error."""
         return self.lock_level.astype(bool)
 
     @cached_property
     def covariance(self) -> Array:
-        """N x 3 x 3, rad^2, of a small rotation about the world's axes."""
+        """N x 3 x 3, rad^2: the covariance of the attitude error about the world's axes."""
         matrices = np.zeros((len(self), 9))
         for target, source in ((0, 0), (1, 1), (3, 1), (4, 2), (8, 3)):
             matrices[:, target] = self._rows[:, each_row.COVARIANCE.start + source]
@@ -133,13 +133,13 @@ class Track:
 
     @cached_property
     def rpy_rates(self) -> Array:
-        """N x 3, rad/s, bounded near the lock."""
+        """N x 3, rad/s: the time derivatives of `rpy`. They are bounded near gimbal lock."""
         rates = rotate(self._q_body_sensor, self._corrected_rates().T)
         return rpy_rates_from_body_rate_rows(self.rpy, np.column_stack(rates), LEAST_COS_PITCH)
 
     @cached_property
     def rpy_sigma(self) -> Array:
-        """N x 3, rad: one sigma of each angle. Those of roll and yaw grow near the lock."""
+        """N x 3, rad: the standard deviations of `rpy`. Roll's and yaw's grow near gimbal lock."""
         return angle_sigmas(self._rows[:, each_row.COVARIANCE].T, self.rpy.T).T
 
     @cached_property
@@ -172,7 +172,7 @@ class Track:
 
 
 def angle_sigmas(covariance: Any, rpy: Any) -> Array:
-    """Return those of roll, pitch and yaw, from xx, xy, yy and zz. Each may be an array."""
+    """Return the sigmas of roll, pitch and yaw from (xx, xy, yy, zz). Each may be an array."""
     (xx, xy, yy, zz), (_, pitch, yaw) = covariance, rpy
     ahead = xx * np.cos(yaw) ** 2 + xy * np.sin(2.0 * yaw) + yy * np.sin(yaw) ** 2
     roll = ahead / np.maximum(np.cos(pitch) ** 2, 1e-12)

@@ -1,4 +1,4 @@
-"""`estimate`: arrays in, a track out."""
+"""`estimate`, which processes a whole recording in one call."""
 
 import warnings
 from collections.abc import Callable
@@ -35,16 +35,25 @@ def estimate(
     heading: Aiding | None = None,
     **parameters: Any,
 ) -> Track:
-    """Return the attitude at each of N times `t` (s), from N x 3 arrays and the node's parameters.
+    """Estimate the attitude for a whole recording, and return it as a `Track`.
 
-    Row i depends on rows up to i alone, unless `smooth`. Passing `mag` turns `use_mag` on; give
-    NaN in rows that have no reading. `accel` and `mag` may also be pairs of M times and M x 3
-    values, at their own rate. `Track.findings` says what was wrong with the input, and the errors
-    among them, and a `calibration_file` that cannot be used, are also issued as warnings.
+    `t` has N times in s, and `gyro`, `accel` and `mag` are N x 3 arrays. Any other keyword is a
+    parameter of the node. Row i of the result depends only on rows up to i, unless `smooth` is
+    true.
 
-    Each aiding input is M times on the IMU's clock, M values, and optionally their sigmas: `odom`
-    forward or in the body's axes and `gnss` in ENU (m/s), `fix` as latitude and longitude (deg),
-    and `heading` as yaw in `world_frame` (rad). Passing one turns it on.
+    Passing `mag` enables `use_mag`. Use NaN in rows that have no magnetometer reading. If `accel`
+    or `mag` has its own sample rate, pass it as a pair: (M times, M x 3 values).
+
+    Each aiding input is (times, values) or (times, values, sigmas), with times on the IMU's clock.
+    Passing one enables it. The values are:
+
+        odom     forward speed, or velocity in the body's axes (m/s)
+        gnss     velocity in ENU (m/s)
+        fix      latitude and longitude (deg)
+        heading  yaw in `world_frame` (rad)
+
+    `Track.findings` lists the problems found in the input. Errors, and a `calibration_file` that
+    cannot be used, are also issued as Python warnings.
     """
     if mag is not None:
         parameters.setdefault("use_mag", True)
@@ -76,7 +85,7 @@ def _is_pair(given: Any) -> bool:
 def _on_rows(
     name: str, given: Any, samples: Samples, join: Callable[..., tuple[Array, Stamps]]
 ) -> tuple[Array | None, Stamps | None]:
-    """Return a sensor's values for each row and, if it has times of its own, their stamps."""
+    """Return a sensor's values for each row, and their timestamps if it has its own."""
     if not _is_pair(given):
         return None if given is None else np.asarray(given, dtype=float), None
     times, values = (np.asarray(item, dtype=float) for item in given)
@@ -92,7 +101,7 @@ def _on_rows(
 
 
 def _aids_on_rows(given: dict[str, Any], sample_ns: Stamps, parameters: dict[str, Any]) -> Aids:
-    """Put each reading before the first row that is stamped no earlier, and turn its input on."""
+    """Assign each reading to the first row at or after its time, and enable its input."""
     indexes, tables = [NO_AIDS.index], [NO_AIDS.values]
     for name, aid in given.items():
         if aid is None:

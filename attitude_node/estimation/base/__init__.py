@@ -1,1 +1,1 @@
-"""Units, the fitted constants and small arithmetic, which every other folder uses."""
+"""Units, the fitted constants, and small maths helpers that all other folders use."""

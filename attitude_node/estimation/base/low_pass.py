@@ -1,4 +1,4 @@
-"""One step of a first-order low-pass filter, which is exact for any length of step."""
+"""One step of a first-order low-pass filter, exact for any step length."""
 
 import math
 
@@ -14,5 +14,5 @@ def low_pass(old: float, new: float, dt: float, time_constant: float) -> float:
 
 @kernel
 def low_pass_vector(old: Vector, new: Vector, dt: float, time_constant: float) -> Vector:
-    """Do `low_pass` on each axis."""
+    """Apply `low_pass` to each axis."""
     return add(new, subtract(old, new), math.exp(-dt / time_constant))

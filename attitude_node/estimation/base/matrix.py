@@ -1,6 +1,6 @@
-"""A few array operations, done by numpy in plain Python and by loops under numba.
+"""Array operations, implemented with numpy here and with loops in `compiled/matrix_loops.py`.
 
-They write into arrays that they are given, so compiled code allocates nothing.
+They write into arrays that the caller provides, so compiled code allocates nothing.
 """
 
 import math
@@ -17,7 +17,7 @@ from attitude_node.kinematics.vector import Vector, add, cross, dot
 Array = NDArray[np.float64]
 Rows = tuple[Vector, Vector, Vector]  # a 3 x 3 matrix
 
-MOST_STATES = 63  # of any filter: the compiled `transform` keeps a bit for each in one integer
+MOST_STATES = 63  # per filter: the compiled `transform` keeps one bit per state in an integer
 IDENTITY_ROWS: Rows = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -32,21 +32,22 @@ def inner(a: Array, b: Array, result: Array) -> None:
 
 
 def transform(matrix: Array, covariance: Array, scratch: Array) -> None:
-    """Make `covariance` that of the state times `matrix`."""
+    """Replace `covariance` P with `F P F'`, where F is `matrix`."""
     matrix.dot(covariance, scratch)
     matrix.dot(scratch.T, covariance)
 
 
 def solve(a: Array, b: Array, result: Array) -> float:
-    """Write the `x` of `a x = b`, and return the determinant of `a`, which may be overwritten.
+    """Solve `a x = b` into `result`, and return the determinant of `a`.
 
-    `a` has to be symmetric and positive definite.
+    `a` must be symmetric and positive definite, and may be overwritten.
 
-    `np.linalg.solve` can wake OpenBLAS's threads, which then spin at many times our own cost.
+    `np.linalg.solve` is avoided because it can wake OpenBLAS's threads, which then busy-wait and
+    use many times more CPU than the estimator itself.
     """
     both = np.concatenate((a, b), axis=1)
     for i, row in enumerate(a.tolist()):
-        if row.count(0.0) < len(row) - 1:  # else it stands alone
+        if row.count(0.0) < len(row) - 1:  # otherwise there is nothing to eliminate
             factors = both[:, i : i + 1] / both.item(i, i)
             factors[i, 0] = 0.0
             both -= factors.dot(both[i : i + 1])
@@ -71,10 +72,11 @@ def absorb(
     room: Array,
     scratch: Array,
 ) -> None:
-    """Make a Kalman update of `covariance`, and write the state's `correction`.
+    """Apply a Kalman update to `covariance`, and write the state's `correction`.
 
-    `linked` is `jacobian` times `covariance`. `residual` and `correction` are single rows, and
-    `room` has two for each observation.
+    `jacobian` is H, `linked` is H P, `noise` is the diagonal of R, and `residual` is the
+    innovation. `residual` and `correction` are single rows. `room` is workspace with two rows per
+    measurement.
     """
     spread, gain = jacobian.dot(linked.T), room[: len(linked)]
     add_to_diagonal(spread, noise)
@@ -84,15 +86,15 @@ def absorb(
 
 
 def inverse(matrix: ArrayLike) -> Array:
-    """Return the inverse of a 3 x 3 matrix, with no thread woken."""
+    """Return the inverse of a 3 x 3 matrix, without waking OpenBLAS's threads."""
     x, y, z = np.asarray(matrix, float).tolist()
     return np.transpose([cross(y, z), cross(z, x), cross(x, y)]) / dot(x, cross(y, z))
 
 
 def subtract_product(matrix: Array, a: Array, b: Array, scratch: Array) -> None:
-    """Take the symmetric part of `a' b` off a symmetric matrix.
+    """Subtract the symmetric part of `a' b` from a symmetric matrix.
 
-    Rounding makes a covariance lopsided, and left alone that grows until the filter fails.
+    Rounding makes a covariance asymmetric. If that is not removed, it grows until the filter fails.
     """
     a.T.dot(b, scratch)
     np.subtract(matrix, scratch, scratch)
@@ -127,7 +129,7 @@ def scaled_copy(target: Array, values: Array, factor: float) -> None:
 
 
 def move_towards(target: Array, values: Array, share: float) -> None:
-    """Move a matrix by that share of the way to another."""
+    """Move `target` towards `values` by the fraction `share`."""
     target += share * (values - target)
 
 
@@ -142,17 +144,17 @@ def write(target: Array, values: Sequence[float]) -> None:
 
 
 def set_row(matrix: Array, row: int, values: Sequence[float]) -> None:
-    """Do `write` on a row, in half the time."""
+    """Copy a tuple into a row of a matrix. This is twice as fast as `write`."""
     matrix[row] = values
 
 
 def matrix_in(room: Array, at: int, rows: int, columns: int) -> Array:
-    """Return a stretch of a vector, seen as a matrix."""
+    """Return a matrix view of the part of a vector that starts at `at`."""
     return room[at : at + rows * columns].reshape((rows, columns))
 
 
 def floats(values: Array) -> Any:
-    """Return an array's items in the form that is quickest to compute with."""
+    """Return an array's elements in the fastest form: lists in Python, unchanged under numba."""
     return values.tolist()
 
 
@@ -192,18 +194,18 @@ def add_outer(a: Rows, u: Vector, v: Vector) -> Rows:
 
 @kernel
 def three(values: Any) -> Vector:
-    """Return the first three of some floats."""
+    """Return the first three elements as a tuple."""
     return values[0], values[1], values[2]
 
 
 @kernel
 def four(values: Any) -> Quaternion:
-    """Return the first four of some floats."""
+    """Return the first four elements as a tuple."""
     return values[0], values[1], values[2], values[3]
 
 
 @kernel
 def rows_of(values: Any) -> Rows:
-    """Return the first nine of some floats as a 3 x 3 matrix, row by row."""
+    """Return the first nine elements as a 3 x 3 matrix, row by row."""
     v = values
     return (v[0], v[1], v[2]), (v[3], v[4], v[5]), (v[6], v[7], v[8])

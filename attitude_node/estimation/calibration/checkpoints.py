@@ -14,7 +14,7 @@ from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.health import catalogue as kinds
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.findings import KINDS
-from attitude_node.estimation.health.signs import ACCEL_AGAINST_WHEELS, GYRO_AGAINST_WHEELS
+from attitude_node.estimation.health.signs import ACCEL_SIGN_BY_ODOMETRY, GYRO_SIGN_BY_ODOMETRY
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -22,11 +22,11 @@ NO_FAULT = -1  # in place of a kind of finding
 
 _PERIOD_S = 20.0  # the slowest of the checks below takes about 15 s
 
-# The faults that can teach a wrong calibration. The filters allow for a gap, clipping or a skipped
-# sample, so those cannot. A wrong unit, scale or sign has been there since the start.
+# The faults that can corrupt the calibration. Gaps, clipping and skipped samples cannot, because
+# the filters allow for them. A wrong unit, scale or sign has been present since the start.
 _SINCE_THE_START = (
     *(kinds.GYRO_IN_DEGREES, kinds.GYRO_SCALE, kinds.GYRO_DISAGREES),
-    *(GYRO_AGAINST_WHEELS, ACCEL_AGAINST_WHEELS),
+    *(GYRO_SIGN_BY_ODOMETRY, ACCEL_SIGN_BY_ODOMETRY),
 )
 _AT_ANY_TIME = (
     *(kinds.STUCK, kinds.GYRO_STUCK, kinds.GYRO_MISSING, kinds.GYRO_OFFSET, kinds.STAMPS_FROZEN),

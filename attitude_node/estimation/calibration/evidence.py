@@ -79,8 +79,9 @@ def average_each(kept: Estimate, new: Estimate, prior: Estimate, count: Array) -
 def _share(kept: Array, new: Array, count: Array | float) -> Array:
     """Return the new estimate's weight, from the information that each has beyond the prior.
 
-    A weaker one is discounted by that ratio once more. It holds mostly the prior, and a robot that
-    stands or drives straight would otherwise wear away what better motion has shown.
+    A weaker estimate is discounted by that ratio a second time, because it is mostly the prior.
+    Otherwise a robot that is stationary or drives straight would erode a calibration that was
+    learned from richer motion.
     """
     kept, new = np.maximum(kept, _TINY), np.maximum(new, 2.0 * _TINY)
     new = new * np.minimum(new / kept, 1.0)

@@ -1,10 +1,10 @@
-"""The finding for a gyro whose gain is beyond any tolerance, as with a driver's wrong constant.
+"""Detects a gyro scale factor far outside tolerance, such as a wrong constant in the driver.
 
-The noisy_gyro model allows for almost any gain, so it takes the lead with such a gyro. Its gain is
-believed only once the body has tilted to and fro, by both the gyro and the accelerometer. An
-aircraft that banks shows a swing in the gyro alone and a car in a bend in the force alone, and a
-wrong gain could explain either. `intake/gyro_checks.py` finds a wrong range, which is beyond a
-linear filter.
+The noisy_gyro model allows almost any scale factor (gain), so it takes the lead with such a gyro.
+Its estimate is trusted only after both the gyro and the accelerometer have measured the body
+tilting back and forth. A banking aircraft shows a swing in the gyro alone, and a cornering car
+shows one in the force alone, and a wrong gain could explain either. A wrong range setting is too
+large an error for a linear filter, so `intake/gyro_checks.py` detects that.
 """
 
 import math

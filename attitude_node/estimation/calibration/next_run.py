@@ -1,7 +1,7 @@
 """What the next run starts from: the average of the given calibration and this run's own result.
 
 `evidence.py` gives the reason. This run's own result is what it would have found with no
-calibration given, from the data sheet's prior.
+calibration given, from the datasheet's prior.
 """
 
 import numpy as np
@@ -15,7 +15,7 @@ from attitude_node.estimation.ekf.states import ERRORS, GYRO_MATRIX
 RUNS_COUNTED = 4.0  # what a given calibration counts as, so a like run moves it a fifth of the way
 
 _BEYOND_TOLERANCE = 6.0  # sigmas: a larger correction is the user's own, as for a wrong range
-_WITHOUT_SIGMA = 0.2  # of the data sheet's sigma: a value that a user gives is at least this good
+_WITHOUT_SIGMA = 0.2  # of the datasheet's sigma: a value that a user gives is at least this good
 
 
 def next_errors(prior: Prior, result: Checkpoint, is_default: Array) -> Estimate:
@@ -42,10 +42,10 @@ def next_errors(prior: Prior, result: Checkpoint, is_default: Array) -> Estimate
 
 
 def _less_model_errors(own: Estimate, result: Checkpoint, data_sheet: Estimate) -> Estimate:
-    """Return a run's own result with less of what a wrong motion model may have taught it.
+    """Return a run's own result, reducing the errors that a wrong motion model may have caused.
 
-    A sensor that seems calibrated keeps the errors that the output had, but not their narrow sigma.
-    The gyro's matrix moves no further from the data sheet than so little information explains.
+    A sensor that seems calibrated keeps the errors that the output used, but not their small sigma.
+    The gyro's matrix moves only as far from the datasheet prior as the run's information justifies.
     """
     mean = (
         own.mean + result.calibrated * (result.errors().mean - own.mean) + result.calibrated_shift

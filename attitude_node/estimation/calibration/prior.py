@@ -11,7 +11,7 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.given_calibration import Calibration
 from attitude_node.kernel import kernel, kernel_state
 
-# One sigma of a low-cost MEMS part, from the data sheets' tolerances, in the order of `errors`.
+# One sigma of a low-cost MEMS part, from the datasheets' tolerances, in the order of `errors`.
 _SCALE, _CROSS = 0.017, 0.006
 DATA_SHEET = np.array(
     [0.3, 0.3, 0.45, *[_SCALE] * 3, *[_CROSS] * 3, *[_SCALE, _CROSS, _CROSS, _CROSS] * 2, _SCALE]
@@ -24,7 +24,7 @@ _STALE = 0.5  # a calibration that is off by this share, as an RMS, is worth a w
 
 # The odds that a calibration is another unit's, without `sensor_id` and with it.
 _OTHER_ODDS, _OTHER_ODDS_WITH_ID = 0.1, 0.001
-_SURE = 0.98  # the probability of that at which the filters learn afresh
+_SURE = 0.98  # the probability of that at which the filters restart their calibration
 _GYRO_WEIGHT = 0.25  # of its evidence: a motion model's errors mostly end up in the gyro's matrix
 _CONFIRMED = 0.1  # of the first odds: standing alone lowers them less
 MOST_SHIFT = 3.0  # sigmas of the shift that a run's information can make by chance
@@ -115,7 +115,7 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
 
 @kernel
 def is_confirmed(prior: Prior) -> bool:
-    """Return whether the motion has shown the given calibration, if any, to be this unit's."""
+    """Return whether the motion has confirmed that any given calibration fits this sensor."""
     return not prior.contradicted and prior.other_chance <= _CONFIRMED * prior.other_odds
 
 

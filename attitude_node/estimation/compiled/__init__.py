@@ -1,1 +1,1 @@
-"""The same kernels under numba, for long recordings."""
+"""Compiles the kernels with numba, to process long recordings faster."""

@@ -1,7 +1,7 @@
-"""Dataclasses under numba, as plain pointers to their fields on the stack.
+"""Makes dataclasses usable in numba, as plain pointers to structs on the stack.
 
-numba's own structs count references at every call and field, which doubles the time to compile
-and to run. Nothing here outlives one call, so no counting is needed.
+numba's own structs update reference counts at every call and field access, which doubles both the
+compile time and the run time. Nothing here outlives one call, so no counting is needed.
 """
 
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ class Record(types.Type):
     """The numba type of one dataclass."""
 
     def __init__(self, mirrored: type, members: dict[str, Any]) -> None:
-        """Give the class, and the type of each field."""
+        """Create the type from the dataclass and the numba type of each field."""
         self.mirrored = mirrored
         self.members = members
         self.payload = types.Tuple(tuple(members.values()))
@@ -99,11 +99,12 @@ def _walk(record: Any, path: str = "state") -> Iterator[tuple[str, Any]]:
 
 
 def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
-    """Return `flatten`, `entry` and `restore` for states shaped like `template`.
+    """Generate `flatten`, `entry` and `restore` for states with the structure of `template`.
 
-    `restore(state, *entry(*flatten(state), arguments))` does `function(state, *arguments)`, and
-    numba can compile `entry`. It cannot loop over fields, so their source is written out here.
-    Arrays, and the fields named `constants` or `fit`, are only passed in. All else is copied back.
+    `restore(state, *entry(*flatten(state), arguments))` is equivalent to `function(state,
+    *arguments)`, and numba can compile `entry`. numba cannot loop over fields, so the source of the
+    three functions is generated here. Arrays, and fields named `constants` or `fit`, are only
+    passed in. All other fields are also copied back.
     """
     space: dict[str, Any] = {"new": _on_stack, "function": function, "__name__": __name__}
     names: dict[int, str] = {}
@@ -133,5 +134,5 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
         f"def entry(values, shared, arguments):\n"
         f"    {'; '.join(lines)}; return function(state, *arguments), ({values})\n"
     )
-    exec(compile(code, __file__, "exec"), space)  # numba caches only what has a file
+    exec(compile(code, __file__, "exec"), space)  # numba only caches code that has a file
     return space["flatten"], space["entry"], space["restore"]

@@ -1,4 +1,4 @@
-"""The same kernels under numba, cached under a digest of their source."""
+"""Compiles the kernels with numba, and caches the result under a hash of their source."""
 
 import hashlib
 import inspect
@@ -46,7 +46,8 @@ _COLUMNS = types.Tuple(
 _MATRIX = types.float64[:, ::1]
 _KNOTS = np.zeros(0, KNOT)
 
-# What can be compiled: a record like the one that each works on, and its other arguments' types.
+# The functions that can be compiled. Each has a template of its state record, and the types of its
+# other arguments.
 FUNCTIONS: dict[Function, tuple[Any, tuple[Any, ...]]] = {
     run_rows: (
         new_state(Parameters()),
@@ -59,10 +60,10 @@ FUNCTIONS: dict[Function, tuple[Any, tuple[Any, ...]]] = {
 
 @cache
 def _digest() -> str:
-    # numba watches one file alone, and would serve stale code after a change to any other.
+    # numba checks only one file for changes, and would load stale code after a change to any other.
     files = {Path(inspect.getfile(item)) for item in KERNELS}
     files |= set(Path(__file__).parents[1].glob("*/*.py"))
-    # The values of the fitted constants are passed in, so only their names count.
+    # The fitted constants are passed in as arguments, so only their names affect the compiled code.
     names = [group._fields for group in vars(fitted).values() if hasattr(group, "_fields")]
     source = b"".join(path.read_bytes() for path in sorted(files)) + repr(names).encode()
     return hashlib.sha256(source).hexdigest()[:12]
@@ -80,7 +81,7 @@ def _bridged(function: Function) -> tuple[Any, Any, Any]:
 
 
 def is_ready(function: Function) -> bool:
-    """Return whether a function would start without compiling."""
+    """Return whether a function is already compiled or cached."""
     dispatcher = _bridged(function)[1]
     if dispatcher.signatures:
         return True

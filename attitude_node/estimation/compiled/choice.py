@@ -1,4 +1,4 @@
-"""The choice between plain Python and numba for a batch. Both give the same numbers."""
+"""Chooses between plain Python and numba for a batch. Both give the same results."""
 
 import importlib
 import mmap
@@ -11,19 +11,20 @@ from typing import Any
 
 Function = Callable[..., Any]
 
-# Each is the number of rows that plain Python takes in about the time of that one-off cost.
+# Break-even points: plain Python processes this many rows in about the time that it takes to call,
+# load or compile the numba code.
 _ROWS_WORTH_A_CALL = 100
 _ROWS_WORTH_LOADING = 100_000
-_ROWS_WORTH_COMPILING = 5_000_000  # a third of that, since later runs find it in the cache
+_ROWS_WORTH_COMPILING = 5_000_000  # a third of break-even, since later runs reuse the cache
 
-# Free memory in MB, with a margin for the job itself. If `ulimit -v` leaves less, LLVM crashes and
-# the OpenBLAS that numba loads with SciPy retries for ever, and Python can catch neither.
+# The free memory needed, in MB, with a margin for the job itself. If `ulimit -v` leaves less, LLVM
+# crashes, or the OpenBLAS that numba loads with SciPy retries forever. Python can catch neither.
 _MB_TO_LOAD, _MB_PER_BLAS_THREAD = 500, 50
 _MB_TO_COMPILE = 1500  # once numba is loaded
 
 
 def _require_memory(megabytes: int) -> None:
-    """Raise MemoryError unless that much can be reserved. None of it is touched or kept."""
+    """Raise MemoryError unless that much memory can be reserved. It is released at once."""
     try:
         mmap.mmap(-1, megabytes << 20, access=mmap.ACCESS_COPY).close()
     except OSError:
@@ -36,9 +37,9 @@ def _blas_threads() -> int:
 
 
 class _Numba:
-    """The compiled code, for as long as numba gives no trouble.
+    """Loads the compiled code, and falls back to plain Python for good after any failure.
 
-    The bridge leans on numba's internals, so another version may fail in any way at all.
+    The bridge relies on numba's internals, so an untested version of numba may fail in any way.
     """
 
     def __init__(self) -> None:
@@ -46,7 +47,10 @@ class _Numba:
         self.build: ModuleType | None = None
 
     def load(self, function: Function | None, compile_too: bool) -> ModuleType | None:
-        """Return `build` if a function, or else all, can run now: cached, or with `compile_too`."""
+        """Return the `build` module if `function` (None means all) is ready to run, else None.
+
+        Code that is not in the cache is compiled only if `compile_too` is true.
+        """
         if self.failed or (self.build is None and find_spec("numba") is None):
             return None
         try:
@@ -78,7 +82,7 @@ _NUMBA = _Numba()
 
 
 def compile_now() -> bool:
-    """Compile the estimator, or load it from numba's cache; return False if that cannot be."""
+    """Compile the estimator, or load it from numba's cache. Return whether that succeeded."""
     return _NUMBA.load(None, compile_too=True) is not None
 
 
@@ -89,7 +93,10 @@ def run_quickest(
     job_rows: int,
     rows: int = _ROWS_WORTH_A_CALL,
 ) -> Any:
-    """Return `function(record, *arguments)`, which deals with `rows` of a job of `job_rows`."""
+    """Return `function(record, *arguments)`, using compiled code if that is faster.
+
+    This call processes `rows` rows, out of `job_rows` in the whole job.
+    """
     worth_it = rows >= _ROWS_WORTH_A_CALL and (
         _NUMBA.build is not None or job_rows >= _ROWS_WORTH_LOADING
     )

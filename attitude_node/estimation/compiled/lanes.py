@@ -1,8 +1,8 @@
-"""Eight floats in one value under numba, which the processor adds and multiplies at once.
+"""A SIMD vector of eight floats for numba.
 
-The compiler's own vector loops only pay on rows much longer than a filter's: with them, `estimate`
-misses its limit of 1.5 times VQF's time. A matrix's rows have to be contiguous. Past the end of
-one, `load` gives zeros and `store` writes nothing.
+The compiler's automatic vectorisation only pays off on rows much longer than a filter's. Without
+this module, `estimate` misses its target of 1.5 times VQF's run time. Matrix rows must be
+contiguous. Past the end of a row, `load` returns zeros and `store` writes nothing.
 """
 
 import platform
@@ -13,10 +13,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 8  # a narrower processor takes them in parts
+LANES = 8  # a processor with narrower registers splits each operation
 
 _VECTOR, _INDEX = ir.VectorType(ir.DoubleType(), LANES), ir.IntType(32)
-_HAS_MASKS = platform.machine() in ("x86_64", "AMD64")  # elsewhere one costs eight branches
+_HAS_MASKS = platform.machine() in ("x86_64", "AMD64")  # elsewhere a mask costs eight branches
 
 
 class _Lanes(types.Type):
@@ -28,7 +28,7 @@ register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind
 
 
 def _place(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, Any]:
-    """Return an item's address, whether to do without a mask, and which of the eight exist."""
+    """Return an element's address, whether to skip the mask, and the mask of in-range lanes."""
     kind = signature.args[0]
     matrix = context.make_array(kind)(context, builder, arguments[0])
     item = cgutils.get_item_pointer(context, builder, kind, matrix, arguments[1:3])
@@ -52,7 +52,7 @@ def _masked(builder: Any, verb: str, result: Any, *arguments: Any) -> Any:
 
 @intrinsic
 def repeated(typing_context: Any, value: Any) -> Any:
-    """Return one float eight times."""
+    """Return a vector with the same float in every lane."""
     return _LANES(types.float64), lambda _, builder, __, values: _spread(builder, values[0])
 
 
@@ -69,7 +69,7 @@ def plus(typing_context: Any, total: Any, a: Any, b: Any) -> Any:
 
 @intrinsic
 def summed(typing_context: Any, values: Any) -> Any:
-    """Return the sum of the eight."""
+    """Return the sum of the lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         total, width = arguments[0], LANES
@@ -83,7 +83,7 @@ def summed(typing_context: Any, values: Any) -> Any:
 
 @intrinsic
 def load(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
-    """Return the eight items from that one on."""
+    """Return eight consecutive elements of a row, starting at `column`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address, whole, inside = _place(context, builder, signature, arguments)
@@ -103,7 +103,7 @@ def load(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
 
 @intrinsic
 def store(typing_context: Any, matrix: Any, row: Any, column: Any, values: Any) -> Any:
-    """Write the eight items from that one on."""
+    """Write eight consecutive elements of a row, starting at `column`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         address, whole, inside = _place(context, builder, signature, arguments)

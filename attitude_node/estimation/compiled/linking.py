@@ -1,7 +1,8 @@
-"""Compiling a kernel only as far as it takes to link it into its caller.
+"""Compiles inner kernels only far enough to link them into their callers.
 
-numba optimises each function together with all that it calls, and makes machine code of that. So a
-kernel ten calls deep would be compiled ten times, though only the outermost function is ever run.
+numba optimises each function together with everything that it calls, and generates machine code for
+the result. A kernel ten calls deep would be compiled ten times, although only the outermost
+function is ever run.
 """
 
 from types import SimpleNamespace
@@ -14,7 +15,7 @@ from numba.core.compiler import Compiler
 class _LinkedOnly(JITCodeLibrary):
     """LLVM code that is neither optimised as a whole, nor made executable."""
 
-    # numba registers each function's environment with the machine code, of which there is none.
+    # numba registers each function's environment with its machine code, but there is none here.
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
     def _optimize_final_module(self) -> None:
@@ -25,12 +26,12 @@ class _LinkedOnly(JITCodeLibrary):
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
-        return 0  # numba asks for the address of each function, but only Python would call it
+        return 0  # numba asks for every function's address, but only calls from Python use it
 
 
 class InnerCompiler(Compiler):
-    """The pipeline for a function that only compiled code calls."""
+    """The compiler pipeline for a function that is called only from compiled code."""
 
     def __init__(self, typing_context: Any, context: Any, library: Any, *others: Any) -> None:
-        """Take numba's arguments, and replace its library."""
+        """Accept numba's usual arguments, but substitute a link-only code library."""
         super().__init__(typing_context, context, _LinkedOnly(context.codegen(), "kernel"), *others)

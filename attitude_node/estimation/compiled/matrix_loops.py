@@ -1,4 +1,4 @@
-"""What numba runs in place of `base.matrix`'s numpy calls: it has no BLAS of its own."""
+"""Loop implementations of `base.matrix` for numba, which has no BLAS of its own."""
 
 import math
 from typing import Any
@@ -15,7 +15,7 @@ KERNEL_OPTIONS = {**OPTIONS, "pipeline_class": InnerCompiler}
 _FAST = {**KERNEL_OPTIONS, "fastmath": {"contract", "reassoc"}}
 
 
-def _stands_for(function: Any) -> Any:
+def _implements(function: Any) -> Any:
     return lambda loops: overload(function, jit_options=_FAST, strict=False)(lambda *_: loops)
 
 
@@ -28,7 +28,7 @@ def _row_dot(a: Any, i: int, b: Any, j: int) -> Any:
     return summed(sums)
 
 
-@_stands_for(numpy_forms.product)
+@_implements(numpy_forms.product)
 def _product(a: Any, b: Any, result: Any) -> None:
     width = result.shape[1]
     if b.strides[1] != b.itemsize:
@@ -57,14 +57,14 @@ def _product(a: Any, b: Any, result: Any) -> None:
                 store(result, i, j3, t3)
 
 
-@_stands_for(numpy_forms.inner)
+@_implements(numpy_forms.inner)
 def _inner(a: Any, b: Any, result: Any) -> None:
     for i in range(len(a)):
         for j in range(len(b)):
             result[i, j] = _row_dot(a, i, b, j)
 
 
-@_stands_for(numpy_forms.solve)
+@_implements(numpy_forms.solve)
 def _solve(a: Any, b: Any, result: Any) -> Any:
     # Gauss-Jordan elimination. A definite matrix needs no pivoting.
     determinant = 1.0
@@ -86,10 +86,10 @@ def _solve(a: Any, b: Any, result: Any) -> Any:
     return determinant
 
 
-@_stands_for(numpy_forms.transform)
+@_implements(numpy_forms.transform)
 def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
-    # `moved` has a bit for each of the few states that do not just carry over: see `MOST_STATES`.
-    # A row whose other items are all below 1e-8 counts as carrying over.
+    # `moved` has a bit for each of the few rows of `matrix` that differ from the identity; see
+    # `MOST_STATES`. A row counts as identity if its off-diagonal elements are all below 1e-8.
     size, moved = len(matrix), 0
     for i in range(size):
         if _row_dot(matrix, i, matrix, i) != 1.0 or matrix[i, i] != 1.0:
@@ -104,7 +104,7 @@ def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
                     covariance[i, j] = covariance[j, i] = _row_dot(scratch, i, matrix, j)
 
 
-@_stands_for(numpy_forms.absorb)
+@_implements(numpy_forms.absorb)
 def _absorb(
     covariance: Any,
     jacobian: Any,
@@ -115,7 +115,8 @@ def _absorb(
     room: Any,
     scratch: Any,
 ) -> None:
-    # One observation after another. Each takes a square off, so the result is exactly symmetric.
+    # Process the measurements sequentially. Each subtracts an outer product of one vector with
+    # itself, so the result is exactly symmetric.
     (rows, size), nothing = jacobian.shape, repeated(0.0)
     correction.fill(0.0)
     for i in range(rows):
@@ -144,7 +145,7 @@ def _absorb(
             store(covariance, i, j, total)
 
 
-@_stands_for(numpy_forms.subtract_product)
+@_implements(numpy_forms.subtract_product)
 def _subtract_product(matrix: Any, a: Any, b: Any, scratch: Any) -> None:
     numpy_forms.product(a.T, b, scratch)
     for i in range(len(matrix)):
@@ -152,46 +153,46 @@ def _subtract_product(matrix: Any, a: Any, b: Any, scratch: Any) -> None:
             matrix[i, j] = matrix[j, i] = matrix[i, j] - 0.5 * (scratch[i, j] + scratch[j, i])
 
 
-@_stands_for(numpy_forms.add_to_diagonal)
+@_implements(numpy_forms.add_to_diagonal)
 def _add_to_diagonal(matrix: Any, values: Any) -> None:
     for i in range(len(values)):
         matrix[i, i] += values[i]
 
 
-@_stands_for(numpy_forms.accumulate)
+@_implements(numpy_forms.accumulate)
 def _accumulate(total: Any, part: Any, factor: Any) -> None:
     for i in range(len(total)):
         total[i] += factor * part[i]
 
 
-@_stands_for(numpy_forms.accumulate_diagonal)
+@_implements(numpy_forms.accumulate_diagonal)
 def _accumulate_diagonal(total: Any, matrix: Any, factor: Any) -> None:
     for i in range(len(total)):
         total[i] += factor * matrix[i, i]
 
 
-@_stands_for(numpy_forms.copy)
+@_implements(numpy_forms.copy)
 def _copy(target: Any, values: Any) -> None:
     for i in range(target.shape[0]):
         for j in range(target.shape[1]):
             target[i, j] = values[i, j]
 
 
-@_stands_for(numpy_forms.scaled_copy)
+@_implements(numpy_forms.scaled_copy)
 def _scaled_copy(target: Any, values: Any, factor: float) -> None:
     for i in range(target.shape[0]):
         for j in range(target.shape[1]):
             target[i, j] = factor * values[i, j]
 
 
-@_stands_for(numpy_forms.move_towards)
+@_implements(numpy_forms.move_towards)
 def _move_towards(target: Any, values: Any, share: float) -> None:
     for i in range(target.shape[0]):
         for j in range(target.shape[1]):
             target[i, j] += share * (values[i, j] - target[i, j])
 
 
-@_stands_for(numpy_forms.quadratic)
+@_implements(numpy_forms.quadratic)
 def _quadratic(row: Any, matrix: Any) -> Any:
     total = 0.0
     for i in range(len(row)):
@@ -201,17 +202,17 @@ def _quadratic(row: Any, matrix: Any) -> Any:
     return total
 
 
-@_stands_for(numpy_forms.write)
+@_implements(numpy_forms.write)
 def _write(target: Any, values: Any) -> None:
     for i in range(len(values)):
         target[i] = values[i]
 
 
-@_stands_for(numpy_forms.set_row)
+@_implements(numpy_forms.set_row)
 def _set_row(matrix: Any, row: Any, values: Any) -> None:
     numpy_forms.write(matrix[row], values)
 
 
-@_stands_for(numpy_forms.floats)
+@_implements(numpy_forms.floats)
 def _floats(values: Any) -> Any:
     return values

@@ -1,4 +1,4 @@
-"""`matrix_in` under numba, made in place: with no reference counts, no call can return a view."""
+"""`matrix_in` for numba. It is inlined, since returning a view would need reference counts."""
 
 from typing import Any
 

@@ -26,7 +26,7 @@ from attitude_node.kernel import kernel
 SHOWN = 6  # how many states of a filter reach the output
 Shown = tuple[int, int, int, int, int, int]
 
-# A step is these numbers, the shown rows of P, then F, and then the update if there was one.
+# A step is these numbers, the output states' rows of P, F, and the update if there was one.
 _RESETS, _SIZE, _ROWS, _STATES, _HEAD = 0, 1, 2, 3, 3 + SHOWN
 
 
@@ -81,7 +81,7 @@ def is_unbroken(steps: Array, at: int, next_at: int) -> bool:
 
 @kernel
 def forward_variance(steps: Array, at: int, shown: int) -> float:
-    """Return the variance that the filter had of one of a step's shown states."""
+    """Return the variance that the filter had of one of a step's output states."""
     size, state = int(steps[at + _SIZE]), int(steps[at + _STATES + shown])
     return float(steps[at + _HEAD + shown * size + state])
 
@@ -100,7 +100,7 @@ def begin_backward(steps: Array, at: int, adjoints: Adjoints, first: int, final:
 
 @kernel
 def smooth_step(steps: Array, at: int, adjoints: Adjoints, result: Array) -> None:
-    """Write the covariance of a step's shown states, and their correction as a last row."""
+    """Write the covariance of a step's output states, and their correction as a last row."""
     size = int(steps[at + _SIZE])
     P, PL = matrix_in(steps, at + _HEAD, SHOWN, size), matrix_in(adjoints.product, 0, SHOWN, size)
     product(P, matrix_in(adjoints.matrix, 0, size, size), PL)

@@ -24,7 +24,7 @@ from attitude_node.estimation.heading.north import (
     measure_north,
 )
 from attitude_node.estimation.heading.states import OFFSET, SOURCE_ERROR, YAW, HeadingFilter
-from attitude_node.estimation.health.catalogue import MAG_BAD, NEVER_CAME, NONE_USABLE, STOPPED
+from attitude_node.estimation.health.catalogue import MAG_BAD, NEVER_ARRIVED, NONE_USABLE, STOPPED
 from attitude_node.estimation.health.events import is_active, note, note_cause
 from attitude_node.estimation.health.findings import WARN, declare, declare_causes
 from attitude_node.estimation.intake.magnetometer import SILENCE_S
@@ -75,7 +75,7 @@ class Compass:
     update: IronUpdate = field(default_factory=IronUpdate)
     hold: IronHold = field(default_factory=IronHold)
     change_rad: float = 0.0  # the bearing's recent mean departure from the gyro's yaw
-    has_come: bool = False
+    has_arrived: bool = False
     silent_s: float = 0.0
     rejected_s: float = 0.0
     rejections: int = 0
@@ -93,7 +93,7 @@ class Compass:
 def start_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> float:
     """Set the offset from a reading that has just come. Return the turn to north, or else NaN."""
     attitude, mean = field_means(context.interval)
-    if compass.learning:  # afresh, since the attitude may have been far off
+    if compass.learning:  # restart, since the attitude may have been far off
         begin_with(compass.iron, attitude, mean)
         compass.update.variance = north_variance(compass.iron, attitude, mean)
     if _level_share(mean) <= _LEAST_LEVEL_SHARE:
@@ -110,7 +110,7 @@ def start_compass(compass: Compass, source: Source, f: HeadingFilter, context: C
 
 @kernel
 def predict_anomaly(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
-    """An error of the bearing lasts longest where the body stands still."""
+    """A compass error lasts longest while the body is stationary."""
     local, fit = compass.local, compass.fit
     tau_s = fit.resting_anomaly_s if context.resting else source.constants.error_tau
     kept = math.exp(-context.interval.duration_s / tau_s)
@@ -126,11 +126,11 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
     compass.silent_s += interval.duration_s
     if interval.field_readings == 0:
         if compass.silent_s > SILENCE_S:
-            cause = STOPPED if compass.has_come else NEVER_CAME
+            cause = STOPPED if compass.has_arrived else NEVER_ARRIVED
             cause = NONE_USABLE if is_active(context.events, MAG_BAD) else cause
             note_cause(context.events, MAG_MISSING, cause, compass.silent_s)
         return
-    compass.has_come = True
+    compass.has_arrived = True
     span_s, compass.silent_s = min(compass.silent_s, 1.0), 0.0
     earth = field_means(interval)[1]
     if compass.iron.unit:
@@ -175,7 +175,7 @@ def _allow_for_iron(compass: Compass, source: Source, f: HeadingFilter, earth: V
     update, local = compass.update, compass.local
     if update.moved > _NEW_IRON:
         local.believed_s = local.deviation = local.unrest = 0.0
-    # The turn that a better estimate of the iron explains is no longer in doubt.
+    # Rotation that a better estimate of the iron explains no longer counts as uncertainty.
     explained_rad = abs(update.turned_rad)
     source.replaced_variance = max(math.sqrt(source.replaced_variance) - explained_rad, 0.0) ** 2
     compass.change_rad -= min(max(compass.change_rad, -explained_rad), explained_rad)
@@ -217,7 +217,7 @@ def _use_field(
         drop_rows(f.kalman, row)
     if decision == USE:
         _doubt_lasting_change(compass, source, f, innovation + float(f.x[_ANOMALY]), span_s)
-    if not clean:  # the field that is believed may be the disturbed one, as after a start on steel
+    if not clean:  # the reference field may be the disturbed one, as after a start on steel
         chance = local.candidate_s / (local.candidate_s + local.believed_s + 1e-9)
         source.skipped_variance = chance * (innovation + float(f.x[_ANOMALY])) ** 2
     return clean and source.gate.failed_s == 0.0

@@ -44,7 +44,7 @@ from attitude_node.estimation.intake.troubles import (
     LEFT_OUT_BY_DRIVER,
     TOO_UNCERTAIN,
     Wording,
-    declare_troubles,
+    declare_input_findings,
 )
 from attitude_node.estimation.measurements.gate import RESET, USE
 from attitude_node.estimation.strapdown.history import reaches, recall, rewind_with
@@ -53,7 +53,7 @@ from attitude_node.kinematics.quaternion import conjugate, from_rotation_vector,
 from attitude_node.kinematics.vector import Vector
 from attitude_node.parameters import Parameters
 
-TROUBLES = declare_troubles(
+FINDINGS = declare_input_findings(
     "heading",
     "heading",
     Wording(
@@ -75,14 +75,14 @@ FOLLOWED = declare(
 
 _DELAY = SOURCE_ERROR + EXTERNAL
 _DELAY_SIGMA_S, _DELAY_WALK = 0.3, 0.002  # s and s/sqrt(s): a scan matcher can take a second
-_TIMING_S = 0.005  # the jitter of the stamps
+_TIMING_S = 0.005  # the jitter of the timestamps
 _SMOOTHING_S = 0.15  # to each side of the yaw rate in H, which vibration must not reach
-_FIRST_NOISE = 1.5 * DEGREE  # of a reading, until they have shown theirs
-_LEAST_NOISE = 0.15 * DEGREE  # what the stamps and the gyro leave between two readings
+_FIRST_NOISE = 1.5 * DEGREE  # of a reading, until the noise has been estimated
+_LEAST_NOISE = 0.15 * DEGREE  # timestamp and gyro errors between two readings
 _NOISE_READINGS = 40.0  # over which it is followed
 _LEAST_LEVEL = 0.15  # the cosine of the pitch: a steeper body has no yaw to speak of
 _USUAL_GAP_S = 3.0  # a map pose comes only every half metre or so
-_DISAGREEING_S = 4.0  # longer than a jump takes to be followed under way
+_DISAGREEING_S = 4.0  # longer than it takes to follow a jump while moving
 
 
 @kernel_state
@@ -92,10 +92,10 @@ class ExternalHeading:
     in_use: bool
     sign: float  # -1 where yaw counts clockwise
     north_yaw_rad: float  # the yaw of north in `world_frame`, if the readings are bearings; or NaN
-    inbox: Inbox = field(default_factory=lambda: Inbox(TROUBLES, usual_gap_s=_USUAL_GAP_S))
+    inbox: Inbox = field(default_factory=lambda: Inbox(FINDINGS, usual_gap_s=_USUAL_GAP_S))
     checks: ExternalChecks = field(default_factory=ExternalChecks)
     nose: Vector = (1.0, 0.0, 0.0)  # the body's x axis in the readings' frame
-    noise: float = _FIRST_NOISE**2  # the variance of a reading, and how many have shown it
+    noise: float = _FIRST_NOISE**2  # estimated variance of a reading
     readings: int = 0
     last_innovation: float = 0.0
     unread_s: float = 0.0  # since the last interval that had any
@@ -127,11 +127,11 @@ def take_heading(
     size = math.sqrt(w * w + x * x + y * y + z * z)
     variance = variance_of(sigmas[0], math.sqrt(UNKNOWN_ANGLE_VARIANCE))
     if math.isnan(variance):
-        note_cause(events, heading.inbox.troubles.invalid, TOO_UNCERTAIN, 0.0)
+        note_cause(events, heading.inbox.findings.invalid, TOO_UNCERTAIN, 0.0)
     elif not 0.5 < size < 2.0:
         cause = HOLDS_NAN if math.isnan(size) else IMPOSSIBLE
         cause = LEFT_OUT_BY_DRIVER if sigmas[0] == NOT_FILLED else cause
-        note_cause(events, heading.inbox.troubles.invalid, cause, 0.0)
+        note_cause(events, heading.inbox.findings.invalid, cause, 0.0)
     elif not math.isnan(time_s):
         q = (w / size, x / size, y / size, z / size)
         if not math.isnan(heading.north_yaw_rad):
@@ -144,7 +144,7 @@ def take_heading(
 
 @kernel
 def delay_of_heading(f: HeadingFilter) -> float:
-    """Return by how long a reading is older than its stamp."""
+    """Return the delay from a measurement to its timestamp."""
     return min(max(float(f.x[_DELAY]), -MOST_DELAY_S), 1.5 * MOST_DELAY_S)
 
 
@@ -177,7 +177,7 @@ def measure_external(
     source.own_variance = _LEAST_NOISE**2
     disagrees = (heading.skipped_s > _DISAGREEING_S or is_faulty(source)) and not inbox.frozen
     if inbox.silent_s < FRESH_S and (heading.checks.mirrored or disagrees):
-        note(events, MIRRORED if heading.checks.mirrored else inbox.troubles.disagrees, 0.0)
+        note(events, MIRRORED if heading.checks.mirrored else inbox.findings.disagrees, 0.0)
 
 
 def external_values(heading: ExternalHeading, source: Source, f: HeadingFilter) -> dict[str, str]:

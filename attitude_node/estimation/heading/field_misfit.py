@@ -28,7 +28,7 @@ _UNTURNED_SHARE = 0.04  # even a few such steps rule out wrong axes as the cause
 
 @kernel_state
 class FieldMisfit:
-    """Only an interval that can show a misfit counts, so a warning stays while the body stands."""
+    """Count only intervals that can reveal a mismatch, so a warning stays active at rest."""
 
     count: int = 0  # the misfits, less the fits since
     unturned: float = 0.0  # the recent share of them that were too large for their turn

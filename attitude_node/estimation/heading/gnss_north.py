@@ -106,7 +106,7 @@ def seek_north(
         if search.alignment.mirrored:
             note(context.events, MIRRORED, 0.0)
         elif search.misfit_s > _MISFIT_S:
-            note(context.events, inbox.troubles.disagrees, 0.0)
+            note(context.events, inbox.findings.disagrees, 0.0)
 
 
 @kernel
@@ -150,7 +150,7 @@ def _take_readings(
 
 @kernel
 def initialise_north(search: NorthSearch, velocity: VelocityInput, ekf: Ekf, held: bool) -> None:
-    """Give the aided filter the alignment's north, if it has none or its own has gone astray."""
+    """Give the aided filter the alignment's north, if it has none or its own has diverged."""
     angle_rad, sigma_rad = aligned_north(search.alignment)
     angle_rad -= heading_of(ekf.q_correction)
     astray = abs(wrap(angle_rad - ekf.x[NORTH])) > _ASTRAY_RAD + sigma_rad

@@ -43,7 +43,7 @@ _CONTESTED_S = 15.0  # longer than most disturbances last
 _CONTEST = 40.0  # the chi-square of eight numbers that chance does not reach
 _ASTRAY_SIGMAS = 2.0  # of the bearing, which matters most; it also has to last
 _OUTGROWN = 3.0  # times the first reading: the iron cancelled that one, which is then no yardstick
-_LONGEST_STEP_S = 2.0  # a body that takes longer stands still, and meets no other field
+_LONGEST_STEP_S = 2.0  # a body that takes longer is at rest, so the local field is unchanged
 
 
 @kernel_state
@@ -55,12 +55,12 @@ class Iron:
     used: IronInUse = field(default_factory=IronInUse)
     misfit: FieldMisfit = field(default_factory=FieldMisfit)
     unit: float = 0.0  # the size of the first reading, once there is one
-    vouched: bool = False  # the given calibration has sigmas, and has not been overturned
+    vouched: bool = False  # the given calibration has sigmas, and has not been rejected
     proven: bool = False
     follows: bool = True  # the bearing turned with the gyro in the last step
-    doubt: float = 0.0  # the variance of the bearing by the filter, until it is proven
+    doubt: float = 0.0  # the filter's variance of the compass heading, until it converges
     contested_s: float = 0.0
-    confirmed_s: float = 0.0  # how long the filter has borne out the iron in use
+    confirmed_s: float = 0.0  # how long the filter has agreed with the iron in use
     first_attitude: Rows = IDENTITY_ROWS
     widest_rad: float = 0.0  # the largest turn from there
     attitude: Rows = IDENTITY_ROWS  # at the last step
@@ -107,7 +107,7 @@ def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
 
 @kernel
 def is_misleading(iron: Iron) -> bool:
-    """Return whether an unproven field moves against the gyro, and so would teach a false bias."""
+    """Return whether an uncalibrated field disagrees with the gyro, and would corrupt the bias."""
     moving = iron.span_s < _LONGEST_STEP_S
     astray = moving and (iron.misfit.count > 0 or not iron.follows)
     return not iron.proven and (astray or iron.misfit.standing)
@@ -141,7 +141,7 @@ def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma:
 def take_step(
     iron: Iron, events: Events, attitude: Rows, mean: Vector, angle_variance: float
 ) -> bool:
-    """Show the filter an interval; return whether it has overturned a proven calibration."""
+    """Update the filter with an interval; return whether it replaced a converged calibration."""
     if not iron.proven and norm(mean) > _OUTGROWN * iron.unit:
         begin_with(iron, attitude, mean)
         iron.follows = False
@@ -149,7 +149,7 @@ def take_step(
     learner, fit, turn_rad = iron.learner, iron.learner.fit, _turn_between(attitude, iron.attitude)
     before = earth_field(iron, attitude, mean)
     iron.widest_rad = max(iron.widest_rad, _turn_between(attitude, iron.first_attitude))
-    slip = min(fit.yaw_doubt * iron.yaw_sigma**2 + (fit.turn_noise * turn_rad) ** 2, 1.0)
+    slip = min(fit.yaw_inflation * iron.yaw_sigma**2 + (fit.turn_noise * turn_rad) ** 2, 1.0)
     fits = learn_iron(
         learner, attitude, scale(mean, 1.0 / iron.unit), iron.span_s, slip, angle_variance
     )
@@ -184,7 +184,7 @@ def take_step(
 
 @kernel
 def _consider(iron: Iron, attitude: Rows, in_use: Vector, offered: float) -> bool:
-    """Adopt the filter's iron if it refines or overturns a proven one; return if it overturns."""
+    """Refine or replace a converged calibration with the filter's. Return true if replaced."""
     used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
     for i in range(SOFT):  # what is in use ages as the filter's estimate does
         used.covariance[i, i] += learner.fit.hard_walk**2 * dot(earth, earth)

@@ -2,7 +2,8 @@
 
 A reading is `(1 + D) R' B + h`, with `B` the field in the carried world and `D` symmetric with no
 trace. So an interval's mean, turned into the world, is `B + R h + R D R' B`. All is in units of the
-first reading's size. A surprise widens both `B` and `h`, and the next turns show which has changed.
+first reading's size. A large innovation inflates the variances of both `B` and `h`, and the next
+turns reveal which has changed.
 """
 
 from dataclasses import field

@@ -1,7 +1,8 @@
-"""Until its iron is known, a magnetometer must not undo a turn that the gyro saw.
+"""Until its iron is calibrated, a magnetometer must not undo a turn that the gyro measured.
 
 While the field shows signs of iron, the published offset stays at its last good value. The filter's
-own offset goes on following the field, and is published once a wide turn has shown the iron.
+own offset keeps following the field, and is published once a wide turn has made the iron
+observable.
 """
 
 from attitude_node.estimation.base.units import DEGREE

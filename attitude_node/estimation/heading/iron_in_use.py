@@ -1,4 +1,4 @@
-"""The iron that is taken off the readings: the filter's, as far as it stands out from its noise."""
+"""The iron correction that is applied: the part of the filter's estimate that is significant."""
 
 from dataclasses import field
 
@@ -25,7 +25,7 @@ from attitude_node.estimation.heading.iron_filter import (
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
-_UNSEEN_HARD = 9.0  # times the variance of the hard iron that has shown: the prior of the rest
+_UNSEEN_HARD = 9.0  # prior variance of unobserved hard iron, relative to the observed part
 _LEFT_OUT = 0.5  # the chance that a size near its noise is real
 
 
@@ -82,7 +82,7 @@ def disagreement(used: IronInUse, learner: IronFilter) -> float:
 def adopt(used: IronInUse, learner: IronFilter) -> None:
     """Take the filter's iron, under the prior that its own size suggests.
 
-    A calibrated magnetometer then keeps its calibration, and what no turn has shown stays zero.
+    A calibrated magnetometer then keeps its calibration, and unobserved components stay zero.
     """
     fit, covariance = learner.fit, learner.kalman.P[:IRON, :IRON]
     used.right.fill(0.0)
@@ -94,15 +94,15 @@ def adopt(used: IronInUse, learner: IronFilter) -> None:
     solve(used.matrix, used.right, used.solved)
     hard_size, hard_noise = _size(used, 0, SOFT)
     soft_size, soft_noise = _size(used, SOFT, IRON)
-    hard = fit.generosity * max(hard_size - fit.hard_significance * hard_noise, 0.0)
-    soft = fit.generosity * max(soft_size - fit.soft_significance * soft_noise, 0.0)
+    hard = fit.prior_inflation * max(hard_size - fit.hard_significance * hard_noise, 0.0)
+    soft = fit.prior_inflation * max(soft_size - fit.soft_significance * soft_noise, 0.0)
     _apply_prior(used, covariance, hard, soft)
     for i in range(IRON):
         used.values[i] = used.solved[i, IRON]
     copy(used.right[:, :IRON], covariance)
     _apply_prior(used, covariance, _UNSEEN_HARD * (hard_size + hard_noise), 1.0)
     copy(used.covariance, used.solved[:, :IRON])
-    for i in range(IRON):  # what was left out may be real, as far as the turns have shown it
+    for i in range(IRON):  # what was left out may be real, as far as the turns observed it
         shown = used.covariance[i, i] > 0.5 * covariance[i, i]  # else the prior has set it
         used.row[i] = (learner.values[i] - used.values[i]) * shown
     for i in range(IRON):

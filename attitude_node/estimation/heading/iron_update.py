@@ -24,7 +24,7 @@ _RAW = 0.5  # of the field's level part: no calibrated magnetometer is so far of
 class IronUpdate:
     """The result of the last interval."""
 
-    overturned: bool = False  # a proven calibration has been replaced
+    overturned: bool = False  # a converged calibration has been replaced
     moved: float = 0.0  # the share of the field by which a new calibration has moved it
     turned_rad: float = 0.0  # and the angle by which it has turned it
     uncalibrated: bool = False  # the iron is unproven, and more than a calibration would have left

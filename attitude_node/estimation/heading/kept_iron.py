@@ -41,7 +41,7 @@ def iron_values(p: Parameters, iron: Iron) -> Values:
 
 
 def iron_shown(iron: Iron) -> Values:
-    """Return how far the turns have shown each number of the iron, from 0 to 1."""
+    """Return how well the turns have made each iron parameter observable, from 0 to 1."""
     shares = _shares(iron, iron.learner.kalman.P.diagonal()[:IRON])
     return {name: (iron.used.adopted * share).tolist() for name, share in shares.items()}
 

@@ -30,7 +30,7 @@ _STILL_PATIENCE_S = 60.0  # the wait for one that has not: a parked car moves on
 
 @kernel_state
 class LocalField:
-    """The field that is believed, and the one that may replace it."""
+    """The reference field, and the candidate that may replace it."""
 
     fit: fitted.FieldFit = field(default_factory=lambda: fitted.FIELD)
     log_strength: float = 0.0
@@ -55,9 +55,9 @@ def judge_field(
     turned_rad: float,
     tilt_variance: float,
 ) -> tuple[bool, float]:
-    """Return whether an interval's mean field is undisturbed, and the doubt cast on the past.
+    """Return whether an interval's mean field is undisturbed, and a distrust of the old field.
 
-    The doubt is 0 unless a new field has just been believed, and near 1 if the old one was brief.
+    The distrust is 0 unless a new field has just been adopted, and near 1 if the old one was brief.
     """
     fit = local.fit
     log_strength = math.log(max(norm(mean), 1e-300))
@@ -67,14 +67,14 @@ def judge_field(
     local.jump = min((log_strength - local.last[0]) ** 2 + (dip_rad - local.last[1]) ** 2, 1.0)
     local.last = log_strength, dip_rad
     settled = min(local.believed_s / _SETTLING_S, 1.0)
-    limit = fit.disturbed**2 * (2.0 - settled) + min(fit.dip_doubt * tilt_variance, 0.1)
+    limit = fit.disturbed**2 * (2.0 - settled) + min(fit.dip_allowance * tilt_variance, 0.1)
     square = min((log_strength - local.log_strength) ** 2 + (dip_rad - local.dip_rad) ** 2, 1.0)
     fade = min(span_s / fit.deviation_memory_s, 1.0)
     local.deviation = max(square, local.deviation + fade * (square - local.deviation))
     local.unrest += span_s / fit.unrest_memory_s * (square - local.unrest)
-    doubt = 0.0
+    distrust = 0.0
     if square < limit:
-        surprise = square * settled / (fit.trusted**2 + fit.dip_doubt * tilt_variance)
+        surprise = square * settled / (fit.trusted**2 + fit.dip_allowance * tilt_variance)
         trusted_s = span_s / ((1.0 + tilt_variance / fit.trusted_tilt**2) * (1.0 + surprise))
         local.believed_s += trusted_s
         weight = trusted_s / min(local.believed_s, fit.reference_memory_s)
@@ -83,11 +83,11 @@ def judge_field(
         local.candidate_s = 0.0
     elif _follow_candidate(local, log_strength, dip_rad, limit, span_s, turned_rad):
         note(events, MAG_NEW_FIELD, math.exp(min(log_strength - local.log_strength, 50.0)))
-        doubt = local.candidate_s / (local.candidate_s + local.believed_s)
+        distrust = local.candidate_s / (local.candidate_s + local.believed_s)
         local.log_strength = local.candidate_log_strength
         local.dip_rad = local.candidate_dip_rad
         local.believed_s, local.candidate_s, local.deviation = local.candidate_s, 0.0, 0.0
-    return square < limit, doubt
+    return square < limit, distrust
 
 
 @kernel

@@ -146,5 +146,5 @@ def adopt_north(source: Source, f: HeadingFilter, change_rad: float, chance: flo
 
 @kernel
 def is_faulty(source: Source) -> bool:
-    """Return whether its north has lately had to be adopted anew more than once."""
+    """Return whether the source's north has been reset more than once recently."""
     return source.gate.faults > REPORTED_FAULTS + 1.0

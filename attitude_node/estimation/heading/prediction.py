@@ -33,7 +33,7 @@ def bias_noise(f: HeadingFilter, uncalibrated: float, dt: float) -> float:
 
 @kernel
 def vibration_sigma(f: HeadingFilter) -> float:
-    """Return the sigma of the bias that acts only under way, which no rest can measure."""
+    """Return the sigma of the bias that acts only in motion, which no rest can measure."""
     return f.constants.vibration_share * min(norm(f.bias), f.bias_sigma)
 
 

@@ -34,7 +34,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, dot, square, subtract
 
 _BIAS_INSTABILITY = 0.01 * DEGREE  # rad/s: how far two rests of a low-cost gyro differ in any case
 _BIAS_STEP = 1.0 * DEGREE  # rad/s: a shock or a quick change of temperature seldom moves it further
-_MOST_SIGMAS = 6.0  # of `gyro_bias_sigma_deg_s`: at its default, the worst data sheet's bias
+_MOST_SIGMAS = 6.0  # of `gyro_bias_sigma_deg_s`: at its default, the worst datasheet's bias
 _LEAST_BIAS = 0.2 * DEGREE  # rad/s: even a gyro that is said to have none reads this much
 _USUAL_TURN_S = 60.0  # few steady turns last longer
 _USUAL_NIS = 4.0  # two sigma
@@ -71,7 +71,7 @@ class Rest:
 def weigh_rest(
     rest: Rest, f: HeadingFilter, window: RestWindow, context: Context, allowed: bool
 ) -> None:
-    """Decide whether the body rests, and how much doubt that leaves."""
+    """Decide whether the body is at rest, and how uncertain that decision is."""
     was_resting, rate = rest.resting, dot(window.up, window.rate)
     if window.is_new and not was_resting:  # no later reading can tell what the last window was
         inflate(f.kalman, YAW, 1, rest.margin)

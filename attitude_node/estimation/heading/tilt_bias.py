@@ -71,7 +71,7 @@ def measure_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector,
 def skip_tilt_bias(given: TiltBias, f: HeadingFilter, bank: Bank, up: Vector) -> None:
     """Count their estimate as known already: at rest, it comes from the same readings as ours.
 
-    It also gets any doubt that the rest has added, or taking it out would leave P indefinite.
+    It also gets any variance that the rest has added, or taking it out would leave P indefinite.
     """
     P = floats(f.kalman.P[BIAS:FIRST_BIAS, BIAS:FIRST_BIAS])
     given.drift = (three(P[0]), three(P[1]), three(P[2]))

@@ -40,7 +40,7 @@ from attitude_node.kinematics.vector import dot, scale, subtract
 _SCALE_SIGMA, _SCALE_WALK = 0.3, 0.01  # 1, and 1/sqrt(rad): a skid-steered robot's can be 2
 _TIMING_S = 0.1  # how far apart in time the readings and the gyro's samples may be
 _LEAST_NOISE = 0.03 * DEGREE  # rad/s: an encoder's step
-_FIRST_NOISE = 1.0 * DEGREE  # rad/s, until the readings have shown theirs
+_FIRST_NOISE = 1.0 * DEGREE  # rad/s, until the noise has been estimated from the readings
 _NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz
 _PATIENCE_S, _HOLD_OFF_S, _FAULT_DECAY_S = 1.0, 10.0, 20.0  # a skid lasts less than a second
 

@@ -1,1 +1,1 @@
-"""What can be wrong, how often it was, and how that is put to people."""
+"""Fault detection and reporting: findings, their counts, the monitors and the statuses."""

@@ -1,6 +1,6 @@
-"""The findings about the input and the tilt. Each names a likely cause and what mends it.
+"""The findings about the input and the tilt. Each names a likely cause and its fix.
 
-A motion model or a source of correction declares its own, in its own file.
+Motion models and aiding inputs declare their own findings in their own files.
 """
 
 import math
@@ -8,11 +8,11 @@ import math
 from attitude_node.estimation.health.findings import ERROR, NOTICE, WARN, declare, declare_causes
 from attitude_node.kernel import kernel
 
-# The causes of a reading that cannot be used, in the order in which the findings list them.
+# Why a reading is invalid, in the order in which the findings list their causes.
 IS_NAN, OUT_OF_RANGE, IS_ZERO = range(3)
-# Those of ACCEL_MISSING, and those of an input that does not come.
+# The causes of ACCEL_MISSING, and the causes of a missing aiding input.
 SENT_AS_ZERO, MARKED_ABSENT, NOT_ON_ITS_TOPIC, ALL_INVALID = range(4)
-NEVER_CAME, STOPPED, NONE_USABLE = range(3)
+NEVER_ARRIVED, STOPPED, NONE_USABLE = range(3)
 
 _BAD_STAMP = "a timestamp is out of order ({0:+.4g} s from the previous one), so "
 _SET_ACCEL_TOPIC = "if the driver publishes it on a separate topic, pass that as accel_topic:="
@@ -161,5 +161,5 @@ MAG_OLD = declare(
 
 @kernel
 def invalid_cause(size: float) -> int:
-    """Return why a reading has failed its check, from a size that is either huge or near zero."""
+    """Return why a reading is invalid, given its magnitude: NaN, too large, or near zero."""
     return IS_NAN if math.isnan(size) else OUT_OF_RANGE if size > 1.0 else IS_ZERO

@@ -1,4 +1,4 @@
-"""A tally of everything that the arithmetic notices, and its findings in words."""
+"""Counts the events that kernels report, and turns them into findings."""
 
 import math
 from dataclasses import field
@@ -14,12 +14,13 @@ HOLD_S = 3.0  # a finding stays active this long, so that diagnostics at 1 Hz ca
 
 @kernel_state
 class Events:
-    """How often and when each kind happened, on a clock that follows the samples."""
+    """How often each kind of event has happened, and when. Time advances with the samples."""
 
     now_s: float = 0.0
-    alerts: int = 0  # goes up whenever a status may have got worse, or the lock level changes
-    warned_s: float = -math.inf  # when the last warning or error was
-    warns: Array = field(default_factory=lambda: np.zeros(len(KINDS)))  # 1 for those kinds
+    alerts: int = 0  # incremented when a status may have got worse, or the lock level changes
+    warned_s: float = -math.inf  # time of the last warning or error
+    # 1 if it is a warning or error.
+    warns: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     counts: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     last_s: Array = field(default_factory=lambda: np.full(len(KINDS), -np.inf))
     detail: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
@@ -28,16 +29,16 @@ class Events:
 
     @classmethod
     def of(cls, constant_dt: bool) -> "Events":
-        """Return an empty tally."""
+        """Return a record with no events."""
         levels = [NOTICE if constant_dt and k.with_constant_dt else k.template.level for k in KINDS]
         return cls(warns=1.0 * np.greater(levels, NOTICE))
 
     def count(self, *kinds: int) -> int:
-        """Return how often any of some kinds has happened."""
+        """Return the total number of events of the given kinds."""
         return int(sum(self.counts[kind] for kind in kinds))
 
     def findings(self, active_only: bool, constant_dt: bool, **names: str) -> list[Finding]:
-        """Return the tally in words. `names` fill the messages' named places."""
+        """Return the events as findings. `names` fills the messages' named placeholders."""
         chosen = self.now_s - self.last_s <= HOLD_S if active_only else self.counts > 0
         found = []
         for number in chosen.nonzero()[0].tolist():
@@ -48,8 +49,8 @@ class Events:
                 message, remedy = kind.causes[int(self.cause[number])]
             if constant_dt and kind.with_constant_dt:
                 level, message = NOTICE, kind.with_constant_dt
-            figure = float((self.detail if active_only or kind.words else self.largest)[number])
-            message = message.format(kind.words[int(figure)] if kind.words else figure, **names)
+            detail = float((self.detail if active_only or kind.words else self.largest)[number])
+            message = message.format(kind.words[int(detail)] if kind.words else detail, **names)
             count = self.count(number)
             found.append(Finding(template.code, template.part, level, message, remedy, count))
         return found
@@ -57,7 +58,7 @@ class Events:
 
 @kernel
 def note(events: Events, kind: int, detail: float) -> None:
-    """Count one event, with a figure for its message."""
+    """Count one event. `detail` is the number that its message reports."""
     if events.now_s - events.last_s[kind] > HOLD_S:
         events.alerts += 1
     events.counts[kind] += 1.0
@@ -72,7 +73,7 @@ def note(events: Events, kind: int, detail: float) -> None:
 @kernel
 def note_cause(events: Events, kind: int, cause: int, detail: float) -> None:
     """Count one event of a kind that has several causes."""
-    if cause != events.cause[kind]:  # the figure has to be that of the cause which is named
+    if cause != events.cause[kind]:  # the reported number must belong to the reported cause
         events.largest[kind] = 0.0
     note(events, kind, detail)
     events.cause[kind] = cause
@@ -80,5 +81,5 @@ def note_cause(events: Events, kind: int, cause: int, detail: float) -> None:
 
 @kernel
 def is_active(events: Events, kind: int) -> bool:
-    """Return whether a kind has happened so lately that its finding is still shown."""
+    """Return whether an event of this kind happened within the last `HOLD_S` seconds."""
     return bool(events.now_s - events.last_s[kind] <= HOLD_S)

@@ -1,4 +1,4 @@
-"""What a finding is, and how a kind of finding is declared."""
+"""Findings, which are the estimator's notices, warnings and errors, and how to declare them."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,13 @@ NOTICE, WARN, ERROR = range(3)
 
 @dataclass(frozen=True)
 class Finding:
-    """One thing noticed. `level` is 0 for a notice, 1 for a warning and 2 for an error."""
+    """A notice, warning or error about the input or the estimate.
+
+    `code` is a stable identifier, listed in docs/troubleshooting.md. `part` names the status that
+    reports it. `level` is 0 for a notice, 1 for a warning and 2 for an error. `message` says what
+    happened, and `remedy` says how to fix it (it may be empty). `count` is the number of
+    occurrences.
+    """
 
     code: str
     part: str
@@ -17,7 +23,7 @@ class Finding:
     count: int = 1
 
     def __str__(self) -> str:
-        """Return the line for a log."""
+        """Return the message and the remedy as one line for a log."""
         return f"{self.message}: {self.remedy}" if self.remedy else self.message
 
 
@@ -28,7 +34,7 @@ class Kind:
     template: Finding
     words: tuple[str, ...]
     with_constant_dt: str
-    causes: tuple[tuple[str, str], ...] = ()  # the message and the remedy of each
+    causes: tuple[tuple[str, str], ...] = ()  # the message and remedy for each cause
 
 
 KINDS: list[Kind] = []
@@ -43,11 +49,12 @@ def declare(
     words: tuple[str, ...] = (),
     with_constant_dt: str = "",
 ) -> int:
-    """Declare a kind of finding, and return the number by which a kernel can `note` it.
+    """Declare a kind of finding, and return the number that kernels pass to `note`.
 
-    In `message`, `{0}` is the figure that came with the latest event or, over a whole run, the
-    largest. With `words`, the latest figure picks the one that `{0}` stands for. Where
-    `constant_dt` mends the fault, `with_constant_dt` is the message of a mere notice.
+    In `message`, `{0}` is replaced by the `detail` of the latest event, or by the largest `detail`
+    in a report on a whole run. If `words` is given, the latest `detail` is an index into it, and
+    `{0}` is replaced by that entry. If setting `constant_dt` works around the fault, give
+    `with_constant_dt`: the finding then becomes a notice with that message.
     """
     KINDS.append(Kind(Finding(code, part, level, message, remedy), words, with_constant_dt))
     return len(KINDS) - 1
@@ -56,7 +63,7 @@ def declare(
 def declare_causes(code: str, part: str, level: int, *causes: tuple[str, str]) -> int:
     """Declare a kind of finding that has several causes, each with its message and remedy.
 
-    A kernel gives the cause's index to `note_cause`. The finding names the latest one.
+    A kernel passes the index of the cause to `note_cause`. The finding reports the latest cause.
     """
     KINDS.append(Kind(Finding(code, part, level, *causes[0]), (), "", causes))
     return len(KINDS) - 1

@@ -1,4 +1,4 @@
-"""How near the body's pitch is to +-90 deg, as a level with hysteresis."""
+"""The gimbal-lock monitor: how close the body's pitch is to +-90 deg, with hysteresis."""
 
 import math
 
@@ -8,12 +8,12 @@ from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import Vector, cross, dot
 
 OK, WARN, ERROR = range(3)
-HYSTERESIS_DEG = 2.0  # more than noise and sway move the pitch, so the level does not flicker
+HYSTERESIS_DEG = 2.0  # more than noise and sway change the pitch, so the level does not flicker
 
 
 @kernel_state
 class Gimbal:
-    """Thresholds as sines of pitch, and the level."""
+    """The current level, and its thresholds as sines of the pitch."""
 
     nose: Vector = (1.0, 0.0, 0.0)  # the body's x axis in the sensor's frame
     warn_on: float = 1.0
@@ -21,8 +21,8 @@ class Gimbal:
     error_on: float = 1.0
     error_off: float = 1.0
     level: int = OK
-    slack: float = 0.0  # twice the angle that the body may turn before the next look
-    peak_sine: float = 0.0  # the highest since the level left OK
+    slack: float = 0.0  # twice the angle that the body may rotate before the next check
+    peak_sine: float = 0.0  # the highest value since the level left OK
     passes: int = 0
     locked_s: float = 0.0
 
@@ -30,7 +30,7 @@ class Gimbal:
         """Set the pitches at which each level begins."""
         self.slack = 0.0
         self.warn_on, self.warn_off, self.error_on, self.error_off = (
-            math.sin(math.radians(angle - margin)) - 1e-14  # so that exactly the angle counts
+            math.sin(math.radians(angle - margin)) - 1e-14  # so the threshold is inclusive
             for angle in (warn_deg, error_deg)
             for margin in (0.0, HYSTERESIS_DEG)
         )
@@ -40,11 +40,11 @@ class Gimbal:
 def watch_lock(
     gimbal: Gimbal, events: Events, q_before: Quaternion, q_now: Quaternion, step_s: float
 ) -> None:
-    """Set the level from the highest pitch between two attitudes of the sensor."""
+    """Set the level from the highest pitch reached between two attitudes of the sensor."""
     before, now = rotate(q_before, gimbal.nose), rotate(q_now, gimbal.nose)
     sine = abs(now[2])
     along = dot(before, now)
-    # If the nose climbs away from `before` and sinks into `now`, it topped out on the way.
+    # If the nose is rising at `before` and falling at `now`, the pitch peaked in between.
     side = math.copysign(1.0, before[2] + now[2])
     if side * (now[2] - along * before[2]) > 0.0 and side * (before[2] - along * now[2]) > 0.0:
         normal = cross(before, now)

@@ -1,8 +1,11 @@
-"""The integrity monitor: whether the tilt has been lost, and the margin that its sigma then needs.
+"""The integrity monitor: detects a lost tilt, and adds margins to the published covariance.
 
-The specific force points off the vertical if the body accelerates, and also if the tilt is wrong.
-A horizontal acceleration leaves the force's vertical part at g, and a wrong tilt leaves its length
-at g. A CUSUM test adds up the log-likelihood ratio between the two.
+The specific force points away from the vertical in two cases: the body is accelerating, or the tilt
+estimate is wrong. A horizontal acceleration leaves the vertical component of the force equal to g.
+A wrong tilt leaves the magnitude of the force equal to g. A CUSUM test accumulates the
+log-likelihood ratio of these two hypotheses.
+
+"Sag" is the amount by which the vertical component of the force falls short of its expected value.
 """
 
 import math
@@ -19,59 +22,59 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, conjugate, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, square, subtract
 
-_UP = (0.0, 0.0, GRAVITY)  # the force at rest
-_SUDDEN = 0.4  # of the horizontal force: a step makes at least this much in one interval
+_UP = (0.0, 0.0, GRAVITY)  # the specific force at rest
+_SUDDEN = 0.4  # a change of this fraction of the horizontal force in one interval is a step
 _STEP_TAU_S = 10.0  # longer than the test takes
-_SLOW_TAU_S = 15.0  # longer than an aircraft sinks ever faster in a bank
-_MOST_SAG = 0.3  # m/s^2: what such a dive takes off the vertical force,
-_SAG_SHARE = 0.5  # and this share of the force's distance from g, by motion or a sensor's errors
-_WARNED_RAD = 10.0 * DEGREE  # beyond the sigma: a smaller contradiction only widens it
+_SLOW_TAU_S = 15.0  # longer than a banking aircraft keeps accelerating downwards
+_MOST_SAG = 0.3  # m/s^2: the sag that such a dive causes
+_SAG_SHARE = 0.5  # more sag is allowed, by this fraction of the magnitude's deviation from g
+_WARNED_RAD = 10.0 * DEGREE  # warn this far beyond sigma; a smaller error only widens sigma
 
-# A filter is linear only within these limits, and no working sensor is beyond them.
-_MOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # one interval's force knows the tilt better
+# The filters' linearisation holds only within these limits, and no working sensor exceeds them.
+_MOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # above this, one interval's force is more accurate
 _SPIN_RATE = 2.0  # rad/s: at 0.5 m from the axis, the centripetal acceleration is 0.2 g
-_LINEAR_COSINE = math.cos(0.5 * 20.0 * DEGREE)  # 20 deg take 0.6 m/s^2 off the vertical force
-_MOST_GYRO_BIAS = 60.0 * DEGREE  # rad/s: three times a data sheet's worst
-_MOST_ACCEL_BIAS = 4.0  # m/s^2: a model has long lost its weight by then
+_LINEAR_COSINE = math.cos(0.5 * 20.0 * DEGREE)  # 20 deg of tilt causes a sag of 0.6 m/s^2
+_MOST_GYRO_BIAS = 60.0 * DEGREE  # rad/s: three times the worst datasheet value
+_MOST_ACCEL_BIAS = 4.0  # m/s^2: a model loses its weight long before this
 _MOST_RESIDUAL = 1e5  # (m/s)^2: the speed of sound
 
-_ALIGNMENT_VARIANCE = (0.1 * DEGREE) ** 2  # on each axis: how well a sensor's axes match its case
-_LEAST_YAW_VARIANCE = (0.05 * DEGREE) ** 2  # an EKF would take a zero for certainty
-_TIMING_S = 0.001  # how far a good stamp is from the moment of its sample
+_ALIGNMENT_VARIANCE = (0.1 * DEGREE) ** 2  # per axis: misalignment between a sensor and its case
+_LEAST_YAW_VARIANCE = (0.05 * DEGREE) ** 2  # a downstream EKF would treat zero as exact
+_TIMING_S = 0.001  # typical error of a good timestamp
 
 
 @kernel_state
 class Monitor:
-    """The recent force in the carried world, and the evidence that it shows a wrong tilt."""
+    """The recent specific force in the carried world, and the evidence for a wrong tilt."""
 
     errors: Array
     fit: fitted.LostTiltFit = field(default_factory=lambda: fitted.LOST_TILT)
     mean: Vector = _UP
-    length: float = GRAVITY  # the mean of its length, and the variance about that
+    length: float = GRAVITY  # mean magnitude of the force; `scatter` is the magnitude's variance
     scatter: float = 0.0
     last: Vector = _UP
-    step: float = 0.0  # its largest recent change between intervals
-    slow_up: float = GRAVITY  # the means of its vertical part and its length, over a longer time
+    step: float = 0.0  # largest recent change of the force between intervals
+    slow_up: float = GRAVITY  # long-term mean of the vertical component
     slow_length: float = GRAVITY
-    slow_miss: float = 0.0  # of that length from g
-    slow_level: float = 0.0  # and the mean square of its horizontal part
-    evidence: float = 0.0  # the CUSUM: a logarithm of the odds
-    q_since: Quaternion = IDENTITY  # the corrections since that evidence began
-    force_angle_rad: float = 0.0  # between `mean` and the vertical
-    missed_turn: bool = False  # in the last interval
-    gyro_bias: Vector = ZERO  # as it was before that evidence, and the sensor's other errors
+    slow_deviation: float = 0.0  # long-term mean deviation of the magnitude from g
+    slow_level: float = 0.0  # long-term mean square of the horizontal component
+    evidence: float = 0.0  # the CUSUM statistic, in log odds
+    q_since: Quaternion = IDENTITY  # the attitude corrections since the evidence began to grow
+    force_angle_rad: float = 0.0  # angle between `mean` and the vertical
+    missed_turn: bool = False  # the gyro may have missed a large rotation in the last interval
+    gyro_bias: Vector = ZERO  # saved, like `errors`, from before the evidence began to grow
 
 
 @kernel
-def take_tilt_as_right(monitor: Monitor, was_lost: bool) -> None:
-    """Drop the evidence, after the tilt has been set from outside the filters."""
+def clear_evidence(monitor: Monitor, was_lost: bool) -> None:
+    """Clear the evidence, after the tilt has been reset from outside the filters."""
     monitor.mean, monitor.evidence, monitor.force_angle_rad = _UP, 0.0, 0.0
     monitor.last, monitor.step, monitor.q_since = _UP, 0.0, IDENTITY
-    if was_lost:  # the sag so far is accounted for, but a second loss adds to it
+    if was_lost:  # discount the sag so far, but keep enough to detect a second loss
         monitor.slow_up = max(monitor.slow_up, min(monitor.slow_length, GRAVITY) - _MOST_SAG)
     else:
         monitor.slow_up = monitor.slow_length = GRAVITY
-        monitor.slow_miss = monitor.slow_level = 0.0
+        monitor.slow_deviation = monitor.slow_level = 0.0
 
 
 @kernel
@@ -83,9 +86,9 @@ def weigh_force(
     errors: Array,
     non_centripetal: float,
 ) -> None:
-    """Take in an interval, and its mean force less the sensor's errors.
+    """Update the CUSUM with an interval's mean force, corrected for the sensor's errors.
 
-    Only the `non_centripetal` share of the horizontal force is evidence of a wrong tilt.
+    Only the `non_centripetal` fraction of the horizontal force is evidence of a wrong tilt.
     """
     fit, dt, rate = monitor.fit, interval.duration_s, subtract(interval.rate, bias)
     tilting = (dot(interval.along_x, rate) ** 2 + dot(interval.along_y, rate) ** 2) / (dt * dt)
@@ -96,12 +99,12 @@ def weigh_force(
     _follow_sag(monitor, interval.force_world, dt)
     x, y, z = monitor.mean
     monitor.force_angle_rad = math.atan2(math.hypot(x, y), z)
-    variance = fit.least_miss**2 + fit.scatter_share * monitor.scatter
-    variance += fit.turn_miss**2 * min(tilting, 1.0)
+    variance = fit.least_deviation**2 + fit.scatter_share * monitor.scatter
+    variance += fit.turn_deviation**2 * min(tilting, 1.0)
     as_accel = math.log1p((z - GRAVITY) ** 2 / variance)
     as_tilt = math.log1p((norm(monitor.mean) - GRAVITY) ** 2 / variance)
     as_tilt = min(as_tilt, math.log1p((monitor.length - GRAVITY) ** 2 / variance))
-    ratio = as_accel - as_tilt if z < min(monitor.length, GRAVITY) - fit.least_miss else 0.0
+    ratio = as_accel - as_tilt if z < min(monitor.length, GRAVITY) - fit.least_deviation else 0.0
     sudden = min(monitor.step / (_SUDDEN * math.hypot(x, y) + 1e-9), 1.0) ** 2
     ratio *= non_centripetal * (fit.gradual + (1.0 - fit.gradual) * sudden) if ratio > 0.0 else 1.0
     monitor.evidence = max(monitor.evidence + dt * (ratio - fit.fading), 0.0)
@@ -109,9 +112,9 @@ def weigh_force(
 
 @kernel
 def excluded_corrections(monitor: Monitor) -> Quaternion:
-    """Return the corrections that the test leaves out, as they are beyond the linear range.
+    """Return the corrections that the test undoes because they exceed the linear range.
 
-    A filter that mends so large an error by itself takes much of it for an error of the sensor.
+    A filter that corrects such a large error by itself wrongly attributes much of it to the sensor.
     """
     return monitor.q_since if abs(monitor.q_since[0]) < _LINEAR_COSINE else IDENTITY
 
@@ -128,17 +131,19 @@ def _follow_force(monitor: Monitor, force_world: Vector, dt: float) -> None:
 
 @kernel
 def _follow_sag(monitor: Monitor, force_world: Vector, dt: float) -> None:
-    """This takes the force as it is read: the filters learn a lasting sag as the sensor's error."""
+    """Use the uncorrected force, because the filters learn a lasting sag as a sensor error."""
     length, (x, y, z) = norm(force_world), force_world
     monitor.slow_up = low_pass(monitor.slow_up, z, dt, _SLOW_TAU_S)
     monitor.slow_length = low_pass(monitor.slow_length, length, dt, _SLOW_TAU_S)
-    monitor.slow_miss = low_pass(monitor.slow_miss, abs(length - GRAVITY), dt, _SLOW_TAU_S)
+    monitor.slow_deviation = low_pass(
+        monitor.slow_deviation, abs(length - GRAVITY), dt, _SLOW_TAU_S
+    )
     monitor.slow_level = low_pass(monitor.slow_level, x * x + y * y, dt, _SLOW_TAU_S)
 
 
 @kernel
 def is_lost(monitor: Monitor) -> bool:
-    """Return whether a wrong tilt has become the likelier."""
+    """Return whether the evidence for a wrong tilt has passed the detection threshold."""
     return monitor.evidence > monitor.fit.proof
 
 
@@ -146,10 +151,10 @@ def is_lost(monitor: Monitor) -> bool:
 def is_unknown(
     monitor: Monitor, interval: Interval, had_gravity: bool, tilt_variance: float
 ) -> bool:
-    """Return whether a gap, clipping or a missing force has left the tilt too uncertain.
+    """Return whether a gap, clipping or missing acceleration has left the tilt too uncertain.
 
-    An interval in which a turn was missed has a blurred mean force, so the next one counts too.
-    While the body spins, its force is a worse guide than the filters are.
+    If rotation was missed during an interval, its mean force is unreliable, so the next interval
+    also counts as interrupted. While the body spins, the filters are more accurate than the force.
     """
     missed_before = monitor.missed_turn
     monitor.missed_turn = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
@@ -160,19 +165,19 @@ def is_unknown(
 
 @kernel
 def has_diverged(gyro_bias: Vector, accel_bias: Vector, residual: float) -> bool:
-    """Return whether one filter has to start again."""
+    """Return whether a filter has diverged and must be restarted."""
     sensor = norm(gyro_bias) < _MOST_GYRO_BIAS and norm(accel_bias) < _MOST_ACCEL_BIAS
     return not (sensor and residual < _MOST_RESIDUAL)
 
 
 @kernel
 def _contradiction_rad(monitor: Monitor) -> float:
-    """Return the least tilt error that a lasting lack of vertical force shows, or zero.
+    """Return a lower bound on the tilt error, derived from a lasting sag, or zero.
 
-    This finds an error that keeps changing its direction, which no new start would mend.
+    This detects an error whose direction keeps changing, which a reset of the tilt would not fix.
     """
     sag = min(monitor.slow_length, GRAVITY) - monitor.slow_up
-    sag -= _MOST_SAG + _SAG_SHARE * monitor.slow_miss
+    sag -= _MOST_SAG + _SAG_SHARE * monitor.slow_deviation
     return math.sqrt(max(min(2.0 * GRAVITY * sag, monitor.slow_level), 0.0)) / GRAVITY
 
 
@@ -188,11 +193,11 @@ def report_contradiction(monitor: Monitor, events: Events, tilt_variance: float)
 def margins(
     monitor: Monitor, rate: Vector, lags_rad: tuple[float, float], rejected: tuple[float, float]
 ) -> tuple[float, float]:
-    """Return the variance to add on each level axis, and that about the vertical.
+    """Return the variance to add about each horizontal axis, and about the vertical.
 
-    Each pair is of tilt and yaw. The lags are how far the slew limit holds the output behind the
-    estimate. The `rejected` variances are for explanations that the filters have dropped, such
-    as a calibration that is another unit's, and for the errors of north.
+    Both pairs are (tilt, yaw). `lags_rad` is how far the slew limiter holds the output behind the
+    estimate. The `rejected` variances cover hypotheses that the filters have discarded, such as the
+    stored calibration belonging to another sensor, and the errors of the heading reference.
     """
     (tilt_lag_rad, yaw_lag_rad), (tilt_variance, yaw_variance) = lags_rad, rejected
     chance = math.expm1(min(monitor.evidence, monitor.fit.proof)) / math.expm1(monitor.fit.proof)

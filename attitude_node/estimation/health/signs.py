@@ -1,7 +1,8 @@
-"""Whether the IMU's axes have the signs that a robot's wheels show.
+"""Checks the signs of the IMU's axes against wheel odometry.
 
-Gravity cannot show the sign of a level gyro's z axis, or of the accelerometer's x and y. The wheels
-can: they give the rate of turn, the forward acceleration and the centripetal one.
+While the body is level, gravity cannot reveal a wrong sign on the gyro's z axis or on the
+accelerometer's x and y axes. Odometry can, because it gives the yaw rate, the forward acceleration
+and the centripetal acceleration.
 """
 
 from attitude_node.estimation.base.low_pass import low_pass, low_pass_vector
@@ -10,7 +11,7 @@ from attitude_node.estimation.health.findings import ERROR, declare
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, subtract
 
-GYRO_AGAINST_WHEELS = declare(
+GYRO_SIGN_BY_ODOMETRY = declare(
     "gyro_sign",
     "input",
     ERROR,
@@ -18,7 +19,7 @@ GYRO_AGAINST_WHEELS = declare(
     "the wrong sign",
     "check the driver's axes and mount_rpy_deg: a left turn must be positive in both",
 )
-ACCEL_AGAINST_WHEELS = declare(
+ACCEL_SIGN_BY_ODOMETRY = declare(
     "accel_sign",
     "input",
     ERROR,
@@ -27,25 +28,26 @@ ACCEL_AGAINST_WHEELS = declare(
     words=("forward axis had", "sideways axis had", "vertical axis had"),
 )
 
-_MEAN_TAU_S = 10.0  # takes off biases and slopes
-_MEMORY_S = 60.0  # of motion
-# The least sums of squares of what the wheels show: a turn of 20 deg in 2 s, in rad^2/s, and about
-# two starts to 0.5 m/s, in m^2/s^3. A smaller acceleration may be a bump in the floor.
+_MEAN_TAU_S = 10.0  # time constant of the mean that is subtracted to remove biases and slopes
+_MEMORY_S = 60.0  # time constant of the sums, in seconds of motion
+# The minimum excitation, as sums of squares of the odometry's signals: a turn of 20 deg in 2 s
+# (rad^2/s), and about two accelerations from rest to 0.5 m/s (m^2/s^3). A smaller acceleration
+# could be a bump in the floor.
 _LEAST_TURNING, _LEAST_ACCEL = 0.06, 0.5
-_FAINT_RATE = 0.05  # rad/s: slower motion fades nothing, so a finding outlasts a stop
-_CLEAR = 0.7  # a correlation that skid, slopes and delay do not reverse
+_FAINT_RATE = 0.05  # rad/s: the sums do not decay below this, so a finding survives a stop
+_CLEAR = 0.7  # a correlation that skidding, slopes and delay cannot reverse
 
 
 @kernel_state
 class SignCheck:
-    """Sums for the turn rate, the forward acceleration and the sideways one, in that order."""
+    """Correlation sums. Each vector holds yaw rate, forward and sideways acceleration."""
 
     imu_mean: Vector = ZERO
     wheel_mean: Vector = ZERO
     products: Vector = ZERO
     imu_squares: Vector = ZERO
     wheel_squares: Vector = ZERO
-    up: float = 0.0  # the mean upward part of the odometry's z axis, by the accelerometer
+    up: float = 0.0  # mean vertical component of the odometry's z axis, from the accelerometer
     speed: float = 0.0
     begun: bool = False
 
@@ -54,7 +56,7 @@ class SignCheck:
 def check_signs(
     check: SignCheck, events: Events, imu: Vector, wheels: tuple[float, float], up: float, dt: float
 ) -> None:
-    """Take in the IMU's three values in the odometry's axes, and the wheels' speed and rate."""
+    """Compare the IMU's three signals, in the odometry's axes, with its speed and yaw rate."""
     speed, rate = wheels
     wheel = (rate, (speed - check.speed) / dt * check.begun, speed * rate)
     if not check.begun:
@@ -70,18 +72,18 @@ def check_signs(
 
     turn = _sign(check, 0, _LEAST_TURNING)
     forward, sideways = _sign(check, 1, _LEAST_ACCEL), _sign(check, 2, _LEAST_ACCEL)
-    if turn < 0 and sideways >= 0:  # else the odometry's turn rate is what both contradict
-        note(events, GYRO_AGAINST_WHEELS, 0.0)
+    if turn < 0 and sideways >= 0:  # otherwise the odometry's yaw rate is the wrong one
+        note(events, GYRO_SIGN_BY_ODOMETRY, 0.0)
     elif turn > 0 and check.up < -_CLEAR:
-        note(events, ACCEL_AGAINST_WHEELS, 2.0)
-    elif turn > 0 and forward * sideways < 0:  # if both are reversed, so is the odometry's speed
-        note(events, ACCEL_AGAINST_WHEELS, 0.0 if forward < 0 else 1.0)
+        note(events, ACCEL_SIGN_BY_ODOMETRY, 2.0)
+    elif turn > 0 and forward * sideways < 0:  # if both are reversed, the odometry's speed is
+        note(events, ACCEL_SIGN_BY_ODOMETRY, 0.0 if forward < 0 else 1.0)
 
 
 @kernel
 def has_wrong_sign(events: Events) -> bool:
-    """Return whether such a finding is active. It explains why the aids disagree with the IMU."""
-    last_s = max(events.last_s[GYRO_AGAINST_WHEELS], events.last_s[ACCEL_AGAINST_WHEELS])
+    """Return whether a sign fault is active, which explains why aiding inputs disagree."""
+    last_s = max(events.last_s[GYRO_SIGN_BY_ODOMETRY], events.last_s[ACCEL_SIGN_BY_ODOMETRY])
     return bool(events.now_s - last_s < HOLD_S)
 
 
@@ -93,7 +95,7 @@ def _summed(total: Vector, kept: float, a: Vector, b: Vector, dt: float) -> Vect
 
 @kernel
 def _sign(check: SignCheck, i: int, least: float) -> int:
-    """Return 1 or -1 if the two signals clearly go together or against each other, and else 0."""
+    """Return 1 or -1 for a clear positive or negative correlation of signal `i`, else 0."""
     product, squares = check.products[i], check.imu_squares[i] * check.wheel_squares[i]
     if check.wheel_squares[i] < least or product * product <= _CLEAR**2 * squares:
         return 0

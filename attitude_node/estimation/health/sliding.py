@@ -1,4 +1,4 @@
-"""Whether a body that is said to be on wheels slides."""
+"""Detects sliding when the body is assumed to be on wheels."""
 
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
@@ -8,20 +8,20 @@ SLIDING = declare(
     "sliding",
     "estimator",
     WARN,
-    "the body slides sideways or vertically ({0:.2g} m/s), so the wheeled motion model is not used",
+    "the body slides sideways or vertically ({0:.2g} m/s), so the wheeled model is not trusted",
     "if this continues, check that mount_rpy_deg makes x point forward, or set motion: general",
 )
 
-_MOST_SLIP = 0.2  # m/s: more than a skid-steered robot's,
-_MOST_SLIP_SHARE = 0.02  # and this share of the speed is more than a car's
-_REPORT_AFTER_S = 15.0  # longer than a skid, or than the filter takes to find a wrong tilt
+_MOST_SLIP = 0.2  # m/s: more than a skid-steered robot slips
+_MOST_SLIP_SHARE = 0.02  # fraction of the speed that is added: more than a car slips
+_REPORT_AFTER_S = 15.0  # longer than a skid, or than the filter needs to correct a wrong tilt
 
 
 @kernel_state
 class Sliding:
-    """How long the wheeled model has not fitted."""
+    """How long the wheeled model has failed to fit the motion."""
 
-    reported: bool  # as it is under `motion: wheeled`
+    reported: bool  # whether to raise the finding: only with `motion: wheeled`
     unfit_s: float = 0.0
     intervals: int = 0
 
@@ -30,7 +30,7 @@ class Sliding:
 def check_sliding(
     check: Sliding, events: Events, slip: float, speed: float, weight: float, dt: float
 ) -> None:
-    """Take in the wheeled model's recent slip, its speed and its weight."""
+    """Update the check with the wheeled model's recent slip, its speed and its weight."""
     slides = slip > _MOST_SLIP + _MOST_SLIP_SHARE * speed and weight < 0.5
     check.intervals += slides
     check.unfit_s = min(max(check.unfit_s + (dt if slides else -dt), 0.0), 2.0 * _REPORT_AFTER_S)

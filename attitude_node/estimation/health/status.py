@@ -43,7 +43,7 @@ def lock_status(level: int, pitch_rad: float, parameters: Parameters) -> Status:
 def part_status(
     part: str, findings: Sequence[Finding], values: dict[str, str], otherwise: str
 ) -> Status:
-    """Return a part's status from its findings, or with the message `otherwise` if it has none."""
+    """Return a part's status from its findings. With no findings, the message is `otherwise`."""
     worst_first = sorted((item for item in findings if item.part == part), key=lambda f: -f.level)
     level = worst_first[0].level if worst_first else NOTICE
     return Status(part, level, "; ".join(map(str, worst_first)) or otherwise, values)

@@ -1,1 +1,1 @@
-"""From stamps and values of any quality to checked samples in SI units."""
+"""Input validation: turns raw timestamps and readings into checked samples in SI units."""

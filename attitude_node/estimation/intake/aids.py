@@ -1,4 +1,4 @@
-"""The readings of the aiding inputs, as callers hand them over: one at a time, or with a batch."""
+"""Readings of the aiding inputs (odometry, GNSS, external heading), singly or in a batch."""
 
 import math
 from collections.abc import Iterable
@@ -13,26 +13,29 @@ from attitude_node.kinematics.vector import Vector
 from attitude_node.parameters import ParameterError, Parameters
 
 ODOM, GNSS_VEL, GNSS_FIX, HEADING = range(4)
-NAMES = ("odom", "gnss_vel", "gnss_fix", "heading")  # of the kinds, as in the options
-SWITCHES = ("use_odom", "use_gnss", "use_gnss", "use_heading")  # the parameter of each
-PARTS = ("odometry", "gnss", "gnss", "heading")  # and its status
+NAMES = ("odom", "gnss_vel", "gnss_fix", "heading")  # as in the command-line options
+SWITCHES = ("use_odom", "use_gnss", "use_gnss", "use_heading")  # the parameter that enables each
+PARTS = ("odometry", "gnss", "gnss", "heading")  # the status that reports on each
 UNKNOWN: Vector = (math.nan,) * 3  # sigmas
-NOT_FILLED = -1.0  # the first sigma of a message whose source does not provide the value
-SURELY_ENU = 1.0  # the fourth value of a GNSS velocity whose source has named its axes
+NOT_FILLED = -1.0  # used as the first sigma if the source does not provide the value
+SURELY_ENU = 1.0  # used as the fourth value of a GNSS velocity that is known to be in ENU
 ROW, KIND, STAMP = range(3)  # the columns of `Aids.index`
 Values = tuple[float, float, float, float]
 
 
 class Aid(NamedTuple):
-    """One reading, in SI units. What is not measured is NaN.
+    """One reading of an aiding input, in SI units. A value that is not measured is NaN.
 
-    ODOM: the velocity in the axes of `frame_id`, and the rate of turn about its z.
+    `kind` sets the meaning of the four `values`:
+
+    ODOM: the velocity in the axes of `frame_id`, and the angular velocity about its z axis.
     GNSS_VEL: the velocity in `gnss_velocity_frame`; or east, north, up and `SURELY_ENU`.
     GNSS_FIX: latitude and longitude in degrees, the altitude, and the status of a NavSatFix.
-    HEADING: the orientation of `frame_id` as w, x, y, z, of which only the body's yaw counts.
+    HEADING: the orientation of `frame_id` as w, x, y, z. Only the body's yaw is used.
 
-    `sigmas` are of the first three values, in m for a fix; a heading has only the first, in rad.
-    A frame that no static transform places is taken to be the body's.
+    `sigmas` are the standard deviations of the first three values (in m for a GNSS fix). A heading
+    uses only the first sigma, in rad. If no static transform connects `frame_id` to the IMU, the
+    reading is assumed to be in the body frame.
     """
 
     kind: int
@@ -44,15 +47,15 @@ class Aid(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Aids:
-    """The readings among a batch of samples, in the order in which they came."""
+    """The aiding readings that belong to a batch of samples, in order of arrival."""
 
-    index: NDArray[np.int64]  # M x 3: the row that each came before, its kind and its stamp
+    index: NDArray[np.int64]  # M x 3: the sample row that follows it, its kind, its timestamp
     values: Array  # M x 7: the values and the sigmas
-    frames: dict[int, str] = field(default_factory=dict)  # by kind
+    frames: dict[int, str] = field(default_factory=dict)  # the frame_id of each kind
 
     @classmethod
     def of(cls, readings: Iterable[tuple[int, Aid]]) -> "Aids":
-        """Return the table of (row, reading) pairs."""
+        """Build the table from (row, reading) pairs. Each reading arrived just before its row."""
         pairs = list(readings)
         index = np.array([(row, aid.kind, aid.stamp_ns) for row, aid in pairs], np.int64)
         values = np.array([(*aid.values, *aid.sigmas) for _, aid in pairs], float)
@@ -60,7 +63,7 @@ class Aids:
         return cls(index.reshape(-1, 3), values.reshape(-1, 7), frames)
 
     def of_rows(self, start: int, end: int) -> "Aids":
-        """Return those that came before the rows from `start` up to `end`, counted from there."""
+        """Return the readings for rows `start` up to `end`, with rows renumbered from `start`."""
         first, last = np.searchsorted(self.index[:, ROW], (start, end))
         index = self.index[first:last] - np.array([start, 0, 0])
         return Aids(index, self.values[first:last], self.frames)
@@ -70,14 +73,14 @@ NO_AIDS = Aids.of(())
 
 
 def option_of(kind: int, ending: str) -> str:
-    """Return the command line's option for a kind's topic or columns."""
+    """Return the command-line option that selects a kind's topic or columns."""
     return f"--{NAMES[kind].replace('_', '-')}-{ending}"
 
 
 def table_of(name: str, given: ArrayLike, sigma: ArrayLike | None = None) -> tuple[int, Array]:
-    """Return the kind and the `Aids.values` of M readings in the library's form.
+    """Convert M readings, as passed to `estimate`, into their kind and `Aids.values`.
 
-    `name` is odom, gnss, fix or heading. Raise ValueError for a shape that it cannot have.
+    `name` is odom, gnss, fix or heading. Raise ValueError if an array has the wrong shape.
     """
     kind, widths, shapes = _FORMS[name]
     values = np.asarray(given, dtype=float)
@@ -104,7 +107,7 @@ def table_of(name: str, given: ArrayLike, sigma: ArrayLike | None = None) -> tup
 
 
 def single_aid(name: str, stamp_ns: int, reading: Any, parameters: Parameters) -> Aid | None:
-    """Return one reading in the library's form as an `Aid`; None for None."""
+    """Convert one reading, as passed to `Estimator.update`, to an `Aid`. None gives None."""
     if name not in _FORMS:
         raise TypeError(f"{name!r} is not an aiding input: use one of {', '.join(_FORMS)}")
     if reading is None:
@@ -115,7 +118,7 @@ def single_aid(name: str, stamp_ns: int, reading: Any, parameters: Parameters) -
     return Aid(kind, stamp_ns, tuple(table[0, :4].tolist()))
 
 
-# By the library's argument: the kind, how many values a reading may have, and that in words.
+# For each argument name: the kind, the allowed numbers of columns, and a description for errors.
 _FORMS = {
     "odom": (ODOM, (1, 2, 3, 4), "M forward speeds, M x 3 velocities, or M x 4 with a yaw rate"),
     "gnss": (GNSS_VEL, (2, 3), "M x 3 velocities: east, north, up"),

@@ -1,4 +1,4 @@
-"""An acceleration that comes in messages of its own, and waits for the next angular velocity."""
+"""Pairs accelerations that arrive in separate messages with the next gyro sample."""
 
 from attitude_node.estimation.health.catalogue import (
     ACCEL_BAD,
@@ -12,28 +12,29 @@ from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, subtract
 
-_FRESH_S = 0.25  # an accelerometer sends more often than this
-_MOST_IN_TURN = 20  # accelerations for one angular velocity: with more, the gyro has gone
-_MOST_TURN_RAD = 0.3  # beyond it, the present rate does not say how the force has turned
+_FRESH_S = 0.25  # any accelerometer has a shorter period than this
+_MOST_INTERLEAVED = 20  # accelerations per gyro sample; any more means that the gyro has stopped
+_MOST_TURN_RAD = 0.3  # the largest rotation over which an older acceleration is extrapolated
 
 
 @kernel_state
-class Apart:
-    """The accelerations since the last gyro sample, or else the latest, in the input's unit."""
+class SeparateAccel:
+    """The mean acceleration since the last gyro sample, or the latest, in the input's unit."""
 
-    separate: bool  # they have a topic of their own
-    in_turn: int = 0  # how many more messages without a rate may count as theirs
-    force: Vector = ZERO  # their mean, and its stamp
+    separate: bool  # the accelerations arrive on their own topic
+    interleaved: int = 0  # how many more messages without a rate are treated as acceleration only
+    # The mean of the pending accelerations; `stamp_ns` is their mean timestamp.
+    force: Vector = ZERO
     stamp_ns: int = NO_STAMP
     count: int = 0
-    waited_s: float = _FRESH_S  # since one was taken, by the gyro's clock
-    rows: int = 0  # how many have come in turn with the gyro
-    marked_absent: bool = False  # the last sample without one said so by its covariance
+    waited_s: float = _FRESH_S  # time since an acceleration was last used, on the gyro's clock
+    rows: int = 0  # number of acceleration-only messages on the gyro's topic
+    marked_absent: bool = False  # the last sample without an acceleration had covariance -1
 
 
 @kernel
-def keep_force(apart: Apart, stamp_ns: int, force: Vector) -> None:
-    """Add an acceleration to those that wait."""
+def keep_force(apart: SeparateAccel, stamp_ns: int, force: Vector) -> None:
+    """Add an acceleration to the pending mean."""
     apart.count += 1
     if apart.count == 1 or min(stamp_ns, apart.stamp_ns) == NO_STAMP:
         apart.force, apart.stamp_ns, apart.count = force, stamp_ns, 1
@@ -43,10 +44,10 @@ def keep_force(apart: Apart, stamp_ns: int, force: Vector) -> None:
 
 
 @kernel
-def take_force(apart: Apart, stamp_ns: int, rate: Vector, step_s: float) -> Vector:
-    """Return the acceleration at a gyro sample that has none, or zero if there is no fresh one."""
-    if rate != ZERO or apart.in_turn:
-        apart.in_turn = 0 if apart.separate else _MOST_IN_TURN
+def take_force(apart: SeparateAccel, stamp_ns: int, rate: Vector, step_s: float) -> Vector:
+    """Return the acceleration for a gyro-only sample, or zero if there is no recent one."""
+    if rate != ZERO or apart.interleaved:
+        apart.interleaved = 0 if apart.separate else _MOST_INTERLEAVED
     apart.waited_s = 0.0 if apart.count else apart.waited_s + step_s
     apart.count = 0
     if apart.waited_s >= _FRESH_S:
@@ -59,8 +60,8 @@ def take_force(apart: Apart, stamp_ns: int, rate: Vector, step_s: float) -> Vect
 
 
 @kernel
-def why_no_force(apart: Apart, events: Events) -> int:
-    """Return the cause of ACCEL_MISSING, should the samples have no acceleration."""
+def why_no_force(apart: SeparateAccel, events: Events) -> int:
+    """Return the cause to report with ACCEL_MISSING."""
     if is_active(events, ACCEL_BAD):
         return ALL_INVALID
     if apart.separate and apart.waited_s >= _FRESH_S:

@@ -1,4 +1,4 @@
-"""The one mechanism for time: stamps of any quality in, a step that is safe to integrate out."""
+"""Turns timestamps, however faulty, into time steps that are safe to integrate."""
 
 from attitude_node.estimation.health.catalogue import (
     CLOCK_STEP,
@@ -12,52 +12,54 @@ from attitude_node.kernel import kernel, kernel_state
 
 STAMP_LIMIT_NS = 2**62  # within it, the difference of two stamps fits 64 bits
 NO_STAMP = -STAMP_LIMIT_NS
-DROP = -1.0  # in place of a step, which is never negative
+DROP = -1.0  # returned instead of a time step, which is never negative
 
-_FIRST_STEP_LIMIT_S = 2.0  # before the rate is known; no IMU is slower
-_BRIDGED_GAP_S = 0.5  # over a longer one a rate says little, so it is not integrated
+_FIRST_STEP_LIMIT_S = 2.0  # applies until the sample rate is known; no IMU is slower
+_BRIDGED_GAP_S = 0.5  # a longer gap is not integrated, because one sample cannot represent it
 _REPORTED_GAP_S = 0.25  # more than a busy host's jitter
-_BELIEVED_GAP_S = 3600.0  # a longer one is likelier a wild stamp, and waits for a second one
-_FROZEN_S = 0.1  # longer than a driver's burst with one stamp lasts,
-_FROZEN_SAMPLES = 20  # and more samples than it holds
-_SLOW_FROZEN_SAMPLES = 4  # enough once that time has passed
-_MEAN_STEPS = 100  # over which the period is averaged: many bursts
-_BRIDGED_STEPS = 5.0  # a slow IMU's gap is bridged up to this many periods,
-_REPORTED_STEPS = 4.0  # and reported from this many, which is more than a burst
-_SLOWING_SHARE = 0.02  # by which a gap lengthens the period, so that a drop in rate is followed
+_LONGEST_PLAUSIBLE_GAP_S = (
+    3600.0  # a longer gap is probably a corrupt timestamp, and needs confirming
+)
+_FROZEN_S = 0.1  # longer than a burst of samples that share one timestamp
+_FROZEN_SAMPLES = 20  # more samples than such a burst contains
+_SLOW_FROZEN_SAMPLES = 4  # enough repeats once `_FROZEN_S` has passed
+_MEAN_STEPS = 100  # the period is averaged over this many steps, to span many bursts
+_BRIDGED_STEPS = 5.0  # for a slow IMU, gaps of up to this many periods are integrated
+_REPORTED_STEPS = 4.0  # gaps are reported from this many periods, which is more than a burst
+_SLOWING_SHARE = 0.02  # how much a gap lengthens the period, so that it follows a lower rate
 
 
 @kernel_state
 class Clock:
-    """What the stamps have done so far. Differences are taken in integer nanoseconds."""
+    """The history of the timestamps. Differences are computed in integer nanoseconds."""
 
     constant_step_s: float
     new_run_threshold_s: float
     stamp_ns: int = NO_STAMP
-    arrival_ns: int = NO_STAMP  # of the last sample that moved time on
+    arrival_ns: int = NO_STAMP  # arrival time of the last sample that advanced the time
     period_s: float = 0.0  # the mean step
     steps: int = 0
-    plain_below_s: float = 0.0  # a shorter step needs no checks; 0 while anything is pending
+    unchecked_below_s: float = 0.0  # shorter steps skip the checks; 0 while a fault is unresolved
     repeats: int = 0
     frozen: bool = False
-    time_ns: int = 0  # the stamp, or what stands in for it
-    suspect_ns: int = NO_STAMP  # the last dropped stamp, and how long its line has run
+    time_ns: int = 0  # the timestamp, or its substitute if it is unusable
+    suspect_ns: int = NO_STAMP  # the last dropped timestamp
     suspect_s: float = 0.0
     before_gap_ns: int = NO_STAMP
-    lost_s: float = 0.0  # time passed but not integrated; the caller clears it
+    lost_s: float = 0.0  # time that passed but was not integrated; the caller clears it
     new_run: bool = True  # the caller clears it
 
 
 @kernel
 def next_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> float:
-    """Return the seconds to integrate for a sample, or `DROP`."""
+    """Return the time step to integrate for a sample, in s, or `DROP`."""
     step_s = (stamp_ns - clock.stamp_ns) * 1e-9
-    if 0.0 < step_s < clock.plain_below_s:
+    if 0.0 < step_s < clock.unchecked_below_s:
         clock.stamp_ns = clock.time_ns = stamp_ns
         clock.arrival_ns = arrival_ns
         clock.period_s += (step_s - clock.period_s) / _MEAN_STEPS
         return step_s
-    clock.plain_below_s = 0.0
+    clock.unchecked_below_s = 0.0
     step_s = _unusual_step(clock, events, stamp_ns, arrival_ns)
     if step_s == DROP:
         return DROP
@@ -72,7 +74,7 @@ def next_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> f
         clock.period_s += (step_s - clock.period_s) / min(clock.steps, _MEAN_STEPS)
     pending = clock.frozen or clock.repeats > 0
     if clock.steps > _MEAN_STEPS and not pending and clock.constant_step_s == 0.0:
-        clock.plain_below_s = _REPORTED_GAP_S
+        clock.unchecked_below_s = _REPORTED_GAP_S
     return step_s
 
 
@@ -93,12 +95,12 @@ def _unusual_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) 
         clock.arrival_ns = arrival_ns
         return 0.0
     if stamp_ns == clock.stamp_ns or clock.frozen:
-        return _stand_in_step(clock, events, stamp_ns, arrival_ns)
+        return _step_from_arrival(clock, events, stamp_ns, arrival_ns)
     step_s = (stamp_ns - clock.stamp_ns) * 1e-9
-    if 0.0 < step_s <= _BELIEVED_GAP_S:
+    if 0.0 < step_s <= _LONGEST_PLAUSIBLE_GAP_S:
         step_s = _long_step(clock, events, step_s)
     elif clock.constant_step_s > 0.0 and step_s > -clock.new_run_threshold_s:
-        note(events, STAMP_DROPPED, step_s)  # only the stamp is: the step does not depend on it
+        note(events, STAMP_DROPPED, step_s)  # only the timestamp is dropped, not the sample
         step_s = clock.constant_step_s
     else:
         step_s = _jump(clock, events, stamp_ns, step_s)
@@ -125,15 +127,15 @@ def _long_step(clock: Clock, events: Events, step_s: float) -> float:
 
 @kernel
 def _jump(clock: Clock, events: Events, stamp_ns: int, jump_s: float) -> float:
-    """Drop a stamp that goes back, or far ahead, until later ones agree with it."""
+    """Drop a timestamp that jumps back or far ahead, until later ones confirm the jump."""
     longest_s = _longest_step_s(clock)
     resumed_s = (stamp_ns - clock.before_gap_ns) * 1e-9
     if (
         clock.before_gap_ns != NO_STAMP
         and 0.0 < resumed_s <= longest_s
-        and jump_s > -_BELIEVED_GAP_S
+        and jump_s > -_LONGEST_PLAUSIBLE_GAP_S
     ):
-        clock.before_gap_ns = NO_STAMP  # that gap was one wild stamp
+        clock.before_gap_ns = NO_STAMP  # that gap was a single corrupt timestamp
         return max(resumed_s - clock.period_s, 0.0)
     step_s = (stamp_ns - clock.suspect_ns) * 1e-9
     follows = clock.suspect_ns != NO_STAMP and 0.0 <= step_s <= longest_s
@@ -155,8 +157,8 @@ def _jump(clock: Clock, events: Events, stamp_ns: int, jump_s: float) -> float:
 
 
 @kernel
-def _stand_in_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> float:
-    """Treat a repeated stamp as jitter at first, and then go by the time of arrival."""
+def _step_from_arrival(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int) -> float:
+    """Treat repeated timestamps as jitter at first, then fall back on the arrival time."""
     known = arrival_ns != NO_STAMP and clock.arrival_ns != NO_STAMP
     waited_s = (arrival_ns - clock.arrival_ns) * 1e-9 if known else 0.0
     repeated = stamp_ns == clock.stamp_ns
@@ -171,7 +173,7 @@ def _stand_in_step(clock: Clock, events: Events, stamp_ns: int, arrival_ns: int)
         step_s = clock.constant_step_s
     elif step_s > max(_longest_step_s(clock), min(clock.repeats, _BRIDGED_STEPS) * clock.period_s):
         step_s = _long_step(clock, events, step_s)
-        clock.time_ns += int(min(waited_s - step_s, _BELIEVED_GAP_S) * 1e9)
+        clock.time_ns += int(min(waited_s - step_s, _LONGEST_PLAUSIBLE_GAP_S) * 1e9)
     if known:
         clock.arrival_ns = arrival_ns
     clock.time_ns = clock.time_ns + int(step_s * 1e9 + 0.5) if repeated else stamp_ns

@@ -1,4 +1,4 @@
-"""A velocity from GNSS fixes: the step between their means over two short spans."""
+"""Derives a velocity from GNSS fixes, by differencing the mean positions of two short spans."""
 
 import math
 
@@ -6,18 +6,18 @@ from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.intake.inbox import Inbox, keep
 from attitude_node.kernel import kernel, kernel_state
 
-_SPAN_S = 0.55  # a longer one averages more noise, but makes the velocity later
-_LONGEST_S = 2.5  # over a longer step, a mean velocity says little of any moment
+_SPAN_S = 0.55  # a longer span averages out more noise, but delays the velocity
+_LONGEST_S = 2.5  # over a longer time, the mean velocity is too far from the instantaneous one
 _RADIUS_M, _ECCENTRICITY_SQUARE = 6378137.0, 6.69437999e-3  # WGS 84
-_CHANGING_SHARE = 0.1  # of a fix's error, in a second: most of it stays for minutes
+_CHANGING_SHARE = 0.1  # how much of a fix's error changes in a second; most persists for minutes
 
 
 @kernel_state
 class Span:
-    """The means of some fixes. Angles are in degrees."""
+    """The mean time and position of consecutive fixes. Angles are in degrees."""
 
     count: int = 0
-    edge_s: float = 0.0  # its first fix while it is open, and its last once it is closed
+    edge_s: float = 0.0  # time of the first fix while the span is open, and of the last once closed
     time_s: float = 0.0
     time_variance: float = 0.0
     latitude: float = 0.0
@@ -34,7 +34,7 @@ def add_fix(
     place: tuple[float, float],
     variance: float,
 ) -> None:
-    """Add a latitude and a longitude, and give the inbox a velocity if that completes a span."""
+    """Add a (latitude, longitude) fix. If it completes a span, put a velocity in the inbox."""
     if now.count and time_s - now.edge_s > _LONGEST_S:
         now.count = 0
     if before.count and time_s <= before.time_s:

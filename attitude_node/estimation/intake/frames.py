@@ -1,4 +1,4 @@
-"""The one mechanism for frames: the static TF tree, the mount, and the edge that we send."""
+"""Coordinate frames: the static TF tree, the sensor's mount, and the published transform."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from attitude_node.parameters import Parameters
 
 
 class Transform(NamedTuple):
-    """One edge of the TF tree: the child's pose in the parent. `quat` is w, x, y, z."""
+    """One TF transform: the child frame's pose in the parent frame. `quat` is w, x, y, z."""
 
     parent: str
     child: str
@@ -29,24 +29,24 @@ class StaticTree:
     """The rotations on `/tf_static`."""
 
     def __init__(self) -> None:
-        """Begin with no edges."""
+        """Create an empty tree."""
         self._parents: dict[str, tuple[str, Quaternion]] = {}
 
     def add(self, parent: str, child: str, q_parent_child: QuaternionLike) -> None:
-        """Add or replace a child's edge; raise ValueError if it is no rotation."""
+        """Add or replace a child's transform. Raise ValueError for an invalid quaternion."""
         self._parents[child.lstrip("/")] = parent.lstrip("/"), unit_quaternion(q_parent_child)
 
     def root_of(self, frame: str) -> tuple[str, Quaternion]:
-        """Return the top of a frame's tree, and `q_root_frame`."""
+        """Return the root of a frame's tree, and `q_root_frame`."""
         q_root_frame, visited = IDENTITY, set()
-        while frame in self._parents and frame not in visited:  # a loop must not hang us
+        while frame in self._parents and frame not in visited:  # the tree may contain a cycle
             visited.add(frame)
             frame, q_parent_child = self._parents[frame]
             q_root_frame = multiply(q_parent_child, q_root_frame)
         return frame, q_root_frame
 
     def rotation(self, target: str, source: str) -> Quaternion | None:
-        """Return `q_target_source`, or None if no chain joins the two."""
+        """Return `q_target_source`, or None if the two frames are not connected."""
         target_root, q_root_target = self.root_of(target)
         source_root, q_root_source = self.root_of(source)
         if target_root != source_root:
@@ -55,10 +55,10 @@ class StaticTree:
 
 
 class Frames:
-    """Which frame the samples are in, and what follows from that and the tree."""
+    """The samples' frame, and the mount and TF output that follow from the static tree."""
 
     def __init__(self, parameters: Parameters) -> None:
-        """Begin with no sensor frame and an empty tree."""
+        """Start with no sensor frame and an empty tree."""
         self._parameters = parameters
         self._tree = StaticTree()
         self._q_typed_mount = quaternion_from_rpy(scale(parameters.mount_rpy_deg, DEGREE))
@@ -66,7 +66,7 @@ class Frames:
         self.set_sensor("")
 
     def set_sensor(self, frame_id: str) -> None:
-        """Name the samples' frame."""
+        """Set the frame of the samples."""
         self.sensor = frame_id.lstrip("/")
         base, fixed = self._parameters.base_frame, self._parameters.fixed_frame
         found = self._tree.rotation(base, self.sensor) if base else None
@@ -85,7 +85,7 @@ class Frames:
             self._tf_obstacle = f"{fixed!r} already has a parent on /tf_static", another
 
     def add_static(self, parent: str, child: str, q_parent_child: QuaternionLike) -> None:
-        """Take in one edge of `/tf_static`."""
+        """Add one transform from `/tf_static`."""
         try:
             self._tree.add(parent, child, q_parent_child)
         except ValueError:
@@ -93,12 +93,16 @@ class Frames:
         self.set_sensor(self.sensor)
 
     def q_sensor_frame(self, frame_id: str) -> Quaternion:
-        """Return how another input's frame is turned. One that the tree lacks is the body's."""
+        """Return the rotation of another input's frame. An unknown frame is the body frame."""
         found = frame_id and self._tree.rotation(self.sensor, frame_id.lstrip("/"))
         return found or conjugate(self.q_body_sensor)
 
     def edge(self, q_world_sensor: QuaternionLike) -> Transform | None:
-        """Return the edge to send. It ends at the top of the sensor's tree, which has no parent."""
+        """Return the transform for `/tf`, or None if it cannot be published.
+
+        A TF frame can have only one parent, so the child is the root of the sensor's tree. With
+        `reverse_tf`, the sensor is the parent and `fixed_frame` is the child.
+        """
         if self._tf_obstacle or self._mount_missing:
             return None
         fixed = self._parameters.fixed_frame
@@ -108,7 +112,7 @@ class Frames:
         return Transform(fixed, self._root, ZERO, q_world_root)
 
     def findings(self, publish_tf: bool) -> list[Finding]:
-        """Return what stands in the way of the mount or of TF."""
+        """Return findings for a missing mount transform, or for TF that cannot be published."""
         found = []
         if self._mount_missing:
             message = (

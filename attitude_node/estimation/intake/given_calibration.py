@@ -1,4 +1,4 @@
-"""A calibration that the user gives: `true = matrix (reading - bias)`."""
+"""A calibration supplied by the user or the file: `true = matrix (reading - bias)`."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, scale, subtract
 
 @kernel_state
 class Calibration:
-    """One sensor's. With `in_use` false it changes nothing, and the hot path skips it."""
+    """One sensor's calibration. `in_use` is false for the identity, which the hot path skips."""
 
     in_use: bool
     bias: Vector
@@ -17,12 +17,12 @@ class Calibration:
 
     @classmethod
     def of(cls, bias: Any, matrix: Any) -> "Calibration":
-        """Return the calibration of three and nine numbers."""
+        """Build a calibration from three bias values and nine matrix elements."""
         bias, rows = scale(bias, 1.0), rows_of(matrix)
         return cls(bias != ZERO or rows != IDENTITY_ROWS, bias, rows)
 
 
 @kernel
 def calibrated(calibration: Calibration, reading: Any) -> Vector:
-    """Return the true value of a reading."""
+    """Apply the calibration to a reading."""
     return times(calibration.matrix, subtract(reading, calibration.bias))

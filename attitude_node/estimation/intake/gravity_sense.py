@@ -1,4 +1,4 @@
-"""Whether the acceleration holds gravity."""
+"""Checks that the measured acceleration includes gravity, and that its magnitude is plausible."""
 
 from attitude_node.estimation.base.low_pass import low_pass
 from attitude_node.estimation.base.units import GRAVITY
@@ -9,48 +9,48 @@ from attitude_node.estimation.health.catalogue import (
     WRONG_GRAVITY,
 )
 from attitude_node.estimation.health.events import Events, note, note_cause
-from attitude_node.estimation.intake.apart import Apart, why_no_force
+from attitude_node.estimation.intake.apart import SeparateAccel, why_no_force
 from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, subtract
 
 ABSENT, FALLING, PRESENT = range(3)
-WEAKEST = 0.3 * GRAVITY  # less is a fall, or a driver that takes gravity out
+WEAKEST = 0.3 * GRAVITY  # less means free fall, or a driver that removes gravity
 
-_TOLERANCE = 0.15  # of g: a low-cost part's offset and scale error make 11 % at the worst
-# Near the attitude of the last rest those errors cancel, so a smaller shortfall of the force counts
-# too if it lasts. Vibration that clips before the sensor's own filter causes one. A real descent
-# would have gained over 5 m/s by then.
+_TOLERANCE = 0.15  # fraction of g: a low-cost part's offset and scale errors reach 11 % at worst
+# Near the attitude of the last rest, those errors cancel, so a smaller shortfall of the force is
+# also a fault if it persists. Vibration that clips ahead of the sensor's internal filter causes
+# such a shortfall. A real descent would have gained over 5 m/s in that time.
 _LONG_TOLERANCE, _LONG_TAU_S = 0.05, 10.0
-_BLIND_SHARE = 0.75  # of an interval: an acceleration in one sample of four still shows gravity
+_BLIND_SHARE = 0.75  # fraction of an interval that may lack an acceleration; 1 in 4 is enough
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
-_LONGEST_PUSH_S = 4.0  # a lift or a climbing drone does not speed up that hard for longer
-_BENDING = 0.1  # rad/s: a slower turn adds little force at a robot's speed
-_DOUBTED_S = 1.0  # longer than a jump lasts
-_STEADY_VARIANCE = 0.1**2  # (m/s^2)^2: noise alone, which no hard push is as smooth as
+_LONGEST_CLIMB_S = 4.0  # a lift or a climbing drone does not accelerate that hard for longer
+_TURNING_RATE = 0.1  # rad/s: a slower turn adds little centripetal acceleration at a robot's speed
+_SUSPECT_AFTER_S = 1.0  # longer than a jump lasts
+_STEADY_VARIANCE = 0.1**2  # (m/s^2)^2: sensor noise only; a strong acceleration varies more
 _STRONGEST = 4.0 * GRAVITY  # more than a robot sustains
-_LONGEST_FALL_S = 2.0  # 20 m: for longer, the sensor is to blame
+_LONGEST_FALL_S = 2.0  # a fall of 20 m; anything longer is a sensor fault
 
 
 @kernel_state
 class GravitySense:
-    """How long the force has been too weak or too strong to be gravity, and the verdict."""
+    """Whether gravity is sensed, and how long the force has been too weak or too strong."""
 
     weak_s: float = 0.0
     strong_s: float = 0.0
     sensed: int = ABSENT
-    mean_size: float = GRAVITY  # of the force in the world, over the last seconds
-    mean_up: float = GRAVITY  # and of its vertical part
+    mean_size: float = GRAVITY  # recent mean magnitude of the force in the world frame
+    mean_up: float = GRAVITY  # recent mean of its vertical component
     force_at_rest: Vector = ZERO  # at the last rest, in the sensor's axes
-    shortfall: float = 0.0  # the share of that force which has lately been missing
+    shortfall: float = 0.0  # the fraction of `force_at_rest` that has recently been missing
     wrong_s: float = 0.0
 
 
 @kernel
 def sense_gravity(
-    gravity: GravitySense, apart: Apart, events: Events, interval: Interval, needed: bool
+    gravity: GravitySense, apart: SeparateAccel, events: Events, interval: Interval, needed: bool
 ) -> None:
-    """Set `sensed` for an interval, and report what is wrong if gravity is `needed`."""
+    """Set `sensed` for an interval, and report any fault if gravity is `needed`."""
     h = interval.duration_s
     size = force_size(interval)
     gravity.weak_s = gravity.weak_s + h if size < WEAKEST else 0.0
@@ -70,52 +70,55 @@ def sense_gravity(
         note_cause(events, fault, why_no_force(apart, events), size)
     if gravity.sensed == PRESENT:
         _check_size(gravity, interval)
-        if needed and gravity.wrong_s > _LONGEST_PUSH_S:
+        if needed and gravity.wrong_s > _LONGEST_CLIMB_S:
             note(events, WRONG_GRAVITY, gravity.mean_size)
 
 
 @kernel
 def _check_size(gravity: GravitySense, interval: Interval) -> None:
-    """Follow whether the force is too far from g for a working sensor, in a way that lasts."""
+    """Track how long the force has been too far from g for a working sensor."""
     h, share = interval.duration_s, min(interval.duration_s / _MEAN_MEMORY_S, 1.0)
     gravity.mean_up += share * (interval.force_world[2] - gravity.mean_up)
     gravity.mean_size += share * (norm(interval.force_world) - gravity.mean_size)
-    # Shaking raises the mean of the size, and so does a bend whose bank is not known.
+    # Vibration raises the mean magnitude, and so does a turn with an unknown bank angle.
     light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
     light |= gravity.shortfall > _LONG_TOLERANCE
-    bending = norm(subtract(interval.rate, interval.carried_bias)) > _BENDING
+    bending = norm(subtract(interval.rate, interval.carried_bias)) > _TURNING_RATE
     heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
     wrong = light or (heavy and not bending)
-    gravity.wrong_s = min(max(gravity.wrong_s + (h if wrong else -h), 0.0), 2.0 * _LONGEST_PUSH_S)
+    gravity.wrong_s = min(max(gravity.wrong_s + (h if wrong else -h), 0.0), 2.0 * _LONGEST_CLIMB_S)
 
 
 @kernel
 def compare_with_rest(
     gravity: GravitySense, interval: Interval, resting: bool, mean_force: Vector
 ) -> None:
-    """Follow how much weaker the force is than at the last rest, beyond what a new attitude may do.
+    """Track how much weaker the force is than at the last rest, allowing for attitude changes.
 
-    This takes the force as it is read: the filters learn a lasting shortfall as a bias.
+    This uses the uncorrected force, because the filters learn a lasting shortfall as a bias.
     """
     if resting:
-        gravity.force_at_rest = mean_force  # of the rest: its last interval may hold a first step
+        # The whole rest's mean: motion may begin in its last interval.
+        gravity.force_at_rest = mean_force
     size, size_at_rest = norm(interval.force_world), norm(gravity.force_at_rest)
     if gravity.sensed == PRESENT and size_at_rest > WEAKEST:
         direction = scale(interval.force, 1.0 / max(norm(interval.force), WEAKEST))
         turned = norm(add(direction, gravity.force_at_rest, -1.0 / size_at_rest))
-        shortfall = min(1.0 - size / size_at_rest, _TOLERANCE)  # a larger one is found sooner
+        shortfall = min(1.0 - size / size_at_rest, _TOLERANCE)  # `_check_size` catches larger ones
         shortfall -= _TOLERANCE * turned
         gravity.shortfall = low_pass(gravity.shortfall, shortfall, interval.duration_s, _LONG_TAU_S)
 
 
 @kernel
-def broken_share(gravity: GravitySense) -> float:
-    """Return how far the vertical force is to be put down to a faulty sensor, from 0 to 1."""
-    return min(gravity.wrong_s / _DOUBTED_S, 1.0) ** 2
+def sensor_fault_share(gravity: GravitySense) -> float:
+    """Return how much of the vertical acceleration to attribute to a sensor fault, 0 to 1."""
+    return min(gravity.wrong_s / _SUSPECT_AFTER_S, 1.0) ** 2
 
 
 @kernel
-def is_instructive(gravity: GravitySense, interval: Interval) -> bool:
-    """Return whether an interval may teach the calibration, which a broken sensor must not."""
+def is_fit_for_calibration(gravity: GravitySense, interval: Interval) -> bool:
+    """Return whether an interval may update the calibration. Faulty readings must not."""
     off = abs(norm(interval.force) - GRAVITY) > _TOLERANCE * GRAVITY
-    return gravity.wrong_s < _DOUBTED_S and not (off and interval.force_variance < _STEADY_VARIANCE)
+    return gravity.wrong_s < _SUSPECT_AFTER_S and not (
+        off and interval.force_variance < _STEADY_VARIANCE
+    )

@@ -1,4 +1,8 @@
-"""Checks of the gyro against gravity that need no estimate: its unit, scale and signs."""
+"""Checks the gyro's unit, scale factor and signs against gravity, without using the filters.
+
+While the accelerometer measures gravity alone, the direction `up` changes at the rate `up x w`.
+Each check compares the measured change with the change that the gyro's `w` predicts.
+"""
 
 import math
 
@@ -15,61 +19,68 @@ from attitude_node.estimation.strapdown.interval import FORCE, RATE, Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
-_MEMORY_S = 10.0  # a few tilts by hand
-_CALM_FORCE = 0.1 * GRAVITY  # a force this near g in size is taken for gravity alone,
-_CALM_VARIANCE = 2.0**2  # (m/s^2)^2: unless it shakes more than a careful hand
-_LEAST_EVIDENCE = 0.03  # rad^2/s of gravity's turning, about 20 deg at 5 deg/s
-_LEAST_SPAN_S = 1.7  # over less, a push or a large bias can mimic a reversed axis
+_MEMORY_S = 10.0  # long enough for a few tilts by hand
+
+# A force whose magnitude is this close to g is treated as gravity alone.
+_CALM_FORCE = 0.1 * GRAVITY
+_CALM_VARIANCE = 2.0**2  # (m/s^2)^2: but not if it varies more than careful handling causes
+_LEAST_EVIDENCE = 0.03  # rad^2/s: minimum rotation of gravity, about 20 deg at 5 deg/s
+_LEAST_SPAN_S = 1.7  # in less time, acceleration or a large bias can mimic a reversed axis
 _BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
-_TILTED_COSINE = math.cos(20.0 * DEGREE)  # a push that turns the force this far raises it by 6 %,
-_SAME_SIZE = 0.035  # and a sensor's offset by no more than this
-_WRONG_SCALE = 1.7  # a wrong range is a factor of two at the least
-_GENTLE_RATE = 0.5  # rad/s: in a faster swing, the push at the end of an arm can double the tilt
-_CLEAR_FIT = 0.8  # the share of gravity's turning that the rescaled gyro has to explain
-_IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while gravity holds still,
-_IMPOSSIBLE_S = 2.0  # and aliasing does not make it seem so for this long
-_IMPOSSIBLE_FACTOR = 10.0  # over gravity's turning: no push makes up for that much
-_IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: a body that did tumble would show more within an interval
-_IMPOSSIBLE_MEMORY_S = 40.0  # a hand gives such intervals only now and then
-_DRIVEN = 0.5 * GRAVITY  # a force so far from g of late is a spin's or a motor's
-_DRIVEN_MEMORY_S = 20.0  # a spin that slows down passes through g for less long
-# A level body shows no tilt to compare with, but a gyro in deg/s seems to rattle on its own.
-_RATTLE = 0.03  # rad/s: ten times a working gyro's noise
-_RATTLE_PER_FORCE = 0.4  # rad/s per m/s^2: six times what vibration gives
-_TREND_SHARE = 0.5  # of a step's square: what it adds to the rattle if it comes in one sample
-_RATTLING_TILT, _RATTLING_TURN = 0.3, 6.0  # rad/s: more than a bias, and than a vehicle's turn
-_MOST_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst data sheet, on two axes at once
-_ROUGH_FIT = 0.6  # as `_CLEAR_FIT`, for a factor of 57, which no push can mimic
-_ROUGH_SCALE = 2.0  # how far the factor found may be from that
-_LEAST_MISS = 0.1  # rad^2/s: what noise and a hand's pushes leave unexplained
-_MENDED_MISS = 0.2  # a reversed axis has to leave no more than this share of the miss,
-_MENDED_TURNING = 0.4  # and this share of gravity's turning
+
+# An acceleration that tilts the force this far adds 6 % to it.
+_TILTED_COSINE = math.cos(20.0 * DEGREE)
+_SAME_SIZE = 0.035  # an accelerometer offset changes the magnitude by at most this fraction
+_WRONG_SCALE = 1.7  # a wrong range setting gives a factor of at least two
+_GENTLE_RATE = 0.5  # rad/s: in faster swings, lever-arm acceleration can double the apparent tilt
+_CLEAR_FIT = 0.8  # the fraction of gravity's rotation that the rescaled gyro must explain
+_IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while its gravity vector stays fixed
+_IMPOSSIBLE_S = 2.0  # longer than aliasing can mimic that
+_IMPOSSIBLE_FACTOR = 10.0  # ratio of gyro to gravity rotation that no acceleration can explain
+_IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: real tumbling varies the force more within an interval
+_IMPOSSIBLE_MEMORY_S = 40.0  # handheld motion gives such intervals only occasionally
+
+# A recent mean deviation from g this large comes from a spin or from thrust.
+_DRIVEN = 0.5 * GRAVITY
+_DRIVEN_MEMORY_S = 20.0  # longer than the force of a slowing spin stays near g
+# A level body gives no tilt to compare with. But a gyro in deg/s, read as rad/s, appears very noisy
+# while the accelerometer is quiet.
+_NOISY_RATE = 0.03  # rad/s: ten times a working gyro's noise
+_NOISE_PER_FORCE = 0.4  # rad/s per m/s^2: six times what real vibration causes
+_TREND_SHARE = 0.5  # fraction of a squared step in the rate that looks like noise if it is sudden
+_NOISY_TILT, _NOISY_TURN = 0.3, 6.0  # rad/s: more than a bias; more than a vehicle's turn
+_MOST_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst datasheet bias, on two axes at once
+_ROUGH_FIT = 0.6  # like `_CLEAR_FIT`, for the factor of 57, which acceleration cannot mimic
+_ROUGH_SCALE = 2.0  # the fitted factor may differ from 57 by this ratio
+_LEAST_RESIDUAL = 0.1  # rad^2/s: the residual that noise and handheld acceleration leave
+_REVERSED_RESIDUAL = 0.2  # reversing an axis must cut the residual to this fraction of itself
+_REVERSED_TURNING = 0.4  # and to this fraction of gravity's rotation
 
 
 @kernel_state
 class GyroChecks:
-    """Fading sums of how gravity turned in the sensor, against how the gyro says it should."""
+    """Decaying sums that compare gravity's measured rotation with the gyro's prediction."""
 
     up: Vector = ZERO  # zero after an interval in which the force was not gravity alone
-    late_rate: Vector = ZERO  # of that interval: see `_late_rate`
+    late_rate: Vector = ZERO  # from the previous interval: see `_late_rate`
     turning: float = 0.0
-    agreement: Vector = ZERO  # for each gyro axis
-    claim: float = 0.0
+    agreement: Vector = ZERO  # correlation of measured and predicted rotation, for each gyro axis
+    predicted_square: float = 0.0
     rate_variance: float = 0.0  # within the intervals
-    misses: Vector = ZERO  # what is left unexplained with that axis reversed
-    miss: float = 0.0
+    reversed_residuals: Vector = ZERO  # the squared residual if that axis were reversed
+    residual: float = 0.0
     span_s: float = 0.0
     impossible_s: float = 0.0
     offset_s: float = 0.0
-    driven: float = 0.0  # the recent distance of the force from g
-    anchor: Vector = ZERO  # the force at the last rest, which held no push
+    driven: float = 0.0  # recent mean deviation of the force's magnitude from g
+    anchor: Vector = ZERO  # the force at the last rest, which was gravity alone
 
 
 @kernel
 def check_gyro(
     checks: GyroChecks, events: Events, interval: Interval, bias: Vector, resting: bool
 ) -> None:
-    """Report a gyro that a factor, or one reversed axis, would bring in line with gravity."""
+    """Report a gyro that would agree with gravity if it were rescaled or had an axis reversed."""
     h, size, up_before = interval.duration_s, norm(interval.force), checks.up
     calm = abs(size - GRAVITY) < _CALM_FORCE and interval.force_variance < _CALM_VARIANCE
     checks.up = scale(interval.force, 1.0 / size) if calm else ZERO
@@ -82,39 +93,41 @@ def check_gyro(
     kept = max(1.0 - h / _MEMORY_S, 0.0)
     up = scale(add(checks.up, up_before, 1.0), 0.5)
     rate = subtract(add(late_before, subtract(interval.rate, checks.late_rate), 1.0), bias)
-    seen = scale(subtract(checks.up, up_before), 1.0 / h)
-    claimed = cross(up, rate)
-    miss = subtract(seen, claimed)
+    observed = scale(subtract(checks.up, up_before), 1.0 / h)
+    predicted = cross(up, rate)
+    residual = subtract(observed, predicted)
     x, y, z = (
         cross(up, (rate[0], 0.0, 0.0)),
         cross(up, (0.0, rate[1], 0.0)),
         cross(up, (0.0, 0.0, rate[2])),
     )
-    checks.turning = kept * checks.turning + h * dot(seen, seen)
+    checks.turning = kept * checks.turning + h * dot(observed, observed)
     checks.span_s = kept * checks.span_s + h
-    checks.claim = kept * checks.claim + h * dot(claimed, claimed)
+    checks.predicted_square = kept * checks.predicted_square + h * dot(predicted, predicted)
     checks.rate_variance = kept * checks.rate_variance + h * interval.rate_variance
-    checks.miss = kept * checks.miss + h * dot(miss, miss)
+    checks.residual = kept * checks.residual + h * dot(residual, residual)
     checks.agreement = add(
-        scale(checks.agreement, kept), (dot(x, seen), dot(y, seen), dot(z, seen)), h
+        scale(checks.agreement, kept), (dot(x, observed), dot(y, observed), dot(z, observed)), h
     )
-    reversed_misses = (_square(miss, x), _square(miss, y), _square(miss, z))
-    checks.misses = add(scale(checks.misses, kept), reversed_misses, h)
+    if_reversed = (_square(residual, x), _square(residual, y), _square(residual, z))
+    checks.reversed_residuals = add(scale(checks.reversed_residuals, kept), if_reversed, h)
 
-    vote = _vote_for_degrees(interval, rate, claimed, seen) if checks.driven < _DRIVEN else 0.0
+    vote = (
+        _vote_for_degrees(interval, rate, predicted, observed) if checks.driven < _DRIVEN else 0.0
+    )
     checks.impossible_s *= kept ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
     checks.impossible_s = max(checks.impossible_s + h * vote, 0.0)
     _report(checks, events, interval)
-    _watch_offset(checks, events, interval, claimed, seen)
+    _watch_offset(checks, events, interval, predicted, observed)
 
 
 @kernel
 def _late_rate(interval: Interval) -> Vector:
     """Return the mean of the rate times a weight that rises from 0 to 1 over the interval.
 
-    The change between two intervals' mean forces is the turn under a triangular weight, which rises
-    over the first and falls over the second. Under any other weight, a fast swing would seem to
-    give the gyro a wrong scale.
+    The change between the mean forces of two intervals corresponds to the rotation under a
+    triangular weight, which rises over the first interval and falls over the second. With any other
+    weight, a fast swing would look like a wrong scale factor.
     """
     total, start_s = ZERO, 0.0
     for row in floats(interval.table[: interval.slices, :FORCE]):
@@ -124,64 +137,77 @@ def _late_rate(interval: Interval) -> Vector:
 
 @kernel
 def _watch_offset(
-    checks: GyroChecks, events: Events, interval: Interval, claimed: Vector, seen: Vector
+    checks: GyroChecks, events: Events, interval: Interval, predicted: Vector, observed: Vector
 ) -> None:
-    """Report a quiet gyro that keeps claiming a tilt, too fast to be learned as its bias."""
-    claim, rate_square = dot(claimed, claimed), dot(interval.rate, interval.rate)
-    least = max(_MOST_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(seen, seen), 0.5 * rate_square)
-    steady = claim > least and interval.rate_variance < _RATTLE**2 and checks.driven < _DRIVEN
+    """Report a quiet gyro that reads a steady tilt rate too large to be learned as a bias."""
+    predicted_square, rate_square = dot(predicted, predicted), dot(interval.rate, interval.rate)
+    least = max(_MOST_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(observed, observed), 0.5 * rate_square)
+    steady = (
+        predicted_square > least
+        and interval.rate_variance < _NOISY_RATE**2
+        and checks.driven < _DRIVEN
+    )
     checks.offset_s = checks.offset_s + interval.duration_s if steady else 0.0
     if checks.offset_s > _IMPOSSIBLE_S and checks.impossible_s < _IMPOSSIBLE_S:
-        note(events, GYRO_OFFSET, math.sqrt(claim) / DEGREE)
+        note(events, GYRO_OFFSET, math.sqrt(predicted_square) / DEGREE)
 
 
 @kernel
-def _vote_for_degrees(interval: Interval, rate: Vector, claimed: Vector, seen: Vector) -> float:
-    """Return 1 if no body could turn so with a force that holds so still.
+def _vote_for_degrees(
+    interval: Interval, rate: Vector, predicted: Vector, observed: Vector
+) -> float:
+    """Return 1 if an interval suggests deg/s, -1 if it suggests rad/s, and otherwise 0.
 
-    Return -1 if the gyro is quiet, or gravity bears it out. A multirotor's force holds still too,
-    but it only seems to rattle now and then, and deg/s does all the time.
+    The vote is 1 if no body could rotate as the gyro reports while the force stays this constant.
+    It is -1 if the gyro is quiet or gravity confirms it. A multirotor's force also stays constant,
+    but its gyro looks this noisy only occasionally, whereas a gyro in deg/s always does.
     """
-    claim, step = dot(claimed, claimed), subtract(interval.rate, interval.rate_before)
-    unseen = claim > _IMPOSSIBLE_FACTOR**2 * dot(seen, seen)
-    if unseen and claim > max(_IMPOSSIBLE_RATE**2, interval.rate_variance):
+    predicted_square, step = (
+        dot(predicted, predicted),
+        subtract(interval.rate, interval.rate_before),
+    )
+    unseen = predicted_square > _IMPOSSIBLE_FACTOR**2 * dot(observed, observed)
+    if unseen and predicted_square > max(_IMPOSSIBLE_RATE**2, interval.rate_variance):
         return 1.0 if interval.force_variance < _IMPOSSIBLE_VARIANCE else 0.0
-    least = max(_RATTLE**2, _RATTLE_PER_FORCE**2 * interval.force_variance)
+    least = max(_NOISY_RATE**2, _NOISE_PER_FORCE**2 * interval.force_variance)
     if interval.rate_variance < least:
         return -1.0
-    if (unseen and claim > _RATTLING_TILT**2) or dot(rate, rate) > _RATTLING_TURN**2:
-        rattle = 0.5 * interval.rate_changes / interval.samples  # the variance of white noise
-        return 1.0 if rattle > least + _TREND_SHARE * dot(step, step) / interval.samples else 0.0
-    return -1.0 if claim < _ROUGH_SCALE**2 * dot(seen, seen) else 0.0
+    if (unseen and predicted_square > _NOISY_TILT**2) or dot(rate, rate) > _NOISY_TURN**2:
+        noise = 0.5 * interval.rate_changes / interval.samples  # the variance of white noise
+        return 1.0 if noise > least + _TREND_SHARE * dot(step, step) / interval.samples else 0.0
+    return -1.0 if predicted_square < _ROUGH_SCALE**2 * dot(observed, observed) else 0.0
 
 
 @kernel
 def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
     agreement = checks.agreement[0] + checks.agreement[1] + checks.agreement[2]
     evident = checks.turning > _LEAST_EVIDENCE
-    fits = evident and agreement**2 > _ROUGH_FIT * checks.turning * checks.claim
-    # In an oscillation of several hertz, the lever arm turns the force more than gravity does.
-    evident &= checks.rate_variance < checks.claim
+    fits = evident and agreement**2 > _ROUGH_FIT * checks.turning * checks.predicted_square
+    # In an oscillation of several hertz, lever-arm acceleration rotates the force more than tilt
+    # does.
+    evident &= checks.rate_variance < checks.predicted_square
     if checks.impossible_s > _IMPOSSIBLE_S or (
-        fits and 1.0 / _ROUGH_SCALE < agreement / checks.claim / DEGREE < _ROUGH_SCALE
+        fits and 1.0 / _ROUGH_SCALE < agreement / checks.predicted_square / DEGREE < _ROUGH_SCALE
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
     elif (
         evident and _has_tilted(checks.anchor, interval.force) and _is_misscaled(checks, agreement)
     ):
-        note(events, GYRO_SCALE, checks.claim / agreement)
+        note(events, GYRO_SCALE, checks.predicted_square / agreement)
     elif evident and checks.span_s > _LEAST_SPAN_S:
-        best, least = 0, _LEAST_MISS + _BIAS_ALLOWANCE**2 * checks.span_s
+        best, least = 0, _LEAST_RESIDUAL + _BIAS_ALLOWANCE**2 * checks.span_s
         for axis in range(1, 3):
-            best = axis if checks.misses[axis] < checks.misses[best] else best
-        mended = min(_MENDED_MISS * checks.miss, _MENDED_TURNING * checks.turning)
-        if checks.misses[best] < mended and checks.miss > least:
+            best = (
+                axis if checks.reversed_residuals[axis] < checks.reversed_residuals[best] else best
+            )
+        limit = min(_REVERSED_RESIDUAL * checks.residual, _REVERSED_TURNING * checks.turning)
+        if checks.reversed_residuals[best] < limit and checks.residual > least:
             note(events, GYRO_DISAGREES, float(best))
 
 
 @kernel
 def _has_tilted(before: Vector, now: Vector) -> bool:
-    """Return whether a force has turned far and kept its size, which a push would have raised."""
+    """Return whether the force has rotated far at constant magnitude, unlike in acceleration."""
     sizes = norm(before) * norm(now)
     return (
         dot(before, now) < _TILTED_COSINE * sizes
@@ -191,13 +217,13 @@ def _has_tilted(before: Vector, now: Vector) -> bool:
 
 @kernel
 def _is_misscaled(checks: GyroChecks, agreement: float) -> bool:
-    clear = agreement > 0.0 and agreement**2 > _CLEAR_FIT * checks.turning * checks.claim
+    clear = agreement > 0.0 and agreement**2 > _CLEAR_FIT * checks.turning * checks.predicted_square
     gentle = checks.turning < _GENTLE_RATE**2 * checks.span_s
     wrong = _WRONG_SCALE if gentle else 2.0 * _WRONG_SCALE
-    return clear and not 1.0 / wrong < checks.claim / agreement < wrong
+    return clear and not 1.0 / wrong < checks.predicted_square / agreement < wrong
 
 
 @kernel
-def _square(miss: Vector, part: Vector) -> float:
-    turned = add(miss, part, 2.0)
+def _square(residual: Vector, part: Vector) -> float:
+    turned = add(residual, part, 2.0)
     return dot(turned, turned)

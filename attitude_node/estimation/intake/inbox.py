@@ -1,4 +1,7 @@
-"""An aiding input's readings: checked, put on the IMU's clock, and kept until an interval ends."""
+"""The measurement buffer of an aiding input.
+
+Readings are checked, converted to the IMU's clock, and held until the end of an interval.
+"""
 
 import math
 from dataclasses import field
@@ -6,84 +9,85 @@ from dataclasses import field
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, copy, floats, write
-from attitude_node.estimation.health.catalogue import NEVER_CAME, STOPPED
+from attitude_node.estimation.health.catalogue import NEVER_ARRIVED, STOPPED
 from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.intake.clock import NO_STAMP, Clock
-from attitude_node.estimation.intake.troubles import ALWAYS_ZERO, REPEATS, Troubles
+from attitude_node.estimation.intake.troubles import ALWAYS_ZERO, REPEATS, InputFindings
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, subtract
 
-# The columns of a reading: its time, how far to each side of that it is a mean, how many it is the
-# mean of, its values and their variances. An absent value is NaN, and an unknown variance 0.
+# The columns of a reading: its time, the spread in time of what it averages, the number of raw
+# readings averaged, its values and their variances. A missing value is NaN, and an unknown variance
+# is 0.
 TIME, SPREAD, COUNT, VALUES, VARIANCES, _WIDTH = 0, 1, 2, 3, 6, 9
-MOST_READINGS = 48  # those of an interval, and a second's worth that are stamped ahead
-MOST_DELAY_S = 1.0  # that is learned: a longer one is an offset of the clock
-FRESH_S = 1.6  # a period at 1 Hz, and some lateness
+MOST_READINGS = 48  # one interval's readings, plus one second of readings stamped in the future
+MOST_DELAY_S = 1.0  # the longest delay that is estimated; a longer one is a clock offset
+FRESH_S = 1.6  # one period at 1 Hz, plus some latency
 
 _BIN_S = 0.039  # readings closer than this are averaged, so that 200 Hz costs what 25 Hz does
-_LATEST_S, _EARLIEST_S = 1.2, 1.0  # no driver is further off, so those stamps have another clock
-_OTHER_CLOCK_S = 1.0  # until then, such readings are more likely a queue that was held up
-_OFFSET_SHARE = 0.05  # of each arrival, in the other clock's offset: it averages their jitter
+_LATEST_S, _EARLIEST_S = 1.2, 1.0  # timestamps any further off must come from another clock
+_OTHER_CLOCK_S = 1.0  # for this long, such readings are assumed to be from a delayed queue
+_OFFSET_SHARE = 0.05  # low-pass gain for the other clock's offset, to average out arrival jitter
 _SILENCE_S = 3.5  # more than two lost readings at 1 Hz
-_GAPS, _GAP_DECAY = 3.0, 0.95  # or than so many of the longest gap among the last 20 readings
-_FROZEN_S, _FROZEN_READINGS = 1.0, 4  # a noisy input repeats itself for less than both
-_FROZEN_REPORT_S = 3.0  # and a coarse one for less than this
-_NOISY_SHARE = 0.4  # noise turns back in two steps of three, and a smooth signal hardly ever
-_NOISY_READINGS = 40.0  # over which that is counted
+_GAPS, _GAP_DECAY = 3.0, 0.95  # also wait 3 times the longest gap in the last 20 readings
+_FROZEN_S, _FROZEN_READINGS = 1.0, 4  # a noisy input never repeats itself for more than both
+_FROZEN_REPORT_S = 3.0  # a coarsely quantised input repeats itself for less than this
+_NOISY_SHARE = 0.4  # noise reverses direction in two steps of three; a smooth signal rarely does
+_NOISY_READINGS = 40.0  # the number of readings over which reversals are counted
 _ROUNDING = 1e-9  # a running mean of zeros leaves less than this, and no sensor resolves it
 
 
 @kernel_state
 class Inbox:
-    """Times are on `Events.now_s`, which follows the samples."""
+    """One input's buffered readings. Times are on `Events.now_s`, which follows the samples."""
 
-    troubles: Troubles
+    findings: InputFindings
     waiting: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))
     count: int = 0
-    bin_s: float = -math.inf  # when the last of them began
-    due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # this interval's
+    bin_s: float = -math.inf  # start time of the bin that the last waiting reading averages
+    due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # ready for use
     due_count: int = 0
-    came_s: float = 0.0  # when the last reading came, usable or not
-    message_s: float = -math.inf  # the same for any message, such as one that says "no fix"
-    silent_s: float = 0.0  # the time since, less any in which none was expected
-    usual_gap_s: float = 0.0  # between two, for an input that may send only when it has news
-    stamp_ns: int = NO_STAMP  # the last
-    astray_since_s: float = math.inf  # since when the stamps have been far from the IMU's
-    offset_s: float = 0.0  # by which they are older
-    last: Vector = ZERO  # the last values with 0 for NaN, and the step to them
+    arrived_s: float = 0.0  # when the last reading arrived, usable or not
+    message_s: float = -math.inf  # when any message last arrived, even one that says "no fix"
+    silent_s: float = 0.0  # time since then, excluding periods when no message was expected
+    usual_gap_s: float = 0.0  # typical gap between readings, for an input that sends irregularly
+    stamp_ns: int = NO_STAMP  # the last timestamp
+    out_of_sync_since_s: float = math.inf  # when the timestamps began to be far from the IMU's
+    offset_s: float = 0.0  # how far they are behind the IMU's
+    last: Vector = ZERO  # the last values, with NaN replaced by 0; `step` is their last change
     step: Vector = ZERO
-    changed_s: float = 0.0  # when that was
+    changed_s: float = 0.0  # time of that change
     repeats: int = 0
-    noisy: float = 0.0  # the recent share of the steps that turned back
+    noisy: float = 0.0  # recent fraction of the changes that reversed direction
     frozen: bool = False
 
 
 @kernel
 def time_of(inbox: Inbox, events: Events, clock: Clock, stamp_ns: int) -> float:
-    """Return the time of a reading that has just come, or NaN if it has none."""
+    """Return the time of a reading that has just arrived, or NaN if it cannot be timed."""
     if inbox.usual_gap_s:
-        gap_s = min(events.now_s - inbox.came_s, _GAPS * inbox.usual_gap_s)
+        gap_s = min(events.now_s - inbox.arrived_s, _GAPS * inbox.usual_gap_s)
         inbox.usual_gap_s = max(gap_s, _GAP_DECAY * inbox.usual_gap_s, FRESH_S / _GAPS)
-    inbox.came_s = inbox.message_s = events.now_s
+    inbox.arrived_s = inbox.message_s = events.now_s
     inbox.silent_s, repeated, inbox.stamp_ns = 0.0, stamp_ns == inbox.stamp_ns, stamp_ns
     if clock.new_run or stamp_ns == NO_STAMP:
         return math.nan
     age_s = (clock.time_ns - stamp_ns) * 1e-9
     if -_EARLIEST_S < age_s < _LATEST_S:
-        inbox.astray_since_s = math.inf
+        inbox.out_of_sync_since_s = math.inf
         return events.now_s - age_s
     jumped = repeated or abs(age_s - inbox.offset_s) > _EARLIEST_S
     inbox.offset_s += (1.0 if jumped else _OFFSET_SHARE) * (age_s - inbox.offset_s)
-    inbox.astray_since_s = min(inbox.astray_since_s, events.now_s)
-    if events.now_s - inbox.astray_since_s < _OTHER_CLOCK_S:
+    inbox.out_of_sync_since_s = min(inbox.out_of_sync_since_s, events.now_s)
+    if events.now_s - inbox.out_of_sync_since_s < _OTHER_CLOCK_S:
         return math.nan
-    note(events, inbox.troubles.stamps, age_s)
+    note(events, inbox.findings.stamps, age_s)
     return events.now_s - (age_s - inbox.offset_s)
 
 
 @kernel
 def variance_of(sigma: float, useless_sigma: float) -> float:
-    """Return a given sigma's square: 0 if it is unknown, and NaN if the value is of no use."""
+    """Return sigma squared: 0 if sigma is unknown, and NaN if it is too large to be useful."""
     if sigma > useless_sigma:
         return math.nan
     return sigma * sigma if sigma > 0.0 else 0.0
@@ -96,8 +100,8 @@ def without_rounding(value: float) -> float:
 
 
 @kernel
-def has_come(inbox: Inbox) -> bool:
-    """Return whether any message has come in this run."""
+def has_arrived(inbox: Inbox) -> bool:
+    """Return whether any message has arrived in this run."""
     return inbox.message_s > -math.inf
 
 
@@ -109,7 +113,7 @@ def is_always_zero(inbox: Inbox) -> bool:
 
 @kernel
 def keep(inbox: Inbox, time_s: float, spread_s: float, values: Vector, variances: Vector) -> None:
-    """Put a reading among those that wait, unless the input is frozen."""
+    """Add a reading to the buffer, unless the input is frozen."""
     _follow_repeats(inbox, time_s, (_or_zero(values[0]), _or_zero(values[1]), _or_zero(values[2])))
     if inbox.frozen:
         return
@@ -148,14 +152,14 @@ def _follow_repeats(inbox: Inbox, time_s: float, values: Vector) -> None:
 
 @kernel
 def collect(inbox: Inbox, events: Events, h: float, delay_s: float) -> None:
-    """Move the readings up to an interval's end to `due`, and report an input that has stopped."""
+    """Move the readings up to the interval's end to `due`. Report a silent or frozen input."""
     inbox.silent_s += h
     if inbox.silent_s > max(_SILENCE_S, _GAPS * inbox.usual_gap_s):
-        cause = STOPPED if has_come(inbox) else NEVER_CAME
-        note_cause(events, inbox.troubles.missing, cause, inbox.silent_s)
+        cause = STOPPED if has_arrived(inbox) else NEVER_ARRIVED
+        note_cause(events, inbox.findings.missing, cause, inbox.silent_s)
     elif inbox.frozen and events.now_s - inbox.changed_s > _FROZEN_REPORT_S:
         cause = ALWAYS_ZERO if is_always_zero(inbox) else REPEATS
-        note_cause(events, inbox.troubles.frozen, cause, events.now_s - inbox.changed_s)
+        note_cause(events, inbox.findings.frozen, cause, events.now_s - inbox.changed_s)
     count, until_s = inbox.count, events.now_s + min(delay_s, 0.0) + 1e-6
     inbox.count, inbox.due_count, inbox.bin_s = 0, 0, -math.inf
     for k in range(count):

@@ -1,4 +1,4 @@
-"""Readings that come at their own rate, laid out on the rows of a batch of samples."""
+"""Assigns readings that have their own sample rate to the rows of a batch of samples."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,14 +11,14 @@ Rows = NDArray[np.intp]
 
 
 def rows_after(sample_ns: Stamps, reading_ns: Stamps) -> Rows:
-    """Return for each reading the first row that is stamped no earlier; past the end if none is."""
+    """Return for each reading the first row at or after its time, or the row count if none."""
     return np.searchsorted(np.maximum.accumulate(sample_ns), reading_ns)
 
 
 def latest_by_row(count: int, rows: Rows, stamp_ns: Stamps, values: Array) -> tuple[Array, Stamps]:
-    """Return the last reading for each of `count` rows, and its stamp or `NO_STAMP`.
+    """Return the last reading for each of `count` rows, and its timestamp or `NO_STAMP`.
 
-    One that is all NaN does not replace another.
+    A reading that is all NaN does not replace a valid one.
     """
     order = np.argsort(~np.isnan(values).all(axis=1), kind="stable")
     latest, stamps = np.zeros((count + 1, 3)), np.full(count + 1, NO_STAMP, np.int64)
@@ -27,7 +27,7 @@ def latest_by_row(count: int, rows: Rows, stamp_ns: Stamps, values: Array) -> tu
 
 
 def mean_by_row(count: int, rows: Rows, stamp_ns: Stamps, values: Array) -> tuple[Array, Stamps]:
-    """Return the same for the mean of each row's readings."""
+    """Like `latest_by_row`, but return the mean of each row's readings and timestamps."""
     taken = rows < count
     rows, stamp_ns, values = rows[taken], stamp_ns[taken], values[taken]
     stamps = latest_by_row(count, rows, stamp_ns, values)[1]

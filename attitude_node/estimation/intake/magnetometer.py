@@ -1,4 +1,4 @@
-"""The magnetometer's readings: checked, corrected, and summed at the attitude of their time."""
+"""Checks and calibrates magnetometer readings, and sums them in the world frame."""
 
 import math
 
@@ -18,8 +18,8 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
 
 _LARGEST_READING = 1e9  # above any unit in use, nT and raw counts included
 SILENCE_S = 2.0  # twice the period of the slowest magnetometers
-_OLD_S = 1.0  # no driver is this late, so the stamps are from another clock
-_MOST_DELAY_S = 0.1  # for longer, the present rate does not say how the body turned
+_OLD_S = 1.0  # no driver is this late, so the timestamps are from another clock
+_MOST_DELAY_S = 0.1  # the longest delay over which the current rate is extrapolated
 
 
 @kernel_state
@@ -31,13 +31,13 @@ class Magnetometer:
     reading: Vector = ZERO
     reading_ns: int = 0
     waiting: bool = False
-    usable_s: float = 0.0  # when the last usable one was, on `Events.now_s`
+    usable_s: float = 0.0  # time of the last usable reading, on `Events.now_s`
     skipped: int = 0
 
 
 @kernel
 def is_blank(reading: Vector) -> bool:
-    """Return whether all three values are NaN, as a driver sends them between two readings."""
+    """Return whether all three values are NaN, which some drivers send between readings."""
     return math.isnan(reading[0]) and math.isnan(reading[1]) and math.isnan(reading[2])
 
 

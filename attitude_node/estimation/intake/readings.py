@@ -1,4 +1,4 @@
-"""The gyro's and the accelerometer's values: their units, and those absent, corrupt or clipped."""
+"""Converts gyro and accelerometer readings to SI, and handles missing, corrupt or clipped ones."""
 
 from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.base.units import GRAVITY
@@ -18,33 +18,35 @@ from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale
 
 LARGEST_RATE_SQUARE = 1000.0**2  # (rad/s)^2: beyond any sensor, so a larger value is corrupt
-UNSEEN_RATE = 1.0  # rad/s: how fast a body may turn while nothing is known of it
-CLIP_MARGIN = 0.98  # of the range: a driver's calibration moves the clipped value a little
+UNSEEN_RATE = 1.0  # rad/s: the angular velocity assumed possible while there is no gyro data
+
+# Fraction of the range: a driver's calibration shifts the clipped value a little.
+CLIP_MARGIN = 0.98
 
 _LARGEST_FORCE = 10000.0  # m/s^2: beyond any sensor, so a larger value is corrupt
 _SMALLEST_ACCEL_RANGE = 1.9 * GRAVITY  # no accelerometer clips below its lowest setting, 2 g
-_HARMFUL_CLIP_S = 0.06  # a tap clips for less, and costs the tilt nothing
+_HARMFUL_CLIP_S = 0.06  # a tap clips for less than this, and does not affect the tilt
 
 
 @kernel_state
 class Readings:
-    """The last accepted sample in SI units, and what the next is checked against."""
+    """The last accepted sample in SI units, and the limits for checking the next one."""
 
     gyro_scale: float  # from the input's unit to rad/s
     gyro_range_square: float
     accel_range: float
     accel_unit: AccelUnit
-    gyro_calibration: Calibration  # with no bias: the filters begin from the known one
+    gyro_calibration: Calibration  # has no bias, because the filters start from the given bias
     accel_calibration: Calibration
     raw_rate: Vector = ZERO
-    raw_force: Vector = ZERO  # zero where there was none
-    rate: Vector = ZERO  # the same two after the given calibration
+    raw_force: Vector = ZERO  # zero if the sample had no acceleration
+    rate: Vector = ZERO  # `rate` and `force` have the given calibration applied
     force: Vector = ZERO
     ordinary_force_square: float = 0.0  # a smaller force needs no checks and no conversion
     samples: int = 0
     rejected: int = 0
     repeated_s: float = 0.0
-    repeated_at: int = -1  # the last sample that repeated a large acceleration exactly
+    repeated_at: int = -1  # number of the last sample that exactly repeated a large acceleration
 
 
 @kernel
@@ -57,7 +59,7 @@ def checked_force(
     flags: int,
     step_s: float,
 ) -> Vector:
-    """Return a force that is out of the ordinary in m/s^2, or zero where there is none."""
+    """Check a force that the fast path did not accept. Return it in m/s^2, or zero if unusable."""
     size, unit = norm(force), readings.accel_unit
     if flags & ACCEL_ABSENT or not 0.0 < size * unit.scale < _LARGEST_FORCE:
         if size != 0.0 and not flags & ACCEL_ABSENT:
@@ -69,14 +71,14 @@ def checked_force(
     if unit.scale == 1.0:
         readings.ordinary_force_square = min(_SMALLEST_ACCEL_RANGE, readings.accel_range) ** 2
     force = scale(force, unit.scale)
-    limit = _range_shown(readings, force, step_s)
+    limit = _accel_range(readings, force, step_s)
     clipped = _beyond(force, limit)
     if clipped != ZERO:
         if limit == readings.accel_range or readings.repeated_s > _HARMFUL_CLIP_S:
             note(events, ACCEL_CLIPPED, limit / GRAVITY)
         clipped = times(readings.accel_calibration.matrix, clipped)
-        # A longer clip is a deeper one. On average, the excess is the range times the share of the
-        # interval that is clipped.
+        # The longer the clipping lasts, the further the true value exceeds the range. On average,
+        # the excess is the range times the clipped fraction of the interval.
         excess = (2.0 * interval.clipped_s + step_s) / max(INTERVAL_S, step_s)
         interval.clipped_s += step_s
         interval.clipped_velocity = add(
@@ -86,12 +88,12 @@ def checked_force(
 
 
 @kernel
-def _range_shown(readings: Readings, force: Vector, step_s: float) -> float:
-    """Return the range: a large value that repeats to the last bit, alone, has hit it."""
+def _accel_range(readings: Readings, force: Vector, step_s: float) -> float:
+    """Return the accelerometer's range, inferring it if one axis repeats a large value exactly."""
     limit, before, repeated = readings.accel_range, readings.raw_force, False
     for i in range(3):
         if force[i] == before[i] and force != before and abs(force[i]) > _SMALLEST_ACCEL_RANGE:
-            if readings.repeated_at == readings.samples - 1:  # once may be chance
+            if readings.repeated_at == readings.samples - 1:  # a single repeat may be chance
                 limit = min(limit, 0.999 * abs(force[i]))
             repeated = True
     if repeated:
@@ -109,7 +111,7 @@ def allow_for_missed_turn(
     flags: int,
     step_s: float,
 ) -> None:
-    """Allow for the turn that an absent or a clipped rate may have missed."""
+    """Add uncertainty for rotation that a missing or clipped gyro reading may have hidden."""
     if flags & GYRO_ABSENT:
         interval.missed_turn_rad += UNSEEN_RATE * step_s
     excess = _beyond(readings.raw_rate, readings.gyro_range_square**0.5)
@@ -127,6 +129,6 @@ def _beyond(values: Vector, limit: float) -> Vector:
 
 @kernel
 def calibrate_force(readings: Readings) -> Vector:
-    """Return the raw force after the given calibration. A missing one stays so."""
+    """Apply the given calibration to the raw force. A missing (zero) force stays zero."""
     force = readings.raw_force
     return force if force == ZERO else calibrated(readings.accel_calibration, force)

@@ -1,4 +1,4 @@
-"""The last second or two of readings, for a user's word that the body is still."""
+"""The last second or two of readings, which `level` and `zero_gyro` check and average."""
 
 import math
 from dataclasses import field
@@ -12,28 +12,29 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
 _INTERVALS = 5  # 1 to 1.6 s
-# An idling engine shakes a body hard, but hardly moves an interval's mean.
+# The limits for a stationary body. An idling engine vibrates strongly, but barely changes an
+# interval's mean.
 _MOST_RATE_CHANGE = 1.0 * DEGREE  # rad/s, RMS between intervals
 _MOST_FORCE_CHANGE = 0.3  # m/s^2
-_MOST_RATE_SHAKE = 10.0 * DEGREE  # rad/s, RMS within them
-_MOST_FORCE_SHAKE = 3.0  # m/s^2
+_MOST_RATE_VIBRATION = 10.0 * DEGREE  # rad/s, RMS within an interval
+_MOST_FORCE_VIBRATION = 3.0  # m/s^2
 
 
 class RefusedError(RuntimeError):
-    """The readings do not allow what was asked. The message says why."""
+    """A request cannot be carried out in the current state. The message says why."""
 
 
 @kernel_state
 class RecentMotion:
-    """A ring of intervals: the means of rate and force, and their variances."""
+    """A ring buffer of intervals: the mean rate and force of each, and their variances."""
 
     intervals: Array = field(default_factory=lambda: np.zeros((_INTERVALS, 8)))
     count: int = 0
 
     def still_means(self) -> tuple[Vector, Vector, float]:
-        """Return the mean rate and force, and the variance of that rate on each axis.
+        """Return the mean rate, the mean force, and the variance of the mean rate per axis.
 
-        Raise `RefusedError` if the body is plainly moving.
+        Raise `RefusedError` if there are too few samples, or if the body is clearly moving.
         """
         if self.count < _INTERVALS:
             raise RefusedError("one second of samples without a gap has not yet arrived: try again")
@@ -41,8 +42,8 @@ class RecentMotion:
         for what, square, most, unit, name in (
             ("angular velocity changes", variances[:3].sum(), _MOST_RATE_CHANGE, DEGREE, "deg/s"),
             ("acceleration changes", variances[3:6].sum(), _MOST_FORCE_CHANGE, 1.0, "m/s^2"),
-            ("angular velocity vibrates", means[6], _MOST_RATE_SHAKE, DEGREE, "deg/s"),
-            ("acceleration vibrates", means[7], _MOST_FORCE_SHAKE, 1.0, "m/s^2"),
+            ("angular velocity vibrates", means[6], _MOST_RATE_VIBRATION, DEGREE, "deg/s"),
+            ("acceleration vibrates", means[7], _MOST_FORCE_VIBRATION, 1.0, "m/s^2"),
         ):
             if square > most * most:
                 size = math.sqrt(square) / unit
@@ -53,7 +54,7 @@ class RecentMotion:
 
 @kernel
 def remember_interval(recent: RecentMotion, interval: Interval) -> None:
-    """Put a closed interval in the place of the oldest."""
+    """Store a closed interval, overwriting the oldest."""
     variances = (interval.rate_variance, interval.force_variance)
     write(recent.intervals[recent.count % _INTERVALS], interval.rate + interval.force + variances)
     recent.count += 1

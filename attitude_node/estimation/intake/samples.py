@@ -19,11 +19,16 @@ _LIMIT = float(STAMP_LIMIT_NS)
 
 @dataclass
 class Samples:
-    """N rows from one frame, in the input's own units.
+    """A batch of N IMU samples from one frame, in the input's own units.
 
-    Row i's `mag` is the latest reading since row i - 1; `mag_stamp_ns` is `NO_STAMP` where there
-    is none, and defaults to the row's stamp. `flags` holds `GYRO_ABSENT` and `ACCEL_ABSENT`.
-    With `accel_stamp_ns`, `accel` has come apart: it is the mean of the readings since row i - 1.
+    `stamp_ns` has N timestamps. `gyro`, `accel` and `mag` are N x 3. `arrival_ns` is used in place
+    of timestamps that do not advance. `flags` holds the bits `GYRO_ABSENT` and `ACCEL_ABSENT`.
+
+    Row i of `mag` is the latest reading since row i - 1. `mag_stamp_ns` is its timestamp, or
+    `NO_STAMP` if there is no reading, and defaults to `stamp_ns`.
+
+    Give `accel_stamp_ns` if the accelerations arrive separately from the gyro. Row i of `accel` is
+    then the mean of the readings since row i - 1.
     """
 
     stamp_ns: Stamps
@@ -42,7 +47,7 @@ class Samples:
         return len(self.stamp_ns)
 
     def columns(self, use_mag: bool) -> tuple[Any, ...]:
-        """Return the arrays for `run_rows`. One that is not given has no rows."""
+        """Return the arrays for `run_rows`. An array that was not given has no rows."""
         count = len(self)
         mag = self.mag if use_mag else None
         mag_stamps = self.stamp_ns if self.mag_stamp_ns is None else self.mag_stamp_ns
@@ -70,13 +75,13 @@ def _column(name: str, values: ArrayLike | None, dtype: type, shape: tuple[int, 
 
 
 def stamp_from_seconds(t_s: float) -> int:
-    """Return a time as integer nanoseconds, or `NO_STAMP` for one that cannot be."""
+    """Convert seconds to integer nanoseconds, or to `NO_STAMP` if NaN or out of range."""
     stamp = float(t_s) * 1e9
     return round(stamp) if -_LIMIT < stamp < _LIMIT else NO_STAMP
 
 
 def stamps_from_seconds(t_s: ArrayLike) -> Stamps:
-    """Return `stamp_from_seconds` of each item."""
+    """Apply `stamp_from_seconds` to each element."""
     with np.errstate(over="ignore"):
         stamps = np.asarray(t_s, dtype=float) * 1e9
     if stamps.ndim != 1:

@@ -1,4 +1,4 @@
-"""A gyro axis that repeats one value while the accelerometer shows motion."""
+"""Detects a gyro axis that repeats one value while the accelerometer shows motion."""
 
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.health.catalogue import GYRO_STUCK
@@ -8,25 +8,25 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, norm, subtract
 
 _LEAST_SAMPLES = 8  # with fewer, a noisy axis can repeat itself by chance
-_LEAST_NOISY = 3  # intervals: values that never jittered are a simulator's
-_JITTER = 0.5  # of the rate's variance: its mean square change is twice that for white noise
-_CHANGE = 0.15  # m/s^2: of the mean force between intervals, about a degree of tilt
+_LEAST_NOISY = 3  # noisy intervals needed first; a gyro that never had noise is simulated
+_JITTER = 0.5  # threshold on mean square change over variance, which is 2 for white noise
+_CHANGE = 0.15  # m/s^2: change of the mean force between intervals, about one degree of tilt
 _FLOOR = 1e-9  # rad/s: rounding
 
 
 @kernel_state
 class StuckGyro:
-    """What the gyro has done so far in this run."""
+    """The gyro's behaviour so far in this run."""
 
-    noisy: int = 0  # the intervals in which all axes jittered
-    coarse: bool = False  # an axis has repeated itself without motion, so a repeat proves nothing
-    repeats: int = 0  # the last intervals in which one has
-    force: Vector = ZERO  # the last interval's
+    noisy: int = 0  # number of intervals with noise and no constant axis
+    coarse: bool = False  # an axis has repeated at rest, so repeats may just be quantisation
+    repeats: int = 0  # number of consecutive intervals with a constant axis
+    force: Vector = ZERO  # mean force of the last interval
 
 
 @kernel
 def check_stuck_gyro(check: StuckGyro, events: Events, interval: Interval) -> None:
-    """Report such an axis, and allow for a missed turn as large as that of the force."""
+    """Report a stuck axis, and allow for a missed rotation as large as the force's rotation."""
     change, check.force = norm(subtract(interval.force, check.force)), interval.force
     axis = _constant_axis(interval) if interval.samples >= _LEAST_SAMPLES else -1
     if axis < 0:
@@ -46,7 +46,7 @@ def check_stuck_gyro(check: StuckGyro, events: Events, interval: Interval) -> No
 
 @kernel
 def _constant_axis(interval: Interval) -> int:
-    """Return an axis whose rate is the same, and not zero, in all slices; or else -1."""
+    """Return an axis whose rate is non-zero and equal in all slices, or -1 if there is none."""
     for axis in range(3):
         mean, k = interval.rate[axis], 0
         while k < interval.slices:

@@ -1,4 +1,4 @@
-"""A sensor whose values have stopped changing."""
+"""Detects an IMU whose values have all stopped changing."""
 
 from attitude_node.estimation.health.catalogue import STUCK
 from attitude_node.estimation.health.events import Events, note
@@ -6,13 +6,13 @@ from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector
 
-_STUCK_S = 1.5  # longer than a coarse, quiet sensor repeats all six values by chance
-_NOISY_S = 0.5  # values that never changed for this long are a simulator's
+_STUCK_S = 1.5  # longer than a quiet, low-resolution sensor repeats all six values by chance
+_NOISY_S = 0.5  # the values must first have varied for this long, or they are simulated
 
 
 @kernel_state
 class StuckCheck:
-    """The last interval's last sample, and how long the values have changed or stayed."""
+    """The previous interval's last sample, and how long the values have varied or not."""
 
     rate: Vector = ZERO
     force: Vector = ZERO
@@ -24,7 +24,7 @@ class StuckCheck:
 def check_stuck(
     check: StuckCheck, events: Events, interval: Interval, rate: Vector, force: Vector
 ) -> None:
-    """Report six non-zero values that stop changing. `rate` and `force` end the interval."""
+    """Report six non-zero values that stop changing. `rate` and `force` are the last sample."""
     h = interval.duration_s
     same = rate == check.rate and force == check.force and interval.rate_variance < 1e-12
     check.rate, check.force = rate, force

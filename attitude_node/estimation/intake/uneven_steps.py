@@ -1,4 +1,4 @@
-"""What the samples miss between them: in bursts, dropouts and gaps, and by being sparse."""
+"""Handles uneven sampling (bursts, dropouts, gaps, low rates) and the uncertainty that it adds."""
 
 import math
 
@@ -7,27 +7,27 @@ from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, subtract
 
-LONG = 2.5  # of the mean step: more than jitter or one lost sample makes
-BUNCHED = 0.05  # of the mean step: the sample was stamped on arrival, in a burst
+LONG = 2.5  # times the mean step: longer than jitter or one lost sample causes
+BUNCHED = 0.05  # times the mean step: the sample is part of a burst, and was stamped on arrival
 
 _DROPOUT_S = 0.05  # longer than a period of most vibration
-_DROPOUT_STEPS = 8.0  # of the mean: the interval before has enough samples to know better than one
-_CHANGE_SHARE = 0.2  # of the rate's change over a long step, missed for want of knowing when
-_UNSEEN_SHARE = 0.3  # of a rate that goes unseen, which keeps its direction only briefly
-_SPARSEST_S = 0.2  # with a longer step, all of the rate's roughness is missed already
-_RATE_CHANGE = 0.2  # rad/s: how far the true rate tends to move during a dropout
+_DROPOUT_STEPS = 8.0  # times the mean step: the last interval's mean is then better than one sample
+_CHANGE_SHARE = 0.2  # error per change of rate over a long step, since its timing is unknown
+_UNSEEN_SHARE = 0.3  # the fraction of an unmeasured rate that adds up, since its direction varies
+_SPARSEST_S = 0.2  # at this step length, all of the rate's variation is already missed
+_RATE_CHANGE = 0.2  # rad/s: typical change of the true rate during a dropout
 _FORCE_CHANGE = 1.0  # m/s^2: the same for the force
 _LONGEST_GAP_S = 3.0  # after a gap this long the tilt is unknown anyway
-_ALIASING_PER_S = 1.0  # the share of the rate's roughness that is missed, per s of the step
-_VIBRATION_SHARE = 0.03  # of the force's scatter, taken to alias into its mean
+_ALIASING_PER_S = 1.0  # fraction of the rate's variation that is missed, per second of step length
+_VIBRATION_SHARE = 0.03  # fraction of the force's vibration that is assumed to alias into its mean
 
 
 @kernel_state
 class LongStep:
     """The last long step, which a burst of samples may follow."""
 
-    rate: Vector = ZERO  # of the sample that ended it
-    spare_s: float = 0.0  # its excess over the mean step, less what the burst has claimed
+    rate: Vector = ZERO  # from the sample that ended the step
+    spare_s: float = 0.0  # its excess over the mean step, minus the time assigned to the burst
 
 
 @kernel
@@ -39,14 +39,14 @@ def bridge_long_step(
     step_s: float,
     period_s: float,
 ) -> None:
-    """Allow for how the rate changed during a long step, from `before` to `rate`."""
+    """Add uncertainty for the rate's change from `before` to `rate` during a long step."""
     long_step.rate, long_step.spare_s = rate, step_s - period_s
     interval.missed_turn_rad += _CHANGE_SHARE * long_step.spare_s * norm(subtract(rate, before))
 
 
 @kernel
 def is_dropout(step_s: float, period_s: float) -> bool:
-    """Return whether vibration makes the last interval a better guide than one sample."""
+    """Return whether a step is so long that one vibrating sample should not represent it."""
     return step_s > max(_DROPOUT_STEPS * period_s, _DROPOUT_S)
 
 
@@ -54,24 +54,25 @@ def is_dropout(step_s: float, period_s: float) -> bool:
 def bridge_dropout(long_step: LongStep, interval: Interval, force: Vector) -> tuple[Vector, Vector]:
     """Return the rate and force to integrate over a long step that is a dropout."""
     interval.missed_turn_rad += _UNSEEN_SHARE * long_step.spare_s * interval.rate_variance**0.5
-    long_step.rate = _steadied(
+    long_step.rate = _shrink_to_mean(
         long_step.rate, interval.rate, interval.rate_variance / _RATE_CHANGE**2
     )
-    return long_step.rate, _steadied(
+    return long_step.rate, _shrink_to_mean(
         force, interval.force, interval.force_variance / _FORCE_CHANGE**2
     )
 
 
 @kernel
-def _steadied(value: Vector, mean: Vector, noise_ratio: float) -> Vector:
+def _shrink_to_mean(value: Vector, mean: Vector, noise_ratio: float) -> Vector:
     return add(mean, subtract(value, mean), 1.0 / (1.0 + noise_ratio))
 
 
 @kernel
-def claim_share(long_step: LongStep, rate: Vector, period_s: float) -> Vector:
-    """Return the turn that a sample in a burst adds.
+def burst_rotation(long_step: LongStep, rate: Vector, period_s: float) -> Vector:
+    """Return the extra rotation that a sample in a burst contributes.
 
-    It was measured during the long step before the burst, which the first sample has filled alone.
+    The sample was really measured during the long step before the burst. That whole step was
+    integrated with the burst's first sample, so this corrects one period of it.
     """
     share_s = min(period_s, long_step.spare_s)
     long_step.spare_s -= share_s
@@ -80,7 +81,7 @@ def claim_share(long_step: LongStep, rate: Vector, period_s: float) -> Vector:
 
 @kernel
 def allow_for_gap(interval: Interval, lost_s: float) -> float:
-    """Allow for time that was not integrated, and return the sigma of the turn missed in it."""
+    """Add uncertainty for time that was not integrated. Return the missed rotation's sigma."""
     lost_s = min(lost_s, _LONGEST_GAP_S)
     sigma_rad = _UNSEEN_SHARE * UNSEEN_RATE * lost_s
     interval.missed_turn_rad += sigma_rad
@@ -90,7 +91,7 @@ def allow_for_gap(interval: Interval, lost_s: float) -> float:
 
 @kernel
 def allow_for_sampling(interval: Interval) -> None:
-    """Allow for what happens between samples, which grows as they get sparse or violent."""
+    """Add uncertainty for motion between samples, which grows with step length and vibration."""
     step_s = interval.duration_s / interval.samples
     change = subtract(interval.rate, interval.rate_before)
     roughness = math.sqrt((dot(change, change) + interval.rate_variance) * interval.samples)

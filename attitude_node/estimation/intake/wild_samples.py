@@ -1,7 +1,7 @@
-"""A single wild value, as from a flipped bit. It looks like the start of a violent motion.
+"""Rejects one-sample spikes, such as those caused by a flipped bit.
 
-So it is held back for one sample. If the next one bears it out, it is added to that, and nothing is
-lost.
+A spike looks like the start of a violent motion, so the jump is held back for one sample. If the
+next sample confirms it, the held part is added to that sample and nothing is lost.
 """
 
 import math
@@ -13,20 +13,20 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, subtract
 
-_SIGMAS = 10.0  # of the recent motion: no impact that it had would be new by so much
-_MEMORY_S = 5.0  # of that motion: several steps or bumps
-_ALONE = 0.2  # of its leap: how near to the sample before it the one after has to be
-# A smaller leap is let through, as one that a knock can make, or that would do no harm.
+_SIGMAS = 10.0  # threshold, in sigmas of recent motion: repeated impacts stay below it
+_MEMORY_S = 5.0  # time constant of that recent motion: several footsteps or bumps
+_RETURN_SHARE = 0.2  # it was a spike if the next sample returns to within this fraction of the jump
+# Smaller jumps always pass, because an impact can cause them or because they are harmless.
 _LEAST_RATE, _LEAST_TURN_RAD = 60.0 * DEGREE, 0.5 * DEGREE
 _LEAST_FORCE, _LEAST_SPEED = 3.0 * GRAVITY, 0.3
 
 
 @kernel_state
-class WildCheck:
-    """One sensor's last believed value, and what is held back."""
+class SpikeFilter:
+    """One sensor's last accepted value, and the jump that is being held back."""
 
     last: Vector = ZERO
-    ordinary: float = math.inf  # the square of a change that needs no look; 0 while one is held
+    ordinary: float = math.inf  # a smaller squared change passes; 0 while a jump is held
     limit: float = math.inf
     variance: float = 0.0
     held: Vector = ZERO  # the excess over `last`
@@ -34,14 +34,14 @@ class WildCheck:
 
 
 @kernel
-def forget_last(check: WildCheck) -> None:
-    """Believe anything until the next interval's end, as after a gap."""
+def suspend_spike_check(check: SpikeFilter) -> None:
+    """Accept any value until the end of the next interval, for example after a gap."""
     check.ordinary, check.limit, check.held_s = math.inf, math.inf, 0.0
 
 
 @kernel
-def set_limits(gyro: WildCheck, accel: WildCheck, interval: Interval) -> None:
-    """Follow the motion of a closed interval."""
+def set_limits(gyro: SpikeFilter, accel: SpikeFilter, interval: Interval) -> None:
+    """Update the spike thresholds from the motion in a closed interval."""
     step_s, kept = (
         interval.duration_s / interval.samples,
         math.exp(-interval.duration_s / _MEMORY_S),
@@ -56,8 +56,10 @@ def set_limits(gyro: WildCheck, accel: WildCheck, interval: Interval) -> None:
 
 
 @kernel
-def is_witnessed(gyro: WildCheck, accel: WildCheck, rate: Vector, force: Vector, h: float) -> bool:
-    """Return whether gravity has turned in this very sample as the rate says, or cannot say."""
+def is_confirmed_by_gravity(
+    gyro: SpikeFilter, accel: SpikeFilter, rate: Vector, force: Vector, h: float
+) -> bool:
+    """Return whether the force rotated in this sample as the rate predicts, or is missing."""
     expected = rotate(from_rotation_vector(scale(rate, -h)), accel.last)
     moved = norm(subtract(expected, accel.last))
     seen = force == ZERO or norm(subtract(force, expected)) < 0.5 * moved
@@ -65,18 +67,20 @@ def is_witnessed(gyro: WildCheck, accel: WildCheck, rate: Vector, force: Vector,
 
 
 @kernel
-def tamed(check: WildCheck, events: Events, finding: int, value: Vector, step_s: float) -> Vector:
-    """Return what to integrate for a value that has leapt, or that follows one that has."""
-    leap = subtract(value, check.last)
+def despike(
+    check: SpikeFilter, events: Events, finding: int, value: Vector, step_s: float
+) -> Vector:
+    """Return the value to integrate for a sample that jumped, or for the sample after it."""
+    jump = subtract(value, check.last)
     if step_s <= 0.0:
         return value
     if check.held_s == 0.0:
-        check.held, check.held_s, check.ordinary = leap, step_s, 0.0
+        check.held, check.held_s, check.ordinary = jump, step_s, 0.0
         return check.last
     share = check.held_s / step_s
     check.last, check.held_s, check.ordinary = value, 0.0, check.limit
-    if dot(leap, leap) > _ALONE**2 * dot(check.held, check.held):
-        check.ordinary = check.limit = math.inf  # a motion has begun, whose size the interval shows
+    if dot(jump, jump) > _RETURN_SHARE**2 * dot(check.held, check.held):
+        check.ordinary = check.limit = math.inf  # real motion: the interval will set new limits
         return add(value, check.held, share)
     note(events, finding, 0.0)
     return value

@@ -130,7 +130,7 @@ def measure_slope(model: Model, vehicle: Vehicle, dt: float) -> None:
 def measure_straight(model: Model, dt: float) -> None:
     """The rate about the vertical is zero: a vehicle's turns even out, and a gyro's bias does not.
 
-    The noise grows with that rate, so a clear turn teaches next to no bias.
+    The noise grows with that rate, so a clear turn barely changes the bias.
     """
     c, ekf = model.constants, model.ekf
     variance = (c.straight_noise**2 + (c.straight_noise_share * ekf.turn_rate) ** 2) / dt

@@ -15,7 +15,7 @@ USE, SKIP, RESET = range(3)
 
 NIS_LIMIT = 15.1  # chi-square of one row, at a false-alarm rate of 1 in 10,000
 REPORTED_FAULTS = 1.5  # a single one may be a bump, or the estimate's own
-MOST_FAULTS = 5.0  # so that an input which is mended is believed again within minutes
+MOST_FAULTS = 5.0  # so that an input that has recovered is used again within minutes
 
 _IDLE_DECAY = 0.2  # of the rate at which faults are forgotten while the motion tests the sensor
 

@@ -10,7 +10,7 @@ from attitude_node.estimation.intake.aids import SURELY_ENU, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.fixes import Span, add_fix
 from attitude_node.estimation.intake.inbox import FRESH_S, keep, time_of, variance_of
-from attitude_node.estimation.intake.troubles import Wording, declare_troubles
+from attitude_node.estimation.intake.troubles import Wording, declare_input_findings
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,
     USELESS_SIGMA,
@@ -21,7 +21,7 @@ from attitude_node.estimation.measurements.velocity_input import (
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, norm
 
-_TROUBLES = declare_troubles(
+_FINDINGS = declare_input_findings(
     "gnss",
     "gnss",
     Wording(
@@ -42,7 +42,7 @@ NO_FIX = declare(
 )
 
 _USUAL_DELAY_S = 0.15  # of a receiver
-_REPUBLISHED_S = 1.1  # a driver may send a 1 Hz fix again under new stamps, until the next comes
+_REPUBLISHED_S = 1.1  # a driver may send a 1 Hz fix again with new timestamps, until the next
 _STATUS_NO_FIX = -1.0  # of a NavSatFix
 _USELESS_FIX_SIGMA = 100.0  # m: a driver's way to say that there is no fix
 _MOVING_SPEED = 0.7  # m/s, above a receiver's noise
@@ -66,12 +66,12 @@ class Gnss:
     @classmethod
     def of(cls, in_use: bool, is_ned: bool) -> "Gnss":
         """Return one that has had no readings."""
-        return cls(VelocityInput.of(in_use, VELOCITY_GNSS, _USUAL_DELAY_S, _TROUBLES), is_ned)
+        return cls(VelocityInput.of(in_use, VELOCITY_GNSS, _USUAL_DELAY_S, _FINDINGS), is_ned)
 
 
 @kernel
 def is_from_fixes(gnss: Gnss, events: Events) -> bool:
-    """Return whether the receiver has lately given no velocity of its own."""
+    """Return whether the receiver has recently given no velocity of its own."""
     return events.now_s - gnss.velocity_s >= FRESH_S
 
 

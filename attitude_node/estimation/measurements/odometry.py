@@ -13,7 +13,7 @@ from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.aids import NOT_FILLED, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.inbox import keep, time_of, variance_of, without_rounding
-from attitude_node.estimation.intake.troubles import POSE_ONLY, Wording, declare_troubles
+from attitude_node.estimation.intake.troubles import POSE_ONLY, Wording, declare_input_findings
 from attitude_node.estimation.measurements.gate import MOST_FAULTS, REPORTED_FAULTS
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,
@@ -35,7 +35,7 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import conjugate, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm
 
-_TROUBLES = declare_troubles(
+_FINDINGS = declare_input_findings(
     "odom",
     "odometry",
     Wording(
@@ -83,7 +83,7 @@ class Odometry:
     @classmethod
     def of(cls, in_use: bool) -> "Odometry":
         """Return one that has had no readings."""
-        return cls(VelocityInput.of(in_use, VELOCITY_ODOM, _USUAL_DELAY_S, _TROUBLES))
+        return cls(VelocityInput.of(in_use, VELOCITY_ODOM, _USUAL_DELAY_S, _FINDINGS))
 
 
 @kernel
@@ -103,7 +103,7 @@ def take_odometry(
     if absurd or math.isnan(variances[0]):
         odometry.rest_odds, odometry.forward_only = 1.0, False
         if sigmas[0] == NOT_FILLED:
-            note_cause(events, inbox.troubles.frozen, POSE_ONLY, 0.0)
+            note_cause(events, inbox.findings.frozen, POSE_ONLY, 0.0)
         else:
             note_invalid(odometry.velocity, events, x, variances[0])
     elif not math.isnan(time_s):
@@ -122,9 +122,9 @@ def close_odometry(odometry: Odometry) -> None:
     (count, speed, turn), faults = odometry.sums, odometry.velocity.gate.faults
     odometry.mean_speed, odometry.sums = speed / max(count, 1.0), ZERO
     odometry.mean_turn_rate = turn / count if count else math.nan
-    stands = odometry.rest_odds > 1.0
-    odometry.stop_unseen = stands and (odometry.stop_unseen or faults > odometry.faults_in_motion)
-    if not stands:
+    stopped = odometry.rest_odds > 1.0
+    odometry.stop_unseen = stopped and (odometry.stop_unseen or faults > odometry.faults_in_motion)
+    if not stopped:
         odometry.faults_in_motion = faults
 
 

@@ -1,7 +1,8 @@
-"""What a GNSS velocity shows before north is known: a bound on the acceleration.
+"""Uses the GNSS velocity before north is known, as a bound on the acceleration.
 
 A body whose velocity hardly changes is not accelerating, whichever way it faces. So the aided model
-holds its tilt until the motion has shown north, and no motion model has taught it a false bias.
+can hold its tilt until the heading becomes observable, without picking up a false bias from a
+motion model.
 """
 
 import math

@@ -38,7 +38,7 @@ from attitude_node.estimation.intake.troubles import (
     HOLDS_NAN,
     IMPOSSIBLE,
     TOO_UNCERTAIN,
-    Troubles,
+    InputFindings,
 )
 from attitude_node.estimation.measurements.gate import (
     MOST_FAULTS,
@@ -64,7 +64,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, squa
 MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
 USELESS_SIGMA = 30.0  # m/s: drivers send a variance of 999 or more for a speed that they lack
 
-_FIRST_NOISE = 0.15  # m/s, until the readings have shown theirs
+_FIRST_NOISE = 0.15  # m/s, until the noise has been estimated from the readings
 _NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz
 _MOST_NOISE_STEP = 9.0  # a reading counts as up to three times the noise so far
 _EXCITING_ACCEL = 0.3  # m/s^2: with less, a wrong input fits as well as a right one
@@ -88,33 +88,33 @@ class VelocityInput:
     speed: float = 0.0
     last_innovation: Vector = ZERO
     noise: Vector = (_FIRST_NOISE**2,) * 3  # the variance that the readings show
-    readings: int = 0  # that have shown it
+    readings: int = 0  # number of readings in that estimate
     unread_s: float = 0.0  # since the last interval that had any
     used: bool = False  # its readings were
     agreed_s: float = -math.inf  # when the gate last found them to agree
 
     @classmethod
     def of(
-        cls, in_use: bool, source: int, usual_delay_s: float, troubles: Troubles
+        cls, in_use: bool, source: int, usual_delay_s: float, findings: InputFindings
     ) -> "VelocityInput":
         """Return the input of VELOCITY_ODOM or VELOCITY_GNSS."""
         is_gnss = source == VELOCITY_GNSS
         c = column(fitted.VELOCITY, int(is_gnss))
         sensor = VelocitySensor(GNSS_DELAY if is_gnss else ODOM_DELAY, IDENTITY)
         gate = Gate(c.patience, c.hold_off, c.fault_decay)
-        return cls(in_use, source, c, usual_delay_s, sensor, Inbox(troubles), gate)
+        return cls(in_use, source, c, usual_delay_s, sensor, Inbox(findings), gate)
 
 
 @kernel
 def delay_of(velocity: VelocityInput, ekf: Ekf) -> float:
-    """Return by how long a reading is older than its stamp."""
+    """Return the delay from a measurement to its timestamp."""
     delay_s = velocity.usual_delay_s + float(ekf.x[velocity.sensor.delay])
     return min(max(delay_s, -MOST_DELAY_S), MOST_DELAY_S)
 
 
 @kernel
 def has_agreed(velocity: VelocityInput, events: Events) -> bool:
-    """Return whether the input has lately agreed with the filter."""
+    """Return whether the input has recently agreed with the filter."""
     return events.now_s - velocity.agreed_s < FRESH_S
 
 
@@ -134,9 +134,9 @@ def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: floa
         velocity.gate.faults = MOST_FAULTS
     if velocity.gate.faults > REPORTED_FAULTS and is_live(velocity) and not has_wrong_sign(events):
         if is_always_zero(velocity.inbox):
-            note_cause(events, velocity.inbox.troubles.frozen, ALWAYS_ZERO, 0.0)
+            note_cause(events, velocity.inbox.findings.frozen, ALWAYS_ZERO, 0.0)
         else:
-            note(events, velocity.inbox.troubles.disagrees, 0.0)
+            note(events, velocity.inbox.findings.disagrees, 0.0)
 
 
 @kernel
@@ -145,7 +145,7 @@ def note_invalid(velocity: VelocityInput, events: Events, speed: float, variance
     cause = (
         TOO_UNCERTAIN if math.isnan(variance) else HOLDS_NAN if math.isnan(speed) else IMPOSSIBLE
     )
-    note_cause(events, velocity.inbox.troubles.invalid, cause, 0.0)
+    note_cause(events, velocity.inbox.findings.invalid, cause, 0.0)
 
 
 @kernel
@@ -210,7 +210,7 @@ def _find_innovations(velocity: VelocityInput, ekf: Ekf, history: History, now_s
 
 @kernel
 def _reading_variance(velocity: VelocityInput, aided: Aided) -> Vector:
-    """Return R of one reading: its noise, as given or as shown, plus the errors of the model."""
+    """Return R of one reading: its noise, given or estimated, plus the errors of the model."""
     c = velocity.constants
     more = c.least_error**2 + (c.speed_error * velocity.speed) ** 2
     more += c.accel_error**2 * aided.accel_square + c.turn_error**2 * aided.rate_square

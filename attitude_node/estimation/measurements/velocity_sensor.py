@@ -2,7 +2,7 @@
 
     odometry = (1 + scale) S R' (v + R (w x arm))          GNSS = Rz(north) (v + R (w x arm))
 
-`S` is the turn to the odometry's axes. Each term is taken one delay before the reading's stamp,
+`S` is the turn to the odometry's axes. Each term is taken one delay before the reading's time,
 by integrating the IMU's history backwards from the present estimate.
 """
 

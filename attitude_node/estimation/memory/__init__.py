@@ -1,1 +1,1 @@
-"""What an estimator takes from `calibration_file` at the start, and what it has to add to it."""
+"""Loads the stored calibration from `calibration_file`, and works out what to save back."""

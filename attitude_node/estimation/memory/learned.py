@@ -1,4 +1,4 @@
-"""What an estimator has learned of one sensor, as opposed to what it was given."""
+"""The calibration that an estimator has learned for one sensor, as opposed to the given one."""
 
 from dataclasses import dataclass
 
@@ -10,16 +10,16 @@ from attitude_node.parameters import Parameters
 
 Names = tuple[str, ...]
 
-# The numbers of a group are found together, and make sense only together.
+# The parameters of a group are estimated together, and are valid only as a set.
 GROUPS: tuple[Names, ...] = (
     (GYRO_BIAS,),
     ("gyro_matrix",),
     ("accel_bias_m_s2", "accel_matrix"),
     ("mag_hard_iron", "mag_soft_iron"),
 )
-_LEAST_SHARE = 0.05  # of a variance: a run that removes less from every number has learned nothing
-_NEARLY_AS_MUCH = 0.9  # a later run that has shown this share of an earlier one's takes its place
-_CONTRADICTION = 4.0  # sigmas: a later run that differs by more has met a changed sensor
+_LEAST_SHARE = 0.05  # a run must reduce some variance by this fraction to have learned anything
+_NEARLY_AS_MUCH = 0.9  # a later run replaces an earlier one if it observed this fraction as much
+_CONTRADICTION = 4.0  # sigmas: a larger difference between runs means that the sensor has changed
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class _Group:
 
     values: Values
     shown: Values
-    calibration: NextCalibration  # of which that is a part
+    calibration: NextCalibration  # the full result that this group came from
     run: int
 
     @property
@@ -37,17 +37,17 @@ class _Group:
 
 
 class Learned:
-    """For each group of parameters, the result of the run that showed it best.
+    """For each group of parameters, the result of the run that observed it best.
 
-    A new run forgets, and what it knows in its first seconds must not push out an hour's work.
-    Runs are not added up: those of a looping bag are the same data.
+    A new run starts from scratch, and its first few seconds must not replace an hour's result. Runs
+    are not combined, because the runs of a looping bag contain the same data.
     """
 
     def __init__(self) -> None:
         self._groups: dict[Names, _Group] = {}
         self._of_earlier_runs: dict[Names, _Group] = {}
         self._run = 0
-        self._commanded: dict[Names, int] = {}  # the last run in which a user's command set each
+        self._commanded: dict[Names, int] = {}  # the last run in which a service call set each
 
     @property
     def values(self) -> Values:
@@ -56,29 +56,30 @@ class Learned:
 
     @property
     def by_command(self) -> Values:
-        """Those of them that a user's command has set."""
+        """The parameters that were set by `level` or `zero_gyro`."""
         groups = (g for names, g in self._groups.items() if self._commanded.get(names) == g.run)
         return {name: value for group in groups for name, value in group.values.items()}
 
     @property
     def shown(self) -> Values:
-        """How far the motion showed each of their numbers, from 0 to 1."""
+        """How well the motion made each value observable, from 0 to 1."""
         return {name: v for group in self._groups.values() for name, v in group.shown.items()}
 
     @property
     def contradicted(self) -> bool:
-        """Whether any is from a run that found the given calibration not to be this sensor's."""
+        """Whether any result is from a run that found the given calibration to be wrong."""
         return any(group.calibration.contradicted for group in self._groups.values())
 
     @property
     def confirmed(self) -> bool:
-        """Whether any is from a run that found it to be so."""
+        """Whether any result is from a run that confirmed the given calibration."""
         return any(group.calibration.confirmed for group in self._groups.values())
 
     def note(self, start: Parameters, calibration: NextCalibration, run: int) -> None:
-        """Take in the calibration so far of a run that began with `start`.
+        """Record the current calibration of a run that started from the parameters `start`.
 
-        It replaces that run's earlier one even if it holds less, as it does after a fault.
+        It replaces the same run's earlier result even if it contains less, as it does after a
+        fault.
         """
         if run != self._run:
             self._run, self._of_earlier_runs = run, self._groups
@@ -88,22 +89,22 @@ class Learned:
             values = {n: now[n] for name in names for n in (name, PAIRS[name]) if n in now}
             shown = {name: calibration.shown[name] for name in names if name in calibration.shown}
             group, before = _Group(values, shown, calibration, run), self._groups.get(key)
-            if any(_is_news(name, group, start) for name in names) and (
+            if any(_has_changed(name, group, start) for name in names) and (
                 before is None
                 or group.weight >= _NEARLY_AS_MUCH * before.weight
                 or any(_contradicts(name, values, before.values) for name in names)
             ):
                 self._groups[key] = group
 
-    def yield_to_present(self, name: str, run: int) -> None:
-        """Let the present run's value of a parameter count, however little that run has seen."""
+    def prefer_current_run(self, name: str, run: int) -> None:
+        """Prefer the current run's value of a parameter, however little the run has observed."""
         (key,) = (names for names in GROUPS if name in names)
         self._commanded[key] = run
         self._groups.pop(key, None)
         self._of_earlier_runs.pop(key, None)
 
 
-def _is_news(name: str, group: _Group, start: Parameters) -> bool:
+def _has_changed(name: str, group: _Group, start: Parameters) -> bool:
     change = np.abs(np.subtract(group.values[name], getattr(start, name)))
     rounding = 1e-9 * np.abs(group.values[name]).max()
     if name not in group.shown:

@@ -1,4 +1,4 @@
-"""An estimator's side of the file: where it starts, and what it has to add."""
+"""The estimator's view of the calibration file: the values to start from, and those to save."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -18,16 +18,17 @@ from attitude_node.parameters import SPECS, Parameters
 
 
 class Memory:
-    """The file as it was read, and what has been learned since of the sensor in each frame."""
+    """The calibration file as it was read, and what has been learned since, per frame_id."""
 
     def __init__(self, given: Parameters) -> None:
-        """Read `calibration_file`, if it is set. Nothing here writes it."""
+        """Read `calibration_file`, if it is set. This class never writes the file."""
         self._given = given
         self.path = disk.place_of(given.calibration_file) if given.calibration_file else None
         self.on_disk: Contents | None = None
         self.frame_id = ""
-        self.heeds_frames = True  # false where the samples' frame is made up, as for a CSV file
-        # True where a person reads the findings and decides. All that a run learned then counts.
+        self.heeds_frames = True  # false if the input has no real frame_id, as in a CSV file
+        # True if a person reviews the findings, as with `attitude calibrate`. Everything that a run
+        # learned is then kept.
         self.supervised = False
         self.learned: dict[str, Learned] = defaultdict(Learned)
         self._unusable: Finding | None = None
@@ -39,13 +40,14 @@ class Memory:
         self._implausible = review.implausible(self._taken())
 
     def follow(self, frame_id: str) -> None:
-        """Name the frame of the samples from now on."""
+        """Set the frame of the following samples."""
         self.frame_id = frame_id.lstrip("/") if self.heeds_frames else ""
 
     def start(self) -> Parameters:
-        """Return the given parameters, with the file's where the user has none of their own.
+        """Return the given parameters, with stored values for those left at their defaults.
 
-        They keep their `sensor_id` only if the file has it too, which vouches for its values.
+        `sensor_id` is kept only if the file also has it, which shows that the stored values belong
+        to this sensor.
         """
         if self.obstacle() or not (taken := self._taken()):
             return self._given
@@ -54,7 +56,7 @@ class Memory:
         return replace(self._given, **taken, sensor_id=sensor_id)
 
     def contents(self, frame_id: str) -> Contents:
-        """Return what a file should hold for a frame: all that was learned, now or before."""
+        """Return the contents to save for a frame: the stored values plus what was learned."""
         old = self._at_start if self._at_start.fits(frame_id) else Contents()
         is_format_1, learned = old.format == 1, self.learned[frame_id]
         values = migration.to_start_from(old.values) if is_format_1 else old.values
@@ -64,7 +66,7 @@ class Memory:
             file = self._added_to(file, learned.values, learned.confirmed or not old.values)
         elif self.supervised or (old.contradicted and not self._overrules_imu()):
             return self._added_to(Contents(file.frame_id), learned.values, True)
-        else:  # the run may be the faulty one, so it takes a second to replace the file
+        else:  # this run may be at fault, so a second one must agree before the file is replaced
             values = self._joined(values, learned.by_command)
             file = replace(file, values=values, contradicted=not self._overrules_imu())
         if is_format_1:
@@ -72,7 +74,7 @@ class Memory:
         return file
 
     def obstacle(self) -> Finding | None:
-        """Return why the file is not for the present sensor, if it is not."""
+        """Return a finding if the file cannot be used for the current sensor, else None."""
         if self.on_disk and not self.on_disk.fits(self.frame_id):
             return self._refusal(
                 "calibration_file_other_frame",
@@ -82,7 +84,7 @@ class Memory:
         return self._unusable
 
     def findings(self) -> list[Finding]:
-        """Return why the run does not start from the file, or what is odd in it."""
+        """Return findings if the file is unusable, missing, or has implausible values."""
         if obstacle := self.obstacle():
             return [obstacle]
         if self.path and not self.on_disk:
@@ -99,7 +101,7 @@ class Memory:
         return []
 
     def loaded(self) -> str:
-        """Return a line for the log on the file that was read, or "" if none was."""
+        """Return a log line that describes the loaded file, or "" if none was loaded."""
         if self.on_disk is None:
             return ""
         return (
@@ -108,11 +110,11 @@ class Memory:
 
     def _taken(self) -> Values:
         stored = self._at_start.values
-        pairs = [pair for pair in PAIRS.items() if not any(map(self._is_own, pair))]
+        pairs = [pair for pair in PAIRS.items() if not any(map(self._is_user_set, pair))]
         return {name: stored[name] for pair in pairs for name in pair if name in stored}
 
     def _added_to(self, file: Contents, new: Values, confirmed: bool) -> Contents:
-        """Return a file with one more run. Only one that has `confirmed` it vouches for it."""
+        """Return the contents with one more run added. `sensor_id` is set only if `confirmed`."""
         if not new:
             return file
         file = replace(file, values=self._joined(file.values, new), runs=file.runs + 1)
@@ -120,25 +122,27 @@ class Memory:
         return replace(file, sensor_id=sensor_id, contradicted=False) if confirmed else file
 
     def _joined(self, old: Values, new: Values) -> Values:
-        """Return the old values, with each new one and its sigma in their place.
+        """Return the old values, overwritten by each new value and its sigma.
 
-        A run that the user's own values started has not seen the old ones, and leaves them alone.
+        A run that started from the user's own parameters has not tested the stored values of that
+        group, so it leaves them unchanged.
         """
         for group in GROUPS:
             names = {*group, *(PAIRS[name] for name in group)}
-            if names & old.keys() and any(map(self._is_own, names)) and not self.supervised:
+            if names & old.keys() and any(map(self._is_user_set, names)) and not self.supervised:
                 new = {name: value for name, value in new.items() if name not in names}
         sigma = PAIRS[GYRO_BIAS]
-        if self._is_own(sigma) and new.get(sigma) == getattr(self._given, sigma):
-            new = new | {sigma: old.get(sigma, SPECS[sigma].default)}  # a setting, and no result
+        if self._is_user_set(sigma) and new.get(sigma) == getattr(self._given, sigma):
+            # The user's setting, not a result.
+            new = new | {sigma: old.get(sigma, SPECS[sigma].default)}
         outdated = {PAIRS[name] for name in PAIRS.keys() & new.keys()}
         return {name: value for name, value in old.items() if name not in outdated} | new
 
     def _overrules_imu(self) -> bool:
         names = ("accel_bias_m_s2", "accel_matrix", "gyro_matrix")
-        return any(self._is_own(name) or self._is_own(PAIRS[name]) for name in names)
+        return any(self._is_user_set(name) or self._is_user_set(PAIRS[name]) for name in names)
 
-    def _is_own(self, name: str) -> bool:
+    def _is_user_set(self, name: str) -> bool:
         return bool(getattr(self._given, name) != SPECS[name].default)
 
     def _refusal(self, code: str, cause: str, remedy: str) -> Finding:

@@ -1,8 +1,8 @@
-"""From format 1, whose values may have drifted far beyond their sigmas.
+"""Migrates calibration files of format 1, whose values may have drifted far beyond their sigmas.
 
-The release that wrote it counted the same modelling error as new evidence in every run. No run can
-show which values that has spoiled, so the values stay and their sigmas are widened. Later runs then
-have the weight to correct them.
+The release that wrote format 1 counted the same modelling error as new evidence in every run. There
+is no way to tell which values were affected, so the values are kept and their sigmas are widened.
+Later runs then have enough weight to correct them.
 """
 
 import numpy as np
@@ -13,16 +13,17 @@ from attitude_node.estimation.calibration.kept import by_parameter
 from attitude_node.estimation.calibration.prior import DATA_SHEET
 from attitude_node.parameters import SIGMA_OF, SPECS
 
-_UNLIKELY = 4.0  # of the data sheet's sigmas: a value this far from nominal has most likely drifted
-_LEAST_SHARE = 0.3  # of the data sheet's sigma: about what one run can show
-_DRIFTED_SHARE = 0.4  # of a gyro matrix's distance from nominal, which drifted most, as a sigma
+_UNLIKELY = 4.0  # datasheet sigmas: a value this far from nominal has probably drifted
+_LEAST_SHARE = 0.3  # fraction of the datasheet sigma: about the accuracy of one run
+_DRIFTED_SHARE = 0.4  # sigma per distance from nominal, for the gyro matrix, which drifted most
 
-# No value drifted further. A larger correction is the user's own, as for a wrong range or axis.
+# No value drifted further than this. A larger correction was entered by the user, for example for a
+# wrong range or axis.
 _MOST_DRIFT = {"accel_bias_m_s2": 4.0, "accel_matrix": 0.45, "gyro_matrix": 0.45}
 
 
 def to_start_from(values: Values) -> Values:
-    """Return format 1 values in which one that is very unlikely has no weight."""
+    """Return format 1 values, with the sigma of any very unlikely value widened to cover it."""
     least = {
         name: distance * (distance > _UNLIKELY * data_sheet)
         for name, (distance, data_sheet) in _distances(values).items()
@@ -31,7 +32,7 @@ def to_start_from(values: Values) -> Values:
 
 
 def to_write(values: Values, old: Values) -> Values:
-    """Return `values`, which come of the format 1 values `old`, with sigmas that can be trusted."""
+    """Return `values`, with realistic sigmas for those derived from the format 1 values `old`."""
     least = {
         name: np.maximum(
             _LEAST_SHARE * data_sheet, _DRIFTED_SHARE * distance * (name == "gyro_matrix")
@@ -43,7 +44,7 @@ def to_write(values: Values, old: Values) -> Values:
 
 
 def _distances(values: Values) -> dict[str, tuple[Array, Array]]:
-    """Return how far each number may have drifted from nominal, and its data sheet's sigma."""
+    """Return each value's possible drift from nominal, and its datasheet sigma."""
     found = {}
     for name, data_sheet in by_parameter(DATA_SHEET).items():
         if SIGMA_OF[name] in values:

@@ -89,7 +89,7 @@ def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
 
 @kernel
 def slips_little(aided: Aided, model: Model) -> bool:
-    """Return whether this filter's velocity has lately pointed along the body, as a vehicle's does.
+    """Return whether this filter's velocity has recently pointed along the body, as on wheels.
 
     The unaided models cannot tell. A hovering drone or a slow boat fits the wheeled one well, and
     its drift would be taken for its heading. GNSS moves the velocity off the constraint within

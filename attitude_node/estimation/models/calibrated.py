@@ -48,7 +48,7 @@ class Calibrated:
 
 @kernel
 def weigh_calibrated(result: Calibrated, ekf: Ekf, prior: Prior, share: float, odds: float) -> None:
-    """Work out the mixture. A calibration leaves `share` of the data sheet's errors."""
+    """Work out the mixture. A calibration leaves `share` of the datasheet's errors."""
     HP = ekf.kalman.P[SENSOR:OWN_STATES, :OWN_STATES]
     copy(result.S, HP[:, SENSOR:])
     copy(result.columns[:, :2], HP[:, TILT:VELOCITY])

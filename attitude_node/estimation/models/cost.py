@@ -16,7 +16,7 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, multiply, rotation_rows
 from attitude_node.kinematics.vector import square
 
-LARGEST_ACCEL_BIAS = 1.4  # m/s^2: beyond any data sheet, so a model that needs more is wrong
+LARGEST_ACCEL_BIAS = 1.4  # m/s^2: beyond any datasheet, so a model that needs more is wrong
 STEEPEST = 0.25  # the sine of a slope that hardly any road or ramp has
 
 

@@ -1,4 +1,4 @@
-"""The noise that stands for products of two errors, which a linear filter leaves out.
+"""The noise that accounts for products of two errors, which a linear filter leaves out.
 
 The variance of such a product is the product of the two variances. Times the time for which it
 keeps its sign, that is a squared noise density. Each term vanishes as the filter converges.

@@ -66,7 +66,7 @@ def averaged_errors(stretches: Stretches, bank: Bank, index: int) -> Estimate:
 
 
 def _continues(stretches: Stretches, bank: Bank, index: int) -> bool:
-    """Only a reset makes a matrix less certain, and the average then starts afresh."""
+    """Only a reset makes a matrix less certain, and the average then restarts."""
     variances = bank.models[index].ekf.kalman.P.diagonal()[_MATRICES]
     return bool((variances < 1.001 * stretches.covariances[index].diagonal()).all())
 

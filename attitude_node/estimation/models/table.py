@@ -24,7 +24,7 @@ class Entry(NamedTuple):
     name: str
     kind: int  # which decides its own states and its measurements
     motion: str  # what the diagnostics call it
-    gain_sigma: float = 0.0  # what it allows of the gyro's gains, beyond the data sheet
+    gain_sigma: float = 0.0  # what it allows of the gyro's gains, beyond the datasheet
 
 
 WRONG_GAIN = 0.15  # covers a gain from 0.6 to 1.5 at three sigma

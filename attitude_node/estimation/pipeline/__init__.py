@@ -1,1 +1,1 @@
-"""The order of the steps. This is the only folder that sees the whole state."""
+"""The order of the processing steps. Only this folder accesses the whole `State`."""

@@ -1,4 +1,4 @@
-"""Odometry, GNSS and an outside heading: storing their readings, and collecting an interval's."""
+"""Buffers odometry, GNSS and external heading readings, and collects them for each interval."""
 
 import math
 
@@ -32,7 +32,7 @@ _ACCEL_TAU_S = 1.9  # a few readings of the slowest input
 
 @kernel
 def take_aid(state: State, kind: int, stamp_ns: int, values: Values, sigmas: Vector) -> None:
-    """Keep the fields of an `Aid` that has just come, if its input is on."""
+    """Buffer the fields of an `Aid` that has just arrived, if its input is enabled."""
     events, clock = state.events, state.clock
     if kind == ODOM and state.odometry.velocity.in_use:
         take_odometry(state.odometry, events, clock, stamp_ns, values, sigmas)
@@ -45,14 +45,14 @@ def take_aid(state: State, kind: int, stamp_ns: int, values: Values, sigmas: Vec
 
 
 def place_aids(state: State, q_sensor_odom: Quaternion, q_sensor_heading: Quaternion) -> None:
-    """Take how the frames of the odometry and of the outside heading are turned."""
+    """Set the rotations of the odometry's frame and of the external heading's frame."""
     state.odometry.velocity.sensor = VelocitySensor(ODOM_DELAY, q_sensor_odom)
     state.external.nose = rotation_rows(multiply(state.context.q_body_sensor, q_sensor_heading))[0]
 
 
 @kernel
 def prepare_aided(state: State) -> None:
-    """Before the prediction: rewind the history, and see what the inputs say of wheels and rest."""
+    """Before the prediction: rewind the history, and check the inputs for wheels and rest."""
     aided, odometry, ekf = state.aided, state.odometry, state.bank.models[AIDED_MODEL].ekf
     rewind_with(state.history, ekf.gyro_bias, gyro_matrix(floats(ekf.x[SENSOR:])))
     by_models = unaided_say_wheels(aided, state.bank, state.interval.duration_s)
@@ -68,7 +68,7 @@ def prepare_aided(state: State) -> None:
 
 @kernel
 def collect_aids(state: State) -> None:
-    """After the prediction: take out the interval's readings."""
+    """After the prediction: collect the buffered readings that are due in this interval."""
     aided, odometry, gnss, context = state.aided, state.odometry, state.gnss, state.context
     ekf, dt = state.bank.models[AIDED_MODEL].ekf, state.interval.duration_s
     aided.accel_square = low_pass(aided.accel_square, square(ekf.acceleration), dt, _ACCEL_TAU_S)

@@ -1,4 +1,4 @@
-"""The calibration as parameters: the one in use, for the status, and the one for the next run."""
+"""Expresses the calibration as parameters, for the status and for the next run."""
 
 import math
 from typing import NamedTuple
@@ -21,23 +21,23 @@ from attitude_node.estimation.pipeline.learning import (
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import SIGMA_OF, SPECS, Parameters
 
-_NEXT_BIAS_SIGMA_DEG_S = 1.0  # a bias moves this far with temperature and between starts
-_CLEAR_BIAS_DEG_S = 0.25  # a bias that motion shows less well may come of a long turn
+_NEXT_BIAS_SIGMA_DEG_S = 1.0  # a bias changes this much with temperature and between power-ups
+_CLEAR_BIAS_DEG_S = 0.25  # a bias estimate with a larger sigma may be caused by a long turn
 
 
 class NextCalibration(NamedTuple):
-    """What a run passes on."""
+    """The calibration that a run passes on to the next."""
 
-    values: Values  # the parameters with which the next one starts
-    shown: Values  # how far this one has shown each number that can be learned, from 0 to 1
-    contradicted: bool  # the given calibration has proved not to be this sensor's
-    confirmed: bool  # or to be so
+    values: Values  # the parameters that the next run starts with
+    shown: Values  # how well this run observed each learned value, from 0 to 1
+    contradicted: bool  # the given calibration was found not to fit this sensor
+    confirmed: bool  # the given calibration was found to fit this sensor
 
 
 def next_calibration(
     state: State, given: Parameters, despite_faults: bool = False
 ) -> NextCalibration:
-    """Return the given calibration with what the run has learned, before any fault."""
+    """Return the given calibration, updated with what the run learned before any fault."""
     prior, compass, result = state.bank.prior, state.compass, result_to_keep(state, despite_faults)
     errors, shown = None, {}
     if prior.learning:
@@ -58,7 +58,7 @@ def next_calibration(
 
 
 def _imu_values(state: State, given: Parameters, errors: Estimate | None) -> Values:
-    """Return the given calibration, with the IMU's corrected by some errors."""
+    """Return the given calibration, with the IMU's part corrected by `errors`."""
     names = [name for pair in SIGMA_OF.items() for name in pair]
     changed = [name for name in names if getattr(given, name) != SPECS[name].default]
     values: Values = {name: list(getattr(given, name)) for name in changed}
@@ -69,10 +69,10 @@ def _imu_values(state: State, given: Parameters, errors: Estimate | None) -> Val
 
 
 def _next_bias(state: State, given: Parameters, result: Checkpoint | None) -> Values:
-    """A bias that has been measured before is averaged too, since a rest may have been a turn."""
+    """Average the new gyro bias with any earlier one, since a rest may have been a slow turn."""
     bias = np.degrees(times(state.output.to_raw_axes, state.context.known_bias))
     sigma, zeroed = given.gyro_bias_sigma_deg_s, not np.allclose(bias, given.gyro_bias_deg_s)
-    if zeroed:  # by the user's command
+    if zeroed:  # by `zero_gyro`
         sigma = min(sigma, _NEXT_BIAS_SIGMA_DEG_S)
     elif result:
         measured = sigma <= _NEXT_BIAS_SIGMA_DEG_S and bias.any() and not result.contradicted
@@ -84,7 +84,7 @@ def _next_bias(state: State, given: Parameters, result: Checkpoint | None) -> Va
 
 
 def status_values(state: State, given: Parameters) -> dict[str, str]:
-    """Return the calibration in use, its sigmas and how much of it is known, in few digits."""
+    """Return the calibration in use, its sigmas and its progress, formatted for the status."""
     bank, compass = state.bank, state.compass
     errors = present_result(state, averaged=False).errors() if bank.prior.learning else None
     in_use = _imu_values(state, given, errors if state.run.lasted_s else None)
@@ -106,7 +106,7 @@ def status_values(state: State, given: Parameters) -> dict[str, str]:
 
 
 def _errors_over_low_cost(bank: Bank) -> Array:
-    """Return each sensor's RMS error after the given calibration, over the data sheet's."""
+    """Return each sensor's RMS error after the given calibration, relative to the datasheet."""
     calibrated = sum(model.weight * model.calibrated.probability for model in bank.models)
     variances = (1.0 - calibrated) * bank.error_variances
     return np.sqrt(

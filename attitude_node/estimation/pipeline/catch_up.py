@@ -1,6 +1,7 @@
-"""The published attitude follows a correction at a bounded rate, as a controller needs it to.
+"""The output slew limiter: applies corrections at a bounded rate, as a controller needs.
 
-Tilt and yaw lag apart, and tilt goes first, so that a source of heading cannot touch it.
+Tilt and yaw are limited separately, and tilt has priority, so that a heading reference cannot
+affect the published tilt.
 """
 
 import math
@@ -33,29 +34,30 @@ JUMPED = declare(
     ),
 )
 
-# For so long from the start of a run, a correction is made at once. The promise is 10 s, less the
-# longest step to the sample that shows it.
+# For this long after the start of a run, corrections are applied at once. The documented limit is
+# 10 s; this leaves room for the longest step to the sample that publishes the correction.
 SETTLING_S = 9.5
 
-_MOST_RATE = 9.5 * DEGREE  # rad/s: the promise is 10, less what a learned scale may add
-_LEAST_RATE = 1.0 * DEGREE  # rad/s: below a gyro's noise under way, and soon done
+_MOST_RATE = 9.5 * DEGREE  # rad/s: the documented 10, minus what a learned scale factor may add
+_LEAST_RATE = 1.0 * DEGREE  # rad/s: below a moving gyro's noise, but fast enough to finish soon
 _SPREAD_S = 0.2  # the time to the next correction
-_RELATIVE_SPREAD_S = 2.0  # without north, a user wants smooth turns more than a prompt correction
-_LEAST_JUMP_RAD = 3.0 * DEGREE  # less is caught up with in a third of a second
+_RELATIVE_SPREAD_S = 2.0  # without north, smooth yaw matters more than a prompt correction
+_LEAST_JUMP_RAD = 3.0 * DEGREE  # a smaller correction is slewed within a third of a second
 
 
 @kernel_state
 class Lag:
-    """How far the published attitude is behind: about a level axis, and then the vertical."""
+    """How far the published attitude lags the estimate, in tilt and then in yaw."""
 
     in_use: bool = True
     behind: bool = False
     axis: tuple[float, float] = (1.0, 0.0)  # in the carried world
     tilt_rad: float = 0.0
-    tilt_rate: float = 0.0  # at which it shrinks
+    tilt_rate: float = 0.0  # rate at which `tilt_rad` shrinks
     yaw_rad: float = 0.0
     yaw_rate: float = 0.0
-    loss_until_s: float = -1.0  # until then a large correction mends a gap or clipping
+    # Until then, a large correction is due to a gap or clipping, and jumps.
+    loss_until_s: float = -1.0
     north_found: bool = False  # the next correction brings the first absolute heading
 
 
@@ -68,10 +70,11 @@ def fall_behind(
     settling: bool,
     has_north: bool,
 ) -> bool:
-    """Stay at the published attitude, which is that turn from the carried one, unless excused.
+    """Set the lag so that the published attitude stays continuous, unless a jump is allowed.
 
-    `shift_rad` is the turn about the vertical that it should be. Return whether the output jumps
-    because it is still `settling`. That is normal at a start in motion, so it is no finding.
+    `q_world_carried` is the current rotation from the carried attitude to the published one. Its
+    target is a rotation of `shift_rad` about the vertical. Return whether the output jumps because
+    it is still `settling`. That is normal when starting in motion, so it raises no finding.
     """
     w, x, y, _ = tilt = turn_to_vertical(rotation_rows(q_world_carried)[2])
     sine = math.hypot(x, y)
@@ -103,7 +106,7 @@ def _rate(wanted: float, most: float) -> float:
 @kernel
 def _report(events: Events, cause: int) -> None:
     note(events, JUMPED, float(cause))
-    events.alerts += 1  # each one is logged, however soon it follows the last
+    events.alerts += 1  # log every jump, however soon it follows the last
 
 
 @kernel
@@ -116,13 +119,13 @@ def catch_up(lag: Lag, step_s: float) -> None:
 
 @kernel
 def drop_lag(lag: Lag) -> None:
-    """Go straight to the estimate."""
+    """Publish the estimate without any lag."""
     lag.tilt_rad, lag.yaw_rad, lag.behind = 0.0, 0.0, False
 
 
 @kernel
 def jump(lag: Lag, events: Events, cause: int) -> None:
-    """Go straight to the estimate, and say why."""
+    """Publish the estimate without any lag, and report the cause of the jump."""
     drop_lag(lag)
     _report(events, cause)
 

@@ -1,4 +1,4 @@
-"""What a user can tell a running estimator: that the body stands level, or still, or at yaw 0."""
+"""The commands behind the `level`, `zero_gyro` and `zero_yaw` services."""
 
 import math
 
@@ -10,7 +10,7 @@ from attitude_node.estimation.ekf.reports import UNREPORTED
 from attitude_node.estimation.ekf.sensor_errors import accel_matrix, corrected_force, gyro_matrix
 from attitude_node.estimation.ekf.states import TILT, correct, reset_gyro_bias, reset_velocity
 from attitude_node.estimation.heading.step import set_bias, set_yaw_exact
-from attitude_node.estimation.health.integrity import take_tilt_as_right
+from attitude_node.estimation.health.integrity import clear_evidence
 from attitude_node.estimation.intake.gravity_sense import PRESENT
 from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import RefusedError
@@ -28,15 +28,15 @@ from attitude_node.kinematics.euler import rpy_from_quaternion
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, to_rotation_vector
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
-_LEVEL_SIGMA_RAD = 0.1 * DEGREE  # how level a floor is
-_MOST_OFF_LEVEL_RAD = 15.0 * DEGREE  # no offset, nor a mount made by eye, is further off
+_LEVEL_SIGMA_RAD = 0.1 * DEGREE  # typical slope of a level floor
+_MOST_OFF_LEVEL_RAD = 15.0 * DEGREE  # more than a sensor offset or a mount aligned by eye explains
 _MOST_BIAS = 12.0 * DEGREE  # rad/s on an axis: a working gyro reads no more at rest
-_MOST_BIAS_CHANGE = 2.0 * DEGREE  # rad/s: nor does its bias move further while it runs
-_LEAST_BIAS_SIGMA = 0.02 * DEGREE  # rad/s: what a second or two cannot average away
+_MOST_BIAS_CHANGE = 2.0 * DEGREE  # rad/s: the most that a gyro's bias changes while it runs
+_LEAST_BIAS_SIGMA = 0.02 * DEGREE  # rad/s: the error that remains after averaging a second or two
 
 
 def level(state: State) -> str:
-    """Take the body as level, put the difference into the accelerometer's offset, and say so."""
+    """Assume that the body is level, adjust the accelerometer's offset, and describe the change."""
     _, force, _ = _still_readings(state)
     if state.gravity.sensed != PRESENT:
         raise RefusedError("the acceleration does not include gravity")
@@ -62,7 +62,7 @@ def level(state: State) -> str:
     turn = turn_to_vertical(rotate(state.carried.q, up))
     turn_with_bank(state, turn)
     state.totals.breaks += 1
-    take_tilt_as_right(state.monitor, False)
+    clear_evidence(state.monitor, False)
     if state.run.fused:
         for model in bank.models:
             if model.in_use:
@@ -84,7 +84,7 @@ def level(state: State) -> str:
 
 
 def _measure_level(model: Model) -> None:
-    """Take the carried tilt as measured, which also shows the errors that correlate with it."""
+    """Use the carried tilt as a measurement, which also corrects the correlated errors."""
     ekf, kalman = model.ekf, model.ekf.kalman
     tilt = to_rotation_vector(turn_to_vertical(rotate(ekf.q_correction, (0.0, 0.0, 1.0))))
     drop_rows(kalman, 0)
@@ -96,7 +96,7 @@ def _measure_level(model: Model) -> None:
 
 
 def zero_gyro(state: State) -> str:
-    """Take the gyro's present reading for its bias, and say so."""
+    """Set the gyro's bias to its current mean reading, and describe the change."""
     rate, _, variance = _still_readings(state)
     bank, context, before = state.bank, state.context, state.output.bias
     variance += _LEAST_BIAS_SIGMA**2
@@ -107,7 +107,7 @@ def zero_gyro(state: State) -> str:
         model.calibrated.gyro_bias = ZERO
     for heading in (state.heading, state.north_heading):
         set_bias(heading, rate, variance)
-    # As after a rest, the heading filter must not take the tilt filters' new bias as a measurement.
+    # As after a rest, the heading filter must not use the tilt filters' new bias as a measurement.
     context.resting, context.tilt_resting = False, True
     state.window.stats.lasted_s = 0.0
     state.output.yaw_rate = 0.0
@@ -120,7 +120,7 @@ def zero_gyro(state: State) -> str:
 
 
 def zero_yaw(state: State) -> None:
-    """Turn the published heading to zero, and take it as exact."""
+    """Set the published yaw to zero. With no heading reference, its variance is reset too."""
     drop_lag(state.lag)
     body = multiply(published_attitude(state), conjugate(state.context.q_body_sensor))
     yaw_rad = rpy_from_quaternion(body)[2]
@@ -149,7 +149,8 @@ def _still_readings(state: State) -> tuple[Vector, Vector, float]:
     rate, force, variance = state.recent.still_means()
     bias, context = state.carried.bias, state.context
     offset, change = subtract(rate, context.known_bias), norm(subtract(rate, bias))
-    # A turn may have been taken for rest, so a reading nearer the given bias is always believed.
+    # An earlier slow turn may have been mistaken for rest, so always accept a reading that is
+    # closer to the given bias.
     calmer = norm(offset) < norm(subtract(bias, context.known_bias))
     unlike_rest = context.rested and change > _MOST_BIAS_CHANGE and not calmer
     if unlike_rest or max(map(abs, offset)) > max(_MOST_BIAS, 4.0 * state.drift.bias_sigma):

@@ -1,4 +1,4 @@
-"""The figures that the statuses and the summary of a run show."""
+"""The values reported in the statuses and in the summary of a run."""
 
 import math
 from collections.abc import Sequence
@@ -37,7 +37,7 @@ from attitude_node.parameters import Parameters
 
 
 def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) -> list[Status]:
-    """Return the statuses of the input, the estimator, and each source that has its own."""
+    """Return the statuses of the input, the estimator, and each enabled aiding input."""
     parts = {"input": _input_values(state), "estimator": _estimator_values(state)}
     parts["estimator"]["motion_model"] = _motion_model(state)
     if state.run.fused:
@@ -57,7 +57,7 @@ def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) 
 
 
 def summary(state: State) -> dict[str, Any]:
-    """Return the figures of the whole run, as plain numbers."""
+    """Return the statistics of the whole run, as plain Python values."""
     duration_s = state.totals.total_s + state.interval.duration_s
     accepted = state.readings.samples - state.readings.rejected - state.apart.rows
     return {
@@ -93,7 +93,7 @@ def _tilt_reports(state: State) -> dict[str, str]:
 
 
 def _source_values(state: State) -> dict[str, dict[str, str]]:
-    """Return the values of each further input that is on, by its status."""
+    """Return the values of each enabled aiding input, keyed by the name of its status."""
     parts, ekf = {}, state.bank.models[AIDED_MODEL].ekf
     compass, odometry, gnss = state.compass, state.odometry, state.gnss
     f, sources = state.north_heading.filter, state.north.sources

@@ -1,8 +1,8 @@
-"""What happens three times a second, whatever the IMU's rate: checks, then corrections."""
+"""The steps that run three times a second, at any IMU rate: checks, then corrections."""
 
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.health.catalogue import GAP, GYRO_CLIPPED
-from attitude_node.estimation.intake.accel_unit import prove_unit
+from attitude_node.estimation.intake.accel_unit import confirm_unit
 from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
 from attitude_node.estimation.intake.gyro_checks import check_gyro
 from attitude_node.estimation.intake.recent_motion import remember_interval
@@ -26,17 +26,18 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import normalize
 from attitude_node.kinematics.vector import norm
 
-_LOSS_RAD = 1.0 * DEGREE  # a gap or clipping that may have hidden less has lost nothing
-_RECOVERY_S = 3.0  # within which gravity shows what it has
-_FIRST_FORCE_RAD = 20.0 * DEGREE  # a third of g of motion may be in that force
-_GYRO_MODE_LEVELLING_S = 1.0  # a driver's first accelerations may be zero; later ones correct
+# A gap or clipping that can have hidden less rotation than this is harmless.
+_LOSS_RAD = 1.0 * DEGREE
+_RECOVERY_S = 3.0  # gravity reveals the resulting tilt error within this time
+_FIRST_FORCE_RAD = 20.0 * DEGREE  # the first force may include a third of g of acceleration
+_GYRO_MODE_LEVELLING_S = 1.0  # time allowed for a driver's first non-zero acceleration
 
 
 @kernel
 def finish_interval(state: State) -> None:
-    """Check the interval, correct the carried attitude and bias by it, and begin the next.
+    """Check the interval, correct the carried attitude and the bias, and start the next one.
 
-    The output stays as it is until the next sample, so it can be sent before this is done.
+    The output does not change until the next sample, so it can be published before this runs.
     """
     run, interval, readings, events = state.run, state.interval, state.readings, state.events
     state.carried.q = normalize(state.carried.q)
@@ -46,7 +47,7 @@ def finish_interval(state: State) -> None:
     state.gimbal.slack = 0.0
     state.output.q_uncorrected = state.output.quat
 
-    if prove_unit(readings.accel_unit, events, interval):
+    if confirm_unit(readings.accel_unit, events, interval):
         readings.ordinary_force_square = 0.0
         run.misread = True
         clear(interval)
@@ -62,7 +63,7 @@ def finish_interval(state: State) -> None:
     allow_for_sampling(interval)
 
     if run.fused:
-        set_limits(state.wild_rate, state.wild_force, interval)
+        set_limits(state.rate_spikes, state.accel_spikes, interval)
         since_s = events.now_s - max(events.last_s[GAP], events.last_s[GYRO_CLIPPED])
         if (
             since_s < _RECOVERY_S

@@ -23,14 +23,15 @@ from attitude_node.kinematics.vector import ZERO, Vector
 QUAT, COVARIANCE, BIAS = slice(0, 4), slice(4, 8), slice(8, 11)
 RATE, FORCE = slice(11, 14), slice(14, 17)
 STEP, TIME, ACCEPTED, LOCK, WARNED = range(17, 22)
-HEADING_VALID, WIDTH = 22, 23  # 1 or 0, and -1 until it first is
+HEADING_VALID, WIDTH = 22, 23  # HEADING_VALID is 1 or 0, or -1 until the heading is first valid
 
-# The rows, and a log of the sensor's errors: the row from which they hold, and then their values.
+# The result rows, and a log of the sensor's estimated errors. Each log entry has the first row that
+# it applies to, followed by the values.
 Results = tuple[Array, Array]
 
 
 def new_results(state: State, count: int) -> Results:
-    """Return room for `count` rows. The pages of the log that stay unused cost no memory."""
+    """Allocate the results for `count` rows. Unused pages of the log take no memory."""
     log = np.empty((count + 1, 1 + ERRORS))
     state.totals.logged = state.totals.aids_taken = 0
     state.totals.taped_at = milestones(state)
@@ -49,10 +50,11 @@ def _log_errors(state: State, log: Array, row: int) -> None:
 def run_rows(
     state: State, columns: tuple[Any, ...], results: Results, tape: Tape, first: int
 ) -> int:
-    """Take the rows from `first` on, and return the index after the last one taken.
+    """Process the rows from `first` on, and return the index after the last one processed.
 
-    The loop stops when the tape is full or a stretch is over. It also stops at a row that ends the
-    run, and then returns that row's index: `finish_row` has to follow, on the next run's state.
+    The loop stops early if the tape is full or `stretch_is_over`. It also stops at a row that ends
+    the run, and then returns that row's own index. The caller must then call `finish_row` with the
+    next run's state.
     """
     stamps, gyro, accel, mag, mag_stamps, arrivals, flags, accel_stamps, aids, aid_values = columns
     sensor = state.magnetometer
@@ -84,9 +86,10 @@ def run_rows(
 
 @kernel
 def finish_row(state: State, results: Results, tape: Tape, i: int, accepted: bool) -> bool:
-    """Write row `i`, make any correction that is due, and return whether that has filled the tape.
+    """Write row `i`, run any correction that is due, and return whether the tape is full.
 
-    A tape with any room gets a snapshot after each row that finishes an interval or begins a run.
+    Unless the tape is `NO_TAPE`, it gets a snapshot after each row that ends an interval or starts
+    a run.
     """
     if accepted and milestones(state) != state.totals.logged_at:
         _log_errors(state, results[1], i)
@@ -99,14 +102,14 @@ def finish_row(state: State, results: Results, tape: Tape, i: int, accepted: boo
     if state.output.behind:
         refresh(state)
         keep_sign(state, q_before)
-    write_row(state, results[0], i, accepted)  # again: a knot has the corrected side
+    write_row(state, results[0], i, accepted)  # again, since a knot's row includes the correction
     take_snapshot(state, tape, i)
     return bool(tape.marks[COUNT] == len(tape.snapshots))
 
 
 @kernel
 def take_aids(state: State, index: Any, values: Array, row: int) -> None:
-    """Take the readings of `Aids` that came before a row."""
+    """Buffer the readings of `Aids` that arrived before a row."""
     totals = state.totals
     while totals.aids_taken < len(index) and index[totals.aids_taken, ROW] <= row:
         kind, stamp_ns = int(index[totals.aids_taken, KIND]), int(index[totals.aids_taken, STAMP])
@@ -118,7 +121,7 @@ def take_aids(state: State, index: Any, values: Array, row: int) -> None:
 
 @kernel
 def milestones(state: State) -> int:
-    """Return a count that goes up when an interval is finished or a run begins."""
+    """Return a counter that increases when an interval ends or the tilt is reset."""
     return state.totals.intervals + state.totals.breaks
 
 

@@ -1,13 +1,13 @@
-"""What happens to every sample: check its values and time, then take one step of 4.6."""
+"""The steps for every sample: check its values and timestamp, then integrate the gyro."""
 
 from attitude_node.estimation.base.matrix import times
 from attitude_node.estimation.heading.north import COMPASS
 from attitude_node.estimation.health.catalogue import (
+    ACCEL_SPIKE,
     GYRO_BAD,
     GYRO_MISSING,
-    IN_TURN,
-    WILD_FORCE,
-    WILD_RATE,
+    INTERLEAVED,
+    RATE_SPIKE,
     invalid_cause,
 )
 from attitude_node.estimation.health.events import note, note_cause
@@ -29,10 +29,14 @@ from attitude_node.estimation.intake.uneven_steps import (
     allow_for_gap,
     bridge_dropout,
     bridge_long_step,
-    claim_share,
+    burst_rotation,
     is_dropout,
 )
-from attitude_node.estimation.intake.wild_samples import forget_last, is_witnessed, tamed
+from attitude_node.estimation.intake.wild_samples import (
+    despike,
+    is_confirmed_by_gravity,
+    suspend_spike_check,
+)
 from attitude_node.estimation.pipeline.catch_up import catch_up
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.heading_stage import take_first_field
@@ -45,25 +49,26 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import from_rotation_vector, multiply, normalize
 from attitude_node.kinematics.vector import ZERO, Vector, scale
 
-_FIRST_SAMPLES = 4  # where the two sensors send in turn, the accelerometer may begin
-_SMALL_STEP_COSINE = 0.99  # of half a step's angle: over 16 deg, it may pass the lock unseen
+_FIRST_SAMPLES = 4  # with interleaved messages, the first few may be the accelerometer's
+_SMALL_STEP_COSINE = 0.99  # cosine of half a step's angle: over 16 deg, it could skip gimbal lock
 
 
 @kernel
 def take_sample(
     state: State, stamp_ns: int, rate: Vector, force: Vector, arrival_ns: int, flags: int
 ) -> bool:
-    """Take one sample in the input's own units, and return whether it was accepted.
+    """Process one sample in the input's own units, and return whether it was accepted.
 
-    If it fills the interval, `finish_interval` must follow; if it ends the run, `take_first_sample`
-    on a new state. This is the hot path: an ordinary sample passes each check with one comparison.
+    If the sample fills the interval, the caller must call `finish_interval`. If it ends the run,
+    the caller must call `take_first_sample` on a new state. This is the hot path, so a normal
+    sample passes each check with a single comparison.
     """
     readings, clock, events, interval = state.readings, state.clock, state.events, state.interval
     carried, output, gimbal, apart = state.carried, state.output, state.gimbal, state.apart
     readings.samples += 1
 
     # Intake.
-    if apart.in_turn and _is_accel_alone(state, stamp_ns, rate, force, flags):
+    if apart.interleaved and _is_accel_alone(state, stamp_ns, rate, force, flags):
         return False
     if flags and flags & GYRO_ABSENT:
         if readings.samples > _FIRST_SAMPLES:
@@ -75,7 +80,7 @@ def take_sample(
     rate_square = x * x + y * y + z * z
     if rate_square < LARGEST_RATE_SQUARE:
         step_s = next_step(clock, events, stamp_ns, arrival_ns)
-    else:  # NaN comes here too
+    else:  # includes NaN
         note_cause(events, GYRO_BAD, invalid_cause(rate_square), 0.0)
         step_s = DROP
     if step_s < 0.0:
@@ -110,7 +115,7 @@ def take_sample(
         _cross_gap(state)
     if flags or rate_square > readings.gyro_range_square:
         allow_for_missed_turn(readings, events, interval, carried.q, flags, step_s)
-    mean_rate, force = _without_wild(state, rate, force, step_s)
+    mean_rate, force = _remove_spikes(state, rate, force, step_s)
     if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
         mean_rate, force = _even_out(state, mean_rate, force, step_s)
     if step_s > 0.0:
@@ -127,8 +132,8 @@ def take_sample(
         _take_field(state, stamp_ns)
 
     # Health.
-    gimbal.slack -= (1.4 + rate_square) * step_s  # at least twice the angle, with a correction
-    if gimbal.slack <= 0.0:  # else a small turn far from the lock
+    gimbal.slack -= (1.4 + rate_square) * step_s  # bounds twice the angle, including slewing
+    if gimbal.slack <= 0.0:  # otherwise the rotation was small and far from gimbal lock
         keep_sign(state, q_before)
         watch_lock(gimbal, events, q_before if carried.step_s else output.quat, output.quat, step_s)
     return True
@@ -147,60 +152,60 @@ def take_first_sample(state: State, stamp_ns: int) -> None:
 
 @kernel
 def _is_accel_alone(state: State, stamp_ns: int, rate: Vector, force: Vector, flags: int) -> bool:
-    """Keep the acceleration of a message that holds no rate, among those that hold only one."""
+    """If a message has only an acceleration, store it for the next gyro sample and return true."""
     apart = state.apart
     if force == ZERO or flags & ACCEL_ABSENT:
         return False
     if rate != ZERO and not flags & GYRO_ABSENT:
-        apart.in_turn = 0
+        apart.interleaved = 0
         return False
     keep_force(apart, stamp_ns, force)
-    apart.in_turn -= 1
+    apart.interleaved -= 1
     apart.rows += 1
-    note(state.events, IN_TURN, 0.0)
+    note(state.events, INTERLEAVED, 0.0)
     return True
 
 
 @kernel
-def _without_wild(
+def _remove_spikes(
     state: State, rate: Vector, force: Vector, step_s: float
 ) -> tuple[Vector, Vector]:
-    """Return the rate and force to integrate. This is the hot path, hence written out flat."""
-    gyro, accel = state.wild_rate, state.wild_force
+    """Return the rate and force without spikes. This is the hot path, so it is inlined by hand."""
+    gyro, accel = state.rate_spikes, state.accel_spikes
     (x, y, z), (a, b, c) = rate, gyro.last
     x, y, z = x - a, y - b, z - c
     change = x * x + y * y + z * z
-    if change < gyro.ordinary or is_witnessed(gyro, accel, rate, force, step_s):
+    if change < gyro.ordinary or is_confirmed_by_gravity(gyro, accel, rate, force, step_s):
         gyro.last = rate
         state.interval.rate_changes += change
     else:
-        rate = tamed(gyro, state.events, WILD_RATE, rate, step_s)
+        rate = despike(gyro, state.events, RATE_SPIKE, rate, step_s)
     (x, y, z), (a, b, c) = force, accel.last
     x, y, z = x - a, y - b, z - c
     if x * x + y * y + z * z < accel.ordinary:
         accel.last = force
     elif force != ZERO:
-        force = tamed(accel, state.events, WILD_FORCE, force, step_s)
+        force = despike(accel, state.events, ACCEL_SPIKE, force, step_s)
     return rate, force
 
 
 @kernel
 def _cross_gap(state: State) -> None:
-    """Close the interval before a gap, and begin the next in doubt."""
+    """Close the interval before a gap, and start the next one with increased uncertainty."""
     if state.interval.duration_s > 1e-4:
         finish_interval(state)
         refresh(state)
     extra = allow_for_gap(state.interval, state.clock.lost_s) ** 2
     state.clock.lost_s, state.recent.count, state.history.count = 0.0, 0, 0
-    forget_last(state.wild_rate)
-    forget_last(state.wild_force)
+    suspend_spike_check(state.rate_spikes)
+    suspend_spike_check(state.accel_spikes)
     xx, xy, yy, zz = state.output.covariance
     state.output.covariance = (xx + extra, xy, yy + extra, zz + extra)
 
 
 @kernel
 def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple[Vector, Vector]:
-    """Return the rate and force to integrate over a step that is long, or bunched up."""
+    """Return the rate and force to integrate for a step that is long, or is part of a burst."""
     long_step, period_s = state.long_step, state.clock.period_s
     if step_s > LONG * period_s:
         bridge_long_step(long_step, state.interval, rate, state.readings.rate, step_s, period_s)
@@ -209,7 +214,7 @@ def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple
             if force != ZERO and state.gravity.sensed == PRESENT:
                 force = steadied
     elif long_step.spare_s > 0.0:
-        turn = from_rotation_vector(claim_share(long_step, rate, period_s))
+        turn = from_rotation_vector(burst_rotation(long_step, rate, period_s))
         state.carried.q = normalize(multiply(state.carried.q, turn))
         state.output.quat = published_attitude(state)
         state.gimbal.slack = 0.0

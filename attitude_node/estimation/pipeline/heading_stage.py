@@ -1,7 +1,8 @@
-"""The correction of yaw, once the tilt is corrected.
+"""The yaw correction, which runs after the tilt correction.
 
-With a source of north, the heading filter runs twice. The copy without north decides rest and
-gives the carried bias, so no such source can reach the tilt. The copy with north is published.
+If a heading reference (a source of north) is enabled, two copies of the heading filter run. The
+copy without the reference detects rest and provides the carried bias, so a faulty reference cannot
+affect the tilt. The copy with the reference provides the published yaw.
 """
 
 import math
@@ -50,7 +51,7 @@ from attitude_node.kinematics.vector import Vector, add, dot, subtract
 
 @kernel
 def find_rest(state: State) -> None:
-    """Decide whether the body rests. This comes before the tilt filters' update, which uses it."""
+    """Decide whether the body is at rest. The tilt filters need this before their update."""
     context, heading, window = state.context, state.heading, state.window
     review_window(window, context, heading.rest.likelihood)
     weigh_rest(heading.rest, heading.filter, window, context, True)
@@ -61,7 +62,7 @@ def find_rest(state: State) -> None:
 
 @kernel
 def correct_yaw(state: State) -> None:
-    """Take the heading filter over the interval, and set the bias for the next."""
+    """Run the heading filter over the interval, and set the gyro bias for the next one."""
     context, heading, bank = state.context, state.heading, state.bank
     up = rotation_rows(state.carried.q)[2]
     _check_signs(state, up)
@@ -111,7 +112,7 @@ def _correct_north(state: State, up: Vector) -> None:
     finish_compass(state.compass, sources[COMPASS], f, context)
     was_found, had_leader = north.found, north.leader != NO_SOURCE
     choose_leader(north, f)
-    if had_leader and north.leader == NO_SOURCE:  # the only source has proved wrong: undo its work
+    if had_leader and north.leader == NO_SOURCE:  # the only reference was wrong: undo its effect
         copy_heading(heading, state.heading)
         north.offset_rad = state.north_search.error_variance = 0.0
     state.lag.north_found = north.found and not was_found
@@ -120,7 +121,7 @@ def _correct_north(state: State, up: Vector) -> None:
 
 @kernel
 def take_first_field(state: State) -> None:
-    """Turn to north at once by a first reading of the magnetometer, unless another source leads."""
+    """Set the heading from the first magnetometer reading, unless another reference leads."""
     f, north = state.north_heading.filter, state.north
     angle_rad = start_compass(state.compass, north.sources[COMPASS], f, state.context)
     if north.leader >= COMPASS and not math.isnan(angle_rad):
@@ -131,7 +132,7 @@ def take_first_field(state: State) -> None:
 
 @kernel
 def publish_yaw(state: State) -> None:
-    """Set the output's turn from the carried world, that turn's rate, and the filter's variance."""
+    """Set the output's yaw relative to the carried world, with its rate and variance."""
     heading, north, output = published_heading(state), state.north, state.output
     output.yaw_rad = output_of(heading.filter, YAW) + north.offset_rad
     output.yaw_rate = drift_rate(heading, state.carried.bias, rotation_rows(state.carried.q)[2])

@@ -1,4 +1,4 @@
-"""The few values, in plain words, with which each status opens. They are for people to read."""
+"""The human-readable values that come first in each status."""
 
 import math
 
@@ -12,7 +12,7 @@ _SOURCES_OF_NORTH = {"magnetometer": COMPASS, "gnss": GNSS, "heading": EXTERNAL}
 
 
 def headlines(state: State, part: str, values: dict[str, str]) -> dict[str, str]:
-    """Return the opening values of a part's status, given the rest of them."""
+    """Return the first values of a part's status, derived from the state and the other values."""
     if part == "input":
         return {
             "sample rate": f"{values['rate_hz']} Hz",
@@ -24,24 +24,24 @@ def headlines(state: State, part: str, values: dict[str, str]) -> dict[str, str]
 
 
 def _of_estimator(state: State, values: dict[str, str]) -> dict[str, str]:
-    shown = {"tilt uncertainty": f"{values['tilt_sigma_deg']} deg (one sigma)"}
+    lines = {"tilt uncertainty": f"{values['tilt_sigma_deg']} deg (one sigma)"}
     if state.north.wanted:
-        shown["north"] = north_in_words(state)
+        lines["north"] = north_in_words(state)
     else:
         drift_deg = math.degrees(math.sqrt(state.output.covariance[3]))
-        shown["yaw drift"] = f"{drift_deg:.1f} deg (one sigma); no heading reference is enabled"
+        lines["yaw drift"] = f"{drift_deg:.1f} deg (one sigma); no heading reference is enabled"
     if state.run.fused:
         moving = "driving on wheels" if values["motion_model"] == "wheeled" else "moving"
-        shown["the body is"] = "at rest" if state.context.resting else moving
+        lines["the body is"] = "at rest" if state.context.resting else moving
     if "calibration_settled" in values:
-        shown["calibration learned"] = values["calibration_settled"]
-    return shown
+        lines["calibration learned"] = values["calibration_settled"]
+    return lines
 
 
 def _of_source(state: State, part: str, values: dict[str, str]) -> dict[str, str]:
     if part == "magnetometer":
         compass = state.compass
-        age_s = compass.silent_s if compass.has_come else math.inf
+        age_s = compass.silent_s if compass.has_arrived else math.inf
         used = not compass.rejected_s
     elif part == "heading":
         heading = state.external
@@ -53,10 +53,10 @@ def _of_source(state: State, part: str, values: dict[str, str]) -> dict[str, str
         age_s = state.events.now_s - velocity.inbox.message_s
         is_sound = not velocity.inbox.frozen and velocity.gate.faults <= REPORTED_FAULTS
         used = values["in_use"] == "true" and is_sound
-    shown = {
+    lines = {
         "last message": f"{age_s:.1f} s ago" if age_s < math.inf else "none yet",
         "used now": "yes" if used and age_s < FRESH_S else "no",
     }
     if part in _SOURCES_OF_NORTH:
-        shown["gives north"] = "yes" if gives_north(state, _SOURCES_OF_NORTH[part]) else "no"
-    return shown
+        lines["gives north"] = "yes" if gives_north(state, _SOURCES_OF_NORTH[part]) else "no"
+    return lines

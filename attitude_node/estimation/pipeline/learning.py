@@ -1,4 +1,4 @@
-"""What a run has learned of the IMU: its checkpoints, and the result that may be kept."""
+"""Checkpoints of the learned IMU calibration, and the result that is safe to store."""
 
 import math
 
@@ -32,7 +32,7 @@ def keep_checkpoints(state: State) -> None:
 
 
 def renew_checkpoints(state: State) -> None:
-    """Take both anew after `level`, whose offset is right only with the errors in use."""
+    """Retake both checkpoints after `level`, whose offset is valid only with the current errors."""
     for checkpoint in state.checkpoints.both:
         _write_checkpoint(state, checkpoint)
 
@@ -55,9 +55,10 @@ def _write_checkpoint(state: State, checkpoint: Checkpoint) -> None:
 
 @kernel
 def _bias_to_keep(state: State) -> tuple[Vector, float]:
-    """Return the last rest's bias, which no motion model has touched, or else the present one.
+    """Return the gyro bias to store, and its sigma over all axes.
 
-    With it comes its sigma over all axes.
+    The bias from the last rest is preferred, because it depends on no motion model. If there has
+    been no rest, the current bias is used.
     """
     if state.context.rested:
         return times(state.output.to_raw_axes, state.context.rested_bias), 0.0
@@ -69,7 +70,7 @@ def _bias_to_keep(state: State) -> tuple[Vector, float]:
 
 
 def present_result(state: State, averaged: bool) -> Checkpoint:
-    """Return the filters' result now; if `averaged`, as if their stretch ended here."""
+    """Return the filters' current result. If `averaged`, as if the averaging period ended now."""
     now = Checkpoint.of(len(state.bank.models))
     _write_checkpoint(state, now)
     if averaged:

@@ -1,4 +1,4 @@
-"""One model's step over an interval: predict, and then update by its measurements."""
+"""One motion model's Kalman step over an interval: prediction, then measurement update."""
 
 from attitude_node.estimation.ekf.kalman import inflate_along
 from attitude_node.estimation.ekf.north import add_north_noise, constrain_north, keep_speed
@@ -40,7 +40,7 @@ from attitude_node.kinematics.vector import scale, square
 
 @kernel
 def predict_model(state: State, model: Model) -> None:
-    """Carry a model's states, statistics and covariance over the interval."""
+    """Propagate a model's states, statistics and covariance over the interval."""
     bank, interval, ekf, dt = state.bank, state.interval, model.ekf, state.interval.duration_s
     propagate(ekf, interval, bank.increments, state.context.tilt_resting)
     model.residual_square = _residual_square(state, model)
@@ -72,10 +72,10 @@ def predict_model(state: State, model: Model) -> None:
 
 @kernel
 def _residual_square(state: State, model: Model) -> float:
-    """Return the square of the velocity that a model forbids."""
+    """Return the squared velocity that violates a model's motion constraint."""
     ekf = model.ekf
     if ekf.kind == FREE:
-        x, y, z = ekf.velocity  # all of it, or any motion could pass as fixed in the body
+        x, y, z = ekf.velocity  # the total, or any motion could pass as body-frame velocity
     elif ekf.kind == WHEELED:
         x, y, z = vehicle_of(ekf, state.interval, state.context.q_body_sensor).slip
     elif state.aided.tracks_slip:
@@ -87,10 +87,10 @@ def _residual_square(state: State, model: Model) -> float:
 
 @kernel
 def update_model(state: State, model: Model) -> None:
-    """Correct a model by the measurements of its kind, and by those that all models take."""
+    """Update a model with its own measurements, and with those that all models share."""
     interval, ekf, dt = state.interval, model.ekf, state.interval.duration_s
     rest_ended = state.context.tilt_was_resting and not state.context.tilt_resting
-    if rest_ended and model.most_bias_variance > 0.0:  # it may have been a turn
+    if rest_ended and model.most_bias_variance > 0.0:  # the rest may have been a slow turn
         sigma = state.window.constants.tilt_doubt * turn_sigma(state.heading.filter)
         inflate_along(ekf.kalman, GYRO_BIAS, 3, scale(state.window.up, sigma))
     if ekf.kind == FREE:
@@ -100,7 +100,7 @@ def update_model(state: State, model: Model) -> None:
         vehicle = vehicle_of(ekf, interval, state.context.q_body_sensor)
         measure_slip(model, vehicle, dt)
         measure_speed(model, vehicle, dt)
-        if not state.context.tilt_resting:  # a vehicle that stands meets no new road
+        if not state.context.tilt_resting:  # the road's slope cannot change at rest
             measure_slope(model, vehicle, dt)
         measure_straight(model, dt)
     else:
@@ -142,6 +142,6 @@ def _measure_aids(state: State, model: Model) -> None:
     measure_bounded_velocity(ekf, aided.constants.climb_noise, dt)
     if aided.on_wheels:
         measure_axle_slip(state.odometry, aided, model, history, dt)
-        speed_square = square(ekf.velocity) + 1e-9  # a turn on the spot is no straight driving
+        speed_square = square(ekf.velocity) + 1e-9  # turning on the spot is not straight driving
         share = speed_square / (speed_square + (aided.constants.least_radius * ekf.turn_rate) ** 2)
         measure_straight(model, share * dt)

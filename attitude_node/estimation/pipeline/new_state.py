@@ -1,4 +1,4 @@
-"""Building the state. Each run gets a new one, so that nothing of the last can be left in it."""
+"""Builds the state. Each run gets a new one, so that nothing leaks from the previous run."""
 
 import math
 from dataclasses import replace
@@ -18,7 +18,7 @@ from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.health.sliding import Sliding
 from attitude_node.estimation.intake.accel_unit import AccelUnit
-from attitude_node.estimation.intake.apart import Apart
+from attitude_node.estimation.intake.apart import SeparateAccel
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.given_calibration import Calibration
 from attitude_node.estimation.intake.magnetometer import Magnetometer
@@ -47,26 +47,26 @@ def new_state(p: Parameters) -> State:
 
 
 def next_run_state(old: State, p: Parameters) -> State:
-    """Return the state for another run of the same sensor, with what the services have set."""
+    """Return the state for the same sensor's next run, keeping what the services have set."""
     lasting = {name: getattr(old, name) for name in _LASTING}
-    return _going_on_from(
+    return _continuing_from(
         old, _state(p, lasting, old.context.q_body_sensor, old.context.known_bias)
     )
 
 
 def next_sensor_state(old: State, p: Parameters) -> State:
-    """Return the state for another sensor, which goes on with the old one's counts and findings."""
+    """Return the state for a different sensor, keeping the counts and findings so far."""
     lasting = _lasting(p) | {
         name: getattr(old, name) for name in ("totals", "events", "apart", "gimbal")
     }
-    new = _going_on_from(old, _state(p, lasting, old.context.q_body_sensor, _given_bias(p)))
+    new = _continuing_from(old, _state(p, lasting, old.context.q_body_sensor, _given_bias(p)))
     new.events.alerts += 1
     new.readings.samples, new.readings.rejected = old.readings.samples, old.readings.rejected
     new.magnetometer = replace(old.magnetometer, calibration=new.magnetometer.calibration)
     return new
 
 
-def _going_on_from(old: State, new: State) -> State:
+def _continuing_from(old: State, new: State) -> State:
     new.lag.in_use = old.lag.in_use
     new.output.extra_variance, new.output.quat = old.output.extra_variance, old.output.quat
     return new
@@ -81,7 +81,7 @@ def _lasting(p: Parameters) -> dict[str, Any]:
         "totals": Totals(),
         "events": Events.of(p.constant_dt > 0.0),
         "clock": Clock(p.constant_dt, p.time_jump_threshold or 1.0),
-        "apart": Apart(p.separate_accel),
+        "apart": SeparateAccel(p.separate_accel),
         "readings": Readings(
             gyro_scale=DEGREE if p.gyro_unit == "deg/s" else 1.0,
             gyro_range_square=((p.gyro_range_deg_s or math.inf) * DEGREE * CLIP_MARGIN) ** 2,

@@ -1,4 +1,4 @@
-"""What the statuses say while north is wanted but not known, and what the user can do about it."""
+"""Status messages for when a heading reference is enabled but north is not known yet."""
 
 import math
 from collections.abc import Sequence
@@ -6,22 +6,23 @@ from typing import NamedTuple
 
 from attitude_node.estimation.heading.north import COMPASS, EXTERNAL, GNSS
 from attitude_node.estimation.health.findings import NOTICE, WARN, Finding
-from attitude_node.estimation.intake.inbox import has_come
+from attitude_node.estimation.intake.inbox import has_arrived
 from attitude_node.estimation.pipeline.state import State
 
-_CODE = "north_unknown"  # never shown: these notices are only in the statuses, which have no codes
+# Never displayed: these notices appear only in statuses, which have no codes.
+_CODE = "north_unknown"
 
 
 class _Need(NamedTuple):
-    """What one source needs before it can give north."""
+    """What the user must do before a heading reference can provide north."""
 
     part: str
     action: str
-    warned: bool  # its status has a warning, which says more
+    warned: bool  # its status already has a more specific warning
 
 
 def north_notices(state: State, findings: Sequence[Finding]) -> list[Finding]:
-    """Return a notice for the estimator's status, and one for each source that lacks north."""
+    """Return a notice for the estimator's status, and one per reference that lacks north."""
     north, needs = state.north, _needs(state, findings)
     notices = [
         Finding(_CODE, need.part, NOTICE, "north is not known from this input yet", need.action)
@@ -38,7 +39,7 @@ def north_notices(state: State, findings: Sequence[Finding]) -> list[Finding]:
 
 
 def north_in_words(state: State) -> str:
-    """Return how well north is known, for an estimator that has a source of it."""
+    """Describe how well north is known. A heading reference must be enabled."""
     north, sigma_deg = state.north, math.degrees(math.sqrt(state.output.covariance[3]))
     if north.zeroed:
         return "not used, because the zero_yaw service set yaw to zero"
@@ -48,7 +49,7 @@ def north_in_words(state: State) -> str:
 
 
 def waiting_finding(state: State, findings: Sequence[Finding]) -> Finding:
-    """Return the finding for as long as `wait_for_heading` holds the output back."""
+    """Return the finding that is active while `wait_for_heading` holds the output back."""
     message = "imu/data is held back until the heading is valid (wait_for_heading)"
     level, remedy = NOTICE, _remedy(_needs(state, findings))
     if not state.run.fused:
@@ -70,9 +71,9 @@ def gives_north(state: State, index: int) -> bool:
 def _needs(state: State, findings: Sequence[Finding]) -> list[_Need]:
     compass, gnss, external = state.compass, state.gnss.velocity, state.external
     sources = (
-        (EXTERNAL, "heading", external.in_use, has_come(external.inbox)),
-        (GNSS, "gnss", gnss.in_use, has_come(gnss.inbox)),
-        (COMPASS, "magnetometer", compass.in_use, compass.has_come),
+        (EXTERNAL, "heading", external.in_use, has_arrived(external.inbox)),
+        (GNSS, "gnss", gnss.in_use, has_arrived(gnss.inbox)),
+        (COMPASS, "magnetometer", compass.in_use, compass.has_arrived),
     )
     actions = {
         EXTERNAL: "wait for a heading message with a small variance",
@@ -84,9 +85,11 @@ def _needs(state: State, findings: Sequence[Finding]) -> list[_Need]:
     warned = {item.part for item in findings if item.level}
     return [
         _Need(
-            part, actions[index] if came else f"wait for the first {part} message", part in warned
+            part,
+            actions[index] if arrived else f"wait for the first {part} message",
+            part in warned,
         )
-        for index, part, in_use, came in sources
+        for index, part, in_use, arrived in sources
         if in_use and not gives_north(state, index)
     ]
 

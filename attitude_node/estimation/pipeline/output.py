@@ -1,4 +1,4 @@
-"""From the carried attitude to the published one: heading, world axes and covariance."""
+"""Converts the carried attitude to the published one: heading, world axes and covariance."""
 
 import math
 
@@ -21,13 +21,13 @@ from attitude_node.kinematics.vector import add, subtract
 
 @kernel
 def heading_shift(state: State) -> float:
-    """Return the turn about the vertical from the carried world to the published one."""
+    """Return the rotation about the vertical from the carried world to the published one."""
     return state.output.yaw_shift_rad + state.output.yaw_rad
 
 
 @kernel
 def published_attitude(state: State) -> Quaternion:
-    """Return the sensor's attitude in the published world, less the lag of a correction."""
+    """Return the sensor's attitude in the published world, after the slew limiter."""
     lag, output = state.lag, state.output
     q = tilted_back(lag, state.carried.q) if lag.tilt_rad else state.carried.q
     return to_published_world(q, output.yaw_shift_rad + output.yaw_rad + lag.yaw_rad, output.z_down)
@@ -35,7 +35,7 @@ def published_attitude(state: State) -> Quaternion:
 
 @kernel
 def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) -> Quaternion:
-    """Return an attitude turned about the vertical and, for NED, half a turn about x."""
+    """Rotate an attitude about the vertical and, for NED, by 180 deg about x."""
     half = 0.5 * shift_rad
     cosine, sine = math.cos(half), math.sin(half)
     w, x, y, z = q_carried
@@ -89,7 +89,7 @@ def refresh(state: State) -> None:
 
 @kernel
 def keep_sign(state: State, before: Quaternion) -> None:
-    """Of the two quaternions of the new attitude, keep the one nearer to `before`."""
+    """Choose the sign of the published quaternion so that it is continuous with `before`."""
     if nearer(state.output.quat, before) != state.output.quat:
         w, x, y, z = state.carried.q
         state.carried.q = (-w, -x, -y, -z)

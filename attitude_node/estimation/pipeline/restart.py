@@ -1,4 +1,4 @@
-"""Setting the attitude outright: at the start of a run, and when the tilt has been lost."""
+"""Initialises the attitude at the start of a run, and resets it when the tilt has been lost."""
 
 import math
 
@@ -20,7 +20,7 @@ from attitude_node.estimation.ekf.states import (
     reset_to_prior,
 )
 from attitude_node.estimation.heading.north import COMPASS
-from attitude_node.estimation.health.integrity import has_diverged, take_tilt_as_right
+from attitude_node.estimation.health.integrity import clear_evidence, has_diverged
 from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
 from attitude_node.estimation.models.bank import blend, blend_errors, unaided_leader
 from attitude_node.estimation.models.calibrated import drop_calibrated
@@ -41,16 +41,18 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, Vector, norm, subtract
 
-_GIVEN_TILT_RAD = 3.0 * DEGREE  # how well a user, or one sample at rest, knows the tilt
-_FAR_OFF_COSINE = math.cos(0.5 * 5.0 * DEGREE)  # 5 deg of tilt put a compass 10 deg or more off
-_LEAST_MISS = 0.05  # m/s^2: what a good calibration leaves of the length of gravity
-_MOST_NIS = 23.0  # chi-square of ten numbers, at a false-alarm rate of 1 in 100
-_MOST_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above what any model that fits has
+_GIVEN_TILT_RAD = 3.0 * DEGREE  # sigma of a tilt given by the user, or by one sample at rest
+
+# 5 deg of tilt error gives 10 deg or more of compass error.
+_FAR_OFF_COSINE = math.cos(0.5 * 5.0 * DEGREE)
+_LEAST_DEVIATION = 0.05  # m/s^2: the error in gravity's magnitude after a good calibration
+_MOST_NIS = 23.0  # chi-square threshold for ten degrees of freedom, at a false-alarm rate of 1 %
+_MOST_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above the residual of any model that fits
 
 
 @kernel
 def start_run(state: State) -> None:
-    """Give a new state its first attitude, from the last sample read."""
+    """Initialise a new state's attitude from the last sample read."""
     run, readings, carried = state.run, state.readings, state.carried
     has_gravity, mount = norm(readings.force) > WEAKEST, state.context.q_body_sensor
     run.q_first_body = run.q_start_body
@@ -58,7 +60,7 @@ def start_run(state: State) -> None:
         run.q_first_body = upright(rotate(mount, readings.force))
     elif state.output.z_down:
         run.q_first_body = multiply((0.0, -1.0, 0.0, 0.0), run.q_start_body)
-    # One sample is noisy, so with corrections on, the mean of the first interval replaces it.
+    # One sample is noisy, so in `mode: fused` the first interval's mean replaces it.
     run.started, run.levelled = True, run.start_given or (has_gravity and not run.fused)
     if state.totals.breaks and state.clock.new_run:
         jump(state.lag, state.events, BY_NEW_RUN)
@@ -69,7 +71,7 @@ def start_run(state: State) -> None:
         multiply(run.q_first_body, mount),
         subtract(readings.rate, carried.bias),
     )
-    state.interval.rate, state.wild_rate.last = readings.rate, readings.rate
+    state.interval.rate, state.rate_spikes.last = readings.rate, readings.rate
     if run.fused:
         if run.start_given:
             for model in state.bank.models:
@@ -84,13 +86,13 @@ def start_run(state: State) -> None:
 
 @kernel
 def first_turn(state: State) -> Quaternion:
-    """Return the turn that levels the carried attitude by the first interval that has gravity."""
+    """Return the rotation that levels the carried attitude from the first interval with gravity."""
     run, force_world = state.run, state.interval.force_world
     turn, run.levelled = turn_to_vertical(force_world), True
     state.totals.breaks += 1
     if turn[0] < _FAR_OFF_COSINE:
         state.north.sources[COMPASS].known = False
-        if run.lasted_s < 1.0:  # the first sample was far off, and so was what it took for yaw 0
+        if run.lasted_s < 1.0:  # the first sample was far off, so its yaw 0 was wrong too
             q_body_world = conjugate(run.q_first_body)
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
     return turn
@@ -98,10 +100,10 @@ def first_turn(state: State) -> Quaternion:
 
 @kernel
 def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
-    """Take the tilt from a force; a linear filter cannot go that far."""
+    """Reset the tilt from a specific force, when the error is too large for a linear filter."""
     turn_with_bank(state, turn_to_vertical(force_world))
     state.totals.breaks += 1
-    take_tilt_as_right(state.monitor, was_lost)
+    clear_evidence(state.monitor, was_lost)
     prior = state.bank.prior
     keep_accel = prior.learning and _is_plausible(state.monitor.errors, prior, state.interval)
     for model in state.bank.models:
@@ -109,7 +111,8 @@ def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
         drop_calibrated(model.calibrated)
         model.motion = first_motion(model.constants)
         if was_lost:
-            # A wrong gain may be why the tilt was lost, so a model that allows for one keeps it.
+            # A wrong gyro scale may have caused the loss, so the model that estimates one keeps its
+            # estimate.
             count = GYRO_MATRIX if model.faulty_gyro else ERRORS
             go_back_to(model.ekf, state.monitor.gyro_bias, state.monitor.errors[:count])
             reset_to_prior(model.ekf, SENSOR, 0 if keep_accel else GYRO_MATRIX)
@@ -118,12 +121,13 @@ def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
 
 @kernel
 def _is_plausible(errors: Array, prior: Prior, interval: Interval) -> bool:
-    """Return whether the accelerometer's errors are ordinary, and explain the length of gravity.
+    """Return whether the accelerometer's errors fit their prior and explain gravity's magnitude.
 
-    A tilt is lost by a turn that the gyro missed, or by a false force, which also teaches falsely.
+    The tilt is lost either through rotation that the gyro missed or through a false acceleration.
+    The latter also corrupts the accelerometer's calibration.
     """
-    miss = norm(corrected_force(floats(errors), interval.force)) - GRAVITY
-    nis = miss * miss / (interval.force_variance + _LEAST_MISS**2)
+    deviation = norm(corrected_force(floats(errors), interval.force)) - GRAVITY
+    nis = deviation * deviation / (interval.force_variance + _LEAST_DEVIATION**2)
     for i in range(GYRO_MATRIX):
         nis += errors[i] * errors[i] / (prior.variances[i] + 1e-30)
     return bool(nis < _MOST_NIS)
@@ -131,7 +135,7 @@ def _is_plausible(errors: Array, prior: Prior, interval: Interval) -> bool:
 
 @kernel
 def restart_diverged(state: State) -> None:
-    """Start any filter again that the integrity monitor finds to have diverged."""
+    """Restart any filter that the integrity monitor finds to have diverged."""
     bias_variance = variance_of_states(unaided_leader(state.bank).ekf.kalman, GYRO_BIAS, 3)
     for model in state.bank.models:
         ekf, residual = model.ekf, model.motion.residual
@@ -141,6 +145,7 @@ def restart_diverged(state: State) -> None:
             reset_to_prior(ekf, SENSOR, len(ekf.x) - SENSOR)
             reset_gyro_bias(ekf, state.carried.bias, bias_variance)
             drop_calibrated(model.calibrated)
-            # Its statistics stay: a fresh start fits anything, and would take the lead at once.
+            # Keep its statistics: a restarted filter fits anything, and would take the lead at
+            # once.
             if not residual < _MOST_KEPT_RESIDUAL:
                 model.motion = Motion(_MOST_KEPT_RESIDUAL, _MOST_KEPT_RESIDUAL, ZERO, 0.0, 0.0)

@@ -1,4 +1,4 @@
-"""What the smoother is shown of the state at the end of each interval."""
+"""The forward log for the smoother: a snapshot of the state at the end of each interval."""
 
 from typing import Any, NamedTuple
 
@@ -17,40 +17,42 @@ from attitude_node.estimation.pipeline.output import heading_shift
 from attitude_node.estimation.pipeline.state import State, published_heading
 from attitude_node.kernel import kernel
 
-# The filters are the models, and then the heading filter that is published.
+# The filters are the motion models, followed by the published heading filter.
 MODELS = HEADING_FILTER = len(TABLE)
 FILTERS = MODELS + 1
-# The states that each shows. The heading filter has no tilt, and a model's last is a mere filler.
+# Indices into the six states that each filter outputs. The heading filter has yaw and offset in
+# place of tilt. The sixth state is only padding.
 SHOWN_TILT, SHOWN_BIAS = 0, 2
 SHOWN_YAW, SHOWN_OFFSET = 0, 1
 _MODEL_SHOWN = (TILT, TILT + 1, GYRO_BIAS, GYRO_BIAS + 1, GYRO_BIAS + 2, TILT)
-IDLE = -1  # in place of the step of a filter that is not running
+IDLE = -1  # marks the step of a filter that is not running
 
-# One entry for each interval. numba writes it in place, and numpy can cut and copy it.
+# One entry per interval. numba writes it in place, and numpy can slice and copy it.
 SNAPSHOT = np.dtype(
     [
         ("row", np.int64),
         ("breaks", np.int64),
-        ("steps", np.int64, FILTERS),  # where each filter's step begins
-        ("estimates", float, (MODELS, 8)),  # each model's turn, bias and cost
+        ("steps", np.int64, FILTERS),  # where each filter's step begins in `Tape.steps`
+        ("estimates", float, (MODELS, 8)),  # each model's attitude correction, bias and cost
         ("q_carried", float, 4),
-        ("q_before", float, 4),  # as published on each side of the correction
+        ("q_before", float, 4),  # the published attitude before and after the correction
         ("q_after", float, 4),
         ("yaw_shift_rad", float),  # what the user has added to yaw
         # The heading filter's states: YAW, the leading source's OFFSET and the bias.
         ("yaw_rad", float),
         ("offset_rad", float),
         ("heading_bias", float, 3),
-        ("bias_prior", float, (2, 1)),  # L and l, by which that filter's output differs from those
+        ("bias_prior", float, (2, 1)),  # L and l: the bias prior applied to that filter's output
         ("north_rad", float),  # the offset and the variance that were published
         ("yaw_variance", float),
-        ("floor", float, 3),  # the published xx, yy and zz, less what the filters gave
-        # For the fit alone: a rest's mean rate and that mean's variance, and the samples' faults.
+        ("floor", float, 3),  # the published xx, yy and zz, minus the filters' part
+        # Used only to fit the constants: the mean rate at rest with its variance, and the
+        # uncertainty added for faulty samples.
         ("rest_rate", float, 4),
         ("faults", float, 3),
-        ("calibrated", float, (MODELS, ERRORS + 1, ERRORS)),  # by `write_adjoints`
-        ("errors", float, (1, ERRORS)),  # of the sensor, blended, for the next interval
-        ("yaw_effect", float, (1, ERRORS)),  # the yaw that each added in this one
+        ("calibrated", float, (MODELS, ERRORS + 1, ERRORS)),  # see `write_adjoints`
+        ("errors", float, (1, ERRORS)),  # the blended sensor errors, used for the next interval
+        ("yaw_effect", float, (1, ERRORS)),  # the yaw that each error added in this interval
         ("to_raw_axes", float, 9),
         ("began_run", bool),
         ("z_down", bool),
@@ -64,21 +66,21 @@ COUNT, STEPS_END, FIRST_ROW = range(3)
 
 
 class Tape(NamedTuple):
-    """Room for snapshots, and for the filters' steps that go with them."""
+    """Storage for the snapshots, and for the filters' steps that belong to them."""
 
     snapshots: NDArray[Any]
     steps: Array
-    marks: NDArray[np.int64]  # how much of each is used, and the number of the batch's first row
+    marks: NDArray[np.int64]  # the used length of each, and the number of the batch's first row
 
     @classmethod
     def of(cls, state: State, intervals: int) -> "Tape":
-        """Return room for that many intervals. The pages that stay unused cost no memory."""
+        """Allocate a tape for that many intervals. Unused pages take no memory."""
         size = sum(longest_step(model.ekf.kalman) for model in state.bank.models if model.in_use)
         size += longest_step(state.north_heading.filter.kalman)
         return cls(np.zeros(intervals, SNAPSHOT), np.empty(intervals * size), np.zeros(3, np.int64))
 
     def drop(self, count: int) -> None:
-        """Forget the oldest snapshots."""
+        """Discard the oldest `count` snapshots."""
         kept, end = self.snapshots[count : self.marks[COUNT]].copy(), self.marks[STEPS_END]
         start = kept["steps"][0, 0] if len(kept) else end
         kept["steps"][kept["steps"] != IDLE] -= start
@@ -86,7 +88,7 @@ class Tape(NamedTuple):
         self.marks[COUNT], self.marks[STEPS_END] = len(kept), end - start
 
 
-# What a run that is not smoothed is given.
+# The empty tape, used when a run is not smoothed.
 NO_TAPE = Tape(np.zeros(0, SNAPSHOT), np.empty(0), np.zeros(3, np.int64))
 
 

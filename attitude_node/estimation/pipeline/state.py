@@ -1,4 +1,4 @@
-"""Everything that the arithmetic reads and writes, as plain records that numba can mirror."""
+"""The estimator's state, as plain records that numba can compile."""
 
 from dataclasses import field
 
@@ -20,7 +20,7 @@ from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.health.integrity import Monitor
 from attitude_node.estimation.health.signs import SignCheck
 from attitude_node.estimation.health.sliding import Sliding
-from attitude_node.estimation.intake.apart import Apart
+from attitude_node.estimation.intake.apart import SeparateAccel
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.gravity_sense import GravitySense
 from attitude_node.estimation.intake.gyro_checks import GyroChecks
@@ -30,7 +30,7 @@ from attitude_node.estimation.intake.recent_motion import RecentMotion
 from attitude_node.estimation.intake.stuck_gyro import StuckGyro
 from attitude_node.estimation.intake.stuck_sensor import StuckCheck
 from attitude_node.estimation.intake.uneven_steps import LongStep
-from attitude_node.estimation.intake.wild_samples import WildCheck
+from attitude_node.estimation.intake.wild_samples import SpikeFilter
 from attitude_node.estimation.measurements.gnss import Gnss
 from attitude_node.estimation.measurements.odometry import Odometry
 from attitude_node.estimation.measurements.velocity_change import VelocityChange
@@ -50,7 +50,7 @@ from attitude_node.kinematics.vector import ZERO, Vector
 
 @kernel_state
 class Run:
-    """How a run starts, and how far it has got."""
+    """How a run is initialised, and its progress."""
 
     fused: bool
     start_given: bool
@@ -58,43 +58,43 @@ class Run:
     q_first_body: Quaternion = IDENTITY
     started: bool = False
     levelled: bool = False
-    misread: bool = False  # the accelerometer has another unit, so the next sample begins anew
+    misread: bool = False  # the acceleration's unit was wrong, so the next sample restarts the run
     over: bool = False  # the sample just read is the first of a new run, which needs a new state
     lasted_s: float = 0.0
 
 
 @kernel_state
 class Totals:
-    """The counts over all runs."""
+    """Counters that span all runs."""
 
     total_s: float = 0.0
     intervals: int = 0
-    without_gravity: int = 0  # of those
-    breaks: int = 0  # how often the tilt has been set afresh
+    without_gravity: int = 0  # intervals without gravity
+    breaks: int = 0  # number of times that the tilt was initialised or reset
     settling_jumps: int = 0  # of the output, in the first seconds of a run
-    had_heading: bool = False  # it has been valid
-    # Of the present batch: the aids taken, and the rows of its log of the sensor's errors.
+    had_heading: bool = False  # the heading has been valid at some time
+    # For the current batch: the aiding readings consumed, and the entries in the sensor error log.
     aids_taken: int = 0
     logged: int = 0
-    logged_at: int = 0  # `milestones` at the last of those rows, and at the last snapshot
+    logged_at: int = 0  # `milestones` at the last log entry; `taped_at` is at the last snapshot
     taped_at: int = 0
 
 
 @kernel_state
 class Output:
-    """What is published, and how its world differs from the carried one."""
+    """The published values, and the rotation from the carried world to the published one."""
 
     z_down: bool
     bias: Vector  # in the axes and the scale of the raw readings
     rate_bias: Vector  # the same after the given `gyro_matrix`
     to_raw_axes: Rows  # the inverse of the given `gyro_matrix`
     yaw_shift_rad: float  # what `yaw_offset_deg` and `zero_yaw` add to the heading filter's yaw
-    yaw_variance: float  # that filter's
-    yaw_rad: float = 0.0  # its turn from the carried world
-    yaw_rate: float = 0.0  # what each sample adds to that
-    gain: Rows = IDENTITY_ROWS  # the learned errors: the gyro's,
-    accel_errors: tuple[float, ...] = ZERO * 3  # and the accelerometer's, as `Bank.errors` begins
-    behind: bool = False  # a correction has been made, which the next sample will show
+    yaw_variance: float  # from the heading filter
+    yaw_rad: float = 0.0  # the heading filter's rotation from the carried world
+    yaw_rate: float = 0.0  # the rate of `yaw_rad` between corrections
+    gain: Rows = IDENTITY_ROWS  # the gyro's learned correction matrix
+    accel_errors: tuple[float, ...] = ZERO * 3  # the accelerometer's part of `Bank.errors`
+    behind: bool = False  # a correction has been made, and the next sample will publish it
     extra_variance: float = 0.0
     quat: Quaternion = IDENTITY
     covariance: Quaternion = (1.0, 0.0, 1.0, 1.0)  # xx, xy, yy, zz
@@ -103,13 +103,13 @@ class Output:
 
 @kernel_state
 class State:
-    """The estimator's whole memory, in the order in which a sample meets it."""
+    """The estimator's whole state, in the order in which a sample is processed."""
 
-    # These outlast a run.
+    # These are kept from one run to the next.
     totals: Totals
     events: Events
     clock: Clock
-    apart: Apart
+    apart: SeparateAccel
     readings: Readings
     magnetometer: Magnetometer
     gimbal: Gimbal
@@ -125,15 +125,15 @@ class State:
     sliding: Sliding
     context: Context
     drift: Drift
-    heading: Heading  # without the sources of north
-    north_heading: Heading  # with them. It runs only if one is turned on.
+    heading: Heading  # without the heading references
+    north_heading: Heading  # with them; runs only if one is enabled
     north: North
     compass: Compass
     external: ExternalHeading
     north_search: NorthSearch
     output: Output
-    wild_rate: WildCheck = field(default_factory=WildCheck)
-    wild_force: WildCheck = field(default_factory=WildCheck)
+    rate_spikes: SpikeFilter = field(default_factory=SpikeFilter)
+    accel_spikes: SpikeFilter = field(default_factory=SpikeFilter)
     long_step: LongStep = field(default_factory=LongStep)
     recent: RecentMotion = field(default_factory=RecentMotion)
     gravity: GravitySense = field(default_factory=GravitySense)

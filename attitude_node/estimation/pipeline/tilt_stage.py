@@ -1,4 +1,4 @@
-"""The correction of tilt: each model takes the interval, and the attitude follows their blend."""
+"""The tilt correction: runs each motion model's filter, and applies their weighted blend."""
 
 import math
 
@@ -27,9 +27,9 @@ from attitude_node.estimation.health.sliding import check_sliding
 from attitude_node.estimation.intake.gravity_sense import (
     ABSENT,
     PRESENT,
-    broken_share,
     compare_with_rest,
-    is_instructive,
+    is_fit_for_calibration,
+    sensor_fault_share,
 )
 from attitude_node.estimation.models.aided import copy_leader, follow_cost
 from attitude_node.estimation.models.bank import (
@@ -59,7 +59,7 @@ from attitude_node.kinematics.vector import norm
 
 @kernel
 def correct_tilt(state: State) -> None:
-    """Carry the models over the interval and, where there is gravity, correct them by it."""
+    """Propagate the models over the interval, and update them if gravity is sensed."""
     bank, interval, increments = state.bank, state.interval, state.bank.increments
     aided = bank.models[AIDED_MODEL].in_use
     had_gravity, state.context.has_gravity = (
@@ -72,9 +72,9 @@ def correct_tilt(state: State) -> None:
         for model in bank.models:
             reset_tilt(model.ekf, turn)
     increments.has_force = state.run.levelled and state.gravity.sensed != ABSENT
-    increments.vertical_fault = broken_share(state.gravity)
+    increments.vertical_fault = sensor_fault_share(state.gravity)
     fill_increments(
-        increments, interval, bank.errors, is_instructive(state.gravity, interval), aided
+        increments, interval, bank.errors, is_fit_for_calibration(state.gravity, interval), aided
     )
     if aided or state.external.in_use:
         remember(state.history, interval)
@@ -91,7 +91,7 @@ def correct_tilt(state: State) -> None:
     if aided:
         collect_aids(state)
 
-    # The monitor takes a fall or a hard push too, or its mean would lack them.
+    # The monitor also needs free fall and strong accelerations, or its mean would be biased.
     if increments.has_force and not is_first:
         weigh_force(
             state.monitor,
@@ -115,7 +115,7 @@ def correct_tilt(state: State) -> None:
 
 @kernel
 def _update(state: State) -> None:
-    """Correct and weigh the models, and see what they now say of the sensor."""
+    """Update and weight the models, then check their estimates for sensor faults."""
     bank, events, dt = state.bank, state.events, state.interval.duration_s
     for model in bank.models:
         if model.in_use:
@@ -147,7 +147,7 @@ def _update(state: State) -> None:
 
 @kernel
 def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
-    """Set the tilt afresh, and return true, if the filters cannot mend it."""
+    """Reset the tilt if the filters cannot recover it. Return whether it was reset."""
     monitor, kalman = state.monitor, state.bank.models[CONFINED_MODEL].ekf.kalman
     unknown = is_unknown(monitor, state.interval, had_gravity, variance_of_states(kalman, TILT, 2))
     if is_lost(monitor):
@@ -162,7 +162,7 @@ def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
 
 @kernel
 def _non_centripetal_share(state: State) -> float:
-    """Return the share of the horizontal acceleration's square that a bend does not explain."""
+    """Return the fraction of the squared horizontal acceleration that is not centripetal."""
     share = 0.0
     for model in state.bank.models:
         if model.in_use:

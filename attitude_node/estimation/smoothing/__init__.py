@@ -1,1 +1,1 @@
-"""The backward pass over what the filters did."""
+"""The smoother's backward pass. A "knot" is the smoothed estimate at the end of an interval."""

@@ -1,4 +1,4 @@
-"""The backward pass over a window of intervals: each filter's, their blend, and then the knots."""
+"""The backward pass over a window of intervals: smooths each filter, then blends the results."""
 
 import math
 from typing import Any
@@ -34,14 +34,14 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, add, subtract
 
-_COST_MEMORY_INTERVALS = 40  # about 10 s, in which a wrong tilt shows in the velocity
-_MOST_COST = 30.0  # leaves no weight, and a larger one would reach too far back
-_BIAS, _COST = 4, 7  # in a snapshot's estimate
+_COST_MEMORY_INTERVALS = 40  # about 10 s: the time that a wrong tilt takes to affect the velocity
+_MOST_COST = 30.0  # already gives no weight; a larger cost would affect too many earlier intervals
+_BIAS, _COST = 4, 7  # columns of a snapshot's `estimates`
 
 
 @kernel
 def smooth_window(_backward: Backward, window: Window) -> None:
-    """Fill in the knots."""
+    """Compute the window's knots."""
     for number in range(FILTERS):
         _smooth_filter(window, number)
     _look_ahead(window)
@@ -49,7 +49,7 @@ def smooth_window(_backward: Backward, window: Window) -> None:
         _blend(window.snapshots[k], window.smoothed[k], window.knots[k])
     smooth_yaw(window)
     for k in range(window.first, len(window.knots)):
-        _tie_knot(window, k)
+        _finish_knot(window, k)
 
 
 @kernel
@@ -71,9 +71,10 @@ def _smooth_filter(window: Window, number: int) -> None:
 
 @kernel
 def _look_ahead(window: Window) -> None:
-    """Give each interval its run's end, and the models' costs.
+    """Set each knot's `end` and the models' `costs`.
 
-    The models are judged by their next seconds, since a wrong one shows its cost late.
+    Each model is scored on the following seconds, because the cost of a wrong model rises only
+    after a delay.
     """
     snapshots, knots = window.snapshots, window.knots
     for k in range(len(knots) - 1, window.first - 1, -1):
@@ -93,7 +94,7 @@ def _look_ahead(window: Window) -> None:
 
 @kernel
 def _blend(now: Any, smoothed: Any, knot: Any) -> None:
-    """Set the vertical, the bias, and a covariance that includes the models' disagreement."""
+    """Blend the models' vertical, bias and tilt covariance, including their disagreement."""
     estimates, results, costs = floats(now["estimates"]), floats(smoothed), floats(knot["costs"])
     up, bias, tilt, total = ZERO, ZERO, ZERO, 0.0
     for i in range(MODELS):
@@ -118,7 +119,7 @@ def _blend(now: Any, smoothed: Any, knot: Any) -> None:
 
 
 @kernel
-def _tie_knot(window: Window, k: int) -> None:
+def _finish_knot(window: Window, k: int) -> None:
     now, knot = window.snapshots[k], window.knots[k]
     end, shift_rad = window.snapshots[knot["end"]], float(knot["shift_rad"])
     level = multiply(turn_to_vertical(three(floats(knot["up"]))), four(floats(now["q_carried"])))
@@ -136,5 +137,5 @@ def _tie_knot(window: Window, k: int) -> None:
     write(knot["leaving_values"], values)
     copy(knot["errors"], end["errors"])
     if k > window.first and window.knots[k - 1]["began_run"] and not now["began_run"]:
-        write(window.knots[k - 1]["leaving"], arriving)  # the first sample alone knows little
+        write(window.knots[k - 1]["leaving"], arriving)  # one sample gives a poor attitude
         write(window.knots[k - 1]["leaving_values"], values)

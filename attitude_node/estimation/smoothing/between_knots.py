@@ -1,4 +1,4 @@
-"""From the smoothed ends of the intervals to every row: a correction that runs evenly between."""
+"""Interpolates the smoother's corrections linearly from the knots to every row."""
 
 from dataclasses import field
 from typing import Any
@@ -20,10 +20,10 @@ _ESTIMATE = BIAS.stop  # the columns of a row that are smoothed
 
 @kernel_state
 class LastRow:
-    """What a rejected row repeats, and the next one's sign and lock level follow from."""
+    """The previous output row. A rejected row repeats it, and it sets the next row's sign."""
 
     gimbal: Gimbal = field(default_factory=Gimbal)
-    events: Events = field(default_factory=Events)  # which nobody reads
+    events: Events = field(default_factory=Events)  # required by `watch_lock`, but never read
     exists: bool = False
     quat: Quaternion = IDENTITY
     covariance: Quaternion = IDENTITY
@@ -32,11 +32,11 @@ class LastRow:
 
 @kernel
 def correct_rows(last: LastRow, knots: NDArray[Any], rows: Array, first: int) -> None:
-    """Correct result rows, which are those from number `first` on."""
+    """Apply the smoother's corrections to `rows`, whose first row has the number `first`."""
     for k in range(len(knots)):
         start, end = knots[k], knots[min(k + 1, len(knots) - 1)]
         is_last, low, high = k == len(knots) - 1, int(start["row"]) - first, int(end["row"]) - first
-        # Nothing is known across a break, so each side keeps to its own knot.
+        # Do not interpolate across a reset of the tilt: each side uses its own knot.
         span = 1 if end["broke"] else max(high - low, 1)
         per_row = 0.0 if is_last or end["began_run"] else 1.0 / span
         q_start, q_end = four(floats(start["leaving"])), four(floats(end["arriving"]))

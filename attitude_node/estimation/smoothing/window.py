@@ -1,4 +1,4 @@
-"""The stretch of intervals that one backward pass works on, and what it makes of each."""
+"""The window of intervals that one backward pass covers, and the layout of its results."""
 
 from typing import Any, NamedTuple
 
@@ -16,23 +16,24 @@ from attitude_node.estimation.pipeline.snapshot import (
 )
 from attitude_node.kernel import kernel_state
 
-# The smoothed end of an interval.
+# The smoothed estimate at the end of an interval.
 KNOT = np.dtype(
     [
         ("row", np.int64),
-        ("arriving", float, 4),  # the turn of the published attitude, on each side of the row
+        ("arriving", float, 4),  # correction of the published attitude before the row
         ("leaving", float, 4),
         ("arriving_values", float, 7),  # the covariance and the bias
         ("leaving_values", float, 7),
-        ("errors", float, (1, ERRORS)),  # of the sensor, as the rest of the run knows them
-        # What those are worked out from.
-        ("end", np.int64),  # the last snapshot of the run, which knows most of what does not change
+        ("errors", float, (1, ERRORS)),  # the sensor's errors, as estimated at the end of the run
+        # Intermediate results.
+        # The run's last snapshot, which has the best estimate of constant errors.
+        ("end", np.int64),
         ("costs", float, MODELS),
         ("up", float, 3),
         ("tilt_covariance", float, 3),
         ("bias", float, 3),
         ("yaw_rad", float),  # the heading filter's YAW
-        ("shift_rad", float),  # the turn from the carried world to the published one
+        ("shift_rad", float),  # the rotation from the carried world to the published one
         ("yaw_variance", float),
         ("began_run", bool),
         ("broke", bool),
@@ -43,20 +44,18 @@ KNOT = np.dtype(
 
 
 class Window(NamedTuple):
-    """One entry for each interval. Those before `first` are final, and only lead up to the rest."""
+    """One entry per interval. Entries before `first` are final, and only provide continuity."""
 
     snapshots: NDArray[Any]
     steps: Array
-    smoothed: (
-        Array  # by interval and filter: the shown states' covariance, and then their correction
-    )
+    smoothed: Array  # per interval and filter: the output states' covariance, then their correction
     knots: NDArray[Any]
     first: int
     adjoints: Adjoints
 
     @classmethod
     def of(cls, tape: Tape, final: NDArray[Any]) -> "Window":
-        """Return the window over a tape, whose oldest snapshots have the knots `final`."""
+        """Return the window over a tape. `final` holds the knots of its oldest snapshots."""
         count = tape.marks[COUNT]
         knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, SHOWN + 1, SHOWN))
         knots[: len(final)] = final
@@ -66,6 +65,6 @@ class Window(NamedTuple):
 
 @kernel_state
 class Backward:
-    """The record that a compiled function has to work on. This pass keeps nothing in it."""
+    """An empty placeholder, because every compiled function needs a state record as argument."""
 
     unused: bool = False

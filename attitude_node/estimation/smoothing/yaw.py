@@ -21,9 +21,9 @@ from attitude_node.kinematics.vector import add, dot, subtract
 
 @kernel
 def smooth_yaw(window: Window) -> None:
-    """Give each knot its yaw, that yaw's variance, and the bias about the vertical."""
+    """Set each knot's yaw, the yaw's variance, and the gyro bias about the vertical."""
     added_rad = 0.0
-    if window.first:  # this window knows more of that knot's yaw, which is final: go on from it
+    if window.first:  # the first knot is already final, so continue from its yaw without a jump
         added_rad = float(window.knots[0]["yaw_rad"]) - _yaw_of(window, 0)
     for k in range(window.first, len(window.knots)):
         now, knot = window.snapshots[k], window.knots[k]
@@ -47,7 +47,7 @@ def _yaw_of(window: Window, k: int) -> float:
 
 @kernel
 def _by_later_calibration(window: Window, k: int) -> float:
-    """Return the yaw that an interval gains with the gyro matrix that the whole run has shown."""
+    """Return how much an interval's yaw changes if the run's final gyro matrix is used."""
     effect = floats(window.snapshots[k]["yaw_effect"])[0]
     true = floats(window.snapshots[window.knots[k]["end"]]["errors"])[0]
     carried, total = floats(window.snapshots[k - 1]["errors"])[0], 0.0
@@ -58,7 +58,7 @@ def _by_later_calibration(window: Window, k: int) -> float:
 
 @kernel
 def _add_north(window: Window) -> None:
-    """Add the leading source's offset. Rows from before north was found take the first one."""
+    """Add the leading heading reference's offset. Rows before north was found use the first."""
     offset_rad, found_variance, found_sigma = 0.0, math.inf, 0.0
     for k in range(len(window.knots) - 1, window.first - 1, -1):
         now, knot = window.snapshots[k], window.knots[k]

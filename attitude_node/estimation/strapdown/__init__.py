@@ -1,1 +1,1 @@
-"""The attitude from the gyro alone, and the sums that the corrections work from."""
+"""Integration of the gyro, and the preintegrated sums that the corrections use."""

@@ -1,13 +1,17 @@
-"""Equation 4.6, which turns the gyro's rate `w` into the attitude `q`:
+"""The quaternion rate equation (4.6), which gives the attitude `q` from the gyro's rate `w`.
 
     q0' = (-q1 wx - q2 wy - q3 wz) / 2
     q1' = ( q0 wx - q3 wy + q2 wz) / 2
     q2' = ( q3 wx + q0 wy - q1 wz) / 2
     q3' = (-q2 wx + q1 wy + q0 wz) / 2
 
-That is `q' = q * (0, w) / 2`. It divides by nothing, so it has no singularity. Over a step in which
-the body turns by the vector `turn`, its exact solution is `q * exp(turn / 2)`. Every sample takes
-one such step; all the rest of the estimator checks what goes in, or corrects what comes out.
+In short, `q' = q * (0, w) / 2`. There is no division by a state, so there is no singularity. If the
+body rotates by the rotation vector `turn` during a step, the exact solution is `q * exp(turn / 2)`.
+Every sample takes one such step. The rest of the estimator either checks the input of this step or
+corrects its result.
+
+The result is called the "carried" attitude: the nominal attitude of an error-state filter. Its
+reference frame, the "carried world", has z up and an arbitrary heading.
 """
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows
@@ -24,20 +28,20 @@ from attitude_node.kinematics.vector import ZERO, Vector
 
 @kernel_state
 class Carried:
-    """The attitude that 4.6 carries, and the earlier rates that show how the axis moves."""
+    """The nominal attitude, and the previous rates that the coning correction needs."""
 
-    instant: bool  # a sample is a point value, and not the mean since the last
-    bias: Vector  # taken off each rate
-    gain: Rows = IDENTITY_ROWS  # and what it is then multiplied by
-    q: Quaternion = IDENTITY  # sensor to a z-up world of any heading
-    rate: Vector = ZERO  # the last two, corrected
+    instant: bool  # samples are instantaneous values, not means since the previous sample
+    bias: Vector  # subtracted from each rate
+    gain: Rows = IDENTITY_ROWS  # scale and misalignment correction, applied after the bias
+    q: Quaternion = IDENTITY  # from the sensor to the carried world
+    rate: Vector = ZERO  # the last corrected rate; `rate_before` is the one before it
     rate_before: Vector = ZERO
     step_s: float = 0.0  # of the last sample that was accepted, integrated or not
 
 
 @kernel
 def integrate(carried: Carried, measured_rate: Vector, step_s: float) -> Quaternion:
-    """Carry the attitude over one step, and return the turn that it made."""
+    """Propagate the attitude over one step, and return the rotation of that step."""
     x, y, z = measured_rate
     bias_x, bias_y, bias_z = carried.bias
     x, y, z = x - bias_x, y - bias_y, z - bias_z

@@ -1,7 +1,7 @@
-"""The last seconds of motion, for a measurement that is older than the interval's end.
+"""The last few seconds of IMU data, for measurements that are older than the interval's end.
 
-The samples are kept as they were read, and integrated backwards from the present. So no correction
-that was made meanwhile has to be undone.
+The samples are stored uncorrected and integrated backwards from the present, so corrections made in
+the meantime do not have to be undone.
 """
 
 from dataclasses import field
@@ -28,15 +28,16 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add, scale, subtract
 
-_SLICES = 256  # over 4.5 s: a velocity from fixes that are both late and delayed
-# The columns of `steps`. Each row is one slice: how long ago it ended, the attitude then and the
-# force's integral since, both in the sensor's present axes, and the slice's own rate and force.
+_SLICES = 256  # over 4.5 s: enough for a velocity derived from late, delayed GNSS fixes
+# The columns of `steps`. Each row is one slice: the age of its end, the attitude at that time, the
+# integral of the force since then, and the slice's own rate and force. The attitude and the
+# integral are in the sensor's current axes.
 _AGE, _QUAT, _GAINED, _RATE, _FORCE, _WIDTH = 0, 1, 5, 8, 11, 14
 
 
 @kernel_state
 class History:
-    """A ring of the intervals' slices, and the backward integral as far as it is needed."""
+    """A ring buffer of slices, and the part of the backward integral computed so far."""
 
     slices: Array = field(default_factory=lambda: np.zeros((_SLICES, LAG)))
     count: int = 0
@@ -62,14 +63,14 @@ def remember(history: History, interval: Interval) -> None:
 
 @kernel
 def rewind_with(history: History, bias: Vector, gain: Rows) -> None:
-    """Begin the backward integral anew, with this calibration of the gyro."""
+    """Restart the backward integral, using this gyro calibration."""
     history.bias, history.gain, history.depth = bias, gain, 0
     history.reached_s, history.q_reached, history.gained = 0.0, IDENTITY, ZERO
 
 
 @kernel
 def reaches(history: History, age_s: float) -> bool:
-    """Integrate back that far; return false if the samples do not go back so far."""
+    """Integrate back to `age_s`. Return false if the history is too short."""
     while history.reached_s <= max(age_s, 0.0):
         if history.depth == min(history.count, _SLICES):
             return False
@@ -91,10 +92,10 @@ def reaches(history: History, age_s: float) -> bool:
 
 @kernel
 def recall(history: History, age_s: float) -> tuple[Quaternion, Vector, Vector]:
-    """Return the attitude at an age, the force's integral since, and the rate then.
+    """Return the attitude `age_s` ago, the force's integral since then, and the rate then.
 
-    The first two are in the sensor's present axes. Beyond what `reaches` has covered, the nearest
-    slice is taken to go on.
+    The first two are in the sensor's current axes. Outside the range that `reaches` has covered,
+    the nearest slice is extrapolated.
     """
     low, high = 0, history.depth
     while high - low > 1:

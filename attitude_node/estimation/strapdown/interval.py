@@ -1,6 +1,8 @@
-"""The samples between two corrections, gathered into a few sums.
+"""Preintegration: reduces the samples between two corrections to a few sums.
 
-"World" here is the frame of the attitude that 4.6 carries, with z up.
+"Rate" is angular velocity, and "force" is specific force. "World" is the carried world (see
+`equation_4_6.py`), and R is the rotation from the sensor to it. A "slice" is a sub-interval of
+about 20 ms.
 """
 
 import math
@@ -20,15 +22,15 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale, subtract
 
-# A third of a second, but a little short, so that rounding cannot decide which sample ends it.
+# Slightly under a third of a second, so that rounding cannot change which sample ends an interval.
 INTERVAL_S = 0.328
 
-_SLICE_S = 0.018  # about 50 Hz, which is enough for what only multiplies small errors
+_SLICE_S = 0.018  # about 50 Hz, which is enough for terms that only multiply small errors
 _MOST_SLICES = int(INTERVAL_S / _SLICE_S) + 2  # the last may be short
 _LONGEST_SAMPLE_S = 0.05  # over a longer step, a change of the rate is motion and not noise
 _NO_SUMS = (0.0,) * 11  # force in the world, force, rate, and the squares of rate and force
 
-# The columns of `table`. The inputs are time, rate, force and rate x force; then comes R.
+# The columns of `table`: the inputs (time, rate, force, rate x force), then the elements of R.
 RATE, FORCE, LAG, _INPUTS, _WIDTH = 1, 4, 7, 10, 19
 
 Sums = tuple[float, ...]
@@ -36,41 +38,42 @@ Sums = tuple[float, ...]
 
 @kernel_state
 class Interval:
-    """Running sums, and what `close` makes of them. All is in SI units."""
+    """Running sums, and the results that `close` computes from them, in SI units."""
 
     duration_s: float = 0.0
     full: bool = False
     samples: int = 0
     sums: Sums = _NO_SUMS
     blind_s: float = 0.0  # time without an acceleration
-    clipped_s: float = 0.0  # and with a clipped one
-    # The sigmas of what the samples may have missed. Clipping is along a known axis of the world.
+    clipped_s: float = 0.0  # time with a clipped acceleration
+    # Sigmas of the rotation and velocity that the samples may have missed. For clipping, the
+    # direction in the world is known, so those two are vectors.
     clipped_turn: Vector = ZERO
     clipped_velocity: Vector = ZERO
     missed_turn_rad: float = 0.0  # about each axis
     missed_velocity: float = 0.0
     rate_changes: float = 0.0  # the sum of the squared changes of the rate, from sample to sample
 
-    table: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, _WIDTH)))  # of slices
+    table: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, _WIDTH)))  # per slice
     slices: int = 0
-    sliced_s: float = 0.0  # how far they have got
+    sliced_s: float = 0.0  # the part of the duration that the slices cover
     sliced_sums: Sums = _NO_SUMS
 
     field_world: Vector = ZERO  # the sum of the magnetometer's readings
-    field_axes: Rows = (ZERO, ZERO, ZERO)  # and of the sensor's axes in the world, at each
+    field_axes: Rows = (ZERO, ZERO, ZERO)  # the sum of the sensor's axes in the world, per reading
     field_readings: int = 0
 
-    # From here on, of the interval last closed. `moments` holds the integral of each element of R
-    # times each input, which is how an error of the sensor adds up in the world.
+    # The fields below describe the last closed interval. `moments` holds the integral of each
+    # element of R times each input, which gives the effect of a sensor error in the world frame.
     moments: Array = field(default_factory=lambda: np.zeros((9, _INPUTS)))
     along_x: Vector = ZERO  # the integral of R dt, row by row
     along_y: Vector = ZERO
     along_z: Vector = ZERO
-    lag_world: Vector = ZERO  # of R (w x f) dt: what a delay of the accelerometer adds
-    seen_s: float = 0.0  # the time that had an acceleration
-    carried_bias: Vector = ZERO  # what 4.6 took off the rate
+    lag_world: Vector = ZERO  # integral of R (w x f) dt: the effect of an accelerometer delay
+    seen_s: float = 0.0  # time with an acceleration
+    carried_bias: Vector = ZERO  # the bias that `integrate` subtracted from the rate
     q_end: Quaternion = IDENTITY  # the attitude at its last sample
-    end_rate: Vector = ZERO  # over the last two slices, which averages out an engine's vibration
+    end_rate: Vector = ZERO  # mean of the last two slices, to average out engine vibration
     force_world: Vector = ZERO  # means
     force: Vector = ZERO
     rate: Vector = ZERO  # as measured, bias included
@@ -84,7 +87,7 @@ class Interval:
 def gather(
     interval: Interval, q_world_sensor: Quaternion, rate: Vector, force: Vector, h: float
 ) -> None:
-    """Add a sample that lasts `h` seconds. This is the hot path, hence written out flat."""
+    """Add a sample that lasts `h` seconds. This is the hot path, so it is inlined by hand."""
     wx, wy, wz = rate
     fx, fy, fz = force
     vx, vy, vz = fx * h, fy * h, fz * h
@@ -112,7 +115,7 @@ def gather(
 
 @kernel
 def _add_slice(interval: Interval, q_world_sensor: Quaternion) -> None:
-    """Keep the attitude halfway through the samples since the last slice, and their sums."""
+    """Store the sums of the samples since the last slice, and the attitude at their midpoint."""
     h, now, before = interval.duration_s - interval.sliced_s, interval.sums, interval.sliced_sums
     fx, fy, fz = now[3] - before[3], now[4] - before[4], now[5] - before[5]
     wx, wy, wz = now[6] - before[6], now[7] - before[7], now[8] - before[8]
@@ -127,7 +130,7 @@ def _add_slice(interval: Interval, q_world_sensor: Quaternion) -> None:
 
 @kernel
 def close(interval: Interval, q_world_sensor: Quaternion, bias: Vector) -> None:
-    """Turn the sums into means. Those of the force are over the time that had one."""
+    """Convert the sums to means. The force is averaged over the time that had an acceleration."""
     if interval.sliced_s < interval.duration_s:
         _add_slice(interval, q_world_sensor)
     product(
@@ -158,7 +161,7 @@ def close(interval: Interval, q_world_sensor: Quaternion, bias: Vector) -> None:
     before = floats(interval.table[max(interval.slices - 2, 0)])
     turn = add(last[RATE:FORCE], before[RATE:FORCE], 1.0)
     interval.end_rate = scale(turn, 1.0 / (last[0] + before[0]))
-    # White noise of density N changes each of three axes by 2 N^2 / step, as a variance.
+    # With white noise of density N, the change between samples has variance 2 N^2 / step per axis.
     step_s = min(interval.duration_s / interval.samples, _LONGEST_SAMPLE_S)
     interval.gyro_noise_square = interval.rate_changes * step_s * step_s * per_s / 6.0
 
@@ -171,20 +174,20 @@ def force_size(interval: Interval) -> float:
 
 @kernel
 def rate_square(interval: Interval, bias: Vector) -> float:
-    """Return the mean square of a closed interval's rate, less `bias`."""
+    """Return the mean square of a closed interval's rate, after subtracting `bias`."""
     rate = subtract(interval.rate, bias)
     return dot(rate, rate) + interval.rate_variance
 
 
 @kernel
 def vertical_turn(interval: Interval, bias: Vector) -> float:
-    """Return a closed interval's turn about the vertical, less that of `bias`, in rad."""
+    """Return a closed interval's rotation about the vertical, corrected for `bias`, in rad."""
     return dot(interval.along_z, subtract(interval.rate, bias))
 
 
 @kernel
 def turn_field(interval: Interval, turn: Quaternion) -> None:
-    """Bring the magnetometer's sums along, as the carried attitude takes a turn."""
+    """Rotate the magnetometer's sums to follow a correction of the carried attitude."""
     if interval.field_readings:
         x, y, z = interval.field_axes
         interval.field_axes = (rotate(turn, x), rotate(turn, y), rotate(turn, z))

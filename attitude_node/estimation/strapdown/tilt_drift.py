@@ -1,4 +1,4 @@
-"""How uncertain the tilt grows in `mode: gyro`, where nothing corrects it."""
+"""The growth of the tilt's uncertainty in `mode: gyro`, where nothing corrects it."""
 
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.strapdown.interval import Interval, rate_square
@@ -10,7 +10,7 @@ _TURN_NOISE = 0.002  # sqrt(s): a scale error of 0.2 %, over turns that last abo
 
 @kernel_state
 class Drift:
-    """The sensor's sigmas, and the sums through which they act on the tilt."""
+    """The gyro's error sigmas, and the integrals through which they affect the tilt."""
 
     gyro_noise: float  # rad/sqrt(s)
     bias_sigma: float  # rad/s
@@ -18,12 +18,12 @@ class Drift:
     tilt_variance: float = 0.0  # on each axis
     along_x: Vector = ZERO  # as in `Interval`, over the whole run
     along_y: Vector = ZERO
-    turned: Vector = ZERO  # about the world's level axes
+    turned: Vector = ZERO  # total rotation about the world's horizontal axes
 
 
 @kernel
 def reset_tilt_drift(drift: Drift, sigma_rad: float) -> None:
-    """Begin at a tilt that is known to `sigma_rad`."""
+    """Restart from a tilt with standard deviation `sigma_rad`."""
     drift.tilt_variance = sigma_rad * sigma_rad
     drift.along_x = drift.along_y = drift.turned = ZERO
 

@@ -1,7 +1,7 @@
-"""The fitted constants: those that have no reason but that they score best.
+"""The fitted constants: values that were tuned on data instead of being derived.
 
-Every other constant stands beside the code that uses it, with its reason. A record takes its group
-when it is made, so a fit needs no compiling between tries.
+Every other constant is defined next to the code that uses it, with its reason. Each state record
+receives its group of constants when it is created, so a fit can try new values without recompiling.
 """
 
 from attitude_node.estimation.base.fitted.aiding import AidedConstants, VelocityConstants

@@ -31,11 +31,11 @@ class AidedConstants(NamedTuple):
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",
         "Its scale may move faster, as on a new surface.")
     north_sigmas: float = constant(2.5, "k_N", "1",
-        "To show north, an acceleration has to be further above what a tilt error leaks.")
+        "North needs a larger acceleration, relative to the gravity that a tilt error leaks.")
     most_slip: float = constant(0.03, "k_S", "rad",
         "A body may slip more and still count as on wheels, if nothing else says that it is.")
     start_inflation: float = constant(6.0, "k_i", "1",
-        "Less is believed of the unaided estimate that this model starts from.")
+        "The unaided estimate that this model starts from is trusted less.")
     odds: float = constant(6.7, "o_a", "1",
         "It leads more clearly while it is as certain of the tilt as the others.")
     certainty_gain: float = constant(0.9, "c_p", "1",

@@ -1,22 +1,23 @@
-"""The magnetometer, and the first north from GNSS."""
+"""The constants of the magnetometer, and of the initial heading alignment from GNSS."""
 
 from typing import NamedTuple
 
 
 class CompassFit(NamedTuple):
-    """How far the field's bearing is trusted. Deviation and unrest are those of `LocalField`."""
+    """The noise of the compass heading. See `LocalField` for "deviation" and "unrest"."""
 
     field_noise: float  # rad^2 s
-    deviation_noise: float  # the same, per deviation
-    turning_noise: float  # the same, per (rad/s)^2: a field reading lags the gyro's
+    deviation_noise: float  # rad^2 s, per unit of deviation
+    turning_noise: float  # rad^2 s per (rad/s)^2, because a field reading lags the gyro's
     anomaly_sigma: float  # rad
-    deviation_share: float  # of a deviation in strength or dip, which the anomaly's variance gains
-    resting_anomaly_s: float  # how long an error of the bearing lasts at rest
-    jump_share: float  # of a jump in strength or dip, taken to have turned the bearing too
-    unrest_gate: float  # where the field is often disturbed, the heading may be what is wrong
-    change_share: float  # of the square of a lasting turn of the field, which yaw's variance keeps
-    usable: float  # a field this near the believed one is always used,
-    need: float  # and a worse one as the heading's variance grows, by this factor
+    deviation_share: float  # how much a deviation in strength or dip adds to the anomaly's variance
+    resting_anomaly_s: float  # correlation time of the compass error at rest
+    jump_share: float  # how much of a jump in strength or dip is assumed to affect the heading too
+    unrest_gate: float  # widens the gate if the field is often disturbed, since yaw may be wrong
+    # Fraction of a lasting field rotation's square that stays in yaw's variance.
+    change_share: float
+    usable: float  # a field this close to the reference field is always used
+    need: float  # that limit grows with the heading's variance, by this factor
 
 
 COMPASS = CompassFit(
@@ -35,12 +36,13 @@ COMPASS = CompassFit(
 
 
 class FieldFit(NamedTuple):
-    """How the local field is learned. A departure is a share of its strength, or rad of dip."""
+    """How the local field is learned. A departure is a fraction of its strength, or rad of dip."""
 
     disturbed: float  # the departure from which a field counts as disturbed
-    trusted: float  # the departure at which a reading teaches half as much
+    trusted: float  # the departure at which a reading has half its weight
     trusted_tilt: float  # rad: the same for the tilt's sigma
-    dip_doubt: float  # per rad^2 of the tilt's variance, which passes for a change of dip
+    # Allowance per rad^2 of tilt variance, since a tilt error looks like a dip change.
+    dip_allowance: float
     deviation_memory_s: float
     unrest_memory_s: float
     reference_memory_s: float
@@ -50,7 +52,7 @@ FIELD = FieldFit(
     disturbed=0.16,
     trusted=0.01,
     trusted_tilt=0.15,
-    dip_doubt=3.7,
+    dip_allowance=3.7,
     deviation_memory_s=2.4,
     unrest_memory_s=36.0,
     reference_memory_s=25.0,
@@ -58,28 +60,32 @@ FIELD = FieldFit(
 
 
 class IronFit(NamedTuple):
-    """How the iron is learned. Sizes are shares of the Earth's field; a step is one interval."""
+    """How hard and soft iron are learned. Sizes are relative to the Earth's field.
+
+    A step is one interval.
+    """
 
     noise: float  # of an interval's mean
-    lag_s: float  # how far a reading's time may be from the gyro's
-    turn_noise: float  # the share of a turn that the gyro gets wrong
-    yaw_doubt: float  # a factor on the variance of yaw's drift, which is far from white
+    lag_s: float  # timing error between a field reading and the gyro
+    turn_noise: float  # the gyro's error, as a fraction of the rotation
+    yaw_inflation: float  # inflation of the variance of yaw's drift, which is far from white noise
     field_walk: float  # per sqrt(s)
     hard_walk: float  # per step
-    surprise: float  # the multiple of its variance beyond which a residual is a change
-    hard_share: float  # of that change, which may be the hard iron's
-    unrest_share: float  # of the recent misfit, by which the field is expected to go on changing
+    surprise: float  # a normalised squared innovation above this indicates a change
+    hard_share: float  # the fraction of such a change that may be in the hard iron
+    # Expected further change of the field, as a fraction of the recent residual.
+    unrest_share: float
     unrest_memory: float  # steps
-    hard_significance: float  # the multiple of its noise's variance that the iron must exceed
+    hard_significance: float  # the squared iron must exceed this multiple of its noise variance
     soft_significance: float
-    generosity: float  # a factor on the excess, which gives the prior
+    prior_inflation: float  # the prior variance is this multiple of that excess
 
 
 IRON = IronFit(
     noise=0.014,
     lag_s=0.02,
     turn_noise=0.04,
-    yaw_doubt=2.5,
+    yaw_inflation=2.5,
     field_walk=0.014,
     hard_walk=0.0007,
     surprise=4.0,
@@ -88,22 +94,22 @@ IRON = IronFit(
     unrest_memory=7.1,
     hard_significance=7.0,
     soft_significance=2.5,
-    generosity=2.0,
+    prior_inflation=2.0,
 )
 
 
 class AlignmentFit(NamedTuple):
-    """How north is first found from a measured velocity."""
+    """How the heading is first found from a measured velocity."""
 
-    first_accel_error: float  # m/s^2: the false acceleration of a tilt error, at the start
+    first_accel_error: float  # m/s^2: the false acceleration caused by the initial tilt error
     accel_error_walk: float  # m/s^2/sqrt(s)
-    faint_accel: float  # m/s^2: a smaller acceleration hardly counts
-    correction_inflation: float  # a factor on the variance that a correction of the tilt adds to it
+    faint_accel: float  # m/s^2: a smaller acceleration gets little weight
+    correction_inflation: float  # inflation of the variance that a tilt correction adds
     speed_noise: float  # m/s/sqrt(s)
-    drift_s: float  # for how long a vertical bias is taken to turn it one way
+    drift_s: float  # how long a vertical gyro bias is assumed to rotate the heading one way
     least_drift: float  # rad/sqrt(s)
     most_sigma: float  # rad: the sigma at which north counts as found
-    disagreement_share: float  # of the square by which the aided filter's north differs from it
+    disagreement_share: float  # weight of the squared difference from the aided filter's north
 
 
 ALIGNMENT = AlignmentFit(

@@ -32,7 +32,7 @@ class HeadingConstants(NamedTuple):
     raw_walk: float = constant(9e-05, "h_u", "rad/s/sqrt(s)",
         "So may that of a sensor which seems uncalibrated.")
     vibration_share: float = constant(0.005, "h_v", "1",
-        "Its bias under way may differ more from that at rest.")
+        "Its bias in motion may differ more from that at rest.")
 
     # The bias that the tilt filters have found.
     straight_inflation: float = constant(3.0, "h_i", "1",
@@ -60,7 +60,7 @@ class HeadingConstants(NamedTuple):
     skid_noise: float = constant(0.1, "h_r", "sqrt(s)",
         "It is trusted less in a turn.")
     odometry_tau: float = constant(1.0, "h_e", "s",
-        "Its errors last longer, so it teaches the bias more slowly.")
+        "Its errors last longer, so it corrects the bias more slowly.")
     curvature_sigma: float = constant(0.005, "h_c", "rad/m",
         "Unequal wheels may make up more of a turn.")
     curvature_walk: float = constant(0.0001, "h_d", "rad/m/sqrt(m)",

@@ -1,4 +1,4 @@
-"""How a table of fitted constants is written, and how one of its columns is read."""
+"""The row format of the tables of fitted constants, and access to one column."""
 
 from typing import Any, NamedTuple, TypeVar
 
@@ -6,12 +6,12 @@ Table = TypeVar("Table", bound=Any)
 
 
 class Constant(NamedTuple):
-    """One row. Its value is for all columns, or is a tuple in which None is an absent term."""
+    """One row. `value` is shared by all columns, or is a tuple with None for an unused term."""
 
     value: Any
     symbol: str
     unit: str
-    effect: str  # of a larger value
+    effect: str  # what a larger value does
 
 
 def constant(value: Any, symbol: str, unit: str, effect: str) -> Any:
@@ -20,6 +20,6 @@ def constant(value: Any, symbol: str, unit: str, effect: str) -> Any:
 
 
 def column(table: Table, index: int = 0) -> Table:
-    """Return a table's values in one column. An absent term gets the factor zero."""
+    """Return a table's values for one column. An unused term becomes zero."""
     values = (row.value[index] if isinstance(row.value, tuple) else row.value for row in table)
     return type(table)(*(value or 0.0 for value in values))  # type: ignore[no-any-return]

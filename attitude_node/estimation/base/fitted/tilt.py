@@ -42,7 +42,7 @@ class TiltConstants(NamedTuple):
     fault_by_accel: float = constant((None, None, None, 0.013, None), "k_m", "rad s^3.5/m^2",
         "Any acceleration is sooner taken for a turn that the gyro missed.")
     bias_walk: float = constant((None, 0.001, None, None, 7e-05), "n_b", "rad/s/sqrt(s)",
-        "A bias that moves under way is followed sooner.")
+        "A bias that moves in motion is followed sooner.")
     body_velocity_walk: float = constant((0.092, 0.058, None, 0.069, None), "k_u", "1/sqrt(s)",
         "The velocity along the body's own axes may change faster.")
 
@@ -56,7 +56,7 @@ class TiltConstants(NamedTuple):
     velocity_noise: float = constant((None, 0.096, 0.0065, None, 0.03), "r_v", "m sqrt(s)/s",
         "The velocity constraint is weaker.")
     velocity_noise_share: float = constant((0.83, None, 0.74, 0.67, 0.85), "k_v", "sqrt(s)",
-        "It is weaker while the body has lately broken it.")
+        "It is weaker while the body has recently broken it.")
     velocity_by_accel: float = constant((None, 0.3, None, 2.4, None), "k_q", "s^1.5",
         "It is weaker while the body accelerates.")
     vertical_ratio: float = constant((0.94, 0.91, 4.4, 0.097, 2.1), "k_z", "1",
@@ -64,9 +64,9 @@ class TiltConstants(NamedTuple):
     vertical_share: float = constant(0.2, "k_l", "1",
         "A vertical velocity counts more as breaking it.")
     position_noise: float = constant((0.18, 0.96, None, None, None), "r_x", "m sqrt(s)",
-        "A body that stood still may set off more freely.")
+        "A stationary body may start moving more freely.")
     position_noise_share: float = constant((1.1, None, None, 1.3, None), "k_x", "sqrt(s)",
-        "The position counts for less while it has lately been large.")
+        "The position counts for less while it has recently been large.")
     present_share: float = constant(0.26, "k_p", "1",
         "The present velocity and position count more in those noises, beside the recent ones.")
     accel_noise_share: float = constant((0.67, 4.3, 2.8, 0.69, 8.0), "k_a", "sqrt(s)",
