@@ -96,7 +96,7 @@ class ExternalHeading:
     checks: ExternalChecks = field(default_factory=ExternalChecks)
     nose: Vector = (1.0, 0.0, 0.0)  # the body's x axis in the readings' frame
     noise: float = _FIRST_NOISE**2  # estimated variance of a reading
-    readings: int = 0
+    readings: int = 0  # number of readings in that estimate
     last_innovation: float = 0.0
     unread_s: float = 0.0  # since the last interval that had any
     skipped_s: float = 0.0  # for how long the gate has skipped them all

@@ -103,7 +103,7 @@ ACCEL_MISSING = declare_causes(
     "accel_missing", "input", WARN,
     ("the acceleration is all zero, so the tilt drifts", _SET_ACCEL_TOPIC),
     ("the acceleration is marked as absent (covariance -1), so the tilt drifts", _SET_ACCEL_TOPIC),
-    ("no acceleration is arriving on the accelerometer's own topic, so the tilt drifts",
+    ("no acceleration is arriving on its own topic (separate_accel), so the tilt drifts",
      "check accel_topic:=, and that the accelerometer is enabled in the driver"),
     ("no acceleration is usable, so the tilt drifts", ""))
 ACCEL_CLIPPED = declare(

@@ -55,7 +55,7 @@ class Monitor:
     last: Vector = _UP
     step: float = 0.0  # largest recent change of the force between intervals
     slow_up: float = GRAVITY  # long-term mean of the vertical component
-    slow_length: float = GRAVITY
+    slow_length: float = GRAVITY  # long-term mean of the magnitude
     slow_deviation: float = 0.0  # long-term mean deviation of the magnitude from g
     slow_level: float = 0.0  # long-term mean square of the horizontal component
     evidence: float = 0.0  # the CUSUM statistic, in log odds

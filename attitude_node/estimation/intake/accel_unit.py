@@ -48,9 +48,8 @@ def confirm_unit(unit: AccelUnit, events: Events, interval: Interval) -> bool:
     unit.ten_s = unit.ten_s + h if size > _TEN else 0.0
     unit.none_s = unit.none_s + h if size < _NONE else 0.0
     scale, reported = unit.scale, events.counts[ACCEL_IN_G] > 0.0
-    if unit.ten_s >= _CONFIRM_UNIT_S or unit.none_s >= (
-        _REVOKE_G_S if reported else _CONFIRM_UNIT_S
-    ):
+    longest_fall_s = _REVOKE_G_S if reported else _CONFIRM_UNIT_S
+    if unit.ten_s >= _CONFIRM_UNIT_S or unit.none_s >= longest_fall_s:
         scale = 1.0  # if the driver removes gravity, 1 m/s^2 must not be mistaken for 1 g
         unit.open = False
     elif unit.one_s >= (_CONFIRM_UNIT_S if scale == 1.0 else _CONFIRM_GUESS_S):

@@ -10,16 +10,14 @@ from attitude_node.estimation.health.catalogue import (
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.kernel import kernel, kernel_state
 
-STAMP_LIMIT_NS = 2**62  # within it, the difference of two stamps fits 64 bits
+STAMP_LIMIT_NS = 2**62  # within it, the difference of two timestamps fits 64 bits
 NO_STAMP = -STAMP_LIMIT_NS
 DROP = -1.0  # returned instead of a time step, which is never negative
 
 _FIRST_STEP_LIMIT_S = 2.0  # applies until the sample rate is known; no IMU is slower
 _BRIDGED_GAP_S = 0.5  # a longer gap is not integrated, because one sample cannot represent it
 _REPORTED_GAP_S = 0.25  # more than a busy host's jitter
-_LONGEST_PLAUSIBLE_GAP_S = (
-    3600.0  # a longer gap is probably a corrupt timestamp, and needs confirming
-)
+_LONGEST_PLAUSIBLE_GAP_S = 3600.0  # a longer one may be a bad timestamp, so it needs confirming
 _FROZEN_S = 0.1  # longer than a burst of samples that share one timestamp
 _FROZEN_SAMPLES = 20  # more samples than such a burst contains
 _SLOW_FROZEN_SAMPLES = 4  # enough repeats once `_FROZEN_S` has passed
@@ -44,7 +42,7 @@ class Clock:
     frozen: bool = False
     time_ns: int = 0  # the timestamp, or its substitute if it is unusable
     suspect_ns: int = NO_STAMP  # the last dropped timestamp
-    suspect_s: float = 0.0
+    suspect_s: float = 0.0  # how long the dropped timestamps have agreed with each other
     before_gap_ns: int = NO_STAMP
     lost_s: float = 0.0  # time that passed but was not integrated; the caller clears it
     new_run: bool = True  # the caller clears it

@@ -23,7 +23,7 @@ _MEMORY_S = 10.0  # long enough for a few tilts by hand
 
 # A force whose magnitude is this close to g is treated as gravity alone.
 _CALM_FORCE = 0.1 * GRAVITY
-_CALM_VARIANCE = 2.0**2  # (m/s^2)^2: but not if it varies more than careful handling causes
+_CALM_VARIANCE = 2.0**2  # (m/s^2)^2: the most that careful handling makes such a force vary
 _LEAST_EVIDENCE = 0.03  # rad^2/s: minimum rotation of gravity, about 20 deg at 5 deg/s
 _LEAST_SPAN_S = 1.7  # in less time, acceleration or a large bias can mimic a reversed axis
 _BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
@@ -162,10 +162,8 @@ def _vote_for_degrees(
     It is -1 if the gyro is quiet or gravity confirms it. A multirotor's force also stays constant,
     but its gyro looks this noisy only occasionally, whereas a gyro in deg/s always does.
     """
-    predicted_square, step = (
-        dot(predicted, predicted),
-        subtract(interval.rate, interval.rate_before),
-    )
+    predicted_square = dot(predicted, predicted)
+    step = subtract(interval.rate, interval.rate_before)
     unseen = predicted_square > _IMPOSSIBLE_FACTOR**2 * dot(observed, observed)
     if unseen and predicted_square > max(_IMPOSSIBLE_RATE**2, interval.rate_variance):
         return 1.0 if interval.force_variance < _IMPOSSIBLE_VARIANCE else 0.0

@@ -21,7 +21,7 @@ KNOT = np.dtype(
     [
         ("row", np.int64),
         ("arriving", float, 4),  # correction of the published attitude before the row
-        ("leaving", float, 4),
+        ("leaving", float, 4),  # and after it
         ("arriving_values", float, 7),  # the covariance and the bias
         ("leaving_values", float, 7),
         ("errors", float, (1, ERRORS)),  # the sensor's errors, as estimated at the end of the run

@@ -10,7 +10,7 @@ from attitude_node.estimation.base.fitted.table import constant
 
 # fmt: off
 class AidedConstants(NamedTuple):
-    """The aided model's, beyond its column in `tilt.py`: symbol, unit, effect of a larger value."""
+    """The aided model's constants, in addition to its column in `tilt.py`, in the same format."""
 
     turn_noise: float = constant(0.0013, "k_t", "sqrt(s)",
         "A measured velocity corrects the attitude sooner after a turn.")
@@ -49,7 +49,7 @@ class AidedConstants(NamedTuple):
 
 
 class VelocityConstants(NamedTuple):
-    """Those of a measured velocity. Two values are odometry's and GNSS's."""
+    """The constants of a measured velocity. Where there are two values: odometry, then GNSS."""
 
     least_error: float = constant((0.015, 0.034), "r_0", "m/s",
         "A quiet input is trusted less.")

@@ -10,7 +10,7 @@ from attitude_node.estimation.base.fitted.table import constant
 
 # fmt: off
 class HeadingConstants(NamedTuple):
-    """Each with its symbol, its unit, and the effect of a larger value."""
+    """Each row gives the value, its symbol, its unit, and the effect of a larger value."""
 
     # The gyro's errors about the vertical.
     measured_noise_gain: float = constant(0.2, "h_s", "1",
@@ -68,7 +68,7 @@ class HeadingConstants(NamedTuple):
 
 
 class NorthConstants(NamedTuple):
-    """Those of a source of north. The values are the external heading's, GNSS's, the compass's."""
+    """The constants of a heading reference. The columns are external heading, GNSS, compass."""
 
     offset_walk: float = constant((0.001, 0.0002, 0.001), "m_w", "rad/sqrt(s)",
         "Yaw follows the source more closely, and the gyro less.")

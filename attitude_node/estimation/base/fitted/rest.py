@@ -1,4 +1,4 @@
-"""The constants with which the heading filter finds rest, in the form of `heading.py`."""
+"""The constants that the heading filter uses to detect rest, in the format of `heading.py`."""
 
 from typing import NamedTuple
 
@@ -67,7 +67,7 @@ class StillnessConstants(NamedTuple):
 
 
 class RestConstants(NamedTuple):
-    """Those of the choice between rest and a steady turn."""
+    """The constants that distinguish rest from a steady turn."""
 
     odds: float = constant(18.0, "z_o", "1",
         "Readings that are perfectly steady are more often rest.")

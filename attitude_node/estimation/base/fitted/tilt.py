@@ -12,7 +12,7 @@ from attitude_node.estimation.base.fitted.table import constant
 
 # fmt: off
 class TiltConstants(NamedTuple):
-    """Each with its symbol, its unit, and the effect of a larger value."""
+    """Each row gives the value, its symbol, its unit, and the effect of a larger value."""
 
     # The IMU's noise, which is the same in every model.
     measured_noise_gain: float = constant(0.34, "k_s", "1",
@@ -72,7 +72,7 @@ class TiltConstants(NamedTuple):
     accel_noise_share: float = constant((0.67, 4.3, 2.8, 0.69, 8.0), "k_a", "sqrt(s)",
         "A horizontal acceleration is less often taken for tilt.")
     slope_noise: float = constant((None, None, 0.15, None, None), "r_s", "rad sqrt(s)",
-        "A long hill is believed longer, and so is a wrong pitch on a straight road.")
+        "A long hill is accepted for longer, and so is a wrong pitch on a straight road.")
     straight_noise: float = constant((None, None, 0.01, None, 0.025), "r_w", "rad/sqrt(s)",
         "A slow, steady turn of a vehicle is later taken for gyro bias.")
     straight_noise_share: float = constant((None, None, 1.6, None, 1.5), "k_c", "sqrt(s)",
