@@ -1,4 +1,4 @@
-"""Journeys with exact truth, and what a robot's other sensors would report of them."""
+"""Simulated journeys with exact ground truth, and the aiding measurements taken along them."""
 
 from dataclasses import dataclass, replace
 from functools import cache
@@ -12,57 +12,77 @@ from attitude_node.estimation.intake.aids import single_aid
 from attitude_node.kinematics import conjugate, rotate
 from attitude_node.simulate import Motion, drive, multirotor, ramp, times
 
-METRES_PER_DEGREE = (111_195.0, 74_625.0)  # north and east, at 48 deg
+METRES_PER_DEGREE = (111_195.0, 74_625.0)  # north and east, at 48 deg latitude
 
 
 @dataclass(frozen=True)
 class Journey:
-    seen: Motion
-    velocity: object  # of time, to three columns
-    yaw: object
+    """IMU readings with their ground truth. The methods simulate the aiding sensors.
+
+    The methods `gnss`, `fixes`, `wheels` and `headings` return (times, values), as `estimate` takes
+    them. With `delay_s`, each value is that much older than its timestamp.
+    """
+
+    seen: Motion  # the IMU readings and the true attitude
+    velocity: object  # function of time: the true east, north and up velocity
+    yaw: object  # function of time: the true yaw
     seed: int = 0
 
     def measured(self, seed, bias_deg_s=(0.3, -0.2, 0.4)):
+        """Return a copy whose IMU readings have noise and a gyro bias."""
         return replace(self, seen=ordinary(self.seen, bias_deg_s, seed), seed=seed)
 
     def run(self, mag=None, **arguments):
+        """Run `estimate` on the IMU readings, and return the track."""
         return estimate(self.seen.t, self.seen.gyro, self.seen.accel, mag, **arguments)
 
     def stamps(self, hz):
+        """Return the measurement times of a sensor that runs at `hz`."""
         return np.arange(0.503, self.seen.t[-1], 1.0 / hz)
 
     def gnss(self, hz=5.0, delay_s=0.1, noise=0.05):
+        """Return GNSS velocities in ENU, in m/s."""
         t = self.stamps(hz)
-        return t, noisy(self.ground(t - delay_s), noise, self.seed)
+        return t, add_noise(self.ground(t - delay_s), noise, self.seed)
 
     def fixes(self, hz=5.0, noise_m=0.05):
+        """Return GNSS fixes as latitude and longitude, in degrees."""
         t, path = self.stamps(hz), np.cumsum(self.ground(self.seen.t), axis=0) * self.seen.t[1]
         metres = np.column_stack([np.interp(t, self.seen.t, path[:, i]) for i in (1, 0)])
-        return t, np.array([48.0, 11.0]) + noisy(metres, noise_m, self.seed) / METRES_PER_DEGREE
+        return t, np.array([48.0, 11.0]) + add_noise(metres, noise_m, self.seed) / METRES_PER_DEGREE
 
     def wheels(self, hz=20.0, delay_s=0.0, scale=1.0):
+        """Return the forward speed from wheel odometry, which is exactly zero at a standstill."""
         t = self.stamps(hz)
         speed = self.in_body(t - delay_s)[:, 0]
-        return t, noisy(scale * speed, 0.02, self.seed) * (np.abs(speed) > 1e-6)
+        return t, add_noise(scale * speed, 0.02, self.seed) * (np.abs(speed) > 1e-6)
 
     def headings(self, hz=2.0, delay_s=0.0, noise_deg=0.5):
+        """Return external heading measurements as ENU yaw, in radians."""
         t = self.stamps(hz)
-        return t, noisy(self.yaw(t - delay_s), np.radians(noise_deg), self.seed)
+        return t, add_noise(self.yaw(t - delay_s), np.radians(noise_deg), self.seed)
 
     def ground(self, t):
+        """Return the true velocity in the world frame (ENU)."""
         return np.column_stack(np.broadcast_arrays(*self.velocity(t), t)[:3])
 
     def in_body(self, t):
+        """Return the true velocity in the IMU frame."""
         quat = self.seen.quat[np.minimum(np.searchsorted(self.seen.t, t), len(self.seen.t) - 1)]
         return np.column_stack(rotate(conjugate(quat.T), self.ground(t).T))
 
 
-def noisy(values, sigma, seed):
+def add_noise(values, sigma, seed):
+    """Return `values` plus Gaussian noise."""
     return values + np.random.default_rng([seed, 1]).normal(0.0, sigma, np.shape(values))
 
 
 def road(duration_s=90.0, bias_deg_s=(0.3, -0.2, 0.4), seed=0, **course):
-    """A car in town; `gear` is negative for one that reverses, and small for a robot."""
+    """Return the journey of a car on a winding road, measured by a noisy IMU.
+
+    `gear` scales the speed: use a negative value to reverse, and a small one for a slow robot. The
+    car is stationary until `rest_s`; with -30, it is already moving at the first sample.
+    """
     return _exact_road(duration_s, **course).measured(seed, bias_deg_s)
 
 
@@ -83,7 +103,7 @@ def _exact_road(duration_s, gear=1.0, first_yaw=2.2, rest_s=5.0, **mount):
 
 
 def sideways_flight(seed):
-    """A multirotor that keeps its nose where it was, and flies to and fro across it."""
+    """Return the journey of a multirotor that holds its heading and flies from side to side."""
 
     def velocity(t):
         across = ramp(t, 4.0, 8.0) * 5.0 * np.sin(0.35 * t)
@@ -99,17 +119,22 @@ def sideways_flight(seed):
     return Journey(multirotor(times(70.0, 50.0), velocity, yaw, 0.2), velocity, yaw).measured(seed)
 
 
-def warnings_of(track):
+def warning_codes(track):
+    """Return the codes of the track's warnings and errors, without the informational findings."""
     return {finding.code for finding in track.findings if finding.level}
 
 
-def heading_over_sigma(track, journey):
-    """Return the largest ratio, of every row."""
+def max_heading_error_over_sigma(track, journey):
+    """Return the largest ratio of the heading error to its reported sigma, over all samples."""
     return np.max(np.radians(heading_error(track, journey.seen)) / track.covariance[:, 2, 2] ** 0.5)
 
 
-def status_after(journey, part, lateness_s=0.0, stamps=lambda t: t, **aids):
-    """Feed a journey, each reading up to that late. Return that part's status, and the track."""
+def run_and_get_status(journey, part, lateness_s=0.0, stamps=lambda t: t, **aids):
+    """Run an `Estimator` on a journey, and return the status named `part` and the track.
+
+    Each aiding measurement arrives after a random delay of up to `lateness_s`. `stamps` maps its
+    true time to its timestamp.
+    """
     switches = {f"use_{'gnss' if name == 'fix' else name}": True for name in aids}
     estimator, seen = Estimator(**switches), journey.seen
     readings = [

@@ -1,4 +1,4 @@
-"""What the tests of `calibration_file` and `attitude calibrate` share."""
+"""Shared data and helpers for the tests of `calibration_file` and `attitude calibrate`."""
 
 from dataclasses import replace
 from functools import cache
@@ -11,8 +11,9 @@ from attitude_node.calibration_file.contents import Contents
 from attitude_node.estimation import Samples
 from attitude_node.simulate import LowCostImu
 
-PART = LowCostImu.drawn(3)
+PART = LowCostImu.drawn(3)  # the simulated IMU that `raw_waving` uses
 HARD_IRON = np.array([47e-6, 12e-6, -30e-6])
+# The contents of a valid calibration file. The values are arbitrary, and do not describe PART.
 KNOWN = Contents(
     "imu_link",
     {
@@ -32,12 +33,13 @@ KNOWN = Contents(
 
 @cache
 def raw_waving(duration_s=40.0):
-    """A low-cost part with iron beside it, turned every way."""
+    """Return readings of an uncalibrated low-cost IMU with hard iron, rotated about all axes."""
     motion = PART.measure(waving(duration_s, 50.0).with_errors(gyro_bias_deg_s=(0.0, 0.0, 0.0)))
     return replace(motion, mag=motion.mag + HARD_IRON)
 
 
 def feed(estimator, motion, frame_id="imu_link", start_s=0.0):
+    """Pass a motion to an existing estimator, shifted by `start_s`, and return the track."""
     stamps = np.round((motion.t + start_s + 100.0) * 1e9).astype(np.int64)
     return estimator.process(
         Samples(stamps, motion.gyro, motion.accel, motion.mag, frame_id=frame_id)
@@ -45,5 +47,5 @@ def feed(estimator, motion, frame_id="imu_link", start_s=0.0):
 
 
 def stored(path):
-    """Return a file's parameters, as any program would read them."""
+    """Return the parameters in a calibration file, read with a plain YAML parser."""
     return yaml.safe_load(path.read_text())["/**"]["ros__parameters"]

@@ -1,4 +1,4 @@
-"""`colcon build` succeeds without our dependencies, so the programs have to name them."""
+"""`colcon build` succeeds with Python dependencies missing, so the programs must report them."""
 
 import subprocess
 import sys
@@ -8,7 +8,7 @@ import pytest
 
 @pytest.mark.parametrize("package", ["numpy", "transforms3d"])
 @pytest.mark.parametrize("module", ["attitude_node.ros.main", "attitude_node.cli"])
-def test_a_missing_package_is_named_with_its_remedy(module, package):
+def test_missing_dependency_is_reported_with_the_command_to_install_it(module, package):
     code = f"import sys; sys.modules[{package!r}] = None; import {module} as m; sys.exit(m.main())"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
     assert done.returncode == 2

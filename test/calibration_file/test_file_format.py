@@ -1,4 +1,4 @@
-"""The file's text, and which files are refused."""
+"""The format of the calibration file, and which files are rejected."""
 
 import os
 from pathlib import Path
@@ -16,7 +16,7 @@ ROOT = Path(__file__).parents[2]
 SHIPPED = (ROOT / "config/attitude.yaml").read_text()
 
 
-def test_it_is_a_parameter_file_whose_numbers_are_all_floats(known):
+def test_file_is_a_valid_ros_parameter_file_whose_lists_hold_only_floats(known):
     values = stored(known)
     parameters, warnings = resolve(values)
     assert warnings == []
@@ -26,7 +26,7 @@ def test_it_is_a_parameter_file_whose_numbers_are_all_floats(known):
     assert disk.read(known) == KNOWN
 
 
-def test_a_newer_format_among_the_parameters_gets_a_warning():
+def test_newer_calibration_format_passed_as_a_parameter_gives_a_warning():
     (warning,) = resolve({"calibration_format": 3})[1]
     assert "calibration_format is 3" in warning
 
@@ -34,13 +34,13 @@ def test_a_newer_format_among_the_parameters_gets_a_warning():
 @pytest.mark.parametrize(
     "frame", ["", "no", "1e3", "~", 'a"\\\n  use_mag: true #', "\xa0\u201c\U0001f916"]
 )
-def test_a_frame_and_a_sensor_id_stay_text(path, frame):
+def test_frame_id_and_sensor_id_round_trip_as_strings(path, frame):
     disk.write(path, Contents(frame, KNOWN.values, sensor_id=f"{frame}7".strip()))
     assert stored(path)["sensor_id"] == disk.read(path).sensor_id == f"{frame}7".strip()
     assert stored(path)["calibration_frame_id"] == disk.read(path).frame_id == frame
 
 
-def test_a_cut_at_any_byte_shows(path):
+def test_file_truncated_at_any_byte_is_reported_as_damaged(path):
     for size in range(len(TEXT.rstrip())):
         path.write_text(TEXT[:size])
         with pytest.raises(UnusableFileError, match="damaged"):
@@ -63,7 +63,7 @@ def test_a_cut_at_any_byte_shows(path):
     ],
     ids=range(10),
 )
-def test_a_file_that_cannot_be_used_names_the_cause(path, text, code, cause):
+def test_unusable_file_is_rejected_with_its_cause_and_finding_code(path, text, code, cause):
     path.write_text(text)
     with pytest.raises(UnusableFileError, match=cause) as refusal:
         disk.read(path)
@@ -71,7 +71,7 @@ def test_a_file_that_cannot_be_used_names_the_cause(path, text, code, cause):
 
 
 @pytest.mark.parametrize("make", [os.mkdir, os.mkfifo])
-def test_what_is_no_file_is_refused(path, make):
+def test_directory_or_fifo_is_rejected(path, make):
     make(path)
     with pytest.raises(UnusableFileError, match="not a plain file"):
         disk.read(path)
@@ -87,17 +87,17 @@ def test_what_is_no_file_is_refused(path, make):
     ],
     ids=["utf-16", "windows", "retyped", "sorted"],
 )
-def test_it_may_be_saved_by_an_editor(path, data):
+def test_file_still_loads_after_an_editor_changes_its_encoding_or_layout(path, data):
     path.write_bytes(data)
     assert disk.read(path) == KNOWN
 
 
-def test_the_manuals_example_is_as_it_would_be_written(path):
+def test_example_in_the_docs_matches_the_written_format(path):
     example = (ROOT / "docs/calibration.md").read_text().split("```yaml\n")[1].split("```")[0]
     path.write_text(example)
     assert disk.read(path).text().endswith(example)
 
 
-def test_a_typed_calibration_needs_no_format(path):
+def test_hand_written_file_loads_without_a_format_version(path):
     path.write_text("accel_bias_m_s2: [1, 0, 0]\n")
     assert disk.read(path) == Contents("", {"accel_bias_m_s2": (1.0, 0.0, 0.0)})

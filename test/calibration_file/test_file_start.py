@@ -1,4 +1,4 @@
-"""An estimator starts from the file."""
+"""Loading the calibration file when an estimator starts."""
 
 import subprocess
 import sys
@@ -22,7 +22,7 @@ def pitch_deg(track):
 
 
 @pytest.mark.parametrize("options", [{}, {"mode": "gyro"}, {"smooth": True}])
-def test_the_file_does_what_its_parameters_do_and_is_not_written(known, options):
+def test_file_is_equivalent_to_passing_its_parameters_and_is_only_read(known, options):
     motion, before = raw_waving(10.0), known.stat()
     arrays = motion.t, motion.gyro, motion.accel, motion.mag
     track = estimate(*arrays, calibration_file=known, **options)
@@ -32,12 +32,12 @@ def test_the_file_does_what_its_parameters_do_and_is_not_written(known, options)
     assert (known.stat().st_ino, known.stat().st_mtime_ns) == (before.st_ino, before.st_mtime_ns)
 
 
-def test_the_home_folder_is_expanded(known, monkeypatch):
+def test_tilde_in_the_path_is_expanded(known, monkeypatch):
     monkeypatch.setenv("HOME", str(known.parent))
     assert Estimator(calibration_file="~/imu.yaml").calibration["gyro_matrix"][0] == 1.02
 
 
-def test_own_values_overrule_with_their_sigmas_and_defaults_do_not(known):
+def test_explicit_parameters_override_stored_values_and_their_sigmas_but_defaults_do_not(known):
     own = {"accel_bias_m_s2": [0.0, 0.0, 0.3], "gyro_bias_sigma_deg_s": 0.0}
     start = Estimator(**asdict(Parameters()) | own | {"calibration_file": known}).calibration
     assert start["accel_bias_m_s2"] == [0.0, 0.0, 0.3]
@@ -46,18 +46,18 @@ def test_own_values_overrule_with_their_sigmas_and_defaults_do_not(known):
     assert (start["gyro_matrix"][0], start["gyro_matrix_sigma"][0]) == (1.02, 0.001)
 
 
-def test_live_parameters_still_change(known):
+def test_reconfigure_works_with_a_calibration_file(known):
     estimator = Estimator(calibration_file=known)
     estimator.reconfigure(replace(estimator.parameters, publish_corrected=True))
     force = feed(estimator, resting(0.1)).linear_acceleration[0]
     np.testing.assert_allclose(force, STILL.accel[0] - KNOWN.values["accel_bias_m_s2"])
 
 
-def test_a_missing_file_is_a_notice(path):
+def test_missing_file_is_only_informational(path):
     assert codes(Estimator(calibration_file=path))["calibration_file_missing"].level == 0
 
 
-def test_a_damaged_file_is_a_warning_and_none_of_it_is_used(known):
+def test_damaged_file_gives_a_warning_and_is_ignored_entirely(known):
     known.write_text(KNOWN.text()[:-40])
     with pytest.warns(UserWarning, match="imu.yaml is damaged"):
         track = estimate(STILL.t, STILL.gyro, STILL.accel, calibration_file=known)
@@ -69,7 +69,9 @@ def test_a_damaged_file_is_a_warning_and_none_of_it_is_used(known):
     ("of_file", "of_samples", "used"),
     [("a", "a", True), ("a", "/a", True), ("a", "", True), ("", "a", True), ("a", "b", False)],
 )
-def test_the_file_is_for_one_frame(path, of_file, of_samples, used):
+def test_file_is_used_unless_its_frame_differs_from_the_samples_frame(
+    path, of_file, of_samples, used
+):
     path.write_text(Contents(of_file, KNOWN.values).text())
     estimator = Estimator(calibration_file=path, mount_rpy_deg=[0, 0, 90], use_mag=True)
     given = KNOWN.values if used else {}
@@ -81,7 +83,7 @@ def test_the_file_is_for_one_frame(path, of_file, of_samples, used):
     assert ("is for frame 'a'" in status.message) != used
 
 
-def test_a_frame_that_takes_over_gets_nothing_of_the_other(known):
+def test_stored_calibration_is_not_applied_to_another_frame_that_takes_over(known):
     estimator = Estimator(calibration_file=known, publish_corrected=True)
     own = feed(estimator, STILL)
     other = feed(estimator, STILL, "other", start_s=2.01)  # its first second is ignored
@@ -94,7 +96,7 @@ def test_a_frame_that_takes_over_gets_nothing_of_the_other(known):
     assert estimator.summary()["samples"] == 3 * len(STILL.t)
 
 
-def test_the_smoother_follows_a_change_of_frame(known):
+def test_smoother_drops_the_stored_calibration_when_the_frame_changes(known):
     smoother, tracks = Smoother(Estimator(calibration_file=known)), []
     for start_s, frame in ((1.0, "imu_link"), (10.0, "other")):
         stamps = np.round((STILL.t + start_s) * 1e9).astype(np.int64)
@@ -104,14 +106,14 @@ def test_the_smoother_follows_a_change_of_frame(known):
     assert np.abs(np.degrees(other.rpy)).max() < 0.01
 
 
-def test_a_levelling_does_not_pass_to_another_sensor():
+def test_result_of_the_level_command_is_not_applied_to_another_frame():
     estimator, tilted = Estimator(), resting(3.0, rpy_deg=(0.0, 3.0, 0.0))
     feed(estimator, tilted)
     estimator.level()
     assert pitch_deg(feed(estimator, tilted, "other", 10.0)) == pytest.approx(3.0, abs=0.01)
 
 
-def test_only_a_file_needs_pyyaml():
+def test_pyyaml_is_required_only_when_a_calibration_file_is_set():
     program = (
         "import sys; sys.modules['yaml'] = None; from attitude_node import Estimator; "
         "Estimator(); print('fine'); Estimator(calibration_file='imu.yaml')"

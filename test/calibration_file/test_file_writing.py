@@ -1,4 +1,4 @@
-"""A write leaves the old file or the new one."""
+"""Writes are atomic: an interrupted write leaves the old file intact."""
 
 import os
 import signal
@@ -9,7 +9,8 @@ from kept_stories import KNOWN
 
 from attitude_node.calibration_file import disk
 
-# A limit on the size of files is a full disk, or with its signal's default a kill in mid-write.
+# A file size limit simulates a full disk if SIGXFSZ is ignored. With the signal's default action,
+# it kills the process in the middle of the write.
 LIMITED_WRITE = """
 import resource, signal, sys
 from dataclasses import replace
@@ -24,26 +25,27 @@ disk.write(path, new)
 """
 
 
-def limited_write(path, action):
+def write_with_size_limit(path, action):
+    """Rewrite the file in a subprocess that is limited to 300 bytes. `action` handles SIGXFSZ."""
     command = [sys.executable, "-c", LIMITED_WRITE, path, action]
     return subprocess.run(command, capture_output=True, text=True, timeout=60)
 
 
-def test_a_full_disk_leaves_the_old_file_and_nothing_else(known):
-    assert "File too large" in limited_write(known, "SIG_IGN").stderr
+def test_full_disk_leaves_the_old_file_and_no_temporary_file(known):
+    assert "File too large" in write_with_size_limit(known, "SIG_IGN").stderr
     assert (disk.read(known), list(known.parent.iterdir())) == (KNOWN, [known])
 
 
-def test_a_kill_leaves_the_old_file_and_its_scrap_is_cleared_later(known):
-    assert limited_write(known, "SIG_DFL").returncode == -signal.SIGXFSZ
+def test_kill_during_a_write_leaves_the_old_file_and_a_later_write_cleans_up(known):
+    assert write_with_size_limit(known, "SIG_DFL").returncode == -signal.SIGXFSZ
     assert disk.read(known) == KNOWN
-    (scrap,) = set(known.parent.iterdir()) - {known}
-    os.utime(scrap, (0, 0))
+    (temporary_file,) = set(known.parent.iterdir()) - {known}
+    os.utime(temporary_file, (0, 0))
     disk.write(known, KNOWN)
     assert list(known.parent.iterdir()) == [known]
 
 
-def test_a_link_is_followed_its_folders_made_and_the_mode_kept(path):
+def test_write_follows_a_symlink_creates_directories_and_keeps_permissions(path):
     target = path.parent / "data/robot/imu.yaml"
     path.symlink_to(target)
     disk.write(path, KNOWN)

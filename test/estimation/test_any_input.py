@@ -1,10 +1,10 @@
-"""Whatever comes in, a sound attitude comes out, and good data mends it."""
+"""Property tests: any input gives a valid attitude, and good data then restores its accuracy."""
 
 import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from stories import assert_smooth_unit, resting
+from stories import assert_continuous_unit_quaternions, resting
 
 from attitude_node import Estimator
 from attitude_node.simulate import attitude_errors_deg
@@ -14,7 +14,7 @@ triples = st.tuples(values, values, values)
 steps_ns = st.one_of(
     st.just(10**7), st.just(0), st.integers(-(10**9), 3 * 10**9), st.integers(-(10**18), 10**18)
 )
-stretches = st.tuples(
+segments = st.tuples(
     st.integers(1, 150), steps_ns, triples, triples, triples, st.sampled_from([0, 0, 0, 1, 2])
 )
 options = st.fixed_dictionaries(
@@ -26,10 +26,10 @@ options = st.fixed_dictionaries(
         "use_mag": st.booleans(),
     }
 )
-# Long enough to turn back from upside down, at the 10 deg/s that a correction may take.
+# Long enough to recover from upside down, since corrections are limited to 10 deg/s.
 GOOD = resting(30, 50, rpy_deg=(25, -40, 0)).with_errors()
 ZERO = (0.0, 0.0, 0.0)
-FALSE_FORCE = [
+WRONG_ACCELERATION = [
     (2, 10**7, ZERO, ZERO, ZERO, 0),
     (5, 0, (0.0, 0.0, 1.0), ZERO, ZERO, 0),
     (1, 0, (2.0, 0.0, 0.0), ZERO, ZERO, 0),
@@ -40,7 +40,10 @@ FALSE_FORCE = [
 
 
 def after_garbage_and_good_data(parameters, garbage):
-    """Return the estimator, and each quaternion with its covariance and Euler rates."""
+    """Feed arbitrary samples, then 30 s of good data at rest.
+
+    Return the estimator, and one row per sample with the quaternion, covariance and Euler rates.
+    """
     estimator, stamp, arrival, history = Estimator(**parameters), 0, 0, []
 
     def push(step_ns, gyro, accel, mag, flags=0):
@@ -64,18 +67,18 @@ def tilt_error_deg(estimator):
 
 
 @settings(max_examples=150)
-@given(options, st.lists(stretches, max_size=10))
-def test_any_stamps_and_floats_leave_a_sound_attitude(parameters, garbage):
+@given(options, st.lists(segments, max_size=10))
+def test_any_timestamps_and_values_give_a_valid_attitude_and_covariance(parameters, garbage):
     estimator, rows = after_garbage_and_good_data(parameters, garbage)
     assert np.isfinite(rows).all()
-    assert_smooth_unit(rows[:, :4])
+    assert_continuous_unit_quaternions(rows[:, :4])
     assert np.linalg.eigvalsh(rows[:, 4:13].reshape(-1, 3, 3)).min() > 0
-    assert tilt_error_deg(estimator) < 11  # not lost; the next test has the accuracy
+    assert tilt_error_deg(estimator) < 11  # a loose bound; the next test checks accuracy
 
 
 @pytest.mark.slow
 @settings(max_examples=150)
-@given(options, st.lists(stretches, max_size=10))
-@example({"self_calibration": False, "use_mag": False}, FALSE_FORCE)
-def test_good_data_mends_the_tilt(parameters, garbage):
+@given(options, st.lists(segments, max_size=10))
+@example({"self_calibration": False, "use_mag": False}, WRONG_ACCELERATION)
+def test_tilt_recovers_once_good_data_arrives(parameters, garbage):
     assert tilt_error_deg(after_garbage_and_good_data(parameters, garbage)[0]) < 2

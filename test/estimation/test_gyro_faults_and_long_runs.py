@@ -1,4 +1,4 @@
-"""Faults of real gyros, and runs that last for hours."""
+"""Faults that occur in real gyros and accelerometers, and runs that last for hours."""
 
 from dataclasses import replace
 
@@ -13,10 +13,10 @@ from stories import (
     ordinary,
     resting,
     rms,
+    rms_tilt_error_over_sigma,
     run,
-    silently_tilted,
     tilt_error,
-    tilt_over_sigma,
+    tilt_wrong_without_warning,
     town_drive,
     yaw_sigma_deg,
 )
@@ -32,7 +32,7 @@ from bench.trial import Trial
 @pytest.mark.parametrize("axes", [[0, 1, 2], [0]], ids=["all axes", "one axis"])
 @pytest.mark.parametrize("frozen_s", [1.0, 3.0])
 @over_seeds
-def test_a_gyro_that_freezes_is_reported_and_the_tilt_is_soon_back(frozen_s, axes, seed):
+def test_frozen_gyro_is_reported_and_tilt_recovers_quickly(frozen_s, axes, seed):
     def hand(t):
         return ramp(t, 5, 8) * np.array([0.8 * np.sin(0.9 * t), 0.6 * np.sin(0.7 * t), 0.3 * t])
 
@@ -41,12 +41,12 @@ def test_a_gyro_that_freezes_is_reported_and_the_tilt_is_soon_back(frozen_s, axe
     track = run(body)
     assert "gyro_stuck" in codes(track)
     assert tilt_error(track, body, 21 + frozen_s + 5).max() < 3
-    assert silently_tilted(track, body).mean() < 0.02
+    assert tilt_wrong_without_warning(track, body).mean() < 0.02
 
 
 @pytest.mark.parametrize("step_deg_s", [0.07, 0.5, 2.0])
 @over_seeds
-def test_a_coarse_gyro_that_repeats_its_values_is_not_stuck(step_deg_s, seed):
+def test_coarsely_quantised_gyro_is_not_reported_as_stuck(step_deg_s, seed):
     car, step = ordinary(town_drive(60, 50), (2.3, -2.2, 2.4), seed=seed), np.radians(step_deg_s)
     assert "gyro_stuck" not in codes(run(replace(car, gyro=step * np.round(car.gyro / step))))
 
@@ -54,7 +54,7 @@ def test_a_coarse_gyro_that_repeats_its_values_is_not_stuck(step_deg_s, seed):
 @needs_recordings
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["upenn__01", "upenn__02", "upenn__04"])
-def test_a_real_gyro_that_freezes_is_reported_and_does_as_well_as_under_madgwick(name):
+def test_recorded_gyro_freeze_is_reported_and_tilt_is_better_than_madgwick(name):
     trial = recordings.load("rough", name)
     outcome = score(trial)
     assert "gyro_stuck" in outcome.warnings
@@ -63,9 +63,7 @@ def test_a_real_gyro_that_freezes_is_reported_and_does_as_well_as_under_madgwick
 
 @pytest.mark.parametrize("missed_deg_sqrt_s", [1.0, 2.0, 3.0])
 @over_seeds
-def test_a_gyro_that_misses_degrees_a_second_in_flight_has_a_sigma_to_match(
-    missed_deg_sqrt_s, seed
-):
+def test_tilt_sigma_matches_the_error_of_a_very_noisy_gyro_in_flight(missed_deg_sqrt_s, seed):
     def velocity(t):
         return ramp(t, 5, 8) * np.array([np.sin(0.9 * t), np.sin(0.7 * t), 0.3 * np.sin(0.5 * t)])
 
@@ -80,7 +78,7 @@ def test_a_gyro_that_misses_degrees_a_second_in_flight_has_a_sigma_to_match(
 
 @pytest.mark.parametrize("speed", [2, 4])
 @over_seeds
-def test_a_low_cost_part_in_fast_rotation_is_not_said_to_have_a_wrong_sign(speed, seed):
+def test_fast_rotation_of_a_low_cost_imu_raises_no_gyro_sign_finding(speed, seed):
     def hand(t):
         phases = speed * np.outer([0.9, 0.53, 0.31], t)
         return ramp(t, 3, 5) * np.sin(phases) * [[1.2], [0.8], [2.0]]
@@ -91,15 +89,15 @@ def test_a_low_cost_part_in_fast_rotation_is_not_said_to_have_a_wrong_sign(speed
 
 @pytest.mark.parametrize("hz", [0.8, 1.2, 1.4, 1.8])
 @over_seeds
-def test_a_swing_that_is_fast_for_the_interval_is_no_fault_of_the_gyro(hz, seed):
+def test_swinging_that_is_fast_relative_to_the_update_rate_raises_no_finding(hz, seed):
     def roll(t):
         return ramp(t, 3, 6) * (0.5 + 0.2 * np.sin(2 * np.pi * hz * t)), 0, 0
 
     assert codes(run(ordinary(from_rpy(times(40, 100), roll), seed=seed))) == {}
 
 
-def swung(peak_rad_s, arm_m, seed):
-    """Return a sensor that is swung to and fro about the vertical, at the end of an arm."""
+def swinging_on_an_arm(peak_rad_s, arm_m, seed):
+    """Return readings of an IMU on the end of an arm that swings about the vertical axis."""
 
     def rpy(t):
         return 0, 0.3, 0.5 * peak_rad_s * np.sin(2 * t) * (ramp(t, 5, 6) - ramp(t, 15, 16))
@@ -110,10 +108,8 @@ def swung(peak_rad_s, arm_m, seed):
 
 @pytest.mark.parametrize(("peak_rad_s", "arm_m"), [(8, 0.3), (8, 0.6), (12, 0.4)])
 @over_seeds
-def test_a_gyro_that_clips_in_a_spin_is_not_levelled_by_the_centripetal_force(
-    peak_rad_s, arm_m, seed
-):
-    body, limit = swung(peak_rad_s, arm_m, seed), np.radians(250)
+def test_tilt_does_not_follow_centripetal_acceleration_when_the_gyro_clips(peak_rad_s, arm_m, seed):
+    body, limit = swinging_on_an_arm(peak_rad_s, arm_m, seed), np.radians(250)
     track = run(replace(body, gyro=np.clip(body.gyro, -limit, limit)), gyro_range_deg_s=250)
     force_deg = np.degrees(np.arccos(G / np.maximum(np.linalg.norm(body.accel, axis=1), G)))
     spinning = (body.t > 6) & (body.t < 15)
@@ -122,15 +118,15 @@ def test_a_gyro_that_clips_in_a_spin_is_not_levelled_by_the_centripetal_force(
 
 @pytest.mark.parametrize(("peak_rad_s", "arm_m"), [(8, 0.3), (8, 0.6), (12, 0.4)])
 @over_seeds
-def test_the_sigma_covers_an_accelerometer_that_clips_in_a_spin(peak_rad_s, arm_m, seed):
-    body = swung(peak_rad_s, arm_m, seed)
+def test_tilt_sigma_covers_accelerometer_clipping_in_a_spin(peak_rad_s, arm_m, seed):
+    body = swinging_on_an_arm(peak_rad_s, arm_m, seed)
     track = run(replace(body, accel=np.clip(body.accel, -2 * G, 2 * G)), accel_range_g=2)
-    assert tilt_over_sigma(track, body, 3) < 2
+    assert rms_tilt_error_over_sigma(track, body, 3) < 2
 
 
 @pytest.mark.parametrize("rms_g", [5.0, 6.0])
 @over_seeds
-def test_vibration_that_clips_before_the_sensors_filter_is_reported(rms_g, seed):
+def test_vibration_that_clips_before_the_sensors_low_pass_filter_is_reported(rms_g, seed):
     hover = ordinary(resting(40, 100), seed=seed)
     vibration = np.random.default_rng(seed).normal(0, rms_g * G, (len(hover.t), 80, 3))
     filtered = np.clip(hover.accel[:, None] + vibration, -8 * G, 8 * G).mean(axis=1)
@@ -142,7 +138,7 @@ def test_vibration_that_clips_before_the_sensors_filter_is_reported(rms_g, seed)
 @pytest.mark.slow
 @pytest.mark.parametrize("hz", [17.7, 29.0])
 @over_seeds
-def test_two_hours_beside_an_engine_do_not_make_the_tilt_worse(hz, seed):
+def test_two_hours_of_engine_vibration_do_not_degrade_tilt(hz, seed):
     compile_now()
     body = shaken(ordinary(resting(7200, 50), seed=seed), 2.0, 6.0, hz)
     body.gyro[:] += np.radians(0.3) * (1 - np.exp(-body.t / 600))[:, None]
@@ -153,8 +149,8 @@ def test_two_hours_beside_an_engine_do_not_make_the_tilt_worse(hz, seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("axis", ["tilt", "yaw"])
 @over_seeds
-def test_the_sigma_covers_an_hours_orbit(axis, seed):
-    """Bank and bias look the same there, so the manual states this as a limit."""
+def test_sigma_covers_the_error_of_a_one_hour_orbit(axis, seed):
+    """Bank angle and gyro bias look the same in a steady orbit. The docs list this as a limit."""
     compile_now()
 
     def bearing(t):
@@ -167,6 +163,6 @@ def test_the_sigma_covers_an_hours_orbit(axis, seed):
     )
     track = run(ordinary(flight, seed=seed))
     if axis == "tilt":
-        assert not silently_tilted(track, flight).any()
+        assert not tilt_wrong_without_warning(track, flight).any()
     else:
         assert not is_wrong(heading_error(track, flight), yaw_sigma_deg(track)).any()

@@ -1,4 +1,4 @@
-"""The situations of `bench.stories`: rest, warming, slow motion, steady turns and lost tilts."""
+"""The scenarios in `bench.stories`: rest, thermal drift, slow motion, turns and tilt recovery."""
 
 import pytest
 from seeds import over_seeds
@@ -6,9 +6,9 @@ from seeds import over_seeds
 from bench.stories import stories
 
 
-@pytest.mark.parametrize("story", stories(), ids=lambda story: story.name)
+@pytest.mark.parametrize("scenario", stories(), ids=lambda scenario: scenario.name)
 @over_seeds
-def test_the_errors_keep_their_limits_with_no_false_warning(story, seed):
-    shares, warnings = story.run(seed)
-    assert {name: share for name, share in shares.items() if not share < 1} == {}
+def test_scenario_stays_within_its_error_limits_with_no_false_warning(scenario, seed):
+    error_over_limit, warnings = scenario.run(seed)
+    assert {name: ratio for name, ratio in error_over_limit.items() if not ratio < 1} == {}
     assert warnings == set()

@@ -1,11 +1,18 @@
-"""The filter on data that is drawn from its own model, and the output's algebra by Bayes' rule."""
+"""Consistency of the reference filter: NEES on data from its own model, and its output mixture."""
 
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference_cases import TYPICAL, error_of, estimate_of, hand, intervals_of, with_error
+from reference_cases import (
+    TYPICAL,
+    handheld_motion,
+    preintegrated_intervals,
+    random_estimate,
+    state_error,
+    with_error,
+)
 from scipy import stats
 
 from bench.reference import kalman, measurements
@@ -19,20 +26,23 @@ RUNS, STEPS = 40, 30
 
 
 def predictions(model, estimate, interval):
+    """Return the predicted values and Jacobians of a model's pseudo-measurements."""
     found = [model.constraint(model.layout, estimate, interval)]
     return found + [measurements.speed(model.layout, estimate)] * model.on_wheels
 
 
 def final_nees(model, seed, noise_factor):
-    """Return the NEES after a run whose truth follows the propagation, plus noise of size Q.
+    """Return the final normalised estimation error squared (NEES) of one simulated run.
 
-    The pseudo-measurements are made real: each reads the truth, plus noise.
+    The true state follows the filter's own propagation, plus process noise with covariance Q. Each
+    pseudo-measurement is simulated as a real one: the true value plus noise. `noise_factor` scales
+    both noises without telling the filter.
     """
-    (intervals, starts), layout = intervals_of(hand()), model.layout
-    random, small = np.random.default_rng(seed), 0.03  # of the states, so that all stays linear
+    (intervals, starts), layout = preintegrated_intervals(handheld_motion()), model.layout
+    random, small = np.random.default_rng(seed), 0.03  # scales the errors, to stay linear
     P = (small * layout.diagonal(tilt=0.05, **TYPICAL)) ** 2
     Q, sigma = 0.01 * P, 0.01
-    estimate = estimate_of(layout, starts[0], seed)._replace(P=P)
+    estimate = random_estimate(layout, starts[0], seed)._replace(P=P)
     for name in estimate.x.keys() - {"skew", "accel_delay"}:
         estimate.x[name][:] = 0.0
     true = with_error(layout, estimate, random.normal(0, np.sqrt(P.diagonal())))
@@ -40,8 +50,8 @@ def final_nees(model, seed, noise_factor):
         true = propagate(layout, true, interval)[0]
         true = with_error(layout, true, random.normal(0, noise_factor * np.sqrt(Q.diagonal())))
         estimate = kalman.predict(*propagate(layout, estimate, interval)[:2], Q)
-        # The true world has drifted in yaw, which is no error: read it in the estimate's world.
-        seen = with_error(layout, estimate, error_of(layout, true, estimate))
+        # Yaw drift is not part of the error state, so express the truth in the estimate's world.
+        seen = with_error(layout, estimate, state_error(layout, true, estimate))
         rows = []
         for read, own in zip(
             *(predictions(model, e, interval) for e in (seen, estimate)), strict=True
@@ -50,20 +60,20 @@ def final_nees(model, seed, noise_factor):
             R = np.full(len(noise), sigma**2)
             rows.append(kalman.Measurement(read.value + noise - own.value, own.H, R))
         estimate = kalman.update(layout, estimate, rows)
-    error = error_of(layout, true, estimate)
+    error = state_error(layout, true, estimate)
     return error @ np.linalg.solve(estimate.P, error)
 
 
 @pytest.mark.parametrize("model", [MODELS[0], MODELS[2]], ids=lambda model: model.name)
 @pytest.mark.parametrize("noise_factor", [1.0, 0.5, 2.0])
-def test_the_nees_is_chi_square_with_the_right_noises_and_not_otherwise(model, noise_factor):
+def test_nees_is_chi_square_only_when_the_noise_matches_the_model(model, noise_factor):
     total = sum(final_nees(model, seed, noise_factor) for seed in range(RUNS))
     low, high = stats.chi2.interval(0.999, RUNS * model.layout.size)
     assert (low < total < high) == (noise_factor == 1.0), (low, total, high)
 
 
-def test_the_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
-    """Two textbook filters take one measurement, each from its own prior, and Bayes weighs them."""
+def test_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
+    """Update two textbook filters, one from each prior, and weight them by Bayes' rule."""
     layout, random = MODELS[0].layout, np.random.default_rng(0)
     c = SimpleNamespace(calibrated_share=0.05, calibrated_odds=10.0)
     wide = layout.diagonal(**dict.fromkeys(layout.at, 1.0) | DATA_SHEET | {"tilt": 0.01}) ** 2

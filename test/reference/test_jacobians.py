@@ -1,9 +1,15 @@
-"""F and every H, against finite differences."""
+"""The reference filter's transition matrix F and measurement Jacobians H, by finite differences."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference_cases import error_of, estimate_of, finite_differences, hand, intervals_of
+from reference_cases import (
+    finite_differences,
+    handheld_motion,
+    preintegrated_intervals,
+    random_estimate,
+    state_error,
+)
 
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.base.vertical import turn_to_vertical
@@ -19,25 +25,27 @@ each_case = pytest.mark.parametrize("case", [3, 20, 41])
 each_layout = pytest.mark.parametrize("name", ["confined", "wheeled"])
 
 
-def setting(name, case):
-    intervals, starts = intervals_of(hand())
-    return LAYOUTS[name], estimate_of(LAYOUTS[name], starts[case], case), intervals[case]
+def linearisation_point(name, case):
+    """Return a model's state layout, a random estimate, and interval number `case`."""
+    intervals, starts = preintegrated_intervals(handheld_motion())
+    return LAYOUTS[name], random_estimate(LAYOUTS[name], starts[case], case), intervals[case]
 
 
-def assert_blocks_agree(layout, found, expected, share):
-    """Each state's columns agree to a share of their own size, so that a small block counts too."""
+def assert_blocks_agree(layout, found, expected, tolerance):
+    """Compare each state's columns relative to their own size, so that small blocks count too."""
     for name, columns in layout.at.items():
         size = np.abs(expected[:, columns]).max()
         assert_allclose(
-            found[:, columns], expected[:, columns], 0, share * size + 1e-7, err_msg=name
+            found[:, columns], expected[:, columns], 0, tolerance * size + 1e-7, err_msg=name
         )
 
 
 @each_layout
 @each_case
-def test_f(name, case):
-    layout, estimate, interval = setting(name, case)
-    if "position" in layout.at:  # F leaves out the tilt error times the velocity that is integrated
+def test_transition_matrix_matches_finite_differences(name, case):
+    layout, estimate, interval = linearisation_point(name, case)
+    if "position" in layout.at:
+        # F omits the product of the tilt error and the integrated velocity, so make that zero.
         after = propagate(layout, estimate, interval)[0].x["velocity"]
         moved = 0.5 * interval.dt * (estimate.x["velocity"] + after)
         estimate.x["body_velocity"] = np.linalg.solve(
@@ -45,19 +53,21 @@ def test_f(name, case):
         )
     after, F, _ = propagate(layout, estimate, interval)
     expected = finite_differences(
-        layout, estimate, lambda true: error_of(layout, propagate(layout, true, interval)[0], after)
+        layout,
+        estimate,
+        lambda true: state_error(layout, propagate(layout, true, interval)[0], after),
     )
-    errors = layout.at["accel_matrix"]  # F lets A act on gravity alone: see the next test
+    errors = layout.at["accel_matrix"]  # F applies it to gravity only: see the next test
     F[:, errors] = expected[:, errors]
-    # F is of first order in the sensor's errors, of about 1 %. The position integrates them twice.
+    # F is first order in the IMU errors, which are about 1%. Position integrates them twice.
     for state, rows in layout.at.items():
         assert_blocks_agree(layout, F[rows], expected[rows], 0.06 if state == "position" else 0.03)
 
 
 @each_case
-def test_f_has_the_accelerometers_matrix_as_it_acts_on_gravity(case):
-    """It is the derivative for a body that does not accelerate, and has no axis nearly level."""
-    layout, estimate, _ = setting("confined", case)
+def test_accelerometer_matrix_block_of_f_is_correct_without_acceleration(case):
+    """The block holds for a body that does not accelerate and has no axis near level."""
+    layout, estimate, _ = linearisation_point("confined", case)
     up = np.array([0.6, -0.55, 0.58]) * np.random.default_rng(case).choice([-1, 1], 3)
     R = np.array(rotation_rows(turn_to_vertical(tuple(up))))
     t, rates = np.arange(34) / 100, np.zeros((34, 3))
@@ -65,91 +75,94 @@ def test_f_has_the_accelerometers_matrix_as_it_acts_on_gravity(case):
     interval, estimate = Interval(*(row[0] for row in rows)), estimate._replace(R=R)
     after, F, _ = propagate(layout, estimate, interval)
     expected = finite_differences(
-        layout, estimate, lambda true: error_of(layout, propagate(layout, true, interval)[0], after)
+        layout,
+        estimate,
+        lambda true: state_error(layout, propagate(layout, true, interval)[0], after),
     )
     block = layout.at["velocity"], layout.at["accel_matrix"]
     assert_allclose(F[block], expected[block], 0, 0.03 * np.abs(expected[block]).max())
 
 
-def check_h(layout, estimate, predict, share=1e-5, but=()):
+def check_h(layout, estimate, predict, tolerance=1e-5, but=()):
+    """Check the H of `predict` against finite differences, except for the states in `but`."""
     expected = finite_differences(layout, estimate, lambda true: predict(true).value)
     found = predict(estimate).H
     for name in but:
         found[:, layout.at[name]] = expected[:, layout.at[name]]
     assert np.abs(expected).max() > 0.5
-    assert_blocks_agree(layout, found, expected, share)
+    assert_blocks_agree(layout, found, expected, tolerance)
 
 
-# A tilt error turns a quantity in the world, in proportion to that quantity. As usual, H leaves out
-# this product of two errors. So those are checked at an estimate that predicts zero.
+# A tilt error rotates a world-frame quantity, by an amount proportional to that quantity. As usual,
+# H omits this product of two errors, so such measurements are checked where they predict zero.
 
 
 @each_case
-def test_h_of_the_velocity_residual(case):
-    layout, estimate, interval = setting("confined", case)
+def test_jacobian_of_the_velocity_residual(case):
+    layout, estimate, interval = linearisation_point("confined", case)
     estimate.x["velocity"] = estimate.R @ estimate.x["body_velocity"]
     check_h(layout, estimate, lambda at: measurements.velocity_residual(layout, at, interval))
 
 
 @each_case
-def test_h_of_straight_driving(case):
-    layout, estimate, interval = setting("wheeled", case)
+def test_jacobian_of_the_straight_driving_constraint(case):
+    layout, estimate, interval = linearisation_point("wheeled", case)
     interval = interval._replace(mean_rate=estimate.x["gyro_bias"] + 0.3 * estimate.R[2])
     check_h(layout, estimate, lambda at: measurements.turn_rate(layout, at, interval))
 
 
 @each_layout
 @each_case
-def test_h_of_the_zero_rate_update(name, case):
-    layout, estimate, _ = setting(name, case)
+def test_jacobian_of_the_zero_rate_update(name, case):
+    layout, estimate, _ = linearisation_point(name, case)
     checks = Checks(1.0, estimate.x["gyro_bias"], 0.0)
     check_h(layout, estimate, lambda at: measurements.zero_rate(layout, at, checks))
 
 
-def test_h_of_position():
-    layout, estimate, _ = setting("confined", 3)
+def test_jacobian_of_the_position_constraint():
+    layout, estimate, _ = linearisation_point("confined", 3)
     check_h(layout, estimate, lambda at: measurements.position(layout, at))
 
 
 @each_case
-def test_h_of_slip(case):
-    layout, estimate, interval = setting("wheeled", case)
+def test_jacobian_of_the_no_slip_constraint(case):
+    layout, estimate, interval = linearisation_point("wheeled", case)
     check_h(layout, estimate, lambda at: measurements.slip(layout, at, interval), but=["gyro_bias"])
 
 
 @each_case
-def test_h_of_speed(case):
-    layout, estimate, _ = setting("wheeled", case)
+def test_jacobian_of_the_speed_constraint(case):
+    layout, estimate, _ = linearisation_point("wheeled", case)
     check_h(layout, estimate, lambda at: measurements.speed(layout, at))
 
 
 @each_layout
 @each_case
-def test_h_of_gravity(name, case):
-    layout, estimate, interval = setting(name, case)
+def test_jacobian_of_the_gravity_measurement(name, case):
+    layout, estimate, interval = linearisation_point(name, case)
     interval = interval._replace(velocity=estimate.R.T @ UP * GRAVITY * interval.dt)
 
     def predict(at):
         return measurements.gravity(layout, propagate(layout, at, interval)[2])
 
-    # H is by the error at the interval's end, and these differences are by that at its start.
+    # H refers to the error at the end of the interval, and the differences to that at its start.
     expected = finite_differences(layout, estimate, lambda true: predict(true).value)
     found = predict(estimate).H @ propagate(layout, estimate, interval)[1]
     expected[:, layout.at["accel_matrix"]] = found[:, layout.at["accel_matrix"]]  # as in F
-    assert_blocks_agree(layout, found, expected, 0.05)  # H takes the turn as evenly spread
+    assert_blocks_agree(layout, found, expected, 0.05)  # H assumes a constant rate
 
 
 @each_case
-def test_h_of_slope(case):
-    layout, estimate, interval = setting("wheeled", case)
+def test_jacobian_of_the_slope_constraint(case):
+    layout, estimate, interval = linearisation_point("wheeled", case)
     accel = propagate(layout, estimate, interval)[2]
     but = ["accel_bias", "accel_matrix"]
     check_h(layout, estimate, lambda at: measurements.slope(layout, at, accel), but=but)
 
 
 @each_case
-def test_the_slope_shows_no_tilt_that_an_accelerometer_error_would_hide(case):
-    layout, estimate, interval = setting("wheeled", case)
+def test_slope_constraint_cannot_observe_a_tilt_that_an_accelerometer_error_hides(case):
+    layout, estimate, interval = linearisation_point("wheeled", case)
     accel = propagate(layout, estimate, interval)[2]
     gravity, slope = (
         measurements.gravity(layout, accel),

@@ -1,11 +1,11 @@
-"""The node's estimator against the reference, on the same samples and with the same checks."""
+"""The node's estimator compared with the reference filter, on the same samples and checks."""
 
 from functools import cache
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from reference_cases import matrix_of
+from reference_cases import rotation_matrix
 from stories import ordinary, resting, rms, town_drive, waving
 
 from attitude_node import Estimator
@@ -18,14 +18,18 @@ from bench.running import interval_ends
 from bench.trial import Trial
 
 MOTIONS = {"hand": waving, "car": town_drive, "rest": resting}
-SETTLED = 30  # intervals: before that the tilt is degrees off, and second-order terms count
+SETTLED = 30  # intervals; until then tilt is degrees off and second-order terms matter
 
 each_motion = pytest.mark.parametrize("name", MOTIONS)
 
 
 @cache
-def both(name):
-    """Return the reference's bank after each interval, and the product's up vectors and bank."""
+def run_both_filters(name):
+    """Run the reference filter and the node's estimator on the named motion.
+
+    Return the reference's filter bank after each interval, the node's up vector after each
+    interval, and the node's final filter bank.
+    """
     seen = LowCostImu.drawn(0).measure(ordinary(MOTIONS[name](40, 100)))
     trial = Trial(name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 0)
     last, *checks = interval_ends(trial)
@@ -39,36 +43,36 @@ def both(name):
         estimator.update(seen.t[row], seen.gyro[row], seen.accel[row])
         if row in last:
             estimator.statuses()
-            ups.append(matrix_of(np.array(estimator._state.carried.q))[2])
+            ups.append(rotation_matrix(np.array(estimator._state.carried.q))[2])
     return banks[1:], np.array(ups), estimator._state.bank
 
 
 @each_motion
-def test_the_tilt_is_the_references(name):
-    banks, ups, _ = both(name)
-    apart = np.linalg.norm(ups - [bank.output.up for bank in banks], axis=1)
-    assert np.degrees(rms(apart[SETTLED:])) < 0.1  # a sensor's alignment to its case
+def test_tilt_matches_the_reference(name):
+    banks, ups, _ = run_both_filters(name)
+    difference = np.linalg.norm(ups - [bank.output.up for bank in banks], axis=1)
+    assert np.degrees(rms(difference[SETTLED:])) < 0.1  # a sensor's alignment in its package
 
 
 @each_motion
-def test_the_weights_are_the_references(name):
-    banks, _, product = both(name)
-    assert_allclose([model.weight for model in product.models[:-1]], banks[-1].weights, atol=0.05)
+def test_model_weights_match_the_reference(name):
+    banks, _, node_bank = run_both_filters(name)
+    assert_allclose([model.weight for model in node_bank.models[:-1]], banks[-1].weights, atol=0.05)
 
 
 @pytest.mark.parametrize(("name", "model"), [("hand", 0), ("car", 2), ("rest", 0), ("rest", 3)])
-def test_a_filter_has_the_references_sensor_errors_and_sigmas(name, model):
-    banks, _, product = both(name)
+def test_imu_error_states_and_sigmas_match_the_reference(name, model):
+    banks, _, node_bank = run_both_filters(name)
     (_, x, P), at = banks[-1].estimates[model], MODELS[model].layout.at
     states, ekf = (
         ("gyro_bias", "accel_bias", "accel_matrix", "gyro_matrix"),
-        product.models[model].ekf,
+        node_bank.models[model].ekf,
     )
     expected = np.concatenate([x[state] for state in states])
     sigmas = np.sqrt(np.concatenate([P.diagonal()[at[state]] for state in states]))
     found = np.concatenate([ekf.gyro_bias, ekf.x[SENSOR:OWN_STATES]])
     found_sigmas = np.sqrt(ekf.kalman.P.diagonal()[GYRO_BIAS:OWN_STATES])
-    # The product alone allows for a rest that was a slow turn, in the bias about the vertical.
+    # Skip the vertical gyro bias: only the node allows for a slow turn that was mistaken for rest.
     shared = np.arange(len(sigmas)) != 2
     assert_allclose(((found - expected) / sigmas)[shared], 0, atol=0.2)
     assert_allclose(found_sigmas[shared], sigmas[shared], rtol=0.1)

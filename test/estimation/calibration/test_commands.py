@@ -1,9 +1,9 @@
-"""`level` and `zero_gyro`."""
+"""The `level` and `zero_gyro` commands."""
 
 import numpy as np
 import pytest
 from seeds import over_seeds
-from stories import codes, fed, ordinary, resting, standing_codes, turning, waving
+from stories import active_codes, codes, ordinary, resting, run_estimator, turning, waving
 
 from attitude_node import Estimator
 from attitude_node.estimation import RefusedError
@@ -17,7 +17,8 @@ MODES = [
 ]
 
 
-def go_on(estimator, motion, from_s):
+def continue_run(estimator, motion, from_s):
+    """Feed more samples, shifted by `from_s`. Return the final roll, pitch and yaw in degrees."""
     for sample in zip(motion.t + from_s, motion.gyro, motion.accel, strict=True):
         estimator.update(*sample)
     return np.degrees(estimator.rpy)
@@ -26,50 +27,50 @@ def go_on(estimator, motion, from_s):
 @pytest.mark.parametrize("parameters", MODES)
 @pytest.mark.parametrize("mount", [(0, 0, 0), (90, 0, -90)])
 @over_seeds
-def test_level_takes_the_offset_for_good(parameters, mount, seed):
+def test_level_removes_the_tilt_offset_in_this_run_and_the_next(parameters, mount, seed):
     body = ordinary(resting(8, mount_rpy=np.radians(mount)), seed=seed).with_errors(
         0, (0.4, -0.3, 0.35), 0, 0, seed=seed
     )
-    estimator, track = fed(body, mount_rpy_deg=mount, **parameters)
+    estimator, track = run_estimator(body, mount_rpy_deg=mount, **parameters)
     assert np.degrees(np.hypot(*track.rpy[-1, :2])) > 2
     assert "accel_bias_m_s2" in estimator.level()
     assert np.degrees(estimator.rpy) == pytest.approx(
         (0, 0, np.degrees(track.rpy[-1, 2])), abs=0.15
     )
     assert np.degrees(np.sqrt(estimator.covariance[0][0])) < 0.3
-    assert np.abs(go_on(estimator, body, 8.01)[:2]).max() < 0.15
-    assert standing_codes(estimator) == set() and list(codes(estimator)) == ["attitude_jump"]
-    again = fed(body, mount_rpy_deg=mount, **(parameters | estimator.calibration))[1]
+    assert np.abs(continue_run(estimator, body, 8.01)[:2]).max() < 0.15
+    assert active_codes(estimator) == set() and list(codes(estimator)) == ["attitude_jump"]
+    again = run_estimator(body, mount_rpy_deg=mount, **(parameters | estimator.calibration))[1]
     assert np.degrees(np.abs(again.rpy[-1, :2])).max() < 0.4
 
 
 @over_seeds
-def test_after_level_a_turn_leaves_the_body_level(seed):
-    part = LowCostImu.drawn(0)
-    estimator, _ = fed(part.measure(ordinary(resting(8), seed=seed)))
+def test_body_still_reads_level_when_it_turns_after_the_level_command(seed):
+    imu = LowCostImu.drawn(0)
+    estimator, _ = run_estimator(imu.measure(ordinary(resting(8), seed=seed)))
     estimator.level()
-    turn = part.measure(
+    turn = imu.measure(
         ordinary(from_rpy(times(20, 100), lambda t: (0, 0, 3 * ramp(t, 1, 9))), seed=seed)
     )
-    assert np.abs(go_on(estimator, turn, 8.01)[:2]).max() < 0.3
+    assert np.abs(continue_run(estimator, turn, 8.01)[:2]).max() < 0.3
 
 
 @pytest.mark.parametrize("parameters", [{}, {"mode": "gyro"}, {"gyro_bias_sigma_deg_s": 0}])
 @over_seeds
-def test_zero_gyro_stops_the_drift_even_under_an_idling_engine(parameters, seed):
+def test_zero_gyro_stops_yaw_drift_despite_engine_vibration(parameters, seed):
     body = resting(4).with_errors((1, -2, 3), seed=seed)
     body.gyro[:] += 0.08 * np.sin(np.outer(body.t, (190, 230, 260)))
     body.accel[:] += np.sin(np.outer(body.t, (230, 260, 190)))
-    estimator, _ = fed(body, **parameters)
+    estimator, _ = run_estimator(body, **parameters)
     assert "deg/s" in estimator.zero_gyro()
     assert np.degrees(estimator.gyro_bias) == pytest.approx((1, -2, 3), abs=0.15)
     before = np.degrees(estimator.rpy[2])
-    assert go_on(estimator, body, 4.01)[2] == pytest.approx(before, abs=0.8)
+    assert continue_run(estimator, body, 4.01)[2] == pytest.approx(before, abs=0.8)
 
 
 @over_seeds
-def test_zero_gyro_mends_a_turn_that_was_taken_for_rest(seed):
-    estimator, _ = fed(
+def test_zero_gyro_corrects_a_bias_learned_from_a_slow_turn(seed):
+    estimator, _ = run_estimator(
         ordinary(from_rpy(times(11.9, 100), lambda t: (0, 0, 0.01 * np.minimum(t, 10))), seed=seed)
     )
     assert np.degrees(estimator.gyro_bias[2]) > 0.9
@@ -88,21 +89,23 @@ def test_zero_gyro_mends_a_turn_that_was_taken_for_rest(seed):
     ],
 )
 @over_seeds
-def test_a_moving_body_is_refused_and_nothing_changes(command, motion, reason, seed):
-    estimator, _ = fed(ordinary(motion, seed=seed))
+def test_commands_are_refused_without_side_effects_unless_the_body_is_at_rest(
+    command, motion, reason, seed
+):
+    estimator, _ = run_estimator(ordinary(motion, seed=seed))
     before = estimator.quat, estimator.calibration
     with pytest.raises(RefusedError, match=reason):
         command(estimator)
     assert (estimator.quat, estimator.calibration) == before
 
 
-def test_level_refuses_a_slope_that_is_plainly_one():
+def test_level_is_refused_on_a_steep_slope():
     with pytest.raises(RefusedError, match=r"30 deg from level.*mount_rpy_deg"):
-        fed(resting(3, rpy_deg=(30, 0, 0)))[0].level()
+        run_estimator(resting(3, rpy_deg=(30, 0, 0)))[0].level()
 
 
 @over_seeds
-def test_zero_gyro_is_not_undone_by_an_outside_heading_that_has_stopped(seed):
+def test_zero_gyro_is_not_undone_by_an_external_heading_that_has_stopped(seed):
     body, estimator = (
         resting(40, 50).with_errors((0.3, -0.2, 0.4), seed=seed),
         Estimator(use_heading=True),

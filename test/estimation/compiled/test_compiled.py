@@ -1,4 +1,4 @@
-"""numba runs the same arithmetic."""
+"""The numba-compiled estimator gives the same results as plain Python."""
 
 import os
 import subprocess
@@ -25,7 +25,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("_compiled")]
         {"motion": "wheeled", "use_mag": True, "world_frame": "ned", "gyro_range_deg_s": 70},
     ],
 )
-def test_compiled_and_plain_agree_through_every_kind_of_trouble(parameters):
+def test_compiled_and_plain_python_agree_on_bad_timestamps_and_bad_readings(parameters):
     hand = waving(60).with_errors()
     stamps = np.rint(hand.t * 1e9).astype(np.int64) + 10**18
     arrivals = stamps.copy()
@@ -62,7 +62,7 @@ def test_compiled_and_plain_agree_through_every_kind_of_trouble(parameters):
 
 
 @pytest.mark.parametrize("smooth", [False, True])
-def test_compiled_and_plain_agree_with_every_aiding_input(monkeypatch, smooth):
+def test_compiled_and_plain_python_agree_with_every_aiding_input(monkeypatch, smooth):
     car = road()
     (t, speed), (t_gnss, velocity), (t_yaw, yaw) = car.wheels(), car.gnss(), car.headings()
     speed[(t > 30) & (t < 36)] *= 1.5
@@ -76,7 +76,7 @@ def test_compiled_and_plain_agree_with_every_aiding_input(monkeypatch, smooth):
     assert compiled.findings == plain.findings != []
 
 
-def test_compiled_and_plain_smooth_alike_over_several_windows_and_runs(monkeypatch):
+def test_compiled_and_plain_python_smoothers_agree_across_windows_and_runs(monkeypatch):
     hand = waving(800, 5).with_errors()
     hand.t[1000:] += 3.0
     hand.t[3000:] -= 100.0
@@ -88,11 +88,11 @@ def test_compiled_and_plain_smooth_alike_over_several_windows_and_runs(monkeypat
         assert_allclose(getattr(compiled, name), getattr(plain, name), atol=1e-8)
 
 
-def test_with_nowhere_to_cache_it_is_still_set_up():
+def test_compiled_module_imports_without_a_writable_cache_directory():
     pytest.importorskip("numba", "0.62", "an older numba cannot be told where to look for a cache")
     code = "from attitude_node.estimation.compiled import build\n"
     code += "print(build.is_ready(build.run_rows))"
-    # With this one locator and no folder named for it, numba finds no place to write.
+    # With only this cache locator and no directory set for it, numba cannot write a cache.
     env = {
         **os.environ,
         "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
@@ -108,7 +108,7 @@ def test_with_nowhere_to_cache_it_is_still_set_up():
     ["del numba.extending.lower_getattr_generic", "numba.core.cgutils.gep_inbounds = None"],
     ids=["on import", "while compiling"],
 )
-def test_a_numba_whose_internals_have_changed_costs_one_warning(breakage, tmp_path):
+def test_incompatible_numba_falls_back_to_plain_python_with_one_warning(breakage, tmp_path):
     code = f"""
 import warnings, numba, numba.extending, numpy as np
 from attitude_node import estimate, estimation
@@ -121,6 +121,6 @@ with warnings.catch_warnings(record=True) as caught:
 print(*(item.message for item in caught), sep="\\n")
 """
     env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
-    said = subprocess.check_output([sys.executable, "-c", code], env=env, text=True).splitlines()
-    assert said[:2] == ["False False", "2.0"]
-    assert ["plain Python" in line for line in said[2:]] == [True]
+    output = subprocess.check_output([sys.executable, "-c", code], env=env, text=True).splitlines()
+    assert output[:2] == ["False False", "2.0"]
+    assert ["plain Python" in line for line in output[2:]] == [True]

@@ -1,10 +1,10 @@
-"""A day with everything on: memory stays flat, every filter sound, and the calibration put."""
+"""24-hour runs: memory does not grow, covariances stay valid and the calibration is stable."""
 
 import tracemalloc
 
 import numpy as np
 import pytest
-from stories import assert_smooth_unit, rms
+from stories import assert_continuous_unit_quaternions, rms
 
 from attitude_node import Estimator
 from attitude_node.estimation import Aids, Samples
@@ -16,19 +16,21 @@ from attitude_node.simulate import LowCostImu, attitude_errors_deg, drive, from_
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("_compiled")]
 
 LAP_S, LAPS, RATE_HZ = 600, 144, 50
-PART, HARD_IRON = LowCostImu.drawn(5), (12e-6, -20e-6, 8e-6)
+IMU, HARD_IRON = LowCostImu.drawn(5), (12e-6, -20e-6, 8e-6)
 
 
-def under_way(t):
+def moving(t):
+    """Return 1 while the vehicle is moving and 0 while it is stopped, with smooth transitions."""
     return ramp(t, 5, 15) - ramp(t, 400, 410)
 
 
 def wave(t, cycles):
-    return under_way(t) * np.sin(2 * np.pi * cycles * t / LAP_S)
+    """Return a sine wave with that many cycles per lap, faded to zero while stopped."""
+    return moving(t) * np.sin(2 * np.pi * cycles * t / LAP_S)
 
 
 def speed(t):
-    return 4.0 * under_way(t) + 2.0 * wave(t, 23)
+    return 4.0 * moving(t) + 2.0 * wave(t, 23)
 
 
 def yaw(t):
@@ -39,14 +41,17 @@ LAP = drive(times(LAP_S, RATE_HZ)[1:], speed, yaw, lambda t: 0.1 * wave(t, 41))
 
 
 def lap_samples(number):
-    """Return ten minutes of driving and then standing, by a low-cost part that warms and cools."""
-    random, warmth = np.random.default_rng(number), np.sin(number / 20)
-    seen = PART.measure(LAP).with_errors((0.3 * warmth, 0.0, -0.2 * warmth), seed=number)
+    """Return one ten-minute lap of driving and then stopping, with every aiding input.
+
+    The IMU is a low-cost one, and its gyro bias drifts with temperature from lap to lap.
+    """
+    random, temperature = np.random.default_rng(number), np.sin(number / 20)
+    seen = IMU.measure(LAP).with_errors((0.3 * temperature, 0.0, -0.2 * temperature), seed=number)
     stamps = np.rint(LAP.t * 1e9).astype(np.int64) + number * LAP_S * 10**9
     velocity = speed(LAP.t)[:, None] * np.column_stack(rotate(LAP.quat.T, (1.0, 0.0, 0.0)))
     index, values = [], []
     for name, true, every, noise in (
-        ("odom", 1.03 * speed(LAP.t), 5, 0.02 * under_way(LAP.t)),
+        ("odom", 1.03 * speed(LAP.t), 5, 0.02 * moving(LAP.t)),
         ("gnss", velocity, 10, 0.05),
         ("heading", yaw(LAP.t), 50, 0.01),
     ):
@@ -59,8 +64,8 @@ def lap_samples(number):
     return Samples(stamps, seen.gyro, seen.accel, seen.mag + HARD_IRON, aids=aids)
 
 
-def least_correlation(estimator):
-    """Return the least eigenvalue of any filter's covariance, scaled to a unit diagonal."""
+def smallest_correlation_eigenvalue(estimator):
+    """Return the smallest eigenvalue among the correlation matrices of all the filters."""
     state, found = estimator._state, []
     for item in (
         *(model.ekf for model in state.bank.models),
@@ -73,15 +78,15 @@ def least_correlation(estimator):
     return min(found)
 
 
-def test_a_day_with_every_input():
+def test_day_of_driving_with_every_input_stays_accurate_and_stable():
     estimator = Estimator(use_mag=True, use_odom=True, use_gnss=True, use_heading=True)
     errors, memory, calibrations = np.zeros((LAPS, 2)), np.zeros(LAPS), {}
     tracemalloc.start()
     for number in range(LAPS):
         track = estimator.process(lap_samples(number))
-        assert_smooth_unit(track.quat)
+        assert_continuous_unit_quaternions(track.quat)
         assert np.linalg.eigvalsh(track.covariance[::500]).min() > 0
-        assert least_correlation(estimator) > 0
+        assert smallest_correlation_eigenvalue(estimator) > 0
         assert not track.warned.any() or number == 0
         errors[number] = [rms(e) for e in attitude_errors_deg(track.quat[::20], LAP.quat[::20])[:2]]
         if number in (LAPS // 2, LAPS - 1):
@@ -91,9 +96,9 @@ def test_a_day_with_every_input():
     assert memory[-1] - memory[10] < 200_000
     assert errors[LAPS // 2 :].max() < 0.5
     truth = {
-        "accel_bias_m_s2": PART.accel_offset,
-        "accel_matrix": np.linalg.inv(PART.accel_matrix).ravel(),
-        "gyro_matrix": np.linalg.inv(PART.gyro_matrix).ravel(),
+        "accel_bias_m_s2": IMU.accel_offset,
+        "accel_matrix": np.linalg.inv(IMU.accel_matrix).ravel(),
+        "gyro_matrix": np.linalg.inv(IMU.gyro_matrix).ravel(),
         "mag_hard_iron": HARD_IRON,
     }
     for name, true in truth.items():
@@ -104,8 +109,8 @@ def test_a_day_with_every_input():
 
 
 @pytest.mark.parametrize("parameters", [{}, {"motion": "wheeled", "use_mag": True}])
-def test_a_day_in_a_hand_follows_a_wandering_bias(parameters):
-    def swing(t, cycles):  # ten minutes that join up: motion, then rest
+def test_day_of_handheld_motion_tracks_a_drifting_gyro_bias(parameters):
+    def swing(t, cycles):  # motion and then rest, in a ten-minute lap that repeats smoothly
         return (ramp(t, 5, 15) - ramp(t, 400, 410)) * np.sin(2 * np.pi * cycles * t / 600)
 
     lap = from_rpy(
@@ -119,7 +124,7 @@ def test_a_day_in_a_hand_follows_a_wandering_bias(parameters):
         seen = lap.with_errors((0.6 + 0.3 * np.sin(i / 20), -0.4, 0.5 + 0.002 * i), seed=i)
         stamps = np.rint(lap.t * 1e9).astype(np.int64) + i * 600 * 10**9
         track = estimator.process(Samples(stamps, seen.gyro, seen.accel, seen.mag))
-        assert_smooth_unit(track.quat)
+        assert_continuous_unit_quaternions(track.quat)
         assert np.linalg.eigvalsh(track.covariance[::1000]).min() > 0
         errors.append(rms(attitude_errors_deg(track.quat[::20], lap.quat[::20])[0]))
         sigmas.append(track.covariance[20000, 0, 0] ** 0.5)

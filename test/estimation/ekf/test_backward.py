@@ -1,4 +1,4 @@
-"""The smoother's backward pass, against a textbook Rauch-Tung-Striebel pass."""
+"""The smoother's backward pass, compared with a textbook Rauch-Tung-Striebel (RTS) smoother."""
 
 import numpy as np
 import pytest
@@ -7,11 +7,15 @@ from numpy.testing import assert_allclose
 from attitude_node.estimation.ekf import backward
 from attitude_node.estimation.ekf.kalman import Kalman, add_row, predict, update
 
-SIZE, SHOWN = 9, (0, 1, 4, 5, 6, 8)
+SIZE, OUTPUT_STATES = 9, (0, 1, 4, 5, 6, 8)
 
 
-def forward(random, count=25):
-    """Run the filter on a random linear system. Return its tape, and the textbook's quantities."""
+def forward_pass(random, count=25):
+    """Run the filter on a random linear system.
+
+    Return the logged steps, the offset of each step in that log, and the matrices and states of
+    each step that the RTS smoother needs.
+    """
     kalman, x = Kalman.of_size(SIZE, 4), np.zeros(SIZE)
     kalman.P[:] = np.eye(SIZE)
     steps, starts, history = np.zeros(count * backward.longest_step(kalman)), [0], []
@@ -25,15 +29,15 @@ def forward(random, count=25):
             kalman.H[add_row(kalman, 0, random.normal() - H @ x_before, random.uniform(0.1, 2))] = H
         update(kalman)
         x = x_before + kalman.correction[0]
-        starts.append(backward.keep_step(steps, starts[-1], 0, SHOWN, kalman))
+        starts.append(backward.keep_step(steps, starts[-1], 0, OUTPUT_STATES, kalman))
         history.append((kalman.F.copy(), x_before, P_before, x, kalman.P.copy()))
     return steps, starts[:-1], history
 
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("final_measurement", [False, True])
-def test_it_gives_what_rts_gives(seed, final_measurement):
-    steps, starts, history = forward(np.random.default_rng(seed))
+def test_backward_pass_matches_the_rts_smoother(seed, final_measurement):
+    steps, starts, history = forward_pass(np.random.default_rng(seed))
     *_, x_smooth, P_smooth = history[-1]
     final = np.zeros((0, 3))
     if final_measurement:  # states 2 to 4 are zero, as for a calibrated sensor
@@ -52,5 +56,7 @@ def test_it_gives_what_rts_gives(seed, final_measurement):
 
         backward.go_back(steps, starts[k + 1], adjoints)
         backward.smooth_step(steps, starts[k], adjoints, result)
-        assert_allclose(x[list(SHOWN)] + result[6], x_smooth[list(SHOWN)], atol=1e-9)
-        assert_allclose(result[:6], P_smooth[np.ix_(SHOWN, SHOWN)], atol=1e-9)
+        assert_allclose(
+            x[list(OUTPUT_STATES)] + result[6], x_smooth[list(OUTPUT_STATES)], atol=1e-9
+        )
+        assert_allclose(result[:6], P_smooth[np.ix_(OUTPUT_STATES, OUTPUT_STATES)], atol=1e-9)

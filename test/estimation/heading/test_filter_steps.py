@@ -1,4 +1,4 @@
-"""The heading filter's own arithmetic, against textbook forms."""
+"""The heading filter's update steps, compared with the textbook formulas."""
 
 from types import SimpleNamespace
 
@@ -18,6 +18,7 @@ BIASES, UP = slice(BIAS, FIRST_BIAS), (0.0, 0.6, 0.8)
 
 
 def random_filter(seed):
+    """Return a heading filter with a random state and covariance, and the random generator."""
     random, f = np.random.default_rng(seed), HeadingFilter.of(False, (0.0, 0.0, 0.0), 0.05)
     root = 0.003 * random.normal(size=f.kalman.P.shape)
     f.kalman.P[:], f.x[:], f.first_up = root @ root.T, 0.01 * random.normal(size=len(f.x)), UP
@@ -25,7 +26,7 @@ def random_filter(seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_tilt_filters_estimate_is_replaced_as_in_information_form(seed, monkeypatch):
+def test_fusing_the_bias_from_the_tilt_filters_matches_the_information_form(seed, monkeypatch):
     f, random = random_filter(seed)
     roots = 0.01 * random.normal(size=(2, 3, 3))
     old, new = (root @ root.T + f.kalman.P[BIASES, BIASES] for root in roots)
@@ -46,25 +47,27 @@ def test_the_tilt_filters_estimate_is_replaced_as_in_information_form(seed, monk
     assert np.linalg.inv(information) == pytest.approx(f.kalman.P, rel=1e-5, abs=1e-12)
 
 
-def test_the_filter_is_never_less_certain_than_the_estimate_that_it_will_take_out():
-    def swaying_pan(t):  # a rest that is in doubt, and too unsteady for the tilt filters
+def test_bias_covariance_never_exceeds_that_of_the_last_fused_estimate():
+    """That estimate is subtracted at the next fusion, and P has to stay positive definite."""
+
+    def swaying_pan(t):  # may be rest for the heading filter, but not for the tilt filters
         return 0.005 * np.sin(3 * t), 0.005 * np.sin(2.5 * t), 0.01 * np.maximum(t - 20, 0)
 
     body, estimator = ordinary(from_rpy(times(40, 25), swaying_pan), (1, -1, 1.5)), Estimator()
-    unclear_rests = 0
+    ambiguous_rests = 0
     for row in zip(body.t, body.gyro, body.accel, strict=True):
         estimator.update(*row)
         context, heading = estimator._state.context, estimator._state.heading
-        unclear_rests += context.resting and not context.tilt_resting
-        room = (
+        ambiguous_rests += context.resting and not context.tilt_resting
+        margin = (
             1.001 * np.array(heading.tilt_bias.covariance) - heading.filter.kalman.P[BIASES, BIASES]
         )
-        assert np.linalg.eigvalsh(room).min() > 0
-    assert unclear_rests
+        assert np.linalg.eigvalsh(margin).min() > 0
+    assert ambiguous_rests
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_output_is_the_mixture_of_three_kalman_updates(seed):
+def test_bias_prior_gives_the_gaussian_mixture_of_three_kalman_updates(seed):
     (f, _), level = random_filter(seed), 0.004
     f.level_square, c, P = level**2, f.constants, f.kalman.P
     alike = c.least_bias**2 + (c.level_ratio * level) ** 2

@@ -1,11 +1,11 @@
-"""What a tilt that is set afresh keeps of the accelerometer's calibration."""
+"""The integrity monitor: re-levelling a wrong tilt must not corrupt the calibration."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from seeds import over_seeds
-from stories import codes, fed, resting, run, tilt_error, waving
+from stories import codes, resting, run, run_estimator, tilt_error, waving
 
 from attitude_node.estimation import Samples
 from attitude_node.estimation.health.integrity import Monitor, margins
@@ -17,7 +17,9 @@ from attitude_node.simulate import LowCostImu
     ("force", "lasts_s"), [((0, 0, -6), 0.77), ((0, 0, 8.7), 3), ((4, 0, 10), 3), ((0, 0, 11), 6)]
 )
 @over_seeds
-def test_a_false_force_at_the_start_leaves_no_offset(force, lasts_s, self_calibration, seed):
+def test_wrong_accelerometer_readings_at_startup_leave_no_tilt_offset(
+    force, lasts_s, self_calibration, seed
+):
     body = resting(40, 50, rpy_deg=(25, -40, 0)).with_errors(seed=seed)
     body = replace(body, accel=np.where((body.t < lasts_s)[:, None], force, body.accel))
     track = run(body, self_calibration=self_calibration)
@@ -26,18 +28,19 @@ def test_a_false_force_at_the_start_leaves_no_offset(force, lasts_s, self_calibr
 
 
 @over_seeds
-def test_a_turn_that_the_gyro_missed_costs_no_calibration(seed):
-    part = LowCostImu.drawn(seed)
-    estimator, _ = fed(part.measure(waving(90).with_errors(seed=seed)))
-    moved = part.measure(resting(30, rpy_deg=(60, -40, 0)).with_errors(seed=seed))
+def test_calibration_survives_relevelling_after_a_rotation_that_the_gyro_missed(seed):
+    imu = LowCostImu.drawn(seed)
+    estimator, _ = run_estimator(imu.measure(waving(90).with_errors(seed=seed)))
+    moved = imu.measure(resting(30, rpy_deg=(60, -40, 0)).with_errors(seed=seed))
     stamps = np.rint((moved.t + 90.01) * 1e9).astype(np.int64)
     track = estimator.process(Samples(stamps, moved.gyro, moved.accel))
     assert "relevelled" in codes(estimator)
     assert tilt_error(track, moved)[-1] < 0.7
 
 
-def test_the_margin_is_no_wider_than_the_error_that_the_monitor_suspects():
-    monitor = Monitor(np.zeros(18), evidence=50.0, force_angle_rad=0.3)  # as after a long hard push
+def test_added_tilt_variance_is_limited_to_the_suspected_error():
+    # The monitor's state after a long, strong acceleration.
+    monitor = Monitor(np.zeros(18), evidence=50.0, force_angle_rad=0.3)
     assert 2 * margins(monitor, (0.0, 0.0, 0.0), (0.0, 0.0), (0.0, 0.0))[0] == pytest.approx(
         0.3**2, rel=0.01
     )

@@ -1,4 +1,4 @@
-"""The odometry's turn rate exposes an IMU axis with the wrong sign, which gravity cannot."""
+"""The odometry's turn rate reveals a reversed IMU axis that gravity alone cannot reveal."""
 
 import numpy as np
 import pytest
@@ -11,7 +11,8 @@ from attitude_node import estimate
 pytestmark = pytest.mark.filterwarnings("ignore:the (gyro|accelerometer)")
 
 
-def rover(seed, gyro=1, accel=1, odometry=1, with_gnss=False, **course):
+def run_with_signs(seed, gyro=1, accel=1, odometry=1, with_gnss=False, **course):
+    """Return the track of a car with odometry, with each sensor's axes scaled by those factors."""
     car = road(60.0, seed=seed, **course)
     t, speed = car.wheels()
     rate = 1.2 * (car.yaw(t + 0.01) - car.yaw(t - 0.01)) / 0.02
@@ -23,8 +24,8 @@ def rover(seed, gyro=1, accel=1, odometry=1, with_gnss=False, **course):
 @pytest.mark.parametrize("with_gnss", [False, True])
 @pytest.mark.parametrize("gear", [0.08, 1.0])
 @over_seeds
-def test_a_reversed_gyro_is_named_within_the_first_turns(gear, with_gnss, seed):
-    track = rover(seed, gyro=(1, 1, -1), with_gnss=with_gnss, gear=gear)
+def test_reversed_gyro_z_axis_is_reported_within_the_first_turns(gear, with_gnss, seed):
+    track = run_with_signs(seed, gyro=(1, 1, -1), with_gnss=with_gnss, gear=gear)
     assert [item.code for item in track.findings if item.level] == ["gyro_sign"]
     assert track.warned[track.t > 15].all()
 
@@ -34,13 +35,13 @@ def test_a_reversed_gyro_is_named_within_the_first_turns(gear, with_gnss, seed):
     [((-1, 1, 1), "forward"), ((1, -1, 1), "sideways"), ((1, 1, -1), "vertical"), (-1, "vertical")],
 )
 @over_seeds
-def test_a_reversed_accelerometer_is_named(signs, axis, seed):
-    found = codes(rover(seed, accel=signs))
+def test_reversed_accelerometer_axis_is_reported_by_name(signs, axis, seed):
+    found = codes(run_with_signs(seed, accel=signs))
     assert axis in found["accel_sign"].message
     assert "gyro_sign" not in found
 
 
 @pytest.mark.parametrize("odometry", [1, (-1, 1, 1, 1), (1, 1, 1, 0)])
 @over_seeds
-def test_a_healthy_imu_is_not_blamed(odometry, seed):
-    assert not codes(rover(seed, odometry=odometry)).keys() & {"gyro_sign", "accel_sign"}
+def test_correct_imu_raises_no_sign_finding_even_with_faulty_odometry(odometry, seed):
+    assert not codes(run_with_signs(seed, odometry=odometry)).keys() & {"gyro_sign", "accel_sign"}

@@ -1,9 +1,9 @@
-"""A status opens with plain values, and a message names the one cause and what to type."""
+"""Diagnostics start with readable values, and each message names one cause and its fix."""
 
 import numpy as np
 import pytest
-from aid_stories import road, status_after
-from stories import G, codes, fed, resting, turning, waving
+from aid_stories import road, run_and_get_status
+from stories import G, codes, resting, run_estimator, turning, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import ACCEL_ABSENT, GNSS_FIX, HEADING, ODOM, Aid
@@ -13,22 +13,24 @@ SOURCES = {"use_mag": "magnetometer", "use_gnss": "gnss", "use_heading": "headin
 
 
 def statuses(estimator):
+    """Return the estimator's statuses, keyed by the part that each describes."""
     return {status.part: status for status in estimator.statuses()}
 
 
-def stand(estimator, start_s, end_s, **readings):
+def feed_stationary(estimator, start_s, end_s, **readings):
+    """Feed level, stationary samples at 50 Hz with the given readings. Return the statuses."""
     for t in np.arange(start_s, end_s, 0.02):
         estimator.update(t, (0.0, 0.0, 0.0), (0.0, 0.0, G), **readings)
     return statuses(estimator)
 
 
-def test_each_status_opens_with_plain_values():
-    shown = statuses(fed(resting(5))[0])
-    assert list(shown["input"].values.items())[:2] == [
+def test_each_status_starts_with_human_readable_values():
+    by_part = statuses(run_estimator(resting(5))[0])
+    assert list(by_part["input"].values.items())[:2] == [
         ("sample rate", "100.0 Hz"),
         ("samples skipped", "0 of 501"),
     ]
-    values = shown["estimator"].values
+    values = by_part["estimator"].values
     assert list(values)[:4] == [
         "tilt uncertainty",
         "yaw drift",
@@ -37,27 +39,27 @@ def test_each_status_opens_with_plain_values():
     ]
     assert values["tilt uncertainty"].startswith(values["tilt_sigma_deg"] + " deg")
     assert values["the body is"] == "at rest"
-    assert shown["estimator"].message == shown["input"].message == "ok"
+    assert by_part["estimator"].message == by_part["input"].message == "ok"
 
 
 @pytest.mark.parametrize(("name", "part"), [("gnss", "gnss"), ("heading", "heading")])
-def test_an_input_that_gives_north_says_so(name, part):
+def test_status_says_when_an_input_provides_north(name, part):
     car = road(40.0)
     readings = {name: car.gnss() if name == "gnss" else car.headings()}
-    status, _ = status_after(car, part, **readings)
+    status, _ = run_and_get_status(car, part, **readings)
     assert list(status.values.items())[1:3] == [("used now", "yes"), ("gives north", "yes")]
-    estimator, _ = status_after(car, "estimator", **readings)
+    estimator, _ = run_and_get_status(car, "estimator", **readings)
     assert status.message == estimator.message == "ok"
     assert estimator.values["north"].startswith("known to")
 
 
 @pytest.mark.parametrize("switch", SOURCES)
-def test_north_is_said_to_be_unknown_from_the_first_sample(switch):
-    shown, part = stand(Estimator(**{switch: True}), 0, 0.1), SOURCES[switch]
-    for status in (shown["estimator"], shown[part]):
+def test_status_says_that_north_is_unknown_from_the_first_sample(switch):
+    by_part, part = feed_stationary(Estimator(**{switch: True}), 0, 0.1), SOURCES[switch]
+    for status in (by_part["estimator"], by_part[part]):
         assert status.level == 0
         assert "north is not known" in status.message and f"first {part} message" in status.message
-    assert list(shown[part].values.values())[:3] == ["none yet", "no", "no"]
+    assert list(by_part[part].values.values())[:3] == ["none yet", "no", "no"]
 
 
 @pytest.mark.parametrize(
@@ -65,29 +67,31 @@ def test_north_is_said_to_be_unknown_from_the_first_sample(switch):
     [("use_gnss", {"gnss": (0.0, 0.0)}, "speed up"), ("use_mag", {"mag": (0, 2, -4)}, "circle")],
 )
 @pytest.mark.parametrize("waits", [False, True])
-def test_only_the_sources_that_are_on_say_how_to_find_north(switch, reading, action, waits):
-    shown = stand(Estimator(**{switch: True}, wait_for_heading=waits), 0, 5, **reading)
-    message = shown["estimator"].message
-    assert message.count(action) == 1 and action in shown[SOURCES[switch]].message
+def test_advice_on_finding_north_mentions_only_the_enabled_inputs(switch, reading, action, waits):
+    by_part = feed_stationary(Estimator(**{switch: True}, wait_for_heading=waits), 0, 5, **reading)
+    message = by_part["estimator"].message
+    assert message.count(action) == 1 and action in by_part[SOURCES[switch]].message
     assert ("GNSS" in message) != ("magnetometer" in message)
 
 
-def test_the_status_points_to_a_source_that_has_failed():
-    shown = stand(Estimator(use_gnss=True), 0, 5)
-    assert shown["estimator"].message == "north is not known yet: see the gnss status"
-    assert "gnss_fix_topic:=" in shown["gnss"].message
+def test_estimator_status_points_to_the_heading_reference_that_failed():
+    by_part = feed_stationary(Estimator(use_gnss=True), 0, 5)
+    assert by_part["estimator"].message == "north is not known yet: see the gnss status"
+    assert "gnss_fix_topic:=" in by_part["gnss"].message
 
 
-def test_a_zeroed_yaw_is_said_to_have_no_north():
+def test_status_says_that_north_is_not_used_after_zero_yaw():
     estimator = Estimator(use_heading=True)
-    assert stand(estimator, 0, 5, heading=1.0)["estimator"].message == "ok"
+    assert feed_stationary(estimator, 0, 5, heading=1.0)["estimator"].message == "ok"
     estimator.zero_yaw()
     assert "zero_yaw service set yaw to zero" in codes(estimator)["attitude_jump"].message
-    assert "north is not used" in stand(estimator, 5, 10, heading=1.0)["estimator"].message
+    assert (
+        "north is not used" in feed_stationary(estimator, 5, 10, heading=1.0)["estimator"].message
+    )
 
 
 @pytest.mark.parametrize("sensor", ["gyro", "accel", "mag"])
-def test_a_bad_value_is_called_what_it_is(sensor):
+def test_message_distinguishes_nan_from_a_value_that_is_too_large(sensor):
     for value in (np.nan, 1e30, np.inf):
         hand = waving(2)
         getattr(hand, sensor)[50, 1] = value
@@ -107,7 +111,7 @@ def test_a_bad_value_is_called_what_it_is(sensor):
         (np.nan, 0, False, "usable"),
     ],
 )
-def test_a_missing_acceleration_has_one_cause(accel, flags, separate, cause):
+def test_missing_acceleration_is_reported_with_its_specific_cause(accel, flags, separate, cause):
     estimator = Estimator(separate_accel=separate)
     for row in range(100):
         estimator.push(row * 10**7, 0.0, 0.0, 0.1, accel, accel, accel, flags=flags)
@@ -119,12 +123,12 @@ def test_a_missing_acceleration_has_one_cause(accel, flags, separate, cause):
 @pytest.mark.parametrize(
     ("name", "reading"), [("odom", 0.0), ("heading", 0.0), ("gnss", (0, 0)), ("mag", (0, 2, -4))]
 )
-def test_an_input_that_never_came_is_told_from_one_that_stopped(name, reading):
+def test_message_distinguishes_an_input_that_never_arrived_from_one_that_stopped(name, reading):
     estimator = Estimator(**{f"use_{name}": True})
-    stand(estimator, 0, 12)
+    feed_stationary(estimator, 0, 12)
     never = codes(estimator)[f"{name}_missing"]
     assert "in the first 12 s" in never.message and f"with {name}_" in never.remedy
-    stand(estimator, 12, 14, **{name: reading})
+    feed_stationary(estimator, 12, 14, **{name: reading})
     for t in np.arange(14, 34, 0.02):
         estimator.update(t, (0.0, 0.0, np.sin(t)), (0.0, 0.0, G))
     stopped = codes(estimator)[f"{name}_missing"]
@@ -143,16 +147,18 @@ def test_an_input_that_never_came_is_told_from_one_that_stopped(name, reading):
         (HEADING, (np.nan, 0, 0, 0), -1.0, "covariance -1"),
     ],
 )
-def test_an_unusable_reading_has_one_cause(kind, values, sigma, cause):
+def test_unusable_aiding_measurement_is_reported_with_its_specific_cause(
+    kind, values, sigma, cause
+):
     estimator = Estimator(use_odom=True, use_heading=True)
-    stand(estimator, 0, 1)
+    feed_stationary(estimator, 0, 1)
     estimator.push_aid(Aid(kind, 10**9, values, (sigma,) * 3))
     status = statuses(estimator)["odometry" if kind == ODOM else "heading"]
     assert status.level == 1 and cause in status.message
     assert status.values["used now"] == "no"
 
 
-def test_a_blank_field_is_counted_and_leaves_the_one_that_waits():
+def test_nan_magnetometer_reading_is_counted_and_does_not_replace_a_pending_one():
     body, estimator = turning(3), Estimator(use_mag=True)
     for row, t in enumerate(body.t):
         if row % 2:
@@ -162,38 +168,38 @@ def test_a_blank_field_is_counted_and_leaves_the_one_that_waits():
     assert (status.level, status.values["bad_readings"]) == (0, "151")
 
 
-def test_a_summary_gives_the_figure_of_the_cause_that_it_names():
+def test_message_gives_the_length_of_the_dropout_and_not_of_the_initial_wait():
     estimator = Estimator(use_odom=True)
-    stand(estimator, 0, 30)
-    stand(estimator, 30, 32, odom=0.0)
-    stand(estimator, 32, 37)
+    feed_stationary(estimator, 0, 30)
+    feed_stationary(estimator, 30, 32, odom=0.0)
+    feed_stationary(estimator, 32, 37)
     assert "stopped for 5 s" in codes(estimator)["odom_missing"].message
 
 
-def test_the_last_message_has_its_true_age_though_none_is_expected_at_rest():
+def test_age_of_the_last_heading_message_keeps_counting_at_rest():
     estimator = Estimator(use_heading=True)
-    stand(estimator, 0, 3, heading=1.0)
-    status = stand(estimator, 3, 30)["heading"]
+    feed_stationary(estimator, 0, 3, heading=1.0)
+    status = feed_stationary(estimator, 3, 30)["heading"]
     assert (status.level, status.values["last message"]) == (0, "27.0 s ago")
 
 
-def test_a_receiver_with_no_fix_has_been_heard():
+def test_gnss_message_without_a_fix_counts_as_received():
     estimator = Estimator(use_gnss=True)
-    stand(estimator, 0, 1)
+    feed_stationary(estimator, 0, 1)
     estimator.push_aid(Aid(GNSS_FIX, 10**9, (np.nan, np.nan, np.nan, -1.0)))
-    assert "has stopped" in stand(estimator, 1, 8)["gnss"].message
+    assert "has stopped" in feed_stationary(estimator, 1, 8)["gnss"].message
 
 
-def test_a_velocity_that_is_all_nan_after_a_slow_one_is_no_standstill():
+def test_all_nan_gnss_velocity_while_moving_is_reported_and_not_taken_as_a_standstill():
     estimator = Estimator(use_gnss=True)
     for second in range(8):
-        stand(estimator, second, second + 1)
+        feed_stationary(estimator, second, second + 1)
         velocity = (4.0, 0.1 * second, 0.0) if second < 4 else (np.nan,) * 3
         estimator.update(second + 0.99, (0, 0, 0), (0, 0, G), gnss=velocity)
     assert "is NaN" in statuses(estimator)["gnss"].message
 
 
-def test_zeros_on_the_accelerometers_own_topic_are_called_zeros():
+def test_all_zero_readings_on_a_separate_accelerometer_topic_are_reported_as_zeros():
     estimator = Estimator(separate_accel=True)
     for row in range(100):
         estimator.push_accel(row * 10**7, 0.0, 0.0, 0.0)
@@ -201,7 +207,7 @@ def test_zeros_on_the_accelerometers_own_topic_are_called_zeros():
     assert "all zero" in codes(estimator)["accel_missing"].message
 
 
-def test_every_cause_can_be_put_into_words():
+def test_every_finding_message_and_fix_formats_without_leftover_placeholders():
     for kind in KINDS:
         for message, remedy in kind.causes:
             assert "{" not in message.format(1.0) + remedy

@@ -1,4 +1,4 @@
-"""Gyro and accelerometer in messages of their own."""
+"""Gyro and accelerometer readings that arrive in separate messages."""
 
 import numpy as np
 import pytest
@@ -14,7 +14,7 @@ WAVING = waving(30, 200)
 
 @pytest.mark.parametrize("gyro_rows", [slice(0, None, 2), slice(1, None, 2), slice(0, None, 4)])
 @over_seeds
-def test_in_turn_with_zeros_for_the_other(gyro_rows, seed):
+def test_alternating_messages_with_zeros_for_the_other_sensor_are_combined(gyro_rows, seed):
     body = ordinary(
         from_rpy(times(20, 100), lambda t: (0.3, 0, np.pi / 2 * ramp(t, 5, 10))), seed=seed
     )
@@ -27,7 +27,7 @@ def test_in_turn_with_zeros_for_the_other(gyro_rows, seed):
     assert [(item.code, item.level) for item in track.findings] == [("readings_in_turn", 0)]
 
 
-def test_in_turn_with_the_other_marked_absent_and_the_same_stamp():
+def test_alternating_messages_with_absent_flags_and_equal_timestamps_are_combined():
     hand = ordinary(WAVING)
     estimator = Estimator()
     estimator.push(-(10**7), 0, 0, 0, *hand.accel[0], flags=GYRO_ABSENT)
@@ -39,7 +39,7 @@ def test_in_turn_with_the_other_marked_absent_and_the_same_stamp():
     assert estimator.summary()["dropped"] == 0
 
 
-def test_a_gyro_that_stops_coming_is_reported():
+def test_gyro_that_stops_publishing_is_reported():
     estimator = Estimator()
     estimator.push(0, 0.1, 0, 0, 0, 0, 0, flags=ACCEL_ABSENT)
     for i in range(100):
@@ -49,7 +49,7 @@ def test_a_gyro_that_stops_coming_is_reported():
 
 @pytest.mark.parametrize("accel_hz", [63, 250, 1000])
 @over_seeds
-def test_pairs_at_their_own_rates_do_as_well_as_rows(accel_hz, seed):
+def test_sensors_at_different_rates_are_as_accurate_as_synchronised_samples(accel_hz, seed):
     hand = ordinary(WAVING, seed=seed)
     other = ordinary(waving(30, accel_hz), seed=seed)
     track = estimate(hand.t, hand.gyro, (other.t, other.accel), (other.t[::7], other.mag[::7]))
@@ -59,7 +59,7 @@ def test_pairs_at_their_own_rates_do_as_well_as_rows(accel_hz, seed):
     assert not [item for item in track.findings if item.level]
 
 
-def test_a_pair_gives_the_numbers_of_pushing_each_reading_as_it_comes():
+def test_separately_timed_arrays_match_pushing_each_reading_in_time_order():
     hand = ordinary(WAVING)
     other, estimator = ordinary(waving(30, 470)), Estimator(separate_accel=True)
     messages = [(t, 0, row) for t, row in zip(other.t, other.accel, strict=True)]
@@ -71,7 +71,7 @@ def test_a_pair_gives_the_numbers_of_pushing_each_reading_as_it_comes():
     assert track.quat[-1] == pytest.approx(estimator.quat, abs=1e-7)
 
 
-def test_a_row_uses_no_later_reading_and_an_old_one_lapses():
+def test_future_accelerometer_readings_are_not_used_and_old_ones_expire():
     hand = ordinary(WAVING)
     cut = hand.t <= 15
     track = estimate(hand.t, hand.gyro, (hand.t[cut], hand.accel[cut]))
@@ -79,7 +79,7 @@ def test_a_row_uses_no_later_reading_and_an_old_one_lapses():
     assert "separate_accel" in str(codes(track)["accel_missing"])
 
 
-def test_a_pair_of_unequal_lengths_is_refused():
+def test_times_and_values_of_different_lengths_are_rejected():
     hand = ordinary(WAVING)
     with pytest.raises(ValueError, match=r"accel is a pair of shapes \(3,\) and \(2, 3\)"):
         estimate(hand.t, hand.gyro, (hand.t[:3], hand.accel[:2]))

@@ -1,4 +1,4 @@
-"""Stamps as real drivers and bags give them."""
+"""Timestamp problems that occur with real drivers and bags."""
 
 import numpy as np
 import pytest
@@ -15,53 +15,56 @@ STAMPS = np.arange(len(TURN.t)) * 10_000_000
 EPOCH_NS = 1_800_000_000 * 10**9
 
 
-def turn_with(stamps, arrivals=None, **parameters):
+def run_turn_with_stamps(stamps, arrivals=None, **parameters):
+    """Run a 5 rad turn with those timestamps and arrival times. Return the track and estimator."""
     estimator = Estimator(**parameters)
     return estimator.process(Samples(stamps, TURN.gyro, TURN.accel, arrival_ns=arrivals)), estimator
 
 
 @pytest.mark.parametrize("stamp", [0, EPOCH_NS])
-def test_frozen_stamps_give_way_to_arrival_time_or_constant_dt(stamp):
-    with_good_stamps = total_yaw(turn_with(STAMPS, EPOCH_NS + STAMPS)[0])
+def test_frozen_timestamps_fall_back_to_arrival_time_or_constant_dt(stamp):
+    with_good_stamps = total_yaw(run_turn_with_stamps(STAMPS, EPOCH_NS + STAMPS)[0])
     assert with_good_stamps == pytest.approx(5.0, abs=1e-3)
-    track, estimator = turn_with(0 * STAMPS + stamp, EPOCH_NS + STAMPS)
+    track, estimator = run_turn_with_stamps(0 * STAMPS + stamp, EPOCH_NS + STAMPS)
     assert total_yaw(track) == pytest.approx(with_good_stamps, abs=1e-6)
     assert track.t[-1] - track.t[0] == pytest.approx(10.0)
     assert "constant_dt" in str(codes(estimator)["stamps_frozen"])
-    track, estimator = turn_with(0 * STAMPS + stamp, EPOCH_NS + 3 * STAMPS, constant_dt=0.01)
+    track, estimator = run_turn_with_stamps(
+        0 * STAMPS + stamp, EPOCH_NS + 3 * STAMPS, constant_dt=0.01
+    )
     assert total_yaw(track) == pytest.approx(with_good_stamps, abs=1e-6)
     assert "constant_dt is used" in str(codes(estimator)["stamps_frozen"])
 
 
-def test_stamps_in_whole_seconds_give_way_too():
-    track, _ = turn_with(EPOCH_NS + STAMPS // 10**9 * 10**9, STAMPS)
+def test_whole_second_timestamps_fall_back_to_arrival_time():
+    track, _ = run_turn_with_stamps(EPOCH_NS + STAMPS // 10**9 * 10**9, STAMPS)
     assert total_yaw(track) == pytest.approx(5.0, rel=0.01)
 
 
-def test_a_simulation_that_starts_at_zero_keeps_its_own_time():
-    assert_allclose(turn_with(STAMPS, EPOCH_NS + STAMPS)[0].t, TURN.t)
+def test_simulation_time_starting_at_zero_is_used_as_is():
+    assert_allclose(run_turn_with_stamps(STAMPS, EPOCH_NS + STAMPS)[0].t, TURN.t)
 
 
 @pytest.mark.parametrize("steps_ms", [(10, 0, 20), (0.1, 0.1, 0.1, 39.7)])
-def test_jitter_and_bursts_keep_the_angle_and_raise_nothing(steps_ms):
+def test_jitter_and_bursts_preserve_the_integrated_angle_and_raise_no_finding(steps_ms):
     stamps = EPOCH_NS + np.cumsum(np.resize(steps_ms, len(STAMPS)) * 1e6).astype(np.int64)
-    track, estimator = turn_with(stamps, stamps)
+    track, estimator = run_turn_with_stamps(stamps, stamps)
     assert total_yaw(track) == pytest.approx(5.0, rel=0.01)
     assert track.accepted.all()
     assert not codes(estimator)
 
 
-def test_every_sample_of_a_burst_counts():
+def test_every_sample_of_a_burst_is_integrated():
     t = np.cumsum(np.resize((39.7, 0.1, 0.1, 0.1), 1000)) / 1000
     gyro = np.outer(np.resize((0.0, 0.2, 1.0, 0.8), 1000), (0, 0, 1))
     assert total_yaw(estimate(t, gyro, mode="gyro")) == pytest.approx(5.0, rel=0.02)
 
 
 @pytest.mark.parametrize("error_s", [-0.015, -1e8, 2.0, 1e8])
-def test_one_wild_stamp_costs_at_most_itself(error_s):
+def test_one_outlier_timestamp_loses_at_most_that_sample(error_s):
     stamps = EPOCH_NS + STAMPS
     stamps[500] += round(error_s * 1e9)
-    track, estimator = turn_with(stamps)
+    track, estimator = run_turn_with_stamps(stamps)
     assert np.delete(track.accepted, 500).all()
     assert total_yaw(track) == pytest.approx(5.0, abs=0.006)
     assert [finding.count for finding in estimator.findings()] == [1]
@@ -70,14 +73,14 @@ def test_one_wild_stamp_costs_at_most_itself(error_s):
 
 
 @pytest.mark.parametrize("step_s", [1e8, -0.5])
-def test_a_clock_step_is_not_integrated(step_s):
-    track, estimator = turn_with(EPOCH_NS + STAMPS + round(step_s * 1e9) * (TURN.t > 5))
+def test_clock_step_is_not_integrated(step_s):
+    track, estimator = run_turn_with_stamps(EPOCH_NS + STAMPS + round(step_s * 1e9) * (TURN.t > 5))
     assert total_yaw(track) == pytest.approx(5.0, abs=0.006)
     assert "clock_step" in codes(estimator)
 
 
 @pytest.mark.parametrize("tilt_deg", [5, 40, 170])
-def test_tilt_is_back_three_seconds_after_a_gap(tilt_deg):
+def test_tilt_recovers_within_three_seconds_of_a_data_gap(tilt_deg):
     t = times(12, 100)
     t = t[(t < 5) | (t >= 7)]
     body = from_rpy(t, lambda at: (np.radians(tilt_deg) * ramp(at, 5.2, 6.8), 0.0, 0.0))
@@ -87,7 +90,7 @@ def test_tilt_is_back_three_seconds_after_a_gap(tilt_deg):
     assert "2.01 s" in codes(track)["gap"].message
 
 
-def test_a_looping_bag_begins_a_new_run():
+def test_looping_bag_starts_a_new_run():
     bag = turning(60, 20)
     track = estimate(np.tile(bag.t, 2), np.tile(bag.gyro, (2, 1)), np.tile(bag.accel, (2, 1)))
     assert np.count_nonzero(~track.accepted) == 1
@@ -95,7 +98,7 @@ def test_a_looping_bag_begins_a_new_run():
     assert "new_run" in codes(track)
 
 
-def test_the_epoch_makes_no_difference():
+def test_result_does_not_depend_on_the_timestamp_epoch():
     hand = waving(2, 1000)
     stamps = np.arange(len(hand.t)) * 1_000_000
     tracks = [
@@ -106,20 +109,20 @@ def test_the_epoch_makes_no_difference():
 
 @pytest.mark.parametrize("rate_hz", [5, 50, 2000])
 @over_seeds
-def test_any_rate_works_untuned(rate_hz, seed):
+def test_any_sample_rate_works_without_tuning(rate_hz, seed):
     hand = waving(30, rate_hz).with_errors(seed=seed)
     track = estimate(hand.t, hand.gyro, hand.accel)
     assert rms(tilt_error(track, hand, 10)) < 1.0
     assert not track.findings
 
 
-def test_a_drop_in_rate_is_followed():
+def test_time_step_adapts_to_a_drop_in_sample_rate():
     t = np.concatenate([times(2, 200), 2 + times(120, 1)[1:]])
     track = estimate(t, np.tile((0, 0, 0.1), (len(t), 1)), mode="gyro")
     assert track.dt[-60:] == pytest.approx(1.0)
 
 
-def test_a_finding_clears_when_the_trouble_has_passed():
+def test_finding_clears_after_the_fault_has_passed():
     body, estimator = resting(10), Estimator()
     levels = []
     for i in [*range(100), *range(300, 1000)]:

@@ -1,4 +1,4 @@
-"""Values as real sensors give them."""
+"""Invalid, clipped and wrongly scaled readings, as real sensors produce them."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from attitude_node.simulate import attitude_errors_deg, from_rpy, times
 
 @pytest.mark.parametrize("value", [np.nan, np.inf, 1e30, -1e300])
 @pytest.mark.parametrize("sensor", ["gyro", "accel", "mag"])
-def test_one_bad_value_is_skipped_and_counted(sensor, value):
+def test_one_invalid_value_is_skipped_and_counted(sensor, value):
     hand = waving(5)
     clean = estimate(hand.t, hand.gyro, hand.accel, hand.mag)
     getattr(hand, sensor)[250, 1] = value
@@ -27,7 +27,7 @@ def test_one_bad_value_is_skipped_and_counted(sensor, value):
     [(0, 0, "accel_missing"), (1, ACCEL_ABSENT, "accel_missing"), (0.01, 0, "no_gravity")],
 )
 @over_seeds
-def test_the_gyro_carries_on_without_gravity(scale, flag, code, seed):
+def test_gyro_is_still_integrated_without_a_usable_accelerometer(scale, flag, code, seed):
     body, estimator = turning(10), Estimator()
     accel = scale * np.random.default_rng(seed).normal(0, 9, body.accel.shape)
     stamps = np.rint(body.t * 1e9).astype(np.int64)
@@ -36,7 +36,7 @@ def test_the_gyro_carries_on_without_gravity(scale, flag, code, seed):
     assert list(codes(estimator)) == [code]
 
 
-def test_an_absent_gyro_is_an_error_and_tilt_follows_gravity():
+def test_missing_gyro_is_an_error_and_tilt_follows_the_accelerometer():
     estimator = Estimator()
     for i in range(300):
         accel = (0, 0, G) if i < 100 else (0, G / 2, G * 0.75**0.5)
@@ -46,21 +46,21 @@ def test_an_absent_gyro_is_an_error_and_tilt_follows_gravity():
 
 
 @pytest.mark.parametrize("first_g", [1.0, 0.3, 2.5])
-def test_acceleration_in_g_is_recognised_and_said_once(first_g):
+def test_acceleration_in_g_is_detected_converted_and_reported_once(first_g):
     hand = waving(40)
     accel = hand.accel / G
     accel[0] *= first_g
     track = estimate(hand.t, hand.gyro, accel)
     settled = 0 if first_g == 1.0 else 300
     in_si = estimate(hand.t, hand.gyro, hand.accel)
-    apart = attitude_errors_deg(track.quat, in_si.quat)[0]
-    assert apart.max() < 1e-9 if first_g == 1.0 else apart[-500:].max() < 0.5
+    tilt_difference = attitude_errors_deg(track.quat, in_si.quat)[0]
+    assert tilt_difference.max() < 1e-9 if first_g == 1.0 else tilt_difference[-500:].max() < 0.5
     assert_allclose(track.linear_acceleration[settled:], hand.accel[settled:])
     assert (codes(track)["accel_in_g"].count, codes(track)["accel_in_g"].level) == (1, 0)
 
 
 @over_seeds
-def test_a_gyro_in_degrees_is_reported_and_never_guessed(seed):
+def test_gyro_in_degrees_per_second_is_reported_but_not_converted_automatically(seed):
     body = from_rpy(times(4, 100), lambda t: (np.radians(30) * t, 0.0, 0.0)).with_errors(seed=seed)
     with pytest.warns(UserWarning, match="gyro_unit: deg/s"):
         track = estimate(body.t, np.degrees(body.gyro), body.accel)
@@ -72,7 +72,7 @@ def test_a_gyro_in_degrees_is_reported_and_never_guessed(seed):
 
 @pytest.mark.parametrize("hz", [0.5, 3, 8, 20])
 @pytest.mark.parametrize("axis", np.eye(3).tolist())
-def test_a_real_shake_is_not_taken_for_degrees(hz, axis):
+def test_fast_shaking_is_not_mistaken_for_a_gyro_in_degrees_per_second(hz, axis):
     spin = 2 * np.pi * hz
     body = from_rpy(times(6, 500), lambda t: np.outer(axis, 40 / spin * np.sin(spin * t)))
     assert not estimate(body.t, body.gyro, body.accel).findings
@@ -80,7 +80,7 @@ def test_a_real_shake_is_not_taken_for_degrees(hz, axis):
 
 @pytest.mark.parametrize("axis", range(3))
 @over_seeds
-def test_a_reversed_gyro_axis_is_named(axis, seed):
+def test_reversed_gyro_axis_is_reported_by_name(axis, seed):
     hand = waving(30).with_errors(seed=seed)
     hand.gyro[:, axis] *= -1
     with pytest.warns(UserWarning, match=f"disagrees with gravity.* {'xyz'[axis]} axis"):
@@ -88,7 +88,7 @@ def test_a_reversed_gyro_axis_is_named(axis, seed):
 
 
 @over_seeds
-def test_a_stuck_sensor_is_reported_and_a_noiseless_one_is_not(seed):
+def test_stuck_sensor_is_reported_but_a_noise_free_one_is_not(seed):
     body = resting(8).with_errors(seed=seed)
     body.gyro[400:], body.accel[400:] = body.gyro[400], body.accel[400]
     with pytest.warns(UserWarning, match="stuck"):
@@ -98,7 +98,7 @@ def test_a_stuck_sensor_is_reported_and_a_noiseless_one_is_not(seed):
 
 @pytest.mark.parametrize(("range_deg_s", "within_s"), [(250, 3), (None, 10)])
 @over_seeds
-def test_tilt_returns_after_the_gyro_clips(range_deg_s, within_s, seed):
+def test_tilt_recovers_after_the_gyro_clips(range_deg_s, within_s, seed):
     body = from_rpy(times(20, 100), lambda t: (np.radians(600) * np.clip(t - 5, 0, 0.2), 0.0, 0.0))
     gyro = np.clip(body.with_errors(seed=seed).gyro, -np.radians(250), np.radians(250))
     track = estimate(body.t, gyro, body.with_errors(seed=seed).accel, gyro_range_deg_s=range_deg_s)
@@ -109,7 +109,7 @@ def test_tilt_returns_after_the_gyro_clips(range_deg_s, within_s, seed):
 
 
 @over_seeds
-def test_a_clipping_accelerometer_is_noticed_without_a_parameter(seed):
+def test_accelerometer_clipping_is_detected_without_a_range_parameter(seed):
     body = from_rpy(
         times(10, 200), lambda t: (0, 0, 0), lambda t: (0, 0, 2 * np.sin(10 * t))
     ).with_errors(seed=seed)

@@ -1,4 +1,4 @@
-"""The gate that odometry and GNSS share."""
+"""The innovation gate that odometry and GNSS share."""
 
 import numpy as np
 import pytest
@@ -14,11 +14,11 @@ from attitude_node.estimation.measurements.gate import (
     decide,
 )
 
-GOOD, FAR = [0.5, -0.5, 0.0], [9.0, 0.0, 0.0]
+GOOD, OUTLIER = [0.5, -0.5, 0.0], [9.0, 0.0, 0.0]
 
 
 def decisions(readings, outvoted=False):
-    """Return the decision on each reading, of which four come in a second with a variance of 1."""
+    """Return the gate's decision on each innovation. They arrive at 4 Hz with a variance of 1."""
     gate, found = Gate(patience_s=0.6, hold_off_s=1.0, fault_decay_s=1000.0), []
     for reading in readings:
         begin_gating(gate, 0.25)
@@ -26,7 +26,7 @@ def decisions(readings, outvoted=False):
     return found
 
 
-def test_one_good_reading_in_ten_thousand_is_skipped():
+def test_false_alarm_rate_is_one_in_ten_thousand():
     assert stats.chi2.sf(NIS_LIMIT, 1) == pytest.approx(1e-4, rel=0.05)
     readings = np.random.default_rng(0).normal(size=(200_000, 3)) * [1, np.nan, np.nan]
     gate = Gate(1.0, 1.0, 1.0)
@@ -35,20 +35,20 @@ def test_one_good_reading_in_ten_thousand_is_skipped():
     assert low <= gate.rejections <= high
 
 
-def test_a_wild_reading_is_left_out_of_the_mean_and_a_wild_vertical_axis_alone():
+def test_outlier_is_excluded_from_the_mean_and_the_vertical_axis_is_gated_separately():
     readings = np.array([[1.0, 0.0, 1.0], [50.0, 0.0, 1.0], [2.0, 1.0, 50.0]])
     found = decide(Gate(1.0, 1.0, 1.0), readings, (1.0, 1.0, 1.0), 1.0, 1.0, False)
     assert found == (USE, (1.5, 0.5, 1.0), (2.0, 2.0, 1.0))
 
 
-def test_a_step_that_lasts_resets_the_filter_and_the_sensor_then_has_to_pass_for_a_while():
-    found = decisions([GOOD, FAR, FAR, FAR, *[GOOD] * 5])
+def test_lasting_step_resets_the_filter_and_starts_a_hold_off():
+    found = decisions([GOOD, OUTLIER, OUTLIER, OUTLIER, *[GOOD] * 5])
     assert found == [USE, SKIP, SKIP, RESET, SKIP, SKIP, SKIP, USE, USE]
 
 
-def test_failures_that_change_their_direction_never_reset_it():
-    assert set(decisions([FAR, np.negative(FAR)] * 10)) == {SKIP}
+def test_outliers_in_alternating_directions_never_reset_the_filter():
+    assert set(decisions([OUTLIER, np.negative(OUTLIER)] * 10)) == {SKIP}
 
 
-def test_a_sensor_that_another_outvotes_resets_nothing_and_is_not_used_after_two_faults():
-    assert set(decisions([*[FAR] * 6, *[GOOD] * 20], outvoted=True)) == {SKIP}
+def test_sensor_contradicted_by_another_never_resets_the_filter_and_is_dropped_after_two_faults():
+    assert set(decisions([*[OUTLIER] * 6, *[GOOD] * 20], outvoted=True)) == {SKIP}

@@ -1,4 +1,7 @@
-"""Every source of correction, and the leading motion model, reports in one shape."""
+"""Each measurement source and the leading motion model report the same diagnostic values.
+
+These are the innovation, its variance and the number of rejections.
+"""
 
 import numpy as np
 from seeds import over_seeds
@@ -7,7 +10,8 @@ from stories import resting, turning
 from attitude_node import Estimator
 
 
-def values_after(motion, mag, **parameters):
+def diagnostic_values(motion, mag, **parameters):
+    """Run a motion with a magnetometer, and return the values of all statuses in one dict."""
     estimator = Estimator(use_mag=True, **parameters)
     for sample in zip(motion.t, motion.gyro, motion.accel, mag, strict=True):
         estimator.update(*sample)
@@ -15,9 +19,9 @@ def values_after(motion, mag, **parameters):
 
 
 @over_seeds
-def test_at_rest_each_innovation_lies_within_its_variance(seed):
+def test_each_innovation_is_within_four_sigma_at_rest(seed):
     body = resting(10).with_errors(seed=seed)
-    values = values_after(body, body.mag)
+    values = diagnostic_values(body, body.mag)
     for name in ("rest", "level", "compass", "motion"):
         innovation, variance = (
             float(values[f"{name}_{key}"]) for key in ("innovation", "variance")
@@ -27,14 +31,16 @@ def test_at_rest_each_innovation_lies_within_its_variance(seed):
 
 
 @over_seeds
-def test_each_counts_what_it_rejects(seed):
+def test_each_source_counts_its_rejections(seed):
     body = turning(12).with_errors(seed=seed)
     body.accel[body.t > 10] = 0
-    values = values_after(body, body.mag * np.where(body.t > 5, 2, 1)[:, None])
+    values = diagnostic_values(body, body.mag * np.where(body.t > 5, 2, 1)[:, None])
     assert all(int(values[f"{name}_rejections"]) > 3 for name in ("rest", "level", "compass"))
     assert values["rest_innovation"] == values["rest_variance"] == "0"
 
 
-def test_a_source_that_is_off_says_nothing():
+def test_gyro_mode_reports_no_innovations():
     body = resting(1)
-    assert not [key for key in values_after(body, body.mag, mode="gyro") if "innovation" in key]
+    assert not [
+        key for key in diagnostic_values(body, body.mag, mode="gyro") if "innovation" in key
+    ]

@@ -1,4 +1,4 @@
-"""What odometry and GNSS keep of the stated noise."""
+"""How the velocity inputs (odometry and GNSS) track the variance that their messages state."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from attitude_node.estimation.intake.aids import ODOM
 from attitude_node.estimation.pipeline.aids import take_aid
 
 
-def test_one_useless_vertical_sigma_does_not_hide_the_later_ones():
+def test_infinite_vertical_sigma_does_not_mask_later_finite_ones():
     body, estimator = resting(6, 100), Estimator(use_odom=True)
     for row, (t, gyro, accel) in enumerate(zip(body.t, body.gyro, body.accel, strict=True)):
         estimator.update(t, gyro, accel)

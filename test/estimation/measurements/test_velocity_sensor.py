@@ -1,4 +1,4 @@
-"""H of odometry and GNSS, and the aided filter's F, against finite differences."""
+"""Jacobians against finite differences: H of odometry and GNSS, and F of the aided filter."""
 
 from copy import deepcopy
 
@@ -39,7 +39,7 @@ BLOCKS = {
 
 @pytest.fixture(scope="module")
 def state():
-    """The state of a car in a bend, just after an interval, with a scale that is far from 1."""
+    """The estimator state of a car in a turn, just after an update, with a large scale error."""
     car, estimator = road(40.0), Estimator(use_odom=True)
     speeds = car.in_body(car.seen.t)[:, 0]
     for t, gyro, accel, speed in zip(
@@ -54,27 +54,30 @@ def state():
 
 
 def with_error(ekf, error):
+    """Return a copy of the filter with an error-state vector added."""
     true = deepcopy(ekf)
     s.add_error(true, error)
     return true
 
 
 def finite_differences(ekf, function):
+    """Return the Jacobian of `function` with respect to the error state."""
     steps = 1e-4 * np.eye(len(ekf.x))
     columns = [function(with_error(ekf, e)) - function(with_error(ekf, -e)) for e in steps]
     return np.column_stack(columns) / 2e-4
 
 
-def assert_blocks_agree(found, expected, blocks, share):
+def assert_blocks_agree(found, expected, blocks, tolerance):
+    """Assert that each block of columns agrees to within `tolerance` of its largest element."""
     for name, columns in blocks.items():
         size = np.abs(expected[:, columns]).max()
         assert_allclose(
-            found[:, columns], expected[:, columns], 0, share * size + 1e-6, err_msg=name
+            found[:, columns], expected[:, columns], 0, tolerance * size + 1e-6, err_msg=name
         )
 
 
 @pytest.mark.parametrize("delay", [s.ODOM_DELAY, s.GNSS_DELAY], ids=["odometry", "GNSS"])
-def test_h(state, delay):
+def test_measurement_jacobian_matches_finite_differences(state, delay):
     ekf, history = state.bank.models[-1].ekf, state.history
     sensor = VelocitySensor(delay, from_rotation_vector((0.1, -0.2, 0.5)))
 
@@ -88,18 +91,18 @@ def test_h(state, delay):
     reading(ekf)
     drop_rows(ekf.kalman, 0)
     write_reading_rows(history, ekf, sensor, AGE_S, 0, 0)
-    # The columns of the delay and the lever arm are smoothed over 0.2 s, and those of the sensor's
-    # errors take the attitude and the force of the last interval. The gyro bias turns gravity alone
-    # in H, and the acceleration here is a tenth of that.
+    # H is approximate in three ways. The delay and lever arm columns are smoothed over 0.2 s. The
+    # IMU error columns use the attitude and specific force of the last interval. The gyro bias
+    # columns rotate only gravity, and leave out the acceleration, which here is a tenth of it.
     assert_blocks_agree(ekf.kalman.H[:3], expected, BLOCKS, 0.15)
     exact = {name: BLOCKS[name] for name in ("tilt", "velocity", "north", "scale")}
     assert_blocks_agree(ekf.kalman.H[:3], expected, exact, 1e-4)
 
 
-def test_f(state):
-    """The aided filter's error is a turn about all three axes; NORTH is the vertical one."""
+def test_transition_matrix_matches_finite_differences(state):
+    """The aided filter has a three-axis attitude error. NORTH is its vertical component."""
     ekf, interval = deepcopy(state.bank.models[-1].ekf), deepcopy(state.interval)
-    interval.duration_s = interval.seen_s  # it has been cleared for the next
+    interval.duration_s = interval.seen_s  # the update cleared it for the next interval
 
     def after(at):
         propagate(at, interval, state.bank.increments, False)

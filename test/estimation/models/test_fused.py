@@ -1,4 +1,4 @@
-"""Tilt, bias and covariance in simulated motion."""
+"""Tilt, gyro bias and covariance in fused mode, on simulated motion."""
 
 import numpy as np
 import pytest
@@ -9,8 +9,8 @@ from stories import (
     resting,
     rms,
     run,
-    silently_tilted,
     tilt_error,
+    tilt_wrong_without_warning,
     total_yaw,
     turning,
     waving,
@@ -22,7 +22,8 @@ from attitude_node.simulate import from_rpy, multirotor, ramp, times
 LEVEL = (0.0, 0.0, 0.0)
 
 
-def pushed(duration_s, velocity, seed):
+def level_body_with_velocity(duration_s, velocity, seed):
+    """Return noisy readings of a level body whose velocity is the given function of time."""
     return from_rpy(times(duration_s, 200), lambda t: LEVEL, velocity).with_errors(seed=seed)
 
 
@@ -47,8 +48,8 @@ def pushed(duration_s, velocity, seed):
     ],
 )
 @over_seeds
-def test_acceleration_is_not_taken_for_tilt(velocity, limit_deg, seed):
-    body = pushed(30, velocity, seed)
+def test_acceleration_is_not_mistaken_for_tilt(velocity, limit_deg, seed):
+    body = level_body_with_velocity(30, velocity, seed)
     track = run(body)
     assert tilt_error(track, body, 7).max() < limit_deg
     assert not track.findings
@@ -56,7 +57,7 @@ def test_acceleration_is_not_taken_for_tilt(velocity, limit_deg, seed):
 
 @pytest.mark.parametrize("bias", [(0, 0, 0.29), (10, -10, 10)])
 @over_seeds
-def test_bias_is_learned_at_rest_and_yaw_stays(bias, seed):
+def test_gyro_bias_is_learned_at_rest_and_yaw_does_not_drift(bias, seed):
     body = resting(60).with_errors(bias, seed=seed)
     track = run(body)
     assert np.degrees(track.gyro_bias[-1]) == pytest.approx(bias, abs=0.02)
@@ -65,14 +66,14 @@ def test_bias_is_learned_at_rest_and_yaw_stays(bias, seed):
 
 @pytest.mark.parametrize("bias", [(0, 0, 0.29), (10, -10, 10)])
 @over_seeds
-def test_at_rest_tilt_is_right_after_three_seconds(bias, seed):
+def test_tilt_is_accurate_after_three_seconds_at_rest(bias, seed):
     body = resting(60).with_errors(bias, seed=seed)
     assert tilt_error(run(body), body, 3).max() < 0.3
 
 
 @pytest.mark.parametrize("bias", [(0.6, -0.4, 0.5), (6, -6, 5)])
 @over_seeds
-def test_bias_is_learned_in_motion(bias, seed):
+def test_gyro_bias_is_learned_in_motion(bias, seed):
     hand = waving(120).with_errors(bias, seed=seed)
     track = run(hand)
     assert np.degrees(track.gyro_bias[-1]) == pytest.approx(bias, abs=0.1)
@@ -81,7 +82,7 @@ def test_bias_is_learned_in_motion(bias, seed):
 
 
 @over_seeds
-def test_a_steady_turn_is_not_learned_as_bias(seed):
+def test_steady_turn_is_not_learned_as_bias(seed):
     after_rest = from_rpy(times(65, 100), lambda t: (0, 0, 0.05 * np.maximum(t - 5, 0)))
     assert total_yaw(run(after_rest.with_errors(seed=seed))) == pytest.approx(3.0, rel=0.02)
     assert total_yaw(run(turning(60).with_errors((0.3, 0.3, 0), seed=seed))) == pytest.approx(
@@ -90,7 +91,7 @@ def test_a_steady_turn_is_not_learned_as_bias(seed):
 
 
 @over_seeds
-def test_a_turn_taken_for_rest_at_the_start_is_unlearned_at_the_real_rest(seed):
+def test_turn_mistaken_for_bias_at_startup_is_corrected_at_the_first_real_stop(seed):
     body = from_rpy(times(30, 100), lambda t: (0, 0, 0.05 * np.minimum(t, 10))).with_errors(
         seed=seed
     )
@@ -98,40 +99,40 @@ def test_a_turn_taken_for_rest_at_the_start_is_unlearned_at_the_real_rest(seed):
 
 
 @over_seeds
-def test_a_bias_sigma_of_zero_learns_nothing(seed):
+def test_zero_bias_sigma_disables_bias_estimation(seed):
     body = resting(20).with_errors((0.05, 0, 0.05), seed=seed)
     assert not run(body, gyro_bias_sigma_deg_s=0).gyro_bias.any()
 
 
 @pytest.mark.parametrize("gain", [0.5, 0.6, 1.5, 2.0])
 @over_seeds
-def test_a_tilt_that_stays_wrong_is_never_wrong_in_silence(gain, seed):
+def test_tilt_error_from_a_wrong_gyro_scale_rarely_goes_unreported(gain, seed):
     hand = waving(60).with_errors(seed=seed)
     track = estimate(hand.t, gain * hand.gyro, hand.accel)
-    assert silently_tilted(track, hand)[hand.t > 25].mean() < 0.1
+    assert tilt_wrong_without_warning(track, hand)[hand.t > 25].mean() < 0.1
     assert "gyro_scale" in [finding.code for finding in track.findings]
 
 
 @over_seeds
-def test_a_tilt_that_no_model_can_mend_is_reported(seed):
+def test_tilt_error_from_swapped_gyro_axes_is_reported(seed):
     hand = waving(60).with_errors(seed=seed)
     track = estimate(hand.t, hand.gyro[:, [1, 0, 2]], hand.accel)
-    assert silently_tilted(track, hand)[hand.t > 25].mean() < 0.1
+    assert tilt_wrong_without_warning(track, hand)[hand.t > 25].mean() < 0.1
     assert "tilt_contradicted" in [finding.code for finding in track.findings]
 
 
 @pytest.mark.parametrize("gain", [0.5, 2.0])
 @over_seeds
-def test_a_gyro_that_reads_half_or_double_is_reported_within_ten_seconds(gain, seed):
+def test_gyro_that_reads_half_or_double_is_reported_within_ten_seconds(gain, seed):
     hand = waving(60).with_errors(seed=seed)
     track = estimate(hand.t, gain * hand.gyro, hand.accel)
-    assert silently_tilted(track, hand).mean() < 0.05
+    assert tilt_wrong_without_warning(track, hand).mean() < 0.05
     assert track.warned[hand.t > 10].mean() > 0.9
 
 
 @pytest.mark.parametrize("nose_first", [False, True])
 @over_seeds
-def test_a_multirotor_circling_from_a_flying_start_finds_its_bank(nose_first, seed):
+def test_bank_angle_converges_for_a_multirotor_that_starts_in_a_circle(nose_first, seed):
     flight = multirotor(
         times(90, 100),
         lambda t: (5 * np.cos(t / 2), 5 * np.sin(t / 2), 0),
@@ -141,7 +142,7 @@ def test_a_multirotor_circling_from_a_flying_start_finds_its_bank(nose_first, se
 
 
 @over_seeds
-def test_the_covariance_is_honest_and_yaws_grows(seed):
+def test_covariance_is_consistent_with_the_errors_and_yaw_variance_grows(seed):
     hand = waving(90).with_errors(accel_bias=(0.03, -0.04, 0.05), seed=seed)
     track = run(hand)
     covariance = track.covariance[hand.t >= 5]

@@ -1,4 +1,4 @@
-"""A new run owes nothing to the one before."""
+"""No state leaks from one run into the next across a reset."""
 
 from dataclasses import replace
 
@@ -12,6 +12,7 @@ from bench.running import prepared
 
 
 def first_minute(number):
+    """Return the samples of the first minute of an aided mission, with a made-up magnetic field."""
     trial = aided_mission(number)
     rows = trial.t < 60
     cut = {name: getattr(trial, name)[rows] for name in ("t", "gyro", "accel", "quat")}
@@ -20,7 +21,7 @@ def first_minute(number):
 
 
 @pytest.mark.parametrize("number", range(9010, 9020))
-def test_after_a_reset_the_result_does_not_depend_on_the_run_before(number):
+def test_result_after_a_reset_does_not_depend_on_the_previous_run(number):
     inputs = dict.fromkeys(("use_mag", "use_odom", "use_gnss", "use_heading"), True)
     one, another, samples = Estimator(**inputs), Estimator(**inputs), first_minute(number)
     other = first_minute(number + 90)  # the same platform and inputs, in another mission

@@ -1,4 +1,4 @@
-"""A sample's estimates are final before its correction is made, so they can go out first."""
+"""A sample's output is final before the filter update runs, so it can be published first."""
 
 import numpy as np
 from numpy.testing import assert_allclose
@@ -14,7 +14,7 @@ STAMPS = np.rint(HAND.t * 1e9).astype(np.int64)
 ROWS = list(zip(STAMPS.tolist(), HAND.gyro.tolist(), HAND.accel.tolist(), strict=True))
 
 
-def test_what_is_published_is_what_the_estimator_and_the_track_then_hold():
+def test_published_values_match_the_estimator_and_the_batch_track():
     estimator, sent = Estimator(publish_corrected=True), []
 
     def read():
@@ -30,7 +30,7 @@ def test_what_is_published_is_what_the_estimator_and_the_track_then_hold():
         assert_allclose(values, getattr(track, name), atol=1e-9)
 
 
-def test_it_is_called_before_the_correction_which_is_made_even_if_it_raises():
+def test_publish_callback_runs_before_the_update_and_the_update_runs_even_if_it_raises():
     estimator, early = Estimator(), 0
 
     def publish(correction_follows):
@@ -46,7 +46,7 @@ def test_it_is_called_before_the_correction_which_is_made_even_if_it_raises():
     assert_allclose(estimator.quat, estimate(HAND.t, HAND.gyro, HAND.accel).quat[-1], atol=1e-9)
 
 
-def test_on_block_is_told_the_row_of_each_correction():
+def test_process_callback_receives_the_row_of_each_filter_update():
     seen = []
     track = Estimator().process(Samples(STAMPS, HAND.gyro, HAND.accel), seen.append)
     assert set(np.diff([item.row for item in seen])) == {33}

@@ -1,10 +1,10 @@
-"""`smooth=True`."""
+"""The offline smoother, selected with `smooth=True`."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from seeds import over_seeds
-from stories import assert_smooth_unit, heading_error, rms, tilt_error, waving
+from stories import assert_continuous_unit_quaternions, heading_error, rms, tilt_error, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples, Smoother
@@ -12,6 +12,7 @@ from attitude_node.simulate import from_rpy, loop_flight, ramp, times
 
 
 def causal_and_smoothed(world, seed):
+    """Return a handheld motion with its truth in `world`, and its causal and smoothed tracks."""
     hand = waving(40).with_errors((3, -2, 2), seed=seed)
     causal, smooth = (
         estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=flag, world_frame=world)
@@ -27,44 +28,44 @@ def causal_and_smoothed(world, seed):
 
 @pytest.mark.parametrize("world", ["enu", "ned"])
 @over_seeds
-def test_later_samples_halve_the_headings_error(world, seed):
+def test_smoothing_halves_the_heading_error(world, seed):
     hand, causal, smooth = causal_and_smoothed(world, seed)
     assert rms(heading_error(smooth, hand)) < 0.5 * rms(heading_error(causal, hand))
 
 
 @pytest.mark.parametrize("world", ["enu", "ned"])
 @over_seeds
-def test_later_samples_show_the_bias_at_the_start(world, seed):
+def test_smoothing_gives_the_gyro_bias_at_the_first_sample(world, seed):
     _, _, smooth = causal_and_smoothed(world, seed)
     assert np.degrees(smooth.gyro_bias[0]) == pytest.approx([3, -2, 2], abs=0.15)
 
 
 @pytest.mark.parametrize("world", ["enu", "ned"])
 @over_seeds
-def test_later_samples_mend_the_start(world, seed):
+def test_smoothing_halves_the_peak_tilt_error_and_reduces_the_early_variance(world, seed):
     hand, causal, smooth = causal_and_smoothed(world, seed)
     assert tilt_error(smooth, hand, 0.2).max() < 0.5 * tilt_error(causal, hand, 0.2).max()
     assert smooth.covariance[:2000, 0, 0].mean() < causal.covariance[:2000, 0, 0].mean()
     assert np.linalg.eigvalsh(smooth.covariance).min() > 0
-    assert_smooth_unit(smooth.quat)
+    assert_continuous_unit_quaternions(smooth.quat)
 
 
 @over_seeds
-def test_the_smoothed_tilt_is_within_half_a_degree_from_the_start(seed):
+def test_smoothed_tilt_is_within_half_a_degree_from_the_start(seed):
     hand = waving(40).with_errors((3, -2, 2), seed=seed)
     smooth = estimate(hand.t, hand.gyro, hand.accel, hand.mag, smooth=True)
     assert tilt_error(smooth, hand, 0.2).max() < 0.5
 
 
 @over_seeds
-def test_without_a_field_the_learned_bias_mends_the_heading(seed):
+def test_smoothing_corrects_yaw_drift_without_a_magnetometer(seed):
     hand = waving(40).with_errors((3, -2, 2), seed=seed)
     assert heading_error(estimate(hand.t, hand.gyro, hand.accel, smooth=True), hand).max() < 3
 
 
 @over_seeds
-def test_a_later_rest_leaves_the_doubt_about_an_earlier_one(seed):
-    """Neither rest shows the gyro's scale, so the smoothed sigma has to cover it as well."""
+def test_smoothing_keeps_the_yaw_uncertainty_of_a_turn_between_two_stops(seed):
+    """The gyro scale factor is unobservable at rest, so the smoothed sigma must still cover it."""
     body = from_rpy(times(70, 50), lambda t: (0.0, 0.0, 6.0 * ramp(t, 10, 55)))
     body = body.with_errors((0.3, -0.2, 0.4), seed=seed)
     causal, smooth = (estimate(body.t, body.gyro, body.accel, smooth=s) for s in (False, True))
@@ -74,7 +75,7 @@ def test_a_later_rest_leaves_the_doubt_about_an_earlier_one(seed):
     assert sigmas[1][1] == pytest.approx(sigmas[0][1], rel=0.1)
 
 
-def test_the_lock_follows_the_smoothed_pitch_and_rejected_rows_repeat():
+def test_gimbal_lock_follows_the_smoothed_pitch_and_rejected_samples_repeat_the_last_output():
     flight = loop_flight().with_errors()
     flight.gyro[300] = np.nan
     track = estimate(flight.t, flight.gyro, flight.accel, smooth=True)
@@ -84,7 +85,7 @@ def test_the_lock_follows_the_smoothed_pitch_and_rejected_rows_repeat():
     assert not track.gimbal_lock[pitch < 78].any()
 
 
-def test_nothing_leaks_across_a_gap_or_a_new_run():
+def test_smoothing_does_not_cross_a_data_gap_or_a_new_run():
     t = times(12, 100)
     t = t[(t < 5.1) | (t >= 7)]
     body = from_rpy(t, lambda at: (ramp(at, 5.3, 6.8), 0.0, 0.0))
@@ -95,7 +96,7 @@ def test_nothing_leaks_across_a_gap_or_a_new_run():
     assert_allclose(track.rpy[track.accepted, 0], expected, atol=0.01)
 
 
-def test_it_streams_and_the_batch_size_makes_no_difference():
+def test_smoother_streams_its_output_and_does_not_depend_on_the_batch_size():
     hand = waving(1400, 5).with_errors()
     stamps = np.rint(hand.t * 1e9).astype(np.int64)
     smoother, tracks = Smoother(Estimator()), []

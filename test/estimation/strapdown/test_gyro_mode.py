@@ -1,10 +1,10 @@
-"""`mode: gyro` is 4.6 alone."""
+"""`mode: gyro` integrates the quaternion rate equation and applies no corrections."""
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
-from stories import assert_smooth_unit, resting, waving
+from stories import assert_continuous_unit_quaternions, resting, waving
 
 from attitude_node import estimate
 from attitude_node.simulate import attitude_errors_deg, times
@@ -14,17 +14,17 @@ SAMPLINGS = ["average", "instant"]
 
 @pytest.mark.parametrize("sampling", SAMPLINGS)
 @pytest.mark.parametrize("steps", [(0.005, 0.005), (0.0001, 0.02), (0.05, 0.4)])
-def test_a_constant_rate_integrates_exactly_for_a_minute(sampling, steps):
+def test_constant_rate_integrates_exactly_for_a_minute(sampling, steps):
     t = np.cumsum(np.random.default_rng(0).uniform(*steps, round(120 / sum(steps))))
     rate = np.array([0.7, -1.9, 1.1])
     track = estimate(t, np.tile(rate, (len(t), 1)), mode="gyro", gyro_sampling=sampling)
     truth = np.roll(Rotation.from_rotvec(np.outer(t - t[0], rate)).as_quat(), 1, axis=1)
     assert attitude_errors_deg(track.quat, truth)[2].max() < 1e-6
-    assert_smooth_unit(track.quat)
+    assert_continuous_unit_quaternions(track.quat)
 
 
 @pytest.mark.parametrize("sampling", SAMPLINGS)
-def test_coning_does_not_drift(sampling):
+def test_coning_motion_causes_no_drift(sampling):
     t, half, spin = times(60, 200), np.radians(10.0), 4 * np.pi
     truth = np.column_stack(
         [
@@ -47,7 +47,7 @@ def test_coning_does_not_drift(sampling):
     assert attitude_errors_deg(track.quat, truth)[2].max() < 0.005
 
 
-def test_nothing_is_corrected_and_the_covariance_says_so():
+def test_drift_is_not_corrected_and_the_covariance_grows_to_match():
     body = resting(20, rpy_deg=(30, 0, 0))
     track = estimate(body.t, body.gyro + np.radians([1, 0, 0]), body.accel, body.mag, mode="gyro")
     assert_allclose(np.degrees(track.rpy[[0, -1]]), [[30, 0, 0], [50, 0, 0]], atol=1e-9)
@@ -55,7 +55,7 @@ def test_nothing_is_corrected_and_the_covariance_says_so():
     assert np.degrees(track.rpy_sigma[-1]).min() > 20
 
 
-def test_a_known_bias_is_taken_off():
+def test_configured_gyro_bias_is_subtracted():
     body = resting(5)
     track = estimate(
         body.t, body.gyro + np.radians([1, 2, 3]), mode="gyro", gyro_bias_deg_s=[1, 2, 3]
@@ -64,7 +64,7 @@ def test_a_known_bias_is_taken_off():
 
 
 @pytest.mark.parametrize("motion", ["general", "wheeled"])
-def test_fused_is_the_same_without_an_acceleration(motion):
+def test_fused_mode_without_an_accelerometer_equals_gyro_mode(motion):
     hand = waving(20).with_errors()
     fused = estimate(hand.t, hand.gyro, motion=motion)
     assert_allclose(fused.quat, estimate(hand.t, hand.gyro, mode="gyro").quat, atol=1e-12)
