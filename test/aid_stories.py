@@ -129,7 +129,7 @@ def max_heading_error_over_sigma(track, journey):
     return np.max(np.radians(heading_error(track, journey.seen)) / track.covariance[:, 2, 2] ** 0.5)
 
 
-def run_and_get_status(journey, part, lateness_s=0.0, stamps=lambda t: t, **aids):
+def run_with_status(journey, part, lateness_s=0.0, stamps=lambda t: t, **aids):
     """Run an `Estimator` on a journey, and return the status named `part` and the track.
 
     Each aiding measurement arrives after a random delay of up to `lateness_s`. `stamps` maps its

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from aid_stories import max_heading_error_over_sigma, road, run_and_get_status, warning_codes
+from aid_stories import max_heading_error_over_sigma, road, run_with_status, warning_codes
 from seeds import over_seeds
 from stories import codes, heading_error, rms, tilt_error
 
@@ -28,7 +28,7 @@ def test_external_heading_corrects_yaw_and_vertical_bias_without_changing_tilt(h
 @over_seeds
 def test_external_heading_delay_is_estimated(seed):
     car = road(seed=seed)
-    status, track = run_and_get_status(car, "heading", heading=car.headings(5.0, delay_s=0.2))
+    status, track = run_with_status(car, "heading", heading=car.headings(5.0, delay_s=0.2))
     assert float(status.values["delay_s"]) == pytest.approx(0.2, abs=0.05)
     assert rms(heading_error(track, car.seen, 40)) < 0.5
 

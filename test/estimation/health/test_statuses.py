@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from aid_stories import road, run_and_get_status
+from aid_stories import road, run_with_status
 from stories import G, codes, resting, run_estimator, turning, waving
 
 from attitude_node import Estimator, estimate
@@ -46,9 +46,9 @@ def test_each_status_starts_with_human_readable_values():
 def test_status_says_when_an_input_provides_north(name, part):
     car = road(40.0)
     readings = {name: car.gnss() if name == "gnss" else car.headings()}
-    status, _ = run_and_get_status(car, part, **readings)
+    status, _ = run_with_status(car, part, **readings)
     assert list(status.values.items())[1:3] == [("used now", "yes"), ("gives north", "yes")]
-    estimator, _ = run_and_get_status(car, "estimator", **readings)
+    estimator, _ = run_with_status(car, "estimator", **readings)
     assert status.message == estimator.message == "ok"
     assert estimator.values["north"].startswith("known to")
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from aid_stories import Journey, road, run_and_get_status, warning_codes
+from aid_stories import Journey, road, run_with_status, warning_codes
 from seeds import over_seeds
 from stories import heading_error, rms, tilt_error, yaw_sigma_deg
 
@@ -112,7 +112,7 @@ def test_input_that_fails_mid_run_adds_little_yaw_error(name, fault, seed):
 @over_seeds
 def test_measurements_can_arrive_late_and_out_of_order(name, seed):
     car = long_drive(seed)
-    status, track = run_and_get_status(
+    status, track = run_with_status(
         car, PARTS[name], lateness_s=0.5, **{name: SIMULATORS[name](car)}
     )
     on_time = car.run(**{name: SIMULATORS[name](car)})
@@ -127,7 +127,7 @@ def test_measurements_can_arrive_late_and_out_of_order(name, seed):
 def test_measurements_stamped_on_another_clock_use_their_arrival_time(name, clock, seed):
     car = long_drive(seed)
     t, values = SIMULATORS[name](car)
-    status, track = run_and_get_status(car, PARTS[name], stamps=clock, **{name: (t, values)})
+    status, track = run_with_status(car, PARTS[name], stamps=clock, **{name: (t, values)})
     assert status.level == 1 and "one clock" in status.message
     assert rms(tilt_error(track, car.seen)) < rms(tilt_error(unaided_track(seed), car.seen)) + 0.05
     assert name == "odom" or rms(heading_error(track, car.seen, 60)) < 2.0

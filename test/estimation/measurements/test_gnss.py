@@ -8,7 +8,7 @@ from aid_stories import (
     add_noise,
     max_heading_error_over_sigma,
     road,
-    run_and_get_status,
+    run_with_status,
     sideways_flight,
     warning_codes,
 )
@@ -38,7 +38,7 @@ def test_yaw_is_true_heading_once_the_body_has_accelerated(name, source, seed):
 @over_seeds
 def test_gnss_delay_is_estimated(hz, delay_s, seed):
     car = road(seed=seed)
-    status, track = run_and_get_status(car, "gnss", gnss=car.gnss(hz, delay_s))
+    status, track = run_with_status(car, "gnss", gnss=car.gnss(hz, delay_s))
     assert float(status.values["delay_s"]) == pytest.approx(delay_s, abs=0.07)
     assert heading_error(track, car.seen, 45).max() < 2.0
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from aid_stories import add_noise, road, run_and_get_status, sideways_flight, warning_codes
+from aid_stories import add_noise, road, run_with_status, sideways_flight, warning_codes
 from seeds import over_seeds
 from stories import heading_error, ordinary, resting, rms, tilt_error
 
@@ -35,9 +35,7 @@ def test_three_axis_odometry_improves_tilt_in_sideways_motion(seed):
 @over_seeds
 def test_odometry_scale_delay_and_lever_arm_are_estimated(seed):
     car = road(120.0, lever_arm_m=(0.8, 0.4, 0.0), seed=seed)
-    values = run_and_get_status(car, "odometry", odom=car.wheels(delay_s=0.25, scale=1.08))[
-        0
-    ].values
+    values = run_with_status(car, "odometry", odom=car.wheels(delay_s=0.25, scale=1.08))[0].values
     assert float(values["scale"]) == pytest.approx(1.08, abs=0.015)
     assert float(values["delay_s"]) == pytest.approx(0.25, abs=0.05)
     arm = [float(x) for x in values["lever_arm_m"].split()]
