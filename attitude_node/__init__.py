@@ -14,12 +14,13 @@ __all__ = ["Estimator", "Finding", "ParameterError", "Parameters", "Track", "est
 
 _SUBMODULES = ("estimation", "kinematics", "parameters")
 
-# First, so that a file which an earlier `colcon build` left under an old name is not found.
+# Insert it first, so that it takes priority over a stale file that an earlier `colcon build` left
+# under a module's old name.
 sys.meta_path.insert(0, MovedModules())
 
 
 def __getattr__(name: str) -> Any:
-    """Import on first use, so that a program can deal with Ctrl-C before numpy is loaded."""
+    """Import on first use, so that a program can set up Ctrl-C handling before numpy is loaded."""
     if name in _SUBMODULES:
         return import_module(f"{__name__}.{name}")
     if name not in __all__:

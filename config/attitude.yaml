@@ -1,182 +1,249 @@
-# Every parameter of attitude_node, at its default. Copy this file and keep what you change.
-# "/**" makes it apply under any node name and namespace.
+# Every parameter of attitude_node, with its default value. Copy this file, and keep only the
+# parameters that you change. "/**" applies the file to any node name and namespace.
+# Parameters marked "live" can be changed while the node runs. Those commented out are unset.
 /**:
   ros__parameters:
-    # fused: 4.6 with corrections. gyro: 4.6 alone, nothing corrected. One of fused, gyro.
+    # fused: integrate the gyro and correct its drift with the other sensors. gyro: integrate the
+    # gyro only, so all three angles drift. Use gyro to evaluate the gyro by itself. One of fused,
+    # gyro.
     mode: fused
 
-    # Whether the body rolls along its x axis: where the data shows it, never, or as expected. One
+    # Whether to assume that the body drives on wheels along its x axis (a non-holonomic
+    # constraint), which improves tilt in turns and while braking. auto: detect it from the data.
+    # general: never assume it. wheeled: expect it from the start, and warn if the body slides. One
     # of auto, general, wheeled.
     motion: auto
 
-    # The body's attitude at the start. Unset: tilt from gravity, yaw 0. 3 numbers from -360 to 360
-    # (deg).
+    # Roll, pitch and yaw of the body at the start. Set it if you know the starting attitude. If
+    # unset, roll and pitch come from the accelerometer and yaw starts at 0. 3 numbers from -360 to
+    # 360 (deg).
     # initial_rpy_deg: [0.0, 0.0, 0.0]
 
-    # Whether a gyro sample is the mean rate since the last one, or a point value. One of average,
+    # What a gyro sample represents. average: the mean rate since the previous sample, as from a
+    # filtered MEMS gyro. instant: the rate at the timestamp, as from a simulator. One of average,
     # instant.
     gyro_sampling: average
 
-    # The unit of the incoming angular velocity. One of rad/s, deg/s.
+    # Unit of the incoming angular velocity. ROS specifies rad/s. Set deg/s if your driver sends
+    # that, because it is never converted automatically. One of rad/s, deg/s.
     gyro_unit: rad/s
 
-    # The unit of the incoming acceleration. auto tells by its size. One of auto, m/s^2, g.
+    # Unit of the incoming acceleration. auto chooses between m/s^2 and g from the magnitude of the
+    # readings. Set the unit to skip this detection. One of auto, m/s^2, g.
     accel_unit: auto
 
-    # Take the acceleration from Imu messages of its own, on imu/accel_raw. True or false.
+    # Read the acceleration from separate Imu messages on imu/accel_raw. Turn it on if the driver
+    # publishes the gyro and the accelerometer on different topics, as RealSense does. True or
+    # false.
     separate_accel: false
 
-    # The gyro's full scale. Set it so that clipping is noticed. A number from 1 to 50000 (deg/s).
+    # Full-scale range of the gyro, as configured in the driver. Set it so that the node can detect
+    # and report saturation (clipping). A number from 1 to 50000 (deg/s).
     # gyro_range_deg_s: 2000.0
 
-    # The accelerometer's full scale. Set it so that clipping is noticed. A number from 1 to 1000
-    # (g).
+    # Full-scale range of the accelerometer, as configured in the driver. Set it so that the node
+    # can detect and report saturation (clipping). A number from 1 to 1000 (g).
     # accel_range_g: 16.0
 
-    # A known gyro bias in sensor axes, taken off in any mode. 3 numbers from -100 to 100 (deg/s).
+    # Known gyro bias in sensor axes, subtracted from every reading in both modes. Set it if you
+    # have measured the bias and use mode: gyro, which does not estimate it. 3 numbers from -100 to
+    # 100 (deg/s).
     gyro_bias_deg_s: [0.0, 0.0, 0.0]
 
-    # How far the true bias may be from gyro_bias_deg_s. 0: never learn. A number from 0 to 20
-    # (deg/s).
+    # Standard deviation of the true gyro bias around gyro_bias_deg_s at the start. Lower it for a
+    # good or calibrated gyro, so that a slow turn is not mistaken for bias. 0 turns bias estimation
+    # off. A number from 0 to 20 (deg/s).
     gyro_bias_sigma_deg_s: 3.0
 
-    # The gyro's noise density. More trusts gravity sooner. A number from 0.0001 to 10
-    # (deg/sqrt(s)).
+    # Noise density (angle random walk) of the gyro. Raise it for a noisy gyro: the filter then
+    # trusts the gyro less, and corrects tilt from the accelerometer faster. A number from 0.0001 to
+    # 10 (deg/sqrt(s)).
     gyro_noise_deg_sqrt_s: 0.01
 
-    # Learn the errors of the sensors while running. false: the gyro's bias alone. True or false.
+    # Estimate the accelerometer bias, the scale-factor and cross-axis errors, and the
+    # magnetometer's hard and soft iron while running. Set false to keep your own calibration fixed.
+    # The gyro bias is estimated either way. True or false.
     self_calibration: true
 
-    # A file from which the calibration starts, and which the node keeps current. The name of a
-    # file.
+    # File that stores the calibration between runs. The node loads it at startup, and creates or
+    # updates it while running. Set it so that a run does not have to learn the sensor errors again.
+    # The name of a file.
     # calibration_file: ~/.ros/imu_calibration.yaml
 
-    # The IMU's serial number, or any name for it. A calibration_file with another is not used.
-    # Text, in quotes if it could be a number.
+    # The IMU's serial number, or any other name for this unit. A calibration_file that was saved
+    # with a different sensor_id is not used. Set it if the file could be copied to another robot,
+    # or the IMU replaced. Text, in quotes if it could be a number.
     # sensor_id: A1234
 
-    # A known offset, taken off every acceleration. 3 numbers from -1000 to 1000 (m/s^2).
+    # Known accelerometer bias (offset) in sensor axes, subtracted from every reading. Set it if you
+    # have a calibration from another tool. 3 numbers from -1000 to 1000 (m/s^2).
     accel_bias_m_s2: [0.0, 0.0, 0.0]
 
-    # A row-major matrix applied to the acceleration after the offset. 9 numbers from -1000 to 1000.
+    # Known scale-factor and cross-axis correction of the accelerometer, as a row-major 3 x 3
+    # matrix: corrected = matrix (reading - bias). Set it if you have a calibration from another
+    # tool. 9 numbers from -1000 to 1000.
     accel_matrix: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
 
-    # A row-major matrix applied to the angular velocity after the bias. 9 numbers from -1000 to
-    # 1000.
+    # Known scale-factor and cross-axis correction of the gyro, as a row-major 3 x 3 matrix:
+    # corrected = matrix (reading - bias). Set it if you have a calibration from another tool. 9
+    # numbers from -1000 to 1000.
     gyro_matrix: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
 
-    # One sigma of each number of accel_bias_m_s2, as a calibration gives it. 3 numbers from 0 to
-    # 1000 (m/s^2).
+    # Standard deviation of each element of accel_bias_m_s2. Set it if your calibration reports one,
+    # so that the filter knows how far to trust the values. 3 numbers from 0 to 1000 (m/s^2).
     # accel_bias_sigma_m_s2: [0.02, 0.02, 0.02]
 
-    # One sigma of each number of accel_matrix, as a calibration gives it. 9 numbers from 0 to 1000.
+    # Standard deviation of each element of accel_matrix. Set it if your calibration reports one, so
+    # that the filter knows how far to trust the values. 9 numbers from 0 to 1000.
     # accel_matrix_sigma: [0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002]
 
-    # One sigma of each number of gyro_matrix, as a calibration gives it. 9 numbers from 0 to 1000.
+    # Standard deviation of each element of gyro_matrix. Set it if your calibration reports one, so
+    # that the filter knows how far to trust the values. 9 numbers from 0 to 1000.
     # gyro_matrix_sigma: [0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002, 0.002]
 
-    # A fixed step between samples, used in place of the stamps. 0: use stamps. A number from 0 to 1
-    # (s).
+    # Fixed sample period, used instead of the time between header stamps. Set it if the driver's
+    # timestamps are missing or unreliable. 0 uses the timestamps. A number from 0 to 1 (s).
     constant_dt: 0.0
 
-    # Stamps that go back further, and stay, begin a new run. 0: one second. A number from 0 to 3600
-    # (s).
+    # If the timestamps jump back by more than this and continue from there, as when a bag loops,
+    # the estimator restarts. Raise it to keep the attitude across such a jump. 0 means one second.
+    # A number from 0 to 3600 (s).
     time_jump_threshold: 0.0
 
-    # How long the input may be silent before that is reported. A number from 0.05 to 3600 (s);
-    # live.
+    # Time without an IMU message after which the node reports no_input. Raise it if pauses in the
+    # input are normal. A number from 0.05 to 3600 (s); live.
     input_timeout_s: 1.0
 
-    # Take heading from the magnetometer on imu/mag. True or false.
+    # Correct yaw with the magnetometer on imu/mag, so that it is referenced to north and does not
+    # drift. Leave it off if motors or steel disturb the field. True or false.
     use_mag: false
 
-    # The angle from true north to magnetic north, east positive. A number from -180 to 180 (deg).
+    # Magnetic declination at your location: the angle from true north to magnetic north, positive
+    # to the east. Set it with use_mag to reference yaw to true north. A number from -180 to 180
+    # (deg).
     declination_deg: 0.0
 
-    # An offset taken off every field reading. 3 numbers from -1e+09 to 1e+09 (the field's own
-    # unit).
+    # Known hard-iron offset, subtracted from every magnetometer reading. Set it if you have a
+    # calibration from another tool. 3 numbers from -1e+09 to 1e+09 (same unit as imu/mag).
     mag_hard_iron: [0.0, 0.0, 0.0]
 
-    # A row-major matrix applied to the field after the offset. 9 numbers from -1e+09 to 1e+09.
+    # Known soft-iron correction, as a row-major 3 x 3 matrix: corrected = matrix (reading -
+    # mag_hard_iron). Set it if you have a calibration from another tool. 9 numbers from -1e+09 to
+    # 1e+09.
     mag_soft_iron: [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0]
 
-    # One sigma of each number of mag_hard_iron, as a calibration gives it. 3 numbers from 0 to
-    # 1e+09 (the field's own unit).
+    # Standard deviation of each element of mag_hard_iron. Set it if your calibration reports one,
+    # so that the filter knows how far to trust the values. 3 numbers from 0 to 1e+09 (same unit as
+    # imu/mag).
     # mag_hard_iron_sigma: [0.0001, 0.0001, 0.0001]
 
-    # One sigma of each number of mag_soft_iron, as a calibration gives it. 9 numbers from 0 to
-    # 1e+09.
+    # Standard deviation of each element of mag_soft_iron. Set it if your calibration reports one,
+    # so that the filter knows how far to trust the values. 9 numbers from 0 to 1e+09.
     # mag_soft_iron_sigma: [0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01, 0.01]
 
-    # Take the body's velocity from odometry on odom. True or false.
+    # Use the velocity on the odom topic as an aiding input. Turn it on if you have wheel or visual
+    # odometry: it keeps acceleration from being mistaken for tilt, and reduces yaw drift. True or
+    # false.
     use_odom: false
 
-    # Take velocity and true heading from gnss/vel, or else gnss/fix. True or false.
+    # Use the GNSS velocity on gnss/vel as an aiding input, or the positions on gnss/fix while no
+    # velocity arrives. Turn it on outdoors: it improves tilt, and gives true heading once the body
+    # accelerates or turns. True or false.
     use_gnss: false
 
-    # Take the body's yaw from the orientation on heading. True or false.
+    # Correct yaw with the orientation or pose on the heading topic. Turn it on if you have an
+    # external heading, such as dual-antenna GNSS, motion capture or localization in a map. True or
+    # false.
     use_heading: false
 
-    # bearing: the heading input is clockwise from north, as NMEA gives it. One of yaw, bearing.
+    # Convention of the external heading. yaw: a yaw angle in world_frame. bearing: an angle
+    # clockwise from north, as nmea_navsat_driver sends it. One of yaw, bearing.
     heading_convention: yaw
 
-    # ned: the GNSS velocity is north, east and down. One of enu, ned.
+    # Axes of the velocity on gnss/vel. enu: east, north, up, as most drivers send it. ned: north,
+    # east, down. It is independent of world_frame. One of enu, ned.
     gnss_velocity_frame: enu
 
-    # Hold back imu/data until the heading is first valid. True or false.
+    # Do not publish imu/data until the heading is valid for the first time. Turn it on for a
+    # subscriber that keeps the first orientation it receives, as navsat_transform_node can. It
+    # needs use_mag, use_gnss or use_heading. True or false.
     wait_for_heading: false
 
-    # The axes of the world. One of enu, ned, nwu.
+    # Axes of the world frame that the orientation refers to. enu: east, north, up (the ROS
+    # convention). ned: north, east, down. nwu: north, west, up. Change it if your other software
+    # expects ned or nwu. One of enu, ned, nwu.
     world_frame: enu
 
-    # Added to the published yaw. A number from -360 to 360 (deg).
+    # Constant angle added to the published yaw. Use it to align yaw 0 with your map or site. A
+    # number from -360 to 360 (deg).
     yaw_offset_deg: 0.0
 
-    # The sensor's orientation in the body, as in a URDF joint. 3 numbers from -360 to 360 (deg).
+    # Roll, pitch and yaw of the IMU in the body frame (x forward, y left, z up), as in a URDF
+    # joint. Set it if the IMU's axes are not the body's: [180.0, 0.0, 0.0] is upside down. 3
+    # numbers from -360 to 360 (deg).
     mount_rpy_deg: [0.0, 0.0, 0.0]
 
-    # The body's frame: the mount is then taken from /tf_static. A frame name.
+    # TF frame of the body, such as base_link. Set it to look up the IMU's mounting orientation on
+    # /tf_static instead of giving mount_rpy_deg. A frame name.
     # base_frame: base_link
 
-    # Send the attitude on /tf. True or false; live.
+    # Publish the attitude on /tf, as a transform from fixed_frame to the root of the IMU's static
+    # TF tree. Leave it off if an EKF or odometry already publishes odom -> base_link. True or
+    # false; live.
     publish_tf: false
 
-    # The world's frame, on /tf and for rviz. A frame name.
+    # Name of the world frame on /tf, imu/pose and imu/markers. Change it if your TF tree or rviz
+    # uses another name. A frame name.
     fixed_frame: odom
 
-    # Make fixed_frame the child on /tf, not the parent. True or false.
+    # With publish_tf, publish fixed_frame as a child of the IMU's frame. Turn it on if another node
+    # already publishes the parent of the robot's frame. True or false.
     reverse_tf: false
 
-    # The body pitch at which the lock status is WARN. A number from 5 to 90 (deg); live.
+    # Body pitch, up or down, at which the gimbal lock status becomes WARN and imu/gimbal_lock
+    # becomes true. Lower it for an earlier warning. Gimbal lock affects only the Euler angles. A
+    # number from 5 to 90 (deg); live.
     gimbal_warn_deg: 80.0
 
-    # The body pitch at which the lock status is ERROR. A number from 5 to 90 (deg); live.
+    # Body pitch, up or down, at which the gimbal lock status becomes ERROR. It must be at least
+    # gimbal_warn_deg. A number from 5 to 90 (deg); live.
     gimbal_error_deg: 88.0
 
-    # Put the calibrated acceleration, less gravity, in imu/data. True or false; live.
+    # Publish the calibrated acceleration with gravity subtracted in imu/data, so that it is zero at
+    # rest. Leave it off if a subscriber removes gravity itself. True or false; live.
     remove_gravity_vector: false
 
-    # Put the calibrated angular velocity and acceleration in imu/data. True or false; live.
+    # Publish the calibrated angular velocity and acceleration in imu/data instead of the raw
+    # readings. Turn it on if a subscriber, such as an EKF, uses these fields. True or false; live.
     publish_corrected: false
 
-    # Take the bias out of the angular velocity in imu/data. True or false; live.
+    # Subtract the estimated gyro bias from the angular velocity in imu/data, without the rest of
+    # the calibration. publish_corrected includes this. True or false; live.
     remove_gyro_bias: false
 
-    # Where the driver sends zeros, put measured covariances for the rate and the acceleration in
-    # imu/data. True or false; live.
+    # Fill in the angular velocity and acceleration variances that the driver leaves at zero with
+    # the measured noise. Turn it on if imu/data feeds an EKF, such as robot_localization. True or
+    # false; live.
     fill_covariances: false
 
-    # Extra uncertainty added to each axis of the covariance. A number from 0 to 10 (rad); live.
+    # Extra standard deviation for the published orientation. Its square is added to the variance of
+    # each axis. Raise it to make a downstream filter trust the orientation less. A number from 0 to
+    # 10 (rad); live.
     orientation_stddev: 0.0
 
-    # Also send the Euler angles on imu/rpy/filtered, as imu_tools does. True or false.
+    # Also publish the Euler angles on imu/rpy/filtered. Turn it on if you have subscribers to that
+    # imu_tools topic. True or false.
     publish_debug_topics: false
 
-    # The highest rate of imu/pose and imu/markers. A number from 0.1 to 200 (Hz); live.
+    # Maximum publishing rate of imu/pose and imu/markers, the topics for rviz. Lower it to save
+    # bandwidth. A number from 0.1 to 200 (Hz); live.
     display_rate_hz: 20.0
 
-    # auto: the fast input loop where the distro allows. stock: rclpy's own. One of auto, stock.
+    # How the node waits for messages. auto: use its own input loop, which needs less CPU time, if
+    # the ROS distribution supports it. stock: use rclpy's standard executor. Try stock if you
+    # suspect a problem with that loop. One of auto, stock.
     executor: auto
 
-    # Name each status with the node's namespace too, so that two instances differ. True or false.
+    # Include the node's namespace in the name of each status on /diagnostics. Turn it on if you run
+    # several instances, so that their statuses have different names. True or false.
     diagnostics_with_namespace: false

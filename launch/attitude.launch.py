@@ -1,4 +1,4 @@
-"""Start the node, and with rviz:=true a view of the attitude."""
+"""Start the node. With rviz:=true, also show the attitude in rviz2."""
 
 from pathlib import Path
 
@@ -17,33 +17,80 @@ ARGUMENTS = (
     (
         "params_file",
         str(CONFIG / "attitude.yaml"),
-        "Parameter files or shipped files' names, separated by commas. Later ones win",
+        "Parameter files, separated by commas; later files override earlier ones. A file from "
+        "this package's config folder can be given by name, such as wheeled.yaml",
     ),
-    ("namespace", "", "The namespace of the node and its topics"),
-    ("name", "attitude_node", "The node's name"),
-    ("respawn", "false", "Restart the node if it ends"),
-    ("input_topic", "imu/data_raw", "The sensor_msgs/Imu to read"),
-    ("accel_topic", "", "A sensor_msgs/Imu with the acceleration alone; turns separate_accel on"),
-    ("mag_topic", "imu/mag", "The sensor_msgs/MagneticField to read, with use_mag"),
-    ("odom_topic", "", "The body's velocity: Odometry or a stamped twist; turns use_odom on"),
-    ("gnss_vel_topic", "", "The GNSS velocity in ENU: a stamped twist; turns use_gnss on"),
-    ("gnss_fix_topic", "", "A sensor_msgs/NavSatFix; turns use_gnss on"),
-    ("heading_topic", "", "An orientation or a pose with the body's yaw; turns use_heading on"),
-    ("output_topic", "imu/data", "The sensor_msgs/Imu to write"),
-    ("use_mag", "", "Take north from the magnetometer; overrules the parameter"),
-    ("base_frame", "", "The body's frame in the TF tree; overrules the parameter"),
-    ("calibration_file", "", "Where the calibration is kept between runs; overrules the parameter"),
-    ("world_frame", "", "The world's axes: enu, ned or nwu; overrules the parameter"),
-    ("publish_tf", "", "Publish the attitude on /tf; overrules the parameter"),
-    ("input_timeout_s", "", "When silence is reported; overrules the parameter"),
+    ("namespace", "", "Namespace of the node and its topics"),
+    ("name", "attitude_node", "Name of the node"),
+    ("respawn", "false", "Restart the node one second after it exits"),
+    ("input_topic", "imu/data_raw", "Input topic with the raw IMU data (sensor_msgs/Imu)"),
+    (
+        "accel_topic",
+        "",
+        "Separate accelerometer topic (sensor_msgs/Imu). Setting it turns on separate_accel",
+    ),
+    (
+        "mag_topic",
+        "imu/mag",
+        "Magnetometer topic (sensor_msgs/MagneticField). It is read only if use_mag is true",
+    ),
+    (
+        "odom_topic",
+        "",
+        "Odometry topic (Odometry, TwistStamped or TwistWithCovarianceStamped). Setting it turns "
+        "on use_odom",
+    ),
+    (
+        "gnss_vel_topic",
+        "",
+        "GNSS velocity topic (TwistStamped or TwistWithCovarianceStamped), in ENU by default. "
+        "Setting it turns on use_gnss",
+    ),
+    (
+        "gnss_fix_topic",
+        "",
+        "GNSS position topic (sensor_msgs/NavSatFix). Setting it turns on use_gnss",
+    ),
+    (
+        "heading_topic",
+        "",
+        "External heading topic (Imu, QuaternionStamped, PoseStamped, PoseWithCovarianceStamped "
+        "or Odometry). Setting it turns on use_heading",
+    ),
+    (
+        "output_topic",
+        "imu/data",
+        "Output topic with the orientation (sensor_msgs/Imu). Change it if the driver already "
+        "publishes imu/data",
+    ),
+    ("use_mag", "", "Correct yaw with the magnetometer (true or false). Overrides params_file"),
+    (
+        "base_frame",
+        "",
+        "TF frame of the body, used to look up the IMU's mounting on /tf_static. Overrides "
+        "params_file",
+    ),
+    (
+        "calibration_file",
+        "",
+        "File that stores the calibration between runs. Overrides params_file",
+    ),
+    ("world_frame", "", "Axes of the world frame: enu, ned or nwu. Overrides params_file"),
+    ("publish_tf", "", "Publish the attitude on /tf (true or false). Overrides params_file"),
+    (
+        "input_timeout_s",
+        "",
+        "Seconds without an IMU message before the node reports an error. Overrides params_file",
+    ),
     (
         "use_sim_time",
         "false",
-        "Stamp the diagnostics by /clock; if not given, as the parameters say",
+        "Use /clock for the timestamps of the diagnostics. If not given, the parameter of the "
+        "same name applies",
     ),
-    ("rviz", "false", "Open rviz2"),
+    ("rviz", "false", "Show the attitude in rviz2 (true or false)"),
 )
-# By argument: the node's topic, and the switch that naming it turns on.
+# For each topic argument: the topic that it remaps, and the parameter that it turns on.
 TOPICS = {
     "input_topic": ("imu/data_raw", None),
     "accel_topic": ("imu/accel_raw", "separate_accel"),
@@ -54,7 +101,7 @@ TOPICS = {
     "heading_topic": ("heading", "use_heading"),
     "output_topic": ("imu/data", None),
 }
-RESPAWN_DELAY_S = 1.0  # a node that fails at once is not restarted in a tight loop
+RESPAWN_DELAY_S = 1.0  # avoids a tight restart loop if the node fails at startup
 
 
 def generate_launch_description():
@@ -74,7 +121,7 @@ def start(context, given):
     changes = {switch: True for _, switch in topics.values() if switch}
     changes |= settings.parameter_arguments(given)
     changes |= sim_time if sim_time["use_sim_time"] or "use_sim_time" in given else {}
-    parameters, _ = resolve(values | changes)  # so that nothing is started in vain
+    parameters, _ = resolve(values | changes)  # validate before any process starts
     if "mag_topic" in given and not parameters.use_mag:
         warn(f"mag_topic:={given['mag_topic']} is not read: add use_mag:=true")
     warn_of_same_name(context, node)
@@ -94,7 +141,8 @@ def start(context, given):
         )
     ]
     if settings.is_true("rviz", given.get("rviz", False)):
-        if "rviz2" not in get_packages_with_prefixes():  # found out later, it would orphan the node
+        # Check first: a later failure would leave the node running without the launch.
+        if "rviz2" not in get_packages_with_prefixes():
             raise RuntimeError("rviz:=true needs the ROS package rviz2, which is not installed")
         view = rviz_arguments(CONFIG / "attitude.rviz", parameters)
         actions.append(
@@ -108,5 +156,8 @@ def start(context, given):
 def warn_of_same_name(context, node):
     started = context.get_locals_as_dict().get("attitude_nodes", [])
     if node in started:
-        warn(f"this launch starts two nodes named {node}: give one another name:= or namespace:=")
+        warn(
+            f"this launch starts two nodes named {node}: give one of them a different name:= or "
+            "namespace:="
+        )
     context.extend_globals({"attitude_nodes": [*started, node]})

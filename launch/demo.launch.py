@@ -1,4 +1,4 @@
-"""Fly a simulated IMU through the node. attitude.launch.py's arguments apply, rviz:=true too."""
+"""Run the node on a simulated IMU. Takes attitude.launch.py's arguments, such as rviz:=true."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Play a bag into the node. attitude.launch.py's arguments apply, rviz:=true too."""
+"""Play a bag into the node. Also takes attitude.launch.py's arguments, such as rviz:=true."""
 
 from pathlib import Path
 
@@ -9,27 +9,33 @@ from attitude_node.launching.including import NodeLaunch
 from attitude_node.launching.scope import scoped
 
 NODE = NodeLaunch(Path(__file__).with_name("attitude.launch.py"))
-LONGEST_SILENCE_S = "3600"  # before and after the bag, silence is no fault
+INPUT_TIMEOUT_S = "3600"  # having no input before and after playback is not a fault
 
 
 def generate_launch_description():
     own = [
-        DeclareLaunchArgument("bag", description="A ROS 2 bag"),
+        DeclareLaunchArgument("bag", description="Path of the ROS 2 bag to play"),
         DeclareLaunchArgument(
-            "topic", default_value="", description="Its Imu topic, if it has several"
+            "topic",
+            default_value="",
+            description="Imu topic in the bag. Needed if the bag has several, or has no metadata.yaml",
         ),
-        DeclareLaunchArgument("rate", default_value="1.0", description="The speed of play"),
         DeclareLaunchArgument(
-            "use_sim_time", default_value="true", description="Follow the bag's clock"
+            "rate", default_value="1.0", description="Playback speed, where 1.0 is real time"
+        ),
+        DeclareLaunchArgument(
+            "use_sim_time",
+            default_value="true",
+            description="Publish the bag's time on /clock, and use it in the node",
         ),
     ]
     return scoped([*own, *(item for item in NODE.declared if item.name != "use_sim_time")], play)
 
 
 def play(context, given):
-    """Check the bag, and only then start anything."""
+    """Validate the bag before starting any process."""
     if "bag" not in given:
-        raise ValueError("give the bag to play with bag:=")
+        raise ValueError("no bag was given: add bag:=PATH")
     arguments = {**NODE.defaults(context), "topic": "", "rate": "1.0", **given}
     bag, namespace = (
         Path(given["bag"]).expanduser().absolute(),
@@ -44,14 +50,18 @@ def play(context, given):
     command += ["--topics", *routes, "/tf_static"]
     command += ["--remap", *(f"{old}:={new}" for old, new in routes.items())]
     command += ["--clock", "40"] if sim_time else []
-    stay = settings.is_true("rviz", arguments["rviz"])  # for a look at where the bag ended
+    keep_running = settings.is_true("rviz", arguments["rviz"])  # to show the final attitude
 
     def end(event, context):
         if event.returncode and not context.is_shutdown:
-            raise RuntimeError("ros2 bag play failed, for the reason above")
-        return [] if stay else [TimerAction(period=1.0, actions=[Shutdown(reason="the bag ended")])]
+            raise RuntimeError("ros2 bag play failed: see its error above")
+        return (
+            []
+            if keep_running
+            else [TimerAction(period=1.0, actions=[Shutdown(reason="the bag ended")])]
+        )
 
-    node = {"input_timeout_s": LONGEST_SILENCE_S, **given, "use_sim_time": str(sim_time)}
+    node = {"input_timeout_s": INPUT_TIMEOUT_S, **given, "use_sim_time": str(sim_time)}
     return [
         NODE.include(node),
         ExecuteProcess(cmd=command, name="bag", output="screen", on_exit=end),

@@ -22,12 +22,13 @@ _EXAMPLES = {
 }
 
 _YAML_HEAD = """\
-# Every parameter of attitude_node, at its default. Copy this file and keep what you change.
-# "/**" makes it apply under any node name and namespace.
+# Every parameter of attitude_node, with its default value. Copy this file, and keep only the
+# parameters that you change. "/**" applies the file to any node name and namespace.
+# Parameters marked "live" can be changed while the node runs. Those commented out are unset.
 /**:
   ros__parameters:"""
 
-_FIRST = (  # those that most people need
+_FIRST = (  # the parameters that most users need
     "mount_rpy_deg",
     "base_frame",
     "calibration_file",
@@ -37,11 +38,26 @@ _FIRST = (  # those that most people need
     "publish_tf",
 )
 
+# The heading of each further table, keyed by its first parameter in `SPECS`.
+_HEADINGS = {
+    "mode": "Estimator",
+    "gyro_sampling": "IMU",
+    "self_calibration": "Calibration",
+    "constant_dt": "Timing",
+    "mag_hard_iron": "Magnetometer calibration",
+    "use_odom": "Odometry, GNSS and external heading",
+    "yaw_offset_deg": "Frames",
+    "gimbal_warn_deg": "Gimbal lock",
+    "remove_gravity_vector": "Outputs",
+    "executor": "Node",
+}
+
 _PAGE_HEAD = """\
 # Parameters
 
-Nothing needs tuning. The node, `attitude replay` and the library take the same parameters. Put
-yours in a file, and give that as `params_file:=` or replay's `--params`:
+The filter needs no tuning: most parameters describe your sensors, frames and outputs. The node,
+`attitude replay` and the Python library take the same parameters. Put yours in a YAML file, and
+pass it to the launch file as `params_file:=FILE`, or to replay as `--params FILE`:
 
 ```yaml
 /**:
@@ -49,26 +65,37 @@ yours in a file, and give that as `params_file:=` or replay's `--params`:
     mount_rpy_deg: [180.0, 0.0, 0.0]
     calibration_file: ~/.ros/imu_calibration.yaml
 ```
+
+A parameter marked *live* can be changed with `ros2 param set` while the node runs. The others are
+read only at startup.
 """
 
 _PAGE_FOOT = """
-## Files and values
+## Example files
 
-| Shipped in `config/`, and found by its name | Has |
+These files are installed from `config/`. You can give them by name alone, as in
+`params_file:=wheeled.yaml`.
+
+| File | Purpose |
 | --- | --- |
-| `attitude.yaml` | Every parameter at its default |
-| `wheeled.yaml`, `ground_robot.yaml` | Wheels expected; the same with odometry |
-| `outdoor_vehicle.yaml` | GNSS |
-| `gyro_only.yaml` | Every correction off |
+| `attitude.yaml` | Every parameter with its default value |
+| `wheeled.yaml` | A wheeled vehicle with only an IMU |
+| `ground_robot.yaml` | A wheeled vehicle with odometry |
+| `outdoor_vehicle.yaml` | Any vehicle with a GNSS receiver |
+| `gyro_only.yaml` | Gyro integration with no corrections |
 
-A value that is not allowed is refused with its name and range. An unknown name gets a warning with
-the nearest real one; [imu_tools' names](imu_tools.md) work where they have a meaning. Integers do
-for numbers, and words may be in any letter case. A *live* parameter can be changed while running.
-[Topics](topics.md) has the rest of the node's interface.
+## Validation
+
+An invalid value is rejected with an error that names the parameter and its allowed range. An
+unknown name causes a warning that suggests the closest valid name.
+[imu_tools' parameter names](imu_tools.md) are accepted where this node has an equivalent. You can
+write an integer in place of a float, and choices such as `enu` are case-insensitive.
+
+[Topics](topics.md) describes the rest of the node's interface.
 """
 
 
-def _spelled(value: Any) -> str:
+def _yaml_value(value: Any) -> str:
     if isinstance(value, tuple):
         return str(list(value))
     return str(value).lower() if isinstance(value, bool) else str(value)
@@ -86,26 +113,31 @@ def yaml_text() -> str:
         comment = f"{spec.description} {allowed[0].upper()}{allowed[1:]}."
         lines = textwrap.wrap(comment, 100, initial_indent="    # ", subsequent_indent="    # ")
         if spec.default is None:
-            lines.append(f"    # {name}: {_spelled(_EXAMPLES[name])}")
+            lines.append(f"    # {name}: {_yaml_value(_EXAMPLES[name])}")
         else:
-            lines.append(f"    {name}: {_spelled(spec.default)}")
+            lines.append(f"    {name}: {_yaml_value(spec.default)}")
         entries.append("\n".join(lines))
     return _YAML_HEAD + "\n" + "\n\n".join(entries) + "\n"
 
 
 def _table(title: str, names: Iterable[str]) -> str:
-    rows = [f"\n## {title}\n", "| Name | Default | Allowed | Meaning |", "| --- " * 4 + "|"]
+    rows = [f"\n## {title}\n", "| Name | Default | Allowed | Description |", "| --- " * 4 + "|"]
     for name in names:
         spec = SPECS[name]
-        default = "unset" if spec.default is None else f"`{_spelled(spec.default)}`"
+        default = "unset" if spec.default is None else f"`{_yaml_value(spec.default)}`"
         rows.append(f"| `{name}` | {default} | {_allowed(spec)} | {spec.description} |")
     return "\n".join(rows) + "\n"
 
 
 def page() -> str:
     """Return the reference page."""
-    rest = (name for name in SPECS if name not in _FIRST)
-    return _PAGE_HEAD + _table("The usual ones", _FIRST) + _table("The rest", rest) + _PAGE_FOOT
+    tables = [("Most often needed", list(_FIRST))]
+    for name in SPECS:
+        if name in _HEADINGS:
+            tables.append((_HEADINGS[name], []))
+        if name not in _FIRST:
+            tables[-1][1].append(name)
+    return _PAGE_HEAD + "".join(_table(*table) for table in tables) + _PAGE_FOOT
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What a calibration file holds, and its text: an ordinary ROS parameter file."""
+"""The contents of a calibration file, and their text form: an ordinary ROS parameter file."""
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timezone
@@ -23,10 +23,10 @@ GYRO_BIAS = "gyro_bias_deg_s"
 PAIRS = {GYRO_BIAS: "gyro_bias_sigma_deg_s", **SIGMA_OF}
 NAMES = [name for pair in PAIRS.items() for name in pair]
 _FLAG = replace(SPECS["use_mag"], name=CONTRADICTED_NAME)
-_ID_NAME = "sensor_id"  # the parameter's own name, so the file sets it when used as parameters
+_ID_NAME = "sensor_id"  # same as the parameter, so that --params-file also sets it
 
 _HEAD = """\
-# An IMU's calibration, by attitude_node: true = matrix (reading - bias), matrices row by row.
+# IMU calibration from attitude_node: corrected = matrix (reading - bias), matrices row by row.
 # A node that has this as its calibration_file rewrites it. Keep other settings elsewhere.
 /**:
   ros__parameters:
@@ -34,7 +34,10 @@ _HEAD = """\
 
 
 class UnusableFileError(Exception):
-    """The file must be neither used nor overwritten. The message goes on from the file's name."""
+    """The file must be neither used nor overwritten.
+
+    The message completes a sentence that starts with the file's name.
+    """
 
     def __init__(self, code: str, message: str, remedy: str) -> None:
         super().__init__(message)
@@ -43,37 +46,40 @@ class UnusableFileError(Exception):
 
 def damaged(cause: str) -> UnusableFileError:
     """Return the error for a file that is broken."""
-    remedy = "mend, restore or delete it, and start again"
+    remedy = "fix, restore or delete the file, then restart"
     return UnusableFileError("calibration_file_damaged", f"is damaged ({cause})", remedy)
 
 
 @dataclass(frozen=True)
 class Contents:
-    """The parameters of a calibration, and where they are from. Unknown text is empty."""
+    """Calibration parameters and their origin. A string is empty if it is unknown."""
 
     frame_id: str = ""
     values: Values = field(default_factory=dict)
     sensor_id: str = ""
-    runs: int = 0  # that have added to it
-    contradicted: bool = False  # by a run, and no later run has confirmed it
+    runs: int = 0  # number of runs that have contributed
+    contradicted: bool = False  # a run contradicted it, and no later run has confirmed it
     written: str = field(default="", compare=False)
-    format: int = field(default=CALIBRATION_FORMAT, compare=False)  # as read; 0 if it names none
+    format: int = field(default=CALIBRATION_FORMAT, compare=False)  # 0 if the file has none
 
     def stamped(self) -> "Contents":
-        """Return the same, written now."""
+        """Return a copy with `written` set to the current time."""
         return replace(self, written=datetime.now(timezone.utc).strftime("%Y-%m-%dT%H:%M:%SZ"))
 
     def fits(self, frame_id: str) -> bool:
-        """Return whether this may be the calibration of the sensor in a frame."""
+        """Return whether this calibration can belong to the sensor with this frame id."""
         return not self.frame_id or not frame_id or self.frame_id == frame_id
 
     def as_written(self) -> "Contents":
-        """Return what reading the text back gives; raise `ParameterError` if it could not be."""
+        """Return the contents as they would be read back, or raise `ParameterError` if invalid."""
         rounded = {name: _rounded(value) for name, value in self.values.items()}
         return replace(self, values=_checked(rounded), format=CALIBRATION_FORMAT)
 
     def text(self) -> str:
-        """Return the file. The format comes first and the frame last, so that a cut shows."""
+        """Return the file's text.
+
+        The format comes first and the frame last, so that a truncated file can be detected.
+        """
         values = self.as_written().values
         lines = [
             f"{FORMAT_NAME}: {CALIBRATION_FORMAT}",
@@ -81,16 +87,17 @@ class Contents:
             *[f"{RUNS_NAME}: {self.runs}"] * bool(self.runs),
             *[f"{CONTRADICTED_NAME}: true"] * self.contradicted,
             *[f"{_ID_NAME}: {_quoted(self.sensor_id)}"] * bool(self.sensor_id),
-            *(f"{name}: {_spelled(values[name])}" for name in NAMES if name in values),
+            *(f"{name}: {_yaml_number(values[name])}" for name in NAMES if name in values),
             f"{FRAME_NAME}: {_quoted(self.frame_id)}",
         ]
         return _HEAD + "".join(f"    {line}\n" for line in lines)
 
     @classmethod
     def of(cls, tree: Any) -> "Contents":
-        """Return what a YAML document holds, or raise `UnusableFileError`.
+        """Return the contents of a parsed YAML document, or raise `UnusableFileError`.
 
-        One without a format counts if it is a calibration and nothing else, as a user may type it.
+        A hand-written file needs no format version, provided that it holds only calibration
+        parameters.
         """
         while isinstance(tree, dict) and len(tree) == 1 and not tree.keys() & {*NAMES, FORMAT_NAME}:
             ((section, inner),) = tree.items()
@@ -103,12 +110,15 @@ class Contents:
             raise damaged("it has no `name: value` lines")
         version = _format_of(tree)
         if version and not isinstance(tree.get(FRAME_NAME), str):
-            raise damaged(f'it may be cut short: it lacks {FRAME_NAME}, which is "" for any')
+            raise damaged(
+                f"it may be truncated: {FRAME_NAME} is missing; an empty string there matches any "
+                "frame"
+            )
         if others := [name for name in tree if name not in (*NAMES, *FILE_NAMES, _ID_NAME)]:
             raise UnusableFileError(
                 "calibration_file_foreign",
-                f"holds {others[0][:60]!r}, which is no part of a calibration",
-                "give calibration_file a file of its own, and keep other settings out of it",
+                f"holds {others[0][:60]!r}, which is not a calibration parameter",
+                "set calibration_file to a separate file, and keep other settings out of it",
             )
         values = {name: tree[name] for name in NAMES if name in tree}
         for name, sigma in PAIRS.items():
@@ -128,14 +138,14 @@ class Contents:
             raise damaged(str(error)) from None
 
 
-def _whole_number(tree: Values, name: str, least: int) -> int:
-    """Return the number of that name, or 0 if there is none."""
+def _whole_number(tree: Values, name: str, minimum: int) -> int:
+    """Return the integer stored under `name`, or 0 if there is none."""
     try:
         number = float(tree.get(name, 0))
     except (TypeError, ValueError):
         number = -1.0
-    if name in tree and not (number.is_integer() and number >= least):
-        raise damaged(f"{name} is not a whole number from {least}")
+    if name in tree and not (number.is_integer() and number >= minimum):
+        raise damaged(f"{name} must be a whole number of at least {minimum}")
     return int(number)
 
 
@@ -144,14 +154,15 @@ def _format_of(tree: Values) -> int:
     if number > CALIBRATION_FORMAT:
         raise UnusableFileError(
             "calibration_file_newer",
-            f"has format {number:g}, while this attitude_node knows up to {CALIBRATION_FORMAT}",
-            "update attitude_node, or give calibration_file another name",
+            f"has format {number:g}, but this attitude_node supports only up to "
+            f"{CALIBRATION_FORMAT}",
+            "update attitude_node, or set calibration_file to another file",
         )
     return number
 
 
 def _checked(values: Values) -> Values:
-    Parameters(**values)  # it also refuses a matrix that cannot be inverted
+    Parameters(**values)  # also rejects a singular matrix
     checked = {name: SPECS[name].check(value) for name, value in values.items()}
     return {name: value for name, value in checked.items() if value is not None}
 
@@ -159,13 +170,17 @@ def _checked(values: Values) -> Values:
 def _rounded(value: Any) -> Any:
     if np.ndim(value):
         return [_rounded(item) for item in value]
-    return 0.0 if abs(value) < 1e-100 else float(f"{value:.7g}")  # rcl takes a denormal for text
+    # rcl parses a denormal number as a string, so write very small values as zero.
+    return 0.0 if abs(value) < 1e-100 else float(f"{value:.7g}")
 
 
-def _spelled(value: Any) -> str:
-    """Spell numbers with a point: ROS wants one type in a list, and to YAML 1.1 1e-05 is text."""
+def _yaml_number(value: Any) -> str:
+    """Format a number or a tuple for YAML, always with a decimal point.
+
+    ROS requires a single type in a list, and YAML 1.1 reads 1e-05 as a string.
+    """
     if isinstance(value, tuple):
-        return "[" + ", ".join(map(_spelled, value)) + "]"
+        return "[" + ", ".join(map(_yaml_number, value)) + "]"
     text = repr(value)
     return text if "." in text else text.replace("e", ".0e")
 

@@ -1,4 +1,4 @@
-"""Reading a calibration file, and writing one so that it is whole at every moment."""
+"""Read a calibration file, and write one atomically."""
 
 import errno
 import glob
@@ -11,11 +11,11 @@ from pathlib import Path
 from attitude_node.calibration_file.contents import Contents, UnusableFileError, damaged
 from attitude_node.parameters import ParameterError
 
-_ABANDONED_S = 3600.0  # a temporary file this old has no writer any more
+_ABANDONED_S = 3600.0  # a temporary file of this age was left behind by a dead process
 
 
 def place_of(name: str) -> Path:
-    """Return the file that `calibration_file` names, whatever the working folder becomes."""
+    """Return the absolute path of `calibration_file`, so that a later chdir cannot change it."""
     return Path(os.path.expanduser(name)).absolute()
 
 
@@ -28,7 +28,7 @@ def read(path: Path) -> Contents | None:
     except ImportError as error:
         raise ParameterError(f"calibration_file needs PyYAML ({error}): install it") from None
     try:
-        if not stat.S_ISREG(path.stat().st_mode):  # reading a pipe might never end
+        if not stat.S_ISREG(path.stat().st_mode):  # reading a pipe could block forever
             raise OSError(errno.EINVAL, "it is not a plain file")
         return Contents.of(load_yaml(path))
     except (FileNotFoundError, NotADirectoryError):
@@ -37,28 +37,31 @@ def read(path: Path) -> Contents | None:
         raise UnusableFileError(
             "calibration_file_unreadable",
             f"cannot be read ({error.strerror})",
-            "check its name and its permissions, and start again",
+            "check the path and its permissions, then restart",
         ) from None
     except TextError as error:
         raise damaged(str(error)) from None
 
 
 def write(path: Path, contents: Contents) -> None:
-    """Put a new file in the old one's place. After an `OSError` or a kill, the old one is there."""
+    """Replace the file atomically. After an `OSError` or a kill, the old file is intact."""
     data, target = contents.text().encode(), Path(os.path.realpath(path))
     target.parent.mkdir(parents=True, exist_ok=True)
     _replace(target, data, _writable(target))
 
 
 def keep_previous(path: Path) -> None:
-    """Copy a file that is about to be replaced, if there is one, to its name plus `.previous`."""
+    """Back up the file, if it exists, under its name plus `.previous`."""
     target = Path(os.path.realpath(path))
     if old := _writable(target):
         _replace(target.with_name(target.name + ".previous"), target.read_bytes(), old)
 
 
 def _writable(target: Path) -> os.stat_result | None:
-    """Return a file's status, if it exists. A rename would not ask whether it may be written."""
+    """Return the file's `stat`, or None if it does not exist.
+
+    Raise `PermissionError` if it is read-only, because a rename would replace it regardless.
+    """
     old = target.stat() if target.exists() else None
     if old and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, "the file is read-only")
@@ -66,13 +69,13 @@ def _writable(target: Path) -> os.stat_result | None:
 
 
 def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
-    """Write a file by a rename, with the owner and the mode of `old`."""
+    """Write a temporary file with the owner and mode of `old`, and rename it to `target`."""
     _remove_abandoned(target)
     scratch = target.with_name(f".{target.name}.{os.urandom(4).hex()}.partial")
     try:
         with scratch.open("xb") as file:
             if old:
-                with suppress(OSError, AttributeError):  # only root may, and not on Windows
+                with suppress(OSError, AttributeError):  # needs root; missing on Windows
                     os.chown(scratch, old.st_uid, old.st_gid)
                 with suppress(PermissionError):  # FAT has no modes
                     scratch.chmod(stat.S_IMODE(old.st_mode))
@@ -83,7 +86,7 @@ def _replace(target: Path, data: bytes, old: os.stat_result | None) -> None:
     finally:
         with suppress(OSError):
             scratch.unlink()
-    with suppress(OSError):  # the rename outlasts a power cut only once its folder is synced
+    with suppress(OSError):  # the rename survives a power cut only once the folder is synced
         folder = os.open(target.parent, os.O_RDONLY)
         try:
             os.fsync(folder)

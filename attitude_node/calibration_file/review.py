@@ -1,17 +1,17 @@
-"""What a user is told of a calibration file: what it holds, and which values are implausible."""
+"""Describe a calibration file for the user: a summary, and any implausible values."""
 
 import numpy as np
 
 from attitude_node.calibration_file.contents import GYRO_BIAS, PAIRS, Contents, Values
 from attitude_node.parameters import SPECS
 
-# How far from nominal a working low-cost sensor is at the worst, by the data sheets. An offset may
-# also hold 15 deg of a mount's tilt, from `~/level`.
+# The largest deviations from nominal that datasheets allow for a working low-cost sensor. The
+# accelerometer bias may also include up to 15 deg of mounting tilt, added by `~/level`.
 _LIMITS = {GYRO_BIAS: 25.0, "accel_bias_m_s2": 3.5, "accel_matrix": 0.12, "gyro_matrix": 0.12}
 
 
 def implausible(values: Values) -> list[str]:
-    """Return a phrase for each of the IMU's parameters that no working sensor would need."""
+    """Return a description of each IMU parameter that is implausible for a working sensor."""
     found = []
     for name, limit in _LIMITS.items():
         nominal = SPECS[name].default
@@ -25,7 +25,7 @@ def implausible(values: Values) -> list[str]:
 
 
 def summary(contents: Contents, used: Values) -> str:
-    """Return where a file is from, and the values that are used of it, on one line."""
+    """Return a one-line summary of the file's origin and of the values that are used."""
     origin = [
         *[f"from {contents.runs} run{'s' * (contents.runs > 1)}"] * bool(contents.runs),
         *[f"written {contents.written!r}"] * bool(contents.written),
@@ -33,11 +33,13 @@ def summary(contents: Contents, used: Values) -> str:
         *[f"in frame {contents.frame_id!r}"] * bool(contents.frame_id),
     ]
     held = [
-        _brief(name, contents.values[name]) if name in used else f"{name} (your own overrules it)"
+        _brief(name, contents.values[name])
+        if name in used
+        else f"{name} (overridden by a parameter)"
         for name in PAIRS
         if name in contents.values
     ]
-    return ", ".join(origin or ["typed by hand"]) + ": " + (", ".join(held) or "no values")
+    return ", ".join(origin or ["written by hand"]) + ": " + (", ".join(held) or "no values")
 
 
 def _brief(name: str, numbers: tuple[float, ...]) -> str:

@@ -1,7 +1,7 @@
-"""The rotation over one gyro step when the axis of rotation moves within it.
+"""Coning correction: the rotation over one gyro step when the axis of rotation moves.
 
-`rate * step` is right for a fixed axis only. Both functions return a rotation vector in rad for
-`from_rotation_vector`, take uneven steps, and are exact for a constant rate.
+`rate * step` is exact only for a fixed axis. Both functions return a rotation vector in rad for
+`from_rotation_vector`, accept uneven steps, and are exact for a constant rate.
 """
 
 from attitude_node.kernel import kernel
@@ -29,8 +29,8 @@ def rotation_from_point_rates(
 ) -> Vector:
     """Return the rotation over a step, from the rates (rad/s) at its ends and one step earlier.
 
-    It integrates the parabola through the three. Where the earlier step is under a quarter of
-    this one, or zero, a parabola would magnify noise, so a straight line serves.
+    It integrates the parabola through the three samples. If the earlier step is zero, or less than
+    a quarter of this one, a parabola would amplify noise, so a straight line is used.
     """
     x, y, z = rate_end
     sx, sy, sz = rate_start

@@ -1,4 +1,4 @@
-"""Conversions between forms of a rotation and between conventions, off the hot path."""
+"""Conversions between rotation representations and frame conventions. Not on the hot path."""
 
 import math
 
@@ -16,11 +16,11 @@ _Q_FLU_FRD: Quaternion = (0.0, 1.0, 0.0, 0.0)
 
 
 def unit_quaternion(q: QuaternionLike) -> Quaternion:
-    """Return four numbers as a unit quaternion; raise ValueError if they are no rotation."""
+    """Return `q` normalised to unit length. Raise ValueError if it is zero or not finite."""
     w, x, y, z = map(float, q)
     length = math.hypot(w, x, y, z)
     if not 1e-9 < length < math.inf:
-        raise ValueError(f"the quaternion {(w, x, y, z)} is zero or not finite, so no rotation")
+        raise ValueError(f"the quaternion {(w, x, y, z)} is zero or not finite, so not a rotation")
     return w / length, x / length, y / length, z / length
 
 
@@ -46,8 +46,8 @@ def matrix_from_rpy(rpy_rad: VectorLike) -> NDArray[np.float64]:
 
 def rpy_from_matrix(r_world_body: ArrayLike) -> Vector:
     """Return roll, pitch and yaw of `R`."""
-    # Not transforms3d's mat2euler: a rounding error from the pole, its angles are tens of
-    # degrees wrong.
+    # transforms3d's mat2euler is not used: within rounding error of +-90 deg pitch, its angles are
+    # wrong by tens of degrees.
     return rpy_from_quaternion(quaternion_from_matrix(r_world_body))
 
 
@@ -67,10 +67,10 @@ def swap_enu_ned(v: VectorLike) -> Vector:
 
 
 def ned_from_enu(q_enu_flu: QuaternionLike) -> Quaternion:
-    """Return a ROS attitude (ENU; forward, left, up) as an aerospace one (NED; right, down)."""
+    """Convert a ROS attitude (ENU world, FLU body) to an aerospace one (NED world, FRD body)."""
     return multiply(multiply(conjugate(_Q_NED_ENU), q_enu_flu), _Q_FLU_FRD)
 
 
 def enu_from_ned(q_ned_frd: QuaternionLike) -> Quaternion:
-    """Return an aerospace attitude as a ROS one: the inverse of `ned_from_enu`."""
+    """Convert an aerospace attitude to a ROS one: the inverse of `ned_from_enu`."""
     return multiply(multiply(_Q_NED_ENU, q_ned_frd), conjugate(_Q_FLU_FRD))

@@ -1,7 +1,7 @@
-"""Direction cosines and rotating frames.
+"""Rate equations of the direction-cosine matrix (DCM), and derivatives in rotating frames.
 
-`dcm` is flight mechanics' `T = transpose(R)`: it takes world components to body components.
-Rates are in rad/s.
+`dcm` is `T = transpose(R)`, as in flight mechanics: it maps world components to body components.
+Rates are in rad/s. docs/kinematics.md defines the equation numbers.
 """
 
 import numpy as np
@@ -25,22 +25,28 @@ def world_rates_from_body_rates(q_world_body: QuaternionLike, rate_body: VectorL
 
 
 def dcm_rate_from_body_rates(dcm: ArrayLike, rate_body: VectorLike) -> Array:
-    """Return `T' = -[w] T` (4.3), from the body's rate in body axes."""
+    """Return the DCM rate `T' = -[w] T` (4.3), from the body's rate in body axes."""
     return -skew(rate_body) @ np.asarray(dcm, dtype=float)
 
 
 def dcm_rate_from_world_rates(dcm: ArrayLike, rate_world: VectorLike) -> Array:
-    """Return `T' = -T [w_world]` (4.3), from the body's rate in world axes."""
+    """Return the DCM rate `T' = -T [w_world]` (4.3), from the body's rate in world axes."""
     return -np.asarray(dcm, dtype=float) @ skew(rate_world)
 
 
 def dcm_rate_from_reverse_body_rates(dcm: ArrayLike, reverse_rate_body: VectorLike) -> Array:
-    """Return `T' = [u] T` (4.3), from the world's rate relative to the body, in body axes."""
+    """Return the DCM rate `T' = [u] T` (4.3).
+
+    `u` is the angular velocity of the world relative to the body, in body axes.
+    """
     return -dcm_rate_from_body_rates(dcm, reverse_rate_body)
 
 
 def dcm_rate_from_reverse_world_rates(dcm: ArrayLike, reverse_rate_world: VectorLike) -> Array:
-    """Return `T' = T [u_world]` (4.3), from the world's rate relative to the body, world axes."""
+    """Return the DCM rate `T' = T [u_world]` (4.3).
+
+    `u_world` is the angular velocity of the world relative to the body, in world axes.
+    """
     return -dcm_rate_from_world_rates(dcm, reverse_rate_world)
 
 
@@ -57,6 +63,6 @@ def rotation_rate_from_world_rates(r_world_body: ArrayLike, rate_world: VectorLi
 def rotating_frame_derivative(
     dcm: ArrayLike, rate_body: VectorLike, v_body: ArrayLike, v_world_rate: ArrayLike
 ) -> Array:
-    """Return `d/dt (v_body) = T d/dt (v_world) - w x v_body`, equation 4.4."""
-    carried = np.asarray(dcm, dtype=float) @ np.asarray(v_world_rate, dtype=float)
-    return carried - skew(rate_body) @ np.asarray(v_body, dtype=float)
+    """Return `d/dt (v_body) = T d/dt (v_world) - w x v_body`, the transport theorem (4.4)."""
+    rotated = np.asarray(dcm, dtype=float) @ np.asarray(v_world_rate, dtype=float)
+    return rotated - skew(rate_body) @ np.asarray(v_body, dtype=float)

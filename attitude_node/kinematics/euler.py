@@ -14,9 +14,10 @@ _POLE_LEAK = 1e-12
 
 
 def _angles(q: QuaternionLike, atan2: Callable[..., Any], hypot: Callable[..., Any]) -> Vector:
-    # Two complex numbers have the phases (roll + yaw) / 2 and (roll - yaw) / 2. At a pole one of
-    # them vanishes and its phase stops mattering, so no threshold is needed. Leaking a trace of
-    # each into the other settles that free phase at roll = 0, not at rounding noise.
+    # The quaternion gives two complex numbers whose phases are (roll + yaw) / 2 and (roll - yaw) /
+    # 2. At +-90 deg pitch, one of them is zero and its phase is arbitrary, so no threshold is
+    # needed. Adding a tiny fraction of each to the other makes that case give roll = 0 instead of
+    # rounding noise.
     w, x, y, z = q
     sum_cos, sum_sin, diff_cos, diff_sin = w - y, x + z, w + y, x - z
     pitch = 2.0 * atan2(hypot(diff_cos, diff_sin), hypot(sum_cos, sum_sin)) - 0.5 * math.pi
@@ -26,7 +27,7 @@ def _angles(q: QuaternionLike, atan2: Callable[..., Any], hypot: Callable[..., A
 
 
 def rpy_from_quaternion(q_world_body: QuaternionLike) -> Vector:
-    """Return roll, pitch and yaw. They rebuild the quaternion at every pitch, +-90 deg included."""
+    """Return roll, pitch and yaw. They reproduce the rotation at any pitch, even +-90 deg."""
     return _angles(q_world_body, math.atan2, math.hypot)
 
 
@@ -60,9 +61,10 @@ def _rates(rpy: VectorLike, rate: VectorLike, least_cos: float, lib: Any, larger
 def rpy_rates_from_body_rates(
     rpy: VectorLike, rate_body_rad_s: VectorLike, least_cos_pitch: float = 0.0
 ) -> Vector:
-    """Return the rates of roll, pitch and yaw, equation 4.5.
+    """Return the rates of roll, pitch and yaw, by the Euler-angle rate equation (4.5).
 
-    Those of roll and yaw grow as `1 / cos(pitch)`; `least_cos_pitch` bounds that factor.
+    The roll and yaw rates grow as `1 / cos(pitch)`. `least_cos_pitch` is a lower limit on the
+    magnitude of that cosine.
     """
     return _rates(rpy, rate_body_rad_s, least_cos_pitch, math, max)
 

@@ -1,4 +1,4 @@
-"""Hamilton quaternions, scalar first, that turn body vectors into world vectors.
+"""Hamilton quaternions, scalar first, that rotate body vectors into the world frame.
 
 `multiply`, `conjugate`, `rotate` and `rotation_rows` also work on tuples of equally long arrays.
 """
@@ -70,10 +70,10 @@ def rotation_rows(q_world_body: QuaternionLike) -> tuple[Vector, Vector, Vector]
 
 @kernel
 def from_rotation_vector(rotation_rad: VectorLike) -> Quaternion:
-    """Return the turn about `rotation_rad` by its length: `exp(rotation / 2)`."""
+    """Return the quaternion of a rotation vector (axis times angle): `exp(rotation / 2)`."""
     x, y, z = rotation_rad
     square = x * x + y * y + z * z
-    if square < 1e-4:  # the series is exact to rounding here, and has no 0 / 0
+    if square < 1e-4:  # the series is exact to rounding error here, and avoids 0 / 0
         factor = 0.5 - square * (1.0 / 48.0 - square * (1.0 / 3840.0))
         return 1.0 - square * (0.125 - square * (1.0 / 384.0)), factor * x, factor * y, factor * z
     angle = math.sqrt(square)
@@ -83,7 +83,7 @@ def from_rotation_vector(rotation_rad: VectorLike) -> Quaternion:
 
 @kernel
 def to_rotation_vector(q: QuaternionLike) -> Vector:
-    """Return the axis times the angle, in rad, of the shorter way round."""
+    """Return the rotation vector (axis times angle, in rad) of the shortest rotation."""
     w, x, y, z = q
     sine = math.sqrt(x * x + y * y + z * z)
     factor = math.copysign(2.0, w) * (math.atan2(sine, abs(w)) / sine if sine > 0.0 else 1.0)
@@ -91,7 +91,7 @@ def to_rotation_vector(q: QuaternionLike) -> Vector:
 
 
 def quaternion_rate(q_world_body: QuaternionLike, rate_body_rad_s: VectorLike) -> Quaternion:
-    """Return `q' = q * (0, w) / 2`, equation 4.6. It has no singularity."""
+    """Return `q' = q * (0, w) / 2`, the quaternion rate equation (4.6). It has no singularity."""
     wx, wy, wz = rate_body_rad_s
     return multiply(q_world_body, (0.0, 0.5 * wx, 0.5 * wy, 0.5 * wz))
 
@@ -99,7 +99,7 @@ def quaternion_rate(q_world_body: QuaternionLike, rate_body_rad_s: VectorLike) -
 def quaternion_step(
     q_world_body: QuaternionLike, rate_body_rad_s: VectorLike, step_s: float
 ) -> Quaternion:
-    """Return the exact solution of 4.6 after `step_s` at a constant rate."""
+    """Integrate the quaternion rate equation exactly over `step_s`, at a constant rate."""
     wx, wy, wz = rate_body_rad_s
     turn = from_rotation_vector((wx * step_s, wy * step_s, wz * step_s))
     return normalize(multiply(q_world_body, turn))

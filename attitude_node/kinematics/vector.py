@@ -1,4 +1,4 @@
-"""Three-vectors as tuples: numpy costs ten times more at this size."""
+"""3-vectors as tuples, because numpy is ten times slower at this size."""
 
 import math
 from typing import Any

@@ -1,1 +1,1 @@
-"""What the launch files share. It is the only code that imports ROS's launch."""
+"""Helpers for the launch files. No other part of the Python package imports ROS's `launch`."""

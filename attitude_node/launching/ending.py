@@ -1,4 +1,4 @@
-"""What the launch does when the node ends. Only an exception gives a launch a failing status."""
+"""Handle the node's exit. A launch exits with a failure status only if an exception is raised."""
 
 from collections.abc import Callable
 from typing import Any
@@ -8,29 +8,33 @@ from launch.event import Event
 from launch.event_handler import EventHandler
 from launch.event_handlers import OnShutdown
 
-_REFUSED = 2  # the node's exit status
+_REFUSED = 2  # the node's exit status when it refuses to start
 
 
 class _Failure(Event):
-    """It follows the shutdown event. An exception in that one would leave processes running."""
+    """An event that follows the shutdown event, and whose handler raises the exception.
+
+    Raising in the shutdown event's own handler would leave processes running.
+    """
 
     name = "attitude_node.Failure"
 
 
 def on_node_exit(node: str, respawn: bool) -> Callable[[Any, Any], list[Any]]:
-    """Return the `on_exit` for the node of that full name.
+    """Return the `on_exit` handler for the node with this fully qualified name.
 
-    A refusal to start ends the launch at once, since another try would be refused too. After a
-    crash, the launch's other processes go on, and the launch fails when it ends.
+    If the node refuses to start, the launch ends at once, because a restart would fail in the same
+    way. After a crash, the other processes keep running, and the launch exits with a failure status
+    when it ends.
     """
 
     def on_exit(event: Any, context: Any) -> list[Any]:
         if event.returncode == _REFUSED:
-            raise RuntimeError("attitude_node refused to start, for the reason above")
+            raise RuntimeError("attitude_node refused to start: see its error above")
         if respawn or context.is_shutdown or event.returncode == 0:
             return []
         return _fail_at_shutdown(
-            f"{node} ended with status {event.returncode} while the launch was running: "
+            f"{node} exited with status {event.returncode} while the launch was running: "
             "respawn:=true would restart it"
         )
 

@@ -1,4 +1,4 @@
-"""attitude.launch.py, for the launch files that add something to it."""
+"""Include attitude.launch.py from the demo and replay launch files."""
 
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from attitude_node.launching.scope import Given
 
 
 class NodeLaunch:
-    """Its arguments, and an include of it."""
+    """Gives access to the arguments of attitude.launch.py, and builds an include of it."""
 
     def __init__(self, path: Path) -> None:
         self._path = str(path)
@@ -27,7 +27,7 @@ class NodeLaunch:
         }
 
     def include(self, given: Given) -> IncludeLaunchDescription:
-        """Return an include with those of the arguments that are its own."""
+        """Return an include that passes on those of `given` that attitude.launch.py declares."""
         own = [(item.name, given[item.name]) for item in self.declared if item.name in given]
         return IncludeLaunchDescription(
             PythonLaunchDescriptionSource(self._path), launch_arguments=own

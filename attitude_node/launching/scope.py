@@ -1,7 +1,8 @@
-"""Launch arguments that are a file's own: none is taken from its parent, or left to later includes.
+"""Keep launch arguments local: they are not inherited from a parent or leaked to later includes.
 
-Launch keeps all arguments in one table, so a parent's `params_file` looks like one that was meant
-for us. Only the action that includes us knows which were, and only the call stack leads to it.
+`launch` keeps all arguments in one table, so a parent's own `params_file` looks the same as one
+that was passed to this file. Only the include action knows which arguments were passed, and it can
+be reached only through the call stack.
 """
 
 import inspect
@@ -21,7 +22,7 @@ from launch.utilities import normalize_to_list_of_substitutions, perform_substit
 
 from attitude_node.parameters import SPECS
 
-Given = dict[str, str]  # the arguments that were given, and are not empty
+Given = dict[str, str]  # the non-empty arguments that were passed explicitly
 
 
 class _Caller(NamedTuple):
@@ -30,22 +31,22 @@ class _Caller(NamedTuple):
 
 
 class _Description(LaunchDescription):
-    """It lists its arguments when it is asked itself, but not among those of a parent."""
+    """A description that lists its arguments for its own `--show-args`, but not a parent's."""
 
     def describe_sub_entities(self) -> list[Any]:
-        """Return nothing: this is where a parent's `--show-args` looks."""
+        """Return no entities, because a parent's `--show-args` searches them for arguments."""
         return []
 
 
 def warn(text: str) -> None:
-    """Put a warning into the launch's output."""
+    """Log a warning in the launch's output."""
     get_logger("attitude_node").warning(text)
 
 
 def scoped(
     declared: Sequence[DeclareLaunchArgument], start: Callable[[Any, Given], Iterable[Any]]
 ) -> LaunchDescription:
-    """Return a description that shows these arguments, and runs `start` with those given."""
+    """Return a description that declares these arguments, and calls `start` with those passed."""
     loading, names = _caller(), {argument.name for argument in declared}
     # An include sets its arguments in the parent's table, just after it has loaded the file.
     parents = [dict(loading.context.launch_configurations)] if loading.context else []
@@ -57,7 +58,7 @@ def scoped(
         for name in sorted(given.keys() & SPECS.keys() - names):
             warn(
                 f"{name}:={given[name]} is ignored: it is a parameter, not a launch argument. "
-                "Put it in a file, and give that as params_file:="
+                "Put it in a YAML file, and pass that as params_file:=FILE"
             )
         return list(start(context, {name: given[name] for name in names & given.keys()}))
 
@@ -78,7 +79,7 @@ def _names_passed(include: Any, context: Any) -> set[str]:
 
 
 def _caller() -> _Caller:
-    """Return the innermost include that is being carried out, if there is one."""
+    """Return the innermost include that is being executed, if there is one."""
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:
         values = list(frame.f_locals.values())

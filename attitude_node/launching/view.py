@@ -1,4 +1,4 @@
-"""rviz2's arguments for a node's world."""
+"""Command-line arguments for rviz2 that match the node's world frame."""
 
 import atexit
 import os
@@ -11,7 +11,7 @@ from attitude_node.parameters import Parameters
 
 
 def rviz_arguments(config: Path, parameters: Parameters) -> list[str]:
-    """Return them. Where z points down, the view is a copy of `config` that is turned upright."""
+    """Return rviz2's arguments. For NED, they name a copy of `config` with the z axis inverted."""
     if parameters.world_frame == "ned":
         content = yaml.safe_load(config.read_bytes())
         view = content["Visualization Manager"]["Views"]["Current"]

@@ -13,20 +13,27 @@ from attitude_node.text.errors import TextError
 from attitude_node.text.yaml_file import load_yaml, parse_yaml
 
 _IMU_TOOLS_NODE = "(?i)imu_filter|madgwick|complementary"
-_SWITCH = {"yes": "true", "y": "true", "on": "true", "no": "false", "n": "false", "off": "false"}
-_OTHER_SWITCHES = ("do_bias_estimation", "use_sim_time")
+_BOOLEAN_WORDS = {
+    "yes": "true",
+    "y": "true",
+    "on": "true",
+    "no": "false",
+    "n": "false",
+    "off": "false",
+}
+_OTHER_BOOLEANS = ("do_bias_estimation", "use_sim_time")
 
 Values = dict[str, Any]
-Section = tuple[str, Values]  # with its node's full name, or a pattern
+Section = tuple[str, Values]  # the node's full name or a wildcard pattern, and its values
 
 
 class Reading(NamedTuple):
-    """What a node is given."""
+    """The parameter values that a file or a command line gives to one node."""
 
     values: Values
     warnings: list[str]
-    adopted: set[str]  # the names from an imu_tools filter's section, which ROS passes over
-    others: list[str]  # the sections that are not used; of a command line, what is unread
+    adopted: set[str]  # names taken from an imu_tools filter's section, which ROS itself ignores
+    others: list[str]  # a file's unused sections, or a command line's unreadable arguments
 
 
 def find_file(path: Path, *folders: Path) -> Path:
@@ -46,31 +53,36 @@ def find_file(path: Path, *folders: Path) -> Path:
 
 
 def read_parameter_file(path: Path, node: str | None = None) -> Reading:
-    """Return what a file gives the node of that full name; with none, the one that it is for."""
+    """Return the parameters that a file gives to `node`, a fully qualified name.
+
+    Without `node`, the target node is inferred from the file's sections.
+    """
     try:
         content = load_yaml(path)
         if not isinstance(content, dict | None):
             raise TextError("`name: value` lines are expected, with a space after each colon")
         sections = list(_sections(content or {}, ""))
-        node = "/" + node.strip("/") if node else _addressee(sections)
+        node = "/" + node.strip("/") if node else _target_node(sections)
     except OSError as error:
         raise ParameterError(f"{path}: {error.strerror}") from error
     except TextError as error:
         raise ParameterError(f"{path}: {error}") from error
     reading, theirs = Reading({}, [], set(), []), _imu_tools_section(sections, node)
     for name, section in sections:
-        if name == theirs or _covers(name, node):
+        if name == theirs or _matches_node(name, node):
             reading.values.update(values := _flatten(section, ""))
             reading.adopted.update(values if name == theirs else ())
         elif name not in reading.others:
             reading.others.append(name)
     if theirs:
-        reading.warnings.append(f"{path} has no section for {node}: using imu_tools' {theirs}")
+        reading.warnings.append(
+            f"{path} has no section for {node}, so the imu_tools section {theirs} is used"
+        )
     return reading
 
 
 def from_arguments(arguments: Sequence[str], node: str) -> Reading:
-    """Return what a ROS command line gives that node. A later argument overrules an earlier one."""
+    """Return the parameters that a ROS command line gives to `node`. Later arguments win."""
     total = Reading({}, [], set(), [])
     for flag, word in pairwise(arguments):
         try:
@@ -78,26 +90,26 @@ def from_arguments(arguments: Sequence[str], node: str) -> Reading:
                 found = read_parameter_file(Path(word), node)
                 total.values.update(found.values)
                 total.adopted.update(found.adopted)
-                total.warnings.extend(found.warnings + _unaddressed(word, found, node))
+                total.warnings.extend(found.warnings + _wrong_node_warnings(word, found, node))
             elif flag in ("-p", "--param"):
                 target = re.match(r"([\w/*]+):(?!=)", word)
                 if target is None or node.rpartition("/")[2] == target[1]:
                     total.values.update(read_assignments([word]))
-        except ParameterError as error:  # ROS's own parser may well take it
-            total.warnings.append(f"{error}; it is taken as ROS reads it")
+        except ParameterError as error:  # ROS's own parser may still accept it
+            total.warnings.append(f"{error}; using the values that ROS's own parser read")
             total.others.append(word)
     return total
 
 
-def _unaddressed(path: str, found: Reading, node: str) -> list[str]:
+def _wrong_node_warnings(path: str, found: Reading, node: str) -> list[str]:
     if found.values or not found.others:
         return []
-    cause = f"it is for {', '.join(found.others[:20])}, and this node is {node}"
-    return [f"{path} has no effect: {cause}. Make its first line '/**:'"]
+    cause = f"its parameters are for {', '.join(found.others[:20])}, but this node is {node}"
+    return [f"{path} has no effect: {cause}. Change the node name in the file to '/**:'"]
 
 
 def read_assignments(assignments: Sequence[str]) -> Values:
-    """Return the values of `name:=value` arguments. A list may go without its brackets."""
+    """Return the values of `name:=value` arguments. The brackets of a list are optional."""
     values: Values = {}
     for assignment in assignments:
         match = re.fullmatch(r"\s*(?:[\w/*]+:(?!=))?([\w./]+)\s*:?=(.*)", assignment, re.S)
@@ -114,7 +126,7 @@ def read_assignments(assignments: Sequence[str]) -> Values:
 
 
 def _sections(content: Values, node: str) -> Iterator[Section]:
-    """Yield each node's full name with its values. A flat file is for every node."""
+    """Yield each node's full name with its values. A file without sections applies to all."""
     loose = {}
     for key, value in content.items():
         if re.fullmatch(r"ros_+parameters", key.strip().lower()):
@@ -131,32 +143,44 @@ def _sections(content: Values, node: str) -> Iterator[Section]:
         yield node or "/**", loose
 
 
-def _addressee(sections: list[Section]) -> str:
-    """Return the node that a file is for: ours, or else a filter's, or else any that fits."""
+def _target_node(sections: list[Section]) -> str:
+    """Infer which node a file is for.
+
+    The first choice is attitude_node, then an IMU filter, then any node that sets one of this
+    package's parameters.
+    """
     names = list(dict.fromkeys(name for name, _ in sections if name != "/**"))
-    fitting = [name for name, values in sections if not SPECS.keys().isdisjoint(values)]
+    with_our_names = [name for name, values in sections if not SPECS.keys().isdisjoint(values)]
     patterns = ("attitude_node", f"{_IMU_TOOLS_NODE}|attitude")
     groups = [[name for name in names if re.search(pattern, name)] for pattern in patterns]
-    groups += [[name for name in names if name in fitting], names if not fitting else []]
+    groups += [
+        [name for name in names if name in with_our_names],
+        names if not with_our_names else [],
+    ]
     candidates = next(filter(None, groups), ["/**"])
     candidates = [name for name in candidates if "*" not in name] or candidates
     if len(candidates) > 1:
         listing = ", ".join(candidates[:20])
-        raise TextError(f"it is for several nodes ({listing}): pick one with --node")
+        raise TextError(
+            f"the file has sections for several nodes ({listing}): pick one with --node"
+        )
     return candidates[0]
 
 
 def _imu_tools_section(sections: list[Section], node: str) -> str | None:
-    """Return the filter that the node replaces, if it has no section but a wildcard."""
+    """Return the section of the imu_tools filter that this node replaces.
+
+    Return None if the node has a section of its own, other than a wildcard.
+    """
     names = list(dict.fromkeys(name for name, _ in sections))
-    if any(_covers(name, node) and not name.endswith("*") for name in names):
+    if any(_matches_node(name, node) and not name.endswith("*") for name in names):
         return None
     theirs = [name for name in names if re.search(_IMU_TOOLS_NODE, name)]
     beside = [name for name in theirs if name.rpartition("/")[0] == node.rpartition("/")[0]]
     return next((group[0] for group in (theirs, beside) if len(group) == 1), None)
 
 
-def _covers(pattern: str, node: str) -> bool:
+def _matches_node(pattern: str, node: str) -> bool:
     """Match as ROS does: `*` is one part of a name, and `**` any number of them."""
     parts = node.strip("/").split("/")
     matched = {0}
@@ -175,8 +199,8 @@ def _flatten(section: Values, prefix: str) -> Values:
         if isinstance(value, dict) and name not in SPECS:
             values |= _flatten(value, name + ".")
             continue
-        is_switch = name in _OTHER_SWITCHES or (
+        is_boolean = name in _OTHER_BOOLEANS or (
             name in SPECS and isinstance(SPECS[name].default, bool)
         )
-        values[name] = _SWITCH.get(str(value).lower(), value) if is_switch else value
+        values[name] = _BOOLEAN_WORDS.get(str(value).lower(), value) if is_boolean else value
     return values

@@ -1,4 +1,4 @@
-"""The kinds of value that a parameter can take, and how each is checked."""
+"""The parameter types, and the validation of each."""
 
 import math
 import os
@@ -9,12 +9,12 @@ from typing import Any
 
 
 class ParameterError(ValueError):
-    """A parameter has a value that it does not allow."""
+    """A parameter has an invalid value."""
 
 
 @dataclass(frozen=True)
 class Spec:
-    """All that is known of one parameter. `live` ones may change while running."""
+    """The definition of one parameter. A `live` parameter can be changed while running."""
 
     default: Any
     description: str
@@ -26,7 +26,7 @@ class Spec:
 
     def check(self, value: Any) -> Any:
         """Return `value` in its standard form, or raise `ParameterError`."""
-        # ROS has no null, so an empty string or list also unsets.
+        # ROS parameters cannot be null, so an empty string or list also means unset.
         empty = value is None or (isinstance(value, str | list | tuple) and len(value) == 0)
         if empty and self.default is None:
             return None
@@ -46,7 +46,7 @@ def _declare(spec: Spec) -> Any:
 
 
 def _within(value: Any, low: float, high: float) -> float:
-    # YAML 1.1 reads 1e-3 as text, so text that spells a number counts as one.
+    # YAML 1.1 reads 1e-3 as a string, so accept strings that contain a number.
     if isinstance(value, bool) or not isinstance(value, Real | str):
         raise TypeError
     result = float.fromhex(str(value)) if "0x" in str(value) else float(value)
@@ -73,7 +73,7 @@ def numbers(
     description: str,
     signed: bool = True,
 ) -> Any:
-    """Declare a list of `count` numbers up to `limit` in size."""
+    """Declare a list of `count` numbers, each at most `limit` in magnitude."""
     low = -limit if signed else 0
 
     def convert(value: Iterable[Any]) -> tuple[float, ...]:
@@ -89,7 +89,7 @@ def numbers(
 
 
 def choice(options: tuple[str, ...], description: str) -> Any:
-    """Declare one of some words, in any letter case. The first is the default."""
+    """Declare a case-insensitive choice among `options`. The first is the default."""
 
     def convert(value: Any) -> str:
         return options[options.index(str.strip(value).lower())]
@@ -98,7 +98,7 @@ def choice(options: tuple[str, ...], description: str) -> Any:
 
 
 def flag(default: bool, description: str, live: bool = False) -> Any:
-    """Declare a switch."""
+    """Declare a boolean."""
 
     def convert(value: Any) -> bool:
         return bool(("false", "true").index(str(value).strip().lower()))
@@ -119,7 +119,10 @@ def frame(default: str | None, description: str) -> Any:
 
 
 def text(description: str) -> Any:
-    """Declare any text, unset by default. YAML reads a serial number as a number, so one counts."""
+    """Declare a string, unset by default.
+
+    Integers are accepted too, because YAML reads a serial number as one.
+    """
 
     def convert(value: Any) -> str:
         if isinstance(value, bool) or not isinstance(value, str | int) or not str(value).strip():

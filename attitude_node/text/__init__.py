@@ -1,1 +1,1 @@
-"""Text files as people save them: their encoding, and YAML."""
+"""Read text files that users provide: encoding detection and YAML parsing."""

@@ -1,4 +1,4 @@
-"""A ROS 2 bag's metadata.yaml, for replay and for the launch files, which lack rosbags."""
+"""Read a ROS 2 bag's metadata.yaml without rosbags, which the launch files cannot rely on."""
 
 from pathlib import Path
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from attitude_node.text.yaml_file import load_yaml
 
 METADATA = "metadata.yaml"
-_MOST_BYTES = 16 << 20
+_MAX_BYTES = 16 << 20
 
 
 def load_metadata(path: Path) -> Any:
-    """Return what it says of the bag. A damaged one raises TextError, LookupError or TypeError."""
-    return load_yaml(path, _MOST_BYTES)["rosbag2_bagfile_information"]
+    """Return the bag information. A damaged file raises TextError, LookupError or TypeError."""
+    return load_yaml(path, _MAX_BYTES)["rosbag2_bagfile_information"]

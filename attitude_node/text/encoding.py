@@ -1,10 +1,10 @@
-"""The encoding of a text file that a person, a logger or a spreadsheet saved."""
+"""Detect the encoding of a text file from an editor, a data logger or a spreadsheet."""
 
 import codecs
 
 from attitude_node.text.errors import TextError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -19,11 +19,12 @@ _NOT_TEXT = {
 
 
 def encoding_of(start: bytes) -> str:
-    """Return the encoding that a file's first bytes mark or suggest.
+    """Return a file's encoding, judged from its first bytes.
 
-    What is not Unicode is taken for Windows-1252. Numbers read the same in every code page.
+    Text that is not Unicode is assumed to be Windows-1252. A wrong guess does not affect numbers,
+    which are the same in every code page.
     """
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return encoding
     for magic, kind in _NOT_TEXT.items():

@@ -1,5 +1,5 @@
-"""The error of a text that cannot be read."""
+"""The exception for a text file that cannot be read."""
 
 
 class TextError(Exception):
-    """The text names the cause, and the line where there is one, but not the file."""
+    """Unreadable text. The message gives the cause and any line number, but not the file name."""

@@ -1,6 +1,7 @@
-"""YAML as people type it, within limits. Every scalar stays text, for its parameter to judge.
+"""A tolerant YAML parser for hand-written files, with limits on size and nesting.
 
-So `010`, `1:30` and `no` are never turned into 8, 90 and false behind the user's back.
+Scalars stay strings, and each parameter converts its own value. So `010`, `1:30` and `no` are never
+silently turned into 8, 90 and false.
 """
 
 import re
@@ -18,7 +19,8 @@ MAX_DEPTH = 32
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
-# What word processors and web pages put into pasted text.
+# Replace the special spaces, quotes and minus signs that come with text pasted from a word
+# processor or a web page.
 _PASTED = str.maketrans(
     "\xa0\u202f\u3000\u201c\u201d\u201e\u2018\u2019\u2212", '   """\'\'-', "\ufeff\u200b\x1a"
 )
@@ -44,10 +46,12 @@ def parse_yaml(text: str) -> Any:
         number = error.problem_mark.line + 1 if error.problem_mark else 1
         lines = re.split(r"\r\n?|\n", text)
         line = lines[min(number, len(lines)) - 1]
-        cause = "YAML is indented with spaces, not tabs" if "\t" in line else error.problem
-        raise TextError(f"line {number} ({line.strip()[:60]!r}) is not YAML: {cause}") from None
+        cause = "indent with spaces, not tabs" if "\t" in line else error.problem
+        raise TextError(
+            f"line {number} ({line.strip()[:60]!r}) is not valid YAML: {cause}"
+        ) from None
     except yaml.YAMLError as error:
-        raise TextError(f"this is not YAML: {' '.join(str(error).split())}") from None
+        raise TextError(f"this is not valid YAML: {' '.join(str(error).split())}") from None
     documents = [document for document in documents if document is not None]
     if len(documents) > 1:
         raise TextError("there are several YAML documents: remove the `---` between them")
@@ -73,7 +77,7 @@ def _build(event: Any, events: Iterator[Any], anchors: dict[str, Any], depth: in
         value = _mapping(items, lines) if isinstance(event, yaml.MappingStartEvent) else items
     if event.anchor:
         anchors[event.anchor] = value
-        _count(value, [MAX_BYTES // 8], line)
+        _check_expansion(value, [MAX_BYTES // 8], line)
     return value
 
 
@@ -93,11 +97,11 @@ def _mapping(items: list[Any], lines: list[int]) -> dict[str, Any]:
     return merged | own
 
 
-def _count(value: Any, allowance: list[int], line: int, depth: int = 1) -> None:
-    """Refuse anchors that hold aliases of aliases: a few lines of them spell out gigabytes."""
+def _check_expansion(value: Any, allowance: list[int], line: int, depth: int = 1) -> None:
+    """Reject deeply nested aliases, since a few lines of them can expand to gigabytes."""
     allowance[0] -= 1
     if allowance[0] < 0 or depth > MAX_DEPTH:
         raise TextError(f"line {line}: aliases expand beyond the limits on size and nesting")
     if isinstance(value, dict | list):
         for item in value.values() if isinstance(value, dict) else value:
-            _count(item, allowance, line, depth + 1)
+            _check_expansion(item, allowance, line, depth + 1)
