@@ -18,7 +18,7 @@ def generate_launch_description():
         DeclareLaunchArgument(
             "topic",
             default_value="",
-            description="Imu topic in the bag. Needed if the bag has several, or has no metadata.yaml",
+            description="Imu topic in the bag. Needed if it has several, or no metadata.yaml",
         ),
         DeclareLaunchArgument(
             "rate", default_value="1.0", description="Playback speed, where 1.0 is real time"

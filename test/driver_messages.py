@@ -1,6 +1,6 @@
-"""Messages filled in as each driver's source fills them, and a bag that holds them.
+"""Build messages as real drivers fill them in, and write them to a bag.
 
-docs/drivers.md names the versions that were read.
+docs/drivers.md lists the driver versions whose source code these follow.
 """
 
 from collections import deque
@@ -30,7 +30,7 @@ def _geometry(name, *values):
 
 
 def _quaternion(yaw):
-    """None gives the quaternion of all zeros."""
+    """Return the quaternion of a yaw angle, or all zeros for None."""
     z, w = (0.0, 0.0) if yaw is None else (np.sin(yaw / 2), np.cos(yaw / 2))
     return _geometry("Quaternion", 0.0, 0.0, z, w)
 
@@ -91,7 +91,7 @@ def diff_drive_odometry(t, speed, turn_rate):
 
 
 def rolling_mean(values, window=10):
-    """A sum that is kept by adding and subtracting, and so keeps its rounding errors."""
+    """Return a moving average from a running sum, which accumulates rounding errors."""
     recent, total, means = deque([0.0] * window), 0.0, []
     for value in values:
         total -= recent.popleft()

@@ -1,4 +1,4 @@
-"""A probe with the verbs that tests of the live node use."""
+"""`Rig`: a `Probe` with the helper methods that tests of the running node use."""
 
 from importlib import import_module
 
@@ -22,7 +22,7 @@ STEP_NS = 10_000_000
 
 
 def held(roll_deg=0.0, pitch_deg=0.0, seconds=0.2, **mount):
-    """Return a body that is held still."""
+    """Return the motion of a stationary body at this roll and pitch."""
     angles = (*np.radians([roll_deg, pitch_deg]), 0.0)
     return from_rpy(times(seconds, 100), lambda t: angles, **mount)
 
@@ -33,8 +33,8 @@ def stamp_ns(message):
 
 def quaternions(inbox):
     """Return the orientations of an inbox of Imu messages, as rclpy reads them."""
-    turns = (message.orientation for message in inbox)
-    return np.array([(turn.w, turn.x, turn.y, turn.z) for turn in turns])
+    quats = (message.orientation for message in inbox)
+    return np.array([(quat.w, quat.x, quat.y, quat.z) for quat in quats])
 
 
 def degrees(message):
@@ -81,7 +81,7 @@ class Rig(Probe):
         return attitude_errors_deg(quaternions(self.imu[start:]), motion.quat)[0]
 
     def play(self, path, aids=None, topics=None):
-        """Send a bag's IMU, field and the kinds of `aids`, as fast as they are answered."""
+        """Send a bag's IMU, magnetometer and `aids` messages, as fast as the node keeps up."""
         with Bag(path) as bag:
             selection = bag.select(use_mag=True, aids=aids)
             publishers, sent = {"imu": self.imu_in, "mag": self.mag_in}, 0
@@ -90,7 +90,9 @@ class Rig(Probe):
                 message = getattr(import_module(f"{package}.msg"), name)
                 topic = (topics or {}).get(NAMES[kind], TOPICS[kind])
                 publishers[NAMES[kind]] = self.node.create_publisher(message, topic, 4000)
-                self.wait(publishers[NAMES[kind]].get_subscription_count, f"a reader of {topic}")
+                self.wait(
+                    publishers[NAMES[kind]].get_subscription_count, f"a subscriber to {topic}"
+                )
             self.connect()
             for kind, _, data in playback(bag, selection):
                 publishers[kind].publish(data)
@@ -102,7 +104,7 @@ class Rig(Probe):
         self.wait(lambda: min(len(self.imu), len(self.rpy)) >= count, f"{count} outputs")
 
     def statuses(self, part, since=0):
-        """Return one part's statuses, from this namespace's node alone."""
+        """Return one part's diagnostic statuses, from the node in this namespace only."""
         return [
             status
             for array in self.diagnostics[since:]

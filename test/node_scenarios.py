@@ -1,4 +1,4 @@
-"""What must hold however the node is started: as a process, or by a launch file."""
+"""Scenarios that must pass whether the node is started directly or by a launch file."""
 
 from itertools import pairwise
 
@@ -28,14 +28,14 @@ def a_full_loop_is_tracked(rig):
     for message in rig.imu[::100]:
         assert np.linalg.eigvalsh(np.reshape(message.orientation_covariance, (3, 3))).min() > 0.0
 
-    rig.wait(lambda: len(rig.lock) == 5, "the lock flag to come and go twice")
+    rig.wait(lambda: len(rig.lock) == 5, "the lock flag to be raised and cleared twice")
     assert [flag.data for flag in rig.lock] == [False, True, False, True, False]
 
     def lock_levels():
         levels = [OK] + [status.level[0] for status in rig.statuses("gimbal lock")]
         return [now for before, now in pairwise(levels) if now != before]
 
-    rig.wait(lambda: len(lock_levels()) >= 8, "the lock status to come and go twice")
+    rig.wait(lambda: len(lock_levels()) >= 8, "the lock status to be raised and cleared twice")
     assert lock_levels() == [WARN, ERROR, WARN, OK] * 2
     locked = rig.wait_for_status("gimbal lock", ERROR)
     assert "quaternion" in locked.message
@@ -44,7 +44,7 @@ def a_full_loop_is_tracked(rig):
     }
 
 
-def the_services_act(rig):
+def reset_and_zero_yaw_work(rig):
     rig.fly(from_rpy(times(1.0, 100), lambda t: (0.3, 0.0, ramp(t, 0.1, 0.9))))
     assert abs(degrees(rig.rpy[-1])[2] - np.degrees(1.0)) < 1.0
     assert rig.call(Trigger, "attitude_node/zero_yaw").success
@@ -60,7 +60,7 @@ def the_strict_yaml_applies(rig):
     rig.wait_for_status("gimbal lock", WARN)
 
 
-def the_simulated_imu_reaches_the_lock(rig):
+def the_simulated_imu_reaches_gimbal_lock(rig):
     rig.wait_for_status("gimbal lock", WARN)
     rig.wait(
         lambda: any(abs(degrees(angles)[1]) > 79.0 for angles in rig.rpy[-50:]), "a steep pitch"

@@ -1,4 +1,4 @@
-"""Running `ros2 launch` as a user would."""
+"""Helpers that run `ros2 launch` as a user would."""
 
 import subprocess
 
@@ -7,6 +7,7 @@ OURS = '<include file="$(find-pkg-share attitude_node)/launch/attitude.launch.py
 
 
 def ours(**arguments):
+    """Return the XML that includes attitude.launch.py with these arguments."""
     return OURS.format("".join(f'<arg name="{k}" value="{v}"/>' for k, v in arguments.items()))
 
 

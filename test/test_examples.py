@@ -1,4 +1,4 @@
-"""The files in examples/ fit the node and the repository. launch_files/ has tests that run them."""
+"""The files in examples/ are consistent with the package. Tests in launch_files/ run them."""
 
 import re
 from pathlib import Path
@@ -27,7 +27,7 @@ def test_the_localization_parameters_load_without_a_warning(node):
     assert (parameters.world_frame, parameters.publish_tf) == ("enu", False)
 
 
-def test_the_image_gets_every_file_that_the_package_installs():
+def test_the_dockerfile_copies_every_file_that_the_package_installs():
     lines = (EXAMPLES / "Dockerfile").read_text().splitlines()
     copied = {name for line in lines if line.startswith("COPY ") for name in line.split()[1:-1]}
     data_files = re.search(r"data_files=\[(.*?)\n    \]", (ROOT / "setup.py").read_text(), re.S)[1]

@@ -1,4 +1,4 @@
-"""The schema, imu_tools' names, and the files that must match the schema."""
+"""Parameter validation, imu_tools compatibility, and the generated parameter files."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -15,7 +15,7 @@ from tools.parameter_docs import page, yaml_text
 ROOT = Path(__file__).parents[1]
 
 
-def test_values_are_taken_as_people_type_them():
+def test_values_are_converted_to_their_standard_form():
     typed = {
         "gimbal_warn_deg": 70,
         "mount_rpy_deg": [180, 0, 0],
@@ -63,7 +63,7 @@ def test_only_live_parameters_change_while_running():
     assert estimator.parameters.mode == "fused"
 
 
-def test_a_typo_and_a_gain_each_get_one_line():
+def test_a_typo_and_an_imu_tools_gain_each_give_one_warning():
     _, warnings = resolve({"use_mgn": True, "gain": 0.1})
     assert len(warnings) == 2
     assert "use_mag?" in warnings[0]
@@ -72,7 +72,7 @@ def test_a_typo_and_a_gain_each_get_one_line():
         Estimator(use_mgn=True)
 
 
-def test_imu_tools_names_that_have_a_meaning_work():
+def test_imu_tools_parameters_with_an_equivalent_are_translated():
     given = {
         "yaw_offset": np.pi / 2,
         "declination": 0.1,
@@ -96,7 +96,7 @@ def test_the_shipped_files_hold_the_defaults_under_any_node_name(name, changes):
     assert resolve(given) == (replace(Parameters(), **changes), [])
 
 
-def test_the_reference_and_the_commented_file_are_those_of_the_schema():
+def test_the_generated_docs_and_yaml_match_the_parameter_definitions():
     hint = "run python -m tools.parameter_docs"
     assert (ROOT / "docs/parameters.md").read_text() == page(), hint
     assert (ROOT / "config/attitude.yaml").read_text() == yaml_text(), hint

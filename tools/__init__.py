@@ -1,1 +1,1 @@
-"""What the demo, the tests and the benchmarks need, and an installed package does not."""
+"""Helpers for the demo, the tests and the benchmarks. They are not installed with the package."""

@@ -1,4 +1,4 @@
-"""`make demo`: a simulated flight, or a bag, through the real node, shown in the terminal."""
+"""`make demo`: run a simulated flight or a bag through the node, and print the attitude."""
 
 import argparse
 import math
@@ -27,14 +27,14 @@ _LEVELS = (("", 0), ("WARN: near gimbal lock", 33), ("ERROR: gimbal lock", 31)) 
 
 
 class Screen:
-    """Prints the node's angles twice a second of the recording, and when the lock level changes."""
+    """Prints the angles every 0.5 s of data, and whenever the gimbal lock level changes."""
 
     def __init__(self, probe: Probe) -> None:
         self._probe, self._seen, self._level, self._next_ns = probe, 0, 0, 0
         print(f"\n{'time':>7}{'roll':>9}{'pitch':>9}{'yaw':>9}   -90{'pitch':^25}+90", flush=True)
 
     def update(self, elapsed_ns: int) -> None:
-        """Show what has come back by now."""
+        """Print a row if one is due, from the outputs received so far."""
         probe = self._probe
         probe.poll()
         for array in probe.diagnostics[self._seen :]:
@@ -42,7 +42,7 @@ class Screen:
                 ours = status.hardware_id.startswith(probe.namespace)
                 if ours and status.name.endswith("gimbal lock") and status.level[0] != self._level:
                     self._level = status.level[0]
-                    self._row(elapsed_ns, _LEVELS[self._level][0] or "clear of the lock")
+                    self._row(elapsed_ns, _LEVELS[self._level][0] or "clear of gimbal lock")
         self._seen = len(probe.diagnostics)
         if elapsed_ns >= self._next_ns:
             self._row(elapsed_ns, _LEVELS[self._level][0])
@@ -90,17 +90,17 @@ def main() -> int:
         node = stack.enter_context(running(command))
         probe.wait(lambda: probe.imu_in.get_subscription_count() or node.poll(), "the node")
         if node.poll():
-            return 2  # it has said why
+            return 2  # the node has printed the reason
         probe.connect()
         sent = _play(probe, publishers, played, options.speed)
-        with suppress(TimeoutError):  # the node answers only the samples that it accepts
+        with suppress(TimeoutError):  # the node publishes nothing for a rejected sample
             probe.wait(lambda: len(probe.imu) >= sent, "the last orientation", deadline_s=5.0)
         _summarise(probe, sent, truth, "the bag's own orientation" if options.bag else "the truth")
         return 0 if probe.imu else 1
 
 
 def _flight(truth: Truth) -> Iterator[Played]:
-    print("A simulated flight with an uncalibrated IMU: a rest, a banked turn, then a full loop.")
+    print("A simulated flight with an uncalibrated IMU: at rest, a banked turn, a full loop.")
     flight, start_ns = demo_flight(), time.time_ns()
     stamps_ns = [start_ns + round(t * 1e9) for t in flight.t]
     truth.update(zip(stamps_ns, flight.quat, strict=True))
@@ -153,7 +153,7 @@ def _play(probe: Probe, publishers: dict[str, Any], played: Iterable[Played], sp
 def _summarise(probe: Probe, sent: int, truth: Truth, reference: str) -> None:
     warnings = sum(flag.data for flag in probe.lock)
     print(f"\nSent {sent} IMU messages, got {len(probe.imu)} orientations back.")
-    print(f"Lock warnings: {warnings}.")
+    print(f"Gimbal lock warnings: {warnings}.")
     pairs = [
         ((values[3], *values[:3]), truth[stamp_ns])
         for stamp_ns, _, values in filter(None, map(wire.decode_imu, probe.imu.raw))

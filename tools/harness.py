@@ -1,4 +1,4 @@
-"""The outside of a running node: its process, and a second node that talks to it over DDS."""
+"""Run the node as a subprocess, and talk to it over DDS from a second node."""
 
 import math
 import os
@@ -28,12 +28,12 @@ from attitude_node.ros.endpoints import latched
 NODE_COMMAND = (sys.executable, "-m", "attitude_node.ros.main")
 DEADLINE_S = 30.0
 _DEPTH = 4000
-_ASK_AGAIN_S = 0.5
+_RETRY_S = 0.5
 _QUICK_DISCOVERY = Path(__file__).with_name("quick_discovery.xml")
 
 
 def keep_to_this_machine() -> None:
-    """Keep this process, and those that it starts, away from any robot on the network."""
+    """Restrict ROS discovery to localhost, so that this process and its children reach no robot."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.pop("ROS_STATIC_PEERS", None)
     if os.environ.get("ROS_DISTRO") == "humble":
@@ -65,7 +65,7 @@ def running(
 
 
 class Inbox(Sequence[Any]):
-    """The messages of one topic so far. They are kept as bytes, and read when looked at."""
+    """The messages received on one topic. They are stored as bytes and deserialised on access."""
 
     def __init__(self, node: Any, kind: type, topic: str, qos: QoSProfile | int) -> None:
         self.kind = kind
@@ -74,7 +74,7 @@ class Inbox(Sequence[Any]):
         self.subscription = node.create_subscription(kind, topic, lambda _: None, qos, raw=True)
 
     def fill(self) -> None:
-        """Take what is waiting. No executor could keep up with the benchmarks' rates."""
+        """Take all waiting messages. An executor could not keep up with the benchmarks' rates."""
         while (taken := self.subscription.handle.take_message(self.kind, True)) is not None:
             self.raw.append(taken[0])
             self.arrivals_ns.append(taken[1]["received_timestamp"])
@@ -89,7 +89,10 @@ class Inbox(Sequence[Any]):
 
 
 class Probe:
-    """A driver and a listener in a namespace of its own. Use it in a `with` block."""
+    """Publishes the node's inputs and records its outputs, in a unique namespace.
+
+    Use it in a `with` block.
+    """
 
     def __init__(self, input_qos: QoSProfile | int = _DEPTH, namespace: str = "") -> None:
         self.namespace = namespace or f"/probe_{uuid.uuid4().hex[:8]}"
@@ -120,7 +123,7 @@ class Probe:
         self._context.try_shutdown()
 
     def listen(self, kind: type, topic: str, qos: QoSProfile | int = _DEPTH) -> Inbox:
-        """Collect one more topic."""
+        """Start recording another topic."""
         self._inboxes.append(Inbox(self.node, kind, topic, qos))
         return self._inboxes[-1]
 
@@ -151,16 +154,17 @@ class Probe:
         return future.result()
 
     def connect(self, node_name: str = "attitude_node") -> None:
-        """Return once no message to or from the node would be missed."""
+        """Wait until discovery is complete, so that no message to or from the node is missed."""
         self.wait(self.imu_in.get_subscription_count, f"{node_name} to subscribe")
         self.greet(node_name)
         self.wait(lambda: self.node.count_publishers(self.rpy.subscription.topic_name), "outputs")
 
     def greet(self, node_name: str) -> None:
-        """Return once the node knows every endpoint made here so far.
+        """Wait until the node has discovered every endpoint created here so far.
 
-        They are announced in order, so a node that answers a new client knows the rest. A client
-        may be ready before the node knows it, and DDS then drops the answer: hence ask again.
+        Endpoints are announced in order, so a node that responds to a new client knows the earlier
+        ones. A client can be ready before the node has discovered it, and DDS then drops the
+        response, so the request is repeated.
         """
         client = self._caller.create_client(GetParameters, f"{node_name}/get_parameters")
         futures: list[Any] = []
@@ -168,7 +172,7 @@ class Probe:
 
         def is_answered() -> bool:
             nonlocal asked_s
-            if time.monotonic() > asked_s + _ASK_AGAIN_S and client.service_is_ready():
+            if time.monotonic() > asked_s + _RETRY_S and client.service_is_ready():
                 asked_s = time.monotonic()
                 futures.append(client.call_async(GetParameters.Request()))
             self._executor.spin_once(0.0)

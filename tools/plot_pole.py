@@ -1,4 +1,4 @@
-"""Draw `docs/images/pole.png`: Euler angles and a quaternion, integrated past the pole."""
+"""Draw `docs/images/pole.png`: Euler-angle and quaternion integration through gimbal lock."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -1,1 +1,1 @@
-"""The contents of the messages, without ROS, so that the node and replay share them."""
+"""Encode and decode ROS messages without importing ROS. The node and replay share this code."""

@@ -1,4 +1,4 @@
-"""The messages of odometry, GNSS and an outside heading as `Aid`s, for the node and for replay."""
+"""Decode odometry, GNSS and external heading messages into `Aid` readings."""
 
 import math
 import struct
@@ -27,7 +27,7 @@ QUATERNION = "geometry_msgs/msg/QuaternionStamped"
 POSE = "geometry_msgs/msg/PoseStamped"
 POSE_WITH_COVARIANCE = "geometry_msgs/msg/PoseWithCovarianceStamped"
 
-# By kind: the node's topic, and the types that it may have.
+# Indexed by the kind of aiding input: the node's topic, and the message types that it accepts.
 TOPICS = ("odom", "gnss/vel", "gnss/fix", "heading")
 TYPES = (
     (ODOMETRY, TWIST, TWIST_WITH_COVARIANCE),
@@ -38,12 +38,13 @@ TYPES = (
 
 _POSE_DOUBLES, _COVARIANCE_DOUBLES = 7, 36
 _WORLD_FRAMES = ("map", "odom", "earth", "world")  # REP 105's names, and a simulator's
-# So many moves show that a pose changes: a single one may be a reset, and a smaller one noise.
+# A pose counts as moving after this many steps of this size. A single step may be a reset, and a
+# smaller one may be noise.
 _MOVES, _MOVE_M = 3, 0.02
 
 
 class _Fields:
-    """A stamped message in CDR or in ROS 1's form, read from front to back."""
+    """Reads the fields of a stamped CDR or ROS 1 message in order."""
 
     def __init__(self, data: bytes, ros1: bool) -> None:
         self._order, self._alignment = ("<", 1) if ros1 else ENCAPSULATIONS[data[0] << 8 | data[1]]
@@ -65,7 +66,7 @@ class _Fields:
 
 
 def decode_aid(kind: int, type_name: str, data: bytes, ros1: bool = False) -> Aid | None:
-    """Return the reading in a message of one of the kind's `TYPES`, or None if it is garbled."""
+    """Return the reading in a message whose type is in `TYPES[kind]`, or None if it is corrupt."""
     try:
         return _READERS[kind](_Fields(data, ros1), type_name)
     except (struct.error, LookupError):
@@ -73,17 +74,17 @@ def decode_aid(kind: int, type_name: str, data: bytes, ros1: bool = False) -> Ai
 
 
 class AidDecoder:
-    """Decodes one topic's messages in order, and so notices an Odometry that has only a pose."""
+    """Decodes one topic's messages in order, and detects Odometry with a pose but no twist."""
 
     def __init__(self, kind: int, type_name: str, ros1: bool = False) -> None:
-        """Begin with no messages."""
+        """Create a decoder for one kind of input and one message type."""
         self._kind, self._type_name, self._ros1 = kind, type_name, ros1
         self._may_lack_twist = kind == ODOM and type_name == ODOMETRY
         self._position: tuple[float, ...] = ()  # after the last move
         self._moves = 0
 
     def decode(self, data: bytes) -> Aid | None:
-        """Return the reading in the next message, or None if it is garbled."""
+        """Return the reading in the next message, or None if it is corrupt."""
         aid = decode_aid(self._kind, self._type_name, data, self._ros1)
         if aid and self._may_lack_twist:
             self._may_lack_twist = not any(aid.values)
@@ -118,12 +119,15 @@ def _odometry(fields: _Fields, type_name: str) -> Aid:
     if type_name == ODOMETRY:
         frame_id = fields.text()
         fields.numbers("d", _POSE_DOUBLES + _COVARIANCE_DOUBLES)
-    (x, y, z, _, _, turn), sigmas = _twist(fields, type_name)
-    return Aid(ODOM, fields.stamp_ns, (x, y, z, turn), sigmas, frame_id)
+    (x, y, z, _, _, yaw_rate), sigmas = _twist(fields, type_name)
+    return Aid(ODOM, fields.stamp_ns, (x, y, z, yaw_rate), sigmas, frame_id)
 
 
 def _ground_velocity(fields: _Fields, type_name: str) -> Aid:
-    """Drivers name the antenna as the frame, and mean ENU. REP-103's suffix says otherwise."""
+    """Read the velocity as ENU, unless the frame id has REP 103's `_ned` suffix.
+
+    Drivers put the antenna's frame in the header, although the velocity is in world axes.
+    """
     (x, y, z, *_), (a, b, c) = _twist(fields, type_name)
     if fields.frame_id.lower().rpartition("/")[2].rpartition("_")[2] == "ned":
         return Aid(GNSS_VEL, fields.stamp_ns, (y, x, -z, SURELY_ENU), (b, a, c))
@@ -139,7 +143,11 @@ def _fix(fields: _Fields, _type_name: str) -> Aid:
 
 
 def _orientation(fields: _Fields, type_name: str) -> Aid:
-    """A pose's header should name the world, but MicroStrain and Septentrio name the sensor."""
+    """Read an orientation, and the frame whose orientation it is.
+
+    A pose's header should name the world frame, but the MicroStrain and Septentrio drivers put the
+    sensor's frame there.
+    """
     frame_id, sigma = fields.text() if type_name == ODOMETRY else fields.frame_id, math.nan
     if type_name not in (IMU, QUATERNION):
         frame_id = "" if frame_id.rpartition("/")[2] in _WORLD_FRAMES else frame_id

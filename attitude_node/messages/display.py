@@ -1,4 +1,4 @@
-"""What rviz shows, as plain data, so that the node and a replayed bag draw the same thing."""
+"""The rviz markers as plain data, so that the node and replay draw the same thing."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -21,16 +21,17 @@ LEVEL_COLORS: tuple[Color, ...] = (
 NO_INPUT = "no_input"
 
 _WHITE, _GREY = (1.0, 1.0, 1.0, 1.0), (0.45, 0.45, 0.45, 1.0)
-_MOST_TROUBLES = 3  # lines: more would leave the window
-# No spaces in any text: rviz2 draws them many letters wide.
+_MAX_FAULT_LINES = 3  # more would not fit in the window
+# The text has no spaces, because rviz2 draws a space many letters wide.
 _LEVEL_LINES = ("", "\nnear-gimbal-lock", "\nGIMBAL-LOCK")
 _AXIS_LENGTH_M = 0.9
 
 
 class Shape(NamedTuple):
-    """One visualization_msgs/Marker in the fixed frame, with id 0, locked to that frame.
+    """One visualization_msgs/Marker in the fixed frame, with id 0 and `frame_locked` set.
 
-    The fields are the marker's own, but for the pose: `position`, and `quat` as w, x, y, z.
+    The fields are those of the marker, except that the pose is split into `position` and `quat` (w,
+    x, y, z).
     """
 
     ns: str
@@ -49,15 +50,16 @@ def shapes(
     rpy: Sequence[float],
     lock_level: int,
     world_frame: str = "enu",
-    troubles: Sequence[str] = (),
+    fault_codes: Sequence[str] = (),
 ) -> list[Shape]:
-    """Return an aircraft coloured by the lock level, its axes, and the angles (rad) as text.
+    """Return an aircraft coloured by gimbal lock level, its axes, and the angles as text.
 
-    `troubles` are as from `trouble_codes`. The aircraft is grey while there is no input.
+    `rpy` is in rad, and `fault_codes` comes from `trouble_codes`. The aircraft is grey while
+    there is no input.
     """
     up, origin = -1.0 if world_frame == "ned" else 1.0, (0.0, 0.0, 0.0)
-    color = _GREY if NO_INPUT in troubles else LEVEL_COLORS[lock_level]
-    text_level = ERROR if NO_INPUT in troubles else max(lock_level, bool(troubles))
+    color = _GREY if NO_INPUT in fault_codes else LEVEL_COLORS[lock_level]
+    text_level = ERROR if NO_INPUT in fault_codes else max(lock_level, bool(fault_codes))
     body, axes = _aircraft(color, up), _axes()
     return [
         Shape("body", TRIANGLE_LIST, origin, body_quat, (1.0, 1.0, 1.0), color, *body),
@@ -69,7 +71,7 @@ def shapes(
             (1.0, 0.0, 0.0, 0.0),
             (0.0, 0.0, 0.11),
             LEVEL_COLORS[text_level] if text_level else _WHITE,
-            text=caption(rpy, lock_level, troubles),
+            text=caption(rpy, lock_level, fault_codes),
         ),
     ]
 
@@ -80,13 +82,13 @@ def trouble_codes(findings: Iterable[Finding]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(item.code.split()[0] for item in worst_first if item.level))
 
 
-def caption(rpy: Sequence[float], lock_level: int, troubles: Sequence[str] = ()) -> str:
+def caption(rpy: Sequence[float], lock_level: int, fault_codes: Sequence[str] = ()) -> str:
     """Return the text above the aircraft."""
-    degrees = (round(math.degrees(angle), 1) + 0.0 for angle in rpy)  # so never -0.0
+    degrees = (round(math.degrees(angle), 1) + 0.0 for angle in rpy)  # adding 0.0 avoids -0.0
     text = "roll={:+.1f}deg\npitch={:+.1f}deg\nyaw={:+.1f}deg".format(*degrees)
-    lines = ["NO-INPUT" if code == NO_INPUT else f"warning:{code}" for code in troubles]
-    if len(lines) > _MOST_TROUBLES:
-        lines[_MOST_TROUBLES - 1 :] = [f"and-{len(lines) - _MOST_TROUBLES + 1}-more-warnings"]
+    lines = ["NO-INPUT" if code == NO_INPUT else f"warning:{code}" for code in fault_codes]
+    if len(lines) > _MAX_FAULT_LINES:
+        lines[_MAX_FAULT_LINES - 1 :] = [f"and-{len(lines) - _MAX_FAULT_LINES + 1}-more-warnings"]
     return "\n".join([text + _LEVEL_LINES[lock_level], *lines])
 
 

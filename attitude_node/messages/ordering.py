@@ -1,6 +1,7 @@
-"""Which sample a message on another topic goes before: the same rule for the node and for replay.
+"""Merge the other inputs into the IMU stream, in the same order for the node and for replay.
 
-It is the first sample that comes after it and is stamped no earlier. No sample waits for one.
+A message is processed just before the first IMU sample that arrives after it and whose timestamp is
+not earlier than its own. An IMU sample never waits for another input.
 """
 
 import struct
@@ -11,11 +12,11 @@ from typing import Any
 
 from attitude_node.messages.wire import ENCAPSULATIONS
 
-_AHEAD_NS = 1e9  # a message that is stamped further ahead has another clock
-_CLOCK_STEP_NS = 60e9  # one that seems to have come this much later came before a step
+_AHEAD_NS = 1e9  # a timestamp further ahead than this is from a different clock
+_CLOCK_STEP_NS = 60e9  # a message that seems this much later arrived before a clock step
 _BIG_ENDIAN = [bytes((0, kind)) for kind, (order, _) in ENCAPSULATIONS.items() if order == ">"]
 
-# When a message was received and when it was sent, each 0 if unknown; its stamp; and itself.
+# Receive time and send time (each 0 if unknown), header stamp, and the message.
 Waiting = tuple[int, int, int, Any]
 Queue = deque[Waiting]
 
@@ -30,7 +31,7 @@ def peek_stamp(data: bytes, ros1: bool = False) -> int:
 
 
 class Order:
-    """Takes from each topic's queue what is due before a sample."""
+    """Takes the messages that are due before an IMU sample from each topic's queue."""
 
     def __init__(self) -> None:
         self._last_ns: int | None = None
@@ -38,14 +39,14 @@ class Order:
     def due(
         self, queues: Iterable[Queue], received_ns: int, sent_ns: int, stamp_ns: int
     ) -> list[Any]:
-        """Return those messages, by their stamps, so that the order of the topics has no say."""
+        """Return the due messages sorted by timestamp, so that topic order does not matter."""
         advanced, self._last_ns, found = stamp_ns != self._last_ns, stamp_ns, []
         for queue in queues:
             while queue:
                 received, sent, stamp, _ = queue[0]
                 if received and received_ns:
                     later = 0 < received - received_ns < _CLOCK_STEP_NS
-                else:  # the senders' clocks may differ, so the stamps have to agree
+                else:  # the publishers' clocks may differ, so check the header stamps too
                     later = stamp >= stamp_ns and 0 < sent - sent_ns < _CLOCK_STEP_NS
                 if later or (advanced and 0 < stamp - stamp_ns < _AHEAD_NS):
                     break

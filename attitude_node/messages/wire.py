@@ -1,9 +1,9 @@
-"""CDR bytes of the messages that flow at the IMU's rate, without ROS.
+"""CDR encoding and decoding of the messages that flow at the IMU's rate, without ROS.
 
-Building rclpy's message objects costs several times more than the estimator does. Each of these
-messages is a header and then doubles alone, so `struct` can do the job. A decoder returns None
-for anything that it does not fully understand, and the caller hands that to a real deserialiser.
-Quaternions are w, x, y, z on this side and x, y, z, w on the wire.
+Building rclpy's message objects costs several times more than running the estimator. Each of these
+messages is a header followed only by doubles, so `struct` is enough. A decoder returns None for
+anything that it does not fully understand, and the caller then uses a full deserialiser.
+Quaternions are w, x, y, z in this module's arguments and x, y, z, w in the messages.
 """
 
 from collections.abc import Callable, Sequence
@@ -70,7 +70,8 @@ decode_magnetic_field = _decoder(12)
 
 def split_stamp(stamp_ns: int) -> tuple[int, int]:
     """Return the `sec` and `nanosec` of a stamp that came from, or fits in, a ROS header."""
-    # A driver's nanosec may exceed a second; at the very end of time that cannot be carried over.
+    # A driver's nanosec may exceed one second. It cannot be carried into `sec` if that is already
+    # at its maximum.
     if stamp_ns < _LAST_SECOND_NS:
         return divmod(stamp_ns, _NS_PER_S)
     return _LAST_SECOND, stamp_ns - _LAST_SECOND_NS
@@ -116,7 +117,7 @@ def encode_tf(stamp_ns: int, parent: str, child: str, translation: Floats, quat:
 
 
 def scaled_covariance(covariance: Floats, scale: float) -> Floats:
-    """Return the covariance of a quantity multiplied by `scale`. The -1 of an absent one stays."""
+    """Return the covariance of a quantity multiplied by `scale`. The -1 "absent" marker is kept."""
     if scale == 1.0 or covariance[0] == -1.0:
         return covariance
     return [value * scale * scale for value in covariance]

@@ -33,8 +33,7 @@ _REPLACED = {
     "gain_mag": "with use_mag, the filter weights the magnetometer by how disturbed the field is",
     "zeta": _NO_BIAS_GAIN,
     "bias_alpha": _NO_BIAS_GAIN,
-    "stateless": "the attitude is initialised from the first sample; call the ~/reset service to initialise it "
-    "again",
+    "stateless": "the first sample initialises the attitude; call ~/reset to start again",
     "use_magnetic_field_msg": "with use_mag, imu/mag is always a sensor_msgs/MagneticField",
 }
 _TRANSLATED = (*_IN_RADIANS, *_MAG_BIAS, "do_bias_estimation")

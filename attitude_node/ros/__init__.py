@@ -1,1 +1,1 @@
-"""The only code that imports rclpy."""
+"""The ROS 2 node. No other part of the package imports rclpy."""

@@ -1,4 +1,8 @@
-"""The aiding topics. Each may have several types, so its publisher has to be found first."""
+"""Subscriptions to the aiding inputs: odometry, GNSS and external heading.
+
+Most of these topics accept several message types, so the node has to discover the publisher before
+it can subscribe.
+"""
 
 import importlib
 from collections.abc import Callable
@@ -16,11 +20,11 @@ from attitude_node.messages.aids import TOPICS, TYPES, AidDecoder
 from attitude_node.parameters import ParameterError
 from attitude_node.ros.side_inputs import SideInputs
 
-_SEARCH_PERIOD_S = 0.1  # a publisher's first messages are lost for up to this long
+_SEARCH_PERIOD_S = 0.1  # a new publisher's first messages can be missed for up to this long
 
 
 class AidTopics:
-    """Keeps each topic's subscription of the type that is published there."""
+    """Subscribes to each aiding topic with the message type that its publisher uses."""
 
     def __init__(self, node: Node, estimator: Estimator, sides: SideInputs) -> None:
         self._node, self._estimator, self._sides = node, estimator, sides
@@ -31,22 +35,22 @@ class AidTopics:
         }
         if self._topics.get(HEADING) == node.resolve_topic_name("imu/data"):
             raise ParameterError(
-                f"the heading and the output imu/data are both {self._topics[HEADING]}, so the "
-                "node would feed on its own output: give it the heading of another source"
+                f"the heading input and the output imu/data are both {self._topics[HEADING]}, so "
+                "the node would read its own output: set heading_topic:= to an independent source"
             )
         self._subscribed: dict[int, tuple[str, Any]] = {}  # the type, and the subscription
-        self._troubles: dict[int, Finding] = {}
+        self._faults: dict[int, Finding] = {}
         for kind in self._topics:
             if len(TYPES[kind]) == 1:
                 self._subscribe(kind, TYPES[kind][0])
         if self._topics:
             steady = Clock(clock_type=ClockType.STEADY_TIME)
-            self._search = node.create_timer(_SEARCH_PERIOD_S, self.survey, clock=steady)
-            self.survey()
+            self._search = node.create_timer(_SEARCH_PERIOD_S, self.check_publishers, clock=steady)
+            self.check_publishers()
 
-    def survey(self) -> None:
-        """Look at each topic's publishers, and follow a change of their type."""
-        self._troubles = {}
+    def check_publishers(self) -> None:
+        """Check each topic's publishers, and subscribe again if their message type has changed."""
+        self._faults = {}
         for kind, topic in self._topics.items():
             offered = {item.topic_type for item in self._node.get_publishers_info_by_topic(topic)}
             usable = [name for name in TYPES[kind] if name in offered]
@@ -54,32 +58,35 @@ class AidTopics:
                 self._subscribe(kind, usable[0])
             elif offered and not usable:
                 allowed = ", ".join(name.rpartition("/")[2] for name in TYPES[kind])
-                carried = ", ".join(sorted(offered))
-                remedy = f"give {NAMES[kind]}_topic:= a topic of one of these types: {allowed}"
-                self._trouble(kind, f"{topic} carries {carried}", remedy)
+                published = ", ".join(sorted(offered))
+                remedy = f"set {NAMES[kind]}_topic:= to a topic of one of these types: {allowed}"
+                self._note_fault(kind, f"{topic} has type {published}", remedy)
         if self._topics and len(self._subscribed) == len(self._topics):
             self._search.cancel()
 
     def findings(self) -> list[Finding]:
-        """Return which topics cannot be read, as of the last `survey`."""
-        return list(self._troubles.values())
+        """Return a finding for each topic that was unusable at the last `check_publishers`."""
+        return list(self._faults.values())
 
     def _subscribe(self, kind: int, type_name: str) -> None:
         package, _, name = type_name.split("/")
         try:
             message_class = getattr(importlib.import_module(f"{package}.msg"), name)
         except ImportError:
-            cause = f"{self._topics[kind]} carries {type_name}, and {package} is missing"
-            self._trouble(kind, cause, "install that ROS package")
+            cause = f"{self._topics[kind]} has type {type_name}, but {package} is not installed"
+            self._note_fault(kind, cause, f"install the ROS package {package}")
             return
         if kind in self._subscribed:
             self._sides.unsubscribe(self._subscribed.pop(kind)[1])
         push: Callable[[bytes], bool] = partial(self._push, AidDecoder(kind, type_name))
         try:
             subscription = self._sides.subscribe(message_class, TOPICS[kind], push)
-        except RuntimeError:  # Fast DDS allows a process one type for each topic
-            cause = f"{self._topics[kind]} carries {type_name}, but is in use with another type"
-            self._trouble(kind, cause, "give each input a topic of its own")
+        except RuntimeError:  # Fast DDS allows only one type per topic in a process
+            cause = (
+                f"{self._topics[kind]} has type {type_name}, but this process already uses it with "
+                "another type"
+            )
+            self._note_fault(kind, cause, "give each input a topic of its own")
         else:
             self._subscribed[kind] = type_name, subscription
 
@@ -88,6 +95,6 @@ class AidTopics:
             self._estimator.push_aid(aid)
         return aid is not None
 
-    def _trouble(self, kind: int, cause: str, remedy: str) -> None:
-        message = f"{cause}, so the estimate goes on without it"
-        self._troubles[kind] = Finding(f"{NAMES[kind]}_type", PARTS[kind], WARN, message, remedy)
+    def _note_fault(self, kind: int, cause: str, remedy: str) -> None:
+        message = f"{cause}, so this input is not used"
+        self._faults[kind] = Finding(f"{NAMES[kind]}_type", PARTS[kind], WARN, message, remedy)

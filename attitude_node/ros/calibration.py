@@ -1,4 +1,4 @@
-"""The node's part in calibration: its three services, and the file's upkeep."""
+"""The node's calibration services, and periodic saving of the calibration file."""
 
 import atexit
 from collections.abc import Callable
@@ -22,22 +22,22 @@ class Calibration:
         if loaded := estimator.memory.loaded():
             self._logger.info(loaded)
         if self._keeper:
-            atexit.register(self.close)  # a program of the user's may never destroy the node
+            atexit.register(self.close)  # a user's own program may never call destroy_node
         actions = {
             "level": estimator.level,
             "zero_gyro": estimator.zero_gyro,
             "save_calibration": self._save,
         }
         for name, action in actions.items():
-            node.create_service(Trigger, f"~/{name}", partial(self._answer, name, action))
+            node.create_service(Trigger, f"~/{name}", partial(self._on_request, name, action))
 
     def tick(self) -> None:
-        """Have the file written if that is due."""
+        """Start a write of the file if one is due."""
         if self._keeper:
             self._keeper.tick()
 
     def findings(self) -> list[Finding]:
-        """Return why the file is not current."""
+        """Return a finding if the file could not be saved."""
         return self._keeper.findings() if self._keeper else []
 
     def close(self) -> None:
@@ -52,10 +52,14 @@ class Calibration:
 
     def _save(self) -> str:
         if self._keeper is None:
-            raise RefusedError("calibration_file is not set: start the node with it")
+            raise RefusedError(
+                "calibration_file is not set: restart the node with calibration_file:=PATH"
+            )
         return self._keeper.save()
 
-    def _answer(self, name: str, action: Callable[[], str], _request: Any, response: Any) -> Any:
+    def _on_request(
+        self, name: str, action: Callable[[], str], _request: Any, response: Any
+    ) -> Any:
         try:
             response.success, response.message = True, action()
             self._logger.info(response.message)

@@ -1,4 +1,4 @@
-"""What only a live node can find: silence, losses and endpoints that do not fit together."""
+"""Detect connection faults: no input, lost messages, QoS mismatches and duplicate publishers."""
 
 import math
 import time
@@ -13,13 +13,13 @@ from attitude_node.estimation import Finding
 from attitude_node.estimation.health.findings import ERROR, WARN
 from attitude_node.messages.aids import IMU
 
-_UNNAMED = "_NODE_NAME_UNKNOWN_"  # an endpoint that is found before its node is
+_UNNAMED = "_NODE_NAME_UNKNOWN_"  # the name of an endpoint discovered before its node
 _DISCOVERY_S = 3.5  # Fast DDS may find a running driver only at its next announcement, 3 s apart
-_REMEMBER_S = 5.0  # how long a loss stays on show
+_ACTIVE_S = 5.0  # how long a warning about lost or unreadable messages stays active
 
 
 class Connection:
-    """Watches the node's input and outputs. The node counts into `received` and `unreadable`."""
+    """Monitors the node's topics. The node increments `received` and `unreadable`."""
 
     def __init__(self, node: Node, input_topic: str) -> None:
         self._node, self._topic = node, input_topic
@@ -29,11 +29,11 @@ class Connection:
         self._graph_findings: list[Finding] = []
 
     def on_lost(self, event: Any) -> None:
-        """Take the middleware's word of messages that were sent and never came."""
+        """Handle the middleware's message-lost event."""
         self._lost = event.total_count
 
     def values(self) -> dict[str, str]:
-        """Return the counts for the input's status."""
+        """Return the values for the `input` diagnostic status."""
         return {
             "topic": self._topic,
             "lost messages": str(self._lost),
@@ -41,39 +41,39 @@ class Connection:
         }
 
     def is_silent(self, timeout_s: float) -> bool:
-        """Return whether nothing has come for `timeout_s`."""
+        """Return whether no message has arrived for `timeout_s`."""
         limit_s = timeout_s if self.received else max(timeout_s, _DISCOVERY_S)
         return self._unchanged_s("received", self.received) > limit_s
 
     def findings(self, timeout_s: float) -> list[Finding]:
-        """Return what is wrong now. The graph is as it was at the last `survey`."""
-        found = [self._silence()] if self.is_silent(timeout_s) else []
-        if self._unchanged_s("lost", self._lost) < _REMEMBER_S:
-            message = f"messages on {self._topic} are lost on the way"
+        """Return the active findings, including those of the last `check_graph`."""
+        found = [self._no_input()] if self.is_silent(timeout_s) else []
+        if self._unchanged_s("lost", self._lost) < _ACTIVE_S:
+            message = f"messages on {self._topic} are being lost in transit"
             remedy = "check the network and the CPU load, or run the node on the driver's host"
             found.append(Finding("lost_messages", "input", WARN, message, remedy, self._lost))
-        if self._unchanged_s("unreadable", self.unreadable) < _REMEMBER_S:
-            message = "messages arrive that are cut short or not of their topic's type"
-            remedy = "check the driver, or the bridge that carries them"
+        if self._unchanged_s("unreadable", self.unreadable) < _ACTIVE_S:
+            message = "some messages are truncated or do not match their topic's type"
+            remedy = "check the driver, and any bridge that forwards them"
             found.append(Finding("unreadable", "input", WARN, message, remedy, self.unreadable))
         return found + self._graph_findings
 
-    def survey(self, input_topics: Sequence[str], output_topics: Sequence[str]) -> None:
-        """Look at who is at the other end of the node's topics."""
+    def check_graph(self, input_topics: Sequence[str], output_topics: Sequence[str]) -> None:
+        """Check the ROS graph for QoS mismatches, and for other publishers of the outputs."""
         node, found = self._node, []
         for topic in (*input_topics, *output_topics):
-            # Our own QoS too is taken from the graph, where its defaults are filled in.
+            # Take this node's QoS from the graph too, where the defaults are resolved.
             publishers = node.get_publishers_info_by_topic(topic)
             for offer, request in product(publishers, node.get_subscriptions_info_by_topic(topic)):
                 if self._is_ours(offer) != self._is_ours(request):
                     found += _mismatch(topic, offer, request)
-            # A node that was killed lingers in the graph, so one of our own name does not count.
+            # A killed node stays in the graph for a while, so ignore any with this node's name.
             others = {item.node_name for item in publishers if not self._is_ours(item)} - {_UNNAMED}
             if others and topic in output_topics:
-                message = f"{min(others)} also publishes {topic}, so its readers get a mixture"
-                remedy = "give each a namespace:= of its own, or remap one of the two"
+                message = f"{min(others)} also publishes {topic}, so subscribers get both streams"
+                remedy = "give each node its own namespace:=, or remap one of the topics"
                 if topic == node.resolve_topic_name("imu/data"):
-                    remedy = "give ours another name with output_topic:=, or remap one of the two"
+                    remedy = "rename this node's output with output_topic:=, or remap the other"
                 found.append(Finding(f"shared_output {topic}", "input", WARN, message, remedy))
         self._graph_findings = found
 
@@ -87,35 +87,36 @@ class Connection:
             self._changes[name] = count, now
         return now - self._changes[name][1]
 
-    def _silence(self) -> Finding:
+    def _no_input(self) -> Finding:
         kinds = {item.topic_type for item in self._node.get_publishers_info_by_topic(self._topic)}
         imu_topics = _driver_topics(self._node)
         if IMU in kinds:
-            cause, remedy = "its publisher sends nothing", "check the driver"
+            cause, remedy = "its publisher is not sending messages", "check the driver"
         elif kinds:
-            cause = f"it carries {', '.join(sorted(kinds))}"
-            remedy = f"give a topic of type {IMU} with input_topic:="
+            cause = f"it has type {', '.join(sorted(kinds))}"
+            remedy = f"set input_topic:= to a topic of type {IMU}"
         elif self.received or not imu_topics:
-            cause, remedy = "nobody publishes it", "start the IMU's driver"
+            cause, remedy = "it has no publisher", "start the IMU's driver"
         else:
             cause, choice = (
-                "nobody publishes it",
+                "it has no publisher",
                 imu_topics[0] if len(imu_topics) == 1 else "TOPIC",
             )
             remedy = f"launch with input_topic:={choice}, or remap imu/data_raw"
-        state = "has stopped" if self.received else "has not begun"
+        state = "has stopped" if self.received else "has not started"
         message = (
             f"no input on {self._topic}, which {state}: {cause} "
-            f"(Imu topics that exist: {', '.join(imu_topics) or 'none'})"
+            f"(available Imu topics: {', '.join(imu_topics) or 'none'})"
         )
         return Finding("no_input", "input", ERROR, message, remedy)
 
 
 def _driver_topics(node: Node) -> list[str]:
-    """Return the Imu topics that anything but an instance of this node publishes."""
+    """Return the Imu topics that have a publisher other than an attitude_node."""
     services = {name for name, _ in node.get_service_names_and_types()}
 
-    def is_instance(endpoint: Any) -> bool:  # it may have any name, and its topics any names
+    # Recognise an instance by its service, since its name and topics can be remapped.
+    def is_instance(endpoint: Any) -> bool:
         return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}/zero_yaw" in services
 
     return [
@@ -131,8 +132,8 @@ def _mismatch(topic: str, offer: Any, request: Any) -> list[Finding]:
         return []
     reason = reason.replace("ERROR: ", " ").strip("; ")
     message = (
-        f"QoS mismatch on {topic}, so nothing passes from {offer.node_name} to "
+        f"QoS mismatch on {topic}, so no messages pass from {offer.node_name} to "
         f"{request.node_name} ({reason})"
     )
-    remedy = "change the other node's QoS, or this one's qos_overrides parameters"
+    remedy = "change the other node's QoS, or this node's qos_overrides parameters"
     return [Finding(f"qos_mismatch {topic}", "input", WARN, message, remedy)]

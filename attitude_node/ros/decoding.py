@@ -1,4 +1,4 @@
-"""rclpy's reading of the buffers that `wire` declines, in the shape that `wire` gives."""
+"""Fallback decoders that use rclpy for messages that `wire` cannot parse."""
 
 from typing import Any
 

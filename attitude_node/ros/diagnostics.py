@@ -1,4 +1,4 @@
-"""Statuses onto /diagnostics, and findings into the log."""
+"""Publish statuses on /diagnostics, and write findings to the log."""
 
 import math
 import time
@@ -20,7 +20,7 @@ def log_key(finding: Finding) -> tuple[str, int]:
 
 
 class Diagnostics:
-    """Tells people how the node is doing."""
+    """Reports the node's health on /diagnostics and in the log."""
 
     def __init__(self, node: Node, hardware_id: str, with_namespace: bool = False) -> None:
         self._node, self._hardware_id = node, hardware_id
@@ -30,12 +30,12 @@ class Diagnostics:
         self._logged: dict[str, tuple[object, float]] = {}
         self._settling_jumps = 0
 
-    def is_news(self, statuses: Sequence[Status]) -> bool:
-        """Return whether a level differs from the last one sent."""
+    def levels_changed(self, statuses: Sequence[Status]) -> bool:
+        """Return whether any status level differs from the last one published."""
         return [status.level for status in statuses] != self._levels
 
     def publish(self, statuses: Sequence[Status], input_values: Mapping[str, str]) -> None:
-        """Send `statuses`, with `input_values` added to the input's."""
+        """Publish `statuses`, with `input_values` added to the `input` status."""
         self._levels = [status.level for status in statuses]
         array = DiagnosticArray()
         array.header.stamp = self._node.get_clock().now().to_msg()
@@ -53,13 +53,13 @@ class Diagnostics:
         self._publisher.publish(array)
 
     def log_settling(self, jumps: int) -> None:
-        """Log the jumps of a run's first seconds, which are no findings."""
+        """Log attitude jumps in the first seconds of a run, which are not reported as findings."""
         for _ in range(self._settling_jumps, jumps):
-            self._node.get_logger().info("the attitude jumped as the first estimate settled")
+            self._node.get_logger().info("the attitude jumped while the initial estimate converged")
         self._settling_jumps = jumps
 
     def log(self, statuses: Sequence[Status], findings: Sequence[Finding]) -> None:
-        """Log each jump, any other notice once, and a fault every 30 s for as long as it lasts."""
+        """Log every attitude jump, other notices once, and an active fault every 30 s."""
         now, logger = time.monotonic(), self._node.get_logger()
         locks = [
             Finding("gimbal_lock", status.part, WARN, status.message, "")
@@ -71,7 +71,7 @@ class Diagnostics:
             if key == log_key(finding) and now - logged_s < _REPEAT_S:
                 continue
             self._logged[finding.code] = log_key(finding), now if finding.level else math.inf
-            # rclpy ties a severity to each line that logs.
+            # rclpy requires each logging call site to always use the same severity.
             if finding.level == NOTICE:
                 logger.info(str(finding))
             elif finding.level == WARN:

@@ -1,4 +1,4 @@
-"""Publishers and raw subscriptions, made the same way on every distro."""
+"""Create publishers and raw subscriptions in a way that works on every ROS distribution."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,7 +13,7 @@ try:
 except ImportError:  # Humble
     import rclpy.qos_event as events
 
-QUEUE_DEPTH = 2000  # a second at the highest rate, so that a burst or a stall loses nothing
+QUEUE_DEPTH = 2000  # one second at the highest IMU rate, to absorb a burst or a stall
 
 
 def latched(depth: int = 1) -> QoSProfile:
@@ -23,7 +23,8 @@ def latched(depth: int = 1) -> QoSProfile:
 
 def advertise(node: Node, kind: type, topic: str, qos: QoSProfile | int, **options: Any) -> Any:
     """Return a reliable publisher."""
-    # rclpy's default events slow every pass of the executor; `Connection` finds mismatches.
+    # rclpy's default QoS event handlers slow down every executor pass. `Connection` detects
+    # mismatches instead.
     quiet = events.PublisherEventCallbacks(use_default_callbacks=False)
     return node.create_publisher(kind, topic, qos, event_callbacks=quiet, **options)
 
@@ -41,17 +42,17 @@ def subscribe_raw(
     on_lost: Callable[[Any], None] | None = None,
     **options: Any,
 ) -> Any:
-    """Return a best-effort subscription, which any publisher can feed.
+    """Return a best-effort subscription, which connects to reliable and best-effort publishers.
 
-    `callback` gets the message's bytes and whatever the middleware tells about it.
+    `callback` receives the serialised message and the middleware's message info.
     """
     qos = QoSProfile(depth=QUEUE_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
-    gives_info = hasattr(Subscription, "CallbackType")  # Humble's executor does not
+    gives_info = hasattr(Subscription, "CallbackType")  # Humble's executor passes no info
     deliver = callback if gives_info else lambda data: callback(data, {})
     wanted = events.SubscriptionEventCallbacks(message_lost=on_lost, use_default_callbacks=False)
     try:
         return node.create_subscription(
             kind, topic, deliver, qos, raw=True, event_callbacks=wanted, **options
         )
-    except events.UnsupportedEventTypeError:  # not every middleware counts its losses
+    except events.UnsupportedEventTypeError:  # not every middleware reports lost messages
         return node.create_subscription(kind, topic, deliver, qos, raw=True, **options)

@@ -1,4 +1,4 @@
-"""Defaults for Fast DDS that no ROS API reaches. Other middlewares take no notice of them."""
+"""Fast DDS settings that the ROS API does not expose. Other middlewares ignore them."""
 
 import os
 from collections.abc import Iterator
@@ -13,16 +13,18 @@ _DEFAULT_FILES = ("DEFAULT_FASTRTPS_PROFILES.xml", "DEFAULT_FASTDDS_PROFILES.xml
 
 @contextmanager
 def profiles(files: dict[int, Path]) -> Iterator[None]:
-    """Apply a file to the first node made in the block, unless the user has profiles of their own.
+    """Apply an XML profile to the first node created in the block, unless the user has one.
 
-    `files` has one for each major version of Fast DDS, since each refuses the other's tags.
+    `files` has one profile for each major version of Fast DDS, because each version rejects the
+    other's tags.
     """
-    # Both came with Kilted, and asking for a version number would add 50 ms to the start.
+    # Fast DDS 3 and InitContextManager both arrived in Kilted. Querying the version itself would
+    # add 50 ms to startup.
     major = 3 if hasattr(rclpy, "InitContextManager") else 2
-    taken = any(map(os.environ.get, _VARIABLES.values())) or any(
+    has_own = any(map(os.environ.get, _VARIABLES.values())) or any(
         map(os.path.exists, _DEFAULT_FILES)
     )
-    if taken:
+    if has_own:
         yield
         return
     os.environ[_VARIABLES[major]] = str(files[major])

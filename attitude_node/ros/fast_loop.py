@@ -1,11 +1,12 @@
-"""A spin that takes one busy subscription past the executor.
+"""A spin loop that bypasses the executor for one high-rate subscription.
 
-rclpy's executor builds a new wait set and a task for each message, which is most of what a Python
-node costs. Here one reused wait set holds the busy subscription alone, and the executor serves
-everything else between two samples. There is one thread, so nothing needs a lock.
+rclpy's executor builds a new wait set and a task for each message, which takes most of a Python
+node's CPU time. This loop reuses one wait set that holds only the high-rate subscription, and lets
+the executor handle everything else between two samples. It runs in one thread, so it needs no
+locks.
 
-The wait set and the handles are not public API. They are used as rclpy itself uses them, here and
-nowhere else in the package, and `available` tries them out first.
+The wait set and the handles are not public API. Only this module uses them, in the same way as
+rclpy itself does, and `available` checks first that they work.
 """
 
 import os
@@ -18,11 +19,11 @@ from rclpy.node import Node
 
 Route = tuple[Any, Callable[[bytes, dict[str, Any]], None]]  # a raw subscription and its callback
 
-_SLICE_NS = 100_000_000  # the longest that a service, a timer or a stop has to wait
+_SLICE_NS = 100_000_000  # the longest that a service, a timer or a shutdown has to wait
 
 
 def available(node: Node, subscription: Any) -> bool:
-    """Return whether this distro has all that `spin` needs."""
+    """Return whether this ROS distribution has the internal APIs that `spin` needs."""
     try:
         wait_set = _wait_set(node)
         wait_set.clear_entities()
@@ -36,17 +37,17 @@ def available(node: Node, subscription: Any) -> bool:
 
 
 def sender(publisher: Any) -> Callable[[bytes], None]:
-    """Return `publisher.publish` for bytes, less its guard against another thread's destroy."""
+    """Return a faster `publisher.publish` for bytes, with no guard against a concurrent destroy."""
     return getattr(publisher.handle, "publish_raw", publisher.publish)
 
 
-def let_readers_run() -> None:
-    """Give way before a long job: a reader that was just woken may be waiting for this core."""
+def yield_to_subscribers() -> None:
+    """Yield the CPU before a long job: a subscriber that just woke may be waiting for this core."""
     if hasattr(os, "sched_yield"):
         os.sched_yield()
 
 
-def empty(routes: Sequence[Route]) -> None:
+def drain(routes: Sequence[Route]) -> None:
     """Handle every message that is waiting on these routes."""
     for subscription, callback in routes:
         while waiting := subscription.handle.take_message(subscription.msg_type, True):
@@ -92,7 +93,7 @@ def _pump(wait_set: Any, busy: Route) -> bool:
             callback(*taken)
             # The slice ends right after a sample, when the next one is furthest away.
             if now() >= end:
-                let_readers_run()
+                yield_to_subscribers()
                 return True
 
 

@@ -13,14 +13,15 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 def main() -> int:
     """Run the node until it is told to stop."""
-    gc.disable()  # importing makes many objects and no garbage
+    gc.disable()  # imports create many objects but no garbage
     return run("attitude_node", _serve)
 
 
 def run(name: str, work: Callable[[], int]) -> int:
-    """Call `work` inside a ROS context, and turn a stop or a bad set-up into an exit status."""
-    # rclpy adds its own handlers to these, and shuts the context down. Without them a
-    # KeyboardInterrupt could land anywhere, and a launch in a terminal sends Ctrl-C twice.
+    """Call `work` in a ROS context. Turn a signal or a configuration error into an exit status."""
+    # rclpy chains its own handlers to these, and shuts the context down. Without these, a
+    # KeyboardInterrupt could be raised anywhere, even during cleanup: under `ros2 launch` in a
+    # terminal, Ctrl-C arrives twice.
     stops: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: stops.append(received))
@@ -35,7 +36,7 @@ def run(name: str, work: Callable[[], int]) -> int:
         return _refuse(name, f"{error}. {remedy}")
     try:
         rclpy.init()
-    except Exception as error:  # rclpy's classes for these are private
+    except Exception as error:  # rclpy's exception classes for this are private
         from attitude_node.ros.refusals import explain
 
         return _refuse(name, explain(str(error), sys.argv))
@@ -46,7 +47,7 @@ def run(name: str, work: Callable[[], int]) -> int:
     except Exception:
         if rclpy.ok():
             raise
-        return 0  # a stop comes from another thread, so any call into ROS may be the one to fail
+        return 0  # Another thread shuts the context down, so any ROS call may fail during shutdown.
     finally:
         for number in _STOP_SIGNALS:
             signal.signal(number, signal.SIG_IGN)
@@ -60,7 +61,7 @@ def _serve() -> int:
     files = {major: Path(__file__).with_name(f"fast_dds_{major}.xml") for major in (2, 3)}
     with fast_dds.profiles(files):
         node = AttitudeNode()
-    gc.freeze()  # or a full collection walks every imported module between two samples
+    gc.freeze()  # otherwise a full collection scans all imported modules between samples
     gc.enable()
     try:
         node.spin()

@@ -1,4 +1,4 @@
-"""The ROS node. It converts, calls and publishes: `Estimator` decides every number."""
+"""The ROS node. It only converts and publishes messages; `Estimator` does the estimation."""
 
 import sys
 import time
@@ -32,19 +32,20 @@ _WATCH_PERIOD_S = 0.25
 
 
 class AttitudeNode(Node):
-    """Turns `imu/data_raw` into an attitude. `rclpy.spin` works on it; its own `spin` is cheaper.
+    """Estimates the attitude from `imu/data_raw`.
 
-    Keyword arguments go to `rclpy.node.Node`. A set-up that cannot work raises `ParameterError`.
+    `rclpy.spin` works on this node, but its own `spin` method uses less CPU time. Keyword arguments
+    go to `rclpy.node.Node`. An invalid configuration raises `ParameterError`.
     """
 
     _calibration: Calibration | None = None
-    _routes_first: Sequence[fast_loop.Route] = ()  # emptied before each sample
+    _routes_first: Sequence[fast_loop.Route] = ()  # drained before each IMU sample
 
     def __init__(self, node_name: str = "attitude_node", **options: Any) -> None:
         super().__init__(node_name, **options)
         try:
-            typed = [item.name for item in options.get("parameter_overrides") or ()]
-            self._set_up([*sys.argv, *(options.get("cli_args") or ())], typed)
+            from_code = [item.name for item in options.get("parameter_overrides") or ()]
+            self._set_up([*sys.argv, *(options.get("cli_args") or ())], from_code)
         except ParameterError:
             self.destroy_node()
             raise
@@ -69,23 +70,23 @@ class AttitudeNode(Node):
             self._calibration.close()
         super().destroy_node()
 
-    def _set_up(self, arguments: list[str], typed: list[str]) -> None:
-        parameters = settings.declare(self, arguments, typed)
+    def _set_up(self, arguments: list[str], from_code: list[str]) -> None:
+        parameters = settings.declare(self, arguments, from_code)
         topic = self.resolve_topic_name("imu/data_raw")
         if topic == self.resolve_topic_name("imu/data"):
             raise ParameterError(
                 f"the input imu/data_raw and the output imu/data are both {topic}, so the node "
-                "would feed on its own output: remap imu/data to another name (output_topic:= in "
-                "the launch file)"
+                "would read its own output: remap imu/data to another name (output_topic:= in the "
+                "launch file)"
             )
         self._estimator = Estimator(parameters)
         self._alerts: int | None = self._estimator.alerts
-        self._standing: object = None  # the lock level and the findings at the last report
+        self._last_reported: object = None  # the gimbal lock level and findings at the last report
         self._layout = ImuLayout("")
         self._shown_ns = 0
         self._connection = Connection(self, topic)
         self._outputs = Outputs(self, self._estimator, parameters.publish_debug_topics)
-        # Early, so that the driver is being found while the rest is made.
+        # Subscribe early, so that DDS discovery runs while the rest is set up.
         self._side_routes: list[fast_loop.Route] = []
         self._sides = SideInputs(self, self._estimator, self._connection, self._side_routes)
         self._aids = AidTopics(self, self._estimator, self._sides)
@@ -99,14 +100,14 @@ class AttitudeNode(Node):
         self.create_service(Trigger, "~/reset", self._on_reset)
         self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         self._calibration = Calibration(self, self._estimator, self._report)
-        # Not the ROS clock: the diagnostics must keep coming while sim time stands still.
+        # Use a steady clock, so that diagnostics continue while sim time is paused.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1.0, self._on_second, clock=steady)
         self._watchdog = self.create_timer(_WATCH_PERIOD_S, self._report, clock=steady)
         settings.watch(self, parameters, self._reconfigure)
 
     def _configure(self, parameters: Parameters) -> None:
-        self._tf.configure(parameters)  # first, since it may refuse
+        self._tf.configure(parameters)  # first, since it may raise ParameterError
         self._settings = parameters
         self._display_period_ns = round(1e9 / parameters.display_rate_hz)
 
@@ -117,7 +118,7 @@ class AttitudeNode(Node):
 
     def _on_imu(self, data: bytes, info: dict[str, Any]) -> None:
         sample = self._layout.read(data)
-        if sample is None:  # a new frame, the other byte order, or something that rclpy must read
+        if sample is None:  # a new frame id, big-endian data, or an encoding that needs rclpy
             if decoded := wire.decode_imu(data) or decoding.decode_imu(data):
                 self._layout = ImuLayout(decoded[1])
                 self._on_imu(self._layout.encode(decoded[0], decoded[2]), info)
@@ -128,8 +129,8 @@ class AttitudeNode(Node):
         stamp_ns, gx, gy, gz, ax, ay, az, flags = sample
         arrival_ns = info.get("received_timestamp") or time.time_ns()
         estimator = self._estimator
-        if self._routes_first:  # here, since the executor too may bring a sample
-            fast_loop.empty(self._routes_first)
+        if self._routes_first:  # done here because the executor can also deliver a sample
+            fast_loop.drain(self._routes_first)
         if self._sides.queues:
             self._sides.deliver(stamp_ns, info)
             if self._settings.separate_accel:
@@ -150,18 +151,18 @@ class AttitudeNode(Node):
             self._shown_ns = arrival_ns
             self._display.publish(stamp_ns)
         if correction_follows:
-            fast_loop.let_readers_run()
+            fast_loop.yield_to_subscribers()
 
     def _on_second(self) -> None:
-        self._aids.survey()
+        self._aids.check_publishers()
         inputs = [item.topic_name for item in (self._input, *self._sides.queues)]
-        self._connection.survey(inputs, self._outputs.topics)
+        self._connection.check_graph(inputs, self._outputs.topics)
         if self._calibration:
             self._calibration.tick()
         self._report(always=True)
 
     def _report(self, always: bool = False) -> None:
-        """Log what is new, and send the diagnostics if a level has changed."""
+        """Log new findings, and publish the diagnostics if a level has changed."""
         estimator, connection = self._estimator, self._connection
         self._outputs.publish_flags()
         self._tf.tick(connection.received > 0)
@@ -169,10 +170,10 @@ class AttitudeNode(Node):
         extra += self._aids.findings()
         extra += self._calibration.findings() if self._calibration else []
         findings = [*estimator.findings(active_only=True), *extra]
-        standing = estimator.lock_level, [(item.level, log_key(item)) for item in findings]
-        if always or standing != self._standing:  # the statuses' figures take a millisecond
-            self._standing, statuses = standing, estimator.statuses(extra)
-            if always or self._diagnostics.is_news(statuses):
+        current = estimator.lock_level, [(item.level, log_key(item)) for item in findings]
+        if always or current != self._last_reported:  # computing the statuses takes 1 ms
+            self._last_reported, statuses = current, estimator.statuses(extra)
+            if always or self._diagnostics.levels_changed(statuses):
                 self._diagnostics.publish(statuses, connection.values())
             self._diagnostics.log(statuses, findings)
         self._diagnostics.log_settling(estimator.settling_jumps)
@@ -186,7 +187,7 @@ class AttitudeNode(Node):
 
     def _on_reset(self, _request: Any, response: Any) -> Any:
         self._estimator.reset()
-        return self._done(response, "the next sample starts a new run")
+        return self._done(response, "the estimator was reset, and restarts from the next sample")
 
     def _on_zero_yaw(self, _request: Any, response: Any) -> Any:
         try:
@@ -194,7 +195,7 @@ class AttitudeNode(Node):
         except RefusedError as refusal:
             response.success, response.message = False, str(refusal)
             return response
-        return self._done(response, "yaw is now zero")
+        return self._done(response, "yaw was set to zero")
 
     def _done(self, response: Any, message: str) -> Any:
         self.get_logger().info(message)

@@ -1,4 +1,4 @@
-"""The topics that carry the attitude."""
+"""Publish the attitude: imu/data, the Euler angles and their rates, and the latched flags."""
 
 from collections.abc import Callable
 from operator import attrgetter
@@ -16,7 +16,7 @@ from attitude_node.ros.endpoints import advertise, latched, overridable
 from attitude_node.ros.imu_layout import ImuLayout
 
 _DEPTH = 600  # covers a burst of 500; Fast DDS searches its history, so more costs CPU time
-_FLAGS = ("gimbal_lock", "heading_valid")  # properties of the estimator, each with its topic
+_FLAGS = ("gimbal_lock", "heading_valid")  # `Estimator` properties, published on imu/NAME
 
 
 class Outputs:
@@ -38,21 +38,21 @@ class Outputs:
         self.publish_flags()
 
     def send_by(self, sender: Callable[[Any], Callable[[bytes], None]]) -> None:
-        """Send each stream's bytes through the function that `sender` gives for its publisher."""
+        """Publish through `sender(publisher)`, which returns a function that sends bytes."""
         self._send_imu, self._send_rates, *self._send_angles = map(sender, self._streams)
 
     def publish(self, layout: ImuLayout, data: bytes, stamp_ns: int) -> None:
-        """Send the attitude after the Imu message `data`."""
+        """Publish the attitude that results from the input message `data`."""
         estimates, scales, body_frame, rpy, rpy_rates = self._estimator.outputs()
         if scales != (1.0, 1.0):
             data = layout.rescale(data, *scales)
-        if (wanted := self._estimator.parameters).fill_covariances:
-            (*_, gyro, accel), (of_gyro, of_accel) = estimates, layout.covariances(data)
+        if (parameters := self._estimator.parameters).fill_covariances:
+            (*_, gyro, accel), (gyro_cov, accel_cov) = estimates, layout.covariances(data)
             filled = self._noise.fill(
-                stamp_ns, gyro, of_gyro, accel, of_accel, wanted.remove_gravity_vector
+                stamp_ns, gyro, gyro_cov, accel, accel_cov, parameters.remove_gravity_vector
             )
             data = layout.with_covariances(data, *filled)
-        imu = layout.answer(data, estimates)
+        imu = layout.encode_output(data, estimates)
         if body_frame == layout.frame_id:
             (a, b, c), (x, y, z) = rpy, rpy_rates
             angles, rates = layout.pack_vector(data, a, b, c), layout.pack_vector(data, x, y, z)
@@ -60,7 +60,8 @@ class Outputs:
             header = wire.encode_header(stamp_ns, body_frame)
             angles = wire.encode_vector3_stamped(header, rpy)
             rates = wire.encode_vector3_stamped(header, rpy_rates)
-        # Back to back: the readers then wake once for all three, and the caches stay warm.
+        # Publish back to back, so that subscribers wake once for all the topics and the CPU caches
+        # stay warm.
         if not (self._waiting and self._estimator.waiting_for_heading):
             self._send_imu(imu)
         for send in self._send_angles:

@@ -1,4 +1,4 @@
-"""ROS's refusal of a command line or a parameter file, with the cause in plain words."""
+"""Explain why ROS rejected a command line or a parameter file."""
 
 import re
 from collections.abc import Sequence
@@ -10,10 +10,13 @@ from attitude_node.parameters.files import read_parameter_file
 
 
 def explain(ros_error: str, arguments: Sequence[str]) -> str:
-    """Return the refusal, and its cause where that is known."""
-    text = "ROS refuses its arguments: " + re.sub(r", at \S+:\d+", "", ros_error).strip()
+    """Return ROS's error message, followed by the cause if it can be determined."""
+    text = "ROS rejected the arguments: " + re.sub(r", at \S+:\d+", "", ros_error).strip()
     if "same type" in text:
-        return f"{text}\nROS wants one type in a list: write [180.0, 0.0, 0.5], not [180, 0, 0.5]."
+        return (
+            f"{text}\nROS requires a single type in a list: write [180.0, 0.0, 0.5], not [180, 0, "
+            "0.5]."
+        )
     for flag, path in pairwise(arguments):
         if flag == "--params-file" and path in ros_error:
             return f"{text}\n{_cause(Path(path))}".strip()

@@ -1,4 +1,4 @@
-"""The schema's parameters, as ROS parameters of a node."""
+"""Declare the package's parameters on a ROS node, and handle changes at run time."""
 
 from array import array
 from collections.abc import Callable, Collection, Sequence
@@ -14,16 +14,18 @@ from attitude_node.parameters.compatibility import resolve
 from attitude_node.parameters.files import from_arguments
 
 
-def declare(node: Node, arguments: Sequence[str], typed: Collection[str] = ()) -> Parameters:
-    """Check what the node was started with, declare every parameter and return them.
+def declare(node: Node, arguments: Sequence[str], from_code: Collection[str] = ()) -> Parameters:
+    """Validate the node's startup parameters, declare every parameter and return them.
 
-    `arguments` is the command line, and `typed` names what a program has set beside it.
+    `arguments` is the command line. `from_code` names the parameters that a program set through
+    `parameter_overrides`, which take priority over it.
     """
-    # rclpy has no public view of the overrides, and only they show a mistyped name.
+    # rclpy has no public access to the overrides, and only they reveal a mistyped name.
     given = {name: _value(item) for name, item in node._parameter_overrides.items()}
-    # ROS reads 045 as 37, and lets a file's own section overrule a later argument.
+    # Parse the arguments again: ROS reads 045 as octal 37, and lets a node-specific section of a
+    # file override a later argument.
     values, notes, adopted, unread = from_arguments(arguments, node.get_fully_qualified_name())
-    names = (adopted - given.keys() if unread else adopted | given.keys()) - set(typed)
+    names = (adopted - given.keys() if unread else adopted | given.keys()) - set(from_code)
     given |= {name: values[name] for name in names if name in values}
     if str(given.get("use_sim_time")).lower() in ("true", "false"):
         node.set_parameters(
@@ -41,7 +43,7 @@ def declare(node: Node, arguments: Sequence[str], typed: Collection[str] = ()) -
 
 
 def watch(node: Node, parameters: Parameters, apply: Callable[[Parameters], None]) -> None:
-    """Call `apply` on each allowed change. It may still refuse, with a `ParameterError`."""
+    """Call `apply` on each valid change. It can reject the change by raising `ParameterError`."""
 
     def on_set(changes: list[Parameter]) -> SetParametersResult:
         nonlocal parameters
@@ -51,7 +53,7 @@ def watch(node: Node, parameters: Parameters, apply: Callable[[Parameters], None
                 apply(wanted)  # Humble has no callback for after a change
                 parameters = wanted
         except ParameterError as error:
-            node.get_logger().warning(f"change refused: {error}")
+            node.get_logger().warning(f"parameter change rejected: {error}")
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 
@@ -75,16 +77,16 @@ def _value(parameter: Parameter) -> Any:
 
 def _ros_value(value: Any) -> Any:
     if value is None:
-        return ""  # unlike a parameter without a value, this survives `ros2 param dump` and `load`
+        return ""  # unlike an unset parameter, this survives `ros2 param dump` and `load`
     return list(value) if isinstance(value, tuple) else value
 
 
 def _descriptor(spec: Spec) -> ParameterDescriptor:
     constraints = spec.allowed + (f" ({spec.unit})" if spec.unit else "")
-    # The schema does the checking: ROS's typing would refuse 80 for 80.0, and its read-only flag
-    # would answer a bad value without the allowed range.
+    # `Spec` does the validation. ROS's static typing would reject 80 for 80.0, and its read-only
+    # flag would reject a bad value without naming the allowed range.
     return ParameterDescriptor(
         description=spec.description,
-        additional_constraints=constraints + ("" if spec.live else "; set at start only"),
+        additional_constraints=constraints + ("" if spec.live else "; can only be set at startup"),
         dynamic_typing=True,
     )

@@ -1,4 +1,4 @@
-"""The topics beside the IMU's. Their messages wait for the sample that they belong before."""
+"""Inputs other than the main IMU topic. Each message is queued until its IMU sample arrives."""
 
 from collections import deque
 from collections.abc import Callable
@@ -20,7 +20,7 @@ Push = Callable[[bytes], bool]
 
 
 class SideInputs:
-    """Subscribes to those that the parameters turn on, and lists each in `routes`."""
+    """Subscribes to the enabled inputs, and adds each subscription to `routes`."""
 
     def __init__(
         self, node: Node, estimator: Estimator, connection: Connection, routes: list[Route]
@@ -35,22 +35,22 @@ class SideInputs:
             self.subscribe(Imu, "imu/accel_raw", self._push_accel)
 
     def subscribe(self, kind: type, topic: str, push: Push) -> Any:
-        """Return a new subscription. `push` takes each message, and says if it could be read."""
+        """Return a new subscription. `push` handles a message and returns whether it was valid."""
         queue: Queue = deque(maxlen=QUEUE_DEPTH)
-        keep = partial(_keep, queue, push)
-        subscription = subscribe_raw(self._node, kind, topic, keep, **overridable())
+        enqueue = partial(_enqueue, queue, push)
+        subscription = subscribe_raw(self._node, kind, topic, enqueue, **overridable())
         self.queues[subscription] = queue
-        self._routes.append((subscription, keep))
+        self._routes.append((subscription, enqueue))
         return subscription
 
     def unsubscribe(self, subscription: Any) -> None:
-        """End one."""
+        """Destroy a subscription that `subscribe` returned."""
         del self.queues[subscription]
         self._routes[:] = [route for route in self._routes if route[0] is not subscription]
         self._node.destroy_subscription(subscription)
 
     def deliver(self, stamp_ns: int, info: dict[str, Any]) -> None:
-        """Pass on what is due before a sample, however the topics were queued."""
+        """Give the estimator the queued messages that belong before this IMU sample."""
         for push, data in self._order.due(self.queues.values(), *_times(info), stamp_ns):
             self._connection.unreadable += not push(data)
 
@@ -68,9 +68,12 @@ class SideInputs:
 
 
 def _times(info: dict[str, Any]) -> tuple[int, int]:
-    """Cyclone DDS tells only when a message was sent, and Humble's executor neither."""
+    """Return the receive and send times in ns, or 0 where unknown.
+
+    Cyclone DDS provides only the send time, and Humble's executor provides neither.
+    """
     return info.get("received_timestamp") or 0, info.get("source_timestamp") or 0
 
 
-def _keep(queue: Queue, push: Push, data: bytes, info: dict[str, Any]) -> None:
+def _enqueue(queue: Queue, push: Push, data: bytes, info: dict[str, Any]) -> None:
     queue.append((*_times(info), peek_stamp(data), (push, data)))

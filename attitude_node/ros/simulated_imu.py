@@ -1,4 +1,4 @@
-"""The `attitude_simulated_imu` program: a cheap IMU that flies loops, for trying things out."""
+"""The `attitude_simulated_imu` program: a simulated low-cost IMU that flies loops, for demos."""
 
 import itertools
 import sys

@@ -1,4 +1,4 @@
-"""The node's part in TF: the static tree in, and one edge out that breaks no one else's tree."""
+"""Read the static TF tree, and publish the attitude without giving a frame two parents."""
 
 import math
 import time
@@ -17,12 +17,12 @@ from attitude_node.ros.decoding import deserialize
 from attitude_node.ros.endpoints import QUEUE_DEPTH, advertise, latched, subscribe_raw
 from attitude_node.ros.fast_loop import Route
 
-_RIVAL_TIMEOUT_S = 2.0
-_LISTEN_FIRST_S = 1.0  # the first sample can overtake the latched tree that says where it belongs
+_CONFLICT_TIMEOUT_S = 2.0
+_LISTEN_FIRST_S = 1.0  # the first sample can arrive before the latched /tf_static messages
 
 
 class Tf:
-    """Joins TF only as far as the parameters ask, so that tf2_msgs is needed only then."""
+    """Uses TF only if the parameters need it, so that tf2_msgs is otherwise optional."""
 
     def __init__(self, node: Node, estimator: Estimator, routes: list[Route]) -> None:
         """The subscription to /tf, once there is one, is added to `routes`."""
@@ -31,11 +31,12 @@ class Tf:
         self._publisher: Any = None
         self._edge: Any = None
         self._quiet_until_s = self._first_sample_s = math.inf
-        self._own: dict[bytes, None] = {}  # the last ones sent, to tell them from a rival's
-        self._rival_parent, self._rival_seen_s = "", -math.inf
+        # Recently published messages, to tell them from another node's.
+        self._own: dict[bytes, None] = {}
+        self._other_parent, self._other_seen_s = "", -math.inf
 
     def configure(self, parameters: Parameters) -> None:
-        """Make the endpoints that `parameters` call for, or raise `ParameterError`."""
+        """Create the endpoints that `parameters` require, or raise `ParameterError`."""
         needed = parameters.publish_tf or parameters.base_frame
         helpful = (parameters.use_odom or parameters.use_heading) and find_spec("tf2_msgs")
         if self._kind is None and (needed or helpful):
@@ -54,7 +55,7 @@ class Tf:
         edge = self._edge = self._estimator.transform()
         if edge is None or time.monotonic() < self._quiet_until_s:
             return
-        if self._has_rival() and self._rival_parent != edge.parent:
+        if self._has_conflict() and self._other_parent != edge.parent:
             return
         data = wire.encode_tf(stamp_ns, edge.parent, edge.child, edge.translation, edge.quat)
         self._own[data] = None
@@ -63,46 +64,46 @@ class Tf:
         self._publisher.publish(data)
 
     def tick(self, has_samples: bool) -> None:
-        """Give the static tree its time by the wall clock too, since a bag may be played fast."""
+        """Time the wait for /tf_static by the wall clock too, since a bag may be played fast."""
         now_s = time.monotonic()
         if has_samples:
             self._first_sample_s = min(self._first_sample_s, now_s)
         self._estimator.awaits_transforms = now_s < self._first_sample_s + MOUNT_PATIENCE_S
 
     def findings(self) -> list[Finding]:
-        """Return a finding while another node places the frame that this one does."""
-        if self._edge is None or not self._has_rival():
+        """Return a finding while another node publishes a transform for the same child frame."""
+        if self._edge is None or not self._has_conflict():
             return []
         parent, child = self._edge.parent, self._edge.child
-        effect = "the two fight" if self._rival_parent == parent else "ours is held back"
+        effect = "the two conflict" if self._other_parent == parent else "the latter is withheld"
         message = (
-            f"another node sends {self._rival_parent} -> {child} on /tf beside our "
-            f"{parent} -> {child}, so {effect}"
+            f"another node publishes {self._other_parent} -> {child} on /tf while this node "
+            f"provides {parent} -> {child}, so {effect}"
         )
-        remedy = "set publish_tf: false, or reverse_tf: true with a fixed_frame of its own"
+        remedy = "set publish_tf: false, or reverse_tf: true with a fixed_frame that is not in use"
         return [Finding("tf_rival", "estimator", WARN, message, remedy)]
 
-    def _has_rival(self) -> bool:
-        return time.monotonic() - self._rival_seen_s < _RIVAL_TIMEOUT_S
+    def _has_conflict(self) -> bool:
+        return time.monotonic() - self._other_seen_s < _CONFLICT_TIMEOUT_S
 
     def _on_static(self, message: Any) -> None:
         for item in message.transforms:
-            shift, turn = item.transform.translation, item.transform.rotation
+            position, quat = item.transform.translation, item.transform.rotation
             self._estimator.add_static_transform(
                 item.header.frame_id,
                 item.child_frame_id,
-                (shift.x, shift.y, shift.z),
-                (turn.w, turn.x, turn.y, turn.z),
+                (position.x, position.y, position.z),
+                (quat.w, quat.x, quat.y, quat.z),
             )
 
     def _on_dynamic(self, data: bytes, _info: dict[str, Any]) -> None:
-        # /tf is busy: only what names our frame, and is not our own, is worth deserialising.
+        # /tf is busy, so deserialise only other nodes' messages that name our child frame.
         if data in self._own or self._edge is None or self._edge.child.encode() not in data:
             return
         for item in getattr(deserialize(data, self._kind), "transforms", ()):
             if item.child_frame_id.lstrip("/") == self._edge.child:
-                self._rival_parent = item.header.frame_id.lstrip("/")
-                self._rival_seen_s = time.monotonic()
+                self._other_parent = item.header.frame_id.lstrip("/")
+                self._other_seen_s = time.monotonic()
 
 
 def _message_kind(parameter: str) -> Any:

@@ -1,4 +1,4 @@
-"""Each launch argument takes effect, or the launch says why not."""
+"""Each launch argument takes effect, or the launch reports why it does not."""
 
 import subprocess
 
@@ -9,7 +9,7 @@ pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS install")
 from ros2_launch import LAUNCH, finished, ours, parameter_file
 
 
-def test_the_arguments_for_parameters_overrule_the_file(rig, parent, tmp_path):
+def test_parameter_arguments_override_the_file(rig, parent, tmp_path):
     path = parameter_file(tmp_path / "mine.yaml", "world_frame: nwu, base_frame: chassis")
     texts = {
         "base_frame": "123",
@@ -25,7 +25,7 @@ def test_the_arguments_for_parameters_overrule_the_file(rig, parent, tmp_path):
     assert "is ignored" not in rig.log()
 
 
-def test_without_them_the_file_decides(rig, parent, tmp_path):
+def test_without_parameter_arguments_the_file_applies(rig, parent, tmp_path):
     path = parameter_file(tmp_path / "mine.yaml", "world_frame: nwu, use_mag: true")
     parent(ours(params_file=path, mag_topic="field"), "world_frame:=ned", "use_mag:=false")
     assert (rig.get("world_frame"), rig.get("use_mag")) == ("nwu", True)
@@ -33,7 +33,7 @@ def test_without_them_the_file_decides(rig, parent, tmp_path):
 
 
 @pytest.mark.parametrize("file", ["attitude.launch.py", "demo.launch.py"])
-def test_an_argument_without_effect_is_named_once(rig, launched, file):
+def test_an_argument_without_effect_gives_one_warning(rig, launched, file):
     arguments = (f"namespace:={rig.namespace}", "gyro_unit:=deg/s", "mag_topic:=field")
     launched("attitude_node", file, *arguments)
     rig.connect()
@@ -87,12 +87,13 @@ def test_a_named_node_reads_its_own_section_and_names_its_statuses(rig, parent, 
     assert "two nodes named" not in rig.log()
 
 
-def test_two_nodes_of_one_name_get_a_warning(rig, parent):
+def test_two_nodes_with_the_same_name_give_a_warning(rig, parent):
     parent(ours() + ours(input_topic="rear/raw", output_topic="rear/data"))
-    assert f"two nodes named {rig.namespace}/attitude_node: give one another name:=" in rig.log()
+    remedy = "give one of them a different name:="
+    assert f"two nodes named {rig.namespace}/attitude_node: {remedy}" in rig.log()
 
 
-def test_our_arguments_are_listed_as_ours_and_not_as_a_parents(tmp_path):
+def test_show_args_lists_our_arguments_only_for_our_own_launch_files(tmp_path):
     def listed(*target):
         return subprocess.check_output([*LAUNCH, "--show-args", *target], text=True, timeout=60)
 

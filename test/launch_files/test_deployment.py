@@ -115,7 +115,7 @@ class Robot:
         self.mounts.publish(TFMessage(transforms=[imu, antenna]))
 
     def drive(self):
-        """Send the journey in real time, since the EKFs predict up to the clock's present."""
+        """Send the drive in real time, since the EKFs predict up to the current clock time."""
         seen = self.journey.seen
         samples = list(zip(seen.gyro, seen.accel, strict=True))
         streams = {
@@ -148,7 +148,10 @@ class Robot:
         self.receiver.publish(message)
 
     def errors(self, odometry, frame_yaw):
-        """Return a pose's error in m and deg, in a frame at the start whose x has that true yaw."""
+        """Return a pose's position and yaw error, in m and deg.
+
+        The pose's frame has its origin at the start, and its x axis has the true yaw `frame_yaw`.
+        """
         t, stamps = (stamp_ns(odometry) - self.start_ns) * 1e-9, self.journey.seen.t
         east, north, _ = self.journey.ground(stamps[stamps <= t]).sum(axis=0) * stamps[1]
         position, turn = odometry.pose.pose.position, odometry.pose.pose.orientation

@@ -1,4 +1,4 @@
-"""What a service manager sees when the node ends."""
+"""The launch's exit status and restarts when the node exits, as a service manager sees them."""
 
 import os
 import re
@@ -38,13 +38,13 @@ def test_a_killed_node_fails_the_launch(rig, alone):
     assert "respawn:=true would restart it" in rig.log()
 
 
-def test_a_node_that_is_asked_to_stop_is_no_failure(rig, alone):
+def test_stopping_the_node_with_sigterm_is_not_a_failure(rig, alone):
     process = alone()
     os.kill(*pids(rig), signal.SIGTERM)
     assert process.wait(DEADLINE_S) == 0
 
 
-def test_ctrl_c_after_a_crash_is_no_failure(rig, parent):
+def test_ctrl_c_after_a_crash_is_not_a_failure(rig, parent):
     process = parent(ours() + '<executable cmd="sleep 600" on_exit="shutdown"/>')
     os.kill(*pids(rig), signal.SIGKILL)
     rig.wait_for_log("process has died")
@@ -53,33 +53,33 @@ def test_ctrl_c_after_a_crash_is_no_failure(rig, parent):
 
 
 @pytest.mark.parametrize("respawn", ["true", "false"])
-def test_ctrl_c_is_no_failure(rig, alone, respawn):
+def test_ctrl_c_is_not_a_failure(rig, alone, respawn):
     process = alone(f"respawn:={respawn}")
     process.send_signal(signal.SIGINT)
     assert process.wait(DEADLINE_S) == 0
     assert len(pids(rig)) == 1
 
 
-def test_with_respawn_the_node_comes_back(rig, alone):
+def test_with_respawn_the_node_restarts(rig, alone):
     process = alone("respawn:=true")
     os.kill(*pids(rig), signal.SIGKILL)
     rig.wait(lambda: rig.log().count("listening on") == 2, "a second start")
 
-    def answers():
+    def has_output():
         rig.publish()
         return len(rig.imu)
 
-    rig.wait(answers, "an output")
+    rig.wait(has_output, "an output")
     assert process.poll() is None
 
 
-def test_a_refusal_is_not_respawned():
+def test_a_node_that_refuses_to_start_is_not_respawned():
     status, output = finished("attitude.launch.py", "input_topic:=imu/data", "respawn:=true")
     assert status != 0
     assert output.count("process started") == 1
 
 
-def test_a_parents_other_processes_go_on_and_its_end_is_a_failure(rig, parent):
+def test_after_a_crash_other_processes_continue_and_the_launch_fails_when_it_ends(rig, parent):
     others = (
         '<executable cmd="sleep 600" name="other"/>'
         '<executable cmd="sleep 600" name="required" on_exit="shutdown"/>'

@@ -1,4 +1,4 @@
-"""Our launch files inside a robot's own, run by `ros2 launch` as a user would."""
+"""Our launch files included from a robot's launch file, run with `ros2 launch`."""
 
 import importlib.util
 import shutil
@@ -26,7 +26,7 @@ def healthy_bag(tmp_path):
     return write_motion(tmp_path / "a bag", held(seconds=8), topic="/imu/data", mag_every=10)
 
 
-def test_the_parents_arguments_are_not_taken_and_stay_its_own(rig, parent, tmp_path):
+def test_the_parents_arguments_are_neither_inherited_nor_changed(rig, parent, tmp_path):
     theirs = parameter_file(tmp_path / "nav2.yaml", "world_frame: ned")
     echo = '<log message="after: $(var params_file) $(var input_topic) $(var rviz)"/>'
     parent(
@@ -37,7 +37,7 @@ def test_the_parents_arguments_are_not_taken_and_stay_its_own(rig, parent, tmp_p
     assert "rviz2" not in rig.log()
 
 
-def test_our_arguments_reach_no_later_include(rig, parent):
+def test_our_arguments_do_not_leak_into_later_includes(rig, parent):
     later = "".join(f'<arg name="{name}" default="theirs"/>' for name in ("params_file", "rviz"))
     echo = '<log message="after: $(var params_file) $(var rviz)"/>'
     parent(ours(params_file="wheeled.yaml") + later + echo)
@@ -45,13 +45,13 @@ def test_our_arguments_reach_no_later_include(rig, parent):
     assert "after: theirs theirs" in rig.log()
 
 
-def test_a_pushed_namespace_is_not_doubled_and_an_empty_file_name_is_none(rig, parent):
+def test_a_pushed_namespace_is_not_repeated_and_an_empty_params_file_means_the_default(rig, parent):
     parent(ours(namespace=rig.namespace[1:], params_file=""))
     assert (rig.get("motion"), rig.get("use_sim_time")) == ("auto", False)
 
 
 @pytest.mark.parametrize("where", ["file", "SetParameter", "argument over file"])
-def test_only_an_argument_that_was_given_overrules_use_sim_time(rig, parent, tmp_path, where):
+def test_only_an_explicit_argument_overrides_use_sim_time(rig, parent, tmp_path, where):
     path = parameter_file(tmp_path / "sim.yaml", "use_sim_time: true")
     setting = '<set_parameter name="use_sim_time" value="true"/>'
     bodies = {
@@ -77,7 +77,7 @@ def test_a_refused_parameter_file_fails_the_launch(tmp_path, values, reason):
 def test_a_node_that_refuses_to_start_fails_the_launch():
     status, output = finished("attitude.launch.py", "input_topic:=imu/data")
     assert status != 0
-    assert "feed on its own output" in output
+    assert "read its own output" in output
 
 
 def test_a_refused_bag_starts_nothing(healthy_bag):
@@ -89,7 +89,7 @@ def test_a_refused_bag_starts_nothing(healthy_bag):
 
 @pytest.mark.skipif("rviz2" in get_packages_with_prefixes(), reason="rviz2 is installed")
 @pytest.mark.parametrize("name", ["attitude.launch.py", "demo.launch.py"])
-def test_a_missing_rviz_is_named_before_anything_starts(name):
+def test_a_missing_rviz_is_reported_before_anything_starts(name):
     status, output = finished(name, "rviz:=true")
     assert status != 0
     assert "needs the ROS package rviz2" in output
@@ -106,7 +106,7 @@ def test_a_failed_player_fails_the_launch_and_ends_the_node(healthy_bag, tmp_pat
 
 
 @needs_player
-def test_a_replay_of_a_healthy_bag_ends_with_no_complaint(healthy_bag):
+def test_a_replay_of_a_healthy_bag_ends_without_warnings(healthy_bag):
     status, output = finished("replay.launch.py", f"bag:={healthy_bag}", "rate:=8")
     assert status == 0
     assert "[ERROR]" not in output

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-# Not `launch`: this repository's folder of that name imports as an empty package.
+# Do not test for `launch`: this repository's launch/ folder would import as an empty package.
 launch_pytest = pytest.importorskip(
     "launch_pytest", reason="launch_pytest comes with a ROS install"
 )
@@ -64,7 +64,7 @@ def configured(rig, tmp_path):
 
 
 @launch_pytest.fixture
-def apart(rig):
+def separate_accel(rig):
     return include(rig, "attitude", accel_topic="driver/accel")
 
 
@@ -95,9 +95,9 @@ def test_a_full_loop_is_tracked_and_the_node_ends_cleanly(rig):
 
 
 @pytest.mark.launch(fixture=plain)
-def test_the_services_act(rig):
+def test_the_reset_and_zero_yaw_services_work(rig):
     rig.connect()
-    node_scenarios.the_services_act(rig)
+    node_scenarios.reset_and_zero_yaw_work(rig)
 
 
 @pytest.mark.launch(fixture=configured)
@@ -107,7 +107,7 @@ def test_the_arguments_apply(rig):
     node_scenarios.the_strict_yaml_applies(rig)
 
 
-@pytest.mark.launch(fixture=apart)
+@pytest.mark.launch(fixture=separate_accel)
 def test_an_accel_topic_turns_that_input_on(rig):
     rig.connect()
     assert rig.get("separate_accel") is True
@@ -115,15 +115,15 @@ def test_an_accel_topic_turns_that_input_on(rig):
 
 
 @pytest.mark.launch(fixture=aided)
-def test_naming_a_gnss_topic_gives_true_heading(rig, tmp_path):
+def test_setting_a_gnss_topic_gives_true_heading(rig, tmp_path):
     rig.connect()
     assert (rig.get("use_gnss"), rig.get("use_odom")) == (True, False)
     node_scenarios.gnss_gives_true_heading(rig, tmp_path, "receiver/vel")
 
 
 @pytest.mark.launch(fixture=demo)
-def test_the_demo_reaches_the_lock(rig):
-    node_scenarios.the_simulated_imu_reaches_the_lock(rig)
+def test_the_demo_reaches_gimbal_lock(rig):
+    node_scenarios.the_simulated_imu_reaches_gimbal_lock(rig)
     yield
     assert rig.exit_codes == [0, 0]
 

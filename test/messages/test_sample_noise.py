@@ -1,4 +1,4 @@
-"""The covariances that `fill_covariances` measures, against the noise that was put in."""
+"""The covariances that `fill_covariances` measures match the simulated noise."""
 
 import numpy as np
 import pytest
@@ -24,7 +24,7 @@ def white(count, seed=0):
 
 
 @pytest.mark.parametrize(("rate_hz", "motion_hz"), [(10, 0.1), (50, 1), (100, 1), (1000, 1)])
-def test_each_axis_gets_its_own_noise_and_not_the_motion(rate_hz, motion_hz):
+def test_each_axis_measures_its_own_noise_and_excludes_the_motion(rate_hz, motion_hz):
     t = np.arange(60 * rate_hz) / rate_hz
     motion = np.sin(2 * np.pi * motion_hz * t)[:, None]
     gyro = motion + GYRO_SIGMAS * white(len(t))
@@ -35,7 +35,7 @@ def test_each_axis_gets_its_own_noise_and_not_the_motion(rate_hz, motion_hz):
 
 
 @pytest.mark.parametrize("tone_hz", [17.7, 33.0, 50.0, 95.0])
-def test_vibration_counts_while_it_lasts(tone_hz):
+def test_vibration_raises_the_sigma_only_while_it_lasts(tone_hz):
     t = np.arange(2400) / 200
     shaking = (2.0 * np.sin(2 * np.pi * tone_hz * t + 1) * ((t > 3) & (t < 8)))[:, None]
     accel = GRAVITY + shaking + 0.03 * white(len(t))
@@ -45,7 +45,7 @@ def test_vibration_counts_while_it_lasts(tone_hz):
     assert sigmas[-1] == pytest.approx(0.03, rel=0.15)
 
 
-def test_a_sensor_with_a_low_pass_filter_is_not_taken_for_a_quiet_one():
+def test_the_noise_of_a_low_pass_filtered_sensor_is_not_underestimated():
     t, kernel = np.arange(5000) / 1000, np.ones(12) / np.sqrt(12)  # about 40 Hz of bandwidth
     gyro = 0.01 * np.apply_along_axis(np.convolve, 0, white(len(t)), kernel, "same")
     sigmas, _ = published_sigmas(t, gyro, GRAVITY + gyro)
@@ -53,14 +53,14 @@ def test_a_sensor_with_a_low_pass_filter_is_not_taken_for_a_quiet_one():
 
 
 @pytest.mark.parametrize("step_s", [0.01, 0.0, -0.01, 1e-9])
-def test_a_simulator_with_no_noise_never_gets_a_zero(step_s):
+def test_noise_free_input_never_gives_a_zero_variance(step_s):
     t = 100 + step_s * np.arange(2100)
     of_gyro, of_accel = published_sigmas(t, np.zeros((len(t), 3)), np.tile(GRAVITY, (len(t), 1)))
     assert np.degrees(of_gyro[[0, -1], 0]) == pytest.approx([1.0, 0.01])
     assert of_accel[[0, -1], 0] == pytest.approx([0.3, 0.001])
 
 
-def test_what_the_driver_says_is_kept():
+def test_variances_from_the_driver_are_kept():
     partly = (0.0, 0.0, 0.0, 0.0, np.nan, 0.0, 0.0, 0.0, 0.5)
     of_gyro, of_accel = SampleNoise().fill(0, (0, 0, 1), partly, (0, 0, 9.8), ABSENT)
     assert of_gyro[0] == of_gyro[4] > 0 and of_gyro[8] == 0.5

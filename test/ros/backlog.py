@@ -1,4 +1,4 @@
-"""A node that plays a bag to itself, and stalls so that rclpy's executor finds a backlog."""
+"""A node that publishes a bag to itself and stalls, so that rclpy's executor has a backlog."""
 
 import sys
 import time
@@ -11,7 +11,7 @@ from attitude_node.offline.bags import Bag, playback
 from attitude_node.ros.main import run
 from attitude_node.ros.node import AttitudeNode
 
-FIRST_MESSAGES, FIRST_SAMPLES = 8, 4  # the next sample comes after two accelerations
+FIRST_MESSAGES, FIRST_SAMPLES = 8, 4  # the next gyro sample follows two accelerometer messages
 
 
 class Stalling(AttitudeNode):
@@ -21,7 +21,7 @@ class Stalling(AttitudeNode):
         self.inputs = {kind: self.create_publisher(Imu, name, 500) for kind, name in topics.items()}
         with Bag(Path(sys.argv[1])) as bag:
             self.messages = list(playback(bag, bag.select(separate_accel=True)))[:300]
-        self.answered = 0
+        self.published = 0
         self.create_service(Trigger, "~/play", self.on_play)
 
     def on_play(self, _request, response):
@@ -34,8 +34,8 @@ class Stalling(AttitudeNode):
 
     def _publish(self, *sample):
         super()._publish(*sample)
-        self.answered += 1
-        if self.answered == FIRST_SAMPLES:
+        self.published += 1
+        if self.published == FIRST_SAMPLES:
             self.send(self.messages[FIRST_MESSAGES:])
             time.sleep(0.2)  # past the end of the fast loop's slice
 

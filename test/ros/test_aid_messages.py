@@ -1,4 +1,4 @@
-"""The aiding messages as rclpy serialises them, filled in as their drivers do."""
+"""Decoding of aiding messages that rclpy serialised, filled in as drivers fill them."""
 
 import math
 
@@ -55,7 +55,7 @@ def test_a_fix_has_its_status_and_its_covariance_if_that_is_known():
 @pytest.mark.parametrize(
     ("header", "frame"), [("map", ""), ("robot_1/odom", ""), ("imu_link", "imu_link")]
 )
-def test_a_pose_is_the_bodys_if_its_header_names_the_world(header, frame):
+def test_a_pose_refers_to_the_body_if_its_header_names_a_world_frame(header, frame):
     pose = PoseWithCovarianceStamped()
     pose.header.frame_id = header
     assert decoded(HEADING, pose).frame_id == frame

@@ -1,11 +1,11 @@
-"""The probe outlasts an answer that DDS drops, without making a node do a thing twice."""
+"""The probe recovers from a response that DDS drops, without calling a service twice."""
 
 import rclpy
 from rcl_interfaces.srv import GetParameters
 from std_srvs.srv import Trigger
 
 
-def test_a_lost_first_answer_is_asked_for_again(rig, monkeypatch):
+def test_a_lost_handshake_is_retried_and_the_service_is_called_once(rig, monkeypatch):
     options = {"namespace": rig.namespace, "context": rig.node.context}
     server = rclpy.create_node("server", start_parameter_services=False, **options)
     greetings = server.create_service(GetParameters, "~/get_parameters", None)

@@ -1,4 +1,4 @@
-"""The package as it is installed: by colcon if a workspace is sourced, and otherwise by make."""
+"""The installed package: from colcon if a workspace is sourced, and otherwise from make."""
 
 import ast
 import os

@@ -1,4 +1,4 @@
-"""The live node finds each aiding topic's type, and gives the numbers of replay."""
+"""The running node detects each aiding topic's type, and its output matches replay."""
 
 from pathlib import Path
 
@@ -25,7 +25,7 @@ def assert_same_as_replay(rig, bag, tmp_path, *options):
     np.testing.assert_allclose(quaternions(rig.imu), quat, rtol=0, atol=1e-7)
 
 
-def test_a_car_with_every_input_gives_the_numbers_of_replay(start, tmp_path):
+def test_a_car_with_every_aiding_input_matches_replay(start, tmp_path):
     topics = {
         "/odom": ("odom", aid_messages.TWIST_WITH_COVARIANCE),
         "/gnss/vel": ("gnss_vel", aid_messages.TWIST),
@@ -40,7 +40,7 @@ def test_a_car_with_every_input_gives_the_numbers_of_replay(start, tmp_path):
         assert float(values(rig.wait_for_status(part, OK, since=len(rig.diagnostics)))["age_s"]) < 1
 
 
-def test_the_shipped_file_of_an_outdoor_vehicle_gives_true_heading(start, tmp_path):
+def test_outdoor_vehicle_yaml_gives_true_heading(start, tmp_path):
     rig = start("--params-file", ROOT / "config" / "outdoor_vehicle.yaml")
     node_scenarios.gnss_gives_true_heading(rig, tmp_path)
 
@@ -80,7 +80,7 @@ def test_each_jump_of_the_attitude_is_logged(start):
 
 
 @pytest.mark.slow
-def test_a_real_husky_gives_the_numbers_of_replay(start, tmp_path):
+def test_a_real_husky_recording_matches_replay(start, tmp_path):
     if not HUSKY.exists():
         pytest.skip(f"{HUSKY} is not there")
     parameters = ROOT / "config" / "ground_robot.yaml"
@@ -94,9 +94,9 @@ def test_a_real_husky_gives_the_numbers_of_replay(start, tmp_path):
     )
 
 
-def test_a_wrong_type_is_named_and_a_new_publisher_is_followed(start):
+def test_a_wrong_message_type_is_reported_and_a_new_publisher_is_picked_up(start):
     rig = start(use_odom=True)
-    assert rig.fly(held()).max() < 0.1  # nothing is waited for
+    assert rig.fly(held()).max() < 0.1  # the node does not wait for odometry
     publisher = rig.node.create_publisher(Twist, "odom", 10)
     assert "TwistStamped" in rig.wait_for_status("odometry", WARN, "msg/Twist,").message
     for kind in (Odometry, TwistStamped):
@@ -105,8 +105,8 @@ def test_a_wrong_type_is_named_and_a_new_publisher_is_followed(start):
         rig.wait(publisher.get_subscription_count, f"a subscription to {kind.__name__}")
         rig.wait_for_status("odometry", OK, since=len(rig.diagnostics))
     publisher.publish(b"\0\1\0\0 cut short")
-    rig.wait_for_status("input", WARN, "cut short", meanwhile=rig.publish)
+    rig.wait_for_status("input", WARN, "truncated", meanwhile=rig.publish)
 
 
 def test_its_own_output_is_refused_as_a_heading(refusal):
-    assert "feed on its own output" in refusal("-r", "heading:=imu/data", use_heading=True)
+    assert "read its own output" in refusal("-r", "heading:=imu/data", use_heading=True)

@@ -1,4 +1,4 @@
-"""Bags through the live node: against the truth, against `attitude replay`, and in the demo."""
+"""Bags played through the running node, compared with ground truth and replay, and the demo."""
 
 import subprocess
 import sys
@@ -43,7 +43,7 @@ def test_a_recorded_loop_is_tracked(start, tmp_path, mcap):
     node_scenarios.the_recorded_loop_is_tracked(rig)
 
 
-def test_the_live_node_and_replay_give_the_same_numbers(start, tmp_path):
+def test_the_running_node_matches_replay(start, tmp_path):
     bag = write_motion(tmp_path / "bag", loop_flight().with_errors(), mag_every=7)
     parameters = tmp_path / "parameters.yaml"
     parameters.write_text(PARAMETERS)
@@ -56,7 +56,7 @@ def test_the_live_node_and_replay_give_the_same_numbers(start, tmp_path):
 
 
 @pytest.mark.parametrize("executor", ["auto", "stock"])
-def test_a_separate_accelerometer_gives_the_numbers_of_replay(start, rig, tmp_path, executor):
+def test_a_separate_accelerometer_topic_matches_replay(start, rig, tmp_path, executor):
     gyro, _ = write_apart(tmp_path / "bag")
     accel_in = rig.node.create_publisher(Imu, "imu/accel_raw", 4000)
     start(rig=rig, separate_accel=True, executor=executor)
@@ -70,12 +70,12 @@ def test_a_separate_accelerometer_gives_the_numbers_of_replay(start, rig, tmp_pa
     assert len(rig.imu) == len(gyro.t)
     assert rig.imu[-1].linear_acceleration_covariance[0] == 0.01
     quat, _ = replayed(tmp_path / "bag", tmp_path, "--accel-topic", ACCEL)
-    # rclpy's executor may take a reading only after the sample that it came before.
+    # rclpy's executor may deliver an acceleration after the gyro sample that it preceded.
     tolerance = 1e-7 if executor == "auto" else 1e-2
     np.testing.assert_allclose(quaternions(rig.imu)[200:], quat[200:], rtol=0, atol=tolerance)
 
 
-def test_a_backlog_of_two_topics_gives_the_numbers_of_replay(start, tmp_path):
+def test_a_backlog_on_two_topics_matches_replay(start, tmp_path):
     bag = tmp_path / "bag"
     write_apart(bag)
     command = (sys.executable, Path(__file__).with_name("backlog.py"), bag)
@@ -86,17 +86,17 @@ def test_a_backlog_of_two_topics_gives_the_numbers_of_replay(start, tmp_path):
     np.testing.assert_allclose(quaternions(rig.imu[:100]), quat[:100], rtol=0, atol=1e-9)
 
 
-def test_the_demo_shows_the_lock_and_ends_with_the_error():
+def test_the_demo_shows_gimbal_lock_and_prints_the_attitude_error():
     done = demo("--speed", 4)
     assert done.returncode == 0, done.stderr
     assert "Sent 2101 IMU messages, got 2101 orientations back." in done.stdout
-    assert done.stdout.count("clear of the lock") == 2
+    assert done.stdout.count("clear of gimbal lock") == 2
     assert "WARN: near gimbal lock" in done.stdout and "ERROR: gimbal lock" in done.stdout
     assert float(done.stdout.split("against the truth: tilt ")[1].split()[0]) < 1.0
     assert float(done.stdout.split("heading drifted ")[1].split()[0]) < 1.0
 
 
-def test_the_demo_plays_a_bags_field_for_use_mag(tmp_path):
+def test_the_demo_plays_the_magnetometer_topic_of_a_bag(tmp_path):
     bag = write_motion(tmp_path / "bag", loop_flight(), mag_every=5)
     (tmp_path / "mag.yaml").write_text("/**:\n  ros__parameters: {use_mag: true}\n")
     done = demo("--bag", bag, "--params", tmp_path / "mag.yaml", "--speed", 8)
@@ -119,7 +119,7 @@ def test_the_demo_plays_a_real_bag():
     assert "Sent 386 IMU messages, got 386 orientations back." in done.stdout
 
 
-def test_the_demo_names_a_bag_that_is_not_there():
+def test_the_demo_reports_a_missing_bag():
     done = demo("--bag", "no such bag")
     assert done.returncode != 0
     assert "no such bag" in done.stderr and "Traceback" not in done.stderr

@@ -1,4 +1,4 @@
-"""The live node's calibration: its services, its file and corrected measurements."""
+"""Calibration in the running node: the services, the file and the corrected measurements."""
 
 import signal
 import sys
@@ -38,7 +38,7 @@ def still(pitch_deg=0.0):
     return held(0.0, pitch_deg, seconds=3.0).with_errors(BIAS_DEG_S)
 
 
-def test_level_and_zero_gyro_say_what_they_changed(start):
+def test_level_and_zero_gyro_report_what_they_changed(start):
     rig = start(mode="gyro")
     rig.fly(still(3.0))
     answer = call(rig, "zero_gyro")
@@ -84,7 +84,7 @@ def test_a_calibration_corrects_what_is_published(start, path, as_parameters):
     ],
     ids=["int", "term", "stock", "never destroyed"],
 )
-def test_the_file_is_written_unasked_and_again_at_the_stop(start, path, stop, options):
+def test_the_file_is_written_automatically_and_again_at_shutdown(start, path, stop, options):
     rig = start(calibration_file=path, **options)
     rig.fly(still(3.0))
     rig.wait(path.exists, "the file")
@@ -95,7 +95,7 @@ def test_the_file_is_written_unasked_and_again_at_the_stop(start, path, stop, op
     assert stored(path)["accel_bias_m_s2"][0] == pytest.approx(-0.51, abs=0.03)
 
 
-def test_after_a_save_and_a_kill_the_next_node_goes_on(start, path):
+def test_after_a_save_and_a_kill_the_next_node_loads_the_calibration(start, path):
     rig = start(calibration_file=path)
     assert "nothing has been learned" in call(rig, "save_calibration").message
     rig.fly(still(3.0))
@@ -117,7 +117,7 @@ def test_after_a_save_and_a_kill_the_next_node_goes_on(start, path):
     [(KNOWN.text()[:450], "is damaged"), (Contents("camera", KNOWN.values).text(), "'camera'")],
     ids=["damaged", "other frame"],
 )
-def test_a_file_that_is_not_used_is_reported_and_left_alone(start, path, text, cause):
+def test_an_unusable_file_is_reported_and_not_overwritten(start, path, text, cause):
     path.write_text(text)
     rig = start(calibration_file=path)
     assert rig.fly(held(seconds=4.0)).max() < 0.01
@@ -128,7 +128,7 @@ def test_a_file_that_is_not_used_is_reported_and_left_alone(start, path, text, c
     assert (rig.process.wait(30), path.read_text()) == (0, text)
 
 
-def test_a_failed_write_is_reported_and_the_samples_go_on(start, path):
+def test_a_failed_write_is_reported_and_the_output_continues(start, path):
     path.touch()
     rig = start(calibration_file=path / "imu.yaml")
     rig.fly(still())

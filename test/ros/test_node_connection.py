@@ -1,4 +1,4 @@
-"""Plumbing that goes wrong, and how the node says so."""
+"""Connection faults, and how the node reports them."""
 
 import json
 import signal
@@ -25,7 +25,7 @@ from attitude_node.simulate import loop_flight
 
 @pytest.fixture
 def flood(stack):
-    """Return a function that sends a rig's node more than it can take, until the test ends."""
+    """Return a function that overloads a rig's node with samples until the test ends."""
 
     def flood(rig):
         done = threading.Event()
@@ -46,7 +46,7 @@ def flood(stack):
     return flood
 
 
-def test_healthy_input_raises_nothing(start):
+def test_healthy_input_raises_no_warning(start):
     rig = start(input_timeout_s=60)
     rig.fly(loop_flight().with_errors())
     status = rig.wait_for_status("input", OK, since=len(rig.diagnostics))
@@ -54,19 +54,19 @@ def test_healthy_input_raises_nothing(start):
     assert {s.level[0] for part in ("input", "estimator") for s in rig.statuses(part)} == {OK}
 
 
-def test_silence_lists_the_imu_topics_that_exist(start, rig):
+def test_no_input_lists_the_available_imu_topics(start, rig):
     rig.node.create_publisher(Imu, "camera/imu", 1)
     start("-r", "imu/data_raw:=nothing", rig=rig, connect=False)
     status = rig.wait_for_status("input", ERROR, f"{rig.namespace}/camera/imu")
-    assert "nobody publishes it" in status.message
+    assert "it has no publisher" in status.message
     assert f"{rig.namespace}/imu/data" not in status.message.replace("imu/data_raw", "")
     seen = len(rig.diagnostics)
-    rig.wait(lambda: len(rig.statuses("input", seen)) >= 2, "the reports to go on")
+    rig.wait(lambda: len(rig.statuses("input", seen)) >= 2, "further diagnostics")
     assert rig.log().count("no input") == 1
     assert "remap imu/data_raw" in rig.log()
 
 
-def test_silence_suggests_a_driver_and_not_another_instances_output(start, rig):
+def test_no_input_suggests_a_driver_topic_and_not_the_output_of_another_instance(start, rig):
     other = start("-r", "__node:=front", "-r", "imu/data:=filtered", connect=False)
     other.wait_for_log("listening on")
     driver = f"{rig.namespace}/camera/imu"
@@ -80,20 +80,20 @@ def test_silence_suggests_a_driver_and_not_another_instances_output(start, rig):
     assert "filtered" not in status.message
 
 
-def test_silence_names_an_input_of_another_type(start, rig):
+def test_no_input_reports_a_topic_of_the_wrong_type(start, rig):
     rig.node.create_publisher(Vector3Stamped, "gyro", 1)
     start("-r", "imu/data_raw:=gyro", rig=rig, connect=False)
-    rig.wait_for_status("input", ERROR, "carries geometry_msgs/msg/Vector3Stamped")
+    rig.wait_for_status("input", ERROR, "has type geometry_msgs/msg/Vector3Stamped")
 
 
-def test_a_stop_is_reported_and_clears_on_resuming(start):
+def test_stopped_input_is_reported_until_it_resumes(start):
     rig = start()
     rig.fly(held())
     rig.wait_for_status("input", ERROR, "has stopped")
     rig.wait_for_status("input", OK, since=len(rig.diagnostics), meanwhile=rig.publish)
 
 
-def test_diagnostics_go_on_while_sim_time_stands_still(start, rig):
+def test_diagnostics_continue_while_sim_time_is_paused(start, rig):
     publisher = rig.node.create_publisher(Clock, "clock", qos_profile_sensor_data)
     start("-r", f"/clock:={rig.namespace}/clock", rig=rig, use_sim_time=True)
     clock = Clock()
@@ -133,10 +133,10 @@ def test_zero_stamps_fall_back_on_arrival_time(start):
 
 
 def test_input_remapped_onto_the_output_is_refused(refusal):
-    assert "feed on its own output" in refusal("-r", "imu/data_raw:=imu/data")
+    assert "read its own output" in refusal("-r", "imu/data_raw:=imu/data")
 
 
-def test_a_second_publishers_frame_is_reported_and_not_blended(start):
+def test_samples_from_a_second_frame_are_reported_and_ignored(start):
     rig = start()
     rig.fly(held())
 
@@ -149,7 +149,7 @@ def test_a_second_publishers_frame_is_reported_and_not_blended(start):
     assert max(abs(degrees(angles)).max() for angles in rig.rpy) < 0.01
 
 
-def test_a_subscriber_that_can_get_nothing_is_reported_until_it_leaves(start):
+def test_a_subscriber_with_incompatible_qos_is_reported_until_it_leaves(start):
     rig = start(input_timeout_s=60)
     wrong = rig.node.create_subscription(Imu, "imu/data", print, latched())
     status = rig.wait_for_status("input", WARN, "from attitude_node to probe")
@@ -172,14 +172,14 @@ def test_a_driver_that_also_publishes_our_output_is_reported(start):
     rig.wait_for_status("input", WARN, "probe also publishes")
 
 
-def test_a_message_cut_short_is_counted_and_costs_only_itself(start):
+def test_a_truncated_message_is_counted_and_does_not_affect_later_ones(start):
     rig = start(input_timeout_s=60)
     rig.imu_in.publish(raw_imu(rig.now_ns, (0.0, 0.0, 0.0), LEVEL)[:100])
     assert rig.fly(held(10.0)).max() < 0.1
-    assert values(rig.wait_for_status("input", WARN, "cut short"))["unreadable messages"] == "1"
+    assert values(rig.wait_for_status("input", WARN, "truncated"))["unreadable messages"] == "1"
 
 
-def test_a_big_endian_driver_is_understood(start):
+def test_big_endian_messages_are_decoded(start):
     rig = start()
     doubles = [0.0] * 25 + [0.0, 9.81, 0.0] + [0.0] * 9
     rig.imu_in.publish(struct.pack(">4xiII4s37d", 5, 6, 4, b"imu", *doubles))
@@ -191,42 +191,42 @@ def test_a_big_endian_driver_is_understood(start):
 @pytest.mark.parametrize("executor", ["auto", "stock"])
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=["SIGINT", "SIGTERM"])
 @pytest.mark.parametrize("busy", [False, True], ids=["idle", "flooded"])
-def test_a_signal_ends_it_cleanly(start, flood, stop, executor, busy):
+def test_a_signal_stops_the_node_cleanly(start, flood, stop, executor, busy):
     rig = start(executor=executor)
     if busy:
         flood(rig)
     rig.process.send_signal(stop)
-    rig.process.send_signal(stop)  # as a terminal and then launch do
+    rig.process.send_signal(stop)  # under launch, both the terminal and launch send it
     assert rig.process.wait(30) == 0
     assert "Traceback" not in rig.log()
 
 
-def test_services_parameters_and_timers_answer_under_a_flood(start, flood):
+def test_services_parameters_and_timers_work_under_overload(start, flood):
     rig = start()
     flood(rig)
     seen = len(rig.diagnostics)
     assert rig.call(Trigger, "attitude_node/zero_yaw").success
     assert rig.set("gimbal_warn_deg", 60).successful
-    rig.wait(lambda: len(rig.statuses("estimator", seen)) >= 2, "the reports to go on")
+    rig.wait(lambda: len(rig.statuses("estimator", seen)) >= 2, "further diagnostics")
     outputs = len(rig.imu)
     rig.wait_for_outputs(outputs + 500)
 
 
 @pytest.mark.slow
-def test_across_a_bad_network_tilt_holds_and_the_loss_is_reported(lacking):
-    apart = ["unshare", "--map-root-user", "--net"]
+def test_over_a_lossy_network_tilt_stays_accurate_and_the_loss_is_reported(lacking):
+    unshare = ["unshare", "--map-root-user", "--net"]
     if not all(map(which, ("unshare", "nsenter", "ip", "nft"))):
         lacking("two hosts need util-linux, iproute2 and nftables on PATH")
-    if subprocess.run([*apart, "true"], capture_output=True).returncode:
+    if subprocess.run([*unshare, "true"], capture_output=True).returncode:
         lacking("network namespaces are not allowed here")
     script = Path(__file__).with_name("two_hosts.py")
-    done = subprocess.run([*apart, sys.executable, script], stdout=subprocess.PIPE, timeout=180)
+    done = subprocess.run([*unshare, sys.executable, script], stdout=subprocess.PIPE, timeout=180)
     assert done.returncode == 0
     seen = json.loads(done.stdout.splitlines()[-1])
     assert seen["tilt_before_cut_deg"] < 1.0
     assert seen["tilt_3_s_after_cut_deg"] < 2.0
     assert 5 <= seen["missing_before_cut"] <= 60  # of 400
-    if "cyclone" not in get_rmw_implementation_identifier():  # which counts no losses
+    if "cyclone" not in get_rmw_implementation_identifier():  # it does not count lost messages
         assert seen["reported_lost"] >= 300 + seen["missing_before_cut"] - 20
-        assert any("lost on the way" in message for message in seen["messages"])
+        assert any("lost in transit" in message for message in seen["messages"])
     assert any("has stopped" in message for message in seen["messages"])

@@ -1,4 +1,4 @@
-"""Parameters as users give them: at the start, from files and while running."""
+"""Parameters set on the command line, from files and while the node runs."""
 
 import os
 from pathlib import Path
@@ -53,13 +53,13 @@ def test_a_shipped_file_works_under_any_name(start, name):
     assert ("mode gyro" in rig.log()) == (name == "gyro_only")
 
 
-def test_a_typo_and_a_gain_each_get_a_warning(start):
+def test_a_typo_and_an_imu_tools_gain_each_give_a_warning(start):
     lines = start(use_mgn=True, gain=0.1).log().splitlines()
     assert sum("WARN" in line and "use_mgn" in line and "use_mag" in line for line in lines) == 1
     assert sum("WARN" in line and "parameter gain" in line for line in lines) == 1
 
 
-def test_an_imu_tools_file_works_as_it_is(start, rig, tmp_path):
+def test_an_imu_tools_file_works_unchanged(start, rig, tmp_path):
     debug = rig.listen(Vector3Stamped, "imu/rpy/filtered")
     start("--params-file", write(tmp_path, IMU_TOOLS_YAML), rig=rig).fly(held())
     assert rig.wait(lambda: debug, "imu/rpy/filtered")[0].vector.z == pytest.approx(0.5)
@@ -79,7 +79,7 @@ def test_an_imu_tools_file_works_as_it_is(start, rig, tmp_path):
         ("ekf_node", False),
     ],
 )
-def test_a_file_for_another_node_is_pointed_out(tmp_path, section, ours):
+def test_a_file_for_another_node_gives_a_warning(tmp_path, section, ours):
     file = write(tmp_path, f"{section}:\n  ros__parameters:\n    publish_tf: true\n")
     values, notes, _, _ = from_arguments(["--params-file", str(file)], "/robot/attitude_node")
     assert bool(values) == ours
@@ -87,7 +87,7 @@ def test_a_file_for_another_node_is_pointed_out(tmp_path, section, ours):
 
 
 @pytest.mark.parametrize(
-    ("name", "value", "said"),
+    ("name", "value", "expected"),
     [
         ("gimbal_warn_deg", "89", ("= 89", "gimbal_error_deg = 88")),
         ("gimbal_warn_deg", ".nan", ("nan", "from 5 to 90")),
@@ -95,9 +95,9 @@ def test_a_file_for_another_node_is_pointed_out(tmp_path, section, ours):
         ("mount_rpy_deg", "[180, 0, 0.5]", ("[180.0, 0.0, 0.5]",)),
     ],
 )
-def test_a_bad_value_refuses_the_start(refusal, name, value, said):
+def test_a_bad_value_stops_the_node_from_starting(refusal, name, value, expected):
     log = refusal(**{name: value})
-    assert all(text in log for text in (name, *said))
+    assert all(text in log for text in (name, *expected))
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_a_bad_value_refuses_the_start(refusal, name, value, said):
         ("# café\n/**:\n".encode("cp1252"), "as UTF-8"),
     ],
 )
-def test_a_file_that_ros_refuses_gets_its_cause_named(refusal, tmp_path, content, cause):
+def test_the_node_explains_why_ros_rejected_a_file(refusal, tmp_path, content, cause):
     file = tmp_path / "robot.yaml"
     if content:
         file.write_bytes(content)
@@ -144,14 +144,14 @@ def test_the_node_reads_a_file_as_replay_does(start, tmp_path, text, expected):
     assert {name: getattr(replayed, name) for name in expected} == expected
 
 
-def test_a_later_argument_overrules_a_files_own_section(start, tmp_path):
+def test_a_later_argument_overrides_a_node_specific_section(start, tmp_path):
     body = "  ros__parameters: {use_sim_time: true, mode: gyro}\n"
     file = write(tmp_path, f"/**:\n{body}/**/attitude_node:\n{body}")
     rig = start("--params-file", file, "-p", "use_sim_time:=false", "-p", "mode:=fused")
     assert (rig.get("use_sim_time"), rig.get("mode")) == (False, "fused")
 
 
-def test_a_file_that_only_ros_takes_still_works(start, tmp_path):
+def test_a_file_that_only_the_ros_parser_accepts_still_works(start, tmp_path):
     rig = start(
         "--params-file", write(tmp_path, "/**:\n  ros__parameters: {mode: fused, mode: gyro}")
     )
@@ -160,7 +160,7 @@ def test_a_file_that_only_ros_takes_still_works(start, tmp_path):
 
 def test_a_bad_change_is_refused_and_the_old_value_stays(start):
     rig = start()
-    for name, value, said in [
+    for name, value, expected in [
         ("gimbal_warn_deg", 89.0, "gimbal_error_deg = 88"),
         ("gimbal_warn_deg", float("nan"), "from 5 to 90"),
         ("gimbal_warn_deg", None, "from 5 to 90"),
@@ -171,7 +171,7 @@ def test_a_bad_change_is_refused_and_the_old_value_stays(start):
         before = rig.get(name)
         result = rig.set(name, value)
         assert not result.successful
-        assert name in result.reason and said in result.reason
+        assert name in result.reason and expected in result.reason
         assert rig.get(name) == before
     rig.fly(held(pitch_deg=81.0))
     rig.wait_for_status("gimbal lock", WARN)
@@ -188,7 +188,7 @@ def test_a_threshold_changes_while_running(start):
         rig.wait(lambda level=level: rig.lock[-1].data == bool(level), "the flag")
 
 
-def test_every_parameter_is_described_and_takes_its_own_value_back(start):
+def test_every_parameter_is_described_and_accepts_its_current_value(start):
     rig = start()
     service = "attitude_node/describe_parameters"
     described = rig.call(DescribeParameters, service, names=list(SPECS)).descriptors
@@ -198,12 +198,12 @@ def test_every_parameter_is_described_and_takes_its_own_value_back(start):
         assert rig.set(spec.name, rig.get(spec.name)).successful
 
 
-def test_fast_dds_takes_our_profile_without_complaint(start):
+def test_fast_dds_accepts_the_profile_without_warnings(start):
     log = start().log()
     assert "XMLPARSER" not in log and "WARN" not in log
 
 
-def test_a_users_fast_dds_profile_is_left_alone(monkeypatch):
+def test_a_users_fast_dds_profile_is_not_overridden(monkeypatch):
     ours, before = dict.fromkeys((2, 3), Path("ours.xml")), dict(os.environ)
     with fast_dds.profiles(ours):
         assert "ours.xml" in os.environ.values()

@@ -1,4 +1,4 @@
-"""TF over real DDS: the mount comes in, one edge goes out, and the tree stays whole."""
+"""TF over real DDS: the mounting lookup, the published transform, and conflicts."""
 
 import sys
 
@@ -25,8 +25,8 @@ WITHOUT_TF2_MSGS = [
 def edge(parent, child, rotation=None):
     message = TransformStamped(child_frame_id=child)
     message.header.frame_id = parent
-    turn = message.transform.rotation
-    turn.x, turn.y, turn.z, turn.w = (
+    quat = message.transform.rotation
+    quat.x, quat.y, quat.z, quat.w = (
         (0.0, 0.0, 0.0, 1.0) if rotation is None else rotation.as_quat()
     )
     return message
@@ -34,8 +34,8 @@ def edge(parent, child, rotation=None):
 
 def described(message):
     (item,) = message.transforms
-    turn = item.transform.rotation
-    rpy_deg = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_euler("xyz", degrees=True)
+    quat = item.transform.rotation
+    rpy_deg = Rotation.from_quat([quat.x, quat.y, quat.z, quat.w]).as_euler("xyz", degrees=True)
     return item.header.frame_id, item.child_frame_id, pytest.approx(list(rpy_deg), abs=0.1)
 
 
@@ -56,7 +56,7 @@ def until(rig, accel, condition, what):
     rig.wait(lambda: rig.publish(accel=accel) or condition(), what)
 
 
-def test_tf_is_off_until_asked_for(tree):
+def test_tf_is_off_until_publish_tf_is_set(tree):
     rig = tree()
     rig.fly(held(20.0))
     assert rig.node.count_publishers(f"{rig.namespace}/tf") == 0
@@ -76,7 +76,7 @@ def test_each_sample_gives_a_transform_with_its_stamp(tree):
     assert "another node" not in rig.log()
 
 
-def test_a_static_parent_of_the_sensor_keeps_the_tree_whole(tree, rig):
+def test_the_transform_goes_to_the_root_of_the_static_tree(tree, rig):
     rig.add_static(edge("base_link", "imu_link", UPSIDE_DOWN))
     tree(publish_tf=True)
     accel = held(20.0, mount_rpy=(np.pi, 0.0, 0.0)).accel[0]
@@ -85,20 +85,20 @@ def test_a_static_parent_of_the_sensor_keeps_the_tree_whole(tree, rig):
     assert described(rig.tf[-1]) == ("odom", "base_link", [20.0, 0.0, 0.0])
 
 
-def test_samples_that_outrun_the_static_tree_raise_no_warning(tree):
+def test_samples_that_arrive_before_tf_static_raise_no_warning(tree):
     rig = tree(base_frame="base_link")
     for _ in range(30):
         rig.now_ns += 90_000_000
         rig.publish()
     rig.wait_for_outputs(30)
-    rig.call(Trigger, "attitude_node/zero_yaw")  # which has the node report
+    rig.call(Trigger, "attitude_node/zero_yaw")  # makes the node report its findings
     assert "no chain" not in rig.log()
 
 
-def test_a_chain_that_arrives_late_levels_an_optical_frame(tree):
+def test_a_late_static_chain_corrects_the_mounting_of_an_optical_frame(tree):
     rig = tree(base_frame="base_link", publish_tf=True)
     down_y = (0.0, -9.81, 0.0)
-    rig.wait(lambda: rig.publish(accel=down_y) or "base_link" in rig.log(), "word of the wait")
+    rig.wait(lambda: rig.publish(accel=down_y) or "base_link" in rig.log(), "the warning")
     assert rig.imu
     rig.add_static(edge("camera_link", "imu_link", OPTICAL))
     rig.add_static(edge("base_link", "camera_link"), edge("base_link", "lidar"))
@@ -115,15 +115,15 @@ def test_a_chain_that_arrives_late_levels_an_optical_frame(tree):
 
 
 @pytest.mark.parametrize(("parent", "held_back"), [("map", True), ("odom", False)])
-def test_a_frame_that_another_node_places_gets_no_second_parent(
+def test_a_frame_that_another_node_publishes_gets_no_second_parent(
     tree, tf_message, parent, held_back
 ):
     rig = tree(publish_tf=True, input_timeout_s=60)
-    rival = rig.node.create_publisher(tf_message, "tf", 10)
+    other = rig.node.create_publisher(tf_message, "tf", 10)
     rig.wait(lambda: rig.publish() or rig.tf, "a transform")
 
     def both():
-        rival.publish(tf_message(transforms=[edge(parent, "imu_link")]))
+        other.publish(tf_message(transforms=[edge(parent, "imu_link")]))
         rig.publish()
 
     def ours_since(start_ns):

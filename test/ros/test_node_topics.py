@@ -39,12 +39,12 @@ def test_a_full_loop_is_tracked(start, executor, used):
     assert used in rig.log()
 
 
-def test_the_services_act(start):
-    node_scenarios.the_services_act(start())
+def test_the_reset_and_zero_yaw_services_work(start):
+    node_scenarios.reset_and_zero_yaw_work(start())
 
 
 def test_a_users_own_process_can_spin_the_node(start):
-    node_scenarios.the_services_act(start(command=[sys.executable, "-c", OWN_PROCESS]))
+    node_scenarios.reset_and_zero_yaw_work(start(command=[sys.executable, "-c", OWN_PROCESS]))
 
 
 def test_without_a_usable_wait_set_the_stock_executor_takes_over(start):
@@ -53,16 +53,16 @@ def test_without_a_usable_wait_set_the_stock_executor_takes_over(start):
     assert "stock executor" in rig.log()
 
 
-def test_the_simulated_imu_reaches_the_lock(start, stack):
+def test_the_simulated_imu_reaches_gimbal_lock(start, stack):
     rig = start()
     command = [sys.executable, "-m", "attitude_node.ros.simulated_imu"]
     imu = stack.enter_context(running(command + ros_arguments(rig.namespace, {})))
-    node_scenarios.the_simulated_imu_reaches_the_lock(rig)
+    node_scenarios.the_simulated_imu_reaches_gimbal_lock(rig)
     imu.terminate()
     assert imu.wait(30) == 0
 
 
-def test_the_node_gives_the_librarys_numbers(start, rig):
+def test_the_node_matches_the_library(start, rig):
     rates = rig.listen(Vector3Stamped, "imu/rpy_rates")
     flight = loop_flight().with_errors()
     start(rig=rig).fly(flight)
@@ -78,12 +78,12 @@ def test_the_node_gives_the_librarys_numbers(start, rig):
 
 
 @pytest.mark.parametrize("qos", [qos_profile_sensor_data, 10], ids=["best effort", "reliable"])
-def test_either_kind_of_publisher_is_received(start, stack, qos):
+def test_best_effort_and_reliable_publishers_are_both_received(start, stack, qos):
     rig = start(rig=stack.enter_context(Rig(input_qos=qos)))
     assert rig.fly(held(60.0, seconds=0.03)).max() < 0.1
 
 
-def test_other_units_leave_as_si_and_the_drivers_orientation_is_ignored(start):
+def test_other_units_are_published_as_si_and_the_drivers_orientation_is_ignored(start):
     rig = start(gyro_unit="deg/s")
     for row in range(1, 11):
         message = Imu(
@@ -126,7 +126,7 @@ def test_a_late_subscriber_gets_the_lock_flag(start):
     assert rig.wait(lambda: late, "the latched flag")[0].data
 
 
-def test_one_sample_through_the_lock_is_reported(start):
+def test_passing_gimbal_lock_between_two_samples_is_reported(start):
     rig = start(mode="gyro", initial_rpy_deg=[0, 75, 0])
     for rate_deg_s in (0.0, 0.0, 3000.0, 0.0, 0.0):
         rig.publish((0.0, np.radians(rate_deg_s), 0.0))
@@ -148,10 +148,10 @@ def test_the_pose_and_markers_show_the_body_and_the_lock_level(start, rig):
     assert len(body.points) == len(body.colors) and len(body.points) % 3 == 0
     assert (body.color.r, body.color.g) == pytest.approx(display.LEVEL_COLORS[WARN][:2])
     for shown in (body, axes, poses[-1]):
-        turn = shown.pose.orientation
+        quat = shown.pose.orientation
         assert shown.header.frame_id == "world"
         assert START_NS < stamp_ns(shown) <= rig.now_ns
-        assert np.degrees(2.0 * np.arctan(turn.y / turn.w)) == pytest.approx(84.0, abs=0.1)
+        assert np.degrees(2.0 * np.arctan(quat.y / quat.w)) == pytest.approx(84.0, abs=0.1)
     assert len(poses) < len(rig.imu)
     assert stamp_ns(poses[-1]) > stamp_ns(poses[0])
 
@@ -160,7 +160,7 @@ def test_the_pose_and_markers_show_the_body_and_the_lock_level(start, rig):
     rig.wait(lambda: rig.publish(accel=accel) or drawings[-1].markers[0].color.g == red, "red")
 
 
-def test_the_markers_show_a_standing_warning_and_a_dead_input(start, rig):
+def test_the_markers_show_an_active_warning_and_a_lost_input(start, rig):
     drawings = rig.listen(MarkerArray, "imu/markers")
     start(rig=rig)
 
@@ -177,7 +177,7 @@ def test_the_markers_show_a_standing_warning_and_a_dead_input(start, rig):
 
 
 @pytest.mark.parametrize(("offset_s", "level"), [(0, OK), (-12, WARN), (None, WARN)])
-def test_the_magnetometer_is_never_waited_for(start, offset_s, level):
+def test_the_output_never_waits_for_the_magnetometer(start, offset_s, level):
     rig = start(use_mag=True)
     north = from_rpy(times(8.0, 100), lambda t: (0.0, 0.0, np.pi / 2)).with_errors((0, 0, 0))
 
@@ -191,7 +191,7 @@ def test_the_magnetometer_is_never_waited_for(start, offset_s, level):
         assert degrees(rig.rpy[-1])[2] == pytest.approx(90.0, abs=2.0)
 
 
-def test_two_robots_do_not_mix(start):
+def test_two_nodes_in_different_namespaces_are_independent(start):
     one, other = start(), start()
     assert one.fly(held(pitch_deg=85.0, seconds=0.1)).max() < 0.1
     assert other.fly(held(roll_deg=-30.0, seconds=0.2)).max() < 0.1
@@ -202,7 +202,7 @@ def test_two_robots_do_not_mix(start):
     assert (len(one.imu), len(other.imu)) == (11, 21)
 
 
-def test_a_burst_loses_nothing(start):
+def test_no_sample_of_a_burst_is_lost(start):
     rig = start()
     for _ in range(500):
         rig.publish(accel=LEVEL)

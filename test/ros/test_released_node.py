@@ -1,4 +1,4 @@
-"""The running node offers all that the released one did. test/released has the rest."""
+"""The running node keeps every released ROS interface. test/released covers the other APIs."""
 
 import sys
 from itertools import product
@@ -67,7 +67,7 @@ def test_the_diagnostics_have_their_names_and_keys(start):
 
 
 @pytest.mark.parametrize("name", PARAMETER_FILES)
-def test_the_node_takes_a_stored_parameter_file_whole(start, name):
+def test_the_node_accepts_every_value_of_a_released_parameter_file(start, name):
     rig = start("--params-file", STORED / name)
     stored = stored_parameters(name)
     assert {key: rig.get(key) for key in stored} == stored

@@ -1,4 +1,4 @@
-"""The hand-written CDR against rclpy's serialiser, with rosbags' for big-endian buffers."""
+"""The hand-written CDR code against rclpy's serialiser, and rosbags' for big-endian data."""
 
 import numpy as np
 import pytest
@@ -58,7 +58,9 @@ def test_an_imu_is_read_as_rclpy_reads_it_in_either_byte_order(stamp_ns, frame_i
 
 
 @given(stamps, frames, doubles(12))
-def test_a_field_is_read_as_rclpy_reads_it_in_either_byte_order(stamp_ns, frame_id, numbers):
+def test_a_magnetic_field_is_read_as_rclpy_reads_it_in_either_byte_order(
+    stamp_ns, frame_id, numbers
+):
     message = stamped(MagneticField(), stamp_ns, frame_id)
     fill(message.magnetic_field, "xyz", numbers[:3])
     message.magnetic_field_covariance = np.array(numbers[3:])
@@ -84,7 +86,7 @@ def test_rclpy_reads_what_is_written(stamp_ns, frame_id, numbers):
 
 
 @given(stamps, frames, doubles(37, allow_nan=False), st.booleans(), st.booleans())
-def test_a_known_layout_reads_and_answers_as_rclpy_would(
+def test_a_known_layout_decodes_and_encodes_as_rclpy_would(
     stamp_ns, frame_id, numbers, no_gyro, no_accel
 ):
     numbers[16], numbers[28] = (-1.0 if absent else 0.5 for absent in (no_gyro, no_accel))
@@ -101,9 +103,11 @@ def test_a_known_layout_reads_and_answers_as_rclpy_would(
 
     new = [float(number) for number in range(19)]
     new[4:13] = 4.0, 5.0, 0.0, 5.0, 6.0, 0.0, 0.0, 0.0, 7.0
-    answer = layout.answer(data, ((new[3], *new[:3]), (4.0, 5.0, 6.0, 7.0), new[13:16], new[16:]))
+    output = layout.encode_output(
+        data, ((new[3], *new[:3]), (4.0, 5.0, 6.0, 7.0), new[13:16], new[16:])
+    )
     expected = [*new[:16], *numbers[16:25], *new[16:], *numbers[28:]]
-    assert deserialize_message(answer, Imu) == imu(stamp_ns, frame_id, expected)
+    assert deserialize_message(output, Imu) == imu(stamp_ns, frame_id, expected)
     vector = stamped(Vector3Stamped(), stamp_ns, frame_id)
     fill(vector.vector, "xyz", new[:3])
     assert deserialize_message(layout.pack_vector(data, *new[:3]), Vector3Stamped) == vector
@@ -130,7 +134,7 @@ def test_a_transform_with_names_of_every_length(tf_message):
 
 
 @pytest.mark.parametrize("frame_id", ["", "imu", "imu_link", "f" * 100])
-def test_every_truncation_is_declined(frame_id):
+def test_every_truncated_message_is_rejected(frame_id):
     data = wire.encode_header(7, frame_id) + bytes(37 * 8)
     for length in range(len(data)):
         assert wire.decode_imu(data[:length]) is None
@@ -139,7 +143,7 @@ def test_every_truncation_is_declined(frame_id):
 
 
 @given(st.integers(0, 27), st.integers(0, 255))
-def test_a_damaged_header_is_declined_or_read_as_rclpy_reads_it(place, byte):
+def test_a_damaged_header_is_rejected_or_read_as_rclpy_reads_it(place, byte):
     data = bytearray(wire.encode_header(7, "imu_link") + np.arange(37.0).tobytes())
     data[place] = byte
     ours, theirs = wire.decode_imu(bytes(data)), decoding.decode_imu(bytes(data))
@@ -148,7 +152,7 @@ def test_a_damaged_header_is_declined_or_read_as_rclpy_reads_it(place, byte):
     assert sample is None or (sample[0], "imu_link") == theirs[:2]
 
 
-def test_nanoseconds_past_a_second_keep_their_time_even_at_the_end_of_time():
+def test_nanoseconds_over_one_second_round_trip_even_at_the_largest_timestamp():
     for seconds in (5, 2**31 - 1):
         stamp_ns = seconds * 10**9 + 4 * 10**9
         assert wire.decode_imu(wire.encode_header(stamp_ns, "") + bytes(37 * 8))[0] == stamp_ns

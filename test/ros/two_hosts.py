@@ -1,6 +1,6 @@
-"""A driver here and the node on a second host, joined by a bad link. Prints what it saw as JSON.
+"""Run a driver and the node on two simulated hosts with a lossy link, and print JSON results.
 
-It must be started in a network namespace of its own, and makes another for the node.
+Start this script in a new network namespace. It creates a second one for the node.
 """
 
 import json
@@ -20,11 +20,11 @@ from attitude_node.ros.simulated_imu import raw_imu
 from attitude_node.simulate import attitude_errors_deg, from_rpy, ramp, times
 from tools.harness import NODE_COMMAND, Probe, ros_arguments, running
 
-CUT_ROW, MENDED_ROW = 400, 700
+CUT_ROW, RESTORED_ROW = 400, 700
 
 
 def second_host(stack):
-    """Return the prefix that runs a command on a new host, linked to this one alone."""
+    """Return the prefix that runs a command on a new host, linked only to this one."""
     assert subprocess.check_output(["ip", "-o", "address"]) == b"", "not a fresh namespace"
     command = ["unshare", "--net", "sh", "-c", "echo; exec sleep 170"]
     holder = stack.enter_context(running(command, subprocess.PIPE))
@@ -52,7 +52,7 @@ def drop(host, percent):
 
 
 def main():
-    # Neither host has any other link. Shared memory would go round this one.
+    # Neither host has any other link. Use UDP only, since shared memory would bypass this one.
     os.environ.pop("ROS_LOCALHOST_ONLY", None)
     os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="SUBNET", FASTDDS_BUILTIN_TRANSPORTS="UDPv4")
     motion = from_rpy(
@@ -65,7 +65,7 @@ def main():
         probe.connect()
         start_s = time.monotonic()
         for row, t in enumerate(motion.t):
-            if row in (1, CUT_ROW, MENDED_ROW):
+            if row in (1, CUT_ROW, RESTORED_ROW):
                 drop(there, 100 if row == CUT_ROW else 5)
             time.sleep(max(0.0, start_s + t - time.monotonic()))
             probe.imu_in.publish(
@@ -81,7 +81,7 @@ def main():
     inputs = [s for array in probe.diagnostics for s in array.status if s.name.endswith("input")]
     report = {
         "tilt_before_cut_deg": tilt[(rows > 200) & (rows < CUT_ROW)].max(),
-        "tilt_3_s_after_cut_deg": tilt[rows >= MENDED_ROW + 300].max(),
+        "tilt_3_s_after_cut_deg": tilt[rows >= RESTORED_ROW + 300].max(),
         "missing_before_cut": int(CUT_ROW - np.sum(rows < CUT_ROW)),
         "reported_lost": int(values(inputs[-1])["lost messages"]),
         "messages": sorted({status.message for status in inputs}),
