@@ -71,7 +71,7 @@ class Rig(Probe):
         self.mag_in.publish(encode_field(self.now_ns + offset_ns, "imu_link", field))
 
     def fly(self, motion, before_row=lambda row: None, frame_id="imu_link"):
-        """Send a motion at 100 Hz of stamps, as fast as it is answered. Return the tilt errors."""
+        """Send a motion, stamped at 100 Hz, as fast as the node keeps up. Return tilt errors."""
         start = len(self.imu)
         for row, (gyro, accel) in enumerate(zip(motion.gyro, motion.accel, strict=True)):
             before_row(row)
