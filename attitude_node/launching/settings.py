@@ -66,7 +66,7 @@ def _existing_file(name: str, shipped: Path) -> Path:
     if not os.path.isfile(path):  # launch_ros would only warn, and continue with the defaults
         names = ", ".join(sorted(item.name for item in shipped.glob("*.yaml")))
         raise FileNotFoundError(
-            f"params_file:={path} is not a file, or one of the examples: {names}"
+            f"params_file:={path} is not a file. The installed examples are: {names}"
         )
     return path
 
