@@ -1,4 +1,4 @@
-"""A car's bag with odometry, GNSS and a heading, in every type that each may have."""
+"""A simulated car's bag with odometry, GNSS and heading, in any supported message type."""
 
 import numpy as np
 from aid_stories import road
@@ -22,31 +22,36 @@ def _covariance(variance):
 
 
 def message(kind, stamp_ns, velocity=(0.0, 0.0, 0.0), yaw=0.0, place=(0.0, 0.0), frame="base_link"):
-    """Return a message of one type as CDR, with what it has room for."""
+    """Return a message of type `kind` as CDR, filled with the values that the type can carry."""
     head, quat = (
         header(stamp_ns, frame),
         _vector((0, 0, np.sin(yaw / 2), np.cos(yaw / 2)), "Quaternion"),
     )
     twist = build("geometry_msgs/msg/Twist", _vector(velocity), _vector((0.0, 0.0, np.nan)))
     pose = build("geometry_msgs/msg/Pose", _vector((1.0, 2.0, 3.0), "Point"), quat)
-    moving = build("geometry_msgs/msg/TwistWithCovariance", twist, _covariance(0.0))
-    placed = build("geometry_msgs/msg/PoseWithCovariance", pose, _covariance(0.0))
-    still, unknown = _vector((0.0, 0.0, 0.0)), np.zeros(9)
+    twist_with_covariance = build("geometry_msgs/msg/TwistWithCovariance", twist, _covariance(0.0))
+    pose_with_covariance = build("geometry_msgs/msg/PoseWithCovariance", pose, _covariance(0.0))
+    zero, unknown = _vector((0.0, 0.0, 0.0)), np.zeros(9)
     fields = {
-        kinds.ODOMETRY: (header(stamp_ns, "odom"), frame, placed, moving),
+        kinds.ODOMETRY: (
+            header(stamp_ns, "odom"),
+            frame,
+            pose_with_covariance,
+            twist_with_covariance,
+        ),
         kinds.TWIST: (head, twist),
-        kinds.TWIST_WITH_COVARIANCE: (head, moving),
+        kinds.TWIST_WITH_COVARIANCE: (head, twist_with_covariance),
         kinds.FIX: (head, build("sensor_msgs/msg/NavSatStatus", 0, 1), *place, 5.0, unknown, 0),
-        kinds.IMU: (head, quat, unknown, still, unknown, still, unknown),
+        kinds.IMU: (head, quat, unknown, zero, unknown, zero, unknown),
         kinds.QUATERNION: (head, quat),
         kinds.POSE: (head, pose),
-        kinds.POSE_WITH_COVARIANCE: (head, placed),
+        kinds.POSE_WITH_COVARIANCE: (head, pose_with_covariance),
     }
     return serialize(build(kind, *fields[kind]))
 
 
 def readings(name):
-    """Return the library's argument, its pair, and each value as `message` takes it."""
+    """Return the `estimate` keyword, its (times, values), and `message` arguments per reading."""
     argument, pair, key, shape = {
         "odom": ("odom", CAR.wheels(), "velocity", lambda speed: (speed, 0.0, 0.0)),
         "gnss_vel": ("gnss", CAR.gnss(), "velocity", tuple),

@@ -1,4 +1,4 @@
-"""`python -m attitude_node.cli`, which is the `attitude` command."""
+"""Run the `attitude` command as `python -m attitude_node.cli`."""
 
 import sys
 

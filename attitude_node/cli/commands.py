@@ -1,4 +1,4 @@
-"""What `attitude replay` and `attitude calibrate` do with their arguments."""
+"""The `attitude replay` and `attitude calibrate` subcommands."""
 
 import argparse
 import json
@@ -22,11 +22,11 @@ _OFFLINE_MODULES = ("rosbags", "yaml", "orjson", "tqdm")
 
 
 class _OutputError(Exception):
-    """Standard output takes no more."""
+    """Standard output is closed or cannot be written."""
 
 
 def run(words: Sequence[str]) -> int:
-    """Carry out a command line, and return the exit status."""
+    """Run a command line, and return the exit status."""
     arguments = parse(words)
     try:
         modules = _OFFLINE_MODULES + (("matplotlib",) if arguments.report else ())
@@ -36,7 +36,7 @@ def run(words: Sequence[str]) -> int:
         print(f"attitude: error: {error}", file=sys.stderr)
         return 2
     except _OutputError as error:
-        if not isinstance(error.__cause__, BrokenPipeError):  # a reader such as head has had enough
+        if not isinstance(error.__cause__, BrokenPipeError):  # normal when piped into `head`
             print(f"attitude: error: standard output cannot be written: {error}", file=sys.stderr)
         return 1
 
@@ -45,7 +45,7 @@ def _require_extra(command: str, modules: Sequence[str]) -> None:
     if missing := [name for name in modules if find_spec(name) is None]:
         raise ReplayError(
             f"{command} needs the `offline` extra ({', '.join(missing)} cannot be imported): "
-            "see docs/install.md, or `pip install '.[offline]'` into a virtual environment"
+            "run `pip install '.[offline]'` in a virtual environment, or see docs/install.md"
         )
 
 
@@ -53,7 +53,9 @@ def _replay(arguments: argparse.Namespace) -> int:
     from attitude_node.offline.replaying import jobs, parallel
     from attitude_node.offline.writing.summary_text import as_text
 
-    planned = jobs.plan(arguments.inputs, arguments.output, arguments.report, _kept(arguments))
+    planned = jobs.plan(
+        arguments.inputs, arguments.output, arguments.report, _extra_inputs(arguments)
+    )
     output = planned[0].output
     to_bag = output is not None and output.suffix.lower() != ".csv"
     options = _options(arguments, to_bag, [path for job in planned for path in job.outputs])
@@ -66,14 +68,18 @@ def _calibrate(arguments: argparse.Namespace) -> int:
     from attitude_node.offline.writing.calibration_text import calibration_text
 
     if arguments.output == "-":
-        raise ReplayError("-o -: give a file's name; --json prints the calibration")
-    (job,) = jobs.place(arguments.inputs, arguments.output, arguments.report, _kept(arguments))
+        raise ReplayError("-o - is not supported: pass a file name, or --json to print the result")
+    (job,) = jobs.make_jobs(
+        arguments.inputs, arguments.output, arguments.report, _extra_inputs(arguments)
+    )
     options = _options(arguments, False, job.outputs)
     results = parallel.run_one(calibrate, job, options, "calibrating")
     return _print(results, calibration_text, arguments.json)
 
 
-def _print(results: Generator[Any, None, None], words: Callable[[Any], str], as_json: bool) -> int:
+def _print(
+    results: Generator[Any, None, None], to_text: Callable[[Any], str], as_json: bool
+) -> int:
     """Print each summary as its job ends, and return the exit status."""
     from attitude_node.offline.replaying.parallel import stop_on_signals
     from attitude_node.offline.writing.summary_text import as_text
@@ -85,9 +91,9 @@ def _print(results: Generator[Any, None, None], words: Callable[[Any], str], as_
                 failed = True
                 print(f"attitude: error: {as_text(result)}", file=sys.stderr)
             if as_json:
-                _say(json.dumps(result))
+                _write_stdout(json.dumps(result))
             elif "error" not in result:
-                _say(words(result))
+                _write_stdout(to_text(result))
     return int(failed)
 
 
@@ -96,19 +102,19 @@ def _side_files(arguments: argparse.Namespace) -> dict[str, Path]:
     return {role: path for role, path in files.items() if path}
 
 
-def _kept(arguments: argparse.Namespace) -> list[Path]:
-    """Return the files that are read beside the inputs."""
+def _extra_inputs(arguments: argparse.Namespace) -> list[Path]:
+    """Return the parameter files and per-sensor CSV files, which no output may overwrite."""
     return [*arguments.params, *_side_files(arguments).values()]
 
 
-def _say(text: str) -> None:
+def _write_stdout(text: str) -> None:
     if sys.stdout is None:
         raise _OutputError("it is closed")
     try:
         encoding = sys.stdout.encoding or "utf-8"
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python tries again
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # no retry at exit
         raise _OutputError(error.strerror) from error
 
 
@@ -122,8 +128,9 @@ def _file_values(paths: Sequence[Path], node: str | None) -> tuple[dict[str, Any
         if node and others and not found.values:
             raise ParameterError(f"{path}: it has no section for {node}, only for {others}")
         values, warnings = values | found.values, warnings + found.warnings
-        warnings += [f"{path}: the sections for {others} are not used (see --node)"] * bool(others)
-        warnings += [f"{path}: it sets no parameter"] * (not found.values)
+        ignored = f"{path}: ignored the sections for {others} (select a node with --node)"
+        warnings += [ignored] * bool(others)
+        warnings += [f"{path}: the file sets no parameters"] * (not found.values)
     return values, warnings
 
 
@@ -141,21 +148,22 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
         if topic or getattr(arguments, NAMES[kind]):
             values[SWITCHES[kind]] = True
     if to_bag:
-        values.setdefault("publish_tf", True)  # a bag of its own clashes with no one's TF
-    typed = read_assignments(arguments.p)
-    parameters, unused = resolve(values | typed)
+        values.setdefault("publish_tf", True)  # in a new bag, it conflicts with no other TF
+    overrides = read_assignments(arguments.p)
+    parameters, unused = resolve(values | overrides)
     if parameters.calibration_file:
-        kept = real_path(place_of(parameters.calibration_file))
-        if kept in map(real_path, outputs):
+        calibration_path = real_path(place_of(parameters.calibration_file))
+        if calibration_path in map(real_path, outputs):
             raise ReplayError(
-                f"{kept} is the calibration_file from which this run starts, and so an input: "
-                "choose another place, or start without it by -p calibration_file:="
+                f"{calibration_path} is an input (the calibration_file that this run loads) and "
+                "cannot be overwritten: choose another output path, or pass "
+                "-p calibration_file:= to start without it"
             )
     for warning in warnings + unused:
         print(f"attitude: warning: {warning}", file=sys.stderr)
     return Options(
         parameters,
-        frozenset(typed),
+        frozenset(overrides),
         arguments.topic,
         arguments.mag_topic,
         arguments.reference,

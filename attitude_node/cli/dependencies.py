@@ -1,4 +1,4 @@
-"""A check of the required packages, since `colcon build` succeeds without them."""
+"""Check for the required Python packages, since `colcon build` succeeds without them."""
 
 from importlib.util import find_spec
 
@@ -6,7 +6,7 @@ _REQUIRED = ("numpy", "transforms3d")
 
 
 def missing_packages() -> str:
-    """Return which are missing and how to install them, or "" if none is."""
+    """Return a message naming the missing packages and how to install them, or ""."""
     missing = [name for name in _REQUIRED if find_spec(name) is None]
     if not missing:
         return ""

@@ -8,14 +8,18 @@ from typing import Any
 from attitude_node.estimation.intake.aids import NAMES, SWITCHES, option_of
 
 ROLES = ("time", "gyro", "accel", "mag", *NAMES)
-# By kind of aiding input: what its topic holds, and its columns.
+# For each kind of aiding input: what it measures, the metavar of its columns, and their help.
 _AIDS = (
-    ("the body's velocity", "X[,Y,Z]"),
-    ("the GNSS velocity", "E,N[,U]"),
-    ("the GNSS fixes", "LAT,LON"),
-    ("an outside heading", "YAW"),
+    ("odometry (body-frame velocity)", "X[,Y,Z]", "forward speed, or body-frame velocity"),
+    ("GNSS velocity", "E,N[,U]", "GNSS velocity: east, north and optionally up"),
+    ("GNSS fixes", "LAT,LON", "GNSS latitude and longitude"),
+    ("an external heading", "YAW", "external heading: an angle, or a quaternion as W,X,Y,Z"),
 )
 
+_DESCRIPTION = (
+    "Estimate orientation from recorded IMU data, or calibrate the IMU. ROS is not required. "
+    "Run `attitude COMMAND --help` for the options of a command."
+)
 _REPLAY_EXAMPLES = """examples:
   attitude replay my_bag -o attitude.csv
   attitude replay my_bag --params config/wheeled.yaml --report report.html --reference /imu/data
@@ -32,21 +36,30 @@ _CALIBRATE_EXAMPLES = """examples:
 
 def parse(words: Sequence[str]) -> argparse.Namespace:
     """Return the arguments, with `command`; or exit with the help or an error."""
-    parser = argparse.ArgumentParser(prog="attitude", description="Attitude from an IMU.")
+    parser = argparse.ArgumentParser(prog="attitude", description=_DESCRIPTION)
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    about = "run the node's estimator on a recording, without ROS"
+    about = "estimate orientation from a recording, as the ROS node would"
     replay = _command(commands, "replay", about, _REPLAY_EXAMPLES, "+")
-    replay.add_argument("--smooth", action="store_true", help="use later samples too")
     replay.add_argument(
-        "--reference", metavar="T", help="a topic with an orientation to compare with"
+        "--smooth",
+        action="store_true",
+        help="also use later samples: more accurate, but no longer what the live node outputs",
     )
-    _add_options(replay, "OUT", "FILE.csv, FILE.mcap, FILE.db3 or a bag folder")
+    replay.add_argument(
+        "--reference",
+        metavar="TOPIC",
+        help="report the error against the orientation on this topic. For CSV input, give a word "
+        "from the quaternion's column names, or its four columns as W,X,Y,Z",
+    )
+    about = "write the estimate to FILE.csv, FILE.mcap, FILE.db3 or a new bag folder"
+    _add_options(replay, "OUT", about)
 
-    about = "fit the sensor's calibration to a recording, and say what it could not show"
+    about = "calibrate the IMU from a recording, and list the motions still needed"
     calibrate = _command(commands, "calibrate", about, _CALIBRATE_EXAMPLES, 1)
     calibrate.set_defaults(smooth=False, reference=None)
-    _add_options(calibrate, "FILE.yaml", "the file for calibration_file or --params")
+    about = "write the calibration, for use as calibration_file or with --params"
+    _add_options(calibrate, "FILE.yaml", about)
 
     if not words or words[0] not in commands.choices:
         parser.parse_args(words)
@@ -65,41 +78,70 @@ def _command(
         allow_abbrev=False,
     )
     parser.set_defaults(command=name)
-    add, kinds = parser.add_argument, "a ROS 2 or ROS 1 bag, a CSV file, or a folder of them"
+    add = parser.add_argument
+    kinds = "a ROS 2 or ROS 1 bag, a CSV file, or a folder with one CSV file per sensor"
     add("inputs", nargs=inputs, type=Path, metavar="INPUT", help=kinds)
-    add("--topic", metavar="T", help="the Imu topic, where there are several")
-    add("--mag-topic", metavar="T", help="the magnetometer's topic; turns use_mag on")
-    add("--accel-topic", metavar="T", help="the accelerometer's own topic; turns separate_accel on")
-    for kind, (what, _) in enumerate(_AIDS):
-        add(option_of(kind, "topic"), metavar="T", help=f"{what}; turns {SWITCHES[kind]} on")
+    add("--topic", metavar="TOPIC", help="sensor_msgs/Imu topic, if the bag has several")
+    add("--mag-topic", metavar="TOPIC", help="magnetometer topic; enables use_mag")
+    add(
+        "--accel-topic",
+        metavar="TOPIC",
+        help="accelerometer topic, if separate from the gyro's; enables separate_accel",
+    )
+    for kind, (what, _, _) in enumerate(_AIDS):
+        about_topic = f"topic with {what}; enables {SWITCHES[kind]}"
+        add(option_of(kind, "topic"), metavar="TOPIC", help=about_topic)
     return parser
 
 
 def _add_options(parser: argparse.ArgumentParser, output: str, about_output: str) -> None:
     add = parser.add_argument_group("parameters").add_argument
-    add("--params", action="append", default=[], type=Path, metavar="FILE", help="the node's YAML")
-    add("--node", metavar="NAME", help="whose section of that file, where it has several")
-    add("-p", action="append", default=[], metavar="NAME:=VALUE", help="set one parameter")
+    add(
+        "--params",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="load the node's parameters from a YAML file; may be repeated",
+    )
+    add("--node", metavar="NAME", help="node whose section of the file to use, if it has several")
+    add(
+        "-p",
+        action="append",
+        default=[],
+        metavar="NAME:=VALUE",
+        help="set one parameter, overriding --params; may be repeated",
+    )
 
-    add = parser.add_argument_group("output", "{name} in a path is the input's name.").add_argument
+    about = "In a path, {name} is replaced by the name of the input."
+    add = parser.add_argument_group("output", about).add_argument
     add("-o", "--output", metavar=output, help=about_output)
-    add("--report", metavar="FILE.html", help="write a page with plots and findings")
+    add("--report", metavar="FILE.html", help="write an HTML report with plots and warnings")
     add("--json", action="store_true", help="print each summary as a line of JSON")
-    add("--force", action="store_true", help="replace outputs that exist")
+    add("--force", action="store_true", help="overwrite existing outputs")
 
-    about = "Where the header does not tell. A column is its name, or its number from 1."
+    about = (
+        "Columns and units are normally detected from the header. To specify a\n"
+        "column, give its name or its number, counting from 1."
+    )
     add = parser.add_argument_group("CSV input", about).add_argument
-    add("--accel-file", type=Path, metavar="FILE", help="the accelerometer's own table")
-    add("--mag-file", type=Path, metavar="FILE", help="the magnetometer's; turns use_mag on")
+    add("--accel-file", type=Path, metavar="FILE", help="separate CSV file with accelerometer data")
+    add(
+        "--mag-file",
+        type=Path,
+        metavar="FILE",
+        help="separate CSV file with magnetometer data; enables use_mag",
+    )
     add(
         "--time-column",
         dest="time",
-        metavar="C[,C]",
-        help="the time, or seconds and their fraction",
+        metavar="COL[,COL]",
+        help="timestamp column, or two columns: whole seconds and fraction",
     )
-    add("--time-unit", choices=("s", "ms", "us", "ns"))
-    for role in ("gyro", "accel", "mag"):
-        add(f"--{role}-columns", dest=role, metavar="X,Y,Z")
-    for kind, (_, columns) in enumerate(_AIDS):
-        add(option_of(kind, "columns"), dest=NAMES[kind], metavar=columns)
-    add("--heading-unit", choices=("deg", "rad"))
+    add("--time-unit", choices=("s", "ms", "us", "ns"), help="unit of the timestamp column")
+    for role, sensor in (("gyro", "gyro"), ("accel", "accelerometer"), ("mag", "magnetometer")):
+        add(f"--{role}-columns", dest=role, metavar="X,Y,Z", help=f"{sensor} columns")
+    for kind, (_, columns, what) in enumerate(_AIDS):
+        about_columns = f"{what}; enables {SWITCHES[kind]}"
+        add(option_of(kind, "columns"), dest=NAMES[kind], metavar=columns, help=about_columns)
+    add("--heading-unit", choices=("deg", "rad"), help="unit of the heading column")

@@ -1,6 +1,6 @@
 """Replay of recordings without ROS: bags and CSV in; CSV, bags and a report out.
 
-`replaying` takes batches from `reading` through the estimator to `writing`. Those two do not know
-each other, and rest on the file formats in `bags`. `calibrating` is a replay whose result is
-the calibration.
+`replaying` passes batches of samples from `reading` through the estimator to `writing`. `reading`
+and `writing` do not import each other; both use the file formats in `bags`. `calibrating` replays
+a recording to estimate the sensor calibration.
 """

@@ -16,7 +16,7 @@ Stamps = NDArray[np.int64]
 
 
 class Orientations(NamedTuple):
-    """Reference orientations (w x y z) that have their own times."""
+    """Reference orientations (w x y z) with their own timestamps."""
 
     stamp_ns: Stamps
     arrival_ns: Stamps
@@ -25,21 +25,21 @@ class Orientations(NamedTuple):
 
 @dataclass(frozen=True)
 class Batch:
-    """Consecutive samples in one frame. Each array has a row for each sample."""
+    """Consecutive samples with the same frame ID. Each array has one row per sample."""
 
     frame_id: str
     stamp_ns: Stamps
     arrival_ns: Stamps
     gyro: Floats
     accel: Floats | None
-    covariances: Floats  # the gyro's nine, then the accelerometer's
+    covariances: Floats  # nine gyro entries, then nine accelerometer entries
     mag: Floats
     mag_stamp_ns: Stamps
-    own_reference: Floats | None = None
-    # These two came before the first sample or among the samples.
+    inline_reference: Floats | None = None  # a reference orientation carried by the samples
+    # Transforms and reference orientations that arrived before or during this batch.
     transforms: list[Transform] = field(default_factory=list)
     reference: Orientations | None = None
-    accel_stamp_ns: Stamps | None = None  # these two as in `Samples`
+    accel_stamp_ns: Stamps | None = None  # this and `aids` are as in `Samples`
     aids: Aids = NO_AIDS
 
     def __len__(self) -> int:
@@ -52,9 +52,9 @@ class Batch:
         arrays = self.gyro, self.accel, self.mag, self.mag_stamp_ns, self.arrival_ns, flags
         return Samples(self.stamp_ns, *arrays, self.frame_id, self.accel_stamp_ns, self.aids)
 
-    def split(self, changing: NDArray[np.generic], is_frame: bool = False) -> Iterator["Batch"]:
-        """Cut the batch wherever `changing` changes. With `is_frame`, it names each row's frame."""
-        cuts = np.flatnonzero(changing[1:] != changing[:-1]) + 1
+    def split(self, key: NDArray[np.generic], is_frame: bool = False) -> Iterator["Batch"]:
+        """Split the batch wherever `key` changes. With `is_frame`, `key` holds the frame IDs."""
+        cuts = np.flatnonzero(key[1:] != key[:-1]) + 1
         for start, end in pairwise([0, *cuts.tolist(), len(self)]):
             fields: dict[str, Any] = {
                 name: value[start:end] if isinstance(value, np.ndarray) else value
@@ -62,4 +62,4 @@ class Batch:
                 if not start or name not in ("transforms", "reference")
             }
             fields["aids"] = self.aids.of_rows(start, end)
-            yield Batch(**(fields | {"frame_id": changing[start]} if is_frame else fields))
+            yield Batch(**(fields | {"frame_id": key[start]} if is_frame else fields))

@@ -1,28 +1,36 @@
-"""What a compressed input may unpack to. Each limit is above any real recording."""
+"""Limits on decompressed size, against decompression bombs. Real recordings are well below them."""
 
 from attitude_node.offline.errors import ReplayError
 
-PIECE_BYTES = 256 << 20  # a chunk or a message, which is held in memory; and any file
-_RATIO = 500  # beyond that, of a file's packed size: a sensor's noise keeps real ones under 100
-_LINES, _LINES_PER_BYTE = 1_000_000, 4  # likewise: a sample's time alone packs to more
+# The limit for one chunk or message, which is held in memory. Any file may also expand to this.
+PIECE_BYTES = 256 << 20
+# Beyond that, the maximum compression ratio. Sensor noise keeps real recordings under 100.
+_MAX_RATIO = 500
+# The same for lines of text. A real row's timestamp alone compresses to over a quarter of a byte.
+_LINES, _LINES_PER_BYTE = 1_000_000, 4
 
 
 class LimitError(ReplayError):
-    """An input is past a limit, or there is no room for it. Nothing of it is salvaged."""
+    """An input exceeds a size limit or the free disk space. No partial recovery is attempted."""
 
 
 def check_piece(size: int) -> None:
-    """Refuse a chunk or a message that unpacks to more than the limit."""
+    """Raise `LimitError` if a decompressed chunk or message is too large."""
     if size > PIECE_BYTES:
-        raise LimitError(f"a chunk or a message unpacks past the limit of {PIECE_BYTES >> 20} MiB")
+        raise LimitError(
+            f"a decompressed chunk or message exceeds the limit of {PIECE_BYTES >> 20} MiB"
+        )
 
 
-def check_total(size: int, packed_size: int, lines: int = 0) -> None:
-    """Refuse a file that has given that many bytes and lines, from that many packed bytes."""
-    if size > PIECE_BYTES + _RATIO * packed_size:
-        limit = f"{PIECE_BYTES >> 20} MiB and {_RATIO} times its size"
-    elif lines > _LINES + _LINES_PER_BYTE * packed_size:
-        limit = f"{_LINES:,} lines and {_LINES_PER_BYTE} for each byte of its size"
+def check_total(size: int, compressed_size: int, lines: int = 0) -> None:
+    """Raise `LimitError` if `size` bytes or `lines` lines are too many for the compressed size."""
+    if size > PIECE_BYTES + _MAX_RATIO * compressed_size:
+        limit = f"{PIECE_BYTES >> 20} MiB plus {_MAX_RATIO} times the file size"
+    elif lines > _LINES + _LINES_PER_BYTE * compressed_size:
+        limit = f"{_LINES:,} lines plus {_LINES_PER_BYTE} per byte of the file"
     else:
         return
-    raise LimitError(f"it unpacks past the limit of {limit}: if it is real, unpack it first")
+    raise LimitError(
+        f"the decompressed data exceeds the limit of {limit}: if the file is a genuine recording, "
+        "decompress it first"
+    )

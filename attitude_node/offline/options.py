@@ -1,4 +1,4 @@
-"""What the user asked of a replay, apart from its paths."""
+"""The command-line options of a replay, apart from its input and output paths."""
 
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,10 +9,10 @@ from attitude_node.parameters import Parameters
 
 @dataclass(frozen=True)
 class Options:
-    """`typed` names the parameters given with `-p`: only those overrule a CSV header's units."""
+    """`overrides` names the parameters set with `-p`. Only these override a CSV header's units."""
 
     parameters: Parameters = field(default_factory=Parameters)
-    typed: frozenset[str] = frozenset()
+    overrides: frozenset[str] = frozenset()
     topic: str | None = None
     mag_topic: str | None = None
     reference: str | None = None
@@ -22,13 +22,14 @@ class Options:
     force: bool = False
     accel_topic: str | None = None
     aid_topics: dict[int, str] = field(default_factory=dict)  # by kind
-    files: dict[str, Path] = field(default_factory=dict)  # the tables of accel and mag, if apart
-    heading_unit: str | None = None  # deg or rad; it overrules the header
+    files: dict[str, Path] = field(default_factory=dict)  # separate accel and mag CSV files
+    heading_unit: str | None = None  # deg or rad; overrides the header
 
     def aids(self) -> dict[int, str | None]:
-        """Return the topic of each aiding input in use, or None for one that is to be found."""
+        """Return the topic of each aiding input in use, or None if it is to be detected."""
         named = {k for k, name in enumerate(NAMES) if k in self.aid_topics or name in self.columns}
-        settled = {SWITCHES[kind] for kind in named}  # one of GNSS's two leaves the other out
+        # GNSS velocity and fixes share one switch. Naming one of them disables detecting the other.
+        settled = {SWITCHES[kind] for kind in named}
         return {
             kind: self.aid_topics.get(kind)
             for kind, switch in enumerate(SWITCHES)

@@ -1,4 +1,4 @@
-"""The command as a person at a terminal meets it."""
+"""The `attitude` command as run from a terminal."""
 
 import os
 import pty
@@ -9,7 +9,7 @@ import termios
 from fcntl import ioctl
 
 
-def test_a_missing_extra_is_named():
+def test_a_missing_offline_extra_is_reported():
     program = "import sys; sys.modules['rosbags'] = None; import attitude_node.cli as c; c.main()"
     command = [sys.executable, "-c", program, "replay", "my_bag"]
     assert ".[offline]" in subprocess.run(command, capture_output=True, text=True).stderr

@@ -1,4 +1,4 @@
-"""Inputs that unpack without end or are cut short, and every way in which a replay can end."""
+"""Decompression bombs, truncated inputs, full disks, and signals that interrupt a replay."""
 
 import bz2
 import gzip
@@ -57,16 +57,18 @@ def mcap(method, sizes):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_what_unpacks_past_a_limit_is_refused(replay, tmp_path, small_limits, name, content):
+def test_a_file_that_decompresses_past_a_limit_is_rejected(
+    replay, tmp_path, small_limits, name, content
+):
     (tmp_path / name).write_bytes(content)
     run = replay(tmp_path / name)
-    assert run.status == 1 and "past the limit of" in run.refusal
+    assert run.status == 1 and "exceeds the limit of" in run.refusal
 
 
-def test_so_is_a_single_message(replay, tmp_path, small_limits):
+def test_a_message_that_decompresses_past_the_limit_is_rejected(replay, tmp_path, small_limits):
     with BagWriter(tmp_path / "bag") as writer:
         writer.write("/imu", types.IMU, 1, PACKERS["zstd"](bytes(3 << 20)))
-    assert "past the limit of 2 MiB" in replay(tmp_path / "bag").refusal
+    assert "exceeds the limit of 2 MiB" in replay(tmp_path / "bag").refusal
 
 
 @pytest.mark.parametrize("missing", [1, 2000])
@@ -76,7 +78,7 @@ def test_a_sqlite_bag_cut_in_its_last_page_is_reported(replay, flight_bag, tmp_p
     assert "bag_damaged" in run.warnings and run.summary["samples"] > 1580
 
 
-def test_a_cut_zstd_file_is_not_called_empty(replay, flight_bag, tmp_path):
+def test_a_truncated_zstd_file_is_not_reported_as_empty(replay, flight_bag, tmp_path):
     packed = PACKERS["zstd"](next(flight_bag.glob("*.db3")).read_bytes())
     (tmp_path / "cut.db3.zstd").write_bytes(packed[:500])
     assert "is cut short" in replay(tmp_path / "cut.db3.zstd").refusal
@@ -94,39 +96,41 @@ def attitude(*words, **options):
     return done.returncode, done.stderr.decode(errors="replace")
 
 
-def little_room():
+def limit_file_size():
     resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out.mcap", "out"])
-def test_a_full_disk_is_blamed_on_the_outputs_and_leaves_nothing(flight_bag, tmp_path, name):
+def test_a_full_disk_error_names_the_outputs_and_leaves_no_files(flight_bag, tmp_path, name):
     output, page = tmp_path / "new" / name, tmp_path / "page.html"
     before = {path: path.read_bytes() for path in flight_bag.iterdir()}
-    status, said = attitude(flight_bag, "-o", output, "--report", page, preexec_fn=little_room)
-    assert status == 1 and f"the output {output} and {page} cannot be written" in said
+    status, stderr = attitude(
+        flight_bag, "-o", output, "--report", page, preexec_fn=limit_file_size
+    )
+    assert status == 1 and f"the output {output} and {page} cannot be written" in stderr
     assert list(tmp_path.iterdir()) == [flight_bag]
     assert {path: path.read_bytes() for path in flight_bag.iterdir()} == before
 
 
-def test_or_on_the_folder_that_a_bag_is_unpacked_into(flight_bag, tmp_path):
+def test_a_full_temporary_folder_is_reported_with_the_fix(flight_bag, tmp_path):
     (tmp_path / "a.db3.zstd").write_bytes(
         PACKERS["zstd"](next(flight_bag.glob("*.db3")).read_bytes())
     )
-    status, said = attitude(tmp_path / "a.db3.zstd", preexec_fn=little_room)
-    assert status == 1 and "no room in" in said and "TMPDIR" in said
+    status, stderr = attitude(tmp_path / "a.db3.zstd", preexec_fn=limit_file_size)
+    assert status == 1 and "no room in" in stderr and "TMPDIR" in stderr
 
 
 @pytest.mark.parametrize("form", [[], ["--json"]])
-def test_a_full_or_closed_standard_output_is_named(flight_bag, form):
+def test_a_full_or_closed_standard_output_is_reported(flight_bag, form):
     with open("/dev/full", "w") as full:
         for options in ({"stdout": full}, {"preexec_fn": lambda: os.close(1)}):
-            status, said = attitude(flight_bag, *form, **options)
-            assert status == 1 and "standard output cannot be written" in said
+            status, stderr = attitude(flight_bag, *form, **options)
+            assert status == 1 and "standard output cannot be written" in stderr
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".mcap", ""])
 @pytest.mark.parametrize("is_bag", [False, True])
-def test_names_that_are_not_utf_8(flight_bag, tmp_path, is_bag, suffix):
+def test_file_names_that_are_not_utf_8_work(flight_bag, tmp_path, is_bag, suffix):
     odd = tmp_path / os.fsdecode(b"m\xfcnchen")
     source = flight_bag.rename(odd) if is_bag else odd
     if not is_bag:

@@ -19,7 +19,7 @@ RATE_RAD_S = 0.05
 
 @pytest.fixture(scope="module")
 def long_table(tmp_path_factory):
-    """A turn with enough rows that replay wants the compiled estimator."""
+    """A turn with enough rows that replay would choose the compiled estimator."""
     assert ROWS > choice._ROWS_WORTH_LOADING
     path = tmp_path_factory.mktemp("long") / "long.csv"
     rows = (f"{row / 2000:08.4f},0,0,{RATE_RAD_S},0,0,9.81\n" for row in range(ROWS))
@@ -43,7 +43,7 @@ def replay_within(megabytes, kind, *words):
     ("kind", "megabytes"),
     [*((resource.RLIMIT_AS, size) for size in (400, 450, 500, 550)), (resource.RLIMIT_DATA, 280)],
 )
-def test_without_room_for_numba_the_result_comes_from_plain_python(
+def test_without_memory_for_numba_replay_runs_in_plain_python(
     long_table, tmp_path, kind, megabytes
 ):
     pytest.importorskip("numba")
@@ -57,7 +57,7 @@ def test_without_room_for_numba_the_result_comes_from_plain_python(
 
 
 @pytest.mark.parametrize("megabytes", [100, 200])
-def test_a_limit_too_low_for_numpy_is_refused(long_table, megabytes):
+def test_a_limit_too_low_for_numpy_is_an_error(long_table, megabytes):
     done = replay_within(megabytes, resource.RLIMIT_AS, long_table)
     assert done.returncode == 1
     assert f"limit is {megabytes} MB" in done.stderr and "ulimit -v" in done.stderr

@@ -1,4 +1,4 @@
-"""Reading a bag file block by block, which needs no index and holds little in memory."""
+"""Read a bag file block by block, which needs no index and little memory."""
 
 import struct
 from abc import ABC, abstractmethod
@@ -13,7 +13,7 @@ from attitude_node.offline.bags.compression import DECOMPRESSION_ERRORS, decompr
 from attitude_node.offline.limits import check_total
 
 Record = tuple[int, int, bytes]  # channel, log time in ns, serialised message
-GARBLED = (ValueError, LookupError, struct.error, *DECOMPRESSION_ERRORS)
+PARSE_ERRORS = (ValueError, LookupError, struct.error, *DECOMPRESSION_ERRORS)
 
 _log_time = itemgetter(1)
 
@@ -26,7 +26,7 @@ class Channel(NamedTuple):
 
 
 class Block(NamedTuple):
-    """A part of a file that can be read alone."""
+    """A part of a file that can be read independently of the rest."""
 
     start_ns: int
     position: int
@@ -34,7 +34,7 @@ class Block(NamedTuple):
 
 
 class BlockFile(ABC):
-    """A bag file whose blocks are first surveyed, then read in the order of their log times."""
+    """A bag file whose blocks are first scanned, then read in order of log time."""
 
     ros1 = False  # how the messages are serialised
 
@@ -45,7 +45,7 @@ class BlockFile(ABC):
         self.counts: Counter[int] = Counter()
         self.blocks: list[Block] = []
         self.damaged = False
-        self._unpacked: set[int] = set()  # the blocks that have been counted, and their bytes
+        self._unpacked: set[int] = set()  # blocks already included in the total below
         self._unpacked_total = 0
 
     @abstractmethod
@@ -54,40 +54,42 @@ class BlockFile(ABC):
 
     @abstractmethod
     def read_block(self, position: int) -> Iterator[Record]:
-        """Yield a block's messages, and note the channels that it declares."""
+        """Yield a block's messages, and record the channels that it declares."""
 
-    def survey(self) -> None:
+    def scan(self) -> None:
         """Find the channels, their counts and the blocks."""
         shared: dict[frozenset[int], frozenset[int]] = {}
         try:
             for position in self.positions():
                 if records := self._readable(position):
                     self.counts.update(record[0] for record in records)
-                    held = frozenset(record[0] for record in records)
+                    present = frozenset(record[0] for record in records)
                     start_ns = min(map(_log_time, records))
-                    self.blocks.append(Block(start_ns, position, shared.setdefault(held, held)))
-        except GARBLED:
+                    self.blocks.append(
+                        Block(start_ns, position, shared.setdefault(present, present))
+                    )
+        except PARSE_ERRORS:
             self.damaged = True
 
     def records(self, channels: Collection[int]) -> Iterator[Record]:
-        """Yield the messages of some channels by log time. Blocks may overlap in time."""
-        held: list[Record] = []
+        """Yield the messages of the given channels by log time. Blocks may overlap in time."""
+        buffered: list[Record] = []
         for block in sorted(self.blocks):
             if not block.channels.isdisjoint(channels):
-                due = bisect_left(held, block.start_ns, key=_log_time)
-                yield from held[:due]
-                del held[:due]
-                held += (item for item in self._readable(block.position) if item[0] in channels)
-                held.sort(key=_log_time)
-        yield from held
+                due = bisect_left(buffered, block.start_ns, key=_log_time)
+                yield from buffered[:due]
+                del buffered[:due]
+                buffered += (item for item in self._readable(block.position) if item[0] in channels)
+                buffered.sort(key=_log_time)
+        yield from buffered
 
     def read_at(self, position: int, size: int) -> bytes:
-        """Return up to `size` bytes. A garbled size cannot ask for more than the file holds."""
+        """Return up to `size` bytes. A corrupt size is clamped to the end of the file."""
         self.file.seek(min(position, self.size))
         return self.file.read(max(0, min(size, self.size - position)))
 
     def unpack(self, position: int, method: str, data: bytes) -> bytes:
-        """Return the content of the compressed data in a block, within the limits of the file."""
+        """Decompress a block's data, enforcing the limit on the file's decompressed size."""
         content = decompress(method, data)
         if position not in self._unpacked:
             self._unpacked.add(position)
@@ -104,7 +106,7 @@ class BlockFile(ABC):
         try:
             for record in self.read_block(position):
                 records.append(record)
-        except GARBLED:
+        except PARSE_ERRORS:
             self.damaged = True
         return records
 

@@ -1,4 +1,4 @@
-"""The compression that bags use. A stream that is cut short gives what it holds."""
+"""Decompression of bag data. A truncated stream yields the data up to the cut."""
 
 import bz2
 import sys
@@ -38,15 +38,15 @@ def decompress(method: str, data: bytes) -> bytes:
             parts.append(part)
             if decompressor.eof:
                 break
-    except OSError as error:  # bz2's word for bad data
+    except OSError as error:  # bz2 raises this for corrupt data
         raise ValueError(error) from error
     if decompressor.eof and decompressor.unused_data:
-        raise ValueError("the compressed data goes on after its end")
+        raise ValueError("there is extra data after the end of the compressed stream")
     return b"".join(parts)
 
 
 def unpack_file(source: Path, target: Path) -> bool:
-    """Decompress a zstd file, and return whether it was whole."""
+    """Decompress a zstd file, and return whether it was complete."""
     with source.open("rb") as file, zstd.open(file, "rb") as packed, target.open("wb") as unpacked:
         try:
             while data := packed.read1(_STEP_BYTES):

@@ -1,6 +1,6 @@
-"""Stamped messages made of doubles, decoded thousands at a time.
+"""Vectorised decoding of messages that consist of a header followed by doubles.
 
-This is replay's hot path: building one message object costs more than all the rest of a sample.
+This is replay's hot path: building a message object costs more than all other work on a sample.
 """
 
 import struct
@@ -18,7 +18,7 @@ IMU_DOUBLES = 37
 
 @dataclass(frozen=True)
 class Decoded:
-    """One row a message. A row that is not `valid` was too short or garbled, and holds zeros."""
+    """One row per message. A row that is not `valid` was too short or corrupt, and is all zero."""
 
     stamp_ns: NDArray[np.int64]
     frame_id: NDArray[np.object_]
@@ -36,19 +36,19 @@ def decode(messages: Sequence[bytes], ros1: bool, doubles: int, strings: int = 1
         np.zeros(count, bool),
     )
     for first, block in _equal_lengths(messages):
-        waiting = np.arange(len(block))
-        while len(waiting):
-            sample = messages[first + waiting[0]]
+        remaining = np.arange(len(block))
+        while len(remaining):
+            sample = messages[first + remaining[0]]
             try:
                 order, frame_id, names, start = _layout(sample, ros1, strings)
                 struct.unpack_from(f"{doubles}d", sample, start)
             except (struct.error, LookupError):
-                waiting = waiting[1:]
+                remaining = remaining[1:]
                 continue
-            # Padding is left out: serialisers do not clear it.
+            # Do not compare padding bytes: serialisers leave them uninitialised.
             shape = np.r_[0 : 0 if ros1 else 2, names]
-            alike = (block[:, shape][waiting] == block[waiting[0], shape]).all(axis=1)
-            rows, waiting = waiting[alike], waiting[~alike]
+            same_layout = (block[:, shape][remaining] == block[remaining[0], shape]).all(axis=1)
+            rows, remaining = remaining[same_layout], remaining[~same_layout]
             seconds = block[rows, 4:8].view(order + ("u4" if ros1 else "i4"))[:, 0]
             nanoseconds = block[rows, 8:12].view(order + "u4")[:, 0]
             numbers = block[rows, start : start + 8 * doubles].view(order + "f8")
@@ -69,15 +69,15 @@ def _equal_lengths(messages: Sequence[bytes]) -> Iterator[tuple[int, NDArray[np.
 
 
 def _layout(data: bytes, ros1: bool, strings: int) -> tuple[str, str, list[int], int]:
-    """Return the byte order, the frame, where the strings lie, and where the numbers start."""
+    """Return the byte order, the frame ID, the strings' byte offsets and the first double's."""
     order, alignment = ("<", 1) if ros1 else ENCAPSULATIONS[data[0] << 8 | data[1]]
-    position, texts, places = 12, [], list[int]()
+    position, texts, offsets = 12, [], list[int]()
     for _ in range(strings):
         position += -position % min(alignment, 4)
         end = position + 4 + struct.unpack_from(order + "I", data, position)[0]
         if end > len(data):
             raise IndexError
         texts.append(data[position + 4 : end].rstrip(b"\0").decode(errors="replace"))
-        places += range(position, end)
+        offsets += range(position, end)
         position = end
-    return order, texts[0], places, position + (4 - position) % alignment
+    return order, texts[0], offsets, position + (4 - position) % alignment

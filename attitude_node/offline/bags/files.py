@@ -1,4 +1,4 @@
-"""Which files make up a bag."""
+"""Find the files that make up a bag."""
 
 import re
 from pathlib import Path, PurePosixPath
@@ -12,20 +12,20 @@ _STORAGE = re.compile(r"(?P<stem>.*?)(_(?P<part>\d+))?\.(db3|mcap|bag)(\.zstd?|\
 
 
 def is_bag(path: Path) -> bool:
-    """Return whether a path is meant as a bag, going by its content or else its name."""
+    """Return whether a path appears to be a bag, judging by its content or its name."""
     if path.is_dir():
         return (path / METADATA).exists() or bool(storage_files(path))
     return path.name == METADATA or starts_like_a_bag(path) or bool(_STORAGE.fullmatch(path.name))
 
 
 def storage_files(folder: Path) -> list[Path]:
-    """Return the files in a folder that are named like a bag's."""
+    """Return the files in a folder that are named like bag storage files."""
     paths = (path for path in folder.iterdir() if not path.name.startswith("."))
     return sorted(path for path in paths if _STORAGE.fullmatch(path.name) and path.is_file())
 
 
 def bag_files(path: Path) -> tuple[list[Path], list[str]]:
-    """Return a bag's files in recording order, and what is amiss with the set."""
+    """Return a bag's files in recording order, and a message for each problem found."""
     if not path.exists():
         raise ReplayError("there is no such file or folder")
     if path.name == METADATA:
@@ -40,11 +40,11 @@ def bag_files(path: Path) -> tuple[list[Path], list[str]]:
     if found:
         missing = [name for name in listed if path / name not in found]
         return found, [f"{name} is listed in {METADATA} but is missing" for name in missing]
-    # A recorder that dies while compressing leaves a part in both forms: the plain one is whole.
+    # A recorder killed while compressing leaves two copies of a part. Use the uncompressed one.
     parts = {_stem_and_part(file): file for file in reversed(present)}
     if len({stem for stem, _ in parts}) > 1:
         names = ", ".join(file.name for file in present[:6])
-        raise ReplayError(f"the folder holds several recordings ({names}): give each as an input")
+        raise ReplayError(f"the folder holds several recordings ({names}): pass each separately")
     files = [parts[key] for key in sorted(parts)]
     if ".bag" in files[0].suffixes:
         return files, []

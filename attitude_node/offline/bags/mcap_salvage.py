@@ -1,4 +1,4 @@
-"""What can still be read of an MCAP file that rosbags refuses: damaged, or holding ROS 1."""
+"""Fallback reader for MCAP files that rosbags rejects: damaged, or with ROS 1 messages."""
 
 import struct
 import zlib
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from rosbags.typesys.msg import normalize_msgtype
 
-from attitude_node.offline.bags.blocks import GARBLED, BlockFile, Channel, Record, exactly
+from attitude_node.offline.bags.blocks import PARSE_ERRORS, BlockFile, Channel, Record, exactly
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK = 2, 3, 4, 5, 6
@@ -17,7 +17,7 @@ _BLOCK_BYTES = 1 << 20
 
 
 class McapSalvage(BlockFile):
-    """A block is a run of whole records, about a megabyte long."""
+    """Reads an MCAP file in blocks of consecutive records, each about a megabyte long."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -49,9 +49,11 @@ class McapSalvage(BlockFile):
             kind, size = _HEAD.unpack_from(data, position)
             start = position + _HEAD.size
             position = start + size
-            if kind == _CHUNK and block is not None:  # a chunk holds no other
-                whole = position <= len(data)
-                yield from self._parse(self.chunk_content(block, data[start:position], whole), None)
+            if kind == _CHUNK and block is not None:  # chunks cannot be nested
+                complete = position <= len(data)
+                yield from self._parse(
+                    self.chunk_content(block, data[start:position], complete), None
+                )
                 continue
             body = exactly(data, start, size)
             if kind == _MESSAGE:
@@ -65,20 +67,20 @@ class McapSalvage(BlockFile):
                 channel, schema = struct.unpack_from("<HH", body)
                 self.channels[channel] = Channel(_string(body, 4), self._schemas.get(schema, ""))
 
-    def chunk_content(self, position: int, body: bytes, whole: bool) -> bytes:
+    def chunk_content(self, position: int, body: bytes, complete: bool) -> bytes:
         """Return the records in a chunk."""
         (checksum,) = struct.unpack_from("<I", body, 24)
         method = _string(body, 28)
         start = 40 + len(method)
         (size,) = struct.unpack_from("<Q", body, start - 8)
         content = self.unpack(position, method, body[start : start + size])
-        if whole and checksum and zlib.crc32(content) != checksum:
+        if complete and checksum and zlib.crc32(content) != checksum:
             raise ValueError("the chunk fails its checksum")
         return content
 
 
 def unpacks_safely(path: Path) -> bool:
-    """Return whether rosbags, which has no limits, may read a file. Raises `LimitError`."""
+    """Return whether a file is safe for rosbags, which has no size limits. Raises `LimitError`."""
     with closing(McapSalvage(path)) as file:
         position = len(MAGIC)
         try:
@@ -90,7 +92,7 @@ def unpacks_safely(path: Path) -> bool:
                 if kind in (0, _FOOTER):
                     break
                 position += size
-        except GARBLED:
+        except PARSE_ERRORS:
             return False
     return True
 

@@ -20,7 +20,10 @@ class Message(NamedTuple):
 
 
 def playback(bag: Bag, selection: Selection) -> Iterator[Message]:
-    """Yield the selected messages in log order, converting ROS 1's and Vector3Stamped fields."""
+    """Yield the selected messages in log order.
+
+    ROS 1 messages are converted to ROS 2, and a Vector3Stamped magnetometer to MagneticField.
+    """
     for channel, log_ns, data in bag.messages(selection.channels):
         if bag.ros1 and channel not in (selection.mag, *selection.static):
             data = bytes(types.typestore().ros1_to_cdr(data, channel.type))

@@ -1,11 +1,18 @@
-"""ROS 1 bags. rosbags keeps an entry for every message in memory, and needs the index."""
+"""Reader for ROS 1 bags. Unlike rosbags, it needs neither the index nor memory per message."""
 
 import struct
 from collections.abc import Iterator
 
 from rosbags.typesys.msg import normalize_msgtype
 
-from attitude_node.offline.bags.blocks import GARBLED, Block, BlockFile, Channel, Record, exactly
+from attitude_node.offline.bags.blocks import (
+    PARSE_ERRORS,
+    Block,
+    BlockFile,
+    Channel,
+    Record,
+    exactly,
+)
 from attitude_node.offline.errors import ReplayError
 
 MAGIC = b"#ROSBAG V2.0\n"
@@ -16,19 +23,19 @@ Fields = dict[bytes, bytes]
 
 
 class Ros1File(BlockFile):
-    """A block is a chunk."""
+    """Reads a ROS 1 bag, with one chunk per block."""
 
     ros1 = True
 
-    def survey(self) -> None:
-        """Read the index, or every chunk where the recorder left no index."""
+    def scan(self) -> None:
+        """Read the index, or scan every chunk if the index is missing or corrupt."""
         try:
             self._read_index()
-        except GARBLED:
+        except PARSE_ERRORS:
             self.damaged = True
             self.counts.clear()
             self.blocks.clear()
-            super().survey()
+            super().scan()
 
     def positions(self) -> Iterator[int]:
         """Yield the position of every chunk."""
@@ -42,7 +49,7 @@ class Ros1File(BlockFile):
     def read_block(self, position: int) -> Iterator[Record]:
         """Yield a chunk's messages."""
         fields, start, size = self._record_at(position)
-        # The chunk that was open when the recorder died still says that it is empty.
+        # A chunk that was still open when the recorder was killed has a size of zero.
         data = self.unpack(
             position, fields[b"compression"].decode(), self.read_at(start, size or 1 << 28)
         )

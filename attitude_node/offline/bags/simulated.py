@@ -1,4 +1,4 @@
-"""A simulated motion as the bag that a robot would have recorded."""
+"""Write a simulated motion as the bag that a robot would have recorded."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,9 +27,9 @@ def write_motion(
     static: Sequence[Transform] = (),
     start_ns: int = START_NS,
 ) -> Path:
-    """Write the bag folder `path` and return it. The messages' orientation is the truth.
+    """Write the bag folder `path` and return it. The Imu orientation is the ground truth.
 
-    With `mag_every`, a field on /imu/mag comes just before every so many Imu messages.
+    With `mag_every` = N, a MagneticField on /imu/mag precedes every Nth Imu message.
     """
     with BagWriter(path, mcap) as writer:
         if static:

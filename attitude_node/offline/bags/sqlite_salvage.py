@@ -1,7 +1,8 @@
-"""What can still be read of a sqlite3 bag that SQLite refuses.
+"""Fallback reader for damaged sqlite3 bags that SQLite rejects.
 
-SQLite reaches rows through pages that it writes last, so a file cut short can hide all of them.
-Here every leaf page is read by itself, and a row's table is told by the types of its columns.
+SQLite finds rows through interior pages that it writes last, so truncating a file can make every
+row unreachable. This reader scans the leaf pages directly, and identifies the table that a row
+belongs to from its column types.
 """
 
 import struct
@@ -18,13 +19,13 @@ _NUMBER_SIZES = (0, 1, 2, 3, 4, 6, 8, 8, 0, 0)
 
 
 def is_cut_short(path: Path) -> bool:
-    """Return whether a file ends within a page, which SQLite fills up with zeros in silence."""
+    """Return whether a file ends in mid-page. SQLite would silently pad that page with zeros."""
     with closing(SqliteSalvage(path)) as file:
         return file.size % file.page_size != 0
 
 
 class SqliteSalvage(BlockFile):
-    """A block is a leaf page."""
+    """Reads a sqlite3 file, with one leaf page per block."""
 
     def __init__(self, path: Path) -> None:
         super().__init__(path)
@@ -33,7 +34,7 @@ class SqliteSalvage(BlockFile):
         self.page_size = 65536 if size == 1 else max(size, 512)
 
     def positions(self) -> Iterator[int]:
-        """Yield the position of every whole leaf page."""
+        """Yield the position of every complete leaf page."""
         for position in range(self.page_size, self.size - self.page_size + 1, self.page_size):
             if self.read_at(position, 1) == _TABLE_LEAF:
                 yield position
@@ -54,9 +55,9 @@ class SqliteSalvage(BlockFile):
         usable = self.page_size
         if size <= usable - 35:
             return exactly(page, start, size)
-        least = (usable - 12) * 32 // 255 - 23
-        local = least + (size - least) % (usable - 4)
-        local = local if local <= usable - 35 else least
+        min_local = (usable - 12) * 32 // 255 - 23
+        local = min_local + (size - min_local) % (usable - 4)
+        local = local if local <= usable - 35 else min_local
         data, link = bytearray(page[start : start + local]), exactly(page, start + local, 4)
         while len(data) < min(size, self.size):
             number = int.from_bytes(link, "big")

@@ -1,4 +1,4 @@
-"""The transforms in a /tf_static message."""
+"""Decode and encode the transforms in a /tf_static message."""
 
 from typing import Any
 
@@ -6,16 +6,16 @@ from rosbags.serde import SerdeError
 
 from attitude_node.estimation import Transform
 from attitude_node.offline.bags import types
-from attitude_node.offline.bags.blocks import GARBLED
+from attitude_node.offline.bags.blocks import PARSE_ERRORS
 
 
 def decode_transforms(data: bytes, ros1: bool) -> list[Transform] | None:
-    """Return a message's transforms, or None if it is garbled."""
+    """Return a message's transforms, or None if it is corrupt."""
     store = types.typestore(ros1)
     deserialize = store.deserialize_ros1 if ros1 else store.deserialize_cdr
     try:
         message: Any = deserialize(data, types.TRANSFORMS)
-    except (SerdeError, AssertionError, *GARBLED):
+    except (SerdeError, AssertionError, *PARSE_ERRORS):
         return None
     transforms = []
     for item in message.transforms:

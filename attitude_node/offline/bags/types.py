@@ -15,7 +15,7 @@ TRANSFORMS = "tf2_msgs/msg/TFMessage"
 
 @cache
 def typestore(ros1: bool = False) -> Typestore:
-    """Return the standard messages. Those used here are laid out alike from Humble to Lyrical."""
+    """Return the standard message types. Those used here are the same from Humble to Lyrical."""
     if not ros1:
         return get_typestore(Stores.ROS2_HUMBLE)
     store = get_typestore(Stores.ROS1_NOETIC)

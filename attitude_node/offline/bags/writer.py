@@ -34,7 +34,7 @@ _LATCHED = Qos(
 
 
 class BagWriter(ExitStack):
-    """A context manager that makes the bag folder `path`. Topics begin with their first message."""
+    """A context manager that creates the bag folder `path`. Topics are added on first write."""
 
     def __init__(self, path: Path, mcap: bool = False) -> None:
         super().__init__()
@@ -68,7 +68,7 @@ class BagWriter(ExitStack):
 
 
 def _to_version_5(path: Path) -> None:
-    """Keep to the fields that Humble writes. Every later distro reads them too."""
+    """Reduce the metadata to the fields that Humble writes. Later distros can read it too."""
     metadata = yaml.safe_load(path.read_text("utf-8"))
     information = metadata["rosbag2_bagfile_information"]
     information["version"] = 5

@@ -1,1 +1,1 @@
-"""`attitude calibrate`: one pass of the estimator over a recording, and what it learned."""
+"""`attitude calibrate`: estimate the sensor calibration in one pass over a recording."""

@@ -1,4 +1,4 @@
-"""What a recording did not show of a calibration, and the motion that would."""
+"""Suggest the motions that would make the remaining calibration values observable."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -7,14 +7,14 @@ _AXES = "xyz"
 
 
 def labels(count: int) -> list[str]:
-    """Return the name of each number of a vector or a matrix, whose row comes first."""
+    """Return the element names of a vector (x, y, z) or a matrix (xy is row x, column y)."""
     return list(_AXES) if count == 3 else [row + column for row in _AXES for column in _AXES]
 
 
-def missing_motions(shown: Mapping[str, Sequence[bool]]) -> list[dict[str, object]]:
-    """Return each motion that is still needed, once, with the numbers that it would show."""
+def missing_motions(observed: Mapping[str, Sequence[bool]]) -> list[dict[str, object]]:
+    """Return each motion that is still needed, once, with the elements it makes observable."""
     wanted: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for name, flags in shown.items():
+    for name, flags in observed.items():
         for label, flag in zip(labels(len(flags)), flags, strict=True):
             if not flag:
                 wanted[_motion(name, label)][name].append(label)
@@ -27,17 +27,20 @@ def _motion(name: str, label: str) -> str:
     if name == "gyro_bias_deg_s":
         return "leave the sensor still for five seconds"
     if name == "gyro_matrix":  # a column is the response to a turn about its axis
-        return f"with the {label[1]} axis level, turn fully about it each way, and pause after each"
+        return (
+            f"with the {label[1]} axis horizontal, rotate 360 deg about it in each direction, "
+            "pausing after each turn"
+        )
     if name.startswith("accel") and len(own) == 1:
-        return f"rest for three seconds with the {own[0]} axis pointing up, and then down"
+        return f"hold still for three seconds with the {own[0]} axis pointing up, and then down"
     if name.startswith("accel"):
         return (
-            f"with the {others[0]} axis level, rest with {own[0]} and {own[1]} both 45 deg from "
-            "the vertical, in each of the four ways"
+            f"with the {others[0]} axis horizontal, hold still with {own[0]} and {own[1]} both "
+            "45 deg from vertical, in each of the four possible orientations"
         )
     if len(own) == 1:
         return (
-            f"away from iron, tumble about {others[0]} or {others[1]}, so that the {own[0]} axis "
+            f"away from metal, rotate about {others[0]} or {others[1]} so that the {own[0]} axis "
             "points north, down, south and up"
         )
-    return f"away from iron, point the {others[0]} axis east and turn fully about it"
+    return f"away from metal, point the {others[0]} axis east and rotate 360 deg about it"

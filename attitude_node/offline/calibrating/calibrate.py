@@ -1,4 +1,4 @@
-"""One recording to a calibration file, a summary and a report."""
+"""Calibrate from one recording, and produce the calibration file, summary and report."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -27,7 +27,7 @@ from attitude_node.parameters import SPECS, ParameterError
 
 def calibrate(job: Job, options: Options, progress: Progress, stack: ExitStack) -> Summary:
     """Return the job's summary. Its outputs appear when `stack` closes without an error."""
-    source = _open_for_learning(job, options, stack)
+    source = _open_for_calibration(job, options, stack)
     output, report = (
         stack.enter_context(staged(path, False, options.force)) if path else None
         for path in (job.output, job.report)
@@ -35,16 +35,18 @@ def calibrate(job: Job, options: Options, progress: Progress, stack: ExitStack) 
     result = fit(source, progress)
     if not result.learned:
         causes = [str(finding) for finding in result.findings if finding.level]
-        advice = "the recording shows nothing of the sensor: record some seconds of rest and turns"
+        advice = "nothing could be calibrated: record several seconds at rest and some rotations"
         raise ReplayError("; ".join([advice, *causes]))
     try:
         stored = result.contents.as_written().values
     except ParameterError as error:
-        raise ReplayError(f"the fit is absurd, so check the units and the axes: {error}") from None
+        raise ReplayError(
+            f"the estimated calibration is implausible, so check the units and the axes: {error}"
+        ) from None
 
     findings = list(result.findings)
     if options.parameters.mode == "gyro" or not options.parameters.self_calibration:
-        message = "mode: gyro and self_calibration: false would learn nothing, and are ignored"
+        message = "ignored mode: gyro and self_calibration: false, which disable calibration"
         findings.append(input_finding("learning_forced", NOTICE, message, ""))
     table = _table(result, stored, source.parameters.use_mag)
     before, after = result.field.rows[:, 1:], None
@@ -69,10 +71,10 @@ def calibrate(job: Job, options: Options, progress: Progress, stack: ExitStack) 
     return summary
 
 
-def _open_for_learning(job: Job, options: Options, stack: ExitStack) -> Source:
+def _open_for_calibration(job: Job, options: Options, stack: ExitStack) -> Source:
     """Open the input with the magnetometer, if it has one and `-p` does not turn that off."""
     given = options.parameters
-    use_mag = given.use_mag or "use_mag" not in options.typed
+    use_mag = given.use_mag or "use_mag" not in options.overrides
     wanted = replace(given, mode="fused", self_calibration=True, use_mag=use_mag)
     source = open_source(job.input, replace(options, parameters=wanted), stack)
     if "mag" not in source.read and not given.use_mag:
@@ -81,22 +83,23 @@ def _open_for_learning(job: Job, options: Options, stack: ExitStack) -> Source:
 
 
 def _table(result: Fit, stored: dict[str, Any], use_mag: bool) -> dict[str, dict[str, Any]]:
-    """Return each parameter's numbers and sigmas, which of them were shown, and if it is stored."""
+    """Return each parameter's values, sigmas and observed flags, and whether it is stored."""
     table = {}
     for name, sigma_name in PAIRS.items():
         if name.startswith("mag") and not use_mag and name not in stored:
             continue
         value = list(stored.get(name, getattr(result.estimator.parameters, name)))
         sigma = stored.get(sigma_name)
-        if name == GYRO_BIAS:  # its sigma is narrowed only once the bias has been found
+        if name == GYRO_BIAS:  # its sigma shrinks only once the bias has been estimated
             known = name in result.learned and sigma != SPECS[sigma_name].default
-            shown = [known] * len(value)
+            observed = [known] * len(value)
         else:
-            shown = np.greater(result.shown.get(name, [0.0] * len(value)), SHOWN_SHARE).tolist()
+            reduction = result.variance_reduction.get(name, [0.0] * len(value))
+            observed = np.greater(reduction, SHOWN_SHARE).tolist()
         table[name] = {
             "value": value,
             "sigma": None if sigma is None else np.broadcast_to(sigma, len(value)).tolist(),
-            "shown": shown,
+            "shown": observed,
             "stored": name in stored,
         }
     return table

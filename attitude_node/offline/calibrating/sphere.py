@@ -1,6 +1,7 @@
-"""A last step for the iron, where the readings point every way: make their size even.
+"""Refine the hard and soft iron with a sphere fit, if the readings cover enough directions.
 
-The estimator compares the field with the gyro, which a quick tumble blurs. The size needs no gyro.
+The estimator calibrates the magnetometer against the gyro, which loses accuracy in fast rotation.
+A sphere fit uses only the field magnitude, so it does not depend on the gyro.
 """
 
 from typing import Any
@@ -11,41 +12,58 @@ from attitude_node.estimation.heading.iron_filter import SOFT_SIGMA, soft_rows
 from attitude_node.offline.batch import Floats
 from attitude_node.offline.calibrating.field import FieldReadings
 
-_LEAST_COVER = 0.1  # the variance of the directions along their narrowest axis; a sphere has 1/3
-_PLACES = 200  # readings close in time share their error, so they count as no more than this many
-_ROUNDS = 8
+# Minimum variance of the field directions along their least covered axis. A full sphere has 1/3.
+_MIN_COVERAGE = 0.1
+# Readings close in time have correlated errors, so they count as only this many independent ones.
+_EFFECTIVE_READINGS = 200
+_ITERATIONS = 8
 
 
-def evened(field: FieldReadings, values: dict[str, Any]) -> dict[str, Any]:
-    """Return the hard and soft iron of a calibration, refined; or nothing, if the cover is poor."""
-    if "mag_hard_iron_sigma" not in values or len(field.rows) < _PLACES:
+def refine_iron(field: FieldReadings, values: dict[str, Any]) -> dict[str, Any]:
+    """Return the refined hard and soft iron, or {} if the readings cover too few directions."""
+    if "mag_hard_iron_sigma" not in values or len(field.rows) < _EFFECTIVE_READINGS:
         return {}
     readings, matrix = field.corrected(values), np.reshape(values["mag_soft_iron"], (3, 3))
-    sizes = np.linalg.norm(readings, axis=1, keepdims=True)
-    if not sizes.all() or np.linalg.eigvalsh(np.cov((readings / sizes).T))[0] < _LEAST_COVER:
+    magnitudes = np.linalg.norm(readings, axis=1, keepdims=True)
+    if (
+        not magnitudes.all()
+        or np.linalg.eigvalsh(np.cov((readings / magnitudes).T))[0] < _MIN_COVERAGE
+    ):
         return {}
-    radius = float(np.median(sizes))
+    radius = float(np.median(magnitudes))
     hard_sigma = np.linalg.norm(matrix * values["mag_hard_iron_sigma"]) / radius
-    offset, bend = _fit(readings / radius, max(float(hard_sigma), 1e-6))
+    offset, soft_correction = _fit(readings / radius, max(float(hard_sigma), 1e-6))
     return {
         "mag_hard_iron": (
             values["mag_hard_iron"] + radius * np.linalg.solve(matrix, offset)
         ).tolist(),
-        "mag_soft_iron": (bend @ matrix).ravel().tolist(),
+        "mag_soft_iron": (soft_correction @ matrix).ravel().tolist(),
     }
 
 
 def _fit(readings: Floats, hard_sigma: float) -> tuple[Floats, Floats]:
-    """Return the offset and the matrix that bring readings nearest to a sphere, outliers aside."""
-    found = np.zeros(9)  # the iron, laid out as in `iron_filter`, and the change of the radius
+    """Return the offset and matrix that best map the readings onto a sphere.
+
+    This is a Gauss-Newton fit with a Gaussian prior, and Cauchy weights to suppress outliers.
+    """
+    state = np.zeros(9)  # hard and soft iron as in `iron_filter`, then the change in radius
     prior = np.diag(np.repeat([hard_sigma, SOFT_SIGMA, 1.0], [3, 5, 1]) ** -2.0)
-    for _ in range(_ROUNDS):
-        moved = (readings - found[:3]) @ (np.eye(3) + soft_rows(found))
-        size = np.linalg.norm(moved, axis=1)
-        x, y, z = moved.T / size
-        bends = size * np.array([x * x - z * z, y * y - z * z, 2 * x * y, 2 * x * z, 2 * y * z])
-        slopes, misses = np.vstack([-x, -y, -z, bends, -np.ones_like(x)]), size - 1.0 - found[8]
-        sigma = max(1.5 * float(np.median(np.abs(misses))), 1e-4)
-        weighted = slopes * _PLACES / len(size) / (sigma**2 + (misses / 3.0) ** 2)
-        found -= np.linalg.solve(weighted @ slopes.T + prior, weighted @ misses + prior @ found)
-    return found[:3], np.eye(3) + soft_rows(found)
+    for _ in range(_ITERATIONS):
+        corrected = (readings - state[:3]) @ (np.eye(3) + soft_rows(state))
+        magnitude = np.linalg.norm(corrected, axis=1)
+        x, y, z = corrected.T / magnitude
+        soft_jacobian = magnitude * np.array(
+            [x * x - z * z, y * y - z * z, 2 * x * y, 2 * x * z, 2 * y * z]
+        )
+        jacobian, residuals = (
+            np.vstack([-x, -y, -z, soft_jacobian, -np.ones_like(x)]),
+            magnitude - 1.0 - state[8],
+        )
+        sigma = max(1.5 * float(np.median(np.abs(residuals))), 1e-4)
+        weighted = (
+            jacobian * _EFFECTIVE_READINGS / len(magnitude) / (sigma**2 + (residuals / 3.0) ** 2)
+        )
+        state -= np.linalg.solve(
+            weighted @ jacobian.T + prior, weighted @ residuals + prior @ state
+        )
+    return state[:3], np.eye(3) + soft_rows(state)

@@ -1,1 +1,1 @@
-"""What goes into a replay: bags and tables as batches of samples."""
+"""Replay input: read bags and CSV tables as batches of samples."""

@@ -22,7 +22,8 @@ from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import BATCH_ROWS, input_finding, unused_aid
 
-# The doubles before the quaternion. A message with a position describes the body, not the sensor.
+# The number of doubles before the quaternion in each type of reference message. A message that
+# also has a position is taken to describe the body, not the sensor.
 _BEFORE_ORIENTATION = {
     types.IMU: 0,
     QUATERNION: 0,
@@ -40,7 +41,7 @@ Logged = tuple[Channel, int, bytes]
 class _Pending:
     imu: list[bytes] = field(default_factory=list)
     imu_log_ns: list[int] = field(default_factory=list)
-    # These three each have the index of the Imu message that follows.
+    # Each entry of these three lists is paired with the index of the next Imu message.
     mag: list[tuple[int, bytes]] = field(default_factory=list)
     accel: list[tuple[int, bytes]] = field(default_factory=list)
     aids: list[tuple[int, Aid]] = field(default_factory=list)
@@ -52,12 +53,12 @@ class _Pending:
 class BagSource:
     """The samples of a bag, in the order in which `ros2 bag play` would give them to the node."""
 
-    names_frame = True
+    has_frame_id = True
 
     def __init__(self, bag: Bag, options: Options) -> None:
         if options.columns or options.time_unit or options.files:
             raise ReplayError(
-                "this is a bag, and the column, file and time-unit options are for CSV"
+                "the input is a bag, but the column, file and unit options apply only to CSV input"
             )
         self.parameters = options.parameters
         self._bag = bag
@@ -82,7 +83,7 @@ class BagSource:
             "reference": self._reference,
         }
         self.read = {role: channel.topic for role, channel in roles.items() if channel}
-        self._garbled = 0
+        self._undecodable = 0
         self._accel_covariance = np.r_[-1.0, np.zeros(8)]
 
     def batches(self) -> Iterator[Batch]:
@@ -96,7 +97,7 @@ class BagSource:
             for source, decoder in aids:
                 if channel is source:
                     aid = decoder.decode(data)
-                    self._garbled += aid is None
+                    self._undecodable += aid is None
                     pending.aids += [(len(pending.imu), aid)] if aid else []
             if channel is imu:
                 pending.imu.append(data)
@@ -113,31 +114,34 @@ class BagSource:
             elif channel in selection.static:
                 pending = yield from self._flush(pending)
                 transforms = decode_transforms(data, self._bag.ros1)
-                self._garbled += transforms is None
+                self._undecodable += transforms is None
                 pending.transforms += transforms or []
         yield from self._flush(pending)
 
     def findings(self) -> list[Finding]:
-        """Return what was amiss with the file."""
+        """Return the problems found in the bag."""
         found = []
         if self._bag.damage:
-            message = "; ".join(self._bag.damage) + ": what could be read was replayed"
+            message = "; ".join(self._bag.damage) + ": only the readable part was replayed"
             remedy = "check that the recorder was stopped cleanly and that the copy is complete"
             found.append(input_finding("bag_damaged", WARN, message, remedy))
-        if self._garbled:
-            message = f"{self._garbled} messages could not be decoded and were skipped"
-            remedy = "check that the bag is whole and that it uses the standard message types"
-            found.append(input_finding("garbled_messages", WARN, message, remedy, self._garbled))
+        if self._undecodable:
+            message = f"{self._undecodable} messages could not be decoded and were skipped"
+            remedy = "check that the bag is intact and that it uses the standard message types"
+            found.append(
+                input_finding("garbled_messages", WARN, message, remedy, self._undecodable)
+            )
         if not self.parameters.use_mag and (unused := self._bag.magnetometers()):
             message = f"the magnetometer on {unused[0].topic} is not used"
-            found.append(input_finding("mag_unused", NOTICE, message, "-p use_mag:=true uses it"))
+            remedy = "pass -p use_mag:=true to use it"
+            found.append(input_finding("mag_unused", NOTICE, message, remedy))
         for kind in (ODOM, GNSS_FIX):
             if unused := self._bag.aid_topics(kind):
                 found += unused_aid(kind, unused[0].topic, self.parameters)
         return found
 
     def _in_order(self, messages: Iterator[Logged]) -> Iterator[Logged]:
-        """Hold the messages of the other inputs back, as the node does."""
+        """Queue the other sensors' messages until the Imu timestamps reach them, like the node."""
         imu, ros1, order = self._selection.imu, self._bag.ros1, Order()
         queues: dict[Channel, Queue] = {item: deque() for item in self._selection.beside}
         for message in messages:
@@ -150,7 +154,7 @@ class BagSource:
                 yield message
 
     def _flush(self, pending: _Pending) -> Generator[Batch, None, _Pending]:
-        """Yield the pending samples, and return what must wait for the next ones."""
+        """Yield the pending samples, and return the messages that belong to the next batch."""
         imu = self._decode(pending.imu, IMU_DOUBLES)
         stamp_ns, values = imu.stamp_ns[imu.valid], imu.values[imu.valid]
         if not len(values):
@@ -169,10 +173,10 @@ class BagSource:
             self._join_accel(pending, row_of, values) if self._selection.accel else None
         )
 
-        own_reference = None
+        inline_reference = None
         if self._reference == self._selection.imu:
-            own_reference = np.roll(values[:, wire.IMU_ORIENTATION_XYZW], 1, axis=1)
-            own_reference[values[:, wire.IMU_ORIENTATION_COVARIANCE.start] == -1.0] = np.nan
+            inline_reference = np.roll(values[:, wire.IMU_ORIENTATION_XYZW], 1, axis=1)
+            inline_reference[values[:, wire.IMU_ORIENTATION_COVARIANCE.start] == -1.0] = np.nan
         yield from Batch(
             "",
             stamp_ns,
@@ -182,7 +186,7 @@ class BagSource:
             np.hstack([values[:, wire.IMU_GYRO_COVARIANCE], values[:, wire.IMU_ACCEL_COVARIANCE]]),
             mag,
             mag_stamp_ns,
-            own_reference,
+            inline_reference,
             pending.transforms,
             self._orientations(pending),
             accel_stamp_ns,
@@ -194,7 +198,7 @@ class BagSource:
         return _Pending(mag=late, accel=accel, aids=aids)
 
     def _join_accel(self, pending: _Pending, row_of: Rows, values: Floats) -> Stamps:
-        """Put the separate accelerations in the samples' values, and return their stamps."""
+        """Copy the separate accelerometer's readings into `values`; return their timestamps."""
         due = [
             (row_of[index], data) for index, data in pending.accel if row_of[index] < len(values)
         ]
@@ -229,5 +233,5 @@ class BagSource:
 
     def _decode(self, messages: list[bytes], doubles: int, strings: int = 1) -> Decoded:
         rows = decode(messages, self._bag.ros1, doubles, strings)
-        self._garbled += int(np.count_nonzero(~rows.valid))
+        self._undecodable += int(np.count_nonzero(~rows.valid))
         return rows

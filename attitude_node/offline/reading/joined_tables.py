@@ -1,4 +1,4 @@
-"""A table for each sensor, as phones write them, joined by time."""
+"""Join one CSV file per sensor by timestamp. Phone logging apps write this layout."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -19,9 +19,9 @@ from attitude_node.offline.reading.tables.names import parse_name
 
 _SUFFIXES = {".csv", ".tsv", ".txt"}
 _OPTIONS = {
-    "gyro": "give it as the input",
-    "accel": "pick with --accel-file",
-    "mag": "pick with --mag-file",
+    "gyro": "pass the one to use as the input",
+    "accel": "select one with --accel-file",
+    "mag": "select one with --mag-file",
 }
 
 
@@ -34,39 +34,39 @@ def files_by_role(folder: Path, wanted: set[str]) -> dict[str, Path]:
     )
     if len(tables) == 1:
         return {"gyro": tables[0]}
-    doubts, chosen = {path: _doubts(path) for path in tables}, dict[str, Path]()
+    penalties, chosen = {path: _penalties(path) for path in tables}, dict[str, Path]()
     for role in ("gyro", *sorted(wanted)):
-        holders = {path: found[role] for path, found in doubts.items() if role in found}
-        best = [path for path in holders if holders[path] == min(holders.values())]
-        if role != "gyro" and (not best or chosen["gyro"] in holders):
+        candidates = {path: found[role] for path, found in penalties.items() if role in found}
+        best = [path for path in candidates if candidates[path] == min(candidates.values())]
+        if role != "gyro" and (not best or chosen["gyro"] in candidates):
             continue
         if len(best) != 1:
             names = ", ".join(path.name for path in best[:20])
             raise ReplayError(
-                f"the folder holds several tables with {role} columns ({names}): {_OPTIONS[role]}"
+                f"the folder has several files with {role} columns ({names}): {_OPTIONS[role]}"
                 if best
-                else f"the folder is no bag, and none of its {len(tables)} tables has gyro columns"
+                else f"the folder is not a bag, and none of its {len(tables)} CSV files has a gyro"
             )
         chosen[role] = best[0]
     return chosen
 
 
-def _doubts(path: Path) -> dict[str, int]:
-    """Return `Name.doubt` for each sensor that a table has."""
+def _penalties(path: Path) -> dict[str, int]:
+    """Return the `Name.penalty` of each sensor in a table, including its file name's."""
     try:
         with Lines(path) as lines:
             header = find_header(list(islice(lines, MAX_TITLE_LINES + 50)), None, path.name)
     except ReplayError:
         return {}
     groups = {role: vector_groups(header.names, role) for role in _OPTIONS}
-    by_name = parse_name(0, f"{path.name.partition('.')[0]} x").doubt % 4
+    by_name = parse_name(0, f"{path.name.partition('.')[0]} x").penalty % 4
     return {
-        role: min(g[0].doubt for g in found) + by_name for role, found in groups.items() if found
+        role: min(g[0].penalty for g in found) + by_name for role, found in groups.items() if found
     }
 
 
 class _Readings:
-    """The readings of one side table, as far as they have been asked for."""
+    """The readings of a separate accelerometer or magnetometer file, read on demand."""
 
     def __init__(self, source: TableSource, name: str) -> None:
         self.source, self.name, self._chunks = source, name, source.readings()
@@ -86,7 +86,7 @@ class _Readings:
 
 
 class JoinedTables:
-    """The gyro's samples. Each takes the other tables' readings since the one before."""
+    """The gyro's samples, each joined with the other files' readings since the previous one."""
 
     reference_is_body = False
 
@@ -94,7 +94,7 @@ class JoinedTables:
         self._gyro = gyro
         self._sides = {role: _Readings(source, name) for role, (name, source) in sides.items()}
         self.parameters, self.read = gyro.parameters, dict(gyro.read)
-        self.names_frame, self.expected_rows = gyro.names_frame, gyro.expected_rows
+        self.has_frame_id, self.expected_rows = gyro.has_frame_id, gyro.expected_rows
         for role, (name, source) in sides.items():
             self.read[role] = f"{source.read[role]} in {name}"
         if "accel" in sides:
@@ -113,7 +113,7 @@ class JoinedTables:
             yield batch
 
     def findings(self) -> list[Finding]:
-        """Return what was amiss with the files."""
+        """Return the problems found in the files."""
         found = self._gyro.findings()
         for side in self._sides.values():
             found += [

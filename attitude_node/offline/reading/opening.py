@@ -1,4 +1,4 @@
-"""From a path to its samples, and an estimator that is set up for them."""
+"""Open an input path as a source of samples, and set up an estimator for it."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -17,11 +17,11 @@ from attitude_node.offline.reading.tables.lines import Lines
 
 
 def open_source(path: Path, options: Options, stack: ExitStack) -> Source:
-    """Return a bag or a table, which `stack` closes."""
+    """Open a bag or CSV input. `stack` closes it."""
     if not path.exists():
         raise ReplayError("there is no such file or folder")
     if not path.is_dir() and not path.is_file():
-        raise ReplayError("this is a pipe or a device: save its data to a file first")
+        raise ReplayError("the input is a pipe or a device: save its data to a file first")
     if is_bag(path):
         return BagSource(stack.enter_context(Bag(path)), options)
     wanted = {"accel", *["mag"] * options.parameters.use_mag} - options.files.keys()
@@ -42,5 +42,5 @@ def estimator_for(source: Source) -> Estimator:
     """Return an estimator that is ready for the source's first batch."""
     estimator = Estimator(source.parameters)
     estimator.expect(source.expected_rows)
-    estimator.memory.heeds_frames = source.names_frame
+    estimator.memory.heeds_frames = source.has_frame_id
     return estimator

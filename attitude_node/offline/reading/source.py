@@ -1,4 +1,4 @@
-"""What every kind of input gives to the replay."""
+"""The interface that bag and CSV inputs share."""
 
 from collections.abc import Iterator
 from typing import Protocol
@@ -20,30 +20,30 @@ def no_field(rows: int) -> tuple[Floats, Stamps]:
 
 
 def input_finding(code: str, level: int, message: str, remedy: str, count: int = 1) -> Finding:
-    """Return a finding about the file, beside the estimator's about the samples."""
+    """Return a finding about the input file. The estimator reports those about the samples."""
     return Finding(code, "input", level, message, remedy, count)
 
 
-def unused_aid(kind: int, place: str, parameters: Parameters) -> list[Finding]:
-    """Return a notice of an aiding input that the recording holds, unless it is turned on."""
+def unused_aid(kind: int, topic: str, parameters: Parameters) -> list[Finding]:
+    """Return a notice that the recording has an aiding input, unless that input is enabled."""
     switch = SWITCHES[kind]
     if getattr(parameters, switch) or parameters.mode == "gyro":
         return []
-    code, remedy = f"{switch.removeprefix('use_')}_unused", f"-p {switch}:=true uses it"
-    return [input_finding(code, NOTICE, f"the {PARTS[kind]} input on {place} is not used", remedy)]
+    code, remedy = f"{switch.removeprefix('use_')}_unused", f"pass -p {switch}:=true to use it"
+    return [input_finding(code, NOTICE, f"the {PARTS[kind]} input on {topic} is not used", remedy)]
 
 
 class Source(Protocol):
     """An open input."""
 
-    parameters: Parameters  # the given ones, less the units that the source converts itself
+    parameters: Parameters  # the user's, with SI units wherever the source converts to SI
     read: dict[str, str]  # the topics or columns in use, by their role
     expected_rows: int
     reference_is_body: bool
-    names_frame: bool  # whether a batch's frame is the input's own word, and not made up
+    has_frame_id: bool  # whether a batch's frame ID comes from the input and is not a default
 
     def batches(self) -> Iterator[Batch]:
         """Yield every sample, once."""
 
     def findings(self) -> list[Finding]:
-        """Return what was amiss with the file."""
+        """Return the problems found in the input."""

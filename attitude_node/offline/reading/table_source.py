@@ -19,11 +19,11 @@ from attitude_node.offline.reading.tables.heading_check import check_for
 from attitude_node.offline.reading.tables.layout import Layout
 from attitude_node.offline.reading.tables.lines import Lines, rows_of
 from attitude_node.offline.reading.tables.numbers import vector_in
-from attitude_node.offline.reading.tables.row_troubles import RowTroubles
+from attitude_node.offline.reading.tables.row_troubles import RowProblems
 
 _START_LINES, _START_CHARACTERS = 3000, 4 << 20
-_HOLD_ROWS = 10
-_FRAME = "imu_link"  # where the table names none
+_HOLD_ROWS = 10  # an acceleration is reused for at most this many gyro rows that lack one
+_FRAME = "imu_link"  # used if the table has no frame ID column
 
 Vector = list[float]
 
@@ -34,7 +34,7 @@ class TableSource:
     reference_is_body = False
 
     def __init__(
-        self, lines: Lines, options: Options, lead: str = "gyro", gyro_frame: str | None = None
+        self, lines: Lines, options: Options, primary: str = "gyro", gyro_frame: str | None = None
     ) -> None:
         self._lines = lines
         remaining, start, characters = iter(lines), list[str](), 0
@@ -42,86 +42,91 @@ class TableSource:
             start.append(line)
             if (characters := characters + len(line)) > _START_CHARACTERS:
                 break
-        header = find_header(start, lead, lines.path.name)
+        header = find_header(start, primary, lines.path.name)
         self._names = header.names
         body = chain(start[header.first_row :], remaining)
         rows = rows_of(body, header.separator, header.first_row + 1)
         first = list(islice(rows, len(start)))
         self._rows = chain(first, rows)
-        self._layout = Layout(header, first, options, lead, gyro_frame)
+        self._layout = Layout(header, first, options, primary, gyro_frame)
         self.parameters, self.gyro_frame = self._layout.parameters, self._layout.gyro_frame
-        self.names_frame = self._layout.frame is not None
+        self.has_frame_id = self._layout.frame is not None
         self.read = self._layout.description()
-        self.expected_rows = int(lines.size * len(start) / characters * self._layout.used_share)
+        self.expected_rows = int(lines.size * len(start) / characters * self._layout.used_fraction)
         self._samples = 0
-        self._aids: list[tuple[int, Aid]] = []  # since the last batch, each with its next sample
-        self._troubles = RowTroubles()
+        self._aids: list[tuple[int, Aid]] = []  # (next sample's index, reading) for this batch
+        self._problems = RowProblems()
         self._heading_check = check_for(self._layout.aids, self.parameters)
 
     def batches(self) -> Iterator[Batch]:
         """Yield every sample, once."""
         samples = self._read_samples()
         while rows := list(islice(samples, BATCH_ROWS)):
-            self._troubles.refuse_if_mostly_unreadable(self._samples)
+            self._problems.check_unreadable_fraction(self._samples)
             yield from self._batch(rows)
-        self._troubles.refuse_if_mostly_unreadable(self._samples)
+        self._problems.check_unreadable_fraction(self._samples)
 
     def readings(self) -> Iterator[tuple[Stamps, Floats]]:
-        """Yield the stamps and the values of the leading sensor alone."""
-        samples, lead = self._read_samples(), self._layout.lead
+        """Yield the timestamps and values of the table's primary sensor only."""
+        samples, primary = self._read_samples(), self._layout.primary
         while rows := list(islice(samples, BATCH_ROWS)):
-            self._troubles.refuse_if_mostly_unreadable(self._samples)
-            values = np.array([row[3][lead] for row in rows]) * self._layout.scales.get(lead, 1.0)
+            self._problems.check_unreadable_fraction(self._samples)
+            values = np.array([row[3][primary] for row in rows]) * self._layout.scales.get(
+                primary, 1.0
+            )
             yield np.array([row[0] for row in rows], np.int64), values
 
     def findings(self) -> list[Finding]:
-        """Return what was amiss with the file."""
-        found = self._layout.findings + self._troubles.findings(self._layout.lead)
+        """Return the problems found in the file."""
+        found = self._layout.findings + self._problems.findings(self._layout.primary)
         found += self._heading_check.findings() if self._heading_check else []
         if self._lines.cut_short:
-            message = "the file is cut short: what could be read was replayed"
+            message = "the file is cut short: only the readable part was replayed"
             found.append(
-                input_finding("file_damaged", WARN, message, "check that the copy is whole")
+                input_finding("file_damaged", WARN, message, "check that the copy is complete")
             )
         return found
 
     def _read_samples(self) -> Iterator[tuple[int, int, list[str], dict[str, Vector]]]:
-        """Yield stamp, arrival, cells and readings. Another sensor's row waits for the gyro's."""
+        """Yield timestamp, arrival time, cells and readings for each row of the primary sensor.
+
+        A reading of another sensor on its own row is attached to the next primary row.
+        """
         layout = self._layout
         readings: dict[str, Vector] = {}
         accel, accel_age = None, 0
         for number, cells in self._rows:
             try:
                 if len(cells) != layout.width or len(cells) != len(self._names):
-                    cells = self._fitted(number, cells)
+                    cells = self._padded(number, cells)
                 found = {
                     role: vector_in(cells, names, layout.marks)
                     for role, names in layout.vectors.items()
                 }
-                times = self._times(cells) if found[layout.lead] else None
+                times = self._times(cells) if found[layout.primary] else None
                 if layout.aids:
                     self._take_aids(cells, found, times)
             except ValueError as error:
                 if not is_comment(cells) and not repeats_header(self._names, number, cells):
-                    self._troubles.add("unreadable_rows", f"line {number} ({error})")
+                    self._problems.add("unreadable_rows", f"line {number} ({error})")
                 continue
             if layout.is_other_imu(cells):
-                self._troubles.add("other_imus", f"line {number}")
+                self._problems.add("other_imus", f"line {number}")
                 continue
             readings.update((role, vector) for role, vector in found.items() if vector)
             if times is None:
                 if not is_comment(cells):
-                    self._troubles.add("rows_without_gyro", f"line {number}")
+                    self._problems.add("rows_without_gyro", f"line {number}")
                 continue
             if layout.repeats and layout.repeats.is_repeat(cells):
-                self._troubles.add("repeated_rows", f"line {number}")
+                self._problems.add("repeated_rows", f"line {number}")
                 readings.pop("accel", None)
                 continue
             if "accel" in readings:
                 accel, accel_age = readings["accel"], 0
             elif accel and (accel_age := accel_age + 1) <= _HOLD_ROWS:
                 readings["accel"] = accel
-                self._troubles.add("rows_without_accel", f"line {number}")
+                self._problems.add("rows_without_accel", f"line {number}")
             self._samples += 1
             yield *times, cells, readings
             readings = {}
@@ -143,18 +148,18 @@ class TableSource:
             return clock.next_ns()
         return (times or self._times(cells))[0]
 
-    def _fitted(self, number: int, cells: list[str]) -> list[str]:
-        """Return a row at the header's width, unless its cells may have shifted or been cut."""
+    def _padded(self, number: int, cells: list[str]) -> list[str]:
+        """Pad a row to the header's width. Raises ValueError if cells may be shifted or cut."""
         named = len(self._names)
         if "".join(cells[named:]).strip():
-            raise ValueError(f"{len(cells)} cells under {named} names")
+            raise ValueError(f"{len(cells)} cells, but {named} column names")
         if len(cells) < min(named, self._layout.width):
             groups = [*self._layout.vectors.values()]
             groups += [self._layout.clock.columns] if self._layout.clock else []
             last = max(name.index for names in groups for name in names)
             if len(cells) <= last + 1:
                 raise ValueError(f"only {len(cells)} of {named} cells")
-            self._troubles.add("short_rows", f"line {number}")
+            self._problems.add("short_rows", f"line {number}")
         return cells + [""] * (named - len(cells))
 
     def _times(self, cells: list[str]) -> tuple[int, int]:
@@ -166,7 +171,7 @@ class TableSource:
             stamp_ns = clock.read(cells)
             return stamp_ns, arrival.read(cells) if arrival else stamp_ns
         except ValueError:
-            raise ValueError(f"{cells[clock.columns[0].index][:40]!r} is not a time") from None
+            raise ValueError(f"{cells[clock.columns[0].index][:40]!r} is not a timestamp") from None
 
     def _batch(self, rows: list[tuple[int, int, list[str], dict[str, Vector]]]) -> Iterator[Batch]:
         layout = self._layout

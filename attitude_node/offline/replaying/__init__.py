@@ -1,1 +1,1 @@
-"""The run itself: each input through the estimator, compared and summed up."""
+"""Run each input through the estimator, compare it with a reference, and summarise it."""

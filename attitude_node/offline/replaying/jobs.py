@@ -27,26 +27,26 @@ class Job:
 
     @property
     def outputs(self) -> list[Path]:
-        """All that the job writes."""
+        """The paths that the job writes."""
         return [path for path in (self.output, self.report) if path]
 
 
 def plan(
     inputs: Sequence[Path], output: str | None, report: str | None, keep: Sequence[Path] = ()
 ) -> list[Job]:
-    """Return `place`'s jobs, if `output` is of a kind that replay writes."""
+    """Check that `output` is a format that replay can write, then return the jobs."""
     suffix = Path(output or "").suffix.lower()
     if output == "-" or (suffix[1:].isalpha() and suffix not in FILE_FORMATS):
         raise ReplayError(
-            f"-o {output}: the name must end in .csv, .mcap or .db3, or be a new bag's folder"
+            f"-o {output}: the name must end in .csv, .mcap or .db3, or be a folder for a new bag"
         )
-    return place(inputs, output, report, keep)
+    return make_jobs(inputs, output, report, keep)
 
 
-def place(
+def make_jobs(
     inputs: Sequence[Path], output: str | None, report: str | None, keep: Sequence[Path]
 ) -> list[Job]:
-    """Return a job for each input. No output may touch an input, or a file in `keep`."""
+    """Return a job for each input. No output may overlap an input or a file in `keep`."""
     outputs, reports = _targets(inputs, output, ".csv"), _targets(inputs, report, ".html")
     targets = [path for path in outputs + reports if path]
     for target in targets:
@@ -64,7 +64,7 @@ def _targets(inputs: Sequence[Path], pattern: str | None, suffix: str) -> list[P
     if len(inputs) > 1 and NAME not in pattern:
         if ending := Path(pattern).suffix:
             raise ReplayError(
-                f"several inputs cannot share {pattern}: give a folder, or a pattern such as "
+                f"several inputs cannot share {pattern}: pass a folder, or a pattern such as "
                 f"results/{NAME}{ending}"
             )
         pattern = os.path.join(pattern, NAME + suffix)
@@ -72,7 +72,7 @@ def _targets(inputs: Sequence[Path], pattern: str | None, suffix: str) -> list[P
 
 
 def _names(inputs: Sequence[Path]) -> list[str]:
-    """Return each input's name; with its folder's, and then a number, where two are alike."""
+    """Return a unique name per input. Duplicates get their folder's name, then a number."""
     paths = [
         Path(os.path.abspath(path.parent if path.name == METADATA else path)) for path in inputs
     ]

@@ -1,4 +1,4 @@
-"""Running jobs side by side, with one progress bar. A job that fails stops no other."""
+"""Run jobs in parallel with one progress bar. A failed job does not stop the others."""
 
 import multiprocessing
 import os
@@ -28,7 +28,7 @@ _STOP_SIGNALS = [
 
 
 class _Bar(tqdm):
-    monitor_interval = 0  # no thread, as processes are forked beside it
+    monitor_interval = 0  # no monitor thread, which would make forking unsafe
 
     def __init__(self, **options: Any) -> None:
         self._quiet_until_s = time.monotonic() + BAR_DELAY_S  # tqdm 4.57 has no `delay`
@@ -40,13 +40,13 @@ class _Bar(tqdm):
 
 @contextmanager
 def stop_on_signals() -> Iterator[None]:
-    """Make the signals that end a program unwind it, so that staged outputs are removed."""
+    """Turn termination signals into `SystemExit`, so that partial outputs are cleaned up."""
     stopping: SystemExit | None = None
     report_unraisable = sys.unraisablehook
 
     def stop(number: int, _: object) -> None:
         nonlocal stopping
-        if not stopping:  # a second one would break off the clean-up
+        if not stopping:  # a second exception would interrupt the clean-up
             stopping = SystemExit(128 + number)
             raise stopping
 
@@ -69,14 +69,14 @@ def stop_on_signals() -> Iterator[None]:
         yield
     finally:
         sys.unraisablehook = report_unraisable
-        with _signals_blocked(True):  # Python complains of one that finds its handler gone
+        with _signals_blocked(True):  # Python warns if one arrives as its handler is removed
             for number in _STOP_SIGNALS:
                 signal.signal(number, before[number])
 
 
 @contextmanager
 def _signals_blocked(blocked: bool) -> Iterator[None]:
-    """Hold those signals back, or let them in. A process that is forked inherits that."""
+    """Block or unblock the termination signals. A forked process inherits the setting."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -101,9 +101,9 @@ def run(jobs: Sequence[Job], options: Options) -> Generator[Summary, None, None]
 
 
 def run_one(work: Work, job: Job, options: Options, verb: str) -> Generator[Summary, None, None]:
-    """Yield the summary of one job, which is done in this process."""
+    """Yield the summary of one job, which runs in this process."""
     with _bar(1, verb) as bar:
-        summary = attempt(work, job, options, lambda share: bar.update(share - bar.n))
+        summary = attempt(work, job, options, lambda fraction: bar.update(fraction - bar.n))
     yield summary
 
 
@@ -114,32 +114,32 @@ def _bar(total: int, verb: str) -> _Bar:
 
 def _in_processes(jobs: Sequence[Job], options: Options, bar: tqdm) -> Iterator[Summary]:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    shares = [0.0] * len(jobs)
+    fractions = [0.0] * len(jobs)
     running: dict[Any, tuple[int, multiprocessing.Process]] = {}
     done: dict[int, Summary] = {}
     started = 0
     try:
-        for turn in range(len(jobs)):
-            while turn not in done:
+        for next_index in range(len(jobs)):
+            while next_index not in done:
                 while started < len(jobs) and len(running) < cores:
-                    ours, theirs = multiprocessing.Pipe(duplex=False)
-                    arguments = jobs[started], options, theirs
+                    receiver, sender = multiprocessing.Pipe(duplex=False)
+                    arguments = jobs[started], options, sender
                     process = multiprocessing.Process(target=_work, args=arguments)
-                    with _signals_blocked(True):  # until it is listed, and has its own handlers
+                    with _signals_blocked(True):  # until it is in `running` and has handlers
                         process.start()
-                        running[ours] = started, process
-                    theirs.close()
+                        running[receiver] = started, process
+                    sender.close()
                     started += 1
                 for pipe in wait(list(running)):
                     index, process = running[pipe]
-                    news = _receive(pipe, jobs[index], process)
-                    shares[index] = news if isinstance(news, float) else 1.0
-                    if not isinstance(news, float):
-                        done[index] = news
+                    message = _receive(pipe, jobs[index], process)
+                    fractions[index] = message if isinstance(message, float) else 1.0
+                    if not isinstance(message, float):
+                        done[index] = message
                         process.join()
                         del running[pipe]
-                bar.update(sum(shares) - bar.n)
-            yield done.pop(turn)
+                bar.update(sum(fractions) - bar.n)
+            yield done.pop(next_index)
     finally:
         for _, process in running.values():
             process.terminate()
@@ -152,7 +152,7 @@ def _receive(pipe: Any, job: Job, process: multiprocessing.Process) -> Any:
         return pipe.recv()
     except EOFError:
         process.join()
-        return failure(job, f"its process ended with status {process.exitcode}")
+        return failure(job, f"the worker process exited with status {process.exitcode}")
 
 
 def _work(job: Job, options: Options, pipe: Connection) -> None:

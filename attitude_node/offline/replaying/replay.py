@@ -1,4 +1,4 @@
-"""One recording through the estimator, into its outputs."""
+"""Run one recording through the estimator and write its outputs."""
 
 import sqlite3
 from collections import deque
@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from attitude_node import Estimator
 from attitude_node.estimation import Smoother, Track
 from attitude_node.offline.batch import Batch
-from attitude_node.offline.errors import NO_ROOM, ReplayError
+from attitude_node.offline.errors import DISK_FULL_ERRNOS, ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.opening import estimator_for, open_source
 from attitude_node.offline.reading.source import Source
@@ -27,22 +27,22 @@ Work = Callable[[Job, Options, Progress, ExitStack], Summary]
 
 
 def attempt(work: Work, job: Job, options: Options, progress: Progress) -> Summary:
-    """Return the job's summary; with an `error`, and with nothing written, if it failed."""
+    """Return the job's summary. On failure, it has an `error` key and nothing is written."""
     try:
         with ExitStack() as stack:
             return work(job, options, progress, stack)
     except ReplayError as error:
         return failure(job, str(error))
     except OSError as error:
-        if error.errno in NO_ROOM and job.outputs:
-            return _unwritten(job, error.strerror)
+        if error.errno in DISK_FULL_ERRNOS and job.outputs:
+            return _write_failure(job, error.strerror)
         place = f" ({error.filename})" if error.filename else ""
         return failure(job, f"{error.strerror or error}{place}; nothing was written")
     except sqlite3.OperationalError as error:
-        return _unwritten(job, error)
+        return _write_failure(job, error)
 
 
-def _unwritten(job: Job, cause: object) -> Summary:
+def _write_failure(job: Job, cause: object) -> Summary:
     outputs = " and ".join(map(str, job.outputs))
     return failure(job, f"the output {outputs} cannot be written ({cause}); nothing was written")
 
@@ -83,7 +83,7 @@ def replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> 
         rows += len(batch)
         progress(min(1.0, rows / max(source.expected_rows, 1)))
 
-    refuse_if_unused(source, estimator)
+    require_accepted_samples(source, estimator)
     summary = summarize(job, options, source, estimator, comparison)
     if report:
         # matplotlib takes a second to load
@@ -93,20 +93,20 @@ def replay(job: Job, options: Options, progress: Progress, stack: ExitStack) -> 
     return summary
 
 
-def refuse_if_unused(source: Source, estimator: Estimator) -> None:
+def require_accepted_samples(source: Source, estimator: Estimator) -> None:
     """Raise `ReplayError`, with the causes, if the estimator has accepted no sample."""
     counts = estimator.summary()
     if not counts["accepted"]:
         findings = source.findings() + estimator.findings()
         causes = [str(finding) for finding in findings if finding.level]
-        refusal = f"none of the {counts['samples']} samples can be used"
-        raise ReplayError("; ".join([refusal, *causes]))
+        message = f"none of the {counts['samples']} samples can be used"
+        raise ReplayError("; ".join([message, *causes]))
 
 
 def _tracks(
     source: Source, estimator: Estimator, smooth: bool, each_second: bool
 ) -> Iterator[tuple[Batch, Track, Snapshot | None]]:
-    """Yield each batch with its track; `each_second` cuts them so, with the state after each."""
+    """Yield each batch with its track. `each_second` gives 1 s batches, each with a snapshot."""
     smoother = Smoother(estimator) if smooth else None
     waiting: deque[tuple[Batch, Snapshot | None]] = deque()
 

@@ -1,4 +1,4 @@
-"""What a replay found, as the plain data that `--json` prints."""
+"""The summary of a replay, as the plain data that `--json` prints."""
 
 import re
 
@@ -16,7 +16,7 @@ _ATTITUDE_FIGURES = ("gyro_bias_deg_s", "seconds_near_lock", "motion_model", "ju
 
 
 def failure(job: Job, cause: str) -> Summary:
-    """Return the summary of a job that gave no result."""
+    """Return the summary of a failed job."""
     return {"input": str(job.input), "error": cause}
 
 
@@ -37,7 +37,7 @@ def summarize(
 def common_summary(
     job: Job, options: Options, source: Source, estimator: Estimator, findings: list[Finding]
 ) -> Summary:
-    """Return what every command says of its input, its findings and its outputs."""
+    """Return the keys that replay and calibrate share: input, findings and outputs."""
     measured = estimator.summary()
     given = {name: getattr(options.parameters, name) for name in SPECS}
     return {
@@ -61,6 +61,6 @@ def common_summary(
 
 
 def _as_options(remedy: str) -> str:
-    """Return a remedy with the launch file's `odom_topic:=` as the command's `--odom-topic`."""
+    """Rewrite launch arguments in a remedy as options: `odom_topic:=` becomes `--odom-topic`."""
     options = remedy.replace("input_topic:=", "--topic")
     return re.sub(r"(\w+_topic):=", lambda found: "--" + found[1].replace("_", "-"), options)

@@ -1,1 +1,1 @@
-"""What comes out of a replay: CSV, a bag, the report and the summary's text."""
+"""Replay output: CSV, bags, the HTML report and the text summary."""

@@ -1,4 +1,4 @@
-"""The node's slower messages as CDR: diagnostics and markers."""
+"""The node's low-rate messages as CDR: diagnostics and markers."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -36,21 +36,21 @@ def encode_markers(stamp_ns: int, frame_id: str, shapes: Sequence[Shape]) -> byt
     markers = []
     for shape in shapes:
         w, x, y, z = shape.quat
-        turn = build("geometry_msgs/msg/Quaternion", x, y, z, w)
+        orientation = build("geometry_msgs/msg/Quaternion", x, y, z, w)
         pose = build(
-            "geometry_msgs/msg/Pose", build("geometry_msgs/msg/Point", *shape.position), turn
+            "geometry_msgs/msg/Pose", build("geometry_msgs/msg/Point", *shape.position), orientation
         )
-        fields = _lasting_fields(shape.scale, shape.color, shape.points, shape.colors)
-        own = {"ns": shape.ns, "type": shape.type, "pose": pose, "text": shape.text}
-        markers.append(build("visualization_msgs/msg/Marker", header=stamped, **own, **fields))
+        fields = _constant_fields(shape.scale, shape.color, shape.points, shape.colors)
+        varying = {"ns": shape.ns, "type": shape.type, "pose": pose, "text": shape.text}
+        markers.append(build("visualization_msgs/msg/Marker", header=stamped, **varying, **fields))
     return serialize(build(MARKERS, markers))
 
 
 @lru_cache(maxsize=32)
-def _lasting_fields(
+def _constant_fields(
     scale: Point, color: Color, points: tuple[Point, ...], colors: tuple[Color, ...]
 ) -> dict[str, Any]:
-    nothing = np.empty(0, np.uint8)
+    no_bytes = np.empty(0, np.uint8)
     return {
         "id": 0,
         "action": 0,
@@ -59,11 +59,11 @@ def _lasting_fields(
         "lifetime": build("builtin_interfaces/msg/Duration", 0, 0),
         "frame_locked": True,
         "points": [build("geometry_msgs/msg/Point", *point) for point in points],
-        "colors": [build("std_msgs/msg/ColorRGBA", *paint) for paint in colors],
+        "colors": [build("std_msgs/msg/ColorRGBA", *rgba) for rgba in colors],
         "texture_resource": "",
-        "texture": build("sensor_msgs/msg/CompressedImage", header(0, ""), "", nothing),
+        "texture": build("sensor_msgs/msg/CompressedImage", header(0, ""), "", no_bytes),
         "uv_coordinates": [],
         "mesh_resource": "",
-        "mesh_file": build("visualization_msgs/msg/MeshFile", "", nothing),
+        "mesh_file": build("visualization_msgs/msg/MeshFile", "", no_bytes),
         "mesh_use_embedded_materials": False,
     }

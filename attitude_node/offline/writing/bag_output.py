@@ -1,4 +1,4 @@
-"""The bag that recording the live node's topics would have given."""
+"""Write the bag that recording the live node's topics would have produced."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,29 +18,29 @@ from attitude_node.offline.batch import Batch
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.writing import bag_messages
 
-_LAST_STAMP_NS = 2**31 * 10**9
+_MAX_STAMP_NS = 2**31 * 10**9
 
 
 class Snapshot(NamedTuple):
-    """The estimator after a batch. The smoother gives that batch's track only later."""
+    """The estimator's status after a batch, saved because the smoother's track comes later."""
 
     statuses: Sequence[Status]
-    troubles: tuple[str, ...]
+    fault_codes: tuple[str, ...]
     body_frame: str
     gyro_scale: float
     accel_scale: float
 
     @classmethod
     def of(cls, estimator: Estimator) -> "Snapshot":
-        """Take one."""
+        """Capture the estimator's current status."""
         scales = estimator.gyro_scale, estimator.accel_scale
-        troubles = display.trouble_codes(estimator.findings(active_only=True))
-        return cls(estimator.statuses(), troubles, estimator.body_frame, *scales)
+        fault_codes = display.trouble_codes(estimator.findings(active_only=True))
+        return cls(estimator.statuses(), fault_codes, estimator.body_frame, *scales)
 
 
 @contextmanager
 def open_bag(path: Path) -> Iterator[BagWriter]:
-    """Yield a writer for a bag folder, or for the bare file that a .mcap or .db3 name asks for."""
+    """Yield a writer for a bag folder, or for a single file if the name ends in .mcap or .db3."""
     suffix = path.suffix.lower()
     bare = suffix in (".mcap", ".db3")
     folder = path.with_name("bag") if bare else path
@@ -51,7 +51,7 @@ def open_bag(path: Path) -> Iterator[BagWriter]:
 
 
 class BagOutput:
-    """Each message is logged at the time at which its input was. Give it a second at a time."""
+    """Writes the node's topics at the input's log times. Expects batches of one second."""
 
     def __init__(self, writer: BagWriter, estimator: Estimator, hardware_id: str) -> None:
         parameters, self._hardware_id = estimator.parameters, hardware_id
@@ -78,7 +78,7 @@ class BagOutput:
             tick = round(log_ns * self._parameters.display_rate_hz) // 10**9
             if tick != self._display_tick or level != self._level:
                 self._display_tick = tick
-                self._write_display(stamp_ns, log_ns, track, row, snapshot.troubles)
+                self._write_display(stamp_ns, log_ns, track, row, snapshot.fault_codes)
             if (valid := bool(track.heading_valid[row])) != self._heading_valid:
                 self._heading_valid = valid
                 self._write_flag("/imu/heading_valid", log_ns, valid)
@@ -87,8 +87,8 @@ class BagOutput:
                     self._write_flag("/imu/gimbal_lock", log_ns, bool(level))
                 self._level = level
                 self._write_diagnostics(log_ns, track, row, snapshot)
-        # Samples that are all refused still get their diagnostics, if their time is credible.
-        if rows or logs[-1] < _LAST_STAMP_NS:
+        # Write diagnostics even if every sample was dropped, provided the log time is valid.
+        if rows or logs[-1] < _MAX_STAMP_NS:
             last = rows[-1] if rows else -1
             self._write_diagnostics(logs[last], track, last, snapshot)
 
@@ -97,20 +97,25 @@ class BagOutput:
     ) -> None:
         quat, covariances = track.quat[row].tolist(), batch.covariances[row].tolist()
         gyro, accel = track.angular_velocity[row].tolist(), track.linear_acceleration[row].tolist()
-        of_gyro = wire.scaled_covariance(covariances[:9], snapshot.gyro_scale)
-        of_accel = wire.scaled_covariance(covariances[9:], snapshot.accel_scale)
+        gyro_covariance = wire.scaled_covariance(covariances[:9], snapshot.gyro_scale)
+        accel_covariance = wire.scaled_covariance(covariances[9:], snapshot.accel_scale)
         if self._parameters.fill_covariances:
-            of_gyro, of_accel = self._noise.fill(
-                stamp_ns, gyro, of_gyro, accel, of_accel, self._parameters.remove_gravity_vector
+            gyro_covariance, accel_covariance = self._noise.fill(
+                stamp_ns,
+                gyro,
+                gyro_covariance,
+                accel,
+                accel_covariance,
+                self._parameters.remove_gravity_vector,
             )
         data = wire.encode_imu(
             wire.encode_header(stamp_ns, batch.frame_id),
             quat,
             track.covariance[row].ravel().tolist(),
             gyro,
-            of_gyro,
+            gyro_covariance,
             accel,
-            of_accel,
+            accel_covariance,
         )
         if not track.waiting_for_heading[row]:
             self._write("/imu/data", types.IMU, log_ns, data)
@@ -128,13 +133,13 @@ class BagOutput:
         self._write(topic, flag.__msgtype__, log_ns, types.serialize(flag), latched=True)
 
     def _write_display(
-        self, stamp_ns: int, log_ns: int, track: Track, row: int, troubles: Sequence[str]
+        self, stamp_ns: int, log_ns: int, track: Track, row: int, fault_codes: Sequence[str]
     ) -> None:
         frame, quat = self._parameters.fixed_frame, track.body_quat[row].tolist()
         data = wire.encode_pose_stamped(wire.encode_header(stamp_ns, frame), quat)
         self._write("/imu/pose", "geometry_msgs/msg/PoseStamped", log_ns, data)
         level, world = int(track.lock_level[row]), self._parameters.world_frame
-        shapes = display.shapes(quat, track.rpy[row].tolist(), level, world, troubles)
+        shapes = display.shapes(quat, track.rpy[row].tolist(), level, world, fault_codes)
         data = bag_messages.encode_markers(stamp_ns, frame, shapes)
         self._write("/imu/markers", bag_messages.MARKERS, log_ns, data)
 
@@ -146,6 +151,9 @@ class BagOutput:
 
 
 def _checked(stamp_ns: int) -> int:
-    if abs(stamp_ns) >= _LAST_STAMP_NS:
-        raise ReplayError(f"the time {stamp_ns / 1e9:.0f} s does not fit a ROS header: write CSV")
+    if abs(stamp_ns) >= _MAX_STAMP_NS:
+        raise ReplayError(
+            f"the timestamp {stamp_ns / 1e9:.0f} s does not fit a ROS header: write CSV instead, "
+            "with -o FILE.csv"
+        )
     return stamp_ns

@@ -15,10 +15,10 @@ COLUMNS = (
 
 
 class CsvOutput:
-    """Writes to an open file."""
+    """Writes the estimate as CSV rows to an open binary file."""
 
     def __init__(self, file: BinaryIO, with_heading_valid: bool = False) -> None:
-        """The further column is only for those who ask: programs may count on the others."""
+        """Write the header. `heading_valid` is opt-in, as scripts may rely on fixed columns."""
         self._file = file
         self._flags = ("gimbal_lock", "accepted", "heading_valid")[: 2 + with_heading_valid]
         each = product((b",0", b",1"), repeat=len(self._flags))

@@ -1,4 +1,4 @@
-"""Outputs appear whole or not at all, and never in place of something else unasked."""
+"""Write outputs atomically, and never overwrite anything without `--force`."""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -12,35 +12,37 @@ from attitude_node.text.bag_metadata import METADATA
 
 
 def real_path(path: Path) -> Path:
-    """Return a path without links. Unlike `Path.resolve`, it leaves a loop to whoever opens it."""
+    """Resolve symlinks. Unlike `Path.resolve`, this does not raise on a symlink loop."""
     return Path(os.path.realpath(path))
 
 
 def protect(target: Path, inputs: Sequence[Path]) -> None:
-    """Refuse an output that is an input, holds one, or lies in an input's folder."""
-    place = real_path(target)
+    """Reject an output that is an input, contains one, or is inside an input folder."""
+    resolved = real_path(target)
     for path in inputs:
         source = real_path(path.parent if path.name == METADATA else path)
-        # `Path.exists` would raise in a folder that may not be entered.
-        same = os.path.exists(place) and os.path.exists(source) and place.samefile(source)
-        if same or place.is_relative_to(source) or source.is_relative_to(place):
+        # `Path.exists` would raise in a folder without search permission.
+        same = os.path.exists(resolved) and os.path.exists(source) and resolved.samefile(source)
+        if same or resolved.is_relative_to(source) or source.is_relative_to(resolved):
             raise ReplayError(
-                f"writing {target} would touch the input {path}: choose another place"
+                f"writing {target} would modify the input {path}: choose another output path"
             )
 
 
 def check_free(target: Path, is_folder: bool, force: bool) -> None:
-    """Refuse an output that exists, unless `force` is set and it is of the kind to be written."""
+    """Reject an existing output, unless `force` is set and it is the same kind of output."""
     if not os.path.lexists(target):
         return
     if not force:
-        raise ReplayError(f"{target} exists: give --force to replace it, or choose another name")
+        raise ReplayError(f"{target} exists: pass --force to overwrite it, or choose another name")
     if is_folder and target.is_dir():
         if set(target.iterdir()) - {target / METADATA, *storage_files(target)}:
-            raise ReplayError(f"{target} holds more than a bag, so not even --force replaces it")
+            raise ReplayError(
+                f"{target} contains files besides a bag, so --force will not replace it"
+            )
     elif is_folder or (target.exists() and not target.is_file()):
-        kind = "bag folder" if is_folder else "plain file"
-        raise ReplayError(f"{target} is not a {kind}, so not even --force replaces it")
+        kind = "bag folder" if is_folder else "regular file"
+        raise ReplayError(f"{target} is not a {kind}, so --force will not replace it")
 
 
 @contextmanager
@@ -48,7 +50,7 @@ def staged(target: Path, is_folder: bool, force: bool) -> Iterator[Path]:
     """Yield a path to write, which becomes `target` if the block ends without an error."""
     check_free(target, is_folder, force)
     target = real_path(target)
-    made = [folder for folder in target.parents if not folder.exists()]
+    created = [folder for folder in target.parents if not folder.exists()]
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(".partial", ".attitude-", target.parent) as scratch:
@@ -61,18 +63,18 @@ def staged(target: Path, is_folder: bool, force: bool) -> Iterator[Path]:
             check_free(target, is_folder, force)
             _replace(path, target, Path(scratch, "old"))
     except BaseException:
-        for folder in made:
+        for folder in created:
             with suppress(OSError):
                 folder.rmdir()
         raise
 
 
-def _replace(path: Path, target: Path, aside: Path) -> None:
+def _replace(path: Path, target: Path, backup: Path) -> None:
     try:
         if target.is_dir():
-            target.rename(aside)
+            target.rename(backup)
         path.replace(target)
     except BaseException:
-        if aside.exists() and not target.exists():
-            aside.rename(target)
+        if backup.exists() and not target.exists():
+            backup.rename(target)
         raise

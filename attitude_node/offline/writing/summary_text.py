@@ -1,4 +1,4 @@
-"""A replay's summary in words, for the terminal and the report."""
+"""A replay's summary as text, for the terminal and the report."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -14,12 +14,12 @@ def sample_figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
 
 
 def figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
-    """Yield the same for each headline figure of a replay."""
+    """Yield the name, the value and a detail of each headline figure of a replay."""
     yield from sample_figures(summary)
     bias = ", ".join(f"{round(value, 3) + 0.0:.3f}" for value in summary["gyro_bias_deg_s"])
-    yield "gyro bias", f"{bias} deg/s", "at the end"
-    yield "motion", summary["motion_model"], "the model that led at the end"
-    yield "near lock", f"{summary['seconds_near_lock']:.1f} s", ""
+    yield "gyro bias", f"{bias} deg/s", "final estimate"
+    yield "motion", summary["motion_model"], "most likely motion model at the end"
+    yield "near lock", f"{summary['seconds_near_lock']:.1f} s", "time spent near gimbal lock"
     if errors := summary["reference"]:
         value = "tilt {tilt_rmse_deg:.2f} deg, heading {heading_rmse_deg:.2f} deg"
         detail = "{samples} samples; heading offset of {heading_offset_deg:.1f} deg removed"
@@ -27,16 +27,16 @@ def figures(summary: Summary) -> Iterator[tuple[str, str, str]]:
 
 
 def as_text(summary: Summary) -> str:
-    """Return the summary for a terminal. No control character from a file reaches it."""
+    """Return the summary for a terminal. Control characters from the input are escaped."""
     if "error" in summary:
         return _printable(f"{summary['input']}: {summary['error']}")
-    return framed(summary, figures(summary), [])
+    return format_summary(summary, figures(summary), [])
 
 
-def framed(
+def format_summary(
     summary: Summary, headline: Iterable[tuple[str, str, str]], body: list[tuple[str, str]]
 ) -> str:
-    """Return what was read, the figures, the rows of `body`, the findings and what was written."""
+    """Format a summary: the inputs, the figures, the rows of `body`, the findings, the outputs."""
     rows = [("read", f"{role}: {what}") for role, what in summary["read"].items()]
     rows = [(name if not index else "", text) for index, (name, text) in enumerate(rows)]
     rows += [(name, f"{value} ({more})" if more else value) for name, value, more in headline]

@@ -1,4 +1,4 @@
-"""Bags of every kind, whole and damaged, give the library's numbers."""
+"""Bags in every format, intact or damaged, give the same estimate as the library."""
 
 import shutil
 import sqlite3
@@ -48,7 +48,7 @@ def write_ros1(path, messages, compression=None):
 
 
 def write_ros1_mcap(path, messages):
-    """As `mcap convert` leaves a ROS 1 bag."""
+    """Write ROS 1 messages in an MCAP file, as `mcap convert` does."""
     old = [(c, ns, types.typestore().cdr_to_ros1(data, c.type)) for c, ns, data in messages]
     file = storage_of(write_ros2(path, old, MCAP))
     data = file.read_bytes().replace(b"ros2", b"ros1")
@@ -82,7 +82,7 @@ def expected(flight):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_container_gives_the_librarys_numbers(replay, flight_bag, expected, tmp_path, kind):
+def test_every_bag_format_matches_the_library(replay, flight_bag, expected, tmp_path, kind):
     path = KINDS[kind](tmp_path / "copy", messages_of(flight_bag))
     for form in [path, storage_of(path)] if path.is_dir() else [path]:
         run = replay(form, "-p", "use_mag:=true")
@@ -91,7 +91,9 @@ def test_every_container_gives_the_librarys_numbers(replay, flight_bag, expected
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_bag_cut_short_gives_its_start_and_a_warning(replay, flight_bag, tmp_path, kind):
+def test_a_truncated_bag_is_replayed_up_to_the_cut_with_a_warning(
+    replay, flight_bag, tmp_path, kind
+):
     whole = replay(flight_bag).quat
     path = KINDS[kind](tmp_path / "copy", messages_of(flight_bag))
     file = storage_of(path) if path.is_dir() else path
@@ -102,7 +104,7 @@ def test_a_bag_cut_short_gives_its_start_and_a_warning(replay, flight_bag, tmp_p
     np.testing.assert_allclose(run.quat, whole[: len(run.quat)], atol=1e-9)
 
 
-def test_a_hole_in_a_database_costs_only_its_own_messages(replay, flight_bag, flight):
+def test_zeroed_database_pages_lose_only_their_own_messages(replay, flight_bag, flight):
     with storage_of(flight_bag).open("rb+") as file:
         file.seek(100 * 4096)
         file.write(bytes(3 * 4096))
@@ -147,13 +149,13 @@ def test_parts_without_metadata_are_read_in_numeric_order(replay, flight_bag, ex
     assert "cut short" not in run.warnings["bag_damaged"]["message"]
 
 
-def test_a_missing_part_is_named(replay, flight_bag):
+def test_a_missing_part_is_reported_by_name(replay, flight_bag):
     metadata = flight_bag / "metadata.yaml"
     metadata.write_text(metadata.read_text().replace("- flight.db3", "- flight.db3\n  - more.db3"))
     assert "more.db3" in replay(flight_bag).warnings["bag_damaged"]["message"]
 
 
-def test_garbled_messages_are_counted_and_skipped(replay, flight_bag, flight):
+def test_corrupt_messages_are_counted_and_skipped(replay, flight_bag, flight):
     with closing(sqlite3.connect(storage_of(flight_bag))) as database, database:
         database.execute("UPDATE messages SET data = substr(data, 1, 40) WHERE id IN (200, 400)")
     run = replay(flight_bag)
@@ -161,7 +163,7 @@ def test_garbled_messages_are_counted_and_skipped(replay, flight_bag, flight):
     assert len(run.table) == len(flight.t) - 2
 
 
-def test_what_is_no_imu_recording_is_refused_for_its_reason(replay, flight_bag, tmp_path):
+def test_an_input_without_imu_data_is_rejected_with_the_reason(replay, flight_bag, tmp_path):
     fields = [item for item in messages_of(flight_bag) if item[0].type != types.IMU]
     assert "no Imu topic" in replay(write_ros2(tmp_path / "fields", fields)).refusal
     with Writer(tmp_path / "silent", version=9) as writer:
@@ -172,7 +174,7 @@ def test_what_is_no_imu_recording_is_refused_for_its_reason(replay, flight_bag, 
     assert "no such file" in replay(tmp_path / "absent").refusal
 
 
-def test_playback_turns_ros1_messages_into_ros2_ones(flight_bag, tmp_path):
+def test_playback_converts_ros1_messages_to_ros2(flight_bag, tmp_path):
     with Bag(write_ros1(tmp_path / "old.bag", messages_of(flight_bag))) as bag:
         played = [(log_ns, data) for _, log_ns, data in playback(bag, bag.select(use_mag=True))]
     assert played == [(log_ns, data) for _, log_ns, data in messages_of(flight_bag)]
@@ -193,7 +195,7 @@ def test_decoding_agrees_with_rosbags(rows):
     assert not decode([data[:-1] for data in messages], False, 3).valid.any()
 
 
-def test_a_ros1_recorder_that_died_left_no_index_and_an_open_chunk(replay, flight_bag, tmp_path):
+def test_a_ros1_bag_with_no_index_and_an_unfinished_chunk_is_read(replay, flight_bag, tmp_path):
     path = write_ros1(tmp_path / "run.bag.active", messages_of(flight_bag))
     data = bytearray(path.read_bytes())
     index = data.index(b"index_pos=") + 10

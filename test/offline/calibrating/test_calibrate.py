@@ -22,13 +22,13 @@ STILL = resting(4.0, 50.0)
 
 
 @pytest.fixture(autouse=True)
-def scratch(tmp_path, monkeypatch):
+def in_tmp_path(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
 @pytest.fixture
 def calibrate(capsys):
-    """Return a function that gives the summary of a run; with `status`, its standard error."""
+    """Return a function that runs the command. It returns the summary, or stderr on failure."""
 
     def run(*arguments, status=0):
         assert main(["calibrate", *map(str, arguments), "--json"]) == status
@@ -49,7 +49,7 @@ def codes(summary):
     return [finding["code"] for finding in summary["findings"]]
 
 
-def test_a_bag_gives_the_librarys_calibration_and_the_sensors_errors(calibrate, tmp_path):
+def test_the_calibration_matches_the_library_and_the_true_sensor_errors(calibrate, tmp_path):
     motion = raw_waving()
     summary = calibrate(write_motion(tmp_path / "bag", motion, mag_every=1), "-o", "out/imu.yaml")
     values = stored(tmp_path / "out/imu.yaml")
@@ -68,19 +68,21 @@ def test_a_bag_gives_the_librarys_calibration_and_the_sensors_errors(calibrate, 
     assert "mag_uncalibrated" not in codes(summary)
 
 
-def test_level_turns_leave_the_vertical_iron_and_the_other_axes_to_do(calibrate, capsys):
+def test_level_turns_leave_the_vertical_hard_iron_and_other_axes_unobserved(calibrate, capsys):
     motion = turning(40.0, 50.0).with_errors()
     summary = calibrate(table(replace(motion, mag=motion.mag + HARD_IRON)))
     assert summary["calibration"]["mag_hard_iron"]["shown"] == [True, True, False]
     (motion,) = (i["motion"] for i in summary["not_shown"] if "mag_hard_iron" in i["numbers"])
-    assert "tumble about x or y" in motion
+    assert "rotate about x or y" in motion
     assert main(["calibrate", "log.csv"]) == 0
     text = capsys.readouterr().out
     assert re.search(r"4\d\.\d+e-6 \+- \d\.\d+e-6 .* \?\n", text)
-    assert "gyro_matrix xx, yx, zx\n             -> with the x axis level, turn fully" in text
+    assert (
+        "gyro_matrix xx, yx, zx\n             -> with the x axis horizontal, rotate 360 deg" in text
+    )
 
 
-def test_the_advised_motions_leave_nothing_to_do(calibrate):
+def test_the_suggested_motions_make_every_value_observable(calibrate):
     def turns(t, start_s):
         """A full turn with a rest every 45 deg, and a full turn back."""
         steps = sum(ramp(t, start_s + 5 * k, start_s + 5 * k + 2) for k in range(8))
@@ -94,7 +96,7 @@ def test_the_advised_motions_leave_nothing_to_do(calibrate):
     assert (summary["not_shown"], summary["findings"]) == ([], [])
 
 
-def test_the_magnetometer_is_used_if_there_is_one_and_p_does_not_forbid_it(calibrate):
+def test_the_magnetometer_is_used_if_present_unless_disabled_with_p(calibrate):
     assert calibrate(table(STILL))["field"]["readings"] == len(STILL.t)
     assert calibrate("log.csv", "-p", "use_mag:=false")["field"] is None
     summary = calibrate(table(STILL, mag=False), "--report", "page.html")
@@ -102,7 +104,7 @@ def test_the_magnetometer_is_used_if_there_is_one_and_p_does_not_forbid_it(calib
     assert "mag_hard_iron" not in summary["calibration"]
 
 
-def test_settings_that_turn_learning_off_are_set_aside(calibrate):
+def test_settings_that_disable_calibration_are_ignored(calibrate):
     summary = calibrate(table(STILL.with_errors()), "-p", "mode:=gyro")
     assert "learning_forced" in codes(summary)
     bias = summary["calibration"]["gyro_bias_deg_s"]
@@ -110,7 +112,7 @@ def test_settings_that_turn_learning_off_are_set_aside(calibrate):
     assert not summary["calibration"]["gyro_matrix"]["stored"]
 
 
-def test_a_loop_counts_once_and_its_short_last_run_does_no_harm(calibrate):
+def test_a_looped_recording_counts_once_even_with_a_short_last_run(calibrate):
     once = calibrate(table(raw_waving()))
     looped = calibrate(table(raw_waving(), raw_waving(), raw_waving(3.0)))
     assert "several_runs" in codes(looped)
@@ -119,7 +121,7 @@ def test_a_loop_counts_once_and_its_short_last_run_does_no_harm(calibrate):
         np.testing.assert_allclose(*sigmas, rtol=0.2)
 
 
-def test_of_two_frames_the_one_with_more_samples_is_taken(calibrate, tmp_path):
+def test_the_frame_with_the_most_samples_is_calibrated(calibrate, tmp_path):
     with BagWriter(tmp_path / "bag", False) as writer:
         append_motion(writer, STILL.with_errors(), "/imu", "long", 0, START_NS)
         append_motion(writer, resting(2.0, 50.0), "/imu", "short", 0, START_NS + 10**10)
@@ -128,13 +130,13 @@ def test_of_two_frames_the_one_with_more_samples_is_taken(calibrate, tmp_path):
     assert summary["calibration"]["gyro_bias_deg_s"]["value"][0] == pytest.approx(0.6, abs=0.05)
 
 
-def test_a_recording_that_shows_nothing_writes_nothing(calibrate, tmp_path):
+def test_a_recording_too_short_to_calibrate_writes_nothing(calibrate, tmp_path):
     refusal = calibrate(table(resting(0.05)), "-o", "new/imu.yaml", "--report", "a.html", status=1)
-    assert "shows nothing of the sensor" in refusal
+    assert "nothing could be calibrated" in refusal
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
 
 
-def test_outputs_are_protected(calibrate, tmp_path):
+def test_inputs_and_existing_outputs_are_not_overwritten(calibrate, tmp_path):
     path = tmp_path / "imu.yaml"
     path.write_text(KNOWN.text())
     assert "--force" in calibrate(table(STILL), "-o", path, status=1)
@@ -148,7 +150,7 @@ def test_outputs_are_protected(calibrate, tmp_path):
     assert "mag_hard_iron" not in stored(path)
 
 
-def test_the_page_has_the_tables_and_the_plot_and_shows_names_as_text(calibrate, tmp_path):
+def test_the_report_has_the_tables_and_the_plot_and_escapes_names(calibrate, tmp_path):
     bag = write_motion(tmp_path / "<script>$x", raw_waving(20.0), frame_id="<i>imu", mag_every=2)
     summary = calibrate(bag, "--report", "page.html")
     page = (tmp_path / "page.html").read_text()
@@ -160,7 +162,7 @@ def test_the_page_has_the_tables_and_the_plot_and_shows_names_as_text(calibrate,
     assert all(item["motion"] in page for item in summary["not_shown"])
 
 
-def test_a_long_field_is_thinned_evenly():
+def test_a_long_magnetometer_recording_is_decimated_evenly():
     readings, t = FieldReadings(), np.arange(300_001.0)
     for part in np.array_split(t, 41):
         readings.add(part, np.ones((len(part), 3)))
@@ -190,7 +192,7 @@ def test_replay_puts_corrected_measurements_in_its_bag(replay, tmp_path, how):
     assert (tmp_path / "imu.yaml").read_text() == KNOWN.text()
 
 
-def test_another_frames_file_is_refused_by_a_bag_and_fits_a_table(replay, tmp_path):
+def test_a_calibration_for_another_frame_is_rejected_for_a_bag_but_used_for_csv(replay, tmp_path):
     (tmp_path / "imu.yaml").write_text(Contents("camera", KNOWN.values).text())
     option = ["-p", "calibration_file:=imu.yaml"]
     from_bag = replay(write_motion(tmp_path / "bag", STILL), *option)

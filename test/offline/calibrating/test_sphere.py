@@ -1,10 +1,10 @@
-"""The refinement of the iron by the field's size."""
+"""The sphere fit that refines the hard and soft iron."""
 
 import numpy as np
 import pytest
 
 from attitude_node.offline.calibrating.field import FieldReadings
-from attitude_node.offline.calibrating.sphere import evened
+from attitude_node.offline.calibrating.sphere import refine_iron
 
 SOFT = np.array([[1.05, 0.03, 0.0], [0.03, 0.96, -0.02], [0.0, -0.02, 0.99]])
 ROUGH = {
@@ -23,15 +23,15 @@ def readings(directions):
     return field
 
 
-def test_a_tumble_gives_the_iron_whatever_passes_by():
-    found = evened(readings(np.random.default_rng(1).normal(size=(3000, 3))), ROUGH)
+def test_full_coverage_gives_the_hard_and_soft_iron_despite_a_disturbance():
+    found = refine_iron(readings(np.random.default_rng(1).normal(size=(3000, 3))), ROUGH)
     assert found["mag_hard_iron"] == pytest.approx((100, -50, 400), abs=0.1)
     assert np.reshape(found["mag_soft_iron"], (3, 3)) @ SOFT == pytest.approx(np.eye(3), abs=0.004)
 
 
-def test_level_circles_are_left_to_the_estimator():
+def test_level_circles_have_too_little_coverage_for_a_sphere_fit():
     angle = np.linspace(0, 20, 3000)
     assert (
-        evened(readings(np.column_stack([np.cos(angle), np.sin(angle), 0 * angle - 2])), ROUGH)
+        refine_iron(readings(np.column_stack([np.cos(angle), np.sin(angle), 0 * angle - 2])), ROUGH)
         == {}
     )

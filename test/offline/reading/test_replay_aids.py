@@ -1,4 +1,4 @@
-"""Replay takes the aiding inputs from bags and tables, and gives the numbers of the library."""
+"""Replay reads aiding inputs from bags and CSV, and gives the same estimate as the library."""
 
 import numpy as np
 import pytest
@@ -13,43 +13,45 @@ EVERY_TYPE = [(name, kind) for name, kinds in zip(NAMES, TYPES, strict=True) for
 ALL = {"/odom": ("odom", ODOMETRY), "/gps/vel": ("gnss_vel", TWIST), "/gps/fix": ("gnss_fix", FIX)}
 
 
-def apart_deg(run, *names, **options):
+def max_difference_deg(run, *names, **options):
     expected = CAR.run(**dict(readings(name)[:2] for name in names), **options)
     return attitude_errors_deg(run.quat, expected.quat)[2].max()
 
 
 @pytest.mark.parametrize(("name", "kind"), EVERY_TYPE)
-def test_every_type_gives_the_numbers_of_the_library(replay, tmp_path, name, kind):
+def test_every_message_type_matches_the_library(replay, tmp_path, name, kind):
     bag = write_aided(tmp_path / "bag", {"/other": (name, kind)})
     run = replay(bag, "--topic", "/imu/data_raw", f"--{name.replace('_', '-')}-topic", "/other")
-    assert apart_deg(run, name) < 1e-5
+    assert max_difference_deg(run, name) < 1e-5
     assert run.summary["read"][name] == "/other"
     assert run.warnings == {}
 
 
 @pytest.mark.parametrize("smooth", [False, True])
-def test_the_switches_find_the_topics_across_batches(replay, tmp_path, monkeypatch, smooth):
+def test_use_odom_and_use_gnss_detect_the_topics_with_small_batches(
+    replay, tmp_path, monkeypatch, smooth
+):
     monkeypatch.setattr(bag_source, "BATCH_ROWS", 97)
     bag = write_aided(tmp_path / "bag", ALL | {"/cmd_vel": ("odom", TWIST)})
     run = replay(bag, "-p", "use_odom:=true", "-p", "use_gnss:=true", *["--smooth"] * smooth)
     assert list(run.summary["read"].values()) == ["/imu/data_raw", *ALL]
-    assert apart_deg(run, "odom", "gnss_vel", "gnss_fix", smooth=smooth) < 1e-5
+    assert max_difference_deg(run, "odom", "gnss_vel", "gnss_fix", smooth=smooth) < 1e-5
 
 
-def test_inputs_that_are_off_change_nothing_and_are_pointed_out(replay, tmp_path):
+def test_disabled_inputs_have_no_effect_and_get_a_notice(replay, tmp_path):
     run = replay(write_aided(tmp_path / "bag", ALL))
-    assert apart_deg(run) < 1e-5
+    assert max_difference_deg(run) < 1e-5
     assert {item["code"] for item in run.summary["findings"]} == {"odom_unused", "gnss_unused"}
 
 
-def test_a_choice_a_wrong_type_and_an_absence_are_named(replay, tmp_path):
+def test_ambiguous_mistyped_and_missing_topics_are_reported(replay, tmp_path):
     topics = {
         "/a/odom": ("odom", ODOMETRY),
         "/b/odom": ("odom", ODOMETRY),
         "/pose": ("heading", POSE),
     }
     bag = write_aided(tmp_path / "bag", topics)
-    assert "Pick one with --odom-topic" in replay(bag, "-p", "use_odom:=true").refusal
+    assert "Select one with --odom-topic" in replay(bag, "-p", "use_odom:=true").refusal
     assert f"/pose is a {POSE}" in replay(bag, "--gnss-vel-topic", "/pose").refusal
     assert set(replay(bag, "-p", "use_gnss:=true").warnings) == {"gnss_missing"}
 
@@ -88,17 +90,17 @@ def write_table(path, name, header, factors=1.0, held=False, own_rows=False):
         ("heading", "map_heading_deg", 180 / np.pi, "--heading-topic map"),
     ],
 )
-def test_columns_give_the_numbers_of_the_library(
+def test_aiding_columns_match_the_library(
     replay, tmp_path, monkeypatch, name, header, factors, options
 ):
     monkeypatch.setattr(table_source, "BATCH_ROWS", 97)
     path = write_table(tmp_path / "log.csv", name, header, factors, own_rows=True)
     run = replay(path, *options.split())
-    assert apart_deg(run, name) < 1e-5
+    assert max_difference_deg(run, name) < 1e-5
     assert run.warnings == {}
 
 
-def test_a_speed_is_told_from_the_columns_of_gnss(replay, tmp_path):
+def test_the_odometry_speed_is_distinguished_from_gnss_columns(replay, tmp_path):
     path = tmp_path / "log.csv"
     names = "vel_e,vel_n,vel_d,gps_speed,speed,speed_std,cmd_speed,yaw_rate_cmd,yaw,lat,lon"
     path.write_text(
@@ -111,7 +113,7 @@ def test_a_speed_is_told_from_the_columns_of_gnss(replay, tmp_path):
     assert [read[name] for name in NAMES] == ["speed", "vel_e, vel_n, vel_d", "lat, lon", "yaw"]
 
 
-def test_a_value_that_is_repeated_until_the_next_counts_once(replay, tmp_path):
+def test_a_value_repeated_on_following_rows_counts_once(replay, tmp_path):
     sparse, held = (
         replay(
             write_table(tmp_path / f"{n}.csv", "gnss_vel", "ve,vn,vu", held=n),
@@ -127,20 +129,26 @@ def test_a_value_that_is_repeated_until_the_next_counts_once(replay, tmp_path):
 @pytest.mark.parametrize(
     ("name", "header", "factors", "options", "cause"),
     [
-        ("heading", "yaw", 180 / np.pi, "-p use_heading:=true", "too large for rad"),
-        ("odom", "speed (rpm of the motor)", 1.0, "-p use_odom:=true", "not one that is known"),
+        ("heading", "yaw", 180 / np.pi, "-p use_heading:=true", "too large for radians"),
+        (
+            "odom",
+            "speed (rpm of the motor)",
+            1.0,
+            "-p use_odom:=true",
+            "not supported for this input",
+        ),
         (
             "gnss_fix",
             "left speed,right speed",
             1.0,
             "-p use_odom:=true",
-            "Pick with --odom-columns",
+            "Select with --odom-columns",
         ),
         ("odom", "speed", 1.0, "--gnss-vel-columns speed", "takes 2 or 3 columns"),
-        ("odom", "speed", 1.0, "--odom-topic wheel", "no columns for odom hold 'wheel'"),
+        ("odom", "speed", 1.0, "--odom-topic wheel", "no odom column name contains 'wheel'"),
     ],
 )
-def test_columns_that_are_unclear_are_refused(
+def test_ambiguous_or_unsupported_columns_are_rejected(
     replay, tmp_path, name, header, factors, options, cause
 ):
     path = write_table(tmp_path / "log.csv", name, header, factors)

@@ -1,4 +1,4 @@
-"""A bag with the accelerometer on a topic of its own."""
+"""A bag with the accelerometer on a separate topic."""
 
 import numpy as np
 import pytest
@@ -13,7 +13,9 @@ from attitude_node.offline.reading import bag_source
 
 @pytest.mark.parametrize("batch_rows", [7, 8192])
 @pytest.mark.parametrize("choice", [["--accel-topic", ACCEL], ["-p", "separate_accel:=true"]])
-def test_each_gyro_sample_gets_the_librarys_numbers(tmp_path, monkeypatch, choice, batch_rows):
+def test_a_separate_accelerometer_topic_matches_the_library(
+    tmp_path, monkeypatch, choice, batch_rows
+):
     monkeypatch.setattr(bag_source, "BATCH_ROWS", batch_rows)
     gyro, accel = write_apart(tmp_path / "bag")
     assert main(["replay", str(tmp_path / "bag"), *choice, "-o", str(tmp_path / "out.csv")]) == 0
@@ -43,7 +45,7 @@ def test_the_output_carries_the_acceleration_and_its_covariance(tmp_path):
         (["--accel-topic", "/nothing"], f"no topic /nothing; its topics of type Imu: {ACCEL}"),
     ],
 )
-def test_a_wrong_choice_is_refused(tmp_path, capsys, words, cause):
+def test_a_wrong_topic_selection_is_rejected(tmp_path, capsys, words, cause):
     write_apart(tmp_path / "bag")
     assert main(["replay", str(tmp_path / "bag"), *words]) == 1
     assert cause in capsys.readouterr().err

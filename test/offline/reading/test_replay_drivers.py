@@ -1,4 +1,4 @@
-"""What real drivers send is used rightly, or gets a warning that says what to do."""
+"""Messages as real drivers send them are used correctly, or get a warning with the fix."""
 
 from itertools import count
 
@@ -15,7 +15,7 @@ from attitude_node.simulate import attitude_errors_deg, drive, ramp, times
 
 @pytest.fixture
 def play(replay, tmp_path):
-    """Replay a body's bag with one more topic, which `option` names."""
+    """Replay a bag with the IMU and one more topic, which is passed to `option`."""
     numbers = count()
 
     def play(body, option, messages, *settings, static=()):
@@ -34,7 +34,7 @@ def errors_deg(run, body, after_s):
 
 
 def stop_and_go(seed, top_speed, braking_s=2.0):
-    """A vehicle that stands for 5 s, drives a bend, and stands again from 20 s on."""
+    """A vehicle that is stationary for 5 s, drives through a bend, and stops at 20 s."""
 
     def speed(t):
         return top_speed * (ramp(t, 5, 8) - ramp(t, 20 - braking_s, 20))
@@ -50,7 +50,7 @@ def stop_and_go(seed, top_speed, braking_s=2.0):
 
 @pytest.mark.parametrize(("mount_deg", "from_tree"), [(90, True), (-135, True), (90, False)])
 @over_seeds
-def test_microstrains_heading_is_that_of_the_imus_frame(play, mount_deg, from_tree, seed):
+def test_microstrains_heading_refers_to_the_imu_frame(play, mount_deg, from_tree, seed):
     mount = np.radians(mount_deg)
     car = road(20.0, seed=seed, mount_rpy=(0.0, 0.0, mount))
     t, yaw = car.headings()
@@ -94,7 +94,7 @@ def test_a_velocity_in_ned_works_with_its_parameter(play, fill, seed):
 
 
 @over_seeds
-def test_what_diff_drive_controllers_rolling_mean_leaves_at_a_stop_is_zero(play, seed):
+def test_diff_drive_controllers_rounding_residue_at_a_stop_counts_as_zero(play, seed):
     robot = stop_and_go(seed, 0.5)
     t, wheels = robot.wheels(hz=100.0)
     turn_rate = np.gradient(robot.yaw(t), t)
@@ -111,7 +111,7 @@ def test_what_diff_drive_controllers_rolling_mean_leaves_at_a_stop_is_zero(play,
 
 @pytest.mark.parametrize(("hz", "top_speed"), [(1.0, 6.0), (5.0, 1.0)])
 @over_seeds
-def test_nmeas_nan_at_a_standstill_is_no_fault(play, hz, top_speed, seed):
+def test_nmeas_nan_at_a_standstill_is_not_a_fault(play, hz, top_speed, seed):
     car = stop_and_go(seed, top_speed)
     messages = list(map(drivers.nmea_velocity, *car.gnss(hz, noise=0.03)))
     assert np.isnan([messages[0].twist.linear.x, messages[-1].twist.linear.x]).all()
@@ -143,7 +143,7 @@ def test_rtabmaps_zero_twist_is_not_used_while_tracking_is_lost(play, variance, 
 
 @pytest.mark.parametrize(("gear", "has_pose"), [(0.03, True), (1.0, True), (1.0, False)])
 @over_seeds
-def test_a_twist_that_is_never_filled_is_called_empty(play, gear, has_pose, seed):
+def test_a_twist_that_is_never_filled_is_reported_as_empty(play, gear, has_pose, seed):
     robot = road(30.0, seed=seed, gear=gear)
     t = robot.stamps(10.0)
     path = has_pose * 0.1 * np.cumsum(robot.ground(t), axis=0)
@@ -177,7 +177,7 @@ def phidgets_fields(body, blank):
 
 @pytest.mark.parametrize("first_blank", [0, 1])
 @over_seeds
-def test_phidgets_nan_between_two_fields_is_no_fault(play, first_blank, seed):
+def test_phidgets_nan_between_two_readings_is_not_a_fault(play, first_blank, seed):
     hand = ordinary(waving(8, 250), seed=seed)
     blank = np.arange(len(hand.t)) % 2 == first_blank
     run = play(hand, "--mag-topic", phidgets_fields(hand, blank))
@@ -185,7 +185,7 @@ def test_phidgets_nan_between_two_fields_is_no_fault(play, first_blank, seed):
     assert errors_deg(run, hand, 4)[1] < 3.0
 
 
-def test_a_nan_field_does_not_replace_one_that_waits_for_a_slower_imu(play):
+def test_a_nan_field_does_not_overwrite_a_reading_queued_for_a_slower_imu(play):
     fast, slow = waving(8, 250), waving(8, 125)
     blank = np.arange(len(fast.t)) % 2 == 0  # each is the last before a sample
     run = play(slow, "--mag-topic", phidgets_fields(fast, blank))

@@ -1,4 +1,4 @@
-"""The layouts of makers' loggers, tables that come apart, and tables that hold two topics."""
+"""Vendor log formats, one CSV file per sensor, and CSV files that contain two topics."""
 
 import numpy as np
 import pytest
@@ -19,7 +19,7 @@ def write(path, header, *columns):
     return path
 
 
-def apart_deg(run, track=None):
+def max_difference_deg(run, track=None):
     track = track or estimate(HAND.t, HAND.gyro, HAND.accel)
     return attitude_errors_deg(run.quat, track.quat)[2].max()
 
@@ -36,7 +36,7 @@ def test_movella_and_xsens_are_told_apart_by_their_clocks(replay, tmp_path, tick
     path = write(
         tmp_path / "log.csv", header, ROWS, 4_000_000 + ticks * ROWS, HAND.accel, HAND.gyro * factor
     )
-    assert apart_deg(replay(path)) < 1e-6
+    assert max_difference_deg(replay(path)) < 1e-6
     assert ("maker_unit" in notices(replay(path))) == (factor > 1)
     assert "maker_unit" not in notices(replay(path, "-p", "gyro_unit:=rad/s"))
 
@@ -45,7 +45,7 @@ def test_an_openlog_artemis_is_in_mg_and_deg_s(replay, tmp_path):
     clock = ["01/01/2000"] * len(ROWS), [f"00:00:{t:05.2f}" for t in HAND.t]
     values = HAND.accel * 1000 / GRAVITY, np.degrees(HAND.gyro)
     assert (
-        apart_deg(
+        max_difference_deg(
             replay(
                 write(tmp_path / "log.txt", "rtcDate,rtcTime,aX,aY,aZ,gX,gY,gZ", *clock, *values)
             )
@@ -55,10 +55,12 @@ def test_an_openlog_artemis_is_in_mg_and_deg_s(replay, tmp_path):
 
 
 @pytest.mark.parametrize("title", ["// Sample rate: 100.0Hz", "// Update Rate: 100,0 Hz"])
-def test_a_rate_in_the_title_is_the_clock_and_a_counter_shows_losses(replay, tmp_path, title):
+def test_a_rate_in_the_title_sets_the_timestamps_and_a_counter_reveals_gaps(
+    replay, tmp_path, title
+):
     kept, names = (ROWS < 200) | (ROWS > 202), "gx,gy,gz,ax,ay,az"
     plain = write(tmp_path / "a.txt", f"{title}\n{names}", HAND.gyro, HAND.accel)
-    assert apart_deg(replay(plain)) < 1e-6
+    assert max_difference_deg(replay(plain)) < 1e-6
     counter = (ROWS[kept] + 65500) % 65536
     counted = write(
         tmp_path / "b.txt", f"{title}\nCounter,{names}", counter, HAND.gyro[kept], HAND.accel[kept]
@@ -87,12 +89,14 @@ IMU, OTHER = "gx,gy,gz,ax,ay,az", np.zeros((len(ROWS), 2))
     ],
 )
 @pytest.mark.parametrize("after", ["", ",timestamp,u,v"])
-def test_the_clock_is_the_one_that_belongs_to_the_gyro(replay, tmp_path, header, columns, after):
+def test_the_timestamps_that_belong_to_the_gyro_are_chosen(
+    replay, tmp_path, header, columns, after
+):
     more = (5 * HAND.t, OTHER) if after else ()
     run = replay(
         write(tmp_path / "log.csv", header + after, *columns, HAND.gyro, HAND.accel, *more)
     )
-    assert apart_deg(run) < 1e-6
+    assert max_difference_deg(run) < 1e-6
     assert run.warnings == {}
 
 
@@ -123,29 +127,30 @@ def test_a_table_for_each_sensor_is_joined_by_time(replay, phone, monkeypatch):
     folder, track = phone
     files = "--accel-file", folder / "Accelerometer.csv", "--mag-file", folder / "Magnetometer.csv"
     for run in (replay(folder, "-p", "use_mag:=true"), replay(folder / "Gyroscope.csv", *files)):
-        assert apart_deg(run, track) < 1e-6
+        assert max_difference_deg(run, track) < 1e-6
         assert run.summary["read"]["accel"].endswith("in Accelerometer.csv")
 
 
-def test_an_empty_row_of_another_sensors_table_is_not_blamed_on_the_gyro(replay, phone):
+def test_an_empty_row_in_the_accelerometer_file_is_reported_for_that_sensor(replay, phone):
     folder, _ = phone
     with (folder / "Accelerometer.csv").open("a") as file:
         file.write("4.01,,,\n")
-    assert "1 of the rows hold no accel sample" in str(replay(folder).summary["findings"])
+    assert "1 of the rows have no accel sample" in str(replay(folder).summary["findings"])
 
 
-def test_a_choice_of_tables_or_a_wrong_one_is_named(replay, phone):
+def test_ambiguous_or_wrong_sensor_files_are_reported_by_name(replay, phone):
     folder, _ = phone
     assert "Light.csv: " in replay(folder, "--accel-file", folder / "Light.csv").refusal
     unnamed = write(folder.parent / "other.csv", "Time (s),u,v,k", HAND.t, HAND.accel)
     assert "with --accel-columns" in replay(folder, "--accel-file", unnamed).refusal
     (folder / "Accelerometer 2.csv").write_bytes((folder / "Accelerometer.csv").read_bytes())
     assert (
-        "Accelerometer 2.csv, Accelerometer.csv): pick with --accel-file" in replay(folder).refusal
+        "Accelerometer 2.csv, Accelerometer.csv): select one with --accel-file"
+        in replay(folder).refusal
     )
 
 
-def test_an_aid_on_a_row_of_its_own_takes_no_step_of_the_titles_rate(replay, tmp_path):
+def test_a_row_with_only_an_aiding_input_does_not_advance_the_sample_clock(replay, tmp_path):
     lines = ["// Sample rate: 100 Hz", f"{IMU},speed"]
     for row in ROWS:
         lines += [f",,,,,,{row / 1000}"] * int(row % 5 == 2) + ["0,0,0.1,0,0,9.8,"]

@@ -1,4 +1,4 @@
-"""Parameter files as people type them."""
+"""Hand-written parameter files, with their variations and mistakes."""
 
 from pathlib import Path
 
@@ -54,13 +54,13 @@ def test_shipped_files_are_read_without_a_warning(read):
     assert all(read(path.read_bytes())[1] == [] for path in shipped)
 
 
-def test_another_nodes_section_is_left_out_and_named(read):
+def test_another_nodes_section_is_ignored_and_reported(read):
     parameters, warnings = read(NODE + "ekf:\n  ros__parameters: {world_frame: odom}")
     assert parameters == WANTED
     assert "/ekf" in warnings[0]
 
 
-def test_two_robots_need_a_choice(read):
+def test_a_file_for_two_robots_needs_the_node_option(read):
     content = f"/a/{NODE}/b/{NODE.replace('gyro', 'fused')}"
     with pytest.raises(ParameterError, match=r"/a/attitude_node, /b/attitude_node.*--node"):
         read(content)
@@ -68,7 +68,7 @@ def test_two_robots_need_a_choice(read):
 
 
 ALIASES = "a0: &a0 [x, x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(30))
-REFUSED = {
+REJECTED = {
     "line 2.*tabs": "node:\n\tros__parameters: {}",
     "line 2.*twice": "mode: gyro\nmode: fused",
     "space after": "mode:gyro",
@@ -80,13 +80,13 @@ REFUSED = {
 }
 
 
-@pytest.mark.parametrize("cause", REFUSED)
-def test_a_file_that_is_unclear_or_too_large_is_refused(read, cause):
+@pytest.mark.parametrize("cause", REJECTED)
+def test_an_ambiguous_or_oversized_file_is_rejected(read, cause):
     with pytest.raises(ParameterError, match=f"robot.yaml.*{cause}"):
-        read(REFUSED[cause])
+        read(REJECTED[cause])
 
 
-def test_assignments_take_what_ros_takes_and_bare_lists():
+def test_assignments_accept_ros_syntax_and_lists_without_brackets():
     words = ["mode:=gyro", "use_mag:=on", "mount_rpy_deg:=180,0,10", "node:constant_dt:=1e-3"]
     words += ["qos_overrides./imu/data_raw.subscription.reliability:=reliable"]
     assert resolve(read_assignments(words)) == (WANTED, [])
@@ -94,7 +94,7 @@ def test_assignments_take_what_ros_takes_and_bare_lists():
         read_assignments(["mode"])
 
 
-def test_assignments_overrule_the_file_and_mistakes_are_named(replay, flight_bag, tmp_path):
+def test_assignments_override_the_file_and_mistakes_are_reported(replay, flight_bag, tmp_path):
     (tmp_path / "robot.yaml").write_text("mode: gyro\nworld_frame: nwu\nuse_mgn: true")
     (tmp_path / "site.yaml").write_text("fixed_frame: map")
     files = "--params", tmp_path / "robot.yaml", "--params", tmp_path / "site.yaml"
@@ -110,5 +110,5 @@ def test_a_shipped_file_is_found_by_its_name(replay, flight_bag, monkeypatch, na
     assert replay(flight_bag, "--params", name).summary["parameters"] == {"motion": "wheeled"}
 
 
-def test_a_file_in_the_home_of_nobody_is_named(replay, flight_bag):
+def test_a_path_in_an_unknown_users_home_is_reported(replay, flight_bag):
     assert "No such file" in replay(flight_bag, "--params", "~no-such-user/robot.yaml").refusal

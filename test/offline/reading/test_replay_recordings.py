@@ -1,4 +1,4 @@
-"""Other people's recordings replay sensibly, or are refused for their true reason."""
+"""Public recordings replay correctly, or are rejected for the right reason."""
 
 from pathlib import Path
 
@@ -9,7 +9,7 @@ RECORDINGS = Path(__file__).parents[4] / "shared" / "recordings"
 
 pytestmark = pytest.mark.skipif(not RECORDINGS.is_dir(), reason="../shared/recordings is absent")
 
-# Samples, rate in Hz, and words that the warnings must hold. None: there must be no warning.
+# Samples, rate in Hz, and words that the warnings must contain. None: there must be no warning.
 REPLAYED = {
     "csv-euroc": (36820, 200, None),
     "csv-hyperimu": (127, 5, "gap"),
@@ -37,7 +37,7 @@ REPLAYED = {
 
 
 @pytest.mark.parametrize("name", REPLAYED)
-def test_a_recording_is_read_whole_and_its_faults_are_named(replay, name):
+def test_a_recording_is_read_completely_and_its_faults_are_reported(replay, name):
     samples, rate_hz, fault = REPLAYED[name]
     run = replay(RECORDINGS / name)
     assert len(run.table) == samples
@@ -55,7 +55,7 @@ def test_a_recording_is_read_whole_and_its_faults_are_named(replay, name):
         ("db3-jetacker-empty", "holds no messages"),
     ],
 )
-def test_a_recording_without_samples_is_refused(replay, name, cause):
+def test_a_recording_without_samples_is_rejected(replay, name, cause):
     assert cause in replay(RECORDINGS / name).refusal
 
 
@@ -67,6 +67,6 @@ def test_the_tilt_agrees_with_the_drivers_own(replay, name, limit_deg):
     assert errors["tilt_rmse_deg"] < limit_deg
 
 
-def test_only_a_gyro_in_degrees_is_blamed_for_its_unit(replay):
+def test_only_a_gyro_in_degrees_gets_a_unit_warning(replay):
     assert "gyro_unit" in replay(RECORDINGS / "csv-movella", "-p", "gyro_unit:=rad/s").warnings
     assert "gyro_unit" not in replay(RECORDINGS / "csv-rocket").warnings

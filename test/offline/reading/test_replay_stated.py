@@ -1,4 +1,4 @@
-"""A unit or a frame that a header states is honoured, or the column is refused by name."""
+"""A unit or a frame that a header states is applied, or an error names the column."""
 
 import struct
 
@@ -22,7 +22,7 @@ def triple(pattern):
 GYRO, ACCEL = triple("gyro_{}"), triple("acc_{}")
 
 
-def apart_deg(run, track):
+def max_difference_deg(run, track):
     return attitude_errors_deg(run.quat, track.quat)[2].max()
 
 
@@ -41,7 +41,7 @@ def findings(run):
         ("Time (ms since boot)", 1e3),
     ],
 )
-def test_the_unit_of_the_time(replay, csv, name, per_second):
+def test_the_time_unit_in_the_header_is_applied(replay, csv, name, per_second):
     run = replay(csv(f"{name},{GYRO},{ACCEL}", HAND.t * per_second, HAND.gyro, HAND.accel))
     np.testing.assert_allclose(run.table["t"], HAND.t, atol=1e-8)
     assert "time_unit_inferred" not in findings(run)
@@ -50,7 +50,7 @@ def test_the_unit_of_the_time(replay, csv, name, per_second):
 def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv):
     header = f"time_of_day,{triple('nav_gyro_{}10')},{triple('nav_acc_{}10')}"
     run = replay(csv(header, HAND.t, HAND.gyro, HAND.accel))
-    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
+    assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
 
 
 @pytest.mark.parametrize(
@@ -62,10 +62,12 @@ def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv)
         ("gyro_{}_dps (body)", DEG, "acc_{} (body frame) (g)", 1 / GRAVITY),
     ],
 )
-def test_the_units_of_the_imu(replay, csv, gyro, gyro_factor, accel, accel_factor):
+def test_the_imu_units_in_the_header_are_applied(
+    replay, csv, gyro, gyro_factor, accel, accel_factor
+):
     values = HAND.gyro * gyro_factor, HAND.accel * accel_factor
     run = replay(csv(f"t,{triple(gyro)},{triple(accel)}", HAND.t, *values))
-    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
+    assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
 
 
 @pytest.mark.parametrize(
@@ -77,20 +79,20 @@ def test_the_units_of_the_imu(replay, csv, gyro, gyro_factor, accel, accel_facto
         (f"{triple('/world/imu/angular_velocity/{}')},{ACCEL},{triple('m{}')}", 1, 1),
     ],
 )
-def test_sensors_are_brought_to_the_gyros_axes(replay, csv, header, accel_signs, mag_factors):
+def test_sensors_are_converted_to_the_gyros_axes(replay, csv, header, accel_signs, mag_factors):
     field = HAND.mag * 1e6
     path = csv(f"t,{header}", HAND.t, HAND.gyro, HAND.accel * accel_signs, field * mag_factors)
     run = replay(path, "-p", "use_mag:=true")
-    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel, field)) < 1e-5
+    assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel, field)) < 1e-5
 
 
-def test_so_is_a_sensor_in_a_file_of_its_own(replay, csv):
+def test_a_sensor_in_a_separate_file_is_converted_to_the_gyros_axes(replay, csv):
     gyro = csv(f"t,{triple('gyro_flu_{}')}", HAND.t, HAND.gyro)
     right_forward_up = HAND.accel[:, [1, 0, 2]] * (-1, 1, 1)
     turned = csv(f"t,{triple('acc_rfu_{}')}", HAND.t, right_forward_up, name="turned.csv")
     plain = csv(f"t,{ACCEL}", HAND.t, HAND.accel, name="plain.csv")
     runs = [replay(gyro, "--accel-file", path) for path in (turned, plain)]
-    assert apart_deg(*runs) < 1e-5
+    assert max_difference_deg(*runs) < 1e-5
 
 
 @pytest.mark.parametrize(
@@ -106,13 +108,15 @@ def test_so_is_a_sensor_in_a_file_of_its_own(replay, csv):
         ("gyro_{}", "acc_{} (100 g)", "m{}", "acc_x (100 g)"),
     ],
 )
-def test_sensor_columns_that_cannot_be_converted(replay, csv, gyro, accel, mag, named):
+def test_sensor_columns_that_cannot_be_converted_are_rejected_by_name(
+    replay, csv, gyro, accel, mag, named
+):
     header = ",".join(["t", *map(triple, (gyro, accel, mag))])
     path = csv(header, HAND.t, HAND.gyro, HAND.accel, HAND.mag)
     assert named in replay(path, "-p", "use_mag:=true").refusal
 
 
-def test_a_reference_in_another_world_frame(replay, csv):
+def test_a_reference_in_another_world_frame_is_converted(replay, csv):
     ned_from_enu = Rotation.from_matrix([[0, 1, 0], [1, 0, 0], [0, 0, -1]])
     in_ned = (ned_from_enu * Rotation.from_quat(np.roll(HAND.quat, -1, axis=1))).as_quat()
 
@@ -140,7 +144,7 @@ PX4 = (
         (f"time_us,{triple('gyro_optical_frame_{}')},{ACCEL}", (0, -1, 0)),
     ],
 )
-def test_axes_that_are_not_a_ros_bodys_get_a_notice_with_the_mount(replay, csv, header, up):
+def test_axes_other_than_flu_get_a_notice_with_the_mounting_rotation(replay, csv, header, up):
     path = csv(header, 10**4 * np.arange(50), np.tile([0, 0, 0, *np.multiply(up, 9.81)], (50, 1)))
     notice = findings(replay(path))["sensor_axes"]
     assert notice["level"] == "notice" and " down" in notice["message"]
@@ -155,7 +159,7 @@ def test_px4s_axes_need_no_notice_in_a_ned_world(replay, csv):
     assert "sensor_axes" not in findings(run) and abs(run.table["roll"][-1]) < 1e-6
 
 
-def test_an_ardupilot_log_is_refused_with_the_command_that_exports_it(replay, tmp_path):
+def test_an_ardupilot_log_is_rejected_with_the_command_that_exports_it(replay, tmp_path):
     record = 128, 89, b"FMT", b"BBnNZ", b"Type,Length,Name,Format,Columns"
     path = tmp_path / "00000042.BIN"
     path.write_bytes(b"\xa3\x95\x80" + struct.pack("<BB4s16s64s", *record))
@@ -163,12 +167,12 @@ def test_an_ardupilot_log_is_refused_with_the_command_that_exports_it(replay, tm
 
 
 @pytest.mark.parametrize("number", [int, float])
-def test_the_imus_of_an_ardupilot_export_are_not_blended(replay, csv, number):
+def test_the_imus_of_an_ardupilot_export_are_not_mixed(replay, csv, number):
     rows, imu = np.divmod(np.arange(3 * len(HAND.t)), 3)
     header = "timestamp,TimeUS,I,GyrX,GyrY,GyrZ,AccX,AccY,AccZ"
     t, gyro = HAND.t[rows], HAND.gyro[rows] + 0.1 * imu[:, None]
     run = replay(
         csv(header, t, np.round(t * 1e6).astype(int), imu.astype(number), gyro, HAND.accel[rows])
     )
-    assert apart_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
+    assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
     assert findings(run)["other_imus"]["count"] == 2 * len(HAND.t)

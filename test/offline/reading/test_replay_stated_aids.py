@@ -53,12 +53,12 @@ def assert_same(run, plain):
         ("vel_x (RFU),vel_y (RFU),vel_z (RFU)", BODY[:, [1, 0, 2]] * (-1, 1, 1)),
     ],
 )
-def test_odometry(drive, header, values):
+def test_odometry_units_and_frames_are_converted(drive, header, values):
     plain = drive("speed", BODY[:, 0], ODOM) if values.ndim == 1 else drive("vx,vy,vz", BODY, ODOM)
     assert_same(drive(header, values, ODOM), plain)
 
 
-def test_odometry_in_the_axes_of_a_body_whose_z_is_down_is_left_as_it_is(drive):
+def test_frd_odometry_is_unchanged_if_the_bodys_z_axis_points_down(drive):
     down = np.array([1.0, -1.0, -1.0])
     headers = "vel_frd_x,vel_frd_y,vel_frd_z", "vx,vy,vz"
     assert_same(*(drive(header, BODY * down, ODOM, imu_signs=down) for header in headers))
@@ -79,7 +79,7 @@ def test_odometry_in_the_axes_of_a_body_whose_z_is_down_is_left_as_it_is(drive):
         ("north,west,up", NED * (1, -1, -1), ["--gnss-vel-columns", "8,9,10"]),
     ],
 )
-def test_a_gnss_velocity(drive, header, values, options):
+def test_gnss_velocity_frames_are_converted(drive, header, values, options):
     assert_same(drive(header, values, *options), drive("ve,vn,vu", ENU, GNSS))
 
 
@@ -93,7 +93,7 @@ def test_a_gnss_velocity(drive, header, values, options):
         ("latitude(WGS84),longitude(WGS84)", FIX),
     ],
 )
-def test_a_fix(drive, header, values):
+def test_gnss_fix_units_are_converted(drive, header, values):
     assert_same(drive(header, values, GNSS), drive("lat,lon", FIX, GNSS))
 
 
@@ -108,13 +108,13 @@ def test_a_fix(drive, header, values):
         ("heading_nwu_deg", -BEARING),
     ],
 )
-def test_a_heading_that_states_its_frame_suits_any_world(drive, header, values, world):
+def test_a_heading_with_a_stated_frame_works_with_any_world_frame(drive, header, values, world):
     options = HEADING, f"-pworld_frame:={world}"
     plain = drive("yaw_deg", BEARING, *options, "-pheading_convention:=bearing")
     assert_same(drive(header, values, *options), plain)
 
 
-def test_so_does_a_quaternion(drive):
+def test_a_quaternion_heading_with_a_stated_frame_is_converted(drive):
     quat = np.roll(Rotation.from_euler("z", BEARING[:, None], degrees=True).as_quat(), 1, axis=1)
     run = drive(",".join(f"quat_ned_{axis}" for axis in "wxyz"), quat, "--heading-topic", "quat")
     assert_same(run, drive("yaw_rad", YAW, HEADING))
@@ -145,12 +145,12 @@ def test_so_does_a_quaternion(drive):
         ("heading_mils", HEADING),
     ],
 )
-def test_what_cannot_be_converted_is_refused_by_name(drive, header, option):
+def test_aiding_columns_that_cannot_be_converted_are_rejected_by_name(drive, header, option):
     names = header.split(",")
     assert names[0] in drive(header, np.zeros((len(T), len(names))), option).refusal
 
 
-def test_a_yaw_in_degrees_without_a_unit_is_shown_up_by_the_gyro(drive, monkeypatch):
+def test_a_yaw_in_degrees_without_a_unit_is_detected_from_the_gyro(drive, monkeypatch):
     monkeypatch.setattr(table_source, "BATCH_ROWS", 97)
     yaw = YAW - YAW[0]
     warning = drive("yaw", yaw * DEG, HEADING).warnings["heading_unit"]
@@ -160,19 +160,19 @@ def test_a_yaw_in_degrees_without_a_unit_is_shown_up_by_the_gyro(drive, monkeypa
     assert_same(drive("yaw", yaw * DEG, HEADING, "--heading-unit", "deg"), plain)
 
 
-def test_so_is_a_heading_that_is_a_bearing(drive):
+def test_a_clockwise_heading_is_detected_from_the_gyro(drive):
     warning = drive("Heading (deg)", BEARING, HEADING).warnings["heading_direction"]
-    assert "turns clockwise" in warning["message"]
-    assert warning["remedy"] == "give -p heading_convention:=bearing"
+    assert "it increases clockwise" in warning["message"]
+    assert warning["remedy"] == "pass -p heading_convention:=bearing"
     plain = drive("Heading (deg)", YAW * DEG, HEADING)
     assert plain.warnings == {}
     assert_same(drive("Heading (deg)", BEARING, HEADING, "-pheading_convention:=bearing"), plain)
 
 
-def test_without_a_turn_both_doubts_stand_until_the_user_settles_them(replay, csv):
+def test_without_a_turn_unit_and_direction_warnings_remain_until_both_are_given(replay, csv):
     path = csv(f"{IMU},heading", T, np.tile([0, 0, 0, 0, 0, 9.81, 2.0], (len(T), 1)))
     warnings = replay(path, HEADING).warnings
     assert "may be in degrees" in warnings["heading_unit"]["message"]
-    assert "may count clockwise" in warnings["heading_direction"]["message"]
-    settled = replay(path, HEADING, "--heading-unit", "rad", "-pheading_convention:=yaw")
-    assert settled.warnings == {}
+    assert "may increase clockwise" in warnings["heading_direction"]["message"]
+    explicit = replay(path, HEADING, "--heading-unit", "rad", "-pheading_convention:=yaw")
+    assert explicit.warnings == {}

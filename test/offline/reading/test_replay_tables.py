@@ -56,9 +56,9 @@ DEGREES = text(
     f"Time (s),{triple('Gyro {1} (°/s)')},{triple('Acc {1} (m/s²)')}", rows(gyro=180 / np.pi)
 )
 SAVED = {
-    "utf-8 with a mark": DEGREES.encode("utf-8-sig"),
+    "utf-8 with a BOM": DEGREES.encode("utf-8-sig"),
     "utf-16": DEGREES.encode("utf-16"),
-    "utf-16 without a mark": DEGREES.encode("utf-16-be"),
+    "utf-16 without a BOM": DEGREES.encode("utf-16-be"),
     "windows-1252": DEGREES.encode("cp1252"),
     "dos code page": DEGREES.encode("cp850"),
     "gzip": gzip.compress(DEGREES.encode()),
@@ -66,7 +66,7 @@ SAVED = {
     "crlf": text().replace("\n", "\r\n"),
     "cr": text().replace("\n", "\r"),
     "tabs": text().replace(",", "\t"),
-    "blanks": "# " + DEGREES.replace("Gyro ", "Gyro_").replace("Acc ", "Acc_").replace(",", "  "),
+    "spaces": "# " + DEGREES.replace("Gyro ", "Gyro_").replace("Acc ", "Acc_").replace(",", "  "),
     "padded": text().replace(",", " , "),
     "decimal commas": "sep=;\n" + text().replace(",", ";").replace(".", ","),
     "quoted decimal commas": '"'
@@ -86,7 +86,7 @@ SAVED = {
 
 
 @pytest.mark.parametrize("form", SAVED)
-def test_however_it_was_saved_the_result_is_the_same(table, form):
+def test_every_encoding_and_dialect_gives_the_same_result(table, form):
     run = table(SAVED[form])
     assert_clean(run)
     assert not run.warnings
@@ -116,7 +116,7 @@ def test_names_and_units_come_from_the_header(
     assert_clean(table(text(header, rows(clock, gyro_scale, accel_scale))))
 
 
-def test_the_plain_reading_is_picked_among_its_relatives(table):
+def test_the_plain_measurement_is_chosen_among_similar_columns(table):
     others = [
         "gyro_bias_{0}",
         "uncalibrated_Gyroscope.{0}",
@@ -135,7 +135,7 @@ def test_ros2_topic_echo_needs_no_header(table):
     assert_clean(table("\n".join(map(",".join, body))))
 
 
-def test_topics_that_share_a_file_keep_to_their_own_rows(table):
+def test_topics_on_separate_rows_of_one_file_are_joined(table):
     imu = triple("/imu/angular_velocity/{0}") + "," + triple("/imu/linear_acceleration/{0}")
     header = f"__time,/mag/header/stamp,/imu/header/stamp,{imu},{triple('/mag/magnetic_field/{0}')}"
     body = []
@@ -148,7 +148,7 @@ def test_topics_that_share_a_file_keep_to_their_own_rows(table):
     assert run.table["t"][-1] == 3.0
 
 
-def test_options_name_what_the_header_does_not(table):
+def test_options_specify_columns_and_units_that_the_header_lacks(table):
     body = rows(ticks(1e3), gyro=180 / np.pi)
     assert "--gyro-columns" in table("\n".join(body)).refusal
     units = "--time-unit", "ms", "-p", "gyro_unit:=deg/s"
@@ -162,18 +162,18 @@ def test_a_unit_given_twice_is_applied_once(table, tmp_path):
     (tmp_path / "robot.yaml").write_text("gyro_unit: deg/s")
     assert_clean(table(DEGREES, "--params", tmp_path / "robot.yaml"))
     assert_clean(table(DEGREES, "-p", "gyro_unit:=deg/s"))
-    lying = table(DEGREES.replace("°/s", "rad/s"), "-p", "gyro_unit:=deg/s")
-    assert_clean(lying)
-    assert "unit_overruled" in lying.warnings
+    mislabelled = table(DEGREES.replace("°/s", "rad/s"), "-p", "gyro_unit:=deg/s")
+    assert_clean(mislabelled)
+    assert "unit_overruled" in mislabelled.warnings
 
 
-def test_ruined_stamps_are_refused_until_the_step_is_given(table):
-    ruined = text(body=rows(lambda t: "1.40E+18"))
-    assert all(word in table(ruined).refusal for word in ("spreadsheet", "constant_dt"))
-    assert_clean(table(ruined, "-p", "constant_dt:=0.01"))
+def test_rounded_timestamps_are_rejected_unless_constant_dt_is_set(table):
+    rounded = text(body=rows(lambda t: "1.40E+18"))
+    assert all(word in table(rounded).refusal for word in ("spreadsheet", "constant_dt"))
+    assert_clean(table(rounded, "-p", "constant_dt:=0.01"))
 
 
-def test_a_bad_row_is_skipped_and_named(table):
+def test_a_bad_row_is_skipped_and_its_line_is_reported(table):
     body = rows()
     body[50], body[-1] = body[50].replace(".", "x", 2), body[-1][:-9].rpartition(",")[0]
     run = table(text(body=body))
@@ -182,24 +182,24 @@ def test_a_bad_row_is_skipped_and_named(table):
     assert len(run.table) == len(body) - 2
 
 
-def test_nanoseconds_that_overflow_cost_only_their_row(table):
+def test_a_row_with_overflowing_nanoseconds_is_skipped(table):
     body = rows(lambda t: "{},{}".format(*divmod(round(t * 1e9), 10**9)))
     body[50] = body[50].replace("500000000", "5e900", 1)
     run = table(text(HEADER.replace("t,", "sec,nanosec,"), body))
     assert "line 52" in run.warnings["unreadable_rows"]["message"]
 
 
-REFUSED = {
+REJECTED = {
     "is empty": "\n\n",
     "no IMU columns": text("t,a,b,c,d,e,f"),
     "no samples": HEADER,
     "no time column": text(HEADER.replace("t,", "k,")),
     "--time-unit": text(body=rows(ticks(100))),
-    "no IMU's rate": text(HEADER.replace("t,", "t (s),"), rows(ticks(1e3))),
+    "implausible for an IMU": text(HEADER.replace("t,", "t (s),"), rows(ticks(1e3))),
     "backwards": text(body=rows()[::-1]),
-    "not one that is known": text(f"t,{triple('gyro_{0} [LSB]')},ax,ay,az"),
+    "not supported for the gyro": text(f"t,{triple('gyro_{0} [LSB]')},ax,ay,az"),
     "lacks an axis": text(HEADER.replace("az", "other")),
-    "choice of gyro": text(f"t,{triple('gyro1_{0}')},{triple('gyro2_{0}')}"),
+    "several sets of gyro columns": text(f"t,{triple('gyro1_{0}')},{triple('gyro2_{0}')}"),
     "both the separator": text().replace(".", ","),
     "mixes decimal": text(body=rows()[:9]).replace(",", ";") + "0,09;0,1;0,1;0,1;0,1;0,1;9,8",
     "other columns": text() + text("t,gx,gz,gy,ax,ay,az"),
@@ -210,9 +210,9 @@ REFUSED = {
 }
 
 
-@pytest.mark.parametrize("cause", REFUSED)
-def test_what_cannot_be_read_for_sure_is_refused_with_the_cause(table, cause):
-    assert cause in table(REFUSED[cause]).refusal
+@pytest.mark.parametrize("cause", REJECTED)
+def test_an_unreadable_or_ambiguous_table_is_rejected_with_the_cause(table, cause):
+    assert cause in table(REJECTED[cause]).refusal
 
 
 def test_columns_can_be_the_reference(table):

@@ -16,7 +16,7 @@ def test_the_size_of_a_batch_changes_nothing(replay, tmp_path, flight, monkeypat
     assert abs(np.degrees(whole.table["yaw"][-1]) - np.degrees(1.0)) < 5.0
 
 
-def test_a_choice_of_topics_is_listed(replay, tmp_path, flight):
+def test_several_imu_topics_are_listed_in_the_error(replay, tmp_path, flight):
     with BagWriter(tmp_path / "two") as writer:
         append_motion(writer, flight, "/left/imu", "left", 0, START_NS)
         append_motion(writer, flight, "/right/imu", "right", 0, START_NS)
@@ -26,7 +26,7 @@ def test_a_choice_of_topics_is_listed(replay, tmp_path, flight):
     assert "/left/imu" in replay(tmp_path / "two", "--topic", "/typo").refusal
 
 
-def test_a_second_publisher_is_not_blended(replay, tmp_path, flight):
+def test_samples_from_a_second_publisher_are_not_mixed_in(replay, tmp_path, flight):
     with BagWriter(tmp_path / "two") as writer:
         append_motion(writer, flight, "/imu", "left", 0, START_NS)
         append_motion(writer, flight.with_errors((50, 0, 0)), "/imu", "else", 0, START_NS + 10**6)

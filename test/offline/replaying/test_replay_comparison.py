@@ -23,7 +23,7 @@ def test_the_rmse_is_that_of_the_library_against_the_truth(replay, flight_bag, f
 
 @pytest.mark.parametrize(("clock_offset_ns", "delay_ns"), [(0, 200_000_000), (-(10**18), 10**6)])
 def test_a_pose_is_matched_in_time(replay, tmp_path, monkeypatch, clock_offset_ns, delay_ns):
-    """It is the body's, at another rate, with another zero of heading; late or on its own clock."""
+    """A body pose with another rate and heading offset, either delayed or on another clock."""
 
     def rpy(t):
         return 0.5 * np.sin(2 * t), 0.0, t
@@ -45,7 +45,7 @@ def test_a_pose_is_matched_in_time(replay, tmp_path, monkeypatch, clock_offset_n
 
 
 @pytest.mark.parametrize(("w", "cause"), [(0.0, "no unit quaternion"), (1.0, "never changes")])
-def test_a_driver_without_an_orientation_is_no_reference(replay, flight, tmp_path, w, cause):
+def test_a_reference_without_a_valid_orientation_gets_a_warning(replay, flight, tmp_path, w, cause):
     blank = replace(flight, quat=np.tile([w, 0, 0, 0], (len(flight.t), 1)))
     bag = write_motion(tmp_path / "bag", blank)
     run = replay(bag, "--reference", "/imu/data_raw", "--report", tmp_path / "page.html")

@@ -23,7 +23,7 @@ def test_one_bad_input_does_not_stop_the_rest(flight_bag, flight, tmp_path):
     assert first == second
 
 
-def test_the_summary_tells_people_what_json_tells_scripts(replay, flight_bag, flight, capsys):
+def test_the_text_summary_matches_the_json_summary(replay, flight_bag, flight, capsys):
     summary = replay(flight_bag).summary
     assert summary["samples"] == summary["accepted"] == len(flight.t)
     assert summary["rate_hz"] == pytest.approx(100.0, rel=0.01)

@@ -1,4 +1,4 @@
-"""What replay writes, and what it leaves alone."""
+"""What replay writes, and what it must not overwrite."""
 
 import signal
 import subprocess
@@ -33,7 +33,7 @@ def contents(folder):
 
 
 @pytest.mark.parametrize("smooth", [False, True])
-def test_the_csv_holds_the_librarys_track(replay, flight_bag, flight, smooth):
+def test_the_csv_matches_the_librarys_track(replay, flight_bag, flight, smooth):
     table = replay(flight_bag, *["--smooth"] * smooth).table
     track = estimate(flight.t, flight.gyro, flight.accel, smooth=smooth)
     assert ",".join(table.dtype.names) == COLUMNS
@@ -48,13 +48,13 @@ def test_the_csv_holds_the_librarys_track(replay, flight_bag, flight, smooth):
 @pytest.mark.parametrize(
     ("name", "more"), [("out", []), ("out.mcap", ["--smooth"]), ("a#b.db3", [])]
 )
-def test_a_bag_holds_the_nodes_topics(replay, flight_bag, tmp_path, name, more):
+def test_an_output_bag_has_the_nodes_topics(replay, flight_bag, tmp_path, name, more):
     table = replay(flight_bag, *more)
     assert replay(flight_bag, "-o", tmp_path / name, *more).status == 0
     path = tmp_path / name
     topics = topics_of(path.rename(tmp_path / name.replace("#", "")))
-    turns = [message.orientation for message in topics["/imu/data"]]
-    np.testing.assert_allclose([(q.w, q.x, q.y, q.z) for q in turns], table.quat, atol=1e-9)
+    orientations = [message.orientation for message in topics["/imu/data"]]
+    np.testing.assert_allclose([(q.w, q.x, q.y, q.z) for q in orientations], table.quat, atol=1e-9)
     pitch = [message.vector.y for message in topics["/imu/rpy"]]
     np.testing.assert_allclose(pitch, table.table["pitch"], atol=1e-9)
     assert len(topics["/imu/rpy_rates"]) == len(topics["/tf"]) == len(pitch)
@@ -91,7 +91,7 @@ def test_a_bag_folder_has_the_metadata_that_humble_reads(replay, flight_bag, tmp
 
 
 @pytest.mark.parametrize("name", ["out.csv", "out", "out.mcap"])
-def test_nothing_is_replaced_unasked(replay, flight_bag, tmp_path, name):
+def test_nothing_is_overwritten_without_force(replay, flight_bag, tmp_path, name):
     assert replay(flight_bag, "-o", tmp_path / name).status == 0
     before = contents(tmp_path)
     again = flight_bag, "-o", tmp_path / name, "-p", "mode:=gyro"
@@ -102,7 +102,7 @@ def test_nothing_is_replaced_unasked(replay, flight_bag, tmp_path, name):
     assert contents(tmp_path) != before
 
 
-def test_not_even_force_touches_the_input_or_other_files(replay, flight_bag, tmp_path):
+def test_force_does_not_overwrite_the_input_or_unrelated_files(replay, flight_bag, tmp_path):
     (tmp_path / "thesis").mkdir()
     (tmp_path / "thesis" / "text.tex").write_text("mine")
     (tmp_path / "link.db3").symlink_to(flight_bag / "flight.db3")
@@ -115,7 +115,7 @@ def test_not_even_force_touches_the_input_or_other_files(replay, flight_bag, tmp
 
 @pytest.mark.parametrize("folder", ["x" * 300, "loop"], ids=["too long", "a loop of links"])
 @pytest.mark.parametrize("option", ["-o", "--report", "--params"])
-def test_a_path_that_cannot_be_reached_is_named(replay, flight_bag, tmp_path, option, folder):
+def test_an_inaccessible_path_is_reported_by_name(replay, flight_bag, tmp_path, option, folder):
     (tmp_path / "loop").symlink_to("loop")
     assert folder in replay(flight_bag, option, tmp_path / folder / "a.csv").refusal
 

@@ -1,4 +1,4 @@
-"""The report."""
+"""The HTML report."""
 
 import re
 
@@ -8,7 +8,7 @@ from attitude_node.offline.bags import write_motion
 from attitude_node.offline.writing.report.envelope import Envelope
 
 
-def test_the_page_is_whole_in_itself_and_shows_names_as_text(replay, flight, tmp_path):
+def test_the_report_is_self_contained_and_escapes_names(replay, flight, tmp_path):
     bag = write_motion(tmp_path / "<script>$x", flight, topic="/<b>imu")
     summary = replay(bag, "--report", tmp_path / "page.html", "--reference", "/<b>imu").summary
     page = (tmp_path / "page.html").read_text()

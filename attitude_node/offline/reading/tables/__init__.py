@@ -1,1 +1,1 @@
-"""CSV logs in the dialects of loggers, ROS tools and spreadsheets."""
+"""Read the CSV dialects written by loggers, ROS tools and spreadsheets."""

@@ -1,4 +1,4 @@
-"""A table's odometry, GNSS and heading: from the columns' units and frames to the estimator's."""
+"""Convert a table's odometry, GNSS and heading columns to the estimator's units and frames."""
 
 import math
 import re
@@ -19,28 +19,30 @@ from attitude_node.offline.reading.tables.sensor_frames import shared_frame
 from attitude_node.offline.reading.tables.units import DEGREE_SIGNS
 from attitude_node.offline.reading.tables.words import words_of
 
-_REPEAT_NS = 1.2e9  # longer than a receiver's period, and shorter than a silence that is reported
-_PLACES = dict(zip("xyz012", (0, 1, 2, 0, 1, 2), strict=True))
+# An unchanged value counts as a new reading after this long. It is longer than a 1 Hz receiver's
+# period, and shorter than the timeout after which an input is reported as missing.
+_REPEAT_NS = 1.2e9
+_AXIS_INDEX = dict(zip("xyz012", (0, 1, 2, 0, 1, 2), strict=True))
 
 
 @dataclass
 class AidColumns:
-    """The columns of one input, in the estimator's order, and the factor of each to its units."""
+    """The columns of one aiding input in the estimator's order, with unit conversion factors."""
 
     kind: int
     names: list[Name]
     factors: list[float]
-    _last: list[float] | None = None  # in the row before
-    _taken_ns: int = 0
+    _last: list[float] | None = None  # the previous row's values
+    _accepted_ns: int = 0
 
     def is_new(self, cells: list[float] | None, stamp_ns: int) -> bool:
-        """Return whether a row has a reading. Loggers repeat the last until the next has come."""
+        """Return whether a row has a new reading. Loggers repeat a value until it is updated."""
         cells = None if cells is None or all(map(math.isnan, cells)) else cells
-        held = str(cells) == str(self._last) and abs(stamp_ns - self._taken_ns) < _REPEAT_NS
+        repeated = str(cells) == str(self._last) and abs(stamp_ns - self._accepted_ns) < _REPEAT_NS
         self._last = cells
-        if cells is None or held:
+        if cells is None or repeated:
             return False
-        self._taken_ns = stamp_ns
+        self._accepted_ns = stamp_ns
         return True
 
     def reading(self, cells: list[float], stamp_ns: int) -> Aid:
@@ -54,66 +56,66 @@ class AidColumns:
 
 
 def odometry_columns(names: list[Name], body_frame: str) -> AidColumns:
-    """Return a velocity along the body's axes, which are `body_frame`."""
+    """Return the columns of a body-frame velocity. `body_frame` is "flu" or "frd"."""
     frame = shared_frame(names)
     if {"e", "n"} <= set(directions_of(names)):
         frame = "world"
-    if axes.is_fixed_to_earth(frame) and (len(names) > 1 or names[0].axis in _PLACES):
+    if axes.is_fixed_to_earth(frame) and (len(names) > 1 or names[0].axis in _AXIS_INDEX):
         raise ReplayError(
-            f"{listing(names)}: odometry is a velocity along the body's axes, and not in the "
-            f"{frame} frame. Give the right columns with --odom-columns, or these with "
-            "--gnss-vel-columns"
+            f"{listing(names)}: odometry must be a body-frame velocity, but these columns are in "
+            f"the {frame} frame. Select other columns with --odom-columns, or use these as a GNSS "
+            "velocity with --gnss-vel-columns"
         )
-    if frame not in axes.BODY_FRAMES or (len(names) == 1 and names[0].axis not in _PLACES):
+    if frame not in axes.BODY_FRAMES or (len(names) == 1 and names[0].axis not in _AXIS_INDEX):
         return AidColumns(ODOM, names, [stated_factor(name, SPEED) or 1.0 for name in names])
-    directions = "".join(frame[_place(name, names)] for name in names)
+    directions = "".join(frame[_axis_index(name, names)] for name in names)
     return _velocity(ODOM, names, directions, body_frame)
 
 
 def gnss_velocity_columns(names: list[Name], options: Options) -> AidColumns:
-    """Return a velocity to the east, the north and up. Names overrule `gnss_velocity_frame`."""
+    """Return the columns of an ENU velocity. Column names override `gnss_velocity_frame`."""
     frame, stated = shared_frame(names), directions_of(names)
-    if frame in (axes.SOME_BODY, *axes.BODY_FRAMES, "ecef", "eci"):
+    if frame in (axes.GENERIC_BODY, *axes.BODY_FRAMES, "ecef", "eci"):
         raise ReplayError(
-            f"{listing(names)}: a GNSS velocity is east, north and up, and not in the {frame} "
-            "frame. Convert it, or give other columns with --gnss-vel-columns"
+            f"{listing(names)}: a GNSS velocity must be in a local frame such as ENU or NED, not "
+            f"the {frame} frame. Convert it, or select other columns with --gnss-vel-columns"
         )
     if frame in (*axes.WORLD_FRAMES, "neu"):
-        usual = [frame[_place(name, names)] for name in names]
+        default = [frame[_axis_index(name, names)] for name in names]
     else:
-        usual = list("enu" if any(stated[:2]) else options.parameters.gnss_velocity_frame)
-    directions = "".join(own or other for own, other in zip(stated, usual, strict=False))
+        default = list("enu" if any(stated[:2]) else options.parameters.gnss_velocity_frame)
+    directions = "".join(own or other for own, other in zip(stated, default, strict=False))
     return _velocity(GNSS_VEL, names, directions, "enu")
 
 
 def fix_columns(names: list[Name]) -> AidColumns:
-    """Return a latitude and a longitude in degrees to the north and the east."""
+    """Return the columns of latitude and longitude, in degrees north and east."""
     words = [" ".join(words_of(name.text.translate(DEGREE_SIGNS))) for name in names]
     if re.search(r"\b(lon|lng)", words[0]) and re.search(r"\blat", words[1]):
         names, words = names[::-1], words[::-1]
     signs = [
-        -1.0 if re.search(rf"\b{way}\b|\b(deg[a-z]*|rad) {way[0]}$", text) else 1.0
-        for text, way in zip(words, ("south", "west"), strict=True)
+        -1.0 if re.search(rf"\b{direction}\b|\b(deg[a-z]*|rad) {direction[0]}$", text) else 1.0
+        for text, direction in zip(words, ("south", "west"), strict=True)
     ]
     factors = [stated_factor(name, COORDINATE) or 1.0 for name in names]
     return AidColumns(GNSS_FIX, names, np.multiply(signs, factors).tolist())
 
 
-def _place(name: Name, names: list[Name]) -> int:
-    """Return which axis of its frame a column is: the one that it names, or else by its order."""
-    named = [_PLACES.get(other.axis or "") for other in names]
+def _axis_index(name: Name, names: list[Name]) -> int:
+    """Return a column's axis index: from its name if possible, or else from its position."""
+    named = [_AXIS_INDEX.get(other.axis or "") for other in names]
     is_named = None not in named and len(set(named)) == len(named)
-    return _PLACES[name.axis or ""] if is_named else names.index(name)
+    return _AXIS_INDEX[name.axis or ""] if is_named else names.index(name)
 
 
 def _velocity(kind: int, names: list[Name], directions: str, wanted: str) -> AidColumns:
-    """Return the columns, which point in `directions`, along the first axes of `wanted`."""
+    """Reorder velocity columns from the axes `directions` to the first axes of `wanted`."""
     order = [axes.reordering(directions, direction) for direction in wanted[: len(names)]]
     if any(len(found) != 1 for found in order):
         needed = "forward, sideways" if kind == ODOM else "east, north"
         raise ReplayError(
-            f"by their names, {listing(names)} do not point {needed} and up or down, one each: "
-            f"give other columns with {option_of(kind, 'columns')}"
+            f"judging by their names, {listing(names)} are not the {needed} and (optionally) "
+            f"vertical components: select other columns with {option_of(kind, 'columns')}"
         )
     chosen = [(names[place], sign) for ((place, sign),) in order]
     factors = [sign * (stated_factor(name, SPEED) or 1.0) for name, sign in chosen]

@@ -1,4 +1,4 @@
-"""The aiding inputs that a table gives, settled from its header and its first rows."""
+"""Find a table's aiding inputs from its header and its first rows."""
 
 import math
 from contextlib import suppress
@@ -21,10 +21,10 @@ from attitude_node.offline.reading.tables.numbers import plain, tidy
 def find_aids(
     names: list[Name], rows: list[Row], accel: list[tuple[Name, float]], options: Options
 ) -> list[aid_columns.AidColumns]:
-    """Return the columns of each input that is turned on. `accel` has each column's sign too."""
+    """Return the columns of each enabled input. `accel` pairs each column with its sign."""
     aids = []
-    for kind, within in options.aids().items():
-        found = aid_names(kind, names, options.columns.get(NAMES[kind]), within)
+    for kind, keyword in options.aids().items():
+        found = aid_names(kind, names, options.columns.get(NAMES[kind]), keyword)
         if not found:
             continue
         if kind == ODOM:
@@ -41,7 +41,7 @@ def find_aids(
 
 
 def _body_frame(rows: list[Row], accel: list[tuple[Name, float]], options: Options) -> str:
-    """Return whether the body's z points up or down, from gravity and the mount."""
+    """Return "flu" if the body's z axis points up, else "frd", from gravity and the mount."""
     up_sensor = [sign * median(_numbers(rows, name) or [0.0]) for name, sign in accel]
     mount = np.array(matrix_from_rpy(np.radians(options.parameters.mount_rpy_deg)))
     return "frd" if accel and mount[2] @ up_sensor < 0.0 else "flu"

@@ -37,7 +37,8 @@ _X, _Y, _Z = (
     rf"{_NOT_IN_BODY}(.*\b(odom|wheel|dvl|twist|vel|speed).*\bv?|v ?){axis}\b" for axis in "xyz"
 )
 
-# By kind, the ways to name its columns, best first: a pattern for each that it needs, or may have.
+# For each kind of input, its naming schemes in order of preference. Each scheme has the patterns of
+# its required columns, and those of its optional columns.
 _NAMINGS: dict[int, list[tuple[list[str], list[str]]]] = {
     ODOM: [([_X, _Y], [_Z]), ([_X], []), ([_SPEED], [])],
     GNSS_VEL: [([_EAST, _NORTH], [_UP])],
@@ -51,26 +52,26 @@ _NAMINGS: dict[int, list[tuple[list[str], list[str]]]] = {
 _COUNTS = {ODOM: (1, 2, 3), GNSS_VEL: (2, 3), GNSS_FIX: (2,), HEADING: (1, 4)}
 
 
-def aid_names(kind: int, names: list[Name], given: str | None, within: str | None) -> list[Name]:
-    """Return the columns that are `given`, or else found by their names and the word `within`."""
+def aid_names(kind: int, names: list[Name], given: str | None, keyword: str | None) -> list[Name]:
+    """Return the `given` columns, or else detect them by name, filtered by `keyword`."""
     option = option_of(kind, "columns")
     if given:
         count = given.count(",") + 1
         if count not in _COUNTS[kind]:
             counts = " or ".join(map(str, _COUNTS[kind]))
-            raise ReplayError(f"{option} takes {counts} columns, with commas between: {given}")
+            raise ReplayError(f"{option} takes {counts} columns separated by commas, not {given}")
         return columns.named_columns(names, given, count, option)
-    found = _by_name(kind, names, within, option)
-    if within and not found:
-        raise ReplayError(f"no columns for {NAMES[kind]} hold {within!r}: give {option}")
+    found = _by_name(kind, names, keyword, option)
+    if keyword and not found:
+        raise ReplayError(f"no {NAMES[kind]} column name contains {keyword!r}: pass {option}")
     return found
 
 
 def directions_of(names: list[Name]) -> list[str | None]:
-    """Return the first letter of the direction on the Earth that each velocity's name states."""
+    """Return the initial of the direction (east, north, up, ...) in each column's name, or None."""
     stated = [_direction(_words(name)) for name in names]
     letters = [next((w for w in words_of(name.text) if w in set("endu")), None) for name in names]
-    if {"e", "n"} <= set(letters):  # together, they are no other abbreviations
+    if {"e", "n"} <= set(letters):  # a lone e or n could mean something else
         return [own or letter for own, letter in zip(stated, letters, strict=True)]
     return [None, *stated[1:]] if stated[0] == "u" and not any(stated[1:]) else stated  # u, v, w
 
@@ -87,28 +88,32 @@ def _words(name: Name) -> str:
     return " ".join(words_of(name.text))
 
 
-def _by_name(kind: int, names: list[Name], within: str | None, option: str) -> list[Name]:
-    if within and kind == HEADING and (quat := columns.find_vector(names, "quat", option, within)):
+def _by_name(kind: int, names: list[Name], keyword: str | None, option: str) -> list[Name]:
+    if (
+        keyword
+        and kind == HEADING
+        and (quat := columns.find_vector(names, "quat", option, keyword))
+    ):
         return quat
-    wanted = " ".join(words_of(within or ""))
-    free = [
+    wanted = " ".join(words_of(keyword or ""))
+    candidates = [
         name
         for name in names
         if name.role is None
         and not _NOT_A_READING.search(_words(name))
         and (not wanted or f" {wanted} " in f" {_words(name)} ")
     ]
-    if len(free) == 1 and within and 1 in _COUNTS[kind]:
-        return free
+    if len(candidates) == 1 and keyword and 1 in _COUNTS[kind]:
+        return candidates
     for needed, optional in _NAMINGS[kind]:
         matches = [
-            [name for name in free if re.search(pattern, _words(name))]
+            [name for name in candidates if re.search(pattern, _words(name))]
             for pattern in needed + optional
         ]
         if all(matches[: len(needed)]):
-            found = [name for alike in matches for name in alike]
-            if any(len(alike) > 1 for alike in matches):
+            found = [name for group in matches for name in group]
+            if any(len(group) > 1 for group in matches):
                 choices = columns.listing(found)
-                raise ReplayError(f"there is a choice of columns: {choices}. Pick with {option}")
+                raise ReplayError(f"several columns match: {choices}. Select with {option}")
             return found
     return []

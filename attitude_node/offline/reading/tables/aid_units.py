@@ -1,4 +1,4 @@
-"""The unit that the name of a speed, a heading or a coordinate states."""
+"""Parse the unit in the name of a speed, heading or coordinate column."""
 
 import math
 import re
@@ -42,7 +42,7 @@ _ANGLES = {
 _COORDINATES = {form: factor / DEGREE for form, factor in _ANGLES.items()}
 _TIMES_1E7 = re.compile(r"(?<![a-z\d])(deg ?)?1?e7\b", re.I)  # MAVLink's integer degrees
 # Units of other quantities, and those that cannot be converted without knowing the robot.
-_FOREIGN = [
+_UNSUPPORTED = [
     rf"(deg|rad|rev)({_PER_SECOND}|{_PER}(min|h|hr))|dps|rps|e?rpm|revs?|(?<!\d )hz",
     rf"{RAW.pattern}|pulses?|steps?|pwm|percent|pct|mils?|gons?|arc ?(sec|min)",
     r"[cmk]m|ft|feet|meters?|metres?|miles?|(?<=\b[xyz] )m|m (h|hr|min)|d+mm+(ss)?|dms",
@@ -51,16 +51,16 @@ _FOREIGN = [
 _UNITS = {SPEED: _SPEEDS, ANGLE: _ANGLES, COORDINATE: _COORDINATES}
 _REMEDIES = {
     SPEED: "convert it to m/s. For a wheel, that is its rate in rad/s times its radius in m",
-    ANGLE: "convert it to degrees, and end its name in (deg)",
+    ANGLE: "if it is in degrees or radians, pass --heading-unit deg or rad; otherwise convert it",
     COORDINATE: "convert it to decimal degrees, and end its name in (deg)",
 }
-_REMARK = re.compile(r"c?cw|(counter ?|anti ?)?clockwise|bearing|azimuth", re.I)
+_DIRECTION_NOTE = re.compile(r"c?cw|(counter ?|anti ?)?clockwise|bearing|azimuth", re.I)
 
 
 def stated_factor(name: Name, quantity: str) -> float | None:
     """Return the factor to m/s, to rad or to a coordinate's degrees; None if no unit is stated.
 
-    Refuse a unit that cannot be converted.
+    Raises `ReplayError` for a unit that cannot be converted.
     """
     text = (
         without_topic(name.text).translate(DEGREE_SIGNS).replace("_", " ").replace("%", " percent ")
@@ -69,19 +69,18 @@ def stated_factor(name: Name, quantity: str) -> float | None:
     if quantity == COORDINATE and _TIMES_1E7.search(text):
         return 1e-7
     words = " ".join(words_of(text))
-    foreign = [(form, None) for form in (*_FOREIGN, *_SPEEDS, *_ANGLES)]
+    unsupported = [(form, None) for form in (*_UNSUPPORTED, *_SPEEDS, *_ANGLES)]
     matches = [
         (set(range(*match.span())), factor)
-        for form, factor in [*_UNITS[quantity].items(), *foreign]
+        for form, factor in [*_UNITS[quantity].items(), *unsupported]
         for match in re.finditer(rf"\b({form})\b", words)
     ]
-    # A part of a longer match is no unit: `rad/s` is not `rad`.
+    # Ignore a match that is part of a longer one: `rad/s` is not `rad`.
     whole = (f for span, f in matches if f and not any(span < other for other, _ in matches))
     factor = next(whole, None)
-    if (factor is None and (matches or _is_odd(name, quantity))) or has_scale(name.text):
+    if (factor is None and (matches or _has_unknown_unit(name, quantity))) or has_scale(name.text):
         raise ReplayError(
-            f"the unit of {name.text!r} is not one that is known for this column: "
-            + _REMEDIES[quantity]
+            f"the unit of {name.text!r} is not supported for this input: " + _REMEDIES[quantity]
         )
     return factor and factor * multiplier_of(name.text)
 
@@ -89,14 +88,14 @@ def stated_factor(name: Name, quantity: str) -> float | None:
 def is_aid_unit(text: str) -> bool:
     """Return whether a whole text is the unit of a speed or an angle, convertible or not."""
     words = " ".join(words_of(text.translate(DEGREE_SIGNS)))
-    return any(re.fullmatch(form, words) for form in (*_SPEEDS, *_ANGLES, *_FOREIGN))
+    return any(re.fullmatch(form, words) for form in (*_SPEEDS, *_ANGLES, *_UNSUPPORTED))
 
 
-def _is_odd(name: Name, quantity: str) -> bool:
-    """Return whether brackets hold something that may be a unit."""
-    inside = name.odd_unit or ""
-    if quantity == COORDINATE:  # those often hold a datum or a hemisphere
+def _has_unknown_unit(name: Name, quantity: str) -> bool:
+    """Return whether the name has text in brackets that looks like an unsupported unit."""
+    inside = name.unknown_unit or ""
+    if quantity == COORDINATE:  # these brackets often hold a datum or a hemisphere
         return inside == "m"
-    if _REMARK.fullmatch(inside):
+    if _DIRECTION_NOTE.fullmatch(inside):
         return False
     return bool(inside) or (name.unit is not None and name.unit.role == "accel")

@@ -1,4 +1,4 @@
-"""The frames that columns' names state, and the way from one frame to another."""
+"""Parse the coordinate frame in a column name, and convert between frames."""
 
 import re
 
@@ -8,55 +8,55 @@ from attitude_node.kinematics import multiply, quaternion_from_matrix
 from attitude_node.offline.batch import Floats
 from attitude_node.offline.reading.tables.words import without_topic, words_of
 
-# The letters give the directions of x, y and z: forward, right, down; north, east, down.
+# The letters give the directions of x, y and z: frd is forward, right, down.
 BODY_FRAMES = ("flu", "frd", "rfu", "rdf")
 WORLD_FRAMES = ("enu", "ned", "nwu")
-SOME_BODY = "body"
-_SOME_WORLD = ("world", "earth", "global", "nav", "map")
+GENERIC_BODY = "body"
+_GENERIC_WORLD = ("world", "earth", "global", "nav", "map")
 _KNOWN = (*BODY_FRAMES, *WORLD_FRAMES, "neu", "ecef", "eci")
 _OPPOSITE = dict(zip("fblrudewns", "bfrlduwesn", strict=True))
 _OPTICAL = re.compile(r"optical[ _]?(frame|[)\]])", re.I)  # and not optical flow
-# Words that name where a reading comes from, as in `nav_gyro_x` and `rigid_body_vx`.
+# Words that name a reading's source rather than its frame, as in `nav_gyro_x` and `rigid_body_vx`.
 _SOURCE = re.compile(r"^(nav|map)\b|\brigid body\b")
 
 
 def frame_of(text: str) -> str | None:
-    """Return the frame that a name states: one with known axes, or else a word such as world."""
+    """Return the frame in a name: one with known axes, or else a generic word such as "world"."""
     own_words = _SOURCE.sub("", " ".join(words_of(without_topic(text)))).split()
     found = [word for word in words_of(_OPTICAL.sub(" rdf ", text)) if word in _KNOWN]
-    found += [word for word in (SOME_BODY, *_SOME_WORLD) if word in own_words]
+    found += [word for word in (GENERIC_BODY, *_GENERIC_WORLD) if word in own_words]
     return found[0] if found else None
 
 
 def is_frame(text: str) -> bool:
     """Return whether a text, such as that in a name's brackets, only names a frame."""
     words = set(words_of(text)) - {"frame", "axes", "in"}
-    return bool(words) and words <= {*_KNOWN, "optical", SOME_BODY, *_SOME_WORLD}
+    return bool(words) and words <= {*_KNOWN, "optical", GENERIC_BODY, *_GENERIC_WORLD}
 
 
 def is_fixed_to_earth(frame: str | None) -> bool:
-    """Return whether a stated frame does not turn with the body."""
-    return frame not in (None, SOME_BODY, *BODY_FRAMES)
+    """Return whether a stated frame does not rotate with the body."""
+    return frame not in (None, GENERIC_BODY, *BODY_FRAMES)
 
 
 def reordering(directions: str, wanted: str) -> list[tuple[int, float]]:
-    """Return, for each wanted direction, which of `directions` lies along it, and the sign.
+    """Return, for each axis in `wanted`, the index of the parallel axis in `directions` and a sign.
 
-    A direction that none lies along is left out.
+    An axis with no parallel in `directions` is left out.
     """
     return [
-        (place, 1.0 if direction == target else -1.0)
+        (index, 1.0 if direction == target else -1.0)
         for target in wanted
-        for place, direction in enumerate(directions)
+        for index, direction in enumerate(directions)
         if direction in (target, _OPPOSITE[target])
     ]
 
 
 def rotation(frame: str, wanted: str) -> Floats:
     """Return the matrix that takes a vector's components in `frame` to those in `wanted`."""
-    return np.array([sign * np.eye(3)[place] for place, sign in reordering(frame, wanted)])
+    return np.array([sign * np.eye(3)[index] for index, sign in reordering(frame, wanted)])
 
 
 def in_world(quat: Floats, frame: str, world_frame: str) -> Floats:
-    """Return orientations (rows of w, x, y, z) in the world `frame` as those in `world_frame`."""
+    """Convert orientations (rows of w, x, y, z) from the world frame `frame` to `world_frame`."""
     return np.array(multiply(quaternion_from_matrix(rotation(frame, world_frame)), quat.T)).T

@@ -1,4 +1,4 @@
-"""A table's time column as integer nanoseconds."""
+"""Parse a table's timestamps into integer nanoseconds."""
 
 import re
 from contextlib import suppress
@@ -29,12 +29,12 @@ _ROSTOPIC_STAMP = "field header stamp"
 _TICKS = "sample time fine"
 
 
-class RuinedStampsError(ReplayError):
-    """The column is a clock, but too coarse to tell the samples apart."""
+class CoarseStampsError(ReplayError):
+    """The column holds timestamps, but they are too coarse to tell the samples apart."""
 
 
 class Clock:
-    """Reads one column, or seconds and their fraction from two. `rows` are the first samples."""
+    """Reads timestamps from one column, or two (seconds, fraction). `rows` are the first rows."""
 
     def __init__(
         self, columns: list[Name], rows: list[Row], mark: str | None, unit: str | None
@@ -42,7 +42,7 @@ class Clock:
         self.columns = columns
         self.unit_is_inferred = False
         self._mark = mark
-        self._previous_ns = self._carried_ns = 0
+        self._previous_ns = self._wrapped_ns = 0
         first = columns[0]
         stated = TIME_UNITS[unit] if unit else None
         self._fraction_ns = int((fraction_unit(columns[-1]) or stated or TIME_UNITS["ns"]).scale)
@@ -56,11 +56,12 @@ class Clock:
                 values.append(self.read(cells))
         if len(values) <= len(rows) / 2:
             raise ReplayError(
-                f"{first.text!r} holds no times (line {rows[0][0]}: {texts[0][:40]!r}): "
-                "give numbers, hh:mm:ss.fff or ISO dates with --time-column"
+                f"{first.text!r} does not contain timestamps (line {rows[0][0]}: "
+                f"{texts[0][:40]!r}): use --time-column to select a column of numbers, "
+                "hh:mm:ss.fff times or ISO dates"
             )
         step = _typical_step(values, first, texts)
-        self._previous_ns = self._carried_ns = 0
+        self._previous_ns = self._wrapped_ns = 0
         self._limit_ns = _LIMIT_NS
         self.unit = TIME_UNITS["s"]
         if not self._is_calendar and len(columns) == 1:
@@ -69,7 +70,7 @@ class Clock:
         self.step_s = step * self.unit.scale / 1e18
 
     def read(self, cells: list[str]) -> int:
-        """Return a row's time. Raises ValueError where it has none."""
+        """Return a row's timestamp in ns. Raises ValueError if it has none."""
         text = cells[self.columns[0].index]
         if self._is_calendar:
             stamp_ns = self._calendar_ns(tidy(text))
@@ -88,14 +89,14 @@ class Clock:
 
     def _unit(self, size: float, step: float) -> Unit:
         name = self.columns[0]
-        stated = name.unit or (None if name.odd_unit else unit_of(name.group))
+        stated = name.unit or (None if name.unknown_unit else unit_of(name.group))
         if stated and stated.role == "time":
             if not step or 1e3 <= step * stated.scale <= 5e9:
                 return stated
-            if stated.scale <= 1e9:  # a longer one may be no unit at all, as in `time_of_day`
+            if stated.scale <= 1e9:  # a longer one may be just a word, as in `time_of_day`
                 raise ReplayError(
-                    f"{name.text!r} steps by {step:g} {stated.name}, which is no IMU's rate: "
-                    "give its true unit with --time-unit"
+                    f"{name.text!r} advances by {step:g} {stated.name} per row, which is "
+                    "implausible for an IMU: pass the correct unit with --time-unit"
                 )
         if name.group == _ROSTOPIC_STAMP:
             return TIME_UNITS["ns"]
@@ -103,7 +104,7 @@ class Clock:
             is_date = 3e17 < size * unit.scale < _LIMIT_NS
             if is_date and (not step or 2e4 <= step * unit.scale <= 1.1e9):
                 return unit
-        # From 2.5 Hz to 2.5 kHz one unit fits. A step of exactly 1 may as well be a counter.
+        # From 2.5 Hz to 2.5 kHz only one unit fits. A step of exactly 1 could be a counter.
         self.unit_is_inferred = True
         if name.group == _TICKS and 5 <= step <= 1000:
             return Unit("time", "0.1 ms", 1e5)
@@ -112,8 +113,9 @@ class Clock:
             if not step or (lowest_ns <= step * unit.scale < 4e8 and not 0.4 <= step <= 1.0):
                 return unit
         raise ReplayError(
-            f"{name.text or 'the time column'!r} steps by {step:g}, in a unit that the header does "
-            "not tell: give --time-unit, or the step in seconds with -p constant_dt:=0.01"
+            f"{name.text or 'the time column'!r} advances by {step:g} per row, and the header "
+            "gives no unit: pass --time-unit, or the sample period in seconds, such as "
+            "-p constant_dt:=0.01"
         )
 
     def _calendar_ns(self, text: str) -> int:
@@ -134,16 +136,16 @@ class Clock:
         if parts["year"]:
             day = date(int(parts["year"]), int(parts["month"]), int(parts["day"]))
             return stamp_ns + (day - date(1970, 1, 1)).days * _DAY_NS
-        # 01/02/2024 could be either month, so only the time of day is used. It wraps.
+        # 01/02/2024 could be January or February, so only the time of day is used, unwrapped.
         period_ns = _DAY_NS if parts["hour"] else _DAY_NS // 24
         if self._previous_ns - stamp_ns > period_ns / 2:
-            self._carried_ns += period_ns
+            self._wrapped_ns += period_ns
         self._previous_ns = stamp_ns
-        return stamp_ns + self._carried_ns
+        return stamp_ns + self._wrapped_ns
 
 
 class SampleCounter:
-    """A clock from a stated rate. A counter in the table, if there is one, shows lost samples."""
+    """Generates timestamps from a stated rate. A counter column, if any, reveals lost samples."""
 
     def __init__(self, columns: list[Name], rate_hz: float) -> None:
         self.columns = columns
@@ -152,7 +154,7 @@ class SampleCounter:
         self._steps = -1
 
     def read(self, cells: list[str]) -> int:
-        """Return the next sample's time. Raises ValueError for a counter that is no number."""
+        """Return the next sample's time. Raises ValueError for a counter that is not a number."""
         count = int(tidy(cells[self.columns[0].index])) if self.columns else None
         step = 1 if count is None or self._last is None else (count - self._last) % _COUNTER_WRAP
         self._last, self._steps = count, self._steps + (step if step < _COUNTER_WRAP // 2 else 1)
@@ -164,7 +166,7 @@ class SampleCounter:
 
 
 def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:
-    """Return the step over several samples, which bursts do not distort; 0 for a single one."""
+    """Return the median step, measured over several samples to smooth bursts; 0 for one sample."""
     steps = [after - before for before, after in pairwise(values)]
     if not steps:
         return 0.0
@@ -172,16 +174,16 @@ def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:
         text = texts[len(texts) // 2]
         cause = "a spreadsheet has rounded them" if "e+" in text.lower() else "they are too coarse"
         cause = cause if any(values) else "they are all zero"
-        raise RuinedStampsError(
-            f"the stamps in {name.text or 'the time column'!r} do not advance from row to row "
-            f"({text[:40]}): {cause}. Use the logger's own file, or give the step in seconds "
-            "with -p constant_dt:=0.01. If another column has the fraction of a second, give "
-            "both, as in --time-column sec,nanosec"
+        raise CoarseStampsError(
+            f"the timestamps in {name.text or 'the time column'!r} do not advance from row to row "
+            f"({text[:40]}): {cause}. Use the logger's original file, or pass the sample period "
+            "in seconds, such as -p constant_dt:=0.01. If another column has the fraction of a "
+            "second, pass both columns, such as --time-column sec,nanosec"
         )
     if sum(step < 0 for step in steps) > 0.4 * len(steps) > 1:
         raise ReplayError(
-            f"the stamps in {name.text or 'the time column'!r} run backwards or are out of order: "
-            "sort the rows by time, or name the clock with --time-column"
+            f"the timestamps in {name.text or 'the time column'!r} run backwards or are out of "
+            "order: sort the rows by time, or select another column with --time-column"
         )
     span = min(20, max(1, len(steps) // 3))
     return (

@@ -1,4 +1,4 @@
-"""Which columns hold what: from the header, or from the user's options."""
+"""Find the columns of each quantity, from the header or from the user's options."""
 
 import re
 from collections import defaultdict
@@ -26,21 +26,21 @@ def vector_groups(names: list[Name], role: str) -> list[list[Name]]:
     return found
 
 
-def find_vector(names: list[Name], role: str, option: str, within: str | None) -> list[Name]:
-    """Return a quantity's columns, or none. `within` is a word that settles a choice."""
+def find_vector(names: list[Name], role: str, option: str, keyword: str | None) -> list[Name]:
+    """Return a quantity's columns, or []. `keyword` selects among several candidates."""
     groups = vector_groups(names, role)
-    if within:
-        wanted = f" {' '.join(words_of(within))} "
+    if keyword:
+        wanted = f" {' '.join(words_of(keyword))} "
         groups = [item for item in groups if wanted in f" {item[0].group} "] or (
             groups if role == "accel" else []
         )
     if not groups:
         return []
-    least = min(group[0].doubt for group in groups)
-    best = [group for group in groups if group[0].doubt == least]
+    lowest = min(group[0].penalty for group in groups)
+    best = [group for group in groups if group[0].penalty == lowest]
     if len(best) > 1 or len(best[0]) > (4 if role == "quat" else 3):
         choices = "; ".join(listing(group) for group in best)
-        raise ReplayError(f"there is a choice of {role} columns: {choices}. Pick with {option}")
+        raise ReplayError(f"several sets of {role} columns match: {choices}. Select with {option}")
     return best[0]
 
 
@@ -48,7 +48,7 @@ def named_columns(names: list[Name], given: str, count: int, option: str) -> lis
     """Return the columns that the user gave by name or by number, counted from 1."""
     parts = given.split(",") if count > 1 else [given]
     if len(parts) != count:
-        raise ReplayError(f"{option} takes {count} names or numbers with commas between: {given}")
+        raise ReplayError(f"{option} takes {count} comma-separated names or numbers, not {given}")
     chosen = []
     for part in map(_folded, parts):
         found = [name for name in names if _folded(name.text) == part]
@@ -58,7 +58,9 @@ def named_columns(names: list[Name], given: str, count: int, option: str) -> lis
         found = found or [name for name in names if str(name.index + 1) == part]
         if len(found) != 1:
             cause = "several columns are" if found else "no column is"
-            raise ReplayError(f"{option}: {cause} called {part!r}; the columns: {listing(names)}")
+            raise ReplayError(
+                f"{option}: {cause} called {part!r}; the columns are: {listing(names)}"
+            )
         chosen += found
     if len(set(chosen)) < count:
         raise ReplayError(f"{option} names one column twice: {given}")
@@ -70,17 +72,17 @@ def counter(names: list[Name]) -> list[Name]:
     return [name for name in names if re.fullmatch(r"(packet |sample )?count(er)?", name.group)][:1]
 
 
-def beside(names: list[Name], gyro: Name, ending: str) -> Name | None:
-    """Return the field of the gyro's own Imu message whose words end so."""
+def sibling_field(names: list[Name], gyro: Name, ending: str) -> Name | None:
+    """Return the column from the gyro's own Imu message whose name ends in `ending`."""
     topic = gyro.group.partition("angular velocity")[0]
     pattern = re.compile(rf"{re.escape(topic)}(header )?{ending}")
     return next((name for name in names if pattern.fullmatch(" ".join(words_of(name.text)))), None)
 
 
 def listing(names: list[Name]) -> str:
-    """Return columns for a message."""
-    shown = [name.text[:60] or f"column {name.index + 1}" for name in names[:24]]
-    return ", ".join(shown) + (f" and {len(names) - 24} more" if len(names) > 24 else "")
+    """Format column names for a message."""
+    texts = [name.text[:60] or f"column {name.index + 1}" for name in names[:24]]
+    return ", ".join(texts) + (f" and {len(names) - 24} more" if len(names) > 24 else "")
 
 
 def _folded(text: str) -> str:

@@ -45,12 +45,12 @@ class Header:
     rate_hz: float | None = None  # as a title line states it
 
 
-def find_header(lines: list[str], lead: str | None = "gyro", file_name: str = "") -> Header:
-    """Return the layout of a table that starts with these lines, and has that sensor or any.
+def find_header(lines: list[str], primary: str | None = "gyro", file_name: str = "") -> Header:
+    """Find the header in a table's first lines, by the columns of `primary` (None: any sensor).
 
     Columns that are called just x, y and z take their sensor from `file_name`.
     """
-    header = _find_header(lines, [lead] if lead else ["gyro", "accel", "mag"])
+    header = _find_header(lines, [primary] if primary else ["gyro", "accel", "mag"])
     names, stem = header.names, file_name.partition(".")[0]
     if parse_name(0, f"{stem} x").role and not any(name.role for name in names):
         bare = [name.axis in ("x", "y", "z") and not name.group for name in names]
@@ -64,56 +64,56 @@ def find_header(lines: list[str], lead: str | None = "gyro", file_name: str = ""
 
 
 def _find_header(lines: list[str], roles: list[str]) -> Header:
-    filled = [(index, line) for index, line in enumerate(lines) if line.strip()]
-    if not filled:
+    non_empty = [(index, line) for index, line in enumerate(lines) if line.strip()]
+    if not non_empty:
         raise ReplayError("the file is empty")
-    separator = _separator([line for _, line in filled])
-    rows = [(index, cells_of(line, separator)) for index, line in filled[: MAX_TITLE_LINES + 50]]
+    separator = _separator([line for _, line in non_empty])
+    rows = [(index, cells_of(line, separator)) for index, line in non_empty[: MAX_TITLE_LINES + 50]]
     rows = [(index, cells) for index, cells in rows if "".join(cells).strip()]
-    data = [place for place, (_, cells) in enumerate(rows) if _is_data(cells)]
+    data = [position for position, (_, cells) in enumerate(rows) if _is_data(cells)]
 
-    # Titles can hold numbers too, so the header is sought first by what it says.
-    for place in range(min(len(rows), MAX_TITLE_LINES + 1)):
-        if place not in data:
-            names, taken = _names_at([cells for _, cells in rows], place, separator)
+    # Title lines can contain numbers too, so first look for a row with sensor column names.
+    for position in range(min(len(rows), MAX_TITLE_LINES + 1)):
+        if position not in data:
+            names, used = _names_at([cells for _, cells in rows], position, separator)
             if any(vector_groups(names, role) for role in roles):
-                return Header(separator, names, rows[place + taken - 1][0] + 1)
+                return Header(separator, names, rows[position + used - 1][0] + 1)
     if not data:
         raise ReplayError(
-            f"this is not a bag, and its first {MAX_TITLE_LINES} lines hold no table of numbers "
-            f"(it starts with {filled[0][1].strip()[:60]!r})"
+            f"this is not a bag, and its first {MAX_TITLE_LINES} lines contain no table of numbers "
+            f"(it starts with {non_empty[0][1].strip()[:60]!r})"
         )
-    width = Counter(len(rows[place][1]) for place in data).most_common(1)[0][0]
-    first = next(place for place in data if len(rows[place][1]) == width)
-    for place in range(max(0, first - _HEADER_ROWS), first):
-        names, taken = _names_at([cells for _, cells in rows], place, separator)
-        if place not in data and sum(bool(name.text) for name in names) > max(2, width / 2):
-            return Header(separator, names, rows[place + taken - 1][0] + 1)
+    width = Counter(len(rows[position][1]) for position in data).most_common(1)[0][0]
+    first = next(position for position in data if len(rows[position][1]) == width)
+    for position in range(max(0, first - _HEADER_ROWS), first):
+        names, used = _names_at([cells for _, cells in rows], position, separator)
+        if position not in data and sum(bool(name.text) for name in names) > max(2, width / 2):
+            return Header(separator, names, rows[position + used - 1][0] + 1)
     cells = rows[first][1]
     is_echo = width == len(_IMU_FIELDS) and cells[1].isdigit() and not is_number(cells[2])
     texts = _IMU_FIELDS if is_echo else [""] * width
     return Header(separator, [parse_name(*item) for item in enumerate(texts)], rows[first][0])
 
 
-def no_columns(header: Header, lead: str) -> ReplayError:
-    """Return the refusal of a table in which the sensor whose rows count is not found."""
-    cure = "--time-column, --gyro-columns and --accel-columns"
-    cure = cure if lead == "gyro" else f"--{lead}-columns"
+def no_columns(header: Header, primary: str) -> ReplayError:
+    """Return the error for a table that has no columns for its primary sensor."""
+    options = "--time-column, --gyro-columns and --accel-columns"
+    options = options if primary == "gyro" else f"--{primary}-columns"
     if not any(name.text for name in header.names):
-        return ReplayError(f"the file has no header: give the columns' numbers with {cure}")
+        return ReplayError(f"the file has no header: pass the column numbers with {options}")
     return ReplayError(
-        f"no IMU columns: no {lead} x, y and z among {listing(header.names)}. "
-        f"If they are there under other names, give them with {cure}"
+        f"no IMU columns: no {primary} x, y and z among {listing(header.names)}. "
+        f"If they have other names, pass those with {options}"
     )
 
 
 def is_comment(cells: list[str]) -> bool:
-    """Return whether a row among the data is a remark."""
+    """Return whether a row among the data is a comment."""
     return cells[0].lstrip().startswith(("# ", "//", "```"))
 
 
 def repeats_header(names: list[Name], number: int, cells: list[str]) -> bool:
-    """Return whether a row is the header again, as in joined logs. Refuse a different one."""
+    """Return whether a row repeats the header, as in concatenated logs. Reject a new header."""
     again = _names_at([cells], 0, ",")[0]
     pairs = zip(names, again, strict=False)
     if len(again) == len(names) and all(_same(old, new) for old, new in pairs):
@@ -127,7 +127,7 @@ def _separator(lines: list[str]) -> str:
     """Return the separator that gives the most rows of numbers and the fewest unsplit ones."""
     sample = lines[-20:] + lines[:: max(1, len(lines) // 20)]
 
-    def fit(separator: str) -> tuple[int, int]:
+    def score(separator: str) -> tuple[int, int]:
         rows = [cells_of(line, separator) for line in sample]
         # With decimal commas, a cut at the commas also gives numbers, but leaves `5;0` between.
         joined = re.compile(r"\d\s*[;\t|]\s*-?\d|^\d+ +-?\d+$")
@@ -137,37 +137,37 @@ def _separator(lines: list[str]) -> str:
         titles = max(len(row) for row in rows) if not good and separator != " " else 0
         return (len(good) // (2 if separator == " " else 1), titles)
 
-    return max(SEPARATORS, key=fit)
+    return max(SEPARATORS, key=score)
 
 
 def _same(first: Name, again: Name) -> bool:
-    """The first may have had its unit from a row of units."""
+    """Compare two names. `first` may have had a unit appended from a row of units."""
     return first.text == again.text or first.text.startswith(f"{again.text} (")
 
 
 def _is_data(cells: list[str]) -> bool:
-    filled = [cell for cell in map(tidy, cells[:400]) if cell]
-    numbers = sum(map(is_number, filled))
-    return numbers >= 3 and numbers >= len(filled) / 3
+    non_empty = [cell for cell in map(tidy, cells[:400]) if cell]
+    numbers = sum(map(is_number, non_empty))
+    return numbers >= 3 and numbers >= len(non_empty) / 3
 
 
 def _are_units(cells: list[str]) -> bool:
     """Return whether a row states units: at least three, or else nothing but units."""
-    filled = [cell for cell in cells if tidy(cell)]
-    known = [cell for cell in filled if unit_of(cell)]
+    non_empty = [cell for cell in cells if tidy(cell)]
+    known = [cell for cell in non_empty if unit_of(cell)]
     if len(known) >= 3:
         return True
-    return bool(filled) and all(cell in known or is_aid_unit(cell) for cell in filled)
+    return bool(non_empty) and all(cell in known or is_aid_unit(cell) for cell in non_empty)
 
 
-def _names_at(rows: list[list[str]], place: int, separator: str) -> tuple[list[Name], int]:
+def _names_at(rows: list[list[str]], position: int, separator: str) -> tuple[list[Name], int]:
     """Return the names in a row, with any row of axes and of units below it, and the rows used."""
-    texts = list(rows[place])
+    texts = list(rows[position])
     texts[0] = texts[0].strip().lstrip("#%").removeprefix("//").strip()
     if separator == " " and not texts[0]:
         del texts[0]
-    taken = 1
-    for below in rows[place + 1 : place + 3]:
+    used = 1
+    for below in rows[position + 1 : position + 3]:
         cells = [cell.strip().strip("#()[]").strip() for cell in below]
         cells += [""] * (len(texts) - len(cells))
         texts += [""] * (len(cells) - len(texts))
@@ -181,7 +181,7 @@ def _names_at(rows: list[list[str]], place: int, separator: str) -> tuple[list[N
             texts = [f"{text} ({cell})" if tidy(cell) else text for text, cell in pairs]
         else:
             break
-        taken += 1
+        used += 1
     while texts and not texts[-1].strip():
         texts.pop()
-    return [parse_name(*item) for item in enumerate(texts)], taken
+    return [parse_name(*item) for item in enumerate(texts)], used

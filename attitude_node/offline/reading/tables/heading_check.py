@@ -1,4 +1,4 @@
-"""A check, against the gyro, of a heading whose header leaves its unit or its direction open."""
+"""Check a heading column against the gyro when the header omits its unit or direction."""
 
 import math
 from collections import Counter
@@ -16,40 +16,40 @@ from attitude_node.offline.reading.tables.heading_columns import HeadingColumns
 from attitude_node.offline.reading.tables.words import words_of
 from attitude_node.parameters import Parameters
 
-_LEAST_TURN_RAD = 0.15  # well above a heading's noise
-_TOLERANCE = 0.3  # of a turn, for the heading's delay and the gyro's bias
-_LONGEST_STEP_S = 0.5  # the turn during a longer gap is unknown
-_MAJORITY = 2.0  # times the votes of the next best: a wrapped angle can fit by chance
-_LEAST_DOUBT = 1e-3  # an angle that stays smaller is zero in any unit
+_MIN_TURN_RAD = 0.15  # well above a heading's noise
+_TOLERANCE = 0.3  # fraction of a turn; allows for heading latency and gyro bias
+_MAX_STEP_S = 0.5  # the turn during a longer gap is unknown
+_MAJORITY = 2.0  # required vote ratio over the runner-up: a wrapped angle can match by chance
+_NEGLIGIBLE_ANGLE = 1e-3  # if the heading never exceeds this, its unit does not matter
 
 
 class HeadingCheck:
     """Each turn that the gyro measures votes for the unit and the direction that fit it."""
 
     def __init__(self, columns: HeadingColumns, gyro_factor: float) -> None:
-        """`gyro_factor` takes the rates that `add` is given to rad/s."""
+        """`gyro_factor` converts the rates passed to `add` to rad/s."""
         self._columns, self._gyro_factor = columns, gyro_factor
         self._factors = columns.factors if columns.knows_unit else [1.0, DEGREE]
         self._factor_votes: Counter[float] = Counter()
         self._sign_votes: Counter[float] = Counter()
         self._pending: list[tuple[int, float]] = []
-        self._start: tuple[float, float] | None = None  # the heading and the turn, as a turn began
+        self._start: tuple[float, float] | None = None  # (heading, gyro angle) at the turn's start
         self._turn_rad = self._largest = 0.0
         self._samples, self._last_ns = 0, 0
 
     def take(self, sample: int, value: float) -> None:
-        """Keep a cell of the heading that stands before the sample with this number."""
+        """Store a heading value that precedes the sample with this index."""
         if math.isfinite(value):
             self._pending.append((sample, value))
             self._largest = max(self._largest, abs(value))
 
     def add(self, stamp_ns: Stamps, gyro: Floats, accel: Floats | None) -> None:
-        """Compare the headings so far with the next samples."""
+        """Integrate a batch of gyro samples, and compare the stored headings with the result."""
         steps_s = np.diff(stamp_ns, prepend=self._last_ns if self._samples else stamp_ns[0]) * 1e-9
         with np.errstate(all="ignore"):
             up = (0, 0, 1) if accel is None else accel / np.linalg.norm(accel, axis=1)[:, None]
             turns = (gyro * up).sum(axis=1) * self._gyro_factor * steps_s
-        usable = (steps_s > 0.0) & (steps_s < _LONGEST_STEP_S) & (np.abs(turns) < math.pi)
+        usable = (steps_s > 0.0) & (steps_s < _MAX_STEP_S) & (np.abs(turns) < math.pi)
         turned = self._turn_rad + np.cumsum(np.where(usable, turns, 0.0))
         first, self._samples = self._samples, self._samples + len(turned)
         for sample, value in self._pending:
@@ -63,20 +63,20 @@ class HeadingCheck:
         columns, found = self._columns, []
         name = listing(columns.names)
         factor, sign = _winner(self._factor_votes), _winner(self._sign_votes)
-        if not columns.knows_unit and factor != 1.0 and self._largest > _LEAST_DOUBT:
-            verdict = "the gyro shows that it is in degrees" if factor else "it may be in degrees"
-            message = f"{name} states no unit and was read as radians, but {verdict}"
-            remedy = "give --heading-unit deg" + ("" if factor else ", or --heading-unit rad")
+        if not columns.knows_unit and factor != 1.0 and self._largest > _NEGLIGIBLE_ANGLE:
+            evidence = "the gyro shows that it is in degrees" if factor else "it may be in degrees"
+            message = f"{name} has no unit and was read as radians, but {evidence}"
+            remedy = "pass --heading-unit deg" + ("" if factor else ", or --heading-unit rad")
             found.append(input_finding("heading_unit", WARN, message, remedy))
         may_be_bearing = not {"heading", "hdg", "compass"}.isdisjoint(words_of(name))
-        is_doubtful = sign == -1.0 or (sign is None and may_be_bearing)
-        if not columns.knows_direction and columns.sign > 0.0 and is_doubtful:
-            verdict = "the gyro shows that it turns" if sign else "it may count"
+        is_suspect = sign == -1.0 or (sign is None and may_be_bearing)
+        if not columns.knows_direction and columns.sign > 0.0 and is_suspect:
+            evidence = "the gyro shows that it increases" if sign else "it may increase"
             message = (
-                f"{name} was read as a counterclockwise yaw, but {verdict} clockwise, as a "
+                f"{name} was read as a counterclockwise yaw, but {evidence} clockwise, as a "
                 "compass bearing does"
             )
-            remedy = "give -p heading_convention:=bearing"
+            remedy = "pass -p heading_convention:=bearing"
             remedy += "" if sign else ", or -p heading_convention:=yaw"
             found.append(input_finding("heading_direction", WARN, message, remedy))
         return found
@@ -84,13 +84,13 @@ class HeadingCheck:
     def _compare(self, value: float, turned_rad: float, knows_up: bool) -> None:
         start_value, start_rad = self._start = self._start or (value, turned_rad)
         turn_rad = turned_rad - start_rad
-        if abs(turn_rad) < _LEAST_TURN_RAD:
+        if abs(turn_rad) < _MIN_TURN_RAD:
             return
         self._start = value, turned_rad
         for factor in self._factors:
             for sign in (1.0, -1.0):
-                miss = (sign * factor * (value - start_value) - turn_rad + math.pi) % math.tau
-                if abs(miss - math.pi) < _TOLERANCE * abs(turn_rad):
+                error = (sign * factor * (value - start_value) - turn_rad + math.pi) % math.tau
+                if abs(error - math.pi) < _TOLERANCE * abs(turn_rad):
                     self._factor_votes[factor] += 1
                     self._sign_votes[sign] += knows_up
 

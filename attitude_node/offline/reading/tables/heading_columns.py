@@ -1,4 +1,4 @@
-"""A table's heading: an angle or a quaternion, brought to the convention that is in use."""
+"""A table's heading: an angle or a quaternion, converted to the configured convention."""
 
 import math
 import re
@@ -17,7 +17,7 @@ from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.sensor_frames import world_of
 from attitude_node.offline.reading.tables.words import words_of
 
-_MOST_RAD = 7.0  # a wrapped angle that is larger is in degrees
+_MAX_RAD = 7.0  # a wrapped angle that is larger is in degrees
 
 # By frame, the yaw of north and the sign of a counterclockwise turn. NED's yaw is a bearing.
 _YAWS = {"enu": (0.5 * math.pi, 1.0), "nwu": (0.0, 1.0), "ned": (0.0, -1.0)}
@@ -26,18 +26,18 @@ _CLOCKWISE = re.compile(r"\b(bearing|azimuth|course|cog|cw|clockwise)\b")
 
 
 class HeadingColumns(AidColumns):
-    """One angle, or w, x, y and z. A frame that the names state overrules the parameters."""
+    """One angle, or w, x, y and z. A frame in the column names overrides the parameters."""
 
     def __init__(self, names: list[Name], options: Options) -> None:
         parameters = options.parameters
         is_bearing = parameters.heading_convention == "bearing"
         self._wanted = "ned" if is_bearing else parameters.world_frame
-        is_typed, stated = "heading_convention" in options.typed, world_of(names)
-        if not stated and not is_typed and len(names) == 1:
+        is_overridden, stated = "heading_convention" in options.overrides, world_of(names)
+        if not stated and not is_overridden and len(names) == 1:
             stated = _frame_in_words(names[0])
         self._frame = stated or self._wanted
         self.sign = _YAWS[self._frame][1]
-        self.knows_direction = bool(stated) or is_bearing or is_typed
+        self.knows_direction = bool(stated) or is_bearing or is_overridden
         factor: float | None = 1.0
         if options.heading_unit and len(names) == 1:
             factor = DEGREE if options.heading_unit == "deg" else 1.0
@@ -47,12 +47,12 @@ class HeadingColumns(AidColumns):
         super().__init__(HEADING, names, [factor or 1.0] * len(names))
 
     def check_angles(self, values: list[float]) -> None:
-        """Refuse an angle without a unit whose first values cannot be in rad."""
+        """Reject a heading with no stated unit whose first values are too large for radians."""
         steps = [abs(after - before) for before, after in pairwise(values)]
-        if not self.knows_unit and values and max([abs(values[0]), *steps]) > _MOST_RAD:
+        if not self.knows_unit and values and max([abs(values[0]), *steps]) > _MAX_RAD:
             raise ReplayError(
-                f"{self.names[0].text or 'the heading'!r} is too large for rad: if it is in "
-                "degrees, give --heading-unit deg"
+                f"{self.names[0].text or 'the heading'!r} is too large for radians: if it is in "
+                "degrees, pass --heading-unit deg"
             )
 
     def _values(self, values: list[float]) -> Values:
@@ -71,7 +71,7 @@ class HeadingColumns(AidColumns):
 
 
 def _frame_in_words(name: Name) -> str | None:
-    """Return the frame whose yaw is what a name describes, as `bearing` does NED's."""
+    """Return the world frame that a name implies. For example, a bearing is a yaw in NED."""
     words = " ".join(words_of(name.text))
     if _COUNTERCLOCKWISE.search(words):
         return "nwu" if re.search(r"\bnorth\b", words) else "enu"

@@ -1,4 +1,4 @@
-"""How to read a table's rows: the columns, their units and the clock, settled from its start."""
+"""Determine a table's columns, units and timestamps from its header and first rows."""
 
 from collections import Counter
 from dataclasses import replace
@@ -35,40 +35,52 @@ class Layout:
     """`vectors` maps gyro, accel, mag, quat and the aiding inputs to the columns in use."""
 
     def __init__(
-        self, header: Header, rows: list[Row], options: Options, lead: str, gyro_frame: str | None
+        self,
+        header: Header,
+        rows: list[Row],
+        options: Options,
+        primary: str,
+        gyro_frame: str | None,
     ) -> None:
-        """`lead` is the sensor whose rows count. Only a gyro's table gives any other.
+        """`primary` is the sensor whose rows are the samples.
 
-        Another sensor's table is given the `gyro_frame` that the gyro's table states.
+        Other sensors are read only from a table whose primary sensor is the gyro. For a separate
+        accelerometer or magnetometer file, `gyro_frame` is the frame stated in the gyro's file.
         """
-        self._names, self._options, self.lead = header.names, options, lead
+        self._names, self._options, self.primary = header.names, options, primary
         self.parameters = options.parameters
         self.findings: list[Finding] = []
-        self.vectors = {lead: self._vector(lead, options.topic if lead == "gyro" else None)}
-        if not self.vectors[lead]:
-            raise no_columns(header, lead)
-        leading, self.gyro_frame = self.vectors[lead][0], gyro_frame
-        if lead == "gyro":
+        self.vectors = {
+            primary: self._vector(primary, options.topic if primary == "gyro" else None)
+        }
+        if not self.vectors[primary]:
+            raise no_columns(header, primary)
+        first_column, self.gyro_frame = self.vectors[primary][0], gyro_frame
+        if primary == "gyro":
             self._find_other_vectors()
             self.gyro_frame = sensor_frames.shared_frame(self.vectors["gyro"])
         signs = self._align_sensors()
         self.reference_frame = sensor_frames.world_of(self.vectors.get("quat", []))
         accel = list(zip(self.vectors.get("accel", []), signs.get("accel", []), strict=True))
-        self.aids = find_aids(self._names, rows, accel, options) if lead == "gyro" else []
+        self.aids = find_aids(self._names, rows, accel, options) if primary == "gyro" else []
         self.vectors |= {NAMES[aid.kind]: aid.names for aid in self.aids}
-        self.frame = columns.beside(self._names, leading, "frame id")
+        self.frame = columns.sibling_field(self._names, first_column, "frame id")
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
-        self.variances = [columns.beside(self._names, leading, ending) for ending in endings]
+        self.variances = [
+            columns.sibling_field(self._names, first_column, ending) for ending in endings
+        ]
 
-        self._settle_times(header, self._sample_rows(rows, leading, header.separator), leading)
+        self._choose_times(
+            header, self._sample_rows(rows, first_column, header.separator), first_column
+        )
         maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
         self.scales = self._scales(maker, signs)
-        if lead == "gyro":
+        if primary == "gyro":
             sensors = [*self.vectors["gyro"], *self.vectors.get("accel", [])]
             self.findings += sensor_frames.mount_notice(sensors, maker, options)
 
     def is_other_imu(self, cells: list[str]) -> bool:
-        """Return whether a row is another IMU's, in a table that mixes several."""
+        """Return whether a row belongs to another IMU, in a table that mixes several."""
         return bool(self._instance and instance_in(cells, self._instance) != self._first_imu)
 
     def description(self) -> dict[str, str]:
@@ -82,16 +94,16 @@ class Layout:
             read["reference" if role == "quat" else role] = columns.listing(names)
         return read
 
-    def _vector(self, role: str, within: str | None) -> list[Name]:
+    def _vector(self, role: str, keyword: str | None) -> list[Name]:
         option = f"--{role}-columns"
         if role in self._options.columns:
             return columns.named_columns(self._names, self._options.columns[role], 3, option)
-        choice = f"{option}, or --topic and a word of their names" if role in SI else option
-        found = columns.find_vector(self._names, role, choice, within)
+        choice = f"{option}, or with --topic and a word from their names" if role in SI else option
+        found = columns.find_vector(self._names, role, choice, keyword)
         named = [name for name in self._names if name.role == role]
         if len(named) > 1 and not found and role != "gyro":
             raise ReplayError(
-                f"the {role} lacks an axis, or is not among {columns.listing(named)}: give {option}"
+                f"the {role} lacks an axis, or is not among {columns.listing(named)}: pass {option}"
             )
         return found
 
@@ -100,22 +112,24 @@ class Layout:
         if "accel" not in options.files:
             self.vectors["accel"] = self._vector("accel", options.accel_topic or options.topic)
         if self.vectors.get("accel") == []:
-            remedy = "give --accel-columns, or --accel-file if another file has them"
+            remedy = "pass --accel-columns, or --accel-file if they are in another file"
             self._note("no_accel_columns", WARN, "no acceleration columns: tilt will drift", remedy)
         if self.parameters.use_mag and "mag" not in options.files:
             self.vectors["mag"] = self._vector("mag", options.mag_topic)
         elif not self.parameters.use_mag and columns.vector_groups(self._names, "mag"):
             message = "the magnetometer's columns are not used"
-            self._note("mag_unused", NOTICE, message, "-p use_mag:=true uses them")
+            self._note("mag_unused", NOTICE, message, "pass -p use_mag:=true to use them")
         if options.reference and "," in options.reference:
             quat = columns.named_columns(self._names, options.reference, 4, "--reference")
             self.vectors["quat"] = quat
         elif options.reference:
-            cure = "--reference W,X,Y,Z"
-            self.vectors["quat"] = columns.find_vector(self._names, "quat", cure, options.reference)
+            option = "--reference W,X,Y,Z"
+            self.vectors["quat"] = columns.find_vector(
+                self._names, "quat", option, options.reference
+            )
             if not self.vectors["quat"]:
                 raise ReplayError(
-                    f"no quaternion's columns hold {options.reference!r}: give {cure}"
+                    f"no quaternion column name contains {options.reference!r}: pass {option}"
                 )
         self.vectors = {role: names for role, names in self.vectors.items() if names}
 
@@ -128,8 +142,8 @@ class Layout:
             signs[role] = [sign for _, sign in aligned]
         return signs
 
-    def _settle_times(self, header: Header, samples: list[Row], leading: Name) -> None:
-        """Choose the rows that count, the decimal marks and the clock."""
+    def _choose_times(self, header: Header, samples: list[Row], first_column: Name) -> None:
+        """Determine which rows are samples, the decimal marks and the timestamp columns."""
         options, total = self._options, len(samples)
         self._instance = instance_column(self._names, samples)
         if self._instance:
@@ -139,31 +153,35 @@ class Layout:
         if "time" in options.columns:
             times = [given_time_columns(self._names, options.columns["time"])]
         else:
-            times = time_candidates(self._names, leading, samples)
+            times = time_candidates(self._names, first_column, samples)
         used = [name for group in (*self.vectors.values(), *times) for name in group]
         self.marks = decimal_marks(
             {name.index: [(n, tidy(cells[name.index])) for n, cells in samples] for name in used}
         )
         self.repeats = None
         if times and not self.parameters.constant_dt:
-            readings = [name for role in {self.lead, *SI} for name in self.vectors.get(role, [])]
+            readings = [name for role in {self.primary, *SI} for name in self.vectors.get(role, [])]
             self.repeats, samples = find_repeats(samples, times[0], readings)
-        self.used_share = len(samples) / total
+        self.used_fraction = len(samples) / total
         self.clock, self.arrival = choose_clocks(
             header, times, samples, self.marks, options, self.findings
         )
 
-    def _sample_rows(self, rows: list[Row], leading: Name, separator: str) -> list[Row]:
-        """Return the rows that hold a sample, padded to the header's width, and learn theirs."""
+    def _sample_rows(self, rows: list[Row], first_column: Name, separator: str) -> list[Row]:
+        """Return the sample rows, padded to the header's width, and record their usual width."""
         rows = [
-            row for row in rows if len(row[1]) > leading.index and is_number(row[1][leading.index])
+            row
+            for row in rows
+            if len(row[1]) > first_column.index and is_number(row[1][first_column.index])
         ]
         if not rows:
-            raise ReplayError(f"there are no samples: no number stands below {leading.text!r}")
+            raise ReplayError(
+                f"there are no samples: the column {first_column.text!r} has no numbers"
+            )
         named = len(self._names)
         self.width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0]
         longer = [row for row in rows if "".join(row[1][named:]).strip()]
-        # Blanks between cells cannot mark an empty one, so there a short row is a shifted one.
+        # A space-separated row cannot mark an empty cell, so a short row has shifted columns.
         if len(longer) > len(rows) / 2 or (separator == " " and self.width != named):
             number, cells = (longer or rows)[0]
             raise ReplayError(
@@ -174,7 +192,7 @@ class Layout:
         return [(number, cells + [""] * (named - len(cells))) for number, cells in rows]
 
     def _scales(self, maker: Maker | None, signs: dict[str, list[float]]) -> dict[str, Floats]:
-        """Return each sensor's factors, and keep the estimator from converting again."""
+        """Return each sensor's unit factors, and stop the estimator from converting again."""
         scales = {}
         for role in signs:
             names = self.vectors[role]

@@ -23,7 +23,7 @@ SEPARATORS = (",", ";", "\t", "|", " ")
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
-_PACKED: dict[bytes, Callable[..., Any]] = {
+_COMPRESSED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
@@ -31,7 +31,7 @@ _PACKED: dict[bytes, Callable[..., Any]] = {
 _ARDUPILOT_MAGIC = b"\xa3\x95\x80"  # a record's two sync bytes, and the type FMT, which comes first
 # A word with any unit that follows it, or a date with its time of day.
 _WORD = re.compile(r'"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|\S+(?: [(\[][^)\]]{0,40}[)\]])?')
-# A power loss leaves NULs; joined files hold byte-order marks; DOS ends a file with Ctrl-Z.
+# A power loss leaves NULs; concatenated files contain byte-order marks; DOS appends Ctrl-Z.
 _INVISIBLE = "\0\ufeff\x1a\u200b"
 
 
@@ -44,13 +44,15 @@ class Lines(ExitStack):
         with ExitStack() as cleanup:
             file = cleanup.enter_context(io.BufferedReader(io.FileIO(path), 1 << 16))
             stream: Any = file
-            for magic, unpack in _PACKED.items():
+            for magic, open_compressed in _COMPRESSED.items():
                 if file.peek(8).startswith(magic):
-                    stream = io.BufferedReader(cleanup.enter_context(unpack(file)), 1 << 13)
+                    stream = io.BufferedReader(
+                        cleanup.enter_context(open_compressed(file)), 1 << 13
+                    )
                     break
             try:
                 start = stream.peek(1 << 16)
-                _refuse_ardupilot_log(start, path)
+                _reject_ardupilot_log(start, path)
                 encoding = encoding_of(start)
             except TextError as error:
                 raise ReplayError(str(error)) from error
@@ -80,7 +82,7 @@ class Lines(ExitStack):
             self.cut_short = True
 
 
-def _refuse_ardupilot_log(start: bytes, path: Path) -> None:
+def _reject_ardupilot_log(start: bytes, path: Path) -> None:
     if start.startswith(_ARDUPILOT_MAGIC):
         raise ReplayError(
             "the file is an ArduPilot log. Export its IMU messages, and replay imu.csv: "
@@ -90,7 +92,7 @@ def _refuse_ardupilot_log(start: bytes, path: Path) -> None:
 
 
 def cells_of(line: str, separator: str) -> list[str]:
-    """Return the cells of one line, or none if it is no table row."""
+    """Return the cells of one line, or [] if it cannot be parsed."""
     try:
         return next(rows_of([line], separator, 1), (0, []))[1]
     except ReplayError:
@@ -110,7 +112,7 @@ def rows_of(lines: Iterable[str], separator: str, first_number: int) -> Iterator
         for cells in reader:
             following = first_number + reader.line_num
             if following > number + 1 and any(_holds_rows(cell, separator) for cell in cells):
-                raise csv.Error("it takes in the rows below")
+                raise csv.Error("the cell extends over the following rows")
             if "".join(cells).strip():
                 yield number, cells
             number = following

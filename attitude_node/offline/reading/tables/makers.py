@@ -1,4 +1,4 @@
-"""Loggers whose headers leave units or axes unstated, known by their columns."""
+"""Known logger formats whose headers omit units or axes, recognised by their column names."""
 
 import re
 from typing import NamedTuple
@@ -9,20 +9,20 @@ from attitude_node.offline.reading.tables.numbers import tidy
 
 
 class Maker(NamedTuple):
-    """One layout. Names are in lower case."""
+    """One logger's format. Column names are in lower case."""
 
     name: str
     columns: frozenset[str]
     units: dict[str, str]
-    time_unit: str | None = None  # where another layout has the same columns
+    time_unit: str | None = None  # set if needed to tell it from a format with the same columns
     frame: str | None = None
     instance: str | None = None  # the column that numbers the IMUs, if their rows are mixed
 
 
 _INSTANCE = re.compile(r"(\d)([.,]0*)?")
-_LEAST_NUMBERED = 0.9  # of the rows: otherwise the column is something else, such as a counter
+_MIN_NUMBERED = 0.9  # fraction of rows; below it, the column is not an IMU index
 _MAKERS = (
-    # Xsens MT Manager has these too, in rad/s, but counts in tenths of a millisecond.
+    # Xsens MT Manager has the same columns, in rad/s, but counts in tenths of a millisecond.
     Maker("Movella DOT", frozenset({"sampletimefine", "gyr_x"}), {"gyro": "deg/s"}, "us"),
     Maker(
         "SparkFun OpenLog Artemis",
@@ -35,10 +35,10 @@ _MAKERS = (
 
 
 def maker_of(names: list[Name], time_unit: str) -> Maker | None:
-    """Return the logger that wrote a table, if it is one of those."""
+    """Return the logger that wrote a table, if it is a known one."""
     texts = {name.text.lower().replace(" ", "") for name in names}
-    fitting = (item for item in _MAKERS if item.time_unit in (None, time_unit))
-    return next((item for item in fitting if item.columns <= texts), None)
+    candidates = (item for item in _MAKERS if item.time_unit in (None, time_unit))
+    return next((item for item in candidates if item.columns <= texts), None)
 
 
 def instance_column(names: list[Name], rows: list[Row]) -> Name | None:
@@ -47,7 +47,7 @@ def instance_column(names: list[Name], rows: list[Row]) -> Name | None:
     for name in names:
         if maker and name.text.lower() == maker.instance:
             numbered = sum(instance_in(cells, name) is not None for _, cells in rows)
-            return name if numbered > _LEAST_NUMBERED * len(rows) else None
+            return name if numbered > _MIN_NUMBERED * len(rows) else None
     return None
 
 

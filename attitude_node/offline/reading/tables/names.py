@@ -1,4 +1,4 @@
-"""What a column's name says: its quantity, its axis and its unit."""
+"""Parse a column name into its quantity, its axis and its unit."""
 
 import re
 from dataclasses import dataclass
@@ -12,9 +12,11 @@ _BRACKETS = re.compile(r"[(\[{<]([^)\]}>]*)[)\]}>]")
 _AXES = ("x", "y", "z", "w")
 _ANGLES = {"roll": "x", "pitch": "y", "yaw": "z"}
 _STEM = r"(?:gyr|acc|mag|omega|quat|rate|rot|lin|ang|compass)[a-z]*?|[agwmbqhf]"
-_GLUED = re.compile(rf"({_STEM})([xyzw])|([xyz])(gyro?|acc|accel|mag)|(roll|pitch|yaw)(speed|rate)")
+_JOINED_AXIS = re.compile(
+    rf"({_STEM})([xyzw])|([xyz])(gyro?|acc|accel|mag)|(roll|pitch|yaw)(speed|rate)"
+)
 
-# Words that name a quantity outright; then letters that do so unless the unit says otherwise.
+# `_SURE` words always identify a quantity. `_LIKELY` abbreviations do unless the unit disagrees.
 _SURE = {
     "gyro": r"\bgyr|\bgiro|\bang(ular|le)? ?(vel|rate|speed)|\brot(ation(al)?)? ?(rate|vel|speed)"
     r"|\bomega|\bturn rate|drehrate|\u03c9",
@@ -45,7 +47,7 @@ class Name:
     group: str
     axis: str | None
     unit: Unit | None
-    odd_unit: str | None  # what stands where a unit would, and is none that can be used
+    unknown_unit: str | None  # text in a unit's position that is not a supported unit
 
     @property
     def role(self) -> str | None:
@@ -68,44 +70,44 @@ class Name:
         return None
 
     @property
-    def doubt(self) -> int:
-        """Among columns of one quantity, the lowest is the plain measurement."""
+    def penalty(self) -> int:
+        """Ranks columns of the same quantity. The lowest is most likely the plain measurement."""
         named = re.search(_SURE.get(self.role or "", "$"), self.group)
         return len(_SECOND_CHOICE.findall(self.group)) + 4 * (not named)
 
 
 def parse_name(index: int, text: str) -> Name:
-    """Take a header cell apart."""
+    """Parse one header cell."""
     text = " ".join(text.split())
     return Name(index, text, *_parse(text[:200]))
 
 
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> tuple[str, str | None, Unit | None, str | None]:
-    unit, odd_unit = None, None
+    unit, unknown_unit = None, None
     for match in _BRACKETS.finditer(text):
         inside = match[1].strip()
         if not inside.isdigit() and inside.lower() not in _AXES:
             unit = unit or unit_in_brackets(match[0])
             if inside not in ("", "-") and not is_frame(inside):
-                odd_unit = inside
+                unknown_unit = inside
             text = text.replace(match[0], " ")
     words = words_of(text)
-    # The longest run of words that is a unit, wherever it stands: gyro_rad_s_x, dps_gyro_x.
+    # Find the longest run of words that is a unit, in any position: gyro_rad_s_x, dps_gyro_x.
     runs = [
         (start, start + size) for size in (4, 3, 2, 1) for start in range(len(words) - size + 1)
     ]
-    for start, end in runs if not unit and not odd_unit else ():
+    for start, end in runs if not unit and not unknown_unit else ():
         if _is_unit(words[start:end], words[:start] + words[end:]):
-            unit, odd_unit = unit_of("".join(words[start:end])), "".join(words[start:end])
+            unit, unknown_unit = unit_of("".join(words[start:end])), "".join(words[start:end])
             del words[start:end]
             break
     words, axis = _without_axis(words)
-    return " ".join(words), axis, unit, None if unit else odd_unit
+    return " ".join(words), axis, unit, None if unit else unknown_unit
 
 
 def _is_unit(words: list[str], rest: list[str]) -> bool:
-    """A unit within a name counts only beside a word that it suits: `imu_g_x` is not in g."""
+    """Return whether `words` are a unit of the quantity in `rest`. `imu_g_x` is not in g."""
     unit, name = unit_of("".join(words)), " ".join(_without_axis(rest)[0])
     if unit is None:
         return bool(RAW.fullmatch("".join(words)))
@@ -121,14 +123,14 @@ def _without_axis(words: list[str]) -> tuple[list[str], str | None]:
         return ["body", "rate"], "xyz"["pqr".index(words[0])]
     parts: list[str] = []
     for word in words:
-        glued = _GLUED.fullmatch(word)
-        parts += [part for part in glued.groups() if part] if glued else [word]
+        joined = _JOINED_AXIS.fullmatch(word)
+        parts += [part for part in joined.groups() if part] if joined else [word]
     if "speed" in parts and not _ANGLES.keys().isdisjoint(parts):
         parts[parts.index("speed")] = "rate"
     parts = [part for part in parts if part != "axis"]
     for axes in (("x", "y", "z"), ("w",), tuple(_ANGLES), ("0", "1", "2", "3")):
-        for place in reversed(range(len(parts))):
-            if parts[place] in axes:
-                axis = parts.pop(place)
+        for position in reversed(range(len(parts))):
+            if parts[position] in axes:
+                axis = parts.pop(position)
                 return parts, _ANGLES.get(axis, axis)
     return parts, None

@@ -1,4 +1,4 @@
-"""Numbers as any locale writes them."""
+"""Parse numbers with any locale's decimal mark and thousands separator."""
 
 import math
 import re
@@ -28,7 +28,7 @@ def tidy(cell: str) -> str:
 
 
 def plain(text: str, mark: str | None) -> str:
-    """Return a tidy cell as Python spells numbers. `mark` decides where `1,234` could be either."""
+    """Convert a tidied cell to Python's number syntax. `mark` resolves an ambiguous `1,234`."""
     marks = _possible_marks(text)
     if not marks:
         if _NOT_FINITE.fullmatch(text):
@@ -44,18 +44,18 @@ def plain(text: str, mark: str | None) -> str:
 
 def decimal_marks(columns: dict[int, list[tuple[int, str]]]) -> dict[int, str | None]:
     """Return each column's decimal mark, from some of its cells with their line numbers."""
-    shown = {index: _shown_marks(cells) for index, cells in columns.items()}
-    in_file = {mark for marks in shown.values() for mark in marks}
+    evidence = {index: _unambiguous_marks(cells) for index, cells in columns.items()}
+    in_file = {mark for marks in evidence.values() for mark in marks}
     result: dict[int, str | None] = {}
     for index, cells in columns.items():
-        marks = set(shown[index]) or in_file
+        marks = set(evidence[index]) or in_file
         result[index] = next(iter(marks)) if len(marks) == 1 else None
-        if len(shown[index]) > 1:
-            point, comma = shown[index]["."], shown[index][","]
+        if len(evidence[index]) > 1:
+            point, comma = evidence[index]["."], evidence[index][","]
             raise ReplayError(
                 f"column {index + 1} mixes decimal points (line {point[0]}: {point[1]}) and commas "
-                f"(line {comma[0]}: {comma[1]}); a spreadsheet in another locale does that, so "
-                "use the logger's own file"
+                f"(line {comma[0]}: {comma[1]}), probably because a spreadsheet in another locale "
+                "saved it: use the logger's original file"
             )
         for number, text in cells if result[index] is None else ():
             if "," in text and len(_possible_marks(text)) == 2:
@@ -96,9 +96,9 @@ def _possible_marks(text: str) -> list[str]:
     return [mark for mark, pattern in _PATTERNS.items() if pattern.fullmatch(text)]
 
 
-def _shown_marks(cells: Iterable[tuple[int, str]]) -> dict[str, tuple[int, str]]:
-    shown: dict[str, tuple[int, str]] = {}
+def _unambiguous_marks(cells: Iterable[tuple[int, str]]) -> dict[str, tuple[int, str]]:
+    evidence: dict[str, tuple[int, str]] = {}
     for number, text in cells:
         if len(marks := _possible_marks(text)) == 1:
-            shown.setdefault(marks[0], (number, text))
-    return shown
+            evidence.setdefault(marks[0], (number, text))
+    return evidence

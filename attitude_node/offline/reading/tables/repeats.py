@@ -1,4 +1,4 @@
-"""Rows that repeat the sample before, as a logger writes them when it polls a slower sensor."""
+"""Detect duplicate rows, which a logger writes when it polls faster than the sensor updates."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -7,13 +7,15 @@ from operator import itemgetter
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 
-_LEAST_REPEATED = 0.4  # of the rows: fewer are a driver's slips, which the estimator deals with
-_LEAST_EXPLAINED = 0.9  # of the rows with a repeated stamp: otherwise the stamps are just coarse
-_LEAST_STAMPS = 3
+# The fraction of rows that must be duplicates. The estimator itself drops occasional ones.
+_MIN_REPEATED = 0.4
+# The fraction of repeated timestamps that must be duplicates. Otherwise the clock is just coarse.
+_MIN_EXPLAINED = 0.9
+_MIN_STAMPS = 3
 
 
 class RepeatFilter:
-    """Tells, row by row, whether the cells that make up a sample are those of the row before."""
+    """Detects rows whose sample cells are identical to those of the previous row."""
 
     def __init__(self, key: Callable[[list[str]], object]) -> None:
         self._key = key
@@ -37,7 +39,7 @@ def find_repeats(
     key = itemgetter(*(name.index for name in time + readings)) if varies else tuple
     trial = RepeatFilter(key)
     kept = [row for row in rows if not trial.is_repeat(row[1])]
-    enough = max(_LEAST_REPEATED * len(rows), _LEAST_EXPLAINED * same_stamp)
-    if len(rows) - len(kept) < enough or len(set(stamps)) < _LEAST_STAMPS:
+    enough = max(_MIN_REPEATED * len(rows), _MIN_EXPLAINED * same_stamp)
+    if len(rows) - len(kept) < enough or len(set(stamps)) < _MIN_STAMPS:
         return None, rows
     return RepeatFilter(key), kept

@@ -1,4 +1,4 @@
-"""A count of the rows that were skipped or completed, and the findings that report them."""
+"""Count the rows that were skipped or filled in, and report them as findings."""
 
 from collections import Counter
 
@@ -7,31 +7,39 @@ from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.source import input_finding
 
-_MOST_UNREADABLE = 0.1
-_TROUBLES = {
-    "unreadable_rows": (WARN, "could not be read and were skipped", "mend or remove them"),
-    "short_rows": (WARN, "end early, after the columns in use", "check how the logger was stopped"),
-    "rows_without_gyro": (NOTICE, "hold no {lead} sample", "normal where sensors share a file"),
+_MAX_UNREADABLE = 0.1
+_PROBLEMS = {
+    "unreadable_rows": (WARN, "could not be read and were skipped", "fix or remove them"),
+    "short_rows": (
+        WARN,
+        "are incomplete, but have all the columns in use",
+        "check how the logger was stopped",
+    ),
+    "rows_without_gyro": (
+        NOTICE,
+        "have no {primary} sample",
+        "this is normal if sensors have separate rows",
+    ),
     "rows_without_accel": (
         NOTICE,
-        "repeat an earlier acceleration",
-        "normal where its rate is lower",
+        "have no acceleration and reuse the previous one",
+        "this is normal if the accelerometer has a lower rate than the gyro",
     ),
     "repeated_rows": (
         NOTICE,
-        "repeat the time and the readings of the row before, and were skipped",
-        "normal where the logger runs faster than the sensor",
+        "repeat the timestamp and readings of the previous row, and were skipped",
+        "this is normal if the logger runs faster than the sensor",
     ),
     "other_imus": (
         NOTICE,
-        "are from another IMU than the first, and were skipped",
-        "to replay the second, export it alone: mavlogdump.py --condition 'IMU.I==1'",
+        "are not from the first IMU, and were skipped",
+        "to replay the second IMU, export it alone: mavlogdump.py --condition 'IMU.I==1'",
     ),
 }
 
 
-class RowTroubles:
-    """How many rows had each trouble, and the first of them."""
+class RowProblems:
+    """How many rows had each problem, and the first example of each."""
 
     def __init__(self) -> None:
         self._counts: Counter[str] = Counter()
@@ -42,21 +50,20 @@ class RowTroubles:
         self._counts[code] += 1
         self._examples.setdefault(code, example)
 
-    def findings(self, lead: str) -> list[Finding]:
-        """Return a finding for each trouble. `lead` is the sensor whose rows count."""
+    def findings(self, primary: str) -> list[Finding]:
+        """Return a finding for each problem. `primary` is the sensor whose rows are samples."""
         found = []
         for code, count in self._counts.items():
-            level, what, remedy = _TROUBLES[code]
-            message = (
-                f"{count} of the rows {what.format(lead=lead)}, first at {self._examples[code]}"
-            )
+            level, what, remedy = _PROBLEMS[code]
+            problem = what.format(primary=primary)
+            message = f"{count} of the rows {problem}, first at {self._examples[code]}"
             found.append(input_finding(code, level, message, remedy, count))
         return found
 
-    def refuse_if_mostly_unreadable(self, samples: int) -> None:
-        """Raise `ReplayError` if too many rows were unreadable, beside that many samples."""
+    def check_unreadable_fraction(self, samples: int) -> None:
+        """Raise `ReplayError` if too many rows were unreadable, relative to `samples`."""
         count, good = self._counts["unreadable_rows"], samples + self._counts["repeated_rows"]
-        if count > max(3 if samples else 0, _MOST_UNREADABLE * (count + good)):
+        if count > max(3 if samples else 0, _MAX_UNREADABLE * (count + good)):
             raise ReplayError(
                 f"{count} of {count + good} rows cannot be read, the first at "
                 + self._examples["unreadable_rows"]

@@ -1,4 +1,4 @@
-"""What a header says of the axes of the IMU's own columns."""
+"""Handle the coordinate frames that a header states for the IMU's columns."""
 
 import numpy as np
 
@@ -13,16 +13,16 @@ from attitude_node.offline.reading.tables.columns import listing
 from attitude_node.offline.reading.tables.makers import Maker
 from attitude_node.offline.reading.tables.names import Name
 
-# Makers also describe a sensor's axes by where they point when it lies level and faces north.
+# Datasheets also describe a sensor's axes by where they point when it lies level and faces north.
 _AS_BODY = {"ned": "frd", "enu": "flu", "nwu": "flu"} | {name: name for name in axes.BODY_FRAMES}
 _DIRECTIONS = {"f": "forward", "l": "left", "r": "right", "u": "up", "d": "down"}
 
 
 def shared_frame(names: list[Name]) -> str | None:
-    """Return the frame that a quantity's columns state. Refuse columns that state two."""
+    """Return the frame that a quantity's columns state. Reject columns whose frames differ."""
     frames = {axes.frame_of(name.text) for name in names} - {None}
     if len(frames) > 1:
-        raise ReplayError(f"{listing(names)} are in different frames: give columns of one frame")
+        raise ReplayError(f"{listing(names)} are in different frames: select columns of one frame")
     return frames.pop() if frames else None
 
 
@@ -31,13 +31,13 @@ def in_gyro_axes(role: str, names: list[Name], gyro_frame: str | None) -> list[t
     frame = shared_frame(names)
     if axes.is_fixed_to_earth(frame) and (frame != gyro_frame or frame not in _AS_BODY):
         raise ReplayError(
-            f"{listing(names)} are in the {frame} frame, but the {role} is needed in the sensor's "
-            f"own axes: give those with --{role}-columns. If these are the sensor's axes, take "
-            f"{frame!r} out of their names"
+            f"{listing(names)} are in the {frame} frame, but the {role} must be in the sensor "
+            f"frame: select sensor-frame columns with --{role}-columns. If these columns are in "
+            f"the sensor frame, remove {frame!r} from their names"
         )
     if frame in axes.BODY_FRAMES and gyro_frame in _AS_BODY:
         order = axes.reordering(frame, _AS_BODY[gyro_frame])
-        return [(names[place], sign) for place, sign in order]
+        return [(names[index], sign) for index, sign in order]
     return [(name, 1.0) for name in names]
 
 
@@ -47,20 +47,20 @@ def mount_notice(names: list[Name], maker: Maker | None, options: Options) -> li
     stated += [(maker.frame, f"a log from {maker.name}")] if maker else []
     known = [(_AS_BODY[frame], source) for frame, source in stated if frame in _AS_BODY]
     (frame, source), parameters = known[0] if known else ("flu", ""), options.parameters
-    has_mount = any(parameters.mount_rpy_deg) or "mount_rpy_deg" in options.typed
+    has_mount = any(parameters.mount_rpy_deg) or "mount_rpy_deg" in options.overrides
     if frame == "flu" or has_mount or (frame, parameters.world_frame) == ("frd", "ned"):
         return []
     rpy = rpy_from_quaternion(quaternion_from_matrix(axes.rotation(frame, "flu")))
     mount = ",".join(str(round(angle)) for angle in np.degrees(rpy))
     x, y, z = (_DIRECTIONS[letter] for letter in frame)
     message = (
-        f"{source} has x {x}, y {y} and z {z}. No mount is given, so roll, pitch and yaw are "
-        "those of these axes"
+        f"{source} has x {x}, y {y} and z {z}. mount_rpy_deg is not set, so roll, pitch and yaw "
+        "refer to these axes"
     )
-    remedy = f"-p 'mount_rpy_deg:=[{mount}]' gives those of a body with x forward and z up"
+    remedy = f"pass -p 'mount_rpy_deg:=[{mount}]' for the angles of a body with x forward and z up"
     if frame == "frd":
         message += ", and a level vehicle shows a roll of 180 deg"
-        remedy += "; -p world_frame:=ned gives aerospace angles"
+        remedy += ", or -p world_frame:=ned for aerospace angles"
     return [input_finding("sensor_axes", NOTICE, message, remedy)]
 
 

@@ -17,34 +17,34 @@ SI = {"gyro": "rad/s", "accel": "m/s^2"}
 def factors_to_si(
     role: str, names: list[Name], maker: Maker | None, options: Options, findings: list[Finding]
 ) -> list[float] | None:
-    """Return the factors that the header calls for; None if the parameter gives the unit."""
+    """Return the factors to SI from the header's units, or None if the parameter sets the unit."""
     parameter = f"{role}_unit"
     given, default = getattr(options.parameters, parameter), SPECS[parameter].default
     units = [name.unit for name in names if name.unit and name.unit.role == role]
-    if parameter in options.typed and given != "auto":
+    if parameter in options.overrides and given != "auto":
         if units and units[0].name != given:
             message = f"the header gives the {role} in {units[0].name}, but -p says {given}"
-            remedy = f"without -p {parameter} the header counts"
+            remedy = f"omit -p {parameter} to use the header's unit"
             findings.append(input_finding("unit_overruled", WARN, message, remedy))
         return None
-    is_scaled = all(has_scale(name.text) for name in names)  # `acc_x10` alone is the tenth sensor's
+    is_scaled = all(has_scale(name.text) for name in names)  # a lone `acc_x10` is an index
     for name in names:
-        if name.odd_unit or is_scaled or (name.unit and name.unit.role != role):
+        if name.unknown_unit or is_scaled or (name.unit and name.unit.role != role):
             raise ReplayError(
-                f"the unit of {name.text!r} is not one that is known for the {role}: convert "
-                f"the values, or give -p {parameter}:= with {SPECS[parameter].allowed}"
+                f"the unit of {name.text!r} is not supported for the {role}: convert the values, "
+                f"or pass -p {parameter}:=UNIT, where UNIT is {SPECS[parameter].allowed}"
             )
     known = unit_of(maker.units.get(role, "")) if maker else None
     if not units and maker and known and given == default:
-        message = f"this is a {maker.name} log, so the {role} is taken to be in {known.name}"
-        remedy = f"-p {parameter}:= overrules that"
+        message = f"this is a {maker.name} log, so the {role} is assumed to be in {known.name}"
+        remedy = f"if that is wrong, pass -p {parameter}:=UNIT"
         findings.append(input_finding("maker_unit", NOTICE, message, remedy))
         units = [known]
     if not units:
         return None
     if given not in (default, units[0].name):
         message = f"the header gives the {role} in {units[0].name}, so {parameter} is not used"
-        remedy = f"-p {parameter}:={given} overrules the header"
+        remedy = f"pass -p {parameter}:={given} to override the header"
         findings.append(input_finding("unit_overruled", WARN, message, remedy))
     return [(name.unit or units[0]).scale for name in names]
 
@@ -54,11 +54,11 @@ def field_factors(names: list[Name]) -> list[float]:
     units = [name.unit for name in names if name.unit]
     if any(unit.role in ("gyro", "time") for unit in units):
         raise ReplayError(
-            f"the unit of {listing(names)} is not one of a magnetic field: give the field's "
+            f"the unit of {listing(names)} is not a magnetic field unit: select the magnetometer "
             "columns with --mag-columns"
         )
     if len(set(units)) < 2:
         return [1.0] * 3
     if any(unit.role != "mag" for unit in units):
-        raise ReplayError(f"{listing(names)} are in different units: convert them to one")
+        raise ReplayError(f"{listing(names)} are in different units: convert them to one unit")
     return [(name.unit or units[0]).scale / units[0].scale for name in names]

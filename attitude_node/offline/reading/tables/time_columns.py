@@ -1,4 +1,4 @@
-"""Which columns may hold the time: one alone, or whole seconds and their fraction."""
+"""Find the timestamp columns: a single column, or whole seconds plus a fraction."""
 
 import re
 from contextlib import suppress
@@ -29,14 +29,14 @@ def given_time_columns(names: list[Name], given: str) -> list[Name]:
 
 
 def time_candidates(names: list[Name], gyro: Name, rows: list[Row]) -> list[list[Name]]:
-    """Return the columns that may be the clock, best first: each alone, or with its fraction."""
+    """Return the timestamp candidates, best first. Each is one column, or seconds and fraction."""
     words = {name: words_of(name.text) for name in names}
     candidates = _pairs(names, rows)
     paired = {name for pair in candidates for name in pair}
     candidates += [[name] for name in names if name not in paired and _is_time(name.group)]
 
     def rank(columns: list[Name]) -> tuple[bool, bool, int, bool, int, int]:
-        """Of two topics' clocks, the gyro's shares its words, or is the last before it."""
+        """Prefer a timestamp that shares words with the gyro's name, or is the last before it."""
         own = set(words[columns[0]])
         topic, header, _ = " ".join(words[columns[0]]).partition("header ")
         place = (columns[0].index > gyro.index, _blocks_between(names, columns[0], gyro))
@@ -71,23 +71,23 @@ def _stem_and_unit(name: Name) -> tuple[str, Unit | None]:
 
 
 def _pairs(names: list[Name], rows: list[Row]) -> list[list[Name]]:
-    """Return each column of whole seconds that has its fraction in another, with that one."""
+    """Return each pair of columns that holds whole seconds and their fraction."""
     parts = {name: _stem_and_unit(name) for name in names}
     pairs = []
     for fraction, (stem, unit) in parts.items():
         if unit is None or unit == _SECOND or _NOT_TIME.search(stem):
             continue
         by_distance = sorted(names, key=lambda name: abs(name.index + 0.5 - fraction.index))
-        twins = [name for name in by_distance if parts[name] == (stem, _SECOND)]
-        # Names alone are enough for ROS's pair. Any other must also show repeating seconds.
-        is_sure = bool(twins) and unit.name == "ns"
+        same_stem = [name for name in by_distance if parts[name] == (stem, _SECOND)]
+        # For ROS's sec/nanosec pair the names suffice. Other pairs must also have repeated seconds.
+        is_sure = bool(same_stem) and unit.name == "ns"
         before = [
             name
             for name in names[fraction.index - 1 : fraction.index]
             if _is_time(name.group) and parts[name][1] in (None, _SECOND)
             if not stem or _is_time(stem)
         ]
-        for whole in (twins or before)[:1]:
+        for whole in (same_stem or before)[:1]:
             if _is_split(whole, fraction, 1e9 / unit.scale, rows, is_sure):
                 pairs.append([whole, fraction])
     return pairs
@@ -96,7 +96,7 @@ def _pairs(names: list[Name], rows: list[Row]) -> list[list[Name]]:
 def _is_split(
     whole: Name, fraction: Name, per_second: float, rows: list[Row], is_sure: bool
 ) -> bool:
-    """Return whether the values are two parts of one time, and not two clocks side by side."""
+    """Return whether the values are two parts of one timestamp, not two separate timestamps."""
     seconds, at_new_second = [""], []
     for _, cells in rows:
         text = tidy(cells[whole.index])
@@ -119,6 +119,6 @@ def _has_fraction(text: str) -> bool:
 
 
 def _blocks_between(names: list[Name], clock: Name, gyro: Name) -> int:
-    """Return how many later clocks, each after other columns, stand before the gyro."""
+    """Return how many other groups of time columns lie between `clock` and the gyro."""
     are_times = [bool(_TIME.search(name.group)) for name in names[clock.index : gyro.index]]
     return sum(now and not before for before, now in pairwise(are_times))

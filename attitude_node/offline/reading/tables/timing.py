@@ -1,11 +1,11 @@
-"""The choice of a table's clock."""
+"""Choose the source of a table's timestamps."""
 
 from attitude_node.estimation import Finding
 from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
-from attitude_node.offline.reading.tables.clock import Clock, RuinedStampsError, SampleCounter
+from attitude_node.offline.reading.tables.clock import Clock, CoarseStampsError, SampleCounter
 from attitude_node.offline.reading.tables.columns import counter, listing
 from attitude_node.offline.reading.tables.header import Header
 from attitude_node.offline.reading.tables.lines import Row
@@ -20,37 +20,41 @@ def choose_clocks(
     options: Options,
     findings: list[Finding],
 ) -> tuple[Clock | SampleCounter | None, Clock | None]:
-    """Return the clock of the stamps, and the recorder's where the table has both.
+    """Return the clock for the sample timestamps, and one for the arrival times if present.
 
-    `times` are the candidates, best first. What had to be assumed is added to `findings`.
+    `times` are the candidates, best first. Any assumption made is added to `findings`.
     """
     clocks: list[Clock] = []
-    refusals: list[ReplayError] = []
+    errors: list[ReplayError] = []
     for names in times:
         unit = None if clocks else options.time_unit
         try:
             clocks.append(Clock(names, rows, marks[names[0].index], unit))
         except ReplayError as error:
-            refusals += [] if clocks else [error]
+            errors += [] if clocks else [error]
     if not clocks:
         if options.parameters.constant_dt:
             return None, None
-        if header.rate_hz and not refusals:
-            message = f"there is no time column, so the title's {header.rate_hz:g} Hz is taken"
-            remedy = "-p constant_dt:= overrules it"
+        if header.rate_hz and not errors:
+            message = f"there is no time column, so the {header.rate_hz:g} Hz in the title is used"
+            remedy = "if that is wrong, pass the sample period with -p constant_dt:=SECONDS"
             findings.append(input_finding("rate_from_title", NOTICE, message, remedy))
             return SampleCounter(counter(header.names), header.rate_hz), None
-        raise next(iter(refusals), None) or ReplayError(
-            f"no time column among {listing(header.names)}: give --time-column, or "
-            "the step in seconds with -p constant_dt:=0.01"
+        raise next(iter(errors), None) or ReplayError(
+            f"no time column among {listing(header.names)}: pass --time-column, or the sample "
+            "period in seconds, such as -p constant_dt:=0.01"
         )
     clock, name = clocks[0], listing(clocks[0].columns)
-    if refusals and isinstance(refusals[0], RuinedStampsError):
-        message = f"{listing(times[0])} does not advance, so {name} is the clock"
-        findings.append(input_finding("other_clock", WARN, message, "--time-column names another"))
+    if errors and isinstance(errors[0], CoarseStampsError):
+        message = f"{listing(times[0])} does not advance, so the timestamps are read from {name}"
+        remedy = "to use another column, pass --time-column"
+        findings.append(input_finding("other_clock", WARN, message, remedy))
     if clock.unit_is_inferred and clock.step_s:
-        message = f"{name} is taken to be in {clock.unit.name}: {1 / clock.step_s:.4g} Hz"
-        remedy = "if that is wrong, give --time-unit"
+        rate_hz = 1 / clock.step_s
+        message = (
+            f"the column {name} is assumed to be in {clock.unit.name}, giving {rate_hz:.4g} Hz"
+        )
+        remedy = "if that is wrong, pass --time-unit"
         findings.append(input_finding("time_unit_inferred", NOTICE, message, remedy))
     has_both = "header" in name.lower() and len(clocks) > 1 and not clocks[1].unit_is_inferred
     return clock, clocks[1] if has_both else None

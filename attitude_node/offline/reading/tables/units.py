@@ -1,4 +1,4 @@
-"""Units as headers spell them."""
+"""Parse units in the many ways that CSV headers spell them."""
 
 import math
 import re
@@ -9,7 +9,7 @@ from attitude_node.estimation.base.units import GRAVITY
 
 
 class Unit(NamedTuple):
-    """`scale` leads to ns for time, and to SI for the sensors."""
+    """A unit. `scale` converts to ns for time, and to SI for the sensors."""
 
     role: str
     name: str
@@ -67,7 +67,7 @@ _MULTIPLIER = re.compile(
 # Others, such as x100, /10 or E7, do not say whether to multiply or to divide.
 _SCALE = re.compile(r"(?<![a-z\d])(x10+|1e\d\d?|10\^\d)(?![a-z\d])|\* ?10|/ ?10+ ?[)\]]", re.I)
 
-# Degree, micro and squared as the wrong code page shows them, and their proper forms.
+# Map the degree, micro and squared signs to ASCII, also when decoded with the wrong code page.
 _MISREAD = str.maketrans({"\xa1": "d", "\xf8": "d", "\xb0": "d", "\xba": "d", "\u02da": "d"})
 _MISREAD |= str.maketrans({"\xe6": "u", "\xb5": "u", "\u03bc": "u", "\u039c": "u", "\xfd": "2"})
 _MISREAD |= str.maketrans({"\u2212": "-", "\xc2": ""})
@@ -81,7 +81,7 @@ def unit_of(text: str) -> Unit | None:
 
 
 def multiplier_of(text: str) -> float:
-    """Return the power of ten that stands before the unit in a name's brackets, or 1."""
+    """Return the power of ten that precedes the unit in a name's brackets, or 1."""
     found = _MULTIPLIER.search(text)
     return float(found[1] or f"1e{found[2]}") if found else 1.0
 
@@ -96,5 +96,5 @@ def unit_in_brackets(text: str) -> Unit | None:
 
 
 def has_scale(text: str) -> bool:
-    """Return whether a name states a scale that `multiplier_of` does not give."""
+    """Return whether a name states a scale that `multiplier_of` cannot interpret."""
     return bool(_SCALE.search(_MULTIPLIER.sub("", text)))

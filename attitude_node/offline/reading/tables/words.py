@@ -1,4 +1,4 @@
-"""The words of a column's name."""
+"""Split a column name into words."""
 
 import re
 
@@ -12,5 +12,5 @@ def words_of(text: str) -> list[str]:
 
 
 def without_topic(text: str) -> str:
-    """Return a ROS field's path without its topic, as `/odometry/global`, which states nothing."""
+    """Strip the topic from a ROS field path: `/odometry/global` implies no frame or unit."""
     return _TOPIC.sub("", text)

@@ -13,7 +13,7 @@ from attitude_node.offline.writing.report.history import Column, History
 from attitude_node.offline.writing.report.svg import AXIS_COLORS, GREY, INK, inline_svg
 
 _ANGLES = ("roll", "pitch", "yaw")
-_WRAP_DEG = 190.0  # the lock itself turns roll and yaw by 180
+_WRAP_DEG = 190.0  # a larger step is a wrap-around; gimbal lock alone causes steps of 180
 _LOCK_BANDS = ((1, "#fde68a", "near gimbal lock"), (2, "#fca5a5", "gimbal lock"))
 
 
@@ -48,9 +48,11 @@ def _svg(name: str, panels: int, draw: Callable[[Any, History], None], history: 
 def _attitude(axes: Any, history: History) -> None:
     estimate, blue = history.estimate, AXIS_COLORS[2]
     for axis, panel in enumerate(axes):
-        usual, turned = Column.RPY + axis, Column.RPY_FROM_0 + axis
+        usual, from_zero = Column.RPY + axis, Column.RPY_FROM_0 + axis
         spans = estimate.high.max(axis=0) - estimate.low.min(axis=0)
-        column, centre = (turned, 180.0) if spans[turned] < spans[usual] - 1.0 else (usual, 0.0)
+        column, centre = (
+            (from_zero, 180.0) if spans[from_zero] < spans[usual] - 1.0 else (usual, 0.0)
+        )
         if len(history.reference.low):
             reference = _trace(history.reference, column, wraps=True)
             panel.plot(*reference, color="#f97316", linewidth=1.0, label="reference")
@@ -64,10 +66,12 @@ def _attitude(axes: Any, history: History) -> None:
         if panel.get_ylim()[1] - panel.get_ylim()[0] > 180.0:
             panel.yaxis.set_major_locator(MultipleLocator(90.0))
         low, high = estimate.low[:, column], estimate.high[:, column]
-        whole = ~_gaps(estimate) & (high - low < _WRAP_DEG)
-        whole &= np.abs(np.diff(low, prepend=low[0])) < _WRAP_DEG
+        unbroken = ~_gaps(estimate) & (high - low < _WRAP_DEG)
+        unbroken &= np.abs(np.diff(low, prepend=low[0])) < _WRAP_DEG
         style = {"color": blue, "alpha": 0.14, "linewidth": 0, "label": "\xb12 sigma"}
-        panel.fill_between(estimate.low[:, Column.TIME], low - width, high + width, whole, **style)
+        panel.fill_between(
+            estimate.low[:, Column.TIME], low - width, high + width, unbroken, **style
+        )
         panel.set_ylabel(f"{_ANGLES[axis]} (deg)")
         _shade_lock(panel, estimate)
 
@@ -80,19 +84,19 @@ def _error(axes: Any, history: History) -> None:
 
 
 def _uncertainty(axes: Any, history: History) -> None:
-    _three(axes[0], history.estimate, Column.SIGMA, _ANGLES, "sigma (deg)")
+    _plot_three_axes(axes[0], history.estimate, Column.SIGMA, _ANGLES, "standard deviation (deg)")
     _logarithmic(axes[0])
     _shade_lock(axes[0], history.estimate)
 
 
 def _bias(axes: Any, history: History) -> None:
-    _three(axes[0], history.estimate, Column.BIAS, ("x", "y", "z"), "bias (deg/s)")
+    _plot_three_axes(axes[0], history.estimate, Column.BIAS, ("x", "y", "z"), "gyro bias (deg/s)")
 
 
 def _timing(axes: Any, history: History) -> None:
     t, step_ms = _trace(history.estimate, Column.STEP_MS)
     axes[0].plot(t, step_ms, color=INK, linewidth=0.8)
-    axes[0].set_ylabel("step (ms)")
+    axes[0].set_ylabel("sample interval (ms)")
     steps = step_ms[step_ms > 0.0]
     if len(steps) and steps.max() > 10.0 * np.median(steps):
         _logarithmic(axes[0])
@@ -100,7 +104,9 @@ def _timing(axes: Any, history: History) -> None:
         axes[0].set_ylim(0.0, 1.25 * steps.max())
 
 
-def _three(panel: Any, series: Envelope, first: int, names: tuple[str, ...], label: str) -> None:
+def _plot_three_axes(
+    panel: Any, series: Envelope, first: int, names: tuple[str, ...], label: str
+) -> None:
     for axis, (name, color) in enumerate(zip(names, AXIS_COLORS, strict=True)):
         style = {"color": color, "linewidth": 1.2, "linestyle": ("-", "--", "-")[axis]}
         panel.plot(*_trace(series, first + axis, _gaps(series)), label=name, **style)
@@ -135,7 +141,7 @@ def _trace(
     t = np.column_stack([series.low[:, Column.TIME], series.high[:, Column.TIME]]).ravel()
     values[2 * np.flatnonzero(gaps)] = np.nan
     cuts = np.flatnonzero(np.abs(np.diff(values)) > _WRAP_DEG) + 1
-    if not wraps or len(cuts) > len(values) / 10:  # so many are a spin, which fills the range
+    if not wraps or len(cuts) > len(values) / 10:  # a fast spin: let it fill the range
         return t, values
     return np.insert(t, cuts, np.nan), np.insert(values, cuts, np.nan)
 

@@ -1,14 +1,14 @@
-"""A series of any length in fixed memory, with no peak lost."""
+"""Min/max decimation: stores a series of any length in bounded memory without losing peaks."""
 
 import numpy as np
 
 from attitude_node.offline.batch import Floats
 
-_MOST_BUCKETS = 2400
+_MAX_BUCKETS = 2400
 
 
 class Envelope:
-    """The least and greatest value of each column over runs of rows, which double as needed."""
+    """The minimum and maximum of each column per bucket of rows. Buckets double as needed."""
 
     def __init__(self, columns: int) -> None:
         self.low: Floats = np.empty((0, columns))
@@ -22,7 +22,7 @@ class Envelope:
             return
         bucket = np.r_[: len(self.low), (self._rows + np.arange(len(table))) // self._bucket_rows]
         self._rows += len(table)
-        while bucket[-1] >= _MOST_BUCKETS:
+        while bucket[-1] >= _MAX_BUCKETS:
             bucket //= 2
             self._bucket_rows *= 2
         starts = np.flatnonzero(np.diff(bucket, prepend=-1))

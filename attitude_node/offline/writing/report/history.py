@@ -1,4 +1,4 @@
-"""What the report plots, gathered while the replay runs."""
+"""The data for the report's plots, collected during the replay."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -21,11 +21,11 @@ class Column(IntEnum):
     BIAS = 10
     STEP_MS = 13
     LOCK = 14
-    ERRORS = 7  # of the reference: tilt, heading, total
+    ERRORS = 7  # in the reference's envelope only: tilt, heading, total
 
 
 class ReferenceErrors(NamedTuple):
-    """At some times: the tilt, heading and total error, and the reference as the body's."""
+    """The tilt, heading and total error over time, and the reference as a body orientation."""
 
     elapsed_s: Floats
     degrees: Floats
@@ -43,11 +43,18 @@ class History:
         self, track: Track, elapsed_s: Floats, steps_s: Floats, errors: ReferenceErrors | None
     ) -> None:
         """Append a track's accepted rows."""
-        taken = track.accepted
-        rpy = np.degrees(track.rpy[taken])
-        more = np.degrees(np.hstack([track.rpy_sigma, track.gyro_bias])[taken])
+        accepted = track.accepted
+        rpy = np.degrees(track.rpy[accepted])
+        sigma_and_bias = np.degrees(np.hstack([track.rpy_sigma, track.gyro_bias])[accepted])
         steps_ms = np.where(elapsed_s > 0.0, 1e3 * steps_s, np.nan)
-        columns = [elapsed_s, rpy, rpy % 360.0, more, steps_ms, track.lock_level[taken]]
+        columns = [
+            elapsed_s,
+            rpy,
+            rpy % 360.0,
+            sigma_and_bias,
+            steps_ms,
+            track.lock_level[accepted],
+        ]
         self.estimate.add(np.column_stack(columns))
         if errors:
             rpy = np.degrees(rpy_from_quaternions(errors.body_quat))

@@ -1,4 +1,4 @@
-"""The report of a replay."""
+"""The HTML report of a replay."""
 
 from attitude_node.offline.writing.report.charts import charts
 from attitude_node.offline.writing.report.history import History
@@ -8,24 +8,26 @@ from attitude_node.offline.writing.summary_text import Summary, figures
 _SECTIONS = {
     "attitude": (
         "Attitude",
-        "Roll, pitch and yaw of the body. Near gimbal lock, roll and yaw swing and their "
-        "uncertainty grows; the quaternion is still good.",
+        "Roll, pitch and yaw of the body. Near gimbal lock (pitch of &plusmn;90&deg;), roll and "
+        "yaw change rapidly and their uncertainty grows. The quaternion is not affected.",
     ),
     "error": (
         "Error against the reference",
-        "Heading is compared from the first common sample on. The reference has errors too.",
+        "The heading offset at the first common sample is removed. These plots include the "
+        "reference's own error.",
     ),
     "uncertainty": (
         "Uncertainty",
-        "One standard deviation of each angle. Without a magnetometer, yaw drifts.",
+        "One standard deviation of each angle. Yaw drifts unless there is a heading reference: a "
+        "magnetometer, GNSS or an external heading.",
     ),
-    "bias": ("Gyro bias", "As learned along the way, in the sensor's axes."),
-    "timing": ("Sample timing", "The time from each accepted sample to the next."),
+    "bias": ("Gyro bias", "The estimated gyro bias over time, in the sensor frame."),
+    "timing": ("Sample timing", "The interval between consecutive accepted samples."),
 }
 
 
 def page(summary: Summary, history: History) -> str:
     """Return the HTML."""
     sections = (plot(*_SECTIONS[name], svg) for name, svg in charts(history).items())
-    method = "smoothed with later samples" if summary["smooth"] else "as the live node gives it"
+    method = "with smoothing" if summary["smooth"] else "as the live node would output it"
     return shell(summary, "Attitude", method, figures(summary), sections)

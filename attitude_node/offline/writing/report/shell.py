@@ -1,4 +1,4 @@
-"""What every report has: one page that needs nothing else, with figures, findings and settings."""
+"""The layout that all reports share: a self-contained page with figures, findings, settings."""
 
 from collections.abc import Iterable
 from html import escape
@@ -9,12 +9,12 @@ from attitude_node.offline.writing.summary_text import Summary
 
 
 def section(title: str, about: str, body: str) -> str:
-    """Return one part of a page. All three arguments are HTML."""
+    """Return one section of a page. All three arguments are HTML."""
     return f"<section><h2>{title}</h2><p>{about}</p>{body}</section>"
 
 
 def plot(title: str, about: str, svg: str) -> str:
-    """Return a part that is a plot."""
+    """Return a section that contains a plot."""
     return section(title, about, f'<figure role="img" aria-label="Plot: {title}">{svg}</figure>')
 
 
@@ -47,7 +47,7 @@ def shell(
         method=method,
         tiles="".join(tiles),
         findings="".join(findings)
-        or '<li><b class="ok">ok</b>Nothing is amiss with the input.</li>',
+        or '<li><b class="ok">ok</b>No problems were found in the input.</li>',
         sections="\n".join(sections),
         settings="".join(rows),
     )

@@ -1,4 +1,4 @@
-"""The look that the reports' plots share, and their form inside a page."""
+"""The style that the reports' plots share, and their conversion to inline SVG."""
 
 import io
 import re
@@ -27,7 +27,7 @@ _STYLE: Any = {
 
 
 def inline_svg(name: str, height_in: float, draw: Callable[[Figure], None]) -> str:
-    """Return what `draw` puts on a figure as wide as the page. `name` is unique on that page."""
+    """Return a page-wide figure drawn by `draw`, as SVG. `name` must be unique on the page."""
     with matplotlib.rc_context(_STYLE | {"svg.hashsalt": name}):
         figure = Figure(figsize=(11, height_in))
         draw(figure)
