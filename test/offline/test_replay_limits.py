@@ -117,7 +117,7 @@ def test_a_full_temporary_folder_is_reported_with_the_fix(flight_bag, tmp_path):
         PACKERS["zstd"](next(flight_bag.glob("*.db3")).read_bytes())
     )
     status, stderr = attitude(tmp_path / "a.db3.zstd", preexec_fn=limit_file_size)
-    assert status == 1 and "no room in" in stderr and "TMPDIR" in stderr
+    assert status == 1 and "not enough space in" in stderr and "TMPDIR" in stderr
 
 
 @pytest.mark.parametrize("form", [[], ["--json"]])

@@ -89,7 +89,7 @@ class Storage:
         return not self._complete or (self._blocks is not None and self._blocks.damaged)
 
     def records(self, channels: Collection[int]) -> Iterator[Record]:
-        """Yield the messages of the yielded channels by log time."""
+        """Yield the messages of the given channels by log time."""
         yielded = dict.fromkeys(channels, 0)
         if self._reader is not None:
             wanted = [item for item in self._reader.connections if item.id in channels]
