@@ -176,3 +176,11 @@ def test_the_imus_of_an_ardupilot_export_are_not_mixed(replay, csv, number):
     )
     assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
     assert findings(run)["other_imus"]["count"] == 2 * len(HAND.t)
+
+
+@pytest.mark.parametrize(("name", "per_tesla"), [("m{} (G)", 1e4), ("B{} [mG]", 1e7)])
+def test_a_field_in_gauss_is_not_mistaken_for_an_acceleration_in_g(replay, csv, name, per_tesla):
+    field = HAND.mag * per_tesla
+    path = csv(f"t,{GYRO},{triple('a{}')},{triple(name)}", HAND.t, HAND.gyro, HAND.accel, field)
+    run = replay(path, "-p", "use_mag:=true")
+    assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel, field)) < 1e-5

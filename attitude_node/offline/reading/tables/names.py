@@ -58,8 +58,10 @@ class Name:
             if re.search(pattern, self.group):
                 return role
         for role, pattern in _LIKELY.items():
+            # Case is ignored in units, so gauss (G, mG) is parsed as an acceleration (g, mg).
+            is_gauss = role == "mag" and self.unit is not None and self.unit.name in ("g", "mg")
             # Numbered letters are as often motors or channels: m1, m2, m3.
-            fits = (not self.unit or self.unit.role == role) and (
+            fits = (not self.unit or self.unit.role == role or is_gauss) and (
                 role == "quat" or self.axis.isalpha()
             )
             if fits and re.fullmatch(_DEVICE + pattern, self.group):
