@@ -176,3 +176,21 @@ def test_without_a_turn_unit_and_direction_warnings_remain_until_both_are_given(
     assert "may increase clockwise" in warnings["heading_direction"]["message"]
     explicit = replay(path, HEADING, "--heading-unit", "rad", "-pheading_convention:=yaw")
     assert explicit.warnings == {}
+
+
+@pytest.mark.parametrize(
+    ("header", "option", "role", "expected"),
+    [
+        ("yaw_angle (deg)", HEADING, "heading", "yaw_angle (deg)"),
+        ("yaw_angle (deg),yaw (deg)", HEADING, "heading", "yaw (deg)"),
+        ("yaw_velocity,yaw_angle_vel", HEADING, "heading", None),
+        ("position/lat,position/lon", GNSS, "gnss_fix", "position/lat, position/lon"),
+        ("home_position_lat,home_position_lon,lat,lon", GNSS, "gnss_fix", "lat, lon"),
+    ],
+)
+def test_a_heading_may_be_called_an_angle_and_a_fix_a_position(
+    replay, csv, header, option, role, expected
+):
+    row = [0, 0, 0, 0, 0, 9.81, *[1.0] * len(header.split(","))]
+    run = replay(csv(f"{IMU},{header}", T[:50], np.tile(row, (50, 1))), option)
+    assert run.summary["read"].get(role) == expected

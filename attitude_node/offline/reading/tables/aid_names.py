@@ -45,10 +45,12 @@ _NAMINGS: dict[int, list[tuple[list[str], list[str]]]] = {
     GNSS_FIX: [([r"\blat(itude)?\b", r"\b(lon|lng|long|longitude)\b"], [])],
     HEADING: [
         ([r"\b(heading|hdg)\b"], []),
-        ([r"\byaw\b(?! ?speed)"], []),
+        ([r"\byaw\b(?! ?(angle )?(speed|vel))"], []),
         ([r"\b(bearing|azimuth)\b(?!.*temp)"], []),
     ],
 }
+# Words that `_NOT_A_READING` excludes, but that suit one kind of input if no other column does.
+_FALLBACK_WORDS = {HEADING: r"\bangle\b", GNSS_FIX: r"\bpos(ition)?\b"}
 _COUNTS = {ODOM: (1, 2, 3), GNSS_VEL: (2, 3), GNSS_FIX: (2,), HEADING: (1, 4)}
 
 
@@ -62,6 +64,8 @@ def aid_names(kind: int, names: list[Name], given: str | None, keyword: str | No
             raise ReplayError(f"{option} takes {counts} columns separated by commas, not {given}")
         return columns.named_columns(names, given, count, option)
     found = _by_name(kind, names, keyword, option)
+    if not found and kind in _FALLBACK_WORDS:
+        found = _by_name(kind, names, keyword, option, _FALLBACK_WORDS[kind])
     if keyword and not found:
         raise ReplayError(f"no {NAMES[kind]} column name contains {keyword!r}: pass {option}")
     return found
@@ -88,7 +92,9 @@ def _words(name: Name) -> str:
     return " ".join(words_of(name.text))
 
 
-def _by_name(kind: int, names: list[Name], keyword: str | None, option: str) -> list[Name]:
+def _by_name(
+    kind: int, names: list[Name], keyword: str | None, option: str, allowed: str = ""
+) -> list[Name]:
     if (
         keyword
         and kind == HEADING
@@ -100,7 +106,7 @@ def _by_name(kind: int, names: list[Name], keyword: str | None, option: str) -> 
         name
         for name in names
         if name.role is None
-        and not _NOT_A_READING.search(_words(name))
+        and not _NOT_A_READING.search(re.sub(allowed, "", _words(name)))
         and (not wanted or f" {wanted} " in f" {_words(name)} ")
     ]
     if len(candidates) == 1 and keyword and 1 in _COUNTS[kind]:
