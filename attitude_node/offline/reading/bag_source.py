@@ -56,7 +56,7 @@ class BagSource:
     has_frame_id = True
 
     def __init__(self, bag: Bag, options: Options) -> None:
-        if options.columns or options.time_unit or options.files:
+        if options.columns or options.time_unit or options.heading_unit or options.files:
             raise ReplayError(
                 "the input is a bag, but the column, file and unit options apply only to CSV input"
             )

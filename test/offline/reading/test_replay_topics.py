@@ -42,3 +42,7 @@ def test_the_mount_comes_from_tf_static(replay, tmp_path):
     run = replay(write_motion(tmp_path / "b", level, static=static), "-p", "base_frame:=base_link")
     assert np.abs(run.table["roll"]).max() < 1e-6
     assert np.abs(run.quat[:, 1]).min() > 0.999
+
+
+def test_heading_unit_is_rejected_for_a_bag(replay, flight_bag):
+    assert "apply only to CSV input" in replay(flight_bag, "--heading-unit", "deg").refusal
