@@ -37,6 +37,11 @@ def platform_of(number: int) -> str:
     return list(PLATFORMS)[number % len(PLATFORMS)]
 
 
+def has_low_cost_imu(number: int) -> bool:
+    """Return whether a mission has a low-cost IMU. This alternates after each set of platforms."""
+    return number // len(PLATFORMS) % 2 == 1
+
+
 def script_of(number: int, rates_hz: Sequence[int] = _RATES_HZ) -> Script:
     """Return a mission's sample times and stops. Most start at rest, and half stop on the way."""
     random = np.random.default_rng(number)
@@ -75,7 +80,7 @@ def flown(
 
 
 def _sensor_of(number: int, noise_seed: int | None) -> Sensor:
-    return Sensor(low_cost=number // len(PLATFORMS) % 2 == 1, noise_seed=noise_seed)
+    return Sensor(low_cost=has_low_cost_imu(number), noise_seed=noise_seed)
 
 
 def _turned(course: Course, angle: float) -> Course:
