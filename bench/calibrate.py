@@ -1,4 +1,4 @@
-"""`attitude calibrate` on raw magnetometers that were tumbled: `python -m bench.calibrate`."""
+"""Run `attitude calibrate` on recordings of a raw magnetometer: `python -m bench.calibrate`."""
 
 import json
 import subprocess
@@ -13,7 +13,7 @@ from bench.trial import Trial
 
 
 def field_spread(trial: Trial) -> dict[str, float]:
-    """Return the spread of the field's size before and after the calibration, in per cent."""
+    """Return the spread of the field strength before and after calibration, in per cent."""
     with tempfile.TemporaryDirectory() as scratch:
         path, header = Path(scratch, "log.csv"), "t (s),gx,gy,gz,ax,ay,az,mx,my,mz"
         columns = np.column_stack([trial.t, trial.gyro, trial.accel, np.asarray(trial.mag)])
@@ -29,7 +29,7 @@ def main() -> None:
     if not names:
         print(f"No magcal recordings in {recordings.SHARED / 'robots'}.")
         return
-    print("\n| Spread of the field's size, % | Before | After |\n| --- | --- | --- |")
+    print("\n| Spread of the field strength, % | Before | After |\n| --- | --- | --- |")
     for name in names:
         before, after = field_spread(recordings.load("robots", name, mag="mag_raw")).values()
         print(f"| {name.replace('__', ': ')} | {before:.2f} | {after:.2f} |")

@@ -1,7 +1,7 @@
-"""Madgwick's and Mahony's filters, compiled, as peers for the scorecard.
+"""Madgwick's and Mahony's filters, compiled with numba, as peers for the scorecard.
 
-The `ahrs` package has both, but takes over 100 µs a sample: an hour for the scorecard. The tests
-hold these to it. Both filters work with north along x; the result is turned to ENU.
+The `ahrs` package has both, but it is too slow for the scorecard's many trials. The tests check
+these versions against it. Both filters work with north along x, and the result is rotated to ENU.
 """
 
 import math
@@ -28,15 +28,15 @@ _multiply, _rotate, _conjugate, _normalize = (
 
 
 def madgwick(t: Array, gyro: Array, accel: Array, mag: Array | None, beta: float) -> Array:
-    """Return N x 4 attitudes. Each step descends the error's normalised gradient at `beta`."""
+    """Return N x 4 attitudes. Each step follows the error's normalised gradient, at gain `beta`."""
     up, field = _directions(accel), _directions(mag, len(t))
-    return _in_enu(_madgwick(t, gyro, up, field, _first(up[0], field[0]), beta), mag)
+    return _in_enu(_madgwick(t, gyro, up, field, _initial_attitude(up[0], field[0]), beta), mag)
 
 
 def mahony(t: Array, gyro: Array, accel: Array, mag: Array | None, kp: float, ki: float) -> Array:
     """Return N x 4 attitudes. A PI controller on the error corrects the gyro's rate."""
     up, field = _directions(accel), _directions(mag, len(t))
-    return _in_enu(_mahony(t, gyro, up, field, _first(up[0], field[0]), kp, ki), mag)
+    return _in_enu(_mahony(t, gyro, up, field, _initial_attitude(up[0], field[0]), kp, ki), mag)
 
 
 def _directions(vectors: Array | None, count: int = 0) -> Array:
@@ -47,8 +47,8 @@ def _directions(vectors: Array | None, count: int = 0) -> Array:
         return np.nan_to_num(vectors / np.linalg.norm(vectors, axis=1, keepdims=True))
 
 
-def _first(up: Array, field: Array) -> Quaternion:
-    """Return the attitude that the first readings show."""
+def _initial_attitude(up: Array, field: Array) -> Quaternion:
+    """Return the initial attitude, from the first accelerometer and magnetometer readings."""
     roll, pitch = math.atan2(up[1], up[2]), math.atan2(-up[0], math.hypot(up[1], up[2]))
     about = quaternion.from_rotation_vector
     tilt = quaternion.multiply(about((0.0, pitch, 0.0)), about((roll, 0.0, 0.0)))
@@ -68,15 +68,15 @@ def _references(q: Quaternion, up: Array, field: Array) -> tuple[Vector, Vector]
 
 
 @njit(cache=True)
-def _integrated(q: Quaternion, rate: Array, pull: Array, step_s: float) -> Quaternion:
-    """Return one Euler step of the quaternion rate equation, with `pull` added to q'."""
+def _euler_step(q: Quaternion, rate: Array, correction: Array, step_s: float) -> Quaternion:
+    """Return one Euler step of the quaternion rate equation, with `correction` added to q'."""
     w, x, y, z = _multiply(q, (0.0, 0.5 * rate[0], 0.5 * rate[1], 0.5 * rate[2]))
     return _normalize(
         (
-            q[0] + step_s * (w + pull[0]),
-            q[1] + step_s * (x + pull[1]),
-            q[2] + step_s * (y + pull[2]),
-            q[3] + step_s * (z + pull[3]),
+            q[0] + step_s * (w + correction[0]),
+            q[1] + step_s * (x + correction[1]),
+            q[2] + step_s * (y + correction[2]),
+            q[3] + step_s * (z + correction[3]),
         )
     )
 
@@ -104,7 +104,7 @@ def _madgwick(t: Array, gyro: Array, up: Array, field: Array, q: Quaternion, bet
         _add_gradient(gradient, q, north, field[i])
         size = math.sqrt(gradient[0] ** 2 + gradient[1] ** 2 + gradient[2] ** 2 + gradient[3] ** 2)
         gradient *= -beta / size if size > 0.0 else 0.0
-        quat[i] = q = _integrated(q, gyro[i], gradient, t[i] - t[i - 1])
+        quat[i] = q = _euler_step(q, gyro[i], gradient, t[i] - t[i - 1])
     return quat
 
 
@@ -112,7 +112,7 @@ def _madgwick(t: Array, gyro: Array, up: Array, field: Array, q: Quaternion, bet
 def _mahony(
     t: Array, gyro: Array, up: Array, field: Array, q: Quaternion, kp: float, ki: float
 ) -> Array:
-    quat, bias, rate, no_pull = np.empty((len(t), 4)), np.zeros(3), np.empty(3), np.zeros(4)
+    quat, bias, rate, no_correction = np.empty((len(t), 4)), np.zeros(3), np.empty(3), np.zeros(4)
     quat[0] = q
     for i in range(1, len(t)):
         step_s, (vertical, north) = t[i] - t[i - 1], _references(q, up[i], field[i])
@@ -122,5 +122,5 @@ def _mahony(
             error = up[i, j] * v[k] - up[i, k] * v[j] + field[i, j] * n[k] - field[i, k] * n[j]
             bias[axis] -= ki * error * step_s
             rate[axis] = gyro[i, axis] - bias[axis] + kp * error
-        quat[i] = q = _integrated(q, rate, no_pull, step_s)
+        quat[i] = q = _euler_step(q, rate, no_correction, step_s)
     return quat

@@ -33,8 +33,8 @@ def current() -> dict[str, float]:
 
 
 @contextmanager
-def tried(values: Mapping[str, float]) -> Iterator[None]:
-    """Give these values to the estimators that are made meanwhile."""
+def overridden(values: Mapping[str, float]) -> Iterator[None]:
+    """Use these values in every estimator that is created inside the `with` block."""
     before = dict(vars(fitted))
     try:
         for name, value in values.items():
@@ -68,7 +68,7 @@ def _numbers(source: str) -> Iterator[tuple[str, ast.expr]]:
 
 
 def rewritten(source: str, values: Mapping[str, float]) -> str:
-    """Return one of `FILES` with these values, to two digits and in the same units."""
+    """Return the text of one of `FILES` with these values, to two digits and in its own units."""
     lines = source.splitlines(keepends=True)
     for name, number in reversed(list(_numbers(source))):
         if (value := values.get(name)) is None:

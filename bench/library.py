@@ -1,4 +1,4 @@
-"""The library's speed beside its peers, as ratios within one run: `python -m bench.library`."""
+"""Measure the library's speed against other filters: `python -m bench.library`."""
 
 import time
 from collections.abc import Callable
@@ -14,7 +14,7 @@ _ROUNDS = 7
 
 
 def hand_held(rate_hz: float) -> simulate.Motion:
-    """Return a minute of brisk waving with a cheap sensor. It joins up with itself."""
+    """Return one minute of fast hand-held motion with sensor errors. It can be looped."""
 
     def wave(t: simulate.Array, *cycles: int) -> simulate.Array:
         return np.sin(np.outer(cycles, 2.0 * np.pi * t / 60.0))
@@ -25,8 +25,8 @@ def hand_held(rate_hz: float) -> simulate.Motion:
     ).with_errors()
 
 
-def quickest(*jobs: Callable[[], object]) -> list[float]:
-    """Return each job's least CPU time. They take turns, so that all meet the same load."""
+def min_cpu_times(*jobs: Callable[[], object]) -> list[float]:
+    """Return each job's minimum CPU time. The jobs alternate, so that all see the same load."""
     spent = np.empty((_ROUNDS, len(jobs)))
     for i, j in np.ndindex(*spent.shape):
         start = time.process_time()
@@ -52,7 +52,7 @@ def one_sample(rate_hz: int) -> str:
         for gyro, accel in zip(motion.gyro[:1000], motion.accel[:1000], strict=True):
             q = peer.updateIMU(q, gyro, accel)
 
-    ours, theirs = np.array(quickest(run_ours, run_peer)) / (len(samples), 1000) * 1e6
+    ours, theirs = np.array(min_cpu_times(run_ours, run_peer)) / (len(samples), 1000) * 1e6
     return (
         f"| `Estimator.push` at {rate_hz} Hz, plain Python | {ours:.1f} µs | "
         f"`ahrs` Madgwick, {theirs:.0f} µs | {ours / theirs:.2f} |"
@@ -60,7 +60,7 @@ def one_sample(rate_hz: int) -> str:
 
 
 def long_array(rate_hz: int) -> list[str]:
-    """Compare compiled `estimate` with VQF's C++ on a million rows, and at 200 Hz with itself."""
+    """Compare compiled `estimate` with VQF's C++, and at 200 Hz with its own other settings."""
     motion, rows = hand_held(rate_hz), 1_200_000
     gyro, accel = (np.resize(a, (rows, 3)) for a in (motion.gyro, motion.accel))
     t, part = np.arange(rows) / rate_hz, rows // 10
@@ -71,10 +71,12 @@ def long_array(rate_hz: int) -> list[str]:
         lambda: estimate(t, gyro, accel, smooth=True),
         lambda: estimate(t[:part], gyro[:part], accel[:part]),
     ]
-    theirs, ours, *more = np.array(quickest(*jobs[: None if rate_hz == 200 else 2])) / rows * 1e9
+    theirs, ours, *more = (
+        np.array(min_cpu_times(*jobs[: None if rate_hz == 200 else 2])) / rows * 1e9
+    )
 
-    def line(what: str, own: float, beside: str, other: float) -> str:
-        return f"| {what} | {own:.0f} ns | {beside}, {other:.0f} ns | {own / other:.2f} |"
+    def line(what: str, own: float, other_name: str, other: float) -> str:
+        return f"| {what} | {own:.0f} ns | {other_name}, {other:.0f} ns | {own / other:.2f} |"
 
     lines = [line(f"`estimate` at {rate_hz} Hz, compiled", ours, "`vqf`", theirs)]
     if more:
@@ -88,11 +90,11 @@ def long_array(rate_hz: int) -> list[str]:
 
 def main() -> None:
     """Run the benchmark."""
-    print("\n| Library | A sample | Beside | Ratio |\n| --- | --- | --- | --- |")
+    print("\n| Library | Time per sample | Compared with | Ratio |\n| --- | --- | --- | --- |")
     for rate_hz in (100, 200, 1000):
         print(one_sample(rate_hz), flush=True)
     if not compile_now():
-        raise SystemExit("The rest needs numba: install the `fast` extra.")
+        raise SystemExit("The remaining rows need numba: run pip install -e '.[fast]'")
     for rate_hz in (100, 1000, 200):
         print(*long_array(rate_hz), sep="\n", flush=True)
 

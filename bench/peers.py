@@ -1,6 +1,7 @@
-"""The other filters, each with one setting for all trials. They get the IMU and the magnetometer.
+"""The filters that we compare with, each with one setting for all trials.
 
-Each function returns the attitude in ENU at the given rows.
+They get the IMU and the magnetometer, but no aiding input. Each `run_` function returns the
+attitude in ENU at the given rows.
 """
 
 from collections.abc import Callable
@@ -18,11 +19,11 @@ from bench.trial import Trial
 Peer = Callable[[Trial, Rows], Array]
 
 _BIAS_LIMIT_DEG_S = 10.0  # VQF's default of 2 is less than the bias of many raw gyros
-_OTHER_TAU_ACC_S = (0.3, 1.0, 2.0, 6.0, 12.0, 25.0)  # than VQF's default of 3
+_OTHER_TAU_ACC_S = (0.3, 1.0, 2.0, 6.0, 12.0, 25.0)  # tried in addition to VQF's default of 3
 
 
 def run_vqf(trial: Trial, rows: Rows, **settings: float) -> Array:
-    """VQF with its wide bias limit."""
+    """VQF with a raised limit on the gyro bias."""
     peer = vqf.VQF(_step_s(trial), biasClip=_BIAS_LIMIT_DEG_S, **settings)
     inputs = [
         np.ascontiguousarray(a) for a in (trial.gyro, trial.accel, trial.mag) if a is not None

@@ -1,6 +1,6 @@
-"""Time and memory of `attitude replay`, as ratios within one run: `python -m bench.replay`.
+"""Measure the time and memory of `attitude replay`: `python -m bench.replay`.
 
-It needs 6 GB in $TMPDIR.
+It needs 6 GB of free space in $TMPDIR.
 """
 
 import argparse
@@ -21,7 +21,7 @@ _MINUTE_S = 60
 
 
 class Cost(NamedTuple):
-    """Of a whole process, start-up included."""
+    """What a whole process used, including its start-up."""
 
     seconds: float
     cpu_seconds: float
@@ -48,7 +48,7 @@ def record(path: Path, minutes: int, mcap: bool) -> None:
 
 
 def repeat(database: Path, minutes: int, times: int) -> None:
-    """Make a sqlite3 bag so many times as long, far sooner than recording it would."""
+    """Make a sqlite3 bag `times` as long by copying messages, which is faster than recording."""
 
     def later(data: bytes, seconds: int) -> bytes:
         stamp_s = int.from_bytes(data[4:8], "little") + seconds
@@ -65,7 +65,7 @@ def repeat(database: Path, minutes: int, times: int) -> None:
 
 
 def read_with_rosbags(path: Path) -> None:
-    """The yardstick: read and deserialise every message, and do nothing with it."""
+    """Read and deserialise every message and do nothing with it, as a baseline."""
     from rosbags.highlevel import AnyReader
 
     with AnyReader([path]) as reader:
@@ -74,7 +74,7 @@ def read_with_rosbags(path: Path) -> None:
 
 
 def measure(*arguments: object) -> Cost:
-    """Run Python to its end. A child's peak memory starts at ours, so this process stays small."""
+    """Run a Python process. A child's peak memory starts at ours, so keep this process small."""
     command = [sys.executable, *map(str, arguments)]
     start = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=Path(__file__).parents[1])
@@ -105,11 +105,11 @@ def _row(*cells: str) -> None:
     print(f"| {' | '.join(cells)} |", flush=True)
 
 
-def _time_row(name: str, ours: Cost, other: Cost, target: str = "") -> None:
-    """The ratio of CPU times stands beside the clock's, since a busy machine distorts that."""
+def _time_row(name: str, ours: Cost, other: Cost) -> None:
+    """Print the ratios of wall time and of CPU time, since a busy machine distorts the first."""
     wall, cpu = ours.seconds / other.seconds, ours.cpu_seconds / other.cpu_seconds
     times = f"{ours.seconds:.1f} s", f"{other.seconds:.1f} s"
-    _row(name, *times, f"{wall:.2f} (CPU {cpu:.2f})", target)
+    _row(name, *times, f"{wall:.2f} (CPU {cpu:.2f})")
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -117,7 +117,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=int, default=60, help="the length of the shorter bag")
     minutes = parser.parse_args(argv).minutes
-    print("\n| Measure | Replay | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |")
+    print("\n| Measure | Replay | Compared with | Ratio |\n| --- | --- | --- | --- |")
     with TemporaryDirectory(prefix="attitude-bench-") as scratch:
         measure("-c", "from attitude_node.estimation import compile_now; compile_now()")
         mcap, sqlite = Path(scratch, "mcap"), Path(scratch, "sqlite3")
@@ -126,17 +126,17 @@ def main(argv: Sequence[str] | None = None) -> None:
         for name, bag in (("MCAP", mcap), ("sqlite3", sqlite)):
             reading, short = _call("read_with_rosbags", bag), _replay(bag)
             name = f"{minutes} min at {RATE_HZ} Hz, {name} to CSV, against reading with rosbags"
-            _time_row(name, short, reading, "below 1")
+            _time_row(name, short, reading)
         if find_spec("numba"):
             plain = _replay(sqlite, hide_numba=True)
             _time_row("The same in plain Python", plain, reading)
         database = next(sqlite.glob("*.db3"))
         _call("repeat", database, minutes, 10)
         long = _replay(database)
-        _time_row("Ten times the samples: time", long, short, "at most 11")
+        _time_row("Ten times the samples: time", long, short)
         sizes = f"{long.megabytes:.0f} MB", f"{short.megabytes:.0f} MB"
         ratio = f"{long.megabytes / short.megabytes:.2f}"
-        _row("Ten times the samples: peak memory", *sizes, ratio, "at most 1.5")
+        _row("Ten times the samples: peak memory", *sizes, ratio)
 
 
 if __name__ == "__main__":

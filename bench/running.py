@@ -1,4 +1,4 @@
-"""Our estimator on a trial, as the node would run it."""
+"""Run our estimator on a trial, in the same way as the node."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -23,12 +23,12 @@ from attitude_node.estimation.pipeline.snapshot import COUNT, Tape
 from attitude_node.ros.calibration_keeper import Keeper
 from bench.trial import Trial
 
-_TURN_RATE = 3  # the column of `Aids.values` that holds the odometry's
+_TURN_RATE = 3  # the column of `Aids.values` that holds the odometry's turn rate
 
 
 @contextmanager
 def powered_up(trial: Trial) -> Iterator[Track]:
-    """Yield the track and its findings. Afterwards write any `calibration_file`, as at shutdown."""
+    """Run a trial and yield its track. Then write any `calibration_file`, as at shutdown."""
     estimator, samples = prepared(trial)
     if trial.parameters.get("smooth"):
         smoother = Smoother(estimator)
@@ -38,12 +38,12 @@ def powered_up(trial: Trial) -> Iterator[Track]:
     track.findings = estimator.findings()
     yield track
     if estimator.memory.path:
-        with suppress(RefusedError):  # as the node does, go on with the file as it was
+        with suppress(RefusedError):  # like the node, leave the file unchanged and continue
             Keeper(estimator, estimator.memory.path).close()
 
 
 def active_findings(trial: Trial, rows: NDArray[np.intp]) -> Iterator[list[Finding]]:
-    """Run a trial, and yield the findings that are active after each of some ascending rows."""
+    """Run a trial, and yield the active findings after each of `rows`, which must ascend."""
     estimator, samples = prepared(trial)
     for start, end in pairwise([0, *(rows + 1).tolist()]):
         piece: dict[str, Any] = {
@@ -56,7 +56,7 @@ def active_findings(trial: Trial, rows: NDArray[np.intp]) -> Iterator[list[Findi
 
 
 def interval_ends(trial: Trial) -> tuple[NDArray[Any], ...]:
-    """Return each interval's last row, and then the fields of the reference's `Checks`."""
+    """Return each interval's last row, followed by the fields of the reference's `Checks`."""
     estimator, samples = prepared(trial)
     tape, found = Tape.of(estimator._state, 256), []
 
@@ -82,7 +82,7 @@ def prepared(trial: Trial) -> tuple[Estimator, Samples]:
 
 
 def _aid_table(trial: Trial) -> Aids:
-    """Return the readings in order of time. Unlike `estimate`, this passes the turn rate on."""
+    """Return the aiding readings in time order, including the odometry's turn rate."""
     indexes, tables = [np.zeros((0, 3), np.int64)], [np.zeros((0, 7))]
     for name, (t, *readings) in trial.aids.items():
         kind, table = table_of(name, *readings)

@@ -1,6 +1,6 @@
-"""How wrong an estimate was on one trial, and whether its sigma and its warnings said so.
+"""Score one trial: the size of the error, and whether the sigma and the warnings reflect it.
 
-Angles are in degrees. Tilt's sigma is that of both level axes together.
+Angles are in degrees. The tilt sigma is that of both horizontal axes combined.
 """
 
 from dataclasses import dataclass
@@ -11,23 +11,23 @@ from numpy.typing import NDArray
 from attitude_node.estimation import Track
 from attitude_node.simulate import Array, attitude_errors_deg
 from bench import running
-from bench.excuses import EXCUSES
+from bench.excuses import RELEVANT_WARNINGS
 from bench.trial import Trial
 
 Rows = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-# The median of the error over its sigma when that sigma is right: sqrt(ln 2) for the length of a
-# Gaussian pair, and the Gaussian's upper quartile.
-HONEST_MEDIAN = {"tilt": 0.833, "yaw": 0.674}
+# The median of error / sigma for a consistent estimator. For tilt it is sqrt(ln 2), from the length
+# of a 2D Gaussian vector. For yaw it is the upper quartile of a Gaussian.
+EXPECTED_MEDIAN = {"tilt": 0.833, "yaw": 0.674}
 
 _SIGMAS, _ALLOWANCE_DEG = 4.0, 0.5  # an estimate is wrong beyond that many sigmas plus that angle
-_DEGREES_OF_FREEDOM = 4.0  # of the log score's Student t, so that one outlier does not rule it
+_DEGREES_OF_FREEDOM = 4.0  # of the log score's Student t, so that no single outlier dominates
 _DIMENSIONS = {"tilt": 2, "yaw": 1}
 
 
 class NotFiniteError(Exception):
-    """An estimate is not finite, or is no rotation, or has a variance that is not positive."""
+    """An estimate is not finite, has no unit quaternion, or has a non-positive variance."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,10 @@ class AxisScore:
     rms: float
     median: float
     largest: float
-    silent: float  # the share of the time in which it is wrong, with no warning that concerns it
-    rms_over_sigma: float  # the root of the mean NEES for each degree of freedom: 1 is right
-    median_over_sigma: float  # `HONEST_MEDIAN` is right
-    log_score: float  # minus the log-likelihood of the error: least for the right sigma
+    silent: float  # the fraction of the time that it is wrong with no relevant warning
+    rms_over_sigma: float  # the square root of the mean NEES per degree of freedom; ideally 1
+    median_over_sigma: float  # ideally `EXPECTED_MEDIAN`
+    log_score: float  # the negative log-likelihood of the error; lowest for the correct sigma
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Score:
     """One trial's result."""
 
     axes: dict[str, AxisScore]
-    total_rms: float  # of the whole rotation's angle, for a trial with north
+    total_rms: float  # of the total rotation angle, for a trial with a heading reference
     warnings: tuple[str, ...]
 
 
@@ -67,17 +67,17 @@ def score_track(trial: Trial, track: Track) -> Score:
     sigmas = {"tilt": np.degrees(np.sqrt(xx + yy)), "yaw": np.degrees(np.sqrt(zz))}
     axes = {}
     for axis in trial.axes:
-        wrong = rows[1:][is_wrong(errors[axis], sigmas[axis], trial.least_wrong_deg)]
-        silent = np.count_nonzero(~_excused(trial, track, wrong, axis)) / len(rows[1:])
+        wrong = rows[1:][is_wrong(errors[axis], sigmas[axis], trial.reference_error_deg)]
+        silent = np.count_nonzero(~_has_relevant_warning(trial, track, wrong, axis)) / len(rows[1:])
         counted = _counted(trial, axis)
         axes[axis] = _axis_score(axis, errors[axis][counted], sigmas[axis][counted], silent)
     warnings = tuple(finding.code for finding in track.findings if finding.level)
     return Score(axes, _rms(errors["total"][_counted(trial, "total")]), warnings)
 
 
-def is_wrong(error: Array, sigma: Array, least_wrong_deg: float = 0.0) -> Mask:
+def is_wrong(error: Array, sigma: Array, reference_error_deg: float = 0.0) -> Mask:
     """Return where an error is beyond what its sigma and the reference's own error explain."""
-    return np.asarray(error > np.maximum(_SIGMAS * sigma + _ALLOWANCE_DEG, least_wrong_deg))
+    return np.asarray(error > np.maximum(_SIGMAS * sigma + _ALLOWANCE_DEG, reference_error_deg))
 
 
 def rms_errors(trial: Trial, quat: Array) -> dict[str, float]:
@@ -90,7 +90,7 @@ def rms_errors(trial: Trial, quat: Array) -> dict[str, float]:
 
 
 def require_finite(name: str, track: Track) -> None:
-    """Raise `NotFiniteError` unless every row is sound, whether it is scored or not."""
+    """Raise `NotFiniteError` unless every row is valid, whether it is scored or not."""
     variances = track.covariance.diagonal(axis1=1, axis2=2)
     values = np.hstack([track.gyro_bias, track.covariance.reshape(-1, 9)])
     is_unit = np.abs(np.linalg.norm(track.quat, axis=1) - 1.0) < 1e-6  # false for NaN
@@ -102,7 +102,7 @@ def require_finite(name: str, track: Track) -> None:
 
 
 def rows_to_score(trial: Trial) -> Rows:
-    """Return the row from which yaw's drift is counted, and then the rows that are scored."""
+    """Return the row from which yaw drift is measured, followed by the rows that are scored."""
     return np.concatenate([[trial.drift_from_row], np.flatnonzero(trial.scored)[:: trial.stride]])
 
 
@@ -114,31 +114,31 @@ def _errors(trial: Trial, quat: Array) -> dict[str, Array]:
 
 
 def _counted(trial: Trial, axis: str) -> Mask:
-    """Return the scored rows that count towards all figures but the silent share."""
+    """Return which scored rows count towards the figures. `silent` always uses all of them."""
     from_s = trial.north_from_s if trial.has_north and axis != "tilt" else -np.inf
     return trial.t[rows_to_score(trial)[1:]] >= from_s
 
 
-def _excused(trial: Trial, track: Track, rows: Rows, axis: str) -> Mask:
-    """Return whether a warning that concerns the axis was active at each row."""
+def _has_relevant_warning(trial: Trial, track: Track, rows: Rows, axis: str) -> Mask:
+    """Return whether a warning that is relevant to the axis was active at each row."""
     raised = {finding.code for finding in track.findings if finding.level}
-    excused = track.warned[rows] & bool(raised & EXCUSES[axis])
-    if excused.any() and raised - EXCUSES[axis]:
-        # The track does not say which warning was active. So run again, and look once a second.
-        warned = rows[excused]
+    covered = track.warned[rows] & bool(raised & RELEVANT_WARNINGS[axis])
+    if covered.any() and raised - RELEVANT_WARNINGS[axis]:
+        # The track does not say which warning was active. Run again, and check once a second.
+        warned = rows[covered]
         _, firsts, second = np.unique(trial.t[warned] // 1.0, True, True)
-        concerns = [
-            any(finding.level and finding.code in EXCUSES[axis] for finding in findings)
+        relevant = [
+            any(finding.level and finding.code in RELEVANT_WARNINGS[axis] for finding in findings)
             for findings in running.active_findings(trial, warned[firsts])
         ]
-        excused[excused] = np.array(concerns)[second]
-    return excused
+        covered[covered] = np.array(relevant)[second]
+    return covered
 
 
 def _axis_score(axis: str, error: Array, sigma: Array, silent: float) -> AxisScore:
     ratio, dimensions = error / sigma, _DIMENSIONS[axis]
-    surprise = np.log1p(dimensions * ratio**2 / _DEGREES_OF_FREEDOM)
-    log_score = np.log(sigma) + 0.5 * (1.0 + _DEGREES_OF_FREEDOM / dimensions) * surprise
+    penalty = np.log1p(dimensions * ratio**2 / _DEGREES_OF_FREEDOM)
+    log_score = np.log(sigma) + 0.5 * (1.0 + _DEGREES_OF_FREEDOM / dimensions) * penalty
     return AxisScore(
         rms=_rms(error),
         median=float(np.median(error)),

@@ -1,4 +1,4 @@
-"""A recording's aiding input with the faults that real ones have, or made from its reference."""
+"""Add realistic faults to a recording's aiding input, or make a heading from its reference."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -10,7 +10,7 @@ from attitude_node.simulate import Array
 from bench.trial import Trial
 
 Readings = tuple[Array, Array]
-Spoiler = Callable[[Array, Array, np.random.Generator], Readings]
+AidFault = Callable[[Array, Array, np.random.Generator], Readings]
 
 
 def _late(t: Array, values: Array, _random: np.random.Generator) -> Readings:
@@ -23,7 +23,7 @@ def _outage(t: Array, values: Array, random: np.random.Generator) -> Readings:
     return t[kept], values[kept]
 
 
-def _wild(t: Array, values: Array, random: np.random.Generator) -> Readings:
+def _outliers(t: Array, values: Array, random: np.random.Generator) -> Readings:
     hit = (random.random(len(t)) < 0.01).reshape(-1, *[1] * (values.ndim - 1))
     return t, values + hit * random.normal(0.0, 10.0, values.shape)
 
@@ -37,24 +37,24 @@ def _slipping(t: Array, values: Array, random: np.random.Generator) -> Readings:
     return t, values * factors if values.ndim == 1 else values
 
 
-SPOILERS: dict[str, Spoiler] = {
+AID_FAULTS: dict[str, AidFault] = {
     "late": _late,
     "outage": _outage,
-    "wild": _wild,
+    "wild": _outliers,
     "slip": _slipping,
 }
 
 
-def spoiled(trial: Trial, spoilers: Iterable[Spoiler], seed: int) -> Trial:
-    """Return a trial with those faults in its aiding inputs."""
+def with_aid_faults(trial: Trial, faults: Iterable[AidFault], seed: int) -> Trial:
+    """Return a trial with these faults in its aiding inputs."""
     random, aids = np.random.default_rng([seed, len(trial.t)]), trial.aids
-    for spoiler in spoilers:
-        aids = {name: spoiler(t, values, random) for name, (t, values) in aids.items()}
+    for fault in faults:
+        aids = {name: fault(t, values, random) for name, (t, values) in aids.items()}
     return replace(trial, aids=aids)
 
 
 def with_true_yaw(trial: Trial, seed: int) -> Trial:
-    """Return a trial with its yaw at 1 Hz as an aid, with 1 deg of noise and one in fifty wrong."""
+    """Add the true yaw as an external heading at 1 Hz, with 1 deg of noise and 2 % outliers."""
     random = np.random.default_rng([seed, len(trial.t)])
     rows = np.searchsorted(trial.t, np.arange(trial.t[0], trial.t[-1]))
     rows = rows[np.isfinite(trial.quat[rows]).all(axis=1)]

@@ -1,4 +1,4 @@
-"""What the constants are fitted on, and the loss: the scorecard's suites, on other seeds."""
+"""The training set and the loss of `bench.fit`: the scorecard's suites, on the fitting seeds."""
 
 import math
 import warnings
@@ -15,22 +15,22 @@ from bench.stories import stories
 from bench.trial import Trial, require_known_origins
 
 _WEIGHTS = {"tilt": 1.0, "yaw": 0.3}
-_FLOORS_DEG = {"tilt": 0.15, "yaw": 0.5}  # no reference is better, so a smaller error gains little
-_LOG_SCORE_WEIGHT = 0.3  # the log score rises for a sigma that is too wide, and for a narrow one
+_FLOORS_DEG = {"tilt": 0.15, "yaw": 0.5}  # about the accuracy of the best references
+_LOG_SCORE_WEIGHT = 0.3  # the log score rises for a sigma that is too wide or too narrow
 _FALSE_ALARM = 1.0  # costs as much as an error that is e times larger
-_STORY_SEEDS, _STORY_WEIGHT = FITTING[:2], 0.25
-_STORY_MARGIN = 0.8  # of a limit: other noise will give another error
+_SCENARIO_SEEDS, _SCENARIO_WEIGHT = FITTING[:2], 0.25
+_SCENARIO_MARGIN = 0.8  # the fraction of a limit at which the penalty starts, to allow for noise
 _STRIDE = 11  # scoring every row would take longer than estimating it
 
 
 class TrainingSet:
-    """Trials that are made once and kept. `left_out` names origins: data sets or platforms."""
+    """Trials that are generated once and reused. `left_out` names data sets or platforms."""
 
     def __init__(
-        self, suites: Iterable[Suite], left_out: Collection[str] = (), with_stories: bool = True
+        self, suites: Iterable[Suite], left_out: Collection[str] = (), with_scenarios: bool = True
     ) -> None:
         self.batches: dict[Suite, list[list[Trial]]] = defaultdict(list)
-        self._with_stories = with_stories
+        self._with_scenarios = with_scenarios
         origins = set()
         for suite in suites:
             for make in (
@@ -45,18 +45,18 @@ class TrainingSet:
             raise ValueError("these suites leave nothing to fit on")
 
     def losses(self) -> dict[str, float]:
-        """Return each suite's loss under the present constants; infinity for a broken estimate."""
+        """Return each suite's loss with the current constants, or infinity if one is not finite."""
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 found = {suite.name: _suite_loss(suite, b) for suite, b in self.batches.items()}
-                return found | ({"stories": _stories_loss()} if self._with_stories else {})
+                return found | ({"scenarios": _scenarios_loss()} if self._with_scenarios else {})
         except NotFiniteError as error:
             return {str(error): math.inf}
 
 
 def trial_loss(score: Score, healthy: bool) -> float:
-    """Return the logarithm of the errors, the log score of the sigmas, and any false alarm."""
+    """Return the sum of the log errors, the sigmas' log scores and a false-alarm penalty."""
     return _FALSE_ALARM * (healthy and bool(score.warnings)) + sum(
         _WEIGHTS[axis] * (math.log(a.rms + _FLOORS_DEG[axis]) + _LOG_SCORE_WEIGHT * a.log_score)
         for axis, a in score.axes.items()
@@ -64,7 +64,7 @@ def trial_loss(score: Score, healthy: bool) -> float:
 
 
 def _suite_loss(suite: Suite, batches: list[list[Trial]]) -> float:
-    """Return the mean over the sources, so that one with many recordings counts no more."""
+    """Return the mean over the sources, so that each counts equally however many trials it has."""
     by_source = defaultdict(list)
     for batch in batches:
         for result in run_batch(suite, batch, peers=lambda trial: {}):
@@ -72,12 +72,12 @@ def _suite_loss(suite: Suite, batches: list[list[Trial]]) -> float:
     return fmean(map(fmean, by_source.values()))
 
 
-def _stories_loss() -> float:
-    """Return a penalty for each limit that is near or passed, and for each false alarm."""
+def _scenarios_loss() -> float:
+    """Return a penalty for each scenario near or over its limit, and for each false alarm."""
     total = 0.0
-    for story in stories():
-        for seed in _STORY_SEEDS:
-            shares, false_alarms = story.run(seed)
-            total += math.log(max(*shares.values(), _STORY_MARGIN) / _STORY_MARGIN)
+    for scenario in stories():
+        for seed in _SCENARIO_SEEDS:
+            fractions, false_alarms = scenario.run(seed)
+            total += math.log(max(*fractions.values(), _SCENARIO_MARGIN) / _SCENARIO_MARGIN)
             total += _FALSE_ALARM * len(false_alarms)
-    return _STORY_WEIGHT * total / len(_STORY_SEEDS)
+    return _SCENARIO_WEIGHT * total / len(_SCENARIO_SEEDS)

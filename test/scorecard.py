@@ -1,4 +1,4 @@
-"""The scorecard's suites for the tests. Each is run once, compiled, when it is first asked for."""
+"""The scorecard's suites for the tests. Each runs once, compiled, when a test first needs it."""
 
 from functools import cache, partial
 
@@ -21,22 +21,24 @@ def peer_errors(trial, **options):
     return pytest.importorskip("bench.peers").peer_errors(trial, **options)
 
 
-def run_beside_vqf(suite):
+def run_with_vqf(suite):
     compile_now()
     return run_suite(suite, partial(peer_errors, only_vqf=True))
 
 
 @cache
 def results(name):
-    return run_beside_vqf(SUITES[name])
+    return run_with_vqf(SUITES[name])
 
 
 def figures(name, axis):
     """Return source -> figure -> value. An empty result is an error: it would pass any bound."""
-    now = by_source(results(name), axis)
-    if not now:
+    current = by_source(results(name), axis)
+    if not current:
         raise LookupError(f"the suite {name} gave no results for {axis}")
-    return baseline.with_stored_peers(now, baseline.comparable(now, baseline.read()[name, axis]))
+    return baseline.with_stored_peers(
+        current, baseline.comparable(current, baseline.read()[name, axis])
+    )
 
 
 def column(name, axis, figure):
@@ -45,7 +47,7 @@ def column(name, axis, figure):
 
 
 def ratios(name, axis, other):
-    """Return our error over a peer's or the control's, by source."""
+    """Return our error divided by a peer's or the control's, by source."""
     rows = figures(name, axis).items()
     return {source: tables.ratio(axis, row["rms"], row[other]) for source, row in rows}
 
@@ -55,11 +57,11 @@ def outside(values, low=-float("inf"), high=float("inf")):
     return {source: value for source, value in values.items() if not low <= value <= high}
 
 
-def behind(name, axis, other):
+def excess_deg(name, axis, other):
     """Return by how many degrees our error is above a peer's or the control's, by source."""
     return {source: row["rms"] - row[other] for source, row in figures(name, axis).items()}
 
 
 def warnings_in(name):
-    """Return each (trial, code)."""
+    """Return the suite's warnings, as (trial name, code)."""
     return {(result.name, code) for result in results(name) for code in result.ours.warnings}

@@ -30,25 +30,27 @@ def duty_cycle(number: int, platform: str, minutes: int, odometry: bool = False)
     while (start_s := stops[-1][1] + random.uniform(20.0, 90.0)) < 60.0 * minutes:
         stops.append((start_s, start_s + random.uniform(2.0, 10.0)))
     script = Script(times(60.0 * minutes, _RATE_HZ), tuple(stops), random)
-    idle_m_s2 = (number // 2 % 2) * script.between(0.1, 1.5)
+    idle_m_s2 = (number // 2 % 2) * script.log_uniform(0.1, 1.5)
     source = f"{platform}, {minutes} min{', odometry' * odometry}"
     sensor = Sensor(low_cost=number % 2 == 1, warming_chance=1.0)
     return flown(source, number, platform, script, sensor, [wheels] * odometry, idle_m_s2)
 
 
 def floor_robot(seed: int, stop_s: float = 5.0, odometry: bool = False) -> Trial:
-    """Return ten minutes of a robot's rounds, while the gyro's z bias warms by 0.3 deg/s.
+    """Return ten minutes of a robot's rounds, while warm-up moves the gyro's z bias by 0.3 deg/s.
 
-    It rests for 10 s, and repeats: 20 s at 0.4 m/s, a quarter turn, 17 s straight, a stop, and a
-    quarter turn back. The sensor has a bias and noise, and is jolted while the robot moves.
+    It rests for 10 s, and then repeats: 20 s at 0.4 m/s, a quarter turn, 17 s straight, a stop, and
+    a quarter turn back. The sensor has a bias and noise, and vibrates while the robot moves.
     """
     exact = _rounds(stop_s)
     t, speed, turn_rate = exact.t, _speed(exact.t, stop_s), exact.gyro[:, 2]
     moving = 1.0 * ((speed > 0.0) | (np.abs(turn_rate) > 1e-9))
-    seen = jolted(ordinary(exact, seed=seed), 0.3 * moving, 0.5 * moving, seed)
-    gyro = seen.gyro + np.outer(0.3 * DEGREE * (1.0 - np.exp(-t / 300.0)), (0.0, 0.0, 1.0))
+    measured = jolted(ordinary(exact, seed=seed), 0.3 * moving, 0.5 * moving, seed)
+    gyro = measured.gyro + np.outer(0.3 * DEGREE * (1.0 - np.exp(-t / 300.0)), (0.0, 0.0, 1.0))
     name = f"floor robot, {stop_s:g} s stops{', odometry' * odometry}__{seed}"
-    trial = Trial(name, t, gyro, seen.accel, None, exact.quat, t > SETTLING_S, "differential drive")
+    trial = Trial(
+        name, t, gyro, measured.accel, None, exact.quat, t > SETTLING_S, "differential drive"
+    )
     if not odometry:
         return trial
     rows = slice(1, None, _ODOMETRY_EVERY)

@@ -1,4 +1,4 @@
-"""One mission of 90 to 270 s from its number: a platform's course, as a sensor on it reads it."""
+"""Generate a mission of 90 to 270 s from its number: a trajectory and the IMU's readings."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,8 +7,8 @@ import numpy as np
 
 from attitude_node.kinematics import rotate
 from attitude_node.simulate import times
-from bench.campaign.aids import AIDED, SHOW_NORTH, AidSensor, wheel_turn_rate, wheels
-from bench.campaign.platforms import PLATFORMS, Course
+from bench.campaign.aids import AIDED, HEADING_REFERENCES, AidSensor, wheel_turn_rate, wheels
+from bench.campaign.platforms import PLATFORMS, Trajectory
 from bench.campaign.rotations import about
 from bench.campaign.script import Script
 from bench.campaign.sensor import Sensor
@@ -18,13 +18,13 @@ _RATES_HZ = (25, 50, 100, 100, 100, 200, 200, 400, 1000)
 
 
 def mission(number: int, noise_seed: int | None = None) -> Trial:
-    """Return a mission. The platforms take turns, and so do good and low-cost sensors."""
+    """Return a mission. Successive numbers cycle through the platforms and the two IMU grades."""
     platform = platform_of(number)
     return flown(platform, number, platform, script_of(number), _sensor_of(number, noise_seed))
 
 
 def aided_mission(number: int, noise_seed: int | None = None) -> Trial:
-    """Return a mission with aiding inputs. Where they show north, its first yaw is any."""
+    """Return a mission with aiding inputs. With a heading reference, its first yaw is random."""
     source = list(AIDED)[number % len(AIDED)]
     (platform, aids), sensor = AIDED[source], _sensor_of(number, noise_seed)
     return flown(
@@ -33,7 +33,7 @@ def aided_mission(number: int, noise_seed: int | None = None) -> Trial:
 
 
 def platform_of(number: int) -> str:
-    """Return the platform whose turn it is."""
+    """Return the platform of a mission number."""
     return list(PLATFORMS)[number % len(PLATFORMS)]
 
 
@@ -64,18 +64,18 @@ def flown(
     aids: Sequence[AidSensor] = (),
     idle_m_s2: float = 0.0,
 ) -> Trial:
-    """Return a script as a platform follows it. An idling engine shakes it through the stops."""
-    course = PLATFORMS[platform](s)
-    course = replace(course, engine=np.maximum(course.engine, idle_m_s2))
-    has_north = bool(set(aids) & SHOW_NORTH)
+    """Simulate a platform that follows a script. `idle_m_s2` is the vibration during stops."""
+    trajectory = PLATFORMS[platform](s)
+    trajectory = replace(trajectory, vibration=np.maximum(trajectory.vibration, idle_m_s2))
+    has_north = bool(set(aids) & HEADING_REFERENCES)
     if has_north:
-        course = _turned(course, s.random.uniform(-np.pi, np.pi))
+        trajectory = _turned(trajectory, s.random.uniform(-np.pi, np.pi))
     grade = "low-cost" if sensor.low_cost else "good"
     start = "at rest" if s.stops and s.stops[0][0] < 0.0 else "under way"
     name = f"{source}__{number}: {grade}, {1.0 / s.step_s:.0f} Hz, {start}"
-    trial = sensor.read(name, s, course, from_zero=not has_north)
-    readings = {key: value for aid in aids for key, value in aid(s, course).items()}
-    turn_rate = wheel_turn_rate(s, course, readings["odom"][0]) if wheels in aids else None
+    trial = sensor.read(name, s, trajectory, from_zero=not has_north)
+    readings = {key: value for aid in aids for key, value in aid(s, trajectory).items()}
+    turn_rate = wheel_turn_rate(s, trajectory, readings["odom"][0]) if wheels in aids else None
     return replace(trial, origin=platform, aids=readings, odom_turn_rate=turn_rate)
 
 
@@ -83,6 +83,8 @@ def _sensor_of(number: int, noise_seed: int | None) -> Sensor:
     return Sensor(low_cost=has_low_cost_imu(number), noise_seed=noise_seed)
 
 
-def _turned(course: Course, angle: float) -> Course:
-    velocity = np.array(rotate(about((0.0, 0.0, 1.0), angle), course.velocity))
-    return replace(course, rpy=course.rpy + np.array([[0.0], [0.0], [angle]]), velocity=velocity)
+def _turned(trajectory: Trajectory, angle: float) -> Trajectory:
+    velocity = np.array(rotate(about((0.0, 0.0, 1.0), angle), trajectory.velocity))
+    return replace(
+        trajectory, rpy=trajectory.rpy + np.array([[0.0], [0.0], [angle]]), velocity=velocity
+    )

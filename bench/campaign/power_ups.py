@@ -1,4 +1,4 @@
-"""The life of one low-cost part on one robot: many missions, each from a new power-up."""
+"""Many missions of one low-cost IMU on one robot, each from a new power-up."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -18,7 +18,7 @@ _TURN_ON_BIAS = 0.2 * DEGREE  # one sigma, in rad/s, of the gyro bias's change a
 
 
 def power_ups(number: int) -> Iterator[Trial]:
-    """Yield a part's missions, of which the last few are scored. The platforms take turns."""
+    """Yield one IMU's missions, of which the last few are scored. `number` selects the platform."""
     platform, sensor = platform_of(number), Sensor(low_cost=True, unit_seed=number)
     for run in range(RUNS):
         script = script_of(number << 32 | run, [_RATE_HZ])
@@ -29,7 +29,7 @@ def power_ups(number: int) -> Iterator[Trial]:
 
 
 def errors_over_sigma(trial: Trial, stored: dict[str, list[float]]) -> list[float]:
-    """Return each stored value's error over its stored sigma, but for the gyro's changing bias."""
+    """Return error / sigma of each stored value, except the gyro bias, which changes every run."""
     assert trial.part is not None
     truth = {
         "accel_bias_m_s2": trial.part.accel_offset,

@@ -1,4 +1,4 @@
-"""Quaternions as 4 x N arrays, w x y z. SciPy's `Rotation` would take most of a mission's time."""
+"""Quaternions as 4 x N arrays, w x y z. SciPy's `Rotation` would dominate the simulation time."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from attitude_node.simulate import Array
 
 
 def about(axis: ArrayLike, angle: ArrayLike) -> Array:
-    """Return the turns by some angles about one unit axis."""
+    """Return the rotations by the given angles about one unit axis."""
     half = 0.5 * np.asarray(angle)
     return np.array([np.cos(half), *np.multiply.outer(axis, np.sin(half))])
 
@@ -20,7 +20,7 @@ def from_rpy(rpy: Array) -> Array:
 
 
 def body_rates(quat: Array, step_s: float) -> Array:
-    """Return N x 3 constant rates that take each attitude from the one before it."""
+    """Return the N x 3 constant body rates that lead to each attitude from the previous one."""
     w, *vector = multiply(conjugate(quat[:, :-1]), quat[:, 1:])
     sine = np.maximum(np.linalg.norm(vector, axis=0), 1e-300)
     rates = (2.0 * np.arctan2(sine, w) / sine / step_s * vector).T

@@ -1,4 +1,4 @@
-"""The random course of one mission: when the body moves, and smooth signals to move it by."""
+"""The schedule of one mission, and the smooth random signals that its motion is built from."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +11,7 @@ from attitude_node.simulate import Array, ramp
 
 @dataclass(frozen=True)
 class Script:
-    """Sample times, the stops as (from, until) in s, and the source of chance."""
+    """The sample times, the stops as (start, end) in s, and the random generator."""
 
     t: Array
     stops: tuple[tuple[float, float], ...]
@@ -22,31 +22,34 @@ class Script:
         """The time between samples."""
         return float(self.t[1] - self.t[0])
 
-    def between(self, low: float, high: float) -> float:
-        """Return a number whose logarithm is spread evenly."""
+    def log_uniform(self, low: float, high: float) -> float:
+        """Return a random number with a log-uniform distribution."""
         return float(np.exp(self.random.uniform(np.log(low), np.log(high))))
 
-    def chance(self, share: float) -> bool:
-        """Return true that often."""
-        return bool(self.random.random() < share)
+    def chance(self, probability: float) -> bool:
+        """Return true with this probability."""
+        return bool(self.random.random() < probability)
 
-    def going(self, change_s: float) -> Array:
-        """Return 1 under way and 0 during a stop, with `change_s` to get from one to the other."""
-        going = np.ones_like(self.t)
+    def moving(self, change_s: float) -> Array:
+        """Return 1 while moving and 0 during a stop, with transitions that take `change_s`."""
+        moving = np.ones_like(self.t)
         for start, end in self.stops:
             rows = slice(*np.searchsorted(self.t, (start - change_s, end + change_s)))
             t = self.t[rows]
-            going[rows] *= 1.0 - ramp(t, start - change_s, start) + ramp(t, end, end + change_s)
-        return going
+            moving[rows] *= 1.0 - ramp(t, start - change_s, start) + ramp(t, end, end + change_s)
+        return moving
 
     def wander(self, size: float, span_s: float, clock: Array | None = None) -> Array:
-        """Return a smooth signal of about that RMS, which is new every `span_s` of a clock."""
+        """Return a smooth random signal whose RMS is about `size`.
+
+        It has an independent value every `span_s` of `clock`, which defaults to the time.
+        """
         knots = np.arange(-2.0, self.t[-1] / span_s + 3.0) - self.random.random()
         curve = CubicSpline(knots * span_s, size * self.random.standard_normal(len(knots)))
         return np.asarray(curve(self.t if clock is None else clock))
 
-    def holds(self, values: Array, span_s: float, change_s: float) -> Array:
-        """Return a signal that holds one of `values` for about `span_s`, and then another."""
+    def random_steps(self, values: Array, span_s: float, change_s: float) -> Array:
+        """Return a signal that holds a random one of `values` for about `span_s`, then another."""
         start, last = 0.0, self.random.choice(values)
         signal = np.full_like(self.t, last)
         while (start := start + change_s + self.random.exponential(span_s)) < self.t[-1]:
@@ -58,7 +61,7 @@ class Script:
         return signal
 
     def wave(self, size: float, hz: float, clock: Array | None = None) -> Array:
-        """Return a sine of that amplitude."""
+        """Return a sine of amplitude `size`, with a random phase."""
         at = self.t if clock is None else clock
         return np.asarray(size * np.sin(2.0 * np.pi * (hz * at + self.random.random())))
 
@@ -66,6 +69,6 @@ class Script:
         """Return the integral from the first sample on."""
         return np.asarray(self.step_s * (np.cumsum(rate) - 0.5 * (rate + rate[0])))
 
-    def slope(self, signal: Array) -> Array:
+    def derivative(self, signal: Array) -> Array:
         """Return the derivative along the last axis."""
         return np.asarray(np.gradient(signal, self.step_s, axis=-1, edge_order=2))

@@ -1,1 +1,1 @@
-"""The live node's cost: `python -m bench.node`."""
+"""Measure the running node's CPU, latency and memory: `python -m bench.node`."""

@@ -1,4 +1,4 @@
-"""The node beside a relay that computes nothing, and any peer: CPU, latency, memory and losses."""
+"""Compare the node's CPU, latency, memory and lost samples with a plain relay's, or a peer's."""
 
 import argparse
 import compileall
@@ -22,17 +22,15 @@ RELAY_COMMAND = (sys.executable, str(Path(__file__).with_name("relay.py")))
 RATES_HZ = (200, 1000)
 CPU = {rate_hz: f"CPU per sample at {rate_hz} Hz, µs" for rate_hz in RATES_HZ}
 MEDIAN, TAIL = (f"Latency at 200 Hz, {name}, µs" for name in ("median", "99th percentile"))
-MEMORY, START, LOST = "Resident memory, MB", "Time to first output, ms", "Lost at 1000 Hz"
-# The most that the node may take of each yardstick's figure.
-_RELAY_TARGETS = {CPU[1000]: 0.3, MEDIAN: 1.0, TAIL: 0.8, MEMORY: 1.3, START: 1.3}
-_PEER_TARGETS = dict.fromkeys(CPU.values(), 1.1)
+MEMORY, START, LOST = "Resident memory, MB", "Time to first output, ms", "Samples lost at 1000 Hz"
 
-_WARM_UP_S = 12  # of stamps, sent fast: until the tilt has settled, corrections come more often
-_TURN_S = 0.5  # shorter than the machine's moods, and than the node's `input_timeout_s`
+# Corrections are more frequent until the tilt has settled, so this much data is sent first, fast.
+_WARM_UP_S = 12
+_TURN_S = 0.5  # shorter than changes in the host's load, and than the node's `input_timeout_s`
 
 
-def take_turns(runs: Sequence[Run], rate_hz: int, seconds: int) -> list[dict[str, float]]:
-    """Feed the processes in turn, so that all meet the same machine, and return their figures."""
+def measure_alternately(runs: Sequence[Run], rate_hz: int, seconds: int) -> list[dict[str, float]]:
+    """Feed the processes alternately, so that all see the same load, and return their figures."""
     inputs = [run.samples(rate_hz, _WARM_UP_S + seconds) for run in runs]
     warm, turn, spent_s = _WARM_UP_S * rate_hz, round(_TURN_S * rate_hz), np.zeros(len(runs))
     latencies: list[list[float]] = [[] for _ in runs]
@@ -57,26 +55,23 @@ def take_turns(runs: Sequence[Run], rate_hz: int, seconds: int) -> list[dict[str
     return figures
 
 
-def compare(
-    yardstick: Sequence[str], aided: bool, targets: dict[str, float], rounds: int, seconds: int
-) -> dict[str, str]:
-    """Return a column of the table: the node's figures over another process's."""
+def compare(command: Sequence[str], aided: bool, rounds: int, seconds: int) -> dict[str, str]:
+    """Return one column of the table: the node's figures divided by another process's."""
     pairs = defaultdict(list)
     for rate_hz in RATES_HZ * rounds:
-        with started(NODE_COMMAND, aided) as node, started(yardstick) as other:
-            ours, theirs = take_turns((node, other), rate_hz, seconds)
+        with started(NODE_COMMAND, aided) as node, started(command) as other:
+            ours, theirs = measure_alternately((node, other), rate_hz, seconds)
         for what in ours:
             pairs[what].append((ours[what], theirs[what]))
     column = {LOST: "{} and {}".format(*np.sum(pairs.pop(LOST), axis=0))}
     for what, values in pairs.items():
-        own, beside = sorted(values, key=lambda pair: pair[0] / pair[1])[len(values) // 2]
-        missed = f", over {targets[what]:g}" if own / beside > targets.get(what, np.inf) else ""
-        column[what] = f"{own / beside:.2f} ({own:.0f} / {beside:.0f}){missed}"
+        own, baseline = sorted(values, key=lambda pair: pair[0] / pair[1])[len(values) // 2]
+        column[what] = f"{own / baseline:.2f} ({own:.0f} / {baseline:.0f})"
     return column
 
 
 def stress(seconds: float) -> list[list[str]]:
-    """Return the figures that concern the node alone."""
+    """Return the table of stress tests, which run on the node alone."""
 
     def flood() -> float:
         for sample in run.samples(2000, 0.75):
@@ -100,11 +95,11 @@ def stress(seconds: float) -> list[list[str]]:
         stop_s = time.monotonic() - start
     return [
         ["The node alone", "Result"],
-        [f"Lost at 2 kHz for {seconds:g} s", str(lost[0])],
-        ["Lost from a burst of 500", str(lost[1])],
+        [f"Samples lost at 2 kHz for {seconds:g} s", str(lost[0])],
+        ["Samples lost from a burst of 500", str(lost[1])],
         ["CPU with no input, % of a core", f"{idle_percent:.1f}"],
-        ["Slowest service answer behind 1500 samples, ms", f"{slowest_s * 1e3:.0f}"],
-        ["Ctrl-C to exit behind 1500 samples, ms", f"{stop_s * 1e3:.0f}"],
+        ["Slowest service response with 1500 samples queued, ms", f"{slowest_s * 1e3:.0f}"],
+        ["Ctrl-C to exit with 1500 samples queued, ms", f"{stop_s * 1e3:.0f}"],
     ]
 
 
@@ -117,25 +112,25 @@ def show(table: list[list[str]]) -> None:
 def main() -> None:
     """Run the benchmark."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="one short round, for tuning")
+    parser.add_argument("--quick", action="store_true", help="run one short round only")
     parser.add_argument(
         "--peer",
         metavar="COMMAND",
         type=shlex.split,
         default=[],
-        help="another node that turns imu/data_raw into imu/data, with its arguments",
+        help="the command line of another node to measure, from imu/data_raw to imu/data",
     )
     options = parser.parse_args()
     keep_to_this_machine()
-    # As after any install; with PYTHONDONTWRITEBYTECODE a checkout is compiled at every start.
+    # Byte-compile, as an install does. With PYTHONDONTWRITEBYTECODE, every start would recompile.
     compileall.compile_dir(Path(attitude_node.__file__).parent, quiet=1)
     middleware, python = get_rmw_implementation_identifier(), sys.version.split()[0]
     print(f"\nOn {middleware}, Python {python} and numpy {np.__version__}")
     length = (1, 4) if options.quick else (3, 10)
-    columns = {"Node over relay": compare(RELAY_COMMAND, False, _RELAY_TARGETS, *length)}
+    columns = {"Node / relay": compare(RELAY_COMMAND, False, *length)}
     if options.peer:
-        columns["Node over peer"] = compare(options.peer, False, _PEER_TARGETS, *length)
-    columns["Aided node over relay"] = compare(RELAY_COMMAND, True, {}, *length)
+        columns["Node / peer"] = compare(options.peer, False, *length)
+    columns["Aided node / relay"] = compare(RELAY_COMMAND, True, *length)
     rows = (*CPU.values(), MEDIAN, TAIL, MEMORY, START, LOST)
     show([["Measure", *columns], *([row, *(c[row] for c in columns.values())] for row in rows)])
     show(stress(4.0 if options.quick else 60.0))

@@ -1,4 +1,4 @@
-"""The yardstick for the node: the plainest rclpy relay, which computes nothing."""
+"""The baseline for the node benchmark: a minimal rclpy relay that computes nothing."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""One process under test, fed by the drivers, with all of its default outputs read."""
+"""Run one process under test: publish its inputs, and subscribe to all its default outputs."""
 
 import subprocess
 import time
@@ -18,7 +18,7 @@ _NOT_OUTPUTS = ("/rosout", "/parameter_events")
 
 
 class Run:
-    """`first_s` is the time from the start to the first output."""
+    """A running process. `first_s` is the time from its start to its first output."""
 
     def __init__(self, probe: Probe, process: subprocess.Popen, aided: bool) -> None:
         self.probe, self.process, self.aided = probe, process, aided
@@ -31,7 +31,7 @@ class Run:
         probe.wait(drive, "the first output")
         self.first_s, self._stamp_ns = time.monotonic() - start, time.time_ns()
         wrapper = psutil.Process(process.pid)
-        self.usage = (wrapper.children(recursive=True) or [wrapper])[-1]  # past any `ros2 run`
+        self.usage = (wrapper.children(recursive=True) or [wrapper])[-1]  # skips any `ros2 run`
         self._publishers = {"imu/mag": probe.mag_in}
         for topic, (kind, _) in traffic.AIDS.items() if aided else ():
             if topic not in self._publishers:
@@ -56,13 +56,13 @@ class Run:
         probe.greet(name[0])
 
     def samples(self, rate_hz: int, seconds: float) -> list[traffic.Sample]:
-        """Return the next stretch of input."""
+        """Return the next `seconds` of input."""
         found = traffic.samples(self._stamp_ns, rate_hz, seconds, self.aided)
         self._stamp_ns = found[-1].stamp_ns
         return found
 
     def send(self, samples: Sequence[traffic.Sample], rate_hz: float) -> np.ndarray:
-        """Publish at an even pace, and return the latency in us of each one that is answered."""
+        """Publish at a steady rate, and return the latency in us of each answered sample."""
         probe, sent_ns = self.probe, {}
         first, start = len(probe.imu), time.monotonic()
 
@@ -72,7 +72,7 @@ class Run:
 
         for row, (stamp_ns, data, before) in enumerate(samples):
             if row % 50 == 0 and rate_hz < np.inf:
-                sleep_until(row - 0.5)  # or reading would hold up the answer to the last sample
+                sleep_until(row - 0.5)  # polling sooner would delay the last sample's output
                 probe.poll()
             sleep_until(row)
             for topic, other in before:
@@ -88,13 +88,13 @@ class Run:
         return np.array([at - sent_ns[stamp] for stamp, at in answers if stamp in sent_ns]) / 1e3
 
     def cpu_s(self) -> float:
-        """Return the time that all the threads have taken so far."""
+        """Return the CPU time that all of the process's threads have used so far."""
         return time.clock_gettime(~self.usage.pid << 3 | 2)  # Linux's CPU clock of a process
 
 
 @contextmanager
 def started(command: Sequence[str], aided: bool = False) -> Iterator[Run]:
-    """Start a process under a running driver."""
+    """Start a process, and publish samples until it produces its first output."""
     with Probe() as probe:
         arguments = ros_arguments(probe.namespace, traffic.AIDED if aided else {})
         with running([*command, *arguments], subprocess.DEVNULL) as process:

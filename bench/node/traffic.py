@@ -1,4 +1,4 @@
-"""What the drivers send, as bytes, so that sending costs the benchmark little."""
+"""The input messages, serialised in advance so that publishing them takes little time."""
 
 from typing import NamedTuple
 
@@ -28,7 +28,7 @@ class Sample(NamedTuple):
 
 
 def samples(start_ns: int, rate_hz: int, seconds: float, aided: bool) -> list[Sample]:
-    """Return a cheap IMU on a robot that weaves and rocks, so that every correction has work."""
+    """Return a noisy IMU on a robot that weaves and pitches, which exercises every correction."""
 
     def speed(t: simulate.Array) -> simulate.Array:
         return 1.0 - np.cos(t)

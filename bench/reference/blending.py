@@ -10,13 +10,13 @@ from bench.reference.noise import DATA_SHEET, GAINS
 from bench.reference.states import Estimate, Layout, level_variance
 from bench.reference.statistics import Motion
 
-_ALIGNMENT_RAD = 0.0024  # 0.1 deg on each level axis: how well a sensor's axes match its case
-_TIMING_S = 0.001  # how far a good stamp is from the moment of its sample
+_ALIGNMENT_RAD = 0.0024  # 0.1 deg on each level axis: how well a sensor's axes match its housing
+_TIMING_S = 0.001  # the typical error of a good timestamp
 _WHEELED_HEAD_START = 1.0  # what `motion: wheeled` takes off that model's cost
 
 
 class Output(NamedTuple):
-    """What one filter, or the blend of all, says."""
+    """The output of one filter, or the blend of all."""
 
     up: Array  # the vertical, in the sensor's axes
     variance: Array  # rad^2, of both level axes together
@@ -56,10 +56,10 @@ def output_of(layout: Layout, estimate: Estimate, c: Constants) -> Output:
 def cost_of(
     model: Model, estimate: Estimate, motion: Motion, wheeled: Array, c: Constants
 ) -> Array:
-    """Return minus the logarithm of a model's weight. `wheeled` is 1 if the user has said so.
+    """Return a model's negative log weight. `wheeled` is 1 under `motion: wheeled`.
 
     A model costs more if it needs unusual motion, or large sensor errors, to fit the data. This is
-    a fitted score. The likelihood of the innovations will not do: it is dominated by fast motion,
+    a fitted score. The likelihood of the innovations is unsuitable: fast motion dominates it,
     which all models get equally wrong, while tilt errors come from slow motion.
     """
     R, x, _ = estimate

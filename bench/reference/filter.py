@@ -14,7 +14,7 @@ from bench.reference.statistics import Motion
 
 
 class Bank(NamedTuple):
-    """The whole memory. It holds an estimate, its statistics and a weight for each of `MODELS`."""
+    """The filter bank: an estimate, its statistics and a weight for each of `MODELS`."""
 
     estimates: tuple[Estimate, ...]
     motions: tuple[Motion, ...]
@@ -23,7 +23,7 @@ class Bank(NamedTuple):
 
 
 def start(values: Mapping[str, Any], first: Interval) -> Bank:
-    """Return the bank before its first interval, with the tilt that this interval's force shows."""
+    """Return the bank before its first interval, levelled by that interval's specific force."""
     up = first.velocity / np.sqrt(square(first.velocity))
     left = hat(up) @ np.where(abs(up[0]) < 0.9, I3[0], I3[1])  # any axis that is not near `up`
     left /= np.sqrt(square(left))
@@ -116,13 +116,13 @@ def _step_filter(
 
 
 def coasted(output: Output, interval: Interval) -> Output:
-    """Return an output one interval later by the gyro alone, just before the next correction."""
+    """Return an output propagated over one interval by the gyro alone, before the correction."""
     turn, _ = gyro_correction(interval, output.gyro_bias, output.gyro_matrix)
     return output._replace(up=(rotation(turn) @ interval.rotation).T @ output.up)
 
 
 def run(intervals: Interval, values: Mapping[str, Any] = VALUES) -> Iterator[Bank]:
-    """Yield the bank after each of some intervals."""
+    """Yield the bank after each interval."""
     each = [Interval(*row) for row in zip(*intervals, strict=True)]
     bank = start(values, each[0])
     for interval in each:

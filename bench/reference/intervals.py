@@ -1,7 +1,7 @@
 """Preintegration: the samples between two corrections, as one rotation and one change of velocity.
 
 This runs once, on numpy, before the filter. The sensor's errors are not yet known then, so each
-interval carries its Jacobians by them. The errors are defined by
+interval carries its Jacobians with respect to them. The errors are defined by
 
     rate = (I + G) (reading - gyro_bias)          force = (I + A) reading - accel_bias
 
@@ -39,7 +39,7 @@ class Interval(NamedTuple):
 
 
 class Checks(NamedTuple):
-    """What the node's checks of the samples say of an interval. The reference makes none."""
+    """The results of the node's input checks for an interval. The reference has no checks."""
 
     at_rest: Array = 0.0  # 1 or 0
     rate: Array = np.zeros(3)  # the mean over the rest so far

@@ -10,18 +10,18 @@ from bench.reference.states import Estimate, Layout, corrected
 class Measurement(NamedTuple):
     """A few rows of an update."""
 
-    innovation: Array  # measured less predicted
+    innovation: Array  # measured minus predicted
     H: Array
     R: Array  # the variance of each row; their noises are independent
 
 
 def predict(estimate: Estimate, F: Array, Q: Array) -> Estimate:
-    """Carry the covariance over an interval, for an estimate that has been propagated."""
+    """Predict the covariance over an interval, for a state that has been propagated."""
     return estimate._replace(P=F @ estimate.P @ F.T + Q)
 
 
 def update(layout: Layout, estimate: Estimate, measurements: Sequence[Measurement]) -> Estimate:
-    """Correct an estimate by some measurements."""
+    """Update an estimate with the measurements."""
     innovation, H, R = (np.concatenate(parts) for parts in zip(*measurements, strict=True))
     HP = H @ estimate.P
     S = HP @ H.T + np.diag(R)

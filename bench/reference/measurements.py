@@ -14,7 +14,7 @@ from bench.reference.states import Estimate, Layout
 
 
 class Prediction(NamedTuple):
-    """What an estimate says that a quantity is, and H."""
+    """The predicted value of a quantity, and its Jacobian H."""
 
     value: Array
     H: Array
@@ -25,7 +25,7 @@ class Prediction(NamedTuple):
 
 
 def velocity_residual(layout: Layout, estimate: Estimate, interval: Interval) -> Prediction:
-    """The velocity in the world, less the part that is fixed in the body.
+    """The velocity in the world, minus the part that is fixed in the body.
 
     Without that part, the sideways force in a long bend would pass for an accelerometer bias.
     """
@@ -36,7 +36,7 @@ def velocity_residual(layout: Layout, estimate: Estimate, interval: Interval) ->
 
 
 def position(layout: Layout, estimate: Estimate) -> Prediction:
-    """The level position. A body that sways shows its tilt sooner by this than by its velocity."""
+    """The horizontal position. If the body sways, it reveals tilt sooner than velocity does."""
     return Prediction(estimate.x["position"], layout.rows(position=I2))
 
 
@@ -65,7 +65,7 @@ def speed(layout: Layout, estimate: Estimate) -> Prediction:
 def slope(
     layout: Layout, estimate: Estimate, accel: Acceleration, at_rest: Array = 0.0
 ) -> Prediction:
-    """The sine of the road's slope. On a straight road nothing else tells pitch from speeding up.
+    """The sine of the road's slope. On a straight road only this separates pitch from acceleration.
 
     A pitch and an accelerometer bias that cancel are unobservable there. H's columns for the
     accelerometer's errors are not derivatives, but an observability constraint: they keep a vehicle
@@ -88,7 +88,7 @@ def turn_rate(layout: Layout, estimate: Estimate, interval: Interval) -> Predict
 
 
 def gravity(layout: Layout, accel: Acceleration) -> Prediction:
-    """The horizontal acceleration: where it is zero, the force points up."""
+    """The horizontal acceleration: where it is zero, the specific force points up."""
     by_errors = {name: J[:2] for name, J in (accel.by_accel_errors | accel.by_gyro_errors).items()}
     return Prediction(accel.value[:2], layout.rows(tilt=GRAVITY_BY_TILT[:2], **by_errors))
 

@@ -21,7 +21,7 @@ class Model(NamedTuple):
     layout: Layout
     constraint: Callable[..., Prediction]  # the velocity that the model forbids
     on_wheels: bool = False  # it also expects a level road and a bounded speed
-    gain_sigma: float = 0.0  # what it allows of the gyro's gains, beyond the data sheet
+    gain_sigma: float = 0.0  # what it allows of gyro scale factor error, beyond the datasheet
 
 
 _FREE = Layout(["body_velocity", "accel_delay", "position"])
@@ -33,7 +33,7 @@ MODELS = (
     Model("travelling", _FREE, measurements.velocity_residual),
     # Some point of it moves along its x axis alone.
     Model("wheeled", Layout(["lever_arm", "skew"]), measurements.slip, on_wheels=True),
-    # It is confined, and its gyro misses part of its turns or has a wrong gain.
+    # It is confined, and its gyro misses part of its turns or has a wrong scale factor.
     Model("noisy_gyro", _FREE, measurements.velocity_residual, gain_sigma=WRONG_GAIN),
 )
 

@@ -11,7 +11,7 @@ from bench.reference.models import Constants, Model
 from bench.reference.states import Estimate, Layout
 from bench.reference.statistics import Motion
 
-# One sigma of a low-cost MEMS part, from the data sheets' tolerances.
+# One sigma of a low-cost MEMS part, from the datasheets' tolerances.
 _SCALE, _CROSS_AXIS = 0.017, 0.006
 DATA_SHEET = {
     "gyro_matrix": numpy.where(numpy.eye(3), _SCALE, _CROSS_AXIS).ravel(),
@@ -25,12 +25,12 @@ _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
 _LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): such an accelerometer's white noise
 _LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
 _LEAST_REST_NOISE = 1e-5  # rad/sqrt(s): below any gyro's, for readings that have no noise
-_FAULTY_CLIMB_NOISE = 3.0  # m/s/sqrt(s): soon forgets the climb that a faulty sensor has made up
+_FAULTY_CLIMB_NOISE = 3.0  # m/s/sqrt(s): quickly forgets a false climb from a faulty sensor
 
-FIRST_TILT = 0.6  # rad: the first force may hold an acceleration of over half a g
+FIRST_TILT = 0.6  # rad: the first sample may include an acceleration of over half a g
 _FIRST_DELAY = 0.003  # s: by how much the low-pass filters of the two sensors differ
 _FIRST_LEVER_ARM = 0.5  # m
-_FIRST_SKEW = 0.027  # rad: a mount that was made by eye
+_FIRST_SKEW = 0.027  # rad: a sensor that was aligned by eye
 
 SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
 
@@ -122,7 +122,7 @@ def gravity_noise(interval: Interval, motion: Motion, checks: Checks, c: Constan
 
 
 def straight_noise(turn_rate: Array, c: Constants) -> Array:
-    """It grows with the rate, so a clear turn teaches next to no bias."""
+    """It grows with the rate, so a clear turn has almost no effect on the bias estimate."""
     return c.straight_noise**2 + (c.straight_noise_share * turn_rate) ** 2
 
 

@@ -1,4 +1,4 @@
-"""How an interval carries the states forward, and the Jacobian F of that."""
+"""Propagation of the states over an interval, and its Jacobian F."""
 
 from typing import NamedTuple
 
@@ -51,8 +51,8 @@ def by_accel_matrix_of_gravity(R: Array, interval: Interval) -> Array:
 def steadied(before: Array, now: Array, at_rest: Array) -> Array:
     """Return the acceleration's Jacobian by the accelerometer's errors, or `before` if it is near.
 
-    A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
-    true derivatives a filter would take that for motion that shows it.
+    At rest the horizontal bias is unobservable. But the estimated attitude jitters, and with the
+    true derivatives a filter would mistake that for motion that makes the bias observable.
     """
     moved = ((now - before)[:, :3] ** 2).sum(axis=1)  # by row; the last one is the vertical
     held = at_rest * (0.5 * moved.sum() <= RESTING_JITTER_RAD**2)
@@ -89,7 +89,7 @@ def propagate(
     accel = delta_velocity / dt - GRAVITY * UP
     accel = accel - vertical_fault * accel[2] * UP
 
-    # A faulty sensor teaches nothing of G, and nothing by its vertical force.
+    # While the accelerometer is faulty, do not learn G, and do not learn from the vertical force.
     accel_ok = 1.0 * (vertical_fault < 1.0)
     rate = interval.mean_rate - x["gyro_bias"]
     turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * (accel_ok * clear_share(rate))

@@ -16,5 +16,5 @@ def speed_and_skew(layout: Layout, estimate: Estimate, c: Constants) -> Array:
 
 
 def centripetal(layout: Layout, estimate: Estimate, turn_rate: Array, c: Constants) -> Array:
-    """For R of gravity: a turn at an unknown speed may hold a centripetal acceleration."""
+    """For R of gravity: a turn at an unknown speed may cause a centripetal acceleration."""
     return c.centripetal_tau * level_variance(layout, estimate, "velocity") * turn_rate**2

@@ -19,7 +19,7 @@ SIZES = {
     "velocity": 3,  # m/s, in the world
     "body_velocity": 3,  # m/s: the part of it that stays fixed in the sensor's axes
     "accel_delay": 1,  # s
-    "position": 2,  # m, level: the integral of the rest of the velocity, which fades
+    "position": 2,  # m, horizontal: the decaying integral of the remaining velocity
     "lever_arm": 3,  # m, from the point that does not slip to the sensor
     "skew": 2,  # rad: how far the direction of travel is to the left of the x axis, and above it
     "gyro_bias": 3,  # rad/s
@@ -39,7 +39,7 @@ class Estimate(NamedTuple):
 
 
 class Layout:
-    """Where each state of one filter stands in its error vector."""
+    """Where each state of one filter is in its error vector."""
 
     def __init__(self, own_states: Iterable[str]) -> None:
         """Take the states that a motion model has beyond those of every filter."""

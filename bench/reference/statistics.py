@@ -41,7 +41,7 @@ class Motion(NamedTuple):
         dt: Array,
         c: Constants,
     ) -> "Motion":
-        """Take in an interval's squared velocity residual and position, and its acceleration."""
+        """Update with an interval's squared velocity residual and position, and acceleration."""
         return Motion(
             low_pass(self.residual, residual_square, dt, c.residual_tau),
             low_pass(self.accel_square, square(accel), dt, c.accel_tau),

@@ -1,7 +1,7 @@
-"""The reference on JAX, over many trials at once. Importing this switches the reference to JAX.
+"""Run the reference on JAX, on many trials at once. Importing this module switches it to JAX.
 
-Trials differ in length, so they are joined end to end into a few streams, which run side by side
-in pieces of one length. The filter starts afresh wherever a trial begins.
+Trials differ in length, so they are concatenated into a few streams, which run in parallel in
+pieces of equal length. The filter is reset wherever a trial begins.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -29,18 +29,18 @@ class Errors(NamedTuple):
 
     squares: Array
     variances: Array
-    yaw: Array  # in deg: how far the blended bias and matrix leave the interval's turn off
+    yaw: Array  # in deg: the interval's yaw error, after the blended gyro bias and matrix
 
 
 def run_piece(values: Mapping[str, Any], bank: Bank, steps: Steps) -> tuple[Bank, Errors]:
-    """Go on with one stream."""
+    """Run the filter over the next piece of one stream."""
 
-    @jax.checkpoint  # working each step out again is faster than keeping it for the gradient
+    @jax.checkpoint  # recomputing each step is faster than storing it for the gradient
     def one(bank: Bank, now: Steps) -> tuple[Bank, Errors]:
         fresh = start(values, now.intervals)
         bank = jax.tree.map(lambda new, old: jnp.where(now.starts, new, old), fresh, bank)
         turn, _ = gyro_correction(now.intervals, bank.output.gyro_bias, bank.output.gyro_matrix)
-        yaw = (now.yaw_miss + now.yaw_axis @ turn) / DEGREE
+        yaw = (now.yaw_error + now.yaw_axis @ turn) / DEGREE
         before = coasted(bank.output, now.intervals)
         bank = step(values, bank, now.intervals, now.checks, now.wheeled)
         squares = [arrays.square(output.up - now.true_up) for output in (before, bank.output)]
@@ -70,7 +70,7 @@ _run_pieces = jax.jit(jax.vmap(run_piece, (None, 0, 0)))
 
 
 def errors_of(values: Mapping[str, Any], trials: Sequence[Steps]) -> list[Errors]:
-    """Return the errors on each of some trials."""
+    """Return the errors on each trial."""
     streams: list[list[Steps]] = [[] for _ in range(min(_STREAMS, len(trials)))]
     lengths, places = np.zeros(len(streams), int), []
     for steps in trials:
@@ -78,7 +78,7 @@ def errors_of(values: Mapping[str, Any], trials: Sequence[Steps]) -> list[Errors
         streams[shortest].append(steps)
         places.append(np.s_[shortest, lengths[shortest] : lengths[shortest] + count])
         lengths[shortest] += count
-    rows = np.arange(-(-lengths.max() // _PIECE) * _PIECE)  # a shorter stream begins again
+    rows = np.arange(-(-lengths.max() // _PIECE) * _PIECE)  # a shorter stream wraps around
     padded = [cut(joined(stream), rows % n) for stream, n in zip(streams, lengths, strict=True)]
     all_steps = joined(padded, np.stack)
     banks, pieces = first_banks(values, all_steps), []

@@ -20,26 +20,26 @@ _STREAMS = 8  # the batch size
 _FLOOR_DEG = 0.15  # no ground truth is better, so a smaller error gains little
 _YAW_WEIGHT, _YAW_FLOOR_DEG = 0.2, 1.0
 _LOG_SCORE_WEIGHT, _DEGREES_OF_FREEDOM = 0.17, 8.0
-_STORY_WEIGHT, _STORY_MARGIN = 0.35, 0.9  # of a limit: other noise will give another error
-_WRONG_MARGIN = 0.8  # of the error from which the scorecard counts an estimate as wrong
-_STORY_LOG_SCORE = 0.3  # a story's sensor is better than a real one, so its sigma counts for less
+_SCENARIO_WEIGHT, _SCENARIO_MARGIN = 0.35, 0.9  # the margin is a fraction of a limit
+_WRONG_MARGIN = 0.8  # a fraction of the error at which the scorecard counts an estimate as wrong
+_SCENARIO_LOG_SCORE = 0.3  # a lower weight, since a scenario's sensor is better than a real one
 
-_MOST_GRADIENT = 5.0  # times the median of the streams', so that no trial dominates a step
+_GRADIENT_CLIP = 5.0  # times the median gradient norm, so that no trial dominates a step
 _WEIGHT_DECAY = 0.01  # keeps a constant with little effect near its starting value
 # A fit would raise the first: most recordings are of calibrated sensors, unlike most users'. It
 # would lower the others, which matter only in the rare trials whose bias is learned wrongly.
 _NOT_FITTED = {"calibrated_odds", "bias_by_innovation", "bias_by_disagreement"}
-_PERTURBATION = 0.3  # one sigma, as a logarithm
-_AVERAGED = 0.35  # the result is the mean over this last share of the steps
+_PERTURBATION = 0.3  # one sigma, in the logarithm of a constant
+_AVERAGED = 0.35  # the result is the mean over this last fraction of the steps
 
 
 def _loss(logs: Any, bank: Bank, steps: Steps) -> tuple[Array, tuple[Bank, Array]]:
-    """Return one piece's loss, with the bank at its end and each error over its story's limit."""
+    """Return one piece's loss, the bank at its end, and each squared error / scenario limit."""
     bank, (squares, variances, yaw) = run_piece(jax.tree.map(jnp.exp, logs), bank, steps)
-    is_story = jnp.isfinite(steps.limit_deg)
+    is_scenario = jnp.isfinite(steps.limit_deg)
 
     # The logarithm of each trial's RMS error in this piece, so that no hard trial dominates.
-    floor = jnp.where(is_story, steps.limit_deg / 3.0, _FLOOR_DEG)
+    floor = jnp.where(is_scenario, steps.limit_deg / 3.0, _FLOOR_DEG)
     trial = jnp.cumsum(steps.starts)
     same = (trial[:, None] == trial) * steps.scored
     mean_square = same @ squares.mean(axis=1) / jnp.maximum(same.sum(axis=1), 1)
@@ -50,31 +50,31 @@ def _loss(logs: Any, bank: Bank, steps: Steps) -> tuple[Array, tuple[Bank, Array
     mean_square = same @ drift**2 / jnp.maximum(same.sum(axis=1), 1)
     loss += _YAW_WEIGHT * 0.5 * jnp.log(mean_square + _YAW_FLOOR_DEG**2)
 
-    # Minus the log-likelihood of a Student t, which rises for a wide sigma and for a narrow one.
-    surprise = jnp.log1p(2.0 * squares[:, 0] / variances[:, 0] / _DEGREES_OF_FREEDOM)
-    log_score = jnp.log(variances[:, 0]) + (1.0 + 0.5 * _DEGREES_OF_FREEDOM) * surprise
-    loss += _LOG_SCORE_WEIGHT * jnp.where(is_story, _STORY_LOG_SCORE, 1.0) * log_score
+    # The negative log-likelihood of a Student t, which rises if sigma is too wide or too narrow.
+    penalty = jnp.log1p(2.0 * squares[:, 0] / variances[:, 0] / _DEGREES_OF_FREEDOM)
+    log_score = jnp.log(variances[:, 0]) + (1.0 + 0.5 * _DEGREES_OF_FREEDOM) * penalty
+    loss += _LOG_SCORE_WEIGHT * jnp.where(is_scenario, _SCENARIO_LOG_SCORE, 1.0) * log_score
 
     # A penalty for an error far beyond the sigma, which is what misleads a filter downstream.
     wrong = squares[:, 0] / (_WRONG_MARGIN * (4.0 * jnp.sqrt(variances[:, 0]) + 0.5)) ** 2
-    loss += ~is_story * jnp.log1p(wrong**3) / 3.0
+    loss += ~is_scenario * jnp.log1p(wrong**3) / 3.0
 
-    # And one for a story near its limit. A high norm stands in for the largest error.
+    # A penalty for a scenario near its limit. A high-order norm approximates the largest error.
     over_limit = steps.scored * squares.max(axis=1) / steps.limit_deg**2
     largest = (same @ over_limit**6 + 1e-30) ** (1.0 / 6.0)
-    loss += _STORY_WEIGHT * jnp.log1p((largest / _STORY_MARGIN**2) ** 3)
+    loss += _SCENARIO_WEIGHT * jnp.log1p((largest / _SCENARIO_MARGIN**2) ** 3)
     return (steps.scored * loss).mean(), (bank, over_limit)
 
 
 def _mean_gradient(gradients: Any) -> Any:
-    """Return the mean over the streams, without any that is not finite, and with none too long."""
-    lengths = jax.vmap(optax.global_norm)(gradients)
-    shares = jnp.nan_to_num(jnp.minimum(_MOST_GRADIENT * jnp.nanmedian(lengths) / lengths, 1.0))
-    return jax.tree.map(lambda g: shares @ jnp.where(jnp.isfinite(g), g, 0.0) / len(g), gradients)
+    """Return the mean over the streams. Clip large gradients, and drop non-finite ones."""
+    norms = jax.vmap(optax.global_norm)(gradients)
+    scales = jnp.nan_to_num(jnp.minimum(_GRADIENT_CLIP * jnp.nanmedian(norms) / norms, 1.0))
+    return jax.tree.map(lambda g: scales @ jnp.where(jnp.isfinite(g), g, 0.0) / len(g), gradients)
 
 
 def perturbed(values: Mapping[str, Any], seed: int) -> dict[str, Any]:
-    """Return a start for a fit that leaves out sources: the present values have seen them all."""
+    """Return random starting values for a leave-out fit: the current ones have seen all data."""
     random = np.random.default_rng(seed)
     moved = jax.tree.map(lambda value: value * random.lognormal(0.0, _PERTURBATION), dict(values))
     return moved | {name: values[name] for name in _NOT_FITTED}

@@ -1,4 +1,4 @@
-"""Trials that only the fit uses. They cover what the scorecard's own have too little of."""
+"""Trials that only the fit uses. They cover cases that are rare in the scorecard's suites."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -26,12 +26,12 @@ def late_starts(seed: int) -> Iterator[Trial]:
                     name: getattr(trial, name)[rows] for name in ("t", "gyro", "accel", "quat")
                 }
                 scored = (trial.scored & (trial.t > start_s + _UNSCORED_S))[rows]
-                if not trial.parameters.get("gyro_range_deg_s"):  # the reference knows no range
+                if not trial.parameters.get("gyro_range_deg_s"):  # the reference ignores clipping
                     yield replace(trial, **arrays, scored=scored)
 
 
 def smooth_hand(seed: int) -> Iterator[Trial]:
-    """Yield a sensor that is turned every way and moved smoothly, as by a hand or a robot arm."""
+    """Yield a sensor that rotates about all axes and moves smoothly, as on a robot arm."""
     random = np.random.default_rng(seed)
     angles, speeds = random.uniform(0.2, (1.4, 1.0, 2.5)), random.uniform(0.05, 0.7, 3)
     slow, fast = random.uniform(0.25, 1.2, 3), random.uniform(1.2, 3.5, 3)
@@ -43,15 +43,24 @@ def smooth_hand(seed: int) -> Iterator[Trial]:
     if seed % 5 == 0:  # a driver with a wrong constant, for all axes or for some
         gains = np.where(random.random(3) < 0.6, np.exp(random.uniform(-0.5, 0.4)), 1.0)
         true = replace(true, gyro=gains * true.gyro)
-    seen = true.with_errors(random.normal(0.0, random.choice([0.5, 4.0]), 3), seed=seed)
-    seen = LowCostImu.drawn(seed).measure(seen) if seed % 2 else seen
-    yield Trial("smooth hand", seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 8.0)
+    measured = true.with_errors(random.normal(0.0, random.choice([0.5, 4.0]), 3), seed=seed)
+    measured = LowCostImu.drawn(seed).measure(measured) if seed % 2 else measured
+    yield Trial(
+        "smooth hand",
+        measured.t,
+        measured.gyro,
+        measured.accel,
+        None,
+        measured.quat,
+        measured.t > 8.0,
+    )
 
 
 def straight_on(seed: int) -> Iterator[Trial]:
-    """Yield ten minutes of standing beside an engine, or of a straight road.
+    """Yield ten minutes at rest next to an engine, or on a straight road.
 
-    Neither tells the tilt from the accelerometer's bias, so the filters must not come to think so.
+    In both, tilt cannot be separated from accelerometer bias, so the filters must not become
+    confident of either.
     """
     random, t = np.random.default_rng(seed), times(600.0, 50.0)
     drives, engine = seed % 2, random.uniform(0.0, 2.5)
@@ -63,18 +72,20 @@ def straight_on(seed: int) -> Iterator[Trial]:
         np.zeros_like,
         lambda t: drives * slope * ramp(t, 20, 30),
     )
-    seen = ordinary(true, seed=seed)
-    seen = seen if drives else shaken(seen, engine, 3.0 * engine, random.uniform(10.0, 40.0))
-    seen = LowCostImu.drawn(seed).measure(seen) if seed % 3 else seen
-    yield Trial("straight on", t, seen.gyro, seen.accel, None, seen.quat, t > 8.0)
+    measured = ordinary(true, seed=seed)
+    measured = (
+        measured if drives else shaken(measured, engine, 3.0 * engine, random.uniform(10.0, 40.0))
+    )
+    measured = LowCostImu.drawn(seed).measure(measured) if seed % 3 else measured
+    yield Trial("straight on", t, measured.gyro, measured.accel, None, measured.quat, t > 8.0)
 
 
 def temperature_step(seed: int) -> Iterator[Trial]:
-    """Yield a standing sensor that is carried out into the cold: both biases move, and fast."""
+    """Yield a stationary sensor after a sudden change of temperature: both biases drift quickly."""
     random = np.random.default_rng(seed)
-    seen = ordinary(from_rpy(times(600.0, 25.0), lambda t: (0.0, 0.0, 0.0)), seed=seed)
-    elapsed = np.maximum(seen.t - random.uniform(5.0, 30.0), 0.0) / random.uniform(100.0, 300.0)
+    measured = ordinary(from_rpy(times(600.0, 25.0), lambda t: (0.0, 0.0, 0.0)), seed=seed)
+    elapsed = np.maximum(measured.t - random.uniform(5.0, 30.0), 0.0) / random.uniform(100.0, 300.0)
     share = random.uniform(0.1, 1.2) * (1.0 - np.exp(-elapsed))
-    gyro = seen.gyro + np.outer(share, np.radians(random.normal(0.0, 3.0, 3)))
-    accel = seen.accel + np.outer(share, random.normal(0.0, (0.4, 0.4, 0.8)))
-    yield Trial("temperature step", seen.t, gyro, accel, None, seen.quat, seen.t > 8.0)
+    gyro = measured.gyro + np.outer(share, np.radians(random.normal(0.0, 3.0, 3)))
+    accel = measured.accel + np.outer(share, random.normal(0.0, (0.4, 0.4, 0.8)))
+    yield Trial("temperature step", measured.t, gyro, accel, None, measured.quat, measured.t > 8.0)

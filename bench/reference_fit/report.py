@@ -1,4 +1,4 @@
-"""The reference's tilt error beside the stored figures of the last release and of the peers."""
+"""Compare the reference's tilt error with the stored figures of the last release and the peers."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from bench.reference.arrays import Array
-from bench.reference_fit.sequences import STORIES, Sequence
+from bench.reference_fit.sequences import SCENARIOS, Sequence
 from bench.scorecard import baseline
 from bench.scorecard.figures import geometric_mean
 from bench.scorecard.tables import markdown, number
@@ -16,17 +16,17 @@ Run = tuple[Sequence, tuple[Array, Array]]  # with its squared errors and their 
 
 
 def print_report(runs: Iterable[Run]) -> None:
-    """Print a table for each suite, and the stories that exceed their limit on some seed."""
+    """Print a table for each suite, and the scenarios that exceed their limit on any seed."""
     groups: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for sequence, errors in runs:
         if not np.isfinite(errors).all():
             raise NotFiniteError(f"{sequence.suite}, {sequence.source}: the tilt is not finite")
         if sequence.steps.scored.any():
             groups[sequence.suite][sequence.source].append((sequence, errors))
-    stored, stories = baseline.read(), groups.pop(STORIES, {})
+    stored, scenarios = baseline.read(), groups.pop(SCENARIOS, {})
     for suite, sources in groups.items():
         print(f"\n{_table(suite, sources, stored[suite, 'tilt'])}")
-    for name, seeds in stories.items():
+    for name, seeds in scenarios.items():
         worst = max(np.max(_largest_over_limit(*run)) for run in seeds)
         if worst >= 1.0:
             print(f"- Over its limit, by a factor of {worst:.2f}: {name}")
@@ -37,9 +37,9 @@ def _largest_over_limit(sequence: Sequence, errors: tuple[Array, Array]) -> Arra
 
 
 def _figures(sequence: Sequence, errors: tuple[Array, Array]) -> tuple[float, float, float]:
-    """Return the RMS error, the per cent of the time that it is wrong, and the error over sigma."""
+    """Return the RMS error, the percentage of the time that it is wrong, and error / sigma."""
     error, sigma = (np.sqrt(part[sequence.steps.scored]) for part in errors)
-    wrong = 100.0 * is_wrong(error, sigma, sequence.least_wrong_deg).mean()
+    wrong = 100.0 * is_wrong(error, sigma, sequence.reference_error_deg).mean()
     return np.sqrt(np.mean(error**2)), wrong, np.sqrt(np.mean((error / sigma) ** 2))
 
 
@@ -49,7 +49,7 @@ def _table(suite: str, sources: dict[str, list[Run]], stored: dict[str, dict[str
     for source in sorted(sources):
         rms, wrong, over_sigma = np.mean([_figures(*run) for run in sources[source]], axis=0)
         for title, name in others.items():
-            ratios[f"Over {title}"].append(rms / stored[source][name])
+            ratios[f"Ratio to {title}"].append(rms / stored[source][name])
         figures = {"Tilt, deg": rms, **{title: found[-1] for title, found in ratios.items()}}
         figures |= {"Wrong, %": wrong, "Error/sigma": over_sigma}
         rows.append({suite: source} | {title: number(value) for title, value in figures.items()})

@@ -1,4 +1,4 @@
-"""The scorecard's trials and the stories, as sequences of intervals with the true vertical."""
+"""The scorecard's trials and the scenarios, as sequences of intervals with the true vertical."""
 
 import multiprocessing
 from collections.abc import Iterable, Mapping
@@ -16,10 +16,10 @@ from bench.reference_fit.extra_trials import late_starts, smooth_hand, straight_
 from bench.running import interval_ends
 from bench.scorecard.suites import SUITES
 from bench.seeds import FITTING, SCORING
-from bench.stories import Story, stories
+from bench.stories import Scenario, stories
 from bench.trial import Trial, require_known_origins
 
-STORIES = "stories"  # counts as one more suite
+SCENARIOS = "scenarios"  # counts as one more suite
 
 
 class Use(NamedTuple):
@@ -27,7 +27,7 @@ class Use(NamedTuple):
 
     share: float  # of the loss, relative to the others
     fit_seeds: int
-    emphasis: Mapping[str, float] = {}  # factors on the sources where we lead the peers least
+    emphasis: Mapping[str, float] = {}  # extra weight where our lead over the peers is smallest
 
     def share_of(self, source: str) -> float:
         """Return the share that the suite would have if all its sources were like this one."""
@@ -45,7 +45,7 @@ USES = {
     "gyro-faults": Use(1.4, 90, {"moving bias": 1.5}),
     "orbits": Use(1.3, 24),
     "duty-cycles": Use(0.2, 8),
-    STORIES: Use(2.0, 5),
+    SCENARIOS: Use(2.0, 5),
     "late starts": Use(1.5, 6),
     "smooth hand": Use(2.5, 90),
     "straight on": Use(0.3, 30),
@@ -69,8 +69,8 @@ class Steps(NamedTuple):
     scored: Array
     true_up: Array  # at the interval's end, in the sensor's axes
     yaw_axis: Array  # that vertical at the interval's start; zero where yaw has no reference
-    yaw_miss: Array  # rad: the uncorrected gyro's turn about it, less the true one
-    limit_deg: Array  # a story's limit on the tilt error; infinite elsewhere
+    yaw_error: Array  # rad: the uncorrected gyro's turn about it, minus the true one
+    limit_deg: Array  # a scenario's limit on the tilt error; infinite elsewhere
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ class Sequence:
     suite: str
     source: str
     origin: str
-    least_wrong_deg: float
+    reference_error_deg: float
     steps: Steps
 
 
@@ -91,9 +91,11 @@ def sequence_of(suite: str, trial: Trial, limit_deg: float = np.inf) -> Sequence
     intervals = preintegrate(trial.t, trial.gyro, trial.accel, last)
     attitude = np.moveaxis(rotation_rows(trial.quat[[0, *last]].T), 2, 0)
     true_up, true_turn = attitude[1:, 2], attitude[:-1].transpose(0, 2, 1) @ attitude[1:]
-    miss = intervals.rotation @ true_turn.transpose(0, 2, 1)
-    miss = 0.5 * (miss - miss.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]  # as a rotation vector
-    has_yaw = scored & np.isfinite(miss).all(axis=1) & ("yaw" in trial.axes)
+    error = intervals.rotation @ true_turn.transpose(0, 2, 1)
+    error = (
+        0.5 * (error - error.transpose(0, 2, 1))[:, [2, 0, 1], [1, 2, 0]]
+    )  # as a rotation vector
+    has_yaw = scored & np.isfinite(error).all(axis=1) & ("yaw" in trial.axes)
     yaw_axis = np.where(has_yaw[:, None], attitude[:-1, 2], 0.0)
     steps = Steps(
         intervals,
@@ -103,23 +105,23 @@ def sequence_of(suite: str, trial: Trial, limit_deg: float = np.inf) -> Sequence
         scored=scored,
         true_up=np.where(scored[:, None], true_up, 0.0),
         yaw_axis=yaw_axis,
-        yaw_miss=np.nan_to_num((yaw_axis * miss).sum(axis=1)),
+        yaw_error=np.nan_to_num((yaw_axis * error).sum(axis=1)),
         limit_deg=each * limit_deg,
     )
-    return Sequence(suite, trial.source, trial.origin, trial.least_wrong_deg, steps)
+    return Sequence(suite, trial.source, trial.origin, trial.reference_error_deg, steps)
 
 
 def for_fitting(left_out: Iterable[str] = ()) -> list[Sequence]:
-    """Return the sequences of the seeds for fitting, without some data sets or platforms."""
+    """Return the sequences for the fitting seeds, without the left-out data sets or platforms."""
     made = _made({suite: FITTING[: use.fit_seeds] for suite, use in USES.items()})
-    require_known_origins(left_out, {s.origin for s in made if s.suite != STORIES})
+    require_known_origins(left_out, {s.origin for s in made if s.suite != SCENARIOS})
     return [sequence for sequence in made if sequence.origin not in left_out]
 
 
 def for_scoring() -> list[Sequence]:
-    """Return the sequences of the scorecard's own trials, and of the stories on five seeds."""
+    """Return the sequences of the scorecard's own trials, and of the scenarios on five seeds."""
     return _made(
-        {s: SCORING[: 5 if s == STORIES else SUITES[s].seeds] for s in USES if s not in _EXTRA}
+        {s: SCORING[: 5 if s == SCENARIOS else SUITES[s].seeds] for s in USES if s not in _EXTRA}
     )
 
 
@@ -132,18 +134,26 @@ def _made(seeds: dict[str, range]) -> list[Sequence]:
 
 def _of_seed(suite: str, seed: int) -> list[Sequence]:
     compile_now()
-    if suite == STORIES:
+    if suite == SCENARIOS:
         # The reference takes no calibration, and has no yaw.
         usable = [s for s in stories() if np.isfinite(s.tilt_deg) and not s.calibrated_on]
-        return [sequence_of(suite, _trial_of(story, seed), story.tilt_deg) for story in usable]
+        return [
+            sequence_of(suite, _trial_of(scenario, seed), scenario.tilt_deg) for scenario in usable
+        ]
     batches = [partial(_EXTRA[suite], seed)] if suite in _EXTRA else SUITES[suite].batches(seed)
     trials = (trial for batch in batches for trial in batch())
     return [sequence_of(suite, t) for t in trials if "tilt" in t.axes and not t.aids]
 
 
-def _trial_of(story: Story, seed: int) -> Trial:
-    seen = story.measure(seed=seed)
+def _trial_of(scenario: Scenario, seed: int) -> Trial:
+    measured = scenario.measure(seed=seed)
     trial = Trial(
-        story.name, seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t >= story.from_s
+        scenario.name,
+        measured.t,
+        measured.gyro,
+        measured.accel,
+        None,
+        measured.quat,
+        measured.t >= scenario.from_s,
     )
-    return trial.with_parameters(**story.parameters)
+    return trial.with_parameters(**scenario.parameters)

@@ -1,1 +1,1 @@
-"""Every accuracy suite, beside the peers and the last release: `python -m bench.scorecard`."""
+"""Compare our accuracy with the peers and the last release: `python -m bench.scorecard`."""

@@ -1,4 +1,4 @@
-"""Print every accuracy suite beside the peers and the last release, and mark what got worse.
+"""Run the accuracy suites, compare with the peers and the last release, and mark regressions.
 
 docs/benchmarks.md defines the figures. The exit status is 1 if any estimate is not finite.
 """
@@ -18,27 +18,32 @@ def main() -> None:
     """Run the scorecard."""
     parser = argparse.ArgumentParser(prog="python -m bench.scorecard", description=__doc__)
     add = parser.add_argument
-    add("suites", nargs="*", default=["*"], help=f"names or patterns, of: {', '.join(SUITES)}")
-    add("--run-peers", action="store_true", help="run every peer, not only VQF: three times slower")
+    add(
+        "suites",
+        nargs="*",
+        default=["*"],
+        help=f"suite names or patterns. Suites: {', '.join(SUITES)}",
+    )
+    add("--run-peers", action="store_true", help="run every peer, not only VQF (slower)")
     add("--worst", type=int, default=0, metavar="N", help="also list each suite's N worst trials")
-    add("--store", type=Path, metavar="FILE", help="run every peer, and write a CSV file")
-    given = parser.parse_args()
+    add("--store", type=Path, metavar="FILE", help="run every peer, and save the figures as CSV")
+    args = parser.parse_args()
     try:
-        suites = matching(given.suites)
+        suites = matching(args.suites)
     except ValueError as error:
         parser.error(str(error))
     for folder in recordings.FOLDERS:
         if not recordings.names(folder):
-            print(f"There are no recordings in {recordings.SHARED / folder}, so they are left out.")
+            print(f"No recordings in {recordings.SHARED / folder}; skipping those trials.")
     compile_now()
     try:
         card = print_scorecard(
-            suites, run_peers=given.run_peers or bool(given.store), worst=given.worst
+            suites, run_peers=args.run_peers or bool(args.store), worst=args.worst
         )
     except NotFiniteError as error:
         raise SystemExit(f"FAILED: {error}") from None
-    if given.store:
-        baseline.write(card, given.store)
+    if args.store:
+        baseline.write(card, args.store)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The stored figures of a released commit, and what counts as worse than those."""
+"""The stored figures of the last release, and the margins that define a regression."""
 
 import csv
 import math
@@ -7,21 +7,21 @@ from pathlib import Path
 
 from bench.scorecard.figures import BySource, Figures
 from bench.scorecard.suites import SUITES
-from bench.scoring import HONEST_MEDIAN
+from bench.scoring import EXPECTED_MEDIAN
 
 COMMIT = "6449491"
 FILE = Path(__file__).with_name(f"{COMMIT}.csv")
 
 Card = dict[tuple[str, str], BySource]  # by suite and axis
 
-# VQF always runs, and its error is a fingerprint: while it stays the same, so do the trials. The
-# other peers take twice as long as all the rest, so their stored errors are then used again.
+# VQF always runs. If its error equals the stored one, the trials have not changed, and the stored
+# errors of the other peers are reused. Running those would take most of the scorecard's time.
 _OTHER_PEERS = ("tuned_vqf", "Fusion", "Madgwick", "Mahony", "best_peer")
 _STORED = (
     *("rms", "largest", "silent", "rms_over_sigma", "median_over_sigma", "warned", "far_behind"),
     *("file_rms", "file_largest", "VQF", *_OTHER_PEERS),
 )
-# A figure is worse beyond this factor and this amount. A smaller change is of no use to anyone.
+# (factor, offset): a figure is worse if it exceeds factor * stored + offset.
 _MARGINS = {
     "rms": (1.05, 0.01),
     "largest": (1.25, 0.1),
@@ -31,7 +31,7 @@ _MARGINS = {
     "file_rms": (1.05, 0.1),
     "file_largest": (1.25, 0.1),
 }
-_SIGMA_MARGIN = 1.25  # how much further from the right value an error over sigma may move
+_SIGMA_MARGIN = 1.25  # the factor by which error / sigma may move further from its ideal value
 
 
 def read(file: Path = FILE) -> Card:
@@ -55,39 +55,42 @@ def write(card: Card, file: Path) -> None:
                 table.writerow([*key, source, *values])
 
 
-def comparable(now: BySource, stored: BySource) -> BySource:
+def comparable(current: BySource, stored: BySource) -> BySource:
     """Return the stored figures of those sources whose trials are still the same."""
     return {
         source: stored[source]
-        for source in now.keys() & stored.keys()
-        if math.isclose(now[source]["VQF"], stored[source]["VQF"], rel_tol=0.01)
+        for source in current.keys() & stored.keys()
+        if math.isclose(current[source]["VQF"], stored[source]["VQF"], rel_tol=0.01)
     }
 
 
-def with_stored_peers(now: BySource, stored: BySource) -> BySource:
-    """Return the figures of a run beside VQF alone, with the other peers' from `comparable`."""
+def with_stored_peers(current: BySource, stored: BySource) -> BySource:
+    """Add the other peers' stored errors, from `comparable`, to a run that had only VQF."""
     return {
         source: figures | {name: stored[source][name] for name in _OTHER_PEERS if source in stored}
-        for source, figures in now.items()
+        for source, figures in current.items()
     }
 
 
-def sigma_misfit(axis: str, name: str, over_sigma: float) -> float:
-    """Return the factor by which a sigma is too wide or too narrow: 1 if it is right."""
-    ratio = over_sigma / (HONEST_MEDIAN[axis] if name == "median_over_sigma" else 1.0)
+def inconsistency(axis: str, name: str, over_sigma: float) -> float:
+    """Return the factor by which a sigma is too wide or too narrow: 1 if it is consistent."""
+    ratio = over_sigma / (EXPECTED_MEDIAN[axis] if name == "median_over_sigma" else 1.0)
     return max(ratio, 1.0 / ratio)
 
 
-def worse(suite: str, axis: str, now: Figures, stored: Figures) -> list[str]:
+def worse(suite: str, axis: str, current: Figures, stored: Figures) -> list[str]:
     """Return the names of the figures that are worse than the stored ones."""
-    found, names = [], now.keys() & stored.keys()
-    if not SUITES[suite].healthy:  # its warnings may be true ones
+    found, names = [], current.keys() & stored.keys()
+    if not SUITES[suite].healthy:  # its warnings may be justified
         names -= {"warned"}
     for name in names:
         if name.endswith("over_sigma"):
-            before = sigma_misfit(axis, name, stored[name])
-            if sigma_misfit(axis, name, now[name]) > _SIGMA_MARGIN * before:
+            before = inconsistency(axis, name, stored[name])
+            if inconsistency(axis, name, current[name]) > _SIGMA_MARGIN * before:
                 found.append(name)
-        elif name in _MARGINS and now[name] > _MARGINS[name][0] * stored[name] + _MARGINS[name][1]:
+        elif (
+            name in _MARGINS
+            and current[name] > _MARGINS[name][0] * stored[name] + _MARGINS[name][1]
+        ):
             found.append(name)
     return sorted(found)

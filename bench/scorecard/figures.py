@@ -1,4 +1,4 @@
-"""From the results of single trials to the figures of each source."""
+"""Combine the results of single trials into the figures of each source."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -7,21 +7,21 @@ import numpy as np
 
 from bench.scorecard.results import PeerErrors, Result
 
-# Each figure that a source has, by name. Angles are in degrees and shares in per cent.
+# Each figure that a source has, by name. Angles are in degrees and fractions in per cent.
 #   rms, largest       our error: the mean of the trials' RMS, and the largest at any time
-#   silent             the share of the time in which it is wrong with no warning that concerns it
-#   rms_over_sigma     the mean of the trials' RMS of error over sigma
-#   median_over_sigma  the median of the trials' median of it
-#   warned             the share of the trials with any warning
-#   far_behind         the share of the trials that are far behind VQF
-#   VQF, Fusion, Madgwick, Mahony, control: as `rms`, for those
+#   silent             the fraction of the time that it is wrong with no relevant warning
+#   rms_over_sigma     the mean of the trials' RMS of error / sigma
+#   median_over_sigma  the median of the trials' median of error / sigma
+#   warned             the fraction of the trials with any warning
+#   far_behind         the fraction of the trials that are far behind VQF
+#   VQF, Fusion, Madgwick, Mahony, control: as `rms`, for each peer and for the suite's control
 #   tuned_vqf          as `rms`, for VQF with the `tauAcc` that gives this source its best tilt
-#   best_peer          the lowest of the untuned peers, those that the data set lists among them
-#   file_rms, file_largest: of the calibration file's errors over their sigmas
+#   best_peer          the lowest error of the untuned peers, including those in the data set
+#   file_rms, file_largest: the RMS and the maximum of error / sigma in the calibration file
 Figures = dict[str, float]
 BySource = dict[str, Figures]
 
-_TUNED = "VQF, tauAcc"  # begins the name of each other setting
+_TUNED = "VQF, tauAcc"  # the prefix of the names of VQF's other settings
 
 
 def by_source(results: Iterable[Result], axis: str) -> BySource:
@@ -34,7 +34,7 @@ def by_source(results: Iterable[Result], axis: str) -> BySource:
 
 
 def is_far_behind(error_deg: float, peer_error_deg: float) -> bool:
-    """Return whether an RMS error is plainly worse than a peer's."""
+    """Return whether an RMS error is clearly worse than a peer's."""
     return error_deg > 1.5 * peer_error_deg + 0.15
 
 

@@ -1,4 +1,4 @@
-"""Running the suites and printing them, one after another."""
+"""Run the suites one after another, and print their tables."""
 
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -26,13 +26,15 @@ def print_scorecard(
             continue
         print(f"\n## {suite.name}\n\n{suite.about} Trials: {len(results)}.")
         for axis in AXES:
-            if now := by_source(results, axis):
+            if current := by_source(results, axis):
                 key = suite.name, axis
-                stored[key] = baseline.comparable(now, stored[key])
-                card[key] = now if run_peers else baseline.with_stored_peers(now, stored[key])
+                stored[key] = baseline.comparable(current, stored[key])
+                card[key] = (
+                    current if run_peers else baseline.with_stored_peers(current, stored[key])
+                )
                 print(f"\n{tables.suite_table(*key, card[key], stored[key])}", flush=True)
         if worst:
-            print("", *map(_described, sorted(results, key=_badness)[::-1][:worst]), sep="\n")
+            print("", *map(_describe, sorted(results, key=_severity)[::-1][:worst]), sep="\n")
     if card:
         print("\n## Summary\n\nMeans over each suite's sources, with the worst one in brackets.")
         print(*(f"\n{tables.summary_table(axis, card, stored)}" for axis in AXES), "", sep="\n")
@@ -42,14 +44,14 @@ def print_scorecard(
     return card
 
 
-def _badness(result: Result) -> tuple[float, float]:
-    """Rank by the silent share, and then by how far the error is above VQF's."""
+def _severity(result: Result) -> tuple[float, float]:
+    """Rank by the fraction of silent errors, and then by the ratio of our error to VQF's."""
     axes, vqf = result.ours.axes, result.peers["VQF"]
     behind = max(tables.ratio(axis, score.rms, vqf[axis]) for axis, score in axes.items())
     return sum(score.silent for score in axes.values()), behind
 
 
-def _described(result: Result) -> str:
+def _describe(result: Result) -> str:
     parts = [
         f"{axis} {score.rms:.2f} (VQF {result.peers['VQF'][axis]:.2f}), silent {score.silent:.0%}"
         for axis, score in result.ours.axes.items()

@@ -1,4 +1,4 @@
-"""Running suites, on every core."""
+"""Run a suite's trials in parallel, on all cores."""
 
 import multiprocessing
 from collections.abc import Callable, Iterable
@@ -21,7 +21,7 @@ Peers = Callable[[Trial], PeerErrors]
 
 @dataclass(frozen=True)
 class Result:
-    """What one trial gave."""
+    """The scores of one trial."""
 
     name: str
     source: str
@@ -29,13 +29,13 @@ class Result:
     control: Score | None
     peers: PeerErrors  # those that were run
     listed_peers: PeerErrors  # those that the data set lists
-    file_over_sigma: list[float]  # the errors in the calibration file afterwards, if known
+    file_over_sigma: list[float]  # error / sigma in the calibration file after the run, if known
 
 
 def run_suite(
     suite: Suite, peers: Peers, wanted: Callable[[Trial], bool] = lambda trial: True
 ) -> list[Result]:
-    """Return the results of a suite's wanted trials, on the seeds for scoring."""
+    """Run a suite on the scoring seeds, and return the results of the `wanted` trials."""
     batches = [batch for seed in SCORING[: suite.seeds] for batch in suite.batches(seed)]
     # Forked workers inherit the compiled estimator, and this job, which cannot be pickled.
     context, job = multiprocessing.get_context("fork"), (suite, batches, peers, wanted)
@@ -44,7 +44,7 @@ def run_suite(
     return [result for results in found for result in results]
 
 
-_JOB: list[tuple[Suite, list[Batch], Peers, Callable[[Trial], bool]]] = []  # a worker's
+_JOB: list[tuple[Suite, list[Batch], Peers, Callable[[Trial], bool]]] = []  # set in each worker
 
 
 def _run_numbered_batch(number: int) -> list[Result]:

@@ -15,13 +15,13 @@ from bench.campaign.missions import aided_mission, mission
 from bench.campaign.power_ups import power_ups
 from bench.recordings import ON_WHEELS, low_cost
 from bench.simulated import orbit, robot_with_iron
-from bench.spoiled_aids import SPOILERS, spoiled, with_true_yaw
+from bench.spoiled_aids import AID_FAULTS, with_aid_faults, with_true_yaw
 from bench.trial import Trial
 
-# Makes a few trials when it is called. They are run in order, in one process.
+# A function that generates a few trials. They are run in order, in one process.
 Batch = Callable[[], Iterable[Trial]]
-Batches = Callable[[int], list[Batch]]  # those of one seed
-Variants = Callable[[Trial, int], Iterable[Trial]]  # of a recording, for one seed
+Batches = Callable[[int], list[Batch]]  # the batches for one seed
+Variants = Callable[[Trial, int], Iterable[Trial]]  # a recording's variants for one seed
 
 _CALIBRATED = ("broad", "repoimu", "tumvi", "euroc", "tyrex", "kitti")
 _ROBOTS = (*ON_WHEELS, "apmquad", "plane", "mocapquad", "icub", "rawmag")
@@ -32,7 +32,7 @@ _LONG_RUNS = ("differential drive", "legged", "car")
 
 
 class Control(NamedTuple):
-    """Our own estimator on the same trial, without the thing that a suite is about."""
+    """Our own estimator on the same trial, without the feature that the suite tests."""
 
     name: str
     of: Callable[[Trial], Trial]
@@ -40,13 +40,13 @@ class Control(NamedTuple):
 
 @dataclass(frozen=True)
 class Suite:
-    """Trials of one kind. It takes the first `seeds` of the seeds that it is given."""
+    """A set of trials of one kind. The scorecard runs it on the first `seeds` scoring seeds."""
 
     name: str
     about: str
     batches: Batches
     seeds: int = 1
-    fit_seeds: int = 1  # a fit runs the suite thousands of times, so it takes fewer; 0 for none
+    fit_seeds: int = 1  # a fit runs the suite thousands of times, so it uses fewer; 0 skips it
     control: Control | None = None
     keeps_calibration: bool = False  # the trials of a batch share one `calibration_file`
     healthy: bool = False  # nothing is wrong with the input, so any warning is a false alarm
@@ -60,7 +60,7 @@ def _recorded(
     aid: str = "",
     smoothers: bool = False,
 ) -> Batches:
-    """Return a batch for each recording of some sources, if it has the field and the aid."""
+    """Return a batch for each recording of `sources` that has the requested `mag` and `aid`."""
 
     def batch(name: str, seed: int) -> Iterable[Trial]:
         trial = recordings.load(folder, name, mag, aid, smoothers)
@@ -89,14 +89,14 @@ def _twice_low_cost(trial: Trial, seed: int) -> list[Trial]:
 
 
 def _with_gyro_range(trial: Trial, _seed: int) -> list[Trial]:
-    """The range is the data sheet's figure, which the recording shows as its largest value."""
+    """Set `gyro_range_deg_s` to the largest reading, which is the range of a gyro that clips."""
     named = replace(trial, name=trial.name.removeprefix("saturated__"))
     range_deg_s = math.degrees(abs(trial.gyro).max()) if "gyro" in trial.name else None
     return [named.with_parameters(gyro_range_deg_s=range_deg_s)]
 
 
-def _beside_its_gyro(trial: Trial, _seed: int) -> list[Trial]:
-    """This log has no reference, but its gyro has next to no bias: yaw should follow that."""
+def _with_gyro_as_reference(trial: Trial, _seed: int) -> list[Trial]:
+    """Use the integrated gyro as the yaw reference. This log has none, and almost no bias."""
     quat = estimate(trial.t, trial.gyro, trial.accel, mode="gyro").quat
     return [replace(trial, quat=quat, scored=trial.t > 5.0, axes=("yaw",))]
 
@@ -105,12 +105,14 @@ def _given_time_for_north(trial: Trial, _seed: int) -> list[Trial]:
     return [trial.with_time_to_find_north()]
 
 
-def _with_spoiled_aid(trial: Trial, seed: int) -> Iterator[Trial]:
-    """Yield the recording with each fault in its aid, and then with all of them."""
+def _with_faulty_aid(trial: Trial, seed: int) -> Iterator[Trial]:
+    """Yield the recording with each fault in its aiding input, and then with all of them."""
     (aid,) = trial.aids
-    faults = [name for name in SPOILERS if name != "slip" or aid == "odom"]
+    faults = [name for name in AID_FAULTS if name != "slip" or aid == "odom"]
     for label, names in [*((name, [name]) for name in faults), ("all", faults)]:
-        bad = spoiled(trial.with_time_to_find_north(), [SPOILERS[name] for name in names], seed)
+        bad = with_aid_faults(
+            trial.with_time_to_find_north(), [AID_FAULTS[name] for name in names], seed
+        )
         yield replace(bad, name=trial.name.replace("__", f", {aid}: {label}__"))
 
 
@@ -130,14 +132,14 @@ RECORDED = [
     ),
     Suite(
         "trials-low-cost",
-        "The same recordings with the errors of a low-cost part.",
+        "The same recordings with the errors of a low-cost IMU added.",
         _recorded("trials", _CALIBRATED, _low_cost),
         seeds=3,
         healthy=True,
     ),
     Suite(
         "trials-second-run",
-        "A low-cost part again, from the calibration file of a first run on the same recording.",
+        "A low-cost IMU with the calibration file from a first run on the same recording.",
         _recorded("trials", _CALIBRATED, _twice_low_cost),
         control=Control("Calibrated", lambda trial: recordings.load("trials", trial.name)),
         keeps_calibration=True,
@@ -161,7 +163,7 @@ RECORDED = [
     Suite("robots", "Real robots' logs, from the IMU alone.", _recorded("robots", _ROBOTS)),
     Suite(
         "robots-low-cost",
-        "The same logs with the errors of a low-cost part added.",
+        "The same logs with the errors of a low-cost IMU added.",
         _recorded("robots", _ROBOTS, _low_cost),
         seeds=3,
     ),
@@ -179,32 +181,33 @@ RECORDED = [
     ),
     Suite(
         "rough-level",
-        "Sensors that stand still or drive on a floor. Their tilt is assumed to be constant.",
+        "Sensors at rest or on a flat floor. Their tilt is assumed to be constant.",
         _joined(
-            _recorded("rough", _TILT_ASSUMED), _recorded("robots", ["floor"], _beside_its_gyro)
+            _recorded("rough", _TILT_ASSUMED),
+            _recorded("robots", ["floor"], _with_gyro_as_reference),
         ),
     ),
     Suite(
         "magnetometer",
-        "With a magnetometer as its device corrected it. Yaw is from magnetic north.",
+        "With a magnetometer that its device has calibrated. Yaw is from magnetic north.",
         _joined(
             _recorded("trials", _CALIBRATED, mag="mag"), _recorded("robots", _ROBOTS, mag="mag")
         ),
     ),
     Suite(
         "magnetometer-raw",
-        "With an uncalibrated magnetometer. Yaw is of the second half.",
+        "With an uncalibrated magnetometer. Yaw is scored over the second half.",
         _recorded("robots", _ROBOTS, _given_time_for_north, mag="mag_raw"),
     ),
     Suite(
         "gnss",
-        "The logs that have a GNSS velocity, with it. Our yaw is from north, in the second half.",
+        "With GNSS velocity. Our yaw is measured from north, over the second half.",
         _recorded("robots", _ROBOTS, _given_time_for_north, aid="gnss"),
         control=_UNAIDED,
     ),
     Suite(
         "odometry",
-        "The logs that have a wheel speed, with it.",
+        "With wheel speed.",
         _joined(
             _recorded("robots", _ROBOTS, aid="odom"), _recorded("rough", _TILT_ASSUMED, aid="odom")
         ),
@@ -212,15 +215,13 @@ RECORDED = [
     ),
     Suite(
         "spoiled-aids",
-        "An aid that is 0.2 s late, is absent for a minute, has 1 % of wild values, or slips.",
-        _joined(
-            *(_recorded("robots", _ROBOTS, _with_spoiled_aid, aid=a) for a in ("gnss", "odom"))
-        ),
+        "An aiding input with a 0.2 s delay, a one-minute outage, 1 % outliers, or wheel slip.",
+        _joined(*(_recorded("robots", _ROBOTS, _with_faulty_aid, aid=a) for a in ("gnss", "odom"))),
         control=_UNAIDED,
     ),
     Suite(
         "heading",
-        "With the true yaw at 1 Hz as a heading, with 1 deg of noise and one value in fifty wrong.",
+        "With the true yaw as an external heading at 1 Hz, with 1 deg of noise and 2 % outliers.",
         _recorded("trials", ("kitti", "tyrex"), lambda trial, seed: [with_true_yaw(trial, seed)]),
         seeds=3,
     ),
@@ -237,7 +238,7 @@ _SIMULATED = [
     ),
     Suite(
         "campaign-aided",
-        "Missions with aids. Where one shows north, our yaw is from north, in the second half.",
+        "Aided missions. With a heading reference, yaw is scored over the second half.",
         _simulated(aided_mission),
         seeds=180,
         fit_seeds=90,
@@ -246,7 +247,7 @@ _SIMULATED = [
     ),
     Suite(
         "gyro-faults",
-        "Missions of all platforms, each with every fault in turn.",
+        "Missions of all platforms, each run once with every gyro fault.",
         lambda seed: [partial(_faulty_missions, seed)],
         seeds=90,
         fit_seeds=18,
@@ -281,7 +282,7 @@ _SIMULATED = [
     ),
     Suite(
         "power-ups",
-        "The last ten of 30 missions of one low-cost part, which keeps a calibration file.",
+        "The last ten of 30 missions of one low-cost IMU, with a calibration file.",
         lambda seed: [partial(power_ups, seed)],
         seeds=45,
         fit_seeds=0,
@@ -291,14 +292,14 @@ _SIMULATED = [
     ),
     Suite(
         "orbits",
-        "A multirotor on a closed course at 5 m/s, from a flying start.",
+        "A multirotor on a closed path at 5 m/s, starting in flight.",
         _simulated(orbit),
         seeds=12,
         fit_seeds=12,
     ),
     Suite(
         "iron",
-        "A ground robot with up to 200 µT of hard iron. Yaw is of the second half.",
+        "A ground robot with up to 200 µT of hard iron. Yaw is scored over the second half.",
         _simulated(lambda seed: robot_with_iron(seed).with_time_to_find_north()),
         seeds=18,
         fit_seeds=6,
@@ -309,7 +310,7 @@ SUITES = {suite.name: suite for suite in RECORDED + _SIMULATED}
 
 
 def matching(patterns: Iterable[str]) -> list[Suite]:
-    """Return the suites that match any of some shell patterns; refuse one that matches none."""
+    """Return the suites that match any of the shell patterns. Each pattern must match one."""
     names = set()
     for pattern in patterns:
         if not (matches := {name for name in SUITES if fnmatch(name, pattern)}):

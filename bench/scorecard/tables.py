@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from statistics import fmean
 
-from bench.scorecard.baseline import COMMIT, Card, sigma_misfit, worse
+from bench.scorecard.baseline import COMMIT, Card, inconsistency, worse
 from bench.scorecard.figures import BySource, Figures, geometric_mean
 from bench.scorecard.suites import SUITES
 
@@ -13,7 +13,7 @@ Row = dict[str, str]  # by the column's title
 # Yaw takes the median, since a few outliers would dominate its RMS.
 CONSISTENCY = {"tilt": "rms_over_sigma", "yaw": "median_over_sigma"}
 
-_YAW_ALLOWANCE_DEG = 0.5  # added to both sides of a ratio, since no reference is better in yaw
+_YAW_ALLOWANCE_DEG = 0.5  # added to both sides of a ratio, as no yaw reference is more accurate
 _PEERS = {
     "VQF": "VQF",
     "tuned_vqf": "VQF tuned",
@@ -35,22 +35,22 @@ _OURS = {
 
 
 def ratio(axis: str, error_deg: float, other_deg: float) -> float:
-    """Return one RMS error over another."""
+    """Return one RMS error divided by another."""
     allowance = _YAW_ALLOWANCE_DEG if axis == "yaw" else 0.0
     return (error_deg + allowance) / (other_deg + allowance)
 
 
 def ratios(axis: str, sources: BySource, other: str) -> dict[str, float]:
-    """Return our error over a peer's or the control's, for each source that has that figure."""
+    """Return our error divided by a peer's or the control's, for each source that has both."""
     return {s: ratio(axis, row["rms"], row[other]) for s, row in sources.items() if other in row}
 
 
-def suite_table(suite: str, axis: str, now: BySource, stored: BySource) -> str:
+def suite_table(suite: str, axis: str, current: BySource, stored: BySource) -> str:
     """Return a row for each source. A figure that got worse is marked, with its stored value."""
     control = SUITES[suite].control
     others = ({"control": control.name} if control else {}) | _PEERS
     rows = []
-    for source, figures in now.items():
+    for source, figures in current.items():
         before = stored.get(source, {})
         cell = partial(_cell, figures, before, worse(suite, axis, figures, before))
         rows.append(
@@ -69,22 +69,24 @@ def suite_table(suite: str, axis: str, now: BySource, stored: BySource) -> str:
 def summary_table(axis: str, card: Card, stored: Card) -> str:
     """Return a row for each suite: means over its sources, with the worst source in brackets."""
     rows, consistency = [], CONSISTENCY[axis]
-    for (suite, of_axis), now in card.items():
+    for (suite, of_axis), current in card.items():
         if of_axis != axis:
             continue
         before = stored[suite, axis]
-        over_stored = {s: ratio(axis, now[s]["rms"], before[s]["rms"]) for s in sorted(before)}
+        over_stored = {s: ratio(axis, current[s]["rms"], before[s]["rms"]) for s in sorted(before)}
         rows.append(
             {
                 axis.capitalize(): suite,
-                "Over VQF": _mean_and_worst(ratios(axis, now, "VQF")),
-                "Over best peer": _mean_and_worst(ratios(axis, now, "best_peer")),
-                "Over control": _mean_and_worst(ratios(axis, now, "control")),
-                f"Over {COMMIT}": _mean_and_worst(over_stored),
-                "Silent, %": _mean_and_worst({s: row["silent"] for s, row in now.items()}, fmean),
+                "Ratio to VQF": _mean_and_worst(ratios(axis, current, "VQF")),
+                "Ratio to best peer": _mean_and_worst(ratios(axis, current, "best_peer")),
+                "Ratio to control": _mean_and_worst(ratios(axis, current, "control")),
+                f"Ratio to {COMMIT}": _mean_and_worst(over_stored),
+                "Silent, %": _mean_and_worst(
+                    {s: row["silent"] for s, row in current.items()}, fmean
+                ),
                 _OURS[consistency]: _mean_and_worst(
-                    {source: row[consistency] for source, row in now.items()},
-                    badness=partial(sigma_misfit, axis, consistency),
+                    {source: row[consistency] for source, row in current.items()},
+                    severity=partial(inconsistency, axis, consistency),
                 ),
             }
         )
@@ -94,8 +96,8 @@ def summary_table(axis: str, card: Card, stored: Card) -> str:
 def changes(card: Card, stored: Card) -> list[str]:
     """Return a line for each figure that got worse, and for each source with nothing stored."""
     lines = []
-    for (suite, axis), now in card.items():
-        for source, figures in now.items():
+    for (suite, axis), current in card.items():
+        for source, figures in current.items():
             place, before = f"{suite}, {source}, {axis}", stored[suite, axis].get(source)
             if before is None:
                 lines.append(f"- Not compared: {place}. No figures are stored for these trials.")
@@ -114,11 +116,11 @@ def _cell(figures: Figures, before: Figures, marked: list[str], name: str) -> st
 def _mean_and_worst(
     values: dict[str, float],
     mean: Callable[[Iterable[float]], float] = geometric_mean,
-    badness: Callable[[float], float] = float,
+    severity: Callable[[float], float] = float,
 ) -> str:
     if not values:
         return ""
-    worst = max(values, key=lambda source: badness(values[source]))
+    worst = max(values, key=lambda source: severity(values[source]))
     middle, extreme = number(mean(values.values())), number(values[worst])
     return middle if middle == extreme else f"{middle} ({worst} {extreme})"
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scorecard import behind, column, needs_recordings, outside, ratios, results, warnings_in
+from scorecard import column, excess_deg, needs_recordings, outside, ratios, results, warnings_in
 
 from bench.scorecard.figures import geometric_mean
 
@@ -16,8 +16,8 @@ def test_with_gnss_velocity():
         assert outside(column("gnss", axis, "rms_over_sigma"), high=3.0) == {}
 
 
-def test_a_hovering_drone_keeps_the_north_that_gnss_has_shown():
-    assert column("gnss", "yaw", "rms")["apmquad"] <= 2.56  # as at commit 6449491
+def test_a_hovering_drone_keeps_the_heading_from_gnss():
+    assert column("gnss", "yaw", "rms")["apmquad"] <= 2.56  # the error of the last release, 6449491
 
 
 def test_with_wheel_speed():
@@ -27,11 +27,11 @@ def test_with_wheel_speed():
 
 @pytest.mark.parametrize("suite", ["gnss", "odometry", "spoiled-aids"])
 def test_an_aid_makes_no_tilt_worse_even_if_it_is_spoiled(suite):
-    assert outside(behind(suite, "tilt", "control"), high=0.15) == {}
+    assert outside(excess_deg(suite, "tilt", "control"), high=0.15) == {}
 
 
 @pytest.mark.parametrize("suite", ["gnss", "odometry", "spoiled-aids", "heading"])
-def test_an_aid_is_never_blamed_on_the_gyros_unit(suite):
+def test_an_aiding_input_never_causes_a_gyro_unit_warning(suite):
     assert [name for name, code in warnings_in(suite) if code == "gyro_unit"] == []
 
 

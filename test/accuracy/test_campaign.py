@@ -26,7 +26,7 @@ def median_over_sigma(suite, axis):
     return np.median([result.ours.axes[axis].median_over_sigma for result in results(suite)])
 
 
-def test_tilt_is_better_than_vqfs_with_hardly_a_false_alarm():
+def test_tilt_is_better_than_vqfs_with_few_false_alarms():
     assert median_over_vqf(results("campaign")) < 0.7
     assert mean("campaign", "tilt", "far_behind") < 2
     assert mean("campaign", "tilt", "warned") < 2
@@ -47,7 +47,7 @@ def test_yaws_sigma_is_neither_too_wide_nor_too_narrow():
     assert 0.4 <= median_over_sigma("campaign", "yaw") <= 1.2
 
 
-def test_aided_missions_beat_the_same_without_their_aids():
+def test_aided_missions_beat_the_same_missions_unaided():
     tilts = [
         (m.ours.axes["tilt"].rms, m.control.axes["tilt"].rms) for m in results("campaign-aided")
     ]
@@ -55,7 +55,7 @@ def test_aided_missions_beat_the_same_without_their_aids():
     assert sum(mean("campaign-aided", axis, "silent") for axis in AXES) < 1
 
 
-def test_aided_missions_raise_hardly_a_false_alarm():
+def test_aided_missions_raise_few_false_alarms():
     assert mean("campaign-aided", "tilt", "warned") < 2
 
 
@@ -63,12 +63,12 @@ def test_no_aided_platforms_yaw_is_silently_wrong_for_long():
     assert outside(column("campaign-aided", "yaw", "silent"), high=2.0) == {}
 
 
-def test_a_bias_that_moves_fast_is_followed_about_as_well_as_vqf_does():
+def test_a_fast_bias_drift_is_tracked_about_as_well_as_by_vqf():
     assert median_over_vqf(m for m in results("gyro-faults") if m.source == "moving bias") < 1.15
     assert sum(column("gyro-faults", axis, "silent")["moving bias"] for axis in AXES) < 5
 
 
-def test_a_bias_that_moves_fast_seldom_leaves_tilt_far_behind_vqfs():
+def test_a_fast_bias_drift_seldom_leaves_tilt_far_behind_vqfs():
     assert column("gyro-faults", "tilt", "far_behind")["moving bias"] < 5
 
 
@@ -104,16 +104,16 @@ def test_a_healthy_duty_cycle_raises_no_alarm(suite):
     assert warnings_in(suite) == set()
 
 
-def test_a_kept_calibration_helps_tilt():
+def test_a_stored_calibration_helps_tilt():
     assert geometric_mean(ratios("power-ups", "tilt", "control").values()) <= 0.6
 
 
 @pytest.mark.parametrize("axis", AXES)
 @pytest.mark.parametrize("platform", PLATFORMS)
-def test_a_kept_calibration_harms_no_platform(platform, axis):
+def test_a_stored_calibration_harms_no_platform(platform, axis):
     assert ratios("power-ups", axis, "control")[platform] <= 1.1
 
 
-def test_a_kept_calibration_stays_within_its_sigmas():
+def test_a_stored_calibration_stays_within_its_sigmas():
     assert outside(column("power-ups", "tilt", "file_rms"), high=1.5) == {}
     assert outside(column("power-ups", "tilt", "file_largest"), high=4.0) == {}

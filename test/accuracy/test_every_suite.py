@@ -1,9 +1,9 @@
-"""What has to hold in each suite. Running one also requires every estimate in it to be finite."""
+"""Regression checks on every suite. Running a suite also checks that its estimates are finite."""
 
 from statistics import fmean
 
 import pytest
-from scorecard import figures, needs_recordings, run_beside_vqf
+from scorecard import figures, needs_recordings, run_with_vqf
 
 from attitude_node.estimation import Track
 from bench.scorecard import baseline
@@ -20,53 +20,55 @@ NAMES = [
 ]
 # An EKF downstream relies on our sigma, so an upgrade must not make it much less consistent.
 # Unlike the bounds on the sigma itself, this also holds where those are expected to fail.
-MOST_LOSS_OF_CONSISTENCY = 2.0
+MAX_LOSS_OF_CONSISTENCY = 2.0
 
 
-def loss_of_consistency(axis, now, before):
-    """Return by what factor the sigma is further from the errors than it was."""
+def loss_of_consistency(axis, current, before):
+    """Return the factor by which the sigma is less consistent than the stored one."""
     name = CONSISTENCY[axis]
-    misfits = [
-        baseline.sigma_misfit(axis, name, geometric_mean(row[name] for row in sources.values()))
-        for sources in (now, before)
+    factors = [
+        baseline.inconsistency(axis, name, geometric_mean(row[name] for row in sources.values()))
+        for sources in (current, before)
     ]
-    return misfits[0] / misfits[1]
+    return factors[0] / factors[1]
 
 
 @pytest.mark.parametrize("axis", AXES)
 @pytest.mark.parametrize("name", NAMES)
-def test_the_stored_figures_are_of_these_very_trials(name, axis):
-    now, stored = figures(name, axis), baseline.read()[name, axis]
-    assert now.keys() == stored.keys() == baseline.comparable(now, stored).keys()
+def test_the_stored_figures_are_from_the_same_trials(name, axis):
+    current, stored = figures(name, axis), baseline.read()[name, axis]
+    assert current.keys() == stored.keys() == baseline.comparable(current, stored).keys()
 
 
 @pytest.mark.parametrize("axis", AXES)
 @pytest.mark.parametrize("name", NAMES)
 def test_the_sigma_is_not_much_less_consistent_than_the_releases(name, axis):
     found = loss_of_consistency(axis, figures(name, axis), baseline.read()[name, axis])
-    assert found < MOST_LOSS_OF_CONSISTENCY
+    assert found < MAX_LOSS_OF_CONSISTENCY
 
 
 @pytest.mark.parametrize("axis", AXES)
 @pytest.mark.parametrize("name", NAMES)
 def test_an_upgrade_makes_no_suite_much_less_accurate(name, axis):
-    now, stored = figures(name, axis), baseline.read()[name, axis]
-    assert geometric_mean(ratio(axis, now[s]["rms"], stored[s]["rms"]) for s in now) < 1.25
+    current, stored = figures(name, axis), baseline.read()[name, axis]
+    assert geometric_mean(ratio(axis, current[s]["rms"], stored[s]["rms"]) for s in current) < 1.25
 
 
 @pytest.mark.parametrize("axis", AXES)
 @pytest.mark.parametrize("name", NAMES)
 def test_an_upgrade_makes_no_suite_much_more_often_silently_wrong(name, axis):
-    now, stored = figures(name, axis), baseline.read()[name, axis]
-    assert fmean(now[s]["silent"] - stored[s]["silent"] for s in now) < 2.0  # per cent of the time
+    current, stored = figures(name, axis), baseline.read()[name, axis]
+    assert (
+        fmean(current[s]["silent"] - stored[s]["silent"] for s in current) < 2.0
+    )  # per cent of the time
 
 
 @needs_recordings
 @pytest.mark.parametrize("factor", [10.0, 0.1])
-def test_a_planted_tenfold_sigma_is_caught(monkeypatch, factor):
+def test_a_sigma_that_is_off_by_a_factor_of_ten_is_caught(monkeypatch, factor):
     true_covariance = Track.covariance.func
     monkeypatch.setattr(Track, "covariance", property(lambda t: factor**2 * true_covariance(t)))
-    planted = run_beside_vqf(SUITES["rough"])
+    scaled = run_with_vqf(SUITES["rough"])
     for axis in AXES:
-        found = loss_of_consistency(axis, by_source(planted, axis), baseline.read()["rough", axis])
-        assert found > MOST_LOSS_OF_CONSISTENCY
+        found = loss_of_consistency(axis, by_source(scaled, axis), baseline.read()["rough", axis])
+        assert found > MAX_LOSS_OF_CONSISTENCY

@@ -1,4 +1,4 @@
-"""A real Husky's heading, judged by its GNSS fixes. Its driver's own heading is doubtful."""
+"""A real Husky's heading, checked against its GNSS fixes. Its driver's heading is unreliable."""
 
 from functools import cache
 
@@ -14,8 +14,11 @@ pytestmark = [pytest.mark.slow, needs_recordings]
 
 BAG = recordings.SHARED / "recordings" / "ros1-rl-test1" / "test1.bag"
 MOUNT_DEG = (90, 0, -90)  # the IMU lies on its side
-FIXES_APART, LEAST_TRAVEL_M = 60, 4.0  # 24 s: over less, the fixes' own errors would dominate
-COMMIT_6DD122B_DEG = 13.6
+FIXES_APART, MIN_TRAVEL_M = (
+    60,
+    4.0,
+)  # 24 s: over a shorter span, the fixes' own errors would dominate
+FIRST_RELEASE_DEG = 13.6  # the error at commit 6dd122b
 
 
 @cache
@@ -44,7 +47,7 @@ def tables():
 
 
 def heading_error_deg(quat):
-    """Return the RMS angle between the dead-reckoned travel and the fixes', less its mean."""
+    """Return the RMS angle between dead-reckoned and GNSS displacements, with the mean removed."""
     imu, fixes, odom = tables()
     body = Rotation.from_quat(np.roll(quat, -1, 1))
     body *= Rotation.from_euler("xyz", MOUNT_DEG, degrees=True).inv()
@@ -52,7 +55,7 @@ def heading_error_deg(quat):
     reckoned = np.interp(fixes[:, 0], imu[:, 0], np.cumsum(velocity * np.gradient(imu[:, 0])))
     fixed = fixes[:, 1] * np.cos(np.radians(fixes[0, 2])) + 1j * fixes[:, 2]
     ours, theirs = (place[FIXES_APART:] - place[:-FIXES_APART] for place in (reckoned, fixed))
-    far = np.abs(ours) > LEAST_TRAVEL_M
+    far = np.abs(ours) > MIN_TRAVEL_M
     turns = np.exp(1j * np.angle(theirs[far] / ours[far]))
     return np.degrees(np.sqrt(np.mean(np.angle(turns / turns.mean()) ** 2)))
 
@@ -76,7 +79,7 @@ def vqfs_error_deg():
 @pytest.mark.parametrize("motion", ["auto", "general", "wheeled"])
 def test_a_huskys_heading_is_no_worse_than_the_first_releases_with_no_warning(motion):
     assert [finding.code for finding in track(motion).findings if finding.level] == []
-    assert heading_error_deg(track(motion).quat) <= COMMIT_6DD122B_DEG
+    assert heading_error_deg(track(motion).quat) <= FIRST_RELEASE_DEG
 
 
 def test_a_huskys_heading_is_no_worse_than_vqfs():
@@ -85,8 +88,8 @@ def test_a_huskys_heading_is_no_worse_than_vqfs():
 
 def test_a_huskys_heading_is_no_worse_with_wheeled_than_with_general():
     wheeled, general = (heading_error_deg(track(motion).quat) for motion in ("wheeled", "general"))
-    assert wheeled <= general + 0.5  # what the fixes can tell apart
+    assert wheeled <= general + 0.5  # the fixes cannot resolve a smaller difference
 
 
-def test_odometry_does_a_huskys_heading_no_harm():
+def test_odometry_does_not_make_a_huskys_heading_worse():
     assert heading_error_deg(track(with_odometry=True).quat) <= heading_error_deg(track().quat)

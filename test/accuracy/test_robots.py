@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from scorecard import behind, column, needs_recordings, outside, ratios, warnings_in
+from scorecard import column, excess_deg, needs_recordings, outside, ratios, warnings_in
 from stories import run
 
 from attitude_node.estimation import Estimator
@@ -18,10 +18,10 @@ ROBOTS = sorted(baseline.read()["robots", "tilt"])
 UNAIDED = ("trials", "trials-low-cost", "robots", "robots-low-cost", "rough", "rough-level")
 
 
-def test_with_no_setting():
+def test_tilt_and_warnings_with_default_parameters():
     assert geometric_mean(ratios("robots", "tilt", "best_peer").values()) <= 0.42
     assert outside(column("robots", "tilt", "rms_over_sigma"), high=2.0) == {}
-    # Both are true: that log has a gap, and that accelerometer reads a third low.
+    # Both warnings are correct: that log has a gap, and that accelerometer reads a third low.
     assert warnings_in("robots") == {
         ("apmquad__106", "gap"),
         ("mocapquad__tf2", "accel_not_gravity"),
@@ -30,7 +30,7 @@ def test_with_no_setting():
 
 @pytest.mark.parametrize("source", ROBOTS)
 def test_no_robot_is_behind_the_best_peer(source):
-    assert behind("robots", "tilt", "best_peer")[source] <= 0.15
+    assert excess_deg("robots", "tilt", "best_peer")[source] <= 0.15
 
 
 def test_tilts_sigma_is_not_too_wide():
@@ -40,7 +40,7 @@ def test_tilts_sigma_is_not_too_wide():
 
 
 def test_wheeled_is_no_worse_than_general():
-    assert outside(behind("robots-wheeled", "tilt", "control"), high=0.15) == {}
+    assert outside(excess_deg("robots-wheeled", "tilt", "control"), high=0.15) == {}
     assert warnings_in("robots-wheeled") == set()
 
 
@@ -61,7 +61,7 @@ def test_on_hobby_grade_hardware_the_sigma_covers_the_error(source):
 
 @pytest.mark.parametrize("source", ["tb3", "mpu6050"])
 def test_a_sensor_that_stays_level_keeps_its_tilt_as_well_as_vqf_does(source):
-    assert behind("rough-level", "tilt", "VQF")[source] <= 0.15
+    assert excess_deg("rough-level", "tilt", "VQF")[source] <= 0.15
 
 
 def test_yaw_drifts_half_as_much_as_vqfs():
@@ -84,7 +84,7 @@ def test_on_real_logs_yaws_sigma_is_neither_too_wide_nor_too_narrow():
 
 
 @pytest.mark.parametrize("motion", ["auto", "general", "wheeled"])
-def test_a_slow_robot_gets_no_yaw_that_the_gyro_never_saw(motion):
+def test_a_slow_robot_keeps_its_yaw_close_to_the_integrated_gyro(motion):
     floor = recordings.load("robots", "floor__00")
     track = run(floor, motion=motion)
     assert np.abs(attitude_errors_deg(track.quat, run(floor, mode="gyro").quat)[1]).max() < 10

@@ -1,4 +1,4 @@
-"""Accuracy on the calibrated recordings, as they are and with a low-cost part's errors."""
+"""Accuracy on the calibrated recordings, as they are and with a low-cost IMU's errors."""
 
 from dataclasses import replace
 from statistics import fmean
@@ -79,7 +79,7 @@ def test_an_undisturbed_field_raises_no_warning():
 
 
 @pytest.mark.parametrize("bias_deg_s", [0.0, 0.5])
-def test_a_car(bias_deg_s):
+def test_a_wheeled_car_has_accurate_tilt_and_no_warning(bias_deg_s):
     scores = [
         score(
             replace(car, gyro=car.gyro + np.radians(bias_deg_s), parameters={"motion": "wheeled"})
@@ -90,20 +90,20 @@ def test_a_car(bias_deg_s):
     assert [item.warnings for item in scores if item.warnings] == []
 
 
-def test_smoothing_beats_the_peers_that_look_ahead():
+def test_smoothing_beats_the_offline_peers():
     found = ratios("trials-smoothed", "tilt", "best_peer")
     assert outside(found, high=1.05) == {}
     assert geometric_mean(found.values()) <= 0.9
 
 
-def test_with_the_errors_of_a_low_cost_part():
+def test_with_the_errors_of_a_low_cost_imu():
     found = ratios("trials-low-cost", "tilt", "VQF")
     assert outside(found, high=1.0) == {}
     assert geometric_mean(found.values()) <= 0.44
     assert outside(column("trials-low-cost", "tilt", "rms_over_sigma"), 0.5, 2.0) == {}
 
 
-def test_a_low_cost_part_raises_no_false_alarm():
+def test_a_low_cost_imu_raises_no_false_alarm():
     assert warnings_in("trials-low-cost") == set()
 
 
@@ -111,7 +111,7 @@ def test_a_second_run_of_a_low_cost_part_comes_near_a_calibrated_one():
     assert geometric_mean(ratios("trials-second-run", "tilt", "control").values()) <= 1.6
 
 
-def test_a_disturbance_before_the_field_is_proven_teaches_no_bias():
+def test_an_early_magnetic_disturbance_is_not_learned_as_gyro_bias():
     assert total_error("magnetometer", "plane") < 22
 
 

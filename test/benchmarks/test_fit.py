@@ -1,4 +1,4 @@
-"""`bench.fit` can move every fitted constant, and write it back."""
+"""`bench.fit` can change every fitted constant, and write it back."""
 
 from pathlib import Path
 from unittest.mock import patch
@@ -11,10 +11,10 @@ from attitude_node.estimation.base import fitted
 from bench import constants
 
 
-def test_a_constant_that_is_tried_reaches_the_estimator_and_is_put_back():
+def test_an_overridden_constant_reaches_the_estimator_and_is_restored():
     hand = waving(5).with_errors()
     before = estimate(hand.t, hand.gyro, hand.accel).quat[-1]
-    with constants.tried({"TILT.accel_noise_share.0": 1e-3, "TILT.accel_noise": 1.0}):
+    with constants.overridden({"TILT.accel_noise_share.0": 1e-3, "TILT.accel_noise": 1.0}):
         assert estimate(hand.t, hand.gyro, hand.accel).quat[-1] != pytest.approx(before)
     assert (estimate(hand.t, hand.gyro, hand.accel).quat[-1] == before).all()
 

@@ -1,4 +1,4 @@
-"""The peers get a fair run: ours of Madgwick and Mahony are the published filters."""
+"""The peers are run fairly, and our Madgwick and Mahony match the published filters."""
 
 from dataclasses import replace
 
@@ -32,7 +32,7 @@ def test_the_compiled_filters_follow_those_of_the_ahrs_package(name, ours, their
 
 
 @pytest.mark.parametrize("with_mag", [False, True])
-def test_each_peer_is_read_in_our_frames(with_mag):
+def test_each_peers_output_is_converted_to_our_frames(with_mag):
     slow = ordinary(waving(60), (0, 0, 0))
     mag = slow.mag if with_mag else None
     trial = Trial("hand__0", slow.t, slow.gyro, slow.accel, mag, slow.quat, slow.t > 30)

@@ -43,7 +43,7 @@ def test_the_summary_names_the_worst_source_beside_the_mean():
     assert "1.00 (kitti 2.00)" in tables.summary_table("tilt", card, {("trials", "tilt"): {}})
 
 
-def test_stored_figures_come_back(tmp_path):
+def test_stored_figures_are_read_back_unchanged(tmp_path):
     card = {("trials", "tilt"): {"a source, with a comma": STORED}}
     baseline.write(card, tmp_path / "stored.csv")
     assert baseline.read(tmp_path / "stored.csv") == card
@@ -69,7 +69,7 @@ def fitted_on(*suites, left_out=()):
     return [trial for of_suite in batches for batch in of_suite for trial in batch]
 
 
-def test_the_fit_flies_other_missions_than_the_scorecard():
+def test_the_fit_and_the_scorecard_use_different_missions():
     suite = replace(SUITES["campaign"], seeds=2, fit_seeds=2)
     scored = {result.name for result in run_suite(suite, peers=lambda trial: {})}
     assert len(scored | {trial.name for trial in fitted_on(suite)}) == 4

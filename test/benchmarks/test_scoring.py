@@ -1,4 +1,4 @@
-"""The measures can fail: they show a broken estimate, a wrong sigma and an unrelated warning."""
+"""The scoring detects a broken estimate and a wrong sigma, and ignores unrelated warnings."""
 
 from dataclasses import replace
 
@@ -10,8 +10,8 @@ from attitude_node import estimate
 from attitude_node.estimation.health.findings import KINDS
 from attitude_node.kinematics import from_rotation_vector, multiply
 from bench import scoring, stories
-from bench.excuses import EXCUSES
-from bench.scoring import HONEST_MEDIAN, NotFiniteError, score, score_track
+from bench.excuses import RELEVANT_WARNINGS
+from bench.scoring import EXPECTED_MEDIAN, NotFiniteError, score, score_track
 from bench.trial import AXES, Trial
 
 SIGMA_RAD = 0.01  # about each axis
@@ -48,12 +48,12 @@ def test_gaussian_errors_get_their_textbook_figures(axis, dimensions):
     found = gaussian_score(1.0)[axis]
     assert found.rms == pytest.approx(np.degrees(SIGMA_RAD) * dimensions**0.5, rel=0.05)
     assert found.rms_over_sigma == pytest.approx(1.0, rel=0.05)
-    assert found.median_over_sigma == pytest.approx(HONEST_MEDIAN[axis], rel=0.05)
+    assert found.median_over_sigma == pytest.approx(EXPECTED_MEDIAN[axis], rel=0.05)
     assert found.silent == 0
 
 
 @pytest.mark.parametrize("factor", [0.1, 0.5, 2.0, 10.0])
-def test_the_log_score_punishes_a_wide_sigma_and_a_narrow_one(factor):
+def test_the_log_score_penalises_a_wide_sigma_and_a_narrow_one(factor):
     right, wrong = gaussian_score(1.0), gaussian_score(factor)
     for axis in AXES:
         assert wrong[axis].log_score > right[axis].log_score
@@ -85,7 +85,7 @@ def test_a_peer_that_is_not_finite_fails_too():
         scoring.rms_errors(trial, np.nan * trial.quat[scoring.rows_to_score(trial)])
 
 
-def test_a_story_fails_with_nan_for_half_of_its_run(monkeypatch):
+def test_a_scenario_fails_with_nan_for_half_of_its_run(monkeypatch):
     def half_nan(*arguments, **parameters):
         track = estimate(*arguments, **parameters)
         track.quat[len(track) // 2 :] = np.nan
@@ -96,15 +96,15 @@ def test_a_story_fails_with_nan_for_half_of_its_run(monkeypatch):
         stories.stories()[0].run(seed=0)
 
 
-def test_every_excuse_is_a_warning_that_exists():
+def test_every_relevant_warning_exists():
     codes = {kind.template.code for kind in KINDS if kind.template.level}
-    assert (EXCUSES["tilt"] | EXCUSES["yaw"]) - codes == set()
+    assert (RELEVANT_WARNINGS["tilt"] | RELEVANT_WARNINGS["yaw"]) - codes == set()
 
 
-def silent_tilt(spoil):
-    """Return the score of a sensor at rest whose reference is 20 deg away, under some fault."""
+def silent_tilt(add_faults):
+    """Return the silent fraction and the warnings of a faulty sensor whose tilt is 20 deg off."""
     body = ordinary(resting(20))
-    spoil(body)
+    add_faults(body)
     reference = turned(body.quat, np.tile([np.radians(20), 0, 0], (len(body.t), 1)))
     found = score(replace(trial_of(body), quat=reference))
     return found.axes["tilt"].silent, set(found.warnings)
@@ -118,18 +118,18 @@ def lose_the_accelerometer_halfway(body):
     body.accel[body.t > 10] = 0.0
 
 
-def test_a_warning_about_something_else_excuses_nothing():
+def test_an_error_with_an_unrelated_warning_is_still_silent():
     silent, warnings = silent_tilt(skip_samples)
-    assert warnings and not warnings & EXCUSES["tilt"]
+    assert warnings and not warnings & RELEVANT_WARNINGS["tilt"]
     assert silent > 0.95
 
 
-@pytest.mark.parametrize("faults", [[], [skip_samples]], ids=["alone", "beside another"])
-def test_a_warning_about_tilt_excuses_it_only_while_it_is_active(faults):
-    def spoil(body):
+@pytest.mark.parametrize("faults", [[], [skip_samples]], ids=["alone", "with another"])
+def test_a_tilt_warning_counts_only_while_it_is_active(faults):
+    def add_faults(body):
         for fault in (lose_the_accelerometer_halfway, *faults):
             fault(body)
 
-    silent, warnings = silent_tilt(spoil)
-    assert warnings & EXCUSES["tilt"]
+    silent, warnings = silent_tilt(add_faults)
+    assert warnings & RELEVANT_WARNINGS["tilt"]
     assert silent == pytest.approx(0.5, abs=0.12)

@@ -1,4 +1,4 @@
-"""The simulator's faults, duty cycles and power-ups are what they claim to be."""
+"""The simulator's faults, duty cycles and power-ups match their descriptions."""
 
 from itertools import islice
 
@@ -17,19 +17,19 @@ HEALTHY = mission(9)  # hand-held
 
 
 def gyro_error_deg_s(trial):
-    """Return the reading less the true rate, less the same of the healthy sensor."""
+    """Return the gyro error that the fault adds to that of the healthy sensor."""
     now, before = (t.gyro - body_rates(t.quat.T, t.t[1]) for t in (trial, HEALTHY))
     return np.degrees(now - before)
 
 
 def lengths_s(t, mask):
-    """Return how long each run of True lasts, but for one at either end."""
+    """Return how long each run of True lasts, except for a run at either end."""
     edges = t[1:][np.diff(mask.astype(int)) != 0][int(mask[0]) :]
     return np.diff(edges)[::2]
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-def test_a_fault_is_the_same_for_a_seed_and_spoils_no_other_trial(fault):
+def test_a_fault_is_the_same_for_a_seed_and_leaves_the_original_trial_unchanged(fault):
     before = HEALTHY.gyro.copy()
     first, again, other = (with_fault(HEALTHY, fault, seed) for seed in (1, 1, 2))
     assert first.source == fault
@@ -83,7 +83,7 @@ def test_the_floor_robots_gyro_warms_and_its_truth_follows_the_exact_rates():
     assert np.degrees(np.ptp(turns)) == pytest.approx(90, abs=0.5)
 
 
-def test_each_power_up_is_another_mission_of_the_same_part():
+def test_each_power_up_is_another_mission_of_the_same_imu():
     trials = list(power_ups(2))
     assert [trial.scored.any() for trial in trials].count(True) == SCORED_RUNS < len(trials) == RUNS
     assert len({len(trial.t) for trial in trials}) > RUNS / 2
