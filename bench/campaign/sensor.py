@@ -37,20 +37,16 @@ class Sensor:
         """Return the readings. With `from_zero`, the sensor's initial yaw is zero."""
         unit = s.random if self.unit_seed is None else np.random.default_rng(self.unit_seed)
         exact = _exact(name, s, trajectory, from_zero, unit)
-        scale, drawn = (
-            1.0 if self.low_cost else _GOOD_IMU_SCALE,
-            LowCostImu.drawn(unit.integers(2**31)),
-        )
+        scale = 1.0 if self.low_cost else _GOOD_IMU_SCALE
+        drawn = LowCostImu.drawn(unit.integers(2**31))
         part = LowCostImu(
             np.eye(3) + scale * (drawn.gyro_matrix - np.eye(3)),
             scale**0.5 * drawn.gyro_offset,
             np.eye(3) + scale * (drawn.accel_matrix - np.eye(3)),
             scale * drawn.accel_offset,
         )
-        measured, (gyro, accel) = (
-            part.measure(exact),
-            self._time_varying_errors(s, trajectory, scale),
-        )
+        measured = part.measure(exact)
+        gyro, accel = self._time_varying_errors(s, trajectory, scale)
         return replace(measured, gyro=measured.gyro + gyro, accel=measured.accel + accel, part=part)
 
     def _time_varying_errors(
@@ -60,9 +56,8 @@ class Sensor:
         warmed = s.chance(self.warming_chance) * (1.0 - np.exp(-s.t / s.log_uniform(100.0, 400.0)))
         drift = scale * DEGREE * np.outer(warmed, s.random.uniform(-1.0, 1.0, 3))
         # Vibration shifts a MEMS gyro's bias for as long as it lasts.
-        drift += (
-            scale * 0.05 * DEGREE * np.outer(trajectory.vibration, s.random.uniform(-1.0, 1.0, 3))
-        )
+        direction = s.random.uniform(-1.0, 1.0, 3)
+        drift += scale * 0.05 * DEGREE * np.outer(trajectory.vibration, direction)
         noise = s.random.standard_normal((2, len(s.t), 3))
         if self.noise_seed is not None:
             noise = np.random.default_rng(self.noise_seed).standard_normal(noise.shape)
@@ -79,9 +74,8 @@ def _exact(
     mount = from_rotation_vector(unit.normal(0.0, _MISALIGNMENT_RAD, 3) * [1.0, 1.0, from_zero])
     attitude = np.array(multiply(trajectory.quat, mount))
     arm = np.array(rotate(attitude, unit.normal(0.0, trajectory.lever_arm_m / np.sqrt(3.0), 3)))
-    force = s.derivative(trajectory.velocity + s.derivative(arm)) + np.array(
-        [[0.0], [0.0], [GRAVITY]]
-    )
+    velocity = trajectory.velocity + s.derivative(arm)
+    force = s.derivative(velocity) + np.array([[0.0], [0.0], [GRAVITY]])
     first_yaw = rpy_from_quaternion(attitude[:, 0])[2] * from_zero
     quat = np.column_stack(multiply(about((0.0, 0.0, 1.0), -first_yaw), attitude))
     accel = np.column_stack(rotate(conjugate(attitude), force))
