@@ -31,8 +31,8 @@ def main() -> None:
     )
     add("--write", action="store_true", help=f"write the fitted values to {table_file.FILE.name}")
     args = parser.parse_args()
-    if args.leave_out and (args.write or not args.steps):
-        parser.error("--leave-out needs --steps, and cannot be combined with --write")
+    if args.leave_out and not args.steps:
+        parser.error("--leave-out needs --steps")
     try:
         from bench.reference_fit import batched, descent
     except ImportError as error:

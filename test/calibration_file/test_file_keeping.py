@@ -203,8 +203,8 @@ def test_hung_disk_is_reported_and_does_not_block_sample_processing(
     saver.tick()
     clock.now_s += 2 * keeper.PERIOD_S
     saver.tick()
-    assert "does not answer" in codes(saver)["calibration_not_saved"].message
-    with pytest.raises(RefusedError, match="has not taken"):
+    assert "is not responding" in codes(saver)["calibration_not_saved"].message
+    with pytest.raises(RefusedError, match="did not finish within"):
         saver.save()
     assert not path.exists()
     disk_responds.set()

@@ -68,7 +68,7 @@ def test_fault_immediately_rolls_back_a_save_made_just_before_it(path, had_file)
         saver.tick()
         assert saver.wait(30.0)
         assert (disk.read(path).values != before) == differs
-    assert "stuck on is left out" in saver.save()
+    assert "stuck were discarded" in saver.save()
 
 
 def test_calibration_is_saved_again_after_a_fault_and_a_reset(path):
@@ -226,4 +226,4 @@ def test_startup_log_line_summarises_the_file(known):
     line = Estimator(calibration_file=known, mag_hard_iron=(1, 2, 3)).memory.loaded()
     assert f"{known}, from 3 runs, written '2026-03-01T12:00:00Z', in frame 'imu_link'" in line
     assert "gyro_matrix diagonal [1.02, 1, 0.98]" in line
-    assert "mag_hard_iron (your own overrules it)" in line
+    assert "mag_hard_iron (overridden by a parameter)" in line

@@ -115,7 +115,7 @@ def test_euler_angles_reproduce_the_quaternion_at_gimbal_lock(roll, yaw, pole, d
 
 
 def test_zero_quaternion_is_rejected():
-    with pytest.raises(ValueError, match="no rotation"):
+    with pytest.raises(ValueError, match="not a rotation"):
         k.matrix_from_quaternion((0, 0, 0, 0))
 
 

@@ -62,7 +62,7 @@ def test_wait_for_heading_holds_back_imu_data_until_gnss_has_given_north(start, 
 
 def test_wait_for_heading_warns_if_no_source_of_north_is_on(start):
     rig = start(wait_for_heading=True)
-    rig.wait_for_status("estimator", WARN, "no source of north is on", meanwhile=rig.publish)
+    rig.wait_for_status("estimator", WARN, "no heading reference is enabled", meanwhile=rig.publish)
     rig.wait(lambda: len(rig.rpy), "the angles")
     assert len(rig.imu) == 0
     refusal = rig.call(Trigger, "attitude_node/zero_yaw")

@@ -173,7 +173,7 @@ def test_message_gives_the_length_of_the_dropout_and_not_of_the_initial_wait():
     feed_stationary(estimator, 0, 30)
     feed_stationary(estimator, 30, 32, odom=0.0)
     feed_stationary(estimator, 32, 37)
-    assert "stopped for 5 s" in codes(estimator)["odom_missing"].message
+    assert "stopped sending for 5 s" in codes(estimator)["odom_missing"].message
 
 
 def test_age_of_the_last_heading_message_keeps_counting_at_rest():

@@ -83,7 +83,7 @@ def test_fast_shaking_is_not_mistaken_for_a_gyro_in_degrees_per_second(hz, axis)
 def test_reversed_gyro_axis_is_reported_by_name(axis, seed):
     hand = waving(30).with_errors(seed=seed)
     hand.gyro[:, axis] *= -1
-    with pytest.warns(UserWarning, match=f"disagrees with gravity.* {'xyz'[axis]} axis"):
+    with pytest.warns(UserWarning, match=f"disagrees with the accelerometer.* {'xyz'[axis]} axis"):
         estimate(hand.t, hand.gyro, hand.accel)
 
 

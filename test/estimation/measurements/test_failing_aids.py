@@ -128,7 +128,7 @@ def test_measurements_stamped_on_another_clock_use_their_arrival_time(name, cloc
     car = long_drive(seed)
     t, values = SIMULATORS[name](car)
     status, track = run_with_status(car, PARTS[name], stamps=clock, **{name: (t, values)})
-    assert status.level == 1 and "one clock" in status.message
+    assert status.level == 1 and "the same clock" in status.message
     assert rms(tilt_error(track, car.seen)) < rms(tilt_error(unaided_track(seed), car.seen)) + 0.05
     assert name == "odom" or rms(heading_error(track, car.seen, 60)) < 2.0
 
