@@ -18,9 +18,17 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# With `-n`, each group runs in one worker. The accuracy tests share the scorecard's results, and
+# ROS tests that ran at the same time would hear each other on /tf and /diagnostics.
+WORKER_GROUPS = {"accuracy": "scorecard", "ros": "ros", "launch_files": "ros"}
 
+
+@pytest.hookimpl(tryfirst=True)  # before pytest-xdist reads the groups
 def pytest_collection_modifyitems(items):
     mark_expected_failures(items)
+    for item in items:
+        if group := WORKER_GROUPS.get(Path(item.fspath).parent.name):
+            item.add_marker(pytest.mark.xdist_group(group))
 
 
 @pytest.fixture
