@@ -45,9 +45,8 @@
     # can detect and report saturation (clipping). A number from 1 to 1000 (g).
     # accel_range_g: 16.0
 
-    # Known gyro bias in sensor axes, subtracted from every reading in both modes. Set it if you
-    # have measured the bias and use mode: gyro, which does not estimate it. 3 numbers from -100 to
-    # 100 (deg/s).
+    # Known gyro bias in sensor axes, subtracted from every reading. Set it if you have measured the
+    # bias and use mode: gyro, which does not estimate it. 3 numbers from -100 to 100 (deg/s).
     gyro_bias_deg_s: [0.0, 0.0, 0.0]
 
     # Standard deviation of the true gyro bias around gyro_bias_deg_s at the start. Lower it for a
@@ -55,14 +54,14 @@
     # off. A number from 0 to 20 (deg/s).
     gyro_bias_sigma_deg_s: 3.0
 
-    # Noise density (angle random walk) of the gyro. Raise it for a noisy gyro: the filter then
-    # trusts the gyro less, and corrects tilt from the accelerometer faster. A number from 0.0001 to
-    # 10 (deg/sqrt(s)).
+    # Noise density (angle random walk) of the gyro, the same number as a datasheet's
+    # deg/s/sqrt(Hz). Raise it for a noisy gyro: the filter then trusts the gyro less, and corrects
+    # tilt from the accelerometer faster. A number from 0.0001 to 10 (deg/sqrt(s)).
     gyro_noise_deg_sqrt_s: 0.01
 
     # Estimate the accelerometer bias, the scale-factor and cross-axis errors, and the
     # magnetometer's hard and soft iron while running. Set false to keep your own calibration fixed.
-    # The gyro bias is estimated either way. True or false.
+    # This does not affect the estimation of the gyro bias. True or false.
     self_calibration: true
 
     # File that stores the calibration between runs. The node loads it at startup, and creates or
@@ -164,14 +163,16 @@
     # east, down. It is independent of world_frame. One of enu, ned.
     gnss_velocity_frame: enu
 
-    # Do not publish imu/data until the heading is valid for the first time. Turn it on for a
-    # subscriber that keeps the first orientation it receives, as navsat_transform_node can. It
-    # needs use_mag, use_gnss or use_heading. True or false.
+    # Do not publish imu/data until imu/heading_valid is first true, that is, until yaw is
+    # referenced to north or to a map. Turn it on for a subscriber that keeps the first orientation
+    # it receives, as navsat_transform_node can. It needs use_mag, use_gnss or use_heading. True or
+    # false.
     wait_for_heading: false
 
     # Axes of the world frame that the orientation refers to. enu: east, north, up (the ROS
     # convention). ned: north, east, down. nwu: north, west, up. Change it if your other software
-    # expects ned or nwu. One of enu, ned, nwu.
+    # expects ned or nwu. It does not change the body frame, so with ned a level body whose z axis
+    # points up has a roll of 180 deg. One of enu, ned, nwu.
     world_frame: enu
 
     # Constant angle added to the published yaw. Use it to align yaw 0 with your map or site. A
@@ -184,12 +185,12 @@
     mount_rpy_deg: [0.0, 0.0, 0.0]
 
     # TF frame of the body, such as base_link. Set it to look up the IMU's mounting orientation on
-    # /tf_static instead of giving mount_rpy_deg. A frame name.
+    # /tf_static. Once found, that overrides mount_rpy_deg. A frame name.
     # base_frame: base_link
 
     # Publish the attitude on /tf, as a transform from fixed_frame to the root of the IMU's static
-    # TF tree. Leave it off if an EKF or odometry already publishes odom -> base_link. True or
-    # false; live.
+    # TF tree, such as base_link. Leave it off if an EKF or odometry already publishes odom ->
+    # base_link. True or false; live.
     publish_tf: false
 
     # Name of the world frame on /tf, imu/pose and imu/markers. Change it if your TF tree or rviz

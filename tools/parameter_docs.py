@@ -57,7 +57,8 @@ _PAGE_HEAD = """\
 
 The filter needs no tuning: most parameters describe your sensors, frames and outputs. The node,
 `attitude replay` and the Python library take the same parameters. Put yours in a YAML file, and
-pass it to the launch file as `params_file:=FILE`, or to replay as `--params FILE`:
+pass it to [`attitude.launch.py`](topics.md#launch-files) as `params_file:=FILE`, or to replay as
+`--params FILE`:
 
 ```yaml
 /**:
@@ -67,7 +68,7 @@ pass it to the launch file as `params_file:=FILE`, or to replay as `--params FIL
 ```
 
 A parameter marked *live* can be changed with `ros2 param set` while the node runs. The others are
-read only at startup.
+read only at startup. For a default of *unset*, leave the parameter out of the file.
 """
 
 _PAGE_FOOT = """

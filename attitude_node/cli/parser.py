@@ -22,7 +22,7 @@ _DESCRIPTION = (
 )
 _REPLAY_EXAMPLES = """examples:
   attitude replay my_bag -o attitude.csv
-  attitude replay my_bag --params config/wheeled.yaml --report report.html --reference /imu/data
+  attitude replay my_bag --params wheeled.yaml --report report.html --reference /imu/data
   attitude replay my_bag --odom-topic /odom --gnss-fix-topic /fix -o attitude.csv
   attitude replay imu.csv -p gyro_unit:=deg/s -o attitude_bag
   attitude replay runs/* -o 'results/{name}.csv' --json
@@ -58,7 +58,10 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     about = "calibrate the IMU from a recording, and list the motions still needed"
     calibrate = _command(commands, "calibrate", about, _CALIBRATE_EXAMPLES, 1)
     calibrate.set_defaults(smooth=False, reference=None)
-    about = "write the calibration, for use as calibration_file or with --params"
+    about = (
+        "write the calibration, for use as calibration_file or with --params. Without -o, it is "
+        "only printed"
+    )
     _add_options(calibrate, "FILE.yaml", about)
 
     if not words or words[0] not in commands.choices:
@@ -81,7 +84,12 @@ def _command(
     add = parser.add_argument
     kinds = "a ROS 2 or ROS 1 bag, a CSV file, or a folder with one CSV file per sensor"
     add("inputs", nargs=inputs, type=Path, metavar="INPUT", help=kinds)
-    add("--topic", metavar="TOPIC", help="sensor_msgs/Imu topic, if the bag has several")
+    add(
+        "--topic",
+        metavar="TOPIC",
+        help="sensor_msgs/Imu topic, if the bag has several. For a CSV file with several IMUs, "
+        "give a word from the column names of one",
+    )
     add("--mag-topic", metavar="TOPIC", help="magnetometer topic; enables use_mag")
     add(
         "--accel-topic",
@@ -95,14 +103,16 @@ def _command(
 
 
 def _add_options(parser: argparse.ArgumentParser, output: str, about_output: str) -> None:
-    add = parser.add_argument_group("parameters").add_argument
+    about = "The node's parameters, such as use_mag, are listed in docs/parameters.md."
+    add = parser.add_argument_group("parameters", about).add_argument
     add(
         "--params",
         action="append",
         default=[],
         type=Path,
         metavar="FILE",
-        help="load the node's parameters from a YAML file; may be repeated",
+        help="load the node's parameters from a YAML file, or from one that comes with the "
+        "package, such as wheeled.yaml; may be repeated",
     )
     add("--node", metavar="NAME", help="node whose section of the file to use, if it has several")
     add(

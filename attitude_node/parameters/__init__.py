@@ -108,8 +108,8 @@ class Parameters:
         3,
         100,
         "deg/s",
-        "Known gyro bias in sensor axes, subtracted from every reading in both modes. Set it if "
-        "you have measured the bias and use mode: gyro, which does not estimate it.",
+        "Known gyro bias in sensor axes, subtracted from every reading. Set it if you have "
+        "measured the bias and use mode: gyro, which does not estimate it.",
     )
     gyro_bias_sigma_deg_s: float = number(
         3.0,
@@ -125,15 +125,16 @@ class Parameters:
         0.0001,
         10,
         "deg/sqrt(s)",
-        "Noise density (angle random walk) of the gyro. Raise it for a noisy gyro: the filter "
-        "then trusts the gyro less, and corrects tilt from the accelerometer faster.",
+        "Noise density (angle random walk) of the gyro, the same number as a datasheet's "
+        "deg/s/sqrt(Hz). Raise it for a noisy gyro: the filter then trusts the gyro less, and "
+        "corrects tilt from the accelerometer faster.",
     )
 
     self_calibration: bool = flag(
         True,
         "Estimate the accelerometer bias, the scale-factor and cross-axis errors, and the "
         "magnetometer's hard and soft iron while running. Set false to keep your own calibration "
-        "fixed. The gyro bias is estimated either way.",
+        "fixed. This does not affect the estimation of the gyro bias.",
     )
     calibration_file: str | None = path(
         "File that stores the calibration between runs. The node loads it at startup, and creates "
@@ -262,16 +263,18 @@ class Parameters:
     )
     wait_for_heading: bool = flag(
         False,
-        "Do not publish imu/data until the heading is valid for the first time. Turn it on for a "
-        "subscriber that keeps the first orientation it receives, as navsat_transform_node can. "
-        "It needs use_mag, use_gnss or use_heading.",
+        "Do not publish imu/data until imu/heading_valid is first true, that is, until yaw is "
+        "referenced to north or to a map. Turn it on for a subscriber that keeps the first "
+        "orientation it receives, as navsat_transform_node can. It needs use_mag, use_gnss or "
+        "use_heading.",
     )
 
     world_frame: str = choice(
         ("enu", "ned", "nwu"),
         "Axes of the world frame that the orientation refers to. enu: east, north, up (the ROS "
         "convention). ned: north, east, down. nwu: north, west, up. Change it if your other "
-        "software expects ned or nwu.",
+        "software expects ned or nwu. It does not change the body frame, so with ned a level body "
+        "whose z axis points up has a roll of 180 deg.",
     )
     yaw_offset_deg: float = number(
         0.0,
@@ -291,12 +294,13 @@ class Parameters:
     base_frame: str | None = frame(
         None,
         "TF frame of the body, such as base_link. Set it to look up the IMU's mounting "
-        "orientation on /tf_static instead of giving mount_rpy_deg.",
+        "orientation on /tf_static. Once found, that overrides mount_rpy_deg.",
     )
     publish_tf: bool = flag(
         False,
         "Publish the attitude on /tf, as a transform from fixed_frame to the root of the IMU's "
-        "static TF tree. Leave it off if an EKF or odometry already publishes odom -> base_link.",
+        "static TF tree, such as base_link. Leave it off if an EKF or odometry already publishes "
+        "odom -> base_link.",
         live=True,
     )
     fixed_frame: str = frame(
