@@ -140,7 +140,7 @@ class Estimator(Readout):
 
     def push_accel(self, stamp_ns: int, x: float, y: float, z: float) -> None:
         """Store a separately received acceleration, for the next sample that has none."""
-        keep_force(self._state.apart, stamp_ns, (x, y, z))
+        keep_force(self._state.separate_accel, stamp_ns, (x, y, z))
 
     def push_aid(self, aid: Aid) -> None:
         """Store an odometry, GNSS or heading reading until the samples reach its timestamp."""
@@ -315,7 +315,7 @@ class Estimator(Readout):
 
     def _begin_next_run(self, stamp_ns: int) -> State:
         """Create the state for a new run, and start it with the sample that ended the last."""
-        if not self._state.run.misread:
+        if not self._state.run.wrong_accel_unit:
             self._note_run()
         self._runs += 1
         self._state = next_run_state(self._state, self._start)

@@ -137,7 +137,7 @@ class Readout:
     @property
     def calibration_shown(self) -> dict[str, list[float]]:
         """How well this run's motion made each learned value observable, from 0 to 1."""
-        return next_calibration(self._state, self._start).shown
+        return next_calibration(self._state, self._start).observed
 
     @property
     def calibration_fault(self) -> str:

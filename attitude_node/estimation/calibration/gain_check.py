@@ -48,8 +48,8 @@ def check_gain(
         if abs(error) - sigma > excess:
             worst, excess = error, abs(error) - sigma
     _follow_swing(check, interval)
-    shown = weight * excess / _TOLERANCE if check.swing > _LEAST_SWING_RAD**2 else 0.0
-    evidence_s = check.evidence_s + (shown - 1.0) * interval.duration_s
+    weighted_error = weight * excess / _TOLERANCE if check.swing > _LEAST_SWING_RAD**2 else 0.0
+    evidence_s = check.evidence_s + (weighted_error - 1.0) * interval.duration_s
     check.evidence_s = min(max(evidence_s, 0.0), _LEAST_EVIDENCE_S)
     check.confirmed = evidence_s > _LEAST_EVIDENCE_S or (
         check.confirmed and abs(worst) > _TOLERANCE

@@ -13,7 +13,7 @@ from attitude_node.parameters import SIGMA_OF, Parameters
 
 Values = dict[str, Any]
 
-SHOWN_SHARE = 0.5  # a number counts as learned once the motion has halved its variance
+OBSERVED_SHARE = 0.5  # a number counts as learned once the motion has halved its variance
 
 _UNPACKED = [0, 3, 4, 3, 1, 5, 4, 5, 2]  # the reverse of PACKED
 _NAMES = ("accel_bias_m_s2", "accel_matrix", "gyro_matrix")

@@ -1,4 +1,4 @@
-"""How large the IMU's errors are expected to be, and whether a given calibration is this unit's."""
+"""How large the IMU's errors are expected to be, and whether a given calibration is this IMU's."""
 
 import math
 
@@ -22,7 +22,7 @@ DATA_SHEET = np.array(
 _AGEING, _TRUSTED = 0.08, 0.12
 _STALE = 0.5  # a calibration that is off by this share, as an RMS, is worth a warning
 
-# The odds that a calibration is another unit's, without `sensor_id` and with it.
+# The odds that a calibration is another IMU's, without `sensor_id` and with it.
 _OTHER_ODDS, _OTHER_ODDS_WITH_ID = 0.1, 0.001
 _SURE = 0.98  # the probability of that at which the filters restart their calibration
 _GYRO_WEIGHT = 0.25  # of its evidence: a motion model's errors mostly end up in the gyro's matrix
@@ -42,7 +42,7 @@ class Prior:
     given_variances: Array  # that came with the calibration; NaN where there are none
     data_sheet: Array  # as variances
     uncorrected: Array  # the errors, if the readings needed no calibration but for their axes
-    other_unit: Array  # the variances to add if the calibration is another unit's
+    other_imu_variances: Array  # the variances to add if the calibration is another IMU's
     other_odds: float
     other_chance: float = 0.0  # of that, by the motion so far
     other_tilt_variance: float = 0.0  # what that chance adds on each level axis
@@ -63,9 +63,13 @@ class Prior:
         with_sigmas = np.repeat(~unknown.reshape(2, -1).all(axis=1), GYRO_MATRIX)
         uncorrected = with_sigmas * undoing(accel, gyro)
         given = np.where(unknown, np.nan, sigmas**2)
-        other_unit = np.where(unknown, 0.0, 2.0 * data_sheet)  # each unit has errors of its own
+        other_imu_variances = np.where(
+            unknown, 0.0, 2.0 * data_sheet
+        )  # each IMU has errors of its own
         odds = with_sigmas.any() * (_OTHER_ODDS_WITH_ID if has_id else _OTHER_ODDS)
-        return cls(learning, variances, given, data_sheet, uncorrected, other_unit, float(odds))
+        return cls(
+            learning, variances, given, data_sheet, uncorrected, other_imu_variances, float(odds)
+        )
 
 
 def undoing(accel: Calibration, gyro: Calibration) -> Array:
@@ -85,7 +89,7 @@ def _nearest_axes(matrix: Array) -> Array:
 
 @kernel
 def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -> bool:
-    """Weigh whether the given calibration is another unit's, by the estimated errors.
+    """Weigh whether the given calibration is another IMU's, by the estimated errors.
 
     Once that is sure, widen the prior and return true. That is for both sensors, since an error of
     one can pass for an error of the other. A calibration that then stays far off is reported.
@@ -95,7 +99,7 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
     if prior.contradicted or prior.other_odds == 0.0:
         return False
     x, now, first = floats(errors), floats(variances), floats(prior.variances)
-    log_odds, added = math.log(prior.other_odds), floats(prior.other_unit)
+    log_odds, added = math.log(prior.other_odds), floats(prior.other_imu_variances)
     for i in range(ERRORS):
         # The likelihood ratio of the wide prior to the given one, with each number taken alone.
         wider, shift = added[i] / first[i], x[i] * x[i] / first[i]
@@ -108,7 +112,7 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
     odds = math.exp(min(log_odds, _MOST_LOG_ODDS))
     prior.other_chance = odds / (1.0 + odds)
     if prior.other_chance > _SURE:
-        accumulate(prior.variances, prior.other_unit, 1.0)
+        accumulate(prior.variances, prior.other_imu_variances, 1.0)
         prior.contradicted, prior.other_chance = True, 0.0
     return prior.contradicted
 
@@ -120,12 +124,12 @@ def is_confirmed(prior: Prior) -> bool:
 
 
 @kernel
-def weigh_other_unit(prior: Prior, ekf: Ekf) -> None:
+def weigh_other_imu(prior: Prior, ekf: Ekf) -> None:
     """Set `other_tilt_variance`, by how a filter's tilt depends on the prior's mean."""
     prior.other_tilt_variance = 0.0
     if prior.other_chance > 0.0:
         x, y = floats(ekf.kalman.P[TILT, SENSOR:]), floats(ekf.kalman.P[TILT + 1, SENSOR:])
-        first, added = floats(ekf.prior[SENSOR:]), floats(prior.other_unit)
+        first, added = floats(ekf.prior[SENSOR:]), floats(prior.other_imu_variances)
         for i in range(ERRORS):
             variance = 0.5 * added[i] * (x[i] * x[i] + y[i] * y[i]) / first[i] ** 2
             prior.other_tilt_variance += prior.other_chance * variance

@@ -23,11 +23,11 @@ from attitude_node.estimation.base.matrix import (
 from attitude_node.estimation.ekf.kalman import Kalman, divide_by_S
 from attitude_node.kernel import kernel
 
-SHOWN = 6  # how many states of a filter reach the output
-Shown = tuple[int, int, int, int, int, int]
+OUTPUTS = 6  # how many states of a filter reach the output
+OutputStates = tuple[int, int, int, int, int, int]
 
 # A step is these numbers, the output states' rows of P, F, and the update if there was one.
-_RESETS, _SIZE, _ROWS, _STATES, _HEAD = 0, 1, 2, 3, 3 + SHOWN
+_RESETS, _SIZE, _ROWS, _STATES, _HEAD = 0, 1, 2, 3, 3 + OUTPUTS
 
 
 class Adjoints(NamedTuple):
@@ -48,16 +48,16 @@ class Adjoints(NamedTuple):
 def longest_step(kalman: Kalman) -> int:
     """Return the most numbers that `keep_step` writes for a filter."""
     size = len(kalman.P)
-    return _HEAD + size * (SHOWN + size + 3 * len(kalman.R) + 1)
+    return _HEAD + size * (OUTPUTS + size + 3 * len(kalman.R) + 1)
 
 
 @kernel
-def keep_step(steps: Array, at: int, resets: int, shown: Shown, kalman: Kalman) -> int:
+def keep_step(steps: Array, at: int, resets: int, outputs: OutputStates, kalman: Kalman) -> int:
     """Write a filter's last step, and return where it ends."""
     size, rows = len(kalman.P), kalman.rows
-    write(steps[at : at + _HEAD], (resets, size, rows, *shown))
+    write(steps[at : at + _HEAD], (resets, size, rows, *outputs))
     at += _HEAD
-    for state in shown:
+    for state in outputs:
         copy(matrix_in(steps, at, 1, size), kalman.P[state : state + 1])
         at += size
     copy(matrix_in(steps, at, size, size), kalman.F)
@@ -80,10 +80,10 @@ def is_unbroken(steps: Array, at: int, next_at: int) -> bool:
 
 
 @kernel
-def forward_variance(steps: Array, at: int, shown: int) -> float:
+def forward_variance(steps: Array, at: int, output: int) -> float:
     """Return the variance that the filter had of one of a step's output states."""
-    size, state = int(steps[at + _SIZE]), int(steps[at + _STATES + shown])
-    return float(steps[at + _HEAD + shown * size + state])
+    size, state = int(steps[at + _SIZE]), int(steps[at + _STATES + output])
+    return float(steps[at + _HEAD + output * size + state])
 
 
 @kernel
@@ -102,21 +102,24 @@ def begin_backward(steps: Array, at: int, adjoints: Adjoints, first: int, final:
 def smooth_step(steps: Array, at: int, adjoints: Adjoints, result: Array) -> None:
     """Write the covariance of a step's output states, and their correction as a last row."""
     size = int(steps[at + _SIZE])
-    P, PL = matrix_in(steps, at + _HEAD, SHOWN, size), matrix_in(adjoints.product, 0, SHOWN, size)
+    P, PL = (
+        matrix_in(steps, at + _HEAD, OUTPUTS, size),
+        matrix_in(adjoints.product, 0, OUTPUTS, size),
+    )
     product(P, matrix_in(adjoints.matrix, 0, size, size), PL)
-    inner(PL, P, result[:SHOWN])
-    for j in range(SHOWN):
+    inner(PL, P, result[:OUTPUTS])
+    for j in range(OUTPUTS):
         state = int(steps[at + _STATES + j])
         for i in range(j + 1):
             result[i, j] = result[j, i] = P[i, state] - result[i, j]
-    inner(matrix_in(adjoints.vector, 0, 1, size), P, result[SHOWN:])
+    inner(matrix_in(adjoints.vector, 0, 1, size), P, result[OUTPUTS:])
 
 
 @kernel
 def go_back(steps: Array, at: int, adjoints: Adjoints) -> None:
     """Carry the adjoints back over a step: through its update, and then `F' l` and `F' L F`."""
     size, rows = int(steps[at + _SIZE]), int(steps[at + _ROWS])
-    at += _HEAD + SHOWN * size
+    at += _HEAD + OUTPUTS * size
     F = matrix_in(steps, at, size, size)
     if rows:
         _undo_update(steps, at + size * size, rows, size, adjoints)

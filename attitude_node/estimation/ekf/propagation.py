@@ -65,8 +65,8 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
     dt, to_own = interval.duration_s, rotation_rows(ekf.q_correction)
     rotation_integral = (interval.along_x, interval.along_y, interval.along_z)
     turn, velocity = added_by(increments, ekf.x[SENSOR:OWN_STATES])
-    by_bias = times(rotation_integral, subtract(ekf.gyro_bias, interval.carried_bias))
-    turn = times(to_own, subtract(subtract(turn, increments.carried_turn), by_bias))
+    by_bias = times(rotation_integral, subtract(ekf.gyro_bias, interval.nominal_bias))
+    turn = times(to_own, subtract(subtract(turn, increments.nominal_turn), by_bias))
     if ekf.kind == FREE:
         velocity = add(velocity, interval.lag_world, -float(ekf.x[ACCEL_DELAY]))
     force = times(to_own, add(interval.force_world, velocity, 1.0 / dt))

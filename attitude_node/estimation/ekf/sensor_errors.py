@@ -35,14 +35,14 @@ FAINT_TILT = 0.2  # rad: a smaller tilt of an axis may only be following the acc
 
 @kernel_state
 class Increments:
-    """An interval's turn and change of velocity in the carried world, as all filters share them."""
+    """An interval's turn and change of velocity in the nominal world, as all filters share them."""
 
     by_errors: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))  # their derivatives
     # The same as F has them, with the gyro bias's columns in front: see `fill_increments`.
     jacobian: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
     aided_jacobian: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
     scratch: Array = field(default_factory=lambda: np.zeros((1, 6)))
-    carried_turn: Vector = ZERO  # what the carried attitude has already taken of G
+    nominal_turn: Vector = ZERO  # the correction for G that is already in the nominal attitude
     force_world: Vector = ZERO  # the mean, less the blended errors
     has_force: bool = False  # so that the velocity can be integrated
     accel_ok: bool = True  # the accelerometer works, so the calibration may be updated
@@ -92,8 +92,8 @@ def fill_increments(
 
     Unless `accel_ok`, nothing is learned of G, or from the vertical force.
     """
-    moments, bias, dt = floats(interval.moments), interval.carried_bias, interval.duration_s
-    rate_square, seen = square(subtract(interval.rate, bias)), dt / interval.seen_s
+    moments, bias, dt = floats(interval.moments), interval.nominal_bias, interval.duration_s
+    rate_square, seen = square(subtract(interval.rate, bias)), dt / interval.force_s
     clear = accel_ok * rate_square / (rate_square + FAINT_RATE**2)
     gx, gy, gz = _clear_gravity(scale(interval.along_z, 1.0 / dt))
     for i in range(3):
@@ -125,7 +125,7 @@ def fill_increments(
     increments.accel_ok = accel_ok
     increments.turn_variance = interval.missed_turn_rad**2
     increments.velocity_variance = interval.missed_velocity**2
-    increments.carried_turn, velocity = added_by(increments, errors)
+    increments.nominal_turn, velocity = added_by(increments, errors)
     increments.force_world = add(interval.force_world, velocity, 1.0 / interval.duration_s)
 
 

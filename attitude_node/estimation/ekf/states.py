@@ -53,13 +53,13 @@ class Ekf:
     kalman: Kalman
     x: Array  # the values of the states from SENSOR on, by their columns
     gyro_bias: Vector
-    q_correction: Quaternion = IDENTITY  # this filter's attitude is that times the carried one
+    q_correction: Quaternion = IDENTITY  # this filter's attitude is that times the nominal one
     velocity: Vector = ZERO
     acceleration: Vector = ZERO  # the mean over the last interval, in the world, without gravity
     up: Vector = ZERO  # the vertical at its end, in the sensor's axes
     turn_rate: float = 0.0  # its mean rate about that vertical
     # How the tilt, the velocity and that acceleration depend on a turn and a change of velocity in
-    # the carried world; and so on the gyro's bias and the sensor's other errors.
+    # the nominal world; and so on the gyro's bias and the sensor's other errors.
     by_increments: Array = field(default_factory=lambda: np.zeros((8, 6)))
     by_sensor: Array = field(default_factory=lambda: np.zeros((8, 3 + ERRORS)))
     # How that acceleration depends on the accelerometer's errors, without the estimate's jitter.
@@ -68,7 +68,7 @@ class Ekf:
 
     @classmethod
     def of(cls, kind: int, prior: Array, gyro_bias: Vector) -> "Ekf":
-        """Return a filter at the carried attitude."""
+        """Return a filter at the nominal attitude."""
         kalman = Kalman.of_size(len(prior), _MOST_ROWS)
         add_to_diagonal(kalman.P, prior)
         return cls(kind, prior, kalman, np.zeros(len(prior)), gyro_bias)
@@ -99,8 +99,8 @@ def position_square(ekf: Ekf) -> float:
 
 
 @kernel
-def stay_behind(ekf: Ekf, turn: Quaternion) -> None:
-    """Keep the filter's attitude where it is, while the carried one takes a turn."""
+def keep_attitude(ekf: Ekf, turn: Quaternion) -> None:
+    """Keep the filter's attitude unchanged while the nominal attitude is rotated by `turn`."""
     ekf.q_correction = multiply(ekf.q_correction, conjugate(turn))
 
 

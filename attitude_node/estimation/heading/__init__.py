@@ -1,1 +1,1 @@
-"""The heading filter, which owns yaw, and its measurements. docs/heading.md has the equations."""
+"""The heading filter, which estimates yaw. docs/estimator.md has the equations."""

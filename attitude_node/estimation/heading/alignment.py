@@ -1,7 +1,7 @@
 """North from a measured velocity, with no first guess.
 
 Read the level plane as complex numbers. The velocity `u` in ENU changes as `u' = z a + e`, where
-`a` is the acceleration in the carried world, `z` the turn from there to ENU, and `e` what a tilt
+`a` is the acceleration in the nominal world, `z` the turn from there to ENU, and `e` what a tilt
 error adds. That is linear in `z`, so no angle is too far off, and a `z` whose size is not 1 shows
 a wrong unit. The same filter takes the mirrored velocity, which fits better if its axes are NED.
 """
@@ -68,19 +68,21 @@ class Alignment:
 
 @kernel
 def predict_alignment(
-    alignment: Alignment, gained: Vector, h: float, accel_variance: float, bias_variance: float
+    alignment: Alignment, delta_v: Vector, h: float, accel_variance: float, bias_variance: float
 ) -> None:
-    """Predict over `h` seconds, in which the IMU has gained that velocity.
+    """Predict over `h` seconds, in which the IMU measured the velocity change `delta_v`.
 
     `accel_variance` is that of the false acceleration which corrections of the tilt have added.
     """
     kalman, fit = alignment.kalman, alignment.fit
-    _write_turn(kalman.F, _VELOCITY, gained, 1.0)
+    _write_turn(kalman.F, _VELOCITY, delta_v, 1.0)
     kalman.F[_VELOCITY, _ACCEL_ERROR] = kalman.F[_VELOCITY + 1, _ACCEL_ERROR + 1] = h
     product(alignment.values, kalman.F.T, alignment.changes)
     copy(alignment.values, alignment.changes)
-    square = gained[0] ** 2 + gained[1] ** 2  # a faint one is noise, which would shrink `z`
-    _write_turn(kalman.F, _VELOCITY, gained, square / (square + (fit.faint_accel * h) ** 2 + 1e-12))
+    square = delta_v[0] ** 2 + delta_v[1] ** 2  # a faint one is noise, which would shrink `z`
+    _write_turn(
+        kalman.F, _VELOCITY, delta_v, square / (square + (fit.faint_accel * h) ** 2 + 1e-12)
+    )
     predict(kalman)
     covariance, drift = kalman.P, fit.least_drift**2 + fit.drift_s * bias_variance
     for i in range(2):
@@ -105,15 +107,15 @@ def update_alignment(
     alignment: Alignment,
     measured: Vector,
     variance: float,
-    carried: Vector,
-    carried_variance: float,
+    nominal: Vector,
+    nominal_variance: float,
 ) -> None:
-    """Take in a velocity in ENU, and the same in the carried world as far as odometry knows it."""
+    """Take in a velocity in ENU, and the same in the nominal world as far as odometry knows it."""
     kalman, innovations = alignment.kalman, alignment.innovations
     for k in range(4):
-        row = add_row(kalman, UNREPORTED, 0.0, variance if k < 2 else carried_variance)
+        row = add_row(kalman, UNREPORTED, 0.0, variance if k < 2 else nominal_variance)
         kalman.H[row, _VELOCITY + k % 2] = 1.0
-    _write_turn(kalman.H, 2, carried, -1.0)
+    _write_turn(kalman.H, 2, nominal, -1.0)
     product(alignment.values, kalman.H.T, innovations)
     plain = mirrored = 0.0
     for k in range(4):
@@ -152,7 +154,7 @@ def _weigh_mirror(alignment: Alignment, plain: float, mirrored: float) -> None:
 
 @kernel
 def aligned_north(alignment: Alignment) -> tuple[float, float]:
-    """Return the angle from the carried world to ENU and its sigma, which is infinite if unsure."""
+    """Return the angle from the nominal world to ENU and its sigma, which is infinite if unsure."""
     angle_rad, size, sigma = _turn(alignment)
     sure = sigma < alignment.fit.most_sigma * min(size, 1.0) and _SMALLEST < size < _LARGEST
     return angle_rad, sigma / size if sure else math.inf

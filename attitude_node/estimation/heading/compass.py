@@ -141,7 +141,7 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
         return
     compass.rejections += 1
     compass.rejected_s += span_s
-    explained = compass.iron.misfit.standing or compass.update.uncalibrated
+    explained = compass.iron.misfit.active or compass.update.uncalibrated
     untried = is_misleading(compass.iron) and local.deviation < local.fit.disturbed**2
     if compass.rejected_s > SILENCE_S and not (explained or untried):
         note(context.events, MAG_DISTURBED, compass.rejected_s)
@@ -159,7 +159,7 @@ def compass_values(compass: Compass, source: Source) -> dict[str, str]:
     local = compass.local
     return {
         "heading_found": str(source.known).lower(),
-        "proven": str(compass.iron.proven and source.calibrated).lower(),
+        "proven": str(compass.iron.verified and source.calibrated).lower(),
         "age_s": f"{compass.silent_s:.1f}",
         "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
         "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
@@ -244,5 +244,5 @@ def _level_share(field_world: Vector) -> float:
 
 @kernel
 def _angle_to_north(compass: Compass, field_world: Vector) -> float:
-    """Return the turn from the carried world to the published one."""
+    """Return the turn from the nominal world to the published one."""
     return compass.north_rad - math.atan2(field_world[1], field_world[0])

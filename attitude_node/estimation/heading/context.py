@@ -2,7 +2,7 @@
 
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.models.bank import Bank
-from attitude_node.estimation.strapdown.equation_4_6 import Carried
+from attitude_node.estimation.strapdown.equation_4_6 import Nominal
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel_state
@@ -15,7 +15,7 @@ class Context:
     """The closed interval, the tilt filters, and what is known of rest."""
 
     interval: Interval
-    carried: Carried
+    nominal: Nominal
     bank: Bank
     events: Events
     history: History

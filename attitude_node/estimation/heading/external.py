@@ -205,10 +205,10 @@ def _find_innovations(
             continue
         x, y, z = _nose_at(context, age_s)
         level = x * x + y * y
-        read_rad, carried_rad = math.atan2(row[VALUES + 1], row[VALUES]), math.atan2(y, x)
+        read_rad, nominal_rad = math.atan2(row[VALUES + 1], row[VALUES]), math.atan2(y, x)
         if level < _LEAST_LEVEL**2:
             continue
-        if not check_reading(heading.checks, inbox, row[TIME], read_rad, carried_rad):
+        if not check_reading(heading.checks, inbox, row[TIME], read_rad, nominal_rad):
             continue
         newer_s, older_s = max(age_s - _SMOOTHING_S, 0.0), max(age_s, 0.0) + _SMOOTHING_S
         reaches(history, older_s)  # extends the rewound history that far
@@ -216,7 +216,7 @@ def _find_innovations(
         yaw_rate = turn_rad / (older_s - newer_s)
         variance = max(heading.noise, row[VARIANCES]) + _LEAST_NOISE**2
         variance += (_TIMING_S * yaw_rate) ** 2 + 0.5 * (xx + yy) * z * z / level
-        source.innovations[count, 0] = innovation_of(source, f, read_rad - carried_rad)
+        source.innovations[count, 0] = innovation_of(source, f, read_rad - nominal_rad)
         count += 1
         mean_variance += (variance - mean_variance) / count
         mean_rate += (yaw_rate - mean_rate) / count
@@ -225,8 +225,8 @@ def _find_innovations(
 
 @kernel
 def _nose_at(context: Context, age_s: float) -> Vector:
-    """Return the body's x axis in the carried world, at an age."""
-    q_then = multiply(context.carried.q, recall(context.history, age_s)[0])
+    """Return the body's x axis in the nominal world, at an age."""
+    q_then = multiply(context.nominal.q, recall(context.history, age_s)[0])
     return rotate(multiply(q_then, conjugate(context.q_body_sensor)), (1.0, 0.0, 0.0))
 
 

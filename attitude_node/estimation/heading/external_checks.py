@@ -24,41 +24,41 @@ _MIRRORED_TURNS = 2  # such turns: a single one may be a jump
 
 @kernel_state
 class ExternalChecks:
-    """Earlier readings, with the carried yaw at their times."""
+    """Earlier readings, with the nominal yaw at their times."""
 
-    unchanged_rad: float = 0.0  # the carried yaw as the reading last changed
+    unchanged_rad: float = 0.0  # the nominal yaw as the reading last changed
     time_s: float = -math.inf  # of the reading that turns are counted from, and its two yaws
     read_rad: float = 0.0
-    carried_rad: float = 0.0
+    nominal_rad: float = 0.0
     mirrored_turns: int = 0  # less those that were not
     mirrored: bool = False
 
 
 @kernel
 def check_reading(
-    checks: ExternalChecks, inbox: Inbox, time_s: float, read_rad: float, carried_rad: float
+    checks: ExternalChecks, inbox: Inbox, time_s: float, read_rad: float, nominal_rad: float
 ) -> bool:
     """Return whether a reading may be used."""
-    _count_mirrored_turns(checks, time_s, read_rad, carried_rad)
+    _count_mirrored_turns(checks, time_s, read_rad, nominal_rad)
     if time_s <= inbox.changed_s + 0.25 * _REPEAT_S:
-        checks.unchanged_rad = carried_rad
-    elif abs(wrap(carried_rad - checks.unchanged_rad)) > _FROZEN_RAD:
+        checks.unchanged_rad = nominal_rad
+    elif abs(wrap(nominal_rad - checks.unchanged_rad)) > _FROZEN_RAD:
         inbox.frozen = True
     return not (inbox.frozen or checks.mirrored)
 
 
 @kernel
 def _count_mirrored_turns(
-    checks: ExternalChecks, time_s: float, read_rad: float, carried_rad: float
+    checks: ExternalChecks, time_s: float, read_rad: float, nominal_rad: float
 ) -> None:
-    read, carried = wrap(read_rad - checks.read_rad), wrap(carried_rad - checks.carried_rad)
+    read, nominal = wrap(read_rad - checks.read_rad), wrap(nominal_rad - checks.nominal_rad)
     stale = abs(time_s - checks.time_s) > _CLEAR_TURN_S
-    if not stale and abs(carried) < _CLEAR_TURN_RAD:
+    if not stale and abs(nominal) < _CLEAR_TURN_RAD:
         return
-    if not stale and abs(carried) < 0.5 * math.pi:
-        near = 0.5 * abs(carried)
-        turns = checks.mirrored_turns + int(abs(read + carried) < near)
-        turns -= int(abs(read - carried) < near)
+    if not stale and abs(nominal) < 0.5 * math.pi:
+        near = 0.5 * abs(nominal)
+        turns = checks.mirrored_turns + int(abs(read + nominal) < near)
+        turns -= int(abs(read - nominal) < near)
         checks.mirrored_turns = min(max(turns, -_MIRRORED_TURNS), 2 * _MIRRORED_TURNS)
         checks.mirrored = checks.mirrored_turns >= (1 if checks.mirrored else _MIRRORED_TURNS)
-    checks.time_s, checks.read_rad, checks.carried_rad = time_s, read_rad, carried_rad
+    checks.time_s, checks.read_rad, checks.nominal_rad = time_s, read_rad, nominal_rad

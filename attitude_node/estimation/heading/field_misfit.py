@@ -22,7 +22,7 @@ MAG_INTERFERENCE = declare(
 )
 
 _MISFITS = 20  # a raw field fits after fewer steps than this, of 8 deg each
-_PROVEN_MISFITS = 100  # one that has fitted gets half a minute of motion, for a passing disturbance
+_VERIFIED_MISFITS = 100  # about half a minute of motion, so that a brief disturbance can pass
 _UNTURNED_SHARE = 0.04  # even a few such steps rule out wrong axes as the cause
 
 
@@ -32,22 +32,22 @@ class FieldMisfit:
 
     count: int = 0  # the misfits, less the fits since
     unturned: float = 0.0  # the recent share of them that were too large for their turn
-    standing: bool = False
+    active: bool = False
 
 
 @kernel
-def count_fit(misfit: FieldMisfit, fits: bool, by_turn: bool, proven: bool) -> None:
+def count_fit(misfit: FieldMisfit, fits: bool, by_turn: bool, verified: bool) -> None:
     """Add a step whose change of the field a turn could have made, or not."""
-    limit = _PROVEN_MISFITS if proven else _MISFITS
+    limit = _VERIFIED_MISFITS if verified else _MISFITS
     misfit.count = max(misfit.count - 1, 0) if fits else min(misfit.count + 1, limit)
     if not fits:
-        unturned = proven or not by_turn
+        unturned = verified or not by_turn
         misfit.unturned += ((1.0 if unturned else 0.0) - misfit.unturned) / _MISFITS
-    misfit.standing = misfit.count >= (1 if misfit.standing else limit)
+    misfit.active = misfit.count >= (1 if misfit.active else limit)
 
 
 @kernel
 def report_misfit(misfit: FieldMisfit, events: Events) -> None:
-    """Keep the warning standing, if there is one."""
-    if misfit.standing:
+    """Keep the warning active, if there is one."""
+    if misfit.active:
         note(events, MAG_INTERFERENCE if misfit.unturned > _UNTURNED_SHARE else MAG_AXES, 0.0)

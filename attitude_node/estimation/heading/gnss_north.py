@@ -32,7 +32,7 @@ from attitude_node.estimation.intake.inbox import FRESH_S, SPREAD, TIME, VALUES,
 from attitude_node.estimation.measurements.gate import REPORTED_FAULTS
 from attitude_node.estimation.measurements.gnss import Gnss, is_from_fixes
 from attitude_node.estimation.measurements.velocity_input import VelocityInput, delay_of, has_agreed
-from attitude_node.estimation.measurements.velocity_sensor import gained_since
+from attitude_node.estimation.measurements.velocity_sensor import delta_v_since
 from attitude_node.estimation.models.bank import bias_variance
 from attitude_node.estimation.models.table import AIDED_MODEL
 from attitude_node.estimation.strapdown.history import reaches, recall
@@ -50,9 +50,9 @@ MIRRORED = declare(
 
 _COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off
 _LOST_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: further off, north is not linear
-_ASTRAY_RAD = 30.0 * DEGREE  # from a sure alignment, beyond its own sigma
-_FAULT_SIGMA = 4.0 * DEGREE  # what each reported fault leaves of north
-_LEAST_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: a sensor's axes are no squarer
+_DIVERGED_RAD = 30.0 * DEGREE  # how far north may be from the alignment's, beyond that one's sigma
+_FAULT_SIGMA = 4.0 * DEGREE  # added to north's sigma for each reported fault
+_LEAST_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: the misalignment of a sensor's axes
 _READING_VARIANCE = (0.1 * DEGREE) ** 2  # rad^2: nearly all of that north's error is a state
 _MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem too large or small
 
@@ -63,10 +63,10 @@ class NorthSearch:
 
     east_rad: float  # counter-clockwise from the world's x axis
     alignment: Alignment = field(default_factory=Alignment.first)
-    # Since then: the time, the velocity that the IMU has gained, and the square of the acceleration
-    # that corrections of the tilt have made up.
+    # Since those readings: the time, the IMU's change of velocity, and the square of the false
+    # acceleration that corrections of the tilt have caused.
     since_s: float = 0.0
-    gained: Vector = ZERO
+    delta_v: Vector = ZERO
     corrected: float = 0.0
     measured: Vector = ZERO  # their mean, its variance, and whether they are this interval's
     variance: float = 0.0
@@ -85,9 +85,13 @@ def has_north(ekf: Ekf) -> bool:
 
 @kernel
 def seek_north(
-    search: NorthSearch, velocity: VelocityInput, source: Source, context: Context, held: bool
+    search: NorthSearch,
+    velocity: VelocityInput,
+    source: Source,
+    context: Context,
+    odometry_agrees: bool,
 ) -> None:
-    """Give the alignment an interval. The filter's velocity is `held` if odometry measures it."""
+    """Update the alignment. If `odometry_agrees`, the aided filter's velocity is used too."""
     ekf, inbox, dt = (
         context.bank.models[AIDED_MODEL].ekf,
         velocity.inbox,
@@ -97,8 +101,8 @@ def seek_north(
     search.corrected += GRAVITY**2 * (x * x + y * y)
     search.since_s, search.fresh = search.since_s + dt, False
     if context.bank.increments.has_force:
-        search.gained = add(search.gained, context.bank.increments.force_world, dt)
-        _take_readings(search, velocity, context, held)
+        search.delta_v = add(search.delta_v, context.bank.increments.force_world, dt)
+        _take_readings(search, velocity, context, odometry_agrees)
     misfits = has_wrong_scale(search.alignment) and not (source.known and has_north(ekf))
     search.misfit_s = search.misfit_s + dt if misfits else 0.0
     if inbox.silent_s < FRESH_S and not has_wrong_sign(context.events):
@@ -111,7 +115,7 @@ def seek_north(
 
 @kernel
 def _take_readings(
-    search: NorthSearch, velocity: VelocityInput, context: Context, held: bool
+    search: NorthSearch, velocity: VelocityInput, context: Context, odometry_agrees: bool
 ) -> None:
     bank, history, inbox = context.bank, context.history, velocity.inbox
     ekf, count = bank.models[AIDED_MODEL].ekf, inbox.due_count
@@ -134,34 +138,38 @@ def _take_readings(
 
     since = ZERO
     for at_s in (age_s - spread_s, age_s + spread_s):
-        since = add(since, gained_since(history, ekf, recall(history, at_s)[1], at_s), 0.5)
+        since = add(since, delta_v_since(history, ekf, recall(history, at_s)[1], at_s), 0.5)
     up = rotation_rows(context.interval.q_end)[2]
-    unused = dot(up, subtract(bank.bias, context.interval.carried_bias))
+    unused = dot(up, subtract(bank.bias, context.interval.nominal_bias))
     drift = bias_variance(bank, up) + unused * unused
-    step_s, gained = search.since_s - age_s, subtract(search.gained, since)
-    predict_alignment(search.alignment, gained, step_s, search.corrected, drift)
-    search.since_s, search.gained, search.corrected = age_s, since, 0.0
+    step_s, delta_v = search.since_s - age_s, subtract(search.delta_v, since)
+    predict_alignment(search.alignment, delta_v, step_s, search.corrected, drift)
+    search.since_s, search.delta_v, search.corrected = age_s, since, 0.0
     x, y, _ = ekf.acceleration
     variance = search.variance + variance_of_states(ekf.kalman, GNSS_DELAY, 1) * (x * x + y * y)
-    carried = subtract(rotate(conjugate(ekf.q_correction), ekf.velocity), since)
-    carried_variance = variance + _COURSE_SHARE**2 * square(measured) if held else UNMEASURED
-    update_alignment(search.alignment, measured, variance, carried, carried_variance)
+    nominal = subtract(rotate(conjugate(ekf.q_correction), ekf.velocity), since)
+    nominal_variance = (
+        variance + _COURSE_SHARE**2 * square(measured) if odometry_agrees else UNMEASURED
+    )
+    update_alignment(search.alignment, measured, variance, nominal, nominal_variance)
 
 
 @kernel
-def initialise_north(search: NorthSearch, velocity: VelocityInput, ekf: Ekf, held: bool) -> None:
+def initialise_north(
+    search: NorthSearch, velocity: VelocityInput, ekf: Ekf, odometry_agrees: bool
+) -> None:
     """Give the aided filter the alignment's north, if it has none or its own has diverged."""
     angle_rad, sigma_rad = aligned_north(search.alignment)
     angle_rad -= heading_of(ekf.q_correction)
-    astray = abs(wrap(angle_rad - ekf.x[NORTH])) > _ASTRAY_RAD + sigma_rad
-    wanted = (astray and velocity.gate.held_off_s > 0.0) or not has_north(ekf)
+    diverged = abs(wrap(angle_rad - ekf.x[NORTH])) > _DIVERGED_RAD + sigma_rad
+    wanted = (diverged and velocity.gate.held_off_s > 0.0) or not has_north(ekf)
     if search.alignment.mirrored:
         reset_states(ekf.kalman, NORTH, 1, UNKNOWN_ANGLE_VARIANCE)
     elif wanted and velocity.inbox.due_count and sigma_rad < math.inf:
         ekf.x[NORTH] = angle_rad
         ekf.resets += 1
         reset_states(ekf.kalman, NORTH, 1, sigma_rad**2)
-        if not held:
+        if not odometry_agrees:
             reset_states(ekf.kalman, VELOCITY, 3, ekf.prior[VELOCITY])
 
 

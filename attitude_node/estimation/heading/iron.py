@@ -1,8 +1,8 @@
-"""The learning of the iron, and whether the field has proved itself against the gyro.
+"""Learns the magnetometer's hard and soft iron, and verifies the result against the gyro.
 
-The filter sees an interval only when the body has turned or the field has changed, so standing and
-driving straight leave it alone. Its estimate is used only while it is better than the one in use.
-To overturn that one, it has to last.
+The filter sees an interval only when the body has turned or the field has changed, so rest and
+straight driving do not change it. Its estimate is applied only if it is more certain than the one
+in use. To replace a verified calibration that it contradicts, the disagreement has to persist.
 """
 
 import math
@@ -37,12 +37,12 @@ STEP_RAD = 8.0 * DEGREE  # a turn that moves the field well beyond its noise
 _STEP_SHARE = 0.1  # the same for a change of the field alone
 _FOLLOWS = 0.3  # of a step: a bearing that slips less has turned with the gyro
 _TURN_ALLOWANCE = 3.0  # no iron, and no wrong axes, move the field by more than twice the turn
-_PROVEN_VARIANCE = (8.0 * DEGREE) ** 2  # of the bearing: as good as an ordinary room allows
-_VOUCHED_VARIANCE = (25.0 * DEGREE) ** 2  # given sigmas lack their correlations, and so look worse
+_VERIFIED_VARIANCE = (8.0 * DEGREE) ** 2  # of the heading: the best that is usual indoors
+_GIVEN_VARIANCE = (25.0 * DEGREE) ** 2  # wider, since given sigmas lack their correlations
 _CONTESTED_S = 15.0  # longer than most disturbances last
-_CONTEST = 40.0  # the chi-square of eight numbers that chance does not reach
-_ASTRAY_SIGMAS = 2.0  # of the bearing, which matters most; it also has to last
-_OUTGROWN = 3.0  # times the first reading: the iron cancelled that one, which is then no yardstick
+_CONTEST = 40.0  # chi-square threshold for the eight iron states, far beyond chance
+_DISAGREEMENT_SIGMAS = 2.0  # a larger difference of heading contests the iron in use
+_OUTGROWN = 3.0  # restart at this multiple of the first reading, which iron must have cancelled
 _LONGEST_STEP_S = 2.0  # a body that takes longer is at rest, so the local field is unchanged
 
 
@@ -55,10 +55,10 @@ class Iron:
     used: IronInUse = field(default_factory=IronInUse)
     misfit: FieldMisfit = field(default_factory=FieldMisfit)
     unit: float = 0.0  # the size of the first reading, once there is one
-    vouched: bool = False  # the given calibration has sigmas, and has not been rejected
-    proven: bool = False
+    given_trusted: bool = False  # the given calibration has sigmas, and has not been rejected
+    verified: bool = False  # the iron is known well enough for a heading; `proven` in the status
     follows: bool = True  # the bearing turned with the gyro in the last step
-    doubt: float = 0.0  # the filter's variance of the compass heading, until it converges
+    heading_variance: float = 0.0  # the filter's variance of the heading, until `verified`
     contested_s: float = 0.0
     confirmed_s: float = 0.0  # how long the filter has agreed with the iron in use
     first_attitude: Rows = IDENTITY_ROWS
@@ -75,10 +75,10 @@ def begin_with(iron: Iron, attitude: Rows, mean: Vector) -> None:
     iron.unit = max(norm(mean), 1e-15)
     use_none(iron.used, iron.given_sigmas, iron.unit)
     first = scale(mean, 1.0 / iron.unit)
-    iron.doubt = bearing_variance(iron.used, iron.used.covariance, attitude, first)
+    iron.heading_variance = bearing_variance(iron.used, iron.used.covariance, attitude, first)
     hard_sigma = float(min(iron.given_sigmas[0], iron.given_sigmas[1], iron.given_sigmas[2]))
-    iron.proven = iron.doubt < _VOUCHED_VARIANCE
-    iron.vouched = iron.proven or hard_sigma < _STEP_SHARE * iron.unit
+    iron.verified = iron.heading_variance < _GIVEN_VARIANCE
+    iron.given_trusted = iron.verified or hard_sigma < _STEP_SHARE * iron.unit
     iron.first_attitude, iron.follows = attitude, True
     iron.contested_s = iron.confirmed_s = iron.widest_rad = 0.0
     begin_iron(iron.learner)
@@ -98,8 +98,8 @@ def earth_field(iron: Iron, attitude: Rows, mean: Vector) -> Vector:
 @kernel
 def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
     """Return the variance of a field's bearing that the iron leaves."""
-    if not iron.proven:
-        return UNKNOWN_ANGLE_VARIANCE if iron.misfit.standing else iron.doubt
+    if not iron.verified:
+        return UNKNOWN_ANGLE_VARIANCE if iron.misfit.active else iron.heading_variance
     return bearing_variance(
         iron.used, iron.used.covariance, attitude, scale(earth, 1.0 / iron.unit)
     )
@@ -109,8 +109,8 @@ def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
 def is_misleading(iron: Iron) -> bool:
     """Return whether an uncalibrated field disagrees with the gyro, and would corrupt the bias."""
     moving = iron.span_s < _LONGEST_STEP_S
-    astray = moving and (iron.misfit.count > 0 or not iron.follows)
-    return not iron.proven and (astray or iron.misfit.standing)
+    disagrees = moving and (iron.misfit.count > 0 or not iron.follows)
+    return not iron.verified and (disagrees or iron.misfit.active)
 
 
 @kernel
@@ -142,7 +142,7 @@ def take_step(
     iron: Iron, events: Events, attitude: Rows, mean: Vector, angle_variance: float
 ) -> bool:
     """Update the filter with an interval; return whether it replaced a converged calibration."""
-    if not iron.proven and norm(mean) > _OUTGROWN * iron.unit:
+    if not iron.verified and norm(mean) > _OUTGROWN * iron.unit:
         begin_with(iron, attitude, mean)
         iron.follows = False
         return False
@@ -159,45 +159,47 @@ def take_step(
         iron.follows = (
             abs(bearing_between(before, iron.earth)) < _FOLLOWS * turn_rad + 2.0 * iron.yaw_sigma
         )
-    count_fit(iron.misfit, fits, by_turn, iron.proven)
+    count_fit(iron.misfit, fits, by_turn, iron.verified)
 
-    offered = bearing_variance(
+    filter_variance = bearing_variance(
         iron.used, learner.kalman.P[:IRON, :IRON], attitude, earth_of(learner)
     )
-    overturned = iron.proven and _consider(iron, attitude, before, offered)
-    if not iron.proven:
+    overturned = iron.verified and _refine_or_replace(iron, attitude, before, filter_variance)
+    if not iron.verified:
         adopt(iron.used, learner)
-        if iron.misfit.standing:
+        if iron.misfit.active:
             use_none(iron.used, iron.given_sigmas, iron.unit)
     _mark_step(iron, attitude, mean)
-    if not iron.proven:
+    if not iron.verified:
         apart = bearing_between(iron.earth, earth_of(learner))
-        iron.doubt = min(offered + apart * apart, UNKNOWN_ANGLE_VARIANCE)
-        iron.proven = iron.doubt < _PROVEN_VARIANCE and iron.misfit.count == 0
+        iron.heading_variance = min(filter_variance + apart * apart, UNKNOWN_ANGLE_VARIANCE)
+        iron.verified = iron.heading_variance < _VERIFIED_VARIANCE and iron.misfit.count == 0
         iron.confirmed_s += iron.span_s
     moved = norm(subtract(iron.earth, mean)) > _STEP_SHARE * norm(iron.earth)
-    if iron.vouched and iron.proven and moved:
-        iron.vouched = False
+    if iron.given_trusted and iron.verified and moved:
+        iron.given_trusted = False
         note(events, STALE_CALIBRATION, 2.0)
     return overturned
 
 
 @kernel
-def _consider(iron: Iron, attitude: Rows, in_use: Vector, offered: float) -> bool:
+def _refine_or_replace(iron: Iron, attitude: Rows, in_use: Vector, filter_variance: float) -> bool:
     """Refine or replace a converged calibration with the filter's. Return true if replaced."""
     used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
     for i in range(SOFT):  # what is in use ages as the filter's estimate does
         used.covariance[i, i] += learner.fit.hard_walk**2 * dot(earth, earth)
-    present = bearing_variance(used, used.covariance, attitude, earth)
-    astray = bearing_between(in_use, earth) ** 2 > _ASTRAY_SIGMAS**2 * (present + offered)
-    contested = astray or disagreement(used, learner) > _CONTEST
+    used_variance = bearing_variance(used, used.covariance, attitude, earth)
+    disagrees = bearing_between(in_use, earth) ** 2 > _DISAGREEMENT_SIGMAS**2 * (
+        used_variance + filter_variance
+    )
+    contested = disagrees or disagreement(used, learner) > _CONTEST
     iron.contested_s = max(iron.contested_s + (iron.span_s if contested else -iron.span_s), 0.0)
-    sure = offered < _PROVEN_VARIANCE
+    sure = filter_variance < _VERIFIED_VARIANCE
     if sure and not contested:
         iron.confirmed_s += iron.span_s
     patience_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _CONTESTED_S)
     overturns = contested and sure and iron.contested_s > patience_s
-    if overturns or (offered <= present and iron.contested_s == 0.0):
+    if overturns or (filter_variance <= used_variance and iron.contested_s == 0.0):
         adopt(used, learner)
         iron.contested_s = 0.0
     return overturns

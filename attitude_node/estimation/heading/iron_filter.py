@@ -1,6 +1,6 @@
 """A filter for the magnetometer's hard iron `h` and soft iron `D`, from the gyro's turns.
 
-A reading is `(1 + D) R' B + h`, with `B` the field in the carried world and `D` symmetric with no
+A reading is `(1 + D) R' B + h`, with `B` the field in the nominal world and `D` symmetric with no
 trace. So an interval's mean, turned into the world, is `B + R h + R D R' B`. All is in units of the
 first reading's size. A large innovation inflates the variances of both `B` and `h`, and the next
 turns reveal which has changed.

@@ -38,7 +38,7 @@ class IronHold:
 @kernel
 def shows_iron(iron: Iron, update: IronUpdate) -> bool:
     """Return whether the bearing has not turned with the gyro, or does so only without its iron."""
-    misfit = iron.misfit.count > 0 or iron.misfit.standing
+    misfit = iron.misfit.count > 0 or iron.misfit.active
     return misfit or not iron.follows or update.iron_share > _SMALL_RAD
 
 
@@ -53,13 +53,13 @@ def hold_offset(
 ) -> None:
     """Decide whether the source is calibrated, and how much of its offset is published."""
     held_rad = offset_rad - hold.good_rad if shows_iron(iron, update) else 0.0
-    source.calibrated |= iron.proven and (
+    source.calibrated |= iron.verified and (
         abs(wrap(held_rad)) < _SMALL_RAD or iron.widest_rad > _WIDE_RAD
     )
     turned = iron.widest_rad > 0.5 * STEP_RAD  # a field that changes without a turn shows no iron
     source.held_rad = held_rad if turned and not source.calibrated else 0.0
     if source.held_rad == 0.0 and (iron.span_s == 0.0 or context.resting):
         hold.good_rad = offset_rad
-    unknown = update.uncalibrated or (iron.proven and not source.calibrated)
-    if unknown and not iron.misfit.standing:
+    unknown = update.uncalibrated or (iron.verified and not source.calibrated)
+    if unknown and not iron.misfit.active:
         note(context.events, MAG_UNCALIBRATED, 0.0)

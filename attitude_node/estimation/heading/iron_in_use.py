@@ -103,8 +103,8 @@ def adopt(used: IronInUse, learner: IronFilter) -> None:
     _apply_prior(used, covariance, _UNSEEN_HARD * (hard_size + hard_noise), 1.0)
     copy(used.covariance, used.solved[:, :IRON])
     for i in range(IRON):  # what was left out may be real, as far as the turns observed it
-        shown = used.covariance[i, i] > 0.5 * covariance[i, i]  # else the prior has set it
-        used.row[i] = (learner.values[i] - used.values[i]) * shown
+        observed = used.covariance[i, i] > 0.5 * covariance[i, i]  # else the prior has set it
+        used.row[i] = (learner.values[i] - used.values[i]) * observed
     for i in range(IRON):
         accumulate(used.covariance[i], used.row, _LEFT_OUT * used.row[i])
     used.adopted = True

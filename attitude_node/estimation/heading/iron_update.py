@@ -27,7 +27,7 @@ class IronUpdate:
     overturned: bool = False  # a converged calibration has been replaced
     moved: float = 0.0  # the share of the field by which a new calibration has moved it
     turned_rad: float = 0.0  # and the angle by which it has turned it
-    uncalibrated: bool = False  # the iron is unproven, and more than a calibration would have left
+    uncalibrated: bool = False  # the iron is unverified, and too large for a calibrated sensor
     iron_share: float = 0.0  # the level part of the iron in use, over that of the Earth's field
     variance: float = 0.0  # of the bearing, from what is unknown of the iron
 
@@ -46,7 +46,7 @@ def update_iron(result: IronUpdate, iron: Iron, context: Context, span_s: float)
     )
     slip += interval.missed_turn_rad + norm(interval.clipped_turn)
     if is_step(iron, attitude, earth, span_s, slip):
-        variance = iron.learner.fit.lag_s**2 * rate_square(interval, interval.carried_bias)
+        variance = iron.learner.fit.lag_s**2 * rate_square(interval, interval.nominal_bias)
         variance += 0.5 * context.bank.level_variance
         result.overturned = take_step(iron, context.events, attitude, mean, variance)
         earth = iron.earth
@@ -54,7 +54,7 @@ def update_iron(result: IronUpdate, iron: Iron, context: Context, span_s: float)
     result.turned_rad = bearing_between(before, earth)
     level_iron = math.hypot(earth[0] - mean[0], earth[1] - mean[1])
     result.iron_share = level_iron / max(math.hypot(earth[0], earth[1]), 1e-300)
-    result.uncalibrated = not iron.proven and result.iron_share > _RAW
+    result.uncalibrated = not iron.verified and result.iron_share > _RAW
     result.variance = north_variance(iron, attitude, earth)
     report_misfit(iron.misfit, context.events)
     return earth

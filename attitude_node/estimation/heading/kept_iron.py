@@ -40,7 +40,7 @@ def iron_values(p: Parameters, iron: Iron) -> Values:
     }
 
 
-def iron_shown(iron: Iron) -> Values:
+def iron_observed(iron: Iron) -> Values:
     """Return how well the turns have made each iron parameter observable, from 0 to 1."""
     shares = _shares(iron, iron.learner.kalman.P.diagonal()[:IRON])
     return {name: (iron.used.adopted * share).tolist() for name, share in shares.items()}
@@ -50,7 +50,9 @@ def iron_known(iron: Iron) -> Values:
     """Return how far each number is known, from the turns or by its given sigma."""
     units = np.where(np.arange(IRON) < SOFT, iron.unit or np.nan, 1.0)
     given = _shares(iron, np.square(iron.given_sigmas / units))
-    return {name: np.fmax(share, given[name]).tolist() for name, share in iron_shown(iron).items()}
+    return {
+        name: np.fmax(share, given[name]).tolist() for name, share in iron_observed(iron).items()
+    }
 
 
 def _shares(iron: Iron, variances: Array) -> dict[str, Array]:

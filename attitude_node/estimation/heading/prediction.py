@@ -58,17 +58,17 @@ def estimate_gyro_quality(context: Context, c: HeadingConstants, up: Vector) -> 
     context.uncalibrated = 1.0 - calibrated
     healthy *= context.uncalibrated + c.calibrated_scale**2 * calibrated
     variance = healthy + noisy.weight**2 * faulty + c.scale_ratio**2 * learned
-    variance += bank.prior.other_chance * float(bank.prior.other_unit[GYRO_MATRIX])
+    variance += bank.prior.other_chance * float(bank.prior.other_imu_variances[GYRO_MATRIX])
     context.scale_sigma = math.sqrt(c.least_scale**2 + max(variance, 0.0))
 
 
 @kernel
 def predict_moving(f: HeadingFilter, context: Context, up: Vector) -> None:
-    """Add to YAW what the errors of the gyro have taken off the carried yaw."""
+    """Propagate YAW by the error that the gyro's bias and scale cause in the nominal yaw."""
     c, interval, F, dt = f.constants, context.interval, f.kalman.F, context.interval.duration_s
     by_vibration = -vibration_sigma(f) * dt
     by_scale = context.scale_sigma * vertical_turn(interval, f.bias)
-    f.x[YAW] += dot(interval.along_z, subtract(interval.carried_bias, filter_bias(f)))
+    f.x[YAW] += dot(interval.along_z, subtract(interval.nominal_bias, filter_bias(f)))
     f.x[YAW] += by_vibration * f.x[VIBRATION_BIAS] + by_scale * f.x[SCALE]
     put(F, YAW, BIAS, scale(interval.along_z, -1.0))
     F[YAW, VIBRATION_BIAS], F[YAW, SCALE], F[YAW, REST_TURN] = by_vibration, by_scale, 0.0
@@ -82,10 +82,10 @@ def predict_moving(f: HeadingFilter, context: Context, up: Vector) -> None:
 
 
 @kernel
-def predict_resting(f: HeadingFilter, carried_turn_rad: float, dt: float) -> None:
-    """The body turns by REST_TURN alone, whatever the carried attitude has done."""
+def predict_resting(f: HeadingFilter, nominal_turn_rad: float, dt: float) -> None:
+    """The body turns by REST_TURN alone, whatever the nominal attitude has done."""
     F = f.kalman.F
-    f.x[YAW] += f.x[REST_TURN] * dt - carried_turn_rad
+    f.x[YAW] += f.x[REST_TURN] * dt - nominal_turn_rad
     put(F, YAW, BIAS, ZERO)
     F[YAW, VIBRATION_BIAS], F[YAW, SCALE], F[YAW, REST_TURN] = 0.0, 0.0, dt
     f.kalman.Q[YAW] = 0.0

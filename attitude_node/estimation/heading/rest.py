@@ -61,7 +61,7 @@ class Rest:
     turn_variance: float = 0.0  # the prior of REST_TURN
     inherited_variance: float = 0.0  # the part of it that an interrupted rest has passed on
     added_information: float = 0.0  # to that prior, by this interval
-    kept_rad: float = 0.0  # the carried turn at rest that has not been taken back yet
+    kept_rad: float = 0.0  # the nominal turn at rest that has not been taken back yet
     margin: float = 0.0  # the variance of yaw, by the chance that the decision is wrong
     zeroed_s: float = 0.0  # the window's length when the user set yaw to zero
     refusals: int = 0  # of intervals that looked still
@@ -163,8 +163,8 @@ def _likelihood_ratio(error: float, variance: float, turn_rate: float, tails: fl
 
 @kernel
 def turn_to_take_back(rest: Rest, interval: Interval) -> float:
-    """Return how much of the carried attitude's turn at rest to undo in this interval."""
-    rest.kept_rad += vertical_turn(interval, interval.carried_bias)
+    """Return how much of the nominal attitude's turn at rest to undo in this interval."""
+    rest.kept_rad += vertical_turn(interval, interval.nominal_bias)
     turn_rad = min(interval.duration_s / _SWAY_TAU_S, 1.0) * rest.kept_rad
     rest.kept_rad -= turn_rad
     return turn_rad

@@ -1,8 +1,8 @@
 """The states of the heading filter.
 
-    published yaw = carried yaw + YAW + the OFFSET of the source of north that leads
+    published yaw = nominal yaw + YAW + the OFFSET of the source of north that leads
 
-YAW is what the carried attitude has missed since the run began, so it starts at exactly zero.
+YAW is the error of the nominal yaw since the run began, so it starts at exactly zero.
 """
 
 import numpy as np

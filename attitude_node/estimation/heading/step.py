@@ -105,13 +105,13 @@ def update_heading(heading: Heading, context: Context, up: Vector) -> None:
 
 
 @kernel
-def drift_rate(heading: Heading, carried_bias: Vector, up: Vector) -> float:
+def drift_rate(heading: Heading, nominal_bias: Vector, up: Vector) -> float:
     """Return how fast YAW is expected to change until the next update."""
     f = heading.filter
     by_vibration = (
         0.0 if heading.rest.resting else vibration_sigma(f) * output_of(f, VIBRATION_BIAS)
     )
-    return dot(up, subtract(carried_bias, f.bias)) - by_vibration
+    return dot(up, subtract(nominal_bias, f.bias)) - by_vibration
 
 
 @kernel

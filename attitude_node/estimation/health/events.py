@@ -17,9 +17,10 @@ class Events:
     """How often each kind of event has happened, and when. Time advances with the samples."""
 
     now_s: float = 0.0
-    alerts: int = 0  # incremented when a status may have got worse, or the lock level changes
+    alerts: int = 0  # incremented when a status may have got worse, or the gimbal level changes
     warned_s: float = -math.inf  # time of the last warning or error
-    # 1 if it is a warning or error.
+    # One entry per kind: 1 if it is a warning or error, its count, the time, detail and cause of
+    # its latest event, and its largest detail.
     warns: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     counts: Array = field(default_factory=lambda: np.zeros(len(KINDS)))
     last_s: Array = field(default_factory=lambda: np.full(len(KINDS), -np.inf))

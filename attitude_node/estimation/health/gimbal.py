@@ -23,8 +23,8 @@ class Gimbal:
     level: int = OK
     slack: float = 0.0  # twice the angle that the body may rotate before the next check
     peak_sine: float = 0.0  # the highest value since the level left OK
-    passes: int = 0
-    locked_s: float = 0.0
+    passes: int = 0  # how often the level has left OK
+    locked_s: float = 0.0  # total time at a level other than OK
 
     def set_thresholds(self, warn_deg: float, error_deg: float) -> None:
         """Set the pitches at which each level begins."""

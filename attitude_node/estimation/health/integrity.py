@@ -36,7 +36,7 @@ _SPIN_RATE = 2.0  # rad/s: at 0.5 m from the axis, the centripetal acceleration 
 _LINEAR_COSINE = math.cos(0.5 * 20.0 * DEGREE)  # 20 deg of tilt causes a sag of 0.6 m/s^2
 _MOST_GYRO_BIAS = 60.0 * DEGREE  # rad/s: three times the worst datasheet value
 _MOST_ACCEL_BIAS = 4.0  # m/s^2: a model loses its weight long before this
-_MOST_RESIDUAL = 1e5  # (m/s)^2: the speed of sound
+_MOST_RESIDUAL = 1e5  # (m/s)^2: about the speed of sound, squared
 
 _ALIGNMENT_VARIANCE = (0.1 * DEGREE) ** 2  # per axis: misalignment between a sensor and its case
 _LEAST_YAW_VARIANCE = (0.05 * DEGREE) ** 2  # a downstream EKF would treat zero as exact
@@ -45,19 +45,19 @@ _TIMING_S = 0.001  # typical error of a good timestamp
 
 @kernel_state
 class Monitor:
-    """The recent specific force in the carried world, and the evidence for a wrong tilt."""
+    """The recent specific force in the nominal world, and the evidence for a wrong tilt."""
 
-    errors: Array
+    errors: Array  # the sensor's estimated errors, saved before the evidence began to grow
     fit: fitted.LostTiltFit = field(default_factory=lambda: fitted.LOST_TILT)
-    mean: Vector = _UP
+    mean: Vector = _UP  # the low-passed force
     length: float = GRAVITY  # mean magnitude of the force; `scatter` is the magnitude's variance
     scatter: float = 0.0
-    last: Vector = _UP
+    last: Vector = _UP  # the previous interval's force
     step: float = 0.0  # largest recent change of the force between intervals
     slow_up: float = GRAVITY  # long-term mean of the vertical component
     slow_length: float = GRAVITY  # long-term mean of the magnitude
     slow_deviation: float = 0.0  # long-term mean deviation of the magnitude from g
-    slow_level: float = 0.0  # long-term mean square of the horizontal component
+    slow_horizontal: float = 0.0  # long-term mean square of the horizontal component
     evidence: float = 0.0  # the CUSUM statistic, in log odds
     q_since: Quaternion = IDENTITY  # the attitude corrections since the evidence began to grow
     force_angle_rad: float = 0.0  # angle between `mean` and the vertical
@@ -74,7 +74,7 @@ def clear_evidence(monitor: Monitor, was_lost: bool) -> None:
         monitor.slow_up = max(monitor.slow_up, min(monitor.slow_length, GRAVITY) - _MOST_SAG)
     else:
         monitor.slow_up = monitor.slow_length = GRAVITY
-        monitor.slow_deviation = monitor.slow_level = 0.0
+        monitor.slow_deviation = monitor.slow_horizontal = 0.0
 
 
 @kernel
@@ -138,7 +138,7 @@ def _follow_sag(monitor: Monitor, force_world: Vector, dt: float) -> None:
     monitor.slow_deviation = low_pass(
         monitor.slow_deviation, abs(length - GRAVITY), dt, _SLOW_TAU_S
     )
-    monitor.slow_level = low_pass(monitor.slow_level, x * x + y * y, dt, _SLOW_TAU_S)
+    monitor.slow_horizontal = low_pass(monitor.slow_horizontal, x * x + y * y, dt, _SLOW_TAU_S)
 
 
 @kernel
@@ -159,7 +159,7 @@ def is_unknown(
     missed_before = monitor.missed_turn
     monitor.missed_turn = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
     interrupted = monitor.missed_turn or missed_before or not had_gravity
-    spinning = rate_square(interval, interval.carried_bias) > _SPIN_RATE**2
+    spinning = rate_square(interval, interval.nominal_bias) > _SPIN_RATE**2
     return interrupted and not spinning and tilt_variance > _MOST_TILT_VARIANCE
 
 
@@ -178,7 +178,7 @@ def _contradiction_rad(monitor: Monitor) -> float:
     """
     sag = min(monitor.slow_length, GRAVITY) - monitor.slow_up
     sag -= _MOST_SAG + _SAG_SHARE * monitor.slow_deviation
-    return math.sqrt(max(min(2.0 * GRAVITY * sag, monitor.slow_level), 0.0)) / GRAVITY
+    return math.sqrt(max(min(2.0 * GRAVITY * sag, monitor.slow_horizontal), 0.0)) / GRAVITY
 
 
 @kernel

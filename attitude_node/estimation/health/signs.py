@@ -76,7 +76,7 @@ def check_signs(
         note(events, GYRO_SIGN_BY_ODOMETRY, 0.0)
     elif turn > 0 and check.up < -_CLEAR:
         note(events, ACCEL_SIGN_BY_ODOMETRY, 2.0)
-    elif turn > 0 and forward * sideways < 0:  # if both are reversed, the odometry's speed is
+    elif turn > 0 and forward * sideways < 0:  # both reversed would mean a reversed odometry speed
         note(events, ACCEL_SIGN_BY_ODOMETRY, 0.0 if forward < 0 else 1.0)
 
 

@@ -23,7 +23,7 @@ class Sliding:
 
     reported: bool  # whether to raise the finding: only with `motion: wheeled`
     unfit_s: float = 0.0
-    intervals: int = 0
+    intervals: int = 0  # the number of intervals with sliding
 
 
 @kernel

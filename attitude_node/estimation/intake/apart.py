@@ -33,37 +33,43 @@ class SeparateAccel:
 
 
 @kernel
-def keep_force(apart: SeparateAccel, stamp_ns: int, force: Vector) -> None:
+def keep_force(separate_accel: SeparateAccel, stamp_ns: int, force: Vector) -> None:
     """Add an acceleration to the pending mean."""
-    apart.count += 1
-    if apart.count == 1 or min(stamp_ns, apart.stamp_ns) == NO_STAMP:
-        apart.force, apart.stamp_ns, apart.count = force, stamp_ns, 1
+    separate_accel.count += 1
+    if separate_accel.count == 1 or min(stamp_ns, separate_accel.stamp_ns) == NO_STAMP:
+        separate_accel.force, separate_accel.stamp_ns, separate_accel.count = force, stamp_ns, 1
     else:
-        apart.force = add(apart.force, subtract(force, apart.force), 1.0 / apart.count)
-        apart.stamp_ns += (stamp_ns - apart.stamp_ns) // apart.count
+        separate_accel.force = add(
+            separate_accel.force, subtract(force, separate_accel.force), 1.0 / separate_accel.count
+        )
+        separate_accel.stamp_ns += (stamp_ns - separate_accel.stamp_ns) // separate_accel.count
 
 
 @kernel
-def take_force(apart: SeparateAccel, stamp_ns: int, rate: Vector, step_s: float) -> Vector:
+def take_force(separate_accel: SeparateAccel, stamp_ns: int, rate: Vector, step_s: float) -> Vector:
     """Return the acceleration for a gyro-only sample, or zero if there is no recent one."""
-    if rate != ZERO or apart.interleaved:
-        apart.interleaved = 0 if apart.separate else _MOST_INTERLEAVED
-    apart.waited_s = 0.0 if apart.count else apart.waited_s + step_s
-    apart.count = 0
-    if apart.waited_s >= _FRESH_S:
+    if rate != ZERO or separate_accel.interleaved:
+        separate_accel.interleaved = 0 if separate_accel.separate else _MOST_INTERLEAVED
+    separate_accel.waited_s = 0.0 if separate_accel.count else separate_accel.waited_s + step_s
+    separate_accel.count = 0
+    if separate_accel.waited_s >= _FRESH_S:
         return ZERO
-    age_s = (stamp_ns - apart.stamp_ns) * 1e-9
-    turn = scale(rate, age_s if abs(age_s) < _FRESH_S else apart.waited_s)
+    age_s = (stamp_ns - separate_accel.stamp_ns) * 1e-9
+    turn = scale(rate, age_s if abs(age_s) < _FRESH_S else separate_accel.waited_s)
     if dot(turn, turn) > _MOST_TURN_RAD**2:
         return ZERO
-    return add(apart.force, cross(apart.force, turn), 1.0)
+    return add(separate_accel.force, cross(separate_accel.force, turn), 1.0)
 
 
 @kernel
-def why_no_force(apart: SeparateAccel, events: Events) -> int:
+def why_no_force(separate_accel: SeparateAccel, events: Events) -> int:
     """Return the cause to report with ACCEL_MISSING."""
     if is_active(events, ACCEL_BAD):
         return ALL_INVALID
-    if apart.separate and apart.waited_s >= _FRESH_S:
+    if separate_accel.separate and separate_accel.waited_s >= _FRESH_S:
         return NOT_ON_ITS_TOPIC
-    return MARKED_ABSENT if apart.marked_absent and not apart.separate else SENT_AS_ZERO
+    return (
+        MARKED_ABSENT
+        if separate_accel.marked_absent and not separate_accel.separate
+        else SENT_AS_ZERO
+    )

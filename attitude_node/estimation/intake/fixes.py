@@ -64,10 +64,11 @@ def _east_of(longitude: float, other: float) -> float:
 @kernel
 def _keep_step(before: Span, now: Span, inbox: Inbox) -> None:
     step_s, latitude = now.time_s - before.time_s, now.latitude * DEGREE
-    squeeze = 1.0 - _ECCENTRICITY_SQUARE * math.sin(latitude) ** 2
-    per_degree = _RADIUS_M * DEGREE / (math.sqrt(squeeze) * step_s)
+    # The radii of curvature of the ellipsoid are a / w (east) and a (1 - e^2) / w^3 (north).
+    w_square = 1.0 - _ECCENTRICITY_SQUARE * math.sin(latitude) ** 2
+    per_degree = _RADIUS_M * DEGREE / (math.sqrt(w_square) * step_s)
     east = per_degree * math.cos(latitude) * _east_of(now.longitude, before.longitude)
-    north = per_degree * (1.0 - _ECCENTRICITY_SQUARE) / squeeze * (now.latitude - before.latitude)
+    north = per_degree * (1.0 - _ECCENTRICITY_SQUARE) / w_square * (now.latitude - before.latitude)
     spread_s = math.sqrt(step_s * step_s / 12.0 + now.time_variance)
     variance = _CHANGING_SHARE**2 * now.variance / step_s
     values, variances = (east, north, math.nan), (variance, variance, 0.0)

@@ -14,6 +14,7 @@ from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, subtract
 
+# FALLING is a force that is too weak or too strong, but has not lasted long enough to be a fault.
 ABSENT, FALLING, PRESENT = range(3)
 WEAKEST = 0.3 * GRAVITY  # less means free fall, or a driver that removes gravity
 
@@ -22,7 +23,7 @@ _TOLERANCE = 0.15  # fraction of g: a low-cost part's offset and scale errors re
 # also a fault if it persists. Vibration that clips ahead of the sensor's internal filter causes
 # such a shortfall. A real descent would have gained over 5 m/s in that time.
 _LONG_TOLERANCE, _LONG_TAU_S = 0.05, 10.0
-_BLIND_SHARE = 0.75  # fraction of an interval that may lack an acceleration; 1 in 4 is enough
+_NO_FORCE_SHARE = 0.75  # fraction of an interval that may lack an acceleration; 1 in 4 is enough
 _MEAN_MEMORY_S = 1.5  # averages out steps and bumps
 _LONGEST_CLIMB_S = 4.0  # a lift or a climbing drone does not accelerate that hard for longer
 _TURNING_RATE = 0.1  # rad/s: a slower turn adds little centripetal acceleration at a robot's speed
@@ -43,12 +44,16 @@ class GravitySense:
     mean_up: float = GRAVITY  # recent mean of its vertical component
     force_at_rest: Vector = ZERO  # at the last rest, in the sensor's axes
     shortfall: float = 0.0  # the fraction of `force_at_rest` that has recently been missing
-    wrong_s: float = 0.0
+    wrong_s: float = 0.0  # counts up while the force is too far from g, and down otherwise
 
 
 @kernel
 def sense_gravity(
-    gravity: GravitySense, apart: SeparateAccel, events: Events, interval: Interval, needed: bool
+    gravity: GravitySense,
+    separate_accel: SeparateAccel,
+    events: Events,
+    interval: Interval,
+    needed: bool,
 ) -> None:
     """Set `sensed` for an interval, and report any fault if gravity is `needed`."""
     h = interval.duration_s
@@ -56,7 +61,7 @@ def sense_gravity(
     gravity.weak_s = gravity.weak_s + h if size < WEAKEST else 0.0
     gravity.strong_s = gravity.strong_s + h if norm(interval.force_world) > _STRONGEST else 0.0
     fault = -1
-    if interval.blind_s > _BLIND_SHARE * h:
+    if interval.no_force_s > _NO_FORCE_SHARE * h:
         gravity.sensed, fault = ABSENT, ACCEL_MISSING
     elif gravity.strong_s > _LONGEST_FALL_S:
         gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY
@@ -67,7 +72,7 @@ def sense_gravity(
     else:
         gravity.sensed = PRESENT
     if needed and fault >= 0:
-        note_cause(events, fault, why_no_force(apart, events), size)
+        note_cause(events, fault, why_no_force(separate_accel, events), size)
     if gravity.sensed == PRESENT:
         _check_size(gravity, interval)
         if needed and gravity.wrong_s > _LONGEST_CLIMB_S:
@@ -81,11 +86,11 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
     gravity.mean_up += share * (interval.force_world[2] - gravity.mean_up)
     gravity.mean_size += share * (norm(interval.force_world) - gravity.mean_size)
     # Vibration raises the mean magnitude, and so does a turn with an unknown bank angle.
-    light = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
-    light |= gravity.shortfall > _LONG_TOLERANCE
-    bending = norm(subtract(interval.rate, interval.carried_bias)) > _TURNING_RATE
-    heavy = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
-    wrong = light or (heavy and not bending)
+    too_weak = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
+    too_weak |= gravity.shortfall > _LONG_TOLERANCE
+    turning = norm(subtract(interval.rate, interval.nominal_bias)) > _TURNING_RATE
+    too_strong = gravity.mean_up > (1.0 + _TOLERANCE) * GRAVITY
+    wrong = too_weak or (too_strong and not turning)
     gravity.wrong_s = min(max(gravity.wrong_s + (h if wrong else -h), 0.0), 2.0 * _LONGEST_CLIMB_S)
 
 

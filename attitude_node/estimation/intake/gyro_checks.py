@@ -41,8 +41,8 @@ _IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: real tumbling varies the force more wit
 _IMPOSSIBLE_MEMORY_S = 40.0  # handheld motion gives such intervals only occasionally
 
 # A recent mean deviation from g this large comes from a spin or from thrust.
-_DRIVEN = 0.5 * GRAVITY
-_DRIVEN_MEMORY_S = 20.0  # longer than the force of a slowing spin stays near g
+_MOST_DEVIATION = 0.5 * GRAVITY
+_DEVIATION_MEMORY_S = 20.0  # longer than the force of a slowing spin stays near g
 # A level body gives no tilt to compare with. But a gyro in deg/s, read as rad/s, appears very noisy
 # while the accelerometer is quiet.
 _NOISY_RATE = 0.03  # rad/s: ten times a working gyro's noise
@@ -63,17 +63,17 @@ class GyroChecks:
 
     up: Vector = ZERO  # zero after an interval in which the force was not gravity alone
     late_rate: Vector = ZERO  # from the previous interval: see `_late_rate`
-    turning: float = 0.0
+    observed_square: float = 0.0  # integral of the squared rate at which `up` was seen to change
     agreement: Vector = ZERO  # correlation of measured and predicted rotation, for each gyro axis
-    predicted_square: float = 0.0
+    predicted_square: float = 0.0  # like `observed_square`, for the rate that the gyro predicts
     rate_variance: float = 0.0  # within the intervals
     reversed_residuals: Vector = ZERO  # the squared residual if that axis were reversed
-    residual: float = 0.0
-    span_s: float = 0.0
-    impossible_s: float = 0.0
-    offset_s: float = 0.0
-    driven: float = 0.0  # recent mean deviation of the force's magnitude from g
-    anchor: Vector = ZERO  # the force at the last rest, which was gravity alone
+    residual: float = 0.0  # integral of the squared difference between observed and predicted
+    span_s: float = 0.0  # the time that these sums cover
+    impossible_s: float = 0.0  # net time for which the readings have suggested deg/s
+    offset_s: float = 0.0  # how long the gyro has read a steady tilt rate that gravity does not
+    force_deviation: float = 0.0  # recent mean deviation of the force's magnitude from g
+    force_at_rest: Vector = ZERO  # the force at the last rest, which was gravity alone
 
 
 @kernel
@@ -82,15 +82,17 @@ def check_gyro(
 ) -> None:
     """Report a gyro that would agree with gravity if it were rescaled or had an axis reversed."""
     h, size, up_before = interval.duration_s, norm(interval.force), checks.up
-    calm = abs(size - GRAVITY) < _CALM_FORCE and interval.force_variance < _CALM_VARIANCE
-    checks.up = scale(interval.force, 1.0 / size) if calm else ZERO
-    checks.driven += min(h / _DRIVEN_MEMORY_S, 1.0) * (abs(size - GRAVITY) - checks.driven)
-    if resting or checks.anchor == ZERO:
-        checks.anchor = interval.force
+    gravity_only = abs(size - GRAVITY) < _CALM_FORCE and interval.force_variance < _CALM_VARIANCE
+    checks.up = scale(interval.force, 1.0 / size) if gravity_only else ZERO
+    checks.force_deviation += min(h / _DEVIATION_MEMORY_S, 1.0) * (
+        abs(size - GRAVITY) - checks.force_deviation
+    )
+    if resting or checks.force_at_rest == ZERO:
+        checks.force_at_rest = interval.force
     late_before, checks.late_rate = checks.late_rate, _late_rate(interval)
-    if not calm or up_before == ZERO:
+    if not gravity_only or up_before == ZERO:
         return
-    kept = max(1.0 - h / _MEMORY_S, 0.0)
+    decay = max(1.0 - h / _MEMORY_S, 0.0)
     up = scale(add(checks.up, up_before, 1.0), 0.5)
     rate = subtract(add(late_before, subtract(interval.rate, checks.late_rate), 1.0), bias)
     observed = scale(subtract(checks.up, up_before), 1.0 / h)
@@ -101,21 +103,27 @@ def check_gyro(
         cross(up, (0.0, rate[1], 0.0)),
         cross(up, (0.0, 0.0, rate[2])),
     )
-    checks.turning = kept * checks.turning + h * dot(observed, observed)
-    checks.span_s = kept * checks.span_s + h
-    checks.predicted_square = kept * checks.predicted_square + h * dot(predicted, predicted)
-    checks.rate_variance = kept * checks.rate_variance + h * interval.rate_variance
-    checks.residual = kept * checks.residual + h * dot(residual, residual)
+    checks.observed_square = decay * checks.observed_square + h * dot(observed, observed)
+    checks.span_s = decay * checks.span_s + h
+    checks.predicted_square = decay * checks.predicted_square + h * dot(predicted, predicted)
+    checks.rate_variance = decay * checks.rate_variance + h * interval.rate_variance
+    checks.residual = decay * checks.residual + h * dot(residual, residual)
     checks.agreement = add(
-        scale(checks.agreement, kept), (dot(x, observed), dot(y, observed), dot(z, observed)), h
+        scale(checks.agreement, decay), (dot(x, observed), dot(y, observed), dot(z, observed)), h
     )
-    if_reversed = (_square(residual, x), _square(residual, y), _square(residual, z))
-    checks.reversed_residuals = add(scale(checks.reversed_residuals, kept), if_reversed, h)
+    if_reversed = (
+        _square_if_reversed(residual, x),
+        _square_if_reversed(residual, y),
+        _square_if_reversed(residual, z),
+    )
+    checks.reversed_residuals = add(scale(checks.reversed_residuals, decay), if_reversed, h)
 
     vote = (
-        _vote_for_degrees(interval, rate, predicted, observed) if checks.driven < _DRIVEN else 0.0
+        _vote_for_degrees(interval, rate, predicted, observed)
+        if checks.force_deviation < _MOST_DEVIATION
+        else 0.0
     )
-    checks.impossible_s *= kept ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
+    checks.impossible_s *= decay ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
     checks.impossible_s = max(checks.impossible_s + h * vote, 0.0)
     _report(checks, events, interval)
     _watch_offset(checks, events, interval, predicted, observed)
@@ -145,7 +153,7 @@ def _watch_offset(
     steady = (
         predicted_square > least
         and interval.rate_variance < _NOISY_RATE**2
-        and checks.driven < _DRIVEN
+        and checks.force_deviation < _MOST_DEVIATION
     )
     checks.offset_s = checks.offset_s + interval.duration_s if steady else 0.0
     if checks.offset_s > _IMPOSSIBLE_S and checks.impossible_s < _IMPOSSIBLE_S:
@@ -164,13 +172,13 @@ def _vote_for_degrees(
     """
     predicted_square = dot(predicted, predicted)
     step = subtract(interval.rate, interval.rate_before)
-    unseen = predicted_square > _IMPOSSIBLE_FACTOR**2 * dot(observed, observed)
-    if unseen and predicted_square > max(_IMPOSSIBLE_RATE**2, interval.rate_variance):
+    unconfirmed = predicted_square > _IMPOSSIBLE_FACTOR**2 * dot(observed, observed)
+    if unconfirmed and predicted_square > max(_IMPOSSIBLE_RATE**2, interval.rate_variance):
         return 1.0 if interval.force_variance < _IMPOSSIBLE_VARIANCE else 0.0
     least = max(_NOISY_RATE**2, _NOISE_PER_FORCE**2 * interval.force_variance)
     if interval.rate_variance < least:
         return -1.0
-    if (unseen and predicted_square > _NOISY_TILT**2) or dot(rate, rate) > _NOISY_TURN**2:
+    if (unconfirmed and predicted_square > _NOISY_TILT**2) or dot(rate, rate) > _NOISY_TURN**2:
         noise = 0.5 * interval.rate_changes / interval.samples  # the variance of white noise
         return 1.0 if noise > least + _TREND_SHARE * dot(step, step) / interval.samples else 0.0
     return -1.0 if predicted_square < _ROUGH_SCALE**2 * dot(observed, observed) else 0.0
@@ -179,26 +187,33 @@ def _vote_for_degrees(
 @kernel
 def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
     agreement = checks.agreement[0] + checks.agreement[1] + checks.agreement[2]
-    evident = checks.turning > _LEAST_EVIDENCE
-    fits = evident and agreement**2 > _ROUGH_FIT * checks.turning * checks.predicted_square
+    enough_rotation = checks.observed_square > _LEAST_EVIDENCE
+    fits = (
+        enough_rotation
+        and agreement**2 > _ROUGH_FIT * checks.observed_square * checks.predicted_square
+    )
     # In an oscillation of several hertz, lever-arm acceleration rotates the force more than tilt
     # does.
-    evident &= checks.rate_variance < checks.predicted_square
+    enough_rotation &= checks.rate_variance < checks.predicted_square
     if checks.impossible_s > _IMPOSSIBLE_S or (
         fits and 1.0 / _ROUGH_SCALE < agreement / checks.predicted_square / DEGREE < _ROUGH_SCALE
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
     elif (
-        evident and _has_tilted(checks.anchor, interval.force) and _is_misscaled(checks, agreement)
+        enough_rotation
+        and _has_tilted(checks.force_at_rest, interval.force)
+        and _is_misscaled(checks, agreement)
     ):
         note(events, GYRO_SCALE, checks.predicted_square / agreement)
-    elif evident and checks.span_s > _LEAST_SPAN_S:
+    elif enough_rotation and checks.span_s > _LEAST_SPAN_S:
         best, least = 0, _LEAST_RESIDUAL + _BIAS_ALLOWANCE**2 * checks.span_s
         for axis in range(1, 3):
             best = (
                 axis if checks.reversed_residuals[axis] < checks.reversed_residuals[best] else best
             )
-        limit = min(_REVERSED_RESIDUAL * checks.residual, _REVERSED_TURNING * checks.turning)
+        limit = min(
+            _REVERSED_RESIDUAL * checks.residual, _REVERSED_TURNING * checks.observed_square
+        )
         if checks.reversed_residuals[best] < limit and checks.residual > least:
             note(events, GYRO_DISAGREES, float(best))
 
@@ -215,13 +230,16 @@ def _has_tilted(before: Vector, now: Vector) -> bool:
 
 @kernel
 def _is_misscaled(checks: GyroChecks, agreement: float) -> bool:
-    clear = agreement > 0.0 and agreement**2 > _CLEAR_FIT * checks.turning * checks.predicted_square
-    gentle = checks.turning < _GENTLE_RATE**2 * checks.span_s
+    clear = (
+        agreement > 0.0
+        and agreement**2 > _CLEAR_FIT * checks.observed_square * checks.predicted_square
+    )
+    gentle = checks.observed_square < _GENTLE_RATE**2 * checks.span_s
     wrong = _WRONG_SCALE if gentle else 2.0 * _WRONG_SCALE
     return clear and not 1.0 / wrong < checks.predicted_square / agreement < wrong
 
 
 @kernel
-def _square(residual: Vector, part: Vector) -> float:
+def _square_if_reversed(residual: Vector, part: Vector) -> float:
     turned = add(residual, part, 2.0)
     return dot(turned, turned)

@@ -25,7 +25,7 @@ MOST_DELAY_S = 1.0  # the longest delay that is estimated; a longer one is a clo
 FRESH_S = 1.6  # one period at 1 Hz, plus some latency
 
 _BIN_S = 0.039  # readings closer than this are averaged, so that 200 Hz costs what 25 Hz does
-_LATEST_S, _EARLIEST_S = 1.2, 1.0  # timestamps any further off must come from another clock
+_LATEST_S, _EARLIEST_S = 1.2, 1.0  # a timestamp older or newer than this is from another clock
 _OTHER_CLOCK_S = 1.0  # for this long, such readings are assumed to be from a delayed queue
 _OFFSET_SHARE = 0.05  # low-pass gain for the other clock's offset, to average out arrival jitter
 _SILENCE_S = 3.5  # more than two lost readings at 1 Hz

@@ -64,7 +64,7 @@ def checked_force(
     if flags & ACCEL_ABSENT or not 0.0 < size * unit.scale < _LARGEST_FORCE:
         if size != 0.0 and not flags & ACCEL_ABSENT:
             note_cause(events, ACCEL_BAD, invalid_cause(size), 0.0)
-        interval.blind_s += step_s
+        interval.no_force_s += step_s
         return ZERO
     if not unit.sampled:
         guess_unit(unit, size)

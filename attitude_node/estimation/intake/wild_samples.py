@@ -27,10 +27,10 @@ class SpikeFilter:
 
     last: Vector = ZERO
     ordinary: float = math.inf  # a smaller squared change passes; 0 while a jump is held
-    limit: float = math.inf
-    variance: float = 0.0
+    limit: float = math.inf  # the value of `ordinary` while no jump is held
+    variance: float = 0.0  # decaying peak of the variance within an interval
     held: Vector = ZERO  # the excess over `last`
-    held_s: float = 0.0
+    held_s: float = 0.0  # the held sample's time step, or 0 if none is held
 
 
 @kernel

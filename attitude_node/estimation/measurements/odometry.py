@@ -131,7 +131,7 @@ def close_odometry(odometry: Odometry) -> None:
 @kernel
 def odometry_rest_odds(odometry: Odometry) -> float:
     """Return a factor on the odds of rest."""
-    return odometry.rest_odds if is_believed(odometry) and not odometry.stop_unseen else 1.0
+    return odometry.rest_odds if is_trusted(odometry) and not odometry.stop_unseen else 1.0
 
 
 @kernel
@@ -141,7 +141,7 @@ def odometry_axes(odometry: Odometry) -> Rows:
 
 
 @kernel
-def is_believed(odometry: Odometry) -> bool:
+def is_trusted(odometry: Odometry) -> bool:
     """Return whether readings are coming, and have had no faults to speak of."""
     return is_live(odometry.velocity) and odometry.velocity.gate.faults < REPORTED_FAULTS
 

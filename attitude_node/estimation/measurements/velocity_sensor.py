@@ -58,19 +58,19 @@ class Prediction(NamedTuple):
 
 
 @kernel
-def gained_since(history: History, ekf: Ekf, gained: Vector, age_s: float) -> Vector:
-    """Return a force's integral from `recall` in the carried world, less the sensor's errors."""
+def delta_v_since(history: History, ekf: Ekf, delta_v: Vector, age_s: float) -> Vector:
+    """Return a force's integral from `recall` in the nominal world, less the sensor's errors."""
     errors = floats(ekf.x[SENSOR:OWN_STATES])
-    return rotate(history.q_now, add(times(accel_matrix(errors), gained), errors, -age_s))
+    return rotate(history.q_now, add(times(accel_matrix(errors), delta_v), errors, -age_s))
 
 
 @kernel
 def predict_reading(history: History, ekf: Ekf, sensor: VelocitySensor, age_s: float) -> Prediction:
     """Return what a sensor read `age_s` ago."""
-    x, (q_now_then, gained, rate) = floats(ekf.x), recall(history, age_s)
+    x, (q_now_then, delta_v, rate) = floats(ekf.x), recall(history, age_s)
     q_world_sensor = multiply(multiply(ekf.q_correction, history.q_now), q_now_then)
-    gained = rotate(ekf.q_correction, gained_since(history, ekf, gained, age_s))
-    velocity = subtract(ekf.velocity, (gained[0], gained[1], gained[2] - GRAVITY * age_s))
+    delta_v = rotate(ekf.q_correction, delta_v_since(history, ekf, delta_v, age_s))
+    velocity = subtract(ekf.velocity, (delta_v[0], delta_v[1], delta_v[2] - GRAVITY * age_s))
     if sensor.delay == ODOM_DELAY:
         skew = from_rotation_vector((0.0, x[ODOM_SKEW], x[ODOM_SKEW + 1]))
         q_world_axes = multiply(multiply(q_world_sensor, sensor.q_sensor_axes), skew)

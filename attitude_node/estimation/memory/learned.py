@@ -27,13 +27,13 @@ class _Group:
     """One run's result for one group of parameters."""
 
     values: Values
-    shown: Values
+    observed: Values
     calibration: NextCalibration  # the full result that this group came from
     run: int
 
     @property
     def weight(self) -> float:
-        return float(sum(map(sum, self.shown.values())))
+        return float(sum(map(sum, self.observed.values())))
 
 
 class Learned:
@@ -61,9 +61,9 @@ class Learned:
         return {name: value for group in groups for name, value in group.values.items()}
 
     @property
-    def shown(self) -> Values:
+    def observed(self) -> Values:
         """How well the motion made each value observable, from 0 to 1."""
-        return {name: v for group in self._groups.values() for name, v in group.shown.items()}
+        return {name: v for group in self._groups.values() for name, v in group.observed.items()}
 
     @property
     def contradicted(self) -> bool:
@@ -87,8 +87,10 @@ class Learned:
         for key in GROUPS:
             names = [name for name in key if name in now]
             values = {n: now[n] for name in names for n in (name, PAIRS[name]) if n in now}
-            shown = {name: calibration.shown[name] for name in names if name in calibration.shown}
-            group, before = _Group(values, shown, calibration, run), self._groups.get(key)
+            observed = {
+                name: calibration.observed[name] for name in names if name in calibration.observed
+            }
+            group, before = _Group(values, observed, calibration, run), self._groups.get(key)
             if any(_has_changed(name, group, start) for name in names) and (
                 before is None
                 or group.weight >= _NEARLY_AS_MUCH * before.weight
@@ -107,10 +109,10 @@ class Learned:
 def _has_changed(name: str, group: _Group, start: Parameters) -> bool:
     change = np.abs(np.subtract(group.values[name], getattr(start, name)))
     rounding = 1e-9 * np.abs(group.values[name]).max()
-    if name not in group.shown:
+    if name not in group.observed:
         return bool(change.max() > rounding)
     least = np.sqrt(_LEAST_SHARE) * np.asarray(group.values.get(PAIRS[name], 0.0)) + rounding
-    return bool(max(group.shown[name]) > _LEAST_SHARE or np.any(change > least))
+    return bool(max(group.observed[name]) > _LEAST_SHARE or np.any(change > least))
 
 
 def _contradicts(name: str, later: Values, earlier: Values) -> bool:

@@ -36,7 +36,7 @@ _LEAST_WHEELED_WEIGHT, _WHEELED_TAU_S = 0.85, 2.0
 class Aided:
     """What this model keeps beside its `Model`. Times are on `Events.now_s`."""
 
-    said_wheeled: bool  # by the parameter `motion`
+    configured_wheeled: bool  # by the parameter `motion`
     constants: AidedConstants = field(default_factory=lambda: column(fitted.AIDED))
     north: NorthConstraint = field(default_factory=NorthConstraint)
     begun: bool = False  # a measured velocity has been used; until then it copies the leader

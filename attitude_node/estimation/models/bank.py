@@ -1,6 +1,6 @@
 """The models side by side: their weights, and the blend of their estimates.
 
-The filters do not exchange states, as those of an IMM do.
+Unlike in an interacting multiple model (IMM) estimator, the filters do not exchange states.
 """
 
 import math
@@ -55,7 +55,7 @@ class Bank:
     error_variances: Array
     estimated_errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
     errors: Array = field(default_factory=lambda: np.zeros(ERRORS))  # those that are applied
-    up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the carried world
+    up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the nominal world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
     level_variance: float = 1.0  # as in `Model`
     increments: Increments = field(default_factory=Increments)
@@ -78,11 +78,11 @@ def unaided_weight(bank: Bank, model: Model) -> float:
 
 
 @kernel
-def weigh(bank: Bank, q_carried_body: Quaternion, aided_cost: float) -> None:
+def weigh(bank: Bank, q_nominal_body: Quaternion, aided_cost: float) -> None:
     """Set the weights. The aided model's cost is given as that beyond the unaided leader's."""
     for i in range(AIDED_MODEL):
         if bank.models[i].in_use:
-            bank.models[i].cost = cost_of(bank.models[i], bank.prior, q_carried_body)
+            bank.models[i].cost = cost_of(bank.models[i], bank.prior, q_nominal_body)
     least, total = unaided_leader(bank).cost, 0.0
     bank.models[AIDED_MODEL].cost = least + aided_cost
     for model in bank.models:

@@ -21,7 +21,7 @@ STEEPEST = 0.25  # the sine of a slope that hardly any road or ramp has
 
 
 @kernel
-def cost_of(model: Model, prior: Prior, q_carried_body: Quaternion) -> float:
+def cost_of(model: Model, prior: Prior, q_nominal_body: Quaternion) -> float:
     """Return the cost, after the update."""
     c, ekf, motion = model.constants, model.ekf, model.motion
     x, data_sheet, errors_square = floats(ekf.x), floats(prior.data_sheet), 0.0
@@ -41,6 +41,6 @@ def cost_of(model: Model, prior: Prior, q_carried_body: Quaternion) -> float:
         + (square(three(x[SENSOR:])) / LARGEST_ACCEL_BIAS**2) ** 3
     )
     if ekf.kind == WHEELED:
-        slope = rotation_rows(multiply(ekf.q_correction, q_carried_body))[2][0]
+        slope = rotation_rows(multiply(ekf.q_correction, q_nominal_body))[2][0]
         cost += c.slope_cost * math.log1p((slope / c.slope_scale) ** 2) + (slope / STEEPEST) ** 4
     return cost - model.head_start

@@ -1,4 +1,4 @@
-"""Within a long run, each filter's matrices are the average of its stretches' estimates.
+"""Averages each filter's sensor matrices over the 200 s segments ("stretches") of a long run.
 
 `calibration/evidence.py` gives the reason. The offsets and the gyro's bias are left to the filter,
 since they really do change. They follow the matrices through their correlation.

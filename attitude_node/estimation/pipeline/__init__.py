@@ -1,1 +1,1 @@
-"""The order of the processing steps. Only this folder accesses the whole `State`."""
+"""The order of the processing steps. No lower layer accesses the whole `State`."""

@@ -13,7 +13,7 @@ from attitude_node.estimation.intake.aids import GNSS_FIX, GNSS_VEL, HEADING, OD
 from attitude_node.estimation.measurements.gnss import gnss_rest_odds, take_fix, take_gnss_velocity
 from attitude_node.estimation.measurements.odometry import (
     close_odometry,
-    is_believed,
+    is_trusted,
     odometry_rest_odds,
     take_odometry,
 )
@@ -56,10 +56,10 @@ def prepare_aided(state: State) -> None:
     aided, odometry, ekf = state.aided, state.odometry, state.bank.models[AIDED_MODEL].ekf
     rewind_with(state.history, ekf.gyro_bias, gyro_matrix(floats(ekf.x[SENSOR:])))
     by_models = unaided_say_wheels(aided, state.bank, state.interval.duration_s)
-    by_odometry = odometry.forward_only and is_believed(odometry)
+    by_odometry = odometry.forward_only and is_trusted(odometry)
     has_speed = max(odometry.velocity.agreed_s, state.gnss.velocity.agreed_s) > -math.inf
     aided.tracks_slip = (by_models or by_odometry) and has_speed and reaches(state.history, 0.0)
-    is_known = by_odometry or aided.said_wheeled
+    is_known = by_odometry or aided.configured_wheeled
     model = state.bank.models[AIDED_MODEL]
     aided.on_wheels = aided.tracks_slip and (is_known or slips_little(aided, model))
     close_odometry(odometry)
@@ -80,5 +80,7 @@ def collect_aids(state: State) -> None:
                 velocity.inbox.frozen = False
             collect_readings(velocity, ekf, state.events, dt)
     if gnss.velocity.in_use:
-        held = has_agreed(odometry.velocity, state.events)
-        seek_north(state.north_search, gnss.velocity, state.north.sources[GNSS], context, held)
+        odometry_agrees = has_agreed(odometry.velocity, state.events)
+        seek_north(
+            state.north_search, gnss.velocity, state.north.sources[GNSS], context, odometry_agrees
+        )

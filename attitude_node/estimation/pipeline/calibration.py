@@ -9,10 +9,10 @@ from attitude_node.estimation.base.matrix import Array, times
 from attitude_node.estimation.calibration import kept
 from attitude_node.estimation.calibration.checkpoints import Checkpoint, fault_code
 from attitude_node.estimation.calibration.evidence import Estimate
-from attitude_node.estimation.calibration.kept import SHOWN_SHARE, Values
+from attitude_node.estimation.calibration.kept import OBSERVED_SHARE, Values
 from attitude_node.estimation.calibration.next_run import RUNS_COUNTED, next_errors
 from attitude_node.estimation.calibration.prior import undoing
-from attitude_node.estimation.heading.kept_iron import iron_known, iron_shown, iron_values
+from attitude_node.estimation.heading.kept_iron import iron_known, iron_observed, iron_values
 from attitude_node.estimation.models.bank import Bank
 from attitude_node.estimation.pipeline.learning import (
     present_result,
@@ -29,7 +29,7 @@ class NextCalibration(NamedTuple):
     """The calibration that a run passes on to the next."""
 
     values: Values  # the parameters that the next run starts with
-    shown: Values  # how well this run observed each learned value, from 0 to 1
+    observed: Values  # how well this run observed each learned value, from 0 to 1
     contradicted: bool  # the given calibration was found not to fit this sensor
     confirmed: bool  # the given calibration was found to fit this sensor
 
@@ -39,21 +39,21 @@ def next_calibration(
 ) -> NextCalibration:
     """Return the given calibration, updated with what the run learned before any fault."""
     prior, compass, result = state.bank.prior, state.compass, result_to_keep(state, despite_faults)
-    errors, shown = None, {}
+    errors, observed = None, {}
     if prior.learning:
         variances = result.errors().sigmas ** 2 if result else prior.variances
-        shown = kept.shares_of(variances, result.prior_variances if result else prior.variances)
+        observed = kept.shares_of(variances, result.prior_variances if result else prior.variances)
     if result and prior.learning and state.run.lasted_s:
         is_default = undoing(state.readings.accel_calibration, state.readings.gyro_calibration) == 0
         errors = next_errors(prior, result, is_default)
     values = _imu_values(state, given, errors) | _next_bias(state, given, result)
-    sound = despite_faults or not fault_code(state.checkpoints)
-    if sound and compass.iron.used.adopted:
+    fault_free = despite_faults or not fault_code(state.checkpoints)
+    if fault_free and compass.iron.used.adopted:
         values |= iron_values(given, compass.iron)
-    if sound and compass.in_use and compass.learning:
-        shown |= iron_shown(compass.iron)
+    if fault_free and compass.in_use and compass.learning:
+        observed |= iron_observed(compass.iron)
     return NextCalibration(
-        values, shown, bool(result and result.contradicted), bool(result and result.confirmed)
+        values, observed, bool(result and result.contradicted), bool(result and result.confirmed)
     )
 
 
@@ -94,7 +94,7 @@ def status_values(state: State, given: Parameters) -> dict[str, str]:
     shares = kept.shares_of(bank.error_variances, bank.prior.data_sheet) if errors else {}
     if compass.in_use and compass.learning:
         shares |= iron_known(compass.iron)
-    known = {name: np.greater(share, SHOWN_SHARE) for name, share in shares.items()}
+    known = {name: np.greater(share, OBSERVED_SHARE) for name, share in shares.items()}
     values |= {f"{name}_learned": f"{flags.sum()} of {len(flags)}" for name, flags in known.items()}
     if errors:
         values["calibration_settled"] = f"{np.concatenate(list(known.values())).mean():.0%}"

@@ -40,7 +40,7 @@ SETTLING_S = 9.5
 
 _MOST_RATE = 9.5 * DEGREE  # rad/s: the documented 10, minus what a learned scale factor may add
 _LEAST_RATE = 1.0 * DEGREE  # rad/s: below a moving gyro's noise, but fast enough to finish soon
-_SPREAD_S = 0.2  # the time to the next correction
+_SPREAD_S = 0.2  # a correction is spread over this time, which ends before the next one
 _RELATIVE_SPREAD_S = 2.0  # without north, smooth yaw matters more than a prompt correction
 _LEAST_JUMP_RAD = 3.0 * DEGREE  # a smaller correction is slewed within a third of a second
 
@@ -50,8 +50,8 @@ class Lag:
     """How far the published attitude lags the estimate, in tilt and then in yaw."""
 
     in_use: bool = True
-    behind: bool = False
-    axis: tuple[float, float] = (1.0, 0.0)  # in the carried world
+    behind: bool = False  # some lag remains
+    axis: tuple[float, float] = (1.0, 0.0)  # in the nominal world
     tilt_rad: float = 0.0
     tilt_rate: float = 0.0  # rate at which `tilt_rad` shrinks
     yaw_rad: float = 0.0
@@ -62,25 +62,25 @@ class Lag:
 
 
 @kernel
-def fall_behind(
+def set_lag(
     lag: Lag,
     events: Events,
-    q_world_carried: Quaternion,
+    q_world_nominal: Quaternion,
     shift_rad: float,
     settling: bool,
     has_north: bool,
 ) -> bool:
     """Set the lag so that the published attitude stays continuous, unless a jump is allowed.
 
-    `q_world_carried` is the current rotation from the carried attitude to the published one. Its
+    `q_world_nominal` is the current rotation from the nominal attitude to the published one. Its
     target is a rotation of `shift_rad` about the vertical. Return whether the output jumps because
     it is still `settling`. That is normal when starting in motion, so it raises no finding.
     """
-    w, x, y, _ = tilt = turn_to_vertical(rotation_rows(q_world_carried)[2])
+    w, x, y, _ = tilt = turn_to_vertical(rotation_rows(q_world_nominal)[2])
     sine = math.hypot(x, y)
     lag.axis = (x / sine, y / sine) if sine > 0.0 else (1.0, 0.0)
     lag.tilt_rad = 2.0 * math.atan2(sine, w)
-    lag.yaw_rad = wrap(heading_of(multiply(q_world_carried, conjugate(tilt))) - shift_rad)
+    lag.yaw_rad = wrap(heading_of(multiply(q_world_nominal, conjugate(tilt))) - shift_rad)
     if lag.tilt_rad > _LEAST_JUMP_RAD and events.now_s <= lag.loss_until_s:
         jump(lag, events, BY_LOSS)
     elif abs(lag.yaw_rad) > _LEAST_JUMP_RAD and lag.north_found:
@@ -131,7 +131,7 @@ def jump(lag: Lag, events: Events, cause: int) -> None:
 
 
 @kernel
-def tilted_back(lag: Lag, q_carried: Quaternion) -> Quaternion:
-    """Return the carried attitude with the tilt that is published."""
+def with_tilt_lag(lag: Lag, q_nominal: Quaternion) -> Quaternion:
+    """Return the nominal attitude with the tilt that is published."""
     (x, y), sine = lag.axis, math.sin(0.5 * lag.tilt_rad)
-    return multiply((math.cos(0.5 * lag.tilt_rad), sine * x, sine * y, 0.0), q_carried)
+    return multiply((math.cos(0.5 * lag.tilt_rad), sine * x, sine * y, 0.0), q_nominal)

@@ -22,7 +22,7 @@ from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.learning import renew_checkpoints
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.turning import turn_with_bank
+from attitude_node.estimation.pipeline.turning import turn_with_filters
 from attitude_node.estimation.strapdown.tilt_drift import reset_tilt_drift, tilt_covariance
 from attitude_node.kinematics.euler import rpy_from_quaternion
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, to_rotation_vector
@@ -59,9 +59,9 @@ def level(state: State) -> str:
     state.recent.intervals[:, 3:6] -= excess
     state.window.stats.lasted_s = 0.0
 
-    turn = turn_to_vertical(rotate(state.carried.q, up))
-    turn_with_bank(state, turn)
-    state.totals.breaks += 1
+    turn = turn_to_vertical(rotate(state.nominal.q, up))
+    turn_with_filters(state, turn)
+    state.totals.tilt_resets += 1
     clear_evidence(state.monitor, False)
     if state.run.fused:
         for model in bank.models:
@@ -69,7 +69,7 @@ def level(state: State) -> str:
                 _measure_level(model)
         blend_errors(bank)
         blend(bank)
-        state.carried.gain = gyro_matrix(bank.errors.tolist())
+        state.nominal.gain = gyro_matrix(bank.errors.tolist())
     else:
         reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
         bank.tilt_covariance = tilt_covariance(state.drift)
@@ -84,7 +84,7 @@ def level(state: State) -> str:
 
 
 def _measure_level(model: Model) -> None:
-    """Use the carried tilt as a measurement, which also corrects the correlated errors."""
+    """Use the nominal tilt as a measurement, which also corrects the correlated errors."""
     ekf, kalman = model.ekf, model.ekf.kalman
     tilt = to_rotation_vector(turn_to_vertical(rotate(ekf.q_correction, (0.0, 0.0, 1.0))))
     drop_rows(kalman, 0)
@@ -100,7 +100,7 @@ def zero_gyro(state: State) -> str:
     rate, _, variance = _still_readings(state)
     bank, context, before = state.bank, state.context, state.output.bias
     variance += _LEAST_BIAS_SIGMA**2
-    context.known_bias = context.rested_bias = bank.bias = state.carried.bias = rate
+    context.known_bias = context.rested_bias = bank.bias = state.nominal.bias = rate
     context.rested = True
     for model in bank.models:
         reset_gyro_bias(model.ekf, rate, variance)
@@ -147,7 +147,7 @@ def _still_readings(state: State) -> tuple[Vector, Vector, float]:
     if state.clock.new_run:
         raise RefusedError("no sample has arrived since the start or the last reset")
     rate, force, variance = state.recent.still_means()
-    bias, context = state.carried.bias, state.context
+    bias, context = state.nominal.bias, state.context
     offset, change = subtract(rate, context.known_bias), norm(subtract(rate, bias))
     # An earlier slow turn may have been mistaken for rest, so always accept a reading that is
     # closer to the given bias.

@@ -59,7 +59,7 @@ def part_statuses(state: State, given: Parameters, findings: Sequence[Finding]) 
 def summary(state: State) -> dict[str, Any]:
     """Return the statistics of the whole run, as plain Python values."""
     duration_s = state.totals.total_s + state.interval.duration_s
-    accepted = state.readings.samples - state.readings.rejected - state.apart.rows
+    accepted = state.readings.samples - state.readings.rejected - state.separate_accel.rows
     return {
         "samples": state.readings.samples,
         "accepted": accepted,

@@ -12,10 +12,10 @@ from attitude_node.estimation.intake.uneven_steps import allow_for_sampling
 from attitude_node.estimation.intake.wild_samples import set_limits
 from attitude_node.estimation.pipeline.heading_stage import coast_yaw, correct_yaw
 from attitude_node.estimation.pipeline.learning import keep_checkpoints
-from attitude_node.estimation.pipeline.restart import first_turn
+from attitude_node.estimation.pipeline.restart import first_levelling
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
-from attitude_node.estimation.pipeline.turning import turn_with_bank
+from attitude_node.estimation.pipeline.turning import turn_with_filters
 from attitude_node.estimation.strapdown.interval import clear, close
 from attitude_node.estimation.strapdown.tilt_drift import (
     drift_tilt,
@@ -35,13 +35,13 @@ _GYRO_MODE_LEVELLING_S = 1.0  # time allowed for a driver's first non-zero accel
 
 @kernel
 def finish_interval(state: State) -> None:
-    """Check the interval, correct the carried attitude and the bias, and start the next one.
+    """Check the interval, correct the nominal attitude and the bias, and start the next one.
 
     The output does not change until the next sample, so it can be published before this runs.
     """
     run, interval, readings, events = state.run, state.interval, state.readings, state.events
-    state.carried.q = normalize(state.carried.q)
-    close(interval, state.carried.q, state.carried.bias)
+    state.nominal.q = normalize(state.nominal.q)
+    close(interval, state.nominal.q, state.nominal.bias)
     run.lasted_s += interval.duration_s
     state.totals.total_s += interval.duration_s
     state.gimbal.slack = 0.0
@@ -49,11 +49,11 @@ def finish_interval(state: State) -> None:
 
     if confirm_unit(readings.accel_unit, events, interval):
         readings.ordinary_force_square = 0.0
-        run.misread = True
+        run.wrong_accel_unit = True
         clear(interval)
         return
     state.totals.intervals += 1
-    sense_gravity(state.gravity, state.apart, events, interval, run.fused)
+    sense_gravity(state.gravity, state.separate_accel, events, interval, run.fused)
     check_stuck(state.stuck_check, events, interval, readings.raw_rate, readings.raw_force)
     check_gyro(
         state.gyro_checks, events, interval, state.context.rested_bias, state.context.resting
@@ -75,7 +75,7 @@ def finish_interval(state: State) -> None:
         keep_checkpoints(state)
     else:
         _coast(state)
-    state.output.behind = True
+    state.output.stale = True
     clear(interval)
 
 
@@ -87,6 +87,6 @@ def _coast(state: State) -> None:
     coast_yaw(state)
     starting = not run.levelled and run.lasted_s < _GYRO_MODE_LEVELLING_S
     if starting and state.gravity.sensed == PRESENT:
-        turn_with_bank(state, first_turn(state))
+        turn_with_filters(state, first_levelling(state))
         reset_tilt_drift(drift, _FIRST_FORCE_RAD)
     state.bank.tilt_covariance = tilt_covariance(drift)

@@ -67,7 +67,7 @@ def run_rows(
         force = _row(accel, i) if len(accel) else ZERO
         if len(accel_stamps):
             if accel_stamps[i] != NO_STAMP:
-                keep_force(state.apart, int(accel_stamps[i]), force)
+                keep_force(state.separate_accel, int(accel_stamps[i]), force)
             force = ZERO
         accepted = take_sample(
             state,
@@ -99,10 +99,10 @@ def finish_row(state: State, results: Results, tape: Tape, i: int, accepted: boo
     if len(tape.snapshots) == 0 or milestones(state) == state.totals.taped_at:
         return False
     state.totals.taped_at, q_before = milestones(state), state.output.quat
-    if state.output.behind:
+    if state.output.stale:
         refresh(state)
         keep_sign(state, q_before)
-    write_row(state, results[0], i, accepted)  # again, since a knot's row includes the correction
+    write_row(state, results[0], i, accepted)  # again: the smoother needs the corrected row
     take_snapshot(state, tape, i)
     return bool(tape.marks[COUNT] == len(tape.snapshots))
 
@@ -122,14 +122,14 @@ def take_aids(state: State, index: Any, values: Array, row: int) -> None:
 @kernel
 def milestones(state: State) -> int:
     """Return a counter that increases when an interval ends or the tilt is reset."""
-    return state.totals.intervals + state.totals.breaks
+    return state.totals.intervals + state.totals.tilt_resets
 
 
 @kernel
 def write_row(state: State, results: Array, i: int, accepted: bool) -> None:
     """Write the published state as row `i`."""
     time_s = float(state.clock.time_ns) / 1e9
-    output, step_s = state.output, state.carried.step_s if accepted else 0.0
+    output, step_s = state.output, state.nominal.step_s if accepted else 0.0
     warned = state.events.now_s - state.events.warned_s <= HOLD_S
     valid = 1.0 * state.north.valid if state.totals.had_heading else -1.0
     tail = (step_s, time_s, 1.0 * accepted, float(state.gimbal.level), 1.0 * warned, valid)

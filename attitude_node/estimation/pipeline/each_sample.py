@@ -50,7 +50,7 @@ from attitude_node.kinematics.quaternion import from_rotation_vector, multiply, 
 from attitude_node.kinematics.vector import ZERO, Vector, scale
 
 _FIRST_SAMPLES = 4  # with interleaved messages, the first few may be the accelerometer's
-_SMALL_STEP_COSINE = 0.99  # cosine of half a step's angle: over 16 deg, it could skip gimbal lock
+_SMALL_STEP_COSINE = 0.99  # cos(8 deg): a step of over 16 deg forces a gimbal-lock check
 
 
 @kernel
@@ -64,16 +64,21 @@ def take_sample(
     sample passes each check with a single comparison.
     """
     readings, clock, events, interval = state.readings, state.clock, state.events, state.interval
-    carried, output, gimbal, apart = state.carried, state.output, state.gimbal, state.apart
+    nominal, output, gimbal, separate_accel = (
+        state.nominal,
+        state.output,
+        state.gimbal,
+        state.separate_accel,
+    )
     readings.samples += 1
 
     # Intake.
-    if apart.interleaved and _is_accel_alone(state, stamp_ns, rate, force, flags):
+    if separate_accel.interleaved and _is_accel_alone(state, stamp_ns, rate, force, flags):
         return False
     if flags and flags & GYRO_ABSENT:
         if readings.samples > _FIRST_SAMPLES:
             note(events, GYRO_MISSING, 0.0)
-        rate = times(state.output.to_raw_axes, carried.bias)
+        rate = times(state.output.to_raw_axes, nominal.bias)
     elif readings.gyro_scale != 1.0:
         rate = scale(rate, readings.gyro_scale)
     x, y, z = rate
@@ -88,16 +93,16 @@ def take_sample(
         events.now_s += clock.period_s
         return False
     q_before = output.quat
-    if output.behind:
+    if output.stale:
         refresh(state)
     events.now_s += step_s
     x, y, z = force
     if flags or not 0.0 < x * x + y * y + z * z < readings.ordinary_force_square:
         if force == ZERO or flags & ACCEL_ABSENT:
-            force = take_force(apart, stamp_ns, rate, step_s)
-            apart.marked_absent = bool(flags & ACCEL_ABSENT)
+            force = take_force(separate_accel, stamp_ns, rate, step_s)
+            separate_accel.marked_absent = bool(flags & ACCEL_ABSENT)
             flags &= GYRO_ABSENT
-        force = checked_force(readings, events, interval, carried.q, force, flags, step_s)
+        force = checked_force(readings, events, interval, nominal.q, force, flags, step_s)
     readings.raw_rate, readings.raw_force = rate, force
     if readings.gyro_calibration.in_use:
         rate = times(readings.gyro_calibration.matrix, rate)
@@ -106,7 +111,7 @@ def take_sample(
     readings.force = force
 
     # Strapdown.
-    if clock.new_run or state.run.misread:
+    if clock.new_run or state.run.wrong_accel_unit:
         readings.rate, state.run.over = rate, state.run.started
         if not state.run.over:
             take_first_sample(state, stamp_ns)
@@ -114,28 +119,29 @@ def take_sample(
     if clock.lost_s > 0.0:
         _cross_gap(state)
     if flags or rate_square > readings.gyro_range_square:
-        allow_for_missed_turn(readings, events, interval, carried.q, flags, step_s)
+        allow_for_missed_turn(readings, events, interval, nominal.q, flags, step_s)
     mean_rate, force = _remove_spikes(state, rate, force, step_s)
     if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
         mean_rate, force = _even_out(state, mean_rate, force, step_s)
     if step_s > 0.0:
-        if integrate(carried, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
+        if integrate(nominal, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
             gimbal.slack = 0.0
-        gather(interval, carried.q, mean_rate, force, step_s)
+        gather(interval, nominal.q, mean_rate, force, step_s)
         output.yaw_rad += output.yaw_rate * step_s
         if state.lag.behind:
             catch_up(state.lag, step_s)
         output.quat = published_attitude(state)
     readings.rate = rate
-    carried.step_s = step_s
+    nominal.step_s = step_s
     if state.magnetometer.waiting:
         _take_field(state, stamp_ns)
 
     # Health.
-    gimbal.slack -= (1.4 + rate_square) * step_s  # bounds twice the angle, including slewing
+    # 1 + rate^2 is at least twice the rate, without a square root. The other 0.4 covers slewing.
+    gimbal.slack -= (1.4 + rate_square) * step_s
     if gimbal.slack <= 0.0:  # otherwise the rotation was small and far from gimbal lock
         keep_sign(state, q_before)
-        watch_lock(gimbal, events, q_before if carried.step_s else output.quat, output.quat, step_s)
+        watch_lock(gimbal, events, q_before if nominal.step_s else output.quat, output.quat, step_s)
     return True
 
 
@@ -153,15 +159,15 @@ def take_first_sample(state: State, stamp_ns: int) -> None:
 @kernel
 def _is_accel_alone(state: State, stamp_ns: int, rate: Vector, force: Vector, flags: int) -> bool:
     """If a message has only an acceleration, store it for the next gyro sample and return true."""
-    apart = state.apart
+    separate_accel = state.separate_accel
     if force == ZERO or flags & ACCEL_ABSENT:
         return False
     if rate != ZERO and not flags & GYRO_ABSENT:
-        apart.interleaved = 0
+        separate_accel.interleaved = 0
         return False
-    keep_force(apart, stamp_ns, force)
-    apart.interleaved -= 1
-    apart.rows += 1
+    keep_force(separate_accel, stamp_ns, force)
+    separate_accel.interleaved -= 1
+    separate_accel.rows += 1
     note(state.events, INTERLEAVED, 0.0)
     return True
 
@@ -215,7 +221,7 @@ def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple
                 force = steadied
     elif long_step.spare_s > 0.0:
         turn = from_rotation_vector(burst_rotation(long_step, rate, period_s))
-        state.carried.q = normalize(multiply(state.carried.q, turn))
+        state.nominal.q = normalize(multiply(state.nominal.q, turn))
         state.output.quat = published_attitude(state)
         state.gimbal.slack = 0.0
     return rate, force
@@ -225,7 +231,7 @@ def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple
 def _take_field(state: State, stamp_ns: int) -> None:
     readings = state.readings
     usable = gather_field(
-        state.magnetometer, state.events, state.interval, stamp_ns, state.carried.q, readings.rate
+        state.magnetometer, state.events, state.interval, stamp_ns, state.nominal.q, readings.rate
     )
     started = state.north.sources[COMPASS].known
     if usable and not started and (state.run.levelled or readings.force != ZERO):

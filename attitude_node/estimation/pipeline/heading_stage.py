@@ -1,7 +1,7 @@
 """The yaw correction, which runs after the tilt correction.
 
 If a heading reference (a source of north) is enabled, two copies of the heading filter run. The
-copy without the reference detects rest and provides the carried bias, so a faulty reference cannot
+copy without the reference detects rest and provides the nominal bias, so a faulty reference cannot
 affect the tilt. The copy with the reference provides the published yaw.
 """
 
@@ -64,15 +64,15 @@ def find_rest(state: State) -> None:
 def correct_yaw(state: State) -> None:
     """Run the heading filter over the interval, and set the gyro bias for the next one."""
     context, heading, bank = state.context, state.heading, state.bank
-    up = rotation_rows(state.carried.q)[2]
+    up = rotation_rows(state.nominal.q)[2]
     _check_signs(state, up)
     estimate_gyro_quality(context, heading.filter.constants, up)
     predict_heading(heading, context, state.window, up)
     measure_bias(heading, context, state.window, state.odometry, up)
     update_heading(heading, context, up)
-    state.carried.bias = add(bank.bias, up, dot(up, subtract(heading.filter.bias, bank.bias)))
+    state.nominal.bias = add(bank.bias, up, dot(up, subtract(heading.filter.bias, bank.bias)))
     if context.resting:
-        context.rested, context.rested_bias = True, state.carried.bias
+        context.rested, context.rested_bias = True, state.nominal.bias
     if state.north.wanted:
         _correct_north(state, up)
     publish_yaw(state)
@@ -80,8 +80,8 @@ def correct_yaw(state: State) -> None:
 
 @kernel
 def coast_yaw(state: State) -> None:
-    """In `mode: gyro` the filter only predicts."""
-    f, up = state.heading.filter, rotation_rows(state.carried.q)[2]
+    """Predict the heading filter without any update, for `mode: gyro`."""
+    f, up = state.heading.filter, rotation_rows(state.nominal.q)[2]
     estimate_gyro_quality(state.context, f.constants, up)
     predict_moving(f, state.context, up)
     predict_heading_covariance(f, up, 0.0, False)
@@ -132,10 +132,10 @@ def take_first_field(state: State) -> None:
 
 @kernel
 def publish_yaw(state: State) -> None:
-    """Set the output's yaw relative to the carried world, with its rate and variance."""
+    """Set the output's yaw relative to the nominal world, with its rate and variance."""
     heading, north, output = published_heading(state), state.north, state.output
     output.yaw_rad = output_of(heading.filter, YAW) + north.offset_rad
-    output.yaw_rate = drift_rate(heading, state.carried.bias, rotation_rows(state.carried.q)[2])
+    output.yaw_rate = drift_rate(heading, state.nominal.bias, rotation_rows(state.nominal.q)[2])
     if north.leader != NO_SOURCE:
         output.yaw_variance = source_variance(heading.filter, north.leader)
     elif not north.wanted:

@@ -123,11 +123,11 @@ def _measure_aids(state: State, model: Model) -> None:
         measure_velocity(odometry, aided, ekf, history, now_s, has_agreed(gnss, events))
         check_scale(state.odometry, ekf, events)
     if gnss.in_use:
-        held = has_agreed(odometry, events)
-        initialise_north(search, gnss, ekf, held)
+        odometry_agrees = has_agreed(odometry, events)
+        initialise_north(search, gnss, ekf, odometry_agrees)
         if has_north(ekf):
-            measure_velocity(gnss, aided, ekf, history, now_s, held)
-        elif search.fresh and not (held or search.alignment.mirrored):
+            measure_velocity(gnss, aided, ekf, history, now_s, odometry_agrees)
+        elif search.fresh and not (odometry_agrees or search.alignment.mirrored):
             measure_velocity_change(
                 state.velocity_change,
                 gnss,

@@ -29,7 +29,7 @@ from attitude_node.estimation.models.aided import Aided
 from attitude_node.estimation.models.bank import Bank
 from attitude_node.estimation.models.table import new_models
 from attitude_node.estimation.pipeline.state import Output, Run, State, Totals
-from attitude_node.estimation.strapdown.equation_4_6 import Carried
+from attitude_node.estimation.strapdown.equation_4_6 import Nominal
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.estimation.strapdown.tilt_drift import Drift
@@ -38,7 +38,8 @@ from attitude_node.kinematics.quaternion import IDENTITY, Quaternion
 from attitude_node.kinematics.vector import ZERO, Vector, scale
 from attitude_node.parameters import Parameters
 
-_LASTING = ("totals", "events", "clock", "apart", "readings", "magnetometer", "gimbal")
+# The parts of `State` that are kept from one run to the next.
+_LASTING = ("totals", "events", "clock", "separate_accel", "readings", "magnetometer", "gimbal")
 
 
 def new_state(p: Parameters) -> State:
@@ -57,7 +58,7 @@ def next_run_state(old: State, p: Parameters) -> State:
 def next_sensor_state(old: State, p: Parameters) -> State:
     """Return the state for a different sensor, keeping the counts and findings so far."""
     lasting = _lasting(p) | {
-        name: getattr(old, name) for name in ("totals", "events", "apart", "gimbal")
+        name: getattr(old, name) for name in ("totals", "events", "separate_accel", "gimbal")
     }
     new = _continuing_from(old, _state(p, lasting, old.context.q_body_sensor, _given_bias(p)))
     new.events.alerts += 1
@@ -81,7 +82,7 @@ def _lasting(p: Parameters) -> dict[str, Any]:
         "totals": Totals(),
         "events": Events.of(p.constant_dt > 0.0),
         "clock": Clock(p.constant_dt, p.time_jump_threshold or 1.0),
-        "apart": SeparateAccel(p.separate_accel),
+        "separate_accel": SeparateAccel(p.separate_accel),
         "readings": Readings(
             gyro_scale=DEGREE if p.gyro_unit == "deg/s" else 1.0,
             gyro_range_square=((p.gyro_range_deg_s or math.inf) * DEGREE * CLIP_MARGIN) ** 2,
@@ -105,7 +106,7 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
     prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), *given, p.sensor_id is not None)
     bank = Bank(new_models(p, prior, bias), prior, bias, prior.variances.copy())
     interval, history = Interval(), History()
-    carried = Carried(p.gyro_sampling == "instant", bias)
+    nominal = Nominal(p.gyro_sampling == "instant", bias)
     wants_north = fused and (p.use_mag or p.use_gnss or p.use_heading)
     yaw_variance = wants_north * UNKNOWN_ANGLE_VARIANCE
     yaw_offset_rad = p.yaw_offset_deg * (-DEGREE if z_down else DEGREE)
@@ -116,7 +117,7 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
             start_given=p.initial_rpy_deg is not None,
             q_start_body=quaternion_from_rpy(scale(p.initial_rpy_deg or ZERO, DEGREE)),
         ),
-        carried=carried,
+        nominal=nominal,
         interval=interval,
         history=history,
         bank=bank,
@@ -124,7 +125,7 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
         odometry=Odometry.of(fused and p.use_odom),
         gnss=Gnss.of(fused and p.use_gnss, p.gnss_velocity_frame == "ned"),
         sliding=Sliding(p.motion == "wheeled"),
-        context=Context(interval, carried, bank, lasting["events"], history, mount, bias, bias),
+        context=Context(interval, nominal, bank, lasting["events"], history, mount, bias, bias),
         drift=Drift(p.gyro_noise_deg_sqrt_s * DEGREE, bias_sigma, float(DATA_SHEET[-1])),
         compass=Compass.of(p),
         heading=Heading.of(False, bias, bias_sigma),

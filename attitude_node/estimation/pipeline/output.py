@@ -1,4 +1,4 @@
-"""Converts the carried attitude to the published one: heading, world axes and covariance."""
+"""Converts the nominal attitude to the published one: heading, world axes and covariance."""
 
 import math
 
@@ -10,8 +10,8 @@ from attitude_node.estimation.health.integrity import margins
 from attitude_node.estimation.pipeline.catch_up import (
     SETTLING_S,
     drop_lag,
-    fall_behind,
-    tilted_back,
+    set_lag,
+    with_tilt_lag,
 )
 from attitude_node.estimation.pipeline.state import State, published_heading
 from attitude_node.kernel import kernel
@@ -21,7 +21,7 @@ from attitude_node.kinematics.vector import add, subtract
 
 @kernel
 def heading_shift(state: State) -> float:
-    """Return the rotation about the vertical from the carried world to the published one."""
+    """Return the rotation about the vertical from the nominal world to the published one."""
     return state.output.yaw_shift_rad + state.output.yaw_rad
 
 
@@ -29,16 +29,16 @@ def heading_shift(state: State) -> float:
 def published_attitude(state: State) -> Quaternion:
     """Return the sensor's attitude in the published world, after the slew limiter."""
     lag, output = state.lag, state.output
-    q = tilted_back(lag, state.carried.q) if lag.tilt_rad else state.carried.q
+    q = with_tilt_lag(lag, state.nominal.q) if lag.tilt_rad else state.nominal.q
     return to_published_world(q, output.yaw_shift_rad + output.yaw_rad + lag.yaw_rad, output.z_down)
 
 
 @kernel
-def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) -> Quaternion:
+def to_published_world(q_nominal: Quaternion, shift_rad: float, z_down: bool) -> Quaternion:
     """Rotate an attitude about the vertical and, for NED, by 180 deg about x."""
     half = 0.5 * shift_rad
     cosine, sine = math.cos(half), math.sin(half)
-    w, x, y, z = q_carried
+    w, x, y, z = q_nominal
     w, x, y, z = (
         cosine * w - sine * z,
         cosine * x - sine * y,
@@ -51,27 +51,27 @@ def to_published_world(q_carried: Quaternion, shift_rad: float, z_down: bool) ->
 @kernel
 def refresh(state: State) -> None:
     """Bring the published attitude, covariance and bias up to date after a correction."""
-    output, north, carried, lag = state.output, state.north, state.carried, state.lag
+    output, north, nominal, lag = state.output, state.north, state.nominal, state.lag
     errors = floats(state.bank.errors)
     output.accel_errors = three(errors) + three(errors[3:]) + three(errors[6:])
-    output.gain, output.behind = carried.gain, False
+    output.gain, output.stale = nominal.gain, False
     drop_lag(lag)
     if lag.in_use and state.run.fused and state.run.lasted_s + state.interval.duration_s > 0.0:
         z_up = multiply((0.0, -1.0, 0.0, 0.0), output.quat) if output.z_down else output.quat
-        q_world_carried = multiply(z_up, conjugate(carried.q))
+        q_world_nominal = multiply(z_up, conjugate(nominal.q))
         settling = state.run.lasted_s <= SETTLING_S
-        state.totals.settling_jumps += fall_behind(
-            lag, state.events, q_world_carried, heading_shift(state), settling, north.found
+        state.totals.settling_jumps += set_lag(
+            lag, state.events, q_world_nominal, heading_shift(state), settling, north.found
         )
     lag.north_found = False
     output.quat = published_attitude(state)
-    bias = add(carried.bias, rotation_rows(carried.q)[2], -output.yaw_rate)
+    bias = add(nominal.bias, rotation_rows(nominal.q)[2], -output.yaw_rate)
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
 
     xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
     yaw_margin = north.margin + published_heading(state).rest.margin
     rejected = (state.bank.prior.other_tilt_variance, yaw_margin)
-    rate = subtract(state.readings.rate, carried.bias)
+    rate = subtract(state.readings.rate, nominal.bias)
     tilt, yaw = margins(state.monitor, rate, (lag.tilt_rad, lag.yaw_rad), rejected)
     zz = min(output.yaw_variance + yaw, UNKNOWN_ANGLE_VARIANCE)
     tilt += output.extra_variance
@@ -91,6 +91,6 @@ def refresh(state: State) -> None:
 def keep_sign(state: State, before: Quaternion) -> None:
     """Choose the sign of the published quaternion so that it is continuous with `before`."""
     if nearer(state.output.quat, before) != state.output.quat:
-        w, x, y, z = state.carried.q
-        state.carried.q = (-w, -x, -y, -z)
+        w, x, y, z = state.nominal.q
+        state.nominal.q = (-w, -x, -y, -z)
         state.output.quat = published_attitude(state)

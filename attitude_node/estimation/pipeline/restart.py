@@ -28,7 +28,7 @@ from attitude_node.estimation.models.statistics import Motion, first_motion
 from attitude_node.estimation.pipeline.catch_up import BY_NEW_RUN, jump
 from attitude_node.estimation.pipeline.output import refresh
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.turning import turn_with_bank
+from attitude_node.estimation.pipeline.turning import turn_with_filters
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.estimation.strapdown.tilt_drift import reset_tilt_drift, tilt_covariance
 from attitude_node.kernel import kernel
@@ -53,7 +53,7 @@ _MOST_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above the residual of any model that f
 @kernel
 def start_run(state: State) -> None:
     """Initialise a new state's attitude from the last sample read."""
-    run, readings, carried = state.run, state.readings, state.carried
+    run, readings, nominal = state.run, state.readings, state.nominal
     has_gravity, mount = norm(readings.force) > WEAKEST, state.context.q_body_sensor
     run.q_first_body = run.q_start_body
     if has_gravity and not run.start_given:
@@ -62,14 +62,14 @@ def start_run(state: State) -> None:
         run.q_first_body = multiply((0.0, -1.0, 0.0, 0.0), run.q_start_body)
     # One sample is noisy, so in `mode: fused` the first interval's mean replaces it.
     run.started, run.levelled = True, run.start_given or (has_gravity and not run.fused)
-    if state.totals.breaks and state.clock.new_run:
+    if state.totals.tilt_resets and state.clock.new_run:
         jump(state.lag, state.events, BY_NEW_RUN)
-    state.totals.breaks += 1
+    state.totals.tilt_resets += 1
     state.clock.new_run, state.clock.lost_s, readings.ordinary_force_square = False, 0.0, 0.0
     state.gravity.sensed = PRESENT if has_gravity else ABSENT
-    carried.q, carried.rate = (
+    nominal.q, nominal.rate = (
         multiply(run.q_first_body, mount),
-        subtract(readings.rate, carried.bias),
+        subtract(readings.rate, nominal.bias),
     )
     state.interval.rate, state.rate_spikes.last = readings.rate, readings.rate
     if run.fused:
@@ -85,14 +85,14 @@ def start_run(state: State) -> None:
 
 
 @kernel
-def first_turn(state: State) -> Quaternion:
-    """Return the rotation that levels the carried attitude from the first interval with gravity."""
+def first_levelling(state: State) -> Quaternion:
+    """Return the rotation that levels the nominal attitude from the first interval with gravity."""
     run, force_world = state.run, state.interval.force_world
     turn, run.levelled = turn_to_vertical(force_world), True
-    state.totals.breaks += 1
+    state.totals.tilt_resets += 1
     if turn[0] < _FAR_OFF_COSINE:
         state.north.sources[COMPASS].known = False
-        if run.lasted_s < 1.0:  # the first sample was far off, so its yaw 0 was wrong too
+        if run.lasted_s < 1.0:  # the initial yaw of 0 was defined with a wrong tilt, so redo it
             q_body_world = conjugate(run.q_first_body)
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
     return turn
@@ -101,8 +101,8 @@ def first_turn(state: State) -> Quaternion:
 @kernel
 def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
     """Reset the tilt from a specific force, when the error is too large for a linear filter."""
-    turn_with_bank(state, turn_to_vertical(force_world))
-    state.totals.breaks += 1
+    turn_with_filters(state, turn_to_vertical(force_world))
+    state.totals.tilt_resets += 1
     clear_evidence(state.monitor, was_lost)
     prior = state.bank.prior
     keep_accel = prior.learning and _is_plausible(state.monitor.errors, prior, state.interval)
@@ -143,7 +143,7 @@ def restart_diverged(state: State) -> None:
         if model.in_use and has_diverged(bias, three(floats(ekf.x[SENSOR:])), residual):
             reset_tilt(ekf, IDENTITY)
             reset_to_prior(ekf, SENSOR, len(ekf.x) - SENSOR)
-            reset_gyro_bias(ekf, state.carried.bias, bias_variance)
+            reset_gyro_bias(ekf, state.nominal.bias, bias_variance)
             drop_calibrated(model.calibrated)
             # Keep its statistics: a restarted filter fits anything, and would take the lead at
             # once.

@@ -22,19 +22,19 @@ MODELS = HEADING_FILTER = len(TABLE)
 FILTERS = MODELS + 1
 # Indices into the six states that each filter outputs. The heading filter has yaw and offset in
 # place of tilt. The sixth state is only padding.
-SHOWN_TILT, SHOWN_BIAS = 0, 2
-SHOWN_YAW, SHOWN_OFFSET = 0, 1
-_MODEL_SHOWN = (TILT, TILT + 1, GYRO_BIAS, GYRO_BIAS + 1, GYRO_BIAS + 2, TILT)
+OUTPUT_TILT, OUTPUT_BIAS = 0, 2
+OUTPUT_YAW, OUTPUT_OFFSET = 0, 1
+_MODEL_OUTPUTS = (TILT, TILT + 1, GYRO_BIAS, GYRO_BIAS + 1, GYRO_BIAS + 2, TILT)
 IDLE = -1  # marks the step of a filter that is not running
 
 # One entry per interval. numba writes it in place, and numpy can slice and copy it.
 SNAPSHOT = np.dtype(
     [
         ("row", np.int64),
-        ("breaks", np.int64),
+        ("tilt_resets", np.int64),
         ("steps", np.int64, FILTERS),  # where each filter's step begins in `Tape.steps`
         ("estimates", float, (MODELS, 8)),  # each model's attitude correction, bias and cost
-        ("q_carried", float, 4),
+        ("q_nominal", float, 4),
         ("q_before", float, 4),  # the published attitude before and after the correction
         ("q_after", float, 4),
         ("yaw_shift_rad", float),  # what the user has added to yaw
@@ -42,7 +42,7 @@ SNAPSHOT = np.dtype(
         ("yaw_rad", float),
         ("offset_rad", float),
         ("heading_bias", float, 3),
-        ("bias_prior", float, (2, 1)),  # L and l: the bias prior applied to that filter's output
+        ("bias_prior", float, (2, 1)),  # the bias prior, as the adjoints of `ekf/backward.py`
         ("north_rad", float),  # the offset and the variance that were published
         ("yaw_variance", float),
         ("floor", float, 3),  # the published xx, yy and zz, minus the filters' part
@@ -101,13 +101,16 @@ def take_snapshot(state: State, tape: Tape, row: int) -> None:
     _keep_filters(state, tape, now)
     _keep_heading(state, tape, now)
     before_gap = state.interval.samples > 0
-    now["row"], now["breaks"] = tape.marks[FIRST_ROW] + row - before_gap, state.totals.breaks
+    now["row"], now["tilt_resets"] = (
+        tape.marks[FIRST_ROW] + row - before_gap,
+        state.totals.tilt_resets,
+    )
     now["began_run"], now["z_down"] = state.run.lasted_s == 0.0, output.z_down
     now["resting"], now["yaw_shift_rad"] = state.context.tilt_resting, output.yaw_shift_rad
     write(now["rest_rate"], (*state.window.rate, state.window.rate_variance))
     found = bank.increments
     write(now["faults"], (found.turn_variance, found.velocity_variance, found.vertical_fault))
-    write(now["q_carried"], state.carried.q)
+    write(now["q_nominal"], state.nominal.q)
     write(now["q_before"], output.q_uncorrected)
     write(now["q_after"], output.quat)
     write(now["to_raw_axes"], output.to_raw_axes[0] + output.to_raw_axes[1] + output.to_raw_axes[2])
@@ -129,7 +132,7 @@ def _keep_filters(state: State, tape: Tape, now: Any) -> None:
         if model.in_use:
             write(now["estimates"][i], ekf.q_correction + ekf.gyro_bias + (model.cost,))
             write_adjoints(model.calibrated, now["calibrated"][i])
-            at = keep_step(tape.steps, at, ekf.resets, _MODEL_SHOWN, ekf.kalman)
+            at = keep_step(tape.steps, at, ekf.resets, _MODEL_OUTPUTS, ekf.kalman)
     tape.marks[STEPS_END] = at
 
 
@@ -137,9 +140,9 @@ def _keep_filters(state: State, tape: Tape, now: Any) -> None:
 def _keep_heading(state: State, tape: Tape, now: Any) -> None:
     f, north, at = published_heading(state).filter, state.north, int(tape.marks[STEPS_END])
     offset = heading.YAW if north.leader == NO_SOURCE else heading.OFFSET + north.leader
-    shown = (heading.YAW, offset, heading.BIAS, heading.BIAS + 1, heading.BIAS + 2, heading.YAW)
+    outputs = (heading.YAW, offset, heading.BIAS, heading.BIAS + 1, heading.BIAS + 2, heading.YAW)
     now["steps"][HEADING_FILTER] = at
-    tape.marks[STEPS_END] = keep_step(tape.steps, at, f.resets, shown, f.kalman)
+    tape.marks[STEPS_END] = keep_step(tape.steps, at, f.resets, outputs, f.kalman)
     now["yaw_rad"], now["offset_rad"] = f.x[heading.YAW], f.x[offset]
     now["north_wanted"], now["north_found"] = north.wanted, north.found
     now["north_rad"] = north.offset_rad

@@ -39,7 +39,7 @@ from attitude_node.estimation.models.bank import Bank
 from attitude_node.estimation.models.stretches import Stretches
 from attitude_node.estimation.models.table import TABLE
 from attitude_node.estimation.pipeline.catch_up import Lag
-from attitude_node.estimation.strapdown.equation_4_6 import Carried
+from attitude_node.estimation.strapdown.equation_4_6 import Nominal
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.estimation.strapdown.tilt_drift import Drift
@@ -55,10 +55,10 @@ class Run:
     fused: bool
     start_given: bool
     q_start_body: Quaternion  # in the published world
-    q_first_body: Quaternion = IDENTITY
+    q_first_body: Quaternion = IDENTITY  # the attitude at the first sample, in the nominal world
     started: bool = False
-    levelled: bool = False
-    misread: bool = False  # the acceleration's unit was wrong, so the next sample restarts the run
+    levelled: bool = False  # the tilt has been initialised
+    wrong_accel_unit: bool = False  # if true, the next sample restarts the run
     over: bool = False  # the sample just read is the first of a new run, which needs a new state
     lasted_s: float = 0.0
 
@@ -70,7 +70,7 @@ class Totals:
     total_s: float = 0.0
     intervals: int = 0
     without_gravity: int = 0  # intervals without gravity
-    breaks: int = 0  # number of times that the tilt was initialised or reset
+    tilt_resets: int = 0  # number of times that the tilt was initialised or reset
     settling_jumps: int = 0  # of the output, in the first seconds of a run
     had_heading: bool = False  # the heading has been valid at some time
     # For the current batch: the aiding readings consumed, and the entries in the sensor error log.
@@ -82,7 +82,7 @@ class Totals:
 
 @kernel_state
 class Output:
-    """The published values, and the rotation from the carried world to the published one."""
+    """The published values, and the rotation from the nominal world to the published one."""
 
     z_down: bool
     bias: Vector  # in the axes and the scale of the raw readings
@@ -90,12 +90,12 @@ class Output:
     to_raw_axes: Rows  # the inverse of the given `gyro_matrix`
     yaw_shift_rad: float  # what `yaw_offset_deg` and `zero_yaw` add to the heading filter's yaw
     yaw_variance: float  # from the heading filter
-    yaw_rad: float = 0.0  # the heading filter's rotation from the carried world
+    yaw_rad: float = 0.0  # the heading filter's rotation from the nominal world
     yaw_rate: float = 0.0  # the rate of `yaw_rad` between corrections
     gain: Rows = IDENTITY_ROWS  # the gyro's learned correction matrix
     accel_errors: tuple[float, ...] = ZERO * 3  # the accelerometer's part of `Bank.errors`
-    behind: bool = False  # a correction has been made, and the next sample will publish it
-    extra_variance: float = 0.0
+    stale: bool = False  # a correction has been made, and the next sample will publish it
+    extra_variance: float = 0.0  # `orientation_stddev` squared, added on every axis
     quat: Quaternion = IDENTITY
     covariance: Quaternion = (1.0, 0.0, 1.0, 1.0)  # xx, xy, yy, zz
     q_uncorrected: Quaternion = IDENTITY  # `quat` just before the last correction
@@ -109,16 +109,16 @@ class State:
     totals: Totals
     events: Events
     clock: Clock
-    apart: SeparateAccel
+    separate_accel: SeparateAccel
     readings: Readings
     magnetometer: Magnetometer
     gimbal: Gimbal
 
     run: Run
-    carried: Carried
+    nominal: Nominal
     interval: Interval
     history: History
-    bank: Bank
+    bank: Bank  # the tilt filters
     aided: Aided
     odometry: Odometry
     gnss: Gnss
@@ -152,7 +152,7 @@ class State:
 
 @kernel
 def stretch_is_over(state: State) -> bool:
-    """Return whether `end_stretch` has to be called before the next sample."""
+    """Return whether a calibration averaging period has ended, so `end_stretch` is due."""
     return state.run.lasted_s >= state.stretches.due_s
 
 

@@ -5,7 +5,7 @@ import math
 from attitude_node.estimation.base.matrix import floats
 from attitude_node.estimation.base.vertical import turn_to_vertical
 from attitude_node.estimation.calibration.gain_check import check_gain
-from attitude_node.estimation.calibration.prior import check_given, weigh_other_unit
+from attitude_node.estimation.calibration.prior import check_given, weigh_other_imu
 from attitude_node.estimation.ekf.kalman import variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import fill_increments, gyro_matrix
 from attitude_node.estimation.ekf.states import (
@@ -48,9 +48,9 @@ from attitude_node.estimation.models.table import (
 from attitude_node.estimation.pipeline.aids import collect_aids, prepare_aided
 from attitude_node.estimation.pipeline.heading_stage import find_rest
 from attitude_node.estimation.pipeline.model_step import predict_model, update_model
-from attitude_node.estimation.pipeline.restart import first_turn, relevel, restart_diverged
+from attitude_node.estimation.pipeline.restart import first_levelling, relevel, restart_diverged
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.turning import turn_world
+from attitude_node.estimation.pipeline.turning import turn_nominal_only
 from attitude_node.estimation.strapdown.history import remember
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import IDENTITY, conjugate, multiply, rotate
@@ -68,7 +68,7 @@ def correct_tilt(state: State) -> None:
     )
     is_first, turn = state.context.has_gravity and not state.run.levelled, IDENTITY
     if is_first:
-        turn = first_turn(state)
+        turn = first_levelling(state)
         for model in bank.models:
             reset_tilt(model.ekf, turn)
     increments.has_force = state.run.levelled and state.gravity.sensed != ABSENT
@@ -106,11 +106,11 @@ def correct_tilt(state: State) -> None:
     elif is_first or not _relevel_if_lost(state, had_gravity):
         _update(state)
     if is_first:
-        turn_world(state, turn)
+        turn_nominal_only(state, turn)
     blend(bank)
-    state.carried.gain = gyro_matrix(floats(bank.errors))
+    state.nominal.gain = gyro_matrix(floats(bank.errors))
     if increments.has_force:
-        turn_world(state, turn_to_vertical(bank.up))
+        turn_nominal_only(state, turn_to_vertical(bank.up))
 
 
 @kernel
@@ -134,8 +134,8 @@ def _update(state: State) -> None:
 
     if check_given(bank.prior, bank.estimated_errors, bank.error_variances, events):
         for model in bank.models:
-            widen_prior(model.ekf, bank.prior.other_unit)
-    weigh_other_unit(bank.prior, unaided_leader(bank).ekf)
+            widen_prior(model.ekf, bank.prior.other_imu_variances)
+    weigh_other_imu(bank.prior, unaided_leader(bank).ekf)
     noisy = bank.models[NOISY_GYRO_MODEL]
     check_gain(state.gain_check, noisy.ekf, unaided_weight(bank, noisy), state.interval, events)
     report_contradiction(state.monitor, events, bank.tilt_covariance[0] + bank.tilt_covariance[2])

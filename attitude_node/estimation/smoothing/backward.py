@@ -6,7 +6,7 @@ from typing import Any
 from attitude_node.estimation.base.matrix import copy, floats, four, rows_of, three, times, write
 from attitude_node.estimation.base.vertical import heading_of, turn_covariance, turn_to_vertical
 from attitude_node.estimation.ekf.backward import (
-    SHOWN,
+    OUTPUTS,
     begin_backward,
     go_back,
     is_unbroken,
@@ -20,8 +20,8 @@ from attitude_node.estimation.pipeline.snapshot import (
     HEADING_FILTER,
     IDLE,
     MODELS,
-    SHOWN_BIAS,
-    SHOWN_TILT,
+    OUTPUT_BIAS,
+    OUTPUT_TILT,
 )
 from attitude_node.estimation.smoothing.window import Backward, Window
 from attitude_node.estimation.smoothing.yaw import smooth_yaw
@@ -100,16 +100,16 @@ def _blend(now: Any, smoothed: Any, knot: Any) -> None:
     for i in range(MODELS):
         if now["steps"][i] == IDLE:
             continue
-        q_correction, matrix, change = four(estimates[i]), results[i], results[i][SHOWN]
+        q_correction, matrix, change = four(estimates[i]), results[i], results[i][OUTPUTS]
         weight = math.exp(-costs[i])
         total += weight
         share = weight / total
-        turn = from_rotation_vector((change[SHOWN_TILT], change[SHOWN_TILT + 1], 0.0))
+        turn = from_rotation_vector((change[OUTPUT_TILT], change[OUTPUT_TILT + 1], 0.0))
         x, y, _ = apart = subtract(rotation_rows(multiply(turn, q_correction))[2], up)
-        off = subtract(add(three(estimates[i][_BIAS:]), three(change[SHOWN_BIAS:]), 1.0), bias)
+        off = subtract(add(three(estimates[i][_BIAS:]), three(change[OUTPUT_BIAS:]), 1.0), bias)
         up, bias = add(up, apart, share), add(bias, off, share)
 
-        a, b = matrix[SHOWN_TILT][SHOWN_TILT:], matrix[SHOWN_TILT + 1][SHOWN_TILT:]
+        a, b = matrix[OUTPUT_TILT][OUTPUT_TILT:], matrix[OUTPUT_TILT + 1][OUTPUT_TILT:]
         own = turn_covariance((a[0], a[1], b[1]), -heading_of(q_correction))
         own = add(own, (y * y, -x * y, x * x), 1.0 - share)
         tilt = add(tilt, subtract(own, tilt), share)
@@ -122,7 +122,7 @@ def _blend(now: Any, smoothed: Any, knot: Any) -> None:
 def _finish_knot(window: Window, k: int) -> None:
     now, knot = window.snapshots[k], window.knots[k]
     end, shift_rad = window.snapshots[knot["end"]], float(knot["shift_rad"])
-    level = multiply(turn_to_vertical(three(floats(knot["up"]))), four(floats(now["q_carried"])))
+    level = multiply(turn_to_vertical(three(floats(knot["up"]))), four(floats(now["q_nominal"])))
     smoothed = to_published_world(level, shift_rad, now["z_down"])
     xx, xy, yy = turn_covariance(three(floats(knot["tilt_covariance"])), shift_rad)
     xx, yy = xx + now["floor"][0], yy + now["floor"][1]
@@ -130,7 +130,7 @@ def _finish_knot(window: Window, k: int) -> None:
     values = (xx, -xy if now["z_down"] else xy, yy, knot["yaw_variance"], *bias)
     arriving = multiply(smoothed, conjugate(four(floats(now["q_before"]))))
     knot["row"], knot["began_run"] = now["row"], now["began_run"]
-    knot["broke"] = k > 0 and window.snapshots[k - 1]["breaks"] != now["breaks"]
+    knot["broke"] = k > 0 and window.snapshots[k - 1]["tilt_resets"] != now["tilt_resets"]
     write(knot["arriving"], arriving)
     write(knot["leaving"], multiply(smoothed, conjugate(four(floats(now["q_after"])))))
     write(knot["arriving_values"], values)

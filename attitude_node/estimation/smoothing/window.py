@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from attitude_node.estimation.base.matrix import MOST_STATES, Array
-from attitude_node.estimation.ekf.backward import SHOWN, Adjoints
+from attitude_node.estimation.ekf.backward import OUTPUTS, Adjoints
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.pipeline.snapshot import (
     COUNT,
@@ -33,7 +33,7 @@ KNOT = np.dtype(
         ("tilt_covariance", float, 3),
         ("bias", float, 3),
         ("yaw_rad", float),  # the heading filter's YAW
-        ("shift_rad", float),  # the rotation from the carried world to the published one
+        ("shift_rad", float),  # the rotation from the nominal world to the published one
         ("yaw_variance", float),
         ("began_run", bool),
         ("broke", bool),
@@ -57,7 +57,7 @@ class Window(NamedTuple):
     def of(cls, tape: Tape, final: NDArray[Any]) -> "Window":
         """Return the window over a tape. `final` holds the knots of its oldest snapshots."""
         count = tape.marks[COUNT]
-        knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, SHOWN + 1, SHOWN))
+        knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, OUTPUTS + 1, OUTPUTS))
         knots[: len(final)] = final
         adjoints = Adjoints.of_size(MOST_STATES)
         return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), adjoints)

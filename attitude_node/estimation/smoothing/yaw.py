@@ -4,14 +4,14 @@ import math
 
 from attitude_node.estimation.base.matrix import floats, three, write
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.ekf.backward import SHOWN
+from attitude_node.estimation.ekf.backward import OUTPUTS
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.heading.leader import VALID_RAD
 from attitude_node.estimation.pipeline.snapshot import (
     HEADING_FILTER,
-    SHOWN_BIAS,
-    SHOWN_OFFSET,
-    SHOWN_YAW,
+    OUTPUT_BIAS,
+    OUTPUT_OFFSET,
+    OUTPUT_YAW,
 )
 from attitude_node.estimation.smoothing.window import Window
 from attitude_node.kernel import kernel
@@ -32,16 +32,16 @@ def smooth_yaw(window: Window) -> None:
         else:
             added_rad += _by_later_calibration(window, k)
         knot["yaw_rad"] = _yaw_of(window, k) + added_rad
-        change = floats(window.smoothed[k, HEADING_FILTER, SHOWN])
-        own = add(three(floats(now["heading_bias"])), three(change[SHOWN_BIAS:]), 1.0)
-        up, bias = rotation_rows(floats(now["q_carried"]))[2], three(floats(knot["bias"]))
+        change = floats(window.smoothed[k, HEADING_FILTER, OUTPUTS])
+        own = add(three(floats(now["heading_bias"])), three(change[OUTPUT_BIAS:]), 1.0)
+        up, bias = rotation_rows(floats(now["q_nominal"]))[2], three(floats(knot["bias"]))
         write(knot["bias"], add(bias, up, dot(up, subtract(own, bias))))
     _add_north(window)
 
 
 @kernel
 def _yaw_of(window: Window, k: int) -> float:
-    change = window.smoothed[k, HEADING_FILTER, SHOWN, SHOWN_YAW]
+    change = window.smoothed[k, HEADING_FILTER, OUTPUTS, OUTPUT_YAW]
     return float(window.snapshots[k]["yaw_rad"] + change)
 
 
@@ -50,9 +50,9 @@ def _by_later_calibration(window: Window, k: int) -> float:
     """Return how much an interval's yaw changes if the run's final gyro matrix is used."""
     effect = floats(window.snapshots[k]["yaw_effect"])[0]
     true = floats(window.snapshots[window.knots[k]["end"]]["errors"])[0]
-    carried, total = floats(window.snapshots[k - 1]["errors"])[0], 0.0
+    applied, total = floats(window.snapshots[k - 1]["errors"])[0], 0.0
     for i in range(ERRORS):
-        total += effect[i] * (true[i] - carried[i])
+        total += effect[i] * (true[i] - applied[i])
     return float(total)
 
 
@@ -63,11 +63,13 @@ def _add_north(window: Window) -> None:
     for k in range(len(window.knots) - 1, window.first - 1, -1):
         now, knot = window.snapshots[k], window.knots[k]
         result = floats(window.smoothed[k, HEADING_FILTER])
-        variance, margin = max(result[SHOWN_YAW][SHOWN_YAW], 0.0), float(now["floor"][2])
+        variance, margin = max(result[OUTPUT_YAW][OUTPUT_YAW], 0.0), float(now["floor"][2])
         sigma = math.sqrt(variance)
         if now["north_found"]:
-            offset_rad = now["offset_rad"] + result[SHOWN][SHOWN_OFFSET]
-            variance += result[SHOWN_OFFSET][SHOWN_OFFSET] + 2.0 * result[SHOWN_YAW][SHOWN_OFFSET]
+            offset_rad = now["offset_rad"] + result[OUTPUTS][OUTPUT_OFFSET]
+            variance += (
+                result[OUTPUT_OFFSET][OUTPUT_OFFSET] + 2.0 * result[OUTPUT_YAW][OUTPUT_OFFSET]
+            )
             variance = found_variance = max(variance, 0.0) + margin
             found_sigma = sigma
         elif found_variance < math.inf:

@@ -32,7 +32,7 @@ _SLICES = 256  # over 4.5 s: enough for a velocity derived from late, delayed GN
 # The columns of `steps`. Each row is one slice: the age of its end, the attitude at that time, the
 # integral of the force since then, and the slice's own rate and force. The attitude and the
 # integral are in the sensor's current axes.
-_AGE, _QUAT, _GAINED, _RATE, _FORCE, _WIDTH = 0, 1, 5, 8, 11, 14
+_AGE, _QUAT, _DELTA_V, _RATE, _FORCE, _WIDTH = 0, 1, 5, 8, 11, 14
 
 
 @kernel_state
@@ -41,14 +41,15 @@ class History:
 
     slices: Array = field(default_factory=lambda: np.zeros((_SLICES, LAG)))
     count: int = 0
-    q_now: Quaternion = IDENTITY  # the carried attitude at the end of the last slice
+    q_now: Quaternion = IDENTITY  # the nominal attitude at the end of the last slice
     bias: Vector = ZERO
     gain: Rows = IDENTITY_ROWS
     steps: Array = field(default_factory=lambda: np.zeros((_SLICES, _WIDTH)))
-    depth: int = 0
+    depth: int = 0  # the number of valid rows in `steps`
+    # The age that the backward integral has reached, and its attitude and force integral there.
     reached_s: float = 0.0
     q_reached: Quaternion = IDENTITY
-    gained: Vector = ZERO
+    delta_v: Vector = ZERO
 
 
 @kernel
@@ -65,7 +66,7 @@ def remember(history: History, interval: Interval) -> None:
 def rewind_with(history: History, bias: Vector, gain: Rows) -> None:
     """Restart the backward integral, using this gyro calibration."""
     history.bias, history.gain, history.depth = bias, gain, 0
-    history.reached_s, history.q_reached, history.gained = 0.0, IDENTITY, ZERO
+    history.reached_s, history.q_reached, history.delta_v = 0.0, IDENTITY, ZERO
 
 
 @kernel
@@ -82,9 +83,9 @@ def reaches(history: History, age_s: float) -> bool:
         force = rotate(middle, scale(row[FORCE:LAG], 1.0 / h))
         start = (history.reached_s,)
         write(
-            history.steps[history.depth], start + history.q_reached + history.gained + rate + force
+            history.steps[history.depth], start + history.q_reached + history.delta_v + rate + force
         )
-        history.q_reached, history.gained = multiply(middle, half), add(history.gained, force, h)
+        history.q_reached, history.delta_v = multiply(middle, half), add(history.delta_v, force, h)
         history.reached_s += h
         history.depth += 1
     return True
@@ -103,5 +104,5 @@ def recall(history: History, age_s: float) -> tuple[Quaternion, Vector, Vector]:
         low, high = (middle, high) if history.steps[middle, _AGE] <= age_s else (low, middle)
     row = floats(history.steps[low])
     beyond_s, rate = age_s - row[_AGE], (row[_RATE], row[_RATE + 1], row[_RATE + 2])
-    q_now_then = multiply(row[_QUAT:_GAINED], from_rotation_vector(scale(rate, -beyond_s)))
-    return q_now_then, add(row[_GAINED:_RATE], row[_FORCE:], beyond_s), rate
+    q_now_then = multiply(row[_QUAT:_DELTA_V], from_rotation_vector(scale(rate, -beyond_s)))
+    return q_now_then, add(row[_DELTA_V:_RATE], row[_FORCE:], beyond_s), rate

@@ -1,6 +1,6 @@
 """Preintegration: reduces the samples between two corrections to a few sums.
 
-"Rate" is angular velocity, and "force" is specific force. "World" is the carried world (see
+"Rate" is angular velocity, and "force" is specific force. "World" is the nominal world (see
 `equation_4_6.py`), and R is the rotation from the sensor to it. A "slice" is a sub-interval of
 about 20 ms.
 """
@@ -44,7 +44,7 @@ class Interval:
     full: bool = False
     samples: int = 0
     sums: Sums = _NO_SUMS
-    blind_s: float = 0.0  # time without an acceleration
+    no_force_s: float = 0.0  # time without an acceleration
     clipped_s: float = 0.0  # time with a clipped acceleration
     # Sigmas of the rotation and velocity that the samples may have missed. For clipping, the
     # direction in the world is known, so those two are vectors.
@@ -66,12 +66,12 @@ class Interval:
     # The fields below describe the last closed interval. `moments` holds the integral of each
     # element of R times each input, which gives the effect of a sensor error in the world frame.
     moments: Array = field(default_factory=lambda: np.zeros((9, _INPUTS)))
-    along_x: Vector = ZERO  # the integral of R dt, row by row
+    along_x: Vector = ZERO  # the integral of R dt, row by row: each world axis, in the sensor
     along_y: Vector = ZERO
     along_z: Vector = ZERO
     lag_world: Vector = ZERO  # integral of R (w x f) dt: the effect of an accelerometer delay
-    seen_s: float = 0.0  # time with an acceleration
-    carried_bias: Vector = ZERO  # the bias that `integrate` subtracted from the rate
+    force_s: float = 0.0  # time with an acceleration
+    nominal_bias: Vector = ZERO  # the bias that `integrate` subtracted from the rate
     q_end: Quaternion = IDENTITY  # the attitude at its last sample
     end_rate: Vector = ZERO  # mean of the last two slices, to average out engine vibration
     force_world: Vector = ZERO  # means
@@ -148,15 +148,15 @@ def close(interval: Interval, q_world_sensor: Quaternion, bias: Vector) -> None:
         m[6][LAG] + m[7][LAG + 1] + m[8][LAG + 2],
     )
     s = interval.sums
-    interval.seen_s = max(interval.duration_s - interval.blind_s, 1e-6 * interval.duration_s)
-    per_s, per_seen_s = 1.0 / interval.duration_s, 1.0 / interval.seen_s
-    interval.force_world = scale(s[0:3], per_seen_s)
-    interval.force = scale(s[3:6], per_seen_s)
+    interval.force_s = max(interval.duration_s - interval.no_force_s, 1e-6 * interval.duration_s)
+    per_s, per_force_s = 1.0 / interval.duration_s, 1.0 / interval.force_s
+    interval.force_world = scale(s[0:3], per_force_s)
+    interval.force = scale(s[3:6], per_force_s)
     interval.rate_before = interval.rate
     interval.rate = scale(s[6:9], per_s)
     interval.rate_variance = max(s[9] * per_s - dot(interval.rate, interval.rate), 0.0)
-    interval.force_variance = max(s[10] * per_seen_s - dot(interval.force, interval.force), 0.0)
-    interval.carried_bias, interval.q_end = bias, q_world_sensor
+    interval.force_variance = max(s[10] * per_force_s - dot(interval.force, interval.force), 0.0)
+    interval.nominal_bias, interval.q_end = bias, q_world_sensor
     last = floats(interval.table[interval.slices - 1])
     before = floats(interval.table[max(interval.slices - 2, 0)])
     turn = add(last[RATE:FORCE], before[RATE:FORCE], 1.0)
@@ -187,7 +187,7 @@ def vertical_turn(interval: Interval, bias: Vector) -> float:
 
 @kernel
 def turn_field(interval: Interval, turn: Quaternion) -> None:
-    """Rotate the magnetometer's sums to follow a correction of the carried attitude."""
+    """Rotate the magnetometer's sums to follow a correction of the nominal attitude."""
     if interval.field_readings:
         x, y, z = interval.field_axes
         interval.field_axes = (rotate(turn, x), rotate(turn, y), rotate(turn, z))
@@ -209,6 +209,6 @@ def clear(interval: Interval) -> None:
     interval.full, interval.field_axes = False, (ZERO, ZERO, ZERO)
     interval.sums = interval.sliced_sums = _NO_SUMS
     interval.samples = interval.slices = interval.field_readings = 0
-    interval.duration_s = interval.sliced_s = interval.blind_s = interval.clipped_s = 0.0
+    interval.duration_s = interval.sliced_s = interval.no_force_s = interval.clipped_s = 0.0
     interval.missed_turn_rad = interval.missed_velocity = interval.rate_changes = 0.0
     interval.clipped_turn = interval.clipped_velocity = interval.field_world = ZERO

@@ -31,7 +31,7 @@ def reset_tilt_drift(drift: Drift, sigma_rad: float) -> None:
 @kernel
 def drift_tilt(drift: Drift, interval: Interval) -> None:
     """Add an interval."""
-    rate, (x, y, _) = subtract(interval.rate, interval.carried_bias), interval.clipped_turn
+    rate, (x, y, _) = subtract(interval.rate, interval.nominal_bias), interval.clipped_turn
     noise = drift.gyro_noise**2 + _TURN_NOISE**2 * rate_square(interval, ZERO)
     drift.tilt_variance += noise * interval.duration_s + interval.missed_turn_rad**2 + x * x + y * y
     drift.along_x = add(drift.along_x, interval.along_x, 1.0)

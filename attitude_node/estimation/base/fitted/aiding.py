@@ -13,62 +13,89 @@ class AidedConstants(NamedTuple):
     """The aided model's constants, in addition to its column in `tilt.py`, in the same format."""
 
     turn_noise: float = constant(0.0013, "k_t", "sqrt(s)",
-        "A measured velocity corrects the attitude sooner after a turn.")
+        "Process noise of the tilt and of north, relative to the angular rate. "
+        "Larger: a measured velocity corrects the attitude faster after a rotation.")
     accel_noise_share: float = constant(0.044, "k_n", "sqrt(s)",
-        "A velocity error is blamed less on the tilt while the body accelerates.")
+        "Process noise of the velocity, relative to the acceleration. "
+        "Larger: a velocity error corrects the tilt less while the body accelerates.")
     vibration_noise: float = constant(0.003, "k_o", "sqrt(s)",
-        "The same while it vibrates.")
+        "Process noise of the velocity, relative to the RMS vibration. "
+        "Larger: a velocity error corrects the tilt less under vibration.")
     vertical_noise_ratio: float = constant(7.0, "k_r", "1",
-        "A vertical velocity error is blamed less on the accelerometer.")
+        "Factor on k_n and k_o along the vertical. "
+        "Larger: a vertical velocity error corrects the accelerometer less.")
     climb_noise: float = constant(5.8, "r_z", "m sqrt(s)/s",
-        "An unmeasured vertical velocity may stray further from zero.")
+        "Noise of the pseudo-measurement that the vertical velocity is zero. "
+        "Larger: an unmeasured vertical velocity may drift further.")
     skid_noise: float = constant(0.088, "k_k", "m sqrt(s)",
-        "Wheels may slip more in a turn.")
+        "Noise of the non-holonomic constraint, relative to the angular rate. "
+        "Larger: the wheels may slip more in a turn.")
     least_radius: float = constant(2.0, "r_c", "m",
-        "A wider turn says nothing of the gyro's bias.")
+        "Turn radius at which the straight-driving constraint has half its weight. "
+        "Larger: the constraint fades out in wider turns.")
     skew_walk: float = constant(0.00066, "n_s", "rad/sqrt(s)",
-        "The odometry's axes may move faster, as with a change of load.")
+        "Random walk of the odometry's misalignment. "
+        "Larger: it may change faster, as with a new load.")
     scale_walk: float = constant(0.00038, "n_k", "1/sqrt(s)",
-        "Its scale may move faster, as on a new surface.")
+        "Random walk of the odometry's scale factor. "
+        "Larger: it may change faster, as on a new surface.")
     north_sigmas: float = constant(2.5, "k_N", "1",
-        "North needs a larger acceleration, relative to the gravity that a tilt error leaks.")
+        "Acceleration needed to observe north from GNSS, in sigmas of the gravity that a tilt "
+        "error leaks. "
+        "Larger: north is learned only from stronger accelerations.")
     most_slip: float = constant(0.03, "k_S", "rad",
-        "A body may slip more and still count as on wheels, if nothing else says that it is.")
+        "Largest slip angle that counts as on wheels, unless odometry or `motion` says so. "
+        "Larger: the non-holonomic constraint is applied to a body that slips more.")
     start_inflation: float = constant(6.0, "k_i", "1",
-        "The unaided estimate that this model starts from is trusted less.")
+        "Multiple of the tilt and bias variances that is added when this filter copies an unaided "
+        "one. "
+        "Larger: the copied estimate is trusted less.")
     odds: float = constant(6.7, "o_a", "1",
-        "It leads more clearly while it is as certain of the tilt as the others.")
+        "Odds of this model against the leading unaided one, at equal tilt variance. "
+        "Larger: this model gets more weight.")
     certainty_gain: float = constant(0.9, "c_p", "1",
-        "Being more certain than they are counts more.")
+        "Weight of the log ratio of the unaided tilt variance to this model's. "
+        "Larger: the more certain side gets more weight.")
     idle_cost: float = constant(0.18, "c_i", "1/s",
-        "It loses weight sooner without a measurement.")
+        "Cost per second since the last measurement. "
+        "Larger: this model loses weight sooner in an outage.")
     fault_cost: float = constant(0.7, "c_f", "1",
-        "It loses more weight for each fault of its input.")
+        "Cost per squared number of input faults. "
+        "Larger: this model loses more weight after a fault.")
     cost_tau: float = constant(0.45, "t_c", "s",
-        "Its weight changes more slowly.")
+        "Time constant of this model's cost. Larger: its weight changes more slowly.")
 
 
 class VelocityConstants(NamedTuple):
     """The constants of a measured velocity. Where there are two values: odometry, then GNSS."""
 
     least_error: float = constant((0.015, 0.034), "r_0", "m/s",
-        "A quiet input is trusted less.")
+        "Error floor of a reading. Larger: even a noise-free input is trusted less.")
     speed_error: float = constant((0.01, 0.0025), "r_1", "1",
-        "It is trusted less at speed.")
+        "Error of a reading, relative to the speed. Larger: the input is trusted less at speed.")
     accel_error: float = constant((0.041, 0.18), "r_2", "s",
-        "It is trusted less while the body accelerates.")
+        "Error of a reading, relative to the RMS acceleration. "
+        "Larger: the input is trusted less while the body accelerates.")
     turn_error: float = constant((0.086, 0.16), "r_3", "m",
-        "It is trusted less while the body turns.")
+        "Error of a reading, relative to the angular rate. "
+        "Larger: the input is trusted less while the body rotates.")
     correlation_time: float = constant((0.58, 0.28), "t_e", "s",
-        "A high rate of readings gains less.")
+        "Correlation time of the readings' errors. "
+        "Larger: a high message rate adds less information.")
     patience: float = constant((0.5, 1.0), "t_p", "s",
-        "Readings are skipped for longer before the velocity is reset to them.")
+        "How long readings must fail the gate to count as a fault. "
+        "Larger: they are skipped for longer before the velocity is reset to them.")
     hold_off: float = constant((2.0, 1.0), "t_o", "s",
-        "After each fault, the input has to pass the gate for longer before it is used.")
+        "How long readings must pass the gate before they are used again, per fault. "
+        "Larger: the input stays unused for longer.")
     fault_decay: float = constant((16.0, 10.0), "t_f", "s",
-        "A fault is remembered longer.")
+        "Time under acceleration in which one fault is forgotten. "
+        "Larger: faults are remembered for longer.")
     tilt_at_reset: float = constant((0.0035, 0.01), "p_r", "rad",
-        "A fault is blamed more on the tilt.")
+        "Sigma that a fault adds to the tilt. "
+        "Larger: more of a fault is attributed to a tilt error.")
     moving_odds: float = constant((0.3, 0.05), "z_m", "1",
-        "A straight cruise, which shows the gyro's bias as well, is more often taken for rest.")
+        "Factor on the odds of rest while the input reports motion. "
+        "Larger: straight, steady travel is more often treated as rest, which also measures the "
+        "gyro bias.")
 # fmt: on

@@ -4,20 +4,25 @@ from typing import NamedTuple
 
 
 class CompassFit(NamedTuple):
-    """The noise of the compass heading. See `LocalField` for "deviation" and "unrest"."""
+    """The noise of the compass heading.
+
+    "Deviation" is the recent mean square of the field's departure from the reference field, in
+    relative strength and in dip. "Unrest" is the same over a longer time. The "anomaly" is the
+    compass error that a local disturbance causes.
+    """
 
     field_noise: float  # rad^2 s
     deviation_noise: float  # rad^2 s, per unit of deviation
     turning_noise: float  # rad^2 s per (rad/s)^2, because a field reading lags the gyro's
-    anomaly_sigma: float  # rad
+    anomaly_sigma: float  # rad, in an undisturbed field
     deviation_share: float  # how much a deviation in strength or dip adds to the anomaly's variance
     resting_anomaly_s: float  # correlation time of the compass error at rest
     jump_share: float  # how much of a jump in strength or dip is assumed to affect the heading too
     unrest_gate: float  # widens the gate if the field is often disturbed, since yaw may be wrong
     # Fraction of a lasting field rotation's square that stays in yaw's variance.
     change_share: float
-    usable: float  # a field this close to the reference field is always used
-    need: float  # that limit grows with the heading's variance, by this factor
+    usable: float  # a field whose RMS departure is below this is always used
+    need: float  # that limit's square grows by this multiple of the heading's variance
 
 
 COMPASS = CompassFit(
@@ -43,7 +48,7 @@ class FieldFit(NamedTuple):
     trusted_tilt: float  # rad: the same for the tilt's sigma
     # Allowance per rad^2 of tilt variance, since a tilt error looks like a dip change.
     dip_allowance: float
-    deviation_memory_s: float
+    deviation_memory_s: float  # time constants: of the deviation, the unrest and the reference
     unrest_memory_s: float
     reference_memory_s: float
 
@@ -62,22 +67,22 @@ FIELD = FieldFit(
 class IronFit(NamedTuple):
     """How hard and soft iron are learned. Sizes are relative to the Earth's field.
 
-    A step is one interval.
+    A step is one update of the iron filter, made once the body has turned or the field has changed.
     """
 
-    noise: float  # of an interval's mean
+    noise: float  # sigma of an interval's mean reading
     lag_s: float  # timing error between a field reading and the gyro
     turn_noise: float  # the gyro's error, as a fraction of the rotation
     yaw_inflation: float  # inflation of the variance of yaw's drift, which is far from white noise
-    field_walk: float  # per sqrt(s)
-    hard_walk: float  # per step
+    field_walk: float  # random walk of the field in the world, per sqrt(s)
+    hard_walk: float  # random walk of the hard iron, per step
     surprise: float  # a normalised squared innovation above this indicates a change
     hard_share: float  # the fraction of such a change that may be in the hard iron
     # Expected further change of the field, as a fraction of the recent residual.
     unrest_share: float
-    unrest_memory: float  # steps
+    unrest_memory: float  # time constant of that residual, in steps
     hard_significance: float  # the squared iron must exceed this multiple of its noise variance
-    soft_significance: float
+    soft_significance: float  # the same for the soft iron
     prior_inflation: float  # the prior variance is this multiple of that excess
 
 
@@ -102,12 +107,12 @@ class AlignmentFit(NamedTuple):
     """How the heading is first found from a measured velocity."""
 
     first_accel_error: float  # m/s^2: the false acceleration caused by the initial tilt error
-    accel_error_walk: float  # m/s^2/sqrt(s)
+    accel_error_walk: float  # m/s^2/sqrt(s): random walk of that false acceleration
     faint_accel: float  # m/s^2: a smaller acceleration gets little weight
     correction_inflation: float  # inflation of the variance that a tilt correction adds
-    speed_noise: float  # m/s/sqrt(s)
+    speed_noise: float  # m/s/sqrt(s): process noise of the velocity
     drift_s: float  # how long a vertical gyro bias is assumed to rotate the heading one way
-    least_drift: float  # rad/sqrt(s)
+    least_drift: float  # rad/sqrt(s): floor of the heading's random walk
     most_sigma: float  # rad: the sigma at which north counts as found
     disagreement_share: float  # weight of the squared difference from the aided filter's north
 

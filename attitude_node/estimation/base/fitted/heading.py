@@ -10,76 +10,103 @@ from attitude_node.estimation.base.fitted.table import constant
 
 # fmt: off
 class HeadingConstants(NamedTuple):
-    """Each row gives the value, its symbol, its unit, and the effect of a larger value."""
+    """Each row gives the value, its symbol, its unit, its meaning and the effect of raising it."""
 
     # The gyro's errors about the vertical.
     measured_noise_gain: float = constant(0.2, "h_s", "1",
-        "More of the change between gyro samples counts as noise of yaw.")
+        "Fraction of the gyro's sample-to-sample noise that enters yaw's Q. "
+        "Larger: yaw's sigma grows faster under vibration.")
     turn_noise: float = constant(0.001, "h_t", "sqrt(s)",
-        "Yaw's sigma grows faster in any rotation.")
+        "Process noise of yaw, relative to the angular rate. "
+        "Larger: yaw's sigma grows faster in any rotation.")
     fault_share: float = constant(0.5, "h_f", "1",
-        "It grows faster while the noisy_gyro model leads.")
+        "Fraction of the noisy_gyro model's weighted tilt Q that is added to yaw's. "
+        "Larger: yaw's sigma grows faster while that model leads.")
     least_scale: float = constant(0.0017, "h_k", "1",
-        "Any gyro may have a larger scale error.")
+        "Floor of the scale error's sigma. "
+        "Larger: yaw's sigma grows faster in a turn, for any gyro.")
     calibrated_scale: float = constant(0.36, "h_g", "1",
-        "A gyro whose accelerometer seems calibrated may have more of a low-cost part's.")
+        "Factor on the tilt filters' sigma of the scale error, if the sensor seems calibrated. "
+        "Larger: such a gyro is trusted less in a turn.")
     scale_ratio: float = constant(0.3, "h_a", "1",
-        "A gain error that was learned on one axis suggests a larger one about the vertical.")
+        "Sigma of the scale error, relative to the scale errors learned on all axes. "
+        "Larger: an error on one axis implies a larger one about the vertical.")
     bias_walk: float = constant((3e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
-        "Any gyro's bias may drift faster. The second value is for the filter with north.")
+        "Constant random walk of the bias, without and then with a heading reference. "
+        "Larger: the bias may drift faster.")
     bias_walk_share: float = constant(0.002, "h_w", "1/sqrt(s)",
-        "A gyro with a large bias may drift faster still.")
+        "Random walk of the bias, relative to its magnitude. "
+        "Larger: a large bias may drift faster.")
     raw_walk: float = constant(9e-05, "h_u", "rad/s/sqrt(s)",
-        "So may that of a sensor which seems uncalibrated.")
+        "Further random walk of the bias, if the sensor seems uncalibrated. "
+        "Larger: the bias of such a sensor may drift faster.")
     vibration_share: float = constant(0.005, "h_v", "1",
-        "Its bias in motion may differ more from that at rest.")
+        "Sigma of the bias that acts only in motion, relative to the bias's magnitude. "
+        "Larger: the bias in motion may differ more from the bias at rest.")
 
     # The bias that the tilt filters have found.
     straight_inflation: float = constant(3.0, "h_i", "1",
-        "The wheeled model's is trusted less about the vertical.")
+        "Inflation of the wheeled model's variance of the vertical bias. "
+        "Larger: a bias inferred from straight driving is trusted less.")
     level_tau: float = constant(54.0, "h_l", "s",
-        "They take longer to notice a drift of its level part.")
+        "Time in which the tilt filters are assumed to detect a drift of the horizontal bias. "
+        "Larger: their estimate is trusted less.")
 
     # The prior of the bias about the vertical: a mixture of three Gaussians.
     least_bias: float = constant(0.00017, "h_0", "rad/s",
-        "A gyro whose level axes have no bias may have more on the third.")
+        "Floor of the narrowest Gaussian's sigma. "
+        "Larger: the vertical bias may be larger when the horizontal ones are zero.")
     level_ratio: float = constant(1.0, "h_1", "1",
-        "That bias is expected to be larger, compared with the level ones.")
+        "Sigma of the narrowest Gaussian, relative to the RMS horizontal bias. "
+        "Larger: a larger vertical bias is expected.")
     level_doubt: float = constant(0.1, "h_4", "1",
-        "Level biases that are not yet known well count as larger.")
+        "Weight of the horizontal biases' variance in their mean square. "
+        "Larger: the prior is wider until they have converged.")
     given_share: float = constant(0.4, "h_5", "1",
-        "More of a given bias may be wrong about the vertical.")
+        "Fraction of a given bias that counts as horizontal bias in this prior. "
+        "Larger: the given vertical bias is trusted less.")
     unlike_odds: float = constant(0.1, "h_2", "1",
-        "It is more often three times larger still.")
+        "Odds of the second Gaussian, which is three times as wide. "
+        "Larger: a moderately large vertical bias is accepted sooner.")
     any_odds: float = constant(0.04, "h_3", "1",
-        "It is more often of any size that gyro_bias_sigma_deg_s allows.")
+        "Odds of the widest Gaussian, whose sigma is gyro_bias_sigma_deg_s. "
+        "Larger: a vertical bias unrelated to the horizontal ones is accepted sooner.")
     raw_odds: float = constant(0.3, "h_6", "1",
-        "The same, in addition, if the sensor seems uncalibrated.")
+        "Added to h_3 if the sensor seems uncalibrated. "
+        "Larger: such a sensor's vertical bias is constrained less.")
 
     # The odometry's turn rate.
     skid_noise: float = constant(0.1, "h_r", "sqrt(s)",
-        "It is trusted less in a turn.")
+        "Noise of the odometry's yaw rate from skidding, relative to the rate. "
+        "Larger: the odometry is trusted less in a turn.")
     odometry_tau: float = constant(1.0, "h_e", "s",
-        "Its errors last longer, so it corrects the bias more slowly.")
+        "Correlation time of the errors of the odometry's yaw rate. "
+        "Larger: it corrects the bias more slowly.")
     curvature_sigma: float = constant(0.005, "h_c", "rad/m",
-        "Unequal wheels may make up more of a turn.")
+        "Initial sigma of the false turn per metre, as from unequal wheels. "
+        "Larger: more of a yaw rate error is attributed to the wheels.")
     curvature_walk: float = constant(0.0001, "h_d", "rad/m/sqrt(m)",
-        "That error may change faster.")
+        "Random walk of the false turn per metre. Larger: that error may change faster.")
 
 
 class NorthConstants(NamedTuple):
     """The constants of a heading reference. The columns are external heading, GNSS, compass."""
 
     offset_walk: float = constant((0.001, 0.0002, 0.001), "m_w", "rad/sqrt(s)",
-        "Yaw follows the source more closely, and the gyro less.")
+        "Random walk of the reference's offset. "
+        "Larger: yaw follows the reference more closely, and the gyro less.")
     turn_walk: float = constant((0.004, 0.001, 0.005), "m_t", "sqrt(s)",
-        "The same while the body rotates.")
+        "Random walk of the offset, relative to the angular rate. "
+        "Larger: yaw follows the reference more closely while the body rotates.")
     error_tau: float = constant((0.5, 500.0, 0.27), "m_e", "s",
-        "The source's errors last longer, so they average out more slowly.")
+        "Correlation time of the reference's errors. Larger: they average out more slowly.")
     patience: float = constant((2.5, 2.0, 20.0), "m_p", "s",
-        "Readings that the gyro contradicts are skipped for longer before they are adopted.")
+        "Longest time for which readings that contradict the gyro are skipped in motion. "
+        "Larger: yaw follows a jump of the reference later.")
     rest_patience: float = constant((15.0, 2.0, 20.0), "m_r", "s",
-        "The same at rest.")
+        "Longest time for which readings that contradict the gyro are skipped at rest. "
+        "Larger: yaw follows a jump of the reference later.")
     doubt_tau: float = constant((3.0, 3.0, 200.0), "m_d", "s",
-        "The sigma covers the north that was given up for longer.")
+        "Time constant of the variance that a reset of the offset adds. "
+        "Larger: yaw's sigma covers the previous heading for longer.")
 # fmt: on

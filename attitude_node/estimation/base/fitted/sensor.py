@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 
 class LostTiltFit(NamedTuple):
-    """Tells a wrong tilt from an acceleration. A deviation is that of the force from g."""
+    """The CUSUM test that distinguishes a wrong tilt from an acceleration."""
 
-    memory_s: float
-    least_deviation: float  # m/s^2
+    memory_s: float  # time constant of the mean force
+    least_deviation: float  # m/s^2: floor of the mean force's sigma
     scatter_share: float  # variance of the mean force, as a fraction of its magnitude's variance
-    turn_deviation: float  # m/s^2 per rad/s
+    turn_deviation: float  # m/s^2 per rad/s: sigma that the tilting rate adds
     gradual: float  # the fraction of the evidence that counts if the force deviated gradually
-    fading: float  # decay of the evidence, per s
-    proof: float
+    fading: float  # subtracted from the CUSUM statistic, per s
+    proof: float  # the threshold of that statistic, in log odds
 
 
 LOST_TILT = LostTiltFit(

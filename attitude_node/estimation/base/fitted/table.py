@@ -11,7 +11,7 @@ class Constant(NamedTuple):
     value: Any
     symbol: str
     unit: str
-    effect: str  # what a larger value does
+    effect: str  # what the constant is, and what a larger value does
 
 
 def constant(value: Any, symbol: str, unit: str, effect: str) -> Any:
