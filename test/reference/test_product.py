@@ -43,7 +43,7 @@ def run_both_filters(name):
         estimator.update(seen.t[row], seen.gyro[row], seen.accel[row])
         if row in last:
             estimator.statuses()
-            ups.append(rotation_matrix(np.array(estimator._state.carried.q))[2])
+            ups.append(rotation_matrix(np.array(estimator._state.nominal.q))[2])
     return banks[1:], np.array(ups), estimator._state.bank
 
 

@@ -61,7 +61,7 @@ def fit(source: Source, progress: Progress) -> Fit:
         contents = replace(
             contents, values=contents.values | refine_iron(fields[frame_id], contents.values)
         )
-    return Fit(estimator, contents, learned.values, learned.shown, fields[frame_id], findings)
+    return Fit(estimator, contents, learned.values, learned.observed, fields[frame_id], findings)
 
 
 def _excluded_data_findings(

@@ -102,7 +102,7 @@ def test_measurement_jacobian_matches_finite_differences(state, delay):
 def test_transition_matrix_matches_finite_differences(state):
     """The aided filter has a three-axis attitude error. NORTH is its vertical component."""
     ekf, interval = deepcopy(state.bank.models[-1].ekf), deepcopy(state.interval)
-    interval.duration_s = interval.seen_s  # the update cleared it for the next interval
+    interval.duration_s = interval.force_s  # the update cleared it for the next interval
 
     def after(at):
         propagate(at, interval, state.bank.increments, False)
