@@ -127,7 +127,7 @@ def _add_options(parser: argparse.ArgumentParser, output: str, about_output: str
     add = parser.add_argument_group("output", about).add_argument
     add("-o", "--output", metavar=output, help=about_output)
     add("--report", metavar="FILE.html", help="write an HTML report with plots and warnings")
-    add("--json", action="store_true", help="print each summary as a line of JSON")
+    add("--json", action="store_true", help="print the summary as one line of JSON per input")
     add("--force", action="store_true", help="overwrite existing outputs")
 
     about = (

@@ -71,10 +71,11 @@ class Diagnostics:
             if key == log_key(finding) and now - logged_s < _REPEAT_S:
                 continue
             self._logged[finding.code] = log_key(finding), now if finding.level else math.inf
+            line = f"{finding} [{finding.code}]"  # the code is for looking it up in the manual
             # rclpy requires each logging call site to always use the same severity.
             if finding.level == NOTICE:
-                logger.info(str(finding))
+                logger.info(line)
             elif finding.level == WARN:
-                logger.warning(str(finding))
+                logger.warning(line)
             else:
-                logger.error(str(finding))
+                logger.error(line)

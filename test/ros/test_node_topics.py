@@ -104,7 +104,8 @@ def test_other_units_are_published_as_si_and_the_drivers_orientation_is_ignored(
     rig.wait(lambda: rig.publish(accel=(0.0, 0.0, 1.0)) or "accel_unit" in rig.log(), "the notice")
     seen = len(rig.diagnostics)
     rig.wait(lambda: len(rig.statuses("input", seen)) >= 2, "two more reports")
-    assert sum("accel_unit" in line for line in rig.log().splitlines()) == 1
+    (line,) = (line for line in rig.log().splitlines() if "accel_unit" in line)
+    assert line.endswith("[accel_in_g]")
 
 
 def test_a_gyro_marked_absent_is_an_error(start):

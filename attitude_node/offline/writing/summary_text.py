@@ -42,7 +42,7 @@ def format_summary(
     rows += [(name, f"{value} ({more})" if more else value) for name, value, more in headline]
     rows += body
     for finding in summary["findings"]:
-        rows.append((finding["level"], finding["message"]))
+        rows.append((finding["level"], f"{finding['message']} [{finding['code']}]"))
         rows += [("", f"-> {finding['remedy']}")] if finding["remedy"] else []
     rows += [("wrote", summary[name]) for name in ("output", "report") if summary[name]]
     lines = [summary["input"], *(f"  {name:<10} {text}" for name, text in rows)]

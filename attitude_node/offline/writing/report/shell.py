@@ -32,7 +32,7 @@ def shell(
     )
     findings = (
         f'<li><b class="{item["level"]}">{item["level"]}</b><div>{escape(item["message"])}'
-        f"<small>{escape(item['remedy'])}</small></div></li>"
+        f" <code>[{escape(item['code'])}]</code><small>{escape(item['remedy'])}</small></div></li>"
         for item in summary["findings"]
     )
     settings = summary["read"] | summary["parameters"]
