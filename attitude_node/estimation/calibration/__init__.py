@@ -1,1 +1,1 @@
-"""What may be learned of the IMU, and what is kept between runs."""
+"""The IMU's self-calibration: its prior, its checks, and the result that is stored between runs."""

@@ -1,7 +1,8 @@
-"""Copies of what a run has learned, to go back to when its input proves faulty.
+"""Periodic copies of the learned calibration, to fall back on if the input proves faulty.
 
-A fault is noticed some seconds after it begins, and the filters have learned from it by then. So
-nothing is kept from the last but one checkpoint on, for the rest of the run.
+A fault is detected some seconds after it begins, and by then the filters have learned from the
+faulty data. So after a fault no more checkpoints are taken in that run, and the older of the last
+two is the one that is stored.
 """
 
 import math
@@ -18,12 +19,13 @@ from attitude_node.estimation.health.signs import ACCEL_SIGN_BY_ODOMETRY, GYRO_S
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector
 
-NO_FAULT = -1  # in place of a kind of finding
+NO_FAULT = -1  # the value of `Checkpoints.fault` while there has been none
 
-_PERIOD_S = 20.0  # the slowest of the checks below takes about 15 s
+_PERIOD_S = 20.0  # between checkpoints: the slowest fault below takes about 15 s to detect
 
 # The faults that can corrupt the calibration. Gaps, clipping and skipped samples cannot, because
-# the filters allow for them. A wrong unit, scale or sign has been present since the start.
+# the filters allow for them. The first group is a wrong unit, scale or sign, which must have been
+# present since the start of the run. The second group can begin at any time.
 _SINCE_THE_START = (
     *(kinds.GYRO_IN_DEGREES, kinds.GYRO_SCALE, kinds.GYRO_DISAGREES),
     *(GYRO_SIGN_BY_ODOMETRY, ACCEL_SIGN_BY_ODOMETRY),
@@ -37,19 +39,19 @@ _AT_ANY_TIME = (
 
 @kernel_state
 class Checkpoint:
-    """Each tilt filter's estimate of the sensor's errors, and the gyro's bias."""
+    """A copy of each tilt filter's estimate of the sensor errors, and of the gyro bias."""
 
-    weights: Array
+    weights: Array  # one per filter, as are the means and the covariances
     means: Array
     covariances: Array
-    prior_variances: Array  # from which those came
-    calibrated_shift: Array  # what the hypothesis of a calibrated sensor adds to the output
-    calibrated: float = 0.0  # its probability
-    taken: bool = False
+    prior_variances: Array  # the prior from which those estimates were made
+    calibrated_shift: Array  # what the calibrated-sensor hypothesis adds to the blended errors
+    calibrated: float = 0.0  # the probability of that hypothesis
+    taken: bool = False  # the checkpoint holds valid data
     gyro_bias: Vector = ZERO  # in the axes and the scale of the raw readings
-    bias_sigma: float = math.inf  # over all its axes; zero if a rest has measured it
-    contradicted: bool = False  # the given calibration has proved not to be this sensor's
-    confirmed: bool = False  # or to be so
+    bias_sigma: float = math.inf  # rad/s, root sum square over the axes; zero if measured at rest
+    contradicted: bool = False  # the given calibration was found not to fit this sensor
+    confirmed: bool = False  # the given calibration was found to fit this sensor
 
     @classmethod
     def of(cls, models: int) -> "Checkpoint":
@@ -58,7 +60,7 @@ class Checkpoint:
         return cls(np.zeros(models), means, covariances, np.zeros(ERRORS), np.zeros(ERRORS))
 
     def errors(self) -> Estimate:
-        """Return the filters' estimates as one."""
+        """Return the mean and covariance of the weighted mixture of the filters' estimates."""
         return mixture(self.weights, self.means, self.covariances)
 
 
@@ -67,19 +69,19 @@ class Checkpoints:
     """The last two checkpoints, and the fault after which no more are taken."""
 
     both: tuple[Checkpoint, ...]
-    older: int = 0  # which is the next to be overwritten
-    due_s: float = _PERIOD_S
-    fault: int = NO_FAULT  # the first one of this run
+    older: int = 0  # the index of the older one, which is overwritten next
+    due_s: float = _PERIOD_S  # the time into the run at which the next one is due
+    fault: int = NO_FAULT  # the kind of finding that stopped the checkpoints
 
     @classmethod
     def of(cls, models: int) -> "Checkpoints":
-        """Return those of a new run."""
+        """Return two empty checkpoints for that many tilt filters."""
         return cls((Checkpoint.of(models), Checkpoint.of(models)))
 
 
 @kernel
 def watch_for_faults(checkpoints: Checkpoints, events: Events, run_s: float) -> None:
-    """Stop at the first fault, and drop the checkpoints if they cannot be from before it."""
+    """Record a fault, and discard both checkpoints if it has been present since the start."""
     for kind in _SINCE_THE_START:
         if _has_warned(events, kind, run_s):
             checkpoints.fault = kind
@@ -91,7 +93,10 @@ def watch_for_faults(checkpoints: Checkpoints, events: Events, run_s: float) -> 
 
 @kernel
 def _has_warned(events: Events, kind: int, run_s: float) -> bool:
-    """`events` outlasts a run, and the last run's faults do not count."""
+    """Return whether this finding has been raised as a warning or an error in the current run.
+
+    `events` persists across runs, so a finding that is older than `run_s` is ignored.
+    """
     return bool(events.now_s - events.last_s[kind] < run_s - 1e-6 and events.warns[kind])
 
 
@@ -102,7 +107,7 @@ def fault_code(checkpoints: Checkpoints) -> str:
 
 @kernel
 def advance(checkpoints: Checkpoints, run_s: float) -> bool:
-    """Return whether a checkpoint is due. It is then to be written to `both[1 - older]`."""
+    """Return whether a checkpoint is due. If so, the caller must write it to `both[1 - older]`."""
     if run_s < checkpoints.due_s or checkpoints.fault != NO_FAULT:
         return False
     checkpoints.older, checkpoints.due_s = 1 - checkpoints.older, run_s + _PERIOD_S

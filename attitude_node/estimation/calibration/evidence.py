@@ -1,9 +1,10 @@
-"""How estimates of the sensor's errors are combined without counting a modelling error twice.
+"""Combines estimates of the sensor errors without counting a modelling error twice.
 
-A motion model is wrong in much the same way in every minute of every run. A Kalman filter takes
-each minute for independent evidence, so its estimate walks away from the truth while its sigma
-shrinks. Here estimates are averaged instead, and so are their sigmas. That sigma is right even if
-their errors are fully correlated, so many estimates never outweigh one.
+A motion model is wrong in much the same way in every minute of every run. A Kalman filter treats
+each minute as independent evidence, so its estimate drifts away from the truth while its sigma
+shrinks. This module averages the estimates instead, and averages their sigmas too. The averaged
+sigma is valid even if the errors are fully correlated, so repeating an estimate does not make it
+more certain. "Keeping the calibration" in docs/estimator.md has the equations.
 """
 
 from typing import NamedTuple
@@ -12,76 +13,81 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, solution_of
 
-_TINY = 1e-9  # of a variance or an information, relative to the prior's: keeps a division finite
+_TINY = 1e-9  # a floor on relative variances and information, which prevents division by zero
 
 
 class Estimate(NamedTuple):
-    """A Gaussian."""
+    """A Gaussian estimate of a vector."""
 
     mean: Array
     covariance: Array
 
     @classmethod
     def of_sigmas(cls, mean: Array, sigmas: Array) -> "Estimate":
-        """Return one of independent numbers."""
+        """Return an estimate whose elements are uncorrelated, with these standard deviations."""
         return cls(mean, np.diag(sigmas * sigmas))
 
     @property
     def sigmas(self) -> Array:
-        """The sigma of each number."""
+        """The standard deviation of each element."""
         return np.sqrt(np.maximum(self.covariance.diagonal(), 0.0))
 
 
 def mixture(weights: Array, means: Array, covariances: Array) -> Estimate:
-    """Return the mean and covariance of a mixture, which include how far its parts disagree."""
-    apart, within = means - weights @ means, np.tensordot(weights, covariances, 1)
-    return Estimate(weights @ means, within + (weights * apart.T) @ apart)
+    """Return the mean and covariance of a Gaussian mixture, including the spread of its means."""
+    deviations, within = means - weights @ means, np.tensordot(weights, covariances, 1)
+    return Estimate(weights @ means, within + (weights * deviations.T) @ deviations)
 
 
 def with_prior(posterior: Estimate, old: Estimate, new: Estimate) -> Estimate:
-    """Return what the same measurements would have given from the prior `new` in place of `old`.
+    """Return the posterior that the same measurements would have given from the prior `new`.
 
-    In information form, they are the posterior less the old prior. Process noise can make that
-    difference negative in some direction, which then counts as not measured.
+    `posterior` came from the prior `old`. The measurements' information is the posterior's minus
+    the old prior's. Process noise can make that difference negative in some direction, which is
+    then treated as not measured.
     """
     to_axes, _, ratios = _common_axes(old.covariance, posterior.covariance)
     ratios = np.minimum(ratios, 1.0)
-    measured = (to_axes.T * (1.0 / ratios - 1.0)) @ to_axes
+    information = (to_axes.T * (1.0 / ratios - 1.0)) @ to_axes
     gradient = to_axes.T @ (to_axes @ (posterior.mean - old.mean) / ratios)
     identity = np.eye(len(gradient))
     precision = solution_of(new.covariance, identity)
-    covariance = solution_of(precision + measured, identity)
+    covariance = solution_of(precision + information, identity)
     mean = old.mean + covariance @ (gradient + precision @ (new.mean - old.mean))
     return Estimate(mean, covariance)
 
 
 def average(kept: Estimate, new: Estimate, prior: Estimate, count: float) -> Estimate:
-    """Average two posteriors of one prior, along each axis in which both are uncorrelated.
+    """Average two posteriors of the same prior, in the basis that diagonalises both covariances.
 
     `kept` is already the average of `count` estimates.
     """
     to_axes, from_axes, ratios = _common_axes(kept.covariance, new.covariance)
-    of_prior = (from_axes * solution_of(prior.covariance, from_axes)).sum(axis=0)
-    share = _share(1.0 / of_prior - 1.0, 1.0 / (ratios * of_prior) - 1.0, count)
-    spread = from_axes * (1.0 - share + share * np.sqrt(ratios))
+    relative_variance = (from_axes * solution_of(prior.covariance, from_axes)).sum(axis=0)
+    share = _weight_of_new(
+        1.0 / relative_variance - 1.0, 1.0 / (ratios * relative_variance) - 1.0, count
+    )
+    covariance_root = from_axes * (1.0 - share + share * np.sqrt(ratios))
     mean = kept.mean + from_axes @ (share * (to_axes @ (new.mean - kept.mean)))
-    return Estimate(mean, spread @ spread.T)
+    return Estimate(mean, covariance_root @ covariance_root.T)
 
 
 def average_each(kept: Estimate, new: Estimate, prior: Estimate, count: Array) -> Estimate:
-    """Do the same for each number alone, as a calibration is stored without its correlations."""
-    of_kept, of_new = ((prior.sigmas / (item.sigmas + _TINY)) ** 2 - 1.0 for item in (kept, new))
-    share = _share(of_kept, of_new, count)
+    """Like `average`, but element by element, since a stored calibration has no correlations."""
+    kept_information, new_information = (
+        (prior.sigmas / (item.sigmas + _TINY)) ** 2 - 1.0 for item in (kept, new)
+    )
+    share = _weight_of_new(kept_information, new_information, count)
     mean = kept.mean + share * (new.mean - kept.mean)
     return Estimate.of_sigmas(mean, kept.sigmas + share * (new.sigmas - kept.sigmas))
 
 
-def _share(kept: Array, new: Array, count: Array | float) -> Array:
+def _weight_of_new(kept: Array, new: Array, count: Array | float) -> Array:
     """Return the new estimate's weight, from the information that each has beyond the prior.
 
-    A weaker estimate is discounted by that ratio a second time, because it is mostly the prior.
-    Otherwise a robot that is stationary or drives straight would erode a calibration that was
-    learned from richer motion.
+    A new estimate with less information is discounted once more, by the ratio of the two, because
+    it consists mostly of the prior. Otherwise a robot that is stationary or drives straight would
+    gradually lose a calibration that was learned from more informative motion.
     """
     kept, new = np.maximum(kept, _TINY), np.maximum(new, 2.0 * _TINY)
     new = new * np.minimum(new / kept, 1.0)
@@ -94,5 +100,9 @@ def _common_axes(first: Array, second: Array) -> tuple[Array, Array, Array]:
     variances, axes = np.linalg.eigh(first / np.outer(sigmas, sigmas))
     roots = np.sqrt(np.maximum(variances, _TINY))
     whiten = (axes / roots).T / sigmas
-    ratios, turn = np.linalg.eigh(whiten @ second @ whiten.T)
-    return turn.T @ whiten, (sigmas[:, None] * axes * roots) @ turn, np.maximum(ratios, _TINY)
+    ratios, rotation = np.linalg.eigh(whiten @ second @ whiten.T)
+    return (
+        rotation.T @ whiten,
+        (sigmas[:, None] * axes * roots) @ rotation,
+        np.maximum(ratios, _TINY),
+    )

@@ -1,10 +1,11 @@
 """Detects a gyro scale factor far outside tolerance, such as a wrong constant in the driver.
 
-The noisy_gyro model allows almost any scale factor (gain), so it takes the lead with such a gyro.
-Its estimate is trusted only after both the gyro and the accelerometer have measured the body
-tilting back and forth. A banking aircraft shows a swing in the gyro alone, and a cornering car
-shows one in the force alone, and a wrong gain could explain either. A wrong range setting is too
-large an error for a linear filter, so `intake/gyro_checks.py` detects that.
+The noisy_gyro model allows almost any scale factor (gain), so it becomes the leading model with
+such a gyro. Its estimate is trusted only after both the gyro and the accelerometer have measured
+the body tilting back and forth, which the code calls "swing". One sensor is not enough: only the
+gyro sees an aircraft bank, only the accelerometer sees a car's force tilt in a bend, and a wrong
+scale factor could explain either. A wrong range setting is too large an error for a linear filter,
+so `intake/gyro_checks.py` detects that.
 """
 
 import math
@@ -19,35 +20,45 @@ from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, subtract
 
-_SWING_TAU_S = 15.0  # a few tilts by hand
-_LEAST_SWING_RAD = 10.0 * DEGREE  # RMS: more than an aircraft's drag or a car's bends make
-_TOLERANCE = 0.09  # a low-cost part has up to 0.03, and the swing of an arm can mimic twice that
-_LEAST_EVIDENCE_S = 1.0  # at twice the tolerance, and longer at less: a first estimate overshoots
+_SWING_TAU_S = 15.0  # long enough to tilt the sensor a few times by hand
+_LEAST_SWING_RAD = 10.0 * DEGREE  # RMS: more than an aircraft's drag or a car's bends cause
+
+# The largest scale factor error that is not reported. A low-cost gyro has up to 0.03, and the swing
+# of an arm can cause a false estimate of twice that.
+_TOLERANCE = 0.09
+
+# The threshold of the CUSUM test. An error of twice the tolerance must last this long, and a
+# smaller one longer, because the first estimate tends to overshoot.
+_LEAST_EVIDENCE_S = 1.0
 
 
 @kernel_state
 class GainCheck:
-    """How far gravity has swung, and the verdict."""
+    """How much the body has tilted back and forth, and the state of the scale factor test."""
 
-    force: Vector = ZERO  # the recent mean of its direction, in the sensor's axes
-    up: Vector = ZERO  # that of the estimated vertical
-    swing: float = 0.0  # rad^2: the covariance of the two about those means
-    evidence_s: float = 0.0  # a CUSUM of the weighted gain error, in tolerances, less 1
-    confirmed: bool = False
+    force: Vector = ZERO  # the low-passed direction of the specific force, in the sensor's axes
+    up: Vector = ZERO  # the low-passed estimated vertical, in the same axes
+    swing: float = 0.0  # rad^2: the covariance of the two directions about those means
+    evidence_s: float = 0.0  # CUSUM: the integral of (weighted scale error / tolerance - 1) dt
+    confirmed: bool = False  # the `gyro_scale` finding is active
 
 
 @kernel
 def check_gain(
     check: GainCheck, ekf: Ekf, weight: float, interval: Interval, events: Events
 ) -> None:
-    """Keep `gyro_scale` active from when that filter leads with such a gain, until it drops it."""
+    """Raise `gyro_scale` if the noisy_gyro filter leads with a scale factor outside the tolerance.
+
+    `ekf` and `weight` are that model's. The finding stays active until the estimated scale factor
+    is back within the tolerance.
+    """
     worst, excess = 0.0, -math.inf
     for i in GAINS:
         error = float(ekf.x[SENSOR + i])
         sigma = math.sqrt(max(variance_of_states(ekf.kalman, SENSOR + i, 1), 0.0))
         if abs(error) - sigma > excess:
             worst, excess = error, abs(error) - sigma
-    _follow_swing(check, interval)
+    _update_swing(check, interval)
     weighted_error = weight * excess / _TOLERANCE if check.swing > _LEAST_SWING_RAD**2 else 0.0
     evidence_s = check.evidence_s + (weighted_error - 1.0) * interval.duration_s
     check.evidence_s = min(max(evidence_s, 0.0), _LEAST_EVIDENCE_S)
@@ -59,7 +70,8 @@ def check_gain(
 
 
 @kernel
-def _follow_swing(check: GainCheck, interval: Interval) -> None:
+def _update_swing(check: GainCheck, interval: Interval) -> None:
+    """Update the measure of the tilting that the gyro and the accelerometer have both seen."""
     dt = interval.duration_s
     force = scale(interval.force, 1.0 / max(norm(interval.force), 1e-12))
     up = scale(interval.along_z, 1.0 / dt)

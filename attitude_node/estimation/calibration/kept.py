@@ -1,4 +1,4 @@
-"""The IMU's calibration as users keep it: parameters, each with its sigma."""
+"""Converts between the filters' 18 sensor errors and the stored calibration parameters."""
 
 from typing import Any
 
@@ -13,14 +13,14 @@ from attitude_node.parameters import SIGMA_OF, Parameters
 
 Values = dict[str, Any]
 
-OBSERVED_SHARE = 0.5  # a number counts as learned once the motion has halved its variance
+OBSERVED_SHARE = 0.5  # an element counts as learned once the motion has halved its variance
 
-_UNPACKED = [0, 3, 4, 3, 1, 5, 4, 5, 2]  # the reverse of PACKED
+_UNPACKED = [0, 3, 4, 3, 1, 5, 4, 5, 2]  # expands a symmetric matrix to row-major; undoes PACKED
 _NAMES = ("accel_bias_m_s2", "accel_matrix", "gyro_matrix")
 
 
 def imu_sigmas(p: Parameters) -> Array:
-    """Return the given sigma of each of the IMU's errors, NaN where there is none."""
+    """Return the sigma that the parameters give for each sensor error, or NaN if they give none."""
     offset, accel, gyro = (
         np.array(getattr(p, SIGMA_OF[name]) or np.full(len(getattr(p, name)), np.nan))
         for name in _NAMES
@@ -29,13 +29,13 @@ def imu_sigmas(p: Parameters) -> Array:
 
 
 def by_parameter(errors: Array) -> Values:
-    """Return a number for each of the IMU's errors, laid out as the parameters are."""
+    """Split a vector with one value per sensor error into lists, keyed by parameter name."""
     parts = errors[:ACCEL_MATRIX], errors[ACCEL_MATRIX:GYRO_MATRIX][_UNPACKED], errors[GYRO_MATRIX:]
     return {name: part.tolist() for name, part in zip(_NAMES, parts, strict=True)}
 
 
 def imu_values(accel: Calibration, gyro: Calibration, errors: Array) -> Values:
-    """Return the given calibration and the learned errors as one calibration."""
+    """Return the parameters of the given calibration, combined with the learned errors."""
     matrix = np.array(accel_matrix(errors)) @ accel.matrix
     return {
         "accel_bias_m_s2": (accel.bias + inverse(matrix) @ errors[:ACCEL_MATRIX]).tolist(),
@@ -50,5 +50,5 @@ def sigma_values(sigmas: Array) -> Values:
 
 
 def shares_of(variances: Array, before: Array) -> Values:
-    """Return how much of each error's earlier variance is gone, from 0 to 1."""
+    """Return the fraction by which each variance has fallen from `before`, keyed by parameter."""
     return by_parameter(np.clip(1.0 - variances / before, 0.0, 1.0))

@@ -1,4 +1,4 @@
-"""How large the IMU's errors are expected to be, and whether a given calibration is this IMU's."""
+"""The prior of the sensor errors, and the test of whether a given calibration fits this IMU."""
 
 import math
 
@@ -11,44 +11,51 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.intake.given_calibration import Calibration
 from attitude_node.kernel import kernel, kernel_state
 
-# One sigma of a low-cost MEMS part, from the datasheets' tolerances, in the order of `errors`.
+# The sigmas of a low-cost MEMS IMU's errors, from datasheet tolerances. DATA_SHEET has the order of
+# the `errors` vector in `ekf/sensor_errors.py`.
 _SCALE, _CROSS = 0.017, 0.006
 DATA_SHEET = np.array(
     [0.3, 0.3, 0.45, *[_SCALE] * 3, *[_CROSS] * 3, *[_SCALE, _CROSS, _CROSS, _CROSS] * 2, _SCALE]
 )
 
-# As shares of that: how far a sensor moves between two runs, and what `self_calibration: false`
-# still allows for, since no calibration is perfect.
+# As fractions of DATA_SHEET: how far a sensor drifts between two runs, and the accelerometer bias
+# that `self_calibration: false` still allows for, since no calibration is perfect.
 _AGEING, _TRUSTED = 0.08, 0.12
-_STALE = 0.5  # a calibration that is off by this share, as an RMS, is worth a warning
+_STALE = 0.5  # warn if a contradicted calibration is off by this fraction of DATA_SHEET (RMS)
 
-# The odds that a calibration is another IMU's, without `sensor_id` and with it.
+# The prior odds that a given calibration is from another IMU, without and with a `sensor_id`.
 _OTHER_ODDS, _OTHER_ODDS_WITH_ID = 0.1, 0.001
-_SURE = 0.98  # the probability of that at which the filters restart their calibration
-_GYRO_WEIGHT = 0.25  # of its evidence: a motion model's errors mostly end up in the gyro's matrix
-_CONFIRMED = 0.1  # of the first odds: standing alone lowers them less
-MOST_SHIFT = 3.0  # sigmas of the shift that a run's information can make by chance
+_CONTRADICTED_PROBABILITY = 0.98  # of another IMU: above this, the calibration is contradicted
+
+# The weight of the gyro's elements in that test. It is low because a motion model's errors mostly
+# end up in the gyro's matrix.
+_GYRO_WEIGHT = 0.25
+
+# A calibration is confirmed once the probability of another IMU has fallen to this fraction of the
+# prior odds. A sensor that only stays at rest does not lower it that far.
+_CONFIRMED = 0.1
+MOST_SHIFT = 3.0  # in sigmas: the most that an estimate plausibly moves from its prior by chance
 _MOST_LOG_ODDS = 50.0  # keeps the exponential finite
 
-PACKED = [0, 4, 8, 1, 2, 5]  # where xx, yy, zz, xy, xz and yz stand in a row-major matrix
+PACKED = [0, 4, 8, 1, 2, 5]  # the indices of xx, yy, zz, xy, xz and yz in a row-major matrix
 
 
 @kernel_state
 class Prior:
-    """The prior of the sensor's errors beyond the given calibration."""
+    """The prior of the sensor errors that remain after the given calibration."""
 
-    learning: bool  # they are applied to the output, and kept
-    variances: Array
-    given_variances: Array  # that came with the calibration; NaN where there are none
-    data_sheet: Array  # as variances
-    uncorrected: Array  # the errors, if the readings needed no calibration but for their axes
+    learning: bool  # self-calibration is on: the estimated errors are applied and stored
+    variances: Array  # the prior variance of each error
+    given_variances: Array  # those that came with the calibration; NaN where there are none
+    data_sheet: Array  # DATA_SHEET squared
+    uncorrected: Array  # the errors if the raw sensor needed no calibration; see `undoing`
     other_imu_variances: Array  # the variances to add if the calibration is another IMU's
-    other_odds: float
-    other_chance: float = 0.0  # of that, by the motion so far
-    other_tilt_variance: float = 0.0  # what that chance adds on each level axis
-    contradicted: bool = False  # it is sure, so those variances have been added
-    reported: bool = False
-    levelled: bool = False  # the user has called `level`, which overrules the given offset
+    other_imu_odds: float  # the prior odds that it is; zero if the calibration has no sigmas
+    other_chance: float = 0.0  # the probability that it is, given the motion so far
+    other_tilt_variance: float = 0.0  # rad^2 per axis: what that possibility adds to the tilt
+    contradicted: bool = False  # the probability passed the threshold, and the prior was widened
+    reported: bool = False  # `calibration_stale` has been raised
+    levelled: bool = False  # `level` was called, and overrides the given accelerometer calibration
 
     @classmethod
     def of(
@@ -57,15 +64,17 @@ class Prior:
         """Return the prior for a calibration with these sigmas, which are NaN where unknown."""
         data_sheet, unknown = DATA_SHEET**2, np.isnan(sigmas) | (not learning)
         variances = np.where(unknown, data_sheet, sigmas**2 + _AGEING**2 * data_sheet)
-        if not learning:  # the same on each axis, so that the size of gravity cannot move the tilt
+        # Without self-calibration, only the accelerometer bias is uncertain. Its variance is the
+        # same on each axis, so that an error in the magnitude of gravity cannot move the tilt.
+        if not learning:
             variances = _TRUSTED**2 * data_sheet[0] * (np.arange(ERRORS) < ACCEL_MATRIX)
-        # A calibration without sigmas counts as the driver's own.
+        # A sensor's calibration that has no sigmas is treated as part of its driver, so the
+        # readings count as raw after it has been applied.
         with_sigmas = np.repeat(~unknown.reshape(2, -1).all(axis=1), GYRO_MATRIX)
         uncorrected = with_sigmas * undoing(accel, gyro)
         given = np.where(unknown, np.nan, sigmas**2)
-        other_imu_variances = np.where(
-            unknown, 0.0, 2.0 * data_sheet
-        )  # each IMU has errors of its own
+        # Twice the datasheet's variance, since the errors of two IMUs are independent.
+        other_imu_variances = np.where(unknown, 0.0, 2.0 * data_sheet)
         odds = with_sigmas.any() * (_OTHER_ODDS_WITH_ID if has_id else _OTHER_ODDS)
         return cls(
             learning, variances, given, data_sheet, uncorrected, other_imu_variances, float(odds)
@@ -73,7 +82,7 @@ class Prior:
 
 
 def undoing(accel: Calibration, gyro: Calibration) -> Array:
-    """Return the errors that undo a calibration, but leave any axes that it swaps or reverses."""
+    """Return the sensor errors that would cancel a calibration, except for axis swaps and signs."""
     accel_error, gyro_error = (
         _nearest_axes(np.array(item.matrix)) @ inverse(item.matrix) - np.eye(3)
         for item in (accel, gyro)
@@ -84,34 +93,39 @@ def undoing(accel: Calibration, gyro: Calibration) -> Array:
 
 
 def _nearest_axes(matrix: Array) -> Array:
+    """Return the axis swaps and signs of a matrix: the sign of each row's largest element."""
     return np.asarray(np.sign(matrix) * (np.abs(matrix) == np.abs(matrix).max(axis=1)[:, None]))
 
 
 @kernel
 def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -> bool:
-    """Weigh whether the given calibration is another IMU's, by the estimated errors.
+    """Update the probability that the given calibration is from another IMU.
 
-    Once that is sure, widen the prior and return true. That is for both sensors, since an error of
-    one can pass for an error of the other. A calibration that then stays far off is reported.
+    `errors` and `variances` are the blended estimate. When the probability passes the threshold,
+    widen the prior and return true, once. The prior of both sensors is widened, since an error of
+    one can be mistaken for an error of the other. Later calls report the calibration as stale if
+    the estimated errors are large.
     """
     if prior.contradicted:
         _report_stale(prior, errors, events)
-    if prior.contradicted or prior.other_odds == 0.0:
+    if prior.contradicted or prior.other_imu_odds == 0.0:
         return False
-    x, now, first = floats(errors), floats(variances), floats(prior.variances)
-    log_odds, added = math.log(prior.other_odds), floats(prior.other_imu_variances)
+    x, current, initial = floats(errors), floats(variances), floats(prior.variances)
+    log_odds, added = math.log(prior.other_imu_odds), floats(prior.other_imu_variances)
     for i in range(ERRORS):
-        # The likelihood ratio of the wide prior to the given one, with each number taken alone.
-        wider, shift = added[i] / first[i], x[i] * x[i] / first[i]
-        # An offset also walks, so its variance understates what has been learned. The shift
-        # shows at least as much learning as it takes to make that shift by chance.
-        learned = max(1.0 - now[i] / first[i], min(shift / MOST_SHIFT**2, 1.0))
-        spread = 1.0 + wider * learned
-        log_ratio = 0.5 * (wider * shift / spread - math.log(spread))
+        # The likelihood ratio of the widened prior to the given one, for each element separately.
+        added_ratio, shift_square = added[i] / initial[i], x[i] * x[i] / initial[i]
+        # `learned` is the fraction of the prior variance that the data have removed. The
+        # accelerometer bias has a random walk, so its variance understates that fraction. The
+        # fraction is therefore at least what it takes to make the estimate a MOST_SHIFT-sigma
+        # event.
+        learned = max(1.0 - current[i] / initial[i], min(shift_square / MOST_SHIFT**2, 1.0))
+        variance_ratio = 1.0 + added_ratio * learned
+        log_ratio = 0.5 * (added_ratio * shift_square / variance_ratio - math.log(variance_ratio))
         log_odds += log_ratio if i < GYRO_MATRIX else _GYRO_WEIGHT * log_ratio
     odds = math.exp(min(log_odds, _MOST_LOG_ODDS))
     prior.other_chance = odds / (1.0 + odds)
-    if prior.other_chance > _SURE:
+    if prior.other_chance > _CONTRADICTED_PROBABILITY:
         accumulate(prior.variances, prior.other_imu_variances, 1.0)
         prior.contradicted, prior.other_chance = True, 0.0
     return prior.contradicted
@@ -120,24 +134,27 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
 @kernel
 def is_confirmed(prior: Prior) -> bool:
     """Return whether the motion has confirmed that any given calibration fits this sensor."""
-    return not prior.contradicted and prior.other_chance <= _CONFIRMED * prior.other_odds
+    return not prior.contradicted and prior.other_chance <= _CONFIRMED * prior.other_imu_odds
 
 
 @kernel
 def weigh_other_imu(prior: Prior, ekf: Ekf) -> None:
-    """Set `other_tilt_variance`, by how a filter's tilt depends on the prior's mean."""
+    """Set `other_tilt_variance`, from the sensitivity of a filter's tilt to the prior's mean."""
     prior.other_tilt_variance = 0.0
     if prior.other_chance > 0.0:
         x, y = floats(ekf.kalman.P[TILT, SENSOR:]), floats(ekf.kalman.P[TILT + 1, SENSOR:])
-        first, added = floats(ekf.prior[SENSOR:]), floats(prior.other_imu_variances)
+        initial, added = floats(ekf.prior[SENSOR:]), floats(prior.other_imu_variances)
         for i in range(ERRORS):
-            variance = 0.5 * added[i] * (x[i] * x[i] + y[i] * y[i]) / first[i] ** 2
+            variance = 0.5 * added[i] * (x[i] * x[i] + y[i] * y[i]) / initial[i] ** 2
             prior.other_tilt_variance += prior.other_chance * variance
 
 
 @kernel
 def _report_stale(prior: Prior, errors: Array, events: Events) -> None:
-    """Name the accelerometer (0) or the gyro (1), once."""
+    """Raise `calibration_stale` once, if the estimated errors of either sensor are large.
+
+    The finding's value is 0 for the accelerometer, and 1 for the gyro.
+    """
     x, given, data_sheet = floats(errors), floats(prior.given_variances), floats(prior.data_sheet)
     for sensor in range(2):
         mean_square = 0.0

@@ -1,1 +1,1 @@
-"""The error-state Kalman filter: its states, F, the update, resets, and the backward step."""
+"""The error-state Kalman filter: its states, prediction, update, resets and smoothing step."""

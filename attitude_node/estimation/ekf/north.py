@@ -1,9 +1,9 @@
 """The aided filter's angle to north: its process noise, and an observability constraint.
 
-GNSS measures the velocity's error plus north's error times the velocity, so north is observable
-only while the velocity changes. But the estimated velocity also changes by corrections and by
-noise, and an EKF would learn north from those. So while the body has no clear acceleration, F is
-adjusted to keep north unobservable.
+The GNSS innovation is the velocity error plus the error of north times the velocity. The two can be
+separated only while the velocity changes. But the estimated velocity also changes through
+corrections and noise, and an EKF would wrongly learn north from those changes. So while the body
+has no clear acceleration, F is adjusted to keep north unobservable.
 """
 
 from attitude_node.estimation.base.fitted.aiding import AidedConstants
@@ -15,17 +15,17 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, subtract
 
-_ACCEL_TAU_S = 1.0  # a receiver sees no faster change
+_ACCEL_TAU_S = 1.0  # a GNSS receiver does not resolve faster changes of velocity
 
 
 @kernel_state
 class NorthConstraint:
-    """What has happened to the estimated velocity since the last H was evaluated."""
+    """How the estimated velocity has changed since H was last evaluated."""
 
-    linearised_at: Vector = ZERO
-    turned: Vector = ZERO  # its change by the correction of north
-    corrected: Vector = ZERO  # and by the rest of the correction
-    accel: Vector = ZERO  # low-passed
+    linearised_at: Vector = ZERO  # the velocity at which H was evaluated
+    turned: Vector = ZERO  # its change due to the correction of north
+    corrected: Vector = ZERO  # its change due to the rest of the update
+    accel: Vector = ZERO  # the filter's acceleration, low-passed
 
 
 @kernel
@@ -37,10 +37,14 @@ def constrain_north(
     level_variance: float,
     dt: float,
 ) -> None:
-    """Write into F the change of the velocity that is not to make north observable.
+    """Write F's north-to-velocity block, so that spurious velocity changes do not reveal north.
 
-    A velocity that is also known in the body's axes shows north by its direction, however steady.
-    `level_variance` is that of the tilt as the accelerometer shows it, over both axes, in rad^2.
+    The change due to a correction of north always counts as spurious. The other changes count to
+    the extent that the horizontal acceleration could be gravity leaking through a tilt error, and
+    only if `by_gnss_alone`. With odometry or wheels, the velocity is also known in the body's axes,
+    so its direction makes north observable even at a constant velocity.
+
+    `level_variance` is `Model.level_variance`: the tilt's variance over both axes, in rad^2.
     """
     constraint.accel = low_pass_vector(constraint.accel, ekf.acceleration, dt, _ACCEL_TAU_S)
     x, y, _ = constraint.accel
@@ -53,7 +57,11 @@ def constrain_north(
 
 @kernel
 def add_north_noise(ekf: Ekf, variance: float) -> None:
-    """Add the gyro's noise about the vertical, which turns the attitude but not the velocity."""
+    """Add the gyro's noise about the vertical to P, and cap north's variance.
+
+    That noise changes the heading but not the velocity in ENU. So the velocity in the filter's
+    world gets a correlated error, which cancels the error of north.
+    """
     states, parts = (NORTH, VELOCITY, VELOCITY + 1), (1.0, ekf.velocity[1], -ekf.velocity[0])
     for i in range(3):
         for j in range(3):
@@ -64,7 +72,11 @@ def add_north_noise(ekf: Ekf, variance: float) -> None:
 
 @kernel
 def keep_speed(constraint: NorthConstraint, ekf: Ekf) -> None:
-    """Make the last correction of north turn the velocity. To first order, it changed the speed."""
+    """Apply the last correction of north to the velocity as an exact rotation.
+
+    The linear update applied that rotation only to first order, which also changed the speed. This
+    also records the velocity's changes for `constrain_north`.
+    """
     x, y, _ = constraint.linearised_at
     turn_rad = float(ekf.kalman.correction[0, NORTH])
     in_old_north = add(ekf.velocity, (-y, x, 0.0), turn_rad)

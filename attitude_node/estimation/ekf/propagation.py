@@ -1,4 +1,4 @@
-"""How an interval carries a filter forward: the states and F, and then the covariance."""
+"""The prediction step of a tilt filter: its states, the transition matrix F, and its covariance."""
 
 import math
 
@@ -49,34 +49,37 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, square, subtract
 
-ACCELERATION = 5  # its first row in `Ekf.by_sensor`
+ACCELERATION = 5  # the first of the acceleration's three rows in `Ekf.by_sensor`
 
-# Long enough to keep a cruising speed, while a velocity that nothing observes stays bounded.
+# The decay time of the body-fixed velocity. It is long enough to hold a cruising speed, yet keeps
+# that state bounded while it is unobservable.
 _BODY_VELOCITY_TAU_S = 300.0
-POSITION_TAU_S = 5.0  # about one period of a sway, or of a hand's motion
-JITTER_RAD = 1.0 * DEGREE  # more than vibration moves the vertical
-RESTING_JITTER_RAD = 3.0 * DEGREE  # more than the corrections at rest move the attitude
-_UNKNOWN_TILT_VARIANCE = 3.0  # rad^2: about that of a tilt of which nothing is known
+POSITION_TAU_S = 5.0  # the position's decay time: about one period of a sway or a hand motion
+JITTER_RAD = 1.0 * DEGREE  # vibration moves the estimated vertical by less than this
+RESTING_JITTER_RAD = 3.0 * DEGREE  # corrections at rest move the attitude by less than this
+_UNKNOWN_TILT_VARIANCE = 3.0  # rad^2 per axis: about that of a completely unknown tilt
 
 
 @kernel
 def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: bool) -> None:
-    """Carry the states to the interval's end, and write F."""
-    dt, to_own = interval.duration_s, rotation_rows(ekf.q_correction)
+    """Propagate the states to the end of the interval, and write F."""
+    dt, to_filter_world = interval.duration_s, rotation_rows(ekf.q_correction)
     rotation_integral = (interval.along_x, interval.along_y, interval.along_z)
     turn, velocity = added_by(increments, ekf.x[SENSOR:OWN_STATES])
     by_bias = times(rotation_integral, subtract(ekf.gyro_bias, interval.nominal_bias))
-    turn = times(to_own, subtract(subtract(turn, increments.nominal_turn), by_bias))
+    turn = times(to_filter_world, subtract(subtract(turn, increments.nominal_turn), by_bias))
     if ekf.kind == FREE:
         velocity = add(velocity, interval.lag_world, -float(ekf.x[ACCEL_DELAY]))
-    force = times(to_own, add(interval.force_world, velocity, 1.0 / dt))
-    force = add(force, cross(turn, force), 0.5)  # on average, half of that turn has been made
+    force = times(to_filter_world, add(interval.force_world, velocity, 1.0 / dt))
+    force = add(force, cross(turn, force), 0.5)  # on average, half of `turn` applies to the force
     vertical = (force[2] - GRAVITY) * (1.0 - increments.vertical_fault)
 
     ekf.q_correction = multiply(from_rotation_vector(turn), ekf.q_correction)
     ekf.up = rotation_rows(multiply(ekf.q_correction, interval.q_end))[2]
     ekf.turn_rate = dot(ekf.up, subtract(interval.rate, ekf.gyro_bias))
-    if resting:  # a drifting bias would turn the filter's world, and seem to show the level bias
+    # At rest, remove the rotation about the vertical. A drifting gyro bias would otherwise rotate
+    # the filter's world, and make the horizontal accelerometer bias appear observable.
+    if resting:
         turn_back = from_rotation_vector((0.0, 0.0, -ekf.turn_rate * dt))
         ekf.q_correction = multiply(turn_back, ekf.q_correction)
     ekf.acceleration = (force[0], force[1], vertical) if increments.has_force else ZERO
@@ -84,15 +87,18 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
     ekf.velocity = add(ekf.velocity, ekf.acceleration, dt)
 
     jacobian = increments.aided_jacobian if ekf.kind == AIDED else increments.jacobian
-    _write_tilt_and_velocity_rows(ekf, jacobian, to_own, mean_velocity, resting, dt)
-    _steady_accel_columns(ekf, resting, dt)
+    _write_tilt_and_velocity_rows(ekf, jacobian, to_filter_world, mean_velocity, resting, dt)
+    _hold_accel_jacobian(ekf, resting, dt)
     F = ekf.kalman.F
     copy(F[:GYRO_BIAS, GYRO_BIAS:OWN_STATES], ekf.by_sensor[:GYRO_BIAS])
     if ekf.kind == FREE:
-        decay, lag = math.exp(-dt / _BODY_VELOCITY_TAU_S), times(to_own, interval.lag_world)
+        decay, lag = (
+            math.exp(-dt / _BODY_VELOCITY_TAU_S),
+            times(to_filter_world, interval.lag_world),
+        )
         for i in range(3):
             F[VELOCITY + i, ACCEL_DELAY] = -lag[i]
-        _move_position(ekf, mean_velocity, to_own, rotation_integral, dt)
+        _propagate_position(ekf, mean_velocity, to_filter_world, rotation_integral, dt)
         for i in range(3):
             ekf.x[BODY_VELOCITY + i] *= decay
             F[BODY_VELOCITY + i, BODY_VELOCITY + i] = decay
@@ -101,37 +107,42 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
 
 
 @kernel
-def _steady_accel_columns(ekf: Ekf, resting: bool, dt: float) -> None:
-    """Hold the derivatives by the accelerometer's errors still while the attitude hardly moves.
+def _hold_accel_jacobian(ekf: Ekf, resting: bool, dt: float) -> None:
+    """Hold the Jacobian for the accelerometer's errors constant while the attitude barely changes.
 
-    A standing sensor cannot show its level bias. But the estimated attitude jitters, and with the
-    true derivatives a filter would take that for motion that shows it.
+    The horizontal bias of a stationary accelerometer is unobservable. But the estimated attitude
+    jitters, and with the exact Jacobian the filter would mistake that for motion that makes the
+    bias observable. The remedy resembles a first-estimate Jacobian. The vertical row is also held
+    in motion, because vibration moves the estimated vertical in step with the vertical force.
     """
-    now, steady = ekf.by_sensor[ACCELERATION:, 3 : 3 + GYRO_MATRIX], ekf.steady_by_accel
-    new, old = floats(now), floats(steady)
-    # The columns of the bias hold the rotation matrix, whose last row is the vertical.
+    current, held = ekf.by_sensor[ACCELERATION:, 3 : 3 + GYRO_MATRIX], ekf.held_by_accel
+    new, old = floats(current), floats(held)
+    # The bias's columns are minus the mean rotation matrix, whose last row is the vertical. For a
+    # small rotation, the squared changes of the three rows add up to twice its squared angle.
     x, y, z = (
         square(subtract(three(new[0]), three(old[0]))),
         square(subtract(three(new[1]), three(old[1]))),
         square(subtract(three(new[2]), three(old[2]))),
     )
     if not resting or 0.5 * (x + y + z) > RESTING_JITTER_RAD**2:
-        copy(steady[:2], now[:2])
-        move_towards(steady[2:], now[2:], z * z / (z * z + JITTER_RAD**4))
-    held = 3 if ekf.kind == AIDED else GYRO_MATRIX  # its matrix acts on the body's acceleration too
-    copy(now[:, :held], steady[:, :held])
-    scaled_copy(ekf.by_sensor[VELOCITY:ACCELERATION, 3 : 3 + held], steady[:, :held], dt)
+        copy(held[:2], current[:2])
+        move_towards(held[2:], current[2:], z * z / (z * z + JITTER_RAD**4))
+    # The aided filter holds only the bias's columns, because its Jacobian for the matrix A includes
+    # the body's acceleration.
+    columns = 3 if ekf.kind == AIDED else GYRO_MATRIX
+    copy(current[:, :columns], held[:, :columns])
+    scaled_copy(ekf.by_sensor[VELOCITY:ACCELERATION, 3 : 3 + columns], held[:, :columns], dt)
 
 
 @kernel
-def _move_position(
-    ekf: Ekf, mean_velocity: Vector, to_own: Rows, rotation_integral: Rows, dt: float
+def _propagate_position(
+    ekf: Ekf, mean_velocity: Vector, to_filter_world: Rows, rotation_integral: Rows, dt: float
 ) -> None:
-    """Integrate the velocity, less the part that is fixed in the body."""
+    """Integrate the velocity, minus its body-fixed part, into the position, and write F's rows."""
     F, decay, (x, y, z) = ekf.kalman.F, math.exp(-dt / POSITION_TAU_S), rotation_integral
     body_velocity = three(floats(ekf.x[BODY_VELOCITY:]))
     for i in range(2):
-        a, b, c = to_own[i]
+        a, b, c = to_filter_world[i]
         by_body = add(add(scale(x, -a), y, -b), z, -c)
         change = dt * mean_velocity[i] + dot(by_body, body_velocity)
         ekf.x[POSITION + i] = decay * ekf.x[POSITION + i] + change
@@ -143,11 +154,15 @@ def _move_position(
 
 @kernel
 def _write_tilt_and_velocity_rows(
-    ekf: Ekf, jacobian: Array, to_own: Rows, velocity: Vector, resting: bool, dt: float
+    ekf: Ekf, jacobian: Array, to_filter_world: Rows, velocity: Vector, resting: bool, dt: float
 ) -> None:
-    """A turn's error leaks gravity, and turns the frame in which the velocity error is defined."""
+    """Write the tilt-to-velocity block of F, and the Jacobians `by_increments` and `by_sensor`.
+
+    An error in the interval's rotation affects the velocity in two ways. It leaks gravity into the
+    horizontal axes, and it rotates the frame in which the velocity error is defined.
+    """
     F, by_increments, leak = ekf.kalman.F, ekf.by_increments, GRAVITY * dt
-    (x, y, z), (vx, vy, vz) = to_own, velocity
+    (x, y, z), (vx, vy, vz) = to_filter_world, velocity
     yaw = ZERO if resting else z
     F[VELOCITY, TILT + 1], F[VELOCITY + 1, TILT] = leak, -leak
     set_row(by_increments, TILT, x + ZERO)
@@ -155,7 +170,8 @@ def _write_tilt_and_velocity_rows(
     set_row(by_increments, VELOCITY, add(scale(y, 0.5 * leak - vz), yaw, vy) + x)
     set_row(by_increments, VELOCITY + 1, add(scale(x, vz - 0.5 * leak), yaw, -vx) + y)
     set_row(by_increments, VELOCITY + 2, add(scale(y, vx), x, -vy) + z)
-    # This is for a given tilt at the interval's end, and half of the turn came after its middle.
+    # The tilt state refers to the end of the interval, but the mean acceleration refers to its
+    # middle. The two differ by half of the interval's rotation error.
     set_row(by_increments, ACCELERATION, scale(y, -0.5 * GRAVITY) + scale(x, 1.0 / dt))
     set_row(by_increments, ACCELERATION + 1, scale(x, 0.5 * GRAVITY) + scale(y, 1.0 / dt))
     set_row(by_increments, ACCELERATION + 2, ZERO + scale(z, 1.0 / dt))
@@ -164,7 +180,10 @@ def _write_tilt_and_velocity_rows(
 
 @kernel
 def predict_covariance(ekf: Ekf, interval: Interval) -> None:
-    """Apply F and Q, and add what a sensor that clipped has missed along its own axis."""
+    """Propagate P, and add the uncertainty of any clipping, along the axis that clipped.
+
+    The tilt's variance is capped at that of a completely unknown tilt.
+    """
     kalman = ekf.kalman
     predict(kalman)
     if interval.clipped_turn != ZERO:

@@ -1,13 +1,17 @@
-"""How a measurement fared in a filter's last update, for the diagnostics."""
+"""The innovations of a filter's last update, by measurement, for the diagnostics."""
 
 from attitude_node.estimation.ekf.kalman import Kalman
 
-# The measurements that have a report. The last is followed by one for each further source of north.
+# The values of `Kalman.sources`. MOTION is a motion model's constraint, and LEVEL is the gravity
+# update. A source of north uses NORTH_READINGS plus its own index.
 UNREPORTED, MOTION, LEVEL, ZERO_RATE, VELOCITY_ODOM, VELOCITY_GNSS, NORTH_READINGS = range(7)
 
 
 def largest_innovation(kalman: Kalman, source: int) -> tuple[float, float]:
-    """Return the innovation and its variance S for the row with the largest NIS, or else zeros."""
+    """Return the innovation and its variance S for the worst row of `source`, or zeros if none.
+
+    The worst row is the one with the largest normalised innovation squared (NIS).
+    """
     found = [
         (float(kalman.innovation[0, row]), float(kalman.R[row] + kalman.H[row] @ kalman.HP[row]))
         for row in range(kalman.rows)

@@ -1,11 +1,12 @@
-"""The errors of the gyro and the accelerometer, and how they act over an interval.
+"""The errors of the gyro and the accelerometer, and their effect over one interval.
 
-What is left after the given calibration is taken to be
+The errors that remain after the given calibration are modelled as
 
     rate = (I + G) (reading - b)          force = (I + A) reading - c
 
-with `A` symmetric, so that the accelerometer's axes define the sensor's. The 18 `errors` are `c`,
-then `A` as xx, yy, zz, xy, xz, yz, and then `G` row by row. The gyro bias `b` is kept apart.
+`A` is symmetric, so the accelerometer's axes define the sensor frame. An `errors` vector has 18
+elements: `c`, then `A` as xx, yy, zz, xy, xz, yz, and then `G` row by row. These are the "sensor
+errors". The gyro bias `b` is a separate state.
 """
 
 from dataclasses import field
@@ -29,25 +30,33 @@ from attitude_node.estimation.strapdown.interval import FORCE, RATE, Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, scale, square, subtract
 
-FAINT_RATE = 1.0 * DEGREE  # rad/s: a slower turn may as well be noise, or an error of the bias
-FAINT_TILT = 0.2  # rad: a smaller tilt of an axis may only be following the accelerations
+FAINT_RATE = 1.0 * DEGREE  # rad/s: a slower rotation could be noise or a bias error
+FAINT_TILT = 0.2  # rad: a smaller tilt of an axis may just be following the body's acceleration
 
 
 @kernel_state
 class Increments:
-    """An interval's turn and change of velocity in the nominal world, as all filters share them."""
+    """The data on an interval's rotation and velocity increments that all tilt filters share.
 
-    by_errors: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))  # their derivatives
-    # The same as F has them, with the gyro bias's columns in front: see `fill_increments`.
+    The increments are in the nominal world. Each Jacobian has three rows for the rotation, followed
+    by three for the velocity.
+    """
+
+    # The exact Jacobian with respect to the sensor errors.
+    by_errors: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))
+    # The modified Jacobians that F uses, for the unaided filters and for the aided one. They begin
+    # with three more columns, for the gyro bias. See `fill_increments`.
     jacobian: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
     aided_jacobian: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
     scratch: Array = field(default_factory=lambda: np.zeros((1, 6)))
-    nominal_turn: Vector = ZERO  # the correction for G that is already in the nominal attitude
-    force_world: Vector = ZERO  # the mean, less the blended errors
-    has_force: bool = False  # so that the velocity can be integrated
+    nominal_turn: Vector = ZERO  # the correction for G that the nominal attitude already includes
+    force_world: Vector = ZERO  # the mean specific force, corrected for the blended sensor errors
+    has_force: bool = False  # the force is available, so the velocity can be integrated
     accel_ok: bool = True  # the accelerometer works, so the calibration may be updated
-    vertical_fault: float = 0.0  # the share of the vertical acceleration that is a sensor's fault
-    turn_variance: float = 0.0  # on each axis: what gaps and sparse samples may have missed
+    vertical_fault: float = 0.0  # the fraction of the vertical acceleration attributed to a fault
+    # The variances, per axis, of the rotation and the velocity that gaps or sparse samples may have
+    # missed.
+    turn_variance: float = 0.0
     velocity_variance: float = 0.0
 
 
@@ -67,13 +76,13 @@ def gyro_matrix(errors: Any) -> Rows:
 
 @kernel
 def corrected_force(errors: Any, force: Vector) -> Vector:
-    """Return a force less the learned errors."""
+    """Return a specific force corrected for the sensor errors: `(I + A) force - c`."""
     return subtract(times(accel_matrix(errors), force), errors)
 
 
 @kernel
 def added_by(increments: Increments, errors: Array) -> tuple[Vector, Vector]:
-    """Return the turn and the change of velocity that correcting for some errors adds."""
+    """Return what correcting for `errors` adds to the rotation and velocity increments."""
     inner(errors[None, :], increments.by_errors, increments.scratch)
     added = floats(increments.scratch[0])
     return (added[0], added[1], added[2]), (added[3], added[4], added[5])
@@ -83,30 +92,36 @@ def added_by(increments: Increments, errors: Array) -> tuple[Vector, Vector]:
 def fill_increments(
     increments: Increments, interval: Interval, errors: Array, accel_ok: bool, aided: bool
 ) -> None:
-    """Write the derivatives for a closed interval. `errors` are the blended ones.
+    """Compute the Jacobians for a closed interval. `errors` are the blended sensor errors.
 
-    F's differ from the true ones. To a motion model the body's own acceleration is noise, as is a
-    gyro's reading at rest. A smaller scale would shrink that noise, so a filter with the true
-    derivatives learns ever smaller scales (regression dilution). F therefore has A act on gravity
-    alone, and G on clear turns alone. Where the velocity is measured, acceleration is no noise.
+    The Jacobians for F deliberately differ from the exact one. A motion model treats the body's own
+    acceleration as noise, and likewise the gyro's reading at rest. A smaller scale factor would
+    shrink that noise, so with the exact Jacobian a filter would learn ever smaller scale factors
+    (regression dilution). In F, therefore, A acts only on gravity, and G only on rates clearly
+    above `FAINT_RATE`. The aided filter measures the velocity, so it uses the exact Jacobian for A.
 
-    Unless `accel_ok`, nothing is learned of G, or from the vertical force.
+    If `accel_ok` is false, the entries for G and for the vertical force are zero, so that the
+    filters learn no sensor errors through them.
     """
     moments, bias, dt = floats(interval.moments), interval.nominal_bias, interval.duration_s
-    rate_square, seen = square(subtract(interval.rate, bias)), dt / interval.force_s
-    clear = accel_ok * rate_square / (rate_square + FAINT_RATE**2)
-    gx, gy, gz = _clear_gravity(scale(interval.along_z, 1.0 / dt))
+    rate_square, gap_factor = square(subtract(interval.rate, bias)), dt / interval.force_s
+    rate_weight = accel_ok * rate_square / (rate_square + FAINT_RATE**2)
+    gx, gy, gz = _attenuated_gravity(scale(interval.along_z, 1.0 / dt))
     for i in range(3):
         x, y, z = moments[3 * i], moments[3 * i + 1], moments[3 * i + 2]
         by_bias = (-x[0], -y[0], -z[0])
         u = add(x[RATE:FORCE], bias, by_bias[0])
         v = add(y[RATE:FORCE], bias, by_bias[1])
         w = add(z[RATE:FORCE], bias, by_bias[2])
-        forces = scale(x[FORCE:], seen), scale(y[FORCE:], seen), scale(z[FORCE:], seen)
+        forces = (
+            scale(x[FORCE:], gap_factor),
+            scale(y[FORCE:], gap_factor),
+            scale(z[FORCE:], gap_factor),
+        )
         write(increments.by_errors[i, GYRO_MATRIX:], u + v + w)
         write(increments.by_errors[3 + i, :GYRO_MATRIX], by_bias + _by_symmetric(forces))
 
-        by_gyro = scale(u, clear) + scale(v, clear) + scale(w, clear)
+        by_gyro = scale(u, rate_weight) + scale(v, rate_weight) + scale(w, rate_weight)
         a, b, c = by_accel_bias = scale(by_bias, 1.0 if accel_ok or i < 2 else 0.0)
         forces = (
             (-a * gx, -a * gy, -a * gz),
@@ -130,8 +145,8 @@ def fill_increments(
 
 
 @kernel
-def _clear_gravity(up: Vector) -> Vector:
-    """Return gravity in the sensor's axes, with less of it along an axis that is nearly level."""
+def _attenuated_gravity(up: Vector) -> Vector:
+    """Return gravity in the sensor's axes, attenuated along any axis that is nearly horizontal."""
     x, y, z = up
     x, y, z = (
         x**5 / (x**4 + FAINT_TILT**4),
@@ -143,6 +158,9 @@ def _clear_gravity(up: Vector) -> Vector:
 
 @kernel
 def _by_symmetric(by_matrix: Rows) -> tuple[float, ...]:
-    """Return a derivative by the six items of a symmetric matrix, from that by all nine."""
+    """Convert a derivative with respect to a full 3 x 3 matrix to one for a symmetric matrix.
+
+    The result has six elements, in the order xx, yy, zz, xy, xz, yz.
+    """
     x, y, z = by_matrix
     return x[0], y[1], z[2], x[1] + y[0], x[2] + z[0], y[2] + z[1]

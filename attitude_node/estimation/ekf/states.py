@@ -1,12 +1,15 @@
 """The states of one tilt filter, and how they are corrected and reset.
 
-The error is right-invariant. If `tilt` is the error of the attitude, as a small rotation of the
-world about its two level axes, then
+The error is right-invariant. Let `e` be the tilt error, a small rotation about the two horizontal
+axes of the world, and `dv` the velocity error. Then
 
-    true R = rotation(tilt) R          true velocity = rotation(tilt) velocity + its error
+    true R = Exp(e) R          true velocity = Exp(e) velocity + dv
 
-A rotation about the vertical then changes nothing that is measured, so yaw needs no state. The
-errors of all other states are plain differences.
+With this definition a yaw error affects no measurement, so yaw needs no state. The errors of all
+other states are plain differences.
+
+Each filter stores its attitude as a correction to the nominal (strapdown) attitude. The "filter's
+world" is the nominal world frame after that correction.
 """
 
 from dataclasses import field
@@ -28,47 +31,54 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add
 
-# The columns of the error state that every filter has. `sensor_errors` explains those from SENSOR.
+# The index at which each block of the error state begins. Every filter has the states before
+# OWN_STATES. The "sensor errors", from SENSOR to OWN_STATES, are defined in `sensor_errors.py`.
 TILT, VELOCITY, GYRO_BIAS, SENSOR, OWN_STATES = 0, 2, 5, 8, 26
-# Within the sensor's errors, which begin with the accelerometer's bias.
-ACCEL_MATRIX, GYRO_MATRIX, ERRORS = 3, 9, 18
-GAINS = (GYRO_MATRIX, GYRO_MATRIX + 4, GYRO_MATRIX + 8)  # the diagonal of the gyro's matrix
 
-# A filter's own states depend on its kind.
+# Indices within the sensor errors, which begin with the accelerometer bias, and their total number.
+ACCEL_MATRIX, GYRO_MATRIX, ERRORS = 3, 9, 18
+GAINS = (GYRO_MATRIX, GYRO_MATRIX + 4, GYRO_MATRIX + 8)  # the gyro's three scale factor errors
+
+# The kind of a filter determines its states from OWN_STATES on. FREE is an unaided filter for a
+# body that is not on wheels.
 FREE, WHEELED, AIDED = range(3)
-BODY_VELOCITY, ACCEL_DELAY, POSITION = 26, 29, 30  # FREE
-LEVER_ARM, SKEW = 26, 29  # WHEELED, in the body's axes
-# AIDED. NORTH turns its world to ENU. Each delay is followed by that sensor's lever arm.
+BODY_VELOCITY, ACCEL_DELAY, POSITION = 26, 29, 30  # the states of a FREE filter
+LEVER_ARM, SKEW = 26, 29  # WHEELED: the lever arm and the misalignment, in the body's axes
+
+# AIDED. NORTH is the angle that rotates the filter's world to ENU. Each delay is followed by the
+# three states of that sensor's lever arm.
 NORTH, GNSS_DELAY, ODOM_DELAY, ODOM_SCALE, ODOM_SKEW = 26, 27, 31, 35, 36
 
-_MOST_ROWS = 18  # of one update: the aided filter's, with every measurement
+_MOST_ROWS = 18  # measurement rows per update: enough for all of the aided filter's at once
 
 
 @kernel_state
 class Ekf:
-    """One filter's estimate."""
+    """One tilt filter's estimate and covariance, and its Jacobians for the last interval."""
 
-    kind: int
-    prior: Array  # the variance of each state at the start
+    kind: int  # FREE, WHEELED or AIDED
+    prior: Array  # the initial variance of each state
     kalman: Kalman
-    x: Array  # the values of the states from SENSOR on, by their columns
+    x: Array  # the estimates of the states from SENSOR on, indexed like the error state
     gyro_bias: Vector
-    q_correction: Quaternion = IDENTITY  # this filter's attitude is that times the nominal one
-    velocity: Vector = ZERO
+    q_correction: Quaternion = IDENTITY  # the filter's attitude is this times the nominal one
+    velocity: Vector = ZERO  # in the filter's world
     acceleration: Vector = ZERO  # the mean over the last interval, in the world, without gravity
-    up: Vector = ZERO  # the vertical at its end, in the sensor's axes
-    turn_rate: float = 0.0  # its mean rate about that vertical
-    # How the tilt, the velocity and that acceleration depend on a turn and a change of velocity in
-    # the nominal world; and so on the gyro's bias and the sensor's other errors.
+    up: Vector = ZERO  # the vertical at the end of that interval, in the sensor's axes
+    turn_rate: float = 0.0  # rad/s: that interval's mean rate about the vertical
+    # Two Jacobians, whose rows are the tilt (2), the velocity (3) and `acceleration` (3). The first
+    # is with respect to the interval's rotation and velocity increments in the nominal world. The
+    # second is with respect to the gyro bias and the sensor errors.
     by_increments: Array = field(default_factory=lambda: np.zeros((8, 6)))
     by_sensor: Array = field(default_factory=lambda: np.zeros((8, 3 + ERRORS)))
-    # How that acceleration depends on the accelerometer's errors, without the estimate's jitter.
-    steady_by_accel: Array = field(default_factory=lambda: np.zeros((3, GYRO_MATRIX)))
-    resets: int = 0  # the smoother does not reach across one
+    # The Jacobian of `acceleration` with respect to the accelerometer's errors, held constant while
+    # the estimated attitude only jitters.
+    held_by_accel: Array = field(default_factory=lambda: np.zeros((3, GYRO_MATRIX)))
+    resets: int = 0  # counts the resets, because the smoother must not cross one
 
     @classmethod
     def of(cls, kind: int, prior: Array, gyro_bias: Vector) -> "Ekf":
-        """Return a filter at the nominal attitude."""
+        """Return a new filter whose attitude equals the nominal attitude."""
         kalman = Kalman.of_size(len(prior), _MOST_ROWS)
         add_to_diagonal(kalman.P, prior)
         return cls(kind, prior, kalman, np.zeros(len(prior)), gyro_bias)
@@ -76,14 +86,14 @@ class Ekf:
 
 @kernel
 def correct(ekf: Ekf) -> None:
-    """Make the update with the rows that have been added, and add its result to the estimate."""
+    """Run the Kalman update on the measurements added so far, and correct the estimate."""
     update(ekf.kalman)
     add_error(ekf, ekf.kalman.correction[0])
 
 
 @kernel
 def add_error(ekf: Ekf, error: Array) -> None:
-    """Add a value of the error state to the estimate."""
+    """Apply an error-state vector to the estimate. The covariance is not changed."""
     change = floats(error[:SENSOR])
     turn = from_rotation_vector((change[TILT], change[TILT + 1], 0.0))
     ekf.q_correction = normalize(multiply(turn, ekf.q_correction))
@@ -94,7 +104,7 @@ def add_error(ekf: Ekf, error: Array) -> None:
 
 @kernel
 def position_square(ekf: Ekf) -> float:
-    """Return the square of the level position, or zero if the filter has none."""
+    """Return the squared horizontal position, or zero if the filter has no position state."""
     return float(ekf.x[POSITION] ** 2 + ekf.x[POSITION + 1] ** 2) if ekf.kind == FREE else 0.0
 
 
@@ -106,7 +116,7 @@ def keep_attitude(ekf: Ekf, turn: Quaternion) -> None:
 
 @kernel
 def reset_to_prior(ekf: Ekf, first: int, count: int) -> None:
-    """Forget all that was learned of some states from SENSOR on."""
+    """Reset `count` states to zero, with their initial variances. `first` is SENSOR or later."""
     ekf.resets += 1
     for i in range(first, first + count):
         ekf.x[i] = 0.0
@@ -115,7 +125,7 @@ def reset_to_prior(ekf: Ekf, first: int, count: int) -> None:
 
 @kernel
 def reset_velocity(ekf: Ekf) -> None:
-    """Forget the velocity, after a stretch of unknown acceleration."""
+    """Reset the velocity and any position, after a period in which the acceleration was unknown."""
     ekf.velocity = ZERO
     reset_states(ekf.kalman, VELOCITY, 3, ekf.prior[VELOCITY])
     ekf.resets += 1
@@ -126,7 +136,11 @@ def reset_velocity(ekf: Ekf) -> None:
 
 @kernel
 def reset_tilt(ekf: Ekf, q_correction: Quaternion) -> None:
-    """Take a new tilt, and keep only what is known of the sensor."""
+    """Set a new attitude correction, and reset the tilt's covariance and the velocity.
+
+    The gyro bias and the sensor errors are kept. The aided filter moves the yaw of its old
+    correction into NORTH, so that its heading is preserved.
+    """
     if ekf.kind == AIDED:
         ekf.x[NORTH] += heading_of(ekf.q_correction)
     ekf.q_correction = q_correction
@@ -136,7 +150,7 @@ def reset_tilt(ekf: Ekf, q_correction: Quaternion) -> None:
 
 @kernel
 def reset_gyro_bias(ekf: Ekf, bias: Vector, variance: float) -> None:
-    """Take a bias from outside the filter. It is never less certain than at the start."""
+    """Set the gyro bias and its variance, which is capped at the initial variance."""
     ekf.gyro_bias = bias
     ekf.resets += 1
     reset_states(ekf.kalman, GYRO_BIAS, 3, min(variance, ekf.prior[GYRO_BIAS]))
@@ -144,7 +158,11 @@ def reset_gyro_bias(ekf: Ekf, bias: Vector, variance: float) -> None:
 
 @kernel
 def go_back_to(ekf: Ekf, gyro_bias: Vector, errors: Array) -> None:
-    """Take earlier values of the bias and of the first `errors`, and cover the new ones in P."""
+    """Restore earlier estimates of the gyro bias and of the first `len(errors)` sensor errors.
+
+    The discarded estimates may have been right, so each variance grows by the square of the change,
+    but by no more than its initial value.
+    """
     for i in range(3):
         change = ekf.gyro_bias[i] - gyro_bias[i]
         inflate(ekf.kalman, GYRO_BIAS + i, 1, min(change * change, ekf.prior[GYRO_BIAS]))
@@ -155,15 +173,16 @@ def go_back_to(ekf: Ekf, gyro_bias: Vector, errors: Array) -> None:
 
 
 def set_covariance(ekf: Ekf, covariance: Array) -> None:
-    """Take a wider covariance. To the smoother, the difference is process noise."""
+    """Replace P with a larger covariance. The smoother treats the increase as process noise."""
     copy(ekf.kalman.P, covariance)
 
 
 @kernel
 def widen_prior(ekf: Ekf, added: Array) -> None:
-    """Allow for larger errors of the sensor than were expected at the start.
+    """Add the variances `added` to the prior of the sensor errors, and inflate P to match.
 
-    Each state is widened by how far it still depends on the prior's mean of such an error.
+    The sensitivity of the estimate to the prior mean of error i is that error's row of P divided by
+    its prior variance. The added variance is propagated into P through that sensitivity.
     """
     kalman = ekf.kalman
     copy(kalman.scratch[:ERRORS], kalman.P[SENSOR:OWN_STATES])
@@ -174,7 +193,10 @@ def widen_prior(ekf: Ekf, added: Array) -> None:
 
 @kernel
 def start_from(ekf: Ekf, other: Ekf) -> None:
-    """Take another filter's estimate of the tilt and the sensor, but not of the motion."""
+    """Copy the states that all filters have from `other`, and reset the remaining ones.
+
+    The velocity's value is copied too, but its variance is reset to the initial one.
+    """
     ekf.q_correction, ekf.gyro_bias, ekf.velocity = (
         other.q_correction,
         other.gyro_bias,

@@ -1,4 +1,4 @@
-"""The pseudo-measurements of the velocity, which define the motion models."""
+"""The pseudo-measurements that define the motion models."""
 
 from typing import NamedTuple
 
@@ -33,14 +33,15 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import Vector, add, cross, scale, subtract
 
-SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
+SPEED_NOISE = 63.0  # m sqrt(s)/s: a sigma of 20 m/s, a car's speed, when averaged over 10 s
 
 
 @kernel
 def measure_velocity_residual(model: Model, interval: Interval) -> None:
-    """The velocity in the world is zero, but for the part that is fixed in the body.
+    """Measure the velocity, minus its body-fixed part, as zero.
 
-    Without that part, the sideways force in a long bend would pass for an accelerometer bias.
+    Without the body-fixed part, the centripetal acceleration in a long bend would be mistaken for
+    an accelerometer bias.
     """
     ekf, kalman = model.ekf, model.ekf.kalman
     R = rotation_rows(multiply(ekf.q_correction, interval.q_end))
@@ -55,24 +56,24 @@ def measure_velocity_residual(model: Model, interval: Interval) -> None:
 
 @kernel
 def measure_position(model: Model, dt: float) -> None:
-    """The level position is zero. A body that sways shows its tilt sooner by this."""
+    """Measure the horizontal position as zero. This makes a swaying body's tilt converge sooner."""
     kalman, variance = model.ekf.kalman, position_noise(model) / dt
     for state in (POSITION, POSITION + 1):
         kalman.H[add_row(kalman, UNREPORTED, -float(model.ekf.x[state]), variance), state] = 1.0
 
 
 class Vehicle(NamedTuple):
-    """A body on wheels at the end of an interval, by one filter's estimate."""
+    """The motion of a wheeled body at the end of an interval, according to one filter."""
 
-    axes: Rows  # forward, left and up, in the world
-    rate: Vector  # in those axes
-    speed: float
-    slip: Vector  # the velocity of the fixed axle, less that along the direction of travel
+    axes: Rows  # the body's forward, left and up axes, in the filter's world
+    rate: Vector  # the angular velocity, in the body's axes
+    speed: float  # along the forward axis
+    slip: Vector  # the fixed axle's sideways and vertical velocity, corrected for the skew; x is 0
 
 
 @kernel
 def vehicle_of(ekf: Ekf, interval: Interval, q_body_sensor: Quaternion) -> Vehicle:
-    """Return the vehicle."""
+    """Compute the vehicle's motion from a wheeled filter's estimate."""
     x = floats(ekf.x)
     axes = rotation_rows(
         multiply(q_body_sensor, conjugate(multiply(ekf.q_correction, interval.q_end)))
@@ -86,7 +87,7 @@ def vehicle_of(ekf: Ekf, interval: Interval, q_body_sensor: Quaternion) -> Vehic
 
 @kernel
 def measure_slip(model: Model, vehicle: Vehicle, dt: float) -> None:
-    """The non-holonomic constraint: the fixed axle has no sideways or vertical speed.
+    """Measure the fixed axle's sideways and vertical velocity as zero (non-holonomic constraint).
 
     H leaves out the gyro bias, whose effect through the lever arm is far below the noise.
     """
@@ -103,7 +104,7 @@ def measure_slip(model: Model, vehicle: Vehicle, dt: float) -> None:
 
 @kernel
 def measure_speed(model: Model, vehicle: Vehicle, dt: float) -> None:
-    """The forward speed is zero. On a straight road nothing else keeps its estimate bounded."""
+    """Weakly measure the forward speed as zero. On a straight road, nothing else bounds it."""
     kalman = model.ekf.kalman
     row = add_row(kalman, MOTION, -vehicle.speed, SPEED_NOISE**2 / dt)
     put(kalman.H, row, VELOCITY, vehicle.axes[0])
@@ -111,11 +112,13 @@ def measure_speed(model: Model, vehicle: Vehicle, dt: float) -> None:
 
 @kernel
 def measure_slope(model: Model, vehicle: Vehicle, dt: float) -> None:
-    """The road is level. On a straight road nothing else tells pitch from speeding up.
+    """Measure the road's slope as zero.
 
-    A pitch and an accelerometer bias that cancel are unobservable there. H's columns for the
-    accelerometer's errors are not derivatives, but an observability constraint: they keep a vehicle
-    that is parked on a slope from learning a false bias.
+    On a straight road, nothing else distinguishes pitch from forward acceleration.
+
+    A pitch error and an accelerometer bias that cancel each other are unobservable there. So H's
+    columns for the accelerometer's errors are not derivatives, but an observability constraint.
+    They keep a vehicle that is parked on a slope from learning a false bias.
     """
     ekf, H = model.ekf, model.ekf.kalman.H
     travel = add(vehicle.axes[0], vehicle.axes[2], float(ekf.x[SKEW + 1]))
@@ -128,9 +131,10 @@ def measure_slope(model: Model, vehicle: Vehicle, dt: float) -> None:
 
 @kernel
 def measure_straight(model: Model, dt: float) -> None:
-    """The rate about the vertical is zero: a vehicle's turns even out, and a gyro's bias does not.
+    """Measure the rate about the vertical as zero (the straight-driving constraint).
 
-    The noise grows with that rate, so a clear turn barely changes the bias.
+    A vehicle's turns average to zero, while a gyro bias does not. The noise grows with the rate, so
+    a clear turn barely changes the bias estimate.
     """
     c, ekf = model.constants, model.ekf
     variance = (c.straight_noise**2 + (c.straight_noise_share * ekf.turn_rate) ** 2) / dt
@@ -139,7 +143,7 @@ def measure_straight(model: Model, dt: float) -> None:
 
 @kernel
 def measure_bounded_velocity(ekf: Ekf, climb_noise: float, dt: float) -> None:
-    """The velocity is zero. This only keeps one that is not measured from running away."""
+    """Very weakly measure the velocity as zero, so that an unmeasured component stays bounded."""
     for i in range(3):
         noise = climb_noise if i == 2 else 2.0 * SPEED_NOISE
         variance = noise * noise * (1.0 + ekf.velocity[i] ** 2 / ekf.prior[VELOCITY]) / dt

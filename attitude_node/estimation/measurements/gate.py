@@ -1,8 +1,9 @@
-"""The gate, which decides whether to use a sensor's readings, to skip them, or to reset to them.
+"""The innovation gate: decides whether to use a sensor's readings, skip them or reset to them.
 
-A reading that fails the chi-square test is skipped. Failures that last, and point one way, are a
-fault: either the sensor or the estimate has moved. The filter then takes the new value as it is,
-and learns nothing else from it. The sensor then has to pass for a while before it is used again.
+A reading that fails the chi-square test is skipped. Failures that persist in one direction count as
+a fault: either the sensor or the estimate has jumped. The filter then resets the measured state to
+the readings, without correcting its other states. After a fault, the readings must pass the test
+for a hold-off time before they are used again.
 """
 
 import math
@@ -13,41 +14,48 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
 
 USE, SKIP, RESET = range(3)
 
-NIS_LIMIT = 15.1  # chi-square of one row, at a false-alarm rate of 1 in 10,000
-REPORTED_FAULTS = 1.5  # a single one may be a bump, or the estimate's own
-MOST_FAULTS = 5.0  # so that an input that has recovered is used again within minutes
+NIS_LIMIT = 15.1  # chi-square threshold for one axis, at a false-alarm rate of 1 in 10,000
 
-_IDLE_DECAY = 0.2  # of the rate at which faults are forgotten while the motion tests the sensor
+# A warning is active above this fault count. A single fault is not reported, since it may be a bump
+# or an error of the estimate.
+REPORTED_FAULTS = 1.5
+MOST_FAULTS = 5.0  # caps the count, so that a recovered input is used again within minutes
+
+# The fault count always decays by this much per `fault_decay_s`. It decays faster while readings
+# pass during motion that would expose a faulty sensor.
+_IDLE_DECAY = 0.2
 
 
 @kernel_state
 class Gate:
-    """One sensor's record."""
+    """The settings and the fault history of one sensor's gate."""
 
-    patience_s: float
-    hold_off_s: float  # for each fault
-    fault_decay_s: float
-    rejections: int = 0  # of single readings
-    failed_s: float = 0.0  # for how long they have all failed, in one direction
-    direction: Vector = ZERO
-    faults: float = 0.0
-    held_off_s: float = 0.0  # how much longer the sensor has to pass
-    agrees: bool = False  # in this interval it has passed, or the filter has been reset to it
+    patience_s: float  # readings that fail for longer than this count as a fault
+    hold_off_s: float  # the hold-off time per fault
+    fault_decay_s: float  # the time in which one fault is forgotten, at full excitation
+    rejections: int = 0  # the total number of readings that have failed
+    failed_s: float = 0.0  # for how long all readings have failed in the same direction
+    direction: Vector = ZERO  # the mean innovation of the last failed readings
+    faults: float = 0.0  # the fault count, which decays with time
+    held_off_s: float = 0.0  # the remaining hold-off time
+    agrees: bool = False  # in this interval the sensor has passed, or the filter was reset to it
 
 
 @kernel
 def begin_gating(gate: Gate, dt: float) -> None:
-    """Let an interval pass, whether it has readings or not."""
+    """Start a new interval. Call this for every interval, even one without readings."""
     gate.agrees = False
     gate.faults = max(gate.faults - _IDLE_DECAY * dt / gate.fault_decay_s, 0.0)
 
 
 @kernel
 def mean_innovation(innovations: Array, limits: Vector) -> tuple[Vector, Vector]:
-    """Return the mean of the rows whose squares are within limits, and their number, by axis.
+    """Return the mean of the innovations that pass, and their number, for each axis.
 
-    NaN is an axis that was not measured. The third axis is tested alone, since a receiver's
-    vertical velocity fails alone.
+    Each row of `innovations` is one reading, with NaN for an axis that was not measured. An axis
+    passes if its square is below its limit. A failure in x or y rejects the whole reading. A
+    failure in z drops only that axis, since a GNSS receiver's vertical velocity can be wrong on its
+    own.
     """
     total, counts = ZERO, ZERO
     for k in range(len(innovations)):
@@ -64,11 +72,12 @@ def mean_innovation(innovations: Array, limits: Vector) -> tuple[Vector, Vector]
 def decide(
     gate: Gate, innovations: Array, S: Vector, span_s: float, excitation: float, outvoted: bool
 ) -> tuple[int, Vector, Vector]:
-    """Return the decision on some readings, then the innovation to use and its counts by axis.
+    """Gate a batch of readings. Return USE, SKIP or RESET, the mean innovation and its counts.
 
-    `S` is the variance of one reading's innovation, and `span_s` the time that they cover. With no
-    `excitation`, from 0 to 1, a faulty sensor would pass too. It is `outvoted` if another agrees
-    with the filter.
+    `S` is the variance of one reading's innovation, and `span_s` is the time that the readings
+    cover. `excitation`, from 0 to 1, says how well the motion would expose a faulty sensor; passing
+    readings reduce the fault count in proportion to it. `outvoted` means that another sensor agrees
+    with the filter, so that the filter must not be reset to this one.
     """
     innovation, counts = mean_innovation(innovations, scale(S, NIS_LIMIT))
     gate.rejections += len(innovations) - int(counts[0])

@@ -1,4 +1,4 @@
-"""The velocity over the ground, from a receiver or from its fixes."""
+"""The GNSS input: the velocity over the ground, from the receiver or derived from its fixes."""
 
 import math
 from dataclasses import field
@@ -41,31 +41,31 @@ NO_FIX = declare(
     "give the antenna a clear view of the sky",
 )
 
-_USUAL_DELAY_S = 0.15  # of a receiver
-_REPUBLISHED_S = 1.1  # a driver may send a 1 Hz fix again with new timestamps, until the next
-_STATUS_NO_FIX = -1.0  # of a NavSatFix
-_USELESS_FIX_SIGMA = 100.0  # m: a driver's way to say that there is no fix
-_MOVING_SPEED = 0.7  # m/s, above a receiver's noise
-_BRAKING = 4.0  # m/s^2, of a hard stop
+_USUAL_DELAY_S = 0.15  # the typical latency of a receiver
+_REPUBLISHED_S = 1.1  # a driver may repeat a 1 Hz fix with new timestamps until the next one
+_STATUS_NO_FIX = -1.0  # NavSatStatus.STATUS_NO_FIX
+_USELESS_FIX_SIGMA = 100.0  # m: some drivers report a larger sigma to say that there is no fix
+_MOVING_SPEED = 0.7  # m/s: above a receiver's noise, so the body is really moving
+_BRAKING = 4.0  # m/s^2: the deceleration of a hard stop
 
 
 @kernel_state
 class Gnss:
-    """The input, and the fixes that stand in for a receiver's velocity."""
+    """The GNSS velocity input, and the fixes that replace it if the receiver gives no velocity."""
 
     velocity: VelocityInput
     is_ned: bool  # the velocity comes as north, east and down
     fixes_before: Span = field(default_factory=Span)
     fixes: Span = field(default_factory=Span)
-    velocity_s: float = -math.inf  # when the receiver last gave one, and when it had no fix
-    no_fix_s: float = -math.inf
-    velocity_message_s: float = 0.0  # when the last came, usable or not
-    place: tuple[float, float] = (math.nan, math.nan)  # of the last new fix, and its time
-    place_s: float = -math.inf
+    velocity_s: float = -math.inf  # when the receiver last gave a usable velocity
+    no_fix_s: float = -math.inf  # when it last reported no fix; cleared by the next fix
+    velocity_message_s: float = 0.0  # when the last velocity message arrived, usable or not
+    position: tuple[float, float] = (math.nan, math.nan)  # the last new latitude and longitude
+    position_s: float = -math.inf  # the time of that fix
 
     @classmethod
     def of(cls, in_use: bool, is_ned: bool) -> "Gnss":
-        """Return one that has had no readings."""
+        """Return a new GNSS input, with no readings yet."""
         return cls(VelocityInput.of(in_use, VELOCITY_GNSS, _USUAL_DELAY_S, _FINDINGS), is_ned)
 
 
@@ -77,7 +77,7 @@ def is_from_fixes(gnss: Gnss, events: Events) -> bool:
 
 @kernel
 def gnss_rest_odds(gnss: Gnss) -> float:
-    """Return a factor on the odds of rest."""
+    """Return the factor on the odds of rest: below 1 if GNSS shows motion, and otherwise 1."""
     moving = is_live(gnss.velocity) and norm(gnss.velocity.inbox.last) > _MOVING_SPEED
     return gnss.velocity.constants.moving_odds if moving else 1.0
 
@@ -86,7 +86,7 @@ def gnss_rest_odds(gnss: Gnss) -> float:
 def take_gnss_velocity(
     gnss: Gnss, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
-    """Keep a receiver's velocity that has just come."""
+    """Validate a newly arrived velocity from the receiver, and buffer it."""
     inbox, (east, north, up, axes) = gnss.velocity.inbox, values
     if gnss.is_ned and axes != SURELY_ENU:
         east, north, up = north, east, -up
@@ -96,18 +96,19 @@ def take_gnss_velocity(
     gnss.velocity_message_s = events.now_s
     if events.now_s - gnss.no_fix_s < FRESH_S:
         return
-    # NMEA has no course at a standstill. Its drivers then publish NaN for east and north alone,
-    # which is no fault if the body can have stopped since the last reading.
+    # NMEA gives no course at a standstill, and its drivers then publish NaN for east and north
+    # only. That is not a fault if the body could have stopped since the last reading.
     no_course = math.isnan(east) and math.isnan(north) and (up == 0.0 or gnss.velocity_s > 0.0)
     if no_course and norm(inbox.last) < _MOVING_SPEED + (_BRAKING * gap_s if up == 0.0 else 0.0):
         if not is_from_fixes(gnss, events):
-            inbox.last = ZERO  # the last speed no longer speaks against rest
+            inbox.last = ZERO  # so that the last speed no longer counts as evidence against rest
     elif not (abs(east) < MOST_SPEED and abs(north) < MOST_SPEED) or math.isnan(variance):
         note_invalid(gnss.velocity, events, east + north, variance)
     elif not math.isnan(time_s):
         gnss.velocity_s = events.now_s
         variances = (variance, variance, variance_of(sigmas[2], USELESS_SIGMA))
-        has_up = 0.0 < abs(up) < MOST_SPEED and not math.isnan(variances[2])  # NMEA gives zero
+        # NMEA has no vertical velocity, and its drivers publish zero for it.
+        has_up = 0.0 < abs(up) < MOST_SPEED and not math.isnan(variances[2])
         keep(inbox, time_s, 0.0, (east, north, up if has_up else math.nan), variances)
 
 
@@ -115,7 +116,7 @@ def take_gnss_velocity(
 def take_fix(
     gnss: Gnss, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
-    """Keep a fix that has just come, unless the receiver gives a velocity."""
+    """Validate a newly arrived fix, and derive a velocity from it unless the receiver gives one."""
     inbox, (latitude, longitude, _, status) = gnss.velocity.inbox, values
     variance = variance_of(sigmas[0], _USELESS_FIX_SIGMA)
     if status == _STATUS_NO_FIX or math.isnan(variance):
@@ -129,8 +130,8 @@ def take_fix(
     if not (abs(latitude) <= 90.0 and abs(longitude) <= 360.0):
         note_invalid(gnss.velocity, events, latitude + longitude, variance)
     elif not math.isnan(time_s):
-        if (latitude, longitude) != gnss.place:
-            gnss.place, gnss.place_s = (latitude, longitude), time_s
-        elif time_s - gnss.place_s < _REPUBLISHED_S:
+        if (latitude, longitude) != gnss.position:
+            gnss.position, gnss.position_s = (latitude, longitude), time_s
+        elif time_s - gnss.position_s < _REPUBLISHED_S:
             return
-        add_fix(gnss.fixes_before, gnss.fixes, inbox, time_s, gnss.place, variance)
+        add_fix(gnss.fixes_before, gnss.fixes, inbox, time_s, gnss.position, variance)

@@ -1,4 +1,4 @@
-"""The gravity pseudo-measurement: no body speeds up for ever, so on average the force points up."""
+"""The gravity pseudo-measurement: acceleration averages to zero, so the mean force points up."""
 
 from attitude_node.estimation.base.matrix import copy
 from attitude_node.estimation.base.units import GRAVITY
@@ -21,7 +21,7 @@ from attitude_node.kernel import kernel
 
 @kernel
 def measure_gravity(model: Model, interval: Interval, resting: bool) -> None:
-    """The horizontal acceleration is zero."""
+    """Measure the horizontal acceleration as zero, and set the model's `level_variance`."""
     ekf, kalman, dt = model.ekf, model.ekf.kalman, interval.duration_s
     variance = gravity_noise(model, interval, resting) / dt
     first = add_row(kalman, LEVEL, -ekf.acceleration[0], variance)

@@ -1,4 +1,4 @@
-"""The body's velocity in its own axes, from wheels, legs, a DVL or a camera."""
+"""The odometry input: the body's velocity in its own axes, from wheels, legs, a DVL or a camera."""
 
 import math
 
@@ -57,32 +57,36 @@ WRONG_SCALE = declare(
     "check the wheel radius, and that the body's x axis points forward (mount_rpy_deg)",
 )
 
-_USUAL_DELAY_S = 0.03  # of a wheel controller
+_USUAL_DELAY_S = 0.03  # the typical latency of a wheel controller
 _MOST_SCALE_ERROR = 0.2  # more than a worn tyre or slip explains
 _MOST_TURN_RATE = 100.0  # rad/s: a larger value is corrupt
-_STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: below any wheel's slowest
-# Factors on the odds of rest. None is final, since the odometry may be a mere command.
-_STANDING_ODDS = 100.0  # wheels that say they stand are hardly ever wrong
-_UNMOVED_ODDS = 5.0  # with no word of a turn on the spot
-_TURNING_ODDS = 1e-6  # a rest that is missed costs little, and a turn taken for one much
+_STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: slower than any wheel drives
+
+# Factors on the odds that the body is at rest. None of them is conclusive, since some drivers
+# publish the commanded velocity as odometry.
+_STATIONARY_ODDS = 100.0  # zero speed and zero turn rate, which is hardly ever wrong
+_ZERO_SPEED_ODDS = 5.0  # zero speed but no turn rate given, so the body may be turning on the spot
+_TURNING_ODDS = 1e-6  # turning: to mistake that for rest costs far more than to miss a rest
 
 
 @kernel_state
 class Odometry:
-    """The input, and what its last reading said."""
+    """The odometry's velocity input, and what its recent readings say about the motion."""
 
     velocity: VelocityInput
-    rest_odds: float = 1.0
-    forward_only: bool = False
-    faults_in_motion: float = 0.0  # the gate's count when the wheels last turned
-    stop_unseen: bool = False  # they stand, but the IMU saw no deceleration
-    sums: Vector = ZERO  # of this interval's readings that have a turn rate: 1, speed and that rate
-    mean_speed: float = 0.0  # of the last interval's
-    mean_turn_rate: float = math.nan
+    rest_odds: float = 1.0  # the last reading's factor on the odds of rest
+    forward_only: bool = False  # the last reading had no sideways or vertical velocity
+    faults_in_motion: float = 0.0  # the gate's fault count when the odometry last showed no stop
+    stop_contradicted: bool = False  # the wheels have stopped, but the IMU measured no deceleration
+    # Over this interval's readings that have a turn rate: their number, and the sums of their
+    # forward speeds and turn rates.
+    sums: Vector = ZERO
+    mean_speed: float = 0.0  # the mean of those speeds in the last interval
+    mean_turn_rate: float = math.nan  # the mean of those rates, or NaN if there were none
 
     @classmethod
     def of(cls, in_use: bool) -> "Odometry":
-        """Return one that has had no readings."""
+        """Return a new odometry input, with no readings yet."""
         return cls(VelocityInput.of(in_use, VELOCITY_ODOM, _USUAL_DELAY_S, _FINDINGS))
 
 
@@ -90,7 +94,7 @@ class Odometry:
 def take_odometry(
     odometry: Odometry, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
-    """Keep a reading that has just come."""
+    """Validate a newly arrived reading, and buffer it."""
     inbox, turn = odometry.velocity.inbox, values[3]
     x, y, z = without_rounding(values[0]), without_rounding(values[1]), without_rounding(values[2])
     time_s = time_of(inbox, events, clock, stamp_ns)
@@ -99,15 +103,16 @@ def take_odometry(
         variance_of(sigmas[1], USELESS_SIGMA),
         variance_of(sigmas[2], USELESS_SIGMA),
     )
-    absurd = not abs(x) < MOST_SPEED or abs(y) > MOST_SPEED or abs(z) > MOST_SPEED
-    if absurd or math.isnan(variances[0]):
+    out_of_range = not abs(x) < MOST_SPEED or abs(y) > MOST_SPEED or abs(z) > MOST_SPEED
+    if out_of_range or math.isnan(variances[0]):
         odometry.rest_odds, odometry.forward_only = 1.0, False
         if sigmas[0] == NOT_FILLED:
             note_cause(events, inbox.findings.frozen, POSE_ONLY, 0.0)
         else:
             note_invalid(odometry.velocity, events, x, variances[0])
     elif not math.isnan(time_s):
-        # Wheels publish zeros for what they do not measure, so a zero is no measurement.
+        # Wheel drivers publish zero for an axis that they do not measure, so a zero in y or z is
+        # treated as not measured.
         odometry.forward_only = not (abs(y) > 0.0 or abs(z) > 0.0)
         velocity = (x, _measured(y, variances[1]), _measured(z, variances[2]))
         keep(inbox, time_s, 0.0, velocity, variances)
@@ -118,37 +123,39 @@ def take_odometry(
 
 @kernel
 def close_odometry(odometry: Odometry) -> None:
-    """Take the means of an interval's readings, and see whether the IMU agrees with a stop."""
+    """Average the interval's readings, and check whether the IMU confirms a reported stop."""
     (count, speed, turn), faults = odometry.sums, odometry.velocity.gate.faults
     odometry.mean_speed, odometry.sums = speed / max(count, 1.0), ZERO
     odometry.mean_turn_rate = turn / count if count else math.nan
     stopped = odometry.rest_odds > 1.0
-    odometry.stop_unseen = stopped and (odometry.stop_unseen or faults > odometry.faults_in_motion)
+    odometry.stop_contradicted = stopped and (
+        odometry.stop_contradicted or faults > odometry.faults_in_motion
+    )
     if not stopped:
         odometry.faults_in_motion = faults
 
 
 @kernel
 def odometry_rest_odds(odometry: Odometry) -> float:
-    """Return a factor on the odds of rest."""
-    return odometry.rest_odds if is_trusted(odometry) and not odometry.stop_unseen else 1.0
+    """Return the odometry's factor on the odds of rest, or 1 if it cannot be trusted."""
+    return odometry.rest_odds if is_trusted(odometry) and not odometry.stop_contradicted else 1.0
 
 
 @kernel
 def odometry_axes(odometry: Odometry) -> Rows:
-    """Return its forward, left and upward axes in the sensor's frame."""
+    """Return the odometry's forward, left and up axes in the IMU's frame."""
     return rotation_rows(conjugate(odometry.velocity.sensor.q_sensor_axes))
 
 
 @kernel
 def is_trusted(odometry: Odometry) -> bool:
-    """Return whether readings are coming, and have had no faults to speak of."""
+    """Return whether readings are arriving, and the fault count is below the warning level."""
     return is_live(odometry.velocity) and odometry.velocity.gate.faults < REPORTED_FAULTS
 
 
 @kernel
 def check_scale(odometry: Odometry, ekf: Ekf, events: Events) -> None:
-    """Count it as a fault if the readings agree with the filter only by an unlikely scale."""
+    """Treat the odometry as faulty if it agrees with the filter only at an implausible scale."""
     if odometry.velocity.gate.agrees and abs(ekf.x[ODOM_SCALE]) > _MOST_SCALE_ERROR:
         odometry.velocity.gate.faults = MOST_FAULTS
         if not has_wrong_sign(events):
@@ -157,7 +164,7 @@ def check_scale(odometry: Odometry, ekf: Ekf, events: Events) -> None:
 
 @kernel
 def axle_slip(odometry: Odometry, ekf: Ekf, history: History) -> Vector:
-    """Return the present sideways and vertical speed in the odometry's axes, after a zero."""
+    """Return the current (0, sideways, vertical) velocity at the odometry, in its axes."""
     _, left, up = predict_reading(history, ekf, odometry.velocity.sensor, 0.0).reading
     return 0.0, left, up
 
@@ -166,19 +173,19 @@ def axle_slip(odometry: Odometry, ekf: Ekf, history: History) -> Vector:
 def measure_axle_slip(
     odometry: Odometry, aided: Aided, model: Model, history: History, dt: float
 ) -> None:
-    """The non-holonomic constraint of the aided model, at the odometry's lever arm and skew."""
+    """Add the aided filter's non-holonomic constraint, using the odometry's lever arm and skew."""
     ekf, kalman = model.ekf, model.ekf.kalman
     _, left, up = axle_slip(odometry, ekf, history)
     variance = (constraint_noise(model) + aided.constants.skid_noise**2 * aided.rate_square) / dt
     first = add_row(kalman, MOTION, -left, variance)
     add_row(kalman, MOTION, -up, model.constants.vertical_ratio**2 * variance)
     write_reading_rows(history, ekf, odometry.velocity.sensor, 0.0, first, 1)
-    for row in range(first, first + 2):  # a zero has no delay, and no scale
+    for row in range(first, first + 2):  # the constraint does not depend on the delay or the scale
         kalman.H[row, ODOM_DELAY] = kalman.H[row, ODOM_SCALE] = 0.0
 
 
 def odometry_values(odometry: Odometry, ekf: Ekf) -> dict[str, str]:
-    """Return what its status shows."""
+    """Return the key-value pairs for the odometry's diagnostic status."""
     skews = ekf.x[ODOM_SKEW : ODOM_SKEW + 2] / DEGREE
     return velocity_values(odometry.velocity, ekf) | {
         "scale": f"{1.0 + ekf.x[ODOM_SCALE]:.3f}",
@@ -189,13 +196,15 @@ def odometry_values(odometry: Odometry, ekf: Ekf) -> dict[str, str]:
 
 @kernel
 def _measured(value: float, variance: float) -> float:
+    """Return a sideways or vertical velocity, or NaN if the odometry does not measure it."""
     return math.nan if value == 0.0 or math.isnan(variance) else value
 
 
 @kernel
 def _rest_odds(velocity: VelocityInput, rate: float) -> float:
+    """Return the last reading's factor on the odds of rest. `rate` is its absolute turn rate."""
     if rate > _STILL_RATE:
         return _TURNING_ODDS
     if norm(velocity.inbox.last) > _STILL_SPEED:
         return velocity.constants.moving_odds
-    return _UNMOVED_ODDS if math.isnan(rate) else _STANDING_ODDS
+    return _ZERO_SPEED_ODDS if math.isnan(rate) else _STATIONARY_ODDS

@@ -1,8 +1,8 @@
 """Uses the GNSS velocity before north is known, as a bound on the acceleration.
 
-A body whose velocity hardly changes is not accelerating, whichever way it faces. So the aided model
-can hold its tilt until the heading becomes observable, without picking up a false bias from a
-motion model.
+If the GNSS velocity hardly changes, the body is not accelerating, whatever its heading. This lets
+the aided filter maintain its tilt until the heading becomes observable. It needs no motion model,
+which could introduce a false bias.
 """
 
 import math
@@ -19,13 +19,16 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import conjugate
 from attitude_node.kinematics.vector import ZERO, Vector, square, subtract
 
-_SPAN_S = 2.0  # over which the change is taken; `History` reaches back twice as far
-_CHANGE_INFLATION = 4.5  # on the square of the change: an acceleration outlasts one span
+_SPAN_S = 2.0  # the shortest time over which a change is taken; `History` covers twice this
+
+# The factor from the squared measured change to R. It is above 1 because an acceleration lasts
+# longer than one span, so successive errors are correlated.
+_CHANGE_INFLATION = 4.5
 
 
 @kernel_state
 class VelocityChange:
-    """The reading that the next change is taken from, and its time."""
+    """The GNSS velocity from which the next change is measured, and its time."""
 
     earlier: Vector = ZERO
     earlier_s: float = -math.inf
@@ -43,13 +46,18 @@ def measure_velocity_change(
     age_s: float,
     variance: float,
 ) -> None:
-    """The velocity's change is zero, give or take the size of the measured one."""
+    """Measure the filter's change of horizontal velocity as zero, at most once per `_SPAN_S`.
+
+    R grows with the change that GNSS reports. `reading` is the latest GNSS velocity, `age_s` is its
+    age, and `variance` is its noise on each axis.
+    """
     kalman, older_s = ekf.kalman, now_s - change.earlier_s
     if older_s - age_s < _SPAN_S:
         return
     measured = subtract(reading, change.earlier)
     change.earlier, change.earlier_s = reading, now_s - age_s
-    if measured == ZERO or not reaches(history, older_s):  # it may be frozen
+    # A change of exactly zero may come from a frozen receiver.
+    if measured == ZERO or not reaches(history, older_s):
         return
     newer = predict_reading(history, ekf, velocity.sensor, age_s)
     older = predict_reading(history, ekf, velocity.sensor, older_s)
@@ -63,5 +71,6 @@ def measure_velocity_change(
         )
         write_change_row(ekf, row, along, age_s, older_s, conjugate(newer.q_world_sensor))
         S = variance + predicted_variance(kalman, row)
-        kalman.R[row] += max(innovation[i] ** 2 / NIS_LIMIT - S, 0.0)  # at most at the gate's limit
+        # Inflate R as far as needed to keep the normalised innovation within the gate's limit.
+        kalman.R[row] += max(innovation[i] ** 2 / NIS_LIMIT - S, 0.0)
     aided.begun, aided.idle_s = True, 0.0

@@ -1,4 +1,4 @@
-"""What odometry and GNSS have in common: late readings of a velocity, their noise, and the gate."""
+"""The velocity update that odometry and GNSS share: delay, noise estimation and gating."""
 
 import math
 from dataclasses import field
@@ -62,42 +62,45 @@ from attitude_node.kinematics.quaternion import IDENTITY
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, square, subtract
 
 MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
-USELESS_SIGMA = 30.0  # m/s: drivers send a variance of 999 or more for a speed that they lack
+USELESS_SIGMA = 30.0  # m/s: drivers send a variance of 999 or more for an unmeasured velocity
 
 _FIRST_NOISE = 0.15  # m/s, until the noise has been estimated from the readings
 _NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz
-_MOST_NOISE_STEP = 9.0  # a reading counts as up to three times the noise so far
-_EXCITING_ACCEL = 0.3  # m/s^2: with less, a wrong input fits as well as a right one
-_RESET_SHARE = 0.05  # of the priors of the input's own states, which a fault gives back
+_MOST_NOISE_STEP = 9.0  # limits an outlier to this multiple of the current noise variance
+_EXCITING_ACCEL = 0.3  # m/s^2: with less acceleration, a wrong input fits as well as a right one
+
+# A fault restores this fraction of the variance that the input's delay and lever arm states have
+# lost since the start.
+_RESET_SHARE = 0.05
 
 
 @kernel_state
 class VelocityInput:
-    """One sensor's readings, and how they have fitted. Times are on `Events.now_s`."""
+    """One velocity sensor's buffered readings, noise and gate. Times are on `Events.now_s`."""
 
     in_use: bool
-    source: int
+    source: int  # VELOCITY_ODOM or VELOCITY_GNSS
     constants: VelocityConstants
-    usual_delay_s: float  # its delay state is the difference from this
+    usual_delay_s: float  # the nominal delay; the filter's delay state is the difference from this
     sensor: VelocitySensor
     inbox: Inbox
     gate: Gate
     innovations: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, 3)))
-    age_s: float = 0.0  # the means over this interval's readings
-    given_variance: Vector = ZERO
-    speed: float = 0.0
+    age_s: float = 0.0  # the mean age of this interval's readings, including the delay
+    given_variance: Vector = ZERO  # the mean of the variances that they state
+    speed: float = 0.0  # the smaller of the last predicted and the last measured speed
     last_innovation: Vector = ZERO
-    noise: Vector = (_FIRST_NOISE**2,) * 3  # the variance that the readings show
+    noise: Vector = (_FIRST_NOISE**2,) * 3  # the variance per axis, estimated from the readings
     readings: int = 0  # number of readings in that estimate
-    unread_s: float = 0.0  # since the last interval that had any
-    used: bool = False  # its readings were
-    agreed_s: float = -math.inf  # when the gate last found them to agree
+    unread_s: float = 0.0  # time since the last interval that had readings
+    used: bool = False  # the last readings were used, not skipped
+    agreed_s: float = -math.inf  # when the gate last found that the input agrees with the filter
 
     @classmethod
     def of(
         cls, in_use: bool, source: int, usual_delay_s: float, findings: InputFindings
     ) -> "VelocityInput":
-        """Return the input of VELOCITY_ODOM or VELOCITY_GNSS."""
+        """Return a new input. `source` is VELOCITY_ODOM or VELOCITY_GNSS."""
         is_gnss = source == VELOCITY_GNSS
         c = column(fitted.VELOCITY, int(is_gnss))
         sensor = VelocitySensor(GNSS_DELAY if is_gnss else ODOM_DELAY, IDENTITY)
@@ -107,7 +110,7 @@ class VelocityInput:
 
 @kernel
 def delay_of(velocity: VelocityInput, ekf: Ekf) -> float:
-    """Return the delay from a measurement to its timestamp."""
+    """Return the estimated delay from the moment of a measurement to its timestamp, in seconds."""
     delay_s = velocity.usual_delay_s + float(ekf.x[velocity.sensor.delay])
     return min(max(delay_s, -MOST_DELAY_S), MOST_DELAY_S)
 
@@ -120,13 +123,16 @@ def has_agreed(velocity: VelocityInput, events: Events) -> bool:
 
 @kernel
 def is_live(velocity: VelocityInput) -> bool:
-    """Return whether new readings are coming."""
+    """Return whether messages are still arriving, and the input is not frozen."""
     return velocity.inbox.silent_s < FRESH_S and not velocity.inbox.frozen
 
 
 @kernel
 def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: float) -> None:
-    """Take out the readings of the last interval, and keep the input's warnings active."""
+    """Collect the buffered readings that are due, and warn if the input has repeated faults.
+
+    An estimated delay beyond `MOST_DELAY_S` sets the fault count to its maximum.
+    """
     collect(velocity.inbox, events, dt, delay_of(velocity, ekf))
     begin_gating(velocity.gate, dt)
     velocity.unread_s += dt
@@ -141,7 +147,7 @@ def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: floa
 
 @kernel
 def note_invalid(velocity: VelocityInput, events: Events, speed: float, variance: float) -> None:
-    """Report a reading that has failed its check. A NaN variance is one that is of no use."""
+    """Report an invalid reading, with the cause. A NaN `variance` means that it was too large."""
     cause = (
         TOO_UNCERTAIN if math.isnan(variance) else HOLDS_NAN if math.isnan(speed) else IMPOSSIBLE
     )
@@ -152,7 +158,10 @@ def note_invalid(velocity: VelocityInput, events: Events, speed: float, variance
 def measure_velocity(
     velocity: VelocityInput, aided: Aided, ekf: Ekf, history: History, now_s: float, outvoted: bool
 ) -> None:
-    """Add the mean of the interval's readings as one measurement, if it passes the gate."""
+    """Add the mean of the interval's readings as one measurement, if the gate allows it.
+
+    `outvoted` means that the other velocity input agrees with the filter.
+    """
     innovations = velocity.innovations[: _find_innovations(velocity, ekf, history, now_s)]
     if len(innovations) == 0:
         return
@@ -165,7 +174,7 @@ def measure_velocity(
         predicted_variance(kalman, first + 1) + R[1],
         predicted_variance(kalman, first + 2) + R[2],
     )
-    _learn_noise(velocity, innovations, span_s)
+    _estimate_noise(velocity, innovations, span_s)
     excitation, faults = aided.accel_square / (aided.accel_square + _EXCITING_ACCEL**2), gate.faults
     decision, innovation, counts = decide(gate, innovations, S, span_s, excitation, outvoted)
     if gate.faults > faults or (gate.faults == MOST_FAULTS and decision == RESET):
@@ -189,14 +198,18 @@ def measure_velocity(
 
 @kernel
 def _find_innovations(velocity: VelocityInput, ekf: Ekf, history: History, now_s: float) -> int:
-    """Write each reading's innovation, and return their number."""
+    """Write each reading's innovation to `velocity.innovations`, and return their number.
+
+    A reading that is older than the IMU history is left out. This also sets the input's `age_s`,
+    `given_variance` and `speed`.
+    """
     inbox, sensor, count = velocity.inbox, velocity.sensor, 0
     for k in range(inbox.due_count):
         row = floats(inbox.due[k])
         age_s, spread_s = now_s - row[TIME] + delay_of(velocity, ekf), row[SPREAD]
         if reaches(history, age_s + spread_s):
             predicted = predict_reading(history, ekf, sensor, age_s + spread_s).reading
-            if spread_s:  # a velocity from two fixes is a mean over time
+            if spread_s:  # a velocity derived from position fixes is a mean over time
                 newer = predict_reading(history, ekf, sensor, age_s - spread_s).reading
                 predicted = scale(add(predicted, newer, 1.0), 0.5)
             write(velocity.innovations[count], subtract(row[VALUES:VARIANCES], predicted))
@@ -210,28 +223,37 @@ def _find_innovations(velocity: VelocityInput, ekf: Ekf, history: History, now_s
 
 @kernel
 def _reading_variance(velocity: VelocityInput, aided: Aided) -> Vector:
-    """Return R of one reading: its noise, given or estimated, plus the errors of the model."""
+    """Return R for one reading: the larger of its stated and estimated noise, plus model errors."""
     c = velocity.constants
-    more = c.least_error**2 + (c.speed_error * velocity.speed) ** 2
-    more += c.accel_error**2 * aided.accel_square + c.turn_error**2 * aided.rate_square
+    model_error = c.least_error**2 + (c.speed_error * velocity.speed) ** 2
+    model_error += c.accel_error**2 * aided.accel_square + c.turn_error**2 * aided.rate_square
     (x, y, z), (a, b, d) = velocity.noise, velocity.given_variance
-    return (a if a > x else x) + more, (b if b > y else y) + more, (d if d > z else z) + more
+    return (
+        (a if a > x else x) + model_error,
+        (b if b > y else y) + model_error,
+        (d if d > z else z) + model_error,
+    )
 
 
 @kernel
-def _learn_noise(velocity: VelocityInput, innovations: Array, span_s: float) -> None:
-    """Follow half the mean square of the change from one innovation to the next."""
+def _estimate_noise(velocity: VelocityInput, innovations: Array, span_s: float) -> None:
+    """Estimate the noise variance as half the mean squared difference of successive innovations."""
     for k in range(len(innovations)):
         innovation = three(floats(innovations[k]))
         x, y, z = subtract(innovation, velocity.last_innovation)
         velocity.last_innovation, velocity.readings = innovation, velocity.readings + 1
         share = max(span_s / len(innovations) / _NOISE_TAU_S, 1.0 / (velocity.readings + 2.0))
         a, b, c = velocity.noise
-        velocity.noise = _follow(a, x, share), _follow(b, y, share), _follow(c, z, share)
+        velocity.noise = (
+            _low_pass_noise(a, x, share),
+            _low_pass_noise(b, y, share),
+            _low_pass_noise(c, z, share),
+        )
 
 
 @kernel
-def _follow(noise: float, change: float, share: float) -> float:
+def _low_pass_noise(noise: float, change: float, share: float) -> float:
+    """Return one axis's noise variance after a low-pass step with the gain `share`."""
     if math.isnan(change):
         return noise
     return noise + share * (min(0.5 * change * change, _MOST_NOISE_STEP * (noise + 1e-4)) - noise)
@@ -239,25 +261,27 @@ def _follow(noise: float, change: float, share: float) -> float:
 
 @kernel
 def _allow_for_fault(velocity: VelocityInput, ekf: Ekf, outvoted: bool) -> None:
-    """The tilt may be what is wrong, unless the other input agrees with it.
+    """Inflate the variances of the states that may have caused a fault of this input.
 
-    An input that repeats itself meanwhile is frozen.
+    Those are the input's delay and lever arm, and the tilt unless the other input agrees with the
+    filter. An input that is repeating one value at the time of the fault is marked as frozen.
     """
     velocity.inbox.frozen = velocity.inbox.repeats > 1
     if not outvoted:
         inflate(ekf.kalman, TILT, 2, velocity.constants.tilt_at_reset**2)
     for i in range(velocity.sensor.delay, velocity.sensor.delay + 4):
-        learned = max(ekf.prior[i] - variance_of_states(ekf.kalman, i, 1), 0.0)
-        inflate(ekf.kalman, i, 1, _RESET_SHARE * learned)
+        reduction = max(ekf.prior[i] - variance_of_states(ekf.kalman, i, 1), 0.0)
+        inflate(ekf.kalman, i, 1, _RESET_SHARE * reduction)
 
 
 @kernel
 def _relinearise(
     velocity: VelocityInput, ekf: Ekf, history: History, first: int, innovation: Vector
 ) -> Vector:
-    """Write H again at the measured velocity, as an iterated EKF would, and return that velocity.
+    """Evaluate H again at the measured velocity, as an iterated EKF would. Return that velocity.
 
-    Otherwise a large correction would count as an acceleration, and seem to show north and scale.
+    Otherwise a large correction would act like an acceleration, and wrongly make north and the
+    odometry's scale factor appear observable.
     """
     estimated = ekf.velocity
     for i in range(3):
@@ -270,7 +294,7 @@ def _relinearise(
 
 
 def velocity_values(velocity: VelocityInput, ekf: Ekf) -> dict[str, str]:
-    """Return what the input's status shows."""
+    """Return the key-value pairs for the input's diagnostic status."""
     arm = ekf.x[velocity.sensor.delay + 1 : velocity.sensor.delay + 4]
     return {
         "age_s": f"{velocity.inbox.silent_s:.1f}",

@@ -1,9 +1,11 @@
-"""What odometry or a GNSS receiver reads of the aided filter's state, and the Jacobian H of that.
+"""The aided filter's measurement models for odometry and GNSS, and their Jacobians H.
 
-    odometry = (1 + scale) S R' (v + R (w x arm))          GNSS = Rz(north) (v + R (w x arm))
+    odometry = (1 + scale) C R' (v + R (w x arm))          GNSS = Rz(north) (v + R (w x arm))
 
-`S` is the turn to the odometry's axes. Each term is taken one delay before the reading's time,
-by integrating the IMU's history backwards from the present estimate.
+`R` is the IMU's attitude, `v` its velocity and `w` its angular velocity. `arm` is the lever arm
+from the IMU to the sensor, and `C` is the rotation to the odometry's axes. Each term is evaluated
+one delay before the reading's timestamp, by integrating the IMU's history backwards from the
+current estimate. An "age" is a time before the end of the last interval.
 """
 
 from typing import NamedTuple
@@ -38,35 +40,37 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import Vector, add, cross, scale, subtract
 
-_SMOOTHING_S = 0.1  # to each side of a derivative: vibration in H would shrink its state
+# The half-width of the central differences that give the rate and the acceleration in H. With a
+# shorter one, vibration in H would bias the delay and lever arm estimates towards zero.
+_SMOOTHING_S = 0.1
 
 
 class VelocitySensor(NamedTuple):
-    """Which sensor it is."""
+    """Identifies a velocity sensor, and gives its mounting."""
 
-    delay: int  # its first state: ODOM_DELAY or GNSS_DELAY
-    q_sensor_axes: Quaternion  # of the odometry
+    delay: int  # the index of its first state: ODOM_DELAY or GNSS_DELAY
+    q_sensor_axes: Quaternion  # rotates the odometry's axes to the IMU's; unused for GNSS
 
 
 class Prediction(NamedTuple):
-    """A velocity sensor at some age, by the estimate."""
+    """A velocity sensor's predicted reading at some age, and the IMU's state at that time."""
 
     reading: Vector
-    velocity: Vector  # the IMU's, in the filter's world
-    q_world_sensor: Quaternion
-    q_world_axes: Quaternion  # those of the reading
+    velocity: Vector  # the IMU's velocity, in the filter's world
+    q_world_sensor: Quaternion  # the IMU's attitude
+    q_world_axes: Quaternion  # the orientation of the axes in which the reading is expressed
 
 
 @kernel
 def delta_v_since(history: History, ekf: Ekf, delta_v: Vector, age_s: float) -> Vector:
-    """Return a force's integral from `recall` in the nominal world, less the sensor's errors."""
+    """Return a force integral from `recall` in the nominal world, corrected for sensor errors."""
     errors = floats(ekf.x[SENSOR:OWN_STATES])
     return rotate(history.q_now, add(times(accel_matrix(errors), delta_v), errors, -age_s))
 
 
 @kernel
 def predict_reading(history: History, ekf: Ekf, sensor: VelocitySensor, age_s: float) -> Prediction:
-    """Return what a sensor read `age_s` ago."""
+    """Predict the reading that a sensor took `age_s` ago."""
     x, (q_now_then, delta_v, rate) = floats(ekf.x), recall(history, age_s)
     q_world_sensor = multiply(multiply(ekf.q_correction, history.q_now), q_now_then)
     delta_v = rotate(ekf.q_correction, delta_v_since(history, ekf, delta_v, age_s))
@@ -86,8 +90,8 @@ def predict_reading(history: History, ekf: Ekf, sensor: VelocitySensor, age_s: f
 def write_reading_rows(
     history: History, ekf: Ekf, sensor: VelocitySensor, age_s: float, first: int, axis: int
 ) -> None:
-    """Write H for a reading's axes from `axis` on, in the rows from `first` on."""
-    reaches(history, age_s + _SMOOTHING_S)
+    """Write H for a reading's axes from `axis` to z, into consecutive rows starting at `first`."""
+    reaches(history, age_s + _SMOOTHING_S)  # called only to extend the backward integral
     newer_s, older_s = max(age_s - _SMOOTHING_S, 0.0), age_s + _SMOOTHING_S
     then = predict_reading(history, ekf, sensor, age_s)
     newer = predict_reading(history, ekf, sensor, newer_s)
@@ -123,11 +127,14 @@ def write_reading_rows(
 def write_change_row(
     ekf: Ekf, row: int, along: Vector, age_s: float, other_s: float, q_sensor_world: Quaternion
 ) -> None:
-    """Write H for the velocity at an age less that at another, along a direction in the world."""
-    H, older_s = ekf.kalman.H, age_s - other_s
-    by_tilt = scale((along[1], -along[0], 0.0), GRAVITY * older_s)
+    """Write one row of H for the velocity at the age `age_s` minus that at the age `other_s`.
+
+    The difference is projected onto `along`, a direction in the filter's world.
+    """
+    H, difference_s = ekf.kalman.H, age_s - other_s
+    by_tilt = scale((along[1], -along[0], 0.0), GRAVITY * difference_s)
     H[row, TILT], H[row, TILT + 1] = by_tilt[0], by_tilt[1]
     put(H, row, GYRO_BIAS, scale(rotate(q_sensor_world, by_tilt), 0.5 * (age_s + other_s)))
     for k in range(3):
         by_errors = ekf.by_sensor[ACCELERATION + k, 3 : 3 + GYRO_MATRIX]
-        accumulate(H[row, SENSOR : SENSOR + GYRO_MATRIX], by_errors, -older_s * along[k])
+        accumulate(H[row, SENSOR : SENSOR + GYRO_MATRIX], by_errors, -difference_s * along[k])

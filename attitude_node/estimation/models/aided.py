@@ -1,4 +1,4 @@
-"""The aided model, which assumes next to nothing of the motion: its process noise and its cost."""
+"""The aided model, whose velocity is measured: its process noise, cost and test for wheels."""
 
 import math
 from dataclasses import field
@@ -25,34 +25,40 @@ from attitude_node.estimation.strapdown.interval import Interval, rate_square
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import square
 
-MOST_LEAD = 12.0  # a logarithm of the odds, at which the other side no longer moves the blend
+MOST_LEAD = 12.0  # limits the aided cost; at these log odds, the weaker side has no effect
 
 _DELAY_WALK = 0.0015  # s/sqrt(s): a driver's latency changes with the load on its computer
-# A boat, or a wing in a crosswind, fits the wheeled model too, but seldom this well for this long.
+
+# The body may be on wheels if the wheeled model's low-passed weight exceeds this threshold. A boat
+# or an aircraft in a crosswind also fits that model, but seldom so well for so long.
 _LEAST_WHEELED_WEIGHT, _WHEELED_TAU_S = 0.85, 2.0
 
 
 @kernel_state
 class Aided:
-    """What this model keeps beside its `Model`. Times are on `Events.now_s`."""
+    """The aided model's state, in addition to its `Model`."""
 
-    configured_wheeled: bool  # by the parameter `motion`
+    configured_wheeled: bool  # the parameter `motion` is "wheeled"
     constants: AidedConstants = field(default_factory=lambda: column(fitted.AIDED))
     north: NorthConstraint = field(default_factory=NorthConstraint)
-    begun: bool = False  # a measured velocity has been used; until then it copies the leader
-    idle_s: float = 0.0  # since the last was
-    faults: float = 0.0  # of the inputs that it came from
-    accel_square: float = 1.0  # low-passed over a few readings
-    rate_square: float = 0.0  # of the last interval's mean
-    wheeled_weight: float = 0.0  # among the unaided models, low-passed
-    tracks_slip: bool = False  # the body may be on wheels, so its sideslip is followed
+    # A measured velocity has been used; until then it copies the leading filter.
+    begun: bool = False
+    idle_s: float = 0.0  # time since a measured velocity was last used
+    faults: float = 0.0  # the largest fault count among the inputs that were used then
+    accel_square: float = 1.0  # the squared acceleration, low-passed over a few readings
+    rate_square: float = 0.0  # the square of the last interval's mean rate
+    wheeled_weight: float = 0.0  # the wheeled model's weight among the unaided ones, low-passed
+    tracks_slip: bool = False  # the body may be on wheels, so its sideslip statistic is updated
     on_wheels: bool = False  # the non-holonomic constraint applies
-    cost: float = MOST_LEAD  # beyond the unaided leader's
+    cost: float = MOST_LEAD  # relative to the leading unaided model's cost
 
 
 @kernel
 def add_aided_noise(aided: Aided, model: Model, interval: Interval) -> None:
-    """Add to Q what matters only once the velocity is measured."""
+    """Add the terms of Q that only the aided filter has.
+
+    Each random walk stops once its state's variance is back at the initial value.
+    """
     c, ekf, Q, dt = aided.constants, model.ekf, model.ekf.kalman.Q, interval.duration_s
     velocity = c.accel_noise_share**2 * square(ekf.acceleration)
     velocity = (velocity + c.vibration_noise**2 * interval.force_variance) * dt
@@ -73,7 +79,7 @@ def add_aided_noise(aided: Aided, model: Model, interval: Interval) -> None:
 
 @kernel
 def north_noise(aided: Aided, model: Model, interval: Interval) -> float:
-    """Return the variance that the gyro adds to the angle to north."""
+    """Return the variance that the gyro adds to the angle to north over one interval."""
     by_turn = aided.constants.turn_noise**2 * rate_square(interval, model.ekf.gyro_bias)
     noise = (gyro_noise_square(model, interval) + by_turn) * interval.duration_s
     return noise + interval.missed_turn_rad**2 + interval.clipped_turn[2] ** 2
@@ -81,7 +87,7 @@ def north_noise(aided: Aided, model: Model, interval: Interval) -> float:
 
 @kernel
 def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
-    """Return whether the unaided models have been sure that the body moves as a vehicle does."""
+    """Update the low-passed weight of the wheeled model, and return whether it indicates wheels."""
     weight = unaided_weight(bank, bank.models[WHEELED_MODEL])
     aided.wheeled_weight = low_pass(aided.wheeled_weight, weight, dt, _WHEELED_TAU_S)
     return aided.wheeled_weight > _LEAST_WHEELED_WEIGHT
@@ -91,16 +97,21 @@ def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
 def slips_little(aided: Aided, model: Model) -> bool:
     """Return whether this filter's velocity has recently pointed along the body, as on wheels.
 
-    The unaided models cannot tell. A hovering drone or a slow boat fits the wheeled one well, and
-    its drift would be taken for its heading. GNSS moves the velocity off the constraint within
-    seconds, so a body that slips fails this test even while the constraint is applied.
+    The unaided models cannot test this. A hovering drone or a slow boat fits the wheeled model
+    well, and the direction of its drift would then be mistaken for its heading. GNSS pulls the
+    velocity away from the non-holonomic constraint within seconds, so a body that slips fails this
+    test even while the constraint is applied.
     """
     return model.motion.residual < aided.constants.most_slip**2 * square(model.ekf.velocity)
 
 
 @kernel
 def follow_cost(aided: Aided, bank: Bank, dt: float) -> None:
-    """Weigh it by how much more certain of the tilt it is than the others, and by its inputs."""
+    """Update the aided model's low-passed cost, relative to the leading unaided model.
+
+    The cost falls as its tilt variance drops below that of the unaided models. It rises with the
+    time since the last measurement, and with the inputs' faults.
+    """
     c, unaided_variance = aided.constants, 0.0
     for i in range(AIDED_MODEL):
         model = bank.models[i]
@@ -114,9 +125,14 @@ def follow_cost(aided: Aided, bank: Bank, dt: float) -> None:
 
 @kernel
 def copy_leader(aided: Aided, bank: Bank) -> None:
-    """Take the unaided leader's estimate, with less confidence in what it owes to its model."""
+    """Copy the leading unaided filter, and inflate the variances of the tilt and the gyro bias.
+
+    The inflation allows for errors that the leader's motion model may have caused.
+    """
     model, inflation = bank.models[AIDED_MODEL], aided.constants.start_inflation
-    leader = unaided_leader(bank)  # but not a wrong gain, which would reach the kept calibration
+    # If noisy_gyro leads, the confined filter is copied instead. The scale factors of noisy_gyro
+    # must not reach the stored calibration.
+    leader = unaided_leader(bank)
     start_from(model.ekf, bank.models[CONFINED_MODEL].ekf if leader.faulty_gyro else leader.ekf)
     kalman = model.ekf.kalman
     inflate(kalman, TILT, 2, 0.5 * inflation * bank.level_variance)

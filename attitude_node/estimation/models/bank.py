@@ -1,6 +1,7 @@
-"""The models side by side: their weights, and the blend of their estimates.
+"""The filter bank: one filter per motion model, their weights, and the blend of their estimates.
 
-Unlike in an interacting multiple model (IMM) estimator, the filters do not exchange states.
+The "blend" is the weighted mean. Unlike in an interacting multiple model (IMM) estimator, the
+filters do not exchange states.
 """
 
 import math
@@ -40,8 +41,8 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, square, subtract
 
-_LEAST_WEIGHT = 1e-3  # a model with less cannot move the blend by its `Calibrated`
-_MOST_COST = 50.0  # over the leader's, so that no weight is exactly zero
+_LEAST_WEIGHT = 1e-3  # below this, a model's calibrated-sensor hypothesis is not worth evaluating
+_MOST_COST = 50.0  # limits the cost relative to the leader's, so that no weight underflows to zero
 
 
 @kernel_state
@@ -50,14 +51,17 @@ class Bank:
 
     models: tuple[Model, ...]
     prior: Prior
-    bias: Vector
-    # The sensor's errors by the models that assume a working gyro: those that are kept.
+    bias: Vector  # the blended gyro bias
+    # The sensor errors and their variances, blended over the models that assume a working gyro. The
+    # stored calibration comes from these models only.
     error_variances: Array
     estimated_errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
-    errors: Array = field(default_factory=lambda: np.zeros(ERRORS))  # those that are applied
-    up: Vector = (0.0, 0.0, 1.0)  # the true vertical, in the nominal world
+    # The sensor errors that are applied to the readings. They are blended over all models, and
+    # include the calibrated-sensor hypothesis.
+    errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
+    up: Vector = (0.0, 0.0, 1.0)  # the blended estimate of the vertical, in the nominal world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
-    level_variance: float = 1.0  # as in `Model`
+    level_variance: float = 1.0  # the weighted mean of `Model.level_variance`
     increments: Increments = field(default_factory=Increments)
 
 
@@ -73,13 +77,16 @@ def unaided_leader(bank: Bank) -> Model:
 
 @kernel
 def unaided_weight(bank: Bank, model: Model) -> float:
-    """Return a model's weight among the unaided ones."""
+    """Return a model's weight, renormalised over the unaided models."""
     return model.weight / (1.0 - bank.models[AIDED_MODEL].weight)
 
 
 @kernel
 def weigh(bank: Bank, q_nominal_body: Quaternion, aided_cost: float) -> None:
-    """Set the weights. The aided model's cost is given as that beyond the unaided leader's."""
+    """Compute the models' costs and weights, and evaluate their calibrated-sensor hypotheses.
+
+    `aided_cost` is the aided model's cost relative to that of the leading unaided model.
+    """
     for i in range(AIDED_MODEL):
         if bank.models[i].in_use:
             bank.models[i].cost = cost_of(bank.models[i], bank.prior, q_nominal_body)
@@ -103,7 +110,11 @@ def weigh(bank: Bank, q_nominal_body: Quaternion, aided_cost: float) -> None:
 
 @kernel
 def blend(bank: Bank) -> None:
-    """Set the weighted means, and a covariance that includes how far the models disagree."""
+    """Blend the vertical and the gyro bias, and compute each model's distance from the blend.
+
+    The tilt's covariance includes the spread between the models. An unaided model's distance is
+    measured from the blend of the unaided models, so that it does not depend on the aiding inputs.
+    """
     up, bias, unaided_up, unaided_bias = ZERO, ZERO, ZERO, ZERO
     for model in bank.models:
         if model.in_use:
@@ -134,17 +145,20 @@ def blend(bank: Bank) -> None:
 
 @kernel
 def _output_up(model: Model) -> Vector:
+    """Return a model's vertical in the nominal world, with the calibrated-sensor correction."""
     (x, y, z), turn = rotation_rows(model.ekf.q_correction), model.calibrated.turn
     return add(add(z, y, turn[0]), x, -turn[1])
 
 
 @kernel
 def _output_bias(model: Model) -> Vector:
+    """Return a model's gyro bias, with the calibrated-sensor correction."""
     return add(model.ekf.gyro_bias, model.calibrated.gyro_bias, 1.0)
 
 
 @kernel
 def _output_covariance(model: Model) -> Vector:
+    """Return xx, xy and yy of the tilt's covariance for `_output_up`, in the nominal world."""
     P = model.ekf.kalman.P
     own = (float(P[TILT, TILT]), float(P[TILT, TILT + 1]), float(P[TILT + 1, TILT + 1]))
     own = add(own, model.calibrated.covariance, 1.0)
@@ -153,7 +167,7 @@ def _output_covariance(model: Model) -> Vector:
 
 @kernel
 def healthy_weight(bank: Bank, model: Model) -> float:
-    """Return a model's weight among those that assume a working gyro."""
+    """Return a model's weight, renormalised over the models that assume a working gyro."""
     total = 0.0
     for other in bank.models:
         total += 0.0 if other.faulty_gyro else other.weight
@@ -179,13 +193,13 @@ def blend_errors(bank: Bank) -> None:
 
 @kernel
 def bias_covariance(bank: Bank) -> Rows:
-    """Return the covariance of the blended bias, which includes how far the models disagree."""
+    """Return the covariance of the blended gyro bias, including the spread between the models."""
     total = (ZERO, ZERO, ZERO)
     for model in bank.models:
         if model.in_use:
             P = floats(model.ekf.kalman.P[GYRO_BIAS:SENSOR, GYRO_BIAS:SENSOR])
-            apart = subtract(_output_bias(model), bank.bias)
-            own = add_outer((three(P[0]), three(P[1]), three(P[2])), apart, apart)
+            deviation = subtract(_output_bias(model), bank.bias)
+            own = add_outer((three(P[0]), three(P[1]), three(P[2])), deviation, deviation)
             total = add_rows(total, own, model.weight)
     return total
 

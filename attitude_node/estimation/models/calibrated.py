@@ -1,9 +1,10 @@
 """The hypothesis that the sensor is already calibrated.
 
-A filter starts from a low-cost part's wide prior, which costs a calibrated sensor accuracy. A
-narrow prior is the wide one plus the measurement "the sensor has no errors", and that measurement's
-likelihood gives the odds between the two. The mixture of both cases is used for the output alone,
-so a wrong guess does no lasting harm.
+Each filter starts from the wide prior of a low-cost sensor, which loses accuracy if the sensor is
+calibrated. A narrow prior is equivalent to the wide one plus the measurement "the sensor has no
+errors", and the likelihood of that measurement gives the odds between the two priors. The mixture
+of the two cases affects only the output. The filter itself never takes that measurement, so a wrong
+hypothesis does no lasting harm.
 """
 
 import math
@@ -28,18 +29,19 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, scale
 
 @kernel_state
 class Calibrated:
-    """What the hypothesis adds to one filter's output."""
+    """The corrections that the hypothesis adds to one filter's output, weighted by probability."""
 
-    probability: float = 0.0
-    turn: Vector = ZERO  # of the tilt
-    covariance: Vector = ZERO  # its xx, xy and yy
+    probability: float = 0.0  # that the sensor is calibrated
+    turn: Vector = ZERO  # the correction of the tilt, as a rotation vector
+    covariance: Vector = ZERO  # the change of the tilt's covariance: xx, xy and yy
     gyro_bias: Vector = ZERO
     errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
-    # The measurement. `columns` holds the errors' covariance with the tilt, then the innovation.
+    # The measurement's innovation covariance. The first two of `columns` are the covariance of the
+    # sensor errors with the tilt, and the third is the innovation.
     S: Array = field(default_factory=lambda: np.zeros((ERRORS, ERRORS)))
     columns: Array = field(default_factory=lambda: np.zeros((ERRORS, 3)))
-    weighted: Array = field(default_factory=lambda: np.zeros((ERRORS, 3)))  # S^-1 times those
-    # Working memory.
+    weighted: Array = field(default_factory=lambda: np.zeros((ERRORS, 3)))  # S^-1 `columns`
+    # Workspace.
     products: Array = field(default_factory=lambda: np.zeros((3, 3)))
     correction: Array = field(default_factory=lambda: np.zeros((1, OWN_STATES)))
     identity: Array = field(default_factory=lambda: np.eye(ERRORS))
@@ -48,7 +50,11 @@ class Calibrated:
 
 @kernel
 def weigh_calibrated(result: Calibrated, ekf: Ekf, prior: Prior, share: float, odds: float) -> None:
-    """Work out the mixture. A calibration leaves `share` of the datasheet's errors."""
+    """Compute the hypothesis's probability, and the corrections that it adds to the output.
+
+    `odds` are its prior odds. `share` is the size of a calibrated sensor's errors, as a fraction of
+    the datasheet tolerances.
+    """
     HP = ekf.kalman.P[SENSOR:OWN_STATES, :OWN_STATES]
     copy(result.S, HP[:, SENSOR:])
     copy(result.columns[:, :2], HP[:, TILT:VELOCITY])
@@ -76,14 +82,17 @@ def weigh_calibrated(result: Calibrated, ekf: Ekf, prior: Prior, share: float, o
 
 @kernel
 def drop_calibrated(result: Calibrated) -> None:
-    """Leave the filter's output as it is."""
+    """Set the hypothesis's probability and corrections to zero."""
     result.probability, result.turn, result.covariance, result.gyro_bias = 0.0, ZERO, ZERO, ZERO
     result.errors.fill(0.0)
 
 
 @kernel
 def write_adjoints(result: Calibrated, final: Array) -> None:
-    """Write the same mixture as the smoother's L and l, for a backward pass that begins here."""
+    """Express the mixture as the adjoints L and l, for a backward pass that begins at this step.
+
+    `final` has the layout that `begin_backward` in `ekf/backward.py` expects.
+    """
     p, L, adjoint = result.probability, final[:ERRORS], final[ERRORS]
     if p == 0.0:
         final.fill(0.0)

@@ -1,8 +1,9 @@
-"""The cost of an unaided model: minus the logarithm of its weight.
+"""The cost of an unaided model: the negative logarithm of its unnormalised weight.
 
 A model costs more if it needs unusual motion, or large sensor errors, to fit the data. This is a
-fitted score. The likelihood of the innovations will not do: it is dominated by fast motion, which
-all models get equally wrong, while tilt errors come from slow motion.
+fitted score, not a likelihood. The likelihood of the innovations is unsuitable because it is
+dominated by fast motion, which all models get equally wrong, while tilt errors come from slow
+motion.
 """
 
 import math
@@ -17,12 +18,12 @@ from attitude_node.kinematics.quaternion import Quaternion, multiply, rotation_r
 from attitude_node.kinematics.vector import square
 
 LARGEST_ACCEL_BIAS = 1.4  # m/s^2: beyond any datasheet, so a model that needs more is wrong
-STEEPEST = 0.25  # the sine of a slope that hardly any road or ramp has
+STEEPEST = 0.25  # the sine of the slope angle; hardly any road or ramp is steeper
 
 
 @kernel
 def cost_of(model: Model, prior: Prior, q_nominal_body: Quaternion) -> float:
-    """Return the cost, after the update."""
+    """Return a model's cost. Call it after the update. docs/estimator.md gives the formula."""
     c, ekf, motion = model.constants, model.ekf, model.motion
     x, data_sheet, errors_square = floats(ekf.x), floats(prior.data_sheet), 0.0
     variances = floats(ekf.prior[SENSOR:])
@@ -43,4 +44,4 @@ def cost_of(model: Model, prior: Prior, q_nominal_body: Quaternion) -> float:
     if ekf.kind == WHEELED:
         slope = rotation_rows(multiply(ekf.q_correction, q_nominal_body))[2][0]
         cost += c.slope_cost * math.log1p((slope / c.slope_scale) ** 2) + (slope / STEEPEST) ** 4
-    return cost - model.head_start
+    return cost - model.cost_reduction

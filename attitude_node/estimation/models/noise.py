@@ -17,18 +17,21 @@ from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import scale, square
 
-_ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
+_ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): about one milli-g in an hour
 _LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
 _LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): a low-cost accelerometer's white noise
-_LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
-_FAULTY_CLIMB_NOISE = 3.0  # m/s/sqrt(s): soon forgets the climb that a faulty sensor has made up
+_LEAST_RESIDUAL = 1e-3  # (m/s)^2: a floor, so that a body at rest can start moving
+
+# In m/s/sqrt(s). It is large, so that the filter soon discards the false vertical velocity that a
+# faulty accelerometer has caused.
+_FAULTY_CLIMB_NOISE = 3.0
 
 
 @kernel
 def write_process_noise(
     model: Model, interval: Interval, increments: Increments, unexplained: float
 ) -> None:
-    """Write Q. `unexplained` comes from the zero-rate update, and is zero in motion."""
+    """Write the diagonal of Q. `unexplained` is `unexplained_at_rest`, or zero in motion."""
     c, kalman, dt = model.constants, model.ekf.kalman, interval.duration_s
     tilt = _tilt_noise(model, interval) * dt + increments.turn_variance
     velocity = c.accel_noise**2 * dt + increments.velocity_variance
@@ -46,32 +49,38 @@ def write_process_noise(
 
 @kernel
 def add_climb_noise(model: Model, dt: float) -> None:
-    """Add the one term of Q that is not diagonal, after the prediction.
+    """Add a random walk of the accelerometer bias along the vertical to P, after the prediction.
 
-    No robot climbs or sinks ever faster. A lasting vertical acceleration is an accelerometer bias
-    that has moved, as with temperature or vibration, so that bias walks along the vertical.
+    No robot accelerates upwards or downwards indefinitely. A lasting vertical acceleration
+    therefore means that the accelerometer bias has shifted, for example with temperature or
+    vibration. The term is not diagonal, so it cannot be stored in `Kalman.Q`.
     """
     sigma = model.constants.accel_bias_by_climb * model.motion.vertical * dt**0.5
-    down = three(floats(model.ekf.steady_by_accel[2]))
+    down = three(floats(model.ekf.held_by_accel[2]))
     inflate_along(model.ekf.kalman, SENSOR, 3, scale(down, sigma))
 
 
 @kernel
 def gyro_noise_square(model: Model, interval: Interval) -> float:
-    """Return the gyro's squared noise density: as it is given, and as its samples show it."""
+    """Return the gyro's squared noise density: the parameter plus a part of the measured noise."""
     return model.gyro_noise**2 + model.constants.measured_noise_gain**2 * interval.gyro_noise_square
 
 
 @kernel
 def _tilt_noise(model: Model, interval: Interval) -> float:
-    c, lasting = model.constants, square(model.motion.horizontal)
-    fault = c.fault_noise_gain**2 * interval.gyro_noise_square + (c.fault_by_accel * lasting) ** 2
+    """Return the tilt's process noise per second, in rad^2/s."""
+    c, horizontal_square = model.constants, square(model.motion.horizontal)
+    fault = (
+        c.fault_noise_gain**2 * interval.gyro_noise_square
+        + (c.fault_by_accel * horizontal_square) ** 2
+    )
     disagreement = (c.tilt_by_disagreement * model.tilt_disagreement) ** 2
     return gyro_noise_square(model, interval) + fault + disagreement
 
 
 @kernel
 def _bias_noise(model: Model, interval: Interval) -> float:
+    """Return the gyro bias's process noise per second, in (rad/s)^2/s."""
     c = model.constants
     gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(model.ekf.gyro_bias)
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
@@ -80,7 +89,7 @@ def _bias_noise(model: Model, interval: Interval) -> float:
 
 @kernel
 def constraint_noise(model: Model) -> float:
-    """The noise of a velocity constraint follows the recent residual, and the acceleration."""
+    """Return the velocity constraint's noise, which grows with residual and acceleration."""
     c = model.constants
     residual = model.motion.residual + c.present_share * model.residual_square
     by_accel = c.velocity_by_accel**2 * model.motion.accel_square
@@ -89,7 +98,7 @@ def constraint_noise(model: Model) -> float:
 
 @kernel
 def position_noise(model: Model) -> float:
-    """It follows the recent size of the position in the same way."""
+    """Return the position constraint's noise, which grows with the recent size of the position."""
     c = model.constants
     recent = model.motion.position + c.present_share * position_square(model.ekf)
     return c.position_noise**2 + c.position_noise_share**2 * recent
@@ -97,7 +106,11 @@ def position_noise(model: Model) -> float:
 
 @kernel
 def gravity_noise(model: Model, interval: Interval, resting: bool) -> float:
-    """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
+    """Return the gravity update's noise.
+
+    It grows with the acceleration, so that a large acceleration disturbs the tilt no more than a
+    small one.
+    """
     c = model.constants
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
     by_accel = c.accel_noise_share**2 * model.motion.accel_square

@@ -1,4 +1,7 @@
-"""The running statistics that set the noises and the weights, in place of detectors and timers."""
+"""The running statistics of the motion, from which the adaptive noises and the weights follow.
+
+They are first-order low-pass filters, and take the place of motion detectors and timers.
+"""
 
 from typing import NamedTuple
 
@@ -9,18 +12,20 @@ from attitude_node.kinematics.vector import ZERO, Vector, square
 
 
 class Motion(NamedTuple):
-    """The recent motion that one filter's estimate implies."""
+    """Low-passed statistics of the motion, according to one filter's estimate."""
 
-    residual: float  # the mean square of the velocity that its model forbids
-    accel_square: float  # that of its acceleration
-    horizontal: Vector  # the mean acceleration
-    vertical: float
-    position: float  # the mean square of its position
+    residual: float  # (m/s)^2: the mean square of the velocity that violates the model's constraint
+    accel_square: float  # (m/s^2)^2: the mean square of the acceleration
+    horizontal: Vector  # m/s^2: the mean horizontal acceleration
+    vertical: float  # m/s^2: the mean vertical acceleration
+    position: float  # m^2: the mean square of the horizontal position
 
 
 _FIRST_POSITION = 0.001  # m^2: a body that is nearly still
-# The first tilt is chosen to make the first acceleration zero, so that zero proves nothing.
-_FIRST_ACCEL_SQUARE = 1.0  # (m/s^2)^2
+
+# In (m/s^2)^2. The initial tilt is chosen to make the first acceleration zero, so that zero is no
+# evidence that the body is not accelerating.
+_FIRST_ACCEL_SQUARE = 1.0
 
 
 @kernel
@@ -38,7 +43,7 @@ def motion_after(
     dt: float,
     c: TiltConstants,
 ) -> Motion:
-    """Take in an interval's squared velocity residual and position, and its acceleration."""
+    """Return the statistics, updated with one interval's residual, position and acceleration."""
     return Motion(
         low_pass(motion.residual, residual_square, dt, c.residual_tau),
         low_pass(motion.accel_square, square(accel), dt, c.accel_tau),

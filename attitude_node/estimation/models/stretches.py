@@ -1,7 +1,9 @@
-"""Averages each filter's sensor matrices over the 200 s segments ("stretches") of a long run.
+"""Averages each filter's estimates of A and G over the 200 s segments of a long run.
 
-`calibration/evidence.py` gives the reason. The offsets and the gyro's bias are left to the filter,
-since they really do change. They follow the matrices through their correlation.
+A and G are the accelerometer's and the gyro's error matrices, and the code calls a segment a
+"stretch". `calibration/evidence.py` explains why averaging is needed. The accelerometer and gyro
+biases are not averaged, since they really do drift. They move only through their correlation with
+the matrices.
 """
 
 import numpy as np
@@ -21,28 +23,31 @@ from attitude_node.estimation.models.bank import Bank
 from attitude_node.kernel import kernel_state
 
 STRETCH_S = 200.0  # about as long as the runs on which the filters' sigmas were fitted
-_MOST_COUNTED = 7  # so that the average follows a sensor that changes, within half an hour
+_MOST_COUNTED = 7  # past segments, so that the average tracks a change within half an hour
 
 _MATRICES, _SIZE = slice(SENSOR + ACCEL_MATRIX, OWN_STATES), ERRORS - ACCEL_MATRIX
 
 
 @kernel_state
 class Stretches:
-    """For each model, the average over its past stretches, from which the present one began."""
+    """Each model's average over its past segments, which is also the current segment's prior."""
 
-    counts: Array
+    counts: Array  # the number of segments in each average
     means: Array
     covariances: Array
-    due_s: float = STRETCH_S
+    due_s: float = STRETCH_S  # the time into the run at which the current segment ends
 
     @classmethod
     def of(cls, models: int) -> "Stretches":
-        """Return those of a new run."""
+        """Return empty averages for that many models."""
         return cls(np.zeros(models), np.zeros((models, _SIZE)), np.zeros((models, _SIZE, _SIZE)))
 
 
 def end_stretch(stretches: Stretches, bank: Bank) -> None:
-    """Put each filter at its new average. This is too rare to be worth compiling."""
+    """End the current segment, and set each filter's matrices to its updated average.
+
+    This runs too rarely to be worth compiling.
+    """
     stretches.due_s += STRETCH_S
     for i, model in enumerate(bank.models):
         if model.in_use and bank.prior.learning:
@@ -57,7 +62,7 @@ def end_stretch(stretches: Stretches, bank: Bank) -> None:
 
 
 def averaged_errors(stretches: Stretches, bank: Bank, index: int) -> Estimate:
-    """Return a model's estimate of the sensor's errors, as it would be if the stretch ended now."""
+    """Return a model's estimate of the sensor errors, as it would be if the segment ended now."""
     ekf, errors = bank.models[index].ekf, slice(SENSOR, OWN_STATES)
     change, covariance = np.zeros_like(ekf.x), ekf.kalman.P
     if _continues(stretches, bank, index):
@@ -66,19 +71,23 @@ def averaged_errors(stretches: Stretches, bank: Bank, index: int) -> Estimate:
 
 
 def _continues(stretches: Stretches, bank: Bank, index: int) -> bool:
-    """Only a reset makes a matrix less certain, and the average then restarts."""
+    """Return whether the current segment can be averaged with the earlier ones.
+
+    It cannot if it is the first, or if a variance of the matrices has grown. They have no process
+    noise, so such growth means that they were reset or inflated, and the average then restarts.
+    """
     variances = bank.models[index].ekf.kalman.P.diagonal()[_MATRICES]
     return bool((variances < 1.001 * stretches.covariances[index].diagonal()).all())
 
 
 def _to_average(stretches: Stretches, bank: Bank, index: int) -> tuple[Array, Array]:
-    """Return the change of a filter's states, and their new covariance."""
-    ekf, kept = (
+    """Return the change of all states, and the new P, that move a filter to its updated average."""
+    ekf, earlier = (
         bank.models[index].ekf,
         Estimate(stretches.means[index], stretches.covariances[index]),
     )
-    now = Estimate(ekf.x[_MATRICES], ekf.kalman.P[_MATRICES, _MATRICES])
+    current = Estimate(ekf.x[_MATRICES], ekf.kalman.P[_MATRICES, _MATRICES])
     prior = Estimate(np.zeros(_SIZE), np.diag(ekf.prior[_MATRICES]))
     count = min(stretches.counts[index], _MOST_COUNTED)
-    mean, covariance = average(kept, with_prior(now, kept, prior), prior, count)
-    return with_marginal(ekf.kalman, _MATRICES, mean - now.mean, covariance)
+    mean, covariance = average(earlier, with_prior(current, earlier, prior), prior, count)
+    return with_marginal(ekf.kalman, _MATRICES, mean - current.mean, covariance)

@@ -1,4 +1,4 @@
-"""The motion models. Each is a kind of filter, and a column of `base/fitted/tilt.py`."""
+"""The motion models. Each is a kind of filter, with its constants in `base/fitted/tilt.py`."""
 
 from dataclasses import field
 from typing import NamedTuple
@@ -19,37 +19,38 @@ from attitude_node.parameters import SPECS, Parameters
 
 
 class Entry(NamedTuple):
-    """One model."""
+    """The definition of one motion model."""
 
     name: str
-    kind: int  # which decides its own states and its measurements
-    motion: str  # what the diagnostics call it
-    gain_sigma: float = 0.0  # what it allows of the gyro's gains, beyond the datasheet
+    kind: int  # FREE, WHEELED or AIDED, which determines its states and its measurements
+    motion: str  # its name in the diagnostics
+    gain_sigma: float = 0.0  # the sigma of each gyro scale factor, in addition to the datasheet's
 
 
-WRONG_GAIN = 0.15  # covers a gain from 0.6 to 1.5 at three sigma
+WRONG_GAIN = 0.15  # three sigma allows a scale factor correction of 0.55 to 1.45
 TABLE = (
-    # Hands, legs, arms and hovering: the body stays near where it is.
+    # The body stays near one place: hand-held, walking, on a robot arm or hovering.
     Entry("confined", FREE, "confined"),
-    # Flight and water: it keeps a high speed along any one of its own axes.
+    # The body keeps a high speed along any one of its own axes, as an aircraft or a boat does.
     Entry("travelling", FREE, "travelling"),
-    # Some point of it moves along its x axis alone.
+    # Some point of the body moves only along its x axis (a non-holonomic constraint).
     Entry("wheeled", WHEELED, "wheeled"),
-    # It is confined, and its gyro misses part of its turns or has a wrong gain.
+    # Like confined, but the gyro misses part of the rotation or has a wrong scale factor.
     Entry("noisy_gyro", FREE, "confined", WRONG_GAIN),
-    # Its velocity is measured. The others never see that, so there is an estimate to fall back on.
+    # The velocity is measured. The other models never use that measurement, so there is always an
+    # estimate to fall back on.
     Entry("aided", AIDED, "aided"),
 )
 CONFINED_MODEL, TRAVELLING_MODEL, WHEELED_MODEL, NOISY_GYRO_MODEL, AIDED_MODEL = range(len(TABLE))
 
-FIRST_TILT_RAD = 0.6  # the first force may hold an acceleration of over half a g
+FIRST_TILT_RAD = 0.6  # initial sigma: the body may be accelerating at over half a g at the start
 
-# The sigmas of the models' own states at the start.
-_ACCEL_DELAY_S = 0.003  # by how much the low-pass filters of the two sensors differ
+# The initial sigmas of the states that only some models have.
+_ACCEL_DELAY_S = 0.003  # the difference in delay between the two sensors' low-pass filters
 _LEVER_ARM_M = 0.5
-_SKEW_RAD = 0.027  # a mount that was made by eye
-_ODOM_SKEW_RAD, _ODOM_SCALE = 0.07, 0.05  # a frame that nobody has measured, and a worn tyre
-_INPUT_DELAY_S = 0.2  # of a receiver or a wheel controller
+_SKEW_RAD = 0.027  # an IMU that was aligned with the vehicle by eye
+_ODOM_SKEW_RAD, _ODOM_SCALE = 0.07, 0.05  # an unmeasured misalignment, and a worn tyre
+_INPUT_DELAY_S = 0.2  # the latency of a GNSS receiver or a wheel controller
 
 
 @kernel_state
@@ -59,29 +60,33 @@ class Model:
     in_use: bool
     constants: TiltConstants
     ekf: Ekf
-    gyro_noise: float  # rad/sqrt(s), as it is given
-    most_bias_variance: float  # the bias's random walk stops there
-    head_start: float  # what the parameters take off its cost
-    faulty_gyro: bool  # it allows for a wrong gain
+    gyro_noise: float  # rad/sqrt(s): the parameter `gyro_noise_deg_sqrt_s`
+    most_bias_variance: float  # the gyro bias's random walk stops at this variance per axis
+    cost_reduction: float  # subtracted from the cost if the parameter `motion` names this model
+    faulty_gyro: bool  # the model allows for a gyro scale factor far outside tolerance
     motion: Motion
     calibrated: Calibrated = field(default_factory=Calibrated)
-    residual_square: float = 0.0  # the last interval's
-    level_variance: float = 1.0  # rad^2: of the tilt as the accelerometer would show it
-    tilt_disagreement: float = 0.0  # its squared distance from the blend
-    bias_disagreement: float = 0.0
-    cost: float = 0.0  # minus the logarithm of its weight
+    residual_square: float = 0.0  # the last interval's squared velocity residual
+    # In rad^2, summed over both axes: H P H' / g^2 of the gravity update. This is the tilt's
+    # variance without the part that an accelerometer bias hides.
+    level_variance: float = 1.0
+    tilt_disagreement: float = 0.0  # rad^2: the squared distance of its vertical from the blend
+    bias_disagreement: float = 0.0  # (rad/s)^2: the same for its gyro bias
+    cost: float = 0.0  # the negative logarithm of its unnormalised weight
     weight: float = 0.0
 
 
 def new_models(p: Parameters, prior: Prior, gyro_bias: Vector) -> tuple[Model, ...]:
-    """Return a model for each entry of the table, as a run begins."""
+    """Return a newly initialised model for each entry of `TABLE`."""
     wanted = {FREE: True, WHEELED: p.motion != "general", AIDED: p.use_odom or p.use_gnss}
     models = []
     for index, entry in enumerate(TABLE):
         c = column(fitted.TILT, index)
         bias_sigma = _first_bias_sigma(c.first_bias, p.gyro_bias_sigma_deg_s)
         sigmas = np.repeat([FIRST_TILT_RAD, c.first_velocity, bias_sigma], [2, 3, 3])
-        variances = np.concatenate([sigmas**2, prior.variances, np.square(_own(entry.kind, c))])
+        variances = np.concatenate(
+            [sigmas**2, prior.variances, np.square(_own_state_sigmas(entry.kind, c))]
+        )
         variances[np.add(SENSOR, GAINS)] += entry.gain_sigma**2
         model = Model(
             in_use=p.mode == "fused" and wanted[entry.kind],
@@ -89,7 +94,7 @@ def new_models(p: Parameters, prior: Prior, gyro_bias: Vector) -> tuple[Model, .
             ekf=Ekf.of(entry.kind, variances, gyro_bias),
             gyro_noise=p.gyro_noise_deg_sqrt_s * DEGREE,
             most_bias_variance=max(bias_sigma, p.gyro_bias_sigma_deg_s * DEGREE) ** 2,
-            head_start=float(entry.kind == WHEELED and p.motion == "wheeled"),
+            cost_reduction=float(entry.kind == WHEELED and p.motion == "wheeled"),
             faulty_gyro=entry.gain_sigma > 0.0,
             motion=first_motion(c),
             weight=float(index == CONFINED_MODEL),
@@ -99,16 +104,18 @@ def new_models(p: Parameters, prior: Prior, gyro_bias: Vector) -> tuple[Model, .
 
 
 def _first_bias_sigma(fitted_sigma: float, given_deg_s: float) -> float:
-    """Scale a model's sigma, which was fitted for the default, as the user has scaled that.
+    """Return a model's initial sigma of the gyro bias, in rad/s.
 
-    A model that expects a smaller bias than the default is narrowed only as far as the given one.
+    `fitted_sigma` was fitted with the default `gyro_bias_sigma_deg_s`, so it is scaled by the ratio
+    of the given value to that default. The scaling never takes it below the given value, or below
+    `fitted_sigma` if that is smaller.
     """
     scaled = fitted_sigma * given_deg_s / SPECS["gyro_bias_sigma_deg_s"].default
     return float(max(scaled, min(fitted_sigma, given_deg_s * DEGREE)))
 
 
-def _own(kind: int, c: TiltConstants) -> list[float]:
-    """Return the sigmas of a kind's own states."""
+def _own_state_sigmas(kind: int, c: TiltConstants) -> list[float]:
+    """Return the initial sigmas of the states from OWN_STATES on, for one kind of filter."""
     if kind == FREE:
         return [*[c.first_body_velocity] * 3, _ACCEL_DELAY_S, *[c.first_position] * 2]
     if kind == WHEELED:
