@@ -144,6 +144,7 @@ class BagSource:
         """Queue the other sensors' messages until the Imu timestamps reach them, like the node."""
         imu, ros1, order = self._selection.imu, self._bag.ros1, Order()
         queues: dict[Channel, Queue] = {item: deque() for item in self._selection.beside}
+        # The zeros are the receive and send times, which only the live node uses.
         for message in messages:
             channel, _, data = message
             if channel is imu:
@@ -163,6 +164,7 @@ class BagSource:
             aids = [(0, aid) for _, aid in pending.aids]
             return replace(pending, imu=[], imu_log_ns=[], mag=last, accel=accel, aids=aids)
 
+        # Maps an Imu message's index to its row in the batch, which omits undecodable messages.
         row_of = np.r_[0, np.cumsum(imu.valid)]
         readings = self._decode([data for _, data in pending.mag], 3)
         rows, valid = row_of[np.array([index for index, _ in pending.mag], int)], readings.valid

@@ -13,9 +13,9 @@ from attitude_node.offline.batch import Batch, Floats, Stamps
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.table_source import TableSource
 from attitude_node.offline.reading.tables.columns import vector_groups
-from attitude_node.offline.reading.tables.header import MAX_TITLE_LINES, find_header
+from attitude_node.offline.reading.tables.header import HEADER_SEARCH_LINES, find_header
 from attitude_node.offline.reading.tables.lines import Lines
-from attitude_node.offline.reading.tables.names import parse_name
+from attitude_node.offline.reading.tables.names import Rank, rank_of
 
 _SUFFIXES = {".csv", ".tsv", ".txt"}
 _OPTIONS = {
@@ -34,9 +34,9 @@ def files_by_role(folder: Path, wanted: set[str]) -> dict[str, Path]:
     )
     if len(tables) == 1:
         return {"gyro": tables[0]}
-    penalties, chosen = {path: _penalties(path) for path in tables}, dict[str, Path]()
+    ranks, chosen = {path: _ranks(path) for path in tables}, dict[str, Path]()
     for role in ("gyro", *sorted(wanted)):
-        candidates = {path: found[role] for path, found in penalties.items() if role in found}
+        candidates = {path: found[role] for path, found in ranks.items() if role in found}
         best = [path for path in candidates if candidates[path] == min(candidates.values())]
         if role != "gyro" and (not best or chosen["gyro"] in candidates):
             continue
@@ -51,17 +51,18 @@ def files_by_role(folder: Path, wanted: set[str]) -> dict[str, Path]:
     return chosen
 
 
-def _penalties(path: Path) -> dict[str, int]:
-    """Return the `Name.penalty` of each sensor in a table, including its file name's."""
+def _ranks(path: Path) -> dict[str, Rank]:
+    """Return the rank of the best columns of each sensor in a table."""
     try:
         with Lines(path) as lines:
-            header = find_header(list(islice(lines, MAX_TITLE_LINES + 50)), None, path.name)
+            header = find_header(list(islice(lines, HEADER_SEARCH_LINES)), None, path.name)
     except ReplayError:
         return {}
     groups = {role: vector_groups(header.names, role) for role in _OPTIONS}
-    by_name = parse_name(0, f"{path.name.partition('.')[0]} x").penalty % 4
     return {
-        role: min(g[0].penalty for g in found) + by_name for role, found in groups.items() if found
+        role: min(rank_of(group[0], header.names, path.name) for group in found)
+        for role, found in groups.items()
+        if found
     }
 
 

@@ -29,12 +29,14 @@ def open_source(path: Path, options: Options, stack: ExitStack) -> Source:
     main = files.pop("gyro")
     options = replace(options, files=files)
     gyro, sides = TableSource(stack.enter_context(Lines(main)), options), {}
-    for role, file in files.items():
+    gyro_frame = gyro.gyro_frame
+    for role, file in sorted(files.items()):
         try:
             lines = stack.enter_context(Lines(file))
-            sides[role] = file.name, TableSource(lines, options, role, gyro.gyro_frame)
+            side = TableSource(lines, options, role, gyro_frame)
         except ReplayError as error:
             raise ReplayError(f"{file}: {error}") from error
+        sides[role], gyro_frame = (file.name, side), side.gyro_frame
     return JoinedTables(gyro, sides) if sides else gyro
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,13 @@ _HOLD_ROWS = 10  # an acceleration is reused for at most this many gyro rows tha
 _FRAME = "imu_link"  # used if the table has no frame ID column
 
 Vector = list[float]
+
+
+class _Sample(NamedTuple):
+    stamp_ns: int
+    arrival_ns: int
+    cells: list[str]
+    readings: dict[str, Vector]  # by role, in the table's own units
 
 
 class TableSource:
@@ -71,10 +79,10 @@ class TableSource:
         samples, primary = self._read_samples(), self._layout.primary
         while rows := list(islice(samples, BATCH_ROWS)):
             self._problems.check_unreadable_fraction(self._samples)
-            values = np.array([row[3][primary] for row in rows]) * self._layout.scales.get(
+            values = np.array([row.readings[primary] for row in rows]) * self._layout.scales.get(
                 primary, 1.0
             )
-            yield np.array([row[0] for row in rows], np.int64), values
+            yield np.array([row.stamp_ns for row in rows], np.int64), values
 
     def findings(self) -> list[Finding]:
         """Return the problems found in the file."""
@@ -87,8 +95,8 @@ class TableSource:
             )
         return found
 
-    def _read_samples(self) -> Iterator[tuple[int, int, list[str], dict[str, Vector]]]:
-        """Yield timestamp, arrival time, cells and readings for each row of the primary sensor.
+    def _read_samples(self) -> Iterator[_Sample]:
+        """Yield a sample for each row of the primary sensor.
 
         A reading of another sensor on its own row is attached to the next primary row.
         """
@@ -128,7 +136,7 @@ class TableSource:
                 readings["accel"] = accel
                 self._problems.add("rows_without_accel", f"line {number}")
             self._samples += 1
-            yield *times, cells, readings
+            yield _Sample(*times, cells, readings)
             readings = {}
 
     def _take_aids(
@@ -173,7 +181,7 @@ class TableSource:
         except ValueError:
             raise ValueError(f"{cells[clock.columns[0].index][:40]!r} is not a timestamp") from None
 
-    def _batch(self, rows: list[tuple[int, int, list[str], dict[str, Vector]]]) -> Iterator[Batch]:
+    def _batch(self, rows: list[_Sample]) -> Iterator[Batch]:
         layout = self._layout
         stamps, arrivals, cells, readings = zip(*rows, strict=True)
         arrays = {
@@ -193,8 +201,9 @@ class TableSource:
         if "mag" in arrays:
             fresh = np.array(["mag" in row for row in readings])
             mag[fresh], mag_stamp_ns[fresh] = arrays["mag"][fresh], stamp_ns[fresh]
+        # The gyro's 3x3 matrix, then the accelerometer's. A first entry of -1 means no reading.
         covariances = np.zeros((len(rows), 18))
-        for place, name in zip((0, 9), layout.variances, strict=True):
+        for place, name in zip((0, 9), layout.first_covariances, strict=True):
             if name:
                 covariances[[row[name.index].strip()[:2] == "-1" for row in cells], place] = -1.0
         frames = [row[layout.frame.index].strip() if layout.frame else _FRAME for row in cells]

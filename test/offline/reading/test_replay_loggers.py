@@ -131,6 +131,13 @@ def test_a_table_for_each_sensor_is_joined_by_time(replay, phone, monkeypatch):
         assert run.summary["read"]["accel"].endswith("in Accelerometer.csv")
 
 
+def test_a_file_with_plain_names_outranks_a_linear_acceleration(replay, phone):
+    folder, _ = phone
+    (folder / "Accelerometer.csv").unlink()
+    write(folder / "sensor.csv", "t,ax,ay,az", HAND.t, HAND.accel)
+    assert replay(folder).summary["read"]["accel"].endswith("in sensor.csv")
+
+
 def test_an_empty_row_in_the_accelerometer_file_is_reported_for_that_sensor(replay, phone):
     folder, _ = phone
     with (folder / "Accelerometer.csv").open("a") as file:

@@ -59,6 +59,10 @@ def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv)
         ("gyro_{}_deg_min", 60 * DEG, "acc_{}_ug", 1e6 / GRAVITY),
         ("gyro_{}_rev_s", 1 / (2 * np.pi), "acc_{}_fps2", 1 / 0.3048),
         ("gyro_{} (0.1 deg/s)", 10 * DEG, "acc_{} [1e-3 g]", 1e3 / GRAVITY),
+        ("gyro_{}_mrad", 1e3, "acc_{}", 1),
+        ("gyro_{}_cdeg", 100 * DEG, "acc_{}", 1),
+        ("gyro_{}_mdeg", 1e3 * DEG, "acc_{}", 1),
+        ("gyro_{}_ddps", 10 * DEG, "acc_{}", 1),
         ("gyro_{}_dps (body)", DEG, "acc_{} (body frame) (g)", 1 / GRAVITY),
     ],
 )
@@ -75,6 +79,7 @@ def test_the_imu_units_in_the_header_are_applied(
     [
         (f"{GYRO},{ACCEL},mag_x (uT),mag_y (nT),mag_z (gauss)", 1, (1, 1e3, 1e-2)),
         (f"{triple('gyro_flu_{}')},{triple('acc_frd_{}')},{triple('mag_{} (FRD)')}", FLIP, FLIP),
+        (f"{triple('gyroflu_{}')},{triple('accfrd{}')},{triple('mag_flux_{}')}", FLIP, 1),
         (",".join(triple(f"{name}_enu_{{}}") for name in ("gyro", "acc", "mag")), 1, 1),
         (f"{triple('/world/imu/angular_velocity/{}')},{ACCEL},{triple('m{}')}", 1, 1),
     ],
@@ -100,6 +105,7 @@ def test_a_sensor_in_a_separate_file_is_converted_to_the_gyros_axes(replay, csv)
     [
         ("gyro_{}", "acc_world_{}", "m{}", "acc_world_x"),
         ("gyro_{}", "acc_{} (m/s^2) (NED)", "m{}", "acc_x (m/s^2) (NED)"),
+        ("gyro_fru_{}", "acc_{}", "m{}", "gyro_fru_z are in a left-handed frame"),
         ("gyro_ecef_{}", "acc_{}", "m{}", "gyro_ecef_x"),
         ("gyro_{}", "acc_{}", "mag_earth_{}", "mag_earth_x"),
         ("gyro_{}", "acc_{}", "compass_{} (deg)", "compass_x (deg)"),
@@ -153,6 +159,14 @@ def test_axes_other_than_flu_get_a_notice_with_the_mounting_rotation(replay, csv
     assert abs(mounted.table["roll"][-1]) + abs(mounted.table["pitch"][-1]) < 1e-6
 
 
+def test_axes_with_z_backward_get_a_notice_with_the_mounting_rotation(replay, csv):
+    path = csv(f"t,{triple('gyro_rub_{}')},{ACCEL}", HAND.t, [[0, 0, 0, 0, 9.81, 0]] * len(HAND.t))
+    notice = findings(replay(path))["sensor_axes"]
+    assert "x right, y up and z backward" in notice["message"]
+    mounted = replay(path, "-p", notice["remedy"].split("'")[1])
+    assert abs(mounted.table["roll"][-1]) + abs(mounted.table["pitch"][-1]) < 1e-6
+
+
 def test_px4s_axes_need_no_notice_in_a_ned_world(replay, csv):
     path = csv(PX4, 10**4 * np.arange(50), np.tile([0, 0, 0, 0, 0, -9.81], (50, 1)))
     run = replay(path, "-p", "world_frame:=ned")
@@ -184,3 +198,48 @@ def test_a_field_in_gauss_is_not_mistaken_for_an_acceleration_in_g(replay, csv, 
     path = csv(f"t,{GYRO},{triple('a{}')},{triple(name)}", HAND.t, HAND.gyro, HAND.accel, field)
     run = replay(path, "-p", "use_mag:=true")
     assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel, field)) < 1e-5
+
+
+@pytest.mark.parametrize("name", ["time_10ms", "time100us", "t (1/100 s)", "t (cs)", "t (ms x10)"])
+def test_a_time_scale_that_cannot_be_interpreted_is_rejected_by_name(replay, csv, name):
+    path = csv(f"{name},{GYRO},{ACCEL}", 2 * np.arange(len(HAND.t)), HAND.gyro, HAND.accel)
+    assert f"the unit of {name!r}" in replay(path).refusal
+    assert replay(path, "--time-unit", "ms").summary["rate_hz"] == pytest.approx(500)
+
+
+@pytest.mark.parametrize(
+    ("header", "agrees", "differs"),
+    [
+        (f"t (ms),{GYRO},{ACCEL},yaw", "--time-unit=ms", "--time-unit=us"),
+        (f"t,{GYRO},{ACCEL},yaw (deg)", "--heading-unit=deg", "--heading-unit=rad"),
+        (
+            f"t,gx (dps),gy (dps),gz (rad/s),{ACCEL},yaw",
+            "-paccel_unit:=m/s^2",
+            "-pgyro_unit:=deg/s",
+        ),
+    ],
+)
+def test_an_option_that_overrides_a_stated_unit_gets_a_warning(
+    replay, csv, header, agrees, differs
+):
+    path = csv(header, 1e3 * HAND.t, HAND.gyro, HAND.accel, 0 * HAND.t)
+    assert "unit_overruled" not in replay(path, "-puse_heading:=true", agrees).warnings
+    assert "unit_overruled" in replay(path, "-puse_heading:=true", differs).warnings
+
+
+@pytest.mark.parametrize("has_own_files", [False, True])
+def test_a_gyro_without_a_frame_shares_the_accelerometers(replay, csv, has_own_files):
+    gyro, accel, field = HAND.gyro * FLIP, HAND.accel * FLIP, HAND.mag * 1e6
+    accel_names, mag_names = triple("acc_frd_{}"), triple("mag_flu_{}")
+    if has_own_files:
+        run = replay(
+            csv(f"t,{GYRO}", HAND.t, gyro),
+            f"--mag-file={csv(f't,{mag_names}', HAND.t, field, name='m.csv')}",
+            f"--accel-file={csv(f't,{accel_names}', HAND.t, accel, name='a.csv')}",
+        )
+        accel = (HAND.t, accel)
+    else:
+        path = csv(f"t,{GYRO},{accel_names},{mag_names}", HAND.t, gyro, accel, field)
+        run = replay(path, "-puse_mag:=true")
+    assert max_difference_deg(run, estimate(HAND.t, gyro, accel, field * FLIP)) < 1e-5
+    assert [finding["code"] for finding in run.summary["findings"]].count("sensor_axes") == 1

@@ -69,6 +69,8 @@ def test_frd_odometry_is_unchanged_if_the_bodys_z_axis_points_down(drive):
     [
         ("gnss_vel_ned_x,gnss_vel_ned_y,gnss_vel_ned_z", NED, [GNSS]),
         ("NED Velocity X,NED Velocity Y,NED Velocity Z", NED, [GNSS]),
+        ("gps_velned_x,gps_velned_y,gps_velned_z", NED, [GNSS]),
+        ("gnssVelNEDX,gnssVelNEDY,gnssVelNEDZ", NED, [GNSS]),
         ("vel_ned[0],vel_ned[1],vel_ned[2]", NED, [GNSS]),
         ("gps_vx (NWU),gps_vy (NWU),gps_vz (NWU)", NED * (1, -1, -1), [GNSS]),
         ("gps_vel_enu_x,gps_vel_enu_y,gps_vel_enu_z", ENU, [GNSS, "-pgnss_velocity_frame:=ned"]),
@@ -130,6 +132,7 @@ def test_a_quaternion_heading_with_a_stated_frame_is_converted(drive):
         ("speed (%)", ODOM),
         ("speed (m/s^2)", ODOM),
         ("speed (km/s)", ODOM),
+        ("speed_km_s", ODOM),
         ("speed_kmh_x100", ODOM),
         ("odom_x_m", ODOM),
         ("vel_world_x,vel_world_y", ODOM),

@@ -127,6 +127,31 @@ def test_the_plain_measurement_is_chosen_among_similar_columns(table):
     assert_clean(table(text(header, ["0.5," * 12 + row for row in rows()])))
 
 
+@pytest.mark.parametrize(
+    ("gyro", "with_gravity", "other"),
+    [
+        ("rotationRate.{0}", "accelerationIncludingGravity.{0}", "acceleration.{0}"),
+        ("g{0}", "acc_incl_gravity_{0}", "acc_{0}"),
+        ("g{0}", "a{0}", "Linear Acceleration {1}"),
+        ("g{0}", "a{0}", "linacc_{0}"),
+        ("g{0}", "a{0}", "userAcceleration{1}"),
+        ("g{0}", "a{0}", "FreeAcc_{1}"),
+        ("g{0}", "a{0}", "acc_inc_{0}"),
+        ("g{0}", "imu_link_acc_{0}", "f{0}"),
+        ("g{0}", "linear_acceleration.{0}", "a{0}"),
+        ("angular_velocity_{0}", "linear_acceleration_{0}", "a{0}"),
+        ("ang_vel_{0}", "lin_acc_{0}", "f{0}"),
+    ],
+)
+def test_the_acceleration_that_includes_gravity_is_chosen(table, gyro, with_gravity, other):
+    header = f"{triple(other)},t,{triple(gyro)},{triple(with_gravity)}"
+    assert_clean(table(text(header, ["0.5," * 3 + row for row in rows()])))
+
+
+def test_a_linear_acceleration_is_used_if_there_is_no_other(table):
+    assert_clean(table(text(f"t,gx,gy,gz,{triple('Linear Acceleration {1}')}")))
+
+
 def test_ros2_topic_echo_needs_no_header(table):
     body = []
     for row in rows(lambda t: "{},{},imu".format(*divmod(round(t * 1e9) + 10**18, 10**9))):

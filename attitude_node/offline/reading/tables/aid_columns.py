@@ -38,6 +38,7 @@ class AidColumns:
     def is_new(self, cells: list[float] | None, stamp_ns: int) -> bool:
         """Return whether a row has a new reading. Loggers repeat a value until it is updated."""
         cells = None if cells is None or all(map(math.isnan, cells)) else cells
+        # Compared as text, so that NaN equals NaN.
         repeated = str(cells) == str(self._last) and abs(stamp_ns - self._accepted_ns) < _REPEAT_NS
         self._last = cells
         if cells is None or repeated:
@@ -51,6 +52,7 @@ class AidColumns:
         return Aid(self.kind, stamp_ns, self._values(values))
 
     def _values(self, values: list[float]) -> Values:
+        """Pad to an `Aid`'s four values. The last marks a GNSS velocity as already in ENU."""
         a, b, c = [*values, math.nan, math.nan][:3]
         return a, b, c, SURELY_ENU if self.kind == GNSS_VEL else math.nan
 

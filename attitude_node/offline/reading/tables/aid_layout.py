@@ -6,7 +6,7 @@ from statistics import median
 
 import numpy as np
 
-from attitude_node.estimation import GNSS_FIX, GNSS_VEL, ODOM
+from attitude_node.estimation import GNSS_FIX, GNSS_VEL, ODOM, Finding
 from attitude_node.estimation.intake.aids import NAMES
 from attitude_node.kinematics import matrix_from_rpy
 from attitude_node.offline.options import Options
@@ -19,7 +19,11 @@ from attitude_node.offline.reading.tables.numbers import plain, tidy
 
 
 def find_aids(
-    names: list[Name], rows: list[Row], accel: list[tuple[Name, float]], options: Options
+    names: list[Name],
+    rows: list[Row],
+    accel: list[tuple[Name, float]],
+    options: Options,
+    findings: list[Finding],
 ) -> list[aid_columns.AidColumns]:
     """Return the columns of each enabled input. `accel` pairs each column with its sign."""
     aids = []
@@ -34,7 +38,7 @@ def find_aids(
         elif kind == GNSS_FIX:
             aids.append(aid_columns.fix_columns(found))
         else:
-            heading = HeadingColumns(found, options)
+            heading = HeadingColumns(found, options, findings)
             heading.check_angles(_numbers(rows, found[0]))
             aids.append(heading)
     return aids

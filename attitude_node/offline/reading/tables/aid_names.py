@@ -11,12 +11,14 @@ from attitude_node.offline.reading.tables.words import words_of
 
 _EARTH = r"\b(enu|ned|nwu|neu|ecef)\b"
 _GNSS = rf"(\b(gnss|gps|fix|ublox|navsat|rtk)|{_EARTH})"
+# Matches the start of a word: `acc` is accuracy or acceleration, and `air` is airspeed.
 _NOT_A_READING = re.compile(
     r"\b(cov|std|sigma|var|acc|err|cmd|command|setpoint|desired|target|ang|rate|rot|pos|air|goal)"
 )
 
 
 def _towards(direction: str) -> str:
+    """Return the pattern of a velocity in a direction. For east: ve, vel_east or east_vel."""
     named = f"({direction[0]}|{direction})"
     return rf"\bv(el|elocity)? ?({_EARTH} )?{named}\b|\b{named} ?vel"
 
@@ -31,6 +33,7 @@ _EAST, _NORTH = (
     f"{_towards(way)}|{_numbered(axis)}" for way, axis in (("east", "x"), ("north", "y"))
 )
 _UP = f"{_towards('up')}|{_numbered('z')}|{_towards('down')}"
+# Odometry's names must not suggest a GNSS, world-frame, angular or vertical velocity.
 _NOT_IN_BODY = rf"^(?!.*({_GNSS}|{_EAST}|{_NORTH}|{_UP}|\b(roll|pitch|yaw|vert|climb)))"
 _SPEED = rf"{_NOT_IN_BODY}(.*\b(speed|odom|odometry|velocity|vel)\b|v$)"
 _X, _Y, _Z = (

@@ -46,7 +46,8 @@ _UNSUPPORTED = [
     rf"(deg|rad|rev)({_PER_SECOND}|{_PER}(min|h|hr))|dps|rps|e?rpm|revs?|(?<!\d )hz",
     rf"{RAW.pattern}|pulses?|steps?|pwm|percent|pct|mils?|gons?|arc ?(sec|min)",
     r"[cmk]m|ft|feet|meters?|metres?|miles?|(?<=\b[xyz] )m|m (h|hr|min)|d+mm+(ss)?|dms",
-    rf"([cm]?m|ft?){_PER_SECOND}q",
+    rf"km{_PER_SECOND}",
+    rf"([cm]?m|ft?){_PER_SECOND}q",  # `stated_factor` rewrites "per second squared" as "sq"
 ]
 _UNITS = {SPEED: _SPEEDS, ANGLE: _ANGLES, COORDINATE: _COORDINATES}
 _REMEDIES = {

@@ -9,11 +9,12 @@ from attitude_node.offline.batch import Floats
 from attitude_node.offline.reading.tables.words import without_topic, words_of
 
 # The letters give the directions of x, y and z: frd is forward, right, down.
-BODY_FRAMES = ("flu", "frd", "rfu", "rdf")
+BODY_FRAMES = ("flu", "frd", "rfu", "rdf", "rub")
+LEFT_HANDED = ("fru", "ruf")  # Unreal's and Unity's
 WORLD_FRAMES = ("enu", "ned", "nwu")
 GENERIC_BODY = "body"
 _GENERIC_WORLD = ("world", "earth", "global", "nav", "map")
-_KNOWN = (*BODY_FRAMES, *WORLD_FRAMES, "neu", "ecef", "eci")
+_KNOWN = (*BODY_FRAMES, *WORLD_FRAMES, *LEFT_HANDED, "neu", "ecef", "eci")
 _OPPOSITE = dict(zip("fblrudewns", "bfrlduwesn", strict=True))
 _OPTICAL = re.compile(r"optical[ _]?(frame|[)\]])", re.I)  # and not optical flow
 # Words that name a reading's source rather than its frame, as in `nav_gyro_x` and `rigid_body_vx`.

@@ -12,11 +12,18 @@ from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import plain, tidy
 from attitude_node.offline.reading.tables.time_columns import fraction_unit
-from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, unit_of
+from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, has_time_scale, unit_of
 
 _DAY_NS = 86_400 * 10**9
 _LIMIT_NS = 2**62
 _COUNTER_WRAP = 2**16
+# Plausible (shortest, longest) sample periods in ns. The weaker the evidence, the narrower.
+_STATED_STEP_NS = (1e3, 5e9)  # if the header gives the unit
+_UNIX_STEP_NS = (2e4, 1.1e9)  # if the unit makes the timestamps a Unix time
+_GUESSED_STEP_NS = (4e5, 4e8)  # 2.5 kHz to 2.5 Hz: a factor of 1000, so only one unit fits
+_EARLIEST_UNIX_NS = 3e17  # 1979
+_MAX_REPEATED = 0.78  # fraction of steps that may be zero: four rows per timestamp, but not five
+_MAX_BACKWARDS = 0.4  # fraction of steps
 _CALENDAR = re.compile(
     r"(?:(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)[T _/]+"
     r"|(?P<unclear>\d\d?[-/.]\d\d?[-/.]\d{2,4}),? +)?"
@@ -31,6 +38,12 @@ _TICKS = "sample time fine"
 
 class CoarseStampsError(ReplayError):
     """The column holds timestamps, but they are too coarse to tell the samples apart."""
+
+
+def stated_unit(name: Name) -> Unit | None:
+    """Return the unit of time that a column's name states, or is, as in `millis`."""
+    unit = name.unit or (None if name.unknown_unit else unit_of(name.group))
+    return unit if unit and unit.role == "time" else None
 
 
 class Clock:
@@ -87,11 +100,16 @@ class Clock:
             raise ValueError(text)
         return stamp_ns
 
-    def _unit(self, size: float, step: float) -> Unit:
+    def _unit(self, typical_value: float, step: float) -> Unit:
+        """Return the stated unit, or infer one. Both arguments are in the column's own unit."""
         name = self.columns[0]
-        stated = name.unit or (None if name.unknown_unit else unit_of(name.group))
-        if stated and stated.role == "time":
-            if not step or 1e3 <= step * stated.scale <= 5e9:
+        if has_time_scale(name.text):
+            raise ReplayError(
+                f"the unit of {name.text!r} is not supported for the time: give the length of one "
+                "tick in brackets, as in 'time (10 ms)', or pass --time-unit"
+            )
+        if stated := stated_unit(name):
+            if not step or _STATED_STEP_NS[0] <= step * stated.scale <= _STATED_STEP_NS[1]:
                 return stated
             if stated.scale <= 1e9:  # a longer one may be just a word, as in `time_of_day`
                 raise ReplayError(
@@ -101,16 +119,18 @@ class Clock:
         if name.group == _ROSTOPIC_STAMP:
             return TIME_UNITS["ns"]
         for unit in TIME_UNITS.values():
-            is_date = 3e17 < size * unit.scale < _LIMIT_NS
-            if is_date and (not step or 2e4 <= step * unit.scale <= 1.1e9):
+            is_date = _EARLIEST_UNIX_NS < typical_value * unit.scale < _LIMIT_NS
+            if is_date and (not step or _UNIX_STEP_NS[0] <= step * unit.scale <= _UNIX_STEP_NS[1]):
                 return unit
-        # From 2.5 Hz to 2.5 kHz only one unit fits. A step of exactly 1 could be a counter.
         self.unit_is_inferred = True
         if name.group == _TICKS and 5 <= step <= 1000:
             return Unit("time", "0.1 ms", 1e5)
         for unit in TIME_UNITS.values():
-            lowest_ns = 2e4 if unit.name == "s" else 4e5
-            if not step or (lowest_ns <= step * unit.scale < 4e8 and not 0.4 <= step <= 1.0):
+            # No longer unit competes with seconds, so they may also give a faster rate.
+            shortest_ns = _UNIX_STEP_NS[0] if unit.name == "s" else _GUESSED_STEP_NS[0]
+            fits = shortest_ns <= step * unit.scale < _GUESSED_STEP_NS[1]
+            is_ambiguous = 0.4 <= step <= 1.0  # a sample counter, slow seconds or fast ms
+            if not step or (fits and not is_ambiguous):
                 return unit
         raise ReplayError(
             f"{name.text or 'the time column'!r} advances by {step:g} per row, and the header "
@@ -170,7 +190,7 @@ def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:
     steps = [after - before for before, after in pairwise(values)]
     if not steps:
         return 0.0
-    if sum(step == 0 for step in steps) > 0.78 * len(steps):
+    if sum(step == 0 for step in steps) > _MAX_REPEATED * len(steps):
         text = texts[len(texts) // 2]
         cause = "a spreadsheet has rounded them" if "e+" in text.lower() else "they are too coarse"
         cause = cause if any(values) else "they are all zero"
@@ -180,7 +200,7 @@ def _typical_step(values: list[int], name: Name, texts: list[str]) -> float:
             "in seconds, such as -p constant_dt:=0.01. If another column has the fraction of a "
             "second, pass both columns, such as --time-column sec,nanosec"
         )
-    if sum(step < 0 for step in steps) > 0.4 * len(steps) > 1:
+    if sum(step < 0 for step in steps) > _MAX_BACKWARDS * len(steps) > 1:
         raise ReplayError(
             f"the timestamps in {name.text or 'the time column'!r} run backwards or are out of "
             "order: sort the rows by time, or select another column with --time-column"

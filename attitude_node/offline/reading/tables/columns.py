@@ -4,14 +4,14 @@ import re
 from collections import defaultdict
 
 from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.names import Name, rank_of
 from attitude_node.offline.reading.tables.words import words_of
 
 _TRIPLES = (("x", "y", "z"), ("0", "1", "2"), ("1", "2", "3"))
 
 
 def vector_groups(names: list[Name], role: str) -> list[list[Name]]:
-    """Return each set of columns that could be the quantity, in the order of its axes."""
+    """Return each set of columns that could be the quantity, sorted as (w,) x, y, z."""
     groups: dict[str, list[Name]] = defaultdict(list)
     for name in names:
         if name.role == role:
@@ -31,14 +31,15 @@ def find_vector(names: list[Name], role: str, option: str, keyword: str | None) 
     groups = vector_groups(names, role)
     if keyword:
         wanted = f" {' '.join(words_of(keyword))} "
-        groups = [item for item in groups if wanted in f" {item[0].group} "] or (
-            groups if role == "accel" else []
-        )
+        matching = [item for item in groups if wanted in f" {item[0].group} "]
+        # --topic selects the gyro, and the accelerometer's names need not contain the same word.
+        groups = matching if matching or role != "accel" else groups
     if not groups:
         return []
-    lowest = min(group[0].penalty for group in groups)
-    best = [group for group in groups if group[0].penalty == lowest]
-    if len(best) > 1 or len(best[0]) > (4 if role == "quat" else 3):
+    ranks = [rank_of(group[0], names) for group in groups]
+    best = [group for group, rank in zip(groups, ranks, strict=True) if rank == min(ranks)]
+    has_duplicate_names = len(best[0]) > (4 if role == "quat" else 3)
+    if len(best) > 1 or has_duplicate_names:
         choices = "; ".join(listing(group) for group in best)
         raise ReplayError(f"several sets of {role} columns match: {choices}. Select with {option}")
     return best[0]

@@ -13,6 +13,7 @@ from attitude_node.offline.reading.tables.numbers import is_number, tidy
 from attitude_node.offline.reading.tables.units import unit_of
 
 MAX_TITLE_LINES = 500
+HEADER_SEARCH_LINES = MAX_TITLE_LINES + 50  # with room for the header and some rows of data
 
 _HEADER_ROWS = 8
 _RATE = re.compile(
@@ -68,7 +69,7 @@ def _find_header(lines: list[str], roles: list[str]) -> Header:
     if not non_empty:
         raise ReplayError("the file is empty")
     separator = _separator([line for _, line in non_empty])
-    rows = [(index, cells_of(line, separator)) for index, line in non_empty[: MAX_TITLE_LINES + 50]]
+    rows = [(index, cells_of(line, separator)) for index, line in non_empty[:HEADER_SEARCH_LINES]]
     rows = [(index, cells) for index, cells in rows if "".join(cells).strip()]
     data = [position for position, (_, cells) in enumerate(rows) if _is_data(cells)]
 
@@ -134,8 +135,10 @@ def _separator(lines: list[str]) -> str:
         good = [
             row for row in rows if _is_data(row) and sum(map(bool, map(joined.search, row))) < 2
         ]
-        titles = max(len(row) for row in rows) if not good and separator != " " else 0
-        return (len(good) // (2 if separator == " " else 1), titles)
+        if separator == " ":  # counts half, since spaces also pad the cells of other tables
+            return len(good) // 2, 0
+        # If there are no rows of numbers, prefer the separator that gives the most cells.
+        return len(good), 0 if good else max(len(row) for row in rows)
 
     return max(SEPARATORS, key=score)
 
@@ -172,10 +175,10 @@ def _names_at(rows: list[list[str]], position: int, separator: str) -> tuple[lis
         cells += [""] * (len(texts) - len(cells))
         texts += [""] * (len(cells) - len(texts))
         if sum(re.match(r"[xyz]\b", cell, re.I) is not None for cell in cells) >= 3:
-            spanning = ""
+            sensor = ""  # a merged cell has its text only above the first axis
             for index, cell in enumerate(below):
-                spanning = texts[index].strip() or spanning
-                texts[index] = f"{spanning} {cell}".strip()
+                sensor = texts[index].strip() or sensor
+                texts[index] = f"{sensor} {cell}".strip()
         elif _are_units(cells) and not _is_data(below):
             pairs = zip(texts, cells, strict=True)
             texts = [f"{text} ({cell})" if tidy(cell) else text for text, cell in pairs]

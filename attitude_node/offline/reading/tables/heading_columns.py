@@ -2,11 +2,12 @@
 
 import math
 import re
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
-from attitude_node.estimation import HEADING
+from attitude_node.estimation import HEADING, Finding
 from attitude_node.estimation.intake.aids import Values
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
@@ -15,6 +16,7 @@ from attitude_node.offline.reading.tables.aid_units import ANGLE, DEGREE, stated
 from attitude_node.offline.reading.tables.axes import in_world
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.sensor_frames import world_of
+from attitude_node.offline.reading.tables.sensor_units import unit_overruled
 from attitude_node.offline.reading.tables.words import words_of
 
 _MAX_RAD = 7.0  # a wrapped angle that is larger is in degrees
@@ -28,7 +30,7 @@ _CLOCKWISE = re.compile(r"\b(bearing|azimuth|course|cog|cw|clockwise)\b")
 class HeadingColumns(AidColumns):
     """One angle, or w, x, y and z. A frame in the column names overrides the parameters."""
 
-    def __init__(self, names: list[Name], options: Options) -> None:
+    def __init__(self, names: list[Name], options: Options, findings: list[Finding]) -> None:
         parameters = options.parameters
         is_bearing = parameters.heading_convention == "bearing"
         self._wanted = "ned" if is_bearing else parameters.world_frame
@@ -41,6 +43,11 @@ class HeadingColumns(AidColumns):
         factor: float | None = 1.0
         if options.heading_unit and len(names) == 1:
             factor = DEGREE if options.heading_unit == "deg" else 1.0
+            with suppress(ReplayError):  # the option is also the fix for an unsupported unit
+                if stated_factor(names[0], ANGLE) not in (None, factor):
+                    findings.append(
+                        unit_overruled(names[0], "--heading-unit", options.heading_unit)
+                    )
         elif len(names) == 1:
             factor = stated_factor(names[0], ANGLE)
         self.knows_unit = factor is not None
@@ -56,6 +63,7 @@ class HeadingColumns(AidColumns):
             )
 
     def _values(self, values: list[float]) -> Values:
+        """Return the heading as a quaternion (w, x, y, z), with NaN if it is not finite."""
         if len(values) == 4 and self._frame == self._wanted:
             return values[0], values[1], values[2], values[3]
         if not all(map(math.isfinite, values)):

@@ -15,6 +15,8 @@ from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables import columns, sensor_frames
 from attitude_node.offline.reading.tables.aid_layout import find_aids
+from attitude_node.offline.reading.tables.axes import GENERIC_BODY
+from attitude_node.offline.reading.tables.clock import Clock, SampleCounter
 from attitude_node.offline.reading.tables.header import Header, no_columns
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.makers import (
@@ -25,14 +27,23 @@ from attitude_node.offline.reading.tables.makers import (
 )
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, tidy
-from attitude_node.offline.reading.tables.repeats import find_repeats
+from attitude_node.offline.reading.tables.repeats import RepeatFilter, find_repeats
 from attitude_node.offline.reading.tables.sensor_units import SI, factors_to_si, field_factors
 from attitude_node.offline.reading.tables.time_columns import given_time_columns, time_candidates
 from attitude_node.offline.reading.tables.timing import choose_clocks
 
 
 class Layout:
-    """`vectors` maps gyro, accel, mag, quat and the aiding inputs to the columns in use."""
+    """Everything that is needed to turn a table's rows into samples."""
+
+    vectors: dict[str, list[Name]]  # the columns of gyro, accel, mag, quat and the aiding inputs
+    scales: dict[str, Floats]  # for each sensor, the unit factor and sign of each column
+    width: int  # the usual number of cells in a sample's row
+    marks: dict[int, str | None]  # the decimal mark, by column index
+    clock: Clock | SampleCounter | None  # None if constant_dt supplies the timestamps
+    arrival: Clock | None  # the time of recording, if the table has it besides the timestamp
+    repeats: RepeatFilter | None
+    used_fraction: float  # of the first sample rows, those left without repeats and other IMUs
 
     def __init__(
         self,
@@ -45,7 +56,7 @@ class Layout:
         """`primary` is the sensor whose rows are the samples.
 
         Other sensors are read only from a table whose primary sensor is the gyro. For a separate
-        accelerometer or magnetometer file, `gyro_frame` is the frame stated in the gyro's file.
+        accelerometer or magnetometer file, `gyro_frame` is the gyro's frame from earlier files.
         """
         self._names, self._options, self.primary = header.names, options, primary
         self.parameters = options.parameters
@@ -62,11 +73,14 @@ class Layout:
         signs = self._align_sensors()
         self.reference_frame = sensor_frames.world_of(self.vectors.get("quat", []))
         accel = list(zip(self.vectors.get("accel", []), signs.get("accel", []), strict=True))
-        self.aids = find_aids(self._names, rows, accel, options) if primary == "gyro" else []
+        self.aids = (
+            find_aids(self._names, rows, accel, options, self.findings) if primary == "gyro" else []
+        )
         self.vectors |= {NAMES[aid.kind]: aid.names for aid in self.aids}
         self.frame = columns.sibling_field(self._names, first_column, "frame id")
+        # These are read only for the -1 with which a ROS message marks a missing reading.
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
-        self.variances = [
+        self.first_covariances = [
             columns.sibling_field(self._names, first_column, ending) for ending in endings
         ]
 
@@ -75,8 +89,8 @@ class Layout:
         )
         maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
         self.scales = self._scales(maker, signs)
-        if primary == "gyro":
-            sensors = [*self.vectors["gyro"], *self.vectors.get("accel", [])]
+        if gyro_frame in (None, GENERIC_BODY):  # otherwise an earlier file has given the notice
+            sensors = [name for role in signs for name in self.vectors[role]]
             self.findings += sensor_frames.mount_notice(sensors, maker, options)
 
     def is_other_imu(self, cells: list[str]) -> bool:
@@ -137,6 +151,7 @@ class Layout:
         """Put each sensor's columns in the order of the gyro's axes, and return their signs."""
         signs: dict[str, list[float]] = {}
         for role in (role for role in ("gyro", "accel", "mag") if role in self.vectors):
+            self.gyro_frame = sensor_frames.assumed_gyro_frame(self.gyro_frame, self.vectors[role])
             aligned = sensor_frames.in_gyro_axes(role, self.vectors[role], self.gyro_frame)
             self.vectors[role] = [name for name, _ in aligned]
             signs[role] = [sign for _, sign in aligned]

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from attitude_node.offline.reading.tables.axes import is_frame
 from attitude_node.offline.reading.tables.units import RAW, Unit, unit_in_brackets, unit_of
@@ -25,17 +26,35 @@ _SURE = {
     "quat": r"\bquat|\borientation|\battitude",
 }
 _DEVICE = r"((imu|sensor|raw|mpu|bno|bmi|icm|lsm)( \d+)? )?"
+# EuRoC writes w_RS_S_x and a_RS_S_x. `b` is body, `av` angular velocity and `gf` g-force.
 _LIKELY = {
     "gyro": r"([wg]|rates?|body rate|rot|angular|av)( \d+| raw| b| rs s)?",
     "accel": r"([af]|g force|g ?f)( \d+| raw| b| rs s)?",
     "mag": r"[mbh]( \d+| raw)?",
     "quat": r"(.* )?q",
 }
+# These two match the start of a word: `cov` is covariance, and `inc` is increment or inclination.
 _NOT_A_READING = re.compile(
-    r"\b(cov|bias|drift|std|sigma|var|variance|cmd|command|setpoint|desired|target|delta|inc"
-    r"|integral|offset|clip|err|accuracy|temp|scale|time)|\bang(ular)? ?acc|rotation vector"
+    r"\b(cov|bias|drift|std|sigma|var|variance|cmd|command|setpoint|desired|target|delta"
+    r"|inc(?![a-z]* grav)|integral|offset|clip|err|accuracy|temp|scale|time)"
+    r"|\bang(ular)? ?acc|rotation vector"
 )
-_SECOND_CHOICE = re.compile(r"\b(uncal|user|free|filt|world|earth|global|twist|gravity|raw|lin)")
+_QUALIFIER = re.compile(r"\b(uncal|user|free|filt|world|earth|global|twist|gravity|raw|lin)")
+
+_WITH_GRAVITY = re.compile(r"\b(inc[a-z]*|with) grav")
+_WITHOUT_GRAVITY = re.compile(r"\b(user|free) ?acc|grav[a-z]* free|\b(no|without|exc[a-z]*) grav")
+# Linear acceleration has gravity removed on phones, but not in ROS. A header follows ROS if it has
+# the message's field path, or if it also calls the gyro an angular velocity.
+_LINEAR = re.compile(r"\blin(ear)? ?acc")
+_ROS_NAMING = re.compile(r"linear_acceleration[./]|(?i:ang(ular)?.?vel)")
+
+
+class Rank(NamedTuple):
+    """Orders rival columns of one quantity. The lowest is most likely the plain measurement."""
+
+    gravity: int  # -1 if the name says that gravity is included, 1 if it is removed, or else 0
+    is_abbreviated: bool  # as in `ax`, which could also mean something else
+    qualifiers: int  # the number of words such as "raw" and "filtered"
 
 
 @dataclass(frozen=True)
@@ -66,16 +85,25 @@ class Name:
             )
             if fits and re.fullmatch(_DEVICE + pattern, self.group):
                 return role
+        # Failing that, the unit decides, as in `x-axis (deg/s)`. A bare deg or rad is an angle.
         is_angle = self.unit and self.unit.role == "gyro" and not re.search(r"/|ps|-1", self.text)
         if self.unit and self.unit.role != "time" and not is_angle and "grav" not in self.group:
             return self.unit.role
         return None
 
-    @property
-    def penalty(self) -> int:
-        """Ranks columns of the same quantity. The lowest is most likely the plain measurement."""
-        named = re.search(_SURE.get(self.role or "", "$"), self.group)
-        return len(_SECOND_CHOICE.findall(self.group)) + 4 * (not named)
+
+def rank_of(name: Name, header: list[Name], file_name: str = "") -> Rank:
+    """Rank a sensor's column. The words of `file_name` count as if they were in its name."""
+    words = " ".join([name.group, *words_of(file_name.partition(".")[0])])
+    gravity = 0
+    if name.role == "accel":
+        follows_ros = any(_ROS_NAMING.search(other.text) for other in header)
+        if _WITH_GRAVITY.search(words):
+            gravity = -1
+        elif _WITHOUT_GRAVITY.search(words) or (_LINEAR.search(words) and not follows_ros):
+            gravity = 1
+    is_spelled_out = re.search(_SURE[name.role or ""], name.group)
+    return Rank(gravity, not is_spelled_out, len(_QUALIFIER.findall(words)))
 
 
 def parse_name(index: int, text: str) -> Name:
@@ -86,26 +114,28 @@ def parse_name(index: int, text: str) -> Name:
 
 @lru_cache(maxsize=4096)
 def _parse(text: str) -> tuple[str, str | None, Unit | None, str | None]:
-    unit, unknown_unit = None, None
+    """Return the fields of `Name` from `group` on."""
+    unit, unit_text = None, None
     for match in _BRACKETS.finditer(text):
         inside = match[1].strip()
         if not inside.isdigit() and inside.lower() not in _AXES:
             unit = unit or unit_in_brackets(match[0])
             if inside not in ("", "-") and not is_frame(inside):
-                unknown_unit = inside
+                unit_text = inside
             text = text.replace(match[0], " ")
     words = words_of(text)
     # Find the longest run of words that is a unit, in any position: gyro_rad_s_x, dps_gyro_x.
     runs = [
         (start, start + size) for size in (4, 3, 2, 1) for start in range(len(words) - size + 1)
     ]
-    for start, end in runs if not unit and not unknown_unit else ():
+    for start, end in runs if not unit and not unit_text else ():
         if _is_unit(words[start:end], words[:start] + words[end:]):
-            unit, unknown_unit = unit_of("".join(words[start:end])), "".join(words[start:end])
+            unit_text = "".join(words[start:end])
+            unit = unit_of(unit_text)
             del words[start:end]
             break
     words, axis = _without_axis(words)
-    return " ".join(words), axis, unit, None if unit else unknown_unit
+    return " ".join(words), axis, unit, None if unit else unit_text
 
 
 def _is_unit(words: list[str], rest: list[str]) -> bool:

@@ -15,15 +15,27 @@ from attitude_node.offline.reading.tables.names import Name
 
 # Datasheets also describe a sensor's axes by where they point when it lies level and faces north.
 _AS_BODY = {"ned": "frd", "enu": "flu", "nwu": "flu"} | {name: name for name in axes.BODY_FRAMES}
-_DIRECTIONS = {"f": "forward", "l": "left", "r": "right", "u": "up", "d": "down"}
+_DIRECTIONS = {"f": "forward", "b": "backward", "l": "left", "r": "right", "u": "up", "d": "down"}
 
 
 def shared_frame(names: list[Name]) -> str | None:
     """Return the frame that a quantity's columns state. Reject columns whose frames differ."""
     frames = {axes.frame_of(name.text) for name in names} - {None}
+    if not frames.isdisjoint(axes.LEFT_HANDED):
+        raise ReplayError(
+            f"{listing(names)} are in a left-handed frame: convert them to a right-handed one, "
+            "such as FLU, and rename them"
+        )
     if len(frames) > 1:
         raise ReplayError(f"{listing(names)} are in different frames: select columns of one frame")
     return frames.pop() if frames else None
+
+
+def assumed_gyro_frame(gyro_frame: str | None, names: list[Name]) -> str | None:
+    """Return the gyro's frame. If that gives no axes, the gyro is assumed to share a sensor's."""
+    frame = shared_frame(names)
+    is_unknown = gyro_frame in (None, axes.GENERIC_BODY)
+    return frame if is_unknown and frame in axes.BODY_FRAMES else gyro_frame
 
 
 def in_gyro_axes(role: str, names: list[Name], gyro_frame: str | None) -> list[tuple[Name, float]]:
@@ -67,7 +79,7 @@ def mount_notice(names: list[Name], maker: Maker | None, options: Options) -> li
 def world_of(names: list[Name]) -> str | None:
     """Return the world frame that an orientation's columns state, if its axes are known."""
     frames = {axes.frame_of(name.text) for name in names}
-    if unusable := frames & {"ecef", "eci", "neu"}:
+    if unusable := frames & {"ecef", "eci", "neu", *axes.LEFT_HANDED}:
         raise ReplayError(
             f"{listing(names)}: an orientation in the {unusable.pop()} frame cannot be used. "
             "Convert it to ENU, NED or NWU"

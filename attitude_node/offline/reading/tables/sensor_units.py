@@ -22,8 +22,8 @@ def factors_to_si(
     given, default = getattr(options.parameters, parameter), SPECS[parameter].default
     units = [name.unit for name in names if name.unit and name.unit.role == role]
     if parameter in options.overrides and given != "auto":
-        if units and units[0].name != given:
-            message = f"the header gives the {role} in {units[0].name}, but -p says {given}"
+        if other := next((unit for unit in units if unit.name != given), None):
+            message = f"the header gives the {role} in {other.name}, but -p says {given}"
             remedy = f"omit -p {parameter} to use the header's unit"
             findings.append(input_finding("unit_overruled", WARN, message, remedy))
         return None
@@ -47,6 +47,13 @@ def factors_to_si(
         remedy = f"pass -p {parameter}:={given} to override the header"
         findings.append(input_finding("unit_overruled", WARN, message, remedy))
     return [(name.unit or units[0]).scale for name in names]
+
+
+def unit_overruled(name: Name, option: str, given: str) -> Finding:
+    """Return the warning that an option overrides the unit in a column's name."""
+    message = f"{name.text!r} states its unit, but {option} says {given}"
+    remedy = f"omit {option} to use the header's unit"
+    return input_finding("unit_overruled", WARN, message, remedy)
 
 
 def field_factors(names: list[Name]) -> list[float]:

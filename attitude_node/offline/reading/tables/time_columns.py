@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from itertools import pairwise
+from typing import NamedTuple
 
 from attitude_node.offline.reading.tables.columns import named_columns
 from attitude_node.offline.reading.tables.lines import Row
@@ -20,6 +21,17 @@ _NOT_TIME = re.compile(
 )
 _SPLIT_PREFIX = re.compile(r"\b(nano|micro|milli|[nmu]) (?=sec)")  # as camelCase leaves `NanoSec`
 _SECOND = TIME_UNITS["s"]
+_MAX_NEW_SECONDS = 0.75  # fraction of rows; a column that changes more often is a clock by itself
+
+
+class _Rank(NamedTuple):
+    """Orders the timestamp candidates. The lowest is the best."""
+
+    is_not_header_stamp: bool
+    name_distance: int  # minus the length of the gyro's topic, or minus the words shared with it
+    is_after_gyro: bool
+    clocks_between: int
+    unusual_form: int  # one for a single column rather than a pair, and one for an unusual name
 
 
 def given_time_columns(names: list[Name], given: str) -> list[Name]:
@@ -35,18 +47,19 @@ def time_candidates(names: list[Name], gyro: Name, rows: list[Row]) -> list[list
     paired = {name for pair in candidates for name in pair}
     candidates += [[name] for name in names if name not in paired and _is_time(name.group)]
 
-    def rank(columns: list[Name]) -> tuple[bool, bool, int, bool, int, int]:
-        """Prefer a timestamp that shares words with the gyro's name, or is the last before it."""
+    def rank(columns: list[Name]) -> _Rank | None:
+        """Return None for the header stamp of another topic than the gyro's."""
         own = set(words[columns[0]])
         topic, header, _ = " ".join(words[columns[0]]).partition("header ")
         place = (columns[0].index > gyro.index, _blocks_between(names, columns[0], gyro))
-        if header:  # the stamp of the IMU's own messages, or of another topic's
-            return not gyro.group.startswith(topic), False, -len(topic), *place, 0
+        if header:
+            return _Rank(False, -len(topic), *place, 0) if gyro.group.startswith(topic) else None
         is_plain = re.fullmatch(r"(t|time|time ?stamp|stamp)( \d)?", columns[0].group)
         shared = len(own & {"imu", "gyro", *gyro.group.split()})
-        return False, True, -shared, *place, (len(columns) == 1) + (not is_plain)
+        return _Rank(True, -shared, *place, (len(columns) == 1) + (not is_plain))
 
-    return sorted((columns for columns in candidates if not rank(columns)[0]), key=rank)
+    ranked = [(found, columns) for columns in candidates if (found := rank(columns))]
+    return [columns for _, columns in sorted(ranked, key=lambda item: item[0])]
 
 
 def fraction_unit(name: Name) -> Unit | None:
@@ -97,7 +110,7 @@ def _is_split(
     whole: Name, fraction: Name, per_second: float, rows: list[Row], is_sure: bool
 ) -> bool:
     """Return whether the values are two parts of one timestamp, not two separate timestamps."""
-    seconds, at_new_second = [""], []
+    seconds, at_new_second = [""], []  # the first row also starts a new second
     for _, cells in rows:
         text = tidy(cells[whole.index])
         if text != seconds[-1]:
@@ -108,7 +121,7 @@ def _is_split(
     too_large = sum(value >= per_second for value in at_new_second)
     if has_fractions or too_large >= max(1, len(at_new_second) / 2):
         return False
-    return is_sure or 0 < len(at_new_second) <= 0.75 * len(rows)
+    return is_sure or 0 < len(at_new_second) <= _MAX_NEW_SECONDS * len(rows)
 
 
 def _has_fraction(text: str) -> bool:

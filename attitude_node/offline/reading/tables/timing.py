@@ -5,11 +5,17 @@ from attitude_node.estimation.health.findings import NOTICE, WARN
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
-from attitude_node.offline.reading.tables.clock import Clock, CoarseStampsError, SampleCounter
+from attitude_node.offline.reading.tables.clock import (
+    Clock,
+    CoarseStampsError,
+    SampleCounter,
+    stated_unit,
+)
 from attitude_node.offline.reading.tables.columns import counter, listing
 from attitude_node.offline.reading.tables.header import Header
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.sensor_units import unit_overruled
 
 
 def choose_clocks(
@@ -31,7 +37,8 @@ def choose_clocks(
         try:
             clocks.append(Clock(names, rows, marks[names[0].index], unit))
         except ReplayError as error:
-            errors += [] if clocks else [error]
+            if not clocks:  # a better candidate than the one that will be used
+                errors.append(error)
     if not clocks:
         if options.parameters.constant_dt:
             return None, None
@@ -49,6 +56,9 @@ def choose_clocks(
         message = f"{listing(times[0])} does not advance, so the timestamps are read from {name}"
         remedy = "to use another column, pass --time-column"
         findings.append(input_finding("other_clock", WARN, message, remedy))
+    stated = stated_unit(clock.columns[0]) if len(clock.columns) == 1 else None
+    if options.time_unit == clock.unit.name and stated not in (None, clock.unit):
+        findings.append(unit_overruled(clock.columns[0], "--time-unit", clock.unit.name))
     if clock.unit_is_inferred and clock.step_s:
         rate_hz = 1 / clock.step_s
         message = (
@@ -56,5 +66,6 @@ def choose_clocks(
         )
         remedy = "if that is wrong, pass --time-unit"
         findings.append(input_finding("time_unit_inferred", NOTICE, message, remedy))
-    has_both = "header" in name.lower() and len(clocks) > 1 and not clocks[1].unit_is_inferred
-    return clock, clocks[1] if has_both else None
+    # An export of ROS messages has the recorder's arrival time as well as the header stamp.
+    has_arrival = "header" in name.lower() and len(clocks) > 1 and not clocks[1].unit_is_inferred
+    return clock, clocks[1] if has_arrival else None

@@ -28,13 +28,14 @@ _SPELLINGS = {
     Unit("time", "h", 3600e9): r"h|hrs?|hours?",
     Unit("time", "days", 86_400e9): r"days?",
     Unit("gyro", "rad/s", 1.0): rf"rad(ians?)?((/|p|per)?{_SECOND}(-1)?)?",
-    Unit("gyro", "mrad/s", 1e-3): rf"mrad(/|p)?{_SECOND}(-1)?",
+    Unit("gyro", "mrad/s", 1e-3): rf"mrad((/|p)?{_SECOND}(-1)?)?",
     Unit("gyro", "urad/s", 1e-6): rf"urad(/|p)?{_SECOND}(-1)?",
     Unit("gyro", "rad/min", 1 / 60): r"rad(/|p|per)?min",
     Unit("gyro", "rad/h", 1 / 3600): r"rad(/|p|per)?(h|hr|hour)",
     Unit("gyro", "deg/s", math.pi / 180): rf"{_DEGREE}(/|p|per)?{_SECOND}(-1)?|deg",
-    Unit("gyro", "mdeg/s", math.pi / 180e3): rf"m{_DEGREE}(/|p)?{_SECOND}(-1)?",
-    Unit("gyro", "cdeg/s", math.pi / 180e2): rf"c(enti)?{_DEGREE}(/|p)?{_SECOND}(-1)?",
+    Unit("gyro", "mdeg/s", math.pi / 180e3): rf"m{_DEGREE}(/|p)?{_SECOND}(-1)?|mdeg",
+    Unit("gyro", "cdeg/s", math.pi / 180e2): rf"c(enti)?{_DEGREE}(/|p)?{_SECOND}(-1)?|cdeg",
+    Unit("gyro", "ddeg/s", math.pi / 180e1): rf"ddps|d(eci)?deg(/|p)?{_SECOND}(-1)?",
     Unit("gyro", "deg/min", math.pi / 180 / 60): rf"{_DEGREE}(/|p|per)?min",
     Unit("gyro", "deg/h", math.pi / 180 / 3600): rf"{_DEGREE}(/|p|per)?(h|hr|hour)",
     Unit("gyro", "rpm", math.pi / 30): r"rpm|rev/min",
@@ -66,6 +67,12 @@ _MULTIPLIER = re.compile(
 )
 # Others, such as x100, /10 or E7, do not say whether to multiply or to divide.
 _SCALE = re.compile(r"(?<![a-z\d])(x10+|1e\d\d?|10\^\d)(?![a-z\d])|\* ?10|/ ?10+ ?[)\]]", re.I)
+# Ticks that `unit_in_brackets` cannot interpret, as in time_10ms, (1/100 s) and (cs).
+_TIME_STEP = re.compile(
+    r"(?<![\d.])(10+_?[mun\xb5\u03bc]s(ecs?)?|1/\d+ ?s(ecs?)?|(centi|deci)sec[a-z]*)(?![a-z])"
+    r"|[(\[][cd]s[)\]]",
+    re.I,
+)
 
 # Map the degree, micro and squared signs to ASCII, also when decoded with the wrong code page.
 _MISREAD = str.maketrans({"\xa1": "d", "\xf8": "d", "\xb0": "d", "\xba": "d", "\u02da": "d"})
@@ -98,3 +105,8 @@ def unit_in_brackets(text: str) -> Unit | None:
 def has_scale(text: str) -> bool:
     """Return whether a name states a scale that `multiplier_of` cannot interpret."""
     return bool(_SCALE.search(_MULTIPLIER.sub("", text)))
+
+
+def has_time_scale(text: str) -> bool:
+    """Return whether a time column's name states a scale that cannot be interpreted."""
+    return has_scale(text) or bool(_TIME_STEP.search(_MULTIPLIER.sub("", text)))
