@@ -1,11 +1,12 @@
-"""The prior of the gyro's bias about the vertical, which is learned from the two level axes.
+"""The prior of the gyro's bias about the vertical, learned from the two horizontal axes.
 
-Gravity soon shows the level biases, and the three axes of one gyro are alike. So a gyro whose level
-biases are 0.01 deg/s is hardly 1 deg/s off about the vertical, whatever a motion model suggests.
+Gravity soon makes the horizontal biases observable, and the three axes of one gyro have errors of
+similar size. So a gyro whose horizontal biases are 0.01 deg/s is unlikely to have 1 deg/s about the
+vertical, whatever a motion model suggests.
 
-The filter itself has a wide prior. The narrower one is the measurement "FIRST_BIAS is zero", with a
-noise that is a mixture of three Gaussians. It is applied to the output alone, so that it can change
-as the level biases become known.
+The filter itself has a wide prior. The narrower one is the pseudo-measurement "FIRST_BIAS is zero",
+whose noise is a mixture of three Gaussians. It is applied only to the output, so that it can change
+as the estimates of the horizontal biases converge.
 """
 
 import math
@@ -17,42 +18,56 @@ from attitude_node.estimation.heading.states import BIAS, FIRST_BIAS, HeadingFil
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector, add, dot, square, subtract
 
-_UNLIKE = 3.0  # the sigma of the second Gaussian over that of the first
-_WELL_KNOWN = 0.01 * DEGREE  # rad/s: a bias drifts this far in seconds
-_LEAST_VARIANCE = 1e-18  # (rad/s)^2: keeps a bias that is given as exact from dividing by zero
+_SIGMA_RATIO = 3.0  # the sigma of the second Gaussian divided by that of the first
+
+# rad/s: floor of the bias's sigma in the weights of `learn_level_size`, since a bias drifts this
+# far within seconds.
+_SIGMA_FLOOR = 0.01 * DEGREE
+
+_MIN_VARIANCE = 1e-18  # (rad/s)^2: avoids a division by zero if the given bias has a sigma of 0
 
 
 @kernel
 def learn_level_size(f: HeadingFilter, known_bias: Vector, dt: float) -> None:
-    """Average the square of a level axis's bias over the run, weighted by how well it is known.
+    """Update `f.level_square`, the run's inverse-variance mean of the squared horizontal bias.
 
-    A given bias may be right on the level axes and wrong on the third, which its run never showed.
+    The bias is measured from the given one. A fraction of the given bias is added, since it may be
+    right on the horizontal axes and wrong about the vertical, if the run that produced it did not
+    make that axis observable.
     """
     learned = subtract(filter_bias(f), known_bias)
     variance = variance_of_states(f.kalman, BIAS, 3) - variance_along(f.kalman, BIAS, f.first_up)
-    level = max(square(learned) - dot(learned, f.first_up) ** 2, 0.0)
-    level = 0.5 * (level + f.constants.level_doubt * max(variance, 0.0))
-    level += f.constants.given_share**2 * square(known_bias) / 3.0
-    weight = dt / (abs(variance) + _WELL_KNOWN**2)
+    horizontal = max(square(learned) - dot(learned, f.first_up) ** 2, 0.0)
+    horizontal = 0.5 * (horizontal + f.constants.level_doubt * max(variance, 0.0))
+    horizontal += f.constants.given_share**2 * square(known_bias) / 3.0
+    weight = dt / (abs(variance) + _SIGMA_FLOOR**2)
     f.level_weight += weight
-    f.level_square += weight / f.level_weight * (level - f.level_square)
+    f.level_square += weight / f.level_weight * (horizontal - f.level_square)
 
 
 @kernel
 def apply_bias_prior(f: HeadingFilter, up: Vector) -> None:
-    """Set the output's gain and information, and its bias with that bias's variances."""
+    """Compute the output: `prior_gain`, `prior_information`, and the bias with its variances.
+
+    Each Gaussian gives one Kalman update. The output has the mean and covariance of their mixture.
+    """
     c, kalman = f.constants, f.kalman
     widest = max(f.bias_sigma**2, f.level_square)
-    alike = c.least_bias**2 + c.level_ratio**2 * f.level_square
+    narrowest = c.least_bias**2 + c.level_ratio**2 * f.level_square
     first, variance = float(f.x[FIRST_BIAS]), max(variance_of_states(kalman, FIRST_BIAS, 1), 0.0)
-    by_first = three(floats(kalman.P[FIRST_BIAS, BIAS:FIRST_BIAS]))
-    present, shared = variance_along(kalman, BIAS, up), dot(by_first, up) ** 2
+    cross_cov = three(floats(kalman.P[FIRST_BIAS, BIAS:FIRST_BIAS]))
+    up_variance, cross_square = (variance_along(kalman, BIAS, up), dot(cross_cov, up) ** 2)
 
-    # Sums over the Gaussians. Each likelihood is divided by the widest one's, which cannot be zero.
+    # Weighted sums over the Gaussians. Each exponential is divided by that of the widest Gaussian,
+    # so that the weights cannot all underflow to zero.
     total = gain = gain_square = information = log_variance = 0.0
-    widest_S = variance + widest + _LEAST_VARIANCE
-    for odds, prior in ((1.0, alike), (c.unlike_odds, _UNLIKE**2 * alike), (f.any_odds, widest)):
-        S = variance + min(prior, widest) + _LEAST_VARIANCE
+    widest_S = variance + widest + _MIN_VARIANCE
+    for odds, prior in (
+        (1.0, narrowest),
+        (c.unlike_odds, _SIGMA_RATIO**2 * narrowest),
+        (f.any_odds, widest),
+    ):
+        S = variance + min(prior, widest) + _MIN_VARIANCE
         weight = odds * math.exp(0.5 * first * first * (1.0 / widest_S - 1.0 / S)) / math.sqrt(S)
         total, gain, information = (
             total + weight,
@@ -60,9 +75,9 @@ def apply_bias_prior(f: HeadingFilter, up: Vector) -> None:
             information + weight / S,
         )
         gain_square += weight * (first / S) ** 2
-        log_variance += weight * math.log(max(present - shared / S, _LEAST_VARIANCE))
+        log_variance += weight * math.log(max(up_variance - cross_square / S, _MIN_VARIANCE))
     f.prior_gain = gain / total
     f.prior_information = (information - gain_square) / total + f.prior_gain**2
-    f.bias = add(filter_bias(f), by_first, f.prior_gain)
-    f.bias_variance = max(present - shared * f.prior_information, _LEAST_VARIANCE)
+    f.bias = add(filter_bias(f), cross_cov, f.prior_gain)
+    f.bias_variance = max(up_variance - cross_square * f.prior_information, _MIN_VARIANCE)
     f.typical_bias_variance = math.exp(log_variance / total)

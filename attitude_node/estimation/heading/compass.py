@@ -1,4 +1,8 @@
-"""The magnetometer as a source of north."""
+"""The magnetometer as a heading reference.
+
+Each interval's mean field is corrected for hard and soft iron (`iron_update.py`), and compared with
+the reference field (`local_field.py`). Its horizontal direction then measures the heading.
+"""
 
 import math
 from dataclasses import field
@@ -54,35 +58,42 @@ MAG_DISTURBED = declare(
 )
 
 _OFFSET, _ANOMALY = OFFSET + COMPASS, SOURCE_ERROR + COMPASS
-_LEAST_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration and anomalies do not average out
-_DISTURBED_SHARE = 0.25  # a disturbed field has to disagree four times as long to be adopted
-_FIRST_SIGMA_RAD = 15.0 * DEGREE  # of one reading, under a tilt that is still unsure
-_LEAST_LEVEL_SHARE = 0.03  # a steeper field has no direction to speak of
-_CHANGE_TAU_S = 3.0  # longer than walking past a piece of iron takes
-_NEW_IRON = 0.05  # of the field: a calibration that moves it further changes its strength and dip
+_MIN_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration errors and anomalies do not average out
+
+# The gate counts time at this rate while the field is disturbed, so such a field must disagree four
+# times as long before the offset is reset to it.
+_DISTURBED_SHARE = 0.25
+
+_INITIAL_SIGMA_RAD = 15.0 * DEGREE  # heading sigma of one reading, before the tilt has converged
+_MIN_HORIZONTAL_SHARE = 0.03  # a field with a smaller horizontal fraction gives no usable heading
+_CHANGE_TAU_S = 3.0  # time constant of `change_rad`, longer than it takes to walk past iron
+
+# A new calibration that changes the field by more than this fraction also changes its strength and
+# dip, so the reference field is learned again.
+_NEW_IRON = 0.05
 
 
 @kernel_state
 class Compass:
-    """The iron, the local field, and how the readings have fitted."""
+    """The magnetometer's iron calibration, its reference field, and the status of its readings."""
 
     in_use: bool
-    learning: bool
+    learning: bool  # the iron is estimated, since `self_calibration` is on
     north_rad: float  # magnetic north, counter-clockwise from the world's x axis
     iron: Iron
     fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
     update: IronUpdate = field(default_factory=IronUpdate)
     hold: IronHold = field(default_factory=IronHold)
-    change_rad: float = 0.0  # the bearing's recent mean departure from the gyro's yaw
+    change_rad: float = 0.0  # compass heading minus the filter's heading, low-passed
     has_arrived: bool = False
-    silent_s: float = 0.0
-    rejected_s: float = 0.0
+    silent_s: float = 0.0  # time since the last usable reading
+    rejected_s: float = 0.0  # how long the field has been disturbed or rejected
     rejections: int = 0
 
     @classmethod
     def of(cls, p: Parameters) -> "Compass":
-        """Return one that has had no readings."""
+        """Return the initial state for these parameters."""
         true_north_deg = 90.0 if p.world_frame == "enu" else 0.0
         north_rad = (true_north_deg - p.declination_deg) * DEGREE
         in_use = p.use_mag and p.mode == "fused"
@@ -91,16 +102,20 @@ class Compass:
 
 @kernel
 def start_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> float:
-    """Set the offset from a reading that has just come. Return the turn to north, or else NaN."""
+    """Initialise the compass's offset from a first reading.
+
+    Return the angle from the nominal world to the published one, or NaN if the field is too close
+    to vertical.
+    """
     attitude, mean = field_means(context.interval)
-    if compass.learning:  # restart, since the attitude may have been far off
+    if compass.learning:  # restart the iron filter, since earlier attitudes may have been wrong
         begin_with(compass.iron, attitude, mean)
         compass.update.variance = north_variance(compass.iron, attitude, mean)
-    if _level_share(mean) <= _LEAST_LEVEL_SHARE:
+    if _horizontal_share(mean) <= _MIN_HORIZONTAL_SHARE:
         return math.nan
     angle_rad = wrap(_angle_to_north(compass, mean))
     f.x[_OFFSET], f.x[_ANOMALY] = angle_rad - f.x[YAW], 0.0
-    variance = _FIRST_SIGMA_RAD**2 + 100.0 * variance_of_states(f.kalman, YAW, 1)
+    variance = _INITIAL_SIGMA_RAD**2 + 100.0 * variance_of_states(f.kalman, YAW, 1)
     reset_states(f.kalman, _OFFSET, 1, variance)
     reset_states(f.kalman, _ANOMALY, 1, compass.fit.anomaly_sigma**2)
     source.known, source.confirmed_s, source.calibrated = True, 0.0, not compass.learning
@@ -110,18 +125,22 @@ def start_compass(compass: Compass, source: Source, f: HeadingFilter, context: C
 
 @kernel
 def predict_anomaly(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
-    """A compass error lasts longest while the body is stationary."""
+    """Propagate the anomaly state, the compass error from a local magnetic disturbance.
+
+    An anomaly belongs to a place, so its correlation time is longer at rest. Its variance grows
+    with the field's deviation from the reference field.
+    """
     local, fit = compass.local, compass.fit
     tau_s = fit.resting_anomaly_s if context.resting else source.constants.error_tau
-    kept = math.exp(-context.interval.duration_s / tau_s)
+    decay = math.exp(-context.interval.duration_s / tau_s)
     disturbance = local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
     variance = fit.anomaly_sigma**2 + fit.deviation_share * disturbance
-    fade_error(source, f, kept, (1.0 - kept * kept) * variance)
+    fade_error(source, f, decay, (1.0 - decay * decay) * variance)
 
 
 @kernel
 def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
-    """Add the interval's field."""
+    """Update the iron, add the interval's field as a measurement, and raise the warnings."""
     interval, local = context.interval, compass.local
     compass.silent_s += interval.duration_s
     if interval.field_readings == 0:
@@ -141,21 +160,23 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
         return
     compass.rejections += 1
     compass.rejected_s += span_s
+    # Do not report a disturbance if another warning names the cause, or if the field is left out
+    # only because its iron is not calibrated yet.
     explained = compass.iron.misfit.active or compass.update.uncalibrated
-    untried = is_misleading(compass.iron) and local.deviation < local.fit.disturbed**2
-    if compass.rejected_s > SILENCE_S and not (explained or untried):
+    awaiting_calibration = is_misleading(compass.iron) and local.deviation < local.fit.disturbed**2
+    if compass.rejected_s > SILENCE_S and not (explained or awaiting_calibration):
         note(context.events, MAG_DISTURBED, compass.rejected_s)
 
 
 @kernel
 def finish_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
-    """After the update: set what is published of the offset, and the variance that this leaves."""
+    """After the update, set how much of the offset is published, and the variance to add to it."""
     hold_offset(compass.hold, compass.iron, compass.update, source, float(f.x[_OFFSET]), context)
-    source.own_variance = _LEAST_VARIANCE + compass.update.variance + wrap(source.held_rad) ** 2
+    source.own_variance = _MIN_VARIANCE + compass.update.variance + wrap(source.held_rad) ** 2
 
 
 def compass_values(compass: Compass, source: Source) -> dict[str, str]:
-    """Return what its status shows."""
+    """Return the key-value pairs of the magnetometer's diagnostic status."""
     local = compass.local
     return {
         "heading_found": str(source.known).lower(),
@@ -171,7 +192,7 @@ def compass_values(compass: Compass, source: Source) -> dict[str, str]:
 
 @kernel
 def _allow_for_iron(compass: Compass, source: Source, f: HeadingFilter, earth: Vector) -> None:
-    """A new estimate of the iron moves the offset."""
+    """Inflate the offset's variance when a new iron estimate changes the field's direction."""
     update, local = compass.update, compass.local
     if update.moved > _NEW_IRON:
         local.believed_s = local.deviation = local.unrest = 0.0
@@ -180,7 +201,9 @@ def _allow_for_iron(compass: Compass, source: Source, f: HeadingFilter, earth: V
     source.replaced_variance = max(math.sqrt(source.replaced_variance) - explained_rad, 0.0) ** 2
     compass.change_rad -= min(max(compass.change_rad, -explained_rad), explained_rad)
     innovation = innovation_of(source, f, _angle_to_north(compass, earth))
-    if update.overturned:  # what the new iron's own variance does not explain, the old one caused
+    # The part of the innovation beyond three sigma of the new calibration is an error in the
+    # offset, which the old calibration caused.
+    if update.overturned:
         inflate(f.kalman, _OFFSET, 1, max(innovation**2 - 9.0 * update.variance, 0.0))
     variance = update.turned_rad**2
     if update.moved > _NEW_IRON and not source.calibrated and shows_iron(compass.iron, update):
@@ -197,18 +220,24 @@ def _use_field(
     earth: Vector,
     span_s: float,
 ) -> bool:
-    """Add the field's bearing if it is good enough. Return whether it was clean and agreed."""
+    """Add the field's horizontal direction as a measurement, if it is reliable enough.
+
+    The more uncertain the heading is, the larger the disturbance that is tolerated. Return whether
+    the field was undisturbed and did not fail the gate.
+    """
     local, fit, (xx, _, yy) = compass.local, compass.fit, context.bank.tilt_covariance
-    speed, share = norm(subtract(context.interval.rate, f.bias)), _level_share(earth)
-    clean, is_new = judge_field(local, context.events, earth, span_s, speed * span_s, xx + yy)
-    if not source.known or share <= _LEAST_LEVEL_SHARE or is_misleading(compass.iron):
+    rate, share = norm(subtract(context.interval.rate, f.bias)), _horizontal_share(earth)
+    clean, new_probability = judge_field(
+        local, context.events, earth, span_s, rate * span_s, xx + yy
+    )
+    if not source.known or share <= _MIN_HORIZONTAL_SHARE or is_misleading(compass.iron):
         return False
     angle_rad = _angle_to_north(compass, earth) - float(f.x[_ANOMALY])
     innovation = source.innovations[0, 0] = innovation_of(source, f, angle_rad)
     inflate(f.kalman, _ANOMALY, 1, fit.jump_share * local.jump / (share * share))
-    if is_new:
-        adopt_north(source, f, innovation + float(f.x[_ANOMALY]), 1.0 - is_new)
-    noise = fit.field_noise + fit.deviation_noise * local.deviation + fit.turning_noise * speed**2
+    if new_probability:
+        adopt_north(source, f, innovation + float(f.x[_ANOMALY]), 1.0 - new_probability)
+    noise = fit.field_noise + fit.deviation_noise * local.deviation + fit.turning_noise * rate**2
     variances = (fit.unrest_gate * local.unrest, noise / (share * share * span_s))
     row, counted_s = f.kalman.rows, span_s if clean else _DISTURBED_SHARE * span_s
     usable = local.deviation < fit.usable**2 + fit.need * source_variance(f, COMPASS)
@@ -216,33 +245,40 @@ def _use_field(
     if decision == USE and not usable:
         drop_rows(f.kalman, row)
     if decision == USE:
-        _doubt_lasting_change(compass, source, f, innovation + float(f.x[_ANOMALY]), span_s)
-    if not clean:  # the reference field may be the disturbed one, as after a start on steel
-        chance = local.candidate_s / (local.candidate_s + local.believed_s + 1e-9)
-        source.skipped_variance = chance * (innovation + float(f.x[_ANOMALY])) ** 2
+        _cover_lasting_change(compass, source, f, innovation + float(f.x[_ANOMALY]), span_s)
+    # The reference field may itself be the disturbed one, as after a start on a steel floor, so the
+    # published variance has to cover this reading.
+    if not clean:
+        probability = local.candidate_s / (local.candidate_s + local.believed_s + 1e-9)
+        source.skipped_variance = probability * (innovation + float(f.x[_ANOMALY])) ** 2
     return clean and source.gate.failed_s == 0.0
 
 
 @kernel
-def _doubt_lasting_change(
+def _cover_lasting_change(
     compass: Compass, source: Source, f: HeadingFilter, change_rad: float, span_s: float
 ) -> None:
-    """A field that has turned too little for the gate is followed, but may be the wrong one."""
+    """Widen the published variance if the field's direction has changed and stayed there.
+
+    The filter follows a change that is small enough to pass the gate, but the previous direction
+    may have been the right one.
+    """
     compass.change_rad = low_pass(compass.change_rad, change_rad, span_s, _CHANGE_TAU_S)
     unexplained = compass.change_rad**2 - 4.0 * source_variance(f, COMPASS)
     if source.calibrated:
-        doubt = compass.fit.change_share * unexplained
-        source.replaced_variance = max(source.replaced_variance, doubt)
+        variance = compass.fit.change_share * unexplained
+        source.replaced_variance = max(source.replaced_variance, variance)
     else:
         compass.change_rad = 0.0
 
 
 @kernel
-def _level_share(field_world: Vector) -> float:
+def _horizontal_share(field_world: Vector) -> float:
+    """Return the field's horizontal magnitude divided by its total magnitude."""
     return math.hypot(field_world[0], field_world[1]) / max(norm(field_world), 1e-300)
 
 
 @kernel
 def _angle_to_north(compass: Compass, field_world: Vector) -> float:
-    """Return the turn from the nominal world to the published one."""
+    """Return the angle from the nominal world to the published one that this field implies."""
     return compass.north_rad - math.atan2(field_world[1], field_world[0])

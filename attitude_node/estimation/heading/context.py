@@ -1,4 +1,4 @@
-"""What the heading filter's measurements may read when an interval ends."""
+"""The inputs that the heading filter's measurements share at the end of an interval."""
 
 from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.models.bank import Bank
@@ -12,7 +12,7 @@ from attitude_node.kinematics.vector import Vector
 
 @kernel_state
 class Context:
-    """The closed interval, the tilt filters, and what is known of rest."""
+    """The interval that has just ended, the tilt filters, and the result of rest detection."""
 
     interval: Interval
     nominal: Nominal
@@ -20,16 +20,17 @@ class Context:
     events: Events
     history: History
     q_body_sensor: Quaternion
-    known_bias: Vector  # as it is given
-    rested_bias: Vector  # as last measured at rest, or else the known one
-    rested: bool = False  # in this run
+    known_bias: Vector  # the given gyro bias, or the one that `zero_gyro` measured
+    rested_bias: Vector  # the gyro bias at the last rest, or `known_bias` if there was none
+    rested: bool = False  # a rest has been detected in this run
     resting: bool = False
-    # The tilt filters take only a rest that is clear from the readings or the aids. A multirotor's
-    # force does not turn as it tilts, so they could not undo a false one.
+    # Whether the tilt filters take the zero-rate update. They need clear evidence of rest from the
+    # IMU or the aiding inputs: a multirotor's specific force does not rotate in the body as it
+    # tilts, so they could not recover from a false rest.
     tilt_resting: bool = False
-    tilt_was_resting: bool = False  # in the interval before
-    has_gravity: bool = False
-    rest_odds: float = 1.0  # a factor on them, by odometry and GNSS
-    # What the tilt filters have found of the gyro: see `estimate_gyro_quality`.
-    uncalibrated: float = 1.0
-    scale_sigma: float = 0.0
+    tilt_was_resting: bool = False  # `tilt_resting` in the previous interval
+    has_gravity: bool = False  # the accelerometer's readings include gravity
+    rest_odds: float = 1.0  # factor on the odds of rest, from the odometry and GNSS
+    # `estimate_gyro_quality` sets these two from the tilt filters' estimates.
+    uncalibrated: float = 1.0  # probability that the sensor is uncalibrated
+    scale_sigma: float = 0.0  # sigma of the gyro's scale factor error about the vertical

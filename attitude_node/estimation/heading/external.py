@@ -1,4 +1,7 @@
-"""The body's yaw from two antennas or a map, as a source of north. Its delay is learned."""
+"""An external heading, as from dual-antenna GNSS or a map, as a heading reference.
+
+The filter estimates the delay of the readings.
+"""
 
 import math
 from dataclasses import field
@@ -74,36 +77,46 @@ FOLLOWED = declare(
 )
 
 _DELAY = SOURCE_ERROR + EXTERNAL
-_DELAY_SIGMA_S, _DELAY_WALK = 0.3, 0.002  # s and s/sqrt(s): a scan matcher can take a second
+
+# The delay's initial sigma (s) and random walk (s/sqrt(s)). A scan matcher's delay can be as long
+# as a second.
+_DELAY_SIGMA_S, _DELAY_WALK = 0.3, 0.002
+
 _TIMING_S = 0.005  # the jitter of the timestamps
-_SMOOTHING_S = 0.15  # to each side of the yaw rate in H, which vibration must not reach
-_FIRST_NOISE = 1.5 * DEGREE  # of a reading, until the noise has been estimated
-_LEAST_NOISE = 0.15 * DEGREE  # timestamp and gyro errors between two readings
-_NOISE_READINGS = 40.0  # over which it is followed
-_LEAST_LEVEL = 0.15  # the cosine of the pitch: a steeper body has no yaw to speak of
-_USUAL_GAP_S = 3.0  # a map pose comes only every half metre or so
-_DISAGREEING_S = 4.0  # longer than it takes to follow a jump while moving
+
+# The yaw rate in H is averaged over this time before and after a reading, to remove vibration.
+_SMOOTHING_S = 0.15
+
+_INITIAL_NOISE = 1.5 * DEGREE  # sigma of a reading, until it has been estimated
+_MIN_NOISE = 0.15 * DEGREE  # noise floor, from timestamp and gyro errors between two readings
+_NOISE_READINGS = 40.0  # the number of readings that the noise estimate averages
+_MIN_PITCH_COSINE = 0.15  # at a steeper pitch, yaw is too poorly defined to use
+_USUAL_GAP_S = 3.0  # expected gap between readings: a map pose may come only every half metre
+_DISAGREEING_S = 4.0  # delay of the warning, longer than it takes to follow a jump in motion
 
 
 @kernel_state
 class ExternalHeading:
-    """The input, and its noise."""
+    """The external heading's settings, buffered readings and noise estimate."""
 
     in_use: bool
-    sign: float  # -1 where yaw counts clockwise
-    north_yaw_rad: float  # the yaw of north in `world_frame`, if the readings are bearings; or NaN
+    sign: float  # -1 if `world_frame` is NED, where yaw counts clockwise
+    # The yaw of north in `world_frame` if the readings are bearings (clockwise from north), and
+    # otherwise NaN.
+    north_yaw_rad: float
     inbox: Inbox = field(default_factory=lambda: Inbox(FINDINGS, usual_gap_s=_USUAL_GAP_S))
     checks: ExternalChecks = field(default_factory=ExternalChecks)
-    nose: Vector = (1.0, 0.0, 0.0)  # the body's x axis in the readings' frame
-    noise: float = _FIRST_NOISE**2  # estimated variance of a reading
+    # The body's x axis, in the frame whose orientation the readings give.
+    nose: Vector = (1.0, 0.0, 0.0)
+    noise: float = _INITIAL_NOISE**2  # estimated variance of a reading
     readings: int = 0  # number of readings in that estimate
     last_innovation: float = 0.0
-    unread_s: float = 0.0  # since the last interval that had any
-    skipped_s: float = 0.0  # for how long the gate has skipped them all
+    unread_s: float = 0.0  # time since the last interval with a usable reading
+    skipped_s: float = 0.0  # how long every reading has failed the gate
 
     @classmethod
     def of(cls, p: Parameters) -> "ExternalHeading":
-        """Return one that has had no readings."""
+        """Return the initial state for these parameters."""
         north_yaw_rad = 0.5 * math.pi * (p.world_frame == "enu")
         return cls(
             p.use_heading and p.mode == "fused",
@@ -121,7 +134,7 @@ def take_heading(
     values: Values,
     sigmas: Vector,
 ) -> None:
-    """Keep a reading that has just come."""
+    """Check a new orientation reading, and buffer the direction of the body's x axis from it."""
     time_s = time_of(heading.inbox, events, clock, stamp_ns)
     w, x, y, z = values
     size = math.sqrt(w * w + x * x + y * y + z * z)
@@ -138,13 +151,15 @@ def take_heading(
             yaw_rad = heading.north_yaw_rad - heading.sign * heading_of(q)
             q = from_rotation_vector((0.0, 0.0, yaw_rad))
         x, y, _ = rotate(q, heading.nose)
-        heading.inbox.noisy = 0.0  # a precise source may repeat a value; the gyro tells if it froze
+        # Disable the buffer's test for a frozen input, since a precise source may repeat a value.
+        # `check_reading` tests that against the gyro instead.
+        heading.inbox.noisy = 0.0
         keep(heading.inbox, time_s, 0.0, (x, heading.sign * y, 0.0), (variance, 0.0, 0.0))
 
 
 @kernel
 def delay_of_heading(f: HeadingFilter) -> float:
-    """Return the delay from a measurement to its timestamp."""
+    """Return the estimated delay from a measurement to its timestamp, within its limits."""
     return min(max(float(f.x[_DELAY]), -MOST_DELAY_S), 1.5 * MOST_DELAY_S)
 
 
@@ -152,14 +167,15 @@ def delay_of_heading(f: HeadingFilter) -> float:
 def measure_external(
     heading: ExternalHeading, source: Source, f: HeadingFilter, context: Context
 ) -> None:
-    """Add the interval's readings as one measurement, and keep the input's warnings active."""
+    """Add the interval's readings as one measurement, and raise the input's warnings."""
     inbox, events, dt = heading.inbox, context.events, context.interval.duration_s
-    if context.resting and source.known:  # a map is matched only when the body has moved
+    # A localiser may publish only after the body has moved, so silence at rest is not a fault.
+    if context.resting and source.known:
         inbox.silent_s = min(inbox.silent_s, FRESH_S)
     f.x[_DELAY] = delay_of_heading(f)
     collect(inbox, events, dt, delay_of_heading(f))
-    room = max(_DELAY_SIGMA_S**2 - variance_of_states(f.kalman, _DELAY, 1), 0.0)
-    inflate(f.kalman, _DELAY, 1, min(room, _DELAY_WALK**2 * dt) if source.known else room)
+    headroom = max(_DELAY_SIGMA_S**2 - variance_of_states(f.kalman, _DELAY, 1), 0.0)
+    inflate(f.kalman, _DELAY, 1, min(headroom, _DELAY_WALK**2 * dt) if source.known else headroom)
     heading.unread_s += dt
     count, variance, yaw_rate = _find_innovations(heading, source, f, context)
     if count:
@@ -171,17 +187,17 @@ def measure_external(
         heading.skipped_s = heading.skipped_s + span_s if source.gate.failed_s else 0.0
         if decision == RESET:
             note(events, FOLLOWED, source.innovation_rad / DEGREE)
-            inflate(f.kalman, _DELAY, 1, 0.1 * room)
+            inflate(f.kalman, _DELAY, 1, 0.1 * headroom)
         _learn_noise(heading, source, count, variance, decision == USE)
     source.known &= not heading.checks.mirrored
-    source.own_variance = _LEAST_NOISE**2
+    source.own_variance = _MIN_NOISE**2
     disagrees = (heading.skipped_s > _DISAGREEING_S or is_faulty(source)) and not inbox.frozen
     if inbox.silent_s < FRESH_S and (heading.checks.mirrored or disagrees):
         note(events, MIRRORED if heading.checks.mirrored else inbox.findings.disagrees, 0.0)
 
 
 def external_values(heading: ExternalHeading, source: Source, f: HeadingFilter) -> dict[str, str]:
-    """Return what its status shows."""
+    """Return the key-value pairs of the external heading's diagnostic status."""
     return {
         "heading_found": str(source.known).lower(),
         "age_s": f"{heading.inbox.silent_s:.1f}",
@@ -194,7 +210,11 @@ def external_values(heading: ExternalHeading, source: Source, f: HeadingFilter) 
 def _find_innovations(
     heading: ExternalHeading, source: Source, f: HeadingFilter, context: Context
 ) -> tuple[int, float, float]:
-    """Write each reading's innovation. Return their number, mean variance and mean yaw rate."""
+    """Write each usable reading's innovation to `source.innovations`.
+
+    Each reading is compared with the nominal yaw at the time when it was measured. Return the
+    number of usable readings, their mean variance, and the mean yaw rate at those times.
+    """
     inbox, history, (xx, _, yy) = heading.inbox, context.history, context.bank.tilt_covariance
     rewind_with(history, f.bias, gyro_matrix(floats(context.bank.errors)))
     count, mean_variance, mean_rate = 0, 0.0, 0.0
@@ -203,20 +223,20 @@ def _find_innovations(
         age_s = context.events.now_s - row[TIME] + delay_of_heading(f)
         if not reaches(history, age_s):
             continue
-        x, y, z = _nose_at(context, age_s)
-        level = x * x + y * y
-        read_rad, nominal_rad = math.atan2(row[VALUES + 1], row[VALUES]), math.atan2(y, x)
-        if level < _LEAST_LEVEL**2:
+        x, y, z = _x_axis_at(context, age_s)
+        horizontal_square = x * x + y * y
+        measured_rad, nominal_rad = math.atan2(row[VALUES + 1], row[VALUES]), math.atan2(y, x)
+        if horizontal_square < _MIN_PITCH_COSINE**2:
             continue
-        if not check_reading(heading.checks, inbox, row[TIME], read_rad, nominal_rad):
+        if not check_reading(heading.checks, inbox, row[TIME], measured_rad, nominal_rad):
             continue
         newer_s, older_s = max(age_s - _SMOOTHING_S, 0.0), max(age_s, 0.0) + _SMOOTHING_S
         reaches(history, older_s)  # extends the rewound history that far
-        turn_rad = bearing_between(_nose_at(context, newer_s), _nose_at(context, older_s))
+        turn_rad = bearing_between(_x_axis_at(context, newer_s), _x_axis_at(context, older_s))
         yaw_rate = turn_rad / (older_s - newer_s)
-        variance = max(heading.noise, row[VARIANCES]) + _LEAST_NOISE**2
-        variance += (_TIMING_S * yaw_rate) ** 2 + 0.5 * (xx + yy) * z * z / level
-        source.innovations[count, 0] = innovation_of(source, f, read_rad - nominal_rad)
+        variance = max(heading.noise, row[VARIANCES]) + _MIN_NOISE**2
+        variance += (_TIMING_S * yaw_rate) ** 2 + 0.5 * (xx + yy) * z * z / horizontal_square
+        source.innovations[count, 0] = innovation_of(source, f, measured_rad - nominal_rad)
         count += 1
         mean_variance += (variance - mean_variance) / count
         mean_rate += (yaw_rate - mean_rate) / count
@@ -224,8 +244,8 @@ def _find_innovations(
 
 
 @kernel
-def _nose_at(context: Context, age_s: float) -> Vector:
-    """Return the body's x axis in the nominal world, at an age."""
+def _x_axis_at(context: Context, age_s: float) -> Vector:
+    """Return the body's x axis in the nominal world, as it was `age_s` ago."""
     q_then = multiply(context.nominal.q, recall(context.history, age_s)[0])
     return rotate(multiply(q_then, conjugate(context.q_body_sensor)), (1.0, 0.0, 0.0))
 
@@ -234,7 +254,11 @@ def _nose_at(context: Context, age_s: float) -> Vector:
 def _learn_noise(
     heading: ExternalHeading, source: Source, count: int, variance: float, used: bool
 ) -> None:
-    """Follow half the mean square of the change from one innovation to the next."""
+    """Estimate a reading's variance as half the mean squared change between innovations.
+
+    Differencing removes the filter's own error, which changes slowly. Each term is limited to nine
+    times `variance`, so that an outlier has little effect.
+    """
     for k in range(count):
         innovation = float(source.innovations[k, 0])
         change, heading.last_innovation = wrap(innovation - heading.last_innovation), innovation

@@ -1,4 +1,7 @@
-"""Checks of an external heading against the gyro that need no estimate: frozen, or mirrored."""
+"""Detects a frozen or mirrored external heading, by comparing its changes with the gyro's.
+
+A mirrored heading turns the opposite way to the body. Neither check uses the heading filter.
+"""
 
 import math
 
@@ -16,30 +19,38 @@ MIRRORED = declare(
     "if it counts clockwise from north, set heading_convention: bearing; otherwise set it to yaw",
 )
 
-_REPEAT_S = 1.0  # a driver may publish one reading again for this long
-_FROZEN_RAD = 3.0 * DEGREE  # more than a coarse reading's step
-_CLEAR_TURN_RAD, _CLEAR_TURN_S = 10.0 * DEGREE, 3.0  # a turn that neither noise nor a bias makes
-_MIRRORED_TURNS = 2  # such turns: a single one may be a jump
+_REPEAT_S = 1.0  # a reading may repeat for a quarter of this time before the frozen test starts
+
+# A reading is frozen if it stays constant through this much rotation, which is more than the
+# resolution of a coarse source.
+_FROZEN_RAD = 3.0 * DEGREE
+
+# The mirror test uses only turns of at least this angle within this time, which neither noise nor
+# gyro bias can produce.
+_CLEAR_TURN_RAD, _CLEAR_TURN_S = 10.0 * DEGREE, 3.0
+
+_MIRRORED_TURNS = 2  # opposite turns needed for the warning, since a single one may be a jump
 
 
 @kernel_state
 class ExternalChecks:
     """Earlier readings, with the nominal yaw at their times."""
 
-    unchanged_rad: float = 0.0  # the nominal yaw as the reading last changed
-    time_s: float = -math.inf  # of the reading that turns are counted from, and its two yaws
+    unchanged_rad: float = 0.0  # the nominal yaw when the reading last changed
+    # The time, measured yaw and nominal yaw at the start of the turn that is being compared.
+    time_s: float = -math.inf
     read_rad: float = 0.0
     nominal_rad: float = 0.0
-    mirrored_turns: int = 0  # less those that were not
+    mirrored_turns: int = 0  # count of opposite turns, minus the count of matching ones
     mirrored: bool = False
 
 
 @kernel
 def check_reading(
-    checks: ExternalChecks, inbox: Inbox, time_s: float, read_rad: float, nominal_rad: float
+    checks: ExternalChecks, inbox: Inbox, time_s: float, measured_rad: float, nominal_rad: float
 ) -> bool:
-    """Return whether a reading may be used."""
-    _count_mirrored_turns(checks, time_s, read_rad, nominal_rad)
+    """Update both checks with a reading, and return whether it may be used."""
+    _count_mirrored_turns(checks, time_s, measured_rad, nominal_rad)
     if time_s <= inbox.changed_s + 0.25 * _REPEAT_S:
         checks.unchanged_rad = nominal_rad
     elif abs(wrap(nominal_rad - checks.unchanged_rad)) > _FROZEN_RAD:
@@ -49,16 +60,17 @@ def check_reading(
 
 @kernel
 def _count_mirrored_turns(
-    checks: ExternalChecks, time_s: float, read_rad: float, nominal_rad: float
+    checks: ExternalChecks, time_s: float, measured_rad: float, nominal_rad: float
 ) -> None:
-    read, nominal = wrap(read_rad - checks.read_rad), wrap(nominal_rad - checks.nominal_rad)
+    """After each clear turn, count whether the reading turned with the gyro or against it."""
+    measured, nominal = wrap(measured_rad - checks.read_rad), wrap(nominal_rad - checks.nominal_rad)
     stale = abs(time_s - checks.time_s) > _CLEAR_TURN_S
     if not stale and abs(nominal) < _CLEAR_TURN_RAD:
         return
     if not stale and abs(nominal) < 0.5 * math.pi:
-        near = 0.5 * abs(nominal)
-        turns = checks.mirrored_turns + int(abs(read + nominal) < near)
-        turns -= int(abs(read - nominal) < near)
+        tolerance = 0.5 * abs(nominal)
+        turns = checks.mirrored_turns + int(abs(measured + nominal) < tolerance)
+        turns -= int(abs(measured - nominal) < tolerance)
         checks.mirrored_turns = min(max(turns, -_MIRRORED_TURNS), 2 * _MIRRORED_TURNS)
         checks.mirrored = checks.mirrored_turns >= (1 if checks.mirrored else _MIRRORED_TURNS)
-    checks.time_s, checks.read_rad, checks.nominal_rad = time_s, read_rad, nominal_rad
+    checks.time_s, checks.read_rad, checks.nominal_rad = time_s, measured_rad, nominal_rad

@@ -1,4 +1,7 @@
-"""A field that no calibration fits, and the likely cause."""
+"""Detects a magnetic field that no iron calibration fits, and reports the likely cause.
+
+A "misfit" is a step of the iron filter (see `iron.py`) whose innovation is too large to be noise.
+"""
 
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
@@ -21,23 +24,33 @@ MAG_INTERFERENCE = declare(
     "move the magnetometer away from motors, power cables and iron, or set use_mag: false",
 )
 
-_MISFITS = 20  # a raw field fits after fewer steps than this, of 8 deg each
-_VERIFIED_MISFITS = 100  # about half a minute of motion, so that a brief disturbance can pass
-_UNTURNED_SHARE = 0.04  # even a few such steps rule out wrong axes as the cause
+# The count that raises a warning. The iron filter converges on an uncalibrated magnetometer in
+# fewer steps than this, at 8 deg each.
+_MISFITS = 20
+
+# The same for a verified calibration: about half a minute of motion, so that a brief disturbance
+# raises no warning.
+_VERIFIED_MISFITS = 100
+
+# If `unturned` is above this, the cause is interference. Even a few such misfits rule out wrong
+# axes.
+_INTERFERENCE_SHARE = 0.04
 
 
 @kernel_state
 class FieldMisfit:
-    """Count only intervals that can reveal a mismatch, so a warning stays active at rest."""
+    """The count of misfits. Only steps change it, so a warning stays active at rest."""
 
-    count: int = 0  # the misfits, less the fits since
-    unturned: float = 0.0  # the recent share of them that were too large for their turn
-    active: bool = False
+    count: int = 0  # goes up with each misfit, and down with each step that fits
+    # Recent fraction of the misfits that wrong axes cannot explain: the field changed too much for
+    # the rotation, or the calibration was already verified.
+    unturned: float = 0.0
+    active: bool = False  # the warning is active; it clears when `count` returns to zero
 
 
 @kernel
 def count_fit(misfit: FieldMisfit, fits: bool, by_turn: bool, verified: bool) -> None:
-    """Add a step whose change of the field a turn could have made, or not."""
+    """Count one step. `by_turn` says whether the rotation could explain the field's change."""
     limit = _VERIFIED_MISFITS if verified else _MISFITS
     misfit.count = max(misfit.count - 1, 0) if fits else min(misfit.count + 1, limit)
     if not fits:
@@ -48,6 +61,6 @@ def count_fit(misfit: FieldMisfit, fits: bool, by_turn: bool, verified: bool) ->
 
 @kernel
 def report_misfit(misfit: FieldMisfit, events: Events) -> None:
-    """Keep the warning active, if there is one."""
+    """While the misfit is active, raise `mag_interference` or `mag_axes`."""
     if misfit.active:
-        note(events, MAG_INTERFERENCE if misfit.unturned > _UNTURNED_SHARE else MAG_AXES, 0.0)
+        note(events, MAG_INTERFERENCE if misfit.unturned > _INTERFERENCE_SHARE else MAG_AXES, 0.0)

@@ -1,4 +1,9 @@
-"""North from GNSS: the initialiser's readings, the aided filter's first north, and the source."""
+"""GNSS as a heading reference, from the direction of its velocity.
+
+There are three stages. `seek_north` feeds the GNSS velocity to the coarse alignment of
+`alignment.py`. `initialise_north` gives that angle to the aided tilt filter, which refines it.
+`measure_gnss_north` then uses that filter's angle as a measurement for the heading filter.
+"""
 
 import math
 from dataclasses import field
@@ -48,33 +53,45 @@ MIRRORED = declare(
     "if its axes are north, east, down, set gnss_velocity_frame: ned; otherwise set it to enu",
 )
 
-_COURSE_SHARE = 0.15  # of the speed: how far odometry's unlearned scale and skew put it off
-_LOST_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: further off, north is not linear
-_DIVERGED_RAD = 30.0 * DEGREE  # how far north may be from the alignment's, beyond that one's sigma
-_FAULT_SIGMA = 4.0 * DEGREE  # added to north's sigma for each reported fault
-_LEAST_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: the misalignment of a sensor's axes
-_READING_VARIANCE = (0.1 * DEGREE) ** 2  # rad^2: nearly all of that north's error is a state
-_MISFIT_S = 10.0  # longer than a wrong tilt at the start makes a velocity seem too large or small
+# Relative error of the odometry's velocity, before its scale and skew have been estimated.
+_ODOMETRY_ERROR = 0.15
+
+_LOST_VARIANCE = (35.0 * DEGREE) ** 2  # rad^2: above this, linearising about north is not valid
+
+# The aided filter's north has diverged if it differs from the alignment's by more than this plus
+# the alignment's sigma.
+_DIVERGED_RAD = 30.0 * DEGREE
+
+_FAULT_SIGMA = 4.0 * DEGREE  # while GNSS is faulty, the least added heading sigma per fault
+_MIN_VARIANCE = (0.3 * DEGREE) ** 2  # rad^2: the misalignment of a sensor's axes
+
+# rad^2: R is small, because SOURCE_ERROR models nearly all of the error in the aided filter's
+# north.
+_READING_VARIANCE = (0.1 * DEGREE) ** 2
+
+# How long the velocity's scale must be wrong to count as a fault. An initial tilt error can make it
+# look wrong for a shorter time.
+_WRONG_SCALE_S = 10.0
 
 
 @kernel_state
 class NorthSearch:
-    """The alignment, and the readings that it was last given."""
+    """The coarse alignment, its inputs, and how well GNSS has agreed with the IMU."""
 
-    east_rad: float  # counter-clockwise from the world's x axis
+    east_rad: float  # the direction of east, counter-clockwise from the world's x axis
     alignment: Alignment = field(default_factory=Alignment.first)
-    # Since those readings: the time, the IMU's change of velocity, and the square of the false
-    # acceleration that corrections of the tilt have caused.
+    # Accumulated since the alignment's last readings: the time, the IMU's change of velocity, and
+    # the squared acceleration that tilt corrections have added in the nominal world.
     since_s: float = 0.0
     delta_v: Vector = ZERO
     corrected: float = 0.0
-    measured: Vector = ZERO  # their mean, its variance, and whether they are this interval's
-    variance: float = 0.0
-    fresh: bool = False
-    misfit_s: float = 0.0  # for how long north has been unknown, and no rotation has fitted
-    travelled_m: float = 0.0  # while GNSS has been read
-    faulty_s: float = 0.0  # for how long GNSS has been reported to disagree
-    error_variance: float = 0.0  # of the aided filter's north, as the heading filter has it
+    measured: Vector = ZERO  # the mean horizontal velocity of those readings
+    variance: float = 0.0  # the variance of that mean, per axis
+    fresh: bool = False  # those readings are from this interval
+    misfit_s: float = 0.0  # how long `has_wrong_scale` has been true with north unknown
+    travelled_m: float = 0.0  # distance travelled while GNSS readings were arriving
+    faulty_s: float = 0.0  # how long GNSS has counted as faulty
+    error_variance: float = 0.0  # the aided filter's variance of north, as of the last prediction
 
 
 @kernel
@@ -91,7 +108,11 @@ def seek_north(
     context: Context,
     odometry_agrees: bool,
 ) -> None:
-    """Update the alignment. If `odometry_agrees`, the aided filter's velocity is used too."""
+    """Update the alignment, and warn if the GNSS velocity is mirrored or has a wrong scale.
+
+    If `odometry_agrees`, the aided filter knows the velocity from the odometry, and the alignment
+    uses that too.
+    """
     ekf, inbox, dt = (
         context.bank.models[AIDED_MODEL].ekf,
         velocity.inbox,
@@ -103,13 +124,13 @@ def seek_north(
     if context.bank.increments.has_force:
         search.delta_v = add(search.delta_v, context.bank.increments.force_world, dt)
         _take_readings(search, velocity, context, odometry_agrees)
-    misfits = has_wrong_scale(search.alignment) and not (source.known and has_north(ekf))
-    search.misfit_s = search.misfit_s + dt if misfits else 0.0
+    wrong_scale = has_wrong_scale(search.alignment) and not (source.known and has_north(ekf))
+    search.misfit_s = search.misfit_s + dt if wrong_scale else 0.0
     if inbox.silent_s < FRESH_S and not has_wrong_sign(context.events):
         search.travelled_m += dt * min(norm(inbox.last), norm(ekf.velocity))
         if search.alignment.mirrored:
             note(context.events, MIRRORED, 0.0)
-        elif search.misfit_s > _MISFIT_S:
+        elif search.misfit_s > _WRONG_SCALE_S:
             note(context.events, inbox.findings.disagrees, 0.0)
 
 
@@ -117,9 +138,10 @@ def seek_north(
 def _take_readings(
     search: NorthSearch, velocity: VelocityInput, context: Context, odometry_agrees: bool
 ) -> None:
+    """Predict the alignment to the mean time of the interval's GNSS readings, and update it."""
     bank, history, inbox = context.bank, context.history, velocity.inbox
     ekf, count = bank.models[AIDED_MODEL].ekf, inbox.due_count
-    measured, age_s, spread_s, given = (
+    measured, age_s, spread_s, stated_variance = (
         ZERO,
         context.events.now_s + delay_of(velocity, ekf),
         0.0,
@@ -128,28 +150,29 @@ def _take_readings(
     for k in range(count):
         row = floats(inbox.due[k])
         measured = add(measured, (row[VALUES], row[VALUES + 1], 0.0), 1.0 / count)
-        age_s, given = age_s - row[TIME] / count, given + row[VARIANCES] / count
+        age_s, stated_variance = age_s - row[TIME] / count, stated_variance + row[VARIANCES] / count
         spread_s = max(spread_s, row[SPREAD])
     if not (count and reaches(history, age_s + spread_s)):
         return
-    noise = max(velocity.noise[0], velocity.noise[1], given)
+    noise = max(velocity.noise[0], velocity.noise[1], stated_variance)
     search.measured, search.fresh = measured, True
     search.variance = noise / count + velocity.constants.least_error**2
 
-    since = ZERO
+    # The IMU's change of velocity after that time belongs to the next prediction.
+    dv_after = ZERO
     for at_s in (age_s - spread_s, age_s + spread_s):
-        since = add(since, delta_v_since(history, ekf, recall(history, at_s)[1], at_s), 0.5)
+        dv_after = add(dv_after, delta_v_since(history, ekf, recall(history, at_s)[1], at_s), 0.5)
     up = rotation_rows(context.interval.q_end)[2]
-    unused = dot(up, subtract(bank.bias, context.interval.nominal_bias))
-    drift = bias_variance(bank, up) + unused * unused
-    step_s, delta_v = search.since_s - age_s, subtract(search.delta_v, since)
+    residual_bias = dot(up, subtract(bank.bias, context.interval.nominal_bias))
+    drift = bias_variance(bank, up) + residual_bias * residual_bias
+    step_s, delta_v = search.since_s - age_s, subtract(search.delta_v, dv_after)
     predict_alignment(search.alignment, delta_v, step_s, search.corrected, drift)
-    search.since_s, search.delta_v, search.corrected = age_s, since, 0.0
+    search.since_s, search.delta_v, search.corrected = age_s, dv_after, 0.0
     x, y, _ = ekf.acceleration
     variance = search.variance + variance_of_states(ekf.kalman, GNSS_DELAY, 1) * (x * x + y * y)
-    nominal = subtract(rotate(conjugate(ekf.q_correction), ekf.velocity), since)
+    nominal = subtract(rotate(conjugate(ekf.q_correction), ekf.velocity), dv_after)
     nominal_variance = (
-        variance + _COURSE_SHARE**2 * square(measured) if odometry_agrees else UNMEASURED
+        variance + _ODOMETRY_ERROR**2 * square(measured) if odometry_agrees else UNMEASURED
     )
     update_alignment(search.alignment, measured, variance, nominal, nominal_variance)
 
@@ -158,7 +181,10 @@ def _take_readings(
 def initialise_north(
     search: NorthSearch, velocity: VelocityInput, ekf: Ekf, odometry_agrees: bool
 ) -> None:
-    """Give the aided filter the alignment's north, if it has none or its own has diverged."""
+    """Set the aided filter's north from the alignment, if it is unknown or has diverged.
+
+    If the GNSS axes are mirrored, that filter's north is marked as unknown instead.
+    """
     angle_rad, sigma_rad = aligned_north(search.alignment)
     angle_rad -= heading_of(ekf.q_correction)
     diverged = abs(wrap(angle_rad - ekf.x[NORTH])) > _DIVERGED_RAD + sigma_rad
@@ -177,15 +203,17 @@ def initialise_north(
 def predict_north_error(
     search: NorthSearch, source: Source, f: HeadingFilter, context: Context
 ) -> None:
-    """Model the error of the aided filter's north, which lasts until that filter learns more.
+    """Propagate the state that models the error of the aided filter's north.
 
-    An update that shrinks a Kalman filter's variance by some factor keeps that share of its error.
+    That error persists until the aided filter gets new information. A Kalman update that multiplies
+    the variance by some factor also multiplies the previous error by it, so this state decays by
+    the same factor.
     """
     kalman = context.bank.models[AIDED_MODEL].ekf.kalman
     variance, before = max(variance_of_states(kalman, NORTH, 1), 1e-12), search.error_variance
-    kept = math.exp(-context.interval.duration_s / source.constants.error_tau)
-    kept *= variance / max(before, variance)
-    fade_error(source, f, kept, variance - kept * kept * before)
+    decay = math.exp(-context.interval.duration_s / source.constants.error_tau)
+    decay *= variance / max(before, variance)
+    fade_error(source, f, decay, variance - decay * decay * before)
     search.error_variance = variance
 
 
@@ -193,14 +221,15 @@ def predict_north_error(
 def measure_gnss_north(
     search: NorthSearch, gnss: Gnss, source: Source, f: HeadingFilter, context: Context
 ) -> None:
-    """Add the aided filter's north, while GNSS agrees with that filter.
+    """Add the aided filter's north as a measurement, while GNSS agrees with that filter.
 
-    A north is given up once GNSS has disagreed for longer than it had agreed. None is taken while
-    the velocity changes by much more or less than the IMU says, as one in the body's axes does.
+    The source's offset is dropped once GNSS has been faulty for longer than it had agreed. No north
+    is adopted while the velocity changes by much more or less than the IMU measures, as happens if
+    it is given in the body's axes.
     """
     ekf, faults = context.bank.models[AIDED_MODEL].ekf, gnss.velocity.gate.faults
     angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction)
-    faulty = faults > REPORTED_FAULTS or search.misfit_s > _MISFIT_S
+    faulty = faults > REPORTED_FAULTS or search.misfit_s > _WRONG_SCALE_S
     search.faulty_s = faulty * (search.faulty_s + context.interval.duration_s)
     source.known &= not search.alignment.mirrored and search.faulty_s <= source.confirmed_s
     if faulty:
@@ -211,7 +240,9 @@ def measure_gnss_north(
     source.innovations[0, 0] = innovation_of(source, f, measured_rad)
     variances, dt = (search.error_variance, _READING_VARIANCE), context.interval.duration_s
     measure_north(source, f, 1, 1.0, variances, dt, context.resting)
-    source.own_variance = _LEAST_VARIANCE + disagreement_variance(search.alignment, angle_rad)
-    if is_from_fixes(gnss, context.events):  # their error lasts, so only distance averages it out
-        way_variance = 2.0 * gnss.fixes.variance
-        source.own_variance += way_variance / (search.travelled_m**2 + way_variance + 1e-9)
+    source.own_variance = _MIN_VARIANCE + disagreement_variance(search.alignment, angle_rad)
+    # Position errors are correlated over time, so only the distance travelled reduces the heading
+    # error that they cause.
+    if is_from_fixes(gnss, context.events):
+        path_variance = 2.0 * gnss.fixes.variance
+        source.own_variance += path_variance / (search.travelled_m**2 + path_variance + 1e-9)

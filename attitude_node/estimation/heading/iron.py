@@ -1,8 +1,14 @@
 """Learns the magnetometer's hard and soft iron, and verifies the result against the gyro.
 
-The filter sees an interval only when the body has turned or the field has changed, so rest and
-straight driving do not change it. Its estimate is applied only if it is more certain than the one
-in use. To replace a verified calibration that it contradicts, the disagreement has to persist.
+A "step" is one update of the filter in `iron_filter.py`. A step is taken only when the body has
+turned or the field has changed, so rest and straight driving do not change the estimate.
+
+Until the calibration is verified, each new estimate is applied. After that, an estimate is applied
+only if it is more certain than the one in use. To replace a verified calibration that it
+contradicts, the disagreement has to persist.
+
+In this folder, `mean` is an interval's mean reading in the nominal world, and `earth` is the same
+with the iron removed.
 """
 
 import math
@@ -33,45 +39,68 @@ from attitude_node.estimation.health.events import Events, note
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, subtract
 
-STEP_RAD = 8.0 * DEGREE  # a turn that moves the field well beyond its noise
-_STEP_SHARE = 0.1  # the same for a change of the field alone
-_FOLLOWS = 0.3  # of a step: a bearing that slips less has turned with the gyro
-_TURN_ALLOWANCE = 3.0  # no iron, and no wrong axes, move the field by more than twice the turn
-_VERIFIED_VARIANCE = (8.0 * DEGREE) ** 2  # of the heading: the best that is usual indoors
-_GIVEN_VARIANCE = (25.0 * DEGREE) ** 2  # wider, since given sigmas lack their correlations
-_CONTESTED_S = 15.0  # longer than most disturbances last
-_CONTEST = 40.0  # chi-square threshold for the eight iron states, far beyond chance
-_DISAGREEMENT_SIGMAS = 2.0  # a larger difference of heading contests the iron in use
-_OUTGROWN = 3.0  # restart at this multiple of the first reading, which iron must have cancelled
-_LONGEST_STEP_S = 2.0  # a body that takes longer is at rest, so the local field is unchanged
+STEP_RAD = 8.0 * DEGREE  # the rotation that triggers a step; it moves the field well beyond noise
+_STEP_SHARE = 0.1  # the relative change of the field that triggers a step without rotation
+
+# The field agrees with the gyro if its bearing in the world changes by less than this fraction of
+# the step's rotation.
+_MAX_SLIP = 0.3
+
+# Rotation can explain a relative change of the field of up to this many times its angle. Iron or
+# wrong axes cause at most twice the angle, and the rest is margin.
+_TURN_ALLOWANCE = 3.0
+
+# The heading variance below which the calibration is verified. A compass is seldom better than this
+# indoors.
+_VERIFIED_VARIANCE = (8.0 * DEGREE) ** 2
+
+# The same limit for a given calibration. It is wider because given sigmas come without their
+# correlations, which can overstate the heading variance.
+_GIVEN_VARIANCE = (25.0 * DEGREE) ** 2
+
+# The longest wait before a verified calibration is replaced. Most disturbances are shorter.
+_DISAGREEMENT_S = 15.0
+
+_DISAGREEMENT_CHI_SQUARE = 40.0  # for the eight iron states; the false-alarm rate is 3 in a million
+_DISAGREEMENT_SIGMAS = 2.0  # a larger difference in heading also counts as disagreement
+
+# Restart if the field grows to this multiple of the first reading. Iron must have cancelled most of
+# that reading, which makes it a poor unit.
+_RESTART_RATIO = 3.0
+
+# Limit on the time counted for one step. A body that takes longer is nearly stationary, so the
+# local field is not changing.
+_LONGEST_STEP_S = 2.0
 
 
 @kernel_state
 class Iron:
-    """The filter, the iron in use, and what has happened since the filter's last step."""
+    """The iron filter, the calibration in use, and the motion since the filter's last step."""
 
-    given_sigmas: Array  # the hard iron's in the field's unit; NaN where there are none
+    given_sigmas: Array  # see `iron_sigmas` in `kept_iron.py`
     learner: IronFilter = field(default_factory=IronFilter)
     used: IronInUse = field(default_factory=IronInUse)
     misfit: FieldMisfit = field(default_factory=FieldMisfit)
-    unit: float = 0.0  # the size of the first reading, once there is one
+    unit: float = 0.0  # magnitude of the first reading, the filter's unit; 0 until there is one
     given_trusted: bool = False  # the given calibration has sigmas, and has not been rejected
     verified: bool = False  # the iron is known well enough for a heading; `proven` in the status
-    follows: bool = True  # the bearing turned with the gyro in the last step
-    heading_variance: float = 0.0  # the filter's variance of the heading, until `verified`
+    follows: bool = True  # in the last step, the field's direction agreed with the gyro
+    heading_variance: float = 0.0  # the heading variance due to the iron, used until `verified`
+    # Time that the filter has disagreed with the iron in use, minus the time that it has agreed
+    # since.
     contested_s: float = 0.0
     confirmed_s: float = 0.0  # how long the filter has agreed with the iron in use
     first_attitude: Rows = IDENTITY_ROWS
-    widest_rad: float = 0.0  # the largest turn from there
+    widest_rad: float = 0.0  # the largest rotation away from `first_attitude`
     attitude: Rows = IDENTITY_ROWS  # at the last step
-    earth: Vector = ZERO
-    span_s: float = 0.0
-    yaw_sigma: float = 0.0
+    earth: Vector = ZERO  # the corrected field at the last step
+    span_s: float = 0.0  # time since the last step, up to `_LONGEST_STEP_S`
+    yaw_sigma: float = 0.0  # sigma of the yaw drift since the last step
 
 
 @kernel
 def begin_with(iron: Iron, attitude: Rows, mean: Vector) -> None:
-    """Begin from the given calibration, at a first mean reading in the world."""
+    """Start or restart from the given calibration, with `mean` as the first reading."""
     iron.unit = max(norm(mean), 1e-15)
     use_none(iron.used, iron.given_sigmas, iron.unit)
     first = scale(mean, 1.0 / iron.unit)
@@ -88,7 +117,7 @@ def begin_with(iron: Iron, attitude: Rows, mean: Vector) -> None:
 
 @kernel
 def earth_field(iron: Iron, attitude: Rows, mean: Vector) -> Vector:
-    """Return an interval's mean field less the iron in use, in the field's own unit."""
+    """Return an interval's mean field with the iron in use removed, in the readings' unit."""
     if not iron.used.adopted:
         return mean
     earth = without_iron(floats(iron.used.values), attitude, scale(mean, 1.0 / iron.unit))
@@ -97,7 +126,7 @@ def earth_field(iron: Iron, attitude: Rows, mean: Vector) -> Vector:
 
 @kernel
 def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
-    """Return the variance of a field's bearing that the iron leaves."""
+    """Return the variance of the compass heading that is due to the uncertainty of the iron."""
     if not iron.verified:
         return UNKNOWN_ANGLE_VARIANCE if iron.misfit.active else iron.heading_variance
     return bearing_variance(
@@ -115,22 +144,27 @@ def is_misleading(iron: Iron) -> bool:
 
 @kernel
 def _mark_step(iron: Iron, attitude: Rows, mean: Vector) -> None:
+    """Store the attitude and the corrected field, from which the next step is measured."""
     iron.attitude, iron.earth = attitude, earth_field(iron, attitude, mean)
     iron.span_s = iron.yaw_sigma = 0.0
 
 
 @kernel
 def _turn_between(a: Rows, b: Rows) -> float:
+    """Return the angle between two rotation matrices, from the norm of their difference."""
     square = 0.0
     for i in range(3):
-        apart = subtract(a[i], b[i])
-        square += dot(apart, apart)
+        difference = subtract(a[i], b[i])
+        square += dot(difference, difference)
     return 2.0 * math.asin(min(math.sqrt(square / 8.0), 1.0))
 
 
 @kernel
 def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma: float) -> bool:
-    """Return whether an interval, in which yaw may have slipped by `yaw_sigma`, is worth a step."""
+    """Return whether the body has turned, or the field has changed, enough for a step.
+
+    This also accumulates the interval's duration `span_s` and its yaw drift `yaw_sigma`.
+    """
     iron.span_s = min(iron.span_s + span_s, _LONGEST_STEP_S)
     iron.yaw_sigma += yaw_sigma
     changed = norm(subtract(earth, iron.earth)) > _STEP_SHARE * norm(earth)
@@ -141,65 +175,74 @@ def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma:
 def take_step(
     iron: Iron, events: Events, attitude: Rows, mean: Vector, angle_variance: float
 ) -> bool:
-    """Update the filter with an interval; return whether it replaced a converged calibration."""
-    if not iron.verified and norm(mean) > _OUTGROWN * iron.unit:
+    """Update the filter with an interval; return whether it replaced a verified calibration.
+
+    `angle_variance` is the variance of `attitude`, from tilt and timing errors.
+    """
+    if not iron.verified and norm(mean) > _RESTART_RATIO * iron.unit:
         begin_with(iron, attitude, mean)
         iron.follows = False
         return False
     learner, fit, turn_rad = iron.learner, iron.learner.fit, _turn_between(attitude, iron.attitude)
     before = earth_field(iron, attitude, mean)
     iron.widest_rad = max(iron.widest_rad, _turn_between(attitude, iron.first_attitude))
-    slip = min(fit.yaw_inflation * iron.yaw_sigma**2 + (fit.turn_noise * turn_rad) ** 2, 1.0)
+    yaw_variance = min(
+        fit.yaw_inflation * iron.yaw_sigma**2 + (fit.turn_noise * turn_rad) ** 2, 1.0
+    )
     fits = learn_iron(
-        learner, attitude, scale(mean, 1.0 / iron.unit), iron.span_s, slip, angle_variance
+        learner, attitude, scale(mean, 1.0 / iron.unit), iron.span_s, yaw_variance, angle_variance
     )
     change = norm(subtract(before, iron.earth)) / max(norm(before), norm(iron.earth), iron.unit)
     by_turn = max(change, _STEP_SHARE) < _TURN_ALLOWANCE * turn_rad
     if by_turn:
         iron.follows = (
-            abs(bearing_between(before, iron.earth)) < _FOLLOWS * turn_rad + 2.0 * iron.yaw_sigma
+            abs(bearing_between(before, iron.earth)) < _MAX_SLIP * turn_rad + 2.0 * iron.yaw_sigma
         )
     count_fit(iron.misfit, fits, by_turn, iron.verified)
 
     filter_variance = bearing_variance(
         iron.used, learner.kalman.P[:IRON, :IRON], attitude, earth_of(learner)
     )
-    overturned = iron.verified and _refine_or_replace(iron, attitude, before, filter_variance)
+    replaced = iron.verified and _refine_or_replace(iron, attitude, before, filter_variance)
     if not iron.verified:
         adopt(iron.used, learner)
         if iron.misfit.active:
             use_none(iron.used, iron.given_sigmas, iron.unit)
     _mark_step(iron, attitude, mean)
     if not iron.verified:
-        apart = bearing_between(iron.earth, earth_of(learner))
-        iron.heading_variance = min(filter_variance + apart * apart, UNKNOWN_ANGLE_VARIANCE)
+        error_rad = bearing_between(iron.earth, earth_of(learner))
+        iron.heading_variance = min(filter_variance + error_rad * error_rad, UNKNOWN_ANGLE_VARIANCE)
         iron.verified = iron.heading_variance < _VERIFIED_VARIANCE and iron.misfit.count == 0
         iron.confirmed_s += iron.span_s
     moved = norm(subtract(iron.earth, mean)) > _STEP_SHARE * norm(iron.earth)
     if iron.given_trusted and iron.verified and moved:
         iron.given_trusted = False
-        note(events, STALE_CALIBRATION, 2.0)
-    return overturned
+        note(events, STALE_CALIBRATION, 2.0)  # 2 selects "magnetometer" in the message
+    return replaced
 
 
 @kernel
 def _refine_or_replace(iron: Iron, attitude: Rows, in_use: Vector, filter_variance: float) -> bool:
-    """Refine or replace a converged calibration with the filter's. Return true if replaced."""
+    """Refine or replace a verified calibration with the filter's. Return true if replaced.
+
+    The longer the filter has confirmed the calibration in use, the longer it has to disagree before
+    that calibration is replaced.
+    """
     used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
-    for i in range(SOFT):  # what is in use ages as the filter's estimate does
+    for i in range(SOFT):  # the hard iron in use gets the same random walk as the filter's
         used.covariance[i, i] += learner.fit.hard_walk**2 * dot(earth, earth)
     used_variance = bearing_variance(used, used.covariance, attitude, earth)
     disagrees = bearing_between(in_use, earth) ** 2 > _DISAGREEMENT_SIGMAS**2 * (
         used_variance + filter_variance
     )
-    contested = disagrees or disagreement(used, learner) > _CONTEST
+    contested = disagrees or disagreement(used, learner) > _DISAGREEMENT_CHI_SQUARE
     iron.contested_s = max(iron.contested_s + (iron.span_s if contested else -iron.span_s), 0.0)
-    sure = filter_variance < _VERIFIED_VARIANCE
-    if sure and not contested:
+    converged = filter_variance < _VERIFIED_VARIANCE
+    if converged and not contested:
         iron.confirmed_s += iron.span_s
-    patience_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _CONTESTED_S)
-    overturns = contested and sure and iron.contested_s > patience_s
-    if overturns or (filter_variance <= used_variance and iron.contested_s == 0.0):
+    patience_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _DISAGREEMENT_S)
+    replace = contested and converged and iron.contested_s > patience_s
+    if replace or (filter_variance <= used_variance and iron.contested_s == 0.0):
         adopt(used, learner)
         iron.contested_s = 0.0
-    return overturns
+    return replace

@@ -1,9 +1,12 @@
-"""A filter for the magnetometer's hard iron `h` and soft iron `D`, from the gyro's turns.
+"""A Kalman filter for the magnetometer's hard iron `h` and soft iron `D`.
 
-A reading is `(1 + D) R' B + h`, with `B` the field in the nominal world and `D` symmetric with no
-trace. So an interval's mean, turned into the world, is `B + R h + R D R' B`. All is in units of the
-first reading's size. A large innovation inflates the variances of both `B` and `h`, and the next
-turns reveal which has changed.
+A reading is `(I + D) R' B + h`. `R` is the nominal attitude, `B` is the Earth's field in the
+nominal world, and `D` is symmetric with zero trace. So an interval's mean reading, rotated into the
+world, is `B + R h + R D R' B`, and the iron becomes observable as the body rotates. Fields are in
+units of the first reading's magnitude.
+
+A large innovation inflates the variances of both `B` and `h`. The rotation that follows then shows
+which of them has changed.
 """
 
 from dataclasses import field
@@ -28,55 +31,62 @@ from attitude_node.estimation.ekf.reports import UNREPORTED
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, add, dot, scale, subtract
 
-# The state: `h`, then `D` as xx, yy, xy, xz and yz, which together are the iron; then `B`.
+# The state is `h` from index 0, `D` from SOFT (as xx, yy, xy, xz, yz), and `B` from IRON. So the
+# first IRON states are the iron.
 SOFT, IRON, SIZE = 3, 8, 11
 
-HARD_SIGMA = 2.0  # the iron may cancel much of the first reading
-SOFT_SIGMA = 0.05  # a chassis or a battery bends the field by some per cent
+HARD_SIGMA = 2.0  # initial sigma of `h`; it is above 1 since iron may cancel much of the field
+SOFT_SIGMA = 0.05  # initial sigma of `D`: a chassis or a battery distorts the field by a few %
 
-_FIELD_SIGMA = 30.0  # nothing is known
-_LEAST_FIELD = 0.03  # no iron is thirty times the Earth's field without the sensor clipping
-_LEAST_LEVEL = 0.33  # of the field: its level part at a dip of 70 deg
-_KNOWN_FIELD = 0.15  # `D` multiplies `B`, so it waits until `B` is known to this share
-_MISFIT_SIGMAS = 3.0  # a residual beyond that is no noise
+_FIELD_SIGMA = 30.0  # initial sigma of `B`, which is unknown
+_MIN_FIELD = 0.03  # floor of `|B|`: iron of thirty times the Earth's field would clip the sensor
+_MIN_HORIZONTAL = 0.33  # the horizontal fraction of a field that dips by about 70 deg
+
+# `D` multiplies `B`, so it is learned only once the relative sigma of `B` is below about this.
+_KNOWN_FIELD = 0.15
+
+_MISFIT_SIGMAS = 3.0  # an innovation beyond this many sigmas of the measurement noise is a misfit
 
 
 @kernel_state
 class IronFilter:
-    """The estimate, which roams freely; `iron` decides what of it to use."""
+    """The unconstrained estimate. `iron.py` decides how much of it is applied."""
 
     fit: fitted.IronFit = field(default_factory=lambda: fitted.IRON)
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(SIZE, 3))
     values: Array = field(default_factory=lambda: np.zeros(SIZE))
-    unrest: float = 0.0  # the recent mean square of what noise does not explain, over B^2
+    unrest: float = 0.0  # recent mean square of the innovation beyond the noise, divided by `|B|^2`
 
 
 @kernel
 def earth_of(learner: IronFilter) -> Vector:
-    """Return `B`."""
+    """Return the estimate of the Earth's field `B`."""
     return three(floats(learner.values[IRON:]))
 
 
 @kernel
 def soft_rows(iron: Any) -> Rows:
-    """Return `D`."""
+    """Return the soft iron matrix `D` from a state vector."""
     d = iron[SOFT:]
     return (d[0], d[2], d[3]), (d[2], d[1], d[4]), (d[3], d[4], -d[0] - d[1])
 
 
 @kernel
 def without_iron(iron: Any, attitude: Rows, mean: Vector) -> Vector:
-    """Return `B` from an interval's mean attitude and its mean reading in the world."""
-    soft, bent = soft_rows(iron), subtract(mean, times(attitude, iron[:SOFT]))
-    earth = bent
-    for _ in range(3):  # `D` is small, so this soon converges
-        earth = subtract(bent, times(attitude, times(soft, transposed_times(attitude, earth))))
+    """Solve for `B`, given the iron, an interval's mean attitude and its mean world reading."""
+    soft, distorted = soft_rows(iron), subtract(mean, times(attitude, iron[:SOFT]))
+    earth = distorted
+    for _ in range(3):  # fixed-point iteration, which converges quickly because `D` is small
+        earth = subtract(distorted, times(attitude, times(soft, transposed_times(attitude, earth))))
     return earth
 
 
 @kernel
 def write_slope(row: Array, along: Vector, earth: Vector) -> None:
-    """Write how the iron moves a reading along a direction. Both are in the sensor's frame."""
+    """Write the Jacobian of a reading's component `along` a vector, with respect to the iron.
+
+    `along` and the field `earth` are both in the sensor's axes.
+    """
     (a, b, c), (x, y, z) = along, earth
     soft = (a * x - c * z, b * y - c * z, a * y + b * x, a * z + c * x, b * z + c * y)
     write(row, along + soft)
@@ -84,7 +94,7 @@ def write_slope(row: Array, along: Vector, earth: Vector) -> None:
 
 @kernel
 def begin_iron(learner: IronFilter) -> None:
-    """Forget everything."""
+    """Reset the filter to its prior."""
     learner.values.fill(0.0)
     learner.unrest = 0.0
     reset_states(learner.kalman, 0, SOFT, HARD_SIGMA**2)
@@ -101,43 +111,52 @@ def learn_iron(
     yaw_variance: float,
     angle_variance: float,
 ) -> bool:
-    """Take an interval's means, `span_s` after the last; return whether they fit.
+    """Predict and update with an interval's mean attitude and reading; return whether they fit.
 
-    The variances are those of the yaw missed since then, and of the attitude as such.
+    `span_s` is the time since the last step, and `yaw_variance` is the variance of the yaw drift
+    over that time. `angle_variance` is the variance of `attitude`, from tilt and timing errors.
     """
     kalman, fit, values = learner.kalman, learner.fit, floats(learner.values)
     covariance = kalman.P
     earth = earth_of(learner)
-    # Level turns leave the vertical part unknown, so only the level part is relied on.
-    level = earth[0] ** 2 + earth[1] ** 2
-    square = max(min(dot(earth, earth), level / _LEAST_LEVEL**2), _LEAST_FIELD**2)
-    unknown = float(covariance[IRON, IRON] + covariance[IRON + 1, IRON + 1]) / square
+    # The noises scale with `|B|^2`. Turns about the vertical leave the vertical part of `B`
+    # unobservable, so the magnitude is limited to what the horizontal part makes plausible.
+    horizontal_square = earth[0] ** 2 + earth[1] ** 2
+    field_square = max(
+        min(dot(earth, earth), horizontal_square / _MIN_HORIZONTAL**2), _MIN_FIELD**2
+    )
+    relative_variance = (
+        float(covariance[IRON, IRON] + covariance[IRON + 1, IRON + 1]) / field_square
+    )
     for i in range(3):
-        covariance[i, i] += fit.hard_walk**2 * square
+        covariance[i, i] += fit.hard_walk**2 * field_square
         covariance[IRON + i, IRON + i] += (
             fit.field_walk**2 * span_s + fit.unrest_share * learner.unrest
-        ) * square
+        ) * field_square
     inflate_along(kalman, IRON, 2, scale((-earth[1], earth[0], 0.0), yaw_variance**0.5))
 
-    known = 1.0 / (1.0 + (unknown / _KNOWN_FIELD**2) ** 2)
-    noise = (fit.noise**2 + angle_variance + (1.0 - known) * SOFT_SIGMA**2) * square
+    soft_weight = 1.0 / (1.0 + (relative_variance / _KNOWN_FIELD**2) ** 2)
+    noise = (fit.noise**2 + angle_variance + (1.0 - soft_weight) * SOFT_SIGMA**2) * field_square
     earth_sensor = transposed_times(attitude, earth)
     iron = add(times(soft_rows(values), earth_sensor), values[:SOFT], 1.0)
     residual = subtract(mean, add(earth, times(attitude, iron), 1.0))
     expected, kalman.rows = 0.0, 0
     for i in range(3):
         row = kalman.H[add_row(kalman, UNREPORTED, residual[i], noise)]
-        write_slope(row[:IRON], attitude[i], scale(earth_sensor, known))
+        write_slope(row[:IRON], attitude[i], scale(earth_sensor, soft_weight))
         row[IRON + i] = 1.0
         expected += quadratic(row, covariance) + noise
-    size = dot(residual, residual)
-    surprise = max(size - fit.surprise * expected, 0.0)
+    residual_square = dot(residual, residual)
+    inflation = max(residual_square - fit.surprise * expected, 0.0)
     for i in range(3):
-        covariance[i, i] += fit.hard_share * surprise
-        covariance[IRON + i, IRON + i] += surprise
+        covariance[i, i] += fit.hard_share * inflation
+        covariance[IRON + i, IRON + i] += inflation
     update(kalman)
     accumulate(learner.values, kalman.correction[0], 1.0)
 
-    excess = min(size / square, 1.0) * min(size / expected, 1.0) - noise / square
+    excess = (
+        min(residual_square / field_square, 1.0) * min(residual_square / expected, 1.0)
+        - noise / field_square
+    )
     learner.unrest += (max(excess, 0.0) - learner.unrest) / fit.unrest_memory
-    return size < _MISFIT_SIGMAS**2 * (fit.noise**2 + angle_variance) * square
+    return residual_square < _MISFIT_SIGMAS**2 * (fit.noise**2 + angle_variance) * field_square

@@ -1,8 +1,8 @@
-"""Until its iron is calibrated, a magnetometer must not undo a turn that the gyro measured.
+"""Keeps an uncalibrated magnetometer from undoing a turn that the gyro measured.
 
-While the field shows signs of iron, the published offset stays at its last good value. The filter's
-own offset keeps following the field, and is published once a wide turn has made the iron
-observable.
+While the field shows signs of uncalibrated iron, the published offset stays at its last good value.
+The filter's own offset keeps following the field. It is published once the iron is verified, and
+either the difference is small or the body has turned through a wide angle.
 """
 
 from attitude_node.estimation.base.units import DEGREE
@@ -24,20 +24,22 @@ MAG_UNCALIBRATED = declare(
     "turn a full circle to calibrate the magnetometer, and set calibration_file to save the result",
 )
 
-_WIDE_RAD = 100.0 * DEGREE  # more than one corner, whose arc a local anomaly could bend as well
-_SMALL_RAD = 8.0 * DEGREE  # an ordinary room's anomalies turn the field this far
+# More than one right-angle corner, over which a local anomaly could look like iron.
+_WIDE_RAD = 100.0 * DEGREE
+
+_SMALL_RAD = 8.0 * DEGREE  # the anomalies in an ordinary room rotate the field this far
 
 
 @kernel_state
 class IronHold:
-    """The offset to fall back on."""
+    """The offset that is published while the filter's own is held back."""
 
-    good_rad: float = 0.0  # as it was when the field last agreed with a turn, or the body rested
+    good_rad: float = 0.0  # the offset at the last step or rest at which nothing was held back
 
 
 @kernel
 def shows_iron(iron: Iron, update: IronUpdate) -> bool:
-    """Return whether the bearing has not turned with the gyro, or does so only without its iron."""
+    """Return whether the field disagrees with the gyro, or needs a large iron correction."""
     misfit = iron.misfit.count > 0 or iron.misfit.active
     return misfit or not iron.follows or update.iron_share > _SMALL_RAD
 
@@ -56,7 +58,8 @@ def hold_offset(
     source.calibrated |= iron.verified and (
         abs(wrap(held_rad)) < _SMALL_RAD or iron.widest_rad > _WIDE_RAD
     )
-    turned = iron.widest_rad > 0.5 * STEP_RAD  # a field that changes without a turn shows no iron
+    # Without rotation, a change of the field is no evidence of iron.
+    turned = iron.widest_rad > 0.5 * STEP_RAD
     source.held_rad = held_rad if turned and not source.calibrated else 0.0
     if source.held_rad == 0.0 and (iron.span_s == 0.0 or context.resting):
         hold.good_rad = offset_rad

@@ -25,18 +25,18 @@ from attitude_node.estimation.heading.iron_filter import (
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
 
-_UNSEEN_HARD = 9.0  # prior variance of unobserved hard iron, relative to the observed part
-_LEFT_OUT = 0.5  # the chance that a size near its noise is real
+_UNOBSERVED_HARD = 9.0  # prior variance of unobserved hard iron, relative to the observed part
+_OMITTED_PROBABILITY = 0.5  # probability that iron which was omitted as insignificant is real
 
 
 @kernel_state
 class IronInUse:
-    """Beyond the given calibration, in the units and the layout of `iron_filter`."""
+    """The correction on top of the given calibration, in `iron_filter.py`'s units and order."""
 
-    adopted: bool = False  # whether anything has been taken from the filter
+    adopted: bool = False  # whether an estimate has been taken from the filter
     values: Array = field(default_factory=lambda: np.zeros(IRON))
     covariance: Array = field(default_factory=lambda: np.zeros((IRON, IRON)))
-    # Room for the arithmetic.
+    # Working memory, since compiled code allocates none.
     matrix: Array = field(default_factory=lambda: np.zeros((IRON, IRON)))
     right: Array = field(default_factory=lambda: np.zeros((IRON, IRON + 1)))
     solved: Array = field(default_factory=lambda: np.zeros((IRON, IRON + 1)))
@@ -45,28 +45,33 @@ class IronInUse:
 
 @kernel
 def use_none(used: IronInUse, given_sigmas: Array, unit: float) -> None:
-    """Go back to the given calibration. A sigma that is NaN is unknown."""
+    """Drop the learned correction, and set the covariance from the given sigmas.
+
+    The filter's initial sigma replaces a given one that is NaN (unknown) or larger.
+    """
     used.adopted = False
     used.values.fill(0.0)
     used.covariance.fill(0.0)
     for i in range(IRON):
-        wide = HARD_SIGMA if i < SOFT else SOFT_SIGMA
+        prior_sigma = HARD_SIGMA if i < SOFT else SOFT_SIGMA
         sigma = float(given_sigmas[i]) / (unit if i < SOFT else 1.0)
-        used.covariance[i, i] = (sigma if sigma < wide else wide) ** 2
+        used.covariance[i, i] = (sigma if sigma < prior_sigma else prior_sigma) ** 2
 
 
 @kernel
 def bearing_variance(used: IronInUse, covariance: Array, attitude: Rows, earth: Vector) -> float:
-    """Return the variance of a field's bearing, for a covariance of the iron."""
-    level = max(earth[0] ** 2 + earth[1] ** 2, 1e-12)
-    across = transposed_times(attitude, (-earth[1] / level, earth[0] / level, 0.0))
+    """Return the variance of the bearing of the field `earth`, for a `covariance` of the iron."""
+    horizontal_square = max(earth[0] ** 2 + earth[1] ** 2, 1e-12)
+    across = transposed_times(
+        attitude, (-earth[1] / horizontal_square, earth[0] / horizontal_square, 0.0)
+    )
     write_slope(used.row, across, transposed_times(attitude, earth))
     return min(max(quadratic(used.row, covariance), 0.0), UNKNOWN_ANGLE_VARIANCE)
 
 
 @kernel
 def disagreement(used: IronInUse, learner: IronFilter) -> float:
-    """Return the chi-square between the filter's iron and the one in use."""
+    """Return the chi-square of the difference between the filter's iron and the one in use."""
     copy(used.matrix, learner.kalman.P[:IRON, :IRON])
     for i in range(IRON):
         used.right[i, IRON] = learner.values[i] - used.values[i]
@@ -80,39 +85,47 @@ def disagreement(used: IronInUse, learner: IronFilter) -> float:
 
 @kernel
 def adopt(used: IronInUse, learner: IronFilter) -> None:
-    """Take the filter's iron, under the prior that its own size suggests.
+    """Apply the filter's iron estimate, shrunk towards zero by an empirical Bayes prior.
 
-    A calibrated magnetometer then keeps its calibration, and unobserved components stay zero.
+    The prior's variance is proportional to how far the estimate's mean square exceeds its noise,
+    separately for hard and soft iron. So a calibrated magnetometer keeps its calibration, and
+    unobserved components stay near zero. The covariance is computed with a wider prior.
     """
     fit, covariance = learner.fit, learner.kalman.P[:IRON, :IRON]
     used.right.fill(0.0)
     for i in range(IRON):
         used.right[i, i], used.right[i, IRON] = 1.0, learner.values[i]
     copy(used.matrix, covariance)
-    used.matrix[:SOFT, SOFT:].fill(0.0)  # each kind is sized on its own
+    used.matrix[:SOFT, SOFT:].fill(0.0)  # ignore the correlation between hard and soft iron
     used.matrix[SOFT:, :SOFT].fill(0.0)
     solve(used.matrix, used.right, used.solved)
-    hard_size, hard_noise = _size(used, 0, SOFT)
-    soft_size, soft_noise = _size(used, SOFT, IRON)
-    hard = fit.prior_inflation * max(hard_size - fit.hard_significance * hard_noise, 0.0)
-    soft = fit.prior_inflation * max(soft_size - fit.soft_significance * soft_noise, 0.0)
+    hard_square, hard_noise = _mean_square(used, 0, SOFT)
+    soft_square, soft_noise = _mean_square(used, SOFT, IRON)
+    hard = fit.prior_inflation * max(hard_square - fit.hard_significance * hard_noise, 0.0)
+    soft = fit.prior_inflation * max(soft_square - fit.soft_significance * soft_noise, 0.0)
     _apply_prior(used, covariance, hard, soft)
     for i in range(IRON):
         used.values[i] = used.solved[i, IRON]
     copy(used.right[:, :IRON], covariance)
-    _apply_prior(used, covariance, _UNSEEN_HARD * (hard_size + hard_noise), 1.0)
+    _apply_prior(used, covariance, _UNOBSERVED_HARD * (hard_square + hard_noise), 1.0)
     copy(used.covariance, used.solved[:, :IRON])
-    for i in range(IRON):  # what was left out may be real, as far as the turns observed it
-        observed = used.covariance[i, i] > 0.5 * covariance[i, i]  # else the prior has set it
+    # The part that the shrinkage removed may be real, so add it to the covariance, for the states
+    # that the rotation has made observable.
+    for i in range(IRON):
+        # A state is observed if the prior has removed less than half of its variance.
+        observed = used.covariance[i, i] > 0.5 * covariance[i, i]
         used.row[i] = (learner.values[i] - used.values[i]) * observed
     for i in range(IRON):
-        accumulate(used.covariance[i], used.row, _LEFT_OUT * used.row[i])
+        accumulate(used.covariance[i], used.row, _OMITTED_PROBABILITY * used.row[i])
     used.adopted = True
 
 
 @kernel
 def _apply_prior(used: IronInUse, covariance: Array, hard: float, soft: float) -> None:
-    """Set `solved` to `S (S + covariance)^-1 right`, for a prior `S` of those variances."""
+    """Set `used.solved` to `S (S + covariance)^-1 used.right`.
+
+    `S` is the diagonal prior covariance, with the variances `hard` and `soft`.
+    """
     copy(used.matrix, covariance)
     for i in range(IRON):
         used.matrix[i, i] += hard if i < SOFT else soft
@@ -122,8 +135,12 @@ def _apply_prior(used: IronInUse, covariance: Array, hard: float, soft: float) -
 
 
 @kernel
-def _size(used: IronInUse, first: int, end: int) -> tuple[float, float]:
-    """Return the mean square of some of the iron where it is best known, and its noise's."""
+def _mean_square(used: IronInUse, first: int, end: int) -> tuple[float, float]:
+    """Return the information-weighted mean square of the states from `first` up to `end`.
+
+    Also return the value that noise alone would give. `used.solved` must hold `P^-1 [I, x]`, and
+    `used.right` must hold `[I, x]`, for the filter's iron `x` and its covariance `P`.
+    """
     square = precision = 0.0
     for i in range(first, end):
         square += float(used.right[i, IRON] * used.solved[i, IRON])

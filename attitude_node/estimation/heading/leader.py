@@ -1,4 +1,4 @@
-"""Which source of north the output follows, and whether that makes the heading valid."""
+"""Chooses the heading reference that yaw follows, and decides whether the heading is valid."""
 
 from dataclasses import field
 
@@ -19,7 +19,7 @@ from attitude_node.kernel import kernel, kernel_state
 _CHECK_COMPASS = (
     "check declination_deg and the magnetometer's axes, and keep it away from iron and power cables"
 )
-COMPASS_APART = declare_causes(  # in the order of the sources that may lead: EXTERNAL, GNSS
+COMPASS_APART = declare_causes(  # one message for each leading source: EXTERNAL, then GNSS
     "north_disagrees",
     "magnetometer",
     WARN,
@@ -38,32 +38,39 @@ GNSS_APART = declare(
     "external heading is mounted",
 )
 
-# Sigmas at which the heading becomes valid, and at which it stops being so.
+# The heading becomes valid below the first sigma, and invalid again above the second.
 VALID_RAD, _INVALID_RAD = 15.0 * DEGREE, 45.0 * DEGREE
 
-_GOOD_VARIANCE = (10.0 * DEGREE) ** 2  # a source that is this certain beats any unset declination
-_HYSTERESIS = 4.0  # on the leader's variance, so that two sources do not take turns
-_APART_RAD, _APART_SIGMAS = 10.0 * DEGREE, 3.0  # more than a calibrated compass is off
-_APART_S = 5.0  # longer than the filter takes to follow a jump
+# Sources below this variance are chosen by order of preference alone. A compass may look more
+# certain, but its variance leaves out an unset declination.
+_GOOD_VARIANCE = (10.0 * DEGREE) ** 2
+
+_HYSTERESIS = 4.0  # divides the leader's variance, so that the choice does not alternate
+
+# Two sources disagree if they differ by more than this angle and this many sigmas, added in
+# quadrature. A calibrated compass is off by less.
+_DISAGREE_RAD, _DISAGREE_SIGMAS = 10.0 * DEGREE, 3.0
+
+_DISAGREE_S = 5.0  # delay of the warning, longer than the filter takes to follow a jump
 
 
 @kernel_state
 class North:
-    """The sources, and what the output takes from them."""
+    """The heading references, and what the leading one contributes to the output."""
 
-    wanted: bool  # some source is turned on
+    wanted: bool  # at least one source is enabled
     sources: tuple[Source, ...] = field(default_factory=lambda: tuple(map(Source.of, range(3))))
     leader: int = NO_SOURCE
-    offset_rad: float = 0.0  # the leader's
-    margin: float = 0.0  # the variance that the filter cannot see
-    found: bool = False  # the leader is calibrated
-    zeroed: bool = False  # the user has set yaw to zero, so it is no longer from north
+    offset_rad: float = 0.0  # the published part of the leader's offset
+    margin: float = 0.0  # the leader's variances that are not in P: see `Source`
+    found: bool = False  # there is a leader, and it is calibrated
+    zeroed: bool = False  # the user has set yaw to zero, so it is no longer measured from north
     valid: bool = False
 
 
 @kernel
 def source_variance(f: HeadingFilter, index: int) -> float:
-    """Return the filter's variance of yaw from one source's north."""
+    """Return the variance of YAW plus a source's OFFSET, which is the heading from that source."""
     offset = OFFSET + index
     variance = output_covariance(f, YAW, YAW) + output_covariance(f, offset, offset)
     return max(variance + 2.0 * output_covariance(f, YAW, offset), 0.0)
@@ -71,8 +78,8 @@ def source_variance(f: HeadingFilter, index: int) -> float:
 
 @kernel
 def choose_leader(north: North, f: HeadingFilter) -> None:
-    """Follow the first source that is good, or else the most certain one."""
-    best, least = NO_SOURCE, 0.0
+    """Choose the first source with a variance below `_GOOD_VARIANCE`, or else the most certain."""
+    best, best_variance = NO_SOURCE, 0.0
     for source in north.sources:
         if source.known:
             variance = source_variance(f, source.index) + source.own_variance
@@ -80,8 +87,8 @@ def choose_leader(north: North, f: HeadingFilter) -> None:
             variance = (
                 max(variance, _GOOD_VARIANCE) if source.calibrated else UNKNOWN_ANGLE_VARIANCE
             )
-            if best == NO_SOURCE or variance < least:
-                best, least = source.index, variance
+            if best == NO_SOURCE or variance < best_variance:
+                best, best_variance = source.index, variance
     north.leader, north.found, north.margin = best, False, UNKNOWN_ANGLE_VARIANCE
     if best != NO_SOURCE:
         leader = north.sources[best]
@@ -99,14 +106,14 @@ def judge_validity(north: North, yaw_variance: float) -> None:
 
 @kernel
 def compare_sources(north: North, f: HeadingFilter, events: Events, dt: float) -> None:
-    """Report a source whose north stays far from that of a leader which is preferred to it."""
+    """Warn if a source keeps disagreeing with a leader that comes before it in preference."""
     for index, finding in ((GNSS, GNSS_APART), (COMPASS, COMPASS_APART)):
-        source, far, apart = north.sources[index], False, 0.0
+        source, far, difference = north.sources[index], False, 0.0
         if north.leader < index and source.known and source.calibrated:
-            apart = abs(wrap(output_of(f, OFFSET + index) - north.offset_rad))
+            difference = abs(wrap(output_of(f, OFFSET + index) - north.offset_rad))
             variance = source_variance(f, index) + source_variance(f, north.leader)
             variance += source.own_variance + north.margin
-            far = apart * apart > _APART_RAD**2 + _APART_SIGMAS**2 * variance
-        source.apart_s = min(max(source.apart_s + (dt if far else -dt), 0.0), 2.0 * _APART_S)
-        if far and source.apart_s > _APART_S:
-            note_cause(events, finding, north.leader, apart / DEGREE)
+            far = difference * difference > _DISAGREE_RAD**2 + _DISAGREE_SIGMAS**2 * variance
+        source.apart_s = min(max(source.apart_s + (dt if far else -dt), 0.0), 2.0 * _DISAGREE_S)
+        if far and source.apart_s > _DISAGREE_S:
+            note_cause(events, finding, north.leader, difference / DEGREE)

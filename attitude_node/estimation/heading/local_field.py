@@ -1,6 +1,8 @@
-"""The strength and dip of the Earth's field where the body is, and whether a reading has them.
+"""The reference field: an estimate of the strength and dip of the undisturbed local field.
 
-Only ratios and angles are used, so the unit of the field does not matter.
+A reading that departs from it is disturbed. A disturbed field that stays steady is a candidate, and
+replaces the reference field if it lasts long enough. Only ratios and angles are used, so the unit
+of the field does not matter.
 """
 
 import math
@@ -21,11 +23,18 @@ MAG_NEW_FIELD = declare(
     "",
 )
 
-_SETTLING_S = 1.0  # the first readings are judged more leniently, as the tilt is still unsure
-_CANDIDATE_MEMORY_S = 5.0  # also the shortest wait: a passing disturbance does not hold so long
-_MOVED_RAD = 3.0  # half a turn, through which only a field fixed to the world stays the same
-_MOVED_PATIENCE_S = 20.0  # the longest wait for a field that has passed that test
-_STILL_PATIENCE_S = 60.0  # the wait for one that has not: a parked car moves on sooner
+_SETTLING_S = 1.0  # the limit is wider for this long at first, while the tilt converges
+
+# Time constant of the candidate's mean. It is also the shortest wait before a candidate is adopted,
+# since a passing disturbance is not steady for this long.
+_CANDIDATE_MEMORY_S = 5.0
+
+# About half a turn. Only a field that is fixed in the world keeps its strength and dip through such
+# a rotation.
+_TURNED_RAD = 3.0
+
+_TURNED_WAIT_S = 20.0  # the longest wait for a candidate that has passed that test
+_UNTURNED_WAIT_S = 60.0  # the wait for any other: a car that stops nearby usually leaves sooner
 
 
 @kernel_state
@@ -35,15 +44,18 @@ class LocalField:
     fit: fitted.FieldFit = field(default_factory=lambda: fitted.FIELD)
     log_strength: float = 0.0
     dip_rad: float = 0.0
+    # How long readings have matched the reference, weighted by their quality.
     believed_s: float = 0.0
-    deviation: float = 0.0  # the recent mean square of the relative departure from it
-    unrest: float = 0.0  # the same over a longer time
-    jump: float = 0.0  # the square of the change since the interval before
-    last: tuple[float, float] = (0.0, 0.0)
+    # Squared departure from the reference, in log strength and dip. It rises at once and decays
+    # through a low-pass filter.
+    deviation: float = 0.0
+    unrest: float = 0.0  # the mean of that squared departure over a longer time
+    jump: float = 0.0  # squared change of log strength and dip since the previous interval
+    last: tuple[float, float] = (0.0, 0.0)  # the previous interval's log strength and dip
     candidate_log_strength: float = 0.0
     candidate_dip_rad: float = 0.0
-    candidate_s: float = 0.0
-    candidate_turned_rad: float = 0.0
+    candidate_s: float = 0.0  # how long the candidate has been steady
+    candidate_turned_rad: float = 0.0  # the integral of the angular speed over that time
 
 
 @kernel
@@ -55,9 +67,11 @@ def judge_field(
     turned_rad: float,
     tilt_variance: float,
 ) -> tuple[bool, float]:
-    """Return whether an interval's mean field is undisturbed, and a distrust of the old field.
+    """Compare an interval's mean field with the reference field, and update the reference.
 
-    The distrust is 0 unless a new field has just been adopted, and near 1 if the old one was brief.
+    Return whether the field is undisturbed, and a probability that is 0 unless a new reference has
+    just been adopted. It is then the probability that the new one is right and the old one was
+    wrong, which is near 1 if the old one had lasted only briefly.
     """
     fit = local.fit
     log_strength = math.log(max(norm(mean), 1e-300))
@@ -72,10 +86,10 @@ def judge_field(
     fade = min(span_s / fit.deviation_memory_s, 1.0)
     local.deviation = max(square, local.deviation + fade * (square - local.deviation))
     local.unrest += span_s / fit.unrest_memory_s * (square - local.unrest)
-    distrust = 0.0
+    new_probability = 0.0
     if square < limit:
-        surprise = square * settled / (fit.trusted**2 + fit.dip_allowance * tilt_variance)
-        trusted_s = span_s / ((1.0 + tilt_variance / fit.trusted_tilt**2) * (1.0 + surprise))
+        nis = square * settled / (fit.trusted**2 + fit.dip_allowance * tilt_variance)
+        trusted_s = span_s / ((1.0 + tilt_variance / fit.trusted_tilt**2) * (1.0 + nis))
         local.believed_s += trusted_s
         weight = trusted_s / min(local.believed_s, fit.reference_memory_s)
         local.log_strength += weight * (log_strength - local.log_strength)
@@ -83,11 +97,11 @@ def judge_field(
         local.candidate_s = 0.0
     elif _follow_candidate(local, log_strength, dip_rad, limit, span_s, turned_rad):
         note(events, MAG_NEW_FIELD, math.exp(min(log_strength - local.log_strength, 50.0)))
-        distrust = local.candidate_s / (local.candidate_s + local.believed_s)
+        new_probability = local.candidate_s / (local.candidate_s + local.believed_s)
         local.log_strength = local.candidate_log_strength
         local.dip_rad = local.candidate_dip_rad
         local.believed_s, local.candidate_s, local.deviation = local.candidate_s, 0.0, 0.0
-    return square < limit, distrust
+    return square < limit, new_probability
 
 
 @kernel
@@ -99,7 +113,10 @@ def _follow_candidate(
     h: float,
     turned_rad: float,
 ) -> bool:
-    """Return whether a new field has earned belief: sooner if it held while the body turned."""
+    """Update the candidate with a disturbed reading, and return whether to adopt it.
+
+    It is adopted sooner if it has stayed steady while the body turned.
+    """
     strength_change = log_strength - local.candidate_log_strength
     dip_change = dip_rad - local.candidate_dip_rad
     if local.candidate_s == 0.0 or strength_change**2 + dip_change**2 > limit:
@@ -109,8 +126,6 @@ def _follow_candidate(
     weight = h / min(local.candidate_s, _CANDIDATE_MEMORY_S)
     local.candidate_log_strength += weight * strength_change
     local.candidate_dip_rad += weight * dip_change
-    if local.candidate_turned_rad > _MOVED_RAD:
-        return local.candidate_s > min(
-            max(local.believed_s, _CANDIDATE_MEMORY_S), _MOVED_PATIENCE_S
-        )
-    return local.candidate_s > _STILL_PATIENCE_S
+    if local.candidate_turned_rad > _TURNED_RAD:
+        return local.candidate_s > min(max(local.believed_s, _CANDIDATE_MEMORY_S), _TURNED_WAIT_S)
+    return local.candidate_s > _UNTURNED_WAIT_S

@@ -1,4 +1,4 @@
-"""How an interval carries the heading filter forward: its states, F and Q."""
+"""The heading filter's prediction step: state propagation, F and Q."""
 
 import math
 
@@ -25,7 +25,11 @@ from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, squa
 
 @kernel
 def bias_noise(f: HeadingFilter, uncalibrated: float, dt: float) -> float:
-    """Return the variance that each axis of the bias gains. A worse gyro drifts faster."""
+    """Return the process noise Q of each axis of the gyro bias, over `dt`.
+
+    A gyro that has a large bias or seems uncalibrated is assumed to drift faster. The random walk
+    stops once the vertical bias is as uncertain as it was at the start.
+    """
     c = f.constants
     walk = c.bias_walk**2 + c.bias_walk_share**2 * square(f.bias) + c.raw_walk**2 * uncalibrated
     return walk * dt if f.bias_variance < f.bias_sigma**2 else 0.0
@@ -39,32 +43,39 @@ def vibration_sigma(f: HeadingFilter) -> float:
 
 @kernel
 def estimate_gyro_quality(context: Context, c: HeadingConstants, up: Vector) -> None:
-    """Set the chance that the sensor is uncalibrated, and the sigma of its scale about `up`.
+    """Set `context.uncalibrated` and `context.scale_sigma` from the tilt filters' estimates.
 
-    The noisy_gyro model's gains are applied by its weight, and so are their errors. A gyro whose
-    other axes needed a correction is likely to need one about the vertical.
+    The noisy_gyro model's scale factors are applied in proportion to its weight, so their sigma is
+    scaled by that weight too. The scale errors learned on all three axes also widen the sigma,
+    since a gyro that is off on one axis is likely to be off about the vertical.
     """
     bank, noisy = context.bank, context.bank.models[NOISY_GYRO_MODEL]
     variances, errors = floats(bank.error_variances[GYRO_MATRIX:]), floats(bank.errors)
-    healthy = faulty = learned = calibrated = 0.0
+    healthy_variance = faulty_variance = learned_square = calibrated = 0.0
     for i in range(3):
         gain = SENSOR + GAINS[i]
-        faulty += up[i] ** 4 * float(noisy.ekf.kalman.P[gain, gain])
-        learned += errors[GAINS[i]] ** 2
+        faulty_variance += up[i] ** 4 * float(noisy.ekf.kalman.P[gain, gain])
+        learned_square += errors[GAINS[i]] ** 2
         for j in range(3):
-            healthy += (up[i] * up[j]) ** 2 * variances[3 * i + j]
+            healthy_variance += (up[i] * up[j]) ** 2 * variances[3 * i + j]
     for model in bank.models:
         calibrated += model.weight * model.calibrated.probability
     context.uncalibrated = 1.0 - calibrated
-    healthy *= context.uncalibrated + c.calibrated_scale**2 * calibrated
-    variance = healthy + noisy.weight**2 * faulty + c.scale_ratio**2 * learned
+    healthy_variance *= context.uncalibrated + c.calibrated_scale**2 * calibrated
+    variance = (
+        healthy_variance + noisy.weight**2 * faulty_variance + c.scale_ratio**2 * learned_square
+    )
     variance += bank.prior.other_chance * float(bank.prior.other_imu_variances[GYRO_MATRIX])
     context.scale_sigma = math.sqrt(c.least_scale**2 + max(variance, 0.0))
 
 
 @kernel
 def predict_moving(f: HeadingFilter, context: Context, up: Vector) -> None:
-    """Propagate YAW by the error that the gyro's bias and scale cause in the nominal yaw."""
+    """Propagate YAW in motion, and write its row of F and its Q.
+
+    YAW changes so as to cancel the drift that the gyro's bias and scale errors cause in the nominal
+    yaw.
+    """
     c, interval, F, dt = f.constants, context.interval, f.kalman.F, context.interval.duration_s
     by_vibration = -vibration_sigma(f) * dt
     by_scale = context.scale_sigma * vertical_turn(interval, f.bias)
@@ -83,7 +94,11 @@ def predict_moving(f: HeadingFilter, context: Context, up: Vector) -> None:
 
 @kernel
 def predict_resting(f: HeadingFilter, nominal_turn_rad: float, dt: float) -> None:
-    """The body turns by REST_TURN alone, whatever the nominal attitude has done."""
+    """Propagate YAW at rest, and write its row of F and its Q.
+
+    The body is assumed to turn only at the rate REST_TURN, so YAW cancels `nominal_turn_rad`, the
+    rotation that the nominal attitude has integrated.
+    """
     F = f.kalman.F
     f.x[YAW] += f.x[REST_TURN] * dt - nominal_turn_rad
     put(F, YAW, BIAS, ZERO)
@@ -95,9 +110,10 @@ def predict_resting(f: HeadingFilter, nominal_turn_rad: float, dt: float) -> Non
 def predict_heading_covariance(
     f: HeadingFilter, up: Vector, bias_variance: float, rest_began: bool
 ) -> None:
-    """Apply F and Q. The first step also copies the vertical bias to FIRST_BIAS.
+    """Set P to `F P F' + Q`. On the first step, F copies the vertical bias's error to FIRST_BIAS.
 
-    Each rest has its own REST_TURN. F drops the last one, so that the smoother keeps them apart.
+    Each rest has its own REST_TURN. When a rest begins, F zeroes the previous value, so that the
+    smoother treats the two as independent.
     """
     f.kalman.F[REST_TURN, REST_TURN] = 0.0 if rest_began else 1.0
     f.x[REST_TURN] *= f.kalman.F[REST_TURN, REST_TURN]

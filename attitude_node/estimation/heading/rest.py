@@ -1,7 +1,8 @@
-"""The zero-rate update of the heading filter, and whether a steady window is rest or a turn.
+"""Decides whether a steady window is rest or a slow turn, and adds the zero-rate update.
 
-The likelier of the two is followed. The other stays in the covariance, so that a later stop, a tilt
-or a source of north can correct both the bias and the yaw.
+A gyro cannot tell a constant turn from a bias. The filter follows the more likely hypothesis, and
+keeps the other in its covariance through the state REST_TURN. A later stop, a tilt or a heading
+reference can then correct both the bias and yaw. `rest_window.py` provides the window.
 """
 
 import math
@@ -32,48 +33,62 @@ from attitude_node.estimation.strapdown.interval import Interval, vertical_turn
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, square, subtract
 
-_BIAS_INSTABILITY = 0.01 * DEGREE  # rad/s: how far two rests of a low-cost gyro differ in any case
-_BIAS_STEP = 1.0 * DEGREE  # rad/s: a shock or a quick change of temperature seldom moves it further
-_MOST_SIGMAS = 6.0  # of `gyro_bias_sigma_deg_s`: at its default, the worst datasheet's bias
-_LEAST_BIAS = 0.2 * DEGREE  # rad/s: even a gyro that is said to have none reads this much
-_USUAL_TURN_S = 60.0  # few steady turns last longer
-_USUAL_NIS = 4.0  # two sigma
-_SWAY_TAU_S = 1.0  # over which a rest takes back a turn: a sway passes, and a drift does not
+_BIAS_INSTABILITY = 0.01 * DEGREE  # rad/s: how much a low-cost gyro's bias varies between rests
+_BIAS_STEP = 1.0 * DEGREE  # rad/s: a shock or a temperature step seldom moves the bias further
+
+# The largest credible bias, as a multiple of `gyro_bias_sigma_deg_s`. At that parameter's default,
+# this is the worst bias that datasheets specify.
+_MAX_BIAS_SIGMAS = 6.0
+
+_BIAS_ALLOWANCE = 0.2 * DEGREE  # rad/s: added to that limit, since no gyro is free of bias
+_USUAL_TURN_S = 60.0  # few steady turns last longer, so beyond this the odds of rest grow quickly
+_USUAL_NIS = 4.0  # two sigma, squared: a larger first innovation inflates the bias's variance
+
+# Time constant with which rotation at rest is removed from yaw. A quick sway stays in the output,
+# and a slow drift does not.
+_SWAY_TAU_S = 1.0
 
 
 @kernel_state
 class Rest:
-    """One heading filter's view of the window."""
+    """One heading filter's decision on whether the current window is rest."""
 
     resting: bool = False
-    began: bool = False  # with this interval
-    # The filter's bias and its variances when the window's rate set in. Later ones have grown, and
-    # any slow turn would pass for bias in the end.
+    began: bool = False  # the rest began with this interval
+    # The filter's bias and its two variances when the window's current rate first appeared. The
+    # filter's own variances keep growing, so against those any slow turn would eventually be
+    # accepted as bias.
     bias: Vector = ZERO
     variance: float = math.inf
     typical_variance: float = math.inf
-    rate: float = 0.0  # that rate, about the vertical
-    excess: float = 0.0  # the window's vertical rate less that bias's
-    likelihood: float = 0.0  # of that rate as a bias, over that as a turn
-    tilt_odds: float = 0.0
-    turn_chance: float = 0.0  # that the last rest was a turn
-    bias_by_turn: Vector = ZERO  # the false bias that each rad/s of such a turn has left
-    turn_variance: float = 0.0  # the prior of REST_TURN
-    inherited_variance: float = 0.0  # the part of it that an interrupted rest has passed on
-    added_information: float = 0.0  # to that prior, by this interval
-    kept_rad: float = 0.0  # the nominal turn at rest that has not been taken back yet
-    margin: float = 0.0  # the variance of yaw, by the chance that the decision is wrong
+    rate: float = 0.0  # the window's vertical rate at that time
+    # The window's vertical rate minus the bias: the yaw rate, if this is a turn.
+    excess: float = 0.0
+    likelihood: float = 0.0  # likelihood ratio of the window's mean rate: bias against motion
+    tilt_odds: float = 0.0  # odds that the horizontal rate is a slow tilt rather than bias
+    turn_chance: float = 0.0  # probability that the current or last rest was a turn
+    bias_by_turn: Vector = ZERO  # error of the bias estimate per rad/s of such a turn
+    turn_variance: float = 0.0  # prior variance of REST_TURN
+    inherited_variance: float = 0.0  # the part of it carried over from an interrupted rest
+    added_information: float = 0.0  # increase of 1 / `turn_variance` in this interval
+    kept_rad: float = 0.0  # nominal rotation at rest that has not been removed from yaw yet
+    margin: float = 0.0  # yaw variance added to the output, in case the decision is wrong
     zeroed_s: float = 0.0  # the window's length when the user set yaw to zero
-    refusals: int = 0  # of intervals that looked still
+    refusals: int = 0  # count of intervals that looked stationary but were not accepted as rest
 
 
 @kernel
 def weigh_rest(
     rest: Rest, f: HeadingFilter, window: RestWindow, context: Context, allowed: bool
 ) -> None:
-    """Decide whether the body is at rest, and how uncertain that decision is."""
+    """Decide whether the body is at rest, and set the yaw variance that covers a wrong decision.
+
+    If `allowed` is false, the decision is always motion.
+    """
     was_resting, rate = rest.resting, dot(window.up, window.rate)
-    if window.is_new and not was_resting:  # no later reading can tell what the last window was
+    # The previous window was judged to be motion. No later reading can check that decision, so its
+    # margin becomes part of P.
+    if window.is_new and not was_resting:
         inflate(f.kalman, YAW, 1, rest.margin)
     rest.zeroed_s *= not window.is_new
     if was_resting:
@@ -87,30 +102,35 @@ def weigh_rest(
     odds, lasted_s = window.odds * rest.likelihood, window.stats.lasted_s
     rest.resting = allowed and not window.is_new and (was_resting or odds > 1.0)
     rest.began = rest.resting and not was_resting
-    rest.added_information, apart_square = 0.0, (rest.excess * (lasted_s - rest.zeroed_s)) ** 2
+    # `turn_square` is the squared difference in yaw between the two hypotheses.
+    rest.added_information, turn_square = 0.0, (rest.excess * (lasted_s - rest.zeroed_s)) ** 2
     if rest.resting:
-        by_length = 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
-        odds *= by_length
-        _set_turn_prior(rest, f, 1.0 / (1.0 + odds), by_length)
-        rest.margin = apart_square / (1.0 + odds / window.constants.caution)
+        length_factor = 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
+        odds *= length_factor
+        _set_turn_prior(rest, f, 1.0 / (1.0 + odds), length_factor)
+        rest.margin = turn_square / (1.0 + odds / window.constants.caution)
     else:
-        rest.margin = apart_square * odds / (1.0 + odds)
+        rest.margin = turn_square * odds / (1.0 + odds)
         rest.refusals += window.stillness > 1.0
         rest.turn_variance *= math.exp(-context.interval.duration_s / window.constants.resume_tau)
 
 
 @kernel
-def _set_turn_prior(rest: Rest, f: HeadingFilter, chance: float, by_length: float) -> None:
-    """Give REST_TURN the variance that this chance of a turn makes. It changes as a rest lasts.
+def _set_turn_prior(rest: Rest, f: HeadingFilter, probability: float, length_factor: float) -> None:
+    """Set the prior variance of REST_TURN from the `probability` that this rest is a turn.
 
-    A rest that resumes at the same rate may be the same turn, so it does not confirm the last one.
-    The motion that ends a rest lowers its odds, but says nothing against the readings before it.
+    The prior changes as the rest goes on. A decrease is fused as a measurement in `measure_rest`,
+    and an increase inflates P.
+
+    A rest that resumes at the same rate may be the same turn, so it inherits the previous rest's
+    variance instead of confirming that rest. The probability never rises during a rest: the motion
+    that ends a rest lowers the odds, but is no evidence against the readings before it.
     """
     if rest.began:
         rest.inherited_variance = max(rest.turn_variance - rest.excess**2, 0.0)
     else:
-        chance = min(chance, rest.turn_chance)
-    variance = chance * rest.excess**2 + rest.inherited_variance / by_length + 1e-16
+        probability = min(probability, rest.turn_chance)
+    variance = probability * rest.excess**2 + rest.inherited_variance / length_factor + 1e-16
     if rest.began:
         rest.kept_rad = 0.0
     elif variance < rest.turn_variance:
@@ -119,24 +139,32 @@ def _set_turn_prior(rest: Rest, f: HeadingFilter, chance: float, by_length: floa
         f.direction.fill(0.0)
         write(f.direction[BIAS:FIRST_BIAS], rest.bias_by_turn)
         allow_for_turn(f, variance - rest.turn_variance)
-    rest.turn_variance, rest.turn_chance = variance, chance
+    rest.turn_variance, rest.turn_chance = variance, probability
 
 
 @kernel
 def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Vector) -> None:
-    """The bias's error is Student's t, or now and then far larger. A turn may be of any size.
+    """Set `rest.likelihood`, the likelihood ratio of the mean rate as a bias against a turn.
 
-    The level part of the rate is bias unless the body tilts, so it shows how far that has moved.
+    The bias's error follows Student's t distribution. Three more terms allow for a previous rest
+    that was really a turn, a bias that has not been measured yet, and a step in the bias. The ratio
+    falls if the rate is too large for any bias, or if the body seems to tilt.
+
+    Unless the body tilts, the horizontal rate is all bias. Its change therefore indicates how far
+    the vertical bias may have moved.
     """
     c, up, change = window.constants, window.up, subtract(window.rate, rest.bias)
     excess, rate = dot(up, change), subtract(window.rate, known_bias)
-    level, noise = square(change) - excess * excess, window.vertical_variance + _BIAS_INSTABILITY**2
-    # A bias that has not been measured is about as large as the level ones.
-    alike = c.level_ratio**2 * 0.5 * max(square(rate) - dot(up, rate) ** 2, 0.0) + noise
-    most = alike + dot(up, subtract(rest.bias, known_bias)) ** 2
-    variance = min(rest.typical_variance + noise + max(level, 0.0) / c.tails, most)
+    xy_square, noise = (
+        square(change) - excess * excess,
+        window.vertical_variance + _BIAS_INSTABILITY**2,
+    )
+    # A vertical bias that has not been measured is about as large as the horizontal ones.
+    bias_prior = c.level_ratio**2 * 0.5 * max(square(rate) - dot(up, rate) ** 2, 0.0) + noise
+    max_variance = bias_prior + dot(up, subtract(rest.bias, known_bias)) ** 2
+    variance = min(rest.typical_variance + noise + max(xy_square, 0.0) / c.tails, max_variance)
     likelihood = _likelihood_ratio(excess, variance, excess, c.tails)
-    as_first_rest = _likelihood_ratio(dot(up, rate), alike, excess, c.tails)
+    as_first_rest = _likelihood_ratio(dot(up, rate), bias_prior, excess, c.tails)
     likelihood += c.returning * rest.turn_chance * as_first_rest
     unmeasured = rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
     unmeasured *= c.unknown_bias / (1.0 + vibration_of(window.stats))
@@ -144,18 +172,18 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
     likelihood += c.bias_step / (1.0 + (excess / _BIAS_STEP) ** 2)
 
     rest.excess, (x, y, z) = excess, rate
-    size = max(abs(x), abs(y), abs(z)) / (_MOST_SIGMAS * f.bias_sigma + _LEAST_BIAS)
+    size = max(abs(x), abs(y), abs(z)) / (_MAX_BIAS_SIGMAS * f.bias_sigma + _BIAS_ALLOWANCE)
     evidence = math.exp(min(tilt_evidence(window.stats, change), 50.0))
-    rest.tilt_odds = c.tilting * evidence * max(level, 0.0) / (rest.typical_variance + noise)
+    rest.tilt_odds = c.tilting * evidence * max(xy_square, 0.0) / (rest.typical_variance + noise)
     rest.likelihood = likelihood * math.exp(-(size**4)) / (1.0 + rest.tilt_odds)
 
 
 @kernel
 def _likelihood_ratio(error: float, variance: float, turn_rate: float, tails: float) -> float:
-    """Return the density of an error of the bias over that of a turn, up to a constant factor.
+    """Return the probability density of a bias error divided by that of a turn, up to a constant.
 
-    The first is Student's t. A turn is as likely in each decade of size, so its density is taken as
-    `1 / (sigma + |turn_rate|)`.
+    The bias error follows Student's t with `tails` degrees of freedom. A turn rate is equally
+    likely in each order of magnitude, so its density is taken as `1 / (sigma + |turn_rate|)`.
     """
     student = math.pow(1.0 + error * error / (variance * tails), -0.5 * (tails + 1.0))
     return (1.0 + abs(turn_rate) / math.sqrt(variance)) * student
@@ -163,7 +191,7 @@ def _likelihood_ratio(error: float, variance: float, turn_rate: float, tails: fl
 
 @kernel
 def turn_to_take_back(rest: Rest, interval: Interval) -> float:
-    """Return how much of the nominal attitude's turn at rest to undo in this interval."""
+    """Return how much of the nominal yaw's rotation at rest to remove in this interval, in rad."""
     rest.kept_rad += vertical_turn(interval, interval.nominal_bias)
     turn_rad = min(interval.duration_s / _SWAY_TAU_S, 1.0) * rest.kept_rad
     rest.kept_rad -= turn_rad
@@ -172,9 +200,10 @@ def turn_to_take_back(rest: Rest, interval: Interval) -> float:
 
 @kernel
 def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
-    """The mean rate is the bias, plus REST_TURN about the vertical."""
+    """Add the zero-rate update: the mean rate is the bias, plus REST_TURN about the vertical."""
     kalman, up = f.kalman, window.up
-    # The first update takes the whole window, and each later one only its own interval.
+    # The first update uses the whole window. Each later one adds only one interval of new data, so
+    # its variance is multiplied by the effective number of intervals in the window.
     repeats = 1.0 if rest.began else 1.0 / window.stats.inverse_count
     variance = repeats * max(window.vertical_variance, window.rate_variance / 3.0)
     innovation = subtract(window.rate, filter_bias(f))
@@ -192,32 +221,40 @@ def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
 
 @kernel
 def _begin_rest(rest: Rest, f: HeadingFilter, up: Vector, innovation: float, R: float) -> None:
-    """Take a rate in the tails as a sign that the bias was less certain than P says."""
+    """Prepare a rest's first update, and set `f.direction` and `rest.bias_by_turn`.
+
+    An innovation beyond two sigma means that the bias was less certain than P says, so P is
+    inflated. `f.direction` becomes the update's Kalman gain for the vertical rate.
+    """
     kalman = f.kalman
     regress_on(kalman, BIAS, up, f.direction)
     variance = variance_along(kalman, BIAS, up)
-    more = max(innovation * innovation - _USUAL_NIS * (variance + R), 0.0) * (f.bias_sigma > 0.0)
-    inflate_by(kalman, f.direction, more)
-    gain = (variance + more) / (variance + more + R)
+    added = max(innovation * innovation - _USUAL_NIS * (variance + R), 0.0) * (f.bias_sigma > 0.0)
+    inflate_by(kalman, f.direction, added)
+    gain = (variance + added) / (variance + added + R)
     accumulate(f.direction, f.direction, gain - 1.0)
     rest.bias_by_turn = three(floats(f.direction[BIAS:FIRST_BIAS]))
 
 
 @kernel
 def allow_for_turn(f: HeadingFilter, variance: float) -> None:
-    """If the rest is a turn, its updates have moved the states by `f.direction` for each rad/s."""
+    """Inflate P for the case that the rest is a turn, whose rate has this `variance`.
+
+    In that case the zero-rate updates have moved the states by `f.direction` per rad/s of the turn,
+    and the estimate of REST_TURN is too low by the turn's rate.
+    """
     f.direction[FIRST_BIAS], f.direction[REST_TURN] = 0.0, -1.0
     inflate_by(f.kalman, f.direction, variance)
 
 
 @kernel
 def turn_sigma(f: HeadingFilter) -> float:
-    """Return the sigma that the last rest leaves of the bias, since it may have been a turn."""
+    """Return the sigma of REST_TURN: the bias error that remains if the last rest was a turn."""
     return math.sqrt(max(variance_of_states(f.kalman, REST_TURN, 1), 0.0))
 
 
 def why_not_at_rest(rest: Rest, window: RestWindow, context: Context) -> str:
-    """Return the main reason, for the diagnostics."""
+    """Return the main reason why no rest is detected, for the diagnostics. It is empty at rest."""
     if rest.resting:
         return ""
     if not context.has_gravity:

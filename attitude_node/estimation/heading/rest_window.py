@@ -1,6 +1,6 @@
-"""The readings since the body last moved: their mean rate, and the odds that they are rest.
+"""The current window of steady readings: its mean rate, and the odds that the body is at rest.
 
-These odds leave out whether that rate is a likely bias, which `rest.py` adds.
+These odds ignore whether the mean rate is plausible as a gyro bias. `rest.py` adds that factor.
 """
 
 import math
@@ -26,45 +26,77 @@ from attitude_node.estimation.heading.stillness import (
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, square, subtract
 
-_HOPELESS = 1e-4  # odds: such a window is motion, and would only spoil a rest that follows
-_START_S = 5.0  # a window that begins this soon is the one that the body was switched on in
-_LONGEST_TURN_S = 900.0  # hardly any steady turn lasts so long
-_LEAST_NOISE = 0.01 * DEGREE  # rad/sqrt(s): a low-cost gyro's, which a short window cannot measure
-_FASTEST_DRIFT = 0.015 * DEGREE  # rad/s^2: 2 deg/s, with a time constant of two minutes
-_LEVEL_FACTOR = 2.0  # on that for the level axes, where gravity exposes a motion that creeps in
-_CLEAR_LAG = 20.0  # times the mean's variance: a smaller trend may be noise or sway
-_SETTLING_S = 1.0  # in which a mean may move by its own sigma
-_LEFT_SIGMAS, _LEFT_RATE = 4.0, 0.01 * DEGREE  # a mean that runs further ahead is a turn beginning
-_VIBRATION_TAU_S = 3.0  # a little longer than a robot takes to stop
-_NOISE_VARIANCE = 0.03**2  # (m/s^2)^2: an accelerometer's, so that a simulator's zero is no stop
-_LEAST_DROP, _MOST_DROP = 4.0, 300.0  # of the vibration's variance: a change of floor makes less
+# A window with lower stillness is clearly motion. It is restarted, so that its readings do not
+# delay the detection of a rest that follows.
+_MIN_STILLNESS = 1e-4
+
+# A window that begins within about this time counts as the start of the run. It is also the length
+# below which `_MIN_STILLNESS` does not apply.
+_START_S = 5.0
+
+_LONGEST_TURN_S = 900.0  # hardly any steady turn lasts this long
+
+# rad/sqrt(s): a low-cost gyro's noise density. It is added because a short window cannot measure
+# the noise.
+_MIN_NOISE = 0.01 * DEGREE
+
+# rad/s^2: the fastest thermal drift of a bias, which is about 2 deg/s with a time constant of two
+# minutes.
+_FASTEST_DRIFT = 0.015 * DEGREE
+
+# The horizontal rate may change this many times as fast as the vertical one, since the
+# accelerometer detects a slow tilt anyway.
+_HORIZONTAL_FACTOR = 2.0
+
+# A trend whose square is below this multiple of the mean's variance may be noise or sway.
+_TREND_THRESHOLD = 20.0
+
+_SETTLING_S = 1.0  # the mean rate may also move by its own sigma in this time
+
+# A rest ends if the mean vertical rate is this many sigmas plus this rate (rad/s) away from the
+# slew-limited mean, since a turn is beginning.
+_EXIT_SIGMAS, _EXIT_RATE = 4.0, 0.01 * DEGREE
+
+_VIBRATION_TAU_S = 3.0  # low-pass time constant, a little longer than a robot takes to stop
+
+# (m/s^2)^2: typical accelerometer noise. It is a floor on the vibration, so that noise-free
+# simulated data does not look like a stop.
+_NOISE_VARIANCE = 0.03**2
+
+# Limits on the ratio by which vibration and acceleration fell as the window began. Driving onto a
+# smoother floor gives less than the minimum.
+_MIN_DROP, _MAX_DROP = 4.0, 300.0
 
 
 @kernel_state
 class RestWindow:
-    """The present window of steady readings."""
+    """The current window: consecutive intervals whose readings are steady."""
 
     constants: RestConstants = field(default_factory=lambda: column(fitted.REST))
     stats: Statistics = field(default_factory=Statistics)
-    run_s: float = 0.0
-    is_new: bool = True  # it began with this interval
-    at_start: float = 0.0  # near 1 if it began as the run did, and no rest came before it
+    run_s: float = 0.0  # time since the run began
+    is_new: bool = True  # the window began with this interval
+    at_start: float = 0.0  # near 1 if the window began at the start of the run, before any rest
     up: Vector = ZERO  # the vertical, in the sensor's axes
-    rate: Vector = ZERO  # the mean
-    rate_drift: float = 0.0  # how far a trend has moved it in this interval of rest
-    vertical_variance: float = 0.0  # of the mean about the vertical
-    rate_variance: float = 0.0  # and summed over the axes
-    vibration: float = 0.0  # the force's variance within intervals, low-passed
-    vibration_before: float = 0.0  # as the window began
-    accel_square: float = 0.0  # the same two for the square of the horizontal acceleration
-    accel_before: float = 0.0
-    stillness: float = 0.0  # `still_odds`
-    odds: float = 0.0
+    rate: Vector = ZERO  # the mean rate, which is slew-limited at rest
+    rate_drift: float = 0.0  # at rest, how far a significant trend moved `rate` in this interval
+    vertical_variance: float = 0.0  # variance of `rate` about the vertical
+    rate_variance: float = 0.0  # variance of `rate`, summed over the axes
+    vibration: float = 0.0  # the specific force's variance within intervals, low-passed
+    vibration_before: float = 0.0  # `vibration` when the window began
+    accel_square: float = 0.0  # the squared horizontal acceleration, low-passed
+    accel_before: float = 0.0  # `accel_square` when the window began
+    stillness: float = 0.0  # the result of `still_odds`
+    odds: float = 0.0  # the odds of rest, before the factor from `rest.py`
 
 
 @kernel
 def review_window(window: RestWindow, context: Context, likelihood: float) -> None:
-    """Take in a closed interval. `likelihood` is the factor on the odds with which a rest began."""
+    """Add the interval to the window, or start a new window if the readings are not steady.
+
+    `likelihood` is the factor from `rest.py`, as it was when the rest began. A rest ends once the
+    odds times that factor fall to 1.
+    """
     interval, stats = context.interval, window.stats
     window.run_s += interval.duration_s
     window.up = scale(interval.along_z, 1.0 / max(norm(interval.along_z), 1e-12))
@@ -78,7 +110,7 @@ def review_window(window: RestWindow, context: Context, likelihood: float) -> No
         if context.resting:
             steady &= window.odds * likelihood > 1.0
         else:
-            steady &= window.stillness > _HOPELESS or stats.lasted_s < _START_S
+            steady &= window.stillness > _MIN_STILLNESS or stats.lasted_s < _START_S
     window.is_new = not steady
     if window.is_new:
         stats.lasted_s = window.stillness = window.odds = 0.0
@@ -96,44 +128,54 @@ def review_window(window: RestWindow, context: Context, likelihood: float) -> No
 
 @kernel
 def _follow_rate(window: RestWindow, resting: bool, dt: float) -> bool:
-    """Set the mean rate. At rest it moves no faster than a bias can; return false if it has to."""
+    """Update the window's mean rate and its variances.
+
+    At rest, `window.rate` is slew-limited to the fastest drift of a bias. Return false if the
+    vertical rate has moved too far from it, which ends the rest.
+    """
     stats, up, mean = window.stats, window.up, means(window.stats, RATE)
     (x, y, z), noises = up, rate_noises(stats)
-    variance = (dot((x * x, y * y, z * z), noises) + _LEAST_NOISE**2 / dt) * stats.inverse_count
+    variance = (dot((x * x, y * y, z * z), noises) + _MIN_NOISE**2 / dt) * stats.inverse_count
     window.rate_variance = sum(noises) * stats.inverse_count
-    # The mean lags a drifting bias. On the level axes that would add up to a false tilt.
+    # The mean lags behind a drifting bias. On the horizontal axes that error would integrate to a
+    # false tilt, so a significant trend is extrapolated to the present.
     lag = lag_of(stats)
-    level_lag = add(lag, up, -dot(up, lag))
-    mean = add(mean, level_lag, _significance(level_lag, window.rate_variance))
+    horizontal_lag = add(lag, up, -dot(up, lag))
+    mean = add(mean, horizontal_lag, _significance(horizontal_lag, window.rate_variance))
     if not resting:
         window.rate, window.vertical_variance, window.rate_drift = mean, variance, 0.0
         return True
     change, sigma = subtract(mean, window.rate), math.sqrt(window.vertical_variance)
-    vertical, most = dot(up, change), (_FASTEST_DRIFT + sigma / _SETTLING_S) * dt
-    level = add(change, up, -vertical)
-    change = scale(level, min(_LEVEL_FACTOR * most / (norm(level) + 1e-18), 1.0))
-    change = add(change, up, min(max(vertical, -most), most))
+    vertical, max_step = dot(up, change), (_FASTEST_DRIFT + sigma / _SETTLING_S) * dt
+    horizontal = add(change, up, -vertical)
+    change = scale(horizontal, min(_HORIZONTAL_FACTOR * max_step / (norm(horizontal) + 1e-18), 1.0))
+    change = add(change, up, min(max(vertical, -max_step), max_step))
     window.rate = add(window.rate, change, 1.0)
     window.rate_drift = _significance(lag, window.rate_variance) * norm(change)
     window.vertical_variance = min(window.vertical_variance, variance)
-    return abs(vertical) < _LEFT_SIGMAS * sigma + _LEFT_RATE + most
+    return abs(vertical) < _EXIT_SIGMAS * sigma + _EXIT_RATE + max_step
 
 
 @kernel
 def _significance(lag: Vector, variance: float) -> float:
     """Return nearly 1 for a trend that stands out from the mean's noise, and else nearly 0."""
-    return square(lag) / (square(lag) + _CLEAR_LAG * variance + 1e-18)
+    return square(lag) / (square(lag) + _TREND_THRESHOLD * variance + 1e-18)
 
 
 @kernel
 def _odds(window: RestWindow, context: Context, accel_square: float) -> float:
-    """A steady turn is as steady as rest, so steadiness alone gives no more than `odds`."""
+    """Return the odds of rest against a steady turn, ignoring the size of the mean rate.
+
+    A steady turn gives readings as steady as rest does, so stillness alone contributes at most
+    `constants.odds`. The other factors come from the aiding inputs, how the window began, its
+    length and its noise.
+    """
     c, stats = window.constants, window.stats
     odds = c.odds * context.rest_odds * window.stillness / (window.stillness + c.enough_stillness)
-    # A body that shook or braked, and no longer does, has stopped.
+    # If the body was vibrating or braking before the window and no longer is, it probably stopped.
     drop = window.vibration_before / (stats.force_vibration + _NOISE_VARIANCE)
     drop += window.accel_before / (accel_square + c.faint_accel**2)
     by_start = c.start_odds * window.at_start / (1.0 + vibration_of(stats))
-    odds *= 1.0 + by_start + c.stop_odds * min(max(drop - _LEAST_DROP, 0.0), _MOST_DROP)
+    odds *= 1.0 + by_start + c.stop_odds * min(max(drop - _MIN_DROP, 0.0), _MAX_DROP)
     odds *= (1.0 + stats.lasted_s / _LONGEST_TURN_S) ** 2
     return odds / (1.0 + window.vertical_variance / c.precision**2) ** 2

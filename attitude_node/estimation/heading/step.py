@@ -1,4 +1,4 @@
-"""One heading filter's step over an interval, apart from its sources of north."""
+"""One heading filter's prediction and update, except for the heading references."""
 
 import math
 from dataclasses import field
@@ -43,12 +43,14 @@ from attitude_node.estimation.measurements.odometry import Odometry, odometry_ax
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector, dot, subtract
 
-_FOLLOWING = 2.0  # times the change of a rest's mean rate: the bias then keeps up with a drift
+# At rest, this multiple of the drift in the mean rate is added to the bias's process noise as a
+# sigma, so that the estimate keeps up with thermal drift.
+_DRIFT_GAIN = 2.0
 
 
 @kernel_state
 class Heading:
-    """A heading filter, and what its measurements keep."""
+    """A heading filter, and the data that its bias measurements keep between intervals."""
 
     filter: HeadingFilter
     tilt_bias: TiltBias
@@ -57,18 +59,18 @@ class Heading:
 
     @classmethod
     def of(cls, with_north: bool, bias: Vector, bias_sigma: float) -> "Heading":
-        """Return one at the start of a run."""
+        """Return the initial state for a run."""
         return cls(HeadingFilter.of(with_north, bias, bias_sigma), TiltBias.of(bias, bias_sigma))
 
 
 @kernel
 def predict_heading(heading: Heading, context: Context, window: RestWindow, up: Vector) -> None:
-    """Carry the filter over the interval."""
+    """Propagate the filter's state and covariance over the interval."""
     f, rest, dt = heading.filter, heading.rest, context.interval.duration_s
     drift = bias_noise(f, context.uncalibrated, dt)
     if rest.resting and not rest.began:
         predict_resting(f, turn_to_take_back(rest, context.interval), dt)
-        drift += (drift > 0.0) * (_FOLLOWING * window.rate_drift) ** 2
+        drift += (drift > 0.0) * (_DRIFT_GAIN * window.rate_drift) ** 2
     else:
         predict_moving(f, context, up)
     predict_heading_covariance(f, up, drift, rest.began)
@@ -79,7 +81,7 @@ def predict_heading(heading: Heading, context: Context, window: RestWindow, up: 
 def measure_bias(
     heading: Heading, context: Context, window: RestWindow, odometry: Odometry, up: Vector
 ) -> None:
-    """Add the measurements of the gyro's bias: the tilt filters', rest, and the odometry's turn."""
+    """Add the gyro bias measurements: from the tilt filters, rest and the odometry's yaw rate."""
     f, interval = heading.filter, context.interval
     if not (context.tilt_resting or context.tilt_was_resting):
         measure_tilt_bias(heading.tilt_bias, f, context.bank, up, interval.duration_s)
@@ -92,7 +94,7 @@ def measure_bias(
 
 @kernel
 def update_heading(heading: Heading, context: Context, up: Vector) -> None:
-    """Make the update, and work out the output."""
+    """Run the Kalman update, then apply the bias prior to get the output."""
     f = heading.filter
     correct_heading(f)
     if heading.rest.began:
@@ -106,7 +108,7 @@ def update_heading(heading: Heading, context: Context, up: Vector) -> None:
 
 @kernel
 def drift_rate(heading: Heading, nominal_bias: Vector, up: Vector) -> float:
-    """Return how fast YAW is expected to change until the next update."""
+    """Return the expected rate of change of YAW until the next update, in rad/s."""
     f = heading.filter
     by_vibration = (
         0.0 if heading.rest.resting else vibration_sigma(f) * output_of(f, VIBRATION_BIAS)
@@ -116,20 +118,26 @@ def drift_rate(heading: Heading, nominal_bias: Vector, up: Vector) -> float:
 
 @kernel
 def copy_heading(heading: Heading, other: Heading) -> None:
-    """Take the estimate of a filter without north, and forget the sources."""
+    """Copy the estimate from `other`, the filter that has no heading references.
+
+    The states of the heading references are cleared.
+    """
     f, size = heading.filter, len(other.filter.x)
     f.x.fill(0.0)
     reset_states(f.kalman, size, len(f.x) - size, 0.0)
     copy(f.x[None, :size], other.filter.x[None, :])
     copy(f.kalman.P[:size, :size], other.filter.kalman.P)
-    mine, theirs = heading.tilt_bias, other.tilt_bias
-    mine.bias, mine.covariance, mine.drift = theirs.bias, theirs.covariance, theirs.drift
+    target, origin = heading.tilt_bias, other.tilt_bias
+    target.bias, target.covariance, target.drift = origin.bias, origin.covariance, origin.drift
     heading.rest.bias_by_turn, f.resets = other.rest.bias_by_turn, f.resets + 1
     apply_bias_prior(f, f.first_up)
 
 
 def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
-    """Take a bias that the user has had measured. It says nothing of the yaw so far."""
+    """Replace the gyro bias with one that `zero_gyro` measured, without changing yaw.
+
+    The bias prior is first folded into the state and covariance, so yaw keeps its output value.
+    """
     f = heading.filter
     inflate(f.kalman, YAW, 1, heading.rest.margin)
     for state in range(len(f.x)):
@@ -145,6 +153,6 @@ def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
 
 
 def set_yaw_exact(heading: Heading, window: RestWindow) -> None:
-    """Take the present yaw as exact."""
+    """Set the variance of the current yaw to zero, for `zero_yaw`."""
     take_as_exact(heading.filter, YAW)
     heading.rest.margin, heading.rest.zeroed_s = 0.0, window.stats.lasted_s
