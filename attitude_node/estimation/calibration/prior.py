@@ -87,9 +87,8 @@ def undoing(accel: Calibration, gyro: Calibration) -> Array:
         _nearest_axes(np.array(item.matrix)) @ inverse(item.matrix) - np.eye(3)
         for item in (accel, gyro)
     )
-    return np.concatenate(
-        [np.negative(accel.bias), accel_error.ravel()[PACKED], gyro_error.ravel()]
-    )
+    bias_error = -_nearest_axes(np.array(accel.matrix)) @ accel.bias  # in the calibrated axes
+    return np.concatenate([bias_error, accel_error.ravel()[PACKED], gyro_error.ravel()])
 
 
 def _nearest_axes(matrix: Array) -> Array:

@@ -19,7 +19,7 @@ MIRRORED = declare(
     "if it counts clockwise from north, set heading_convention: bearing; otherwise set it to yaw",
 )
 
-_REPEAT_S = 1.0  # a reading may repeat for a quarter of this time before the frozen test starts
+_REPEAT_S = 0.25  # a reading may repeat for this long before the frozen test starts
 
 # A reading is frozen if it stays constant through this much rotation, which is more than the
 # resolution of a coarse source.
@@ -51,7 +51,7 @@ def check_reading(
 ) -> bool:
     """Update both checks with a reading, and return whether it may be used."""
     _count_mirrored_turns(checks, time_s, measured_rad, nominal_rad)
-    if time_s <= inbox.changed_s + 0.25 * _REPEAT_S:
+    if time_s <= inbox.changed_s + _REPEAT_S:
         checks.unchanged_rad = nominal_rad
     elif abs(wrap(nominal_rad - checks.unchanged_rad)) > _FROZEN_RAD:
         inbox.frozen = True

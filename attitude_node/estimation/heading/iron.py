@@ -213,7 +213,6 @@ def take_step(
         error_rad = bearing_between(iron.earth, earth_of(learner))
         iron.heading_variance = min(filter_variance + error_rad * error_rad, UNKNOWN_ANGLE_VARIANCE)
         iron.verified = iron.heading_variance < _VERIFIED_VARIANCE and iron.misfit.count == 0
-        iron.confirmed_s += iron.span_s
     moved = norm(subtract(iron.earth, mean)) > _STEP_SHARE * norm(iron.earth)
     if iron.given_trusted and iron.verified and moved:
         iron.given_trusted = False

@@ -6,7 +6,7 @@ from typing import NamedTuple
 class CompassFit(NamedTuple):
     """The noise of the compass heading.
 
-    "Deviation" is the recent mean square of the field's departure from the reference field, in
+    "Deviation" is the decaying peak square of the field's departure from the reference field, in
     relative strength and in dip. "Unrest" is the same over a longer time. The "anomaly" is the
     compass error that a local disturbance causes.
     """
