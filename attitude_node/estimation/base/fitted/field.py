@@ -7,7 +7,7 @@ class CompassFit(NamedTuple):
     """The noise of the compass heading.
 
     "Deviation" is the decaying peak square of the field's departure from the reference field, in
-    relative strength and in dip. "Unrest" is the same over a longer time. The "anomaly" is the
+    relative strength and in dip. "Unrest" is its mean over a longer time. The "anomaly" is the
     compass error that a local disturbance causes.
     """
 
