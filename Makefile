@@ -6,17 +6,31 @@ ifdef ROS_DISTRO  # so that launch finds this checkout
 export AMENT_PREFIX_PATH := $(abspath $(VENV)):$(AMENT_PREFIX_PATH)
 endif
 
-.PHONY: help env demo lint test scorecard bench
+# The tests that take seconds each and need no compiled estimator.
+QUICK = test/test_*.py test/calibration_file test/kinematics test/messages test/released \
+	$(addprefix test/estimation/,base ekf health intake strapdown test_library.py) \
+	$(addprefix test/reference/test_,jacobians.py preintegration.py product.py)
+# One more than the cores, since the worker with the ROS tests mostly waits.
+WORKERS ?= $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
+
+.PHONY: help packages compiled env demo lint quick test scorecard bench
 
 help:
 	@echo 'make demo       a simulated flight through the node; [BAG=path TOPIC= PARAMS=file SPEED=1]'
-	@echo 'make test       ruff, mypy and all tests'
+	@echo 'make quick      ruff and the fast tests, with no compile'
+	@echo 'make test       ruff, mypy and all tests; [WORKERS=number of processes]'
 	@echo 'make scorecard  accuracy, beside the peers and the last release'
 	@echo 'make bench      the same, then speed and memory; [PEER=command of a node]'
 	@echo 'make env        the set-up alone, in $(VENV)/'
 
-env:
+packages:
 	@tools/make-env $(VENV) offline,fast,dev
+
+compiled: packages
+	@echo 'Compiling the estimator. That takes about two minutes, unless it is in the cache.'
+	@$(VENV)/bin/python -c 'from attitude_node.estimation import compile_now; compile_now()'
+
+env: compiled
 
 # Paths reach the shell as variables, so that no character in them is taken for syntax.
 demo: export DEMO_BAG = $(value BAG)
@@ -26,13 +40,18 @@ demo:
 	@$(RUN) tools.demo --bag="$$DEMO_BAG" --params="$$DEMO_PARAMS" --topic="$$TOPIC" \
 		--speed="$${SPEED:-1}"
 
-lint: env
+lint: packages
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
 
-test: lint
-	$(RUN) pytest
+quick: packages
+	$(RUN) ruff check .
+	$(RUN) pytest -q -n auto -m "not slow" $(QUICK)
+
+test: packages
+	@$(MAKE) --no-print-directory -j 2 lint compiled
+	$(RUN) pytest -n $(WORKERS) --dist loadgroup
 
 scorecard: env
 	$(RUN) bench.scorecard

@@ -1,8 +1,9 @@
 """Simulated motions with exact ground truth, for the demo, tests and benchmarks, in ENU."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -110,20 +111,23 @@ def from_rpy(
     def arm(at: Array) -> Array:
         return np.array(rotate(_quaternions(_columns(rpy, at)), lever_arm_m))
 
-    def mean_rate(start: Array, end: Array) -> Array:
-        turn = np.array(multiply(conjugate(attitude(start)), attitude(end)))
-        sine = np.maximum(np.linalg.norm(turn[1:], axis=0), 1e-300)
-        return np.asarray(2.0 * turn[1:] / sine * np.arctan2(sine, turn[0]) / (end - start))
+    def mean_rates(edges: list[Array]) -> Iterator[Array]:
+        """Yield the mean rate between each two edges, which are given latest first."""
+        attitudes = zip(edges, map(attitude, edges), strict=True)
+        for (end, q_end), (start, q_start) in pairwise(attitudes):
+            turn = np.array(multiply(conjugate(q_start), q_end))
+            sine = np.maximum(np.linalg.norm(turn[1:], axis=0), 1e-300)
+            yield 2.0 * turn[1:] / sine * np.arctan2(sine, turn[0]) / (end - start)
 
     if gyro_sampling == "instant":
-        gyro = mean_rate(t - 1e-5, t + 1e-5)
+        (gyro,) = mean_rates([t + 1e-5, t - 1e-5])
     else:  # a gyro's mean rate differs from the step's rotation vector, so use sub-steps
         part = np.diff(t, prepend=2.0 * t[0] - t[1]) / _SUBSTEPS
-        parts = [mean_rate(t - (k + 1) * part, t - k * part) for k in range(_SUBSTEPS)]
-        gyro = np.mean(parts, axis=0)
+        gyro = np.mean(list(mean_rates([t - k * part for k in range(_SUBSTEPS + 1)])), axis=0)
     h = 1e-3
     force = (_columns(velocity, t + h) - _columns(velocity, t - h)) / (2.0 * h)
-    force += (arm(t + h) - 2.0 * arm(t) + arm(t - h)) / (h * h)
+    if any(lever_arm_m):
+        force += (arm(t + h) - 2.0 * arm(t) + arm(t - h)) / (h * h)
     force[2] += GRAVITY
     quat = attitude(t)
     accel, mag = (np.column_stack(rotate(conjugate(quat), v)) for v in (force, FIELD_ENU_T))

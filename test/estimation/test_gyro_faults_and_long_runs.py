@@ -1,6 +1,7 @@
 """Faults that occur in real gyros and accelerometers, and runs that last for hours."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -27,6 +28,23 @@ from bench import recordings
 from bench.scoring import is_wrong, score
 from bench.simulated import jolted, shaken
 from bench.trial import Trial
+
+
+@cache
+def two_hours_at_rest():
+    return resting(7200, 50)
+
+
+@cache
+def one_hour_orbit():
+    def bearing(t):
+        return np.radians(23) * np.maximum(t - 15, 0) * ramp(t, 15, 20)
+
+    return multirotor(
+        times(3600, 50),
+        lambda t: 5 * ramp(t, 5, 12) * np.array([np.cos(bearing(t)), np.sin(bearing(t)), 0 * t]),
+        bearing,
+    )
 
 
 @pytest.mark.parametrize("axes", [[0, 1, 2], [0]], ids=["all axes", "one axis"])
@@ -140,7 +158,7 @@ def test_vibration_that_clips_before_the_sensors_low_pass_filter_is_reported(rms
 @over_seeds
 def test_two_hours_of_engine_vibration_do_not_degrade_tilt(hz, seed):
     compile_now()
-    body = shaken(ordinary(resting(7200, 50), seed=seed), 2.0, 6.0, hz)
+    body = shaken(ordinary(two_hours_at_rest(), seed=seed), 2.0, 6.0, hz)
     body.gyro[:] += np.radians(0.3) * (1 - np.exp(-body.t / 600))[:, None]
     error = tilt_error(run(LowCostImu.drawn(seed).measure(body)), body)
     assert error[body.t > 60].max() < error[(body.t > 30) & (body.t < 60)].max() + 1
@@ -152,15 +170,7 @@ def test_two_hours_of_engine_vibration_do_not_degrade_tilt(hz, seed):
 def test_sigma_covers_the_error_of_a_one_hour_orbit(axis, seed):
     """Bank angle and gyro bias look the same in a steady orbit. The docs list this as a limit."""
     compile_now()
-
-    def bearing(t):
-        return np.radians(23) * np.maximum(t - 15, 0) * ramp(t, 15, 20)
-
-    flight = multirotor(
-        times(3600, 50),
-        lambda t: 5 * ramp(t, 5, 12) * np.array([np.cos(bearing(t)), np.sin(bearing(t)), 0 * t]),
-        bearing,
-    )
+    flight = one_hour_orbit()
     track = run(ordinary(flight, seed=seed))
     if axis == "tilt":
         assert not tilt_wrong_without_warning(track, flight).any()

@@ -1,6 +1,7 @@
 """Online calibration of the offset, scale and alignment errors of an uncalibrated IMU."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -169,6 +170,17 @@ def test_yaw_sigma_covers_a_gyro_scale_error_that_is_unobservable_in_level_turns
     assert 15 < heading_error(track, body)[-1] < 3 * np.degrees(track.rpy_sigma[-1, 2])
 
 
+@cache
+def hour_on_a_straight_road(gear, surge, rate, slope):
+    """Return a drive at `8 + surge sin(rate t)` m/s up a slope. With `gear` 0, the car stands."""
+    return drive(
+        times(3600, 25),
+        lambda t: gear * ramp(t, 5, 15) * (8 + surge * np.sin(rate * t)),
+        np.zeros_like,
+        lambda t: -slope * gear * ramp(t, 20, 30),
+    )
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("remembered", [False, True])
 @pytest.mark.parametrize(("speed", "motion"), [(0, "general"), (1, "general"), (1, "wheeled")])
@@ -176,12 +188,7 @@ def test_yaw_sigma_covers_a_gyro_scale_error_that_is_unobservable_in_level_turns
 def test_hour_at_rest_or_driving_straight_keeps_the_calibration(speed, motion, remembered, seed):
     imu = LowCostImu.drawn(2)
     given = run(imu.measure(ordinary(HANDHELD, seed=seed))).calibration if remembered else {}
-    road = drive(
-        times(3600, 25),
-        lambda t: speed * ramp(t, 5, 15) * (8 + 3 * np.sin(0.2 * t)),
-        lambda t: 0 * t,
-        lambda t: -0.04 * speed * ramp(t, 20, 30),
-    )
+    road = hour_on_a_straight_road(speed, surge=3, rate=0.2, slope=0.04)
     found = run(imu.measure(ordinary(road, seed=seed)), motion=motion, **given).calibration
     before = Estimator(**given).calibration
     for name, true in true_calibration(imu).items():
@@ -197,9 +204,7 @@ def test_hour_at_rest_or_driving_straight_keeps_the_calibration(speed, motion, r
 def test_slow_speed_changes_are_not_learned_as_accelerometer_scale_errors(
     surge, rate, motion, seed
 ):
-    road = drive(
-        times(3600, 25), lambda t: ramp(t, 5, 15) * (8 + surge * np.sin(rate * t)), np.zeros_like
-    )
+    road = hour_on_a_straight_road(1, surge, rate, slope=0.0)
     found = run(ordinary(road, seed=seed), motion=motion).calibration["accel_matrix"]
     assert np.abs(np.reshape(found, (3, 3)) - np.eye(3)).max() < 0.03
 
