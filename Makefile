@@ -19,7 +19,7 @@ help:
 	@echo 'make demo       a simulated flight through the node; [BAG=path TOPIC= PARAMS=file SPEED=1]'
 	@echo 'make quick      ruff and the fast tests, with no compile'
 	@echo 'make test       ruff, mypy and all tests; [WORKERS=number of processes]'
-	@echo 'make scorecard  accuracy, beside the peers and the last release'
+	@echo 'make scorecard  accuracy, beside the peers and release 0.1.0'
 	@echo 'make bench      the same, then speed and memory; [PEER=command of a node]'
 	@echo 'make env        the set-up alone, in $(VENV)/'
 

@@ -1,4 +1,4 @@
-"""Compare the reference's tilt error with the stored figures of the last release and the peers."""
+"""Compare the reference's tilt error with the stored figures of release 0.1.0 and the peers."""
 
 from collections import defaultdict
 from collections.abc import Iterable

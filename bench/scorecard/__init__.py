@@ -1,1 +1,1 @@
-"""Compare our accuracy with the peers and the last release: `python -m bench.scorecard`."""
+"""Compare our accuracy with the peers and release 0.1.0: `python -m bench.scorecard`."""

@@ -1,4 +1,4 @@
-"""Run the accuracy suites, compare with the peers and the last release, and mark regressions.
+"""Run the accuracy suites, compare with the peers and release 0.1.0, and mark regressions.
 
 docs/benchmarks.md defines the figures. The exit status is 1 if any estimate is not finite.
 """

@@ -1,4 +1,4 @@
-"""The stored figures of the last release, and the margins that define a regression."""
+"""The stored figures of release 0.1.0, and the margins that define a regression."""
 
 import csv
 import math

@@ -17,7 +17,7 @@ def test_with_gnss_velocity():
 
 
 def test_a_hovering_drone_keeps_the_heading_from_gnss():
-    assert column("gnss", "yaw", "rms")["apmquad"] <= 2.56  # the error of the last release, 6449491
+    assert column("gnss", "yaw", "rms")["apmquad"] <= 2.56  # the error of release 0.1.0
 
 
 def test_with_wheel_speed():
