@@ -41,7 +41,7 @@ from attitude_node.estimation.intake.inbox import (
     time_of,
     variance_of,
 )
-from attitude_node.estimation.intake.troubles import (
+from attitude_node.estimation.intake.input_findings import (
     HOLDS_NAN,
     IMPOSSIBLE,
     LEFT_OUT_BY_DRIVER,

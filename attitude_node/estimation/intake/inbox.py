@@ -12,7 +12,7 @@ from attitude_node.estimation.base.matrix import Array, copy, floats, write
 from attitude_node.estimation.health.catalogue import NEVER_ARRIVED, STOPPED
 from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.intake.clock import NO_STAMP, Clock
-from attitude_node.estimation.intake.troubles import ALWAYS_ZERO, REPEATS, InputFindings
+from attitude_node.estimation.intake.input_findings import ALWAYS_ZERO, REPEATS, InputFindings
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, subtract
 

@@ -70,14 +70,14 @@ def mean_innovation(innovations: Array, limits: Vector) -> tuple[Vector, Vector]
 
 @kernel
 def decide(
-    gate: Gate, innovations: Array, S: Vector, span_s: float, excitation: float, outvoted: bool
+    gate: Gate, innovations: Array, S: Vector, span_s: float, excitation: float, other_agrees: bool
 ) -> tuple[int, Vector, Vector]:
     """Gate a batch of readings. Return USE, SKIP or RESET, the mean innovation and its counts.
 
     `S` is the variance of one reading's innovation, and `span_s` is the time that the readings
     cover. `excitation`, from 0 to 1, says how well the motion would expose a faulty sensor; passing
-    readings reduce the fault count in proportion to it. `outvoted` means that another sensor agrees
-    with the filter, so that the filter must not be reset to this one.
+    readings reduce the fault count in proportion to it. `other_agrees` means that another sensor
+    agrees with the filter, so that the filter must not be reset to this one.
     """
     innovation, counts = mean_innovation(innovations, scale(S, NIS_LIMIT))
     gate.rejections += len(innovations) - int(counts[0])
@@ -85,7 +85,7 @@ def decide(
         gate.direction, gate.failed_s = ZERO, 0.0
         gate.faults = max(gate.faults - excitation * span_s / gate.fault_decay_s, 0.0)
         gate.held_off_s = max(gate.held_off_s - span_s, 0.0)
-        gate.agrees = not (outvoted and gate.faults > REPORTED_FAULTS)
+        gate.agrees = not (other_agrees and gate.faults > REPORTED_FAULTS)
         return USE if gate.agrees and gate.held_off_s == 0.0 else SKIP, innovation, counts
 
     innovation, counts = mean_innovation(innovations, (math.inf, math.inf, math.inf))
@@ -94,5 +94,5 @@ def decide(
     if same_way and gate.failed_s > gate.patience_s:
         gate.direction, gate.failed_s = ZERO, 0.0
         gate.faults = min(gate.faults + 1.0, MOST_FAULTS)
-        gate.held_off_s, gate.agrees = gate.hold_off_s * gate.faults, not outvoted
+        gate.held_off_s, gate.agrees = gate.hold_off_s * gate.faults, not other_agrees
     return RESET if gate.agrees else SKIP, innovation, counts

@@ -10,7 +10,7 @@ from attitude_node.estimation.intake.aids import SURELY_ENU, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.fixes import Span, add_fix
 from attitude_node.estimation.intake.inbox import FRESH_S, keep, time_of, variance_of
-from attitude_node.estimation.intake.troubles import Wording, declare_input_findings
+from attitude_node.estimation.intake.input_findings import Wording, declare_input_findings
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,
     USELESS_SIGMA,

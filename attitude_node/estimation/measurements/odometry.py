@@ -13,7 +13,11 @@ from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.aids import NOT_FILLED, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.inbox import keep, time_of, variance_of, without_rounding
-from attitude_node.estimation.intake.troubles import POSE_ONLY, Wording, declare_input_findings
+from attitude_node.estimation.intake.input_findings import (
+    POSE_ONLY,
+    Wording,
+    declare_input_findings,
+)
 from attitude_node.estimation.measurements.gate import MOST_FAULTS, REPORTED_FAULTS
 from attitude_node.estimation.measurements.velocity_input import (
     MOST_SPEED,

@@ -33,7 +33,7 @@ from attitude_node.estimation.intake.inbox import (
     collect,
     is_always_zero,
 )
-from attitude_node.estimation.intake.troubles import (
+from attitude_node.estimation.intake.input_findings import (
     ALWAYS_ZERO,
     HOLDS_NAN,
     IMPOSSIBLE,
@@ -156,11 +156,16 @@ def note_invalid(velocity: VelocityInput, events: Events, speed: float, variance
 
 @kernel
 def measure_velocity(
-    velocity: VelocityInput, aided: Aided, ekf: Ekf, history: History, now_s: float, outvoted: bool
+    velocity: VelocityInput,
+    aided: Aided,
+    ekf: Ekf,
+    history: History,
+    now_s: float,
+    other_agrees: bool,
 ) -> None:
     """Add the mean of the interval's readings as one measurement, if the gate allows it.
 
-    `outvoted` means that the other velocity input agrees with the filter.
+    `other_agrees` means that the other velocity input agrees with the filter.
     """
     innovations = velocity.innovations[: _find_innovations(velocity, ekf, history, now_s)]
     if len(innovations) == 0:
@@ -176,9 +181,9 @@ def measure_velocity(
     )
     _estimate_noise(velocity, innovations, span_s)
     excitation, faults = aided.accel_square / (aided.accel_square + _EXCITING_ACCEL**2), gate.faults
-    decision, innovation, counts = decide(gate, innovations, S, span_s, excitation, outvoted)
+    decision, innovation, counts = decide(gate, innovations, S, span_s, excitation, other_agrees)
     if gate.faults > faults or (gate.faults == MOST_FAULTS and decision == RESET):
-        _allow_for_fault(velocity, ekf, outvoted)
+        _allow_for_fault(velocity, ekf, other_agrees)
     if gate.agrees:
         velocity.agreed_s = now_s
     velocity.used = decision != SKIP
@@ -260,14 +265,14 @@ def _low_pass_noise(noise: float, change: float, share: float) -> float:
 
 
 @kernel
-def _allow_for_fault(velocity: VelocityInput, ekf: Ekf, outvoted: bool) -> None:
+def _allow_for_fault(velocity: VelocityInput, ekf: Ekf, other_agrees: bool) -> None:
     """Inflate the variances of the states that may have caused a fault of this input.
 
     Those are the input's delay and lever arm, and the tilt unless the other input agrees with the
     filter. An input that is repeating one value at the time of the fault is marked as frozen.
     """
     velocity.inbox.frozen = velocity.inbox.repeats > 1
-    if not outvoted:
+    if not other_agrees:
         inflate(ekf.kalman, TILT, 2, velocity.constants.tilt_at_reset**2)
     for i in range(velocity.sensor.delay, velocity.sensor.delay + 4):
         reduction = max(ekf.prior[i] - variance_of_states(ekf.kalman, i, 1), 0.0)

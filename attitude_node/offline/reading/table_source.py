@@ -20,7 +20,7 @@ from attitude_node.offline.reading.tables.heading_check import check_for
 from attitude_node.offline.reading.tables.layout import Layout
 from attitude_node.offline.reading.tables.lines import Lines, rows_of
 from attitude_node.offline.reading.tables.numbers import vector_in
-from attitude_node.offline.reading.tables.row_troubles import RowProblems
+from attitude_node.offline.reading.tables.row_problems import RowProblems
 
 _START_LINES, _START_CHARACTERS = 3000, 4 << 20
 _HOLD_ROWS = 10  # an acceleration is reused for at most this many gyro rows that lack one

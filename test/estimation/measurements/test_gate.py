@@ -17,12 +17,12 @@ from attitude_node.estimation.measurements.gate import (
 GOOD, OUTLIER = [0.5, -0.5, 0.0], [9.0, 0.0, 0.0]
 
 
-def decisions(readings, outvoted=False):
+def decisions(readings, other_agrees=False):
     """Return the gate's decision on each innovation. They arrive at 4 Hz with a variance of 1."""
     gate, found = Gate(patience_s=0.6, hold_off_s=1.0, fault_decay_s=1000.0), []
     for reading in readings:
         begin_gating(gate, 0.25)
-        found.append(decide(gate, np.array([reading]), (1.0, 1.0, 1.0), 0.25, 1.0, outvoted)[0])
+        found.append(decide(gate, np.array([reading]), (1.0, 1.0, 1.0), 0.25, 1.0, other_agrees)[0])
     return found
 
 
@@ -51,4 +51,4 @@ def test_outliers_in_alternating_directions_never_reset_the_filter():
 
 
 def test_sensor_contradicted_by_another_never_resets_the_filter_and_is_dropped_after_two_faults():
-    assert set(decisions([*[OUTLIER] * 6, *[GOOD] * 20], outvoted=True)) == {SKIP}
+    assert set(decisions([*[OUTLIER] * 6, *[GOOD] * 20], other_agrees=True)) == {SKIP}

@@ -7,7 +7,7 @@ Start with `layout`, which calls most of the others. The steps are:
 3. Units and frames: `units` and `axes` parse them; `sensor_units` and `sensor_frames` apply them.
 4. Time: `time_columns` finds the candidates, `timing` chooses one, and `clock` parses its cells.
 5. Odometry, GNSS and heading: `aid_layout` calls the other `aid_` modules and `heading_columns`.
-6. While the rows are read: `repeats`, `row_troubles`, `heading_check`.
+6. While the rows are read: `repeats`, `row_problems`, `heading_check`.
 
 A unit or frame that a header states is either applied or reported. It is never ignored.
 """

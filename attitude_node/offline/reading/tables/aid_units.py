@@ -3,6 +3,7 @@
 import math
 import re
 
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.units import (
@@ -14,7 +15,6 @@ from attitude_node.offline.reading.tables.units import (
 from attitude_node.offline.reading.tables.words import without_topic, words_of
 
 SPEED, ANGLE, COORDINATE = "speed", "angle", "coordinate"
-DEGREE = math.pi / 180.0
 
 # Units as words: `m/s`, `m_s` and `mps` all match `m` followed by `_PER_SECOND`.
 _PER = r" ?(p|per)? ?"

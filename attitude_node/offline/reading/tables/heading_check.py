@@ -6,11 +6,12 @@ from collections import Counter
 import numpy as np
 
 from attitude_node.estimation import Finding
+from attitude_node.estimation.base.units import DEGREE
+from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.health.findings import WARN
 from attitude_node.offline.batch import Floats, Stamps
 from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables.aid_columns import AidColumns
-from attitude_node.offline.reading.tables.aid_units import DEGREE
 from attitude_node.offline.reading.tables.columns import listing
 from attitude_node.offline.reading.tables.heading_columns import HeadingColumns
 from attitude_node.offline.reading.tables.words import words_of
@@ -89,8 +90,8 @@ class HeadingCheck:
         self._start = value, turned_rad
         for factor in self._factors:
             for sign in (1.0, -1.0):
-                error = (sign * factor * (value - start_value) - turn_rad + math.pi) % math.tau
-                if abs(error - math.pi) < _TOLERANCE * abs(turn_rad):
+                error = wrap(sign * factor * (value - start_value) - turn_rad)
+                if abs(error) < _TOLERANCE * abs(turn_rad):
                     self._factor_votes[factor] += 1
                     self._sign_votes[sign] += knows_up
 

@@ -8,11 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from attitude_node.estimation import HEADING, Finding
+from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.intake.aids import Values
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.tables.aid_columns import AidColumns
-from attitude_node.offline.reading.tables.aid_units import ANGLE, DEGREE, stated_factor
+from attitude_node.offline.reading.tables.aid_units import ANGLE, stated_factor
 from attitude_node.offline.reading.tables.axes import in_world
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.sensor_frames import world_of
