@@ -89,7 +89,7 @@ def main() -> None:
     add = parser.add_argument
     add("patterns", nargs="*", default=["*"], help="the constants to fit, such as 'COMPASS.*'")
     add("--suites", nargs="+", default=["*"], help="the scorecard suites to fit on")
-    add("--no-stories", action="store_true", help="ignore the scenarios in bench/stories.py")
+    add("--no-scenarios", action="store_true", help="ignore the scenarios in bench/scenarios.py")
     add(
         "--leave-out",
         nargs="+",
@@ -121,7 +121,7 @@ def main() -> None:
         parser.error("the patterns must match at least two constants")
     try:
         suites = matching(args.suites)
-        _TRAINING.append(TrainingSet(suites, args.leave_out, not args.no_stories))
+        _TRAINING.append(TrainingSet(suites, args.leave_out, not args.no_scenarios))
     except ValueError as error:
         parser.error(str(error))
     compile_now()

@@ -7,11 +7,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from statistics import fmean
 
+from bench.scenarios import scenarios
 from bench.scorecard.results import run_batch
 from bench.scorecard.suites import Suite
 from bench.scoring import NotFiniteError, Score
 from bench.seeds import FITTING
-from bench.stories import stories
 from bench.trial import Trial, require_known_origins
 
 _WEIGHTS = {"tilt": 1.0, "yaw": 0.3}
@@ -75,7 +75,7 @@ def _suite_loss(suite: Suite, batches: list[list[Trial]]) -> float:
 def _scenarios_loss() -> float:
     """Return a penalty for each scenario near or over its limit, and for each false alarm."""
     total = 0.0
-    for scenario in stories():
+    for scenario in scenarios():
         for seed in _SCENARIO_SEEDS:
             fractions, false_alarms = scenario.run(seed)
             total += math.log(max(*fractions.values(), _SCENARIO_MARGIN) / _SCENARIO_MARGIN)

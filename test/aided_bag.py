@@ -1,7 +1,7 @@
 """A simulated car's bag with odometry, GNSS and heading, in any supported message type."""
 
 import numpy as np
-from aid_stories import road
+from aid_scenarios import road
 
 from attitude_node.messages import aids as kinds
 from attitude_node.messages import wire

@@ -1,6 +1,6 @@
 """A depth camera's bag: gyro and accelerometer on separate topics, at different rates."""
 
-from stories import ordinary, waving
+from scenarios import ordinary, waving
 
 from attitude_node.messages import wire
 from attitude_node.offline.bags import BagWriter, types

@@ -147,7 +147,7 @@ class Probe:
         """Return a service's response. The request is sent once."""
         if service not in self._clients:
             self._clients[service] = self._caller.create_client(kind, service)
-            self.greet(service.rpartition("/")[0])
+            self.wait_for_discovery(service.rpartition("/")[0])
         self.wait(self._clients[service].service_is_ready, service)
         future = self._clients[service].call_async(kind.Request(**request))
         self.wait(lambda: self._executor.spin_once(0.0) or future.done(), f"{service} to answer")
@@ -156,10 +156,10 @@ class Probe:
     def connect(self, node_name: str = "attitude_node") -> None:
         """Wait until discovery is complete, so that no message to or from the node is missed."""
         self.wait(self.imu_in.get_subscription_count, f"{node_name} to subscribe")
-        self.greet(node_name)
+        self.wait_for_discovery(node_name)
         self.wait(lambda: self.node.count_publishers(self.rpy.subscription.topic_name), "outputs")
 
-    def greet(self, node_name: str) -> None:
+    def wait_for_discovery(self, node_name: str) -> None:
         """Wait until the node has discovered every endpoint created here so far.
 
         Endpoints are announced in order, so a node that responds to a new client knows the earlier

@@ -1,6 +1,6 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Fast DDS often misses a newcomer's first greetings, and then finds it only at the next regular
-     announcement, 3 s later. The probe announces itself every 0.1 s instead. -->
+<!-- Fast DDS often misses a new participant's first announcements, and finds it only at the next
+     periodic one, 3 s later. The probe announces itself every 0.1 s instead. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <participant profile_name="quick_discovery" is_default_profile="true">
     <rtps>

@@ -9,7 +9,7 @@ from attitude_node.estimation.health.gimbal import OK
 from attitude_node.estimation.intake.frames import Frames, Transform
 from attitude_node.estimation.pipeline.calibration import next_calibration
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.track import LEAST_COS_PITCH, angle_sigmas, without_gravity
+from attitude_node.estimation.track import MIN_COS_PITCH, angle_sigmas, without_gravity
 from attitude_node.kinematics.euler import rpy_from_quaternion, rpy_rates_from_body_rates
 from attitude_node.kinematics.quaternion import (
     Quaternion,
@@ -119,7 +119,7 @@ class Readout:
             force = corrected_force(output.accel_errors, readings.force)
             if wanted.remove_gravity_vector:
                 force = without_gravity(force, output.quat, wanted.world_frame)
-        rpy_rates = rpy_rates_from_body_rates(rpy, rate_body, LEAST_COS_PITCH)
+        rpy_rates = rpy_rates_from_body_rates(rpy, rate_body, MIN_COS_PITCH)
         scales = readings.gyro_scale, readings.accel_unit.scale
         return (
             (output.quat, output.covariance, rate, force),

@@ -18,7 +18,7 @@ _LOOK_AHEAD_INTERVALS = 600  # over three minutes: later data has little effect 
 _WINDOW_INTERVALS = 2400  # so that only a quarter of the backward pass is done twice
 
 # 340 MB: a limit for input that never ends an interval (frozen timestamps).
-_MOST_WAITING_ROWS = 2_000_000
+_MAX_WAITING_ROWS = 2_000_000
 
 
 class Smoother:
@@ -46,7 +46,7 @@ class Smoother:
         self._rows += len(samples)
         track = self._estimator._process(samples, self._tape, self._make_room)
         self._waiting.append((first, track))
-        if self._rows - self._waiting[0][0] > _MOST_WAITING_ROWS:
+        if self._rows - self._waiting[0][0] > _MAX_WAITING_ROWS:
             return self.finish()
         return self._release(self._knots[-1]["row"][-1] + 1 if len(self._knots[-1]) else 0)
 

@@ -28,7 +28,7 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import Vector, VectorLike, add
 from attitude_node.parameters import Parameters
 
-LEAST_COS_PITCH = math.cos(math.radians(89.0))  # bounds the Euler rates at 57 times the gyro's
+MIN_COS_PITCH = math.cos(math.radians(89.0))  # bounds the Euler rates at 57 times the gyro's
 
 
 def without_gravity(force: VectorLike, quat: QuaternionLike, world_frame: str) -> Vector:
@@ -135,7 +135,7 @@ class Track:
     def rpy_rates(self) -> Array:
         """N x 3, rad/s: the time derivatives of `rpy`. They are bounded near gimbal lock."""
         rates = rotate(self._q_body_sensor, self._corrected_rates().T)
-        return rpy_rates_from_body_rate_rows(self.rpy, np.column_stack(rates), LEAST_COS_PITCH)
+        return rpy_rates_from_body_rate_rows(self.rpy, np.column_stack(rates), MIN_COS_PITCH)
 
     @cached_property
     def rpy_sigma(self) -> Array:

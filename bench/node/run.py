@@ -47,13 +47,13 @@ class Run:
             return [n for n in names if n[1] == probe.namespace and n[0] not in ("probe", "caller")]
 
         name = probe.wait(others, "the node's name")[0]
-        probe.greet(name[0])
+        probe.wait_for_discovery(name[0])
         taken = {*_NOT_OUTPUTS, *(item.topic_name for item in node.subscriptions)}
         for topic, (kind, *_) in node.get_publisher_names_and_types_by_node(*name):
             if topic not in taken:
                 package, _, kind = kind.split("/")
                 probe.listen(getattr(import_module(f"{package}.msg"), kind), topic)
-        probe.greet(name[0])
+        probe.wait_for_discovery(name[0])
 
     def samples(self, rate_hz: int, seconds: float) -> list[traffic.Sample]:
         """Return the next `seconds` of input."""

@@ -21,10 +21,10 @@ DATA_SHEET = {
 GAINS = numpy.eye(3).ravel()  # picks the diagonal of `gyro_matrix`
 _GYRO_NOISE = 1.7e-4  # rad/sqrt(s): the node's default of 0.01 deg/sqrt(s)
 _ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
-_LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
-_LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): such an accelerometer's white noise
-_LEAST_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
-_LEAST_REST_NOISE = 1e-5  # rad/sqrt(s): below any gyro's, for readings that have no noise
+_MIN_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
+_MIN_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): such an accelerometer's white noise
+_MIN_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
+_MIN_REST_NOISE = 1e-5  # rad/sqrt(s): below any gyro's, for readings that have no noise
 _FAULTY_CLIMB_NOISE = 3.0  # m/s/sqrt(s): quickly forgets a false climb from a faulty sensor
 
 FIRST_TILT = 0.6  # rad: the first sample may include an acceleration of over half a g
@@ -65,7 +65,7 @@ def bias_process_noise(
     estimate: Estimate, interval: Interval, disagreement: Array, c: Constants
 ) -> Array:
     """Return Q / dt of the gyro bias. `disagreement` is its squared distance from the blend."""
-    gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
+    gyro = _MIN_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
     return gyro + c.bias_walk**2 + c.bias_by_disagreement**2 * disagreement
 
@@ -89,7 +89,7 @@ def process_noise(
     return dt * by_climb + dt * layout.diagonal(
         tilt=tilt,
         velocity=c.accel_noise**2,
-        body_velocity=c.body_velocity_walk**2 * (motion.residual + _LEAST_RESIDUAL),
+        body_velocity=c.body_velocity_walk**2 * (motion.residual + _MIN_RESIDUAL),
         gyro_bias=gyro_bias,
         accel_bias=_ACCEL_BIAS_WALK**2,
     )
@@ -118,7 +118,7 @@ def gravity_noise(interval: Interval, motion: Motion, checks: Checks, c: Constan
     """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
     share = c.accel_noise_share * np.where(checks.at_rest, c.rest_accel_share, 1.0)
-    return _LEAST_ACCEL_NOISE**2 + vibration + share**2 * motion.accel_square
+    return _MIN_ACCEL_NOISE**2 + vibration + share**2 * motion.accel_square
 
 
 def straight_noise(turn_rate: Array, c: Constants) -> Array:
@@ -128,4 +128,4 @@ def straight_noise(turn_rate: Array, c: Constants) -> Array:
 
 def zero_rate_noise(checks: Checks, dt: Array, c: Constants) -> Array:
     """A rest that sways or shakes measures the bias less well."""
-    return _LEAST_REST_NOISE**2 + c.rest_scatter_gain**2 * checks.rate_variance * dt
+    return _MIN_REST_NOISE**2 + c.rest_scatter_gain**2 * checks.rate_variance * dt

@@ -14,9 +14,9 @@ from bench.reference.arrays import Array
 from bench.reference.intervals import Checks, Interval, preintegrate
 from bench.reference_fit.extra_trials import late_starts, smooth_hand, straight_on, temperature_step
 from bench.running import interval_ends
+from bench.scenarios import Scenario, scenarios
 from bench.scorecard.suites import SUITES
 from bench.seeds import FITTING, SCORING
-from bench.stories import Scenario, stories
 from bench.trial import Trial, require_known_origins
 
 SCENARIOS = "scenarios"  # counts as one more suite
@@ -136,7 +136,7 @@ def _of_seed(suite: str, seed: int) -> list[Sequence]:
     compile_now()
     if suite == SCENARIOS:
         # The reference takes no calibration, and has no yaw.
-        usable = [s for s in stories() if np.isfinite(s.tilt_deg) and not s.calibrated_on]
+        usable = [s for s in scenarios() if np.isfinite(s.tilt_deg) and not s.calibrated_on]
         return [
             sequence_of(suite, _trial_of(scenario, seed), scenario.tilt_deg) for scenario in usable
         ]

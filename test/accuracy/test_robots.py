@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from scenarios import run
 from scorecard import column, excess_deg, needs_recordings, outside, ratios, warnings_in
-from stories import run
 
 from attitude_node.estimation import Estimator
 from attitude_node.simulate import attitude_errors_deg

@@ -4,7 +4,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 import pytest
-from stories import waving
+from scenarios import waving
 
 from attitude_node import estimate
 from attitude_node.estimation.base import fitted

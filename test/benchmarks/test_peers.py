@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import pytest
+from scenarios import ordinary, waving
 from scorecard import needs_recordings
-from stories import ordinary, waving
 
 from attitude_node.simulate import attitude_errors_deg
 from bench import recordings

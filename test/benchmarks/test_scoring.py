@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from stories import ordinary, resting, waving
+from scenarios import ordinary, resting, waving
 
 from attitude_node import estimate
 from attitude_node.estimation.health.findings import KINDS
 from attitude_node.kinematics import from_rotation_vector, multiply
-from bench import scoring, stories
+from bench import scenarios, scoring
 from bench.excuses import RELEVANT_WARNINGS
 from bench.scoring import EXPECTED_MEDIAN, NotFiniteError, score, score_track
 from bench.trial import AXES, Trial
@@ -91,9 +91,9 @@ def test_a_scenario_fails_with_nan_for_half_of_its_run(monkeypatch):
         track.quat[len(track) // 2 :] = np.nan
         return track
 
-    monkeypatch.setattr(stories, "estimate", half_nan)
+    monkeypatch.setattr(scenarios, "estimate", half_nan)
     with pytest.raises(NotFiniteError):
-        stories.stories()[0].run(seed=0)
+        scenarios.scenarios()[0].run(seed=0)
 
 
 def test_every_relevant_warning_exists():

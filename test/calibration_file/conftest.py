@@ -1,5 +1,5 @@
 import pytest
-from kept_stories import KNOWN
+from calibration_scenarios import KNOWN
 
 from attitude_node.calibration_file import disk
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from kept_stories import KNOWN, stored
+from calibration_scenarios import KNOWN, stored
 
 from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import Contents, UnusableFileError

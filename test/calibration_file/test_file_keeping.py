@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from kept_stories import HARD_IRON, KNOWN, PART, feed, raw_waving, stored
-from stories import codes, resting
+from calibration_scenarios import HARD_IRON, KNOWN, PART, feed, raw_waving, stored
+from scenarios import codes, resting
 
 from attitude_node import Estimator
 from attitude_node.calibration_file import disk

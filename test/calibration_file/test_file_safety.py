@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from kept_stories import KNOWN, PART, feed, raw_waving, stored
-from stories import codes, ordinary, resting, tilt_sigma_deg, waving
+from calibration_scenarios import KNOWN, PART, feed, raw_waving, stored
+from scenarios import codes, ordinary, resting, tilt_sigma_deg, waving
 
 from attitude_node import Estimator
 from attitude_node.calibration_file import disk

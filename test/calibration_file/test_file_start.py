@@ -6,8 +6,8 @@ from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
-from kept_stories import KNOWN, feed, raw_waving
-from stories import codes, resting
+from calibration_scenarios import KNOWN, feed, raw_waving
+from scenarios import codes, resting
 
 from attitude_node import Estimator, Parameters, estimate
 from attitude_node.calibration_file.contents import Contents

@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 
-from kept_stories import KNOWN
+from calibration_scenarios import KNOWN
 
 from attitude_node.calibration_file import disk
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from kept_stories import stored
+from calibration_scenarios import stored
 from scorecard import needs_recordings
 from seeds import over_seeds
 

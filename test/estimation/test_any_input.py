@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from stories import assert_continuous_unit_quaternions, resting
+from scenarios import assert_continuous_unit_quaternions, resting
 
 from attitude_node import Estimator
 from attitude_node.simulate import attitude_errors_deg

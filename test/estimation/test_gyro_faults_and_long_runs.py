@@ -5,9 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scorecard import needs_recordings, peer_errors
-from seeds import over_seeds
-from stories import (
+from scenarios import (
     G,
     codes,
     heading_error,
@@ -21,6 +19,8 @@ from stories import (
     town_drive,
     yaw_sigma_deg,
 )
+from scorecard import needs_recordings, peer_errors
+from seeds import over_seeds
 
 from attitude_node.estimation import compile_now
 from attitude_node.simulate import LowCostImu, from_rpy, multirotor, ramp, times

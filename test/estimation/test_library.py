@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from stories import waving
+from scenarios import waving
 
 from attitude_node import Estimator, ParameterError, estimate
 

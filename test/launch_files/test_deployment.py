@@ -15,11 +15,11 @@ import pytest
 
 pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS install")
 
-from aid_stories import road
+from aid_scenarios import road
 from ament_index_python.packages import get_packages_with_prefixes
+from calibration_scenarios import stored
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import TransformStamped
-from kept_stories import stored
 from nav_msgs.msg import Odometry
 from node_rig import held, stamp_ns
 from rclpy.time import Time
@@ -171,7 +171,7 @@ def test_robot_localization_follows_a_drive(rig, parent, gnss):
         *("wheel_topic:=wheels", "fix_topic:=fix", f"gnss:={gnss}"),
     )
     for name in ("ekf_odom", "ekf_map", "navsat_transform")[: 3 if gnss else 1]:
-        rig.greet(name)
+        rig.wait_for_discovery(name)
 
     robot.drive()
 

@@ -3,8 +3,8 @@
 from functools import cache
 
 import numpy as np
+from scenarios import waving
 from scipy.spatial.transform import Rotation
-from stories import waving
 
 from bench.reference.intervals import Interval, last_rows, preintegrate
 from bench.reference.states import SIZES, Estimate

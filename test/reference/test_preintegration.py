@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference_cases import handheld_motion, preintegrated_intervals, state_error
+from scenarios import resting
 from scipy.spatial.transform import Rotation
-from stories import resting
 
 from attitude_node.simulate import LowCostImu, drive, from_rpy, times
 from bench.reference.arrays import hat, rotation

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from reference_cases import rotation_matrix
-from stories import ordinary, resting, rms, town_drive, waving
+from scenarios import ordinary, resting, rms, town_drive, waving
 
 from attitude_node import Estimator
 from attitude_node.estimation.ekf.states import GYRO_BIAS, OWN_STATES, SENSOR

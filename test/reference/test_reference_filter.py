@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from reference_cases import handheld_motion, preintegrated_intervals, rotation_matrix
-from stories import ordinary, resting, rms, town_drive, waving
+from scenarios import ordinary, resting, rms, town_drive, waving
 
 from attitude_node.estimation.base.fitted import TILT
 from attitude_node.simulate import LowCostImu

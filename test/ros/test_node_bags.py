@@ -11,9 +11,9 @@ import pytest
 from apart_bag import ACCEL, write_apart
 from node_rig import degrees, quaternions, replayed, stamp_ns
 from rosbags.highlevel import AnyReader
+from scenarios import ordinary, resting
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
-from stories import ordinary, resting
 
 from attitude_node.cli import main as attitude
 from attitude_node.offline.bags import Bag, playback, write_motion

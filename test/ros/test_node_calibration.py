@@ -5,10 +5,10 @@ import sys
 
 import numpy as np
 import pytest
-from kept_stories import KNOWN, stored
+from calibration_scenarios import KNOWN, stored
 from node_rig import LEVEL, OK, WARN, degrees, held, values
+from scenarios import waving
 from std_srvs.srv import Trigger
-from stories import waving
 
 from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import Contents

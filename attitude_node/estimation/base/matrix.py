@@ -17,7 +17,7 @@ from attitude_node.kinematics.vector import Vector, add, cross, dot
 Array = NDArray[np.float64]
 Rows = tuple[Vector, Vector, Vector]  # a 3 x 3 matrix
 
-MOST_STATES = 63  # per filter: the compiled `transform` keeps one bit per state in an integer
+MAX_STATES = 63  # per filter: the compiled `transform` keeps one bit per state in an integer
 IDENTITY_ROWS: Rows = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 

@@ -21,7 +21,7 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, subtract
 
 _SWING_TAU_S = 15.0  # long enough to tilt the sensor a few times by hand
-_LEAST_SWING_RAD = 10.0 * DEGREE  # RMS: more than an aircraft's drag or a car's bends cause
+_MIN_SWING_RAD = 10.0 * DEGREE  # RMS: more than an aircraft's drag or a car's bends cause
 
 # The largest scale factor error that is not reported. A low-cost gyro has up to 0.03, and the swing
 # of an arm can cause a false estimate of twice that.
@@ -29,7 +29,7 @@ _TOLERANCE = 0.09
 
 # The threshold of the CUSUM test. An error of twice the tolerance must last this long, and a
 # smaller one longer, because the first estimate tends to overshoot.
-_LEAST_EVIDENCE_S = 1.0
+_MIN_EVIDENCE_S = 1.0
 
 
 @kernel_state
@@ -59,12 +59,10 @@ def check_gain(
         if abs(error) - sigma > excess:
             worst, excess = error, abs(error) - sigma
     _update_swing(check, interval)
-    weighted_error = weight * excess / _TOLERANCE if check.swing > _LEAST_SWING_RAD**2 else 0.0
+    weighted_error = weight * excess / _TOLERANCE if check.swing > _MIN_SWING_RAD**2 else 0.0
     evidence_s = check.evidence_s + (weighted_error - 1.0) * interval.duration_s
-    check.evidence_s = min(max(evidence_s, 0.0), _LEAST_EVIDENCE_S)
-    check.confirmed = evidence_s > _LEAST_EVIDENCE_S or (
-        check.confirmed and abs(worst) > _TOLERANCE
-    )
+    check.evidence_s = min(max(evidence_s, 0.0), _MIN_EVIDENCE_S)
+    check.confirmed = evidence_s > _MIN_EVIDENCE_S or (check.confirmed and abs(worst) > _TOLERANCE)
     if check.confirmed:
         note(events, GYRO_SCALE, 1.0 / max(1.0 + worst, 0.1))
 

@@ -9,7 +9,7 @@ import numpy as np
 from attitude_node.estimation.base.matrix import Array
 from attitude_node.estimation.calibration.checkpoints import Checkpoint
 from attitude_node.estimation.calibration.evidence import Estimate, average_each, with_prior
-from attitude_node.estimation.calibration.prior import DATA_SHEET, MOST_SHIFT, Prior
+from attitude_node.estimation.calibration.prior import DATA_SHEET, MAX_SHIFT, Prior
 from attitude_node.estimation.ekf.states import ERRORS, GYRO_MATRIX
 
 # A given calibration counts as this many runs, so an equally informative run moves it a fifth of
@@ -63,7 +63,7 @@ def _limit_model_errors(own: Estimate, result: Checkpoint, data_sheet: Estimate)
         own.mean + result.calibrated * (result.errors().mean - own.mean) + result.calibrated_shift
     )
     information = np.maximum((data_sheet.sigmas / own.sigmas) ** 2 - 1.0, 0.0)
-    max_shift = MOST_SHIFT * data_sheet.sigmas * np.sqrt(information)
+    max_shift = MAX_SHIFT * data_sheet.sigmas * np.sqrt(information)
     max_shift[:GYRO_MATRIX] = np.inf
     return own._replace(
         mean=np.clip(mean, data_sheet.mean - max_shift, data_sheet.mean + max_shift)

@@ -34,8 +34,8 @@ _GYRO_WEIGHT = 0.25
 # A calibration is confirmed once the probability of another IMU has fallen to this fraction of the
 # prior odds. A sensor that only stays at rest does not lower it that far.
 _CONFIRMED = 0.1
-MOST_SHIFT = 3.0  # in sigmas: the most that an estimate plausibly moves from its prior by chance
-_MOST_LOG_ODDS = 50.0  # keeps the exponential finite
+MAX_SHIFT = 3.0  # in sigmas: the most that an estimate plausibly moves from its prior by chance
+_MAX_LOG_ODDS = 50.0  # keeps the exponential finite
 
 PACKED = [0, 4, 8, 1, 2, 5]  # the indices of xx, yy, zz, xy, xz and yz in a row-major matrix
 
@@ -116,13 +116,13 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
         added_ratio, shift_square = added[i] / initial[i], x[i] * x[i] / initial[i]
         # `learned` is the fraction of the prior variance that the data have removed. The
         # accelerometer bias has a random walk, so its variance understates that fraction. The
-        # fraction is therefore at least what it takes to make the estimate a MOST_SHIFT-sigma
+        # fraction is therefore at least what it takes to make the estimate a MAX_SHIFT-sigma
         # event.
-        learned = max(1.0 - current[i] / initial[i], min(shift_square / MOST_SHIFT**2, 1.0))
+        learned = max(1.0 - current[i] / initial[i], min(shift_square / MAX_SHIFT**2, 1.0))
         variance_ratio = 1.0 + added_ratio * learned
         log_ratio = 0.5 * (added_ratio * shift_square / variance_ratio - math.log(variance_ratio))
         log_odds += log_ratio if i < GYRO_MATRIX else _GYRO_WEIGHT * log_ratio
-    odds = math.exp(min(log_odds, _MOST_LOG_ODDS))
+    odds = math.exp(min(log_odds, _MAX_LOG_ODDS))
     prior.other_chance = odds / (1.0 + odds)
     if prior.other_chance > _CONTRADICTED_PROBABILITY:
         accumulate(prior.variances, prior.other_imu_variances, 1.0)

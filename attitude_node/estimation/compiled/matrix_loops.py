@@ -89,7 +89,7 @@ def _solve(a: Any, b: Any, result: Any) -> Any:
 @_implements(numpy_forms.transform)
 def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
     # `moved` has a bit for each of the few rows of `matrix` that differ from the identity; see
-    # `MOST_STATES`. A row counts as identity if its off-diagonal elements are all below 1e-8.
+    # `MAX_STATES`. A row counts as identity if its off-diagonal elements are all below 1e-8.
     size, moved = len(matrix), 0
     for i in range(size):
         if _row_dot(matrix, i, matrix, i) != 1.0 or matrix[i, i] != 1.0:

@@ -49,7 +49,7 @@ LEVER_ARM, SKEW = 26, 29  # WHEELED: the lever arm and the misalignment, in the 
 # three states of that sensor's lever arm.
 NORTH, GNSS_DELAY, ODOM_DELAY, ODOM_SCALE, ODOM_SKEW = 26, 27, 31, 35, 36
 
-_MOST_ROWS = 18  # measurement rows per update: enough for all of the aided filter's at once
+_MAX_ROWS = 18  # measurement rows per update: enough for all of the aided filter's at once
 
 
 @kernel_state
@@ -79,7 +79,7 @@ class Ekf:
     @classmethod
     def of(cls, kind: int, prior: Array, gyro_bias: Vector) -> "Ekf":
         """Return a new filter whose attitude equals the nominal attitude."""
-        kalman = Kalman.of_size(len(prior), _MOST_ROWS)
+        kalman = Kalman.of_size(len(prior), _MAX_ROWS)
         add_to_diagonal(kalman.P, prior)
         return cls(kind, prior, kalman, np.zeros(len(prior)), gyro_bias)
 

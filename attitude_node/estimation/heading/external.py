@@ -31,7 +31,7 @@ from attitude_node.estimation.intake.aids import NOT_FILLED, Values
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
-    MOST_DELAY_S,
+    MAX_DELAY_S,
     TIME,
     VALUES,
     VARIANCES,
@@ -160,7 +160,7 @@ def take_heading(
 @kernel
 def delay_of_heading(f: HeadingFilter) -> float:
     """Return the estimated delay from a measurement to its timestamp, within its limits."""
-    return min(max(float(f.x[_DELAY]), -MOST_DELAY_S), 1.5 * MOST_DELAY_S)
+    return min(max(float(f.x[_DELAY]), -MAX_DELAY_S), 1.5 * MAX_DELAY_S)
 
 
 @kernel

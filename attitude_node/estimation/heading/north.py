@@ -20,7 +20,7 @@ from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.ekf.kalman import add_row, drop_rows, inflate, predicted_variance
 from attitude_node.estimation.ekf.reports import NORTH_READINGS
 from attitude_node.estimation.heading.states import OFFSET, SOURCE_ERROR, YAW, HeadingFilter
-from attitude_node.estimation.intake.inbox import MOST_READINGS
+from attitude_node.estimation.intake.inbox import MAX_READINGS
 from attitude_node.estimation.measurements.gate import (
     REPORTED_FAULTS,
     RESET,
@@ -57,7 +57,7 @@ class Source:
     index: int
     constants: NorthConstants
     gate: Gate
-    innovations: Array = field(default_factory=lambda: np.full((MOST_READINGS, 3), np.nan))
+    innovations: Array = field(default_factory=lambda: np.full((MAX_READINGS, 3), np.nan))
     known: bool = False  # its offset has been initialised
     calibrated: bool = True  # false for a compass whose iron is not calibrated yet
     held_rad: float = 0.0  # the part of the offset that is not published: see `iron_hold.py`

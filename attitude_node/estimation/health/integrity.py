@@ -26,20 +26,20 @@ _UP = (0.0, 0.0, GRAVITY)  # the specific force at rest
 _SUDDEN = 0.4  # a change of this fraction of the horizontal force in one interval is a step
 _STEP_TAU_S = 10.0  # longer than the test takes
 _SLOW_TAU_S = 15.0  # longer than a banking aircraft keeps accelerating downwards
-_MOST_SAG = 0.3  # m/s^2: the sag that such a dive causes
+_MAX_SAG = 0.3  # m/s^2: the sag that such a dive causes
 _SAG_SHARE = 0.5  # more sag is allowed, by this fraction of the magnitude's deviation from g
 _WARNED_RAD = 10.0 * DEGREE  # warn this far beyond sigma; a smaller error only widens sigma
 
 # The filters' linearisation holds only within these limits, and no working sensor exceeds them.
-_MOST_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # above this, one interval's force is more accurate
+_MAX_TILT_VARIANCE = (35.0 * DEGREE) ** 2  # above this, one interval's force is more accurate
 _SPIN_RATE = 2.0  # rad/s: at 0.5 m from the axis, the centripetal acceleration is 0.2 g
 _LINEAR_COSINE = math.cos(0.5 * 20.0 * DEGREE)  # 20 deg of tilt causes a sag of 0.6 m/s^2
-_MOST_GYRO_BIAS = 60.0 * DEGREE  # rad/s: three times the worst datasheet value
-_MOST_ACCEL_BIAS = 4.0  # m/s^2: a model loses its weight long before this
-_MOST_RESIDUAL = 1e5  # (m/s)^2: about the speed of sound, squared
+_MAX_GYRO_BIAS = 60.0 * DEGREE  # rad/s: three times the worst datasheet value
+_MAX_ACCEL_BIAS = 4.0  # m/s^2: a model loses its weight long before this
+_MAX_RESIDUAL = 1e5  # (m/s)^2: about the speed of sound, squared
 
 _ALIGNMENT_VARIANCE = (0.1 * DEGREE) ** 2  # per axis: misalignment between a sensor and its case
-_LEAST_YAW_VARIANCE = (0.05 * DEGREE) ** 2  # a downstream EKF would treat zero as exact
+_MIN_YAW_VARIANCE = (0.05 * DEGREE) ** 2  # a downstream EKF would treat zero as exact
 _TIMING_S = 0.001  # typical error of a good timestamp
 
 
@@ -71,7 +71,7 @@ def clear_evidence(monitor: Monitor, was_lost: bool) -> None:
     monitor.mean, monitor.evidence, monitor.force_angle_rad = _UP, 0.0, 0.0
     monitor.last, monitor.step, monitor.q_since = _UP, 0.0, IDENTITY
     if was_lost:  # discount the sag so far, but keep enough to detect a second loss
-        monitor.slow_up = max(monitor.slow_up, min(monitor.slow_length, GRAVITY) - _MOST_SAG)
+        monitor.slow_up = max(monitor.slow_up, min(monitor.slow_length, GRAVITY) - _MAX_SAG)
     else:
         monitor.slow_up = monitor.slow_length = GRAVITY
         monitor.slow_deviation = monitor.slow_horizontal = 0.0
@@ -160,14 +160,14 @@ def is_unknown(
     monitor.missed_turn = interval.missed_turn_rad + norm(interval.clipped_turn) > _WARNED_RAD
     interrupted = monitor.missed_turn or missed_before or not had_gravity
     spinning = rate_square(interval, interval.nominal_bias) > _SPIN_RATE**2
-    return interrupted and not spinning and tilt_variance > _MOST_TILT_VARIANCE
+    return interrupted and not spinning and tilt_variance > _MAX_TILT_VARIANCE
 
 
 @kernel
 def has_diverged(gyro_bias: Vector, accel_bias: Vector, residual: float) -> bool:
     """Return whether a filter has diverged and must be restarted."""
-    sensor = norm(gyro_bias) < _MOST_GYRO_BIAS and norm(accel_bias) < _MOST_ACCEL_BIAS
-    return not (sensor and residual < _MOST_RESIDUAL)
+    sensor = norm(gyro_bias) < _MAX_GYRO_BIAS and norm(accel_bias) < _MAX_ACCEL_BIAS
+    return not (sensor and residual < _MAX_RESIDUAL)
 
 
 @kernel
@@ -177,7 +177,7 @@ def _contradiction_rad(monitor: Monitor) -> float:
     This detects an error whose direction keeps changing, which a reset of the tilt would not fix.
     """
     sag = min(monitor.slow_length, GRAVITY) - monitor.slow_up
-    sag -= _MOST_SAG + _SAG_SHARE * monitor.slow_deviation
+    sag -= _MAX_SAG + _SAG_SHARE * monitor.slow_deviation
     return math.sqrt(max(min(2.0 * GRAVITY * sag, monitor.slow_horizontal), 0.0)) / GRAVITY
 
 
@@ -204,4 +204,4 @@ def margins(
     lost = chance * monitor.force_angle_rad**2 + _contradiction_rad(monitor) ** 2
     timing = _TIMING_S**2 * square(rate)
     tilt = _ALIGNMENT_VARIANCE + timing + tilt_variance + 0.5 * (lost + tilt_lag_rad**2)
-    return tilt, _LEAST_YAW_VARIANCE + timing + yaw_variance + yaw_lag_rad**2
+    return tilt, _MIN_YAW_VARIANCE + timing + yaw_variance + yaw_lag_rad**2

@@ -33,7 +33,7 @@ _MEMORY_S = 60.0  # time constant of the sums, in seconds of motion
 # The minimum excitation, as sums of squares of the odometry's signals: a turn of 20 deg in 2 s
 # (rad^2/s), and about two accelerations from rest to 0.5 m/s (m^2/s^3). A smaller acceleration
 # could be a bump in the floor.
-_LEAST_TURNING, _LEAST_ACCEL = 0.06, 0.5
+_MIN_TURNING, _MIN_ACCEL = 0.06, 0.5
 _FAINT_RATE = 0.05  # rad/s: the sums do not decay below this, so a finding survives a stop
 _CLEAR = 0.7  # a correlation that skidding, slopes and delay cannot reverse
 
@@ -70,8 +70,8 @@ def check_signs(
     check.imu_squares = _summed(check.imu_squares, kept, imu, imu, dt)
     check.wheel_squares = _summed(check.wheel_squares, kept, wheel, wheel, dt)
 
-    turn = _sign(check, 0, _LEAST_TURNING)
-    forward, sideways = _sign(check, 1, _LEAST_ACCEL), _sign(check, 2, _LEAST_ACCEL)
+    turn = _sign(check, 0, _MIN_TURNING)
+    forward, sideways = _sign(check, 1, _MIN_ACCEL), _sign(check, 2, _MIN_ACCEL)
     if turn < 0 and sideways >= 0:  # otherwise the odometry's yaw rate is the wrong one
         note(events, GYRO_SIGN_BY_ODOMETRY, 0.0)
     elif turn > 0 and check.up < -_CLEAR:

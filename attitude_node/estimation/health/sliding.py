@@ -12,8 +12,8 @@ SLIDING = declare(
     "if this continues, check that mount_rpy_deg makes x point forward, or set motion: general",
 )
 
-_MOST_SLIP = 0.2  # m/s: more than a skid-steered robot slips
-_MOST_SLIP_SHARE = 0.02  # fraction of the speed that is added: more than a car slips
+_MAX_SLIP = 0.2  # m/s: more than a skid-steered robot slips
+_MAX_SLIP_SHARE = 0.02  # fraction of the speed that is added: more than a car slips
 _REPORT_AFTER_S = 15.0  # longer than a skid, or than the filter needs to correct a wrong tilt
 
 
@@ -31,7 +31,7 @@ def check_sliding(
     check: Sliding, events: Events, slip: float, speed: float, weight: float, dt: float
 ) -> None:
     """Update the check with the wheeled model's recent slip, its speed and its weight."""
-    slides = slip > _MOST_SLIP + _MOST_SLIP_SHARE * speed and weight < 0.5
+    slides = slip > _MAX_SLIP + _MAX_SLIP_SHARE * speed and weight < 0.5
     check.intervals += slides
     check.unfit_s = min(max(check.unfit_s + (dt if slides else -dt), 0.0), 2.0 * _REPORT_AFTER_S)
     if check.reported and check.unfit_s > _REPORT_AFTER_S:

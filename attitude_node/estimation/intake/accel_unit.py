@@ -13,7 +13,7 @@ _REVOKE_G_S = 6.0  # applies once g has been reported: longer than any fall
 _FIRST_IN_G = (0.7, 1.4)  # 1 g, allowing for motion by hand
 _IN_G = (0.8, 1.6)  # the same for an interval's RMS, which vibration can only raise
 _POSSIBLY_IN_G = (0.5, 5.0)  # outside this range, an unconfirmed guess of g is dropped
-_LEAST_IN_SI = 6.0  # more than a robot sustains in g
+_MIN_IN_SI = 6.0  # more than a robot sustains in g
 _NEAR_ZERO = 0.3  # less than gravity in either unit
 
 
@@ -45,7 +45,7 @@ def confirm_unit(unit: AccelUnit, events: Events, interval: Interval) -> bool:
     h = interval.duration_s
     size = force_size(interval) / unit.scale
     unit.in_g_s = unit.in_g_s + h if _IN_G[0] < size < _IN_G[1] else max(unit.in_g_s - h, 0.0)
-    unit.in_si_s = unit.in_si_s + h if size > _LEAST_IN_SI else 0.0
+    unit.in_si_s = unit.in_si_s + h if size > _MIN_IN_SI else 0.0
     unit.near_zero_s = unit.near_zero_s + h if size < _NEAR_ZERO else 0.0
     scale, reported = unit.scale, events.counts[ACCEL_IN_G] > 0.0
     longest_fall_s = _REVOKE_G_S if reported else _CONFIRM_UNIT_S

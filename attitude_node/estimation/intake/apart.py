@@ -13,8 +13,8 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, subtract
 
 _FRESH_S = 0.25  # any accelerometer has a shorter period than this
-_MOST_INTERLEAVED = 20  # accelerations per gyro sample; any more means that the gyro has stopped
-_MOST_TURN_RAD = 0.3  # the largest rotation over which an older acceleration is extrapolated
+_MAX_INTERLEAVED = 20  # accelerations per gyro sample; any more means that the gyro has stopped
+_MAX_TURN_RAD = 0.3  # the largest rotation over which an older acceleration is extrapolated
 
 
 @kernel_state
@@ -49,14 +49,14 @@ def keep_force(separate_accel: SeparateAccel, stamp_ns: int, force: Vector) -> N
 def take_force(separate_accel: SeparateAccel, stamp_ns: int, rate: Vector, step_s: float) -> Vector:
     """Return the acceleration for a gyro-only sample, or zero if there is no recent one."""
     if rate != ZERO or separate_accel.interleaved:
-        separate_accel.interleaved = 0 if separate_accel.separate else _MOST_INTERLEAVED
+        separate_accel.interleaved = 0 if separate_accel.separate else _MAX_INTERLEAVED
     separate_accel.waited_s = 0.0 if separate_accel.count else separate_accel.waited_s + step_s
     separate_accel.count = 0
     if separate_accel.waited_s >= _FRESH_S:
         return ZERO
     age_s = (stamp_ns - separate_accel.stamp_ns) * 1e-9
     turn = scale(rate, age_s if abs(age_s) < _FRESH_S else separate_accel.waited_s)
-    if dot(turn, turn) > _MOST_TURN_RAD**2:
+    if dot(turn, turn) > _MAX_TURN_RAD**2:
         return ZERO
     return add(separate_accel.force, cross(separate_accel.force, turn), 1.0)
 

@@ -24,8 +24,8 @@ _MEMORY_S = 10.0  # long enough for a few tilts by hand
 # A force whose magnitude is this close to g is treated as gravity alone.
 _CALM_FORCE = 0.1 * GRAVITY
 _CALM_VARIANCE = 2.0**2  # (m/s^2)^2: the most that careful handling makes such a force vary
-_LEAST_EVIDENCE = 0.03  # rad^2/s: minimum rotation of gravity, about 20 deg at 5 deg/s
-_LEAST_SPAN_S = 1.7  # in less time, acceleration or a large bias can mimic a reversed axis
+_MIN_EVIDENCE = 0.03  # rad^2/s: minimum rotation of gravity, about 20 deg at 5 deg/s
+_MIN_SPAN_S = 1.7  # in less time, acceleration or a large bias can mimic a reversed axis
 _BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
 
 # An acceleration that tilts the force this far adds 6 % to it.
@@ -41,7 +41,7 @@ _IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: real tumbling varies the force more wit
 _IMPOSSIBLE_MEMORY_S = 40.0  # handheld motion gives such intervals only occasionally
 
 # A recent mean deviation from g this large comes from a spin or from thrust.
-_MOST_DEVIATION = 0.5 * GRAVITY
+_MAX_DEVIATION = 0.5 * GRAVITY
 _DEVIATION_MEMORY_S = 20.0  # longer than the force of a slowing spin stays near g
 # A level body gives no tilt to compare with. But a gyro in deg/s, read as rad/s, appears very noisy
 # while the accelerometer is quiet.
@@ -49,10 +49,10 @@ _NOISY_RATE = 0.03  # rad/s: ten times a working gyro's noise
 _NOISE_PER_FORCE = 0.4  # rad/s per m/s^2: six times what real vibration causes
 _TREND_SHARE = 0.5  # fraction of a squared step in the rate that looks like noise if it is sudden
 _NOISY_TILT, _NOISY_TURN = 0.3, 6.0  # rad/s: more than a bias; more than a vehicle's turn
-_MOST_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst datasheet bias, on two axes at once
+_MAX_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst datasheet bias, on two axes at once
 _ROUGH_FIT = 0.6  # like `_CLEAR_FIT`, for the factor of 57, which acceleration cannot mimic
 _ROUGH_SCALE = 2.0  # the fitted factor may differ from 57 by this ratio
-_LEAST_RESIDUAL = 0.1  # rad^2/s: the residual that noise and handheld acceleration leave
+_MIN_RESIDUAL = 0.1  # rad^2/s: the residual that noise and handheld acceleration leave
 _REVERSED_RESIDUAL = 0.2  # reversing an axis must cut the residual to this fraction of itself
 _REVERSED_TURNING = 0.4  # and to this fraction of gravity's rotation
 
@@ -120,7 +120,7 @@ def check_gyro(
 
     vote = (
         _vote_for_degrees(interval, rate, predicted, observed)
-        if checks.force_deviation < _MOST_DEVIATION
+        if checks.force_deviation < _MAX_DEVIATION
         else 0.0
     )
     checks.impossible_s *= decay ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
@@ -149,11 +149,11 @@ def _watch_offset(
 ) -> None:
     """Report a quiet gyro that reads a steady tilt rate too large to be learned as a bias."""
     predicted_square, rate_square = dot(predicted, predicted), dot(interval.rate, interval.rate)
-    least = max(_MOST_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(observed, observed), 0.5 * rate_square)
+    least = max(_MAX_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(observed, observed), 0.5 * rate_square)
     steady = (
         predicted_square > least
         and interval.rate_variance < _NOISY_RATE**2
-        and checks.force_deviation < _MOST_DEVIATION
+        and checks.force_deviation < _MAX_DEVIATION
     )
     checks.offset_s = checks.offset_s + interval.duration_s if steady else 0.0
     if checks.offset_s > _IMPOSSIBLE_S and checks.impossible_s < _IMPOSSIBLE_S:
@@ -187,7 +187,7 @@ def _vote_for_degrees(
 @kernel
 def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
     agreement = checks.agreement[0] + checks.agreement[1] + checks.agreement[2]
-    enough_rotation = checks.observed_square > _LEAST_EVIDENCE
+    enough_rotation = checks.observed_square > _MIN_EVIDENCE
     fits = (
         enough_rotation
         and agreement**2 > _ROUGH_FIT * checks.observed_square * checks.predicted_square
@@ -205,8 +205,8 @@ def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
         and _is_misscaled(checks, agreement)
     ):
         note(events, GYRO_SCALE, checks.predicted_square / agreement)
-    elif enough_rotation and checks.span_s > _LEAST_SPAN_S:
-        best, least = 0, _LEAST_RESIDUAL + _BIAS_ALLOWANCE**2 * checks.span_s
+    elif enough_rotation and checks.span_s > _MIN_SPAN_S:
+        best, least = 0, _MIN_RESIDUAL + _BIAS_ALLOWANCE**2 * checks.span_s
         for axis in range(1, 3):
             best = (
                 axis if checks.reversed_residuals[axis] < checks.reversed_residuals[best] else best

@@ -20,8 +20,8 @@ from attitude_node.kinematics.vector import ZERO, Vector, dot, subtract
 # readings averaged, its values and their variances. A missing value is NaN, and an unknown variance
 # is 0.
 TIME, SPREAD, COUNT, VALUES, VARIANCES, _WIDTH = 0, 1, 2, 3, 6, 9
-MOST_READINGS = 48  # one interval's readings, plus one second of readings stamped in the future
-MOST_DELAY_S = 1.0  # the longest delay that is estimated; a longer one is a clock offset
+MAX_READINGS = 48  # one interval's readings, plus one second of readings stamped in the future
+MAX_DELAY_S = 1.0  # the longest delay that is estimated; a longer one is a clock offset
 FRESH_S = 1.6  # one period at 1 Hz, plus some latency
 
 _BIN_S = 0.039  # readings closer than this are averaged, so that 200 Hz costs what 25 Hz does
@@ -42,10 +42,10 @@ class Inbox:
     """One input's buffered readings. Times are on `Events.now_s`, which follows the samples."""
 
     findings: InputFindings
-    waiting: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))
+    waiting: Array = field(default_factory=lambda: np.zeros((MAX_READINGS, _WIDTH)))
     count: int = 0
     bin_s: float = -math.inf  # start time of the bin that the last waiting reading averages
-    due: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, _WIDTH)))  # ready for use
+    due: Array = field(default_factory=lambda: np.zeros((MAX_READINGS, _WIDTH)))  # ready for use
     due_count: int = 0
     arrived_s: float = 0.0  # when the last reading arrived, usable or not
     message_s: float = -math.inf  # when any message last arrived, even one that says "no fix"
@@ -124,7 +124,7 @@ def keep(inbox: Inbox, time_s: float, spread_s: float, values: Vector, variances
         for i in range(_WIDTH):
             row[i] += (reading[i] - row[i]) / count
         row[COUNT] = count
-    elif inbox.count < MOST_READINGS:
+    elif inbox.count < MAX_READINGS:
         write(inbox.waiting[inbox.count], reading)
         inbox.count, inbox.bin_s = inbox.count + 1, time_s
 

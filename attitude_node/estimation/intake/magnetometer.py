@@ -19,7 +19,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale
 _LARGEST_READING = 1e9  # above any unit in use, nT and raw counts included
 SILENCE_S = 2.0  # twice the period of the slowest magnetometers
 _OLD_S = 1.0  # no driver is this late, so the timestamps are from another clock
-_MOST_DELAY_S = 0.1  # the longest delay over which the current rate is extrapolated
+_MAX_DELAY_S = 0.1  # the longest delay over which the current rate is extrapolated
 
 
 @kernel_state
@@ -65,7 +65,7 @@ def gather_field(
     age_s = (stamp_ns - sensor.reading_ns) * 1e-9
     if abs(age_s) > _OLD_S:
         note(events, MAG_OLD, age_s)
-    elif age_s != 0.0 and abs(age_s) < _MOST_DELAY_S:
+    elif age_s != 0.0 and abs(age_s) < _MAX_DELAY_S:
         q_world_sensor = multiply(q_world_sensor, from_rotation_vector(scale(rate, -age_s)))
     (a, b, c), (d, e, f), (g, h, i) = rows = rotation_rows(q_world_sensor)
     x, y, z = interval.field_axes

@@ -14,10 +14,10 @@ from attitude_node.kinematics.vector import Vector
 _INTERVALS = 5  # 1 to 1.6 s
 # The limits for a stationary body. An idling engine vibrates strongly, but barely changes an
 # interval's mean.
-_MOST_RATE_CHANGE = 1.0 * DEGREE  # rad/s, RMS between intervals
-_MOST_FORCE_CHANGE = 0.3  # m/s^2
-_MOST_RATE_VIBRATION = 10.0 * DEGREE  # rad/s, RMS within an interval
-_MOST_FORCE_VIBRATION = 3.0  # m/s^2
+_MAX_RATE_CHANGE = 1.0 * DEGREE  # rad/s, RMS between intervals
+_MAX_FORCE_CHANGE = 0.3  # m/s^2
+_MAX_RATE_VIBRATION = 10.0 * DEGREE  # rad/s, RMS within an interval
+_MAX_FORCE_VIBRATION = 3.0  # m/s^2
 
 
 class RefusedError(RuntimeError):
@@ -40,10 +40,10 @@ class RecentMotion:
             raise RefusedError("one second of samples without a gap has not yet arrived: try again")
         means, variances = self.intervals.mean(axis=0).tolist(), self.intervals.var(axis=0)
         for what, square, most, unit, name in (
-            ("angular velocity changes", variances[:3].sum(), _MOST_RATE_CHANGE, DEGREE, "deg/s"),
-            ("acceleration changes", variances[3:6].sum(), _MOST_FORCE_CHANGE, 1.0, "m/s^2"),
-            ("angular velocity vibrates", means[6], _MOST_RATE_VIBRATION, DEGREE, "deg/s"),
-            ("acceleration vibrates", means[7], _MOST_FORCE_VIBRATION, 1.0, "m/s^2"),
+            ("angular velocity changes", variances[:3].sum(), _MAX_RATE_CHANGE, DEGREE, "deg/s"),
+            ("acceleration changes", variances[3:6].sum(), _MAX_FORCE_CHANGE, 1.0, "m/s^2"),
+            ("angular velocity vibrates", means[6], _MAX_RATE_VIBRATION, DEGREE, "deg/s"),
+            ("acceleration vibrates", means[7], _MAX_FORCE_VIBRATION, 1.0, "m/s^2"),
         ):
             if square > most * most:
                 size = math.sqrt(square) / unit

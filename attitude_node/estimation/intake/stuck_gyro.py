@@ -7,8 +7,8 @@ from attitude_node.estimation.strapdown.interval import RATE, Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, norm, subtract
 
-_LEAST_SAMPLES = 8  # with fewer, a noisy axis can repeat itself by chance
-_LEAST_NOISY = 3  # noisy intervals needed first; a gyro that never had noise is simulated
+_MIN_SAMPLES = 8  # with fewer, a noisy axis can repeat itself by chance
+_MIN_NOISY = 3  # noisy intervals needed first; a gyro that never had noise is simulated
 _JITTER = 0.5  # threshold on mean square change over variance, which is 2 for white noise
 _CHANGE = 0.15  # m/s^2: change of the mean force between intervals, about one degree of tilt
 _FLOOR = 1e-9  # rad/s: rounding
@@ -28,7 +28,7 @@ class StuckGyro:
 def check_stuck_gyro(check: StuckGyro, events: Events, interval: Interval) -> None:
     """Report a stuck axis, and allow for a missed rotation as large as the force's rotation."""
     change, check.force = norm(subtract(interval.force, check.force)), interval.force
-    axis = _constant_axis(interval) if interval.samples >= _LEAST_SAMPLES else -1
+    axis = _constant_axis(interval) if interval.samples >= _MIN_SAMPLES else -1
     if axis < 0:
         check.noisy += (
             interval.rate_changes > _JITTER * interval.samples * interval.rate_variance > 0.0
@@ -36,7 +36,7 @@ def check_stuck_gyro(check: StuckGyro, events: Events, interval: Interval) -> No
         check.repeats = 0
         return
     moves = change * change + interval.force_variance > _CHANGE**2
-    check.coarse |= check.repeats == 0 and not (moves and check.noisy >= _LEAST_NOISY)
+    check.coarse |= check.repeats == 0 and not (moves and check.noisy >= _MIN_NOISY)
     check.repeats += 1
     if not check.coarse and change > _CHANGE and interval.clipped_turn == ZERO:
         interval.missed_turn_rad += change / GRAVITY

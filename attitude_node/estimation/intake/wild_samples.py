@@ -17,8 +17,8 @@ _SIGMAS = 10.0  # threshold, in sigmas of recent motion: repeated impacts stay b
 _MEMORY_S = 5.0  # time constant of that recent motion: several footsteps or bumps
 _RETURN_SHARE = 0.2  # it was a spike if the next sample returns to within this fraction of the jump
 # Smaller jumps always pass, because an impact can cause them or because they are harmless.
-_LEAST_RATE, _LEAST_TURN_RAD = 60.0 * DEGREE, 0.5 * DEGREE
-_LEAST_FORCE, _LEAST_SPEED = 3.0 * GRAVITY, 0.3
+_MIN_RATE, _MIN_TURN_RAD = 60.0 * DEGREE, 0.5 * DEGREE
+_MIN_FORCE, _MIN_SPEED = 3.0 * GRAVITY, 0.3
 
 
 @kernel_state
@@ -49,8 +49,8 @@ def set_limits(gyro: SpikeFilter, accel: SpikeFilter, interval: Interval) -> Non
     change = subtract(interval.rate, interval.rate_before)
     gyro.variance = max(kept * gyro.variance, interval.rate_variance + dot(change, change))
     accel.variance = max(kept * accel.variance, interval.force_variance)
-    gyro.limit = max(_LEAST_RATE, _LEAST_TURN_RAD / step_s) ** 2 + _SIGMAS**2 * gyro.variance
-    accel.limit = max(_LEAST_FORCE, _LEAST_SPEED / step_s) ** 2 + _SIGMAS**2 * accel.variance
+    gyro.limit = max(_MIN_RATE, _MIN_TURN_RAD / step_s) ** 2 + _SIGMAS**2 * gyro.variance
+    accel.limit = max(_MIN_FORCE, _MIN_SPEED / step_s) ** 2 + _SIGMAS**2 * accel.variance
     for check in (gyro, accel):
         check.ordinary = 0.0 if check.held_s else check.limit
 

@@ -19,7 +19,7 @@ NIS_LIMIT = 15.1  # chi-square threshold for one axis, at a false-alarm rate of 
 # A warning is active above this fault count. A single fault is not reported, since it may be a bump
 # or an error of the estimate.
 REPORTED_FAULTS = 1.5
-MOST_FAULTS = 5.0  # caps the count, so that a recovered input is used again within minutes
+MAX_FAULTS = 5.0  # caps the count, so that a recovered input is used again within minutes
 
 # The fault count always decays by this much per `fault_decay_s`. It decays faster while readings
 # pass during motion that would expose a faulty sensor.
@@ -93,6 +93,6 @@ def decide(
     gate.direction, gate.failed_s = innovation, same_way * gate.failed_s + span_s
     if same_way and gate.failed_s > gate.patience_s:
         gate.direction, gate.failed_s = ZERO, 0.0
-        gate.faults = min(gate.faults + 1.0, MOST_FAULTS)
+        gate.faults = min(gate.faults + 1.0, MAX_FAULTS)
         gate.held_off_s, gate.agrees = gate.hold_off_s * gate.faults, not other_agrees
     return RESET if gate.agrees else SKIP, innovation, counts

@@ -12,7 +12,7 @@ from attitude_node.estimation.intake.fixes import Span, add_fix
 from attitude_node.estimation.intake.inbox import FRESH_S, keep, time_of, variance_of
 from attitude_node.estimation.intake.input_findings import Wording, declare_input_findings
 from attitude_node.estimation.measurements.velocity_input import (
-    MOST_SPEED,
+    MAX_SPEED,
     USELESS_SIGMA,
     VelocityInput,
     is_live,
@@ -102,13 +102,13 @@ def take_gnss_velocity(
     if no_course and norm(inbox.last) < _MOVING_SPEED + (_BRAKING * gap_s if up == 0.0 else 0.0):
         if not is_from_fixes(gnss, events):
             inbox.last = ZERO  # so that the last speed no longer counts as evidence against rest
-    elif not (abs(east) < MOST_SPEED and abs(north) < MOST_SPEED) or math.isnan(variance):
+    elif not (abs(east) < MAX_SPEED and abs(north) < MAX_SPEED) or math.isnan(variance):
         note_invalid(gnss.velocity, events, east + north, variance)
     elif not math.isnan(time_s):
         gnss.velocity_s = events.now_s
         variances = (variance, variance, variance_of(sigmas[2], USELESS_SIGMA))
         # NMEA has no vertical velocity, and its drivers publish zero for it.
-        has_up = 0.0 < abs(up) < MOST_SPEED and not math.isnan(variances[2])
+        has_up = 0.0 < abs(up) < MAX_SPEED and not math.isnan(variances[2])
         keep(inbox, time_s, 0.0, (east, north, up if has_up else math.nan), variances)
 
 

@@ -18,9 +18,9 @@ from attitude_node.estimation.intake.input_findings import (
     Wording,
     declare_input_findings,
 )
-from attitude_node.estimation.measurements.gate import MOST_FAULTS, REPORTED_FAULTS
+from attitude_node.estimation.measurements.gate import MAX_FAULTS, REPORTED_FAULTS
 from attitude_node.estimation.measurements.velocity_input import (
-    MOST_SPEED,
+    MAX_SPEED,
     USELESS_SIGMA,
     VelocityInput,
     is_live,
@@ -62,8 +62,8 @@ WRONG_SCALE = declare(
 )
 
 _USUAL_DELAY_S = 0.03  # the typical latency of a wheel controller
-_MOST_SCALE_ERROR = 0.2  # more than a worn tyre or slip explains
-_MOST_TURN_RATE = 100.0  # rad/s: a larger value is corrupt
+_MAX_SCALE_ERROR = 0.2  # more than a worn tyre or slip explains
+_MAX_TURN_RATE = 100.0  # rad/s: a larger value is corrupt
 _STILL_SPEED, _STILL_RATE = 0.005, 0.1 * DEGREE  # m/s and rad/s: slower than any wheel drives
 
 # Factors on the odds that the body is at rest. None of them is conclusive, since some drivers
@@ -107,7 +107,7 @@ def take_odometry(
         variance_of(sigmas[1], USELESS_SIGMA),
         variance_of(sigmas[2], USELESS_SIGMA),
     )
-    out_of_range = not abs(x) < MOST_SPEED or abs(y) > MOST_SPEED or abs(z) > MOST_SPEED
+    out_of_range = not abs(x) < MAX_SPEED or abs(y) > MAX_SPEED or abs(z) > MAX_SPEED
     if out_of_range or math.isnan(variances[0]):
         odometry.rest_odds, odometry.forward_only = 1.0, False
         if sigmas[0] == NOT_FILLED:
@@ -121,7 +121,7 @@ def take_odometry(
         velocity = (x, _measured(y, variances[1]), _measured(z, variances[2]))
         keep(inbox, time_s, 0.0, velocity, variances)
         odometry.rest_odds = _rest_odds(odometry.velocity, abs(turn))
-        if abs(turn) < _MOST_TURN_RATE and not inbox.frozen:
+        if abs(turn) < _MAX_TURN_RATE and not inbox.frozen:
             odometry.sums = add(odometry.sums, (1.0, x, turn), 1.0)
 
 
@@ -160,8 +160,8 @@ def is_trusted(odometry: Odometry) -> bool:
 @kernel
 def check_scale(odometry: Odometry, ekf: Ekf, events: Events) -> None:
     """Treat the odometry as faulty if it agrees with the filter only at an implausible scale."""
-    if odometry.velocity.gate.agrees and abs(ekf.x[ODOM_SCALE]) > _MOST_SCALE_ERROR:
-        odometry.velocity.gate.faults = MOST_FAULTS
+    if odometry.velocity.gate.agrees and abs(ekf.x[ODOM_SCALE]) > _MAX_SCALE_ERROR:
+        odometry.velocity.gate.faults = MAX_FAULTS
         if not has_wrong_sign(events):
             note(events, WRONG_SCALE, 1.0 + float(ekf.x[ODOM_SCALE]))
 

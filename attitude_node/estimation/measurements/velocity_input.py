@@ -23,8 +23,8 @@ from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.inbox import (
     FRESH_S,
-    MOST_DELAY_S,
-    MOST_READINGS,
+    MAX_DELAY_S,
+    MAX_READINGS,
     SPREAD,
     TIME,
     VALUES,
@@ -41,7 +41,7 @@ from attitude_node.estimation.intake.input_findings import (
     InputFindings,
 )
 from attitude_node.estimation.measurements.gate import (
-    MOST_FAULTS,
+    MAX_FAULTS,
     NIS_LIMIT,
     REPORTED_FAULTS,
     RESET,
@@ -61,12 +61,12 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, square, subtract
 
-MOST_SPEED = 1000.0  # m/s: a larger value is corrupt
+MAX_SPEED = 1000.0  # m/s: a larger value is corrupt
 USELESS_SIGMA = 30.0  # m/s: drivers send a variance of 999 or more for an unmeasured velocity
 
 _FIRST_NOISE = 0.15  # m/s, until the noise has been estimated from the readings
 _NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz
-_MOST_NOISE_STEP = 9.0  # limits an outlier to this multiple of the current noise variance
+_MAX_NOISE_STEP = 9.0  # limits an outlier to this multiple of the current noise variance
 _EXCITING_ACCEL = 0.3  # m/s^2: with less acceleration, a wrong input fits as well as a right one
 
 # A fault restores this fraction of the variance that the input's delay and lever arm states have
@@ -85,7 +85,7 @@ class VelocityInput:
     sensor: VelocitySensor
     inbox: Inbox
     gate: Gate
-    innovations: Array = field(default_factory=lambda: np.zeros((MOST_READINGS, 3)))
+    innovations: Array = field(default_factory=lambda: np.zeros((MAX_READINGS, 3)))
     age_s: float = 0.0  # the mean age of this interval's readings, including the delay
     given_variance: Vector = ZERO  # the mean of the variances that they state
     speed: float = 0.0  # the smaller of the last predicted and the last measured speed
@@ -112,7 +112,7 @@ class VelocityInput:
 def delay_of(velocity: VelocityInput, ekf: Ekf) -> float:
     """Return the estimated delay from the moment of a measurement to its timestamp, in seconds."""
     delay_s = velocity.usual_delay_s + float(ekf.x[velocity.sensor.delay])
-    return min(max(delay_s, -MOST_DELAY_S), MOST_DELAY_S)
+    return min(max(delay_s, -MAX_DELAY_S), MAX_DELAY_S)
 
 
 @kernel
@@ -131,13 +131,13 @@ def is_live(velocity: VelocityInput) -> bool:
 def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: float) -> None:
     """Collect the buffered readings that are due, and warn if the input has repeated faults.
 
-    An estimated delay beyond `MOST_DELAY_S` sets the fault count to its maximum.
+    An estimated delay beyond `MAX_DELAY_S` sets the fault count to its maximum.
     """
     collect(velocity.inbox, events, dt, delay_of(velocity, ekf))
     begin_gating(velocity.gate, dt)
     velocity.unread_s += dt
-    if abs(velocity.usual_delay_s + ekf.x[velocity.sensor.delay]) > MOST_DELAY_S:
-        velocity.gate.faults = MOST_FAULTS
+    if abs(velocity.usual_delay_s + ekf.x[velocity.sensor.delay]) > MAX_DELAY_S:
+        velocity.gate.faults = MAX_FAULTS
     if velocity.gate.faults > REPORTED_FAULTS and is_live(velocity) and not has_wrong_sign(events):
         if is_always_zero(velocity.inbox):
             note_cause(events, velocity.inbox.findings.frozen, ALWAYS_ZERO, 0.0)
@@ -182,7 +182,7 @@ def measure_velocity(
     _estimate_noise(velocity, innovations, span_s)
     excitation, faults = aided.accel_square / (aided.accel_square + _EXCITING_ACCEL**2), gate.faults
     decision, innovation, counts = decide(gate, innovations, S, span_s, excitation, other_agrees)
-    if gate.faults > faults or (gate.faults == MOST_FAULTS and decision == RESET):
+    if gate.faults > faults or (gate.faults == MAX_FAULTS and decision == RESET):
         _allow_for_fault(velocity, ekf, other_agrees)
     if gate.agrees:
         velocity.agreed_s = now_s
@@ -261,7 +261,7 @@ def _low_pass_noise(noise: float, change: float, share: float) -> float:
     """Return one axis's noise variance after a low-pass step with the gain `share`."""
     if math.isnan(change):
         return noise
-    return noise + share * (min(0.5 * change * change, _MOST_NOISE_STEP * (noise + 1e-4)) - noise)
+    return noise + share * (min(0.5 * change * change, _MAX_NOISE_STEP * (noise + 1e-4)) - noise)
 
 
 @kernel

@@ -7,7 +7,7 @@ from attitude_node.estimation.models.table import Model
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector, square, subtract
 
-_LEAST_NOISE = 1e-5  # rad/sqrt(s): a floor for noise-free readings, below any real gyro's noise
+_MIN_NOISE = 1e-5  # rad/sqrt(s): a floor for noise-free readings, below any real gyro's noise
 
 
 @kernel
@@ -24,6 +24,6 @@ def measure_zero_rate(model: Model, rest_rate: Vector, rate_variance: float, dt:
     `rate_variance` is the variance of that mean, summed over the axes.
     """
     kalman, innovation = model.ekf.kalman, subtract(rest_rate, model.ekf.gyro_bias)
-    variance = _LEAST_NOISE**2 / dt + model.constants.rest_scatter_gain**2 * rate_variance
+    variance = _MIN_NOISE**2 / dt + model.constants.rest_scatter_gain**2 * rate_variance
     for i in range(3):
         kalman.H[add_row(kalman, ZERO_RATE, innovation[i], variance), GYRO_BIAS + i] = 1.0

@@ -14,12 +14,12 @@ from attitude_node.estimation.calibration.prior import DATA_SHEET
 from attitude_node.parameters import SIGMA_OF, SPECS
 
 _UNLIKELY = 4.0  # datasheet sigmas: a value this far from nominal has probably drifted
-_LEAST_SHARE = 0.3  # fraction of the datasheet sigma: about the accuracy of one run
+_MIN_SHARE = 0.3  # fraction of the datasheet sigma: about the accuracy of one run
 _DRIFTED_SHARE = 0.4  # sigma per distance from nominal, for the gyro matrix, which drifted most
 
 # No value drifted further than this. A larger correction was entered by the user, for example for a
 # wrong range or axis.
-_MOST_DRIFT = {"accel_bias_m_s2": 4.0, "accel_matrix": 0.45, "gyro_matrix": 0.45}
+_MAX_DRIFT = {"accel_bias_m_s2": 4.0, "accel_matrix": 0.45, "gyro_matrix": 0.45}
 
 
 def to_start_from(values: Values) -> Values:
@@ -35,7 +35,7 @@ def to_write(values: Values, old: Values) -> Values:
     """Return `values`, with realistic sigmas for those derived from the format 1 values `old`."""
     least = {
         name: np.maximum(
-            _LEAST_SHARE * data_sheet, _DRIFTED_SHARE * distance * (name == "gyro_matrix")
+            _MIN_SHARE * data_sheet, _DRIFTED_SHARE * distance * (name == "gyro_matrix")
         )
         for name, (distance, data_sheet) in _distances(values).items()
         if name in old
@@ -49,7 +49,7 @@ def _distances(values: Values) -> dict[str, tuple[Array, Array]]:
     for name, data_sheet in by_parameter(DATA_SHEET).items():
         if SIGMA_OF[name] in values:
             distance = np.abs(np.subtract(values[name], SPECS[name].default))
-            found[name] = distance * (distance < _MOST_DRIFT[name]), np.array(data_sheet)
+            found[name] = distance * (distance < _MAX_DRIFT[name]), np.array(data_sheet)
     return found
 
 

@@ -25,13 +25,13 @@ from attitude_node.estimation.strapdown.interval import Interval, rate_square
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import square
 
-MOST_LEAD = 12.0  # limits the aided cost; at these log odds, the weaker side has no effect
+MAX_LEAD = 12.0  # limits the aided cost; at these log odds, the weaker side has no effect
 
 _DELAY_WALK = 0.0015  # s/sqrt(s): a driver's latency changes with the load on its computer
 
 # The body may be on wheels if the wheeled model's low-passed weight exceeds this threshold. A boat
 # or an aircraft in a crosswind also fits that model, but seldom so well for so long.
-_LEAST_WHEELED_WEIGHT, _WHEELED_TAU_S = 0.85, 2.0
+_MIN_WHEELED_WEIGHT, _WHEELED_TAU_S = 0.85, 2.0
 
 
 @kernel_state
@@ -50,7 +50,7 @@ class Aided:
     wheeled_weight: float = 0.0  # the wheeled model's weight among the unaided ones, low-passed
     tracks_slip: bool = False  # the body may be on wheels, so its sideslip statistic is updated
     on_wheels: bool = False  # the non-holonomic constraint applies
-    cost: float = MOST_LEAD  # relative to the leading unaided model's cost
+    cost: float = MAX_LEAD  # relative to the leading unaided model's cost
 
 
 @kernel
@@ -90,7 +90,7 @@ def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
     """Update the low-passed weight of the wheeled model, and return whether it indicates wheels."""
     weight = unaided_weight(bank, bank.models[WHEELED_MODEL])
     aided.wheeled_weight = low_pass(aided.wheeled_weight, weight, dt, _WHEELED_TAU_S)
-    return aided.wheeled_weight > _LEAST_WHEELED_WEIGHT
+    return aided.wheeled_weight > _MIN_WHEELED_WEIGHT
 
 
 @kernel
@@ -120,7 +120,7 @@ def follow_cost(aided: Aided, bank: Bank, dt: float) -> None:
     certainty = unaided_variance / max(bank.models[AIDED_MODEL].level_variance, 1e-12)
     cost = c.idle_cost * aided.idle_s + c.fault_cost * aided.faults**2
     cost -= math.log(c.odds) + c.certainty_gain * math.log(max(certainty, 1e-12))
-    aided.cost = low_pass(aided.cost, min(max(cost, -MOST_LEAD), MOST_LEAD), dt, c.cost_tau)
+    aided.cost = low_pass(aided.cost, min(max(cost, -MAX_LEAD), MAX_LEAD), dt, c.cost_tau)
 
 
 @kernel

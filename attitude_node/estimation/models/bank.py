@@ -41,8 +41,8 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import Quaternion, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, square, subtract
 
-_LEAST_WEIGHT = 1e-3  # below this, a model's calibrated-sensor hypothesis is not worth evaluating
-_MOST_COST = 50.0  # limits the cost relative to the leader's, so that no weight underflows to zero
+_MIN_WEIGHT = 1e-3  # below this, a model's calibrated-sensor hypothesis is not worth evaluating
+_MAX_COST = 50.0  # limits the cost relative to the leader's, so that no weight underflows to zero
 
 
 @kernel_state
@@ -93,15 +93,13 @@ def weigh(bank: Bank, q_nominal_body: Quaternion, aided_cost: float) -> None:
     least, total = unaided_leader(bank).cost, 0.0
     bank.models[AIDED_MODEL].cost = least + aided_cost
     for model in bank.models:
-        model.weight = model.in_use * math.exp(
-            min(max(least - model.cost, -_MOST_COST), _MOST_COST)
-        )
+        model.weight = model.in_use * math.exp(min(max(least - model.cost, -_MAX_COST), _MAX_COST))
         total += model.weight
     for model in bank.models:
         model.weight /= total
     for model in bank.models:
         weight = model.weight if model.ekf.kind == AIDED else unaided_weight(bank, model)
-        if bank.prior.learning and weight > _LEAST_WEIGHT:
+        if bank.prior.learning and weight > _MIN_WEIGHT:
             share, odds = model.constants.calibrated_share, model.constants.calibrated_odds
             weigh_calibrated(model.calibrated, model.ekf, bank.prior, share, odds)
         else:

@@ -18,9 +18,9 @@ from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import scale, square
 
 _ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): about one milli-g in an hour
-_LEAST_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
-_LEAST_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): a low-cost accelerometer's white noise
-_LEAST_RESIDUAL = 1e-3  # (m/s)^2: a floor, so that a body at rest can start moving
+_MIN_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
+_MIN_ACCEL_NOISE = 0.003  # m/s^2 sqrt(s): a low-cost accelerometer's white noise
+_MIN_RESIDUAL = 1e-3  # (m/s)^2: a floor, so that a body at rest can start moving
 
 # In m/s/sqrt(s). It is large, so that the filter soon discards the false vertical velocity that a
 # faulty accelerometer has caused.
@@ -43,7 +43,7 @@ def write_process_noise(
     first = (tilt, tilt, velocity, velocity, climb, bias, bias, bias)
     write(kalman.Q[: SENSOR + 3], (*first, accel_bias, accel_bias, accel_bias))
     if model.ekf.kind == FREE:
-        walk = c.body_velocity_walk**2 * (model.motion.residual + _LEAST_RESIDUAL) * dt
+        walk = c.body_velocity_walk**2 * (model.motion.residual + _MIN_RESIDUAL) * dt
         kalman.Q[BODY_VELOCITY:ACCEL_DELAY].fill(walk)
 
 
@@ -82,7 +82,7 @@ def _tilt_noise(model: Model, interval: Interval) -> float:
 def _bias_noise(model: Model, interval: Interval) -> float:
     """Return the gyro bias's process noise per second, in (rad/s)^2/s."""
     c = model.constants
-    gyro = _LEAST_BIAS_WALK**2 + c.bias_walk_share**2 * square(model.ekf.gyro_bias)
+    gyro = _MIN_BIAS_WALK**2 + c.bias_walk_share**2 * square(model.ekf.gyro_bias)
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
     return gyro + c.bias_walk**2 + c.bias_by_disagreement**2 * model.bias_disagreement
 
@@ -115,4 +115,4 @@ def gravity_noise(model: Model, interval: Interval, resting: bool) -> float:
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
     by_accel = c.accel_noise_share**2 * model.motion.accel_square
     by_accel *= c.rest_accel_share**2 if resting else 1.0
-    return _LEAST_ACCEL_NOISE**2 + vibration + by_accel + centripetal_noise(model)
+    return _MIN_ACCEL_NOISE**2 + vibration + by_accel + centripetal_noise(model)

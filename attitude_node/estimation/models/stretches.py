@@ -23,7 +23,7 @@ from attitude_node.estimation.models.bank import Bank
 from attitude_node.kernel import kernel_state
 
 STRETCH_S = 200.0  # about as long as the runs on which the filters' sigmas were fitted
-_MOST_COUNTED = 7  # past segments, so that the average tracks a change within half an hour
+_MAX_COUNTED = 7  # past segments, so that the average tracks a change within half an hour
 
 _MATRICES, _SIZE = slice(SENSOR + ACCEL_MATRIX, OWN_STATES), ERRORS - ACCEL_MATRIX
 
@@ -88,6 +88,6 @@ def _to_average(stretches: Stretches, bank: Bank, index: int) -> tuple[Array, Ar
     )
     current = Estimate(ekf.x[_MATRICES], ekf.kalman.P[_MATRICES, _MATRICES])
     prior = Estimate(np.zeros(_SIZE), np.diag(ekf.prior[_MATRICES]))
-    count = min(stretches.counts[index], _MOST_COUNTED)
+    count = min(stretches.counts[index], _MAX_COUNTED)
     mean, covariance = average(earlier, with_prior(current, earlier, prior), prior, count)
     return with_marginal(ekf.kalman, _MATRICES, mean - current.mean, covariance)

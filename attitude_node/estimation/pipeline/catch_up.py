@@ -38,11 +38,11 @@ JUMPED = declare(
 # 10 s; this leaves room for the longest step to the sample that publishes the correction.
 SETTLING_S = 9.5
 
-_MOST_RATE = 9.5 * DEGREE  # rad/s: the documented 10, minus what a learned scale factor may add
-_LEAST_RATE = 1.0 * DEGREE  # rad/s: below a moving gyro's noise, but fast enough to finish soon
+_MAX_RATE = 9.5 * DEGREE  # rad/s: the documented 10, minus what a learned scale factor may add
+_MIN_RATE = 1.0 * DEGREE  # rad/s: below a moving gyro's noise, but fast enough to finish soon
 _SPREAD_S = 0.2  # a correction is spread over this time, which ends before the next one
 _RELATIVE_SPREAD_S = 2.0  # without north, smooth yaw matters more than a prompt correction
-_LEAST_JUMP_RAD = 3.0 * DEGREE  # a smaller correction is slewed within a third of a second
+_MIN_JUMP_RAD = 3.0 * DEGREE  # a smaller correction is slewed within a third of a second
 
 
 @kernel_state
@@ -81,26 +81,26 @@ def set_lag(
     lag.axis = (x / sine, y / sine) if sine > 0.0 else (1.0, 0.0)
     lag.tilt_rad = 2.0 * math.atan2(sine, w)
     lag.yaw_rad = wrap(heading_of(multiply(q_world_nominal, conjugate(tilt))) - shift_rad)
-    if lag.tilt_rad > _LEAST_JUMP_RAD and events.now_s <= lag.loss_until_s:
+    if lag.tilt_rad > _MIN_JUMP_RAD and events.now_s <= lag.loss_until_s:
         jump(lag, events, BY_LOSS)
-    elif abs(lag.yaw_rad) > _LEAST_JUMP_RAD and lag.north_found:
+    elif abs(lag.yaw_rad) > _MIN_JUMP_RAD and lag.north_found:
         lag.yaw_rad = 0.0
         _report(events, BY_HEADING)
     if settling:
-        jumps = math.hypot(lag.tilt_rad, lag.yaw_rad) > _LEAST_JUMP_RAD
+        jumps = math.hypot(lag.tilt_rad, lag.yaw_rad) > _MIN_JUMP_RAD
         events.alerts += jumps
         drop_lag(lag)
         return jumps
-    lag.tilt_rate = _rate(lag.tilt_rad / _SPREAD_S, _MOST_RATE)
+    lag.tilt_rate = _rate(lag.tilt_rad / _SPREAD_S, _MAX_RATE)
     wanted = abs(lag.yaw_rad) / (_SPREAD_S if has_north else _RELATIVE_SPREAD_S)
-    lag.yaw_rate = _rate(wanted, math.sqrt(_MOST_RATE**2 - lag.tilt_rate**2))
+    lag.yaw_rate = _rate(wanted, math.sqrt(_MAX_RATE**2 - lag.tilt_rate**2))
     lag.behind = True
     return False
 
 
 @kernel
 def _rate(wanted: float, most: float) -> float:
-    return min(max(wanted, _LEAST_RATE), most)
+    return min(max(wanted, _MIN_RATE), most)
 
 
 @kernel

@@ -29,10 +29,10 @@ from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, to_
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
 _LEVEL_SIGMA_RAD = 0.1 * DEGREE  # typical slope of a level floor
-_MOST_OFF_LEVEL_RAD = 15.0 * DEGREE  # more than a sensor offset or a mount aligned by eye explains
-_MOST_BIAS = 12.0 * DEGREE  # rad/s on an axis: a working gyro reads no more at rest
-_MOST_BIAS_CHANGE = 2.0 * DEGREE  # rad/s: the most that a gyro's bias changes while it runs
-_LEAST_BIAS_SIGMA = 0.02 * DEGREE  # rad/s: the error that remains after averaging a second or two
+_MAX_OFF_LEVEL_RAD = 15.0 * DEGREE  # more than a sensor offset or a mount aligned by eye explains
+_MAX_BIAS = 12.0 * DEGREE  # rad/s on an axis: a working gyro reads no more at rest
+_MAX_BIAS_CHANGE = 2.0 * DEGREE  # rad/s: the most that a gyro's bias changes while it runs
+_MIN_BIAS_SIGMA = 0.02 * DEGREE  # rad/s: the error that remains after averaging a second or two
 
 
 def level(state: State) -> str:
@@ -44,7 +44,7 @@ def level(state: State) -> str:
     body_z = (0.0, 0.0, -1.0 if state.output.z_down else 1.0)
     up = rotate(conjugate(state.context.q_body_sensor), body_z)
     off_rad = math.atan2(norm(cross(up, force)), dot(up, force))
-    if off_rad > _MOST_OFF_LEVEL_RAD:
+    if off_rad > _MAX_OFF_LEVEL_RAD:
         raise RefusedError(
             f"the body is {off_rad / DEGREE:.0f} deg from level, which is too much for a sensor "
             "error: put it on level ground, or set mount_rpy_deg"
@@ -99,7 +99,7 @@ def zero_gyro(state: State) -> str:
     """Set the gyro's bias to its current mean reading, and describe the change."""
     rate, _, variance = _still_readings(state)
     bank, context, before = state.bank, state.context, state.output.bias
-    variance += _LEAST_BIAS_SIGMA**2
+    variance += _MIN_BIAS_SIGMA**2
     context.known_bias = context.rested_bias = bank.bias = state.nominal.bias = rate
     context.rested = True
     for model in bank.models:
@@ -152,8 +152,8 @@ def _still_readings(state: State) -> tuple[Vector, Vector, float]:
     # An earlier slow turn may have been mistaken for rest, so always accept a reading that is
     # closer to the given bias.
     calmer = norm(offset) < norm(subtract(bias, context.known_bias))
-    unlike_rest = context.rested and change > _MOST_BIAS_CHANGE and not calmer
-    if unlike_rest or max(map(abs, offset)) > max(_MOST_BIAS, 4.0 * state.drift.bias_sigma):
+    unlike_rest = context.rested and change > _MAX_BIAS_CHANGE and not calmer
+    if unlike_rest or max(map(abs, offset)) > max(_MAX_BIAS, 4.0 * state.drift.bias_sigma):
         raise RefusedError(f"the body is moving: it turns at {change / DEGREE:.1f} deg/s")
     return rate, force, variance
 

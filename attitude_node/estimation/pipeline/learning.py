@@ -19,7 +19,7 @@ from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import Vector
 
-_LEAST_WEIGHT = 1e-4  # a model with less is not worth averaging
+_MIN_WEIGHT = 1e-4  # a model with less is not worth averaging
 
 
 @kernel
@@ -74,7 +74,7 @@ def present_result(state: State, averaged: bool) -> Checkpoint:
     now = Checkpoint.of(len(state.bank.models))
     _write_checkpoint(state, now)
     if averaged:
-        for i in np.flatnonzero(now.weights > _LEAST_WEIGHT).tolist():
+        for i in np.flatnonzero(now.weights > _MIN_WEIGHT).tolist():
             now.means[i], now.covariances[i] = averaged_errors(state.stretches, state.bank, i)
     return now
 

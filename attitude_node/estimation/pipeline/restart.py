@@ -45,9 +45,9 @@ _GIVEN_TILT_RAD = 3.0 * DEGREE  # sigma of a tilt given by the user, or by one s
 
 # 5 deg of tilt error gives 10 deg or more of compass error.
 _FAR_OFF_COSINE = math.cos(0.5 * 5.0 * DEGREE)
-_LEAST_DEVIATION = 0.05  # m/s^2: the error in gravity's magnitude after a good calibration
-_MOST_NIS = 23.0  # chi-square threshold for ten degrees of freedom, at a false-alarm rate of 1 %
-_MOST_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above the residual of any model that fits
+_MIN_DEVIATION = 0.05  # m/s^2: the error in gravity's magnitude after a good calibration
+_MAX_NIS = 23.0  # chi-square threshold for ten degrees of freedom, at a false-alarm rate of 1 %
+_MAX_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above the residual of any model that fits
 
 
 @kernel
@@ -127,10 +127,10 @@ def _is_plausible(errors: Array, prior: Prior, interval: Interval) -> bool:
     The latter also corrupts the accelerometer's calibration.
     """
     deviation = norm(corrected_force(floats(errors), interval.force)) - GRAVITY
-    nis = deviation * deviation / (interval.force_variance + _LEAST_DEVIATION**2)
+    nis = deviation * deviation / (interval.force_variance + _MIN_DEVIATION**2)
     for i in range(GYRO_MATRIX):
         nis += errors[i] * errors[i] / (prior.variances[i] + 1e-30)
-    return bool(nis < _MOST_NIS)
+    return bool(nis < _MAX_NIS)
 
 
 @kernel
@@ -147,5 +147,5 @@ def restart_diverged(state: State) -> None:
             drop_calibrated(model.calibrated)
             # Keep its statistics: a restarted filter fits anything, and would take the lead at
             # once.
-            if not residual < _MOST_KEPT_RESIDUAL:
-                model.motion = Motion(_MOST_KEPT_RESIDUAL, _MOST_KEPT_RESIDUAL, ZERO, 0.0, 0.0)
+            if not residual < _MAX_KEPT_RESIDUAL:
+                model.motion = Motion(_MAX_KEPT_RESIDUAL, _MAX_KEPT_RESIDUAL, ZERO, 0.0, 0.0)

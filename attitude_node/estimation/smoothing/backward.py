@@ -35,7 +35,7 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import ZERO, add, subtract
 
 _COST_MEMORY_INTERVALS = 40  # about 10 s: the time that a wrong tilt takes to affect the velocity
-_MOST_COST = 30.0  # already gives no weight; a larger cost would affect too many earlier intervals
+_MAX_COST = 30.0  # already gives no weight; a larger cost would affect too many earlier intervals
 _BIAS, _COST = 4, 7  # columns of a snapshot's `estimates`
 
 
@@ -86,7 +86,7 @@ def _look_ahead(window: Window) -> None:
             if now["steps"][i] != IDLE:
                 least = min(least, estimates[i][_COST])
         for i in range(MODELS):
-            cost = min(estimates[i][_COST] - least, _MOST_COST)
+            cost = min(estimates[i][_COST] - least, _MAX_COST)
             if goes_on:
                 cost += (1.0 - 1.0 / _COST_MEMORY_INTERVALS) * (knots[k + 1]["costs"][i] - cost)
             knot["costs"][i] = cost

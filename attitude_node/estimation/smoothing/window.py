@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from attitude_node.estimation.base.matrix import MOST_STATES, Array
+from attitude_node.estimation.base.matrix import MAX_STATES, Array
 from attitude_node.estimation.ekf.backward import OUTPUTS, Adjoints
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.pipeline.snapshot import (
@@ -59,7 +59,7 @@ class Window(NamedTuple):
         count = tape.marks[COUNT]
         knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, OUTPUTS + 1, OUTPUTS))
         knots[: len(final)] = final
-        adjoints = Adjoints.of_size(MOST_STATES)
+        adjoints = Adjoints.of_size(MAX_STATES)
         return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), adjoints)
 
 

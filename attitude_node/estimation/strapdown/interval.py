@@ -26,7 +26,7 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, scale, subtr
 INTERVAL_S = 0.328
 
 _SLICE_S = 0.018  # about 50 Hz, which is enough for terms that only multiply small errors
-_MOST_SLICES = int(INTERVAL_S / _SLICE_S) + 2  # the last may be short
+_MAX_SLICES = int(INTERVAL_S / _SLICE_S) + 2  # the last may be short
 _LONGEST_SAMPLE_S = 0.05  # over a longer step, a change of the rate is motion and not noise
 _NO_SUMS = (0.0,) * 11  # force in the world, force, rate, and the squares of rate and force
 
@@ -54,7 +54,7 @@ class Interval:
     missed_velocity: float = 0.0
     rate_changes: float = 0.0  # the sum of the squared changes of the rate, from sample to sample
 
-    table: Array = field(default_factory=lambda: np.zeros((_MOST_SLICES, _WIDTH)))  # per slice
+    table: Array = field(default_factory=lambda: np.zeros((_MAX_SLICES, _WIDTH)))  # per slice
     slices: int = 0
     sliced_s: float = 0.0  # the part of the duration that the slices cover
     sliced_sums: Sums = _NO_SUMS

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from scenarios import active_codes, codes, ordinary, resting, run_estimator, turning, waving
 from seeds import over_seeds
-from stories import active_codes, codes, ordinary, resting, run_estimator, turning, waving
 
 from attitude_node import Estimator
 from attitude_node.estimation import RefusedError

@@ -4,8 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scenarios import (
+    active_codes,
+    codes,
+    ordinary,
+    run_estimator,
+    tilt_wrong_without_warning,
+    waving,
+)
 from seeds import over_seeds
-from stories import active_codes, codes, ordinary, run_estimator, tilt_wrong_without_warning, waving
 
 from attitude_node.simulate import LowCostImu, from_rpy, ramp, times
 from bench.campaign.missions import mission

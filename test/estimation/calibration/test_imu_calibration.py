@@ -6,8 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from seeds import over_seeds
-from stories import (
+from scenarios import (
     G,
     codes,
     heading_error,
@@ -22,6 +21,7 @@ from stories import (
     turning,
     waving,
 )
+from seeds import over_seeds
 
 from attitude_node import Estimator
 from attitude_node.parameters import SIGMA_OF

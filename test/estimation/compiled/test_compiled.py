@@ -6,9 +6,9 @@ import sys
 
 import numpy as np
 import pytest
-from aid_stories import road
+from aid_scenarios import road
 from numpy.testing import assert_allclose
-from stories import waving
+from scenarios import waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples

@@ -4,7 +4,7 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from stories import assert_continuous_unit_quaternions, rms
+from scenarios import assert_continuous_unit_quaternions, rms
 
 from attitude_node import Estimator
 from attitude_node.estimation import Aids, Samples

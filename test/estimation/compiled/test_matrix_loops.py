@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from attitude_node.estimation.base.matrix import (
-    MOST_STATES,
+    MAX_STATES,
     absorb,
     inner,
     product,
@@ -46,7 +46,7 @@ def test_compiled_filter_step_matches_numpy_and_stays_in_bounds():
     from attitude_node.estimation.compiled.matrix_loops import OPTIONS
 
     compiled = numba.njit(**OPTIONS)(filter_step)
-    for size in range(1, MOST_STATES + 1):
+    for size in range(1, MAX_STATES + 1):
         (wanted, _), (found, padded) = padded_arguments(size), padded_arguments(size)
         filter_step(*wanted)
         compiled(*found)

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from aid_stories import road
+from aid_scenarios import road
+from scenarios import heading_error, ordinary, run, waving, yaw_sigma_deg
 from seeds import over_seeds
-from stories import heading_error, ordinary, run, waving, yaw_sigma_deg
 
 
 @pytest.mark.parametrize("bias_deg_s", [(0.3, -0.2, 0.4), (0.1, 1.2, 4.4), (2.0, -2.0, -2.0)])

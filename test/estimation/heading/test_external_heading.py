@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from aid_stories import max_heading_error_over_sigma, road, run_with_status, warning_codes
+from aid_scenarios import max_heading_error_over_sigma, road, run_with_status, warning_codes
+from scenarios import codes, heading_error, rms, tilt_error
 from seeds import over_seeds
-from stories import codes, heading_error, rms, tilt_error
 
 
 def moving_car(seed):

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scenarios import ordinary
 from scipy.stats import norm
-from stories import ordinary
 
 from attitude_node import Estimator
 from attitude_node.estimation.ekf.kalman import drop_rows

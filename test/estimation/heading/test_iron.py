@@ -4,8 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from seeds import over_seeds
-from stories import (
+from scenarios import (
     active_codes,
     codes,
     heading_error,
@@ -16,6 +15,7 @@ from stories import (
     waving,
     yaw_sigma_deg,
 )
+from seeds import over_seeds
 
 from attitude_node import estimate
 from attitude_node.kinematics import conjugate, rotate

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scenarios import codes, heading_error, resting, turning, waving
 from seeds import over_seeds
-from stories import codes, heading_error, resting, turning, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples

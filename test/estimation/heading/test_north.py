@@ -2,9 +2,18 @@
 
 import numpy as np
 import pytest
-from aid_stories import add_noise, road, warning_codes
+from aid_scenarios import add_noise, road, warning_codes
+from scenarios import (
+    codes,
+    heading_error,
+    ordinary,
+    resting,
+    rms,
+    run,
+    run_estimator,
+    yaw_sigma_deg,
+)
 from seeds import over_seeds
-from stories import codes, heading_error, ordinary, resting, rms, run, run_estimator, yaw_sigma_deg
 
 from attitude_node import Estimator
 from attitude_node.estimation import RefusedError

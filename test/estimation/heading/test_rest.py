@@ -1,12 +1,11 @@
 """Telling rest from slow motion, and the yaw uncertainty that remains when they look alike.
 
-The scenarios in `bench.stories` check where rest is and is not detected.
+The scenarios in `bench.scenarios` check where rest is and is not detected.
 """
 
 import numpy as np
 import pytest
-from seeds import over_seeds
-from stories import (
+from scenarios import (
     heading_error,
     ordinary,
     resting,
@@ -16,6 +15,7 @@ from stories import (
     turning,
     yaw_sigma_deg,
 )
+from seeds import over_seeds
 
 from attitude_node import estimate
 from attitude_node.simulate import drive, from_rpy, ramp, times

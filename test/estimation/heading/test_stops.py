@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from aid_stories import add_noise
+from aid_scenarios import add_noise
+from scenarios import heading_error, ordinary, resting, run, run_estimator, yaw_sigma_deg
 from seeds import over_seeds
-from stories import heading_error, ordinary, resting, run, run_estimator, yaw_sigma_deg
 
 from attitude_node import Estimator
 from attitude_node.simulate import drive, from_rpy, ramp, times

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from stories import assert_continuous_unit_quaternions, resting
+from scenarios import assert_continuous_unit_quaternions, resting
 
 from attitude_node import Estimator, Parameters, estimate
 from attitude_node.kinematics import quaternion_from_rpy

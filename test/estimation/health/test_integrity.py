@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scenarios import codes, resting, run, run_estimator, tilt_error, waving
 from seeds import over_seeds
-from stories import codes, resting, run, run_estimator, tilt_error, waving
 
 from attitude_node.estimation import Samples
 from attitude_node.estimation.health.integrity import Monitor, margins

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from aid_stories import road
+from aid_scenarios import road
+from scenarios import codes
 from seeds import over_seeds
-from stories import codes
 
 from attitude_node import estimate
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from aid_stories import road, run_with_status
-from stories import G, codes, resting, run_estimator, turning, waving
+from aid_scenarios import road, run_with_status
+from scenarios import G, codes, resting, run_estimator, turning, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import ACCEL_ABSENT, GNSS_FIX, HEADING, ODOM, Aid

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from scenarios import codes, heading_error, ordinary, rms, tilt_error, total_yaw, waving
 from seeds import over_seeds
-from stories import codes, heading_error, ordinary, rms, tilt_error, total_yaw, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scenarios import codes, resting, rms, tilt_error, total_yaw, turning, waving
 from seeds import over_seeds
-from stories import codes, resting, rms, tilt_error, total_yaw, turning, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scenarios import G, codes, resting, tilt_error, total_yaw, turning, waving
 from seeds import over_seeds
-from stories import G, codes, resting, tilt_error, total_yaw, turning, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import ACCEL_ABSENT, GYRO_ABSENT, Samples

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from stories import G, assert_continuous_unit_quaternions, codes, resting, tilt_error, waving
+from scenarios import G, assert_continuous_unit_quaternions, codes, resting, tilt_error, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.kinematics import matrix_from_quaternion, quaternion_from_rpy, rotate

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from scenarios import codes, ordinary, resting, town_drive, turning
 from seeds import over_seeds
-from stories import codes, ordinary, resting, town_drive, turning
 
 from attitude_node import estimate
 from attitude_node.simulate import from_rpy, times

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from scenarios import codes, heading_error, ordinary, resting, run, tilt_error, total_yaw, waving
 from seeds import over_seeds
-from stories import codes, heading_error, ordinary, resting, run, tilt_error, total_yaw, waving
 
 from attitude_node.simulate import from_rpy, times
 

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 import pytest
-from aid_stories import Journey, road, run_with_status, warning_codes
+from aid_scenarios import Journey, road, run_with_status, warning_codes
+from scenarios import heading_error, rms, tilt_error, yaw_sigma_deg
 from seeds import over_seeds
-from stories import heading_error, rms, tilt_error, yaw_sigma_deg
 
 from attitude_node import Estimator, estimate
 from attitude_node.parameters import ParameterError

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from aid_stories import (
+from aid_scenarios import (
     add_noise,
     max_heading_error_over_sigma,
     road,
@@ -12,8 +12,8 @@ from aid_stories import (
     sideways_flight,
     warning_codes,
 )
+from scenarios import codes, heading_error, ordinary, resting, rms, tilt_error
 from seeds import over_seeds
-from stories import codes, heading_error, ordinary, resting, rms, tilt_error
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import GNSS_FIX, Aid

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from aid_stories import add_noise, road, run_with_status, sideways_flight, warning_codes
+from aid_scenarios import add_noise, road, run_with_status, sideways_flight, warning_codes
+from scenarios import heading_error, ordinary, resting, rms, tilt_error
 from seeds import over_seeds
-from stories import heading_error, ordinary, resting, rms, tilt_error
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import ODOM, Aid

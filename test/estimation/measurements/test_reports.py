@@ -4,8 +4,8 @@ These are the innovation, its variance and the number of rejections.
 """
 
 import numpy as np
+from scenarios import resting, turning
 from seeds import over_seeds
-from stories import resting, turning
 
 from attitude_node import Estimator
 

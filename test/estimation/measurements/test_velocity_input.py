@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from stories import resting
+from scenarios import resting
 
 from attitude_node import Estimator
 from attitude_node.estimation.intake.aids import ODOM

@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import numpy as np
 import pytest
-from aid_stories import road
+from aid_scenarios import road
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 import pytest
-from seeds import over_seeds
-from stories import (
+from scenarios import (
     G,
     heading_error,
     resting,
@@ -15,6 +14,7 @@ from stories import (
     turning,
     waving,
 )
+from seeds import over_seeds
 
 from attitude_node import estimate
 from attitude_node.simulate import from_rpy, multirotor, ramp, times

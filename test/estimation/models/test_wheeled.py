@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
+from scenarios import codes, heading_error, rms, tilt_error, total_yaw
 from seeds import over_seeds
-from stories import codes, heading_error, rms, tilt_error, total_yaw
 
 from attitude_node import estimate
 from attitude_node.simulate import from_rpy, ramp, times

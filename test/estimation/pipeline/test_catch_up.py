@@ -4,9 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
-from seeds import over_seeds
-from stories import (
+from scenarios import (
     codes,
     heading_error,
     ordinary,
@@ -16,6 +14,8 @@ from stories import (
     tilt_sigma_deg,
     waving,
 )
+from scipy.spatial.transform import Rotation
+from seeds import over_seeds
 
 from attitude_node import estimate
 from attitude_node.simulate import LowCostImu, from_rpy, ramp, times

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.testing import assert_allclose
-from stories import ordinary, waving
+from scenarios import ordinary, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scenarios import assert_continuous_unit_quaternions, heading_error, rms, tilt_error, waving
 from seeds import over_seeds
-from stories import assert_continuous_unit_quaternions, heading_error, rms, tilt_error, waving
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Samples, Smoother

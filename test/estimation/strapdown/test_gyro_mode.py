@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scenarios import assert_continuous_unit_quaternions, resting, waving
 from scipy.spatial.transform import Rotation
-from stories import assert_continuous_unit_quaternions, resting, waving
 
 from attitude_node import estimate
 from attitude_node.simulate import attitude_errors_deg, times

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from kept_stories import HARD_IRON, KNOWN, PART, raw_waving, stored
+from calibration_scenarios import HARD_IRON, KNOWN, PART, raw_waving, stored
 from rosbags.highlevel import AnyReader
-from stories import resting, turning
+from scenarios import resting, turning
 
 from attitude_node import estimate
 from attitude_node.calibration_file.contents import Contents

@@ -5,9 +5,9 @@ from itertools import count
 import driver_messages as drivers
 import numpy as np
 import pytest
-from aid_stories import Journey, road
+from aid_scenarios import Journey, road
+from scenarios import ordinary, rms, waving
 from seeds import over_seeds
-from stories import ordinary, rms, waving
 
 from attitude_node.estimation import Transform
 from attitude_node.simulate import attitude_errors_deg, drive, ramp, times

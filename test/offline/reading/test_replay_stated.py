@@ -4,8 +4,8 @@ import struct
 
 import numpy as np
 import pytest
+from scenarios import ordinary, waving
 from scipy.spatial.transform import Rotation
-from stories import ordinary, waving
 
 from attitude_node import estimate
 from attitude_node.simulate import GRAVITY, attitude_errors_deg

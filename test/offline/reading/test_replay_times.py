@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from stories import ordinary, waving
+from scenarios import ordinary, waving
 
 from attitude_node import estimate
 from attitude_node.offline.reading import table_source

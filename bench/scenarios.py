@@ -275,7 +275,7 @@ def _bad_sensors() -> Iterator[Scenario]:
 
 
 @cache
-def stories() -> list[Scenario]:
+def scenarios() -> list[Scenario]:
     """Return all scenarios."""
     kinds = (
         _rests,

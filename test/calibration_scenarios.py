@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 import yaml
-from stories import waving
+from scenarios import waving
 
 from attitude_node.calibration_file.contents import Contents
 from attitude_node.estimation import Samples

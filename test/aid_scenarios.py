@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from stories import heading_error, ordinary
+from scenarios import heading_error, ordinary
 
 from attitude_node import Estimator, estimate
 from attitude_node.estimation import Aids, Samples

@@ -1,12 +1,12 @@
-"""The scenarios in `bench.stories`: rest, thermal drift, slow motion, turns and tilt recovery."""
+"""The scenarios in `bench.scenarios`: rest, thermal drift, slow motion, turns and tilt recovery."""
 
 import pytest
 from seeds import over_seeds
 
-from bench.stories import stories
+from bench.scenarios import scenarios
 
 
-@pytest.mark.parametrize("scenario", stories(), ids=lambda scenario: scenario.name)
+@pytest.mark.parametrize("scenario", scenarios(), ids=lambda scenario: scenario.name)
 @over_seeds
 def test_scenario_stays_within_its_error_limits_with_no_false_warning(scenario, seed):
     error_over_limit, warnings = scenario.run(seed)
