@@ -14,7 +14,9 @@ from attitude_node.estimation.health.findings import ERROR, WARN
 from attitude_node.messages.aids import IMU
 
 _UNNAMED = "_NODE_NAME_UNKNOWN_"  # the name of an endpoint discovered before its node
-_DISCOVERY_S = 3.5  # Fast DDS may find a running driver only at its next announcement, 3 s apart
+# Fast DDS may find a running driver only at the first periodic announcement, 3.5 s after the start.
+# The names of the driver's nodes arrive a little later still.
+_DISCOVERY_S = 4.0
 _ACTIVE_S = 5.0  # how long a warning about lost or unreadable messages stays active
 
 
@@ -89,7 +91,7 @@ class Connection:
 
     def _no_input(self) -> Finding:
         kinds = {item.topic_type for item in self._node.get_publishers_info_by_topic(self._topic)}
-        imu_topics = _driver_topics(self._node)
+        imu_topics = driver_topics(self._node)
         if IMU in kinds:
             cause, remedy = "its publisher is not sending messages", "check the driver"
         elif kinds:
@@ -111,18 +113,19 @@ class Connection:
         return Finding("no_input", "input", ERROR, message, remedy)
 
 
-def _driver_topics(node: Node) -> list[str]:
-    """Return the Imu topics that have a publisher other than an attitude_node."""
+def driver_topics(node: Node) -> list[str]:
+    """Return the Imu topics with a publisher that is known not to be an attitude_node."""
     services = {name for name, _ in node.get_service_names_and_types()}
 
     # Recognise an instance by its service, since its name and topics can be remapped.
-    def is_instance(endpoint: Any) -> bool:
-        return f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}/zero_yaw" in services
+    def is_driver(endpoint: Any) -> bool:
+        service = f"{endpoint.node_namespace.rstrip('/')}/{endpoint.node_name}/zero_yaw"
+        return endpoint.node_name != _UNNAMED and service not in services
 
     return [
         topic
         for topic, kinds in sorted(node.get_topic_names_and_types())
-        if IMU in kinds and not all(map(is_instance, node.get_publishers_info_by_topic(topic)))
+        if IMU in kinds and any(map(is_driver, node.get_publishers_info_by_topic(topic)))
     ]
 
 

@@ -85,6 +85,9 @@ class AttitudeNode(Node):
         self._layout = ImuLayout("")
         self._shown_ns = 0
         self._connection = Connection(self, topic)
+        # Other instances recognise this one by a service, so it must be discovered before imu/data.
+        self.create_service(Trigger, "~/reset", self._on_reset)
+        self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         self._outputs = Outputs(self, self._estimator, parameters.publish_debug_topics)
         # Subscribe early, so that DDS discovery runs while the rest is set up.
         self._side_routes: list[fast_loop.Route] = []
@@ -97,8 +100,6 @@ class AttitudeNode(Node):
         self._display = Display(self, self._estimator, parameters)
         self._tf = Tf(self, self._estimator, self._side_routes)
         self._configure(parameters)
-        self.create_service(Trigger, "~/reset", self._on_reset)
-        self.create_service(Trigger, "~/zero_yaw", self._on_zero_yaw)
         self._calibration = Calibration(self, self._estimator, self._report)
         # Use a steady clock, so that diagnostics continue while sim time is paused.
         steady = Clock(clock_type=ClockType.STEADY_TIME)

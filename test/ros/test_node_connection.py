@@ -11,13 +11,14 @@ from shutil import which
 
 import pytest
 from geometry_msgs.msg import Vector3Stamped
-from node_rig import ERROR, LEVEL, OK, WARN, degrees, held, stamp_ns, values
+from node_rig import ERROR, LEVEL, OK, WARN, Rig, degrees, held, stamp_ns, values
 from rclpy.qos import qos_profile_sensor_data
 from rclpy.utilities import get_rmw_implementation_identifier
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 from std_srvs.srv import Trigger
 
+from attitude_node.ros.connection import driver_topics
 from attitude_node.ros.endpoints import latched
 from attitude_node.ros.simulated_imu import raw_imu
 from attitude_node.simulate import loop_flight
@@ -78,6 +79,19 @@ def test_no_input_suggests_a_driver_topic_and_not_the_output_of_another_instance
     status = rig.wait_for_status("input", ERROR, driver)
     assert f"input_topic:={driver}," in status.message
     assert "filtered" not in status.message
+
+
+def test_an_instance_is_not_taken_for_a_driver_while_it_is_being_discovered(start):
+    other = start()
+    output = other.imu.subscription.topic_name
+    with Rig() as newcomer:
+
+        def knows_its_name():
+            publishers = newcomer.node.get_publishers_info_by_topic(output)
+            assert output not in driver_topics(newcomer.node)
+            return any(item.node_name == "attitude_node" for item in publishers)
+
+        newcomer.wait(knows_its_name, "the name of the instance")
 
 
 def test_no_input_reports_a_topic_of_the_wrong_type(start, rig):
