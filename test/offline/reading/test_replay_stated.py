@@ -60,6 +60,7 @@ def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv)
         ("gyro_{}_rev_s", 1 / (2 * np.pi), "acc_{}_fps2", 1 / 0.3048),
         ("gyro_{} (0.1 deg/s)", 10 * DEG, "acc_{} [1e-3 g]", 1e3 / GRAVITY),
         ("gyro_{}_mrad", 1e3, "acc_{}", 1),
+        ("gyro_{}_mDeg", 1e3 * DEG, "acc_{}_mGal", 1e5),
         ("gyro_{}_cdeg", 100 * DEG, "acc_{}", 1),
         ("gyro_{}_mdeg", 1e3 * DEG, "acc_{}", 1),
         ("gyro_{}_ddps", 10 * DEG, "acc_{}", 1),
@@ -72,11 +73,13 @@ def test_the_imu_units_in_the_header_are_applied(
     values = HAND.gyro * gyro_factor, HAND.accel * accel_factor
     run = replay(csv(f"t,{triple(gyro)},{triple(accel)}", HAND.t, *values))
     assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
+    assert not findings(run).keys() & {"unit_not_applied", "unknown_suffix"}
 
 
 @pytest.mark.parametrize(
     ("header", "accel_signs", "mag_factors"),
     [
+        (f"{triple('gyro_flu_{}')},{triple('acc_bru_{}')},{triple('mag_fld_{}')}", (-1, -1, 1), 1),
         (f"{GYRO},{ACCEL},mag_x (uT),mag_y (nT),mag_z (gauss)", 1, (1, 1e3, 1e-2)),
         (f"{triple('gyro_flu_{}')},{triple('acc_frd_{}')},{triple('mag_{} (FRD)')}", FLIP, FLIP),
         (f"{triple('gyroflu_{}')},{triple('accfrd{}')},{triple('mag_flux_{}')}", FLIP, 1),
@@ -106,6 +109,8 @@ def test_a_sensor_in_a_separate_file_is_converted_to_the_gyros_axes(replay, csv)
         ("gyro_{}", "acc_world_{}", "m{}", "acc_world_x"),
         ("gyro_{}", "acc_{} (m/s^2) (NED)", "m{}", "acc_x (m/s^2) (NED)"),
         ("gyro_fru_{}", "acc_{}", "m{}", "gyro_fru_z are in a left-handed frame"),
+        ("gyro_{}", "acc_blu_{}", "m{}", "acc_blu_z are in a left-handed frame"),
+        ("gyro_{}", "acc_swu_{}", "m{}", "acc_swu_x"),
         ("gyro_ecef_{}", "acc_{}", "m{}", "gyro_ecef_x"),
         ("gyro_{}", "acc_{}", "mag_earth_{}", "mag_earth_x"),
         ("gyro_{}", "acc_{}", "compass_{} (deg)", "compass_x (deg)"),

@@ -42,6 +42,8 @@ def assert_same(run, plain):
     [
         ("speed (m/min)", 60 * BODY[:, 0]),
         ("speed_fps", BODY[:, 0] / 0.3048),
+        ("speed_ips", BODY[:, 0] / 0.0254),
+        ("speed_mps_2", BODY[:, 0]),
         ("speed (0.01 m/s)", 100 * BODY[:, 0]),
         ('"speed (m/s, filtered)"', BODY[:, 0]),
         ("speed\n-,-,-,-,-,-,-,km/h", 3.6 * BODY[:, 0]),
@@ -74,6 +76,7 @@ def test_frd_odometry_is_unchanged_if_the_bodys_z_axis_points_down(drive):
         ("vel_ned[0],vel_ned[1],vel_ned[2]", NED, [GNSS]),
         ("gps_vx (NWU),gps_vy (NWU),gps_vz (NWU)", NED * (1, -1, -1), [GNSS]),
         ("gps_vel_enu_x,gps_vel_enu_y,gps_vel_enu_z", ENU, [GNSS, "-pgnss_velocity_frame:=ned"]),
+        ("vel_nue_x,vel_nue_y,vel_nue_z", ENU[:, [1, 2, 0]], [GNSS]),
         ("gps_vx,gps_vy,gps_vz", NED, [GNSS, "-pgnss_velocity_frame:=ned"]),
         ("vel_n,vel_e,vel_d", NED, ["--gnss-vel-columns", "vel_n,vel_e,vel_d"]),
         ("gps_n,gps_e,gps_d", NED, ["--gnss-vel-columns", "8,9,10"]),
@@ -106,6 +109,7 @@ def test_gnss_fix_units_are_converted(drive, header, values):
         ("Bearing (deg)", BEARING),
         ("yaw_ned_cdeg", 100 * BEARING),
         ("Heading (deg CW from north)", BEARING),
+        ("bearing_m_degrees", BEARING),
         ("yaw (rad) (ENU)", YAW),
         ("heading_nwu_deg", -BEARING),
     ],
@@ -135,6 +139,8 @@ def test_a_quaternion_heading_with_a_stated_frame_is_converted(drive):
         ("speed_km_s", ODOM),
         ("speed_kmh_x100", ODOM),
         ("odom_x_m", ODOM),
+        ("odom_x_meters", ODOM),
+        ("speed_mdps", ODOM),
         ("vel_world_x,vel_world_y", ODOM),
         ("vel_ned_x,vel_ned_y", "--odom-columns=8,9"),
         ("vel_north,vel_east", "--odom-columns=8,9"),
@@ -146,6 +152,8 @@ def test_a_quaternion_heading_with_a_stated_frame_is_converted(drive):
         ("heading (deg/s)", HEADING),
         ("yaw (deg/s)", "--heading-columns=8"),
         ("heading_mils", HEADING),
+        ("heading (mrad/s)", HEADING),
+        ("heading_swu", HEADING),
     ],
 )
 def test_aiding_columns_that_cannot_be_converted_are_rejected_by_name(drive, header, option):

@@ -82,7 +82,7 @@ def gnss_velocity_columns(names: list[Name], options: Options) -> AidColumns:
             f"{listing(names)}: a GNSS velocity must be in a local frame such as ENU or NED, not "
             f"the {frame} frame. Convert it, or select other columns with --gnss-vel-columns"
         )
-    if frame in (*axes.WORLD_FRAMES, "neu"):
+    if frame in axes.LOCAL_FRAMES:
         default = [frame[_axis_index(name, names)] for name in names]
     else:
         default = list("enu" if any(stated[:2]) else options.parameters.gnss_velocity_frame)

@@ -6,10 +6,11 @@ from attitude_node.estimation import GNSS_FIX, GNSS_VEL, HEADING, ODOM
 from attitude_node.estimation.intake.aids import NAMES, option_of
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables import columns
+from attitude_node.offline.reading.tables.axes import LOCAL_FRAMES
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.words import words_of
 
-_EARTH = r"\b(enu|ned|nwu|neu|ecef)\b"
+_EARTH = rf"\b({'|'.join(LOCAL_FRAMES)}|ecef)\b"
 _GNSS = rf"(\b(gnss|gps|fix|ublox|navsat|rtk)|{_EARTH})"
 # Matches the start of a word: `acc` is accuracy or acceleration, and `air` is airspeed.
 _NOT_A_READING = re.compile(

@@ -1,95 +1,77 @@
-"""Parse the unit in the name of a speed, heading or coordinate column."""
+"""The unit of a speed, heading or coordinate column."""
 
-import math
 import re
 
+from attitude_node.estimation import Finding
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.suffixes import suffix_findings
+from attitude_node.offline.reading.tables.unit_table import Unit
 from attitude_node.offline.reading.tables.units import (
-    DEGREE_SIGNS,
-    RAW,
     has_scale,
-    multiplier_of,
+    in_ascii,
+    whole_unit_runs,
+    with_multiplier,
 )
-from attitude_node.offline.reading.tables.words import without_topic, words_of
+from attitude_node.offline.reading.tables.words import BRACKETS, without_topic, words_of
 
 SPEED, ANGLE, COORDINATE = "speed", "angle", "coordinate"
 
-# Units as words: `m/s`, `m_s` and `mps` all match `m` followed by `_PER_SECOND`.
-_PER = r" ?(p|per)? ?"
-_PER_SECOND = rf"{_PER}(s|secs?|seconds?)"
-_METRE, _DEGREE, _RADIAN = "(m|meters?|metres?)", "deg(rees?|s)?", "rad(ians?|s)?"
-_SPEEDS = {
-    rf"k{_METRE}{_PER}(h|hr|hour)|kph": 1.0 / 3.6,
-    rf"mph|(mi|miles?){_PER}(h|hr|hour)": 0.44704,
-    r"kn|kts?|knots?": 1852.0 / 3600.0,
-    rf"cm{_PER_SECOND}": 0.01,
-    rf"mm{_PER_SECOND}": 0.001,
-    rf"(ft|feet){_PER_SECOND}|fps": 0.3048,
-    rf"(in |inch(es)?){_PER_SECOND}": 0.0254,
-    rf"{_METRE}{_PER}min(ute)?": 1.0 / 60.0,
-    rf"{_METRE}{_PER_SECOND}": 1.0,
-}
-_ANGLES = {
-    _DEGREE: DEGREE,
-    rf"(c|centi ?){_DEGREE}|cd": DEGREE / 100.0,
-    rf"(m|milli ?){_DEGREE}": DEGREE / 1000.0,
-    _RADIAN: 1.0,
-    rf"(m|milli ?){_RADIAN}": 0.001,
-    r"semi ?circles?": math.pi,
-}
-_COORDINATES = {form: factor / DEGREE for form, factor in _ANGLES.items()}
+# Units of time, g and gauss are left out, since their short spellings are common abbreviations.
+_ROLES = (SPEED, ANGLE, "gyro", "other")
 _TIMES_1E7 = re.compile(r"(?<![a-z\d])(deg ?)?1?e7\b", re.I)  # MAVLink's integer degrees
-# Units of other quantities, and those that cannot be converted without knowing the robot.
-_UNSUPPORTED = [
-    rf"(deg|rad|rev)({_PER_SECOND}|{_PER}(min|h|hr))|dps|rps|e?rpm|revs?|(?<!\d )hz",
-    rf"{RAW.pattern}|pulses?|steps?|pwm|percent|pct|mils?|gons?|arc ?(sec|min)",
-    r"[cmk]m|ft|feet|meters?|metres?|miles?|(?<=\b[xyz] )m|m (h|hr|min)|d+mm+(ss)?|dms",
-    rf"km{_PER_SECOND}",
-    rf"([cm]?m|ft?){_PER_SECOND}q",  # `stated_factor` rewrites "per second squared" as "sq"
-]
-_UNITS = {SPEED: _SPEEDS, ANGLE: _ANGLES, COORDINATE: _COORDINATES}
+# A sample rate, as in `speed_50hz`, and the index in `speed_mps_2` are no part of a unit.
+_NOT_A_UNIT = re.compile(r"\d ?hz|(?<=[s)\]]) 2\b", re.I)
+_DIRECTION_NOTE = re.compile(r"c?cw|(counter ?|anti ?)?clockwise|bearing|azimuth", re.I)
+_DEFAULTS = {SPEED: "m/s", ANGLE: "rad", COORDINATE: "deg"}
 _REMEDIES = {
     SPEED: "convert it to m/s. For a wheel, that is its rate in rad/s times its radius in m",
     ANGLE: "if it is in degrees or radians, pass --heading-unit deg or rad; otherwise convert it",
     COORDINATE: "convert it to decimal degrees, and end its name in (deg)",
 }
-_DIRECTION_NOTE = re.compile(r"c?cw|(counter ?|anti ?)?clockwise|bearing|azimuth", re.I)
 
 
-def stated_factor(name: Name, quantity: str) -> float | None:
-    """Return the factor to m/s, to rad or to a coordinate's degrees; None if no unit is stated.
+def stated_unit(name: Name, quantity: str) -> Unit | None:
+    """Return the unit of a speed or an angle that a name states, in its brackets for preference.
 
     Raises `ReplayError` for a unit that cannot be converted.
     """
-    text = (
-        without_topic(name.text).translate(DEGREE_SIGNS).replace("_", " ").replace("%", " percent ")
-    )
-    text = re.sub(r"(?<=[m/ p]s)(\^?-?2|\xb2|/s)", "q", text)  # per second squared
+    text = in_ascii(without_topic(name.text)).replace("_", " ").replace("%", " percent ")
     if quantity == COORDINATE and _TIMES_1E7.search(text):
-        return 1e-7
-    words = " ".join(words_of(text))
-    unsupported = [(form, None) for form in (*_UNSUPPORTED, *_SPEEDS, *_ANGLES)]
-    matches = [
-        (set(range(*match.span())), factor)
-        for form, factor in [*_UNITS[quantity].items(), *unsupported]
-        for match in re.finditer(rf"\b({form})\b", words)
-    ]
-    # Ignore a match that is part of a longer one: `rad/s` is not `rad`.
-    whole = (f for span, f in matches if f and not any(span < other for other, _ in matches))
-    factor = next(whole, None)
-    if (factor is None and (matches or _has_unknown_unit(name, quantity))) or has_scale(name.text):
+        return Unit(ANGLE, "1e-7 deg", 1e-7 * DEGREE)
+    text = _NOT_A_UNIT.sub("", text)
+    units = [unit for part in (*BRACKETS.findall(text), text) for unit in _units_in(part)]
+    role = SPEED if quantity == SPEED else ANGLE
+    unit = next((unit for unit in units if unit.role == role), None)
+    if (unit is None and (units or _has_unknown_unit(name, quantity))) or has_scale(name.text):
         raise ReplayError(
             f"the unit of {name.text!r} is not supported for this input: " + _REMEDIES[quantity]
         )
-    return factor and factor * multiplier_of(name.text)
+    return unit and with_multiplier(unit, name.text)
 
 
-def is_aid_unit(text: str) -> bool:
-    """Return whether a whole text is the unit of a speed or an angle, convertible or not."""
-    words = " ".join(words_of(text.translate(DEGREE_SIGNS)))
-    return any(re.fullmatch(form, words) for form in (*_SPEEDS, *_ANGLES, *_UNSUPPORTED))
+def stated_factor(name: Name, quantity: str) -> float | None:
+    """Return the factor to m/s, to rad or to a coordinate's degrees; None if no unit is stated."""
+    unit = stated_unit(name, quantity)
+    return unit and unit.scale / (DEGREE if quantity == COORDINATE else 1.0)
+
+
+def aid_suffix_findings(names: list[Name], quantity: str) -> list[Finding]:
+    """Return a finding for the first column that ends in a word that was not applied as a unit."""
+    stated = {name: stated_unit(name, quantity) for name in names}
+    return suffix_findings(stated, _DEFAULTS[quantity], "correct the unit in the column's name")
+
+
+def _units_in(text: str) -> list[Unit]:
+    """Return the units of speed, angle and related quantities that a text spells."""
+    words, found = words_of(text), []
+    for run, units in whole_unit_runs(words):
+        # A lone letter usually means something else, except for the metres in `odom_x_m`.
+        is_letter = len(run) == len(words[run.start]) == 1
+        if not is_letter or words[run.start - 1 : run.stop] in ([axis, "m"] for axis in "xyz"):
+            found += [unit for unit in units if unit.role in _ROLES or unit.name.endswith("/s^2")]
+    return found
 
 
 def _has_unknown_unit(name: Name, quantity: str) -> bool:

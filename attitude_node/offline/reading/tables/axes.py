@@ -1,6 +1,7 @@
 """Parse the coordinate frame in a column name, and convert between frames."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 
@@ -8,14 +9,29 @@ from attitude_node.kinematics import multiply, quaternion_from_matrix
 from attitude_node.offline.batch import Floats
 from attitude_node.offline.reading.tables.words import without_topic, words_of
 
+_OPPOSITE = dict(zip("fblrudewns", "bfrlduwesn", strict=True))
+_WORDS = ("fld", "dbl", "end", "des", "den", "due", "use")  # more likely words than frames
+
+
+def _frames(first: str, second: str, third: str) -> dict[str, bool]:
+    """Return each frame along three right-handed directions, and whether it is right-handed."""
+    vectors = dict(zip((first, second, third), np.eye(3), strict=True))
+    vectors |= {_OPPOSITE[letter]: -vector for letter, vector in vectors.items()}
+    signs = {
+        "".join(letters): round(np.linalg.det([vectors[letter] for letter in letters]))
+        for letters in permutations(vectors, 3)
+    }
+    return {name: sign > 0 for name, sign in signs.items() if sign and name not in _WORDS}
+
+
 # The letters give the directions of x, y and z: frd is forward, right, down.
-BODY_FRAMES = ("flu", "frd", "rfu", "rdf", "rub")
-LEFT_HANDED = ("fru", "ruf")  # Unreal's and Unity's
-WORLD_FRAMES = ("enu", "ned", "nwu")
+BODY_FRAMES = tuple(name for name, right in _frames(*"flu").items() if right)
+LEFT_HANDED = tuple(name for name, right in _frames(*"flu").items() if not right)  # as in Unity
+LOCAL_FRAMES = tuple(_frames(*"enu"))  # fixed to the ground, of either hand
+WORLD_FRAMES = ("enu", "ned", "nwu")  # those that an orientation may be given in
 GENERIC_BODY = "body"
 _GENERIC_WORLD = ("world", "earth", "global", "nav", "map")
-_KNOWN = (*BODY_FRAMES, *WORLD_FRAMES, *LEFT_HANDED, "neu", "ecef", "eci")
-_OPPOSITE = dict(zip("fblrudewns", "bfrlduwesn", strict=True))
+_KNOWN = {*BODY_FRAMES, *LEFT_HANDED, *LOCAL_FRAMES, "ecef", "eci"}
 _OPTICAL = re.compile(r"optical[ _]?(frame|[)\]])", re.I)  # and not optical flow
 # Words that name a reading's source rather than its frame, as in `nav_gyro_x` and `rigid_body_vx`.
 _SOURCE = re.compile(r"^(nav|map)\b|\brigid body\b")

@@ -12,7 +12,8 @@ from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import plain, tidy
 from attitude_node.offline.reading.tables.time_columns import fraction_unit
-from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, has_time_scale, unit_of
+from attitude_node.offline.reading.tables.unit_table import Unit
+from attitude_node.offline.reading.tables.units import TIME_UNITS, has_time_scale, unit_of
 
 _DAY_NS = 86_400 * 10**9
 _LIMIT_NS = 2**62

@@ -5,12 +5,11 @@ from collections import Counter
 from dataclasses import dataclass, replace
 
 from attitude_node.offline.errors import ReplayError
-from attitude_node.offline.reading.tables.aid_units import is_aid_unit
 from attitude_node.offline.reading.tables.columns import listing, vector_groups
 from attitude_node.offline.reading.tables.lines import SEPARATORS, cells_of
 from attitude_node.offline.reading.tables.names import Name, parse_name
 from attitude_node.offline.reading.tables.numbers import is_number, tidy
-from attitude_node.offline.reading.tables.units import unit_of
+from attitude_node.offline.reading.tables.units import unit_of, units_of
 
 MAX_TITLE_LINES = 500
 HEADER_SEARCH_LINES = MAX_TITLE_LINES + 50  # with room for the header and some rows of data
@@ -160,7 +159,7 @@ def _are_units(cells: list[str]) -> bool:
     known = [cell for cell in non_empty if unit_of(cell)]
     if len(known) >= 3:
         return True
-    return bool(non_empty) and all(cell in known or is_aid_unit(cell) for cell in non_empty)
+    return bool(non_empty) and all(map(units_of, non_empty))
 
 
 def _names_at(rows: list[list[str]], position: int, separator: str) -> tuple[list[Name], int]:

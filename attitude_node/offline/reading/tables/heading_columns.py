@@ -13,7 +13,7 @@ from attitude_node.estimation.intake.aids import Values
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.tables.aid_columns import AidColumns
-from attitude_node.offline.reading.tables.aid_units import ANGLE, stated_factor
+from attitude_node.offline.reading.tables.aid_units import ANGLE, aid_suffix_findings, stated_factor
 from attitude_node.offline.reading.tables.axes import in_world
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.sensor_frames import world_of
@@ -51,6 +51,7 @@ class HeadingColumns(AidColumns):
                     )
         elif len(names) == 1:
             factor = stated_factor(names[0], ANGLE)
+            findings += aid_suffix_findings(names, ANGLE)
         self.knows_unit = factor is not None
         super().__init__(HEADING, names, [factor or 1.0] * len(names))
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables import columns, sensor_frames
-from attitude_node.offline.reading.tables.aid_layout import find_aids
+from attitude_node.offline.reading.tables.aid_layout import aid_readers, find_aids
 from attitude_node.offline.reading.tables.axes import GENERIC_BODY
 from attitude_node.offline.reading.tables.clock import Clock, SampleCounter
 from attitude_node.offline.reading.tables.header import Header, no_columns
@@ -26,7 +27,12 @@ from attitude_node.offline.reading.tables.makers import (
     maker_of,
 )
 from attitude_node.offline.reading.tables.names import Name
-from attitude_node.offline.reading.tables.numbers import decimal_marks, is_number, tidy
+from attitude_node.offline.reading.tables.numbers import (
+    decimal_marks,
+    finite_values,
+    is_number,
+    tidy,
+)
 from attitude_node.offline.reading.tables.repeats import RepeatFilter, find_repeats
 from attitude_node.offline.reading.tables.sensor_units import SI, factors_to_si, field_factors
 from attitude_node.offline.reading.tables.time_columns import given_time_columns, time_candidates
@@ -72,11 +78,8 @@ class Layout:
             self.gyro_frame = sensor_frames.shared_frame(self.vectors["gyro"])
         signs = self._align_sensors()
         self.reference_frame = sensor_frames.world_of(self.vectors.get("quat", []))
-        accel = list(zip(self.vectors.get("accel", []), signs.get("accel", []), strict=True))
-        self.aids = (
-            find_aids(self._names, rows, accel, options, self.findings) if primary == "gyro" else []
-        )
-        self.vectors |= {NAMES[aid.kind]: aid.names for aid in self.aids}
+        aids = find_aids(self._names, options) if primary == "gyro" else {}
+        self.vectors |= {NAMES[kind]: names for kind, names in aids.items()}
         self.frame = columns.sibling_field(self._names, first_column, "frame id")
         # These are read only for the -1 with which a ROS message marks a missing reading.
         endings = ("angular velocity covariance 0", "linear acceleration covariance 0")
@@ -87,6 +90,10 @@ class Layout:
         self._choose_times(
             header, self._sample_rows(rows, first_column, header.separator), first_column
         )
+        accel = list(zip(self.vectors.get("accel", []), signs.get("accel", []), strict=True))
+        first_values = partial(finite_values, rows, self.marks)
+        self.aids = aid_readers(aids, first_values, accel, options, self.findings)
+        self.vectors |= {NAMES[aid.kind]: aid.names for aid in self.aids}  # now in axis order
         maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
         self.scales = self._scales(maker, signs)
         if gyro_frame in (None, GENERIC_BODY):  # otherwise an earlier file has given the notice

@@ -6,10 +6,15 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from attitude_node.offline.reading.tables.axes import is_frame
-from attitude_node.offline.reading.tables.units import RAW, Unit, unit_in_brackets, unit_of
-from attitude_node.offline.reading.tables.words import words_of
+from attitude_node.offline.reading.tables.unit_table import COUNTS, Unit
+from attitude_node.offline.reading.tables.units import (
+    in_ascii,
+    sensor_unit,
+    unit_in_brackets,
+    unit_runs,
+)
+from attitude_node.offline.reading.tables.words import BRACKETS, words_of
 
-_BRACKETS = re.compile(r"[(\[{<]([^)\]}>]*)[)\]}>]")
 _AXES = ("x", "y", "z", "w")
 _ANGLES = {"roll": "x", "pitch": "y", "yaw": "z"}
 _STEM = r"(?:gyr|acc|mag|omega|quat|rate|rot|lin|ang|compass)[a-z]*?|[agwmbqhf]"
@@ -116,33 +121,30 @@ def parse_name(index: int, text: str) -> Name:
 def _parse(text: str) -> tuple[str, str | None, Unit | None, str | None]:
     """Return the fields of `Name` from `group` on."""
     unit, unit_text = None, None
-    for match in _BRACKETS.finditer(text):
+    for match in BRACKETS.finditer(text):
         inside = match[1].strip()
         if not inside.isdigit() and inside.lower() not in _AXES:
             unit = unit or unit_in_brackets(match[0])
             if inside not in ("", "-") and not is_frame(inside):
                 unit_text = inside
             text = text.replace(match[0], " ")
-    words = words_of(text)
+    words = words_of(in_ascii(text))
     # Find the longest run of words that is a unit, in any position: gyro_rad_s_x, dps_gyro_x.
-    runs = [
-        (start, start + size) for size in (4, 3, 2, 1) for start in range(len(words) - size + 1)
-    ]
-    for start, end in runs if not unit and not unit_text else ():
-        if _is_unit(words[start:end], words[:start] + words[end:]):
-            unit_text = "".join(words[start:end])
-            unit = unit_of(unit_text)
-            del words[start:end]
+    for run, units in unit_runs(words) if not unit and not unit_text else ():
+        rest = words[: run.start] + words[run.stop :]
+        if COUNTS in units or _is_unit_of(sensor_unit(units), rest):
+            unit, unit_text = sensor_unit(units), "".join(words[run.start : run.stop])
+            words = rest
             break
     words, axis = _without_axis(words)
     return " ".join(words), axis, unit, None if unit else unit_text
 
 
-def _is_unit(words: list[str], rest: list[str]) -> bool:
-    """Return whether `words` are a unit of the quantity in `rest`. `imu_g_x` is not in g."""
-    unit, name = unit_of("".join(words)), " ".join(_without_axis(rest)[0])
+def _is_unit_of(unit: Unit | None, rest: list[str]) -> bool:
+    """Return whether a unit suits the quantity in the words `rest`. `imu_g_x` is not in g."""
+    name = " ".join(_without_axis(rest)[0])
     if unit is None:
-        return bool(RAW.fullmatch("".join(words)))
+        return False
     if unit.role == "time":
         return bool(re.search(r"time|stamp|^t$|^ts$|elapsed|epoch|unix|utc", name))
     return bool(
@@ -155,7 +157,8 @@ def _without_axis(words: list[str]) -> tuple[list[str], str | None]:
         return ["body", "rate"], "xyz"["pqr".index(words[0])]
     parts: list[str] = []
     for word in words:
-        joined = _JOINED_AXIS.fullmatch(word)
+        is_hertz = word == "hz" and parts and parts[-1].isdigit()  # and not the field's z axis
+        joined = None if is_hertz else _JOINED_AXIS.fullmatch(word)
         parts += [part for part in joined.groups() if part] if joined else [word]
     if "speed" in parts and not _ANGLES.keys().isdisjoint(parts):
         parts[parts.index("speed")] = "rate"

@@ -4,8 +4,10 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 from attitude_node.offline.errors import ReplayError
+from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 
 _MISSING = frozenset(("", "-", "--", "na", "n/a", "#n/a", "null", "none", "\\n"))
@@ -64,6 +66,15 @@ def decimal_marks(columns: dict[int, list[tuple[int, str]]]) -> dict[int, str | 
                     "separator; save the file with decimal points and no thousands separators"
                 )
     return result
+
+
+def finite_values(rows: list[Row], marks: dict[int, str | None], name: Name) -> list[float]:
+    """Return the finite numbers of a column, leaving out every other cell."""
+    values = []
+    for _, cells in rows:
+        with suppress(ValueError, IndexError):
+            values.append(float(plain(tidy(cells[name.index]), marks[name.index])))
+    return list(filter(math.isfinite, values))
 
 
 def vector_in(

@@ -79,7 +79,8 @@ def mount_notice(names: list[Name], maker: Maker | None, options: Options) -> li
 def world_of(names: list[Name]) -> str | None:
     """Return the world frame that an orientation's columns state, if its axes are known."""
     frames = {axes.frame_of(name.text) for name in names}
-    if unusable := frames & {"ecef", "eci", "neu", *axes.LEFT_HANDED}:
+    others = {"ecef", "eci", *axes.LOCAL_FRAMES, *axes.LEFT_HANDED} - {*axes.WORLD_FRAMES}
+    if unusable := frames & others:
         raise ReplayError(
             f"{listing(names)}: an orientation in the {unusable.pop()} frame cannot be used. "
             "Convert it to ENU, NED or NWU"

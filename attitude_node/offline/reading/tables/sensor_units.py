@@ -8,6 +8,7 @@ from attitude_node.offline.reading.source import input_finding
 from attitude_node.offline.reading.tables.columns import listing
 from attitude_node.offline.reading.tables.makers import Maker
 from attitude_node.offline.reading.tables.names import Name
+from attitude_node.offline.reading.tables.suffixes import suffix_findings
 from attitude_node.offline.reading.tables.units import has_scale, unit_of
 from attitude_node.parameters import SPECS
 
@@ -27,12 +28,13 @@ def factors_to_si(
             remedy = f"omit -p {parameter} to use the header's unit"
             findings.append(input_finding("unit_overruled", WARN, message, remedy))
         return None
+    fix = f"pass -p {parameter}:=UNIT, where UNIT is {SPECS[parameter].allowed}"
     is_scaled = all(has_scale(name.text) for name in names)  # a lone `acc_x10` is an index
     for name in names:
         if name.unknown_unit or is_scaled or (name.unit and name.unit.role != role):
             raise ReplayError(
                 f"the unit of {name.text!r} is not supported for the {role}: convert the values, "
-                f"or pass -p {parameter}:=UNIT, where UNIT is {SPECS[parameter].allowed}"
+                f"or {fix}"
             )
     known = unit_of(maker.units.get(role, "")) if maker else None
     if not units and maker and known and given == default:
@@ -40,6 +42,8 @@ def factors_to_si(
         remedy = f"if that is wrong, pass -p {parameter}:=UNIT"
         findings.append(input_finding("maker_unit", NOTICE, message, remedy))
         units = [known]
+    used = units[0].name if units else given.replace("auto", "m/s^2 or g, whichever fits gravity")
+    findings += suffix_findings({name: name.unit for name in names}, used, fix)
     if not units:
         return None
     if given not in (default, units[0].name):

@@ -9,7 +9,8 @@ from attitude_node.offline.reading.tables.columns import named_columns
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.numbers import plain, tidy
-from attitude_node.offline.reading.tables.units import TIME_UNITS, Unit, unit_of
+from attitude_node.offline.reading.tables.unit_table import Unit
+from attitude_node.offline.reading.tables.units import TIME_UNITS, unit_of
 from attitude_node.offline.reading.tables.words import words_of
 
 _TIME = re.compile(

@@ -16,6 +16,7 @@ from attitude_node.offline.reading.tables.header import Header
 from attitude_node.offline.reading.tables.lines import Row
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.sensor_units import unit_overruled
+from attitude_node.offline.reading.tables.suffixes import suffix_findings
 
 
 def choose_clocks(
@@ -59,6 +60,8 @@ def choose_clocks(
     stated = stated_unit(clock.columns[0]) if len(clock.columns) == 1 else None
     if options.time_unit == clock.unit.name and stated not in (None, clock.unit):
         findings.append(unit_overruled(clock.columns[0], "--time-unit", clock.unit.name))
+    elif stated == clock.unit:
+        findings += suffix_findings({clock.columns[0]: stated}, stated.name, "pass --time-unit")
     if clock.unit_is_inferred and clock.step_s:
         rate_hz = 1 / clock.step_s
         message = (

@@ -1,63 +1,13 @@
 """Parse units in the many ways that CSV headers spell them."""
 
-import math
 import re
 import unicodedata
-from typing import NamedTuple
+from functools import lru_cache
 
-from attitude_node.estimation.base.units import GRAVITY
+from attitude_node.offline.reading.tables.unit_table import SPELLINGS, Unit
 
-
-class Unit(NamedTuple):
-    """A unit. `scale` converts to ns for time, and to SI for the sensors."""
-
-    role: str
-    name: str
-    scale: float
-
-
-_SECOND = r"(s|secs?|seconds?)"
-_DEGREE = r"(d|degs?|degrees?|grad)"
-_TESLA, _GAUSS = r"(t|tesla)", r"(ga|gauss)"
-_SPELLINGS = {
-    Unit("time", "s", 1e9): _SECOND,
-    Unit("time", "ms", 1e6): rf"m(illi)?{_SECOND}|milli",
-    Unit("time", "us", 1e3): rf"(u|micro){_SECOND}|micro",
-    Unit("time", "ns", 1.0): rf"n(ano)?{_SECOND}|nano",
-    Unit("time", "min", 60e9): r"mins?|minutes?",
-    Unit("time", "h", 3600e9): r"h|hrs?|hours?",
-    Unit("time", "days", 86_400e9): r"days?",
-    Unit("gyro", "rad/s", 1.0): rf"rad(ians?)?((/|p|per)?{_SECOND}(-1)?)?",
-    Unit("gyro", "mrad/s", 1e-3): rf"mrad((/|p)?{_SECOND}(-1)?)?",
-    Unit("gyro", "urad/s", 1e-6): rf"urad(/|p)?{_SECOND}(-1)?",
-    Unit("gyro", "rad/min", 1 / 60): r"rad(/|p|per)?min",
-    Unit("gyro", "rad/h", 1 / 3600): r"rad(/|p|per)?(h|hr|hour)",
-    Unit("gyro", "deg/s", math.pi / 180): rf"{_DEGREE}(/|p|per)?{_SECOND}(-1)?|deg",
-    Unit("gyro", "mdeg/s", math.pi / 180e3): rf"m{_DEGREE}(/|p)?{_SECOND}(-1)?|mdeg",
-    Unit("gyro", "cdeg/s", math.pi / 180e2): rf"c(enti)?{_DEGREE}(/|p)?{_SECOND}(-1)?|cdeg",
-    Unit("gyro", "ddeg/s", math.pi / 180e1): rf"ddps|d(eci)?deg(/|p)?{_SECOND}(-1)?",
-    Unit("gyro", "deg/min", math.pi / 180 / 60): rf"{_DEGREE}(/|p|per)?min",
-    Unit("gyro", "deg/h", math.pi / 180 / 3600): rf"{_DEGREE}(/|p|per)?(h|hr|hour)",
-    Unit("gyro", "rpm", math.pi / 30): r"rpm|rev/min",
-    Unit("gyro", "rev/s", math.tau): rf"revs?(/|p|per)?{_SECOND}",
-    Unit("accel", "m/s^2", 1.0): rf"m(eters?)?(/|p|per)?{_SECOND}(-?2|/?s|sq|squared)",
-    Unit("accel", "cm/s^2", 0.01): r"cm[/p]?s(-?2|/?s)|gal",
-    Unit("accel", "mm/s^2", 0.001): r"mm[/p]?s(-?2|/?s)",
-    Unit("accel", "ft/s^2", 0.3048): r"(ft[/p]?|fp)s(-?2|/?s)",
-    Unit("accel", "in/s^2", 0.0254): r"in(ch)?[/p]?s(-?2|/s)",
-    Unit("accel", "g", GRAVITY): r"g'?s?|g-?force",
-    Unit("accel", "mg", GRAVITY / 1000): r"m(illi)?-?g",
-    Unit("accel", "ug", GRAVITY / 1e6): r"(u|micro)-?g",
-    Unit("mag", "T", 1.0): _TESLA,
-    Unit("mag", "mT", 1e-3): rf"m(illi)?{_TESLA}",
-    Unit("mag", "uT", 1e-6): rf"(u|micro){_TESLA}",
-    Unit("mag", "nT", 1e-9): rf"n(ano)?{_TESLA}",
-    Unit("mag", "gauss", 1e-4): _GAUSS,
-    Unit("mag", "mgauss", 1e-7): rf"m(illi)?{_GAUSS}",
-    Unit("mag", "ugauss", 1e-10): rf"(u|micro){_GAUSS}",
-}
-TIME_UNITS = {unit.name: unit for unit in _SPELLINGS if unit.role == "time" and unit.scale <= 1e9}
-RAW = re.compile(r"lsbs?|counts?|adc|bits|ticks?|mv|volts?")
+TIME_UNITS = {unit.name: unit for unit in SPELLINGS if unit.role == "time" and unit.scale <= 1e9}
+_MAX_WORDS = 5  # as in "m per s per s"
 DEGREE_SIGNS = str.maketrans(dict.fromkeys("\xb0\xba\u02da\xa1\xf8", " deg "))
 
 # A power of ten that opens the brackets, as in (0.1 ms). (100 g) is more likely a sensor's range.
@@ -74,36 +24,78 @@ _TIME_STEP = re.compile(
     re.I,
 )
 
-# Map the degree, micro and squared signs to ASCII, also when decoded with the wrong code page.
-_MISREAD = str.maketrans({"\xa1": "d", "\xf8": "d", "\xb0": "d", "\xba": "d", "\u02da": "d"})
-_MISREAD |= str.maketrans({"\xe6": "u", "\xb5": "u", "\u03bc": "u", "\u039c": "u", "\xfd": "2"})
-_MISREAD |= str.maketrans({"\u2212": "-", "\xc2": ""})
+# Map the micro, squared and minus signs to ASCII, also when decoded with the wrong code page.
+_MISREAD = str.maketrans({"\xe6": "u", "\xb5": "u", "\u03bc": "u", "\u039c": "u", "\xfd": "2"})
+_MISREAD |= str.maketrans({"\u2212": "-", "\xc2": ""}) | DEGREE_SIGNS
+
+
+def in_ascii(text: str) -> str:
+    """Return a text with the degree, micro and squared signs written as `deg`, `u` and `2`."""
+    text = re.sub(r"(?<![A-Za-z])[mc](Deg|Rad)", lambda found: found[0].lower(), text)  # one word
+    return unicodedata.normalize("NFKC", text.translate(_MISREAD)).translate(_MISREAD)
+
+
+def units_of(text: str) -> list[Unit]:
+    """Return the units that a whole text may spell. `ms`, for one, is a time or a speed."""
+    text = re.sub(r"^in |[\s^*.{}\xb7_]", "", in_ascii(text).lower().strip())
+    text = re.sub(r"/?(s|sec)-(?:1|(2))$", r"/\1\2", text)  # negative exponents
+    return _spelled_by(text.replace("-", "").replace("/", "per"))
 
 
 def unit_of(text: str) -> Unit | None:
-    """Return the unit that `text` spells, if any."""
-    text = unicodedata.normalize("NFKC", text.translate(_MISREAD)).translate(_MISREAD).lower()
-    text = re.sub(r"^in |[\s^*.{}\xb7_]", "", text.strip())
-    return next((unit for unit, form in _SPELLINGS.items() if re.fullmatch(form, text)), None)
+    """Return the unit of time or of an IMU's sensor that a whole text spells, if any."""
+    return sensor_unit(units_of(text))
 
 
-def multiplier_of(text: str) -> float:
-    """Return the power of ten that precedes the unit in a name's brackets, or 1."""
-    found = _MULTIPLIER.search(text)
-    return float(found[1] or f"1e{found[2]}") if found else 1.0
+def sensor_unit(units: list[Unit]) -> Unit | None:
+    """Return the first unit of time or of a sensor. For a gyro, an angle means so much a second."""
+    for unit in units:
+        if unit.role == "angle":
+            return Unit("gyro", f"{unit.name}/s", unit.scale)
+        if unit.role in ("time", "gyro", "accel", "mag"):
+            return unit
+    return None
+
+
+def unit_runs(words: list[str]) -> list[tuple[range, list[Unit]]]:
+    """Return the indices of each run of words that spells units, and those units, longest first."""
+    runs = [
+        range(start, start + size)
+        for size in range(_MAX_WORDS, 0, -1)
+        for start in range(len(words) - size + 1)
+    ]
+    spelled = [(run, _spelled_by(" ".join(words[run.start : run.stop]))) for run in runs]
+    return [(run, units) for run, units in spelled if units]
+
+
+def whole_unit_runs(words: list[str]) -> list[tuple[range, list[Unit]]]:
+    """Return `unit_runs` without those that are part of a longer one: `rad s` is not `rad`."""
+    runs = unit_runs(words)
+    return [(run, units) for run, units in runs if not any({*run} < {*other} for other, _ in runs)]
+
+
+@lru_cache(maxsize=4096)
+def _spelled_by(text: str) -> list[Unit]:
+    return [unit for unit, pattern in SPELLINGS.items() if re.fullmatch(pattern, text)]
+
+
+def with_multiplier(unit: Unit, text: str) -> Unit:
+    """Return `unit` times the power of ten that opens the brackets in `text`, if there is one."""
+    if not (found := _MULTIPLIER.search(text)):
+        return unit
+    multiplier = float(found[1] or f"1e{found[2]}")
+    return Unit(unit.role, f"{multiplier:g} {unit.name}", multiplier * unit.scale)
 
 
 def unit_in_brackets(text: str) -> Unit | None:
     """Return the unit in a text such as `(0.1 deg/s)` or `[ms since boot]`, if any."""
     inside = _MULTIPLIER.sub("", text)[1:-1]
     unit = unit_of(inside) or unit_of(re.sub(r"[,;]\D*$| (since|from) .*", "", inside))
-    if unit is None or (multiplier := multiplier_of(text)) == 1.0:
-        return unit
-    return Unit(unit.role, f"{multiplier:g} {unit.name}", multiplier * unit.scale)
+    return unit and with_multiplier(unit, text)
 
 
 def has_scale(text: str) -> bool:
-    """Return whether a name states a scale that `multiplier_of` cannot interpret."""
+    """Return whether a name states a scale that `with_multiplier` cannot interpret."""
     return bool(_SCALE.search(_MULTIPLIER.sub("", text)))
 
 

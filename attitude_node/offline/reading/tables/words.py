@@ -2,6 +2,7 @@
 
 import re
 
+BRACKETS = re.compile(r"[(\[{<]([^)\]}>]*)[)\]}>]")
 _TOPIC = re.compile(r".*[/.](?=angular_velocity|linear_acceleration|magnetic_field|twist)")
 # A frame that is joined to a quantity or to an axis without a separator, as in velned and NEDX.
 _JOINED_FRAME = re.compile(
