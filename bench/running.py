@@ -19,7 +19,7 @@ from attitude_node.estimation import (
     Track,
 )
 from attitude_node.estimation.intake.aids import KIND, ODOM, SWITCHES, table_of
-from attitude_node.estimation.pipeline.snapshot import COUNT, Tape
+from attitude_node.estimation.pipeline.snapshot import COUNT, ForwardLog
 from attitude_node.ros.calibration_keeper import Keeper
 from bench.trial import Trial
 
@@ -58,13 +58,13 @@ def active_findings(trial: Trial, rows: NDArray[np.intp]) -> Iterator[list[Findi
 def interval_ends(trial: Trial) -> tuple[NDArray[Any], ...]:
     """Return each interval's last row, followed by the fields of the reference's `Checks`."""
     estimator, samples = prepared(trial)
-    tape, found = Tape.of(estimator._state, 256), []
+    forward_log, found = ForwardLog.of(estimator._state, 256), []
 
     def empty_tape() -> None:
-        found.append(tape.snapshots[: tape.marks[COUNT]].copy())
-        tape.drop(tape.marks[COUNT])
+        found.append(forward_log.snapshots[: forward_log.marks[COUNT]].copy())
+        forward_log.drop(forward_log.marks[COUNT])
 
-    estimator._process(samples, tape, empty_tape)  # `on_block` would take ten times as long
+    estimator._process(samples, forward_log, empty_tape)  # `on_block` would take ten times as long
     empty_tape()
     ends = np.concatenate(found)
     ends = ends[np.unique(ends["row"], return_index=True)[1]][1:]

@@ -14,7 +14,7 @@ from attitude_node.parameters import ParameterError
 _ABANDONED_S = 3600.0  # a temporary file of this age was left behind by a dead process
 
 
-def place_of(name: str) -> Path:
+def absolute_path(name: str) -> Path:
     """Return the absolute path of `calibration_file`, so that a later chdir cannot change it."""
     return Path(os.path.expanduser(name)).absolute()
 
@@ -50,7 +50,7 @@ def write(path: Path, contents: Contents) -> None:
     _replace(target, data, _writable(target))
 
 
-def keep_previous(path: Path) -> None:
+def back_up(path: Path) -> None:
     """Back up the file, if it exists, under its name plus `.previous`."""
     target = Path(os.path.realpath(path))
     if old := _writable(target):

@@ -43,5 +43,5 @@ def summary(contents: Contents, used: Values) -> str:
 
 
 def _brief(name: str, numbers: tuple[float, ...]) -> str:
-    label, shown = (f"{name} diagonal", numbers[::4]) if len(numbers) == 9 else (name, numbers)
-    return f"{label} [{', '.join(f'{number:.4g}' for number in shown)}]"
+    label, listed = (f"{name} diagonal", numbers[::4]) if len(numbers) == 9 else (name, numbers)
+    return f"{label} [{', '.join(f'{number:.4g}' for number in listed)}]"

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from attitude_node.calibration_file.disk import place_of
+from attitude_node.calibration_file.disk import absolute_path
 from attitude_node.cli.parser import ROLES, parse
 from attitude_node.estimation.intake.aids import NAMES, SWITCHES
 from attitude_node.offline.errors import ReplayError
@@ -152,7 +152,7 @@ def _options(arguments: argparse.Namespace, to_bag: bool, outputs: Sequence[Path
     overrides = read_assignments(arguments.p)
     parameters, unused = resolve(values | overrides)
     if parameters.calibration_file:
-        calibration_path = real_path(place_of(parameters.calibration_file))
+        calibration_path = real_path(absolute_path(parameters.calibration_file))
         if calibration_path in map(real_path, outputs):
             raise ReplayError(
                 f"{calibration_path} is an input (the calibration_file that this run loads) and "

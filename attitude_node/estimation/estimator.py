@@ -7,29 +7,29 @@ from typing import Any
 
 import numpy as np
 
-from attitude_node.estimation.compiled.choice import run_quickest
+from attitude_node.estimation.compiled.choice import run_fastest
 from attitude_node.estimation.health.catalogue import SECOND_FRAME
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import Finding
 from attitude_node.estimation.health.status import Status, lock_status
 from attitude_node.estimation.intake.aids import HEADING, ODOM, Aid, single_aid
-from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
 from attitude_node.estimation.intake.frames import Frames
 from attitude_node.estimation.intake.magnetometer import is_blank
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.intake.samples import Samples, stamp_from_seconds
+from attitude_node.estimation.intake.separate_accel import store_force
 from attitude_node.estimation.memory.memory import Memory
-from attitude_node.estimation.models.stretches import end_stretch
+from attitude_node.estimation.models.segments import end_segment
 from attitude_node.estimation.pipeline import commands, diagnostics, each_row
-from attitude_node.estimation.pipeline.aids import place_aids, take_aid
+from attitude_node.estimation.pipeline.aids import set_aid_rotations, take_aid
 from attitude_node.estimation.pipeline.calibration import next_calibration
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.each_sample import take_first_sample, take_sample
 from attitude_node.estimation.pipeline.new_state import new_state, next_run_state, next_sensor_state
 from attitude_node.estimation.pipeline.north_status import waiting_finding
-from attitude_node.estimation.pipeline.snapshot import COUNT, NO_TAPE, Tape
-from attitude_node.estimation.pipeline.state import State, stretch_is_over
+from attitude_node.estimation.pipeline.snapshot import COUNT, NO_LOG, ForwardLog
+from attitude_node.estimation.pipeline.state import State, segment_is_over
 from attitude_node.estimation.readout import Readout
 from attitude_node.estimation.track import Track
 from attitude_node.kinematics.quaternion import QuaternionLike, rotation_rows
@@ -38,7 +38,7 @@ from attitude_node.parameters import SPECS, ParameterError, Parameters
 from attitude_node.parameters.compatibility import resolve_or_warn
 
 _TAKEOVER_NS = 1_000_000_000  # after this much silence from one frame_id, another may take over
-MOUNT_PATIENCE_S = 2.0  # /tf_static may arrive shortly after the first samples
+MOUNT_TIMEOUT_S = 2.0  # /tf_static may arrive shortly after the first samples
 
 
 class Estimator(Readout):
@@ -126,8 +126,8 @@ class Estimator(Readout):
         finally:
             if state.interval.full:
                 finish_interval(state)
-                if stretch_is_over(state):
-                    end_stretch(state.stretches, state.bank)
+                if segment_is_over(state):
+                    end_segment(state.segments, state.bank)
         return accepted
 
     def push_mag(self, stamp_ns: int, x: float, y: float, z: float) -> None:
@@ -140,12 +140,12 @@ class Estimator(Readout):
 
     def push_accel(self, stamp_ns: int, x: float, y: float, z: float) -> None:
         """Store a separately received acceleration, for the next sample that has none."""
-        keep_force(self._state.separate_accel, stamp_ns, (x, y, z))
+        store_force(self._state.separate_accel, stamp_ns, (x, y, z))
 
     def push_aid(self, aid: Aid) -> None:
         """Store an odometry, GNSS or heading reading until the samples reach its timestamp."""
         if aid.frame_id != self._aid_frames.get(aid.kind, ""):
-            self._place_aids({aid.kind: aid.frame_id})
+            self._set_aid_frames({aid.kind: aid.frame_id})
         take_aid(self._state, *aid[:4])
 
     def accepts_frame(self, frame_id: str, arrival_ns: int) -> bool:
@@ -164,7 +164,7 @@ class Estimator(Readout):
                     return False
                 self._state.clock.stamp_ns = NO_STAMP
                 self.reset()
-            self._recall(frame_id)
+            self._switch_sensor(frame_id)
             self._frame_id = frame_id
             self._frames.set_sensor(frame_id)
             self._apply_mount()
@@ -190,16 +190,18 @@ class Estimator(Readout):
         corrections are applied at once instead of being slew limited.
         """
         if on_block is None:
-            return self._process(samples, NO_TAPE, lambda: None)
-        tape = Tape.of(self._state, 1)
+            return self._process(samples, NO_LOG, lambda: None)
+        forward_log = ForwardLog.of(self._state, 1)
 
         def hand_over() -> None:
-            on_block(tape.snapshots.copy().view(np.recarray)[0])
-            tape.drop(1)
+            on_block(forward_log.snapshots.copy().view(np.recarray)[0])
+            forward_log.drop(1)
 
-        return self._process(samples, tape, hand_over)
+        return self._process(samples, forward_log, hand_over)
 
-    def _process(self, samples: Samples, tape: Tape, make_room: Callable[[], None]) -> Track:
+    def _process(
+        self, samples: Samples, forward_log: ForwardLog, on_log_full: Callable[[], None]
+    ) -> Track:
         state, count = self._state, len(samples)
         columns = samples.columns(state.magnetometer.in_use)
         results = each_row.new_results(state, count)
@@ -215,20 +217,20 @@ class Estimator(Readout):
             results = results[0], each_row.new_results(state, count)[1]
         if row < count:
             self._frame_seen_ns = int(arrivals[-1])
-        self._place_aids(samples.aids.frames)
-        state.lag.in_use = tape is NO_TAPE  # the smoother interpolates corrections itself
+        self._set_aid_frames(samples.aids.frames)
+        state.slew.in_use = forward_log is NO_LOG  # the smoother interpolates corrections itself
         self._job_rows = max(self._job_rows, state.readings.samples + count - row)
         while row < count:
-            arguments = (columns, results, tape, row)
-            row = run_quickest(each_row.run_rows, state, arguments, self._job_rows, count - row)
+            arguments = (columns, results, forward_log, row)
+            row = run_fastest(each_row.run_rows, state, arguments, self._job_rows, count - row)
             if state.run.over:
                 state = self._begin_next_run(int(columns[0][row]))
-                each_row.finish_row(state, results, tape, row, True)
+                each_row.finish_row(state, results, forward_log, row, True)
                 row += 1
-            if tape.marks[COUNT] == len(tape.snapshots):
-                make_room()
-            if stretch_is_over(state):
-                end_stretch(state.stretches, state.bank)
+            if forward_log.marks[COUNT] == len(forward_log.snapshots):
+                on_log_full()
+            if segment_is_over(state):
+                end_segment(state.segments, state.bank)
         each_row.take_aids(state, columns[-2], columns[-1], count)
         rows, log = results[0], results[1][: state.totals.logged].copy()
         given = replace(state.readings.gyro_calibration), replace(state.readings.accel_calibration)
@@ -285,7 +287,7 @@ class Estimator(Readout):
         events, readings = self._state.events, self._state.readings
         frames = {"frame": self._frame_id or "", "other": self._other_frame_id}
         found = events.findings(active_only, self.parameters.constant_dt > 0.0, **frames)
-        late = events.now_s > MOUNT_PATIENCE_S and not self.awaits_transforms
+        late = events.now_s > MOUNT_TIMEOUT_S and not self.awaits_transforms
         overdue = late or not active_only
         if readings.samples > readings.rejected and overdue:
             found += self._frames.findings(self.parameters.publish_tf)
@@ -319,7 +321,7 @@ class Estimator(Readout):
             self._note_run()
         self._runs += 1
         self._state = next_run_state(self._state, self._start)
-        self._place_aids({})
+        self._set_aid_frames({})
         take_first_sample(self._state, stamp_ns)
         return self._state
 
@@ -327,7 +329,7 @@ class Estimator(Readout):
         self.memory.learned[self.memory.frame_id].prefer_current_run(name, self._runs)
         return change
 
-    def _recall(self, frame_id: str) -> None:
+    def _switch_sensor(self, frame_id: str) -> None:
         """Switch to the calibration of the sensor in this frame, discarding any other sensor's."""
         self.memory.follow(frame_id)
         start = self.memory.start()
@@ -342,12 +344,12 @@ class Estimator(Readout):
             self._state.gimbal.nose = rotation_rows(mount)[0]
             self._rpy_of = None
             self.reset()  # yaw 0, `initial_rpy_deg` and the wheeled model all refer to the body
-        self._place_aids({})
+        self._set_aid_frames({})
 
-    def _place_aids(self, frames: dict[int, str]) -> None:
+    def _set_aid_frames(self, frames: dict[int, str]) -> None:
         self._aid_frames |= frames
         turns = (self._frames.q_sensor_frame(self._aid_frames.get(k, "")) for k in (ODOM, HEADING))
-        place_aids(self._state, *turns)
+        set_aid_rotations(self._state, *turns)
 
 
 def _three(values: VectorLike) -> tuple[float, float, float]:

@@ -109,7 +109,7 @@ class Readout:
         output, readings = state.output, state.readings
         q_body, mount = output.quat, state.context.q_body_sensor
         (x, y, z), (a, b, c) = readings.rate, output.rate_bias
-        rate_body = corrected = times(output.gain, (x - a, y - b, z - c))
+        rate_body = corrected = times(output.scale_matrix, (x - a, y - b, z - c))
         if mount[0] != 1.0:
             q_body, rate_body = self.body_quat, rotate(mount, corrected)
         rate, force, rpy = readings.raw_rate, readings.raw_force, rpy_from_quaternion(q_body)

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from attitude_node.estimation.compiled.choice import run_quickest
+from attitude_node.estimation.compiled.choice import run_fastest
 from attitude_node.estimation.estimator import Estimator
 from attitude_node.estimation.intake.samples import Samples
-from attitude_node.estimation.pipeline.snapshot import COUNT, FIRST_ROW, Tape
+from attitude_node.estimation.pipeline.snapshot import COUNT, FIRST_ROW, ForwardLog
 from attitude_node.estimation.smoothing.backward import smooth_window
-from attitude_node.estimation.smoothing.between_knots import LastRow, correct_rows, error_log
-from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
+from attitude_node.estimation.smoothing.interpolation import LastRow, correct_rows, error_log
+from attitude_node.estimation.smoothing.window import EPOCH, Backward, Window
 from attitude_node.estimation.track import Track
 
 _LOOK_AHEAD_INTERVALS = 600  # over three minutes: later data has little effect on an estimate
@@ -32,8 +32,8 @@ class Smoother:
         """Wrap an estimator that has not processed any samples yet."""
         self._estimator = estimator
         # Once there are knots, the tape starts with the snapshot of the last knot.
-        self._tape = Tape.of(estimator._state, _WINDOW_INTERVALS)
-        self._knots = [np.zeros(0, KNOT)]  # the knots that unreleased rows may still need
+        self._forward_log = ForwardLog.of(estimator._state, _WINDOW_INTERVALS)
+        self._epochs = [np.zeros(0, EPOCH)]  # the knots that unreleased rows may still need
         self._last_row = LastRow()
         self._waiting: deque[tuple[int, Track]] = deque()
         self._rows = 0
@@ -42,44 +42,44 @@ class Smoother:
         """Process a batch, and return the tracks that have become final."""
         if self._estimator.parameters.mode == "gyro":  # there are no corrections to smooth
             return [self._estimator.process(samples)]
-        first = self._tape.marks[FIRST_ROW] = self._rows
+        first = self._forward_log.marks[FIRST_ROW] = self._rows
         self._rows += len(samples)
-        track = self._estimator._process(samples, self._tape, self._make_room)
+        track = self._estimator._process(samples, self._forward_log, self._on_log_full)
         self._waiting.append((first, track))
         if self._rows - self._waiting[0][0] > _MAX_WAITING_ROWS:
             return self.finish()
-        return self._release(self._knots[-1]["row"][-1] + 1 if len(self._knots[-1]) else 0)
+        return self._release(self._epochs[-1]["row"][-1] + 1 if len(self._epochs[-1]) else 0)
 
     def finish(self) -> list[Track]:
         """Return the remaining tracks."""
-        self._settle(self._tape.marks[COUNT])
+        self._settle(self._forward_log.marks[COUNT])
         return self._release(self._rows)
 
-    def _make_room(self) -> None:
+    def _on_log_full(self) -> None:
         self._settle(_WINDOW_INTERVALS - _LOOK_AHEAD_INTERVALS)
 
     def _settle(self, count: int) -> None:
         """Smooth the window, and finalise the knots of the oldest `count` snapshots."""
-        window = Window.of(self._tape, self._knots[-1][-1:])
+        window = Window.of(self._forward_log, self._epochs[-1][-1:])
         if count > window.first:
-            run_quickest(smooth_window, Backward(), (window,), self._estimator._job_rows)
-            self._knots.append(window.knots[window.first : count])
-            self._tape.drop(count - 1)
+            run_fastest(smooth_window, Backward(), (window,), self._estimator._job_rows)
+            self._epochs.append(window.epochs[window.first : count])
+            self._forward_log.drop(count - 1)
 
     def _release(self, known_rows: int) -> list[Track]:
         tracks = []
         while self._waiting and self._waiting[0][0] + len(self._waiting[0][1]) <= known_rows:
             first, track = self._waiting.popleft()
-            if len(self._knots[-1]) and len(track):
+            if len(self._epochs[-1]) and len(track):
                 self._correct(first, track)
             tracks.append(track)
         return tracks
 
     def _correct(self, first: int, track: Track) -> None:
-        knots, last = np.concatenate(self._knots, dtype=KNOT), self._last_row
-        knots = knots[max(int(np.searchsorted(knots["row"], first, "right")) - 1, 0) :]
-        self._knots = [knots]
-        knots = knots[: np.searchsorted(knots["row"], first + len(track)) + 1]
+        epochs, last = np.concatenate(self._epochs, dtype=EPOCH), self._last_row
+        epochs = epochs[max(int(np.searchsorted(epochs["row"], first, "right")) - 1, 0) :]
+        self._epochs = [epochs]
+        epochs = epochs[: np.searchsorted(epochs["row"], first + len(track)) + 1]
         last.gimbal = replace(track._gimbal(), level=last.gimbal.level)
-        run_quickest(correct_rows, last, (knots, track._rows, first), self._estimator._job_rows)
-        track._error_log = error_log(knots, first, len(track))
+        run_fastest(correct_rows, last, (epochs, track._rows, first), self._estimator._job_rows)
+        track._error_log = error_log(epochs, first, len(track))

@@ -8,9 +8,9 @@ from attitude_node.estimation.intake.aids import (
     GNSS_FIX,
     GNSS_VEL,
     HEADING,
+    KNOWN_ENU,
     NOT_FILLED,
     ODOM,
-    SURELY_ENU,
     UNKNOWN,
     Aid,
 )
@@ -130,7 +130,7 @@ def _ground_velocity(fields: _Fields, type_name: str) -> Aid:
     """
     (x, y, z, *_), (a, b, c) = _twist(fields, type_name)
     if fields.frame_id.lower().rpartition("/")[2].rpartition("_")[2] == "ned":
-        return Aid(GNSS_VEL, fields.stamp_ns, (y, x, -z, SURELY_ENU), (b, a, c))
+        return Aid(GNSS_VEL, fields.stamp_ns, (y, x, -z, KNOWN_ENU), (b, a, c))
     return Aid(GNSS_VEL, fields.stamp_ns, (x, y, z, math.nan), (a, b, c))
 
 

@@ -54,7 +54,7 @@ def shapes(
 ) -> list[Shape]:
     """Return an aircraft coloured by gimbal lock level, its axes, and the angles as text.
 
-    `rpy` is in rad, and `fault_codes` comes from `trouble_codes`. The aircraft is grey while
+    `rpy` is in rad, and `fault_codes` comes from `fault_codes_of`. The aircraft is grey while
     there is no input.
     """
     up, origin = -1.0 if world_frame == "ned" else 1.0, (0.0, 0.0, 0.0)
@@ -76,7 +76,7 @@ def shapes(
     ]
 
 
-def trouble_codes(findings: Iterable[Finding]) -> tuple[str, ...]:
+def fault_codes_of(findings: Iterable[Finding]) -> tuple[str, ...]:
     """Return the codes of the warnings and errors, the worst first."""
     worst_first = sorted(findings, key=lambda item: (item.code != NO_INPUT, -item.level))
     return tuple(dict.fromkeys(item.code.split()[0] for item in worst_first if item.level))

@@ -132,7 +132,7 @@ class Keeper:
             if disk.read(self._path) not in (None, self._memory.on_disk):
                 return "something else has changed the file, so it is kept", _RESTART_REMEDY
             if not self._has_written:
-                disk.keep_previous(self._path)
+                disk.back_up(self._path)
             disk.write(self._path, contents)
         except UnusableFileError as error:
             return f"the file {error}, so it is not overwritten", error.remedy

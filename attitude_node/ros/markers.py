@@ -39,7 +39,7 @@ class Display:
 
     def show_findings(self, findings: Sequence[Finding]) -> None:
         """Update the displayed faults. Redraw at once if there is no input to trigger a redraw."""
-        before, self._fault_codes = self._fault_codes, display.trouble_codes(findings)
+        before, self._fault_codes = self._fault_codes, display.fault_codes_of(findings)
         if self._fault_codes != before:
             self._templates.clear()
         if display.NO_INPUT in self._fault_codes and self._markers.get_subscription_count():

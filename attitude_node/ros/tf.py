@@ -9,7 +9,7 @@ from rclpy.node import Node
 
 from attitude_node import Estimator
 from attitude_node.estimation import Finding
-from attitude_node.estimation.estimator import MOUNT_PATIENCE_S
+from attitude_node.estimation.estimator import MOUNT_TIMEOUT_S
 from attitude_node.estimation.health.findings import WARN
 from attitude_node.messages import wire
 from attitude_node.parameters import ParameterError, Parameters
@@ -68,7 +68,7 @@ class Tf:
         now_s = time.monotonic()
         if has_samples:
             self._first_sample_s = min(self._first_sample_s, now_s)
-        self._estimator.awaits_transforms = now_s < self._first_sample_s + MOUNT_PATIENCE_S
+        self._estimator.awaits_transforms = now_s < self._first_sample_s + MOUNT_TIMEOUT_S
 
     def findings(self) -> list[Finding]:
         """Return a finding while another node publishes a transform for the same child frame."""

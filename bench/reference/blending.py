@@ -6,8 +6,8 @@ from typing import NamedTuple
 from attitude_node.estimation.models.cost import LARGEST_ACCEL_BIAS, STEEPEST
 from bench.reference.arrays import Array, np, square
 from bench.reference.models import Constants, Model
-from bench.reference.noise import DATA_SHEET, GAINS
-from bench.reference.states import Estimate, Layout, level_variance
+from bench.reference.noise import DATA_SHEET, GYRO_SCALES
+from bench.reference.states import Estimate, Layout, horizontal_variance
 from bench.reference.statistics import Motion
 
 _ALIGNMENT_RAD = 0.0024  # 0.1 deg on each level axis: how well a sensor's axes match its housing
@@ -35,7 +35,9 @@ def output_of(layout: Layout, estimate: Estimate, c: Constants) -> Output:
     sigmas = np.concatenate(list(DATA_SHEET.values()))
     errors = slice(at["gyro_matrix"].start, layout.size)
     innovation = -np.concatenate([x[name] for name in DATA_SHEET]) / sigmas
-    S = P[errors, errors] / np.outer(sigmas, sigmas) + c.calibrated_share**2 * np.eye(len(sigmas))
+    S = P[errors, errors] / np.outer(sigmas, sigmas) + c.calibrated_fraction**2 * np.eye(
+        len(sigmas)
+    )
     PH, S_inverse = P[:, errors] / sigmas, np.linalg.inv(S)
     log_likelihood = -0.5 * (innovation @ S_inverse @ innovation + np.linalg.slogdet(S)[1])
     log_odds = np.log(c.calibrated_odds) + log_likelihood
@@ -64,15 +66,15 @@ def cost_of(
     """
     R, x, _ = estimate
     variances = {name: sigma**2 for name, sigma in DATA_SHEET.items()}
-    variances["gyro_matrix"] = variances["gyro_matrix"] + model.gain_sigma**2 * GAINS
+    variances["gyro_matrix"] = variances["gyro_matrix"] + model.scale_sigma**2 * GYRO_SCALES
     cost = (
         np.log(c.odds_against)
-        + c.variance_cost * np.log(level_variance(model.layout, estimate, "tilt"))
+        + c.variance_cost * np.log(horizontal_variance(model.layout, estimate, "tilt"))
         + c.residual_cost * np.log1p(motion.residual / c.residual_scale**2)
         + c.accel_cost * np.log1p(motion.accel_square)
         + c.horizontal_cost * np.log1p(square(motion.horizontal) / c.horizontal_scale**2)
         + c.vertical_cost * np.log1p(motion.vertical**2 / c.vertical_scale**2)
-        + c.drop_cost * np.minimum(motion.vertical, 0.0) ** 2
+        + c.downward_cost * np.minimum(motion.vertical, 0.0) ** 2
         + c.bias_cost * np.log1p(square(x["gyro_bias"]) / c.bias_scale**2)
         + c.calibration_cost * sum((x[name] ** 2 / variances[name]).sum() for name in variances)
         + (square(x["accel_bias"]) / LARGEST_ACCEL_BIAS**2) ** 3

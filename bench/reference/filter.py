@@ -30,12 +30,12 @@ def start(values: Mapping[str, Any], first: Interval) -> Bank:
     R, estimates = np.array([hat(left) @ up, left, up]), []
     for model in MODELS:
         x = {name: np.zeros(SIZES[name]) for name in model.layout.at if name != "tilt"}
-        estimates.append(Estimate(R, x, noise.first_covariance(model, column(values, model))))
+        estimates.append(Estimate(R, x, noise.initial_covariance(model, column(values, model))))
     return Bank(
         tuple(estimates),
         tuple(Motion.first(column(values, model)) for model in MODELS),
         weights_of(np.zeros(len(MODELS))),
-        Output(up, 2.0 * noise.FIRST_TILT**2, np.zeros(3), np.zeros(9)),
+        Output(up, 2.0 * noise.INITIAL_TILT**2, np.zeros(3), np.zeros(9)),
     )
 
 
@@ -77,15 +77,22 @@ def _step_filter(
 
     # Predict.
     estimate, F, accel = propagate(
-        layout, estimate, interval, checks.vertical_fault, motion.steady, checks.at_rest
+        layout,
+        estimate,
+        interval,
+        checks.vertical_fault,
+        motion.held_accel_jacobian,
+        checks.at_rest,
     )
-    steady = np.hstack([accel.by_accel_errors[name] for name in ("accel_bias", "accel_matrix")])
+    held_accel_jacobian = np.hstack(
+        [accel.accel_error_jacobians[name] for name in ("accel_bias", "accel_matrix")]
+    )
     constraint = model.constraint(layout, estimate, interval)
     # Off wheels, the whole velocity counts here, or any motion could pass as `body_velocity`.
     residual = constraint.value if model.on_wheels else estimate.x["velocity"]
-    residual_square = square(residual[:-1]) + c.vertical_share * residual[-1] ** 2
+    residual_square = square(residual[:-1]) + c.vertical_weight * residual[-1] ** 2
     position_square = 0.0 if model.on_wheels else square(estimate.x["position"])
-    motion = motion.after(residual_square, position_square, accel.value, steady, dt, c)
+    motion = motion.after(residual_square, position_square, accel.value, held_accel_jacobian, dt, c)
     q_tilt = noise.tilt_process_noise(interval, motion, tilt_disagreement, c)
     q_bias = noise.bias_process_noise(estimate, interval, bias_disagreement, c)
     zero_rate = measurements.zero_rate(layout, estimate, checks)

@@ -29,9 +29,9 @@ class Interval(NamedTuple):
     rotation: Array  # R at its end
     velocity: Array  # the integral of R force
     rotation_integral: Array  # of R alone, by which both biases act
-    by_gyro_matrix: Array  # 3 x 9: the Jacobian of the turn, for a gyro with no bias
-    by_accel_matrix: Array  # 3 x 6: that of `velocity`
-    by_accel_delay: Array  # 3: the same, by the delay of the accelerometer behind the gyro
+    gyro_matrix_jacobian: Array  # 3 x 9: the Jacobian of the turn, for a gyro with no bias
+    accel_matrix_jacobian: Array  # 3 x 6: that of `velocity`
+    accel_delay_jacobian: Array  # 3: the same, by the delay of the accelerometer behind the gyro
     mean_rate: Array
     mean_force: Array
     end_rate: Array
@@ -85,9 +85,9 @@ def preintegrate(t: Array, gyro: Array, accel: Array, last: Array) -> Interval:
         rotation=attitude[last],
         velocity=np.einsum("nijj->ni", moments),
         rotation_integral=integral(midway),
-        by_gyro_matrix=integral(midway[..., None] * gyro[:, None, None]).reshape(-1, 3, 9),
-        by_accel_matrix=np.stack(by_symmetric, axis=2),
-        by_accel_delay=-integral(np.einsum("nij,nj->ni", attitude, np.cross(gyro, accel))),
+        gyro_matrix_jacobian=integral(midway[..., None] * gyro[:, None, None]).reshape(-1, 3, 9),
+        accel_matrix_jacobian=np.stack(by_symmetric, axis=2),
+        accel_delay_jacobian=-integral(np.einsum("nij,nj->ni", attitude, np.cross(gyro, accel))),
         mean_rate=integral(gyro) / dt[:, None],
         mean_force=integral(accel) / dt[:, None],
         end_rate=_recent_means(t, gyro, last),
@@ -98,8 +98,8 @@ def preintegrate(t: Array, gyro: Array, accel: Array, last: Array) -> Interval:
 def _turns(gyro: Array, h: Array) -> Array:
     """Return each sample's rotation vector, with the coning term from the sample before."""
     before, h_before = np.roll(gyro, 1, axis=0), np.roll(h, 1)
-    share = h**3 / (6.0 * np.maximum(h + h_before, 1e-9))
-    return gyro * h[:, None] + share[:, None] * np.cross(before, gyro)
+    fraction = h**3 / (6.0 * np.maximum(h + h_before, 1e-9))
+    return gyro * h[:, None] + fraction[:, None] * np.cross(before, gyro)
 
 
 def _recent_means(t: Array, values: Array, last: Array) -> Array:

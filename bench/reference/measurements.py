@@ -75,7 +75,8 @@ def slope(
     R, x, _ = estimate
     forward = R[:, 0] + x["skew"][1] * R[:, 2]
     by_errors = {
-        name: -forward[None, :2] @ J[:2] / GRAVITY for name, J in accel.by_accel_errors.items()
+        name: -forward[None, :2] @ J[:2] / GRAVITY
+        for name, J in accel.accel_error_jacobians.items()
     }
     H = layout.rows(tilt=-hat(forward)[2:, :2], skew=R[2, 2] * I2[1:], **by_errors)
     return Prediction((1.0 - at_rest) * forward[2:], (1.0 - at_rest) * H)
@@ -89,7 +90,10 @@ def turn_rate(layout: Layout, estimate: Estimate, interval: Interval) -> Predict
 
 def gravity(layout: Layout, accel: Acceleration) -> Prediction:
     """The horizontal acceleration: where it is zero, the specific force points up."""
-    by_errors = {name: J[:2] for name, J in (accel.by_accel_errors | accel.by_gyro_errors).items()}
+    by_errors = {
+        name: J[:2]
+        for name, J in (accel.accel_error_jacobians | accel.gyro_error_jacobians).items()
+    }
     return Prediction(accel.value[:2], layout.rows(tilt=GRAVITY_BY_TILT[:2], **by_errors))
 
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from attitude_node.estimation.base.fitted import TILT
-from attitude_node.estimation.models.table import WRONG_GAIN
+from attitude_node.estimation.models.table import FAULTY_SCALE_SIGMA
 from bench.reference import measurements
 from bench.reference.measurements import Prediction
 from bench.reference.states import Layout
@@ -21,7 +21,7 @@ class Model(NamedTuple):
     layout: Layout
     constraint: Callable[..., Prediction]  # the velocity that the model forbids
     on_wheels: bool = False  # it also expects a level road and a bounded speed
-    gain_sigma: float = 0.0  # what it allows of gyro scale factor error, beyond the datasheet
+    scale_sigma: float = 0.0  # what it allows of gyro scale factor error, beyond the datasheet
 
 
 _FREE = Layout(["body_velocity", "accel_delay", "position"])
@@ -34,7 +34,7 @@ MODELS = (
     # Some point of it moves along its x axis alone.
     Model("wheeled", Layout(["lever_arm", "skew"]), measurements.slip, on_wheels=True),
     # It is confined, and its gyro misses part of its turns or has a wrong scale factor.
-    Model("noisy_gyro", _FREE, measurements.velocity_residual, gain_sigma=WRONG_GAIN),
+    Model("noisy_gyro", _FREE, measurements.velocity_residual, scale_sigma=FAULTY_SCALE_SIGMA),
 )
 
 

@@ -18,7 +18,7 @@ DATA_SHEET = {
     "accel_bias": numpy.array([0.3, 0.3, 0.45]),
     "accel_matrix": numpy.repeat([_SCALE, _CROSS_AXIS], 3),
 }
-GAINS = numpy.eye(3).ravel()  # picks the diagonal of `gyro_matrix`
+GYRO_SCALES = numpy.eye(3).ravel()  # picks the diagonal of `gyro_matrix`
 _GYRO_NOISE = 1.7e-4  # rad/sqrt(s): the node's default of 0.01 deg/sqrt(s)
 _ACCEL_BIAS_WALK = 1.4e-4  # m/s^2/sqrt(s): a milli-g in an hour
 _MIN_BIAS_WALK = 4e-6  # rad/s/sqrt(s): 0.015 deg/s in an hour
@@ -27,28 +27,28 @@ _MIN_RESIDUAL = 1e-3  # (m/s)^2, so that a body at rest may still set off
 _MIN_REST_NOISE = 1e-5  # rad/sqrt(s): below any gyro's, for readings that have no noise
 _FAULTY_CLIMB_NOISE = 3.0  # m/s/sqrt(s): quickly forgets a false climb from a faulty sensor
 
-FIRST_TILT = 0.6  # rad: the first sample may include an acceleration of over half a g
-_FIRST_DELAY = 0.003  # s: by how much the low-pass filters of the two sensors differ
-_FIRST_LEVER_ARM = 0.5  # m
-_FIRST_SKEW = 0.027  # rad: a sensor that was aligned by eye
+INITIAL_TILT = 0.6  # rad: the first sample may include an acceleration of over half a g
+_INITIAL_DELAY = 0.003  # s: by how much the low-pass filters of the two sensors differ
+_INITIAL_LEVER_ARM = 0.5  # m
+_INITIAL_SKEW = 0.027  # rad: a sensor that was aligned by eye
 
 SPEED_NOISE = 63.0  # m sqrt(s)/s: over ten seconds, a car's 20 m/s
 
 
-def first_covariance(model: Model, c: Constants) -> Array:
+def initial_covariance(model: Model, c: Constants) -> Array:
     """Return P at the start."""
     sigmas = model.layout.diagonal(
-        tilt=FIRST_TILT,
-        velocity=c.first_velocity,
-        body_velocity=c.first_body_velocity,
-        accel_delay=_FIRST_DELAY,
-        position=c.first_position,
-        lever_arm=_FIRST_LEVER_ARM,
-        skew=_FIRST_SKEW,
-        gyro_bias=c.first_bias,
+        tilt=INITIAL_TILT,
+        velocity=c.initial_velocity,
+        body_velocity=c.initial_body_velocity,
+        accel_delay=_INITIAL_DELAY,
+        position=c.initial_position,
+        lever_arm=_INITIAL_LEVER_ARM,
+        skew=_INITIAL_SKEW,
+        gyro_bias=c.initial_bias,
         **DATA_SHEET,
     )
-    return sigmas**2 + model.layout.diagonal(gyro_matrix=model.gain_sigma**2 * GAINS)
+    return sigmas**2 + model.layout.diagonal(gyro_matrix=model.scale_sigma**2 * GYRO_SCALES)
 
 
 def tilt_process_noise(
@@ -65,14 +65,14 @@ def bias_process_noise(
     estimate: Estimate, interval: Interval, disagreement: Array, c: Constants
 ) -> Array:
     """Return Q / dt of the gyro bias. `disagreement` is its squared distance from the blend."""
-    gyro = _MIN_BIAS_WALK**2 + c.bias_walk_share**2 * square(estimate.x["gyro_bias"])
+    gyro = _MIN_BIAS_WALK**2 + c.bias_walk_factor**2 * square(estimate.x["gyro_bias"])
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
     return gyro + c.bias_walk**2 + c.bias_by_disagreement**2 * disagreement
 
 
 def unexplained_at_rest(rate: Array, checks: Checks, c: Constants) -> Array:
     """Return what the zero-rate update's innovation adds to that, beyond the readings' scatter."""
-    scatter = c.rest_scatter_gain**2 * checks.rate_variance
+    scatter = c.rest_noise_factor**2 * checks.rate_variance
     return c.bias_by_innovation**2 * np.maximum(square(rate) - scatter, 0.0)
 
 
@@ -84,7 +84,7 @@ def process_noise(
     No robot climbs or sinks ever faster. A lasting vertical acceleration is an accelerometer bias
     that has moved, so that bias also walks along the vertical.
     """
-    along_up = layout.rows(accel_bias=motion.steady[2:, :3])
+    along_up = layout.rows(accel_bias=motion.held_accel_jacobian[2:, :3])
     by_climb = (c.accel_bias_by_climb * motion.vertical) ** 2 * (along_up.T @ along_up)
     return dt * by_climb + dt * layout.diagonal(
         tilt=tilt,
@@ -104,28 +104,28 @@ def missed_by_samples(layout: Layout, checks: Checks, dt: Array) -> Array:
 
 def constraint_noise(motion: Motion, residual_square: Array, c: Constants) -> Array:
     """The noise follows the recent size of the residual, and of the acceleration."""
-    recent = c.velocity_noise_share**2 * (motion.residual + c.present_share * residual_square)
+    recent = c.velocity_noise_factor**2 * (motion.residual + c.current_weight * residual_square)
     return c.velocity_noise**2 + recent + c.velocity_by_accel**2 * motion.accel_square
 
 
 def position_noise(motion: Motion, position_square: Array, c: Constants) -> Array:
     """It follows the recent size of the position in the same way."""
-    recent = motion.position + c.present_share * position_square
-    return c.position_noise**2 + c.position_noise_share**2 * recent
+    recent = motion.position + c.current_weight * position_square
+    return c.position_noise**2 + c.position_noise_factor**2 * recent
 
 
 def gravity_noise(interval: Interval, motion: Motion, checks: Checks, c: Constants) -> Array:
     """It grows with the acceleration, so a large one pulls the tilt no harder than a small one."""
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
-    share = c.accel_noise_share * np.where(checks.at_rest, c.rest_accel_share, 1.0)
-    return _MIN_ACCEL_NOISE**2 + vibration + share**2 * motion.accel_square
+    fraction = c.accel_noise_factor * np.where(checks.at_rest, c.rest_accel_factor, 1.0)
+    return _MIN_ACCEL_NOISE**2 + vibration + fraction**2 * motion.accel_square
 
 
 def straight_noise(turn_rate: Array, c: Constants) -> Array:
     """It grows with the rate, so a clear turn has almost no effect on the bias estimate."""
-    return c.straight_noise**2 + (c.straight_noise_share * turn_rate) ** 2
+    return c.straight_noise**2 + (c.straight_noise_factor * turn_rate) ** 2
 
 
 def zero_rate_noise(checks: Checks, dt: Array, c: Constants) -> Array:
     """A rest that sways or shakes measures the bias less well."""
-    return _MIN_REST_NOISE**2 + c.rest_scatter_gain**2 * checks.rate_variance * dt
+    return _MIN_REST_NOISE**2 + c.rest_noise_factor**2 * checks.rate_variance * dt

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from attitude_node.estimation.base.units import GRAVITY
 from attitude_node.estimation.ekf.propagation import JITTER_RAD, POSITION_TAU_S, RESTING_JITTER_RAD
-from attitude_node.estimation.ekf.sensor_errors import FAINT_RATE, FAINT_TILT
+from attitude_node.estimation.ekf.sensor_errors import SMALL_RATE, SMALL_TILT
 from bench.reference.arrays import I2, I3, UP, Array, hat, np, rotation, square
 from bench.reference.intervals import SYMMETRIC, Interval
 from bench.reference.states import SIZES, Estimate, Layout
@@ -20,13 +20,13 @@ class Acceleration(NamedTuple):
     """The mean over an interval, in the world and without gravity."""
 
     value: Array
-    by_accel_errors: dict[str, Array]  # its Jacobians, for a given tilt at the interval's end
-    by_gyro_errors: dict[str, Array]
+    accel_error_jacobians: dict[str, Array]  # its Jacobians, for a given tilt at the interval's end
+    gyro_error_jacobians: dict[str, Array]
 
 
 def gyro_correction(interval: Interval, bias: Array, matrix: Array) -> tuple[Array, Array]:
     """Return the turn that corrects the gyro, in the axes at the start, and its Jacobian by G."""
-    by_matrix = interval.by_gyro_matrix - np.kron(interval.rotation_integral, bias[None])
+    by_matrix = interval.gyro_matrix_jacobian - np.kron(interval.rotation_integral, bias[None])
     return by_matrix @ matrix - interval.rotation_integral @ bias, by_matrix
 
 
@@ -35,20 +35,20 @@ def gyro_correction(interval: Interval, bias: Array, matrix: Array) -> tuple[Arr
 # (regression dilution). In F, G therefore acts on clear turns alone, and A on gravity alone.
 
 
-def clear_share(rate: Array) -> Array:
+def turn_fraction(rate: Array) -> Array:
     """Return how much of a rate counts as a turn, rather than as noise or bias."""
-    return square(rate) / (square(rate) + FAINT_RATE**2)
+    return square(rate) / (square(rate) + SMALL_RATE**2)
 
 
-def by_accel_matrix_of_gravity(R: Array, interval: Interval) -> Array:
-    """Return `by_accel_matrix` for gravity, with less of it along an axis that is nearly level."""
+def gravity_only_jacobian(R: Array, interval: Interval) -> Array:
+    """Return `accel_matrix_jacobian` for gravity, with less of it along an axis that is nearly level."""
     up = interval.rotation_integral.T @ R[2] / interval.dt
-    force = GRAVITY * up**5 / (up**4 + FAINT_TILT**4)
+    force = GRAVITY * up**5 / (up**4 + SMALL_TILT**4)
     columns = [I3[j] * force[k] + (j != k) * I3[k] * force[j] for j, k in SYMMETRIC]
     return interval.rotation_integral @ np.stack(columns, axis=1)
 
 
-def steadied(before: Array, now: Array, at_rest: Array) -> Array:
+def held_jacobian(before: Array, now: Array, at_rest: Array) -> Array:
     """Return the acceleration's Jacobian by the accelerometer's errors, or `before` if it is near.
 
     At rest the horizontal bias is unobservable. But the estimated attitude jitters, and with the
@@ -56,8 +56,8 @@ def steadied(before: Array, now: Array, at_rest: Array) -> Array:
     """
     moved = ((now - before)[:, :3] ** 2).sum(axis=1)  # by row; the last one is the vertical
     held = at_rest * (0.5 * moved.sum() <= RESTING_JITTER_RAD**2)
-    shares = np.array([1.0, 1.0, moved[2] ** 2 / (moved[2] ** 2 + JITTER_RAD**4)])
-    return before + (1.0 - held) * shares[:, None] * (now - before)
+    fractions = np.array([1.0, 1.0, moved[2] ** 2 / (moved[2] ** 2 + JITTER_RAD**4)])
+    return before + (1.0 - held) * fractions[:, None] * (now - before)
 
 
 def propagate(
@@ -65,21 +65,21 @@ def propagate(
     estimate: Estimate,
     interval: Interval,
     vertical_fault: Array = 0.0,
-    steady: Array = None,
+    held_accel_jacobian: Array = None,
     at_rest: Array = 0.0,
 ) -> tuple[Estimate, Array, Acceleration]:
     """Return the estimate at the interval's end with its old P, then F and the acceleration.
 
     `vertical_fault` is the share of the vertical acceleration that is a fault of the sensor.
-    `steady` is the last interval's `steadied` Jacobian. Without it, F has the true one.
+    `held_accel_jacobian` is the last interval's `held_jacobian` Jacobian. Without it, F has the true one.
     """
     (R, x, P), dt = estimate, interval.dt
     turn, by_matrix = gyro_correction(interval, x["gyro_bias"], x["gyro_matrix"])
     turn_by = {"gyro_bias": -R @ interval.rotation_integral, "gyro_matrix": R @ by_matrix}
     velocity_by = {
         "accel_bias": turn_by["gyro_bias"],
-        "accel_matrix": R @ interval.by_accel_matrix,
-        "accel_delay": R @ interval.by_accel_delay[:, None],
+        "accel_matrix": R @ interval.accel_matrix_jacobian,
+        "accel_delay": R @ interval.accel_delay_jacobian[:, None],
     }
     delta_velocity = R @ interval.velocity + sum(
         J @ x[name] for name, J in velocity_by.items() if name in x
@@ -92,14 +92,17 @@ def propagate(
     # While the accelerometer is faulty, do not learn G, and do not learn from the vertical force.
     accel_ok = 1.0 * (vertical_fault < 1.0)
     rate = interval.mean_rate - x["gyro_bias"]
-    turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * (accel_ok * clear_share(rate))
-    velocity_by["accel_matrix"] = R @ by_accel_matrix_of_gravity(R, interval)
+    turn_by["gyro_matrix"] = turn_by["gyro_matrix"] * (accel_ok * turn_fraction(rate))
+    velocity_by["accel_matrix"] = R @ gravity_only_jacobian(R, interval)
     for name in ("accel_bias", "accel_matrix"):
         velocity_by[name] = np.array([1.0, 1.0, accel_ok])[:, None] * velocity_by[name]
-    if steady is not None:
+    if held_accel_jacobian is not None:
         now = np.hstack([velocity_by["accel_bias"], velocity_by["accel_matrix"]]) / dt
-        steady = dt * steadied(steady, now, at_rest)
-        velocity_by["accel_bias"], velocity_by["accel_matrix"] = steady[:, :3], steady[:, 3:]
+        held_accel_jacobian = dt * held_jacobian(held_accel_jacobian, now, at_rest)
+        velocity_by["accel_bias"], velocity_by["accel_matrix"] = (
+            held_accel_jacobian[:, :3],
+            held_accel_jacobian[:, 3:],
+        )
 
     # An error of the turn leaks gravity during the interval. It also turns the world that the
     # velocity's error is defined in.
@@ -130,7 +133,7 @@ def propagate(
     R = R @ rotation(turn) @ interval.rotation
     R = rotation(-at_rest * dt * (R[2] @ rate) * UP) @ R
     R = 1.5 * R - 0.5 * R @ R.T @ R  # one Newton step keeps it orthonormal
-    by_accel_errors = {name: J / dt for name, J in velocity_by.items()}
+    accel_error_jacobians = {name: J / dt for name, J in velocity_by.items()}
     # Half of the error of the turn was still to come at the middle of the interval.
-    by_gyro_errors = {name: -0.5 * GRAVITY_BY_TILT @ J[:2] for name, J in turn_by.items()}
-    return Estimate(R, x, P), F, Acceleration(accel, by_accel_errors, by_gyro_errors)
+    gyro_error_jacobians = {name: -0.5 * GRAVITY_BY_TILT @ J[:2] for name, J in turn_by.items()}
+    return Estimate(R, x, P), F, Acceleration(accel, accel_error_jacobians, gyro_error_jacobians)

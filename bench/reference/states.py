@@ -41,10 +41,10 @@ class Estimate(NamedTuple):
 class Layout:
     """Where each state of one filter is in its error vector."""
 
-    def __init__(self, own_states: Iterable[str]) -> None:
+    def __init__(self, model_states: Iterable[str]) -> None:
         """Take the states that a motion model has beyond those of every filter."""
         self.at, self.size = {}, 0
-        for name in ("tilt", "velocity", *own_states, *SENSOR_ERRORS):
+        for name in ("tilt", "velocity", *model_states, *SENSOR_ERRORS):
             self.at[name] = slice(self.size, self.size + SIZES[name])
             self.size += SIZES[name]
 
@@ -59,7 +59,7 @@ class Layout:
         return np.diag(np.concatenate(parts))
 
 
-def level_variance(layout: Layout, estimate: Estimate, name: str) -> Array:
+def horizontal_variance(layout: Layout, estimate: Estimate, name: str) -> Array:
     """Return the variance of the tilt or the velocity, summed over the two level axes."""
     return np.trace(estimate.P[layout.at[name], layout.at[name]][:2, :2])
 

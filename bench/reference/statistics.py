@@ -5,9 +5,9 @@ from typing import NamedTuple
 from bench.reference.arrays import Array, low_pass, np, square
 from bench.reference.models import Constants
 
-_FIRST_POSITION = 0.001  # m^2: a body that is nearly still
+_INITIAL_POSITION = 0.001  # m^2: a body that is nearly still
 # The first tilt is chosen to make the first acceleration zero, so that zero proves nothing.
-_FIRST_ACCEL_SQUARE = 1.0  # (m/s^2)^2
+_INITIAL_ACCEL_SQUARE = 1.0  # (m/s^2)^2
 
 
 class Motion(NamedTuple):
@@ -18,17 +18,19 @@ class Motion(NamedTuple):
     horizontal: Array  # the mean acceleration
     vertical: Array
     position: Array  # the mean square of its position
-    steady: Array  # the acceleration's Jacobian by the accelerometer's errors, without the jitter
+    held_accel_jacobian: (
+        Array  # the acceleration's Jacobian by the accelerometer's errors, without the jitter
+    )
 
     @classmethod
     def first(cls, c: Constants) -> "Motion":
         """Return the statistics at the start."""
         return cls(
-            c.first_residual,
-            _FIRST_ACCEL_SQUARE,
+            c.initial_residual,
+            _INITIAL_ACCEL_SQUARE,
             np.zeros(2),
             0.0,
-            _FIRST_POSITION,
+            _INITIAL_POSITION,
             np.zeros((3, 9)),
         )
 
@@ -37,7 +39,7 @@ class Motion(NamedTuple):
         residual_square: Array,
         position_square: Array,
         accel: Array,
-        steady: Array,
+        held_accel_jacobian: Array,
         dt: Array,
         c: Constants,
     ) -> "Motion":
@@ -48,5 +50,5 @@ class Motion(NamedTuple):
             low_pass(self.horizontal, accel[:2], dt, c.horizontal_tau),
             low_pass(self.vertical, accel[2], dt, c.vertical_tau),
             low_pass(self.position, position_square, dt, c.residual_tau),
-            steady,
+            held_accel_jacobian,
         )

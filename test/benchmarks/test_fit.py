@@ -14,7 +14,7 @@ from bench import constants
 def test_an_overridden_constant_reaches_the_estimator_and_is_restored():
     hand = waving(5).with_errors()
     before = estimate(hand.t, hand.gyro, hand.accel).quat[-1]
-    with constants.overridden({"TILT.accel_noise_share.0": 1e-3, "TILT.accel_noise": 1.0}):
+    with constants.overridden({"TILT.accel_noise_factor.0": 1e-3, "TILT.accel_noise": 1.0}):
         assert estimate(hand.t, hand.gyro, hand.accel).quat[-1] != pytest.approx(before)
     assert (estimate(hand.t, hand.gyro, hand.accel).quat[-1] == before).all()
 

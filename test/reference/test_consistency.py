@@ -75,10 +75,10 @@ def test_nees_is_chi_square_only_when_the_noise_matches_the_model(model, noise_f
 def test_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
     """Update two textbook filters, one from each prior, and weight them by Bayes' rule."""
     layout, random = MODELS[0].layout, np.random.default_rng(0)
-    c = SimpleNamespace(calibrated_share=0.05, calibrated_odds=10.0)
+    c = SimpleNamespace(calibrated_fraction=0.05, calibrated_odds=10.0)
     wide = layout.diagonal(**dict.fromkeys(layout.at, 1.0) | DATA_SHEET | {"tilt": 0.01}) ** 2
     narrow, errors = wide.copy(), slice(layout.at["gyro_matrix"].start, None)
-    narrow[errors, errors] *= c.calibrated_share**2 / (1 + c.calibrated_share**2)
+    narrow[errors, errors] *= c.calibrated_fraction**2 / (1 + c.calibrated_fraction**2)
     H = layout.rows(
         tilt=random.normal(0, 10, (3, 2)),
         accel_bias=np.eye(3),
@@ -95,7 +95,7 @@ def test_output_is_the_mixture_of_a_wide_and_a_narrow_prior():
     means, covariances, likelihoods = map(
         np.array, zip(*map(posterior, (wide, narrow)), strict=True)
     )
-    prior_odds = c.calibrated_odds * (1 + c.calibrated_share**2) ** -9  # 18 errors
+    prior_odds = c.calibrated_odds * (1 + c.calibrated_fraction**2) ** -9  # 18 errors
     weights = likelihoods * [1, prior_odds] / (likelihoods @ [1, prior_odds])
     assert 0.1 < weights[1] < 0.9
     tilt = weights @ means[:, :2]

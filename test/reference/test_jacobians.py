@@ -12,7 +12,7 @@ from reference_cases import (
 )
 
 from attitude_node.estimation.base.units import GRAVITY
-from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.estimation.base.vertical import rotation_to_vertical
 from attitude_node.kinematics.quaternion import rotation_rows
 from bench.reference import measurements
 from bench.reference.arrays import UP
@@ -69,7 +69,7 @@ def test_accelerometer_matrix_block_of_f_is_correct_without_acceleration(case):
     """The block holds for a body that does not accelerate and has no axis near level."""
     layout, estimate, _ = linearisation_point("confined", case)
     up = np.array([0.6, -0.55, 0.58]) * np.random.default_rng(case).choice([-1, 1], 3)
-    R = np.array(rotation_rows(turn_to_vertical(tuple(up))))
+    R = np.array(rotation_rows(rotation_to_vertical(tuple(up))))
     t, rates = np.arange(34) / 100, np.zeros((34, 3))
     rows = preintegrate(t, rates, rates + GRAVITY * R[2], np.array([33]))
     interval, estimate = Interval(*(row[0] for row in rows)), estimate._replace(R=R)

@@ -9,7 +9,7 @@ from reference_cases import rotation_matrix
 from scenarios import ordinary, resting, rms, town_drive, waving
 
 from attitude_node import Estimator
-from attitude_node.estimation.ekf.states import GYRO_BIAS, OWN_STATES, SENSOR
+from attitude_node.estimation.ekf.states import GYRO_BIAS, MODEL_STATES, SENSOR
 from attitude_node.simulate import LowCostImu
 from bench.reference.filter import start, step
 from bench.reference.intervals import Checks, Interval, preintegrate
@@ -70,8 +70,8 @@ def test_imu_error_states_and_sigmas_match_the_reference(name, model):
     )
     expected = np.concatenate([x[state] for state in states])
     sigmas = np.sqrt(np.concatenate([P.diagonal()[at[state]] for state in states]))
-    found = np.concatenate([ekf.gyro_bias, ekf.x[SENSOR:OWN_STATES]])
-    found_sigmas = np.sqrt(ekf.kalman.P.diagonal()[GYRO_BIAS:OWN_STATES])
+    found = np.concatenate([ekf.gyro_bias, ekf.x[SENSOR:MODEL_STATES]])
+    found_sigmas = np.sqrt(ekf.kalman.P.diagonal()[GYRO_BIAS:MODEL_STATES])
     # Skip the vertical gyro bias: only the node allows for a slow turn that was mistaken for rest.
     shared = np.arange(len(sigmas)) != 2
     assert_allclose(((found - expected) / sigmas)[shared], 0, atol=0.2)

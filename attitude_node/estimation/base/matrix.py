@@ -62,26 +62,26 @@ def solution_of(a: Array, b: Array) -> Array:
     return result
 
 
-def absorb(
+def kalman_update(
     covariance: Array,
     jacobian: Array,
-    linked: Array,
+    HP: Array,
     noise: Array,
     residual: Array,
     correction: Array,
-    room: Array,
+    workspace: Array,
     scratch: Array,
 ) -> None:
     """Apply a Kalman update to `covariance`, and write the state's `correction`.
 
-    `jacobian` is H, `linked` is H P, `noise` is the diagonal of R, and `residual` is the
-    innovation. `residual` and `correction` are single rows. `room` is workspace with two rows per
+    `jacobian` is H, `HP` is H P, `noise` is the diagonal of R, and `residual` is the
+    innovation. `residual` and `correction` are single rows. `workspace` is workspace with two rows per
     measurement.
     """
-    spread, gain = jacobian.dot(linked.T), room[: len(linked)]
-    add_to_diagonal(spread, noise)
-    solve(spread, linked, gain)
-    subtract_product(covariance, linked, gain, scratch)
+    S, gain = jacobian.dot(HP.T), workspace[: len(HP)]
+    add_to_diagonal(S, noise)
+    solve(S, HP, gain)
+    subtract_product(covariance, HP, gain, scratch)
     residual.dot(gain, correction)
 
 
@@ -128,9 +128,9 @@ def scaled_copy(target: Array, values: Array, factor: float) -> None:
     np.multiply(values, factor, target)
 
 
-def move_towards(target: Array, values: Array, share: float) -> None:
-    """Move `target` towards `values` by the fraction `share`."""
-    target += share * (values - target)
+def move_towards(target: Array, values: Array, fraction: float) -> None:
+    """Move `target` towards `values` by the fraction `fraction`."""
+    target += fraction * (values - target)
 
 
 def quadratic(row: Array, matrix: Array) -> float:
@@ -148,9 +148,9 @@ def set_row(matrix: Array, row: int, values: Sequence[float]) -> None:
     matrix[row] = values
 
 
-def matrix_in(room: Array, at: int, rows: int, columns: int) -> Array:
+def matrix_in(workspace: Array, at: int, rows: int, columns: int) -> Array:
     """Return a matrix view of the part of a vector that starts at `at`."""
-    return room[at : at + rows * columns].reshape((rows, columns))
+    return workspace[at : at + rows * columns].reshape((rows, columns))
 
 
 def floats(values: Array) -> Any:

@@ -38,7 +38,7 @@ def bearing_between(a: Vector, b: Vector) -> float:
 
 
 @kernel
-def turn_covariance(covariance: Vector, angle_rad: float) -> Vector:
+def rotate_covariance(covariance: Vector, angle_rad: float) -> Vector:
     """Return xx, xy and yy of a horizontal covariance after a rotation about z."""
     xx, xy, yy = covariance
     mean, half = 0.5 * (xx + yy), 0.5 * (xx - yy)
@@ -48,7 +48,7 @@ def turn_covariance(covariance: Vector, angle_rad: float) -> Vector:
 
 
 @kernel
-def turn_to_vertical(up: Vector) -> Quaternion:
+def rotation_to_vertical(up: Vector) -> Quaternion:
     """Return the shortest rotation that takes `up` to the z axis. It has no part about z."""
     w = norm(up) + up[2]
     return normalize((w, up[1], -up[0], 0.0)) if w > 1e-12 else (0.0, 1.0, 0.0, 0.0)

@@ -26,11 +26,11 @@ _PERIOD_S = 20.0  # between checkpoints: the slowest fault below takes about 15 
 # The faults that can corrupt the calibration. Gaps, clipping and skipped samples cannot, because
 # the filters allow for them. The first group is a wrong unit, scale or sign, which must have been
 # present since the start of the run. The second group can begin at any time.
-_SINCE_THE_START = (
+_FAULTS_SINCE_START = (
     *(kinds.GYRO_IN_DEGREES, kinds.GYRO_SCALE, kinds.GYRO_DISAGREES),
     *(GYRO_SIGN_BY_ODOMETRY, ACCEL_SIGN_BY_ODOMETRY),
 )
-_AT_ANY_TIME = (
+_FAULTS_AT_ANY_TIME = (
     *(kinds.STUCK, kinds.GYRO_STUCK, kinds.GYRO_MISSING, kinds.GYRO_OFFSET, kinds.STAMPS_FROZEN),
     *(kinds.NO_GRAVITY, kinds.TOO_MUCH_GRAVITY, kinds.WRONG_GRAVITY),
     *(kinds.RELEVELLED, kinds.CONTRADICTED),
@@ -82,11 +82,11 @@ class Checkpoints:
 @kernel
 def watch_for_faults(checkpoints: Checkpoints, events: Events, run_s: float) -> None:
     """Record a fault, and discard both checkpoints if it has been present since the start."""
-    for kind in _SINCE_THE_START:
+    for kind in _FAULTS_SINCE_START:
         if _has_warned(events, kind, run_s):
             checkpoints.fault = kind
             checkpoints.both[0].taken = checkpoints.both[1].taken = False
-    for kind in _AT_ANY_TIME:
+    for kind in _FAULTS_AT_ANY_TIME:
         if checkpoints.fault == NO_FAULT and _has_warned(events, kind, run_s):
             checkpoints.fault = kind
 
@@ -106,7 +106,7 @@ def fault_code(checkpoints: Checkpoints) -> str:
 
 
 @kernel
-def advance(checkpoints: Checkpoints, run_s: float) -> bool:
+def advance_checkpoints(checkpoints: Checkpoints, run_s: float) -> bool:
     """Return whether a checkpoint is due. If so, the caller must write it to `both[1 - older]`."""
     if run_s < checkpoints.due_s or checkpoints.fault != NO_FAULT:
         return False

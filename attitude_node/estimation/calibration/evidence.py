@@ -57,41 +57,41 @@ def with_prior(posterior: Estimate, old: Estimate, new: Estimate) -> Estimate:
     return Estimate(mean, covariance)
 
 
-def average(kept: Estimate, new: Estimate, prior: Estimate, count: float) -> Estimate:
+def average(old: Estimate, new: Estimate, prior: Estimate, count: float) -> Estimate:
     """Average two posteriors of the same prior, in the basis that diagonalises both covariances.
 
-    `kept` is already the average of `count` estimates.
+    `old` is already the average of `count` estimates.
     """
-    to_axes, from_axes, ratios = _common_axes(kept.covariance, new.covariance)
+    to_axes, from_axes, ratios = _common_axes(old.covariance, new.covariance)
     relative_variance = (from_axes * solution_of(prior.covariance, from_axes)).sum(axis=0)
-    share = _weight_of_new(
+    fraction = _weight_of_new(
         1.0 / relative_variance - 1.0, 1.0 / (ratios * relative_variance) - 1.0, count
     )
-    covariance_root = from_axes * (1.0 - share + share * np.sqrt(ratios))
-    mean = kept.mean + from_axes @ (share * (to_axes @ (new.mean - kept.mean)))
+    covariance_root = from_axes * (1.0 - fraction + fraction * np.sqrt(ratios))
+    mean = old.mean + from_axes @ (fraction * (to_axes @ (new.mean - old.mean)))
     return Estimate(mean, covariance_root @ covariance_root.T)
 
 
-def average_each(kept: Estimate, new: Estimate, prior: Estimate, count: Array) -> Estimate:
+def average_each(old: Estimate, new: Estimate, prior: Estimate, count: Array) -> Estimate:
     """Like `average`, but element by element, since a stored calibration has no correlations."""
-    kept_information, new_information = (
-        (prior.sigmas / (item.sigmas + _TINY)) ** 2 - 1.0 for item in (kept, new)
+    old_information, new_information = (
+        (prior.sigmas / (item.sigmas + _TINY)) ** 2 - 1.0 for item in (old, new)
     )
-    share = _weight_of_new(kept_information, new_information, count)
-    mean = kept.mean + share * (new.mean - kept.mean)
-    return Estimate.of_sigmas(mean, kept.sigmas + share * (new.sigmas - kept.sigmas))
+    fraction = _weight_of_new(old_information, new_information, count)
+    mean = old.mean + fraction * (new.mean - old.mean)
+    return Estimate.of_sigmas(mean, old.sigmas + fraction * (new.sigmas - old.sigmas))
 
 
-def _weight_of_new(kept: Array, new: Array, count: Array | float) -> Array:
+def _weight_of_new(old: Array, new: Array, count: Array | float) -> Array:
     """Return the new estimate's weight, from the information that each has beyond the prior.
 
     A new estimate with less information is discounted once more, by the ratio of the two, because
     it consists mostly of the prior. Otherwise a robot that is stationary or drives straight would
     gradually lose a calibration that was learned from more informative motion.
     """
-    kept, new = np.maximum(kept, _TINY), np.maximum(new, 2.0 * _TINY)
-    new = new * np.minimum(new / kept, 1.0)
-    return np.asarray(new / (count * kept + new))
+    old, new = np.maximum(old, _TINY), np.maximum(new, 2.0 * _TINY)
+    new = new * np.minimum(new / old, 1.0)
+    return np.asarray(new / (count * old + new))
 
 
 def _common_axes(first: Array, second: Array) -> tuple[Array, Array, Array]:

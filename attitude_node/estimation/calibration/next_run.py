@@ -42,13 +42,13 @@ def next_errors(prior: Prior, result: Checkpoint, is_default: Array) -> Estimate
     if has_sigma.any():
         own = with_prior(own, Estimate(zeros, np.diag(result.prior_variances)), data_sheet)
     counts = RUNS_COUNTED * has_sigma * (not result.contradicted)
-    kept = average_each(given, _limit_model_errors(own, result, data_sheet), data_sheet, counts)
+    averaged = average_each(given, _limit_model_errors(own, result, data_sheet), data_sheet, counts)
 
     set_by_level = prior.levelled & (np.arange(ERRORS) < GYRO_MATRIX)
-    sigmas = np.where(set_by_level, posterior.sigmas, kept.sigmas)
+    sigmas = np.where(set_by_level, posterior.sigmas, averaged.sigmas)
     max_sigmas = np.where(has_sigma | is_default, np.inf, _WITHOUT_SIGMA * DATA_SHEET)
     return Estimate.of_sigmas(
-        np.where(set_by_level, posterior.mean, kept.mean), np.minimum(sigmas, max_sigmas)
+        np.where(set_by_level, posterior.mean, averaged.mean), np.minimum(sigmas, max_sigmas)
     )
 
 

@@ -48,11 +48,13 @@ class Prior:
     variances: Array  # the prior variance of each error
     given_variances: Array  # those that came with the calibration; NaN where there are none
     data_sheet: Array  # DATA_SHEET squared
-    uncorrected: Array  # the errors if the raw sensor needed no calibration; see `undoing`
+    uncorrected: (
+        Array  # the errors if the raw sensor needed no calibration; see `cancelling_errors`
+    )
     other_imu_variances: Array  # the variances to add if the calibration is another IMU's
     other_imu_odds: float  # the prior odds that it is; zero if the calibration has no sigmas
-    other_chance: float = 0.0  # the probability that it is, given the motion so far
-    other_tilt_variance: float = 0.0  # rad^2 per axis: what that possibility adds to the tilt
+    other_imu_probability: float = 0.0  # the probability that it is, given the motion so far
+    other_imu_tilt_variance: float = 0.0  # rad^2 per axis: what that possibility adds to the tilt
     contradicted: bool = False  # the probability passed the threshold, and the prior was widened
     reported: bool = False  # `calibration_stale` has been raised
     levelled: bool = False  # `level` was called, and overrides the given accelerometer calibration
@@ -71,7 +73,7 @@ class Prior:
         # A sensor's calibration that has no sigmas is treated as part of its driver, so the
         # readings count as raw after it has been applied.
         with_sigmas = np.repeat(~unknown.reshape(2, -1).all(axis=1), GYRO_MATRIX)
-        uncorrected = with_sigmas * undoing(accel, gyro)
+        uncorrected = with_sigmas * cancelling_errors(accel, gyro)
         given = np.where(unknown, np.nan, sigmas**2)
         # Twice the datasheet's variance, since the errors of two IMUs are independent.
         other_imu_variances = np.where(unknown, 0.0, 2.0 * data_sheet)
@@ -81,7 +83,7 @@ class Prior:
         )
 
 
-def undoing(accel: Calibration, gyro: Calibration) -> Array:
+def cancelling_errors(accel: Calibration, gyro: Calibration) -> Array:
     """Return the sensor errors that would cancel a calibration, except for axis swaps and signs."""
     accel_error, gyro_error = (
         _nearest_axes(np.array(item.matrix)) @ inverse(item.matrix) - np.eye(3)
@@ -97,7 +99,7 @@ def _nearest_axes(matrix: Array) -> Array:
 
 
 @kernel
-def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -> bool:
+def check_given_calibration(prior: Prior, errors: Array, variances: Array, events: Events) -> bool:
     """Update the probability that the given calibration is from another IMU.
 
     `errors` and `variances` are the blended estimate. When the probability passes the threshold,
@@ -123,29 +125,31 @@ def check_given(prior: Prior, errors: Array, variances: Array, events: Events) -
         log_ratio = 0.5 * (added_ratio * shift_square / variance_ratio - math.log(variance_ratio))
         log_odds += log_ratio if i < GYRO_MATRIX else _GYRO_WEIGHT * log_ratio
     odds = math.exp(min(log_odds, _MAX_LOG_ODDS))
-    prior.other_chance = odds / (1.0 + odds)
-    if prior.other_chance > _CONTRADICTED_PROBABILITY:
+    prior.other_imu_probability = odds / (1.0 + odds)
+    if prior.other_imu_probability > _CONTRADICTED_PROBABILITY:
         accumulate(prior.variances, prior.other_imu_variances, 1.0)
-        prior.contradicted, prior.other_chance = True, 0.0
+        prior.contradicted, prior.other_imu_probability = True, 0.0
     return prior.contradicted
 
 
 @kernel
 def is_confirmed(prior: Prior) -> bool:
     """Return whether the motion has confirmed that any given calibration fits this sensor."""
-    return not prior.contradicted and prior.other_chance <= _CONFIRMED * prior.other_imu_odds
+    return (
+        not prior.contradicted and prior.other_imu_probability <= _CONFIRMED * prior.other_imu_odds
+    )
 
 
 @kernel
-def weigh_other_imu(prior: Prior, ekf: Ekf) -> None:
-    """Set `other_tilt_variance`, from the sensitivity of a filter's tilt to the prior's mean."""
-    prior.other_tilt_variance = 0.0
-    if prior.other_chance > 0.0:
+def update_other_imu_variance(prior: Prior, ekf: Ekf) -> None:
+    """Set `other_imu_tilt_variance`, from the sensitivity of a filter's tilt to the prior's mean."""
+    prior.other_imu_tilt_variance = 0.0
+    if prior.other_imu_probability > 0.0:
         x, y = floats(ekf.kalman.P[TILT, SENSOR:]), floats(ekf.kalman.P[TILT + 1, SENSOR:])
         initial, added = floats(ekf.prior[SENSOR:]), floats(prior.other_imu_variances)
         for i in range(ERRORS):
             variance = 0.5 * added[i] * (x[i] * x[i] + y[i] * y[i]) / initial[i] ** 2
-            prior.other_tilt_variance += prior.other_chance * variance
+            prior.other_imu_tilt_variance += prior.other_imu_probability * variance
 
 
 @kernel

@@ -17,10 +17,10 @@ from attitude_node.estimation.compiled import bridge
 from attitude_node.estimation.compiled.matrix_loops import KERNEL_OPTIONS, OPTIONS
 from attitude_node.estimation.pipeline.each_row import run_rows
 from attitude_node.estimation.pipeline.new_state import new_state
-from attitude_node.estimation.pipeline.snapshot import NO_TAPE
+from attitude_node.estimation.pipeline.snapshot import NO_LOG
 from attitude_node.estimation.smoothing.backward import smooth_window
-from attitude_node.estimation.smoothing.between_knots import LastRow, correct_rows
-from attitude_node.estimation.smoothing.window import KNOT, Backward, Window
+from attitude_node.estimation.smoothing.interpolation import LastRow, correct_rows
+from attitude_node.estimation.smoothing.window import EPOCH, Backward, Window
 from attitude_node.kernel import KERNELS
 from attitude_node.parameters import Parameters
 
@@ -44,16 +44,16 @@ _COLUMNS = types.Tuple(
     )
 )
 _MATRIX = types.float64[:, ::1]
-_KNOTS = np.zeros(0, KNOT)
+_KNOTS = np.zeros(0, EPOCH)
 
 # The functions that can be compiled. Each has a template of its state record, and the types of its
 # other arguments.
 FUNCTIONS: dict[Function, tuple[Any, tuple[Any, ...]]] = {
     run_rows: (
         new_state(Parameters()),
-        (_COLUMNS, types.UniTuple(_MATRIX, 2), numba.typeof(NO_TAPE), types.int64),
+        (_COLUMNS, types.UniTuple(_MATRIX, 2), numba.typeof(NO_LOG), types.int64),
     ),
-    smooth_window: (Backward(), (numba.typeof(Window.of(NO_TAPE, _KNOTS)),)),
+    smooth_window: (Backward(), (numba.typeof(Window.of(NO_LOG, _KNOTS)),)),
     correct_rows: (LastRow(), (numba.typeof(_KNOTS), _MATRIX, types.int64)),
 }
 

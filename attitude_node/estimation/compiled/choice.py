@@ -86,7 +86,7 @@ def compile_now() -> bool:
     return _NUMBA.load(None, compile_too=True) is not None
 
 
-def run_quickest(
+def run_fastest(
     function: Function,
     record: Any,
     arguments: tuple[Any, ...],

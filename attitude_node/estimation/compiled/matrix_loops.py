@@ -7,8 +7,15 @@ from numba.extending import overload, register_jitable
 
 from attitude_node.estimation.base import matrix as numpy_forms
 from attitude_node.estimation.compiled import matrix_view  # noqa: F401 (it registers itself)
-from attitude_node.estimation.compiled.lanes import LANES, load, plus, repeated, store, summed
 from attitude_node.estimation.compiled.linking import InnerCompiler
+from attitude_node.estimation.compiled.simd import (
+    LANES,
+    broadcast,
+    horizontal_sum,
+    load,
+    multiply_add,
+    store,
+)
 
 OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 KERNEL_OPTIONS = {**OPTIONS, "pipeline_class": InnerCompiler}
@@ -22,10 +29,10 @@ def _implements(function: Any) -> Any:
 @register_jitable(**_FAST)
 def _row_dot(a: Any, i: int, b: Any, j: int) -> Any:
     """Return the dot product of two rows."""
-    sums = repeated(0.0)
+    sums = broadcast(0.0)
     for k in range(0, a.shape[1], LANES):
-        sums = plus(sums, load(a, i, k), load(b, j, k))
-    return summed(sums)
+        sums = multiply_add(sums, load(a, i, k), load(b, j, k))
+    return horizontal_sum(sums)
 
 
 @_implements(numpy_forms.product)
@@ -43,13 +50,19 @@ def _product(a: Any, b: Any, result: Any) -> None:
     for j0 in range(0, width, 4 * LANES):
         j1, j2, j3 = j0 + LANES, j0 + 2 * LANES, j0 + 3 * LANES
         for i in range(len(a)):
-            t0 = t1 = t2 = t3 = repeated(0.0)
+            t0 = t1 = t2 = t3 = broadcast(0.0)
             for k in range(len(b)):
                 if a[i, k] != 0.0:
-                    each = repeated(a[i, k])
-                    t0, t1 = plus(t0, each, load(b, k, j0)), plus(t1, each, load(b, k, j1))
+                    each = broadcast(a[i, k])
+                    t0, t1 = (
+                        multiply_add(t0, each, load(b, k, j0)),
+                        multiply_add(t1, each, load(b, k, j1)),
+                    )
                     if j2 < width:
-                        t2, t3 = plus(t2, each, load(b, k, j2)), plus(t3, each, load(b, k, j3))
+                        t2, t3 = (
+                            multiply_add(t2, each, load(b, k, j2)),
+                            multiply_add(t3, each, load(b, k, j3)),
+                        )
             store(result, i, j0, t0)
             store(result, i, j1, t1)
             if j2 < width:
@@ -74,11 +87,13 @@ def _solve(a: Any, b: Any, result: Any) -> Any:
         inverse = 1.0 / a[p, p]
         for i in range(len(a)):
             if i != p and a[i, p] != 0.0:
-                factor = repeated(-a[i, p] * inverse)
+                factor = broadcast(-a[i, p] * inverse)
                 for j in range(p - p % LANES, len(a), LANES):
-                    store(a, i, j, plus(load(a, i, j), factor, load(a, p, j)))
+                    store(a, i, j, multiply_add(load(a, i, j), factor, load(a, p, j)))
                 for j in range(0, b.shape[1], LANES):
-                    store(result, i, j, plus(load(result, i, j), factor, load(result, p, j)))
+                    store(
+                        result, i, j, multiply_add(load(result, i, j), factor, load(result, p, j))
+                    )
     for i in range(len(a)):
         inverse = 1.0 / a[i, i]
         for j in range(b.shape[1]):
@@ -104,44 +119,54 @@ def _transform(matrix: Any, covariance: Any, scratch: Any) -> None:
                     covariance[i, j] = covariance[j, i] = _row_dot(scratch, i, matrix, j)
 
 
-@_implements(numpy_forms.absorb)
-def _absorb(
+@_implements(numpy_forms.kalman_update)
+def _kalman_update(
     covariance: Any,
     jacobian: Any,
-    linked: Any,
+    HP: Any,
     noise: Any,
     residual: Any,
     correction: Any,
-    room: Any,
+    workspace: Any,
     scratch: Any,
 ) -> None:
     # Process the measurements sequentially. Each subtracts an outer product of one vector with
     # itself, so the result is exactly symmetric.
-    (rows, size), nothing = jacobian.shape, repeated(0.0)
+    (rows, size), zeros = jacobian.shape, broadcast(0.0)
     correction.fill(0.0)
     for i in range(rows):
         for k in range(i):
-            scratch[0, k] = -_row_dot(jacobian, i, room, rows + k)
-        spreads = seen = nothing
+            scratch[0, k] = -_row_dot(jacobian, i, workspace, rows + k)
+        S_terms = predicted = zeros
         for j in range(0, size, LANES):
-            left, slope = load(linked, i, j), load(jacobian, i, j)
+            left, H_row = load(HP, i, j), load(jacobian, i, j)
             for k in range(i):
-                left = plus(left, repeated(scratch[0, k]), load(room, k, j))
-            store(room, i, j, left)
-            spreads, seen = plus(spreads, slope, left), plus(seen, slope, load(correction, 0, j))
-        spread = summed(spreads) + noise[i]
-        step = repeated((residual[0, i] - summed(seen)) / spread)
-        shrink = 1.0 / math.sqrt(abs(spread))
+                left = multiply_add(left, broadcast(scratch[0, k]), load(workspace, k, j))
+            store(workspace, i, j, left)
+            S_terms, predicted = (
+                multiply_add(S_terms, H_row, left),
+                multiply_add(predicted, H_row, load(correction, 0, j)),
+            )
+        S = horizontal_sum(S_terms) + noise[i]
+        step = broadcast((residual[0, i] - horizontal_sum(predicted)) / S)
+        shrink = 1.0 / math.sqrt(abs(S))
         for j in range(0, size, LANES):
-            left = load(room, i, j)
-            store(correction, 0, j, plus(load(correction, 0, j), step, left))
-            store(room, i, j, plus(nothing, repeated(shrink), left))
-            store(room, rows + i, j, plus(nothing, repeated(math.copysign(shrink, spread)), left))
+            left = load(workspace, i, j)
+            store(correction, 0, j, multiply_add(load(correction, 0, j), step, left))
+            store(workspace, i, j, multiply_add(zeros, broadcast(shrink), left))
+            store(
+                workspace,
+                rows + i,
+                j,
+                multiply_add(zeros, broadcast(math.copysign(shrink, S)), left),
+            )
     for j in range(0, size, LANES):
         for i in range(size):
             total = load(covariance, i, j)
             for k in range(rows):
-                total = plus(total, repeated(-room[rows + k, i]), load(room, k, j))
+                total = multiply_add(
+                    total, broadcast(-workspace[rows + k, i]), load(workspace, k, j)
+                )
             store(covariance, i, j, total)
 
 
@@ -186,10 +211,10 @@ def _scaled_copy(target: Any, values: Any, factor: float) -> None:
 
 
 @_implements(numpy_forms.move_towards)
-def _move_towards(target: Any, values: Any, share: float) -> None:
+def _move_towards(target: Any, values: Any, fraction: float) -> None:
     for i in range(target.shape[0]):
         for j in range(target.shape[1]):
-            target[i, j] += share * (values[i, j] - target[i, j])
+            target[i, j] += fraction * (values[i, j] - target[i, j])
 
 
 @_implements(numpy_forms.quadratic)

@@ -50,14 +50,14 @@ class Adjoints(NamedTuple):
         return cls(*np.zeros((5, states * states)))
 
 
-def longest_step(kalman: Kalman) -> int:
-    """Return the largest number of values that `keep_step` can write for this filter."""
+def max_step_size(kalman: Kalman) -> int:
+    """Return the largest number of values that `log_step` can write for this filter."""
     size = len(kalman.P)
     return _HEAD + size * (OUTPUTS + size + 3 * len(kalman.R) + 1)
 
 
 @kernel
-def keep_step(steps: Array, at: int, resets: int, outputs: OutputStates, kalman: Kalman) -> int:
+def log_step(steps: Array, at: int, resets: int, outputs: OutputStates, kalman: Kalman) -> int:
     """Write a filter's last step to the log, and return the offset just after it."""
     size, rows = len(kalman.P), kalman.rows
     write(steps[at : at + _HEAD], (resets, size, rows, *outputs))
@@ -79,7 +79,7 @@ def keep_step(steps: Array, at: int, resets: int, outputs: OutputStates, kalman:
 
 
 @kernel
-def is_unbroken(steps: Array, at: int, next_at: int) -> bool:
+def has_no_reset_between(steps: Array, at: int, next_at: int) -> bool:
     """Return whether no reset lies between two steps, so that the smoother may link them."""
     return bool(steps[at + _RESETS] == steps[next_at + _RESETS])
 
@@ -125,7 +125,7 @@ def smooth_step(steps: Array, at: int, adjoints: Adjoints, result: Array) -> Non
 
 
 @kernel
-def go_back(steps: Array, at: int, adjoints: Adjoints) -> None:
+def propagate_adjoints(steps: Array, at: int, adjoints: Adjoints) -> None:
     """Propagate the adjoints back over one step: its update first, then `F' l` and `F' L F`."""
     size, rows = int(steps[at + _SIZE]), int(steps[at + _ROWS])
     at += _HEAD + OUTPUTS * size

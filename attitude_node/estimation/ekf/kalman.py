@@ -5,11 +5,11 @@ from numpy.typing import NDArray
 
 from attitude_node.estimation.base.matrix import (
     Array,
-    absorb,
     accumulate,
     add_to_diagonal,
     floats,
     inner,
+    kalman_update,
     matrix_in,
     product,
     quadratic,
@@ -38,25 +38,25 @@ class Kalman:
     correction: Array  # a single row: the Kalman gain K times the innovation
     # Preallocated workspace, because compiled code does not allocate memory.
     S: Array
-    room: Array
+    workspace: Array
     scratch: Array
     rows: int = 0  # the number of scalar measurements in this step
 
     @classmethod
-    def of_size(cls, states: int, most_rows: int) -> "Kalman":
-        """Allocate a filter with P = 0 and F = I, for up to `most_rows` measurements per update."""
+    def of_size(cls, states: int, max_rows: int) -> "Kalman":
+        """Allocate a filter with P = 0 and F = I, for up to `max_rows` measurements per update."""
         return cls(
             P=np.zeros((states, states)),
             F=np.eye(states),
             Q=np.zeros(states),
-            H=np.zeros((most_rows, states)),
-            R=np.ones(most_rows),
-            innovation=np.zeros((1, most_rows)),
-            sources=np.zeros(most_rows, np.int64),
-            HP=np.zeros((most_rows, states)),
+            H=np.zeros((max_rows, states)),
+            R=np.ones(max_rows),
+            innovation=np.zeros((1, max_rows)),
+            sources=np.zeros(max_rows, np.int64),
+            HP=np.zeros((max_rows, states)),
             correction=np.zeros((1, states)),
-            S=np.zeros(most_rows**2),
-            room=np.zeros((2 * most_rows, states)),
+            S=np.zeros(max_rows**2),
+            workspace=np.zeros((2 * max_rows, states)),
             scratch=np.zeros((states, states)),
         )
 
@@ -96,7 +96,16 @@ def update(kalman: Kalman) -> None:
     rows = kalman.rows
     H, HP, R, innovation = kalman.H[:rows], kalman.HP[:rows], kalman.R[:rows], kalman.innovation
     product(H, kalman.P, HP)
-    absorb(kalman.P, H, HP, R, innovation[:, :rows], kalman.correction, kalman.room, kalman.scratch)
+    kalman_update(
+        kalman.P,
+        H,
+        HP,
+        R,
+        innovation[:, :rows],
+        kalman.correction,
+        kalman.workspace,
+        kalman.scratch,
+    )
 
 
 @kernel

@@ -34,7 +34,7 @@ def constrain_north(
     c: AidedConstants,
     ekf: Ekf,
     by_gnss_alone: bool,
-    level_variance: float,
+    observable_tilt_variance: float,
     dt: float,
 ) -> None:
     """Write F's north-to-velocity block, so that spurious velocity changes do not reveal north.
@@ -44,11 +44,11 @@ def constrain_north(
     only if `by_gnss_alone`. With odometry or wheels, the velocity is also known in the body's axes,
     so its direction makes north observable even at a constant velocity.
 
-    `level_variance` is `Model.level_variance`: the tilt's variance over both axes, in rad^2.
+    `observable_tilt_variance` is `Model.observable_tilt_variance`: the tilt's variance over both axes, in rad^2.
     """
     constraint.accel = low_pass_vector(constraint.accel, ekf.acceleration, dt, _ACCEL_TAU_S)
     x, y, _ = constraint.accel
-    leakage = (c.north_sigmas * GRAVITY) ** 2 * level_variance + 1e-12
+    leakage = (c.north_sigmas * GRAVITY) ** 2 * observable_tilt_variance + 1e-12
     spurious = by_gnss_alone / (1.0 + ((x * x + y * y) / leakage) ** 2)
     x, y, _ = add(constraint.turned, add(constraint.corrected, ekf.acceleration, dt), spurious)
     ekf.kalman.F[VELOCITY, NORTH], ekf.kalman.F[VELOCITY + 1, NORTH] = y, -x
@@ -71,7 +71,7 @@ def add_north_noise(ekf: Ekf, variance: float) -> None:
 
 
 @kernel
-def keep_speed(constraint: NorthConstraint, ekf: Ekf) -> None:
+def rotate_velocity_exactly(constraint: NorthConstraint, ekf: Ekf) -> None:
     """Apply the last correction of north to the velocity as an exact rotation.
 
     The linear update applied that rotation only to first order, which also changed the speed. This

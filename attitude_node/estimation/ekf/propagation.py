@@ -23,7 +23,7 @@ from attitude_node.estimation.ekf.kalman import (
     reset_states,
     variance_of_states,
 )
-from attitude_node.estimation.ekf.sensor_errors import Increments, added_by
+from attitude_node.estimation.ekf.sensor_errors import Increments, increment_corrections
 from attitude_node.estimation.ekf.states import (
     ACCEL_DELAY,
     AIDED,
@@ -31,8 +31,8 @@ from attitude_node.estimation.ekf.states import (
     FREE,
     GYRO_BIAS,
     GYRO_MATRIX,
+    MODEL_STATES,
     NORTH,
-    OWN_STATES,
     POSITION,
     SENSOR,
     TILT,
@@ -49,7 +49,7 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, scale, square, subtract
 
-ACCELERATION = 5  # the first of the acceleration's three rows in `Ekf.by_sensor`
+ACCELERATION = 5  # the first of the acceleration's three rows in `Ekf.sensor_jacobian`
 
 # The decay time of the body-fixed velocity. It is long enough to hold a cruising speed, yet keeps
 # that state bounded while it is unobservable.
@@ -64,12 +64,16 @@ _UNKNOWN_TILT_VARIANCE = 3.0  # rad^2 per axis: about that of a completely unkno
 def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: bool) -> None:
     """Propagate the states to the end of the interval, and write F."""
     dt, to_filter_world = interval.duration_s, rotation_rows(ekf.q_correction)
-    rotation_integral = (interval.along_x, interval.along_y, interval.along_z)
-    turn, velocity = added_by(increments, ekf.x[SENSOR:OWN_STATES])
+    rotation_integral = (
+        interval.rotation_integral_x,
+        interval.rotation_integral_y,
+        interval.rotation_integral_z,
+    )
+    turn, velocity = increment_corrections(increments, ekf.x[SENSOR:MODEL_STATES])
     by_bias = times(rotation_integral, subtract(ekf.gyro_bias, interval.nominal_bias))
     turn = times(to_filter_world, subtract(subtract(turn, increments.nominal_turn), by_bias))
     if ekf.kind == FREE:
-        velocity = add(velocity, interval.lag_world, -float(ekf.x[ACCEL_DELAY]))
+        velocity = add(velocity, interval.accel_delay_effect, -float(ekf.x[ACCEL_DELAY]))
     force = times(to_filter_world, add(interval.force_world, velocity, 1.0 / dt))
     force = add(force, cross(turn, force), 0.5)  # on average, half of `turn` applies to the force
     vertical = (force[2] - GRAVITY) * (1.0 - increments.vertical_fault)
@@ -90,11 +94,11 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
     _write_tilt_and_velocity_rows(ekf, jacobian, to_filter_world, mean_velocity, resting, dt)
     _hold_accel_jacobian(ekf, resting, dt)
     F = ekf.kalman.F
-    copy(F[:GYRO_BIAS, GYRO_BIAS:OWN_STATES], ekf.by_sensor[:GYRO_BIAS])
+    copy(F[:GYRO_BIAS, GYRO_BIAS:MODEL_STATES], ekf.sensor_jacobian[:GYRO_BIAS])
     if ekf.kind == FREE:
         decay, lag = (
             math.exp(-dt / _BODY_VELOCITY_TAU_S),
-            times(to_filter_world, interval.lag_world),
+            times(to_filter_world, interval.accel_delay_effect),
         )
         for i in range(3):
             F[VELOCITY + i, ACCEL_DELAY] = -lag[i]
@@ -103,7 +107,7 @@ def propagate(ekf: Ekf, interval: Interval, increments: Increments, resting: boo
             ekf.x[BODY_VELOCITY + i] *= decay
             F[BODY_VELOCITY + i, BODY_VELOCITY + i] = decay
     elif ekf.kind == AIDED:
-        scaled_copy(F[NORTH : NORTH + 1, GYRO_BIAS:OWN_STATES], jacobian[2:3], 1.0 - resting)
+        scaled_copy(F[NORTH : NORTH + 1, GYRO_BIAS:MODEL_STATES], jacobian[2:3], 1.0 - resting)
 
 
 @kernel
@@ -115,7 +119,7 @@ def _hold_accel_jacobian(ekf: Ekf, resting: bool, dt: float) -> None:
     bias observable. The remedy resembles a first-estimate Jacobian. The vertical row is also held
     in motion, because vibration moves the estimated vertical in step with the vertical force.
     """
-    current, held = ekf.by_sensor[ACCELERATION:, 3 : 3 + GYRO_MATRIX], ekf.held_by_accel
+    current, held = ekf.sensor_jacobian[ACCELERATION:, 3 : 3 + GYRO_MATRIX], ekf.held_accel_jacobian
     new, old = floats(current), floats(held)
     # The bias's columns are minus the mean rotation matrix, whose last row is the vertical. For a
     # small rotation, the squared changes of the three rows add up to twice its squared angle.
@@ -131,7 +135,7 @@ def _hold_accel_jacobian(ekf: Ekf, resting: bool, dt: float) -> None:
     # the body's acceleration.
     columns = 3 if ekf.kind == AIDED else GYRO_MATRIX
     copy(current[:, :columns], held[:, :columns])
-    scaled_copy(ekf.by_sensor[VELOCITY:ACCELERATION, 3 : 3 + columns], held[:, :columns], dt)
+    scaled_copy(ekf.sensor_jacobian[VELOCITY:ACCELERATION, 3 : 3 + columns], held[:, :columns], dt)
 
 
 @kernel
@@ -156,26 +160,26 @@ def _propagate_position(
 def _write_tilt_and_velocity_rows(
     ekf: Ekf, jacobian: Array, to_filter_world: Rows, velocity: Vector, resting: bool, dt: float
 ) -> None:
-    """Write the tilt-to-velocity block of F, and the Jacobians `by_increments` and `by_sensor`.
+    """Write the tilt-to-velocity block of F, and the Jacobians `increment_jacobian` and `sensor_jacobian`.
 
     An error in the interval's rotation affects the velocity in two ways. It leaks gravity into the
     horizontal axes, and it rotates the frame in which the velocity error is defined.
     """
-    F, by_increments, leak = ekf.kalman.F, ekf.by_increments, GRAVITY * dt
+    F, increment_jacobian, leak = ekf.kalman.F, ekf.increment_jacobian, GRAVITY * dt
     (x, y, z), (vx, vy, vz) = to_filter_world, velocity
     yaw = ZERO if resting else z
     F[VELOCITY, TILT + 1], F[VELOCITY + 1, TILT] = leak, -leak
-    set_row(by_increments, TILT, x + ZERO)
-    set_row(by_increments, TILT + 1, y + ZERO)
-    set_row(by_increments, VELOCITY, add(scale(y, 0.5 * leak - vz), yaw, vy) + x)
-    set_row(by_increments, VELOCITY + 1, add(scale(x, vz - 0.5 * leak), yaw, -vx) + y)
-    set_row(by_increments, VELOCITY + 2, add(scale(y, vx), x, -vy) + z)
+    set_row(increment_jacobian, TILT, x + ZERO)
+    set_row(increment_jacobian, TILT + 1, y + ZERO)
+    set_row(increment_jacobian, VELOCITY, add(scale(y, 0.5 * leak - vz), yaw, vy) + x)
+    set_row(increment_jacobian, VELOCITY + 1, add(scale(x, vz - 0.5 * leak), yaw, -vx) + y)
+    set_row(increment_jacobian, VELOCITY + 2, add(scale(y, vx), x, -vy) + z)
     # The tilt state refers to the end of the interval, but the mean acceleration refers to its
     # middle. The two differ by half of the interval's rotation error.
-    set_row(by_increments, ACCELERATION, scale(y, -0.5 * GRAVITY) + scale(x, 1.0 / dt))
-    set_row(by_increments, ACCELERATION + 1, scale(x, 0.5 * GRAVITY) + scale(y, 1.0 / dt))
-    set_row(by_increments, ACCELERATION + 2, ZERO + scale(z, 1.0 / dt))
-    product(by_increments, jacobian, ekf.by_sensor)
+    set_row(increment_jacobian, ACCELERATION, scale(y, -0.5 * GRAVITY) + scale(x, 1.0 / dt))
+    set_row(increment_jacobian, ACCELERATION + 1, scale(x, 0.5 * GRAVITY) + scale(y, 1.0 / dt))
+    set_row(increment_jacobian, ACCELERATION + 2, ZERO + scale(z, 1.0 / dt))
+    product(increment_jacobian, jacobian, ekf.sensor_jacobian)
 
 
 @kernel

@@ -2,9 +2,11 @@
 
 from attitude_node.estimation.ekf.kalman import Kalman
 
-# The values of `Kalman.sources`. MOTION is a motion model's constraint, and LEVEL is the gravity
+# The values of `Kalman.sources`. MOTION is a motion model's constraint, and GRAVITY_UPDATE is the gravity
 # update. A source of north uses NORTH_READINGS plus its own index.
-UNREPORTED, MOTION, LEVEL, ZERO_RATE, VELOCITY_ODOM, VELOCITY_GNSS, NORTH_READINGS = range(7)
+UNREPORTED, MOTION, GRAVITY_UPDATE, ZERO_RATE, VELOCITY_ODOM, VELOCITY_GNSS, NORTH_READINGS = range(
+    7
+)
 
 
 def largest_innovation(kalman: Kalman, source: int) -> tuple[float, float]:

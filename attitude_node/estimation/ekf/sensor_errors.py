@@ -30,8 +30,8 @@ from attitude_node.estimation.strapdown.interval import FORCE, RATE, Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, scale, square, subtract
 
-FAINT_RATE = 1.0 * DEGREE  # rad/s: a slower rotation could be noise or a bias error
-FAINT_TILT = 0.2  # rad: a smaller tilt of an axis may just be following the body's acceleration
+SMALL_RATE = 1.0 * DEGREE  # rad/s: a slower rotation could be noise or a bias error
+SMALL_TILT = 0.2  # rad: a smaller tilt of an axis may just be following the body's acceleration
 
 
 @kernel_state
@@ -43,7 +43,7 @@ class Increments:
     """
 
     # The exact Jacobian with respect to the sensor errors.
-    by_errors: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))
+    exact_jacobian: Array = field(default_factory=lambda: np.zeros((6, ERRORS)))
     # The modified Jacobians that F uses, for the unaided filters and for the aided one. They begin
     # with three more columns, for the gyro bias. See `fill_increments`.
     jacobian: Array = field(default_factory=lambda: np.zeros((6, 3 + ERRORS)))
@@ -81,9 +81,9 @@ def corrected_force(errors: Any, force: Vector) -> Vector:
 
 
 @kernel
-def added_by(increments: Increments, errors: Array) -> tuple[Vector, Vector]:
+def increment_corrections(increments: Increments, errors: Array) -> tuple[Vector, Vector]:
     """Return what correcting for `errors` adds to the rotation and velocity increments."""
-    inner(errors[None, :], increments.by_errors, increments.scratch)
+    inner(errors[None, :], increments.exact_jacobian, increments.scratch)
     added = floats(increments.scratch[0])
     return (added[0], added[1], added[2]), (added[3], added[4], added[5])
 
@@ -98,15 +98,15 @@ def fill_increments(
     acceleration as noise, and likewise the gyro's reading at rest. A smaller scale factor would
     shrink that noise, so with the exact Jacobian a filter would learn ever smaller scale factors
     (regression dilution). In F, therefore, A acts only on gravity, and G only on rates clearly
-    above `FAINT_RATE`. The aided filter measures the velocity, so it uses the exact Jacobian for A.
+    above `SMALL_RATE`. The aided filter measures the velocity, so it uses the exact Jacobian for A.
 
     If `accel_ok` is false, the entries for G and for the vertical force are zero, so that the
     filters learn no sensor errors through them.
     """
     moments, bias, dt = floats(interval.moments), interval.nominal_bias, interval.duration_s
     rate_square, gap_factor = square(subtract(interval.rate, bias)), dt / interval.force_s
-    rate_weight = accel_ok * rate_square / (rate_square + FAINT_RATE**2)
-    gx, gy, gz = _attenuated_gravity(scale(interval.along_z, 1.0 / dt))
+    rate_weight = accel_ok * rate_square / (rate_square + SMALL_RATE**2)
+    gx, gy, gz = _attenuated_gravity(scale(interval.rotation_integral_z, 1.0 / dt))
     for i in range(3):
         x, y, z = moments[3 * i], moments[3 * i + 1], moments[3 * i + 2]
         by_bias = (-x[0], -y[0], -z[0])
@@ -118,8 +118,8 @@ def fill_increments(
             scale(y[FORCE:], gap_factor),
             scale(z[FORCE:], gap_factor),
         )
-        write(increments.by_errors[i, GYRO_MATRIX:], u + v + w)
-        write(increments.by_errors[3 + i, :GYRO_MATRIX], by_bias + _by_symmetric(forces))
+        write(increments.exact_jacobian[i, GYRO_MATRIX:], u + v + w)
+        write(increments.exact_jacobian[3 + i, :GYRO_MATRIX], by_bias + _by_symmetric(forces))
 
         by_gyro = scale(u, rate_weight) + scale(v, rate_weight) + scale(w, rate_weight)
         a, b, c = by_accel_bias = scale(by_bias, 1.0 if accel_ok or i < 2 else 0.0)
@@ -136,11 +136,11 @@ def fill_increments(
     if aided:
         copy(increments.aided_jacobian, increments.jacobian)
         if accel_ok:
-            copy(increments.aided_jacobian[3:, 3:], increments.by_errors[3:])
+            copy(increments.aided_jacobian[3:, 3:], increments.exact_jacobian[3:])
     increments.accel_ok = accel_ok
     increments.turn_variance = interval.missed_turn_rad**2
     increments.velocity_variance = interval.missed_velocity**2
-    increments.nominal_turn, velocity = added_by(increments, errors)
+    increments.nominal_turn, velocity = increment_corrections(increments, errors)
     increments.force_world = add(interval.force_world, velocity, 1.0 / interval.duration_s)
 
 
@@ -149,9 +149,9 @@ def _attenuated_gravity(up: Vector) -> Vector:
     """Return gravity in the sensor's axes, attenuated along any axis that is nearly horizontal."""
     x, y, z = up
     x, y, z = (
-        x**5 / (x**4 + FAINT_TILT**4),
-        y**5 / (y**4 + FAINT_TILT**4),
-        z**5 / (z**4 + FAINT_TILT**4),
+        x**5 / (x**4 + SMALL_TILT**4),
+        y**5 / (y**4 + SMALL_TILT**4),
+        z**5 / (z**4 + SMALL_TILT**4),
     )
     return GRAVITY * x, GRAVITY * y, GRAVITY * z
 

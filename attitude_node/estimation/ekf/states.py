@@ -32,14 +32,18 @@ from attitude_node.kinematics.quaternion import (
 from attitude_node.kinematics.vector import ZERO, Vector, add
 
 # The index at which each block of the error state begins. Every filter has the states before
-# OWN_STATES. The "sensor errors", from SENSOR to OWN_STATES, are defined in `sensor_errors.py`.
-TILT, VELOCITY, GYRO_BIAS, SENSOR, OWN_STATES = 0, 2, 5, 8, 26
+# MODEL_STATES. The "sensor errors", from SENSOR to MODEL_STATES, are defined in `sensor_errors.py`.
+TILT, VELOCITY, GYRO_BIAS, SENSOR, MODEL_STATES = 0, 2, 5, 8, 26
 
 # Indices within the sensor errors, which begin with the accelerometer bias, and their total number.
 ACCEL_MATRIX, GYRO_MATRIX, ERRORS = 3, 9, 18
-GAINS = (GYRO_MATRIX, GYRO_MATRIX + 4, GYRO_MATRIX + 8)  # the gyro's three scale factor errors
+GYRO_SCALES = (
+    GYRO_MATRIX,
+    GYRO_MATRIX + 4,
+    GYRO_MATRIX + 8,
+)  # the gyro's three scale factor errors
 
-# The kind of a filter determines its states from OWN_STATES on. FREE is an unaided filter for a
+# The kind of a filter determines its states from MODEL_STATES on. FREE is an unaided filter for a
 # body that is not on wheels.
 FREE, WHEELED, AIDED = range(3)
 BODY_VELOCITY, ACCEL_DELAY, POSITION = 26, 29, 30  # the states of a FREE filter
@@ -69,11 +73,11 @@ class Ekf:
     # Two Jacobians, whose rows are the tilt (2), the velocity (3) and `acceleration` (3). The first
     # is with respect to the interval's rotation and velocity increments in the nominal world. The
     # second is with respect to the gyro bias and the sensor errors.
-    by_increments: Array = field(default_factory=lambda: np.zeros((8, 6)))
-    by_sensor: Array = field(default_factory=lambda: np.zeros((8, 3 + ERRORS)))
+    increment_jacobian: Array = field(default_factory=lambda: np.zeros((8, 6)))
+    sensor_jacobian: Array = field(default_factory=lambda: np.zeros((8, 3 + ERRORS)))
     # The Jacobian of `acceleration` with respect to the accelerometer's errors, held constant while
     # the estimated attitude only jitters.
-    held_by_accel: Array = field(default_factory=lambda: np.zeros((3, GYRO_MATRIX)))
+    held_accel_jacobian: Array = field(default_factory=lambda: np.zeros((3, GYRO_MATRIX)))
     resets: int = 0  # counts the resets, because the smoother must not cross one
 
     @classmethod
@@ -157,7 +161,7 @@ def reset_gyro_bias(ekf: Ekf, bias: Vector, variance: float) -> None:
 
 
 @kernel
-def go_back_to(ekf: Ekf, gyro_bias: Vector, errors: Array) -> None:
+def restore_estimates(ekf: Ekf, gyro_bias: Vector, errors: Array) -> None:
     """Restore earlier estimates of the gyro bias and of the first `len(errors)` sensor errors.
 
     The discarded estimates may have been right, so each variance grows by the square of the change,
@@ -185,7 +189,7 @@ def widen_prior(ekf: Ekf, added: Array) -> None:
     its prior variance. The added variance is propagated into P through that sensitivity.
     """
     kalman = ekf.kalman
-    copy(kalman.scratch[:ERRORS], kalman.P[SENSOR:OWN_STATES])
+    copy(kalman.scratch[:ERRORS], kalman.P[SENSOR:MODEL_STATES])
     for i in range(ERRORS):
         inflate_by(kalman, kalman.scratch[i], float(added[i] / ekf.prior[SENSOR + i] ** 2))
         ekf.prior[SENSOR + i] += added[i]
@@ -202,7 +206,7 @@ def start_from(ekf: Ekf, other: Ekf) -> None:
         other.gyro_bias,
         other.velocity,
     )
-    copy(ekf.x[None, SENSOR:OWN_STATES], other.x[None, SENSOR:OWN_STATES])
-    copy(ekf.kalman.P[:OWN_STATES, :OWN_STATES], other.kalman.P[:OWN_STATES, :OWN_STATES])
-    reset_to_prior(ekf, OWN_STATES, len(ekf.x) - OWN_STATES)
+    copy(ekf.x[None, SENSOR:MODEL_STATES], other.x[None, SENSOR:MODEL_STATES])
+    copy(ekf.kalman.P[:MODEL_STATES, :MODEL_STATES], other.kalman.P[:MODEL_STATES, :MODEL_STATES])
+    reset_to_prior(ekf, MODEL_STATES, len(ekf.x) - MODEL_STATES)
     reset_states(ekf.kalman, VELOCITY, 3, ekf.prior[VELOCITY])

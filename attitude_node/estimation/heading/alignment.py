@@ -66,12 +66,12 @@ _MIRROR_STEP = 1.0  # the largest change of the log odds in one update
 class Alignment:
     """Two state vectors that share one covariance: row 0 for the readings, row 1 mirrored."""
 
-    fit: fitted.AlignmentFit = field(default_factory=lambda: fitted.ALIGNMENT)
+    constants: fitted.AlignmentConstants = field(default_factory=lambda: fitted.ALIGNMENT)
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(_SIZE, 4))
     values: Array = field(default_factory=lambda: np.zeros((2, _SIZE)))
     innovations: Array = field(default_factory=lambda: np.zeros((2, 4)))
     changes: Array = field(default_factory=lambda: np.zeros((2, _SIZE)))  # working memory
-    surprised: bool = False  # the last reading failed the gate
+    failed_gate: bool = False  # the last reading failed the gate
     evidence: float = 0.0  # log odds that the axes are mirrored
     mirrored: bool = False
 
@@ -79,7 +79,7 @@ class Alignment:
     def first(cls) -> "Alignment":
         """Return the initial state, in which the rotation and the velocity are unknown."""
         new = cls()
-        variances = [_UNKNOWN_ROTATION, _UNKNOWN_VELOCITY, new.fit.first_accel_error**2]
+        variances = [_UNKNOWN_ROTATION, _UNKNOWN_VELOCITY, new.constants.initial_accel_error**2]
         add_to_diagonal(new.kalman.P, np.repeat(variances, 2))
         return new
 
@@ -93,7 +93,7 @@ def predict_alignment(
     `accel_variance` is the variance that tilt corrections have added to `e`. `bias_variance` is
     that of the gyro's vertical bias, which makes `z` drift.
     """
-    kalman, fit = alignment.kalman, alignment.fit
+    kalman, constants = alignment.kalman, alignment.constants
     _write_rotation(kalman.F, _VELOCITY, delta_v, 1.0)
     kalman.F[_VELOCITY, _ACCEL_ERROR] = kalman.F[_VELOCITY + 1, _ACCEL_ERROR + 1] = h
     product(alignment.values, kalman.F.T, alignment.changes)
@@ -102,17 +102,17 @@ def predict_alignment(
     # weight in the F that propagates the covariance.
     square = delta_v[0] ** 2 + delta_v[1] ** 2
     _write_rotation(
-        kalman.F, _VELOCITY, delta_v, square / (square + (fit.faint_accel * h) ** 2 + 1e-12)
+        kalman.F, _VELOCITY, delta_v, square / (square + (constants.small_accel * h) ** 2 + 1e-12)
     )
     predict(kalman)
-    covariance, drift = kalman.P, fit.least_drift**2 + fit.drift_s * bias_variance
+    covariance, drift = kalman.P, constants.min_drift**2 + constants.drift_s * bias_variance
     for i in range(2):
         headroom = max(_UNKNOWN_ROTATION - covariance[_ROTATION + i, _ROTATION + i], 0.0)
         covariance[_ROTATION + i, _ROTATION + i] += min(drift * abs(h), headroom)
-        covariance[_VELOCITY + i, _VELOCITY + i] += fit.speed_noise**2 * abs(h)
-        covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += fit.accel_error_walk**2 * abs(h)
+        covariance[_VELOCITY + i, _VELOCITY + i] += constants.speed_noise**2 * abs(h)
+        covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += constants.accel_error_walk**2 * abs(h)
         covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += min(
-            fit.correction_inflation * accel_variance, 1.0
+            constants.correction_inflation * accel_variance, 1.0
         )
 
 
@@ -152,18 +152,21 @@ def update_alignment(
         S = quadratic(kalman.H[k], kalman.P) + float(kalman.R[k])
         plain_nis += float(innovations[0, k]) ** 2 / S
         mirrored_nis += float(innovations[1, k]) ** 2 / S
-    failed_before, alignment.surprised = alignment.surprised, min(plain_nis, mirrored_nis) > _GATE
-    if not alignment.surprised:
+    failed_before, alignment.failed_gate = (
+        alignment.failed_gate,
+        min(plain_nis, mirrored_nis) > _GATE,
+    )
+    if not alignment.failed_gate:
         _weigh_mirror(alignment, plain_nis, mirrored_nis)
     elif failed_before:
         reset_states(kalman, _VELOCITY, 2, _UNKNOWN_VELOCITY)
         kalman.R[2] = kalman.R[3] = _UNKNOWN_VELOCITY
-        alignment.surprised = False
+        alignment.failed_gate = False
     else:
         return
     update(kalman)
-    divide_by_S(kalman, kalman.HP, kalman.room[:4])
-    product(innovations, kalman.room[:4], alignment.changes)
+    divide_by_S(kalman, kalman.HP, kalman.workspace[:4])
+    product(innovations, kalman.workspace[:4], alignment.changes)
     for k in range(2):
         accumulate(alignment.values[k], alignment.changes[k], 1.0)
 
@@ -190,7 +193,9 @@ def _weigh_mirror(alignment: Alignment, plain_nis: float, mirrored_nis: float) -
 def aligned_north(alignment: Alignment) -> tuple[float, float]:
     """Return the angle from the nominal world to ENU, and its sigma (infinite until converged)."""
     angle_rad, size, sigma = _rotation(alignment)
-    converged = sigma < alignment.fit.most_sigma * min(size, 1.0) and _MIN_SCALE < size < _MAX_SCALE
+    converged = (
+        sigma < alignment.constants.max_sigma * min(size, 1.0) and _MIN_SCALE < size < _MAX_SCALE
+    )
     return angle_rad, sigma / size if converged else math.inf
 
 
@@ -201,9 +206,9 @@ def disagreement_variance(alignment: Alignment, angle_rad: float) -> float:
     The aided filter is linearised about its own angle, so it can become overconfident in a wrong
     one. The alignment is linear and does not have that problem.
     """
-    (own_rad, size, sigma), fit = _rotation(alignment), alignment.fit
+    (own_rad, size, sigma), constants = _rotation(alignment), alignment.constants
     sigma_rad = sigma / (size + 1e-9)
-    return fit.disagreement_share * max(wrap(own_rad - angle_rad) ** 2 - sigma_rad**2, 0.0)
+    return constants.disagreement_weight * max(wrap(own_rad - angle_rad) ** 2 - sigma_rad**2, 0.0)
 
 
 @kernel

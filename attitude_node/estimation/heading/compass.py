@@ -13,21 +13,21 @@ from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.ekf.kalman import drop_rows, inflate, reset_states, variance_of_states
 from attitude_node.estimation.heading.context import Context
-from attitude_node.estimation.heading.iron import Iron, begin_with, is_misleading, north_variance
-from attitude_node.estimation.heading.iron_hold import IronHold, hold_offset, shows_iron
+from attitude_node.estimation.heading.iron import Iron, is_misleading, north_variance, restart_iron
 from attitude_node.estimation.heading.iron_update import IronUpdate, update_iron
-from attitude_node.estimation.heading.kept_iron import iron_sigmas
 from attitude_node.estimation.heading.leader import source_variance
-from attitude_node.estimation.heading.local_field import LocalField, judge_field
+from attitude_node.estimation.heading.local_field import LocalField, check_field
 from attitude_node.estimation.heading.north import (
     COMPASS,
     Source,
-    adopt_north,
-    fade_error,
+    allow_offset_change,
     innovation_of,
     measure_north,
+    propagate_source_error,
 )
+from attitude_node.estimation.heading.offset_hold import OffsetHold, has_signs_of_iron, hold_offset
 from attitude_node.estimation.heading.states import OFFSET, SOURCE_ERROR, YAW, HeadingFilter
+from attitude_node.estimation.heading.stored_iron import iron_sigmas
 from attitude_node.estimation.health.catalogue import MAG_BAD, NEVER_ARRIVED, NONE_USABLE, STOPPED
 from attitude_node.estimation.health.events import is_active, note, note_cause
 from attitude_node.estimation.health.findings import WARN, declare, declare_causes
@@ -62,10 +62,12 @@ _MIN_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration errors and anomalies d
 
 # The gate counts time at this rate while the field is disturbed, so such a field must disagree four
 # times as long before the offset is reset to it.
-_DISTURBED_SHARE = 0.25
+_DISTURBED_TIME_FACTOR = 0.25
 
 _INITIAL_SIGMA_RAD = 15.0 * DEGREE  # heading sigma of one reading, before the tilt has converged
-_MIN_HORIZONTAL_SHARE = 0.03  # a field with a smaller horizontal fraction gives no usable heading
+_MIN_HORIZONTAL_FRACTION = (
+    0.03  # a field with a smaller horizontal fraction gives no usable heading
+)
 _CHANGE_TAU_S = 3.0  # time constant of `change_rad`, longer than it takes to walk past iron
 
 # A new calibration that changes the field by more than this fraction also changes its strength and
@@ -81,10 +83,10 @@ class Compass:
     learning: bool  # the iron is estimated, since `self_calibration` is on
     north_rad: float  # magnetic north, counter-clockwise from the world's x axis
     iron: Iron
-    fit: fitted.CompassFit = field(default_factory=lambda: fitted.COMPASS)
+    constants: fitted.CompassConstants = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
     update: IronUpdate = field(default_factory=IronUpdate)
-    hold: IronHold = field(default_factory=IronHold)
+    hold: OffsetHold = field(default_factory=OffsetHold)
     change_rad: float = 0.0  # compass heading minus the filter's heading, low-passed
     has_arrived: bool = False
     silent_s: float = 0.0  # time since the last usable reading
@@ -109,15 +111,15 @@ def start_compass(compass: Compass, source: Source, f: HeadingFilter, context: C
     """
     attitude, mean = field_means(context.interval)
     if compass.learning:  # restart the iron filter, since earlier attitudes may have been wrong
-        begin_with(compass.iron, attitude, mean)
+        restart_iron(compass.iron, attitude, mean)
         compass.update.variance = north_variance(compass.iron, attitude, mean)
-    if _horizontal_share(mean) <= _MIN_HORIZONTAL_SHARE:
+    if _horizontal_fraction(mean) <= _MIN_HORIZONTAL_FRACTION:
         return math.nan
     angle_rad = wrap(_angle_to_north(compass, mean))
     f.x[_OFFSET], f.x[_ANOMALY] = angle_rad - f.x[YAW], 0.0
     variance = _INITIAL_SIGMA_RAD**2 + 100.0 * variance_of_states(f.kalman, YAW, 1)
     reset_states(f.kalman, _OFFSET, 1, variance)
-    reset_states(f.kalman, _ANOMALY, 1, compass.fit.anomaly_sigma**2)
+    reset_states(f.kalman, _ANOMALY, 1, compass.constants.anomaly_sigma**2)
     source.known, source.confirmed_s, source.calibrated = True, 0.0, not compass.learning
     finish_compass(compass, source, f, context)
     return angle_rad
@@ -130,12 +132,12 @@ def predict_anomaly(compass: Compass, source: Source, f: HeadingFilter, context:
     An anomaly belongs to a place, so its correlation time is longer at rest. Its variance grows
     with the field's deviation from the reference field.
     """
-    local, fit = compass.local, compass.fit
-    tau_s = fit.resting_anomaly_s if context.resting else source.constants.error_tau
+    local, constants = compass.local, compass.constants
+    tau_s = constants.resting_anomaly_tau_s if context.resting else source.constants.error_tau
     decay = math.exp(-context.interval.duration_s / tau_s)
     disturbance = local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
-    variance = fit.anomaly_sigma**2 + fit.deviation_share * disturbance
-    fade_error(source, f, decay, (1.0 - decay * decay) * variance)
+    variance = constants.anomaly_sigma**2 + constants.deviation_gain * disturbance
+    propagate_source_error(source, f, decay, (1.0 - decay * decay) * variance)
 
 
 @kernel
@@ -162,8 +164,10 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
     compass.rejected_s += span_s
     # Do not report a disturbance if another warning names the cause, or if the field is left out
     # only because its iron is not calibrated yet.
-    explained = compass.iron.misfit.active or compass.update.uncalibrated
-    awaiting_calibration = is_misleading(compass.iron) and local.deviation < local.fit.disturbed**2
+    explained = compass.iron.mismatch.active or compass.update.uncalibrated
+    awaiting_calibration = (
+        is_misleading(compass.iron) and local.deviation < local.constants.disturbed**2
+    )
     if compass.rejected_s > SILENCE_S and not (explained or awaiting_calibration):
         note(context.events, MAG_DISTURBED, compass.rejected_s)
 
@@ -172,7 +176,9 @@ def measure_compass(compass: Compass, source: Source, f: HeadingFilter, context:
 def finish_compass(compass: Compass, source: Source, f: HeadingFilter, context: Context) -> None:
     """After the update, set how much of the offset is published, and the variance to add to it."""
     hold_offset(compass.hold, compass.iron, compass.update, source, float(f.x[_OFFSET]), context)
-    source.own_variance = _MIN_VARIANCE + compass.update.variance + wrap(source.held_rad) ** 2
+    source.unmodelled_variance = (
+        _MIN_VARIANCE + compass.update.variance + wrap(source.held_rad) ** 2
+    )
 
 
 def compass_values(compass: Compass, source: Source) -> dict[str, str]:
@@ -182,7 +188,7 @@ def compass_values(compass: Compass, source: Source) -> dict[str, str]:
         "heading_found": str(source.known).lower(),
         "proven": str(compass.iron.verified and source.calibrated).lower(),
         "age_s": f"{compass.silent_s:.1f}",
-        "strength": f"{math.exp(local.log_strength) if local.believed_s else 0.0:.4g}",
+        "strength": f"{math.exp(local.log_strength) if local.matched_s else 0.0:.4g}",
         "dip_deg": f"{math.degrees(local.dip_rad):.1f}",
         "innovation_deg": f"{math.degrees(source.innovation_rad):.1f}",
         "rejected_for_s": f"{compass.rejected_s:.1f}",
@@ -195,7 +201,7 @@ def _allow_for_iron(compass: Compass, source: Source, f: HeadingFilter, earth: V
     """Inflate the offset's variance when a new iron estimate changes the field's direction."""
     update, local = compass.update, compass.local
     if update.moved > _NEW_IRON:
-        local.believed_s = local.deviation = local.unrest = 0.0
+        local.matched_s = local.deviation = local.mean_deviation = 0.0
     # Rotation that a better estimate of the iron explains no longer counts as uncertainty.
     explained_rad = abs(update.turned_rad)
     source.replaced_variance = max(math.sqrt(source.replaced_variance) - explained_rad, 0.0) ** 2
@@ -203,10 +209,14 @@ def _allow_for_iron(compass: Compass, source: Source, f: HeadingFilter, earth: V
     innovation = innovation_of(source, f, _angle_to_north(compass, earth))
     # The part of the innovation beyond three sigma of the new calibration is an error in the
     # offset, which the old calibration caused.
-    if update.overturned:
+    if update.replaced:
         inflate(f.kalman, _OFFSET, 1, max(innovation**2 - 9.0 * update.variance, 0.0))
     variance = update.turned_rad**2
-    if update.moved > _NEW_IRON and not source.calibrated and shows_iron(compass.iron, update):
+    if (
+        update.moved > _NEW_IRON
+        and not source.calibrated
+        and has_signs_of_iron(compass.iron, update)
+    ):
         variance += innovation**2
     inflate(f.kalman, _OFFSET, 1, variance)
 
@@ -225,37 +235,47 @@ def _use_field(
     The more uncertain the heading is, the larger the disturbance that is tolerated. Return whether
     the field was undisturbed and did not fail the gate.
     """
-    local, fit, (xx, _, yy) = compass.local, compass.fit, context.bank.tilt_covariance
-    rate, share = norm(subtract(context.interval.rate, f.bias)), _horizontal_share(earth)
-    clean, new_probability = judge_field(
+    local, constants, (xx, _, yy) = compass.local, compass.constants, context.bank.tilt_covariance
+    rate, fraction = norm(subtract(context.interval.rate, f.bias)), _horizontal_fraction(earth)
+    clean, new_probability = check_field(
         local, context.events, earth, span_s, rate * span_s, xx + yy
     )
-    if not source.known or share <= _MIN_HORIZONTAL_SHARE or is_misleading(compass.iron):
+    if not source.known or fraction <= _MIN_HORIZONTAL_FRACTION or is_misleading(compass.iron):
         return False
     angle_rad = _angle_to_north(compass, earth) - float(f.x[_ANOMALY])
     innovation = source.innovations[0, 0] = innovation_of(source, f, angle_rad)
-    inflate(f.kalman, _ANOMALY, 1, fit.jump_share * local.jump / (share * share))
+    inflate(f.kalman, _ANOMALY, 1, constants.jump_fraction * local.jump / (fraction * fraction))
     if new_probability:
-        adopt_north(source, f, innovation + float(f.x[_ANOMALY]), 1.0 - new_probability)
-    noise = fit.field_noise + fit.deviation_noise * local.deviation + fit.turning_noise * rate**2
-    variances = (fit.unrest_gate * local.unrest, noise / (share * share * span_s))
-    row, counted_s = f.kalman.rows, span_s if clean else _DISTURBED_SHARE * span_s
-    usable = local.deviation < fit.usable**2 + fit.need * source_variance(f, COMPASS)
+        allow_offset_change(source, f, innovation + float(f.x[_ANOMALY]), 1.0 - new_probability)
+    noise = (
+        constants.field_noise
+        + constants.deviation_noise * local.deviation
+        + constants.turning_noise * rate**2
+    )
+    variances = (
+        constants.mean_deviation_gate * local.mean_deviation,
+        noise / (fraction * fraction * span_s),
+    )
+    row, counted_s = f.kalman.rows, span_s if clean else _DISTURBED_TIME_FACTOR * span_s
+    usable = (
+        local.deviation
+        < constants.usable** 2 + constants.usable_deviation_gain * source_variance(f, COMPASS)
+    )
     decision = measure_north(source, f, 1, 1.0, variances, counted_s, context.resting)
     if decision == USE and not usable:
         drop_rows(f.kalman, row)
     if decision == USE:
-        _cover_lasting_change(compass, source, f, innovation + float(f.x[_ANOMALY]), span_s)
+        _inflate_for_lasting_change(compass, source, f, innovation + float(f.x[_ANOMALY]), span_s)
     # The reference field may itself be the disturbed one, as after a start on a steel floor, so the
     # published variance has to cover this reading.
     if not clean:
-        probability = local.candidate_s / (local.candidate_s + local.believed_s + 1e-9)
+        probability = local.candidate_s / (local.candidate_s + local.matched_s + 1e-9)
         source.skipped_variance = probability * (innovation + float(f.x[_ANOMALY])) ** 2
     return clean and source.gate.failed_s == 0.0
 
 
 @kernel
-def _cover_lasting_change(
+def _inflate_for_lasting_change(
     compass: Compass, source: Source, f: HeadingFilter, change_rad: float, span_s: float
 ) -> None:
     """Widen the published variance if the field's direction has changed and stayed there.
@@ -266,14 +286,14 @@ def _cover_lasting_change(
     compass.change_rad = low_pass(compass.change_rad, change_rad, span_s, _CHANGE_TAU_S)
     unexplained = compass.change_rad**2 - 4.0 * source_variance(f, COMPASS)
     if source.calibrated:
-        variance = compass.fit.change_share * unexplained
+        variance = compass.constants.change_fraction * unexplained
         source.replaced_variance = max(source.replaced_variance, variance)
     else:
         compass.change_rad = 0.0
 
 
 @kernel
-def _horizontal_share(field_world: Vector) -> float:
+def _horizontal_fraction(field_world: Vector) -> float:
     """Return the field's horizontal magnitude divided by its total magnitude."""
     return math.hypot(field_world[0], field_world[1]) / max(norm(field_world), 1e-300)
 

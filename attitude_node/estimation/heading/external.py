@@ -28,19 +28,19 @@ from attitude_node.estimation.heading.states import SOURCE_ERROR, HeadingFilter
 from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.health.findings import NOTICE, declare
 from attitude_node.estimation.intake.aids import NOT_FILLED, Values
-from attitude_node.estimation.intake.clock import Clock
-from attitude_node.estimation.intake.inbox import (
+from attitude_node.estimation.intake.buffer import (
     FRESH_S,
     MAX_DELAY_S,
     TIME,
     VALUES,
     VARIANCES,
-    Inbox,
-    collect,
-    keep,
-    time_of,
+    MeasurementBuffer,
+    add_reading,
+    collect_due,
+    reading_time,
     variance_of,
 )
+from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.input_findings import (
     HOLDS_NAN,
     IMPOSSIBLE,
@@ -50,7 +50,7 @@ from attitude_node.estimation.intake.input_findings import (
     declare_input_findings,
 )
 from attitude_node.estimation.measurements.gate import RESET, USE
-from attitude_node.estimation.strapdown.history import reaches, recall, rewind_with
+from attitude_node.estimation.strapdown.history import restart_rewind, rewind_to, state_at_age
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import conjugate, from_rotation_vector, multiply, rotate
 from attitude_node.kinematics.vector import Vector
@@ -104,7 +104,9 @@ class ExternalHeading:
     # The yaw of north in `world_frame` if the readings are bearings (clockwise from north), and
     # otherwise NaN.
     north_yaw_rad: float
-    inbox: Inbox = field(default_factory=lambda: Inbox(FINDINGS, usual_gap_s=_USUAL_GAP_S))
+    buffer: MeasurementBuffer = field(
+        default_factory=lambda: MeasurementBuffer(FINDINGS, usual_gap_s=_USUAL_GAP_S)
+    )
     checks: ExternalChecks = field(default_factory=ExternalChecks)
     # The body's x axis, in the frame whose orientation the readings give.
     nose: Vector = (1.0, 0.0, 0.0)
@@ -135,16 +137,16 @@ def take_heading(
     sigmas: Vector,
 ) -> None:
     """Check a new orientation reading, and buffer the direction of the body's x axis from it."""
-    time_s = time_of(heading.inbox, events, clock, stamp_ns)
+    time_s = reading_time(heading.buffer, events, clock, stamp_ns)
     w, x, y, z = values
     size = math.sqrt(w * w + x * x + y * y + z * z)
     variance = variance_of(sigmas[0], math.sqrt(UNKNOWN_ANGLE_VARIANCE))
     if math.isnan(variance):
-        note_cause(events, heading.inbox.findings.invalid, TOO_UNCERTAIN, 0.0)
+        note_cause(events, heading.buffer.findings.invalid, TOO_UNCERTAIN, 0.0)
     elif not 0.5 < size < 2.0:
         cause = HOLDS_NAN if math.isnan(size) else IMPOSSIBLE
         cause = LEFT_OUT_BY_DRIVER if sigmas[0] == NOT_FILLED else cause
-        note_cause(events, heading.inbox.findings.invalid, cause, 0.0)
+        note_cause(events, heading.buffer.findings.invalid, cause, 0.0)
     elif not math.isnan(time_s):
         q = (w / size, x / size, y / size, z / size)
         if not math.isnan(heading.north_yaw_rad):
@@ -153,8 +155,8 @@ def take_heading(
         x, y, _ = rotate(q, heading.nose)
         # Disable the buffer's test for a frozen input, since a precise source may repeat a value.
         # `check_reading` tests that against the gyro instead.
-        heading.inbox.noisy = 0.0
-        keep(heading.inbox, time_s, 0.0, (x, heading.sign * y, 0.0), (variance, 0.0, 0.0))
+        heading.buffer.noisy = 0.0
+        add_reading(heading.buffer, time_s, 0.0, (x, heading.sign * y, 0.0), (variance, 0.0, 0.0))
 
 
 @kernel
@@ -168,12 +170,12 @@ def measure_external(
     heading: ExternalHeading, source: Source, f: HeadingFilter, context: Context
 ) -> None:
     """Add the interval's readings as one measurement, and raise the input's warnings."""
-    inbox, events, dt = heading.inbox, context.events, context.interval.duration_s
+    buffer, events, dt = heading.buffer, context.events, context.interval.duration_s
     # A localiser may publish only after the body has moved, so silence at rest is not a fault.
     if context.resting and source.known:
-        inbox.silent_s = min(inbox.silent_s, FRESH_S)
+        buffer.silent_s = min(buffer.silent_s, FRESH_S)
     f.x[_DELAY] = delay_of_heading(f)
-    collect(inbox, events, dt, delay_of_heading(f))
+    collect_due(buffer, events, dt, delay_of_heading(f))
     headroom = max(_DELAY_SIGMA_S**2 - variance_of_states(f.kalman, _DELAY, 1), 0.0)
     inflate(f.kalman, _DELAY, 1, min(headroom, _DELAY_WALK**2 * dt) if source.known else headroom)
     heading.unread_s += dt
@@ -190,17 +192,17 @@ def measure_external(
             inflate(f.kalman, _DELAY, 1, 0.1 * headroom)
         _learn_noise(heading, source, count, variance, decision == USE)
     source.known &= not heading.checks.mirrored
-    source.own_variance = _MIN_NOISE**2
-    disagrees = (heading.skipped_s > _DISAGREEING_S or is_faulty(source)) and not inbox.frozen
-    if inbox.silent_s < FRESH_S and (heading.checks.mirrored or disagrees):
-        note(events, MIRRORED if heading.checks.mirrored else inbox.findings.disagrees, 0.0)
+    source.unmodelled_variance = _MIN_NOISE**2
+    disagrees = (heading.skipped_s > _DISAGREEING_S or is_faulty(source)) and not buffer.frozen
+    if buffer.silent_s < FRESH_S and (heading.checks.mirrored or disagrees):
+        note(events, MIRRORED if heading.checks.mirrored else buffer.findings.disagrees, 0.0)
 
 
 def external_values(heading: ExternalHeading, source: Source, f: HeadingFilter) -> dict[str, str]:
     """Return the key-value pairs of the external heading's diagnostic status."""
     return {
         "heading_found": str(source.known).lower(),
-        "age_s": f"{heading.inbox.silent_s:.1f}",
+        "age_s": f"{heading.buffer.silent_s:.1f}",
         "delay_s": f"{delay_of_heading(f):.3f}",
         "noise_deg": f"{math.sqrt(heading.noise) / DEGREE:.2f}",
     }
@@ -215,23 +217,23 @@ def _find_innovations(
     Each reading is compared with the nominal yaw at the time when it was measured. Return the
     number of usable readings, their mean variance, and the mean yaw rate at those times.
     """
-    inbox, history, (xx, _, yy) = heading.inbox, context.history, context.bank.tilt_covariance
-    rewind_with(history, f.bias, gyro_matrix(floats(context.bank.errors)))
+    buffer, history, (xx, _, yy) = heading.buffer, context.history, context.bank.tilt_covariance
+    restart_rewind(history, f.bias, gyro_matrix(floats(context.bank.errors)))
     count, mean_variance, mean_rate = 0, 0.0, 0.0
-    for k in range(inbox.due_count):
-        row = floats(inbox.due[k])
+    for k in range(buffer.due_count):
+        row = floats(buffer.due[k])
         age_s = context.events.now_s - row[TIME] + delay_of_heading(f)
-        if not reaches(history, age_s):
+        if not rewind_to(history, age_s):
             continue
         x, y, z = _x_axis_at(context, age_s)
         horizontal_square = x * x + y * y
         measured_rad, nominal_rad = math.atan2(row[VALUES + 1], row[VALUES]), math.atan2(y, x)
         if horizontal_square < _MIN_PITCH_COSINE**2:
             continue
-        if not check_reading(heading.checks, inbox, row[TIME], measured_rad, nominal_rad):
+        if not check_reading(heading.checks, buffer, row[TIME], measured_rad, nominal_rad):
             continue
         newer_s, older_s = max(age_s - _SMOOTHING_S, 0.0), max(age_s, 0.0) + _SMOOTHING_S
-        reaches(history, older_s)  # extends the rewound history that far
+        rewind_to(history, older_s)  # extends the rewound history that far
         turn_rad = bearing_between(_x_axis_at(context, newer_s), _x_axis_at(context, older_s))
         yaw_rate = turn_rad / (older_s - newer_s)
         variance = max(heading.noise, row[VARIANCES]) + _MIN_NOISE**2
@@ -246,7 +248,7 @@ def _find_innovations(
 @kernel
 def _x_axis_at(context: Context, age_s: float) -> Vector:
     """Return the body's x axis in the nominal world, as it was `age_s` ago."""
-    q_then = multiply(context.nominal.q, recall(context.history, age_s)[0])
+    q_then = multiply(context.nominal.q, state_at_age(context.history, age_s)[0])
     return rotate(multiply(q_then, conjugate(context.q_body_sensor)), (1.0, 0.0, 0.0))
 
 
@@ -264,5 +266,5 @@ def _learn_noise(
         change, heading.last_innovation = wrap(innovation - heading.last_innovation), innovation
         if used and source.confirmed_s > FRESH_S:
             heading.readings += 1
-            share = 1.0 / min(heading.readings + 2.0, _NOISE_READINGS)
-            heading.noise += share * (min(0.5 * change * change, 9.0 * variance) - heading.noise)
+            fraction = 1.0 / min(heading.readings + 2.0, _NOISE_READINGS)
+            heading.noise += fraction * (min(0.5 * change * change, 9.0 * variance) - heading.noise)

@@ -8,7 +8,7 @@ import math
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.health.findings import WARN, declare
-from attitude_node.estimation.intake.inbox import Inbox
+from attitude_node.estimation.intake.buffer import MeasurementBuffer
 from attitude_node.kernel import kernel, kernel_state
 
 MIRRORED = declare(
@@ -47,15 +47,19 @@ class ExternalChecks:
 
 @kernel
 def check_reading(
-    checks: ExternalChecks, inbox: Inbox, time_s: float, measured_rad: float, nominal_rad: float
+    checks: ExternalChecks,
+    buffer: MeasurementBuffer,
+    time_s: float,
+    measured_rad: float,
+    nominal_rad: float,
 ) -> bool:
     """Update both checks with a reading, and return whether it may be used."""
     _count_mirrored_turns(checks, time_s, measured_rad, nominal_rad)
-    if time_s <= inbox.changed_s + _REPEAT_S:
+    if time_s <= buffer.changed_s + _REPEAT_S:
         checks.unchanged_rad = nominal_rad
     elif abs(wrap(nominal_rad - checks.unchanged_rad)) > _FROZEN_RAD:
-        inbox.frozen = True
-    return not (inbox.frozen or checks.mirrored)
+        buffer.frozen = True
+    return not (buffer.frozen or checks.mirrored)
 
 
 @kernel

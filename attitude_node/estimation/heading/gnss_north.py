@@ -1,6 +1,6 @@
 """GNSS as a heading reference, from the direction of its velocity.
 
-There are three stages. `seek_north` feeds the GNSS velocity to the coarse alignment of
+There are three stages. `run_alignment` feeds the GNSS velocity to the coarse alignment of
 `alignment.py`. `initialise_north` gives that angle to the aided tilt filter, which refines it.
 `measure_gnss_north` then uses that filter's angle as a measurement for the heading filter.
 """
@@ -25,22 +25,22 @@ from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.north import (
     GNSS,
     Source,
-    fade_error,
     innovation_of,
     measure_north,
+    propagate_source_error,
 )
 from attitude_node.estimation.heading.states import SOURCE_ERROR, HeadingFilter
 from attitude_node.estimation.health.events import note
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.health.signs import has_wrong_sign
-from attitude_node.estimation.intake.inbox import FRESH_S, SPREAD, TIME, VALUES, VARIANCES
+from attitude_node.estimation.intake.buffer import FRESH_S, SPREAD, TIME, VALUES, VARIANCES
 from attitude_node.estimation.measurements.gate import REPORTED_FAULTS
 from attitude_node.estimation.measurements.gnss import Gnss, is_from_fixes
 from attitude_node.estimation.measurements.velocity_input import VelocityInput, delay_of, has_agreed
 from attitude_node.estimation.measurements.velocity_sensor import delta_v_since
 from attitude_node.estimation.models.bank import bias_variance
 from attitude_node.estimation.models.table import AIDED_MODEL
-from attitude_node.estimation.strapdown.history import reaches, recall
+from attitude_node.estimation.strapdown.history import rewind_to, state_at_age
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import conjugate, rotate, rotation_rows
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, square, subtract
@@ -88,7 +88,7 @@ class NorthSearch:
     measured: Vector = ZERO  # the mean horizontal velocity of those readings
     variance: float = 0.0  # the variance of that mean, per axis
     fresh: bool = False  # those readings are from this interval
-    misfit_s: float = 0.0  # how long `has_wrong_scale` has been true with north unknown
+    wrong_scale_s: float = 0.0  # how long `has_wrong_scale` has been true with north unknown
     travelled_m: float = 0.0  # distance travelled while GNSS readings were arriving
     faulty_s: float = 0.0  # how long GNSS has counted as faulty
     error_variance: float = 0.0  # the aided filter's variance of north, as of the last prediction
@@ -101,7 +101,7 @@ def has_north(ekf: Ekf) -> bool:
 
 
 @kernel
-def seek_north(
+def run_alignment(
     search: NorthSearch,
     velocity: VelocityInput,
     source: Source,
@@ -113,9 +113,9 @@ def seek_north(
     If `odometry_agrees`, the aided filter knows the velocity from the odometry, and the alignment
     uses that too.
     """
-    ekf, inbox, dt = (
+    ekf, buffer, dt = (
         context.bank.models[AIDED_MODEL].ekf,
-        velocity.inbox,
+        velocity.buffer,
         context.interval.duration_s,
     )
     x, y, _ = context.bank.up
@@ -125,13 +125,13 @@ def seek_north(
         search.delta_v = add(search.delta_v, context.bank.increments.force_world, dt)
         _take_readings(search, velocity, context, odometry_agrees)
     wrong_scale = has_wrong_scale(search.alignment) and not (source.known and has_north(ekf))
-    search.misfit_s = search.misfit_s + dt if wrong_scale else 0.0
-    if inbox.silent_s < FRESH_S and not has_wrong_sign(context.events):
-        search.travelled_m += dt * min(norm(inbox.last), norm(ekf.velocity))
+    search.wrong_scale_s = search.wrong_scale_s + dt if wrong_scale else 0.0
+    if buffer.silent_s < FRESH_S and not has_wrong_sign(context.events):
+        search.travelled_m += dt * min(norm(buffer.last), norm(ekf.velocity))
         if search.alignment.mirrored:
             note(context.events, MIRRORED, 0.0)
-        elif search.misfit_s > _WRONG_SCALE_S:
-            note(context.events, inbox.findings.disagrees, 0.0)
+        elif search.wrong_scale_s > _WRONG_SCALE_S:
+            note(context.events, buffer.findings.disagrees, 0.0)
 
 
 @kernel
@@ -139,8 +139,8 @@ def _take_readings(
     search: NorthSearch, velocity: VelocityInput, context: Context, odometry_agrees: bool
 ) -> None:
     """Predict the alignment to the mean time of the interval's GNSS readings, and update it."""
-    bank, history, inbox = context.bank, context.history, velocity.inbox
-    ekf, count = bank.models[AIDED_MODEL].ekf, inbox.due_count
+    bank, history, buffer = context.bank, context.history, velocity.buffer
+    ekf, count = bank.models[AIDED_MODEL].ekf, buffer.due_count
     measured, age_s, spread_s, stated_variance = (
         ZERO,
         context.events.now_s + delay_of(velocity, ekf),
@@ -148,20 +148,22 @@ def _take_readings(
         0.0,
     )
     for k in range(count):
-        row = floats(inbox.due[k])
+        row = floats(buffer.due[k])
         measured = add(measured, (row[VALUES], row[VALUES + 1], 0.0), 1.0 / count)
         age_s, stated_variance = age_s - row[TIME] / count, stated_variance + row[VARIANCES] / count
         spread_s = max(spread_s, row[SPREAD])
-    if not (count and reaches(history, age_s + spread_s)):
+    if not (count and rewind_to(history, age_s + spread_s)):
         return
     noise = max(velocity.noise[0], velocity.noise[1], stated_variance)
     search.measured, search.fresh = measured, True
-    search.variance = noise / count + velocity.constants.least_error**2
+    search.variance = noise / count + velocity.constants.min_error**2
 
     # The IMU's change of velocity after that time belongs to the next prediction.
     dv_after = ZERO
     for at_s in (age_s - spread_s, age_s + spread_s):
-        dv_after = add(dv_after, delta_v_since(history, ekf, recall(history, at_s)[1], at_s), 0.5)
+        dv_after = add(
+            dv_after, delta_v_since(history, ekf, state_at_age(history, at_s)[1], at_s), 0.5
+        )
     up = rotation_rows(context.interval.q_end)[2]
     residual_bias = dot(up, subtract(bank.bias, context.interval.nominal_bias))
     drift = bias_variance(bank, up) + residual_bias * residual_bias
@@ -191,7 +193,7 @@ def initialise_north(
     wanted = (diverged and velocity.gate.held_off_s > 0.0) or not has_north(ekf)
     if search.alignment.mirrored:
         reset_states(ekf.kalman, NORTH, 1, UNKNOWN_ANGLE_VARIANCE)
-    elif wanted and velocity.inbox.due_count and sigma_rad < math.inf:
+    elif wanted and velocity.buffer.due_count and sigma_rad < math.inf:
         ekf.x[NORTH] = angle_rad
         ekf.resets += 1
         reset_states(ekf.kalman, NORTH, 1, sigma_rad**2)
@@ -213,7 +215,7 @@ def predict_north_error(
     variance, before = max(variance_of_states(kalman, NORTH, 1), 1e-12), search.error_variance
     decay = math.exp(-context.interval.duration_s / source.constants.error_tau)
     decay *= variance / max(before, variance)
-    fade_error(source, f, decay, variance - decay * decay * before)
+    propagate_source_error(source, f, decay, variance - decay * decay * before)
     search.error_variance = variance
 
 
@@ -229,20 +231,20 @@ def measure_gnss_north(
     """
     ekf, faults = context.bank.models[AIDED_MODEL].ekf, gnss.velocity.gate.faults
     angle_rad = float(ekf.x[NORTH]) + heading_of(ekf.q_correction)
-    faulty = faults > REPORTED_FAULTS or search.misfit_s > _WRONG_SCALE_S
+    faulty = faults > REPORTED_FAULTS or search.wrong_scale_s > _WRONG_SCALE_S
     search.faulty_s = faulty * (search.faulty_s + context.interval.duration_s)
     source.known &= not search.alignment.mirrored and search.faulty_s <= source.confirmed_s
     if faulty:
-        source.own_variance = max(source.own_variance, (_FAULT_SIGMA * faults) ** 2)
+        source.unmodelled_variance = max(source.unmodelled_variance, (_FAULT_SIGMA * faults) ** 2)
     if faulty or not (has_north(ekf) and has_agreed(gnss.velocity, context.events)):
         return
     measured_rad = angle_rad + search.east_rad - float(f.x[SOURCE_ERROR + GNSS])
     source.innovations[0, 0] = innovation_of(source, f, measured_rad)
     variances, dt = (search.error_variance, _READING_VARIANCE), context.interval.duration_s
     measure_north(source, f, 1, 1.0, variances, dt, context.resting)
-    source.own_variance = _MIN_VARIANCE + disagreement_variance(search.alignment, angle_rad)
+    source.unmodelled_variance = _MIN_VARIANCE + disagreement_variance(search.alignment, angle_rad)
     # Position errors are correlated over time, so only the distance travelled reduces the heading
     # error that they cause.
     if is_from_fixes(gnss, context.events):
         path_variance = 2.0 * gnss.fixes.variance
-        source.own_variance += path_variance / (search.travelled_m**2 + path_variance + 1e-9)
+        source.unmodelled_variance += path_variance / (search.travelled_m**2 + path_variance + 1e-9)

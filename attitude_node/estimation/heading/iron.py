@@ -17,14 +17,14 @@ from dataclasses import field
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Array, Rows, floats
 from attitude_node.estimation.base.units import DEGREE, UNKNOWN_ANGLE_VARIANCE
 from attitude_node.estimation.base.vertical import bearing_between
-from attitude_node.estimation.heading.field_misfit import FieldMisfit, count_fit
+from attitude_node.estimation.heading.field_mismatch import FieldMismatch, count_step
 from attitude_node.estimation.heading.iron_filter import (
     IRON,
     SOFT,
     IronFilter,
-    begin_iron,
-    earth_of,
-    learn_iron,
+    estimated_earth_field,
+    reset_iron_filter,
+    step_iron_filter,
     without_iron,
 )
 from attitude_node.estimation.heading.iron_in_use import (
@@ -32,7 +32,7 @@ from attitude_node.estimation.heading.iron_in_use import (
     adopt,
     bearing_variance,
     disagreement,
-    use_none,
+    drop_correction,
 )
 from attitude_node.estimation.health.catalogue import STALE_CALIBRATION
 from attitude_node.estimation.health.events import Events, note
@@ -40,7 +40,7 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, dot, norm, scale, subtract
 
 STEP_RAD = 8.0 * DEGREE  # the rotation that triggers a step; it moves the field well beyond noise
-_STEP_SHARE = 0.1  # the relative change of the field that triggers a step without rotation
+_STEP_FRACTION = 0.1  # the relative change of the field that triggers a step without rotation
 
 # The field agrees with the gyro if its bearing in the world changes by less than this fraction of
 # the step's rotation.
@@ -77,18 +77,18 @@ _LONGEST_STEP_S = 2.0
 class Iron:
     """The iron filter, the calibration in use, and the motion since the filter's last step."""
 
-    given_sigmas: Array  # see `iron_sigmas` in `kept_iron.py`
-    learner: IronFilter = field(default_factory=IronFilter)
+    given_sigmas: Array  # see `iron_sigmas` in `stored_iron.py`
+    iron_filter: IronFilter = field(default_factory=IronFilter)
     used: IronInUse = field(default_factory=IronInUse)
-    misfit: FieldMisfit = field(default_factory=FieldMisfit)
+    mismatch: FieldMismatch = field(default_factory=FieldMismatch)
     unit: float = 0.0  # magnitude of the first reading, the filter's unit; 0 until there is one
     given_trusted: bool = False  # the given calibration has sigmas, and has not been rejected
     verified: bool = False  # the iron is known well enough for a heading; `proven` in the status
-    follows: bool = True  # in the last step, the field's direction agreed with the gyro
+    agrees_with_gyro: bool = True  # in the last step, the field's direction agreed with the gyro
     heading_variance: float = 0.0  # the heading variance due to the iron, used until `verified`
     # Time that the filter has disagreed with the iron in use, minus the time that it has agreed
     # since.
-    contested_s: float = 0.0
+    disagreement_s: float = 0.0
     confirmed_s: float = 0.0  # how long the filter has agreed with the iron in use
     first_attitude: Rows = IDENTITY_ROWS
     widest_rad: float = 0.0  # the largest rotation away from `first_attitude`
@@ -99,19 +99,19 @@ class Iron:
 
 
 @kernel
-def begin_with(iron: Iron, attitude: Rows, mean: Vector) -> None:
+def restart_iron(iron: Iron, attitude: Rows, mean: Vector) -> None:
     """Start or restart from the given calibration, with `mean` as the first reading."""
     iron.unit = max(norm(mean), 1e-15)
-    use_none(iron.used, iron.given_sigmas, iron.unit)
+    drop_correction(iron.used, iron.given_sigmas, iron.unit)
     first = scale(mean, 1.0 / iron.unit)
     iron.heading_variance = bearing_variance(iron.used, iron.used.covariance, attitude, first)
     hard_sigma = float(min(iron.given_sigmas[0], iron.given_sigmas[1], iron.given_sigmas[2]))
     iron.verified = iron.heading_variance < _GIVEN_VARIANCE
-    iron.given_trusted = iron.verified or hard_sigma < _STEP_SHARE * iron.unit
-    iron.first_attitude, iron.follows = attitude, True
-    iron.contested_s = iron.confirmed_s = iron.widest_rad = 0.0
-    begin_iron(iron.learner)
-    learn_iron(iron.learner, attitude, first, 0.0, 0.0, 0.0)
+    iron.given_trusted = iron.verified or hard_sigma < _STEP_FRACTION * iron.unit
+    iron.first_attitude, iron.agrees_with_gyro = attitude, True
+    iron.disagreement_s = iron.confirmed_s = iron.widest_rad = 0.0
+    reset_iron_filter(iron.iron_filter)
+    step_iron_filter(iron.iron_filter, attitude, first, 0.0, 0.0, 0.0)
     _mark_step(iron, attitude, mean)
 
 
@@ -128,7 +128,7 @@ def earth_field(iron: Iron, attitude: Rows, mean: Vector) -> Vector:
 def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
     """Return the variance of the compass heading that is due to the uncertainty of the iron."""
     if not iron.verified:
-        return UNKNOWN_ANGLE_VARIANCE if iron.misfit.active else iron.heading_variance
+        return UNKNOWN_ANGLE_VARIANCE if iron.mismatch.active else iron.heading_variance
     return bearing_variance(
         iron.used, iron.used.covariance, attitude, scale(earth, 1.0 / iron.unit)
     )
@@ -138,8 +138,8 @@ def north_variance(iron: Iron, attitude: Rows, earth: Vector) -> float:
 def is_misleading(iron: Iron) -> bool:
     """Return whether an uncalibrated field disagrees with the gyro, and would corrupt the bias."""
     moving = iron.span_s < _LONGEST_STEP_S
-    disagrees = moving and (iron.misfit.count > 0 or not iron.follows)
-    return not iron.verified and (disagrees or iron.misfit.active)
+    disagrees = moving and (iron.mismatch.count > 0 or not iron.agrees_with_gyro)
+    return not iron.verified and (disagrees or iron.mismatch.active)
 
 
 @kernel
@@ -167,7 +167,7 @@ def is_step(iron: Iron, attitude: Rows, earth: Vector, span_s: float, yaw_sigma:
     """
     iron.span_s = min(iron.span_s + span_s, _LONGEST_STEP_S)
     iron.yaw_sigma += yaw_sigma
-    changed = norm(subtract(earth, iron.earth)) > _STEP_SHARE * norm(earth)
+    changed = norm(subtract(earth, iron.earth)) > _STEP_FRACTION * norm(earth)
     return changed or _turn_between(attitude, iron.attitude) > STEP_RAD
 
 
@@ -180,40 +180,49 @@ def take_step(
     `angle_variance` is the variance of `attitude`, from tilt and timing errors.
     """
     if not iron.verified and norm(mean) > _RESTART_RATIO * iron.unit:
-        begin_with(iron, attitude, mean)
-        iron.follows = False
+        restart_iron(iron, attitude, mean)
+        iron.agrees_with_gyro = False
         return False
-    learner, fit, turn_rad = iron.learner, iron.learner.fit, _turn_between(attitude, iron.attitude)
+    iron_filter, constants, turn_rad = (
+        iron.iron_filter,
+        iron.iron_filter.constants,
+        _turn_between(attitude, iron.attitude),
+    )
     before = earth_field(iron, attitude, mean)
     iron.widest_rad = max(iron.widest_rad, _turn_between(attitude, iron.first_attitude))
     yaw_variance = min(
-        fit.yaw_inflation * iron.yaw_sigma**2 + (fit.turn_noise * turn_rad) ** 2, 1.0
+        constants.yaw_inflation * iron.yaw_sigma**2 + (constants.turn_noise * turn_rad) ** 2, 1.0
     )
-    fits = learn_iron(
-        learner, attitude, scale(mean, 1.0 / iron.unit), iron.span_s, yaw_variance, angle_variance
+    fits = step_iron_filter(
+        iron_filter,
+        attitude,
+        scale(mean, 1.0 / iron.unit),
+        iron.span_s,
+        yaw_variance,
+        angle_variance,
     )
     change = norm(subtract(before, iron.earth)) / max(norm(before), norm(iron.earth), iron.unit)
-    by_turn = max(change, _STEP_SHARE) < _TURN_ALLOWANCE * turn_rad
+    by_turn = max(change, _STEP_FRACTION) < _TURN_ALLOWANCE * turn_rad
     if by_turn:
-        iron.follows = (
+        iron.agrees_with_gyro = (
             abs(bearing_between(before, iron.earth)) < _MAX_SLIP * turn_rad + 2.0 * iron.yaw_sigma
         )
-    count_fit(iron.misfit, fits, by_turn, iron.verified)
+    count_step(iron.mismatch, fits, by_turn, iron.verified)
 
     filter_variance = bearing_variance(
-        iron.used, learner.kalman.P[:IRON, :IRON], attitude, earth_of(learner)
+        iron.used, iron_filter.kalman.P[:IRON, :IRON], attitude, estimated_earth_field(iron_filter)
     )
     replaced = iron.verified and _refine_or_replace(iron, attitude, before, filter_variance)
     if not iron.verified:
-        adopt(iron.used, learner)
-        if iron.misfit.active:
-            use_none(iron.used, iron.given_sigmas, iron.unit)
+        adopt(iron.used, iron_filter)
+        if iron.mismatch.active:
+            drop_correction(iron.used, iron.given_sigmas, iron.unit)
     _mark_step(iron, attitude, mean)
     if not iron.verified:
-        error_rad = bearing_between(iron.earth, earth_of(learner))
+        error_rad = bearing_between(iron.earth, estimated_earth_field(iron_filter))
         iron.heading_variance = min(filter_variance + error_rad * error_rad, UNKNOWN_ANGLE_VARIANCE)
-        iron.verified = iron.heading_variance < _VERIFIED_VARIANCE and iron.misfit.count == 0
-    moved = norm(subtract(iron.earth, mean)) > _STEP_SHARE * norm(iron.earth)
+        iron.verified = iron.heading_variance < _VERIFIED_VARIANCE and iron.mismatch.count == 0
+    moved = norm(subtract(iron.earth, mean)) > _STEP_FRACTION * norm(iron.earth)
     if iron.given_trusted and iron.verified and moved:
         iron.given_trusted = False
         note(events, STALE_CALIBRATION, 2.0)  # 2 selects "magnetometer" in the message
@@ -227,21 +236,23 @@ def _refine_or_replace(iron: Iron, attitude: Rows, in_use: Vector, filter_varian
     The longer the filter has confirmed the calibration in use, the longer it has to disagree before
     that calibration is replaced.
     """
-    used, learner, earth = iron.used, iron.learner, earth_of(iron.learner)
+    used, iron_filter, earth = iron.used, iron.iron_filter, estimated_earth_field(iron.iron_filter)
     for i in range(SOFT):  # the hard iron in use gets the same random walk as the filter's
-        used.covariance[i, i] += learner.fit.hard_walk**2 * dot(earth, earth)
+        used.covariance[i, i] += iron_filter.constants.hard_walk**2 * dot(earth, earth)
     used_variance = bearing_variance(used, used.covariance, attitude, earth)
     disagrees = bearing_between(in_use, earth) ** 2 > _DISAGREEMENT_SIGMAS**2 * (
         used_variance + filter_variance
     )
-    contested = disagrees or disagreement(used, learner) > _DISAGREEMENT_CHI_SQUARE
-    iron.contested_s = max(iron.contested_s + (iron.span_s if contested else -iron.span_s), 0.0)
+    in_disagreement = disagrees or disagreement(used, iron_filter) > _DISAGREEMENT_CHI_SQUARE
+    iron.disagreement_s = max(
+        iron.disagreement_s + (iron.span_s if in_disagreement else -iron.span_s), 0.0
+    )
     converged = filter_variance < _VERIFIED_VARIANCE
-    if converged and not contested:
+    if converged and not in_disagreement:
         iron.confirmed_s += iron.span_s
-    patience_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _DISAGREEMENT_S)
-    replace = contested and converged and iron.contested_s > patience_s
-    if replace or (filter_variance <= used_variance and iron.contested_s == 0.0):
-        adopt(used, learner)
-        iron.contested_s = 0.0
+    timeout_s = min(_LONGEST_STEP_S + 3.0 * iron.confirmed_s, _DISAGREEMENT_S)
+    replace = in_disagreement and converged and iron.disagreement_s > timeout_s
+    if replace or (filter_variance <= used_variance and iron.disagreement_s == 0.0):
+        adopt(used, iron_filter)
+        iron.disagreement_s = 0.0
     return replace

@@ -45,21 +45,23 @@ _MIN_HORIZONTAL = 0.33  # the horizontal fraction of a field that dips by about 
 # `D` multiplies `B`, so it is learned only once the relative sigma of `B` is below about this.
 _KNOWN_FIELD = 0.15
 
-_MISFIT_SIGMAS = 3.0  # an innovation beyond this many sigmas of the measurement noise is a misfit
+_MISMATCH_SIGMAS = 3.0  # an innovation beyond this many sigmas of the measurement noise is a misfit
 
 
 @kernel_state
 class IronFilter:
     """The unconstrained estimate. `iron.py` decides how much of it is applied."""
 
-    fit: fitted.IronFit = field(default_factory=lambda: fitted.IRON)
+    constants: fitted.IronConstants = field(default_factory=lambda: fitted.IRON)
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(SIZE, 3))
     values: Array = field(default_factory=lambda: np.zeros(SIZE))
-    unrest: float = 0.0  # recent mean square of the innovation beyond the noise, divided by `|B|^2`
+    mean_square_residual: float = (
+        0.0  # recent mean square of the innovation beyond the noise, divided by `|B|^2`
+    )
 
 
 @kernel
-def earth_of(learner: IronFilter) -> Vector:
+def estimated_earth_field(learner: IronFilter) -> Vector:
     """Return the estimate of the Earth's field `B`."""
     return three(floats(learner.values[IRON:]))
 
@@ -82,7 +84,7 @@ def without_iron(iron: Any, attitude: Rows, mean: Vector) -> Vector:
 
 
 @kernel
-def write_slope(row: Array, along: Vector, earth: Vector) -> None:
+def write_iron_jacobian(row: Array, along: Vector, earth: Vector) -> None:
     """Write the Jacobian of a reading's component `along` a vector, with respect to the iron.
 
     `along` and the field `earth` are both in the sensor's axes.
@@ -93,17 +95,17 @@ def write_slope(row: Array, along: Vector, earth: Vector) -> None:
 
 
 @kernel
-def begin_iron(learner: IronFilter) -> None:
+def reset_iron_filter(learner: IronFilter) -> None:
     """Reset the filter to its prior."""
     learner.values.fill(0.0)
-    learner.unrest = 0.0
+    learner.mean_square_residual = 0.0
     reset_states(learner.kalman, 0, SOFT, HARD_SIGMA**2)
     reset_states(learner.kalman, SOFT, IRON - SOFT, SOFT_SIGMA**2)
     reset_states(learner.kalman, IRON, 3, _FIELD_SIGMA**2)
 
 
 @kernel
-def learn_iron(
+def step_iron_filter(
     learner: IronFilter,
     attitude: Rows,
     mean: Vector,
@@ -116,9 +118,9 @@ def learn_iron(
     `span_s` is the time since the last step, and `yaw_variance` is the variance of the yaw drift
     over that time. `angle_variance` is the variance of `attitude`, from tilt and timing errors.
     """
-    kalman, fit, values = learner.kalman, learner.fit, floats(learner.values)
+    kalman, constants, values = learner.kalman, learner.constants, floats(learner.values)
     covariance = kalman.P
-    earth = earth_of(learner)
+    earth = estimated_earth_field(learner)
     # The noises scale with `|B|^2`. Turns about the vertical leave the vertical part of `B`
     # unobservable, so the magnitude is limited to what the horizontal part makes plausible.
     horizontal_square = earth[0] ** 2 + earth[1] ** 2
@@ -129,27 +131,30 @@ def learn_iron(
         float(covariance[IRON, IRON] + covariance[IRON + 1, IRON + 1]) / field_square
     )
     for i in range(3):
-        covariance[i, i] += fit.hard_walk**2 * field_square
+        covariance[i, i] += constants.hard_walk**2 * field_square
         covariance[IRON + i, IRON + i] += (
-            fit.field_walk**2 * span_s + fit.unrest_share * learner.unrest
+            constants.field_walk**2 * span_s
+            + constants.residual_fraction * learner.mean_square_residual
         ) * field_square
     inflate_along(kalman, IRON, 2, scale((-earth[1], earth[0], 0.0), yaw_variance**0.5))
 
     soft_weight = 1.0 / (1.0 + (relative_variance / _KNOWN_FIELD**2) ** 2)
-    noise = (fit.noise**2 + angle_variance + (1.0 - soft_weight) * SOFT_SIGMA**2) * field_square
+    noise = (
+        constants.noise**2 + angle_variance + (1.0 - soft_weight) * SOFT_SIGMA**2
+    ) * field_square
     earth_sensor = transposed_times(attitude, earth)
     iron = add(times(soft_rows(values), earth_sensor), values[:SOFT], 1.0)
     residual = subtract(mean, add(earth, times(attitude, iron), 1.0))
     expected, kalman.rows = 0.0, 0
     for i in range(3):
         row = kalman.H[add_row(kalman, UNREPORTED, residual[i], noise)]
-        write_slope(row[:IRON], attitude[i], scale(earth_sensor, soft_weight))
+        write_iron_jacobian(row[:IRON], attitude[i], scale(earth_sensor, soft_weight))
         row[IRON + i] = 1.0
         expected += quadratic(row, covariance) + noise
     residual_square = dot(residual, residual)
-    inflation = max(residual_square - fit.surprise * expected, 0.0)
+    inflation = max(residual_square - constants.change_nis * expected, 0.0)
     for i in range(3):
-        covariance[i, i] += fit.hard_share * inflation
+        covariance[i, i] += constants.hard_fraction * inflation
         covariance[IRON + i, IRON + i] += inflation
     update(kalman)
     accumulate(learner.values, kalman.correction[0], 1.0)
@@ -158,5 +163,9 @@ def learn_iron(
         min(residual_square / field_square, 1.0) * min(residual_square / expected, 1.0)
         - noise / field_square
     )
-    learner.unrest += (max(excess, 0.0) - learner.unrest) / fit.unrest_memory
-    return residual_square < _MISFIT_SIGMAS**2 * (fit.noise**2 + angle_variance) * field_square
+    learner.mean_square_residual += (
+        max(excess, 0.0) - learner.mean_square_residual
+    ) / constants.residual_tau_steps
+    return (
+        residual_square < _MISMATCH_SIGMAS**2 * (constants.noise**2 + angle_variance) * field_square
+    )

@@ -20,7 +20,7 @@ from attitude_node.estimation.heading.iron_filter import (
     SOFT,
     SOFT_SIGMA,
     IronFilter,
-    write_slope,
+    write_iron_jacobian,
 )
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
@@ -44,7 +44,7 @@ class IronInUse:
 
 
 @kernel
-def use_none(used: IronInUse, given_sigmas: Array, unit: float) -> None:
+def drop_correction(used: IronInUse, given_sigmas: Array, unit: float) -> None:
     """Drop the learned correction, and set the covariance from the given sigmas.
 
     The filter's initial sigma replaces a given one that is NaN (unknown) or larger.
@@ -65,7 +65,7 @@ def bearing_variance(used: IronInUse, covariance: Array, attitude: Rows, earth: 
     across = transposed_times(
         attitude, (-earth[1] / horizontal_square, earth[0] / horizontal_square, 0.0)
     )
-    write_slope(used.row, across, transposed_times(attitude, earth))
+    write_iron_jacobian(used.row, across, transposed_times(attitude, earth))
     return min(max(quadratic(used.row, covariance), 0.0), UNKNOWN_ANGLE_VARIANCE)
 
 
@@ -91,7 +91,7 @@ def adopt(used: IronInUse, learner: IronFilter) -> None:
     separately for hard and soft iron. So a calibrated magnetometer keeps its calibration, and
     unobserved components stay near zero. The covariance is computed with a wider prior.
     """
-    fit, covariance = learner.fit, learner.kalman.P[:IRON, :IRON]
+    constants, covariance = learner.constants, learner.kalman.P[:IRON, :IRON]
     used.right.fill(0.0)
     for i in range(IRON):
         used.right[i, i], used.right[i, IRON] = 1.0, learner.values[i]
@@ -101,8 +101,12 @@ def adopt(used: IronInUse, learner: IronFilter) -> None:
     solve(used.matrix, used.right, used.solved)
     hard_square, hard_noise = _mean_square(used, 0, SOFT)
     soft_square, soft_noise = _mean_square(used, SOFT, IRON)
-    hard = fit.prior_inflation * max(hard_square - fit.hard_significance * hard_noise, 0.0)
-    soft = fit.prior_inflation * max(soft_square - fit.soft_significance * soft_noise, 0.0)
+    hard = constants.prior_inflation * max(
+        hard_square - constants.hard_significance * hard_noise, 0.0
+    )
+    soft = constants.prior_inflation * max(
+        soft_square - constants.soft_significance * soft_noise, 0.0
+    )
     _apply_prior(used, covariance, hard, soft)
     for i in range(IRON):
         used.values[i] = used.solved[i, IRON]

@@ -19,7 +19,7 @@ from attitude_node.kernel import kernel, kernel_state
 _CHECK_COMPASS = (
     "check declination_deg and the magnetometer's axes, and keep it away from iron and power cables"
 )
-COMPASS_APART = declare_causes(  # one message for each leading source: EXTERNAL, then GNSS
+COMPASS_DISAGREES = declare_causes(  # one message for each leading source: EXTERNAL, then GNSS
     "north_disagrees",
     "magnetometer",
     WARN,
@@ -29,7 +29,7 @@ COMPASS_APART = declare_causes(  # one message for each leading source: EXTERNAL
     ),
     ("the magnetometer is {0:.0f} deg from the GNSS heading, which yaw follows", _CHECK_COMPASS),
 )
-GNSS_APART = declare(
+GNSS_DISAGREES = declare(
     "gnss_north_disagrees",
     "gnss",
     WARN,
@@ -82,7 +82,7 @@ def choose_leader(north: North, f: HeadingFilter) -> None:
     best, best_variance = NO_SOURCE, 0.0
     for source in north.sources:
         if source.known:
-            variance = source_variance(f, source.index) + source.own_variance
+            variance = source_variance(f, source.index) + source.unmodelled_variance
             variance /= _HYSTERESIS if source.index == north.leader else 1.0
             variance = (
                 max(variance, _GOOD_VARIANCE) if source.calibrated else UNKNOWN_ANGLE_VARIANCE
@@ -93,12 +93,14 @@ def choose_leader(north: North, f: HeadingFilter) -> None:
     if best != NO_SOURCE:
         leader = north.sources[best]
         north.offset_rad = output_of(f, OFFSET + best) - leader.held_rad
-        north.margin = leader.own_variance + leader.skipped_variance + leader.replaced_variance
+        north.margin = (
+            leader.unmodelled_variance + leader.skipped_variance + leader.replaced_variance
+        )
         north.found = leader.calibrated
 
 
 @kernel
-def judge_validity(north: North, yaw_variance: float) -> None:
+def update_validity(north: North, yaw_variance: float) -> None:
     """Set `valid` from the published variance."""
     limit_rad = _INVALID_RAD if north.valid else VALID_RAD
     north.valid = north.found and not north.zeroed and yaw_variance < limit_rad * limit_rad
@@ -107,13 +109,15 @@ def judge_validity(north: North, yaw_variance: float) -> None:
 @kernel
 def compare_sources(north: North, f: HeadingFilter, events: Events, dt: float) -> None:
     """Warn if a source keeps disagreeing with a leader that comes before it in preference."""
-    for index, finding in ((GNSS, GNSS_APART), (COMPASS, COMPASS_APART)):
+    for index, finding in ((GNSS, GNSS_DISAGREES), (COMPASS, COMPASS_DISAGREES)):
         source, far, difference = north.sources[index], False, 0.0
         if north.leader < index and source.known and source.calibrated:
             difference = abs(wrap(output_of(f, OFFSET + index) - north.offset_rad))
             variance = source_variance(f, index) + source_variance(f, north.leader)
-            variance += source.own_variance + north.margin
+            variance += source.unmodelled_variance + north.margin
             far = difference * difference > _DISAGREE_RAD**2 + _DISAGREE_SIGMAS**2 * variance
-        source.apart_s = min(max(source.apart_s + (dt if far else -dt), 0.0), 2.0 * _DISAGREE_S)
-        if far and source.apart_s > _DISAGREE_S:
+        source.disagreement_s = min(
+            max(source.disagreement_s + (dt if far else -dt), 0.0), 2.0 * _DISAGREE_S
+        )
+        if far and source.disagreement_s > _DISAGREE_S:
             note_cause(events, finding, north.leader, difference / DEGREE)

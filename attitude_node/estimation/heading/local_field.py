@@ -27,7 +27,7 @@ _SETTLING_S = 1.0  # the limit is wider for this long at first, while the tilt c
 
 # Time constant of the candidate's mean. It is also the shortest wait before a candidate is adopted,
 # since a passing disturbance is not steady for this long.
-_CANDIDATE_MEMORY_S = 5.0
+_CANDIDATE_TAU_S = 5.0
 
 # About half a turn. Only a field that is fixed in the world keeps its strength and dip through such
 # a rotation.
@@ -41,15 +41,15 @@ _UNTURNED_WAIT_S = 60.0  # the wait for any other: a car that stops nearby usual
 class LocalField:
     """The reference field, and the candidate that may replace it."""
 
-    fit: fitted.FieldFit = field(default_factory=lambda: fitted.FIELD)
+    constants: fitted.FieldConstants = field(default_factory=lambda: fitted.FIELD)
     log_strength: float = 0.0
     dip_rad: float = 0.0
     # How long readings have matched the reference, weighted by their quality.
-    believed_s: float = 0.0
+    matched_s: float = 0.0
     # Squared departure from the reference, in log strength and dip. It rises at once and decays
     # through a low-pass filter.
     deviation: float = 0.0
-    unrest: float = 0.0  # the mean of that squared departure over a longer time
+    mean_deviation: float = 0.0  # the mean of that squared departure over a longer time
     jump: float = 0.0  # squared change of log strength and dip since the previous interval
     last: tuple[float, float] = (0.0, 0.0)  # the previous interval's log strength and dip
     candidate_log_strength: float = 0.0
@@ -59,7 +59,7 @@ class LocalField:
 
 
 @kernel
-def judge_field(
+def check_field(
     local: LocalField,
     events: Events,
     mean: Vector,
@@ -73,39 +73,47 @@ def judge_field(
     just been adopted. It is then the probability that the new one is right and the old one was
     wrong, which is near 1 if the old one had lasted only briefly.
     """
-    fit = local.fit
+    constants = local.constants
     log_strength = math.log(max(norm(mean), 1e-300))
     dip_rad = math.atan2(-mean[2], math.hypot(mean[0], mean[1]))
-    if local.believed_s == 0.0:
+    if local.matched_s == 0.0:
         local.log_strength, local.dip_rad = local.last = log_strength, dip_rad
     local.jump = min((log_strength - local.last[0]) ** 2 + (dip_rad - local.last[1]) ** 2, 1.0)
     local.last = log_strength, dip_rad
-    settled = min(local.believed_s / _SETTLING_S, 1.0)
-    limit = fit.disturbed**2 * (2.0 - settled) + min(fit.dip_allowance * tilt_variance, 0.1)
+    settled = min(local.matched_s / _SETTLING_S, 1.0)
+    limit = constants.disturbed**2 * (2.0 - settled) + min(
+        constants.dip_allowance * tilt_variance, 0.1
+    )
     square = min((log_strength - local.log_strength) ** 2 + (dip_rad - local.dip_rad) ** 2, 1.0)
-    fade = min(span_s / fit.deviation_memory_s, 1.0)
+    fade = min(span_s / constants.deviation_tau_s, 1.0)
     local.deviation = max(square, local.deviation + fade * (square - local.deviation))
-    local.unrest += span_s / fit.unrest_memory_s * (square - local.unrest)
+    local.mean_deviation += (
+        span_s / constants.mean_deviation_tau_s * (square - local.mean_deviation)
+    )
     new_probability = 0.0
     if square < limit:
-        nis = square * settled / (fit.trusted**2 + fit.dip_allowance * tilt_variance)
-        trusted_s = span_s / ((1.0 + tilt_variance / fit.trusted_tilt**2) * (1.0 + nis))
-        local.believed_s += trusted_s
-        weight = trusted_s / min(local.believed_s, fit.reference_memory_s)
+        nis = (
+            square
+            * settled
+            / (constants.half_weight_departure**2 + constants.dip_allowance * tilt_variance)
+        )
+        trusted_s = span_s / ((1.0 + tilt_variance / constants.half_weight_tilt**2) * (1.0 + nis))
+        local.matched_s += trusted_s
+        weight = trusted_s / min(local.matched_s, constants.reference_tau_s)
         local.log_strength += weight * (log_strength - local.log_strength)
         local.dip_rad += weight * (dip_rad - local.dip_rad)
         local.candidate_s = 0.0
-    elif _follow_candidate(local, log_strength, dip_rad, limit, span_s, turned_rad):
+    elif _track_candidate(local, log_strength, dip_rad, limit, span_s, turned_rad):
         note(events, MAG_NEW_FIELD, math.exp(min(log_strength - local.log_strength, 50.0)))
-        new_probability = local.candidate_s / (local.candidate_s + local.believed_s)
+        new_probability = local.candidate_s / (local.candidate_s + local.matched_s)
         local.log_strength = local.candidate_log_strength
         local.dip_rad = local.candidate_dip_rad
-        local.believed_s, local.candidate_s, local.deviation = local.candidate_s, 0.0, 0.0
+        local.matched_s, local.candidate_s, local.deviation = local.candidate_s, 0.0, 0.0
     return square < limit, new_probability
 
 
 @kernel
-def _follow_candidate(
+def _track_candidate(
     local: LocalField,
     log_strength: float,
     dip_rad: float,
@@ -123,9 +131,9 @@ def _follow_candidate(
         local.candidate_s = local.candidate_turned_rad = 0.0
     local.candidate_s += h
     local.candidate_turned_rad += turned_rad
-    weight = h / min(local.candidate_s, _CANDIDATE_MEMORY_S)
+    weight = h / min(local.candidate_s, _CANDIDATE_TAU_S)
     local.candidate_log_strength += weight * strength_change
     local.candidate_dip_rad += weight * dip_change
     if local.candidate_turned_rad > _TURNED_RAD:
-        return local.candidate_s > min(max(local.believed_s, _CANDIDATE_MEMORY_S), _TURNED_WAIT_S)
+        return local.candidate_s > min(max(local.matched_s, _CANDIDATE_TAU_S), _TURNED_WAIT_S)
     return local.candidate_s > _UNTURNED_WAIT_S

@@ -20,20 +20,22 @@ from attitude_node.estimation.base.vertical import wrap
 from attitude_node.estimation.ekf.kalman import add_row, drop_rows, inflate, predicted_variance
 from attitude_node.estimation.ekf.reports import NORTH_READINGS
 from attitude_node.estimation.heading.states import OFFSET, SOURCE_ERROR, YAW, HeadingFilter
-from attitude_node.estimation.intake.inbox import MAX_READINGS
+from attitude_node.estimation.intake.buffer import MAX_READINGS
 from attitude_node.estimation.measurements.gate import (
     REPORTED_FAULTS,
     RESET,
     SKIP,
     Gate,
     begin_gating,
-    decide,
+    gate_readings,
 )
 from attitude_node.kernel import kernel, kernel_state
 
 EXTERNAL, GNSS, COMPASS, NO_SOURCE = range(4)  # in order of preference
 
-_MIN_PATIENCE = 0.3  # the shortest wait before the offset is reset, as a fraction of `patience`
+_MIN_TIMEOUT_FRACTION = (
+    0.3  # the shortest wait before the offset is reset, as a fraction of `gate_timeout`
+)
 
 # The times of the `Gate`. A map's loop closures are further apart than the decay time, so they do
 # not add up to a warning.
@@ -60,20 +62,20 @@ class Source:
     innovations: Array = field(default_factory=lambda: np.full((MAX_READINGS, 3), np.nan))
     known: bool = False  # its offset has been initialised
     calibrated: bool = True  # false for a compass whose iron is not calibrated yet
-    held_rad: float = 0.0  # the part of the offset that is not published: see `iron_hold.py`
+    held_rad: float = 0.0  # the part of the offset that is not published: see `offset_hold.py`
     innovation_rad: float = 0.0
     confirmed_s: float = 0.0  # how long its readings have agreed with this offset
     # These three variances are not in P. They are added to the published yaw variance.
-    own_variance: float = 0.0  # the source's errors that the filter does not model
+    unmodelled_variance: float = 0.0  # the source's errors that the filter does not model
     skipped_variance: float = 0.0  # covers the case that the readings being skipped are right
     replaced_variance: float = 0.0  # covers the case that the offset before a reset was right
-    apart_s: float = 0.0  # how long its north has disagreed with the leading source's
+    disagreement_s: float = 0.0  # how long its north has disagreed with the leading source's
 
     @classmethod
     def of(cls, index: int) -> "Source":
         """Return a source that has had no readings."""
         c = column(fitted.NORTH, index)
-        return cls(index, c, Gate(c.patience, _HOLD_OFF_S, _FAULT_DECAY_S))
+        return cls(index, c, Gate(c.gate_timeout, _HOLD_OFF_S, _FAULT_DECAY_S))
 
 
 @kernel
@@ -81,13 +83,15 @@ def predict_source(source: Source, f: HeadingFilter, rate_square: float, dt: flo
     """Write the offset's Q, and decay the added variances and the gate's fault count over `dt`."""
     c = source.constants
     f.kalman.Q[OFFSET + source.index] = (c.offset_walk**2 + c.turn_walk**2 * rate_square) * dt
-    source.replaced_variance *= math.exp(-dt / c.doubt_tau)
+    source.replaced_variance *= math.exp(-dt / c.reset_variance_tau)
     source.skipped_variance *= math.exp(-dt / _FAULT_DECAY_S)  # in case no more readings arrive
     begin_gating(source.gate, dt)
 
 
 @kernel
-def fade_error(source: Source, f: HeadingFilter, decay: float, added_variance: float) -> None:
+def propagate_source_error(
+    source: Source, f: HeadingFilter, decay: float, added_variance: float
+) -> None:
     """Propagate a source's error state as a first-order Gauss-Markov process, and write F and Q."""
     state = SOURCE_ERROR + source.index
     f.x[state] *= decay
@@ -134,10 +138,12 @@ def measure_north(
 
     # Before the offset is reset, the readings must disagree with it for as long as earlier ones
     # agreed, within limits.
-    patience_s = c.rest_patience if resting else c.patience
-    gate.patience_s = min(max(source.confirmed_s, _MIN_PATIENCE * c.patience), patience_s)
+    timeout_s = c.rest_gate_timeout if resting else c.gate_timeout
+    gate.timeout_s = min(max(source.confirmed_s, _MIN_TIMEOUT_FRACTION * c.gate_timeout), timeout_s)
     innovations = source.innovations[:count]
-    decision, mean, _ = decide(gate, innovations, (S, math.inf, math.inf), span_s, 1.0, False)
+    decision, mean, _ = gate_readings(
+        gate, innovations, (S, math.inf, math.inf), span_s, 1.0, False
+    )
     innovation = kalman.innovation[0, row] = source.innovation_rad = mean[0]
     confirmed_s = min(source.confirmed_s, _MAX_CONFIRMED_S)
     probability = gate.failed_s / (gate.failed_s + confirmed_s + 1e-9)
@@ -145,7 +151,7 @@ def measure_north(
     if decision == SKIP:
         drop_rows(kalman, row)
     elif decision == RESET:
-        adopt_north(source, f, innovation, confirmed_s / (confirmed_s + gate.patience_s))
+        allow_offset_change(source, f, innovation, confirmed_s / (confirmed_s + gate.timeout_s))
         inflate(kalman, offset, 1, _RESET_INFLATION * S)
     else:
         source.confirmed_s += span_s
@@ -153,7 +159,9 @@ def measure_north(
 
 
 @kernel
-def adopt_north(source: Source, f: HeadingFilter, change_rad: float, probability: float) -> None:
+def allow_offset_change(
+    source: Source, f: HeadingFilter, change_rad: float, probability: float
+) -> None:
     """Inflate the offset's variance so that it can move by `change_rad`.
 
     `probability` is that of the old offset being right, which the published variance then covers.

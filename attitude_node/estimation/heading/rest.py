@@ -22,7 +22,7 @@ from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.rest_window import RestWindow
 from attitude_node.estimation.heading.states import (
     BIAS,
-    FIRST_BIAS,
+    INITIAL_BIAS,
     REST_TURN,
     YAW,
     HeadingFilter,
@@ -66,19 +66,19 @@ class Rest:
     excess: float = 0.0
     likelihood: float = 0.0  # likelihood ratio of the window's mean rate: bias against motion
     tilt_odds: float = 0.0  # odds that the horizontal rate is a slow tilt rather than bias
-    turn_chance: float = 0.0  # probability that the current or last rest was a turn
+    turn_probability: float = 0.0  # probability that the current or last rest was a turn
     bias_by_turn: Vector = ZERO  # error of the bias estimate per rad/s of such a turn
     turn_variance: float = 0.0  # prior variance of REST_TURN
     inherited_variance: float = 0.0  # the part of it carried over from an interrupted rest
     added_information: float = 0.0  # increase of 1 / `turn_variance` in this interval
-    kept_rad: float = 0.0  # nominal rotation at rest that has not been removed from yaw yet
+    pending_rad: float = 0.0  # nominal rotation at rest that has not been removed from yaw yet
     margin: float = 0.0  # yaw variance added to the output, in case the decision is wrong
     zeroed_s: float = 0.0  # the window's length when the user set yaw to zero
     refusals: int = 0  # count of intervals that looked stationary but were not accepted as rest
 
 
 @kernel
-def weigh_rest(
+def decide_rest(
     rest: Rest, f: HeadingFilter, window: RestWindow, context: Context, allowed: bool
 ) -> None:
     """Decide whether the body is at rest, and set the yaw variance that covers a wrong decision.
@@ -99,16 +99,16 @@ def weigh_rest(
         rest.variance, rest.typical_variance = f.bias_variance, f.typical_bias_variance
     if not (was_resting or window.is_new):
         _weigh_rate(rest, f, window, context.known_bias)
-    odds, lasted_s = window.odds * rest.likelihood, window.stats.lasted_s
+    odds, elapsed_s = window.odds * rest.likelihood, window.stats.elapsed_s
     rest.resting = allowed and not window.is_new and (was_resting or odds > 1.0)
     rest.began = rest.resting and not was_resting
     # `turn_square` is the squared difference in yaw between the two hypotheses.
-    rest.added_information, turn_square = 0.0, (rest.excess * (lasted_s - rest.zeroed_s)) ** 2
+    rest.added_information, turn_square = 0.0, (rest.excess * (elapsed_s - rest.zeroed_s)) ** 2
     if rest.resting:
-        length_factor = 1.0 + (lasted_s / _USUAL_TURN_S) ** 2
+        length_factor = 1.0 + (elapsed_s / _USUAL_TURN_S) ** 2
         odds *= length_factor
         _set_turn_prior(rest, f, 1.0 / (1.0 + odds), length_factor)
-        rest.margin = turn_square / (1.0 + odds / window.constants.caution)
+        rest.margin = turn_square / (1.0 + odds / window.constants.turn_odds_inflation)
     else:
         rest.margin = turn_square * odds / (1.0 + odds)
         rest.refusals += window.stillness > 1.0
@@ -129,17 +129,17 @@ def _set_turn_prior(rest: Rest, f: HeadingFilter, probability: float, length_fac
     if rest.began:
         rest.inherited_variance = max(rest.turn_variance - rest.excess**2, 0.0)
     else:
-        probability = min(probability, rest.turn_chance)
+        probability = min(probability, rest.turn_probability)
     variance = probability * rest.excess**2 + rest.inherited_variance / length_factor + 1e-16
     if rest.began:
-        rest.kept_rad = 0.0
+        rest.pending_rad = 0.0
     elif variance < rest.turn_variance:
         rest.added_information = 1.0 / variance - 1.0 / rest.turn_variance
     else:
         f.direction.fill(0.0)
-        write(f.direction[BIAS:FIRST_BIAS], rest.bias_by_turn)
+        write(f.direction[BIAS:INITIAL_BIAS], rest.bias_by_turn)
         allow_for_turn(f, variance - rest.turn_variance)
-    rest.turn_variance, rest.turn_chance = variance, probability
+    rest.turn_variance, rest.turn_probability = variance, probability
 
 
 @kernel
@@ -160,15 +160,19 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
         window.vertical_variance + _BIAS_INSTABILITY**2,
     )
     # A vertical bias that has not been measured is about as large as the horizontal ones.
-    bias_prior = c.level_ratio**2 * 0.5 * max(square(rate) - dot(up, rate) ** 2, 0.0) + noise
+    bias_prior = c.horizontal_ratio**2 * 0.5 * max(square(rate) - dot(up, rate) ** 2, 0.0) + noise
     max_variance = bias_prior + dot(up, subtract(rest.bias, known_bias)) ** 2
-    variance = min(rest.typical_variance + noise + max(xy_square, 0.0) / c.tails, max_variance)
-    likelihood = _likelihood_ratio(excess, variance, excess, c.tails)
-    as_first_rest = _likelihood_ratio(dot(up, rate), bias_prior, excess, c.tails)
-    likelihood += c.returning * rest.turn_chance * as_first_rest
+    variance = min(
+        rest.typical_variance + noise + max(xy_square, 0.0) / c.degrees_of_freedom, max_variance
+    )
+    likelihood = _likelihood_ratio(excess, variance, excess, c.degrees_of_freedom)
+    as_first_rest = _likelihood_ratio(dot(up, rate), bias_prior, excess, c.degrees_of_freedom)
+    likelihood += c.previous_turn_weight * rest.turn_probability * as_first_rest
     unmeasured = rest.variance / (rest.variance + (0.3 * _BIAS_STEP) ** 2)
     unmeasured *= c.unknown_bias / (1.0 + vibration_of(window.stats))
-    likelihood += unmeasured * _likelihood_ratio(excess, f.bias_sigma**2 + noise, excess, c.tails)
+    likelihood += unmeasured * _likelihood_ratio(
+        excess, f.bias_sigma**2 + noise, excess, c.degrees_of_freedom
+    )
     likelihood += c.bias_step / (1.0 + (excess / _BIAS_STEP) ** 2)
 
     rest.excess, (x, y, z) = excess, rate
@@ -179,22 +183,26 @@ def _weigh_rate(rest: Rest, f: HeadingFilter, window: RestWindow, known_bias: Ve
 
 
 @kernel
-def _likelihood_ratio(error: float, variance: float, turn_rate: float, tails: float) -> float:
+def _likelihood_ratio(
+    error: float, variance: float, turn_rate: float, degrees_of_freedom: float
+) -> float:
     """Return the probability density of a bias error divided by that of a turn, up to a constant.
 
-    The bias error follows Student's t with `tails` degrees of freedom. A turn rate is equally
+    The bias error follows Student's t with `degrees_of_freedom` degrees of freedom. A turn rate is equally
     likely in each order of magnitude, so its density is taken as `1 / (sigma + |turn_rate|)`.
     """
-    student = math.pow(1.0 + error * error / (variance * tails), -0.5 * (tails + 1.0))
+    student = math.pow(
+        1.0 + error * error / (variance * degrees_of_freedom), -0.5 * (degrees_of_freedom + 1.0)
+    )
     return (1.0 + abs(turn_rate) / math.sqrt(variance)) * student
 
 
 @kernel
-def turn_to_take_back(rest: Rest, interval: Interval) -> float:
+def rotation_to_remove(rest: Rest, interval: Interval) -> float:
     """Return how much of the nominal yaw's rotation at rest to remove in this interval, in rad."""
-    rest.kept_rad += vertical_turn(interval, interval.nominal_bias)
-    turn_rad = min(interval.duration_s / _SWAY_TAU_S, 1.0) * rest.kept_rad
-    rest.kept_rad -= turn_rad
+    rest.pending_rad += vertical_turn(interval, interval.nominal_bias)
+    turn_rad = min(interval.duration_s / _SWAY_TAU_S, 1.0) * rest.pending_rad
+    rest.pending_rad -= turn_rad
     return turn_rad
 
 
@@ -233,7 +241,7 @@ def _begin_rest(rest: Rest, f: HeadingFilter, up: Vector, innovation: float, R: 
     inflate_by(kalman, f.direction, added)
     gain = (variance + added) / (variance + added + R)
     accumulate(f.direction, f.direction, gain - 1.0)
-    rest.bias_by_turn = three(floats(f.direction[BIAS:FIRST_BIAS]))
+    rest.bias_by_turn = three(floats(f.direction[BIAS:INITIAL_BIAS]))
 
 
 @kernel
@@ -243,7 +251,7 @@ def allow_for_turn(f: HeadingFilter, variance: float) -> None:
     In that case the zero-rate updates have moved the states by `f.direction` per rad/s of the turn,
     and the estimate of REST_TURN is too low by the turn's rate.
     """
-    f.direction[FIRST_BIAS], f.direction[REST_TURN] = 0.0, -1.0
+    f.direction[INITIAL_BIAS], f.direction[REST_TURN] = 0.0, -1.0
     inflate_by(f.kalman, f.direction, variance)
 
 
@@ -261,7 +269,7 @@ def why_not_at_rest(rest: Rest, window: RestWindow, context: Context) -> str:
         return "the acceleration does not include gravity"
     if context.rest_odds < 1.0:
         return "the odometry or GNSS shows motion"
-    if window.stats.lasted_s < 1.0:
+    if window.stats.elapsed_s < 1.0:
         return "the angular velocity or the acceleration is changing"
     if rest.tilt_odds > 1.0 and window.stillness > 1.0:
         return "the body seems to tilt slowly"

@@ -20,7 +20,7 @@ from attitude_node.estimation.heading.stillness import (
     lag_of,
     means,
     rate_noises,
-    still_odds,
+    stillness_odds,
     vibration_of,
 )
 from attitude_node.kernel import kernel, kernel_state
@@ -86,12 +86,12 @@ class RestWindow:
     vibration_before: float = 0.0  # `vibration` when the window began
     accel_square: float = 0.0  # the squared horizontal acceleration, low-passed
     accel_before: float = 0.0  # `accel_square` when the window began
-    stillness: float = 0.0  # the result of `still_odds`
+    stillness: float = 0.0  # the result of `stillness_odds`
     odds: float = 0.0  # the odds of rest, before the factor from `rest.py`
 
 
 @kernel
-def review_window(window: RestWindow, context: Context, likelihood: float) -> None:
+def update_window(window: RestWindow, context: Context, likelihood: float) -> None:
     """Add the interval to the window, or start a new window if the readings are not steady.
 
     `likelihood` is the factor from `rest.py`, as it was when the rest began. A rest ends once the
@@ -99,21 +99,23 @@ def review_window(window: RestWindow, context: Context, likelihood: float) -> No
     """
     interval, stats = context.interval, window.stats
     window.run_s += interval.duration_s
-    window.up = scale(interval.along_z, 1.0 / max(norm(interval.along_z), 1e-12))
+    window.up = scale(
+        interval.rotation_integral_z, 1.0 / max(norm(interval.rotation_integral_z), 1e-12)
+    )
     x, y, _ = interval.force_world
     steady = fits_window(stats, interval) and context.has_gravity
     if steady:
         add_to_window(stats, interval)
-        steady = _follow_rate(window, context.resting, interval.duration_s)
-        window.stillness = still_odds(stats, window.run_s > stats.lasted_s + 1e-9)
+        steady = _track_rate(window, context.resting, interval.duration_s)
+        window.stillness = stillness_odds(stats, window.run_s > stats.elapsed_s + 1e-9)
         window.odds = _odds(window, context, x * x + y * y)
         if context.resting:
             steady &= window.odds * likelihood > 1.0
         else:
-            steady &= window.stillness > _MIN_STILLNESS or stats.lasted_s < _START_S
+            steady &= window.stillness > _MIN_STILLNESS or stats.elapsed_s < _START_S
     window.is_new = not steady
     if window.is_new:
-        stats.lasted_s = window.stillness = window.odds = 0.0
+        stats.elapsed_s = window.stillness = window.odds = 0.0
         began_s = window.run_s - interval.duration_s
         window.at_start = 0.0 if context.rested else math.exp(-((began_s / _START_S) ** 2))
         window.vibration_before, window.accel_before = window.vibration, window.accel_square
@@ -127,7 +129,7 @@ def review_window(window: RestWindow, context: Context, likelihood: float) -> No
 
 
 @kernel
-def _follow_rate(window: RestWindow, resting: bool, dt: float) -> bool:
+def _track_rate(window: RestWindow, resting: bool, dt: float) -> bool:
     """Update the window's mean rate and its variances.
 
     At rest, `window.rate` is slew-limited to the fastest drift of a bias. Return false if the
@@ -174,8 +176,8 @@ def _odds(window: RestWindow, context: Context, accel_square: float) -> float:
     odds = c.odds * context.rest_odds * window.stillness / (window.stillness + c.enough_stillness)
     # If the body was vibrating or braking before the window and no longer is, it probably stopped.
     drop = window.vibration_before / (stats.force_vibration + _NOISE_VARIANCE)
-    drop += window.accel_before / (accel_square + c.faint_accel**2)
+    drop += window.accel_before / (accel_square + c.small_accel**2)
     by_start = c.start_odds * window.at_start / (1.0 + vibration_of(stats))
     odds *= 1.0 + by_start + c.stop_odds * min(max(drop - _MIN_DROP, 0.0), _MAX_DROP)
-    odds *= (1.0 + stats.lasted_s / _LONGEST_TURN_S) ** 2
+    odds *= (1.0 + stats.elapsed_s / _LONGEST_TURN_S) ** 2
     return odds / (1.0 + window.vertical_variance / c.precision**2) ** 2

@@ -19,7 +19,7 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector
 
 YAW, BIAS = 0, 1  # the gyro bias takes three states, in the sensor's axes
-FIRST_BIAS = 4  # the initial vertical bias, minus the given one: see `bias_prior.py`
+INITIAL_BIAS = 4  # the initial vertical bias, minus the given one: see `bias_prior.py`
 
 # Two gyro errors about the vertical: a bias that acts only in motion, and the scale factor error.
 # Each is divided by its own sigma, so its initial variance is 1.
@@ -38,7 +38,7 @@ _MAX_ROWS = 14  # rows of H: 6 for the tilt filters' bias, 4 for rest, 1 for odo
 
 @kernel_state
 class HeadingFilter:
-    """The state and covariance. The output is `x + P[:, FIRST_BIAS] * prior_gain`."""
+    """The state and covariance. The output is `x + P[:, INITIAL_BIAS] * prior_gain`."""
 
     constants: HeadingConstants
     kalman: Kalman
@@ -52,12 +52,14 @@ class HeadingFilter:
     # Like `bias_variance`, but the weighted geometric mean over the prior's three Gaussians, which
     # the widest one does not dominate.
     typical_bias_variance: float
-    first_up: Vector = ZERO  # the vertical in the sensor's axes, at the start of the run
-    level_square: float = 0.0  # weighted mean over the run of the squared bias per horizontal axis
-    level_weight: float = 0.0  # the sum of the weights in that mean
-    any_odds: float = 1.0  # prior odds that the vertical bias is unrelated to the horizontal ones
+    initial_up: Vector = ZERO  # the vertical in the sensor's axes, at the start of the run
+    horizontal_bias_square: float = (
+        0.0  # weighted mean over the run of the squared bias per horizontal axis
+    )
+    horizontal_bias_weight: float = 0.0  # the sum of the weights in that mean
+    wide_odds: float = 1.0  # prior odds that the vertical bias is unrelated to the horizontal ones
     prior_gain: float = 0.0
-    # The output's covariance is P less this times the outer product of its FIRST_BIAS column.
+    # The output's covariance is P less this times the outer product of its INITIAL_BIAS column.
     prior_information: float = 0.0
     resets: int = 0  # counts resets of a state; the smoother does not smooth across one
 
@@ -66,7 +68,7 @@ class HeadingFilter:
         """Return a filter at the start of a run."""
         size, variance = _SIZE if with_north else OFFSET, bias_sigma**2
         kalman, x = Kalman.of_size(size, _MAX_ROWS), np.zeros(size)
-        x[BIAS:FIRST_BIAS] = bias
+        x[BIAS:INITIAL_BIAS] = bias
         reset_states(kalman, BIAS, 3, variance)
         reset_states(kalman, VIBRATION_BIAS, 2, 1.0)
         constants = column(fitted.HEADING, int(with_north))
@@ -76,7 +78,7 @@ class HeadingFilter:
 @kernel
 def filter_bias(f: HeadingFilter) -> Vector:
     """Return the bias in the state `x`, for innovations. The output's bias is `f.bias`."""
-    return three(floats(f.x[BIAS:FIRST_BIAS]))
+    return three(floats(f.x[BIAS:INITIAL_BIAS]))
 
 
 @kernel
@@ -90,18 +92,18 @@ def correct_heading(f: HeadingFilter) -> None:
 @kernel
 def output_of(f: HeadingFilter, state: int) -> float:
     """Return the value of a state, with the bias prior applied."""
-    return float(f.x[state] + f.kalman.P[state, FIRST_BIAS] * f.prior_gain)
+    return float(f.x[state] + f.kalman.P[state, INITIAL_BIAS] * f.prior_gain)
 
 
 @kernel
 def output_covariance(f: HeadingFilter, i: int, j: int) -> float:
     """Return the covariance of two states, with the bias prior applied."""
     P = f.kalman.P
-    return float(P[i, j] - P[i, FIRST_BIAS] * f.prior_information * P[j, FIRST_BIAS])
+    return float(P[i, j] - P[i, INITIAL_BIAS] * f.prior_information * P[j, INITIAL_BIAS])
 
 
 @kernel
-def take_as_exact(f: HeadingFilter, state: int) -> None:
+def set_exact(f: HeadingFilter, state: int) -> None:
     """Set a state to its output value, and zero its variance and covariances."""
     f.x[state] = output_of(f, state)
     reset_states(f.kalman, state, 1, 0.0)

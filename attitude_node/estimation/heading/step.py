@@ -5,7 +5,10 @@ from dataclasses import field
 
 from attitude_node.estimation.base.matrix import copy
 from attitude_node.estimation.ekf.kalman import inflate, reset_states
-from attitude_node.estimation.heading.bias_prior import apply_bias_prior, learn_level_size
+from attitude_node.estimation.heading.bias_prior import (
+    apply_bias_prior,
+    update_horizontal_bias_square,
+)
 from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.prediction import (
     bias_noise,
@@ -18,19 +21,19 @@ from attitude_node.estimation.heading.rest import (
     Rest,
     allow_for_turn,
     measure_rest,
-    turn_to_take_back,
+    rotation_to_remove,
 )
 from attitude_node.estimation.heading.rest_window import RestWindow
 from attitude_node.estimation.heading.states import (
     BIAS,
-    FIRST_BIAS,
+    INITIAL_BIAS,
     REST_TURN,
     VIBRATION_BIAS,
     YAW,
     HeadingFilter,
     correct_heading,
     output_of,
-    take_as_exact,
+    set_exact,
 )
 from attitude_node.estimation.heading.tilt_bias import (
     TiltBias,
@@ -69,7 +72,7 @@ def predict_heading(heading: Heading, context: Context, window: RestWindow, up: 
     f, rest, dt = heading.filter, heading.rest, context.interval.duration_s
     drift = bias_noise(f, context.uncalibrated, dt)
     if rest.resting and not rest.began:
-        predict_resting(f, turn_to_take_back(rest, context.interval), dt)
+        predict_resting(f, rotation_to_remove(rest, context.interval), dt)
         drift += (drift > 0.0) * (_DRIFT_GAIN * window.rate_drift) ** 2
     else:
         predict_moving(f, context, up)
@@ -101,8 +104,8 @@ def update_heading(heading: Heading, context: Context, up: Vector) -> None:
         allow_for_turn(f, heading.rest.turn_variance)
     if heading.rest.resting or context.tilt_resting or context.tilt_was_resting:
         skip_tilt_bias(heading.tilt_bias, f, context.bank, up)
-    learn_level_size(f, context.known_bias, context.interval.duration_s)
-    f.any_odds = f.constants.any_odds + f.constants.raw_odds * context.uncalibrated
+    update_horizontal_bias_square(f, context.known_bias, context.interval.duration_s)
+    f.wide_odds = f.constants.wide_odds + f.constants.uncalibrated_odds * context.uncalibrated
     apply_bias_prior(f, up)
 
 
@@ -130,7 +133,7 @@ def copy_heading(heading: Heading, other: Heading) -> None:
     target, origin = heading.tilt_bias, other.tilt_bias
     target.bias, target.covariance, target.drift = origin.bias, origin.covariance, origin.drift
     heading.rest.bias_by_turn, f.resets = other.rest.bias_by_turn, f.resets + 1
-    apply_bias_prior(f, f.first_up)
+    apply_bias_prior(f, f.initial_up)
 
 
 def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
@@ -142,11 +145,11 @@ def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
     inflate(f.kalman, YAW, 1, heading.rest.margin)
     for state in range(len(f.x)):
         f.x[state] = output_of(f, state)
-    f.kalman.P -= f.prior_information * f.kalman.P[:, FIRST_BIAS, None] * f.kalman.P[FIRST_BIAS]
+    f.kalman.P -= f.prior_information * f.kalman.P[:, INITIAL_BIAS, None] * f.kalman.P[INITIAL_BIAS]
     f.prior_gain = f.prior_information = 0.0
-    take_as_exact(f, FIRST_BIAS)
-    take_as_exact(f, REST_TURN)
-    f.x[BIAS:FIRST_BIAS] = f.bias = bias
+    set_exact(f, INITIAL_BIAS)
+    set_exact(f, REST_TURN)
+    f.x[BIAS:INITIAL_BIAS] = f.bias = bias
     reset_states(f.kalman, BIAS, 3, variance)
     f.bias_variance = f.typical_bias_variance = variance
     heading.rest = Rest(refusals=heading.rest.refusals)
@@ -154,5 +157,5 @@ def set_bias(heading: Heading, bias: Vector, variance: float) -> None:
 
 def set_yaw_exact(heading: Heading, window: RestWindow) -> None:
     """Set the variance of the current yaw to zero, for `zero_yaw`."""
-    take_as_exact(heading.filter, YAW)
-    heading.rest.margin, heading.rest.zeroed_s = 0.0, window.stats.lasted_s
+    set_exact(heading.filter, YAW)
+    heading.rest.margin, heading.rest.zeroed_s = 0.0, window.stats.elapsed_s

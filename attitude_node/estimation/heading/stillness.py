@@ -18,10 +18,12 @@ from attitude_node.kinematics.vector import Vector, cross
 
 RATE, FORCE = 0, 3  # index of each sensor's x axis in `Statistics.series`
 
-_MEMORY_S = 5.0  # time constant of the means, short enough to follow thermal drift of the bias
-_ROUGHNESS_GAIN = 0.3  # low-pass gain per interval, which forgets a motion within a second or two
+_TAU_S = 5.0  # time constant of the means, short enough to follow thermal drift of the bias
+_RECENT_ALLAN_GAIN = (
+    0.3  # low-pass gain per interval, which forgets a motion within a second or two
+)
 
-# Limit on `departure / roughness`. A sinusoidal sway with a period of about 8 s has this ratio of
+# Limit on `departure / recent_allan`. A sinusoidal sway with a period of about 8 s has this ratio of
 # variance to Allan variance.
 _MAX_SWAY_RATIO = 30.0
 
@@ -34,8 +36,8 @@ _MAX_MISSED_RAD = 0.01  # an interval that may have missed more rotation than th
 class Series:
     """Statistics of the interval means on one axis of one sensor."""
 
-    wander: float  # how far they may move from the window's mean at rest, on top of their noise
-    most_sway: float  # the largest RMS variation that counts as sway
+    tolerance: float  # how far they may move from the window's mean at rest, on top of their noise
+    max_sway: float  # the largest RMS variation that counts as sway
     mean: float = 0.0
     variance: float = 0.0
     trend: float = 0.0  # their covariance with time
@@ -44,13 +46,13 @@ class Series:
     # These are kept from one window to the next. Otherwise a sway would end each new window before
     # its amplitude had been measured.
     last: float = 0.0  # the last interval's mean
-    roughness: float = 0.0  # the Allan variance of the last second or so
+    recent_allan: float = 0.0  # the Allan variance of the last second or so
     departure: float = 0.0  # the recent mean square of the distance from `mean`
 
 
 def _six_series() -> tuple[Series, ...]:
     c = column(fitted.STILLNESS)
-    sizes = [(c.rate_wander, _MAX_RATE_SWAY)] * 3 + [(c.force_wander, _MAX_FORCE_SWAY)] * 3
+    sizes = [(c.rate_tolerance, _MAX_RATE_SWAY)] * 3 + [(c.force_tolerance, _MAX_FORCE_SWAY)] * 3
     return tuple(Series(*size) for size in sizes)
 
 
@@ -61,7 +63,7 @@ class Statistics:
     constants: StillnessConstants = field(default_factory=lambda: column(fitted.STILLNESS))
     series: tuple[Series, ...] = field(default_factory=_six_series)
     begun: bool = False  # the series have been initialised from a first interval
-    lasted_s: float = 0.0  # the window's length; setting it to 0 starts a new window
+    elapsed_s: float = 0.0  # the window's length; setting it to 0 starts a new window
     weight: float = 0.0  # the sum of the intervals' weights, which decay with age
     next_weight: float = 0.0  # the weight of the interval that is about to be added
     inverse_count: float = 1.0  # one over the effective number of intervals
@@ -81,24 +83,24 @@ def fits_window(stats: Statistics, interval: Interval) -> bool:
     c, values, dt = stats.constants, interval.rate + interval.force, interval.duration_s
     rate_noise = interval.rate_variance / interval.samples
     force_noise = interval.force_variance / interval.samples
-    rough_rate, rough_force = c.quiet_rate**2 + rate_noise, c.quiet_force**2 + force_noise
-    steady = stats.lasted_s > 0.0
+    rough_rate, rough_force = c.min_rate_noise**2 + rate_noise, c.min_force_noise**2 + force_noise
+    steady = stats.elapsed_s > 0.0
     for i, series in enumerate(stats.series):
-        limit = series.most_sway**2
+        limit = series.max_sway**2
         if not stats.begun:
             series.mean = series.last = values[i]
-            series.roughness = min(rate_noise if i < FORCE else force_noise, limit)
-            series.departure = series.roughness
+            series.recent_allan = min(rate_noise if i < FORCE else force_noise, limit)
+            series.departure = series.recent_allan
         square, allan = (values[i] - series.mean) ** 2, 0.5 * (values[i] - series.last) ** 2
-        steady = steady and square < series.wander**2 + c.gate**2 * series.departure
+        steady = steady and square < series.tolerance**2 + c.gate**2 * series.departure
         if i < FORCE:
             rough_rate += allan
         else:
             rough_force += allan
         series.last, series.last_allan = values[i], allan
-        series.roughness += _ROUGHNESS_GAIN * (min(allan, limit) - series.roughness)
-        series.departure += min(dt / _MEMORY_S, 1.0) * (min(square, limit) - series.departure)
-        series.departure = min(series.departure, _MAX_SWAY_RATIO * series.roughness)
+        series.recent_allan += _RECENT_ALLAN_GAIN * (min(allan, limit) - series.recent_allan)
+        series.departure += min(dt / _TAU_S, 1.0) * (min(square, limit) - series.departure)
+        series.departure = min(series.departure, _MAX_SWAY_RATIO * series.recent_allan)
     # Weight by the inverse of the noise, so that the last intervals of a motion count for little
     # against the quiet ones that follow.
     stats.begun, stats.next_weight = True, dt / (rough_rate * rough_force)
@@ -109,24 +111,24 @@ def fits_window(stats: Statistics, interval: Interval) -> bool:
 def add_to_window(stats: Statistics, interval: Interval) -> None:
     """Update the window's statistics with the interval last passed to `fits_window`."""
     dt = interval.duration_s
-    decay = max(1.0 - dt / _MEMORY_S, 0.0) if stats.lasted_s > 0.0 else 0.0
+    decay = max(1.0 - dt / _TAU_S, 0.0) if stats.elapsed_s > 0.0 else 0.0
     stats.weight = decay * stats.weight + stats.next_weight
     # Noisy intervals need a minimum weight, or a rest would continue as the body starts to move.
-    min_share = stats.constants.least_share * dt / min(stats.lasted_s + dt, _MEMORY_S + dt)
-    share, elapsed_s = max(stats.next_weight / stats.weight, min_share), stats.age_s + dt
-    old = 1.0 - share
+    min_fraction = stats.constants.min_weight * dt / min(stats.elapsed_s + dt, _TAU_S + dt)
+    fraction, elapsed_s = max(stats.next_weight / stats.weight, min_fraction), stats.age_s + dt
+    old = 1.0 - fraction
     for series in stats.series:
         change = series.last - series.mean
-        series.mean += share * change
-        series.variance = old * (series.variance + share * change * change)
-        series.trend = old * (series.trend + share * change * elapsed_s)
-        series.allan += share * ((series.last_allan if decay else 0.0) - series.allan)
+        series.mean += fraction * change
+        series.variance = old * (series.variance + fraction * change * change)
+        series.trend = old * (series.trend + fraction * change * elapsed_s)
+        series.allan += fraction * ((series.last_allan if decay else 0.0) - series.allan)
     stats.age_s = old * elapsed_s
-    stats.age_variance = old * (stats.age_variance + share * elapsed_s * elapsed_s)
-    stats.inverse_count = old * old * stats.inverse_count + share * share
-    stats.rate_vibration += share * (interval.rate_variance - stats.rate_vibration)
-    stats.force_vibration += share * (interval.force_variance - stats.force_vibration)
-    stats.lasted_s, stats.samples = stats.lasted_s + dt, interval.samples
+    stats.age_variance = old * (stats.age_variance + fraction * elapsed_s * elapsed_s)
+    stats.inverse_count = old * old * stats.inverse_count + fraction * fraction
+    stats.rate_vibration += fraction * (interval.rate_variance - stats.rate_vibration)
+    stats.force_vibration += fraction * (interval.force_variance - stats.force_vibration)
+    stats.elapsed_s, stats.samples = stats.elapsed_s + dt, interval.samples
 
 
 @kernel
@@ -163,8 +165,8 @@ def rate_noises(stats: Statistics) -> Vector:
 
 @kernel
 def _noise(series: Series, c: StillnessConstants) -> float:
-    repeats = 1.0 + c.sway_repeats * series.variance / (series.allan + c.rate_drift**2)
-    return repeats * series.variance
+    inflation = 1.0 + c.sway_inflation * series.variance / (series.allan + c.rate_drift**2)
+    return inflation * series.variance
 
 
 @kernel
@@ -194,8 +196,8 @@ def _trend_noise(stats: Statistics, index: int) -> float:
         drift, within = c.force_drift, stats.force_vibration
     white = min(within / (3.0 * stats.samples), series.allan)
     residual = max(series.variance - series.trend**2 / max(stats.age_variance, 1e-9), white)
-    repeats = 1.0 + residual / (series.allan + drift * drift)
-    return residual * repeats * stats.inverse_count + drift * drift
+    inflation = 1.0 + residual / (series.allan + drift * drift)
+    return residual * inflation * stats.inverse_count + drift * drift
 
 
 @kernel
@@ -207,7 +209,7 @@ def vibration_of(stats: Statistics) -> float:
 
 
 @kernel
-def still_odds(stats: Statistics, after_motion: bool) -> float:
+def stillness_odds(stats: Statistics, after_motion: bool) -> float:
     """Return the stillness: the odds that the attitude is constant, ignoring the mean rate.
 
     Trends, sway and vibration lower the odds. So does a short window, which may be only a pause in
@@ -219,7 +221,7 @@ def still_odds(stats: Statistics, after_motion: bool) -> float:
     for i, series in enumerate(stats.series):
         trends += series.trend**2 / stats.age_variance / _trend_noise(stats, i)
     vibration, rate_sway = math.log1p(vibration_of(stats)), _sway(stats, RATE)
-    pause_s = c.pause_s if after_motion else c.first_pause_s
+    pause_s = c.pause_s if after_motion else c.initial_pause_s
     pause = pause_s**2 * (1.0 + c.pause_by_vibration * vibration) / (12.0 * stats.age_variance)
     usual_rate = c.rate_sway**2 + c.leak * stats.rate_vibration
     usual_force = c.force_sway**2 + c.leak * stats.force_vibration
@@ -228,4 +230,4 @@ def still_odds(stats: Statistics, after_motion: bool) -> float:
     cost = c.trend_cost * trends + pause * pause + c.vibration_cost * vibration
     cost += c.rate_sway_cost * math.log1p(rate_sway / usual_rate)
     cost += c.force_sway_cost * math.log1p(_sway(stats, FORCE) / usual_force)
-    return c.odds * stats.lasted_s / (stats.lasted_s + c.usual_s) * math.exp(-cost)
+    return c.odds * stats.elapsed_s / (stats.elapsed_s + c.usual_s) * math.exp(-cost)

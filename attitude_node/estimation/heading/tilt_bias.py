@@ -22,7 +22,7 @@ from attitude_node.estimation.base.matrix import (
 from attitude_node.estimation.ekf.kalman import add_row, variance_along
 from attitude_node.estimation.ekf.reports import UNREPORTED
 from attitude_node.estimation.ekf.states import GYRO_BIAS
-from attitude_node.estimation.heading.states import BIAS, FIRST_BIAS, HeadingFilter, filter_bias
+from attitude_node.estimation.heading.states import BIAS, INITIAL_BIAS, HeadingFilter, filter_bias
 from attitude_node.estimation.models.bank import Bank, bias_covariance
 from attitude_node.estimation.models.table import WHEELED_MODEL
 from attitude_node.kernel import kernel, kernel_state
@@ -58,9 +58,13 @@ def measure_tilt_bias(fused: TiltBias, f: HeadingFilter, bank: Bank, up: Vector,
     """Add the rows that fuse the tilt filters' current bias and remove their previous one."""
     # Gravity makes the horizontal drift observable, so that part decays: drift <- A drift A', with
     # A = (1 - share) I + share up up'.
-    share, along_up = min(dt / f.constants.level_tau, 1.0), times(fused.drift, up)
-    half = add(scale(along_up, share * (1.0 - share)), up, 0.5 * share * share * dot(up, along_up))
-    faded = add_rows(_ZERO_MATRIX, fused.drift, (1.0 - share) ** 2)
+    fraction, along_up = min(dt / f.constants.horizontal_drift_tau, 1.0), times(fused.drift, up)
+    half = add(
+        scale(along_up, fraction * (1.0 - fraction)),
+        up,
+        0.5 * fraction * fraction * dot(up, along_up),
+    )
+    faded = add_rows(_ZERO_MATRIX, fused.drift, (1.0 - fraction) ** 2)
     fused.drift = add_outer(add_outer(faded, half, up), up, half)
 
     last_bias, last_covariance = fused.bias, fused.covariance
@@ -77,7 +81,7 @@ def skip_tilt_bias(fused: TiltBias, f: HeadingFilter, bank: Bank, up: Vector) ->
     heading filter's bias covariance, which the rest may have inflated, is added to the stored one.
     Otherwise removing this estimate later could make P indefinite.
     """
-    P = floats(f.kalman.P[BIAS:FIRST_BIAS, BIAS:FIRST_BIAS])
+    P = floats(f.kalman.P[BIAS:INITIAL_BIAS, BIAS:INITIAL_BIAS])
     fused.drift = (three(P[0]), three(P[1]), three(P[2]))
     _store_estimate(fused, f, bank, up)
 

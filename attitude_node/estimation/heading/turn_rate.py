@@ -21,7 +21,7 @@ from attitude_node.estimation.ekf.kalman import (
     variance_of_states,
 )
 from attitude_node.estimation.ekf.reports import UNREPORTED
-from attitude_node.estimation.ekf.sensor_errors import FAINT_RATE
+from attitude_node.estimation.ekf.sensor_errors import SMALL_RATE
 from attitude_node.estimation.heading.prediction import vibration_sigma
 from attitude_node.estimation.heading.states import (
     BIAS,
@@ -31,7 +31,7 @@ from attitude_node.estimation.heading.states import (
     HeadingFilter,
     filter_bias,
 )
-from attitude_node.estimation.measurements.gate import RESET, USE, Gate, begin_gating, decide
+from attitude_node.estimation.measurements.gate import RESET, USE, Gate, begin_gating, gate_readings
 from attitude_node.estimation.measurements.odometry import Odometry, odometry_axes
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
@@ -47,14 +47,14 @@ _INITIAL_NOISE = 1.0 * DEGREE  # rad/s, until the noise has been estimated from 
 _NOISE_TAU_S = 10.0  # time constant of the noise estimate: ten readings at 1 Hz
 
 # The times of the `Gate`. A skid lasts less than a second, so a longer disagreement is a fault.
-_PATIENCE_S, _HOLD_OFF_S, _FAULT_DECAY_S = 1.0, 10.0, 20.0
+_TIMEOUT_S, _HOLD_OFF_S, _FAULT_DECAY_S = 1.0, 10.0, 20.0
 
 
 @kernel_state
 class TurnRate:
     """One heading filter's gate and noise estimate for the odometry's yaw rate."""
 
-    gate: Gate = field(default_factory=lambda: Gate(_PATIENCE_S, _HOLD_OFF_S, _FAULT_DECAY_S))
+    gate: Gate = field(default_factory=lambda: Gate(_TIMEOUT_S, _HOLD_OFF_S, _FAULT_DECAY_S))
     innovations: Array = field(default_factory=lambda: np.full((1, 3), np.nan))
     noise: float = _INITIAL_NOISE**2  # recent mean square of the innovation while driving straight
     begun: bool = False  # false at first and after a fault: the errors restart from their priors
@@ -72,7 +72,7 @@ def measure_turn_rate(
     axis, gain = odometry_axes(odometry)[2], 1.0 + float(f.x[ODOM_SCALE])
     rate = dot(axis, subtract(interval.rate, f.bias))
     angular_accel = dot(axis, subtract(interval.rate, interval.rate_before)) / dt
-    turn_weight = rate * rate / (rate * rate + (2.0 * FAINT_RATE) ** 2 + f.bias_variance)
+    turn_weight = rate * rate / (rate * rate + (2.0 * SMALL_RATE) ** 2 + f.bias_variance)
     _add_noise(turn, f, abs(rate) * dt, abs(speed) * dt)
 
     by_vibration = -gain * up_cosine * vibration_sigma(f)
@@ -89,7 +89,7 @@ def measure_turn_rate(
 
     S = predicted_variance(kalman, row) + variance
     begin_gating(turn.gate, dt)
-    decision, _, _ = decide(
+    decision, _, _ = gate_readings(
         turn.gate, turn.innovations, (S, math.inf, math.inf), dt, turn_weight, False
     )
     if decision == USE:

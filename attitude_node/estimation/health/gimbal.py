@@ -37,7 +37,7 @@ class Gimbal:
 
 
 @kernel
-def watch_lock(
+def update_lock_level(
     gimbal: Gimbal, events: Events, q_before: Quaternion, q_now: Quaternion, step_s: float
 ) -> None:
     """Set the level from the highest pitch reached between two attitudes of the sensor."""

@@ -27,7 +27,7 @@ _SUDDEN = 0.4  # a change of this fraction of the horizontal force in one interv
 _STEP_TAU_S = 10.0  # longer than the test takes
 _SLOW_TAU_S = 15.0  # longer than a banking aircraft keeps accelerating downwards
 _MAX_SAG = 0.3  # m/s^2: the sag that such a dive causes
-_SAG_SHARE = 0.5  # more sag is allowed, by this fraction of the magnitude's deviation from g
+_SAG_FRACTION = 0.5  # more sag is allowed, by this fraction of the magnitude's deviation from g
 _WARNED_RAD = 10.0 * DEGREE  # warn this far beyond sigma; a smaller error only widens sigma
 
 # The filters' linearisation holds only within these limits, and no working sensor exceeds them.
@@ -48,10 +48,12 @@ class Monitor:
     """The recent specific force in the nominal world, and the evidence for a wrong tilt."""
 
     errors: Array  # the sensor's estimated errors, saved before the evidence began to grow
-    fit: fitted.LostTiltFit = field(default_factory=lambda: fitted.LOST_TILT)
+    constants: fitted.LostTiltConstants = field(default_factory=lambda: fitted.LOST_TILT)
     mean: Vector = _UP  # the low-passed force
-    length: float = GRAVITY  # mean magnitude of the force; `scatter` is the magnitude's variance
-    scatter: float = 0.0
+    length: float = (
+        GRAVITY  # mean magnitude of the force; `length_variance` is the magnitude's variance
+    )
+    length_variance: float = 0.0
     last: Vector = _UP  # the previous interval's force
     step: float = 0.0  # largest recent change of the force between intervals
     slow_up: float = GRAVITY  # long-term mean of the vertical component
@@ -78,7 +80,7 @@ def clear_evidence(monitor: Monitor, was_lost: bool) -> None:
 
 
 @kernel
-def weigh_force(
+def update_cusum(
     monitor: Monitor,
     interval: Interval,
     force_world: Vector,
@@ -90,24 +92,32 @@ def weigh_force(
 
     Only the `non_centripetal` fraction of the horizontal force is evidence of a wrong tilt.
     """
-    fit, dt, rate = monitor.fit, interval.duration_s, subtract(interval.rate, bias)
-    tilting = (dot(interval.along_x, rate) ** 2 + dot(interval.along_y, rate) ** 2) / (dt * dt)
+    constants, dt, rate = monitor.constants, interval.duration_s, subtract(interval.rate, bias)
+    tilting = (
+        dot(interval.rotation_integral_x, rate) ** 2 + dot(interval.rotation_integral_y, rate) ** 2
+    ) / (dt * dt)
     if monitor.evidence == 0.0:
         monitor.gyro_bias, monitor.q_since = bias, IDENTITY
         copy(monitor.errors[None, :], errors[None, :])
-    _follow_force(monitor, rotate(conjugate(excluded_corrections(monitor)), force_world), dt)
-    _follow_sag(monitor, interval.force_world, dt)
+    _track_force(monitor, rotate(conjugate(excluded_corrections(monitor)), force_world), dt)
+    _track_sag(monitor, interval.force_world, dt)
     x, y, z = monitor.mean
     monitor.force_angle_rad = math.atan2(math.hypot(x, y), z)
-    variance = fit.least_deviation**2 + fit.scatter_share * monitor.scatter
-    variance += fit.turn_deviation**2 * min(tilting, 1.0)
+    variance = constants.min_deviation**2 + constants.variance_fraction * monitor.length_variance
+    variance += constants.turn_deviation**2 * min(tilting, 1.0)
     as_accel = math.log1p((z - GRAVITY) ** 2 / variance)
     as_tilt = math.log1p((norm(monitor.mean) - GRAVITY) ** 2 / variance)
     as_tilt = min(as_tilt, math.log1p((monitor.length - GRAVITY) ** 2 / variance))
-    ratio = as_accel - as_tilt if z < min(monitor.length, GRAVITY) - fit.least_deviation else 0.0
+    ratio = (
+        as_accel - as_tilt if z < min(monitor.length, GRAVITY) - constants.min_deviation else 0.0
+    )
     sudden = min(monitor.step / (_SUDDEN * math.hypot(x, y) + 1e-9), 1.0) ** 2
-    ratio *= non_centripetal * (fit.gradual + (1.0 - fit.gradual) * sudden) if ratio > 0.0 else 1.0
-    monitor.evidence = max(monitor.evidence + dt * (ratio - fit.fading), 0.0)
+    ratio *= (
+        non_centripetal * (constants.gradual_fraction + (1.0 - constants.gradual_fraction) * sudden)
+        if ratio > 0.0
+        else 1.0
+    )
+    monitor.evidence = max(monitor.evidence + dt * (ratio - constants.cusum_drift), 0.0)
 
 
 @kernel
@@ -120,17 +130,19 @@ def excluded_corrections(monitor: Monitor) -> Quaternion:
 
 
 @kernel
-def _follow_force(monitor: Monitor, force_world: Vector, dt: float) -> None:
-    length, tau = norm(force_world), monitor.fit.memory_s
+def _track_force(monitor: Monitor, force_world: Vector, dt: float) -> None:
+    length, tau = norm(force_world), monitor.constants.tau_s
     monitor.mean = low_pass_vector(monitor.mean, force_world, dt, tau)
-    monitor.scatter = low_pass(monitor.scatter, (length - monitor.length) ** 2, dt, tau)
+    monitor.length_variance = low_pass(
+        monitor.length_variance, (length - monitor.length) ** 2, dt, tau
+    )
     monitor.length = low_pass(monitor.length, length, dt, tau)
     faded = math.exp(-dt / _STEP_TAU_S) * monitor.step
     monitor.step, monitor.last = max(faded, norm(subtract(force_world, monitor.last))), force_world
 
 
 @kernel
-def _follow_sag(monitor: Monitor, force_world: Vector, dt: float) -> None:
+def _track_sag(monitor: Monitor, force_world: Vector, dt: float) -> None:
     """Use the uncorrected force, because the filters learn a lasting sag as a sensor error."""
     length, (x, y, z) = norm(force_world), force_world
     monitor.slow_up = low_pass(monitor.slow_up, z, dt, _SLOW_TAU_S)
@@ -144,7 +156,7 @@ def _follow_sag(monitor: Monitor, force_world: Vector, dt: float) -> None:
 @kernel
 def is_lost(monitor: Monitor) -> bool:
     """Return whether the evidence for a wrong tilt has passed the detection threshold."""
-    return monitor.evidence > monitor.fit.proof
+    return monitor.evidence > monitor.constants.threshold
 
 
 @kernel
@@ -177,7 +189,7 @@ def _contradiction_rad(monitor: Monitor) -> float:
     This detects an error whose direction keeps changing, which a reset of the tilt would not fix.
     """
     sag = min(monitor.slow_length, GRAVITY) - monitor.slow_up
-    sag -= _MAX_SAG + _SAG_SHARE * monitor.slow_deviation
+    sag -= _MAX_SAG + _SAG_FRACTION * monitor.slow_deviation
     return math.sqrt(max(min(2.0 * GRAVITY * sag, monitor.slow_horizontal), 0.0)) / GRAVITY
 
 
@@ -200,8 +212,10 @@ def margins(
     stored calibration belonging to another sensor, and the errors of the heading reference.
     """
     (tilt_lag_rad, yaw_lag_rad), (tilt_variance, yaw_variance) = lags_rad, rejected
-    chance = math.expm1(min(monitor.evidence, monitor.fit.proof)) / math.expm1(monitor.fit.proof)
-    lost = chance * monitor.force_angle_rad**2 + _contradiction_rad(monitor) ** 2
+    probability = math.expm1(min(monitor.evidence, monitor.constants.threshold)) / math.expm1(
+        monitor.constants.threshold
+    )
+    lost = probability * monitor.force_angle_rad**2 + _contradiction_rad(monitor) ** 2
     timing = _TIMING_S**2 * square(rate)
     tilt = _ALIGNMENT_VARIANCE + timing + tilt_variance + 0.5 * (lost + tilt_lag_rad**2)
     return tilt, _MIN_YAW_VARIANCE + timing + yaw_variance + yaw_lag_rad**2

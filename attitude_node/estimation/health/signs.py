@@ -29,12 +29,12 @@ ACCEL_SIGN_BY_ODOMETRY = declare(
 )
 
 _MEAN_TAU_S = 10.0  # time constant of the mean that is subtracted to remove biases and slopes
-_MEMORY_S = 60.0  # time constant of the sums, in seconds of motion
+_TAU_S = 60.0  # time constant of the sums, in seconds of motion
 # The minimum excitation, as sums of squares of the odometry's signals: a turn of 20 deg in 2 s
 # (rad^2/s), and about two accelerations from rest to 0.5 m/s (m^2/s^3). A smaller acceleration
 # could be a bump in the floor.
 _MIN_TURNING, _MIN_ACCEL = 0.06, 0.5
-_FAINT_RATE = 0.05  # rad/s: the sums do not decay below this, so a finding survives a stop
+_SMALL_RATE = 0.05  # rad/s: the sums do not decay below this, so a finding survives a stop
 _CLEAR = 0.7  # a correlation that skidding, slopes and delay cannot reverse
 
 
@@ -65,10 +65,10 @@ def check_signs(
     check.imu_mean = low_pass_vector(check.imu_mean, imu, dt, _MEAN_TAU_S)
     check.wheel_mean = low_pass_vector(check.wheel_mean, wheel, dt, _MEAN_TAU_S)
     imu, wheel = subtract(imu, check.imu_mean), subtract(wheel, check.wheel_mean)
-    kept = 1.0 - min(dt / _MEMORY_S, 1.0) * (abs(rate) > _FAINT_RATE)
-    check.products = _summed(check.products, kept, imu, wheel, dt)
-    check.imu_squares = _summed(check.imu_squares, kept, imu, imu, dt)
-    check.wheel_squares = _summed(check.wheel_squares, kept, wheel, wheel, dt)
+    decay = 1.0 - min(dt / _TAU_S, 1.0) * (abs(rate) > _SMALL_RATE)
+    check.products = _summed(check.products, decay, imu, wheel, dt)
+    check.imu_squares = _summed(check.imu_squares, decay, imu, imu, dt)
+    check.wheel_squares = _summed(check.wheel_squares, decay, wheel, wheel, dt)
 
     turn = _sign(check, 0, _MIN_TURNING)
     forward, sideways = _sign(check, 1, _MIN_ACCEL), _sign(check, 2, _MIN_ACCEL)
@@ -88,15 +88,15 @@ def has_wrong_sign(events: Events) -> bool:
 
 
 @kernel
-def _summed(total: Vector, kept: float, a: Vector, b: Vector, dt: float) -> Vector:
+def _summed(total: Vector, decay: float, a: Vector, b: Vector, dt: float) -> Vector:
     x, y, z = total
-    return kept * x + a[0] * b[0] * dt, kept * y + a[1] * b[1] * dt, kept * z + a[2] * b[2] * dt
+    return decay * x + a[0] * b[0] * dt, decay * y + a[1] * b[1] * dt, decay * z + a[2] * b[2] * dt
 
 
 @kernel
-def _sign(check: SignCheck, i: int, least: float) -> int:
+def _sign(check: SignCheck, i: int, minimum: float) -> int:
     """Return 1 or -1 for a clear positive or negative correlation of signal `i`, else 0."""
     product, squares = check.products[i], check.imu_squares[i] * check.wheel_squares[i]
-    if check.wheel_squares[i] < least or product * product <= _CLEAR**2 * squares:
+    if check.wheel_squares[i] < minimum or product * product <= _CLEAR**2 * squares:
         return 0
     return 1 if product > 0.0 else -1

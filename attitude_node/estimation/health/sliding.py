@@ -13,7 +13,7 @@ SLIDING = declare(
 )
 
 _MAX_SLIP = 0.2  # m/s: more than a skid-steered robot slips
-_MAX_SLIP_SHARE = 0.02  # fraction of the speed that is added: more than a car slips
+_MAX_SLIP_FRACTION = 0.02  # fraction of the speed that is added: more than a car slips
 _REPORT_AFTER_S = 15.0  # longer than a skid, or than the filter needs to correct a wrong tilt
 
 
@@ -22,7 +22,7 @@ class Sliding:
     """How long the wheeled model has failed to fit the motion."""
 
     reported: bool  # whether to raise the finding: only with `motion: wheeled`
-    unfit_s: float = 0.0
+    sliding_s: float = 0.0
     intervals: int = 0  # the number of intervals with sliding
 
 
@@ -31,8 +31,10 @@ def check_sliding(
     check: Sliding, events: Events, slip: float, speed: float, weight: float, dt: float
 ) -> None:
     """Update the check with the wheeled model's recent slip, its speed and its weight."""
-    slides = slip > _MAX_SLIP + _MAX_SLIP_SHARE * speed and weight < 0.5
+    slides = slip > _MAX_SLIP + _MAX_SLIP_FRACTION * speed and weight < 0.5
     check.intervals += slides
-    check.unfit_s = min(max(check.unfit_s + (dt if slides else -dt), 0.0), 2.0 * _REPORT_AFTER_S)
-    if check.reported and check.unfit_s > _REPORT_AFTER_S:
+    check.sliding_s = min(
+        max(check.sliding_s + (dt if slides else -dt), 0.0), 2.0 * _REPORT_AFTER_S
+    )
+    if check.reported and check.sliding_s > _REPORT_AFTER_S:
         note(events, SLIDING, slip)

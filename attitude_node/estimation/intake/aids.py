@@ -18,7 +18,7 @@ SWITCHES = ("use_odom", "use_gnss", "use_gnss", "use_heading")  # the parameter 
 PARTS = ("odometry", "gnss", "gnss", "heading")  # the status that reports on each
 UNKNOWN: Vector = (math.nan,) * 3  # sigmas
 NOT_FILLED = -1.0  # used as the first sigma if the source does not provide the value
-SURELY_ENU = 1.0  # used as the fourth value of a GNSS velocity that is known to be in ENU
+KNOWN_ENU = 1.0  # used as the fourth value of a GNSS velocity that is known to be in ENU
 ROW, KIND, STAMP = range(3)  # the columns of `Aids.index`
 Values = tuple[float, float, float, float]
 
@@ -29,7 +29,7 @@ class Aid(NamedTuple):
     `kind` sets the meaning of the four `values`:
 
     ODOM: the velocity in the axes of `frame_id`, and the angular velocity about its z axis.
-    GNSS_VEL: the velocity in `gnss_velocity_frame`; or east, north, up and `SURELY_ENU`.
+    GNSS_VEL: the velocity in `gnss_velocity_frame`; or east, north, up and `KNOWN_ENU`.
     GNSS_FIX: latitude and longitude in degrees, the altitude, and the status of a NavSatFix.
     HEADING: the orientation of `frame_id` as w, x, y, z. Only the body's yaw is used.
 

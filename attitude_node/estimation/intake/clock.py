@@ -24,7 +24,7 @@ _SLOW_FROZEN_SAMPLES = 4  # enough repeats once `_FROZEN_S` has passed
 _MEAN_STEPS = 100  # the period is averaged over this many steps, to span many bursts
 _BRIDGED_STEPS = 5.0  # for a slow IMU, gaps of up to this many periods are integrated
 _REPORTED_STEPS = 4.0  # gaps are reported from this many periods, which is more than a burst
-_SLOWING_SHARE = 0.02  # how much a gap lengthens the period, so that it follows a lower rate
+_SLOWING_GAIN = 0.02  # how much a gap lengthens the period, so that it follows a lower rate
 
 
 @kernel_state
@@ -119,7 +119,7 @@ def _long_step(clock: Clock, events: Events, step_s: float) -> float:
     bridged_s = clock.period_s
     clock.lost_s += step_s - bridged_s
     clock.before_gap_ns = clock.stamp_ns
-    clock.period_s += _SLOWING_SHARE * (longest_s - clock.period_s)
+    clock.period_s += _SLOWING_GAIN * (longest_s - clock.period_s)
     return bridged_s
 
 

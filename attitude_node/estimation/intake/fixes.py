@@ -3,13 +3,13 @@
 import math
 
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.intake.inbox import Inbox, keep
+from attitude_node.estimation.intake.buffer import MeasurementBuffer, add_reading
 from attitude_node.kernel import kernel, kernel_state
 
 _SPAN_S = 0.55  # a longer span averages out more noise, but delays the velocity
 _LONGEST_S = 2.5  # over a longer time, the mean velocity is too far from the instantaneous one
 _RADIUS_M, _ECCENTRICITY_SQUARE = 6378137.0, 6.69437999e-3  # WGS 84
-_CHANGING_SHARE = 0.1  # how much of a fix's error changes in a second; most persists for minutes
+_CHANGING_FRACTION = 0.1  # how much of a fix's error changes in a second; most persists for minutes
 
 
 @kernel_state
@@ -29,7 +29,7 @@ class Span:
 def add_fix(
     before: Span,
     now: Span,
-    inbox: Inbox,
+    buffer: MeasurementBuffer,
     time_s: float,
     place: tuple[float, float],
     variance: float,
@@ -42,34 +42,34 @@ def add_fix(
     if now.count == 0:
         now.edge_s, now.time_s, now.latitude, now.longitude = time_s, time_s, place[0], place[1]
     now.count += 1
-    share, later_s = 1.0 / now.count, time_s - now.time_s
-    now.time_s += share * later_s
-    now.time_variance = (1.0 - share) * (now.time_variance + share * later_s * later_s)
-    now.latitude += share * (place[0] - now.latitude)
-    now.longitude += share * _east_of(place[1], now.longitude)
-    now.variance += share * (variance - now.variance)
+    fraction, later_s = 1.0 / now.count, time_s - now.time_s
+    now.time_s += fraction * later_s
+    now.time_variance = (1.0 - fraction) * (now.time_variance + fraction * later_s * later_s)
+    now.latitude += fraction * (place[0] - now.latitude)
+    now.longitude += fraction * _longitude_difference(place[1], now.longitude)
+    now.variance += fraction * (variance - now.variance)
     if time_s - before.edge_s > _SPAN_S or before.count == 0:
         if before.count and now.time_s - before.time_s < _LONGEST_S:
-            _keep_step(before, now, inbox)
+            _buffer_velocity(before, now, buffer)
         before.count, before.edge_s, before.time_s = now.count, time_s, now.time_s
         before.latitude, before.longitude, now.count = now.latitude, now.longitude, 0
 
 
 @kernel
-def _east_of(longitude: float, other: float) -> float:
+def _longitude_difference(longitude: float, other: float) -> float:
     step = longitude - other
     return step - math.copysign(360.0, step) * (abs(step) > 180.0)
 
 
 @kernel
-def _keep_step(before: Span, now: Span, inbox: Inbox) -> None:
+def _buffer_velocity(before: Span, now: Span, buffer: MeasurementBuffer) -> None:
     step_s, latitude = now.time_s - before.time_s, now.latitude * DEGREE
     # The radii of curvature of the ellipsoid are a / w (east) and a (1 - e^2) / w^3 (north).
     w_square = 1.0 - _ECCENTRICITY_SQUARE * math.sin(latitude) ** 2
     per_degree = _RADIUS_M * DEGREE / (math.sqrt(w_square) * step_s)
-    east = per_degree * math.cos(latitude) * _east_of(now.longitude, before.longitude)
+    east = per_degree * math.cos(latitude) * _longitude_difference(now.longitude, before.longitude)
     north = per_degree * (1.0 - _ECCENTRICITY_SQUARE) / w_square * (now.latitude - before.latitude)
     spread_s = math.sqrt(step_s * step_s / 12.0 + now.time_variance)
-    variance = _CHANGING_SHARE**2 * now.variance / step_s
+    variance = _CHANGING_FRACTION**2 * now.variance / step_s
     values, variances = (east, north, math.nan), (variance, variance, 0.0)
-    keep(inbox, now.time_s - 0.5 * step_s, spread_s, values, variances)
+    add_reading(buffer, now.time_s - 0.5 * step_s, spread_s, values, variances)

@@ -19,11 +19,11 @@ from attitude_node.estimation.strapdown.interval import FORCE, RATE, Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, cross, dot, norm, scale, subtract
 
-_MEMORY_S = 10.0  # long enough for a few tilts by hand
+_TAU_S = 10.0  # long enough for a few tilts by hand
 
 # A force whose magnitude is this close to g is treated as gravity alone.
-_CALM_FORCE = 0.1 * GRAVITY
-_CALM_VARIANCE = 2.0**2  # (m/s^2)^2: the most that careful handling makes such a force vary
+_GRAVITY_TOLERANCE = 0.1 * GRAVITY
+_MAX_FORCE_VARIANCE = 2.0**2  # (m/s^2)^2: the most that careful handling makes such a force vary
 _MIN_EVIDENCE = 0.03  # rad^2/s: minimum rotation of gravity, about 20 deg at 5 deg/s
 _MIN_SPAN_S = 1.7  # in less time, acceleration or a large bias can mimic a reversed axis
 _BIAS_ALLOWANCE = 10.0 * DEGREE  # rad/s: the largest bias of a working gyro
@@ -38,16 +38,18 @@ _IMPOSSIBLE_RATE = 3.0  # rad/s: no body tumbles this fast while its gravity vec
 _IMPOSSIBLE_S = 2.0  # longer than aliasing can mimic that
 _IMPOSSIBLE_FACTOR = 10.0  # ratio of gyro to gravity rotation that no acceleration can explain
 _IMPOSSIBLE_VARIANCE = 1.0  # (m/s^2)^2: real tumbling varies the force more within an interval
-_IMPOSSIBLE_MEMORY_S = 40.0  # handheld motion gives such intervals only occasionally
+_IMPOSSIBLE_TAU_S = 40.0  # handheld motion gives such intervals only occasionally
 
 # A recent mean deviation from g this large comes from a spin or from thrust.
 _MAX_DEVIATION = 0.5 * GRAVITY
-_DEVIATION_MEMORY_S = 20.0  # longer than the force of a slowing spin stays near g
+_DEVIATION_TAU_S = 20.0  # longer than the force of a slowing spin stays near g
 # A level body gives no tilt to compare with. But a gyro in deg/s, read as rad/s, appears very noisy
 # while the accelerometer is quiet.
 _NOISY_RATE = 0.03  # rad/s: ten times a working gyro's noise
 _NOISE_PER_FORCE = 0.4  # rad/s per m/s^2: six times what real vibration causes
-_TREND_SHARE = 0.5  # fraction of a squared step in the rate that looks like noise if it is sudden
+_TREND_FRACTION = (
+    0.5  # fraction of a squared step in the rate that looks like noise if it is sudden
+)
 _NOISY_TILT, _NOISY_TURN = 0.3, 6.0  # rad/s: more than a bias; more than a vehicle's turn
 _MAX_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst datasheet bias, on two axes at once
 _ROUGH_FIT = 0.6  # like `_CLEAR_FIT`, for the factor of 57, which acceleration cannot mimic
@@ -62,7 +64,7 @@ class GyroChecks:
     """Decaying sums that compare gravity's measured rotation with the gyro's prediction."""
 
     up: Vector = ZERO  # zero after an interval in which the force was not gravity alone
-    late_rate: Vector = ZERO  # from the previous interval: see `_late_rate`
+    ramp_weighted_rate: Vector = ZERO  # from the previous interval: see `_ramp_weighted_rate`
     observed_square: float = 0.0  # integral of the squared rate at which `up` was seen to change
     agreement: Vector = ZERO  # correlation of measured and predicted rotation, for each gyro axis
     predicted_square: float = 0.0  # like `observed_square`, for the rate that the gyro predicts
@@ -70,7 +72,7 @@ class GyroChecks:
     reversed_residuals: Vector = ZERO  # the squared residual if that axis were reversed
     residual: float = 0.0  # integral of the squared difference between observed and predicted
     span_s: float = 0.0  # the time that these sums cover
-    impossible_s: float = 0.0  # net time for which the readings have suggested deg/s
+    degrees_evidence_s: float = 0.0  # net time for which the readings have suggested deg/s
     offset_s: float = 0.0  # how long the gyro has read a steady tilt rate that gravity does not
     force_deviation: float = 0.0  # recent mean deviation of the force's magnitude from g
     force_at_rest: Vector = ZERO  # the force at the last rest, which was gravity alone
@@ -82,19 +84,24 @@ def check_gyro(
 ) -> None:
     """Report a gyro that would agree with gravity if it were rescaled or had an axis reversed."""
     h, size, up_before = interval.duration_s, norm(interval.force), checks.up
-    gravity_only = abs(size - GRAVITY) < _CALM_FORCE and interval.force_variance < _CALM_VARIANCE
+    gravity_only = (
+        abs(size - GRAVITY) < _GRAVITY_TOLERANCE and interval.force_variance < _MAX_FORCE_VARIANCE
+    )
     checks.up = scale(interval.force, 1.0 / size) if gravity_only else ZERO
-    checks.force_deviation += min(h / _DEVIATION_MEMORY_S, 1.0) * (
+    checks.force_deviation += min(h / _DEVIATION_TAU_S, 1.0) * (
         abs(size - GRAVITY) - checks.force_deviation
     )
     if resting or checks.force_at_rest == ZERO:
         checks.force_at_rest = interval.force
-    late_before, checks.late_rate = checks.late_rate, _late_rate(interval)
+    late_before, checks.ramp_weighted_rate = (
+        checks.ramp_weighted_rate,
+        _ramp_weighted_rate(interval),
+    )
     if not gravity_only or up_before == ZERO:
         return
-    decay = max(1.0 - h / _MEMORY_S, 0.0)
+    decay = max(1.0 - h / _TAU_S, 0.0)
     up = scale(add(checks.up, up_before, 1.0), 0.5)
-    rate = subtract(add(late_before, subtract(interval.rate, checks.late_rate), 1.0), bias)
+    rate = subtract(add(late_before, subtract(interval.rate, checks.ramp_weighted_rate), 1.0), bias)
     observed = scale(subtract(checks.up, up_before), 1.0 / h)
     predicted = cross(up, rate)
     residual = subtract(observed, predicted)
@@ -123,14 +130,14 @@ def check_gyro(
         if checks.force_deviation < _MAX_DEVIATION
         else 0.0
     )
-    checks.impossible_s *= decay ** (_MEMORY_S / _IMPOSSIBLE_MEMORY_S)
-    checks.impossible_s = max(checks.impossible_s + h * vote, 0.0)
+    checks.degrees_evidence_s *= decay ** (_TAU_S / _IMPOSSIBLE_TAU_S)
+    checks.degrees_evidence_s = max(checks.degrees_evidence_s + h * vote, 0.0)
     _report(checks, events, interval)
     _watch_offset(checks, events, interval, predicted, observed)
 
 
 @kernel
-def _late_rate(interval: Interval) -> Vector:
+def _ramp_weighted_rate(interval: Interval) -> Vector:
     """Return the mean of the rate times a weight that rises from 0 to 1 over the interval.
 
     The change between the mean forces of two intervals corresponds to the rotation under a
@@ -149,14 +156,16 @@ def _watch_offset(
 ) -> None:
     """Report a quiet gyro that reads a steady tilt rate too large to be learned as a bias."""
     predicted_square, rate_square = dot(predicted, predicted), dot(interval.rate, interval.rate)
-    least = max(_MAX_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(observed, observed), 0.5 * rate_square)
+    minimum = max(
+        _MAX_OFFSET**2, _IMPOSSIBLE_FACTOR**2 * dot(observed, observed), 0.5 * rate_square
+    )
     steady = (
-        predicted_square > least
+        predicted_square > minimum
         and interval.rate_variance < _NOISY_RATE**2
         and checks.force_deviation < _MAX_DEVIATION
     )
     checks.offset_s = checks.offset_s + interval.duration_s if steady else 0.0
-    if checks.offset_s > _IMPOSSIBLE_S and checks.impossible_s < _IMPOSSIBLE_S:
+    if checks.offset_s > _IMPOSSIBLE_S and checks.degrees_evidence_s < _IMPOSSIBLE_S:
         note(events, GYRO_OFFSET, math.sqrt(predicted_square) / DEGREE)
 
 
@@ -175,12 +184,14 @@ def _vote_for_degrees(
     unconfirmed = predicted_square > _IMPOSSIBLE_FACTOR**2 * dot(observed, observed)
     if unconfirmed and predicted_square > max(_IMPOSSIBLE_RATE**2, interval.rate_variance):
         return 1.0 if interval.force_variance < _IMPOSSIBLE_VARIANCE else 0.0
-    least = max(_NOISY_RATE**2, _NOISE_PER_FORCE**2 * interval.force_variance)
-    if interval.rate_variance < least:
+    minimum = max(_NOISY_RATE**2, _NOISE_PER_FORCE**2 * interval.force_variance)
+    if interval.rate_variance < minimum:
         return -1.0
     if (unconfirmed and predicted_square > _NOISY_TILT**2) or dot(rate, rate) > _NOISY_TURN**2:
         noise = 0.5 * interval.rate_changes / interval.samples  # the variance of white noise
-        return 1.0 if noise > least + _TREND_SHARE * dot(step, step) / interval.samples else 0.0
+        return (
+            1.0 if noise > minimum + _TREND_FRACTION * dot(step, step) / interval.samples else 0.0
+        )
     return -1.0 if predicted_square < _ROUGH_SCALE**2 * dot(observed, observed) else 0.0
 
 
@@ -195,7 +206,7 @@ def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
     # In an oscillation of several hertz, lever-arm acceleration rotates the force more than tilt
     # does.
     enough_rotation &= checks.rate_variance < checks.predicted_square
-    if checks.impossible_s > _IMPOSSIBLE_S or (
+    if checks.degrees_evidence_s > _IMPOSSIBLE_S or (
         fits and 1.0 / _ROUGH_SCALE < agreement / checks.predicted_square / DEGREE < _ROUGH_SCALE
     ):
         note(events, GYRO_IN_DEGREES, 0.0)
@@ -206,7 +217,7 @@ def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
     ):
         note(events, GYRO_SCALE, checks.predicted_square / agreement)
     elif enough_rotation and checks.span_s > _MIN_SPAN_S:
-        best, least = 0, _MIN_RESIDUAL + _BIAS_ALLOWANCE**2 * checks.span_s
+        best, minimum = 0, _MIN_RESIDUAL + _BIAS_ALLOWANCE**2 * checks.span_s
         for axis in range(1, 3):
             best = (
                 axis if checks.reversed_residuals[axis] < checks.reversed_residuals[best] else best
@@ -214,7 +225,7 @@ def _report(checks: GyroChecks, events: Events, interval: Interval) -> None:
         limit = min(
             _REVERSED_RESIDUAL * checks.residual, _REVERSED_TURNING * checks.observed_square
         )
-        if checks.reversed_residuals[best] < limit and checks.residual > least:
+        if checks.reversed_residuals[best] < limit and checks.residual > minimum:
             note(events, GYRO_DISAGREES, float(best))
 
 

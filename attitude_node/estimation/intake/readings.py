@@ -18,7 +18,7 @@ from attitude_node.kinematics.quaternion import Quaternion, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale
 
 LARGEST_RATE_SQUARE = 1000.0**2  # (rad/s)^2: beyond any sensor, so a larger value is corrupt
-UNSEEN_RATE = 1.0  # rad/s: the angular velocity assumed possible while there is no gyro data
+UNMEASURED_RATE = 1.0  # rad/s: the angular velocity assumed possible while there is no gyro data
 
 # Fraction of the range: a driver's calibration shifts the clipped value a little.
 CLIP_MARGIN = 0.98
@@ -42,7 +42,7 @@ class Readings:
     raw_force: Vector = ZERO  # zero if the sample had no acceleration
     rate: Vector = ZERO  # `rate` and `force` have the given calibration applied
     force: Vector = ZERO
-    ordinary_force_square: float = 0.0  # a smaller force needs no checks and no conversion
+    fast_path_force_square: float = 0.0  # a smaller force needs no checks and no conversion
     samples: int = 0
     rejected: int = 0
     repeated_s: float = 0.0
@@ -69,7 +69,7 @@ def checked_force(
     if not unit.sampled:
         guess_unit(unit, size)
     if unit.scale == 1.0:
-        readings.ordinary_force_square = min(_SMALLEST_ACCEL_RANGE, readings.accel_range) ** 2
+        readings.fast_path_force_square = min(_SMALLEST_ACCEL_RANGE, readings.accel_range) ** 2
     force = scale(force, unit.scale)
     limit = _accel_range(readings, force, step_s)
     clipped = _beyond(force, limit)
@@ -113,7 +113,7 @@ def allow_for_missed_turn(
 ) -> None:
     """Add uncertainty for rotation that a missing or clipped gyro reading may have hidden."""
     if flags & GYRO_ABSENT:
-        interval.missed_turn_rad += UNSEEN_RATE * step_s
+        interval.missed_turn_rad += UNMEASURED_RATE * step_s
     excess = _beyond(readings.raw_rate, readings.gyro_range_square**0.5)
     if excess != ZERO:
         note(events, GYRO_CLIPPED, norm(readings.raw_rate))

@@ -39,13 +39,13 @@ class RecentMotion:
         if self.count < _INTERVALS:
             raise RefusedError("one second of samples without a gap has not yet arrived: try again")
         means, variances = self.intervals.mean(axis=0).tolist(), self.intervals.var(axis=0)
-        for what, square, most, unit, name in (
+        for what, square, maximum, unit, name in (
             ("angular velocity changes", variances[:3].sum(), _MAX_RATE_CHANGE, DEGREE, "deg/s"),
             ("acceleration changes", variances[3:6].sum(), _MAX_FORCE_CHANGE, 1.0, "m/s^2"),
             ("angular velocity vibrates", means[6], _MAX_RATE_VIBRATION, DEGREE, "deg/s"),
             ("acceleration vibrates", means[7], _MAX_FORCE_VIBRATION, 1.0, "m/s^2"),
         ):
-            if square > most * most:
+            if square > maximum * maximum:
                 size = math.sqrt(square) / unit
                 raise RefusedError(f"the body is moving: its {what} by {size:.2g} {name}")
         variance = float(variances[:3].mean()) / (_INTERVALS - 1)
@@ -53,7 +53,7 @@ class RecentMotion:
 
 
 @kernel
-def remember_interval(recent: RecentMotion, interval: Interval) -> None:
+def store_interval(recent: RecentMotion, interval: Interval) -> None:
     """Store a closed interval, overwriting the oldest."""
     variances = (interval.rate_variance, interval.force_variance)
     write(recent.intervals[recent.count % _INTERVALS], interval.rate + interval.force + variances)

@@ -33,6 +33,6 @@ def check_stuck(
         check.same_s = 0.0
         return
     check.same_s += h
-    least = min(abs(rate[0]), abs(rate[1]), abs(rate[2]), abs(force[0]), abs(force[1]))
-    if check.noisy_s > _NOISY_S and check.same_s > _STUCK_S and min(least, abs(force[2])) > 1e-9:
+    minimum = min(abs(rate[0]), abs(rate[1]), abs(rate[2]), abs(force[0]), abs(force[1]))
+    if check.noisy_s > _NOISY_S and check.same_s > _STUCK_S and min(minimum, abs(force[2])) > 1e-9:
         note(events, STUCK, check.same_s)

@@ -2,24 +2,30 @@
 
 import math
 
-from attitude_node.estimation.intake.readings import UNSEEN_RATE
+from attitude_node.estimation.intake.readings import UNMEASURED_RATE
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, subtract
 
-LONG = 2.5  # times the mean step: longer than jitter or one lost sample causes
-BUNCHED = 0.05  # times the mean step: the sample is part of a burst, and was stamped on arrival
+LONG_STEP_RATIO = 2.5  # times the mean step: longer than jitter or one lost sample causes
+BURST_STEP_RATIO = (
+    0.05  # times the mean step: the sample is part of a burst, and was stamped on arrival
+)
 
 _DROPOUT_S = 0.05  # longer than a period of most vibration
 _DROPOUT_STEPS = 8.0  # times the mean step: the last interval's mean is then better than one sample
-_CHANGE_SHARE = 0.2  # error per change of rate over a long step, since its timing is unknown
-_UNSEEN_SHARE = 0.3  # the fraction of an unmeasured rate that adds up, since its direction varies
+_CHANGE_FRACTION = 0.2  # error per change of rate over a long step, since its timing is unknown
+_UNMEASURED_FRACTION = (
+    0.3  # the fraction of an unmeasured rate that adds up, since its direction varies
+)
 _SPARSEST_S = 0.2  # at this step length, all of the rate's variation is already missed
 _RATE_CHANGE = 0.2  # rad/s: typical change of the true rate during a dropout
 _FORCE_CHANGE = 1.0  # m/s^2: the same for the force
 _LONGEST_GAP_S = 3.0  # after a gap this long the tilt is unknown anyway
 _ALIASING_PER_S = 1.0  # fraction of the rate's variation that is missed, per second of step length
-_VIBRATION_SHARE = 0.03  # fraction of the force's vibration that is assumed to alias into its mean
+_VIBRATION_FRACTION = (
+    0.03  # fraction of the force's vibration that is assumed to alias into its mean
+)
 
 
 @kernel_state
@@ -41,7 +47,7 @@ def bridge_long_step(
 ) -> None:
     """Add uncertainty for the rate's change from `before` to `rate` during a long step."""
     long_step.rate, long_step.spare_s = rate, step_s - period_s
-    interval.missed_turn_rad += _CHANGE_SHARE * long_step.spare_s * norm(subtract(rate, before))
+    interval.missed_turn_rad += _CHANGE_FRACTION * long_step.spare_s * norm(subtract(rate, before))
 
 
 @kernel
@@ -53,7 +59,9 @@ def is_dropout(step_s: float, period_s: float) -> bool:
 @kernel
 def bridge_dropout(long_step: LongStep, interval: Interval, force: Vector) -> tuple[Vector, Vector]:
     """Return the rate and force to integrate over a long step that is a dropout."""
-    interval.missed_turn_rad += _UNSEEN_SHARE * long_step.spare_s * interval.rate_variance**0.5
+    interval.missed_turn_rad += (
+        _UNMEASURED_FRACTION * long_step.spare_s * interval.rate_variance**0.5
+    )
     long_step.rate = _shrink_to_mean(
         long_step.rate, interval.rate, interval.rate_variance / _RATE_CHANGE**2
     )
@@ -74,16 +82,16 @@ def burst_rotation(long_step: LongStep, rate: Vector, period_s: float) -> Vector
     The sample was really measured during the long step before the burst. That whole step was
     integrated with the burst's first sample, so this corrects one period of it.
     """
-    share_s = min(period_s, long_step.spare_s)
-    long_step.spare_s -= share_s
-    return scale(subtract(rate, long_step.rate), share_s)
+    portion_s = min(period_s, long_step.spare_s)
+    long_step.spare_s -= portion_s
+    return scale(subtract(rate, long_step.rate), portion_s)
 
 
 @kernel
 def allow_for_gap(interval: Interval, lost_s: float) -> float:
     """Add uncertainty for time that was not integrated. Return the missed rotation's sigma."""
     lost_s = min(lost_s, _LONGEST_GAP_S)
-    sigma_rad = _UNSEEN_SHARE * UNSEEN_RATE * lost_s
+    sigma_rad = _UNMEASURED_FRACTION * UNMEASURED_RATE * lost_s
     interval.missed_turn_rad += sigma_rad
     interval.missed_velocity += lost_s
     return sigma_rad
@@ -96,6 +104,6 @@ def allow_for_sampling(interval: Interval) -> None:
     change = subtract(interval.rate, interval.rate_before)
     roughness = math.sqrt((dot(change, change) + interval.rate_variance) * interval.samples)
     interval.missed_turn_rad += _ALIASING_PER_S * min(step_s, _SPARSEST_S) * step_s * roughness
-    interval.missed_velocity += _VIBRATION_SHARE * math.sqrt(
+    interval.missed_velocity += _VIBRATION_FRACTION * math.sqrt(
         interval.force_variance * interval.duration_s * step_s
     )

@@ -125,7 +125,7 @@ def measure_slope(model: Model, vehicle: Vehicle, dt: float) -> None:
     row = add_row(ekf.kalman, MOTION, -travel[2], model.constants.slope_noise**2 / dt)
     H[row, TILT], H[row, TILT + 1], H[row, SKEW + 1] = travel[1], -travel[0], vehicle.axes[2][2]
     for i in range(2):
-        by_errors = ekf.by_sensor[ACCELERATION + i, 3 : 3 + GYRO_MATRIX]
+        by_errors = ekf.sensor_jacobian[ACCELERATION + i, 3 : 3 + GYRO_MATRIX]
         accumulate(H[row, SENSOR : SENSOR + GYRO_MATRIX], by_errors, -travel[i] / GRAVITY)
 
 
@@ -137,7 +137,7 @@ def measure_straight(model: Model, dt: float) -> None:
     a clear turn barely changes the bias estimate.
     """
     c, ekf = model.constants, model.ekf
-    variance = (c.straight_noise**2 + (c.straight_noise_share * ekf.turn_rate) ** 2) / dt
+    variance = (c.straight_noise**2 + (c.straight_noise_factor * ekf.turn_rate) ** 2) / dt
     put(ekf.kalman.H, add_row(ekf.kalman, UNREPORTED, ekf.turn_rate, variance), GYRO_BIAS, ekf.up)
 
 

@@ -30,7 +30,7 @@ _IDLE_DECAY = 0.2
 class Gate:
     """The settings and the fault history of one sensor's gate."""
 
-    patience_s: float  # readings that fail for longer than this count as a fault
+    timeout_s: float  # readings that fail for longer than this count as a fault
     hold_off_s: float  # the hold-off time per fault
     fault_decay_s: float  # the time in which one fault is forgotten, at full excitation
     rejections: int = 0  # the total number of readings that have failed
@@ -69,7 +69,7 @@ def mean_innovation(innovations: Array, limits: Vector) -> tuple[Vector, Vector]
 
 
 @kernel
-def decide(
+def gate_readings(
     gate: Gate, innovations: Array, S: Vector, span_s: float, excitation: float, other_agrees: bool
 ) -> tuple[int, Vector, Vector]:
     """Gate a batch of readings. Return USE, SKIP or RESET, the mean innovation and its counts.
@@ -91,7 +91,7 @@ def decide(
     innovation, counts = mean_innovation(innovations, (math.inf, math.inf, math.inf))
     same_way = dot(innovation, gate.direction) > 0.0
     gate.direction, gate.failed_s = innovation, same_way * gate.failed_s + span_s
-    if same_way and gate.failed_s > gate.patience_s:
+    if same_way and gate.failed_s > gate.timeout_s:
         gate.direction, gate.failed_s = ZERO, 0.0
         gate.faults = min(gate.faults + 1.0, MAX_FAULTS)
         gate.held_off_s, gate.agrees = gate.hold_off_s * gate.faults, not other_agrees

@@ -6,10 +6,10 @@ from dataclasses import field
 from attitude_node.estimation.ekf.reports import VELOCITY_GNSS
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import WARN, declare
-from attitude_node.estimation.intake.aids import SURELY_ENU, Values
+from attitude_node.estimation.intake.aids import KNOWN_ENU, Values
+from attitude_node.estimation.intake.buffer import FRESH_S, add_reading, reading_time, variance_of
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.fixes import Span, add_fix
-from attitude_node.estimation.intake.inbox import FRESH_S, keep, time_of, variance_of
 from attitude_node.estimation.intake.input_findings import Wording, declare_input_findings
 from attitude_node.estimation.measurements.velocity_input import (
     MAX_SPEED,
@@ -78,7 +78,7 @@ def is_from_fixes(gnss: Gnss, events: Events) -> bool:
 @kernel
 def gnss_rest_odds(gnss: Gnss) -> float:
     """Return the factor on the odds of rest: below 1 if GNSS shows motion, and otherwise 1."""
-    moving = is_live(gnss.velocity) and norm(gnss.velocity.inbox.last) > _MOVING_SPEED
+    moving = is_live(gnss.velocity) and norm(gnss.velocity.buffer.last) > _MOVING_SPEED
     return gnss.velocity.constants.moving_odds if moving else 1.0
 
 
@@ -87,10 +87,10 @@ def take_gnss_velocity(
     gnss: Gnss, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
     """Validate a newly arrived velocity from the receiver, and buffer it."""
-    inbox, (east, north, up, axes) = gnss.velocity.inbox, values
-    if gnss.is_ned and axes != SURELY_ENU:
+    buffer, (east, north, up, axes) = gnss.velocity.buffer, values
+    if gnss.is_ned and axes != KNOWN_ENU:
         east, north, up = north, east, -up
-    time_s = time_of(inbox, events, clock, stamp_ns)
+    time_s = reading_time(buffer, events, clock, stamp_ns)
     variance = variance_of(sigmas[0], USELESS_SIGMA)
     gap_s = min(events.now_s - gnss.velocity_message_s, FRESH_S)
     gnss.velocity_message_s = events.now_s
@@ -99,9 +99,9 @@ def take_gnss_velocity(
     # NMEA gives no course at a standstill, and its drivers then publish NaN for east and north
     # only. That is not a fault if the body could have stopped since the last reading.
     no_course = math.isnan(east) and math.isnan(north) and (up == 0.0 or gnss.velocity_s > 0.0)
-    if no_course and norm(inbox.last) < _MOVING_SPEED + (_BRAKING * gap_s if up == 0.0 else 0.0):
+    if no_course and norm(buffer.last) < _MOVING_SPEED + (_BRAKING * gap_s if up == 0.0 else 0.0):
         if not is_from_fixes(gnss, events):
-            inbox.last = ZERO  # so that the last speed no longer counts as evidence against rest
+            buffer.last = ZERO  # so that the last speed no longer counts as evidence against rest
     elif not (abs(east) < MAX_SPEED and abs(north) < MAX_SPEED) or math.isnan(variance):
         note_invalid(gnss.velocity, events, east + north, variance)
     elif not math.isnan(time_s):
@@ -109,7 +109,7 @@ def take_gnss_velocity(
         variances = (variance, variance, variance_of(sigmas[2], USELESS_SIGMA))
         # NMEA has no vertical velocity, and its drivers publish zero for it.
         has_up = 0.0 < abs(up) < MAX_SPEED and not math.isnan(variances[2])
-        keep(inbox, time_s, 0.0, (east, north, up if has_up else math.nan), variances)
+        add_reading(buffer, time_s, 0.0, (east, north, up if has_up else math.nan), variances)
 
 
 @kernel
@@ -117,16 +117,16 @@ def take_fix(
     gnss: Gnss, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
     """Validate a newly arrived fix, and derive a velocity from it unless the receiver gives one."""
-    inbox, (latitude, longitude, _, status) = gnss.velocity.inbox, values
+    buffer, (latitude, longitude, _, status) = gnss.velocity.buffer, values
     variance = variance_of(sigmas[0], _USELESS_FIX_SIGMA)
     if status == _STATUS_NO_FIX or math.isnan(variance):
-        gnss.no_fix_s, inbox.message_s, inbox.silent_s = events.now_s, events.now_s, 0.0
+        gnss.no_fix_s, buffer.message_s, buffer.silent_s = events.now_s, events.now_s, 0.0
         note(events, NO_FIX, 0.0)
         return
     gnss.no_fix_s = -math.inf
     if not is_from_fixes(gnss, events):
         return
-    time_s = time_of(inbox, events, clock, stamp_ns)
+    time_s = reading_time(buffer, events, clock, stamp_ns)
     if not (abs(latitude) <= 90.0 and abs(longitude) <= 360.0):
         note_invalid(gnss.velocity, events, latitude + longitude, variance)
     elif not math.isnan(time_s):
@@ -134,4 +134,4 @@ def take_fix(
             gnss.position, gnss.position_s = (latitude, longitude), time_s
         elif time_s - gnss.position_s < _REPUBLISHED_S:
             return
-        add_fix(gnss.fixes_before, gnss.fixes, inbox, time_s, gnss.position, variance)
+        add_fix(gnss.fixes_before, gnss.fixes, buffer, time_s, gnss.position, variance)

@@ -11,8 +11,13 @@ from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.health.findings import WARN, declare
 from attitude_node.estimation.health.signs import has_wrong_sign
 from attitude_node.estimation.intake.aids import NOT_FILLED, Values
+from attitude_node.estimation.intake.buffer import (
+    add_reading,
+    reading_time,
+    variance_of,
+    without_rounding,
+)
 from attitude_node.estimation.intake.clock import Clock
-from attitude_node.estimation.intake.inbox import keep, time_of, variance_of, without_rounding
 from attitude_node.estimation.intake.input_findings import (
     POSE_ONLY,
     Wording,
@@ -99,9 +104,9 @@ def take_odometry(
     odometry: Odometry, events: Events, clock: Clock, stamp_ns: int, values: Values, sigmas: Vector
 ) -> None:
     """Validate a newly arrived reading, and buffer it."""
-    inbox, turn = odometry.velocity.inbox, values[3]
+    buffer, turn = odometry.velocity.buffer, values[3]
     x, y, z = without_rounding(values[0]), without_rounding(values[1]), without_rounding(values[2])
-    time_s = time_of(inbox, events, clock, stamp_ns)
+    time_s = reading_time(buffer, events, clock, stamp_ns)
     variances = (
         variance_of(sigmas[0], USELESS_SIGMA),
         variance_of(sigmas[1], USELESS_SIGMA),
@@ -111,7 +116,7 @@ def take_odometry(
     if out_of_range or math.isnan(variances[0]):
         odometry.rest_odds, odometry.forward_only = 1.0, False
         if sigmas[0] == NOT_FILLED:
-            note_cause(events, inbox.findings.frozen, POSE_ONLY, 0.0)
+            note_cause(events, buffer.findings.frozen, POSE_ONLY, 0.0)
         else:
             note_invalid(odometry.velocity, events, x, variances[0])
     elif not math.isnan(time_s):
@@ -119,9 +124,9 @@ def take_odometry(
         # treated as not measured.
         odometry.forward_only = not (abs(y) > 0.0 or abs(z) > 0.0)
         velocity = (x, _measured(y, variances[1]), _measured(z, variances[2]))
-        keep(inbox, time_s, 0.0, velocity, variances)
+        add_reading(buffer, time_s, 0.0, velocity, variances)
         odometry.rest_odds = _rest_odds(odometry.velocity, abs(turn))
-        if abs(turn) < _MAX_TURN_RATE and not inbox.frozen:
+        if abs(turn) < _MAX_TURN_RATE and not buffer.frozen:
             odometry.sums = add(odometry.sums, (1.0, x, turn), 1.0)
 
 
@@ -209,6 +214,6 @@ def _rest_odds(velocity: VelocityInput, rate: float) -> float:
     """Return the last reading's factor on the odds of rest. `rate` is its absolute turn rate."""
     if rate > _STILL_RATE:
         return _TURNING_ODDS
-    if norm(velocity.inbox.last) > _STILL_SPEED:
+    if norm(velocity.buffer.last) > _STILL_SPEED:
         return velocity.constants.moving_odds
     return _ZERO_SPEED_ODDS if math.isnan(rate) else _STATIONARY_ODDS

@@ -14,7 +14,7 @@ from attitude_node.estimation.measurements.gate import NIS_LIMIT
 from attitude_node.estimation.measurements.velocity_input import VelocityInput
 from attitude_node.estimation.measurements.velocity_sensor import predict_reading, write_change_row
 from attitude_node.estimation.models.aided import Aided
-from attitude_node.estimation.strapdown.history import History, reaches
+from attitude_node.estimation.strapdown.history import History, rewind_to
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import conjugate
 from attitude_node.kinematics.vector import ZERO, Vector, square, subtract
@@ -57,7 +57,7 @@ def measure_velocity_change(
     measured = subtract(reading, change.earlier)
     change.earlier, change.earlier_s = reading, now_s - age_s
     # A change of exactly zero may come from a frozen receiver.
-    if measured == ZERO or not reaches(history, older_s):
+    if measured == ZERO or not rewind_to(history, older_s):
         return
     newer = predict_reading(history, ekf, velocity.sensor, age_s)
     older = predict_reading(history, ekf, velocity.sensor, older_s)

@@ -21,7 +21,7 @@ from attitude_node.estimation.ekf.reports import VELOCITY_GNSS
 from attitude_node.estimation.ekf.states import GNSS_DELAY, ODOM_DELAY, TILT, VELOCITY, Ekf
 from attitude_node.estimation.health.events import Events, note, note_cause
 from attitude_node.estimation.health.signs import has_wrong_sign
-from attitude_node.estimation.intake.inbox import (
+from attitude_node.estimation.intake.buffer import (
     FRESH_S,
     MAX_DELAY_S,
     MAX_READINGS,
@@ -29,8 +29,8 @@ from attitude_node.estimation.intake.inbox import (
     TIME,
     VALUES,
     VARIANCES,
-    Inbox,
-    collect,
+    MeasurementBuffer,
+    collect_due,
     is_always_zero,
 )
 from attitude_node.estimation.intake.input_findings import (
@@ -48,7 +48,7 @@ from attitude_node.estimation.measurements.gate import (
     SKIP,
     Gate,
     begin_gating,
-    decide,
+    gate_readings,
 )
 from attitude_node.estimation.measurements.velocity_sensor import (
     VelocitySensor,
@@ -56,7 +56,7 @@ from attitude_node.estimation.measurements.velocity_sensor import (
     write_reading_rows,
 )
 from attitude_node.estimation.models.aided import Aided
-from attitude_node.estimation.strapdown.history import History, reaches
+from attitude_node.estimation.strapdown.history import History, rewind_to
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, square, subtract
@@ -64,14 +64,14 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, squa
 MAX_SPEED = 1000.0  # m/s: a larger value is corrupt
 USELESS_SIGMA = 30.0  # m/s: drivers send a variance of 999 or more for an unmeasured velocity
 
-_FIRST_NOISE = 0.15  # m/s, until the noise has been estimated from the readings
+_INITIAL_NOISE = 0.15  # m/s, until the noise has been estimated from the readings
 _NOISE_TAU_S = 10.0  # long enough for ten readings at 1 Hz
 _MAX_NOISE_STEP = 9.0  # limits an outlier to this multiple of the current noise variance
 _EXCITING_ACCEL = 0.3  # m/s^2: with less acceleration, a wrong input fits as well as a right one
 
 # A fault restores this fraction of the variance that the input's delay and lever arm states have
 # lost since the start.
-_RESET_SHARE = 0.05
+_RESET_FRACTION = 0.05
 
 
 @kernel_state
@@ -83,14 +83,14 @@ class VelocityInput:
     constants: VelocityConstants
     usual_delay_s: float  # the nominal delay; the filter's delay state is the difference from this
     sensor: VelocitySensor
-    inbox: Inbox
+    buffer: MeasurementBuffer
     gate: Gate
     innovations: Array = field(default_factory=lambda: np.zeros((MAX_READINGS, 3)))
     age_s: float = 0.0  # the mean age of this interval's readings, including the delay
     given_variance: Vector = ZERO  # the mean of the variances that they state
     speed: float = 0.0  # the smaller of the last predicted and the last measured speed
     last_innovation: Vector = ZERO
-    noise: Vector = (_FIRST_NOISE**2,) * 3  # the variance per axis, estimated from the readings
+    noise: Vector = (_INITIAL_NOISE**2,) * 3  # the variance per axis, estimated from the readings
     readings: int = 0  # number of readings in that estimate
     unread_s: float = 0.0  # time since the last interval that had readings
     used: bool = False  # the last readings were used, not skipped
@@ -104,8 +104,8 @@ class VelocityInput:
         is_gnss = source == VELOCITY_GNSS
         c = column(fitted.VELOCITY, int(is_gnss))
         sensor = VelocitySensor(GNSS_DELAY if is_gnss else ODOM_DELAY, IDENTITY)
-        gate = Gate(c.patience, c.hold_off, c.fault_decay)
-        return cls(in_use, source, c, usual_delay_s, sensor, Inbox(findings), gate)
+        gate = Gate(c.gate_timeout, c.hold_off, c.fault_decay)
+        return cls(in_use, source, c, usual_delay_s, sensor, MeasurementBuffer(findings), gate)
 
 
 @kernel
@@ -124,7 +124,7 @@ def has_agreed(velocity: VelocityInput, events: Events) -> bool:
 @kernel
 def is_live(velocity: VelocityInput) -> bool:
     """Return whether messages are still arriving, and the input is not frozen."""
-    return velocity.inbox.silent_s < FRESH_S and not velocity.inbox.frozen
+    return velocity.buffer.silent_s < FRESH_S and not velocity.buffer.frozen
 
 
 @kernel
@@ -133,16 +133,16 @@ def collect_readings(velocity: VelocityInput, ekf: Ekf, events: Events, dt: floa
 
     An estimated delay beyond `MAX_DELAY_S` sets the fault count to its maximum.
     """
-    collect(velocity.inbox, events, dt, delay_of(velocity, ekf))
+    collect_due(velocity.buffer, events, dt, delay_of(velocity, ekf))
     begin_gating(velocity.gate, dt)
     velocity.unread_s += dt
     if abs(velocity.usual_delay_s + ekf.x[velocity.sensor.delay]) > MAX_DELAY_S:
         velocity.gate.faults = MAX_FAULTS
     if velocity.gate.faults > REPORTED_FAULTS and is_live(velocity) and not has_wrong_sign(events):
-        if is_always_zero(velocity.inbox):
-            note_cause(events, velocity.inbox.findings.frozen, ALWAYS_ZERO, 0.0)
+        if is_always_zero(velocity.buffer):
+            note_cause(events, velocity.buffer.findings.frozen, ALWAYS_ZERO, 0.0)
         else:
-            note(events, velocity.inbox.findings.disagrees, 0.0)
+            note(events, velocity.buffer.findings.disagrees, 0.0)
 
 
 @kernel
@@ -151,7 +151,7 @@ def note_invalid(velocity: VelocityInput, events: Events, speed: float, variance
     cause = (
         TOO_UNCERTAIN if math.isnan(variance) else HOLDS_NAN if math.isnan(speed) else IMPOSSIBLE
     )
-    note_cause(events, velocity.inbox.findings.invalid, cause, 0.0)
+    note_cause(events, velocity.buffer.findings.invalid, cause, 0.0)
 
 
 @kernel
@@ -181,7 +181,9 @@ def measure_velocity(
     )
     _estimate_noise(velocity, innovations, span_s)
     excitation, faults = aided.accel_square / (aided.accel_square + _EXCITING_ACCEL**2), gate.faults
-    decision, innovation, counts = decide(gate, innovations, S, span_s, excitation, other_agrees)
+    decision, innovation, counts = gate_readings(
+        gate, innovations, S, span_s, excitation, other_agrees
+    )
     if gate.faults > faults or (gate.faults == MAX_FAULTS and decision == RESET):
         _allow_for_fault(velocity, ekf, other_agrees)
     if gate.agrees:
@@ -195,8 +197,10 @@ def measure_velocity(
     if square(innovation) > NIS_LIMIT * R[0]:
         aided.north.linearised_at = _relinearise(velocity, ekf, history, first, innovation)
     for i in range(3):
-        share = max(1.0 / max(counts[i], 1.0), velocity.constants.correlation_time / span_s)
-        add_row(kalman, velocity.source, innovation[i], share * R[i] if counts[i] else UNMEASURED)
+        fraction = max(1.0 / max(counts[i], 1.0), velocity.constants.correlation_time / span_s)
+        add_row(
+            kalman, velocity.source, innovation[i], fraction * R[i] if counts[i] else UNMEASURED
+        )
     aided.faults = max(gate.faults, aided.faults if aided.idle_s == 0.0 else 0.0)
     aided.begun, aided.idle_s = True, 0.0
 
@@ -208,11 +212,11 @@ def _find_innovations(velocity: VelocityInput, ekf: Ekf, history: History, now_s
     A reading that is older than the IMU history is left out. This also sets the input's `age_s`,
     `given_variance` and `speed`.
     """
-    inbox, sensor, count = velocity.inbox, velocity.sensor, 0
-    for k in range(inbox.due_count):
-        row = floats(inbox.due[k])
+    buffer, sensor, count = velocity.buffer, velocity.sensor, 0
+    for k in range(buffer.due_count):
+        row = floats(buffer.due[k])
         age_s, spread_s = now_s - row[TIME] + delay_of(velocity, ekf), row[SPREAD]
-        if reaches(history, age_s + spread_s):
+        if rewind_to(history, age_s + spread_s):
             predicted = predict_reading(history, ekf, sensor, age_s + spread_s).reading
             if spread_s:  # a velocity derived from position fixes is a mean over time
                 newer = predict_reading(history, ekf, sensor, age_s - spread_s).reading
@@ -222,7 +226,7 @@ def _find_innovations(velocity: VelocityInput, ekf: Ekf, history: History, now_s
             velocity.age_s += (age_s - velocity.age_s) / count
             before = velocity.given_variance if count > 1 else ZERO  # an earlier one may be NaN
             velocity.given_variance = add(before, subtract(row[VARIANCES:], before), 1.0 / count)
-            velocity.speed = min(norm(predicted), norm(inbox.last))
+            velocity.speed = min(norm(predicted), norm(buffer.last))
     return count
 
 
@@ -230,7 +234,7 @@ def _find_innovations(velocity: VelocityInput, ekf: Ekf, history: History, now_s
 def _reading_variance(velocity: VelocityInput, aided: Aided) -> Vector:
     """Return R for one reading: the larger of its stated and estimated noise, plus model errors."""
     c = velocity.constants
-    model_error = c.least_error**2 + (c.speed_error * velocity.speed) ** 2
+    model_error = c.min_error**2 + (c.speed_error * velocity.speed) ** 2
     model_error += c.accel_error**2 * aided.accel_square + c.turn_error**2 * aided.rate_square
     (x, y, z), (a, b, d) = velocity.noise, velocity.given_variance
     return (
@@ -247,21 +251,21 @@ def _estimate_noise(velocity: VelocityInput, innovations: Array, span_s: float) 
         innovation = three(floats(innovations[k]))
         x, y, z = subtract(innovation, velocity.last_innovation)
         velocity.last_innovation, velocity.readings = innovation, velocity.readings + 1
-        share = max(span_s / len(innovations) / _NOISE_TAU_S, 1.0 / (velocity.readings + 2.0))
+        fraction = max(span_s / len(innovations) / _NOISE_TAU_S, 1.0 / (velocity.readings + 2.0))
         a, b, c = velocity.noise
         velocity.noise = (
-            _low_pass_noise(a, x, share),
-            _low_pass_noise(b, y, share),
-            _low_pass_noise(c, z, share),
+            _low_pass_noise(a, x, fraction),
+            _low_pass_noise(b, y, fraction),
+            _low_pass_noise(c, z, fraction),
         )
 
 
 @kernel
-def _low_pass_noise(noise: float, change: float, share: float) -> float:
-    """Return one axis's noise variance after a low-pass step with the gain `share`."""
+def _low_pass_noise(noise: float, change: float, fraction: float) -> float:
+    """Return one axis's noise variance after a low-pass step with the gain `fraction`."""
     if math.isnan(change):
         return noise
-    return noise + share * (min(0.5 * change * change, _MAX_NOISE_STEP * (noise + 1e-4)) - noise)
+    return noise + fraction * (min(0.5 * change * change, _MAX_NOISE_STEP * (noise + 1e-4)) - noise)
 
 
 @kernel
@@ -271,12 +275,12 @@ def _allow_for_fault(velocity: VelocityInput, ekf: Ekf, other_agrees: bool) -> N
     Those are the input's delay and lever arm, and the tilt unless the other input agrees with the
     filter. An input that is repeating one value at the time of the fault is marked as frozen.
     """
-    velocity.inbox.frozen = velocity.inbox.repeats > 1
+    velocity.buffer.frozen = velocity.buffer.repeats > 1
     if not other_agrees:
         inflate(ekf.kalman, TILT, 2, velocity.constants.tilt_at_reset**2)
     for i in range(velocity.sensor.delay, velocity.sensor.delay + 4):
         reduction = max(ekf.prior[i] - variance_of_states(ekf.kalman, i, 1), 0.0)
-        inflate(ekf.kalman, i, 1, _RESET_SHARE * reduction)
+        inflate(ekf.kalman, i, 1, _RESET_FRACTION * reduction)
 
 
 @kernel
@@ -302,7 +306,7 @@ def velocity_values(velocity: VelocityInput, ekf: Ekf) -> dict[str, str]:
     """Return the key-value pairs for the input's diagnostic status."""
     arm = ekf.x[velocity.sensor.delay + 1 : velocity.sensor.delay + 4]
     return {
-        "age_s": f"{velocity.inbox.silent_s:.1f}",
+        "age_s": f"{velocity.buffer.silent_s:.1f}",
         "in_use": str(velocity.unread_s < FRESH_S and velocity.used).lower(),
         "strikes": f"{velocity.gate.faults:.1f}",
         "noise_m_s": f"{math.sqrt(velocity.noise[0]):.3f}",

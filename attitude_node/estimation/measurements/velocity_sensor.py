@@ -17,17 +17,17 @@ from attitude_node.estimation.ekf.sensor_errors import accel_matrix
 from attitude_node.estimation.ekf.states import (
     GYRO_BIAS,
     GYRO_MATRIX,
+    MODEL_STATES,
     NORTH,
     ODOM_DELAY,
     ODOM_SCALE,
     ODOM_SKEW,
-    OWN_STATES,
     SENSOR,
     TILT,
     VELOCITY,
     Ekf,
 )
-from attitude_node.estimation.strapdown.history import History, reaches, recall
+from attitude_node.estimation.strapdown.history import History, rewind_to, state_at_age
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import (
     Quaternion,
@@ -63,15 +63,15 @@ class Prediction(NamedTuple):
 
 @kernel
 def delta_v_since(history: History, ekf: Ekf, delta_v: Vector, age_s: float) -> Vector:
-    """Return a force integral from `recall` in the nominal world, corrected for sensor errors."""
-    errors = floats(ekf.x[SENSOR:OWN_STATES])
+    """Return a force integral from `state_at_age` in the nominal world, corrected for sensor errors."""
+    errors = floats(ekf.x[SENSOR:MODEL_STATES])
     return rotate(history.q_now, add(times(accel_matrix(errors), delta_v), errors, -age_s))
 
 
 @kernel
 def predict_reading(history: History, ekf: Ekf, sensor: VelocitySensor, age_s: float) -> Prediction:
     """Predict the reading that a sensor took `age_s` ago."""
-    x, (q_now_then, delta_v, rate) = floats(ekf.x), recall(history, age_s)
+    x, (q_now_then, delta_v, rate) = floats(ekf.x), state_at_age(history, age_s)
     q_world_sensor = multiply(multiply(ekf.q_correction, history.q_now), q_now_then)
     delta_v = rotate(ekf.q_correction, delta_v_since(history, ekf, delta_v, age_s))
     velocity = subtract(ekf.velocity, (delta_v[0], delta_v[1], delta_v[2] - GRAVITY * age_s))
@@ -91,7 +91,7 @@ def write_reading_rows(
     history: History, ekf: Ekf, sensor: VelocitySensor, age_s: float, first: int, axis: int
 ) -> None:
     """Write H for a reading's axes from `axis` to z, into consecutive rows starting at `first`."""
-    reaches(history, age_s + _SMOOTHING_S)  # called only to extend the backward integral
+    rewind_to(history, age_s + _SMOOTHING_S)  # called only to extend the backward integral
     newer_s, older_s = max(age_s - _SMOOTHING_S, 0.0), age_s + _SMOOTHING_S
     then = predict_reading(history, ekf, sensor, age_s)
     newer = predict_reading(history, ekf, sensor, newer_s)
@@ -136,5 +136,5 @@ def write_change_row(
     H[row, TILT], H[row, TILT + 1] = by_tilt[0], by_tilt[1]
     put(H, row, GYRO_BIAS, scale(rotate(q_sensor_world, by_tilt), 0.5 * (age_s + other_s)))
     for k in range(3):
-        by_errors = ekf.by_sensor[ACCELERATION + k, 3 : 3 + GYRO_MATRIX]
+        by_errors = ekf.sensor_jacobian[ACCELERATION + k, 3 : 3 + GYRO_MATRIX]
         accumulate(H[row, SENSOR : SENSOR + GYRO_MATRIX], by_errors, -difference_s * along[k])

@@ -13,7 +13,7 @@ _MIN_NOISE = 1e-5  # rad/sqrt(s): a floor for noise-free readings, below any rea
 @kernel
 def unexplained_at_rest(model: Model, rest_rate: Vector, rate_variance: float) -> float:
     """Return the part of the squared innovation that the mean rate's noise does not explain."""
-    scatter = model.constants.rest_scatter_gain**2 * rate_variance
+    scatter = model.constants.rest_noise_factor**2 * rate_variance
     return max(square(subtract(rest_rate, model.ekf.gyro_bias)) - scatter, 0.0)
 
 
@@ -24,6 +24,6 @@ def measure_zero_rate(model: Model, rest_rate: Vector, rate_variance: float, dt:
     `rate_variance` is the variance of that mean, summed over the axes.
     """
     kalman, innovation = model.ekf.kalman, subtract(rest_rate, model.ekf.gyro_bias)
-    variance = _MIN_NOISE**2 / dt + model.constants.rest_scatter_gain**2 * rate_variance
+    variance = _MIN_NOISE**2 / dt + model.constants.rest_noise_factor**2 * rate_variance
     for i in range(3):
         kalman.H[add_row(kalman, ZERO_RATE, innovation[i], variance), GYRO_BIAS + i] = 1.0

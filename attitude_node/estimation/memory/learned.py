@@ -17,7 +17,7 @@ GROUPS: tuple[Names, ...] = (
     ("accel_bias_m_s2", "accel_matrix"),
     ("mag_hard_iron", "mag_soft_iron"),
 )
-_MIN_SHARE = 0.05  # a run must reduce some variance by this fraction to have learned anything
+_MIN_FRACTION = 0.05  # a run must reduce some variance by this fraction to have learned anything
 _NEARLY_AS_MUCH = 0.9  # a later run replaces an earlier one if it observed this fraction as much
 _CONTRADICTION = 4.0  # sigmas: a larger difference between runs means that the sensor has changed
 
@@ -111,8 +111,8 @@ def _has_changed(name: str, group: _Group, start: Parameters) -> bool:
     rounding = 1e-9 * np.abs(group.values[name]).max()
     if name not in group.observed:
         return bool(change.max() > rounding)
-    least = np.sqrt(_MIN_SHARE) * np.asarray(group.values.get(PAIRS[name], 0.0)) + rounding
-    return bool(max(group.observed[name]) > _MIN_SHARE or np.any(change > least))
+    minimum = np.sqrt(_MIN_FRACTION) * np.asarray(group.values.get(PAIRS[name], 0.0)) + rounding
+    return bool(max(group.observed[name]) > _MIN_FRACTION or np.any(change > minimum))
 
 
 def _contradicts(name: str, later: Values, earlier: Values) -> bool:

@@ -23,10 +23,10 @@ class Memory:
     def __init__(self, given: Parameters) -> None:
         """Read `calibration_file`, if it is set. This class never writes the file."""
         self._given = given
-        self.path = disk.place_of(given.calibration_file) if given.calibration_file else None
+        self.path = disk.absolute_path(given.calibration_file) if given.calibration_file else None
         self.on_disk: Contents | None = None
         self.frame_id = ""
-        self.heeds_frames = True  # false if the input has no real frame_id, as in a CSV file
+        self.uses_frame_ids = True  # false if the input has no real frame_id, as in a CSV file
         # True if a person reviews the findings, as with `attitude calibrate`. Everything that a run
         # learned is then kept.
         self.supervised = False
@@ -37,11 +37,11 @@ class Memory:
         except UnusableFileError as error:
             self._unusable = self._refusal(error.code, str(error), error.remedy)
         self._at_start = self.on_disk or Contents()
-        self._implausible = review.implausible(self._taken())
+        self._implausible = review.implausible(self._stored_values_in_use())
 
     def follow(self, frame_id: str) -> None:
         """Set the frame of the following samples."""
-        self.frame_id = frame_id.lstrip("/") if self.heeds_frames else ""
+        self.frame_id = frame_id.lstrip("/") if self.uses_frame_ids else ""
 
     def start(self) -> Parameters:
         """Return the given parameters, with stored values for those left at their defaults.
@@ -49,28 +49,28 @@ class Memory:
         `sensor_id` is kept only if the file also has it, which shows that the stored values belong
         to this sensor.
         """
-        if self.obstacle() or not (taken := self._taken()):
+        if self.obstacle() or not (stored := self._stored_values_in_use()):
             return self._given
-        taken = migration.to_start_from(taken) if self._at_start.format == 1 else taken
+        stored = migration.for_loading(stored) if self._at_start.format == 1 else stored
         sensor_id = self._given.sensor_id if self._at_start.sensor_id else None
-        return replace(self._given, **taken, sensor_id=sensor_id)
+        return replace(self._given, **stored, sensor_id=sensor_id)
 
     def contents(self, frame_id: str) -> Contents:
         """Return the contents to save for a frame: the stored values plus what was learned."""
         old = self._at_start if self._at_start.fits(frame_id) else Contents()
         is_format_1, learned = old.format == 1, self.learned[frame_id]
-        values = migration.to_start_from(old.values) if is_format_1 else old.values
+        values = migration.for_loading(old.values) if is_format_1 else old.values
         runs = old.runs or int(bool(values))
         file = Contents(frame_id or old.frame_id, values, old.sensor_id, runs, old.contradicted)
         if not (learned.contradicted and old.values):
             file = self._added_to(file, learned.values, learned.confirmed or not old.values)
-        elif self.supervised or (old.contradicted and not self._overrules_imu()):
+        elif self.supervised or (old.contradicted and not self._user_overrides_imu()):
             return self._added_to(Contents(file.frame_id), learned.values, True)
         else:  # this run may be at fault, so a second one must agree before the file is replaced
-            values = self._joined(values, learned.by_command)
-            file = replace(file, values=values, contradicted=not self._overrules_imu())
+            values = self._merged(values, learned.by_command)
+            file = replace(file, values=values, contradicted=not self._user_overrides_imu())
         if is_format_1:
-            return replace(file, values=migration.to_write(file.values, old.values))
+            return replace(file, values=migration.for_saving(file.values, old.values))
         return file
 
     def obstacle(self) -> Finding | None:
@@ -104,11 +104,9 @@ class Memory:
         """Return a log line that describes the loaded file, or "" if none was loaded."""
         if self.on_disk is None:
             return ""
-        return (
-            f"loaded calibration_file {self.path}, {review.summary(self._at_start, self._taken())}"
-        )
+        return f"loaded calibration_file {self.path}, {review.summary(self._at_start, self._stored_values_in_use())}"
 
-    def _taken(self) -> Values:
+    def _stored_values_in_use(self) -> Values:
         stored = self._at_start.values
         pairs = [pair for pair in PAIRS.items() if not any(map(self._is_user_set, pair))]
         return {name: stored[name] for pair in pairs for name in pair if name in stored}
@@ -117,11 +115,11 @@ class Memory:
         """Return the contents with one more run added. `sensor_id` is set only if `confirmed`."""
         if not new:
             return file
-        file = replace(file, values=self._joined(file.values, new), runs=file.runs + 1)
+        file = replace(file, values=self._merged(file.values, new), runs=file.runs + 1)
         sensor_id = self._given.sensor_id or file.sensor_id
         return replace(file, sensor_id=sensor_id, contradicted=False) if confirmed else file
 
-    def _joined(self, old: Values, new: Values) -> Values:
+    def _merged(self, old: Values, new: Values) -> Values:
         """Return the old values, overwritten by each new value and its sigma.
 
         A run that started from the user's own parameters has not tested the stored values of that
@@ -138,7 +136,7 @@ class Memory:
         outdated = {PAIRS[name] for name in PAIRS.keys() & new.keys()}
         return {name: value for name, value in old.items() if name not in outdated} | new
 
-    def _overrules_imu(self) -> bool:
+    def _user_overrides_imu(self) -> bool:
         names = ("accel_bias_m_s2", "accel_matrix", "gyro_matrix")
         return any(self._is_user_set(name) or self._is_user_set(PAIRS[name]) for name in names)
 

@@ -9,38 +9,38 @@ import numpy as np
 
 from attitude_node.calibration_file.contents import Values
 from attitude_node.estimation.base.matrix import Array
-from attitude_node.estimation.calibration.kept import by_parameter
 from attitude_node.estimation.calibration.prior import DATA_SHEET
+from attitude_node.estimation.calibration.stored import by_parameter
 from attitude_node.parameters import SIGMA_OF, SPECS
 
 _UNLIKELY = 4.0  # datasheet sigmas: a value this far from nominal has probably drifted
-_MIN_SHARE = 0.3  # fraction of the datasheet sigma: about the accuracy of one run
-_DRIFTED_SHARE = 0.4  # sigma per distance from nominal, for the gyro matrix, which drifted most
+_MIN_FRACTION = 0.3  # fraction of the datasheet sigma: about the accuracy of one run
+_DRIFTED_FRACTION = 0.4  # sigma per distance from nominal, for the gyro matrix, which drifted most
 
 # No value drifted further than this. A larger correction was entered by the user, for example for a
 # wrong range or axis.
 _MAX_DRIFT = {"accel_bias_m_s2": 4.0, "accel_matrix": 0.45, "gyro_matrix": 0.45}
 
 
-def to_start_from(values: Values) -> Values:
+def for_loading(values: Values) -> Values:
     """Return format 1 values, with the sigma of any very unlikely value widened to cover it."""
-    least = {
+    minimum = {
         name: distance * (distance > _UNLIKELY * data_sheet)
         for name, (distance, data_sheet) in _distances(values).items()
     }
-    return _widened(values, least)
+    return _widened(values, minimum)
 
 
-def to_write(values: Values, old: Values) -> Values:
+def for_saving(values: Values, old: Values) -> Values:
     """Return `values`, with realistic sigmas for those derived from the format 1 values `old`."""
-    least = {
+    minimum = {
         name: np.maximum(
-            _MIN_SHARE * data_sheet, _DRIFTED_SHARE * distance * (name == "gyro_matrix")
+            _MIN_FRACTION * data_sheet, _DRIFTED_FRACTION * distance * (name == "gyro_matrix")
         )
         for name, (distance, data_sheet) in _distances(values).items()
         if name in old
     }
-    return _widened(values, least)
+    return _widened(values, minimum)
 
 
 def _distances(values: Values) -> dict[str, tuple[Array, Array]]:
@@ -53,8 +53,8 @@ def _distances(values: Values) -> dict[str, tuple[Array, Array]]:
     return found
 
 
-def _widened(values: Values, least: dict[str, Array]) -> Values:
+def _widened(values: Values, minimum: dict[str, Array]) -> Values:
     return values | {
         SIGMA_OF[name]: tuple(np.maximum(values[SIGMA_OF[name]], sigmas).tolist())
-        for name, sigmas in least.items()
+        for name, sigmas in minimum.items()
     }

@@ -60,7 +60,7 @@ def add_aided_noise(aided: Aided, model: Model, interval: Interval) -> None:
     Each random walk stops once its state's variance is back at the initial value.
     """
     c, ekf, Q, dt = aided.constants, model.ekf, model.ekf.kalman.Q, interval.duration_s
-    velocity = c.accel_noise_share**2 * square(ekf.acceleration)
+    velocity = c.accel_noise_factor**2 * square(ekf.acceleration)
     velocity = (velocity + c.vibration_noise**2 * interval.force_variance) * dt
     tilt = c.turn_noise**2 * rate_square(interval, ekf.gyro_bias) * dt
     added = (tilt, tilt, velocity, velocity, c.vertical_noise_ratio**2 * velocity)
@@ -86,7 +86,7 @@ def north_noise(aided: Aided, model: Model, interval: Interval) -> float:
 
 
 @kernel
-def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
+def unaided_models_indicate_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
     """Update the low-passed weight of the wheeled model, and return whether it indicates wheels."""
     weight = unaided_weight(bank, bank.models[WHEELED_MODEL])
     aided.wheeled_weight = low_pass(aided.wheeled_weight, weight, dt, _WHEELED_TAU_S)
@@ -94,7 +94,7 @@ def unaided_say_wheels(aided: Aided, bank: Bank, dt: float) -> bool:
 
 
 @kernel
-def slips_little(aided: Aided, model: Model) -> bool:
+def has_little_slip(aided: Aided, model: Model) -> bool:
     """Return whether this filter's velocity has recently pointed along the body, as on wheels.
 
     The unaided models cannot test this. A hovering drone or a slow boat fits the wheeled model
@@ -102,11 +102,11 @@ def slips_little(aided: Aided, model: Model) -> bool:
     velocity away from the non-holonomic constraint within seconds, so a body that slips fails this
     test even while the constraint is applied.
     """
-    return model.motion.residual < aided.constants.most_slip**2 * square(model.ekf.velocity)
+    return model.motion.residual < aided.constants.max_slip_angle**2 * square(model.ekf.velocity)
 
 
 @kernel
-def follow_cost(aided: Aided, bank: Bank, dt: float) -> None:
+def update_aided_cost(aided: Aided, bank: Bank, dt: float) -> None:
     """Update the aided model's low-passed cost, relative to the leading unaided model.
 
     The cost falls as its tilt variance drops below that of the unaided models. It rises with the
@@ -115,10 +115,10 @@ def follow_cost(aided: Aided, bank: Bank, dt: float) -> None:
     c, unaided_variance = aided.constants, 0.0
     for i in range(AIDED_MODEL):
         model = bank.models[i]
-        variance = model.level_variance + model.tilt_disagreement
+        variance = model.observable_tilt_variance + model.tilt_disagreement
         unaided_variance += unaided_weight(bank, model) * variance
-    certainty = unaided_variance / max(bank.models[AIDED_MODEL].level_variance, 1e-12)
-    cost = c.idle_cost * aided.idle_s + c.fault_cost * aided.faults**2
+    certainty = unaided_variance / max(bank.models[AIDED_MODEL].observable_tilt_variance, 1e-12)
+    cost = c.outage_cost * aided.idle_s + c.fault_cost * aided.faults**2
     cost -= math.log(c.odds) + c.certainty_gain * math.log(max(certainty, 1e-12))
     aided.cost = low_pass(aided.cost, min(max(cost, -MAX_LEAD), MAX_LEAD), dt, c.cost_tau)
 
@@ -135,7 +135,7 @@ def copy_leader(aided: Aided, bank: Bank) -> None:
     leader = unaided_leader(bank)
     start_from(model.ekf, bank.models[CONFINED_MODEL].ekf if leader.faulty_gyro else leader.ekf)
     kalman = model.ekf.kalman
-    inflate(kalman, TILT, 2, 0.5 * inflation * bank.level_variance)
+    inflate(kalman, TILT, 2, 0.5 * inflation * bank.observable_tilt_variance)
     for i in range(GYRO_BIAS, GYRO_BIAS + 3):
         more = inflation * variance_of_states(kalman, i, 1)
-        inflate(kalman, i, 1, min(more, model.most_bias_variance))
+        inflate(kalman, i, 1, min(more, model.max_bias_variance))

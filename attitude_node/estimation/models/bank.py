@@ -20,20 +20,20 @@ from attitude_node.estimation.base.matrix import (
     three,
     times,
 )
-from attitude_node.estimation.base.vertical import heading_of, turn_covariance
+from attitude_node.estimation.base.vertical import heading_of, rotate_covariance
 from attitude_node.estimation.calibration.prior import Prior
 from attitude_node.estimation.ekf.sensor_errors import Increments
 from attitude_node.estimation.ekf.states import (
     AIDED,
     ERRORS,
     GYRO_BIAS,
-    OWN_STATES,
+    MODEL_STATES,
     SENSOR,
     TILT,
 )
 from attitude_node.estimation.models.calibrated import (
     drop_calibrated,
-    weigh_calibrated,
+    evaluate_calibrated,
 )
 from attitude_node.estimation.models.cost import cost_of
 from attitude_node.estimation.models.table import AIDED_MODEL, CONFINED_MODEL, Model
@@ -61,7 +61,7 @@ class Bank:
     errors: Array = field(default_factory=lambda: np.zeros(ERRORS))
     up: Vector = (0.0, 0.0, 1.0)  # the blended estimate of the vertical, in the nominal world
     tilt_covariance: Vector = ZERO  # xx, xy, yy
-    level_variance: float = 1.0  # the weighted mean of `Model.level_variance`
+    observable_tilt_variance: float = 1.0  # the weighted mean of `Model.observable_tilt_variance`
     increments: Increments = field(default_factory=Increments)
 
 
@@ -82,7 +82,7 @@ def unaided_weight(bank: Bank, model: Model) -> float:
 
 
 @kernel
-def weigh(bank: Bank, q_nominal_body: Quaternion, aided_cost: float) -> None:
+def update_weights(bank: Bank, q_nominal_body: Quaternion, aided_cost: float) -> None:
     """Compute the models' costs and weights, and evaluate their calibrated-sensor hypotheses.
 
     `aided_cost` is the aided model's cost relative to that of the leading unaided model.
@@ -90,18 +90,20 @@ def weigh(bank: Bank, q_nominal_body: Quaternion, aided_cost: float) -> None:
     for i in range(AIDED_MODEL):
         if bank.models[i].in_use:
             bank.models[i].cost = cost_of(bank.models[i], bank.prior, q_nominal_body)
-    least, total = unaided_leader(bank).cost, 0.0
-    bank.models[AIDED_MODEL].cost = least + aided_cost
+    min_cost, total = unaided_leader(bank).cost, 0.0
+    bank.models[AIDED_MODEL].cost = min_cost + aided_cost
     for model in bank.models:
-        model.weight = model.in_use * math.exp(min(max(least - model.cost, -_MAX_COST), _MAX_COST))
+        model.weight = model.in_use * math.exp(
+            min(max(min_cost - model.cost, -_MAX_COST), _MAX_COST)
+        )
         total += model.weight
     for model in bank.models:
         model.weight /= total
     for model in bank.models:
         weight = model.weight if model.ekf.kind == AIDED else unaided_weight(bank, model)
         if bank.prior.learning and weight > _MIN_WEIGHT:
-            share, odds = model.constants.calibrated_share, model.constants.calibrated_odds
-            weigh_calibrated(model.calibrated, model.ekf, bank.prior, share, odds)
+            fraction, odds = model.constants.calibrated_fraction, model.constants.calibrated_odds
+            evaluate_calibrated(model.calibrated, model.ekf, bank.prior, fraction, odds)
         else:
             drop_calibrated(model.calibrated)
 
@@ -126,13 +128,13 @@ def blend(bank: Bank) -> None:
     unaided_bias = add(bank.bias, unaided_bias, 1.0 / (1.0 - aided.weight))
     bank.up, bank.bias = scale(up, 1.0 / max(norm(up), 1e-30)), add(bank.bias, bias, 1.0)
 
-    covariance, bank.level_variance = ZERO, 0.0
+    covariance, bank.observable_tilt_variance = ZERO, 0.0
     for model in bank.models:
         if model.in_use:
             x, y, _ = subtract(_output_up(model), bank.up)
             own = add(_output_covariance(model), (y * y, -x * y, x * x), 1.0)
             covariance = add(covariance, own, model.weight)
-            bank.level_variance += model.weight * model.level_variance
+            bank.observable_tilt_variance += model.weight * model.observable_tilt_variance
             up, bias = (
                 (bank.up, bank.bias) if model.ekf.kind == AIDED else (unaided_up, unaided_bias)
             )
@@ -160,7 +162,7 @@ def _output_covariance(model: Model) -> Vector:
     P = model.ekf.kalman.P
     own = (float(P[TILT, TILT]), float(P[TILT, TILT + 1]), float(P[TILT + 1, TILT + 1]))
     own = add(own, model.calibrated.covariance, 1.0)
-    return turn_covariance(own, -heading_of(model.ekf.q_correction))
+    return rotate_covariance(own, -heading_of(model.ekf.q_correction))
 
 
 @kernel
@@ -180,8 +182,8 @@ def blend_errors(bank: Bank) -> None:
     bank.errors.fill(0.0)
     for model in bank.models:
         if model.in_use:
-            errors, weight = model.ekf.x[SENSOR:OWN_STATES], healthy_weight(bank, model)
-            P = model.ekf.kalman.P[SENSOR:OWN_STATES, SENSOR:OWN_STATES]
+            errors, weight = model.ekf.x[SENSOR:MODEL_STATES], healthy_weight(bank, model)
+            P = model.ekf.kalman.P[SENSOR:MODEL_STATES, SENSOR:MODEL_STATES]
             accumulate(bank.estimated_errors, errors, weight)
             accumulate_diagonal(bank.error_variances, P, weight)
             if bank.prior.learning:

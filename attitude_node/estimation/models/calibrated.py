@@ -17,7 +17,7 @@ from attitude_node.estimation.calibration.prior import Prior
 from attitude_node.estimation.ekf.states import (
     ERRORS,
     GYRO_BIAS,
-    OWN_STATES,
+    MODEL_STATES,
     SENSOR,
     TILT,
     VELOCITY,
@@ -43,25 +43,27 @@ class Calibrated:
     weighted: Array = field(default_factory=lambda: np.zeros((ERRORS, 3)))  # S^-1 `columns`
     # Workspace.
     products: Array = field(default_factory=lambda: np.zeros((3, 3)))
-    correction: Array = field(default_factory=lambda: np.zeros((1, OWN_STATES)))
+    correction: Array = field(default_factory=lambda: np.zeros((1, MODEL_STATES)))
     identity: Array = field(default_factory=lambda: np.eye(ERRORS))
     scratch: Array = field(default_factory=lambda: np.zeros((ERRORS, ERRORS)))
 
 
 @kernel
-def weigh_calibrated(result: Calibrated, ekf: Ekf, prior: Prior, share: float, odds: float) -> None:
+def evaluate_calibrated(
+    result: Calibrated, ekf: Ekf, prior: Prior, fraction: float, odds: float
+) -> None:
     """Compute the hypothesis's probability, and the corrections that it adds to the output.
 
-    `odds` are its prior odds. `share` is the size of a calibrated sensor's errors, as a fraction of
+    `odds` are its prior odds. `fraction` is the size of a calibrated sensor's errors, as a fraction of
     the datasheet tolerances.
     """
-    HP = ekf.kalman.P[SENSOR:OWN_STATES, :OWN_STATES]
+    HP = ekf.kalman.P[SENSOR:MODEL_STATES, :MODEL_STATES]
     copy(result.S, HP[:, SENSOR:])
     copy(result.columns[:, :2], HP[:, TILT:VELOCITY])
     data_sheet, uncorrected, x = floats(prior.data_sheet), floats(prior.uncorrected), floats(ekf.x)
     prior_determinant = 1.0
     for i in range(ERRORS):
-        result.S[i, i] += share * share * data_sheet[i]
+        result.S[i, i] += fraction * fraction * data_sheet[i]
         result.columns[i, 2] = uncorrected[i] - x[SENSOR + i]
         prior_determinant *= data_sheet[i]
     copy(result.scratch, result.S)

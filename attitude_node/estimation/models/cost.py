@@ -36,7 +36,7 @@ def cost_of(model: Model, prior: Prior, q_nominal_body: Quaternion) -> float:
         + c.accel_cost * math.log1p(motion.accel_square)
         + c.horizontal_cost * math.log1p(square(motion.horizontal) / c.horizontal_scale**2)
         + c.vertical_cost * math.log1p((motion.vertical / c.vertical_scale) ** 2)
-        + c.drop_cost * min(motion.vertical, 0.0) ** 2
+        + c.downward_cost * min(motion.vertical, 0.0) ** 2
         + c.bias_cost * math.log1p(square(ekf.gyro_bias) / c.bias_scale**2)
         + c.calibration_cost * errors_square
         + (square(three(x[SENSOR:])) / LARGEST_ACCEL_BIAS**2) ** 3

@@ -37,7 +37,7 @@ def write_process_noise(
     velocity = c.accel_noise**2 * dt + increments.velocity_variance
     climb = velocity + increments.vertical_fault * _FAULTY_CLIMB_NOISE**2 * dt
     bias = (_bias_noise(model, interval) + c.bias_by_innovation**2 * unexplained) * dt
-    if variance_of_states(kalman, GYRO_BIAS, 3) >= 3.0 * model.most_bias_variance:
+    if variance_of_states(kalman, GYRO_BIAS, 3) >= 3.0 * model.max_bias_variance:
         bias = 0.0
     accel_bias = _ACCEL_BIAS_WALK**2 * dt
     first = (tilt, tilt, velocity, velocity, climb, bias, bias, bias)
@@ -56,7 +56,7 @@ def add_climb_noise(model: Model, dt: float) -> None:
     vibration. The term is not diagonal, so it cannot be stored in `Kalman.Q`.
     """
     sigma = model.constants.accel_bias_by_climb * model.motion.vertical * dt**0.5
-    down = three(floats(model.ekf.held_by_accel[2]))
+    down = three(floats(model.ekf.held_accel_jacobian[2]))
     inflate_along(model.ekf.kalman, SENSOR, 3, scale(down, sigma))
 
 
@@ -82,7 +82,7 @@ def _tilt_noise(model: Model, interval: Interval) -> float:
 def _bias_noise(model: Model, interval: Interval) -> float:
     """Return the gyro bias's process noise per second, in (rad/s)^2/s."""
     c = model.constants
-    gyro = _MIN_BIAS_WALK**2 + c.bias_walk_share**2 * square(model.ekf.gyro_bias)
+    gyro = _MIN_BIAS_WALK**2 + c.bias_walk_factor**2 * square(model.ekf.gyro_bias)
     gyro += c.bias_by_vibration**2 * interval.gyro_noise_square
     return gyro + c.bias_walk**2 + c.bias_by_disagreement**2 * model.bias_disagreement
 
@@ -91,17 +91,17 @@ def _bias_noise(model: Model, interval: Interval) -> float:
 def constraint_noise(model: Model) -> float:
     """Return the velocity constraint's noise, which grows with residual and acceleration."""
     c = model.constants
-    residual = model.motion.residual + c.present_share * model.residual_square
+    residual = model.motion.residual + c.current_weight * model.residual_square
     by_accel = c.velocity_by_accel**2 * model.motion.accel_square
-    return c.velocity_noise**2 + c.velocity_noise_share**2 * residual + by_accel
+    return c.velocity_noise**2 + c.velocity_noise_factor**2 * residual + by_accel
 
 
 @kernel
 def position_noise(model: Model) -> float:
     """Return the position constraint's noise, which grows with the recent size of the position."""
     c = model.constants
-    recent = model.motion.position + c.present_share * position_square(model.ekf)
-    return c.position_noise**2 + c.position_noise_share**2 * recent
+    recent = model.motion.position + c.current_weight * position_square(model.ekf)
+    return c.position_noise**2 + c.position_noise_factor**2 * recent
 
 
 @kernel
@@ -113,6 +113,6 @@ def gravity_noise(model: Model, interval: Interval, resting: bool) -> float:
     """
     c = model.constants
     vibration = c.gravity_by_vibration**2 * interval.gyro_noise_square
-    by_accel = c.accel_noise_share**2 * model.motion.accel_square
-    by_accel *= c.rest_accel_share**2 if resting else 1.0
+    by_accel = c.accel_noise_factor**2 * model.motion.accel_square
+    by_accel *= c.rest_accel_factor**2 if resting else 1.0
     return _MIN_ACCEL_NOISE**2 + vibration + by_accel + centripetal_noise(model)

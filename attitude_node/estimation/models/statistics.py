@@ -21,21 +21,21 @@ class Motion(NamedTuple):
     position: float  # m^2: the mean square of the horizontal position
 
 
-_FIRST_POSITION = 0.001  # m^2: a body that is nearly still
+_INITIAL_POSITION = 0.001  # m^2: a body that is nearly still
 
 # In (m/s^2)^2. The initial tilt is chosen to make the first acceleration zero, so that zero is no
 # evidence that the body is not accelerating.
-_FIRST_ACCEL_SQUARE = 1.0
+_INITIAL_ACCEL_SQUARE = 1.0
 
 
 @kernel
-def first_motion(c: TiltConstants) -> Motion:
+def initial_motion(c: TiltConstants) -> Motion:
     """Return the statistics at the start."""
-    return Motion(c.first_residual, _FIRST_ACCEL_SQUARE, ZERO, 0.0, _FIRST_POSITION)
+    return Motion(c.initial_residual, _INITIAL_ACCEL_SQUARE, ZERO, 0.0, _INITIAL_POSITION)
 
 
 @kernel
-def motion_after(
+def updated_motion(
     motion: Motion,
     residual_square: float,
     position_square: float,

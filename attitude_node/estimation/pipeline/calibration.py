@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, times
-from attitude_node.estimation.calibration import kept
+from attitude_node.estimation.calibration import stored
 from attitude_node.estimation.calibration.checkpoints import Checkpoint, fault_code
 from attitude_node.estimation.calibration.evidence import Estimate
-from attitude_node.estimation.calibration.kept import OBSERVED_SHARE, Values
 from attitude_node.estimation.calibration.next_run import RUNS_COUNTED, next_errors
-from attitude_node.estimation.calibration.prior import undoing
-from attitude_node.estimation.heading.kept_iron import iron_known, iron_observed, iron_values
+from attitude_node.estimation.calibration.prior import cancelling_errors
+from attitude_node.estimation.calibration.stored import OBSERVED_FRACTION, Values
+from attitude_node.estimation.heading.stored_iron import iron_known, iron_observed, iron_values
 from attitude_node.estimation.models.bank import Bank
 from attitude_node.estimation.pipeline.learning import (
-    present_result,
-    result_to_keep,
+    current_result,
+    result_to_store,
 )
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import SIGMA_OF, SPECS, Parameters
@@ -38,13 +38,18 @@ def next_calibration(
     state: State, given: Parameters, despite_faults: bool = False
 ) -> NextCalibration:
     """Return the given calibration, updated with what the run learned before any fault."""
-    prior, compass, result = state.bank.prior, state.compass, result_to_keep(state, despite_faults)
+    prior, compass, result = state.bank.prior, state.compass, result_to_store(state, despite_faults)
     errors, observed = None, {}
     if prior.learning:
         variances = result.errors().sigmas ** 2 if result else prior.variances
-        observed = kept.shares_of(variances, result.prior_variances if result else prior.variances)
-    if result and prior.learning and state.run.lasted_s:
-        is_default = undoing(state.readings.accel_calibration, state.readings.gyro_calibration) == 0
+        observed = stored.variance_reductions(
+            variances, result.prior_variances if result else prior.variances
+        )
+    if result and prior.learning and state.run.elapsed_s:
+        is_default = (
+            cancelling_errors(state.readings.accel_calibration, state.readings.gyro_calibration)
+            == 0
+        )
         errors = next_errors(prior, result, is_default)
     values = _imu_values(state, given, errors) | _next_bias(state, given, result)
     fault_free = despite_faults or not fault_code(state.checkpoints)
@@ -64,8 +69,8 @@ def _imu_values(state: State, given: Parameters, errors: Estimate | None) -> Val
     values: Values = {name: list(getattr(given, name)) for name in changed}
     mean = errors.mean if errors else np.zeros_like(state.bank.errors)
     readings = state.readings
-    values |= kept.imu_values(readings.accel_calibration, readings.gyro_calibration, mean)
-    return values | (kept.sigma_values(errors.sigmas) if errors else {})
+    values |= stored.imu_values(readings.accel_calibration, readings.gyro_calibration, mean)
+    return values | (stored.sigma_values(errors.sigmas) if errors else {})
 
 
 def _next_bias(state: State, given: Parameters, result: Checkpoint | None) -> Values:
@@ -86,15 +91,17 @@ def _next_bias(state: State, given: Parameters, result: Checkpoint | None) -> Va
 def status_values(state: State, given: Parameters) -> dict[str, str]:
     """Return the calibration in use, its sigmas and its progress, formatted for the status."""
     bank, compass = state.bank, state.compass
-    errors = present_result(state, averaged=False).errors() if bank.prior.learning else None
-    in_use = _imu_values(state, given, errors if state.run.lasted_s else None)
+    errors = current_result(state, averaged=False).errors() if bank.prior.learning else None
+    in_use = _imu_values(state, given, errors if state.run.elapsed_s else None)
     if compass.iron.used.adopted:
         in_use |= iron_values(given, compass.iron)
     values = {name: " ".join(f"{x:.4g}" for x in numbers) for name, numbers in in_use.items()}
-    shares = kept.shares_of(bank.error_variances, bank.prior.data_sheet) if errors else {}
+    fractions = (
+        stored.variance_reductions(bank.error_variances, bank.prior.data_sheet) if errors else {}
+    )
     if compass.in_use and compass.learning:
-        shares |= iron_known(compass.iron)
-    known = {name: np.greater(share, OBSERVED_SHARE) for name, share in shares.items()}
+        fractions |= iron_known(compass.iron)
+    known = {name: np.greater(fraction, OBSERVED_FRACTION) for name, fraction in fractions.items()}
     values |= {f"{name}_learned": f"{flags.sum()} of {len(flags)}" for name, flags in known.items()}
     if errors:
         values["calibration_settled"] = f"{np.concatenate(list(known.values())).mean():.0%}"

@@ -4,25 +4,25 @@ import math
 
 from attitude_node.estimation.base.matrix import inverse
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.base.vertical import turn_to_vertical
+from attitude_node.estimation.base.vertical import rotation_to_vertical
 from attitude_node.estimation.ekf.kalman import add_row, drop_rows
 from attitude_node.estimation.ekf.reports import UNREPORTED
 from attitude_node.estimation.ekf.sensor_errors import accel_matrix, corrected_force, gyro_matrix
 from attitude_node.estimation.ekf.states import TILT, correct, reset_gyro_bias, reset_velocity
 from attitude_node.estimation.heading.step import set_bias, set_yaw_exact
 from attitude_node.estimation.health.integrity import clear_evidence
-from attitude_node.estimation.intake.gravity_sense import PRESENT
+from attitude_node.estimation.intake.gravity_check import PRESENT
 from attitude_node.estimation.intake.readings import calibrate_force
 from attitude_node.estimation.intake.recent_motion import RefusedError
 from attitude_node.estimation.models.bank import blend, blend_errors
 from attitude_node.estimation.models.calibrated import drop_calibrated
 from attitude_node.estimation.models.table import Model
-from attitude_node.estimation.pipeline.catch_up import BY_LEVEL, BY_ZERO_YAW, drop_lag, jump
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.learning import renew_checkpoints
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
+from attitude_node.estimation.pipeline.rotate_nominal import rotate_with_filters
+from attitude_node.estimation.pipeline.slew_limiter import BY_LEVEL, BY_ZERO_YAW, clear_lag, jump
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.turning import turn_with_filters
 from attitude_node.estimation.strapdown.tilt_drift import reset_tilt_drift, tilt_covariance
 from attitude_node.kinematics.euler import rpy_from_quaternion
 from attitude_node.kinematics.quaternion import conjugate, multiply, rotate, to_rotation_vector
@@ -57,10 +57,10 @@ def level(state: State) -> str:
     given.bias, given.in_use = add(given.bias, change), True
     readings.force = calibrate_force(readings)
     state.recent.intervals[:, 3:6] -= excess
-    state.window.stats.lasted_s = 0.0
+    state.window.stats.elapsed_s = 0.0
 
-    turn = turn_to_vertical(rotate(state.nominal.q, up))
-    turn_with_filters(state, turn)
+    turn = rotation_to_vertical(rotate(state.nominal.q, up))
+    rotate_with_filters(state, turn)
     state.totals.tilt_resets += 1
     clear_evidence(state.monitor, False)
     if state.run.fused:
@@ -69,7 +69,7 @@ def level(state: State) -> str:
                 _measure_level(model)
         blend_errors(bank)
         blend(bank)
-        state.nominal.gain = gyro_matrix(bank.errors.tolist())
+        state.nominal.scale_matrix = gyro_matrix(bank.errors.tolist())
     else:
         reset_tilt_drift(state.drift, _LEVEL_SIGMA_RAD)
         bank.tilt_covariance = tilt_covariance(state.drift)
@@ -86,7 +86,7 @@ def level(state: State) -> str:
 def _measure_level(model: Model) -> None:
     """Use the nominal tilt as a measurement, which also corrects the correlated errors."""
     ekf, kalman = model.ekf, model.ekf.kalman
-    tilt = to_rotation_vector(turn_to_vertical(rotate(ekf.q_correction, (0.0, 0.0, 1.0))))
+    tilt = to_rotation_vector(rotation_to_vertical(rotate(ekf.q_correction, (0.0, 0.0, 1.0))))
     drop_rows(kalman, 0)
     for i in range(2):
         kalman.H[add_row(kalman, UNREPORTED, tilt[i], _LEVEL_SIGMA_RAD**2), TILT + i] = 1.0
@@ -109,7 +109,7 @@ def zero_gyro(state: State) -> str:
         set_bias(heading, rate, variance)
     # As after a rest, the heading filter must not use the tilt filters' new bias as a measurement.
     context.resting, context.tilt_resting = False, True
-    state.window.stats.lasted_s = 0.0
+    state.window.stats.elapsed_s = 0.0
     state.output.yaw_rate = 0.0
     refresh(state)
     bias = state.output.bias
@@ -121,7 +121,7 @@ def zero_gyro(state: State) -> str:
 
 def zero_yaw(state: State) -> None:
     """Set the published yaw to zero. With no heading reference, its variance is reset too."""
-    drop_lag(state.lag)
+    clear_lag(state.slew)
     body = multiply(published_attitude(state), conjugate(state.context.q_body_sensor))
     yaw_rad = rpy_from_quaternion(body)[2]
     state.output.yaw_shift_rad += yaw_rad if state.output.z_down else -yaw_rad
@@ -135,7 +135,7 @@ def zero_yaw(state: State) -> None:
 def _jump(state: State, cause: int) -> None:
     """Publish the estimate at once."""
     before = state.output.quat
-    jump(state.lag, state.events, cause)
+    jump(state.slew, state.events, cause)
     state.output.quat = published_attitude(state)
     refresh(state)
     keep_sign(state, before)

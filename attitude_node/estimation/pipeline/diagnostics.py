@@ -6,7 +6,7 @@ from typing import Any
 
 from attitude_node.estimation.ekf.kalman import Kalman
 from attitude_node.estimation.ekf.reports import (
-    LEVEL,
+    GRAVITY_UPDATE,
     MOTION,
     NORTH_READINGS,
     VELOCITY_GNSS,
@@ -29,9 +29,9 @@ from attitude_node.estimation.measurements.velocity_input import velocity_values
 from attitude_node.estimation.models.bank import unaided_leader
 from attitude_node.estimation.models.table import AIDED_MODEL, TABLE
 from attitude_node.estimation.pipeline.calibration import status_values
-from attitude_node.estimation.pipeline.catch_up import JUMPED
 from attitude_node.estimation.pipeline.headlines import headlines
 from attitude_node.estimation.pipeline.north_status import north_notices
+from attitude_node.estimation.pipeline.slew_limiter import JUMPED
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.parameters import Parameters
 
@@ -87,7 +87,7 @@ def _tilt_reports(state: State) -> dict[str, str]:
         **_report("motion", leader.kalman, MOTION, slid),
         **_report("rest", leader.kalman, ZERO_RATE, state.heading.rest.refusals),
         "not_at_rest_because": why_not_at_rest(state.heading.rest, state.window, state.context),
-        **_report("level", leader.kalman, LEVEL, state.totals.without_gravity),
+        **_report("level", leader.kalman, GRAVITY_UPDATE, state.totals.without_gravity),
         **({"aided_weight": f"{aided.weight:.2f}"} if aided.in_use else {}),
     }
 

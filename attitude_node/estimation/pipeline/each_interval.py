@@ -3,19 +3,19 @@
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.health.catalogue import GAP, GYRO_CLIPPED
 from attitude_node.estimation.intake.accel_unit import confirm_unit
-from attitude_node.estimation.intake.gravity_sense import PRESENT, sense_gravity
+from attitude_node.estimation.intake.gravity_check import PRESENT, check_gravity
 from attitude_node.estimation.intake.gyro_checks import check_gyro
-from attitude_node.estimation.intake.recent_motion import remember_interval
+from attitude_node.estimation.intake.recent_motion import store_interval
+from attitude_node.estimation.intake.spikes import set_limits
 from attitude_node.estimation.intake.stuck_gyro import check_stuck_gyro
 from attitude_node.estimation.intake.stuck_sensor import check_stuck
 from attitude_node.estimation.intake.uneven_steps import allow_for_sampling
-from attitude_node.estimation.intake.wild_samples import set_limits
 from attitude_node.estimation.pipeline.heading_stage import coast_yaw, correct_yaw
-from attitude_node.estimation.pipeline.learning import keep_checkpoints
+from attitude_node.estimation.pipeline.learning import update_checkpoints
 from attitude_node.estimation.pipeline.restart import first_levelling
+from attitude_node.estimation.pipeline.rotate_nominal import rotate_with_filters
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.pipeline.tilt_stage import correct_tilt
-from attitude_node.estimation.pipeline.turning import turn_with_filters
 from attitude_node.estimation.strapdown.interval import clear, close
 from attitude_node.estimation.strapdown.tilt_drift import (
     drift_tilt,
@@ -42,24 +42,24 @@ def finish_interval(state: State) -> None:
     run, interval, readings, events = state.run, state.interval, state.readings, state.events
     state.nominal.q = normalize(state.nominal.q)
     close(interval, state.nominal.q, state.nominal.bias)
-    run.lasted_s += interval.duration_s
+    run.elapsed_s += interval.duration_s
     state.totals.total_s += interval.duration_s
     state.gimbal.slack = 0.0
     state.output.q_uncorrected = state.output.quat
 
     if confirm_unit(readings.accel_unit, events, interval):
-        readings.ordinary_force_square = 0.0
+        readings.fast_path_force_square = 0.0
         run.wrong_accel_unit = True
         clear(interval)
         return
     state.totals.intervals += 1
-    sense_gravity(state.gravity, state.separate_accel, events, interval, run.fused)
+    check_gravity(state.gravity, state.separate_accel, events, interval, run.fused)
     check_stuck(state.stuck_check, events, interval, readings.raw_rate, readings.raw_force)
     check_gyro(
         state.gyro_checks, events, interval, state.context.rested_bias, state.context.resting
     )
     check_stuck_gyro(state.stuck_gyro, events, interval)
-    remember_interval(state.recent, interval)
+    store_interval(state.recent, interval)
     allow_for_sampling(interval)
 
     if run.fused:
@@ -69,10 +69,10 @@ def finish_interval(state: State) -> None:
             since_s < _RECOVERY_S
             and interval.missed_turn_rad + norm(interval.clipped_turn) > _LOSS_RAD
         ):
-            state.lag.loss_until_s = events.now_s + _RECOVERY_S
+            state.slew.loss_until_s = events.now_s + _RECOVERY_S
         correct_tilt(state)
         correct_yaw(state)
-        keep_checkpoints(state)
+        update_checkpoints(state)
     else:
         _coast(state)
     state.output.stale = True
@@ -85,8 +85,8 @@ def _coast(state: State) -> None:
     run, drift = state.run, state.drift
     drift_tilt(drift, state.interval)
     coast_yaw(state)
-    starting = not run.levelled and run.lasted_s < _GYRO_MODE_LEVELLING_S
+    starting = not run.levelled and run.elapsed_s < _GYRO_MODE_LEVELLING_S
     if starting and state.gravity.sensed == PRESENT:
-        turn_with_filters(state, first_levelling(state))
+        rotate_with_filters(state, first_levelling(state))
         reset_tilt_drift(drift, _FIRST_FORCE_RAD)
     state.bank.tilt_covariance = tilt_covariance(drift)

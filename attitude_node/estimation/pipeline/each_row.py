@@ -8,14 +8,14 @@ from attitude_node.estimation.base.matrix import Array, copy, floats, four, set_
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.health.events import HOLD_S
 from attitude_node.estimation.intake.aids import KIND, ROW, STAMP
-from attitude_node.estimation.intake.apart import keep_force
 from attitude_node.estimation.intake.clock import NO_STAMP
+from attitude_node.estimation.intake.separate_accel import store_force
 from attitude_node.estimation.pipeline.aids import take_aid
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.each_sample import take_sample
 from attitude_node.estimation.pipeline.output import keep_sign, refresh
-from attitude_node.estimation.pipeline.snapshot import COUNT, Tape, take_snapshot
-from attitude_node.estimation.pipeline.state import State, stretch_is_over
+from attitude_node.estimation.pipeline.snapshot import COUNT, ForwardLog, take_snapshot
+from attitude_node.estimation.pipeline.state import State, segment_is_over
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.vector import ZERO, Vector
 
@@ -34,7 +34,7 @@ def new_results(state: State, count: int) -> Results:
     """Allocate the results for `count` rows. Unused pages of the log take no memory."""
     log = np.empty((count + 1, 1 + ERRORS))
     state.totals.logged = state.totals.aids_taken = 0
-    state.totals.taped_at = milestones(state)
+    state.totals.snapshot_at = update_count(state)
     _log_errors(state, log, 0)
     return np.empty((count, WIDTH)), log
 
@@ -43,16 +43,16 @@ def new_results(state: State, count: int) -> Results:
 def _log_errors(state: State, log: Array, row: int) -> None:
     log[state.totals.logged, 0] = row
     copy(log[state.totals.logged : state.totals.logged + 1, 1:], state.bank.errors[None, :])
-    state.totals.logged, state.totals.logged_at = state.totals.logged + 1, milestones(state)
+    state.totals.logged, state.totals.logged_at = state.totals.logged + 1, update_count(state)
 
 
 @kernel
 def run_rows(
-    state: State, columns: tuple[Any, ...], results: Results, tape: Tape, first: int
+    state: State, columns: tuple[Any, ...], results: Results, forward_log: ForwardLog, first: int
 ) -> int:
     """Process the rows from `first` on, and return the index after the last one processed.
 
-    The loop stops early if the tape is full or `stretch_is_over`. It also stops at a row that ends
+    The loop stops early if the tape is full or `segment_is_over`. It also stops at a row that ends
     the run, and then returns that row's own index. The caller must then call `finish_row` with the
     next run's state.
     """
@@ -67,7 +67,7 @@ def run_rows(
         force = _row(accel, i) if len(accel) else ZERO
         if len(accel_stamps):
             if accel_stamps[i] != NO_STAMP:
-                keep_force(state.separate_accel, int(accel_stamps[i]), force)
+                store_force(state.separate_accel, int(accel_stamps[i]), force)
             force = ZERO
         accepted = take_sample(
             state,
@@ -79,32 +79,34 @@ def run_rows(
         )
         if state.run.over:
             return i
-        if finish_row(state, results, tape, i, accepted) or stretch_is_over(state):
+        if finish_row(state, results, forward_log, i, accepted) or segment_is_over(state):
             return i + 1
     return len(stamps)
 
 
 @kernel
-def finish_row(state: State, results: Results, tape: Tape, i: int, accepted: bool) -> bool:
+def finish_row(
+    state: State, results: Results, forward_log: ForwardLog, i: int, accepted: bool
+) -> bool:
     """Write row `i`, run any correction that is due, and return whether the tape is full.
 
-    Unless the tape is `NO_TAPE`, it gets a snapshot after each row that ends an interval or starts
+    Unless the tape is `NO_LOG`, it gets a snapshot after each row that ends an interval or starts
     a run.
     """
-    if accepted and milestones(state) != state.totals.logged_at:
+    if accepted and update_count(state) != state.totals.logged_at:
         _log_errors(state, results[1], i)
     write_row(state, results[0], i, accepted)
     if state.interval.full:
         finish_interval(state)
-    if len(tape.snapshots) == 0 or milestones(state) == state.totals.taped_at:
+    if len(forward_log.snapshots) == 0 or update_count(state) == state.totals.snapshot_at:
         return False
-    state.totals.taped_at, q_before = milestones(state), state.output.quat
+    state.totals.snapshot_at, q_before = update_count(state), state.output.quat
     if state.output.stale:
         refresh(state)
         keep_sign(state, q_before)
     write_row(state, results[0], i, accepted)  # again: the smoother needs the corrected row
-    take_snapshot(state, tape, i)
-    return bool(tape.marks[COUNT] == len(tape.snapshots))
+    take_snapshot(state, forward_log, i)
+    return bool(forward_log.marks[COUNT] == len(forward_log.snapshots))
 
 
 @kernel
@@ -120,7 +122,7 @@ def take_aids(state: State, index: Any, values: Array, row: int) -> None:
 
 
 @kernel
-def milestones(state: State) -> int:
+def update_count(state: State) -> int:
     """Return a counter that increases when an interval ends or the tilt is reset."""
     return state.totals.intervals + state.totals.tilt_resets
 

@@ -11,10 +11,9 @@ from attitude_node.estimation.health.catalogue import (
     invalid_cause,
 )
 from attitude_node.estimation.health.events import note, note_cause
-from attitude_node.estimation.health.gimbal import watch_lock
-from attitude_node.estimation.intake.apart import keep_force, take_force
+from attitude_node.estimation.health.gimbal import update_lock_level
 from attitude_node.estimation.intake.clock import DROP, next_step
-from attitude_node.estimation.intake.gravity_sense import PRESENT
+from attitude_node.estimation.intake.gravity_check import PRESENT
 from attitude_node.estimation.intake.magnetometer import gather_field
 from attitude_node.estimation.intake.readings import (
     LARGEST_RATE_SQUARE,
@@ -23,28 +22,29 @@ from attitude_node.estimation.intake.readings import (
     checked_force,
 )
 from attitude_node.estimation.intake.samples import ACCEL_ABSENT, GYRO_ABSENT
+from attitude_node.estimation.intake.separate_accel import store_force, take_force
+from attitude_node.estimation.intake.spikes import (
+    despike,
+    is_confirmed_by_gravity,
+    suspend_spike_check,
+)
 from attitude_node.estimation.intake.uneven_steps import (
-    BUNCHED,
-    LONG,
+    BURST_STEP_RATIO,
+    LONG_STEP_RATIO,
     allow_for_gap,
     bridge_dropout,
     bridge_long_step,
     burst_rotation,
     is_dropout,
 )
-from attitude_node.estimation.intake.wild_samples import (
-    despike,
-    is_confirmed_by_gravity,
-    suspend_spike_check,
-)
-from attitude_node.estimation.pipeline.catch_up import catch_up
 from attitude_node.estimation.pipeline.each_interval import finish_interval
 from attitude_node.estimation.pipeline.heading_stage import take_first_field
 from attitude_node.estimation.pipeline.output import keep_sign, published_attitude, refresh
 from attitude_node.estimation.pipeline.restart import start_run
+from attitude_node.estimation.pipeline.slew_limiter import advance_slew
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.estimation.strapdown.equation_4_6 import integrate
-from attitude_node.estimation.strapdown.interval import gather
+from attitude_node.estimation.strapdown.interval import add_sample
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import from_rotation_vector, multiply, normalize
 from attitude_node.kinematics.vector import ZERO, Vector, scale
@@ -97,7 +97,7 @@ def take_sample(
         refresh(state)
     events.now_s += step_s
     x, y, z = force
-    if flags or not 0.0 < x * x + y * y + z * z < readings.ordinary_force_square:
+    if flags or not 0.0 < x * x + y * y + z * z < readings.fast_path_force_square:
         if force == ZERO or flags & ACCEL_ABSENT:
             force = take_force(separate_accel, stamp_ns, rate, step_s)
             separate_accel.marked_absent = bool(flags & ACCEL_ABSENT)
@@ -117,19 +117,19 @@ def take_sample(
             take_first_sample(state, stamp_ns)
         return True
     if clock.lost_s > 0.0:
-        _cross_gap(state)
+        _handle_gap(state)
     if flags or rate_square > readings.gyro_range_square:
         allow_for_missed_turn(readings, events, interval, nominal.q, flags, step_s)
     mean_rate, force = _remove_spikes(state, rate, force, step_s)
-    if not BUNCHED * clock.period_s <= step_s <= LONG * clock.period_s:
-        mean_rate, force = _even_out(state, mean_rate, force, step_s)
+    if not BURST_STEP_RATIO * clock.period_s <= step_s <= LONG_STEP_RATIO * clock.period_s:
+        mean_rate, force = _handle_uneven_step(state, mean_rate, force, step_s)
     if step_s > 0.0:
         if integrate(nominal, mean_rate, step_s)[0] < _SMALL_STEP_COSINE:
             gimbal.slack = 0.0
-        gather(interval, nominal.q, mean_rate, force, step_s)
+        add_sample(interval, nominal.q, mean_rate, force, step_s)
         output.yaw_rad += output.yaw_rate * step_s
-        if state.lag.behind:
-            catch_up(state.lag, step_s)
+        if state.slew.behind:
+            advance_slew(state.slew, step_s)
         output.quat = published_attitude(state)
     readings.rate = rate
     nominal.step_s = step_s
@@ -141,7 +141,9 @@ def take_sample(
     gimbal.slack -= (1.4 + rate_square) * step_s
     if gimbal.slack <= 0.0:  # otherwise the rotation was small and far from gimbal lock
         keep_sign(state, q_before)
-        watch_lock(gimbal, events, q_before if nominal.step_s else output.quat, output.quat, step_s)
+        update_lock_level(
+            gimbal, events, q_before if nominal.step_s else output.quat, output.quat, step_s
+        )
     return True
 
 
@@ -153,7 +155,7 @@ def take_first_sample(state: State, stamp_ns: int) -> None:
     if state.magnetometer.waiting:
         _take_field(state, stamp_ns)
     keep_sign(state, q_before)
-    watch_lock(state.gimbal, state.events, state.output.quat, state.output.quat, 0.0)
+    update_lock_level(state.gimbal, state.events, state.output.quat, state.output.quat, 0.0)
 
 
 @kernel
@@ -165,7 +167,7 @@ def _is_accel_alone(state: State, stamp_ns: int, rate: Vector, force: Vector, fl
     if rate != ZERO and not flags & GYRO_ABSENT:
         separate_accel.interleaved = 0
         return False
-    keep_force(separate_accel, stamp_ns, force)
+    store_force(separate_accel, stamp_ns, force)
     separate_accel.interleaved -= 1
     separate_accel.rows += 1
     note(state.events, INTERLEAVED, 0.0)
@@ -181,14 +183,14 @@ def _remove_spikes(
     (x, y, z), (a, b, c) = rate, gyro.last
     x, y, z = x - a, y - b, z - c
     change = x * x + y * y + z * z
-    if change < gyro.ordinary or is_confirmed_by_gravity(gyro, accel, rate, force, step_s):
+    if change < gyro.threshold or is_confirmed_by_gravity(gyro, accel, rate, force, step_s):
         gyro.last = rate
         state.interval.rate_changes += change
     else:
         rate = despike(gyro, state.events, RATE_SPIKE, rate, step_s)
     (x, y, z), (a, b, c) = force, accel.last
     x, y, z = x - a, y - b, z - c
-    if x * x + y * y + z * z < accel.ordinary:
+    if x * x + y * y + z * z < accel.threshold:
         accel.last = force
     elif force != ZERO:
         force = despike(accel, state.events, ACCEL_SPIKE, force, step_s)
@@ -196,7 +198,7 @@ def _remove_spikes(
 
 
 @kernel
-def _cross_gap(state: State) -> None:
+def _handle_gap(state: State) -> None:
     """Close the interval before a gap, and start the next one with increased uncertainty."""
     if state.interval.duration_s > 1e-4:
         finish_interval(state)
@@ -210,12 +212,14 @@ def _cross_gap(state: State) -> None:
 
 
 @kernel
-def _even_out(state: State, rate: Vector, force: Vector, step_s: float) -> tuple[Vector, Vector]:
+def _handle_uneven_step(
+    state: State, rate: Vector, force: Vector, step_s: float
+) -> tuple[Vector, Vector]:
     """Return the rate and force to integrate for a step that is long, or is part of a burst."""
     long_step, period_s = state.long_step, state.clock.period_s
-    if step_s > LONG * period_s:
+    if step_s > LONG_STEP_RATIO * period_s:
         bridge_long_step(long_step, state.interval, rate, state.readings.rate, step_s, period_s)
-        if is_dropout(step_s, period_s) and state.run.lasted_s > 0.0:
+        if is_dropout(step_s, period_s) and state.run.elapsed_s > 0.0:
             rate, steadied = bridge_dropout(long_step, state.interval, force)
             if force != ZERO and state.gravity.sensed == PRESENT:
                 force = steadied

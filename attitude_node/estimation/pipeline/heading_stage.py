@@ -30,8 +30,8 @@ from attitude_node.estimation.heading.prediction import (
     predict_heading_covariance,
     predict_moving,
 )
-from attitude_node.estimation.heading.rest import weigh_rest
-from attitude_node.estimation.heading.rest_window import review_window
+from attitude_node.estimation.heading.rest import decide_rest
+from attitude_node.estimation.heading.rest_window import update_window
 from attitude_node.estimation.heading.states import YAW, output_covariance, output_of
 from attitude_node.estimation.heading.step import (
     copy_heading,
@@ -53,9 +53,9 @@ from attitude_node.kinematics.vector import Vector, add, dot, subtract
 def find_rest(state: State) -> None:
     """Decide whether the body is at rest. The tilt filters need this before their update."""
     context, heading, window = state.context, state.heading, state.window
-    review_window(window, context, heading.rest.likelihood)
-    weigh_rest(heading.rest, heading.filter, window, context, True)
-    is_clear = window.stillness * context.rest_odds > window.constants.clear_stillness
+    update_window(window, context, heading.rest.likelihood)
+    decide_rest(heading.rest, heading.filter, window, context, True)
+    is_clear = window.stillness * context.rest_odds > window.constants.zero_rate_stillness
     context.resting, context.tilt_was_resting = heading.rest.resting, context.tilt_resting
     context.tilt_resting = context.resting and (context.tilt_resting or is_clear)
 
@@ -92,7 +92,7 @@ def coast_yaw(state: State) -> None:
 def _correct_north(state: State, up: Vector) -> None:
     context, heading, north = state.context, state.north_heading, state.north
     f, sources, dt = heading.filter, north.sources, state.interval.duration_s
-    weigh_rest(heading.rest, f, state.window, context, context.resting)
+    decide_rest(heading.rest, f, state.window, context, context.resting)
     for source in sources:
         predict_source(source, f, rate_square(state.interval, f.bias), dt)
     if state.gnss.velocity.in_use:
@@ -115,7 +115,7 @@ def _correct_north(state: State, up: Vector) -> None:
     if had_leader and north.leader == NO_SOURCE:  # the only reference was wrong: undo its effect
         copy_heading(heading, state.heading)
         north.offset_rad = state.north_search.error_variance = 0.0
-    state.lag.north_found = north.found and not was_found
+    state.slew.north_found = north.found and not was_found
     compare_sources(north, f, state.events, dt)
 
 
@@ -127,7 +127,7 @@ def take_first_field(state: State) -> None:
     if north.leader >= COMPASS and not math.isnan(angle_rad):
         choose_leader(north, f)
         publish_yaw(state)
-        state.output.yaw_rad, state.lag.north_found = angle_rad, True
+        state.output.yaw_rad, state.slew.north_found = angle_rad, True
 
 
 @kernel

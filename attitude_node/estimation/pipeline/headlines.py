@@ -3,7 +3,7 @@
 import math
 
 from attitude_node.estimation.heading.north import COMPASS, EXTERNAL, GNSS
-from attitude_node.estimation.intake.inbox import FRESH_S
+from attitude_node.estimation.intake.buffer import FRESH_S
 from attitude_node.estimation.measurements.gate import REPORTED_FAULTS
 from attitude_node.estimation.pipeline.north_status import gives_north, north_in_words
 from attitude_node.estimation.pipeline.state import State
@@ -45,13 +45,13 @@ def _of_source(state: State, part: str, values: dict[str, str]) -> dict[str, str
         used = not compass.rejected_s
     elif part == "heading":
         heading = state.external
-        age_s = state.events.now_s - heading.inbox.message_s
+        age_s = state.events.now_s - heading.buffer.message_s
         used = state.north.sources[EXTERNAL].known and heading.unread_s < FRESH_S
         used = used and not heading.skipped_s
     else:
         velocity = (state.gnss if part == "gnss" else state.odometry).velocity
-        age_s = state.events.now_s - velocity.inbox.message_s
-        is_sound = not velocity.inbox.frozen and velocity.gate.faults <= REPORTED_FAULTS
+        age_s = state.events.now_s - velocity.buffer.message_s
+        is_sound = not velocity.buffer.frozen and velocity.gate.faults <= REPORTED_FAULTS
         used = values["in_use"] == "true" and is_sound
     lines = {
         "last message": f"{age_s:.1f} s ago" if age_s < math.inf else "none yet",

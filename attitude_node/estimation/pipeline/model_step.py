@@ -1,7 +1,11 @@
 """One motion model's Kalman step over an interval: prediction, then measurement update."""
 
 from attitude_node.estimation.ekf.kalman import inflate_along
-from attitude_node.estimation.ekf.north import add_north_noise, constrain_north, keep_speed
+from attitude_node.estimation.ekf.north import (
+    add_north_noise,
+    constrain_north,
+    rotate_velocity_exactly,
+)
 from attitude_node.estimation.ekf.propagation import predict_covariance, propagate
 from attitude_node.estimation.ekf.states import (
     AIDED,
@@ -31,7 +35,7 @@ from attitude_node.estimation.measurements.velocity_input import has_agreed, mea
 from attitude_node.estimation.measurements.zero_rate import measure_zero_rate, unexplained_at_rest
 from attitude_node.estimation.models.aided import add_aided_noise, north_noise
 from attitude_node.estimation.models.noise import add_climb_noise, write_process_noise
-from attitude_node.estimation.models.statistics import motion_after
+from attitude_node.estimation.models.statistics import updated_motion
 from attitude_node.estimation.models.table import Model
 from attitude_node.estimation.pipeline.state import State
 from attitude_node.kernel import kernel
@@ -44,7 +48,7 @@ def predict_model(state: State, model: Model) -> None:
     bank, interval, ekf, dt = state.bank, state.interval, model.ekf, state.interval.duration_s
     propagate(ekf, interval, bank.increments, state.context.tilt_resting)
     model.residual_square = _residual_square(state, model)
-    model.motion = motion_after(
+    model.motion = updated_motion(
         model.motion,
         model.residual_square,
         position_square(ekf),
@@ -60,7 +64,9 @@ def predict_model(state: State, model: Model) -> None:
         by_gnss_alone = has_agreed(gnss, events) and not (
             has_agreed(odometry, events) or aided.on_wheels
         )
-        constrain_north(aided.north, aided.constants, ekf, by_gnss_alone, model.level_variance, dt)
+        constrain_north(
+            aided.north, aided.constants, ekf, by_gnss_alone, model.observable_tilt_variance, dt
+        )
         add_aided_noise(aided, model, interval)
     predict_covariance(ekf, interval)
     add_climb_noise(model, dt)
@@ -82,7 +88,7 @@ def _residual_square(state: State, model: Model) -> float:
         x, y, z = axle_slip(state.odometry, ekf, state.history)
     else:
         return model.motion.residual
-    return x * x + y * y + model.constants.vertical_share * z * z
+    return x * x + y * y + model.constants.vertical_weight * z * z
 
 
 @kernel
@@ -90,8 +96,8 @@ def update_model(state: State, model: Model) -> None:
     """Update a model with its own measurements, and with those that all models share."""
     interval, ekf, dt = state.interval, model.ekf, state.interval.duration_s
     rest_ended = state.context.tilt_was_resting and not state.context.tilt_resting
-    if rest_ended and model.most_bias_variance > 0.0:  # the rest may have been a slow turn
-        sigma = state.window.constants.tilt_doubt * turn_sigma(state.heading.filter)
+    if rest_ended and model.max_bias_variance > 0.0:  # the rest may have been a slow turn
+        sigma = state.window.constants.tilt_bias_inflation * turn_sigma(state.heading.filter)
         inflate_along(ekf.kalman, GYRO_BIAS, 3, scale(state.window.up, sigma))
     if ekf.kind == FREE:
         measure_velocity_residual(model, interval)
@@ -110,7 +116,7 @@ def update_model(state: State, model: Model) -> None:
         measure_zero_rate(model, state.window.rate, state.window.rate_variance, dt)
     correct(ekf)
     if ekf.kind == AIDED and has_agreed(state.gnss.velocity, state.events):
-        keep_speed(state.aided.north, ekf)
+        rotate_velocity_exactly(state.aided.north, ekf)
 
 
 @kernel
@@ -143,5 +149,7 @@ def _measure_aids(state: State, model: Model) -> None:
     if aided.on_wheels:
         measure_axle_slip(state.odometry, aided, model, history, dt)
         speed_square = square(ekf.velocity) + 1e-9  # turning on the spot is not straight driving
-        share = speed_square / (speed_square + (aided.constants.least_radius * ekf.turn_rate) ** 2)
-        measure_straight(model, share * dt)
+        fraction = speed_square / (
+            speed_square + (aided.constants.half_weight_radius * ekf.turn_rate) ** 2
+        )
+        measure_straight(model, fraction * dt)

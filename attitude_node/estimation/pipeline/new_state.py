@@ -6,8 +6,8 @@ from typing import Any
 
 from attitude_node.estimation.base.matrix import inverse, rows_of, times
 from attitude_node.estimation.base.units import DEGREE, GRAVITY, UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.calibration.kept import imu_sigmas
 from attitude_node.estimation.calibration.prior import DATA_SHEET, Prior
+from attitude_node.estimation.calibration.stored import imu_sigmas
 from attitude_node.estimation.heading.compass import Compass
 from attitude_node.estimation.heading.context import Context
 from attitude_node.estimation.heading.external import ExternalHeading
@@ -18,11 +18,11 @@ from attitude_node.estimation.health.events import Events
 from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.health.sliding import Sliding
 from attitude_node.estimation.intake.accel_unit import AccelUnit
-from attitude_node.estimation.intake.apart import SeparateAccel
 from attitude_node.estimation.intake.clock import Clock
 from attitude_node.estimation.intake.given_calibration import Calibration
 from attitude_node.estimation.intake.magnetometer import Magnetometer
 from attitude_node.estimation.intake.readings import CLIP_MARGIN, Readings
+from attitude_node.estimation.intake.separate_accel import SeparateAccel
 from attitude_node.estimation.measurements.gnss import Gnss
 from attitude_node.estimation.measurements.odometry import Odometry
 from attitude_node.estimation.models.aided import Aided
@@ -39,28 +39,28 @@ from attitude_node.kinematics.vector import ZERO, Vector, scale
 from attitude_node.parameters import Parameters
 
 # The parts of `State` that are kept from one run to the next.
-_LASTING = ("totals", "events", "clock", "separate_accel", "readings", "magnetometer", "gimbal")
+_PERSISTENT = ("totals", "events", "clock", "separate_accel", "readings", "magnetometer", "gimbal")
 
 
 def new_state(p: Parameters) -> State:
     """Return the state before the first sample."""
-    return _state(p, _lasting(p), IDENTITY, _given_bias(p))
+    return _state(p, _persistent(p), IDENTITY, _given_bias(p))
 
 
 def next_run_state(old: State, p: Parameters) -> State:
     """Return the state for the same sensor's next run, keeping what the services have set."""
-    lasting = {name: getattr(old, name) for name in _LASTING}
+    persistent = {name: getattr(old, name) for name in _PERSISTENT}
     return _continuing_from(
-        old, _state(p, lasting, old.context.q_body_sensor, old.context.known_bias)
+        old, _state(p, persistent, old.context.q_body_sensor, old.context.known_bias)
     )
 
 
 def next_sensor_state(old: State, p: Parameters) -> State:
     """Return the state for a different sensor, keeping the counts and findings so far."""
-    lasting = _lasting(p) | {
+    persistent = _persistent(p) | {
         name: getattr(old, name) for name in ("totals", "events", "separate_accel", "gimbal")
     }
-    new = _continuing_from(old, _state(p, lasting, old.context.q_body_sensor, _given_bias(p)))
+    new = _continuing_from(old, _state(p, persistent, old.context.q_body_sensor, _given_bias(p)))
     new.events.alerts += 1
     new.readings.samples, new.readings.rejected = old.readings.samples, old.readings.rejected
     new.magnetometer = replace(old.magnetometer, calibration=new.magnetometer.calibration)
@@ -68,7 +68,7 @@ def next_sensor_state(old: State, p: Parameters) -> State:
 
 
 def _continuing_from(old: State, new: State) -> State:
-    new.lag.in_use = old.lag.in_use
+    new.slew.in_use = old.slew.in_use
     new.output.extra_variance, new.output.quat = old.output.extra_variance, old.output.quat
     return new
 
@@ -77,7 +77,7 @@ def _given_bias(p: Parameters) -> Vector:
     return times(rows_of(p.gyro_matrix), scale(p.gyro_bias_deg_s, DEGREE))
 
 
-def _lasting(p: Parameters) -> dict[str, Any]:
+def _persistent(p: Parameters) -> dict[str, Any]:
     return {
         "totals": Totals(),
         "events": Events.of(p.constant_dt > 0.0),
@@ -98,9 +98,9 @@ def _lasting(p: Parameters) -> dict[str, Any]:
     }
 
 
-def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vector) -> State:
+def _state(p: Parameters, persistent: dict[str, Any], mount: Quaternion, bias: Vector) -> State:
     fused, z_down = p.mode == "fused", p.world_frame == "ned"
-    readings, bias_sigma = lasting["readings"], p.gyro_bias_sigma_deg_s * DEGREE
+    readings, bias_sigma = persistent["readings"], p.gyro_bias_sigma_deg_s * DEGREE
     to_raw_axes = rows_of(inverse(readings.gyro_calibration.matrix).ravel().tolist())
     given = readings.accel_calibration, readings.gyro_calibration
     prior = Prior.of(p.self_calibration and fused, imu_sigmas(p), *given, p.sensor_id is not None)
@@ -111,7 +111,7 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
     yaw_variance = wants_north * UNKNOWN_ANGLE_VARIANCE
     yaw_offset_rad = p.yaw_offset_deg * (-DEGREE if z_down else DEGREE)
     return State(
-        **lasting,
+        **persistent,
         run=Run(
             fused=fused,
             start_given=p.initial_rpy_deg is not None,
@@ -125,7 +125,7 @@ def _state(p: Parameters, lasting: dict[str, Any], mount: Quaternion, bias: Vect
         odometry=Odometry.of(fused and p.use_odom),
         gnss=Gnss.of(fused and p.use_gnss, p.gnss_velocity_frame == "ned"),
         sliding=Sliding(p.motion == "wheeled"),
-        context=Context(interval, nominal, bank, lasting["events"], history, mount, bias, bias),
+        context=Context(interval, nominal, bank, persistent["events"], history, mount, bias, bias),
         drift=Drift(p.gyro_noise_deg_sqrt_s * DEGREE, bias_sigma, float(DATA_SHEET[-1])),
         compass=Compass.of(p),
         heading=Heading.of(False, bias, bias_sigma),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from attitude_node.estimation.heading.north import COMPASS, EXTERNAL, GNSS
 from attitude_node.estimation.health.findings import NOTICE, WARN, Finding
-from attitude_node.estimation.intake.inbox import has_arrived
+from attitude_node.estimation.intake.buffer import has_arrived
 from attitude_node.estimation.pipeline.state import State
 
 # Never displayed: these notices appear only in statuses, which have no codes.
@@ -71,8 +71,8 @@ def gives_north(state: State, index: int) -> bool:
 def _needs(state: State, findings: Sequence[Finding]) -> list[_Need]:
     compass, gnss, external = state.compass, state.gnss.velocity, state.external
     sources = (
-        (EXTERNAL, "heading", external.in_use, has_arrived(external.inbox)),
-        (GNSS, "gnss", gnss.in_use, has_arrived(gnss.inbox)),
+        (EXTERNAL, "heading", external.in_use, has_arrived(external.buffer)),
+        (GNSS, "gnss", gnss.in_use, has_arrived(gnss.buffer)),
         (COMPASS, "magnetometer", compass.in_use, compass.has_arrived),
     )
     actions = {

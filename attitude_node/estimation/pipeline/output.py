@@ -4,14 +4,14 @@ import math
 
 from attitude_node.estimation.base.matrix import floats, three, times
 from attitude_node.estimation.base.units import UNKNOWN_ANGLE_VARIANCE
-from attitude_node.estimation.base.vertical import nearer, turn_covariance
-from attitude_node.estimation.heading.leader import judge_validity
+from attitude_node.estimation.base.vertical import nearer, rotate_covariance
+from attitude_node.estimation.heading.leader import update_validity
 from attitude_node.estimation.health.integrity import margins
-from attitude_node.estimation.pipeline.catch_up import (
+from attitude_node.estimation.pipeline.slew_limiter import (
     SETTLING_S,
-    drop_lag,
-    set_lag,
-    with_tilt_lag,
+    apply_tilt_lag,
+    clear_lag,
+    start_slew,
 )
 from attitude_node.estimation.pipeline.state import State, published_heading
 from attitude_node.kernel import kernel
@@ -28,9 +28,11 @@ def heading_shift(state: State) -> float:
 @kernel
 def published_attitude(state: State) -> Quaternion:
     """Return the sensor's attitude in the published world, after the slew limiter."""
-    lag, output = state.lag, state.output
-    q = with_tilt_lag(lag, state.nominal.q) if lag.tilt_rad else state.nominal.q
-    return to_published_world(q, output.yaw_shift_rad + output.yaw_rad + lag.yaw_rad, output.z_down)
+    slew, output = state.slew, state.output
+    q = apply_tilt_lag(slew, state.nominal.q) if slew.tilt_rad else state.nominal.q
+    return to_published_world(
+        q, output.yaw_shift_rad + output.yaw_rad + slew.yaw_rad, output.z_down
+    )
 
 
 @kernel
@@ -51,28 +53,28 @@ def to_published_world(q_nominal: Quaternion, shift_rad: float, z_down: bool) ->
 @kernel
 def refresh(state: State) -> None:
     """Bring the published attitude, covariance and bias up to date after a correction."""
-    output, north, nominal, lag = state.output, state.north, state.nominal, state.lag
+    output, north, nominal, slew = state.output, state.north, state.nominal, state.slew
     errors = floats(state.bank.errors)
     output.accel_errors = three(errors) + three(errors[3:]) + three(errors[6:])
-    output.gain, output.stale = nominal.gain, False
-    drop_lag(lag)
-    if lag.in_use and state.run.fused and state.run.lasted_s + state.interval.duration_s > 0.0:
+    output.scale_matrix, output.stale = nominal.scale_matrix, False
+    clear_lag(slew)
+    if slew.in_use and state.run.fused and state.run.elapsed_s + state.interval.duration_s > 0.0:
         z_up = multiply((0.0, -1.0, 0.0, 0.0), output.quat) if output.z_down else output.quat
         q_world_nominal = multiply(z_up, conjugate(nominal.q))
-        settling = state.run.lasted_s <= SETTLING_S
-        state.totals.settling_jumps += set_lag(
-            lag, state.events, q_world_nominal, heading_shift(state), settling, north.found
+        settling = state.run.elapsed_s <= SETTLING_S
+        state.totals.settling_jumps += start_slew(
+            slew, state.events, q_world_nominal, heading_shift(state), settling, north.found
         )
-    lag.north_found = False
+    slew.north_found = False
     output.quat = published_attitude(state)
     bias = add(nominal.bias, rotation_rows(nominal.q)[2], -output.yaw_rate)
     output.rate_bias, output.bias = bias, times(output.to_raw_axes, bias)
 
-    xx, xy, yy = turn_covariance(state.bank.tilt_covariance, heading_shift(state))
+    xx, xy, yy = rotate_covariance(state.bank.tilt_covariance, heading_shift(state))
     yaw_margin = north.margin + published_heading(state).rest.margin
-    rejected = (state.bank.prior.other_tilt_variance, yaw_margin)
+    rejected = (state.bank.prior.other_imu_tilt_variance, yaw_margin)
     rate = subtract(state.readings.rate, nominal.bias)
-    tilt, yaw = margins(state.monitor, rate, (lag.tilt_rad, lag.yaw_rad), rejected)
+    tilt, yaw = margins(state.monitor, rate, (slew.tilt_rad, slew.yaw_rad), rejected)
     zz = min(output.yaw_variance + yaw, UNKNOWN_ANGLE_VARIANCE)
     tilt += output.extra_variance
     output.covariance = (
@@ -82,7 +84,7 @@ def refresh(state: State) -> None:
         zz + output.extra_variance,
     )
     was_valid = north.valid
-    judge_validity(north, zz)
+    update_validity(north, zz)
     state.totals.had_heading |= north.valid
     state.events.alerts += north.valid != was_valid
 

@@ -4,7 +4,7 @@ import math
 
 from attitude_node.estimation.base.matrix import Array, floats, three
 from attitude_node.estimation.base.units import DEGREE, GRAVITY
-from attitude_node.estimation.base.vertical import turn_to_vertical, upright
+from attitude_node.estimation.base.vertical import rotation_to_vertical, upright
 from attitude_node.estimation.calibration.prior import Prior
 from attitude_node.estimation.ekf.kalman import reset_states, variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import corrected_force
@@ -14,21 +14,21 @@ from attitude_node.estimation.ekf.states import (
     GYRO_MATRIX,
     SENSOR,
     TILT,
-    go_back_to,
     reset_gyro_bias,
     reset_tilt,
     reset_to_prior,
+    restore_estimates,
 )
 from attitude_node.estimation.heading.north import COMPASS
 from attitude_node.estimation.health.integrity import clear_evidence, has_diverged
-from attitude_node.estimation.intake.gravity_sense import ABSENT, PRESENT, WEAKEST
+from attitude_node.estimation.intake.gravity_check import ABSENT, PRESENT, WEAKEST
 from attitude_node.estimation.models.bank import blend, blend_errors, unaided_leader
 from attitude_node.estimation.models.calibrated import drop_calibrated
-from attitude_node.estimation.models.statistics import Motion, first_motion
-from attitude_node.estimation.pipeline.catch_up import BY_NEW_RUN, jump
+from attitude_node.estimation.models.statistics import Motion, initial_motion
 from attitude_node.estimation.pipeline.output import refresh
+from attitude_node.estimation.pipeline.rotate_nominal import rotate_with_filters
+from attitude_node.estimation.pipeline.slew_limiter import BY_NEW_RUN, jump
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.turning import turn_with_filters
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.estimation.strapdown.tilt_drift import reset_tilt_drift, tilt_covariance
 from attitude_node.kernel import kernel
@@ -63,9 +63,9 @@ def start_run(state: State) -> None:
     # One sample is noisy, so in `mode: fused` the first interval's mean replaces it.
     run.started, run.levelled = True, run.start_given or (has_gravity and not run.fused)
     if state.totals.tilt_resets and state.clock.new_run:
-        jump(state.lag, state.events, BY_NEW_RUN)
+        jump(state.slew, state.events, BY_NEW_RUN)
     state.totals.tilt_resets += 1
-    state.clock.new_run, state.clock.lost_s, readings.ordinary_force_square = False, 0.0, 0.0
+    state.clock.new_run, state.clock.lost_s, readings.fast_path_force_square = False, 0.0, 0.0
     state.gravity.sensed = PRESENT if has_gravity else ABSENT
     nominal.q, nominal.rate = (
         multiply(run.q_first_body, mount),
@@ -88,11 +88,11 @@ def start_run(state: State) -> None:
 def first_levelling(state: State) -> Quaternion:
     """Return the rotation that levels the nominal attitude from the first interval with gravity."""
     run, force_world = state.run, state.interval.force_world
-    turn, run.levelled = turn_to_vertical(force_world), True
+    turn, run.levelled = rotation_to_vertical(force_world), True
     state.totals.tilt_resets += 1
     if turn[0] < _FAR_OFF_COSINE:
         state.north.sources[COMPASS].known = False
-        if run.lasted_s < 1.0:  # the initial yaw of 0 was defined with a wrong tilt, so redo it
+        if run.elapsed_s < 1.0:  # the initial yaw of 0 was defined with a wrong tilt, so redo it
             q_body_world = conjugate(run.q_first_body)
             turn = multiply(upright(rotate(q_body_world, force_world)), q_body_world)
     return turn
@@ -101,7 +101,7 @@ def first_levelling(state: State) -> Quaternion:
 @kernel
 def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
     """Reset the tilt from a specific force, when the error is too large for a linear filter."""
-    turn_with_filters(state, turn_to_vertical(force_world))
+    rotate_with_filters(state, rotation_to_vertical(force_world))
     state.totals.tilt_resets += 1
     clear_evidence(state.monitor, was_lost)
     prior = state.bank.prior
@@ -109,12 +109,12 @@ def relevel(state: State, force_world: Vector, was_lost: bool) -> None:
     for model in state.bank.models:
         reset_tilt(model.ekf, IDENTITY)
         drop_calibrated(model.calibrated)
-        model.motion = first_motion(model.constants)
+        model.motion = initial_motion(model.constants)
         if was_lost:
             # A wrong gyro scale may have caused the loss, so the model that estimates one keeps its
             # estimate.
             count = GYRO_MATRIX if model.faulty_gyro else ERRORS
-            go_back_to(model.ekf, state.monitor.gyro_bias, state.monitor.errors[:count])
+            restore_estimates(model.ekf, state.monitor.gyro_bias, state.monitor.errors[:count])
             reset_to_prior(model.ekf, SENSOR, 0 if keep_accel else GYRO_MATRIX)
     blend_errors(state.bank)
 

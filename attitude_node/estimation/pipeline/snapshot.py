@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from attitude_node.estimation.base.matrix import Array, copy, write
-from attitude_node.estimation.base.vertical import turn_covariance
-from attitude_node.estimation.ekf.backward import keep_step, longest_step
+from attitude_node.estimation.base.vertical import rotate_covariance
+from attitude_node.estimation.ekf.backward import log_step, max_step_size
 from attitude_node.estimation.ekf.states import ERRORS, GYRO_BIAS, TILT
 from attitude_node.estimation.heading import states as heading
 from attitude_node.estimation.heading.north import NO_SOURCE
@@ -32,7 +32,7 @@ SNAPSHOT = np.dtype(
     [
         ("row", np.int64),
         ("tilt_resets", np.int64),
-        ("steps", np.int64, FILTERS),  # where each filter's step begins in `Tape.steps`
+        ("steps", np.int64, FILTERS),  # where each filter's step begins in `ForwardLog.steps`
         ("estimates", float, (MODELS, 8)),  # each model's attitude correction, bias and cost
         ("q_nominal", float, 4),
         ("q_before", float, 4),  # the published attitude before and after the correction
@@ -65,7 +65,7 @@ SNAPSHOT = np.dtype(
 COUNT, STEPS_END, FIRST_ROW = range(3)
 
 
-class Tape(NamedTuple):
+class ForwardLog(NamedTuple):
     """Storage for the snapshots, and for the filters' steps that belong to them."""
 
     snapshots: NDArray[Any]
@@ -73,39 +73,42 @@ class Tape(NamedTuple):
     marks: NDArray[np.int64]  # the used length of each, and the number of the batch's first row
 
     @classmethod
-    def of(cls, state: State, intervals: int) -> "Tape":
+    def of(cls, state: State, intervals: int) -> "ForwardLog":
         """Allocate a tape for that many intervals. Unused pages take no memory."""
-        size = sum(longest_step(model.ekf.kalman) for model in state.bank.models if model.in_use)
-        size += longest_step(state.north_heading.filter.kalman)
+        size = sum(max_step_size(model.ekf.kalman) for model in state.bank.models if model.in_use)
+        size += max_step_size(state.north_heading.filter.kalman)
         return cls(np.zeros(intervals, SNAPSHOT), np.empty(intervals * size), np.zeros(3, np.int64))
 
     def drop(self, count: int) -> None:
         """Discard the oldest `count` snapshots."""
-        kept, end = self.snapshots[count : self.marks[COUNT]].copy(), self.marks[STEPS_END]
-        start = kept["steps"][0, 0] if len(kept) else end
-        kept["steps"][kept["steps"] != IDLE] -= start
-        self.snapshots[: len(kept)], self.steps[: end - start] = kept, self.steps[start:end]
-        self.marks[COUNT], self.marks[STEPS_END] = len(kept), end - start
+        remaining, end = self.snapshots[count : self.marks[COUNT]].copy(), self.marks[STEPS_END]
+        start = remaining["steps"][0, 0] if len(remaining) else end
+        remaining["steps"][remaining["steps"] != IDLE] -= start
+        self.snapshots[: len(remaining)], self.steps[: end - start] = (
+            remaining,
+            self.steps[start:end],
+        )
+        self.marks[COUNT], self.marks[STEPS_END] = len(remaining), end - start
 
 
 # The empty tape, used when a run is not smoothed.
-NO_TAPE = Tape(np.zeros(0, SNAPSHOT), np.empty(0), np.zeros(3, np.int64))
+NO_LOG = ForwardLog(np.zeros(0, SNAPSHOT), np.empty(0), np.zeros(3, np.int64))
 
 
 @kernel
-def take_snapshot(state: State, tape: Tape, row: int) -> None:
+def take_snapshot(state: State, forward_log: ForwardLog, row: int) -> None:
     """Copy what the backward pass needs onto the tape."""
     bank, output = state.bank, state.output
-    now = tape.snapshots[tape.marks[COUNT]]
-    tape.marks[COUNT] += 1
-    _keep_filters(state, tape, now)
-    _keep_heading(state, tape, now)
+    now = forward_log.snapshots[forward_log.marks[COUNT]]
+    forward_log.marks[COUNT] += 1
+    _log_filters(state, forward_log, now)
+    _log_heading(state, forward_log, now)
     before_gap = state.interval.samples > 0
     now["row"], now["tilt_resets"] = (
-        tape.marks[FIRST_ROW] + row - before_gap,
+        forward_log.marks[FIRST_ROW] + row - before_gap,
         state.totals.tilt_resets,
     )
-    now["began_run"], now["z_down"] = state.run.lasted_s == 0.0, output.z_down
+    now["began_run"], now["z_down"] = state.run.elapsed_s == 0.0, output.z_down
     now["resting"], now["yaw_shift_rad"] = state.context.tilt_resting, output.yaw_shift_rad
     write(now["rest_rate"], (*state.window.rate, state.window.rate_variance))
     found = bank.increments
@@ -115,9 +118,9 @@ def take_snapshot(state: State, tape: Tape, row: int) -> None:
     write(now["q_after"], output.quat)
     write(now["to_raw_axes"], output.to_raw_axes[0] + output.to_raw_axes[1] + output.to_raw_axes[2])
     copy(now["errors"], bank.errors[None, :])
-    copy(now["yaw_effect"], bank.increments.by_errors[2:3])
+    copy(now["yaw_effect"], bank.increments.exact_jacobian[2:3])
 
-    xx, _, yy = turn_covariance(bank.tilt_covariance, heading_shift(state))
+    xx, _, yy = rotate_covariance(bank.tilt_covariance, heading_shift(state))
     published = output.covariance
     zz = now["yaw_variance"] = published[3]
     zz = max(zz - output.yaw_variance, 1e-9)
@@ -125,24 +128,24 @@ def take_snapshot(state: State, tape: Tape, row: int) -> None:
 
 
 @kernel
-def _keep_filters(state: State, tape: Tape, now: Any) -> None:
-    at, starts = int(tape.marks[STEPS_END]), now["steps"]
+def _log_filters(state: State, forward_log: ForwardLog, now: Any) -> None:
+    at, starts = int(forward_log.marks[STEPS_END]), now["steps"]
     for i, model in enumerate(state.bank.models):
         ekf, starts[i] = model.ekf, at if model.in_use else IDLE
         if model.in_use:
             write(now["estimates"][i], ekf.q_correction + ekf.gyro_bias + (model.cost,))
             write_adjoints(model.calibrated, now["calibrated"][i])
-            at = keep_step(tape.steps, at, ekf.resets, _MODEL_OUTPUTS, ekf.kalman)
-    tape.marks[STEPS_END] = at
+            at = log_step(forward_log.steps, at, ekf.resets, _MODEL_OUTPUTS, ekf.kalman)
+    forward_log.marks[STEPS_END] = at
 
 
 @kernel
-def _keep_heading(state: State, tape: Tape, now: Any) -> None:
-    f, north, at = published_heading(state).filter, state.north, int(tape.marks[STEPS_END])
+def _log_heading(state: State, forward_log: ForwardLog, now: Any) -> None:
+    f, north, at = published_heading(state).filter, state.north, int(forward_log.marks[STEPS_END])
     offset = heading.YAW if north.leader == NO_SOURCE else heading.OFFSET + north.leader
     outputs = (heading.YAW, offset, heading.BIAS, heading.BIAS + 1, heading.BIAS + 2, heading.YAW)
     now["steps"][HEADING_FILTER] = at
-    tape.marks[STEPS_END] = keep_step(tape.steps, at, f.resets, outputs, f.kalman)
+    forward_log.marks[STEPS_END] = log_step(forward_log.steps, at, f.resets, outputs, f.kalman)
     now["yaw_rad"], now["offset_rad"] = f.x[heading.YAW], f.x[offset]
     now["north_wanted"], now["north_found"] = north.wanted, north.found
     now["north_rad"] = north.offset_rad

@@ -6,7 +6,7 @@ import numpy as np
 
 from attitude_node.estimation.base.matrix import IDENTITY_ROWS, Rows
 from attitude_node.estimation.calibration.checkpoints import Checkpoints
-from attitude_node.estimation.calibration.gain_check import GainCheck
+from attitude_node.estimation.calibration.scale_check import ScaleCheck
 from attitude_node.estimation.ekf.states import ERRORS
 from attitude_node.estimation.heading.compass import Compass
 from attitude_node.estimation.heading.context import Context
@@ -20,25 +20,25 @@ from attitude_node.estimation.health.gimbal import Gimbal
 from attitude_node.estimation.health.integrity import Monitor
 from attitude_node.estimation.health.signs import SignCheck
 from attitude_node.estimation.health.sliding import Sliding
-from attitude_node.estimation.intake.apart import SeparateAccel
 from attitude_node.estimation.intake.clock import Clock
-from attitude_node.estimation.intake.gravity_sense import GravitySense
+from attitude_node.estimation.intake.gravity_check import GravityCheck
 from attitude_node.estimation.intake.gyro_checks import GyroChecks
 from attitude_node.estimation.intake.magnetometer import Magnetometer
 from attitude_node.estimation.intake.readings import Readings
 from attitude_node.estimation.intake.recent_motion import RecentMotion
+from attitude_node.estimation.intake.separate_accel import SeparateAccel
+from attitude_node.estimation.intake.spikes import SpikeFilter
 from attitude_node.estimation.intake.stuck_gyro import StuckGyro
 from attitude_node.estimation.intake.stuck_sensor import StuckCheck
 from attitude_node.estimation.intake.uneven_steps import LongStep
-from attitude_node.estimation.intake.wild_samples import SpikeFilter
 from attitude_node.estimation.measurements.gnss import Gnss
 from attitude_node.estimation.measurements.odometry import Odometry
 from attitude_node.estimation.measurements.velocity_change import VelocityChange
 from attitude_node.estimation.models.aided import Aided
 from attitude_node.estimation.models.bank import Bank
-from attitude_node.estimation.models.stretches import Stretches
+from attitude_node.estimation.models.segments import Segments
 from attitude_node.estimation.models.table import TABLE
-from attitude_node.estimation.pipeline.catch_up import Lag
+from attitude_node.estimation.pipeline.slew_limiter import SlewLimiter
 from attitude_node.estimation.strapdown.equation_4_6 import Nominal
 from attitude_node.estimation.strapdown.history import History
 from attitude_node.estimation.strapdown.interval import Interval
@@ -60,7 +60,7 @@ class Run:
     levelled: bool = False  # the tilt has been initialised
     wrong_accel_unit: bool = False  # if true, the next sample restarts the run
     over: bool = False  # the sample just read is the first of a new run, which needs a new state
-    lasted_s: float = 0.0
+    elapsed_s: float = 0.0
 
 
 @kernel_state
@@ -76,8 +76,10 @@ class Totals:
     # For the current batch: the aiding readings consumed, and the entries in the sensor error log.
     aids_taken: int = 0
     logged: int = 0
-    logged_at: int = 0  # `milestones` at the last log entry; `taped_at` is at the last snapshot
-    taped_at: int = 0
+    logged_at: int = (
+        0  # `update_count` at the last log entry; `snapshot_at` is at the last snapshot
+    )
+    snapshot_at: int = 0
 
 
 @kernel_state
@@ -92,7 +94,7 @@ class Output:
     yaw_variance: float  # from the heading filter
     yaw_rad: float = 0.0  # the heading filter's rotation from the nominal world
     yaw_rate: float = 0.0  # the rate of `yaw_rad` between corrections
-    gain: Rows = IDENTITY_ROWS  # the gyro's learned correction matrix
+    scale_matrix: Rows = IDENTITY_ROWS  # the gyro's learned correction matrix
     accel_errors: tuple[float, ...] = ZERO * 3  # the accelerometer's part of `Bank.errors`
     stale: bool = False  # a correction has been made, and the next sample will publish it
     extra_variance: float = 0.0  # `orientation_stddev` squared, added on every axis
@@ -136,24 +138,24 @@ class State:
     accel_spikes: SpikeFilter = field(default_factory=SpikeFilter)
     long_step: LongStep = field(default_factory=LongStep)
     recent: RecentMotion = field(default_factory=RecentMotion)
-    gravity: GravitySense = field(default_factory=GravitySense)
+    gravity: GravityCheck = field(default_factory=GravityCheck)
     gyro_checks: GyroChecks = field(default_factory=GyroChecks)
     stuck_check: StuckCheck = field(default_factory=StuckCheck)
     stuck_gyro: StuckGyro = field(default_factory=StuckGyro)
-    gain_check: GainCheck = field(default_factory=GainCheck)
+    scale_check: ScaleCheck = field(default_factory=ScaleCheck)
     velocity_change: VelocityChange = field(default_factory=VelocityChange)
     monitor: Monitor = field(default_factory=lambda: Monitor(np.zeros(ERRORS)))
     sign_check: SignCheck = field(default_factory=SignCheck)
     window: RestWindow = field(default_factory=RestWindow)
-    lag: Lag = field(default_factory=Lag)
-    stretches: Stretches = field(default_factory=lambda: Stretches.of(len(TABLE)))
+    slew: SlewLimiter = field(default_factory=SlewLimiter)
+    segments: Segments = field(default_factory=lambda: Segments.of(len(TABLE)))
     checkpoints: Checkpoints = field(default_factory=lambda: Checkpoints.of(len(TABLE)))
 
 
 @kernel
-def stretch_is_over(state: State) -> bool:
-    """Return whether a calibration averaging period has ended, so `end_stretch` is due."""
-    return state.run.lasted_s >= state.stretches.due_s
+def segment_is_over(state: State) -> bool:
+    """Return whether a calibration averaging period has ended, so `end_segment` is due."""
+    return state.run.elapsed_s >= state.segments.due_s
 
 
 @kernel

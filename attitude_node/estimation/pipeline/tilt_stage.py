@@ -3,9 +3,12 @@
 import math
 
 from attitude_node.estimation.base.matrix import floats
-from attitude_node.estimation.base.vertical import turn_to_vertical
-from attitude_node.estimation.calibration.gain_check import check_gain
-from attitude_node.estimation.calibration.prior import check_given, weigh_other_imu
+from attitude_node.estimation.base.vertical import rotation_to_vertical
+from attitude_node.estimation.calibration.prior import (
+    check_given_calibration,
+    update_other_imu_variance,
+)
+from attitude_node.estimation.calibration.scale_check import check_gyro_scale
 from attitude_node.estimation.ekf.kalman import variance_of_states
 from attitude_node.estimation.ekf.sensor_errors import fill_increments, gyro_matrix
 from attitude_node.estimation.ekf.states import (
@@ -21,23 +24,23 @@ from attitude_node.estimation.health.integrity import (
     is_lost,
     is_unknown,
     report_contradiction,
-    weigh_force,
+    update_cusum,
 )
 from attitude_node.estimation.health.sliding import check_sliding
-from attitude_node.estimation.intake.gravity_sense import (
+from attitude_node.estimation.intake.gravity_check import (
     ABSENT,
     PRESENT,
     compare_with_rest,
     is_fit_for_calibration,
-    sensor_fault_share,
+    sensor_fault_fraction,
 )
-from attitude_node.estimation.models.aided import copy_leader, follow_cost
+from attitude_node.estimation.models.aided import copy_leader, update_aided_cost
 from attitude_node.estimation.models.bank import (
     blend,
     blend_errors,
     unaided_leader,
     unaided_weight,
-    weigh,
+    update_weights,
 )
 from attitude_node.estimation.models.table import (
     AIDED_MODEL,
@@ -49,9 +52,9 @@ from attitude_node.estimation.pipeline.aids import collect_aids, prepare_aided
 from attitude_node.estimation.pipeline.heading_stage import find_rest
 from attitude_node.estimation.pipeline.model_step import predict_model, update_model
 from attitude_node.estimation.pipeline.restart import first_levelling, relevel, restart_diverged
+from attitude_node.estimation.pipeline.rotate_nominal import rotate_nominal_only
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.pipeline.turning import turn_nominal_only
-from attitude_node.estimation.strapdown.history import remember
+from attitude_node.estimation.strapdown.history import add_to_history
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import IDENTITY, conjugate, multiply, rotate
 from attitude_node.kinematics.vector import norm
@@ -72,12 +75,12 @@ def correct_tilt(state: State) -> None:
         for model in bank.models:
             reset_tilt(model.ekf, turn)
     increments.has_force = state.run.levelled and state.gravity.sensed != ABSENT
-    increments.vertical_fault = sensor_fault_share(state.gravity)
+    increments.vertical_fault = sensor_fault_fraction(state.gravity)
     fill_increments(
         increments, interval, bank.errors, is_fit_for_calibration(state.gravity, interval), aided
     )
     if aided or state.external.in_use:
-        remember(state.history, interval)
+        add_to_history(state.history, interval)
     if aided:
         prepare_aided(state)
     find_rest(state)
@@ -93,24 +96,24 @@ def correct_tilt(state: State) -> None:
 
     # The monitor also needs free fall and strong accelerations, or its mean would be biased.
     if increments.has_force and not is_first:
-        weigh_force(
+        update_cusum(
             state.monitor,
             interval,
             increments.force_world,
             bank.bias,
             bank.estimated_errors,
-            _non_centripetal_share(state),
+            _non_centripetal_fraction(state),
         )
     if not state.context.has_gravity:
         state.totals.without_gravity += 1
     elif is_first or not _relevel_if_lost(state, had_gravity):
         _update(state)
     if is_first:
-        turn_nominal_only(state, turn)
+        rotate_nominal_only(state, turn)
     blend(bank)
-    state.nominal.gain = gyro_matrix(floats(bank.errors))
+    state.nominal.scale_matrix = gyro_matrix(floats(bank.errors))
     if increments.has_force:
-        turn_nominal_only(state, turn_to_vertical(bank.up))
+        rotate_nominal_only(state, rotation_to_vertical(bank.up))
 
 
 @kernel
@@ -122,8 +125,8 @@ def _update(state: State) -> None:
             update_model(state, model)
     restart_diverged(state)
     if state.aided.begun:
-        follow_cost(state.aided, bank, dt)
-    weigh(
+        update_aided_cost(state.aided, bank, dt)
+    update_weights(
         bank,
         multiply(state.interval.q_end, conjugate(state.context.q_body_sensor)),
         state.aided.cost,
@@ -132,12 +135,14 @@ def _update(state: State) -> None:
     if bank.models[AIDED_MODEL].in_use and not state.aided.begun:
         copy_leader(state.aided, bank)
 
-    if check_given(bank.prior, bank.estimated_errors, bank.error_variances, events):
+    if check_given_calibration(bank.prior, bank.estimated_errors, bank.error_variances, events):
         for model in bank.models:
             widen_prior(model.ekf, bank.prior.other_imu_variances)
-    weigh_other_imu(bank.prior, unaided_leader(bank).ekf)
+    update_other_imu_variance(bank.prior, unaided_leader(bank).ekf)
     noisy = bank.models[NOISY_GYRO_MODEL]
-    check_gain(state.gain_check, noisy.ekf, unaided_weight(bank, noisy), state.interval, events)
+    check_gyro_scale(
+        state.scale_check, noisy.ekf, unaided_weight(bank, noisy), state.interval, events
+    )
     report_contradiction(state.monitor, events, bank.tilt_covariance[0] + bank.tilt_covariance[2])
     wheeled = bank.models[WHEELED_MODEL]
     if wheeled.in_use:
@@ -161,13 +166,13 @@ def _relevel_if_lost(state: State, had_gravity: bool) -> bool:
 
 
 @kernel
-def _non_centripetal_share(state: State) -> float:
+def _non_centripetal_fraction(state: State) -> float:
     """Return the fraction of the squared horizontal acceleration that is not centripetal."""
-    share = 0.0
+    fraction = 0.0
     for model in state.bank.models:
         if model.in_use:
             turn = model.ekf.turn_rate
             (x, y, _), (vx, vy, _) = model.ekf.acceleration, model.ekf.velocity
             left = (x + turn * vy) ** 2 + (y - turn * vx) ** 2
-            share += model.weight * min(left / (x * x + y * y + 1e-12), 1.0)
-    return share
+            fraction += model.weight * min(left / (x * x + y * y + 1e-12), 1.0)
+    return fraction

@@ -4,16 +4,20 @@ import math
 from typing import Any
 
 from attitude_node.estimation.base.matrix import copy, floats, four, rows_of, three, times, write
-from attitude_node.estimation.base.vertical import heading_of, turn_covariance, turn_to_vertical
+from attitude_node.estimation.base.vertical import (
+    heading_of,
+    rotate_covariance,
+    rotation_to_vertical,
+)
 from attitude_node.estimation.ekf.backward import (
     OUTPUTS,
     begin_backward,
-    go_back,
-    is_unbroken,
+    has_no_reset_between,
+    propagate_adjoints,
     smooth_step,
 )
 from attitude_node.estimation.ekf.states import SENSOR
-from attitude_node.estimation.heading.states import FIRST_BIAS
+from attitude_node.estimation.heading.states import INITIAL_BIAS
 from attitude_node.estimation.pipeline.output import to_published_world
 from attitude_node.estimation.pipeline.snapshot import (
     FILTERS,
@@ -34,7 +38,7 @@ from attitude_node.kinematics.quaternion import (
 )
 from attitude_node.kinematics.vector import ZERO, add, subtract
 
-_COST_MEMORY_INTERVALS = 40  # about 10 s: the time that a wrong tilt takes to affect the velocity
+_COST_TAU_INTERVALS = 40  # about 10 s: the time that a wrong tilt takes to affect the velocity
 _MAX_COST = 30.0  # already gives no weight; a larger cost would affect too many earlier intervals
 _BIAS, _COST = 4, 7  # columns of a snapshot's `estimates`
 
@@ -45,24 +49,24 @@ def smooth_window(_backward: Backward, window: Window) -> None:
     for number in range(FILTERS):
         _smooth_filter(window, number)
     _look_ahead(window)
-    for k in range(window.first, len(window.knots)):
-        _blend(window.snapshots[k], window.smoothed[k], window.knots[k])
+    for k in range(window.first, len(window.epochs)):
+        _blend(window.snapshots[k], window.smoothed[k], window.epochs[k])
     smooth_yaw(window)
-    for k in range(window.first, len(window.knots)):
-        _finish_knot(window, k)
+    for k in range(window.first, len(window.epochs)):
+        _finish_epoch(window, k)
 
 
 @kernel
 def _smooth_filter(window: Window, number: int) -> None:
     steps, next_at = window.steps, IDLE
-    for k in range(len(window.knots) - 1, -1, -1):
+    for k in range(len(window.epochs) - 1, -1, -1):
         now = window.snapshots[k]
         at = int(now["steps"][number])
         if at != IDLE:
-            if next_at != IDLE and is_unbroken(steps, at, next_at):
-                go_back(steps, next_at, window.adjoints)
+            if next_at != IDLE and has_no_reset_between(steps, at, next_at):
+                propagate_adjoints(steps, next_at, window.adjoints)
             elif number == HEADING_FILTER:
-                begin_backward(steps, at, window.adjoints, FIRST_BIAS, now["bias_prior"])
+                begin_backward(steps, at, window.adjoints, INITIAL_BIAS, now["bias_prior"])
             else:
                 begin_backward(steps, at, window.adjoints, SENSOR, now["calibrated"][number])
             smooth_step(steps, at, window.adjoints, window.smoothed[k, number])
@@ -76,26 +80,26 @@ def _look_ahead(window: Window) -> None:
     Each model is scored on the following seconds, because the cost of a wrong model rises only
     after a delay.
     """
-    snapshots, knots = window.snapshots, window.knots
-    for k in range(len(knots) - 1, window.first - 1, -1):
-        now, knot = snapshots[k], knots[k]
-        goes_on = k + 1 < len(knots) and not snapshots[k + 1]["began_run"]
-        knot["end"] = knots[k + 1]["end"] if goes_on else k
-        estimates, least = floats(now["estimates"]), math.inf
+    snapshots, epochs = window.snapshots, window.epochs
+    for k in range(len(epochs) - 1, window.first - 1, -1):
+        now, epoch = snapshots[k], epochs[k]
+        continues = k + 1 < len(epochs) and not snapshots[k + 1]["began_run"]
+        epoch["end"] = epochs[k + 1]["end"] if continues else k
+        estimates, min_cost = floats(now["estimates"]), math.inf
         for i in range(MODELS):
             if now["steps"][i] != IDLE:
-                least = min(least, estimates[i][_COST])
+                min_cost = min(min_cost, estimates[i][_COST])
         for i in range(MODELS):
-            cost = min(estimates[i][_COST] - least, _MAX_COST)
-            if goes_on:
-                cost += (1.0 - 1.0 / _COST_MEMORY_INTERVALS) * (knots[k + 1]["costs"][i] - cost)
-            knot["costs"][i] = cost
+            cost = min(estimates[i][_COST] - min_cost, _MAX_COST)
+            if continues:
+                cost += (1.0 - 1.0 / _COST_TAU_INTERVALS) * (epochs[k + 1]["costs"][i] - cost)
+            epoch["costs"][i] = cost
 
 
 @kernel
-def _blend(now: Any, smoothed: Any, knot: Any) -> None:
+def _blend(now: Any, smoothed: Any, epoch: Any) -> None:
     """Blend the models' vertical, bias and tilt covariance, including their disagreement."""
-    estimates, results, costs = floats(now["estimates"]), floats(smoothed), floats(knot["costs"])
+    estimates, results, costs = floats(now["estimates"]), floats(smoothed), floats(epoch["costs"])
     up, bias, tilt, total = ZERO, ZERO, ZERO, 0.0
     for i in range(MODELS):
         if now["steps"][i] == IDLE:
@@ -103,39 +107,41 @@ def _blend(now: Any, smoothed: Any, knot: Any) -> None:
         q_correction, matrix, change = four(estimates[i]), results[i], results[i][OUTPUTS]
         weight = math.exp(-costs[i])
         total += weight
-        share = weight / total
+        fraction = weight / total
         turn = from_rotation_vector((change[OUTPUT_TILT], change[OUTPUT_TILT + 1], 0.0))
-        x, y, _ = apart = subtract(rotation_rows(multiply(turn, q_correction))[2], up)
+        x, y, _ = up_difference = subtract(rotation_rows(multiply(turn, q_correction))[2], up)
         off = subtract(add(three(estimates[i][_BIAS:]), three(change[OUTPUT_BIAS:]), 1.0), bias)
-        up, bias = add(up, apart, share), add(bias, off, share)
+        up, bias = add(up, up_difference, fraction), add(bias, off, fraction)
 
         a, b = matrix[OUTPUT_TILT][OUTPUT_TILT:], matrix[OUTPUT_TILT + 1][OUTPUT_TILT:]
-        own = turn_covariance((a[0], a[1], b[1]), -heading_of(q_correction))
-        own = add(own, (y * y, -x * y, x * x), 1.0 - share)
-        tilt = add(tilt, subtract(own, tilt), share)
-    write(knot["up"], up)
-    write(knot["tilt_covariance"], tilt)
-    write(knot["bias"], bias)
+        own = rotate_covariance((a[0], a[1], b[1]), -heading_of(q_correction))
+        own = add(own, (y * y, -x * y, x * x), 1.0 - fraction)
+        tilt = add(tilt, subtract(own, tilt), fraction)
+    write(epoch["up"], up)
+    write(epoch["tilt_covariance"], tilt)
+    write(epoch["bias"], bias)
 
 
 @kernel
-def _finish_knot(window: Window, k: int) -> None:
-    now, knot = window.snapshots[k], window.knots[k]
-    end, shift_rad = window.snapshots[knot["end"]], float(knot["shift_rad"])
-    level = multiply(turn_to_vertical(three(floats(knot["up"]))), four(floats(now["q_nominal"])))
+def _finish_epoch(window: Window, k: int) -> None:
+    now, epoch = window.snapshots[k], window.epochs[k]
+    end, shift_rad = window.snapshots[epoch["end"]], float(epoch["shift_rad"])
+    level = multiply(
+        rotation_to_vertical(three(floats(epoch["up"]))), four(floats(now["q_nominal"]))
+    )
     smoothed = to_published_world(level, shift_rad, now["z_down"])
-    xx, xy, yy = turn_covariance(three(floats(knot["tilt_covariance"])), shift_rad)
+    xx, xy, yy = rotate_covariance(three(floats(epoch["tilt_covariance"])), shift_rad)
     xx, yy = xx + now["floor"][0], yy + now["floor"][1]
-    bias = times(rows_of(floats(now["to_raw_axes"])), three(floats(knot["bias"])))
-    values = (xx, -xy if now["z_down"] else xy, yy, knot["yaw_variance"], *bias)
+    bias = times(rows_of(floats(now["to_raw_axes"])), three(floats(epoch["bias"])))
+    values = (xx, -xy if now["z_down"] else xy, yy, epoch["yaw_variance"], *bias)
     arriving = multiply(smoothed, conjugate(four(floats(now["q_before"]))))
-    knot["row"], knot["began_run"] = now["row"], now["began_run"]
-    knot["broke"] = k > 0 and window.snapshots[k - 1]["tilt_resets"] != now["tilt_resets"]
-    write(knot["arriving"], arriving)
-    write(knot["leaving"], multiply(smoothed, conjugate(four(floats(now["q_after"])))))
-    write(knot["arriving_values"], values)
-    write(knot["leaving_values"], values)
-    copy(knot["errors"], end["errors"])
-    if k > window.first and window.knots[k - 1]["began_run"] and not now["began_run"]:
-        write(window.knots[k - 1]["leaving"], arriving)  # one sample gives a poor attitude
-        write(window.knots[k - 1]["leaving_values"], values)
+    epoch["row"], epoch["began_run"] = now["row"], now["began_run"]
+    epoch["broke"] = k > 0 and window.snapshots[k - 1]["tilt_resets"] != now["tilt_resets"]
+    write(epoch["arriving"], arriving)
+    write(epoch["leaving"], multiply(smoothed, conjugate(four(floats(now["q_after"])))))
+    write(epoch["arriving_values"], values)
+    write(epoch["leaving_values"], values)
+    copy(epoch["errors"], end["errors"])
+    if k > window.first and window.epochs[k - 1]["began_run"] and not now["began_run"]:
+        write(window.epochs[k - 1]["leaving"], arriving)  # one sample gives a poor attitude
+        write(window.epochs[k - 1]["leaving_values"], values)

@@ -12,12 +12,12 @@ from attitude_node.estimation.pipeline.snapshot import (
     COUNT,
     FILTERS,
     MODELS,
-    Tape,
+    ForwardLog,
 )
 from attitude_node.kernel import kernel_state
 
 # The smoothed estimate at the end of an interval.
-KNOT = np.dtype(
+EPOCH = np.dtype(
     [
         ("row", np.int64),
         ("arriving", float, 4),  # correction of the published attitude before the row
@@ -49,18 +49,20 @@ class Window(NamedTuple):
     snapshots: NDArray[Any]
     steps: Array
     smoothed: Array  # per interval and filter: the output states' covariance, then their correction
-    knots: NDArray[Any]
+    epochs: NDArray[Any]
     first: int
     adjoints: Adjoints
 
     @classmethod
-    def of(cls, tape: Tape, final: NDArray[Any]) -> "Window":
+    def of(cls, forward_log: ForwardLog, final: NDArray[Any]) -> "Window":
         """Return the window over a tape. `final` holds the knots of its oldest snapshots."""
-        count = tape.marks[COUNT]
-        knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, OUTPUTS + 1, OUTPUTS))
-        knots[: len(final)] = final
+        count = forward_log.marks[COUNT]
+        epochs, smoothed = np.zeros(count, EPOCH), np.zeros((count, FILTERS, OUTPUTS + 1, OUTPUTS))
+        epochs[: len(final)] = final
         adjoints = Adjoints.of_size(MAX_STATES)
-        return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), adjoints)
+        return cls(
+            forward_log.snapshots[:count], forward_log.steps, smoothed, epochs, len(final), adjoints
+        )
 
 
 @kernel_state

@@ -24,18 +24,18 @@ def smooth_yaw(window: Window) -> None:
     """Set each knot's yaw, the yaw's variance, and the gyro bias about the vertical."""
     added_rad = 0.0
     if window.first:  # the first knot is already final, so continue from its yaw without a jump
-        added_rad = float(window.knots[0]["yaw_rad"]) - _yaw_of(window, 0)
-    for k in range(window.first, len(window.knots)):
-        now, knot = window.snapshots[k], window.knots[k]
+        added_rad = float(window.epochs[0]["yaw_rad"]) - _yaw_of(window, 0)
+    for k in range(window.first, len(window.epochs)):
+        now, epoch = window.snapshots[k], window.epochs[k]
         if now["began_run"] or now["north_wanted"] or k == 0:
             added_rad = 0.0
         else:
-            added_rad += _by_later_calibration(window, k)
-        knot["yaw_rad"] = _yaw_of(window, k) + added_rad
+            added_rad += _yaw_change_from_final_calibration(window, k)
+        epoch["yaw_rad"] = _yaw_of(window, k) + added_rad
         change = floats(window.smoothed[k, HEADING_FILTER, OUTPUTS])
         own = add(three(floats(now["heading_bias"])), three(change[OUTPUT_BIAS:]), 1.0)
-        up, bias = rotation_rows(floats(now["q_nominal"]))[2], three(floats(knot["bias"]))
-        write(knot["bias"], add(bias, up, dot(up, subtract(own, bias))))
+        up, bias = rotation_rows(floats(now["q_nominal"]))[2], three(floats(epoch["bias"]))
+        write(epoch["bias"], add(bias, up, dot(up, subtract(own, bias))))
     _add_north(window)
 
 
@@ -46,10 +46,10 @@ def _yaw_of(window: Window, k: int) -> float:
 
 
 @kernel
-def _by_later_calibration(window: Window, k: int) -> float:
+def _yaw_change_from_final_calibration(window: Window, k: int) -> float:
     """Return how much an interval's yaw changes if the run's final gyro matrix is used."""
     effect = floats(window.snapshots[k]["yaw_effect"])[0]
-    true = floats(window.snapshots[window.knots[k]["end"]]["errors"])[0]
+    true = floats(window.snapshots[window.epochs[k]["end"]]["errors"])[0]
     applied, total = floats(window.snapshots[k - 1]["errors"])[0], 0.0
     for i in range(ERRORS):
         total += effect[i] * (true[i] - applied[i])
@@ -60,8 +60,8 @@ def _by_later_calibration(window: Window, k: int) -> float:
 def _add_north(window: Window) -> None:
     """Add the leading heading reference's offset. Rows before north was found use the first."""
     offset_rad, found_variance, found_sigma = 0.0, math.inf, 0.0
-    for k in range(len(window.knots) - 1, window.first - 1, -1):
-        now, knot = window.snapshots[k], window.knots[k]
+    for k in range(len(window.epochs) - 1, window.first - 1, -1):
+        now, epoch = window.snapshots[k], window.epochs[k]
         result = floats(window.smoothed[k, HEADING_FILTER])
         variance, margin = max(result[OUTPUT_YAW][OUTPUT_YAW], 0.0), float(now["floor"][2])
         sigma = math.sqrt(variance)
@@ -77,8 +77,8 @@ def _add_north(window: Window) -> None:
         else:
             offset_rad = float(now["north_rad"])
             variance = float(now["yaw_variance"]) if now["north_wanted"] else variance + margin
-        knot["shift_rad"] = now["yaw_shift_rad"] + knot["yaw_rad"] + offset_rad
-        knot["yaw_variance"] = min(variance, UNKNOWN_ANGLE_VARIANCE)
-        knot["heading_valid"] = found_variance < math.inf and variance < VALID_RAD**2
+        epoch["shift_rad"] = now["yaw_shift_rad"] + epoch["yaw_rad"] + offset_rad
+        epoch["yaw_variance"] = min(variance, UNKNOWN_ANGLE_VARIANCE)
+        epoch["heading_valid"] = found_variance < math.inf and variance < VALID_RAD**2
         if now["began_run"]:
             found_variance = math.inf

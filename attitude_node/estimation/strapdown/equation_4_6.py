@@ -32,7 +32,7 @@ class Nominal:
 
     instant: bool  # samples are instantaneous values, not means since the previous sample
     bias: Vector  # subtracted from each rate
-    gain: Rows = IDENTITY_ROWS  # scale and misalignment correction, applied after the bias
+    scale_matrix: Rows = IDENTITY_ROWS  # scale and misalignment correction, applied after the bias
     q: Quaternion = IDENTITY  # from the sensor to the nominal world
     rate: Vector = ZERO  # the last corrected rate; `rate_before` is the one before it
     rate_before: Vector = ZERO
@@ -45,7 +45,7 @@ def integrate(nominal: Nominal, measured_rate: Vector, step_s: float) -> Quatern
     x, y, z = measured_rate
     bias_x, bias_y, bias_z = nominal.bias
     x, y, z = x - bias_x, y - bias_y, z - bias_z
-    (a, b, c), (d, e, f), (g, h, i) = nominal.gain
+    (a, b, c), (d, e, f), (g, h, i) = nominal.scale_matrix
     rate, last = (a * x + b * y + c * z, d * x + e * y + f * z, g * x + h * y + i * z), nominal.rate
     if nominal.instant:
         turn = rotation_from_point_rates(rate, last, step_s, nominal.rate_before, nominal.step_s)

@@ -43,7 +43,7 @@ class History:
     count: int = 0
     q_now: Quaternion = IDENTITY  # the nominal attitude at the end of the last slice
     bias: Vector = ZERO
-    gain: Rows = IDENTITY_ROWS
+    scale_matrix: Rows = IDENTITY_ROWS
     steps: Array = field(default_factory=lambda: np.zeros((_SLICES, _WIDTH)))
     depth: int = 0  # the number of valid rows in `steps`
     # The age that the backward integral has reached, and its attitude and force integral there.
@@ -53,7 +53,7 @@ class History:
 
 
 @kernel
-def remember(history: History, interval: Interval) -> None:
+def add_to_history(history: History, interval: Interval) -> None:
     """Add a closed interval."""
     history.q_now = interval.q_end
     for k in range(interval.slices):
@@ -63,21 +63,21 @@ def remember(history: History, interval: Interval) -> None:
 
 
 @kernel
-def rewind_with(history: History, bias: Vector, gain: Rows) -> None:
+def restart_rewind(history: History, bias: Vector, scale_matrix: Rows) -> None:
     """Restart the backward integral, using this gyro calibration."""
-    history.bias, history.gain, history.depth = bias, gain, 0
+    history.bias, history.scale_matrix, history.depth = bias, scale_matrix, 0
     history.reached_s, history.q_reached, history.delta_v = 0.0, IDENTITY, ZERO
 
 
 @kernel
-def reaches(history: History, age_s: float) -> bool:
+def rewind_to(history: History, age_s: float) -> bool:
     """Integrate back to `age_s`. Return false if the history is too short."""
     while history.reached_s <= max(age_s, 0.0):
         if history.depth == min(history.count, _SLICES):
             return False
         row = floats(history.slices[(history.count - 1 - history.depth) % _SLICES])
         h = row[0]
-        rate = times(history.gain, subtract(scale(row[RATE:FORCE], 1.0 / h), history.bias))
+        rate = times(history.scale_matrix, subtract(scale(row[RATE:FORCE], 1.0 / h), history.bias))
         half = from_rotation_vector(scale(rate, -0.5 * h))
         middle = multiply(history.q_reached, half)
         force = rotate(middle, scale(row[FORCE:LAG], 1.0 / h))
@@ -92,10 +92,10 @@ def reaches(history: History, age_s: float) -> bool:
 
 
 @kernel
-def recall(history: History, age_s: float) -> tuple[Quaternion, Vector, Vector]:
+def state_at_age(history: History, age_s: float) -> tuple[Quaternion, Vector, Vector]:
     """Return the attitude `age_s` ago, the force's integral since then, and the rate then.
 
-    The first two are in the sensor's current axes. Outside the range that `reaches` has covered,
+    The first two are in the sensor's current axes. Outside the range that `rewind_to` has covered,
     the nearest slice is extrapolated.
     """
     low, high = 0, history.depth

@@ -66,10 +66,14 @@ class Interval:
     # The fields below describe the last closed interval. `moments` holds the integral of each
     # element of R times each input, which gives the effect of a sensor error in the world frame.
     moments: Array = field(default_factory=lambda: np.zeros((9, _INPUTS)))
-    along_x: Vector = ZERO  # the integral of R dt, row by row: each world axis, in the sensor
-    along_y: Vector = ZERO
-    along_z: Vector = ZERO
-    lag_world: Vector = ZERO  # integral of R (w x f) dt: the effect of an accelerometer delay
+    rotation_integral_x: Vector = (
+        ZERO  # the integral of R dt, row by row: each world axis, in the sensor
+    )
+    rotation_integral_y: Vector = ZERO
+    rotation_integral_z: Vector = ZERO
+    accel_delay_effect: Vector = (
+        ZERO  # integral of R (w x f) dt: the effect of an accelerometer delay
+    )
     force_s: float = 0.0  # time with an acceleration
     nominal_bias: Vector = ZERO  # the bias that `integrate` subtracted from the rate
     q_end: Quaternion = IDENTITY  # the attitude at its last sample
@@ -84,7 +88,7 @@ class Interval:
 
 
 @kernel
-def gather(
+def add_sample(
     interval: Interval, q_world_sensor: Quaternion, rate: Vector, force: Vector, h: float
 ) -> None:
     """Add a sample that lasts `h` seconds. This is the hot path, so it is inlined by hand."""
@@ -139,10 +143,10 @@ def close(interval: Interval, q_world_sensor: Quaternion, bias: Vector) -> None:
         interval.moments,
     )
     m = floats(interval.moments)
-    interval.along_x = (m[0][0], m[1][0], m[2][0])
-    interval.along_y = (m[3][0], m[4][0], m[5][0])
-    interval.along_z = (m[6][0], m[7][0], m[8][0])
-    interval.lag_world = (
+    interval.rotation_integral_x = (m[0][0], m[1][0], m[2][0])
+    interval.rotation_integral_y = (m[3][0], m[4][0], m[5][0])
+    interval.rotation_integral_z = (m[6][0], m[7][0], m[8][0])
+    interval.accel_delay_effect = (
         m[0][LAG] + m[1][LAG + 1] + m[2][LAG + 2],
         m[3][LAG] + m[4][LAG + 1] + m[5][LAG + 2],
         m[6][LAG] + m[7][LAG + 1] + m[8][LAG + 2],
@@ -182,11 +186,11 @@ def rate_square(interval: Interval, bias: Vector) -> float:
 @kernel
 def vertical_turn(interval: Interval, bias: Vector) -> float:
     """Return a closed interval's rotation about the vertical, corrected for `bias`, in rad."""
-    return dot(interval.along_z, subtract(interval.rate, bias))
+    return dot(interval.rotation_integral_z, subtract(interval.rate, bias))
 
 
 @kernel
-def turn_field(interval: Interval, turn: Quaternion) -> None:
+def rotate_field_sums(interval: Interval, turn: Quaternion) -> None:
     """Rotate the magnetometer's sums to follow a correction of the nominal attitude."""
     if interval.field_readings:
         x, y, z = interval.field_axes

@@ -14,10 +14,10 @@ class Drift:
 
     gyro_noise: float  # rad/sqrt(s)
     bias_sigma: float  # rad/s
-    gain_sigma: float
+    scale_sigma: float
     tilt_variance: float = 0.0  # on each axis
-    along_x: Vector = ZERO  # as in `Interval`, over the whole run
-    along_y: Vector = ZERO
+    rotation_integral_x: Vector = ZERO  # as in `Interval`, over the whole run
+    rotation_integral_y: Vector = ZERO
     turned: Vector = ZERO  # total rotation about the world's horizontal axes
 
 
@@ -25,7 +25,7 @@ class Drift:
 def reset_tilt_drift(drift: Drift, sigma_rad: float) -> None:
     """Restart from a tilt with standard deviation `sigma_rad`."""
     drift.tilt_variance = sigma_rad * sigma_rad
-    drift.along_x = drift.along_y = drift.turned = ZERO
+    drift.rotation_integral_x = drift.rotation_integral_y = drift.turned = ZERO
 
 
 @kernel
@@ -34,18 +34,23 @@ def drift_tilt(drift: Drift, interval: Interval) -> None:
     rate, (x, y, _) = subtract(interval.rate, interval.nominal_bias), interval.clipped_turn
     noise = drift.gyro_noise**2 + _TURN_NOISE**2 * rate_square(interval, ZERO)
     drift.tilt_variance += noise * interval.duration_s + interval.missed_turn_rad**2 + x * x + y * y
-    drift.along_x = add(drift.along_x, interval.along_x, 1.0)
-    drift.along_y = add(drift.along_y, interval.along_y, 1.0)
+    drift.rotation_integral_x = add(drift.rotation_integral_x, interval.rotation_integral_x, 1.0)
+    drift.rotation_integral_y = add(drift.rotation_integral_y, interval.rotation_integral_y, 1.0)
     drift.turned = add(
-        drift.turned, (dot(interval.along_x, rate), dot(interval.along_y, rate), 0.0), 1.0
+        drift.turned,
+        (dot(interval.rotation_integral_x, rate), dot(interval.rotation_integral_y, rate), 0.0),
+        1.0,
     )
 
 
 @kernel
 def tilt_covariance(drift: Drift) -> Vector:
     """Return xx, xy and yy of the tilt's covariance, rad^2."""
-    a, b = scale(drift.along_x, drift.bias_sigma), scale(drift.along_y, drift.bias_sigma)
-    x, y, _ = scale(drift.turned, drift.gain_sigma)
+    a, b = (
+        scale(drift.rotation_integral_x, drift.bias_sigma),
+        scale(drift.rotation_integral_y, drift.bias_sigma),
+    )
+    x, y, _ = scale(drift.turned, drift.scale_sigma)
     xx, yy = drift.tilt_variance + dot(a, a) + x * x, drift.tilt_variance + dot(b, b) + y * y
     if xx + yy > 2.0 * UNKNOWN_ANGLE_VARIANCE:
         return UNKNOWN_ANGLE_VARIANCE, 0.0, UNKNOWN_ANGLE_VARIANCE

@@ -8,7 +8,7 @@ import numpy as np
 
 from attitude_node.calibration_file import disk
 from attitude_node.calibration_file.contents import GYRO_BIAS, PAIRS
-from attitude_node.estimation.calibration.kept import OBSERVED_SHARE
+from attitude_node.estimation.calibration.stored import OBSERVED_FRACTION
 from attitude_node.estimation.health.findings import NOTICE
 from attitude_node.offline.calibrating.advice import missing_motions
 from attitude_node.offline.calibrating.field import spread
@@ -95,7 +95,7 @@ def _table(result: Fit, stored: dict[str, Any], use_mag: bool) -> dict[str, dict
             observed = [known] * len(value)
         else:
             reduction = result.variance_reduction.get(name, [0.0] * len(value))
-            observed = np.greater(reduction, OBSERVED_SHARE).tolist()
+            observed = np.greater(reduction, OBSERVED_FRACTION).tolist()
         table[name] = {
             "value": value,
             "sigma": None if sigma is None else np.broadcast_to(sigma, len(value)).tolist(),

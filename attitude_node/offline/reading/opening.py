@@ -44,5 +44,5 @@ def estimator_for(source: Source) -> Estimator:
     """Return an estimator that is ready for the source's first batch."""
     estimator = Estimator(source.parameters)
     estimator.expect(source.expected_rows)
-    estimator.memory.heeds_frames = source.has_frame_id
+    estimator.memory.uses_frame_ids = source.has_frame_id
     return estimator

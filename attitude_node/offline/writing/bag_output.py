@@ -34,7 +34,7 @@ class Snapshot(NamedTuple):
     def of(cls, estimator: Estimator) -> "Snapshot":
         """Capture the estimator's current status."""
         scales = estimator.gyro_scale, estimator.accel_scale
-        fault_codes = display.trouble_codes(estimator.findings(active_only=True))
+        fault_codes = display.fault_codes_of(estimator.findings(active_only=True))
         return cls(estimator.statuses(), fault_codes, estimator.body_frame, *scales)
 
 

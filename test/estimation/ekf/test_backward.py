@@ -18,7 +18,7 @@ def forward_pass(random, count=25):
     """
     kalman, x = Kalman.of_size(SIZE, 4), np.zeros(SIZE)
     kalman.P[:] = np.eye(SIZE)
-    steps, starts, history = np.zeros(count * backward.longest_step(kalman)), [0], []
+    steps, starts, history = np.zeros(count * backward.max_step_size(kalman)), [0], []
     for k in range(count):
         kalman.F[:4] = np.eye(4, SIZE) + 0.2 * random.normal(size=(4, SIZE))
         kalman.Q[:] = random.uniform(0, 0.1, SIZE)
@@ -29,7 +29,7 @@ def forward_pass(random, count=25):
             kalman.H[add_row(kalman, 0, random.normal() - H @ x_before, random.uniform(0.1, 2))] = H
         update(kalman)
         x = x_before + kalman.correction[0]
-        starts.append(backward.keep_step(steps, starts[-1], 0, OUTPUT_STATES, kalman))
+        starts.append(backward.log_step(steps, starts[-1], 0, OUTPUT_STATES, kalman))
         history.append((kalman.F.copy(), x_before, P_before, x, kalman.P.copy()))
     return steps, starts[:-1], history
 
@@ -54,7 +54,7 @@ def test_backward_pass_matches_the_rts_smoother(seed, final_measurement):
         x_smooth = x + C @ (x_smooth - x_predicted)
         P_smooth = P + C @ (P_smooth - P_predicted) @ C.T
 
-        backward.go_back(steps, starts[k + 1], adjoints)
+        backward.propagate_adjoints(steps, starts[k + 1], adjoints)
         backward.smooth_step(steps, starts[k], adjoints, result)
         assert_allclose(
             x[list(OUTPUT_STATES)] + result[6], x_smooth[list(OUTPUT_STATES)], atol=1e-9

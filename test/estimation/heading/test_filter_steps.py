@@ -11,17 +11,17 @@ from attitude_node import Estimator
 from attitude_node.estimation.ekf.kalman import drop_rows
 from attitude_node.estimation.heading import states, tilt_bias
 from attitude_node.estimation.heading.bias_prior import apply_bias_prior
-from attitude_node.estimation.heading.states import BIAS, FIRST_BIAS, YAW, HeadingFilter
+from attitude_node.estimation.heading.states import BIAS, INITIAL_BIAS, YAW, HeadingFilter
 from attitude_node.simulate import from_rpy, times
 
-BIASES, UP = slice(BIAS, FIRST_BIAS), (0.0, 0.6, 0.8)
+BIASES, UP = slice(BIAS, INITIAL_BIAS), (0.0, 0.6, 0.8)
 
 
 def random_filter(seed):
     """Return a heading filter with a random state and covariance, and the random generator."""
     random, f = np.random.default_rng(seed), HeadingFilter.of(False, (0.0, 0.0, 0.0), 0.05)
     root = 0.003 * random.normal(size=f.kalman.P.shape)
-    f.kalman.P[:], f.x[:], f.first_up = root @ root.T, 0.01 * random.normal(size=len(f.x)), UP
+    f.kalman.P[:], f.x[:], f.initial_up = root @ root.T, 0.01 * random.normal(size=len(f.x)), UP
     return f, random
 
 
@@ -69,12 +69,12 @@ def test_bias_covariance_never_exceeds_that_of_the_last_fused_estimate():
 @pytest.mark.parametrize("seed", range(3))
 def test_bias_prior_gives_the_gaussian_mixture_of_three_kalman_updates(seed):
     (f, _), level = random_filter(seed), 0.004
-    f.level_square, c, P = level**2, f.constants, f.kalman.P
-    alike = c.least_bias**2 + (c.level_ratio * level) ** 2
-    S = P[FIRST_BIAS, FIRST_BIAS] + np.array([alike, 9 * alike, f.bias_sigma**2])
-    weights = np.array([1, c.unlike_odds, f.any_odds]) * norm.pdf(f.x[FIRST_BIAS], 0, S**0.5)
-    yaws = f.x[YAW] - P[YAW, FIRST_BIAS] / S * f.x[FIRST_BIAS]
-    variances = P[YAW, YAW] - P[YAW, FIRST_BIAS] ** 2 / S
+    f.horizontal_bias_square, c, P = level**2, f.constants, f.kalman.P
+    alike = c.min_bias_sigma**2 + (c.horizontal_ratio * level) ** 2
+    S = P[INITIAL_BIAS, INITIAL_BIAS] + np.array([alike, 9 * alike, f.bias_sigma**2])
+    weights = np.array([1, c.medium_odds, f.wide_odds]) * norm.pdf(f.x[INITIAL_BIAS], 0, S**0.5)
+    yaws = f.x[YAW] - P[YAW, INITIAL_BIAS] / S * f.x[INITIAL_BIAS]
+    variances = P[YAW, YAW] - P[YAW, INITIAL_BIAS] ** 2 / S
     mean = np.average(yaws, weights=weights)
 
     apply_bias_prior(f, UP)

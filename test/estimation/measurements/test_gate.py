@@ -19,7 +19,7 @@ GOOD, OUTLIER = [0.5, -0.5, 0.0], [9.0, 0.0, 0.0]
 
 def decisions(readings, other_agrees=False):
     """Return the gate's decision on each innovation. They arrive at 4 Hz with a variance of 1."""
-    gate, found = Gate(patience_s=0.6, hold_off_s=1.0, fault_decay_s=1000.0), []
+    gate, found = Gate(timeout_s=0.6, hold_off_s=1.0, fault_decay_s=1000.0), []
     for reading in readings:
         begin_gating(gate, 0.25)
         found.append(decide(gate, np.array([reading]), (1.0, 1.0, 1.0), 0.25, 1.0, other_agrees)[0])

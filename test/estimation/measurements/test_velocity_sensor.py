@@ -17,7 +17,7 @@ from attitude_node.estimation.measurements.velocity_sensor import (
     predict_reading,
     write_reading_rows,
 )
-from attitude_node.estimation.strapdown.history import reaches, rewind_with
+from attitude_node.estimation.strapdown.history import restart_rewind, rewind_to
 from attitude_node.kinematics.quaternion import from_rotation_vector
 
 AGE_S = 0.25
@@ -83,8 +83,8 @@ def test_measurement_jacobian_matches_finite_differences(state, delay):
 
     def reading(at):
         age_s = AGE_S + at.x[delay] - ekf.x[delay]
-        rewind_with(history, at.gyro_bias, history.gain)
-        assert reaches(history, age_s + 0.2)
+        restart_rewind(history, at.gyro_bias, history.scale_matrix)
+        assert rewind_to(history, age_s + 0.2)
         return np.array(predict_reading(history, at, sensor, age_s).reading)
 
     expected = finite_differences(ekf, reading)
@@ -121,6 +121,6 @@ def test_transition_matrix_matches_finite_differences(state):
         return np.array([x, y, *velocity, true.x[s.NORTH] + z])
 
     expected, rows = finite_differences(ekf, error), [*range(s.GYRO_BIAS), s.NORTH]
-    blocks = BLOCKS | {"gyro matrix": slice(s.SENSOR + s.GYRO_MATRIX, s.OWN_STATES)}
+    blocks = BLOCKS | {"gyro matrix": slice(s.SENSOR + s.GYRO_MATRIX, s.MODEL_STATES)}
     del blocks["north"]  # `ekf/north.py` has an observability constraint there
     assert_blocks_agree(nominal.kalman.F[rows], expected, blocks, 0.03)

@@ -15,7 +15,7 @@ class AidedConstants(NamedTuple):
     turn_noise: float = constant(0.0013, "k_t", "sqrt(s)",
         "Process noise of the tilt and of north, relative to the angular rate. "
         "Larger: a measured velocity corrects the attitude faster after a rotation.")
-    accel_noise_share: float = constant(0.044, "k_n", "sqrt(s)",
+    accel_noise_factor: float = constant(0.044, "k_n", "sqrt(s)",
         "Process noise of the velocity, relative to the acceleration. "
         "Larger: a velocity error corrects the tilt less while the body accelerates.")
     vibration_noise: float = constant(0.003, "k_o", "sqrt(s)",
@@ -30,7 +30,7 @@ class AidedConstants(NamedTuple):
     skid_noise: float = constant(0.088, "k_k", "m sqrt(s)",
         "Noise of the non-holonomic constraint, relative to the angular rate. "
         "Larger: the wheels may slip more in a turn.")
-    least_radius: float = constant(2.0, "r_c", "m",
+    half_weight_radius: float = constant(2.0, "r_c", "m",
         "Turn radius at which the straight-driving constraint has half its weight. "
         "Larger: the constraint fades out in wider turns.")
     skew_walk: float = constant(0.00066, "n_s", "rad/sqrt(s)",
@@ -43,7 +43,7 @@ class AidedConstants(NamedTuple):
         "Acceleration needed to observe north from GNSS, in sigmas of the gravity that a tilt "
         "error leaks. "
         "Larger: north is learned only from stronger accelerations.")
-    most_slip: float = constant(0.03, "k_S", "rad",
+    max_slip_angle: float = constant(0.03, "k_S", "rad",
         "Largest slip angle that counts as on wheels, unless odometry or `motion` says so. "
         "Larger: the non-holonomic constraint is applied to a body that slips more.")
     start_inflation: float = constant(6.0, "k_i", "1",
@@ -56,7 +56,7 @@ class AidedConstants(NamedTuple):
     certainty_gain: float = constant(0.9, "c_p", "1",
         "Weight of the log ratio of the unaided tilt variance to this model's. "
         "Larger: the more certain side gets more weight.")
-    idle_cost: float = constant(0.18, "c_i", "1/s",
+    outage_cost: float = constant(0.18, "c_i", "1/s",
         "Cost per second since the last measurement. "
         "Larger: this model loses weight sooner in an outage.")
     fault_cost: float = constant(0.7, "c_f", "1",
@@ -69,7 +69,7 @@ class AidedConstants(NamedTuple):
 class VelocityConstants(NamedTuple):
     """The constants of a measured velocity. Where there are two values: odometry, then GNSS."""
 
-    least_error: float = constant((0.015, 0.034), "r_0", "m/s",
+    min_error: float = constant((0.015, 0.034), "r_0", "m/s",
         "Error floor of a reading. Larger: even a noise-free input is trusted less.")
     speed_error: float = constant((0.01, 0.0025), "r_1", "1",
         "Error of a reading, relative to the speed. Larger: the input is trusted less at speed.")
@@ -82,7 +82,7 @@ class VelocityConstants(NamedTuple):
     correlation_time: float = constant((0.58, 0.28), "t_e", "s",
         "Correlation time of the readings' errors. "
         "Larger: a high message rate adds less information.")
-    patience: float = constant((0.5, 1.0), "t_p", "s",
+    gate_timeout: float = constant((0.5, 1.0), "t_p", "s",
         "How long readings must fail the gate to count as a fault. "
         "Larger: they are skipped for longer before the velocity is reset to them.")
     hold_off: float = constant((2.0, 1.0), "t_o", "s",

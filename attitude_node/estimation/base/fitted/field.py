@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class CompassFit(NamedTuple):
+class CompassConstants(NamedTuple):
     """The noise of the compass heading.
 
     "Deviation" is the decaying peak square of the field's departure from the reference field, in
@@ -15,56 +15,62 @@ class CompassFit(NamedTuple):
     deviation_noise: float  # rad^2 s, per unit of deviation
     turning_noise: float  # rad^2 s per (rad/s)^2, because a field reading lags the gyro's
     anomaly_sigma: float  # rad, in an undisturbed field
-    deviation_share: float  # how much a deviation in strength or dip adds to the anomaly's variance
-    resting_anomaly_s: float  # correlation time of the compass error at rest
-    jump_share: float  # how much of a jump in strength or dip is assumed to affect the heading too
-    unrest_gate: float  # widens the gate if the field is often disturbed, since yaw may be wrong
+    deviation_gain: float  # how much a deviation in strength or dip adds to the anomaly's variance
+    resting_anomaly_tau_s: float  # correlation time of the compass error at rest
+    jump_fraction: (
+        float  # how much of a jump in strength or dip is assumed to affect the heading too
+    )
+    mean_deviation_gate: (
+        float  # widens the gate if the field is often disturbed, since yaw may be wrong
+    )
     # Fraction of a lasting field rotation's square that stays in yaw's variance.
-    change_share: float
+    change_fraction: float
     usable: float  # a field whose RMS departure is below this is always used
-    need: float  # that limit's square grows by this multiple of the heading's variance
+    usable_deviation_gain: (
+        float  # that limit's square grows by this multiple of the heading's variance
+    )
 
 
-COMPASS = CompassFit(
+COMPASS = CompassConstants(
     field_noise=0.0002,
     deviation_noise=0.15,
     turning_noise=0.001,
     anomaly_sigma=0.07,
-    deviation_share=0.2,
-    resting_anomaly_s=6.8,
-    jump_share=0.17,
-    unrest_gate=9.7,
-    change_share=0.3,
+    deviation_gain=0.2,
+    resting_anomaly_tau_s=6.8,
+    jump_fraction=0.17,
+    mean_deviation_gate=9.7,
+    change_fraction=0.3,
     usable=0.057,
-    need=5.2,
+    usable_deviation_gain=5.2,
 )
 
 
-class FieldFit(NamedTuple):
+class FieldConstants(NamedTuple):
     """How the local field is learned. A departure is a fraction of its strength, or rad of dip."""
 
     disturbed: float  # the departure from which a field counts as disturbed
-    trusted: float  # the departure at which a reading has half its weight
-    trusted_tilt: float  # rad: the same for the tilt's sigma
+    half_weight_departure: float  # the departure at which a reading has half its weight
+    half_weight_tilt: float  # rad: the same for the tilt's sigma
     # Allowance per rad^2 of tilt variance, since a tilt error looks like a dip change.
     dip_allowance: float
-    deviation_memory_s: float  # time constants: of the deviation, the unrest and the reference
-    unrest_memory_s: float
-    reference_memory_s: float
+    deviation_tau_s: float  # time constants: of the deviation, the unrest and the reference
+    mean_deviation_tau_s: float
+    reference_tau_s: float
 
 
-FIELD = FieldFit(
+FIELD = FieldConstants(
     disturbed=0.16,
-    trusted=0.01,
-    trusted_tilt=0.15,
+    half_weight_departure=0.01,
+    half_weight_tilt=0.15,
     dip_allowance=3.7,
-    deviation_memory_s=2.4,
-    unrest_memory_s=36.0,
-    reference_memory_s=25.0,
+    deviation_tau_s=2.4,
+    mean_deviation_tau_s=36.0,
+    reference_tau_s=25.0,
 )
 
 
-class IronFit(NamedTuple):
+class IronConstants(NamedTuple):
     """How hard and soft iron are learned. Sizes are relative to the Earth's field.
 
     A step is one update of the iron filter, made once the body has turned or the field has changed.
@@ -76,55 +82,55 @@ class IronFit(NamedTuple):
     yaw_inflation: float  # inflation of the variance of yaw's drift, which is far from white noise
     field_walk: float  # random walk of the field in the world, per sqrt(s)
     hard_walk: float  # random walk of the hard iron, per step
-    surprise: float  # a normalised squared innovation above this indicates a change
-    hard_share: float  # the fraction of such a change that may be in the hard iron
+    change_nis: float  # a normalised squared innovation above this indicates a change
+    hard_fraction: float  # the fraction of such a change that may be in the hard iron
     # Expected further change of the field, as a fraction of the recent residual.
-    unrest_share: float
-    unrest_memory: float  # time constant of that residual, in steps
+    residual_fraction: float
+    residual_tau_steps: float  # time constant of that residual, in steps
     hard_significance: float  # the squared iron must exceed this multiple of its noise variance
     soft_significance: float  # the same for the soft iron
     prior_inflation: float  # the prior variance is this multiple of that excess
 
 
-IRON = IronFit(
+IRON = IronConstants(
     noise=0.014,
     lag_s=0.02,
     turn_noise=0.04,
     yaw_inflation=2.5,
     field_walk=0.014,
     hard_walk=0.0007,
-    surprise=4.0,
-    hard_share=0.24,
-    unrest_share=0.63,
-    unrest_memory=7.1,
+    change_nis=4.0,
+    hard_fraction=0.24,
+    residual_fraction=0.63,
+    residual_tau_steps=7.1,
     hard_significance=7.0,
     soft_significance=2.5,
     prior_inflation=2.0,
 )
 
 
-class AlignmentFit(NamedTuple):
+class AlignmentConstants(NamedTuple):
     """How the heading is first found from a measured velocity."""
 
-    first_accel_error: float  # m/s^2: the false acceleration caused by the initial tilt error
+    initial_accel_error: float  # m/s^2: the false acceleration caused by the initial tilt error
     accel_error_walk: float  # m/s^2/sqrt(s): random walk of that false acceleration
-    faint_accel: float  # m/s^2: a smaller acceleration gets little weight
+    small_accel: float  # m/s^2: a smaller acceleration gets little weight
     correction_inflation: float  # inflation of the variance that a tilt correction adds
     speed_noise: float  # m/s/sqrt(s): process noise of the velocity
     drift_s: float  # how long a vertical gyro bias is assumed to rotate the heading one way
-    least_drift: float  # rad/sqrt(s): floor of the heading's random walk
-    most_sigma: float  # rad: the sigma at which north counts as found
-    disagreement_share: float  # weight of the squared difference from the aided filter's north
+    min_drift: float  # rad/sqrt(s): floor of the heading's random walk
+    max_sigma: float  # rad: the sigma at which north counts as found
+    disagreement_weight: float  # weight of the squared difference from the aided filter's north
 
 
-ALIGNMENT = AlignmentFit(
-    first_accel_error=0.9,
+ALIGNMENT = AlignmentConstants(
+    initial_accel_error=0.9,
     accel_error_walk=0.025,
-    faint_accel=0.17,
+    small_accel=0.17,
     correction_inflation=12.0,
     speed_noise=0.059,
     drift_s=2.7,
-    least_drift=0.0085,
-    most_sigma=0.6,
-    disagreement_share=0.6,
+    min_drift=0.0085,
+    max_sigma=0.6,
+    disagreement_weight=0.6,
 )

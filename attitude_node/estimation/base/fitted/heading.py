@@ -19,10 +19,10 @@ class HeadingConstants(NamedTuple):
     turn_noise: float = constant(0.001, "h_t", "sqrt(s)",
         "Process noise of yaw, relative to the angular rate. "
         "Larger: yaw's sigma grows faster in any rotation.")
-    fault_share: float = constant(0.5, "h_f", "1",
+    fault_fraction: float = constant(0.5, "h_f", "1",
         "Fraction of the noisy_gyro model's weighted tilt Q that is added to yaw's. "
         "Larger: yaw's sigma grows faster while that model leads.")
-    least_scale: float = constant(0.0017, "h_k", "1",
+    min_scale_sigma: float = constant(0.0017, "h_k", "1",
         "Floor of the scale error's sigma. "
         "Larger: yaw's sigma grows faster in a turn, for any gyro.")
     calibrated_scale: float = constant(0.36, "h_g", "1",
@@ -34,13 +34,13 @@ class HeadingConstants(NamedTuple):
     bias_walk: float = constant((3e-05, 5e-05), "h_b", "rad/s/sqrt(s)",
         "Constant random walk of the bias, without and then with a heading reference. "
         "Larger: the bias may drift faster.")
-    bias_walk_share: float = constant(0.002, "h_w", "1/sqrt(s)",
+    bias_walk_factor: float = constant(0.002, "h_w", "1/sqrt(s)",
         "Random walk of the bias, relative to its magnitude. "
         "Larger: a large bias may drift faster.")
-    raw_walk: float = constant(9e-05, "h_u", "rad/s/sqrt(s)",
+    uncalibrated_walk: float = constant(9e-05, "h_u", "rad/s/sqrt(s)",
         "Further random walk of the bias, if the sensor seems uncalibrated. "
         "Larger: the bias of such a sensor may drift faster.")
-    vibration_share: float = constant(0.005, "h_v", "1",
+    vibration_fraction: float = constant(0.005, "h_v", "1",
         "Sigma of the bias that acts only in motion, relative to the bias's magnitude. "
         "Larger: the bias in motion may differ more from the bias at rest.")
 
@@ -48,30 +48,30 @@ class HeadingConstants(NamedTuple):
     straight_inflation: float = constant(3.0, "h_i", "1",
         "Inflation of the wheeled model's variance of the vertical bias. "
         "Larger: a bias inferred from straight driving is trusted less.")
-    level_tau: float = constant(54.0, "h_l", "s",
+    horizontal_drift_tau: float = constant(54.0, "h_l", "s",
         "Time in which the tilt filters are assumed to detect a drift of the horizontal bias. "
         "Larger: their estimate is trusted less.")
 
     # The prior of the bias about the vertical: a mixture of three Gaussians.
-    least_bias: float = constant(0.00017, "h_0", "rad/s",
+    min_bias_sigma: float = constant(0.00017, "h_0", "rad/s",
         "Floor of the narrowest Gaussian's sigma. "
         "Larger: the vertical bias may be larger when the horizontal ones are zero.")
-    level_ratio: float = constant(1.0, "h_1", "1",
+    horizontal_ratio: float = constant(1.0, "h_1", "1",
         "Sigma of the narrowest Gaussian, relative to the RMS horizontal bias. "
         "Larger: a larger vertical bias is expected.")
-    level_doubt: float = constant(0.1, "h_4", "1",
+    horizontal_variance_weight: float = constant(0.1, "h_4", "1",
         "Weight of the horizontal biases' variance in their mean square. "
         "Larger: the prior is wider until they have converged.")
-    given_share: float = constant(0.4, "h_5", "1",
+    given_fraction: float = constant(0.4, "h_5", "1",
         "Fraction of a given bias that counts as horizontal bias in this prior. "
         "Larger: the given vertical bias is trusted less.")
-    unlike_odds: float = constant(0.1, "h_2", "1",
+    medium_odds: float = constant(0.1, "h_2", "1",
         "Odds of the second Gaussian, which is three times as wide. "
         "Larger: a moderately large vertical bias is accepted sooner.")
-    any_odds: float = constant(0.04, "h_3", "1",
+    wide_odds: float = constant(0.04, "h_3", "1",
         "Odds of the widest Gaussian, whose sigma is gyro_bias_sigma_deg_s. "
         "Larger: a vertical bias unrelated to the horizontal ones is accepted sooner.")
-    raw_odds: float = constant(0.3, "h_6", "1",
+    uncalibrated_odds: float = constant(0.3, "h_6", "1",
         "Added to h_3 if the sensor seems uncalibrated. "
         "Larger: such a sensor's vertical bias is constrained less.")
 
@@ -100,13 +100,13 @@ class NorthConstants(NamedTuple):
         "Larger: yaw follows the reference more closely while the body rotates.")
     error_tau: float = constant((0.5, 500.0, 0.27), "m_e", "s",
         "Correlation time of the reference's errors. Larger: they average out more slowly.")
-    patience: float = constant((2.5, 2.0, 20.0), "m_p", "s",
+    gate_timeout: float = constant((2.5, 2.0, 20.0), "m_p", "s",
         "Longest time for which readings that contradict the gyro are skipped in motion. "
         "Larger: yaw follows a jump of the reference later.")
-    rest_patience: float = constant((15.0, 2.0, 20.0), "m_r", "s",
+    rest_gate_timeout: float = constant((15.0, 2.0, 20.0), "m_r", "s",
         "Longest time for which readings that contradict the gyro are skipped at rest. "
         "Larger: yaw follows a jump of the reference later.")
-    doubt_tau: float = constant((3.0, 3.0, 200.0), "m_d", "s",
+    reset_variance_tau: float = constant((3.0, 3.0, 200.0), "m_d", "s",
         "Time constant of the variance that a reset of the offset adds. "
         "Larger: yaw's sigma covers the previous heading for longer.")
 # fmt: on

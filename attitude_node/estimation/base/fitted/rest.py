@@ -19,22 +19,22 @@ class StillnessConstants(NamedTuple):
     gate: float = constant(5.0, "w_z", "1",
         "Distance from the window's mean, in sigmas, at which an interval ends the window. "
         "Larger: larger outliers are tolerated.")
-    rate_wander: float = constant(0.0004, "w_r", "rad/s",
+    rate_tolerance: float = constant(0.0004, "w_r", "rad/s",
         "Allowance for the rate in w_z's test, on top of its noise. "
         "Larger: a larger change of rate is tolerated.")
-    force_wander: float = constant(0.03, "w_f", "m/s^2",
+    force_tolerance: float = constant(0.03, "w_f", "m/s^2",
         "Allowance for the force in w_z's test, on top of its noise. "
         "Larger: a larger change of force is tolerated.")
-    quiet_rate: float = constant(0.00052, "w_q", "rad/s",
+    min_rate_noise: float = constant(0.00052, "w_q", "rad/s",
         "Floor of the rate's noise in an interval's inverse-variance weight. "
         "Larger: quiet and noisy intervals are weighted more equally.")
-    quiet_force: float = constant(0.015, "w_g", "m/s^2",
+    min_force_noise: float = constant(0.015, "w_g", "m/s^2",
         "Floor of the force's noise in an interval's inverse-variance weight. "
         "Larger: quiet and noisy intervals are weighted more equally.")
-    least_share: float = constant(0.3, "w_m", "1",
+    min_weight: float = constant(0.3, "w_m", "1",
         "Least weight of a new interval, as a fraction of an equal share. "
         "Larger: the means respond sooner when motion begins.")
-    sway_repeats: float = constant(0.54, "w_n", "1",
+    sway_inflation: float = constant(0.54, "w_n", "1",
         "Inflation of the mean rate's variance for correlation between intervals. "
         "Larger: a slow sway makes the mean less certain.")
 
@@ -47,7 +47,7 @@ class StillnessConstants(NamedTuple):
     pause_s: float = constant(1.2, "w_p", "s",
         "Typical length of a pause within a motion. "
         "Larger: a window must be longer to count as rest.")
-    first_pause_s: float = constant(0.6, "w_1", "s",
+    initial_pause_s: float = constant(0.6, "w_1", "s",
         "Replaces w_p for the first window of a run. Larger: rest is detected later at the start.")
     pause_by_vibration: float = constant(4.2, "w_2", "1",
         "Growth of the squared pause length with vibration. "
@@ -98,19 +98,19 @@ class RestConstants(NamedTuple):
     stop_odds: float = constant(0.55, "z_q", "1",
         "Gain of the odds with the drop in vibration or acceleration as the window began. "
         "Larger: such a drop is stronger evidence of a stop.")
-    faint_accel: float = constant(0.3, "z_a", "m/s^2",
+    small_accel: float = constant(0.3, "z_a", "m/s^2",
         "Scale of the horizontal acceleration in z_q's term. "
         "Larger: the body must brake harder for it to count.")
-    level_ratio: float = constant(0.72, "z_r", "1",
+    horizontal_ratio: float = constant(0.72, "z_r", "1",
         "Sigma of an unmeasured vertical bias, relative to the horizontal rates. "
         "Larger: a larger vertical rate is taken for bias.")
     resume_tau: float = constant(4.0, "z_w", "s",
         "Time constant with which an ended rest's turn variance is forgotten. "
         "Larger: a rest that resumes later may still be the same turn.")
-    returning: float = constant(2.0, "z_b", "1",
+    previous_turn_weight: float = constant(2.0, "z_b", "1",
         "Weight of the hypothesis that the previous rest was a turn. "
         "Larger: the next rest corrects such a mistake more readily.")
-    tails: float = constant(3.9, "z_n", "1",
+    degrees_of_freedom: float = constant(3.9, "z_n", "1",
         "Degrees of freedom of the Student's t distribution of the bias error. "
         "Larger: a rate that is many sigmas from the bias is taken for rest less often.")
     unknown_bias: float = constant(0.05, "z_u", "1",
@@ -125,14 +125,14 @@ class RestConstants(NamedTuple):
     tilting: float = constant(1.6, "z_t", "1",
         "Weight of the hypothesis that the body tilts slowly. "
         "Larger: an unexplained horizontal rate prevents rest more often.")
-    caution: float = constant(14.0, "z_c", "1",
+    turn_odds_inflation: float = constant(14.0, "z_c", "1",
         "Factor on the odds of a turn in the published yaw variance. "
         "Larger: yaw's sigma grows faster at rest.")
-    clear_stillness: float = constant(0.4, "z_k", "1",
+    zero_rate_stillness: float = constant(0.4, "z_k", "1",
         "Threshold of stillness, times the aiding inputs' factor, for the tilt filters' zero-rate "
         "update. "
         "Larger: the readings must be steadier.")
-    tilt_doubt: float = constant(8.0, "z_d", "1",
+    tilt_bias_inflation: float = constant(8.0, "z_d", "1",
         "Factor on the turn rate's sigma that is added to the tilt filters' bias after a rest. "
         "Larger: they unlearn the bias from a doubtful rest sooner.")
 # fmt: on

@@ -21,7 +21,7 @@ class TiltConstants(NamedTuple):
         "Larger: gravity corrects the tilt faster under vibration.")
     accel_noise: float = constant(0.008, "n_a", "m/s/sqrt(s)",
         "Process noise of the velocity. Larger: a velocity residual corrects the tilt less.")
-    bias_walk_share: float = constant(0.0012, "k_b", "1/sqrt(s)",
+    bias_walk_factor: float = constant(0.0012, "k_b", "1/sqrt(s)",
         "Random walk of the gyro bias, relative to its magnitude. "
         "Larger: a large bias may drift faster.")
     bias_by_vibration: float = constant(0.015, "k_w", "1/s",
@@ -71,7 +71,7 @@ class TiltConstants(NamedTuple):
     # The noise of the pseudo-measurements.
     velocity_noise: float = constant((None, 0.096, 0.0065, None, 0.03), "r_v", "m sqrt(s)/s",
         "Noise floor of the velocity constraint. Larger: the constraint is weaker.")
-    velocity_noise_share: float = constant((0.83, None, 0.74, 0.67, 0.85), "k_v", "sqrt(s)",
+    velocity_noise_factor: float = constant((0.83, None, 0.74, 0.67, 0.85), "k_v", "sqrt(s)",
         "Noise of the velocity constraint, relative to its RMS residual. "
         "Larger: the constraint is weaker after it has been violated.")
     velocity_by_accel: float = constant((None, 0.3, None, 2.4, None), "k_q", "s^1.5",
@@ -80,20 +80,20 @@ class TiltConstants(NamedTuple):
     vertical_ratio: float = constant((0.94, 0.91, 4.4, 0.097, 2.1), "k_z", "1",
         "Ratio of the velocity constraint's vertical noise to its horizontal noise. "
         "Larger: the vertical row is weaker.")
-    vertical_share: float = constant(0.2, "k_l", "1",
+    vertical_weight: float = constant(0.2, "k_l", "1",
         "Weight of the vertical component in the squared velocity residual. "
         "Larger: vertical motion counts more as a violation of the constraint.")
     position_noise: float = constant((0.18, 0.96, None, None, None), "r_x", "m sqrt(s)",
         "Noise floor of the position constraint. "
         "Larger: a stationary body may start moving more freely.")
-    position_noise_share: float = constant((1.1, None, None, 1.3, None), "k_x", "sqrt(s)",
+    position_noise_factor: float = constant((1.1, None, None, 1.3, None), "k_x", "sqrt(s)",
         "Noise of the position constraint, relative to the RMS position. "
         "Larger: the constraint is weaker after a large displacement.")
-    present_share: float = constant(0.26, "k_p", "1",
+    current_weight: float = constant(0.26, "k_p", "1",
         "Weight of the current squared residual and position in the constraints' noises, added to "
         "their low-passed values. "
         "Larger: the noises rise faster as motion begins.")
-    accel_noise_share: float = constant((0.67, 4.3, 2.8, 0.69, 8.0), "k_a", "sqrt(s)",
+    accel_noise_factor: float = constant((0.67, 4.3, 2.8, 0.69, 8.0), "k_a", "sqrt(s)",
         "Noise of the gravity update, relative to the RMS acceleration. "
         "Larger: horizontal acceleration is mistaken for tilt less often.")
     slope_noise: float = constant((None, None, 0.15, None, None), "r_s", "rad sqrt(s)",
@@ -102,13 +102,13 @@ class TiltConstants(NamedTuple):
     straight_noise: float = constant((None, None, 0.01, None, 0.025), "r_w", "rad/sqrt(s)",
         "Noise floor of the straight-driving constraint. "
         "Larger: a slow, steady turn takes longer to be mistaken for gyro bias.")
-    straight_noise_share: float = constant((None, None, 1.6, None, 1.5), "k_c", "sqrt(s)",
+    straight_noise_factor: float = constant((None, None, 1.6, None, 1.5), "k_c", "sqrt(s)",
         "Noise of the straight-driving constraint, relative to the yaw rate. "
         "Larger: a fast turn affects the bias less.")
-    rest_accel_share: float = constant(0.2, "k_h", "1",
+    rest_accel_factor: float = constant(0.2, "k_h", "1",
         "Factor on k_a at rest. "
         "Larger: an off-vertical force corrects the tilt more slowly at rest.")
-    rest_scatter_gain: float = constant(1.1, "k_y", "1",
+    rest_noise_factor: float = constant(1.1, "k_y", "1",
         "Factor on the mean rate's sigma in the zero-rate update. "
         "Larger: the update is weaker under sway or vibration.")
 
@@ -127,19 +127,19 @@ class TiltConstants(NamedTuple):
         "Larger: an acceleration must last longer to affect the cost and Q.")
 
     # The values at the start. All but the last are sigmas.
-    first_velocity: float = constant((0.01, 66.0, 81.0, 0.01, 20.0), "p_v", "m/s",
+    initial_velocity: float = constant((0.01, 66.0, 81.0, 0.01, 20.0), "p_v", "m/s",
         "Initial sigma of the velocity. Larger: the body may be moving faster at the start.")
-    first_body_velocity: float = constant((0.01, 44.0, None, 0.01, None), "p_u", "m/s",
+    initial_body_velocity: float = constant((0.01, 44.0, None, 0.01, None), "p_u", "m/s",
         "Initial sigma of the body-fixed velocity. "
         "Larger: more of the initial velocity may rotate with the body.")
-    first_position: float = constant(22.0, "p_x", "m",
+    initial_position: float = constant(22.0, "p_x", "m",
         "Initial sigma of the position. "
         "Larger: the start may be further from the centre of the motion.")
-    first_bias: float = constant((0.048, 0.044, 0.0087, 0.11, 0.052), "p_b", "rad/s",
+    initial_bias: float = constant((0.048, 0.044, 0.0087, 0.11, 0.052), "p_b", "rad/s",
         "Initial sigma of the gyro bias. "
         "Larger: a large bias is learned sooner, but a long bend is more easily mistaken for "
         "bias.")
-    first_residual: float = constant((0.21, None, None, None, 0.003), "r_i", "m^2/s^2",
+    initial_residual: float = constant((0.21, None, None, None, 0.003), "r_i", "m^2/s^2",
         "Initial mean square of the velocity residual. "
         "Larger: the velocity constraint is weaker at first.")
 
@@ -147,7 +147,7 @@ class TiltConstants(NamedTuple):
     calibrated_odds: float = constant(60.0, "o_c", "1",
         "Prior odds that the sensor is already calibrated. "
         "Larger: the output assumes so more readily.")
-    calibrated_share: float = constant(0.073, "s_c", "1",
+    calibrated_fraction: float = constant(0.073, "s_c", "1",
         "Errors of a calibrated sensor, as a fraction of the datasheet tolerances. "
         "Larger: a less accurate sensor still counts as calibrated.")
 
@@ -174,7 +174,7 @@ class TiltConstants(NamedTuple):
         "Larger: a model that implies a sustained one gets less weight.")
     vertical_scale: float = constant(0.014, "s_z", "m/s^2",
         "Scale of the acceleration in c_z's term. Larger: more acceleration is tolerated.")
-    drop_cost: float = constant(15.0, "c_d", "s^4/m^2",
+    downward_cost: float = constant(15.0, "c_d", "s^4/m^2",
         "Cost of a sustained downward acceleration, which a large tilt error implies. "
         "Larger: a model with such an error gets less weight.")
     bias_cost: float = constant(2.6, "c_b", "1",

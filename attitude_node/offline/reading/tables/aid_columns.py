@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from attitude_node.estimation import GNSS_FIX, GNSS_VEL, ODOM, Aid
-from attitude_node.estimation.intake.aids import SURELY_ENU, Values, option_of
+from attitude_node.estimation.intake.aids import KNOWN_ENU, Values, option_of
 from attitude_node.offline.errors import ReplayError
 from attitude_node.offline.options import Options
 from attitude_node.offline.reading.tables import axes
@@ -54,7 +54,7 @@ class AidColumns:
     def _values(self, values: list[float]) -> Values:
         """Pad to an `Aid`'s four values. The last marks a GNSS velocity as already in ENU."""
         a, b, c = [*values, math.nan, math.nan][:3]
-        return a, b, c, SURELY_ENU if self.kind == GNSS_VEL else math.nan
+        return a, b, c, KNOWN_ENU if self.kind == GNSS_VEL else math.nan
 
 
 def odometry_columns(names: list[Name], body_frame: str) -> AidColumns:

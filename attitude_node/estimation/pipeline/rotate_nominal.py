@@ -2,22 +2,22 @@
 
 from attitude_node.estimation.ekf.states import keep_attitude
 from attitude_node.estimation.pipeline.state import State
-from attitude_node.estimation.strapdown.interval import turn_field
+from attitude_node.estimation.strapdown.interval import rotate_field_sums
 from attitude_node.kernel import kernel
 from attitude_node.kinematics.quaternion import Quaternion, multiply, normalize
 
 
 @kernel
-def turn_with_filters(state: State, turn: Quaternion) -> None:
+def rotate_with_filters(state: State, turn: Quaternion) -> None:
     """Rotate the nominal attitude. Each filter's attitude rotates with it."""
     state.nominal.q = normalize(multiply(turn, state.nominal.q))
-    turn_field(state.interval, turn)
+    rotate_field_sums(state.interval, turn)
 
 
 @kernel
-def turn_nominal_only(state: State, turn: Quaternion) -> None:
+def rotate_nominal_only(state: State, turn: Quaternion) -> None:
     """Rotate the nominal attitude, but leave each filter's attitude unchanged."""
-    turn_with_filters(state, turn)
+    rotate_with_filters(state, turn)
     state.monitor.q_since = multiply(turn, state.monitor.q_since)
     for model in state.bank.models:
         if model.in_use:

@@ -26,41 +26,45 @@ MAG_INTERFERENCE = declare(
 
 # The count that raises a warning. The iron filter converges on an uncalibrated magnetometer in
 # fewer steps than this, at 8 deg each.
-_MISFITS = 20
+_MISMATCHES = 20
 
 # The same for a verified calibration: about half a minute of motion, so that a brief disturbance
 # raises no warning.
-_VERIFIED_MISFITS = 100
+_VERIFIED_MISMATCHES = 100
 
-# If `unturned` is above this, the cause is interference. Even a few such misfits rule out wrong
+# If `unexplained` is above this, the cause is interference. Even a few such misfits rule out wrong
 # axes.
-_INTERFERENCE_SHARE = 0.04
+_INTERFERENCE_FRACTION = 0.04
 
 
 @kernel_state
-class FieldMisfit:
+class FieldMismatch:
     """The count of misfits. Only steps change it, so a warning stays active at rest."""
 
     count: int = 0  # goes up with each misfit, and down with each step that fits
     # Recent fraction of the misfits that wrong axes cannot explain: the field changed too much for
     # the rotation, or the calibration was already verified.
-    unturned: float = 0.0
+    unexplained: float = 0.0
     active: bool = False  # the warning is active; it clears when `count` returns to zero
 
 
 @kernel
-def count_fit(misfit: FieldMisfit, fits: bool, by_turn: bool, verified: bool) -> None:
+def count_step(mismatch: FieldMismatch, fits: bool, by_turn: bool, verified: bool) -> None:
     """Count one step. `by_turn` says whether the rotation could explain the field's change."""
-    limit = _VERIFIED_MISFITS if verified else _MISFITS
-    misfit.count = max(misfit.count - 1, 0) if fits else min(misfit.count + 1, limit)
+    limit = _VERIFIED_MISMATCHES if verified else _MISMATCHES
+    mismatch.count = max(mismatch.count - 1, 0) if fits else min(mismatch.count + 1, limit)
     if not fits:
-        unturned = verified or not by_turn
-        misfit.unturned += ((1.0 if unturned else 0.0) - misfit.unturned) / _MISFITS
-    misfit.active = misfit.count >= (1 if misfit.active else limit)
+        unexplained = verified or not by_turn
+        mismatch.unexplained += ((1.0 if unexplained else 0.0) - mismatch.unexplained) / _MISMATCHES
+    mismatch.active = mismatch.count >= (1 if mismatch.active else limit)
 
 
 @kernel
-def report_misfit(misfit: FieldMisfit, events: Events) -> None:
+def report_mismatch(mismatch: FieldMismatch, events: Events) -> None:
     """While the misfit is active, raise `mag_interference` or `mag_axes`."""
-    if misfit.active:
-        note(events, MAG_INTERFERENCE if misfit.unturned > _INTERFERENCE_SHARE else MAG_AXES, 0.0)
+    if mismatch.active:
+        note(
+            events,
+            MAG_INTERFERENCE if mismatch.unexplained > _INTERFERENCE_FRACTION else MAG_AXES,
+            0.0,
+        )

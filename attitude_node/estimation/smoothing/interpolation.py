@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from attitude_node.estimation.base.matrix import Array, floats, four, three, write
 from attitude_node.estimation.base.vertical import nearer
 from attitude_node.estimation.health.events import Events
-from attitude_node.estimation.health.gimbal import Gimbal, watch_lock
+from attitude_node.estimation.health.gimbal import Gimbal, update_lock_level
 from attitude_node.estimation.pipeline.each_row import ACCEPTED, BIAS, HEADING_VALID, LOCK
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.quaternion import IDENTITY, Quaternion, multiply, normalize
@@ -23,7 +23,9 @@ class LastRow:
     """The previous output row. A rejected row repeats it, and it sets the next row's sign."""
 
     gimbal: Gimbal = field(default_factory=Gimbal)
-    events: Events = field(default_factory=Events)  # required by `watch_lock`, but never read
+    events: Events = field(
+        default_factory=Events
+    )  # required by `update_lock_level`, but never read
     exists: bool = False
     quat: Quaternion = IDENTITY
     covariance: Quaternion = IDENTITY
@@ -31,11 +33,15 @@ class LastRow:
 
 
 @kernel
-def correct_rows(last: LastRow, knots: NDArray[Any], rows: Array, first: int) -> None:
+def correct_rows(last: LastRow, epochs: NDArray[Any], rows: Array, first: int) -> None:
     """Apply the smoother's corrections to `rows`, whose first row has the number `first`."""
-    for k in range(len(knots)):
-        start, end = knots[k], knots[min(k + 1, len(knots) - 1)]
-        is_last, low, high = k == len(knots) - 1, int(start["row"]) - first, int(end["row"]) - first
+    for k in range(len(epochs)):
+        start, end = epochs[k], epochs[min(k + 1, len(epochs) - 1)]
+        is_last, low, high = (
+            k == len(epochs) - 1,
+            int(start["row"]) - first,
+            int(end["row"]) - first,
+        )
         # Do not interpolate across a reset of the tilt: each side uses its own knot.
         span = 1 if end["broke"] else max(high - low, 1)
         per_row = 0.0 if is_last or end["began_run"] else 1.0 / span
@@ -45,27 +51,36 @@ def correct_rows(last: LastRow, knots: NDArray[Any], rows: Array, first: int) ->
         covariances, bias = (four(a), four(b)), three(a[4:])
         bias_change = subtract(three(b[4:]), bias)
         for i in range(max(low, 0) if k else 0, len(rows) if is_last else min(high, len(rows))):
-            share, row, before = min(max((i - low) * per_row, 0.0), 1.0), floats(rows[i]), last.quat
+            fraction, row, before = (
+                min(max((i - low) * per_row, 0.0), 1.0),
+                floats(rows[i]),
+                last.quat,
+            )
             if row[ACCEPTED] or not last.exists:
-                quat = normalize(multiply(_between(q_start, q_end, share), four(row)))
+                quat = normalize(multiply(_between(q_start, q_end, fraction), four(row)))
                 before = before if last.exists else quat
                 last.quat, last.exists = nearer(quat, before), True
-                last.covariance = _between(covariances[0], covariances[1], share)
-                last.bias = add(bias, bias_change, share)
+                last.covariance = _between(covariances[0], covariances[1], fraction)
+                last.bias = add(bias, bias_change, fraction)
             write(rows[i, :_ESTIMATE], last.quat + last.covariance + last.bias)
-            watch_lock(last.gimbal, last.events, before, last.quat, 0.0)
+            update_lock_level(last.gimbal, last.events, before, last.quat, 0.0)
             rows[i, LOCK] = last.gimbal.level
             if start["heading_valid"]:
                 rows[i, HEADING_VALID] = 1.0
 
 
 @kernel
-def _between(start: Quaternion, end: Quaternion, share: float) -> Quaternion:
+def _between(start: Quaternion, end: Quaternion, fraction: float) -> Quaternion:
     (a, b, c, d), (e, f, g, h) = start, end
-    return a + share * (e - a), b + share * (f - b), c + share * (g - c), d + share * (h - d)
+    return (
+        a + fraction * (e - a),
+        b + fraction * (f - b),
+        c + fraction * (g - c),
+        d + fraction * (h - d),
+    )
 
 
-def error_log(knots: NDArray[Any], first: int, rows: int) -> Array:
+def error_log(epochs: NDArray[Any], first: int, rows: int) -> Array:
     """Return a track's log of the sensor's errors, for the rows that `correct_rows` was given."""
-    starts = np.clip([0, *(knots["row"][1:] - first)], 0, rows)
-    return np.column_stack([starts, knots["errors"][:, 0]])
+    starts = np.clip([0, *(epochs["row"][1:] - first)], 0, rows)
+    return np.column_stack([starts, epochs["errors"][:, 0]])

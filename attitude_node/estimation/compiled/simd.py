@@ -27,19 +27,21 @@ _LANES = _Lanes("attitude_node.lanes")
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
 
 
-def _place(context: Any, builder: Any, signature: Any, arguments: Any) -> tuple[Any, Any, Any]:
+def _address_and_mask(
+    context: Any, builder: Any, signature: Any, arguments: Any
+) -> tuple[Any, Any, Any]:
     """Return an element's address, whether to skip the mask, and the mask of in-range lanes."""
     kind = signature.args[0]
     matrix = context.make_array(kind)(context, builder, arguments[0])
     item = cgutils.get_item_pointer(context, builder, kind, matrix, arguments[1:3])
     left = builder.sub(builder.extract_value(matrix.shape, 1), arguments[2])
     numbers = ir.VectorType(left.type, LANES)(list(range(LANES)))
-    inside = builder.icmp_signed("<", numbers, _spread(builder, left))
+    inside = builder.icmp_signed("<", numbers, _broadcast(builder, left))
     whole = cgutils.false_bit if _HAS_MASKS else builder.icmp_signed(">=", left, left.type(LANES))
     return builder.bitcast(item, _VECTOR.as_pointer()), whole, inside
 
 
-def _spread(builder: Any, value: Any) -> Any:
+def _broadcast(builder: Any, value: Any) -> Any:
     first = builder.insert_element(ir.VectorType(value.type, LANES)(None), value, _INDEX(0))
     return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
 
@@ -51,13 +53,13 @@ def _masked(builder: Any, verb: str, result: Any, *arguments: Any) -> Any:
 
 
 @intrinsic
-def repeated(typing_context: Any, value: Any) -> Any:
+def broadcast(typing_context: Any, value: Any) -> Any:
     """Return a vector with the same float in every lane."""
-    return _LANES(types.float64), lambda _, builder, __, values: _spread(builder, values[0])
+    return _LANES(types.float64), lambda _, builder, __, values: _broadcast(builder, values[0])
 
 
 @intrinsic
-def plus(typing_context: Any, total: Any, a: Any, b: Any) -> Any:
+def multiply_add(typing_context: Any, total: Any, a: Any, b: Any) -> Any:
     """Return `total + a * b`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -68,7 +70,7 @@ def plus(typing_context: Any, total: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
-def summed(typing_context: Any, values: Any) -> Any:
+def horizontal_sum(typing_context: Any, values: Any) -> Any:
     """Return the sum of the lanes."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -86,7 +88,7 @@ def load(typing_context: Any, matrix: Any, row: Any, column: Any) -> Any:
     """Return eight consecutive elements of a row, starting at `column`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, whole, inside = _place(context, builder, signature, arguments)
+        address, whole, inside = _address_and_mask(context, builder, signature, arguments)
         result = cgutils.alloca_once(builder, _VECTOR)
         with builder.if_else(whole) as (plainly, masked):
             with plainly:
@@ -106,7 +108,7 @@ def store(typing_context: Any, matrix: Any, row: Any, column: Any, values: Any) 
     """Write eight consecutive elements of a row, starting at `column`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        address, whole, inside = _place(context, builder, signature, arguments)
+        address, whole, inside = _address_and_mask(context, builder, signature, arguments)
         with builder.if_else(whole) as (plainly, masked):
             with plainly:
                 builder.store(arguments[3], address, align=8)

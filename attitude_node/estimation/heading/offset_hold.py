@@ -31,22 +31,22 @@ _SMALL_RAD = 8.0 * DEGREE  # the anomalies in an ordinary room rotate the field 
 
 
 @kernel_state
-class IronHold:
+class OffsetHold:
     """The offset that is published while the filter's own is held back."""
 
     good_rad: float = 0.0  # the offset at the last step or rest at which nothing was held back
 
 
 @kernel
-def shows_iron(iron: Iron, update: IronUpdate) -> bool:
+def has_signs_of_iron(iron: Iron, update: IronUpdate) -> bool:
     """Return whether the field disagrees with the gyro, or needs a large iron correction."""
-    misfit = iron.misfit.count > 0 or iron.misfit.active
-    return misfit or not iron.follows or update.iron_share > _SMALL_RAD
+    mismatch = iron.mismatch.count > 0 or iron.mismatch.active
+    return mismatch or not iron.agrees_with_gyro or update.iron_fraction > _SMALL_RAD
 
 
 @kernel
 def hold_offset(
-    hold: IronHold,
+    hold: OffsetHold,
     iron: Iron,
     update: IronUpdate,
     source: Source,
@@ -54,7 +54,7 @@ def hold_offset(
     context: Context,
 ) -> None:
     """Decide whether the source is calibrated, and how much of its offset is published."""
-    held_rad = offset_rad - hold.good_rad if shows_iron(iron, update) else 0.0
+    held_rad = offset_rad - hold.good_rad if has_signs_of_iron(iron, update) else 0.0
     source.calibrated |= iron.verified and (
         abs(wrap(held_rad)) < _SMALL_RAD or iron.widest_rad > _WIDE_RAD
     )
@@ -64,5 +64,5 @@ def hold_offset(
     if source.held_rad == 0.0 and (iron.span_s == 0.0 or context.resting):
         hold.good_rad = offset_rad
     unknown = update.uncalibrated or (iron.verified and not source.calibrated)
-    if unknown and not iron.misfit.active:
+    if unknown and not iron.mismatch.active:
         note(context.events, MAG_UNCALIBRATED, 0.0)

@@ -13,7 +13,7 @@ import math
 from attitude_node.estimation.base.low_pass import low_pass, low_pass_vector
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.ekf.kalman import variance_of_states
-from attitude_node.estimation.ekf.states import GAINS, SENSOR, Ekf
+from attitude_node.estimation.ekf.states import GYRO_SCALES, SENSOR, Ekf
 from attitude_node.estimation.health.catalogue import GYRO_SCALE
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.interval import Interval
@@ -33,7 +33,7 @@ _MIN_EVIDENCE_S = 1.0
 
 
 @kernel_state
-class GainCheck:
+class ScaleCheck:
     """How much the body has tilted back and forth, and the state of the scale factor test."""
 
     force: Vector = ZERO  # the low-passed direction of the specific force, in the sensor's axes
@@ -44,8 +44,8 @@ class GainCheck:
 
 
 @kernel
-def check_gain(
-    check: GainCheck, ekf: Ekf, weight: float, interval: Interval, events: Events
+def check_gyro_scale(
+    check: ScaleCheck, ekf: Ekf, weight: float, interval: Interval, events: Events
 ) -> None:
     """Raise `gyro_scale` if the noisy_gyro filter leads with a scale factor outside the tolerance.
 
@@ -53,7 +53,7 @@ def check_gain(
     is back within the tolerance.
     """
     worst, excess = 0.0, -math.inf
-    for i in GAINS:
+    for i in GYRO_SCALES:
         error = float(ekf.x[SENSOR + i])
         sigma = math.sqrt(max(variance_of_states(ekf.kalman, SENSOR + i, 1), 0.0))
         if abs(error) - sigma > excess:
@@ -68,11 +68,11 @@ def check_gain(
 
 
 @kernel
-def _update_swing(check: GainCheck, interval: Interval) -> None:
+def _update_swing(check: ScaleCheck, interval: Interval) -> None:
     """Update the measure of the tilting that the gyro and the accelerometer have both seen."""
     dt = interval.duration_s
     force = scale(interval.force, 1.0 / max(norm(interval.force), 1e-12))
-    up = scale(interval.along_z, 1.0 / dt)
+    up = scale(interval.rotation_integral_z, 1.0 / dt)
     if check.up == ZERO:
         check.force, check.up = force, up
     check.force = low_pass_vector(check.force, force, dt, _SWING_TAU_S)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from attitude_node.estimation.base.matrix import Array, inverse
-from attitude_node.estimation.calibration.kept import Values
+from attitude_node.estimation.calibration.stored import Values
 from attitude_node.estimation.heading.iron import Iron
 from attitude_node.estimation.heading.iron_filter import IRON, SOFT, SOFT_SIGMA, soft_rows
 from attitude_node.parameters import Parameters
@@ -50,8 +50,8 @@ def iron_values(p: Parameters, iron: Iron) -> Values:
 
 def iron_observed(iron: Iron) -> Values:
     """Return how well this run's rotation has determined each iron parameter, from 0 to 1."""
-    shares = _observability(iron, iron.learner.kalman.P.diagonal()[:IRON])
-    return {name: (iron.used.adopted * share).tolist() for name, share in shares.items()}
+    fractions = _observability(iron, iron.iron_filter.kalman.P.diagonal()[:IRON])
+    return {name: (iron.used.adopted * fraction).tolist() for name, fraction in fractions.items()}
 
 
 def iron_known(iron: Iron) -> Values:
@@ -59,7 +59,8 @@ def iron_known(iron: Iron) -> Values:
     units = np.where(np.arange(IRON) < SOFT, iron.unit or np.nan, 1.0)
     given = _observability(iron, np.square(iron.given_sigmas / units))
     return {
-        name: np.fmax(share, given[name]).tolist() for name, share in iron_observed(iron).items()
+        name: np.fmax(fraction, given[name]).tolist()
+        for name, fraction in iron_observed(iron).items()
     }
 
 
@@ -70,7 +71,7 @@ def _observability(iron: Iron, variances: Array) -> dict[str, Array]:
     iron's prior is too wide for that, so its score is 0.5 at a sigma of a tenth of the Earth's
     field.
     """
-    (hard, soft), earth = _iron_by_parameter(variances), iron.learner.values[IRON:]
+    (hard, soft), earth = _iron_by_parameter(variances), iron.iron_filter.values[IRON:]
     reference_variance = 0.1**2 * float(earth @ earth) + 1e-30
     return {
         "mag_hard_iron": reference_variance / (reference_variance + hard),

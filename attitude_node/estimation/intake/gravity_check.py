@@ -9,7 +9,7 @@ from attitude_node.estimation.health.catalogue import (
     WRONG_GRAVITY,
 )
 from attitude_node.estimation.health.events import Events, note, note_cause
-from attitude_node.estimation.intake.apart import SeparateAccel, why_no_force
+from attitude_node.estimation.intake.separate_accel import SeparateAccel, missing_force_cause
 from attitude_node.estimation.strapdown.interval import Interval, force_size
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, norm, scale, subtract
@@ -23,8 +23,8 @@ _TOLERANCE = 0.15  # fraction of g: a low-cost part's offset and scale errors re
 # also a fault if it persists. Vibration that clips ahead of the sensor's internal filter causes
 # such a shortfall. A real descent would have gained over 5 m/s in that time.
 _LONG_TOLERANCE, _LONG_TAU_S = 0.05, 10.0
-_NO_FORCE_SHARE = 0.75  # fraction of an interval that may lack an acceleration; 1 in 4 is enough
-_MEAN_MEMORY_S = 1.5  # averages out steps and bumps
+_NO_FORCE_FRACTION = 0.75  # fraction of an interval that may lack an acceleration; 1 in 4 is enough
+_MEAN_TAU_S = 1.5  # averages out steps and bumps
 _LONGEST_CLIMB_S = 4.0  # a lift or a climbing drone does not accelerate that hard for longer
 _TURNING_RATE = 0.1  # rad/s: a slower turn adds little centripetal acceleration at a robot's speed
 _SUSPECT_AFTER_S = 1.0  # longer than a jump lasts
@@ -34,7 +34,7 @@ _LONGEST_FALL_S = 2.0  # a fall of 20 m; anything longer is a sensor fault
 
 
 @kernel_state
-class GravitySense:
+class GravityCheck:
     """Whether gravity is sensed, and how long the force has been too weak or too strong."""
 
     weak_s: float = 0.0
@@ -48,8 +48,8 @@ class GravitySense:
 
 
 @kernel
-def sense_gravity(
-    gravity: GravitySense,
+def check_gravity(
+    gravity: GravityCheck,
     separate_accel: SeparateAccel,
     events: Events,
     interval: Interval,
@@ -61,7 +61,7 @@ def sense_gravity(
     gravity.weak_s = gravity.weak_s + h if size < WEAKEST else 0.0
     gravity.strong_s = gravity.strong_s + h if norm(interval.force_world) > _STRONGEST else 0.0
     fault = -1
-    if interval.no_force_s > _NO_FORCE_SHARE * h:
+    if interval.no_force_s > _NO_FORCE_FRACTION * h:
         gravity.sensed, fault = ABSENT, ACCEL_MISSING
     elif gravity.strong_s > _LONGEST_FALL_S:
         gravity.sensed, fault = ABSENT, TOO_MUCH_GRAVITY
@@ -72,7 +72,7 @@ def sense_gravity(
     else:
         gravity.sensed = PRESENT
     if needed and fault >= 0:
-        note_cause(events, fault, why_no_force(separate_accel, events), size)
+        note_cause(events, fault, missing_force_cause(separate_accel, events), size)
     if gravity.sensed == PRESENT:
         _check_size(gravity, interval)
         if needed and gravity.wrong_s > _LONGEST_CLIMB_S:
@@ -80,11 +80,11 @@ def sense_gravity(
 
 
 @kernel
-def _check_size(gravity: GravitySense, interval: Interval) -> None:
+def _check_size(gravity: GravityCheck, interval: Interval) -> None:
     """Track how long the force has been too far from g for a working sensor."""
-    h, share = interval.duration_s, min(interval.duration_s / _MEAN_MEMORY_S, 1.0)
-    gravity.mean_up += share * (interval.force_world[2] - gravity.mean_up)
-    gravity.mean_size += share * (norm(interval.force_world) - gravity.mean_size)
+    h, fraction = interval.duration_s, min(interval.duration_s / _MEAN_TAU_S, 1.0)
+    gravity.mean_up += fraction * (interval.force_world[2] - gravity.mean_up)
+    gravity.mean_size += fraction * (norm(interval.force_world) - gravity.mean_size)
     # Vibration raises the mean magnitude, and so does a turn with an unknown bank angle.
     too_weak = gravity.mean_size < (1.0 - _TOLERANCE) * GRAVITY
     too_weak |= gravity.shortfall > _LONG_TOLERANCE
@@ -96,7 +96,7 @@ def _check_size(gravity: GravitySense, interval: Interval) -> None:
 
 @kernel
 def compare_with_rest(
-    gravity: GravitySense, interval: Interval, resting: bool, mean_force: Vector
+    gravity: GravityCheck, interval: Interval, resting: bool, mean_force: Vector
 ) -> None:
     """Track how much weaker the force is than at the last rest, allowing for attitude changes.
 
@@ -115,13 +115,13 @@ def compare_with_rest(
 
 
 @kernel
-def sensor_fault_share(gravity: GravitySense) -> float:
+def sensor_fault_fraction(gravity: GravityCheck) -> float:
     """Return how much of the vertical acceleration to attribute to a sensor fault, 0 to 1."""
     return min(gravity.wrong_s / _SUSPECT_AFTER_S, 1.0) ** 2
 
 
 @kernel
-def is_fit_for_calibration(gravity: GravitySense, interval: Interval) -> bool:
+def is_fit_for_calibration(gravity: GravityCheck, interval: Interval) -> bool:
     """Return whether an interval may update the calibration. Faulty readings must not."""
     off = abs(norm(interval.force) - GRAVITY) > _TOLERANCE * GRAVITY
     return gravity.wrong_s < _SUSPECT_AFTER_S and not (

@@ -13,7 +13,7 @@ from attitude_node.parameters import SIGMA_OF, Parameters
 
 Values = dict[str, Any]
 
-OBSERVED_SHARE = 0.5  # an element counts as learned once the motion has halved its variance
+OBSERVED_FRACTION = 0.5  # an element counts as learned once the motion has halved its variance
 
 _UNPACKED = [0, 3, 4, 3, 1, 5, 4, 5, 2]  # expands a symmetric matrix to row-major; undoes PACKED
 _NAMES = ("accel_bias_m_s2", "accel_matrix", "gyro_matrix")
@@ -49,6 +49,6 @@ def sigma_values(sigmas: Array) -> Values:
     return {SIGMA_OF[name]: values for name, values in by_parameter(sigmas).items()}
 
 
-def shares_of(variances: Array, before: Array) -> Values:
+def variance_reductions(variances: Array, before: Array) -> Values:
     """Return the fraction by which each variance has fallen from `before`, keyed by parameter."""
     return by_parameter(np.clip(1.0 - variances / before, 0.0, 1.0))

@@ -27,18 +27,18 @@ FRESH_S = 1.6  # one period at 1 Hz, plus some latency
 _BIN_S = 0.039  # readings closer than this are averaged, so that 200 Hz costs what 25 Hz does
 _LATEST_S, _EARLIEST_S = 1.2, 1.0  # a timestamp older or newer than this is from another clock
 _OTHER_CLOCK_S = 1.0  # for this long, such readings are assumed to be from a delayed queue
-_OFFSET_SHARE = 0.05  # low-pass gain for the other clock's offset, to average out arrival jitter
+_OFFSET_GAIN = 0.05  # low-pass gain for the other clock's offset, to average out arrival jitter
 _SILENCE_S = 3.5  # more than two lost readings at 1 Hz
 _GAPS, _GAP_DECAY = 3.0, 0.95  # also wait 3 times the longest gap in the last 20 readings
 _FROZEN_S, _FROZEN_READINGS = 1.0, 4  # a noisy input never repeats itself for more than both
 _FROZEN_REPORT_S = 3.0  # a coarsely quantised input repeats itself for less than this
-_NOISY_SHARE = 0.4  # noise reverses direction in two steps of three; a smooth signal rarely does
+_NOISY_FRACTION = 0.4  # noise reverses direction in two steps of three; a smooth signal rarely does
 _NOISY_READINGS = 40.0  # the number of readings over which reversals are counted
 _ROUNDING = 1e-9  # a running mean of zeros leaves less than this, and no sensor resolves it
 
 
 @kernel_state
-class Inbox:
+class MeasurementBuffer:
     """One input's buffered readings. Times are on `Events.now_s`, which follows the samples."""
 
     findings: InputFindings
@@ -63,26 +63,26 @@ class Inbox:
 
 
 @kernel
-def time_of(inbox: Inbox, events: Events, clock: Clock, stamp_ns: int) -> float:
+def reading_time(buffer: MeasurementBuffer, events: Events, clock: Clock, stamp_ns: int) -> float:
     """Return the time of a reading that has just arrived, or NaN if it cannot be timed."""
-    if inbox.usual_gap_s:
-        gap_s = min(events.now_s - inbox.arrived_s, _GAPS * inbox.usual_gap_s)
-        inbox.usual_gap_s = max(gap_s, _GAP_DECAY * inbox.usual_gap_s, FRESH_S / _GAPS)
-    inbox.arrived_s = inbox.message_s = events.now_s
-    inbox.silent_s, repeated, inbox.stamp_ns = 0.0, stamp_ns == inbox.stamp_ns, stamp_ns
+    if buffer.usual_gap_s:
+        gap_s = min(events.now_s - buffer.arrived_s, _GAPS * buffer.usual_gap_s)
+        buffer.usual_gap_s = max(gap_s, _GAP_DECAY * buffer.usual_gap_s, FRESH_S / _GAPS)
+    buffer.arrived_s = buffer.message_s = events.now_s
+    buffer.silent_s, repeated, buffer.stamp_ns = 0.0, stamp_ns == buffer.stamp_ns, stamp_ns
     if clock.new_run or stamp_ns == NO_STAMP:
         return math.nan
     age_s = (clock.time_ns - stamp_ns) * 1e-9
     if -_EARLIEST_S < age_s < _LATEST_S:
-        inbox.out_of_sync_since_s = math.inf
+        buffer.out_of_sync_since_s = math.inf
         return events.now_s - age_s
-    jumped = repeated or abs(age_s - inbox.offset_s) > _EARLIEST_S
-    inbox.offset_s += (1.0 if jumped else _OFFSET_SHARE) * (age_s - inbox.offset_s)
-    inbox.out_of_sync_since_s = min(inbox.out_of_sync_since_s, events.now_s)
-    if events.now_s - inbox.out_of_sync_since_s < _OTHER_CLOCK_S:
+    jumped = repeated or abs(age_s - buffer.offset_s) > _EARLIEST_S
+    buffer.offset_s += (1.0 if jumped else _OFFSET_GAIN) * (age_s - buffer.offset_s)
+    buffer.out_of_sync_since_s = min(buffer.out_of_sync_since_s, events.now_s)
+    if events.now_s - buffer.out_of_sync_since_s < _OTHER_CLOCK_S:
         return math.nan
-    note(events, inbox.findings.stamps, age_s)
-    return events.now_s - (age_s - inbox.offset_s)
+    note(events, buffer.findings.stamps, age_s)
+    return events.now_s - (age_s - buffer.offset_s)
 
 
 @kernel
@@ -100,33 +100,35 @@ def without_rounding(value: float) -> float:
 
 
 @kernel
-def has_arrived(inbox: Inbox) -> bool:
+def has_arrived(buffer: MeasurementBuffer) -> bool:
     """Return whether any message has arrived in this run."""
-    return inbox.message_s > -math.inf
+    return buffer.message_s > -math.inf
 
 
 @kernel
-def is_always_zero(inbox: Inbox) -> bool:
+def is_always_zero(buffer: MeasurementBuffer) -> bool:
     """Return whether every reading of this run has been zero."""
-    return inbox.step == ZERO  # `last` begins as zero, and its first change sets `step`
+    return buffer.step == ZERO  # `last` begins as zero, and its first change sets `step`
 
 
 @kernel
-def keep(inbox: Inbox, time_s: float, spread_s: float, values: Vector, variances: Vector) -> None:
+def add_reading(
+    buffer: MeasurementBuffer, time_s: float, spread_s: float, values: Vector, variances: Vector
+) -> None:
     """Add a reading to the buffer, unless the input is frozen."""
-    _follow_repeats(inbox, time_s, (_or_zero(values[0]), _or_zero(values[1]), _or_zero(values[2])))
-    if inbox.frozen:
+    _track_repeats(buffer, time_s, (_or_zero(values[0]), _or_zero(values[1]), _or_zero(values[2])))
+    if buffer.frozen:
         return
     reading = (time_s, spread_s, 1.0) + values + variances  # noqa: RUF005
-    if inbox.count and abs(time_s - inbox.bin_s) < _BIN_S:
-        row = inbox.waiting[inbox.count - 1]
+    if buffer.count and abs(time_s - buffer.bin_s) < _BIN_S:
+        row = buffer.waiting[buffer.count - 1]
         count = float(row[COUNT]) + 1.0
         for i in range(_WIDTH):
             row[i] += (reading[i] - row[i]) / count
         row[COUNT] = count
-    elif inbox.count < MAX_READINGS:
-        write(inbox.waiting[inbox.count], reading)
-        inbox.count, inbox.bin_s = inbox.count + 1, time_s
+    elif buffer.count < MAX_READINGS:
+        write(buffer.waiting[buffer.count], reading)
+        buffer.count, buffer.bin_s = buffer.count + 1, time_s
 
 
 @kernel
@@ -135,38 +137,38 @@ def _or_zero(value: float) -> float:
 
 
 @kernel
-def _follow_repeats(inbox: Inbox, time_s: float, values: Vector) -> None:
-    if values != inbox.last:
-        step = subtract(values, inbox.last)
-        back = dot(step, inbox.step) < 0.0 and inbox.repeats == 0
-        kept = (1.0 - 1.0 / _NOISY_READINGS) ** (1 + inbox.repeats * (inbox.last != ZERO))
-        inbox.noisy = kept * inbox.noisy + back / _NOISY_READINGS
-        inbox.last, inbox.step, inbox.changed_s = values, step, time_s
-        inbox.repeats, inbox.frozen = 0, False
+def _track_repeats(buffer: MeasurementBuffer, time_s: float, values: Vector) -> None:
+    if values != buffer.last:
+        step = subtract(values, buffer.last)
+        back = dot(step, buffer.step) < 0.0 and buffer.repeats == 0
+        decay = (1.0 - 1.0 / _NOISY_READINGS) ** (1 + buffer.repeats * (buffer.last != ZERO))
+        buffer.noisy = decay * buffer.noisy + back / _NOISY_READINGS
+        buffer.last, buffer.step, buffer.changed_s = values, step, time_s
+        buffer.repeats, buffer.frozen = 0, False
         return
-    inbox.repeats += 1
-    lasting = inbox.repeats >= _FROZEN_READINGS and time_s - inbox.changed_s > _FROZEN_S
-    if lasting and inbox.noisy > _NOISY_SHARE and values != ZERO:
-        inbox.frozen = True
+    buffer.repeats += 1
+    lasting = buffer.repeats >= _FROZEN_READINGS and time_s - buffer.changed_s > _FROZEN_S
+    if lasting and buffer.noisy > _NOISY_FRACTION and values != ZERO:
+        buffer.frozen = True
 
 
 @kernel
-def collect(inbox: Inbox, events: Events, h: float, delay_s: float) -> None:
+def collect_due(buffer: MeasurementBuffer, events: Events, h: float, delay_s: float) -> None:
     """Move the readings up to the interval's end to `due`. Report a silent or frozen input."""
-    inbox.silent_s += h
-    if inbox.silent_s > max(_SILENCE_S, _GAPS * inbox.usual_gap_s):
-        cause = STOPPED if has_arrived(inbox) else NEVER_ARRIVED
-        note_cause(events, inbox.findings.missing, cause, inbox.silent_s)
-    elif inbox.frozen and events.now_s - inbox.changed_s > _FROZEN_REPORT_S:
-        cause = ALWAYS_ZERO if is_always_zero(inbox) else REPEATS
-        note_cause(events, inbox.findings.frozen, cause, events.now_s - inbox.changed_s)
-    count, until_s = inbox.count, events.now_s + min(delay_s, 0.0) + 1e-6
-    inbox.count, inbox.due_count, inbox.bin_s = 0, 0, -math.inf
+    buffer.silent_s += h
+    if buffer.silent_s > max(_SILENCE_S, _GAPS * buffer.usual_gap_s):
+        cause = STOPPED if has_arrived(buffer) else NEVER_ARRIVED
+        note_cause(events, buffer.findings.missing, cause, buffer.silent_s)
+    elif buffer.frozen and events.now_s - buffer.changed_s > _FROZEN_REPORT_S:
+        cause = ALWAYS_ZERO if is_always_zero(buffer) else REPEATS
+        note_cause(events, buffer.findings.frozen, cause, events.now_s - buffer.changed_s)
+    count, until_s = buffer.count, events.now_s + min(delay_s, 0.0) + 1e-6
+    buffer.count, buffer.due_count, buffer.bin_s = 0, 0, -math.inf
     for k in range(count):
-        row = inbox.waiting[k : k + 1]
+        row = buffer.waiting[k : k + 1]
         if floats(row[0])[TIME] <= until_s:
-            copy(inbox.due[inbox.due_count : inbox.due_count + 1], row)
-            inbox.due_count += 1
+            copy(buffer.due[buffer.due_count : buffer.due_count + 1], row)
+            buffer.due_count += 1
         else:
-            copy(inbox.waiting[inbox.count : inbox.count + 1], row)
-            inbox.count += 1
+            copy(buffer.waiting[buffer.count : buffer.count + 1], row)
+            buffer.count += 1

@@ -14,8 +14,10 @@ from attitude_node.kinematics.quaternion import from_rotation_vector, rotate
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, subtract
 
 _SIGMAS = 10.0  # threshold, in sigmas of recent motion: repeated impacts stay below it
-_MEMORY_S = 5.0  # time constant of that recent motion: several footsteps or bumps
-_RETURN_SHARE = 0.2  # it was a spike if the next sample returns to within this fraction of the jump
+_TAU_S = 5.0  # time constant of that recent motion: several footsteps or bumps
+_RETURN_FRACTION = (
+    0.2  # it was a spike if the next sample returns to within this fraction of the jump
+)
 # Smaller jumps always pass, because an impact can cause them or because they are harmless.
 _MIN_RATE, _MIN_TURN_RAD = 60.0 * DEGREE, 0.5 * DEGREE
 _MIN_FORCE, _MIN_SPEED = 3.0 * GRAVITY, 0.3
@@ -26,8 +28,8 @@ class SpikeFilter:
     """One sensor's last accepted value, and the jump that is being held back."""
 
     last: Vector = ZERO
-    ordinary: float = math.inf  # a smaller squared change passes; 0 while a jump is held
-    limit: float = math.inf  # the value of `ordinary` while no jump is held
+    threshold: float = math.inf  # a smaller squared change passes; 0 while a jump is held
+    limit: float = math.inf  # the value of `threshold` while no jump is held
     variance: float = 0.0  # decaying peak of the variance within an interval
     held: Vector = ZERO  # the excess over `last`
     held_s: float = 0.0  # the held sample's time step, or 0 if none is held
@@ -36,23 +38,23 @@ class SpikeFilter:
 @kernel
 def suspend_spike_check(check: SpikeFilter) -> None:
     """Accept any value until the end of the next interval, for example after a gap."""
-    check.ordinary, check.limit, check.held_s = math.inf, math.inf, 0.0
+    check.threshold, check.limit, check.held_s = math.inf, math.inf, 0.0
 
 
 @kernel
 def set_limits(gyro: SpikeFilter, accel: SpikeFilter, interval: Interval) -> None:
     """Update the spike thresholds from the motion in a closed interval."""
-    step_s, kept = (
+    step_s, decay = (
         interval.duration_s / interval.samples,
-        math.exp(-interval.duration_s / _MEMORY_S),
+        math.exp(-interval.duration_s / _TAU_S),
     )
     change = subtract(interval.rate, interval.rate_before)
-    gyro.variance = max(kept * gyro.variance, interval.rate_variance + dot(change, change))
-    accel.variance = max(kept * accel.variance, interval.force_variance)
+    gyro.variance = max(decay * gyro.variance, interval.rate_variance + dot(change, change))
+    accel.variance = max(decay * accel.variance, interval.force_variance)
     gyro.limit = max(_MIN_RATE, _MIN_TURN_RAD / step_s) ** 2 + _SIGMAS**2 * gyro.variance
     accel.limit = max(_MIN_FORCE, _MIN_SPEED / step_s) ** 2 + _SIGMAS**2 * accel.variance
     for check in (gyro, accel):
-        check.ordinary = 0.0 if check.held_s else check.limit
+        check.threshold = 0.0 if check.held_s else check.limit
 
 
 @kernel
@@ -75,12 +77,12 @@ def despike(
     if step_s <= 0.0:
         return value
     if check.held_s == 0.0:
-        check.held, check.held_s, check.ordinary = jump, step_s, 0.0
+        check.held, check.held_s, check.threshold = jump, step_s, 0.0
         return check.last
-    share = check.held_s / step_s
-    check.last, check.held_s, check.ordinary = value, 0.0, check.limit
-    if dot(jump, jump) > _RETURN_SHARE**2 * dot(check.held, check.held):
-        check.ordinary = check.limit = math.inf  # real motion: the interval will set new limits
-        return add(value, check.held, share)
+    fraction = check.held_s / step_s
+    check.last, check.held_s, check.threshold = value, 0.0, check.limit
+    if dot(jump, jump) > _RETURN_FRACTION**2 * dot(check.held, check.held):
+        check.threshold = check.limit = math.inf  # real motion: the interval will set new limits
+        return add(value, check.held, fraction)
     note(events, finding, 0.0)
     return value

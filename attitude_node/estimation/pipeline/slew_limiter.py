@@ -7,7 +7,7 @@ affect the published tilt.
 import math
 
 from attitude_node.estimation.base.units import DEGREE
-from attitude_node.estimation.base.vertical import heading_of, turn_to_vertical, wrap
+from attitude_node.estimation.base.vertical import heading_of, rotation_to_vertical, wrap
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.health.findings import NOTICE, declare
 from attitude_node.kernel import kernel, kernel_state
@@ -46,7 +46,7 @@ _MIN_JUMP_RAD = 3.0 * DEGREE  # a smaller correction is slewed within a third of
 
 
 @kernel_state
-class Lag:
+class SlewLimiter:
     """How far the published attitude lags the estimate, in tilt and then in yaw."""
 
     in_use: bool = True
@@ -62,8 +62,8 @@ class Lag:
 
 
 @kernel
-def set_lag(
-    lag: Lag,
+def start_slew(
+    slew: SlewLimiter,
     events: Events,
     q_world_nominal: Quaternion,
     shift_rad: float,
@@ -76,31 +76,31 @@ def set_lag(
     target is a rotation of `shift_rad` about the vertical. Return whether the output jumps because
     it is still `settling`. That is normal when starting in motion, so it raises no finding.
     """
-    w, x, y, _ = tilt = turn_to_vertical(rotation_rows(q_world_nominal)[2])
+    w, x, y, _ = tilt = rotation_to_vertical(rotation_rows(q_world_nominal)[2])
     sine = math.hypot(x, y)
-    lag.axis = (x / sine, y / sine) if sine > 0.0 else (1.0, 0.0)
-    lag.tilt_rad = 2.0 * math.atan2(sine, w)
-    lag.yaw_rad = wrap(heading_of(multiply(q_world_nominal, conjugate(tilt))) - shift_rad)
-    if lag.tilt_rad > _MIN_JUMP_RAD and events.now_s <= lag.loss_until_s:
-        jump(lag, events, BY_LOSS)
-    elif abs(lag.yaw_rad) > _MIN_JUMP_RAD and lag.north_found:
-        lag.yaw_rad = 0.0
+    slew.axis = (x / sine, y / sine) if sine > 0.0 else (1.0, 0.0)
+    slew.tilt_rad = 2.0 * math.atan2(sine, w)
+    slew.yaw_rad = wrap(heading_of(multiply(q_world_nominal, conjugate(tilt))) - shift_rad)
+    if slew.tilt_rad > _MIN_JUMP_RAD and events.now_s <= slew.loss_until_s:
+        jump(slew, events, BY_LOSS)
+    elif abs(slew.yaw_rad) > _MIN_JUMP_RAD and slew.north_found:
+        slew.yaw_rad = 0.0
         _report(events, BY_HEADING)
     if settling:
-        jumps = math.hypot(lag.tilt_rad, lag.yaw_rad) > _MIN_JUMP_RAD
+        jumps = math.hypot(slew.tilt_rad, slew.yaw_rad) > _MIN_JUMP_RAD
         events.alerts += jumps
-        drop_lag(lag)
+        clear_lag(slew)
         return jumps
-    lag.tilt_rate = _rate(lag.tilt_rad / _SPREAD_S, _MAX_RATE)
-    wanted = abs(lag.yaw_rad) / (_SPREAD_S if has_north else _RELATIVE_SPREAD_S)
-    lag.yaw_rate = _rate(wanted, math.sqrt(_MAX_RATE**2 - lag.tilt_rate**2))
-    lag.behind = True
+    slew.tilt_rate = _rate(slew.tilt_rad / _SPREAD_S, _MAX_RATE)
+    wanted = abs(slew.yaw_rad) / (_SPREAD_S if has_north else _RELATIVE_SPREAD_S)
+    slew.yaw_rate = _rate(wanted, math.sqrt(_MAX_RATE**2 - slew.tilt_rate**2))
+    slew.behind = True
     return False
 
 
 @kernel
-def _rate(wanted: float, most: float) -> float:
-    return min(max(wanted, _MIN_RATE), most)
+def _rate(wanted: float, maximum: float) -> float:
+    return min(max(wanted, _MIN_RATE), maximum)
 
 
 @kernel
@@ -110,28 +110,28 @@ def _report(events: Events, cause: int) -> None:
 
 
 @kernel
-def catch_up(lag: Lag, step_s: float) -> None:
+def advance_slew(slew: SlewLimiter, step_s: float) -> None:
     """Shrink the lag over one step."""
-    lag.tilt_rad = max(lag.tilt_rad - lag.tilt_rate * step_s, 0.0)
-    yaw_rad = max(abs(lag.yaw_rad) - lag.yaw_rate * step_s, 0.0)
-    lag.yaw_rad, lag.behind = math.copysign(yaw_rad, lag.yaw_rad), lag.tilt_rad + yaw_rad > 0.0
+    slew.tilt_rad = max(slew.tilt_rad - slew.tilt_rate * step_s, 0.0)
+    yaw_rad = max(abs(slew.yaw_rad) - slew.yaw_rate * step_s, 0.0)
+    slew.yaw_rad, slew.behind = math.copysign(yaw_rad, slew.yaw_rad), slew.tilt_rad + yaw_rad > 0.0
 
 
 @kernel
-def drop_lag(lag: Lag) -> None:
+def clear_lag(slew: SlewLimiter) -> None:
     """Publish the estimate without any lag."""
-    lag.tilt_rad, lag.yaw_rad, lag.behind = 0.0, 0.0, False
+    slew.tilt_rad, slew.yaw_rad, slew.behind = 0.0, 0.0, False
 
 
 @kernel
-def jump(lag: Lag, events: Events, cause: int) -> None:
+def jump(slew: SlewLimiter, events: Events, cause: int) -> None:
     """Publish the estimate without any lag, and report the cause of the jump."""
-    drop_lag(lag)
+    clear_lag(slew)
     _report(events, cause)
 
 
 @kernel
-def with_tilt_lag(lag: Lag, q_nominal: Quaternion) -> Quaternion:
+def apply_tilt_lag(slew: SlewLimiter, q_nominal: Quaternion) -> Quaternion:
     """Return the nominal attitude with the tilt that is published."""
-    (x, y), sine = lag.axis, math.sin(0.5 * lag.tilt_rad)
-    return multiply((math.cos(0.5 * lag.tilt_rad), sine * x, sine * y, 0.0), q_nominal)
+    (x, y), sine = slew.axis, math.sin(0.5 * slew.tilt_rad)
+    return multiply((math.cos(0.5 * slew.tilt_rad), sine * x, sine * y, 0.0), q_nominal)

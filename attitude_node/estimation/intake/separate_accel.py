@@ -33,7 +33,7 @@ class SeparateAccel:
 
 
 @kernel
-def keep_force(separate_accel: SeparateAccel, stamp_ns: int, force: Vector) -> None:
+def store_force(separate_accel: SeparateAccel, stamp_ns: int, force: Vector) -> None:
     """Add an acceleration to the pending mean."""
     separate_accel.count += 1
     if separate_accel.count == 1 or min(stamp_ns, separate_accel.stamp_ns) == NO_STAMP:
@@ -62,7 +62,7 @@ def take_force(separate_accel: SeparateAccel, stamp_ns: int, rate: Vector, step_
 
 
 @kernel
-def why_no_force(separate_accel: SeparateAccel, events: Events) -> int:
+def missing_force_cause(separate_accel: SeparateAccel, events: Events) -> int:
     """Return the cause to report with ACCEL_MISSING."""
     if is_active(events, ACCEL_BAD):
         return ALL_INVALID
