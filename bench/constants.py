@@ -1,6 +1,6 @@
 """The estimator's fitted constants by name, such as `COMPASS.gate`.
 
-In a table with several columns, the name ends in the column's number: `VELOCITY.patience.1`.
+In a table with several columns, the name ends in the column's number: `VELOCITY.gate_timeout.1`.
 """
 
 import ast

@@ -31,9 +31,9 @@ class Smoother:
     def __init__(self, estimator: Estimator) -> None:
         """Wrap an estimator that has not processed any samples yet."""
         self._estimator = estimator
-        # Once there are knots, the tape starts with the snapshot of the last knot.
+        # Once there are epochs, the forward log starts with the snapshot of the last epoch.
         self._forward_log = ForwardLog.of(estimator._state, _WINDOW_INTERVALS)
-        self._epochs = [np.zeros(0, EPOCH)]  # the knots that unreleased rows may still need
+        self._epochs = [np.zeros(0, EPOCH)]  # the epochs that unreleased rows may still need
         self._last_row = LastRow()
         self._waiting: deque[tuple[int, Track]] = deque()
         self._rows = 0
@@ -59,7 +59,7 @@ class Smoother:
         self._settle(_WINDOW_INTERVALS - _LOOK_AHEAD_INTERVALS)
 
     def _settle(self, count: int) -> None:
-        """Smooth the window, and finalise the knots of the oldest `count` snapshots."""
+        """Smooth the window, and finalise the epochs of the oldest `count` snapshots."""
         window = Window.of(self._forward_log, self._epochs[-1][-1:])
         if count > window.first:
             run_fastest(smooth_window, Backward(), (window,), self._estimator._job_rows)

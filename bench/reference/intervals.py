@@ -46,7 +46,7 @@ class Checks(NamedTuple):
     rate_variance: Array = 0.0  # of that mean, summed over the axes
     turn_variance: Array = 0.0  # on each axis: what gaps and sparse samples may have missed
     velocity_variance: Array = 0.0
-    vertical_fault: Array = 0.0  # the share of the vertical acceleration that is a sensor's fault
+    vertical_fault: Array = 0.0  # the fraction of the vertical acceleration due to a fault
 
 
 MOVING = Checks()

@@ -41,14 +41,14 @@ def turn_fraction(rate: Array) -> Array:
 
 
 def gravity_only_jacobian(R: Array, interval: Interval) -> Array:
-    """Return `accel_matrix_jacobian` for gravity, with less of it along an axis that is nearly level."""
+    """Return `accel_matrix_jacobian` for gravity, attenuated along a nearly horizontal axis."""
     up = interval.rotation_integral.T @ R[2] / interval.dt
     force = GRAVITY * up**5 / (up**4 + SMALL_TILT**4)
     columns = [I3[j] * force[k] + (j != k) * I3[k] * force[j] for j, k in SYMMETRIC]
     return interval.rotation_integral @ np.stack(columns, axis=1)
 
 
-def held_jacobian(before: Array, now: Array, at_rest: Array) -> Array:
+def hold_accel_jacobian(before: Array, now: Array, at_rest: Array) -> Array:
     """Return the acceleration's Jacobian by the accelerometer's errors, or `before` if it is near.
 
     At rest the horizontal bias is unobservable. But the estimated attitude jitters, and with the
@@ -70,8 +70,9 @@ def propagate(
 ) -> tuple[Estimate, Array, Acceleration]:
     """Return the estimate at the interval's end with its old P, then F and the acceleration.
 
-    `vertical_fault` is the share of the vertical acceleration that is a fault of the sensor.
-    `held_accel_jacobian` is the last interval's `held_jacobian` Jacobian. Without it, F has the true one.
+    `vertical_fault` is the fraction of the vertical acceleration that is a fault of the sensor.
+    `held_accel_jacobian` is the last result of `hold_accel_jacobian`. Without it, F has the exact
+    Jacobian.
     """
     (R, x, P), dt = estimate, interval.dt
     turn, by_matrix = gyro_correction(interval, x["gyro_bias"], x["gyro_matrix"])
@@ -98,7 +99,7 @@ def propagate(
         velocity_by[name] = np.array([1.0, 1.0, accel_ok])[:, None] * velocity_by[name]
     if held_accel_jacobian is not None:
         now = np.hstack([velocity_by["accel_bias"], velocity_by["accel_matrix"]]) / dt
-        held_accel_jacobian = dt * held_jacobian(held_accel_jacobian, now, at_rest)
+        held_accel_jacobian = dt * hold_accel_jacobian(held_accel_jacobian, now, at_rest)
         velocity_by["accel_bias"], velocity_by["accel_matrix"] = (
             held_accel_jacobian[:, :3],
             held_accel_jacobian[:, 3:],

@@ -18,9 +18,8 @@ class Motion(NamedTuple):
     horizontal: Array  # the mean acceleration
     vertical: Array
     position: Array  # the mean square of its position
-    held_accel_jacobian: (
-        Array  # the acceleration's Jacobian by the accelerometer's errors, without the jitter
-    )
+    # The acceleration's Jacobian by the accelerometer's errors, without the jitter.
+    held_accel_jacobian: Array
 
     @classmethod
     def first(cls, c: Constants) -> "Motion":

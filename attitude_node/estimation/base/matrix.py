@@ -74,9 +74,8 @@ def kalman_update(
 ) -> None:
     """Apply a Kalman update to `covariance`, and write the state's `correction`.
 
-    `jacobian` is H, `HP` is H P, `noise` is the diagonal of R, and `residual` is the
-    innovation. `residual` and `correction` are single rows. `workspace` is workspace with two rows per
-    measurement.
+    `jacobian` is H, `noise` is the diagonal of R, and `residual` is the innovation. `residual` and
+    `correction` are single rows. `workspace` needs two rows per measurement.
     """
     S, gain = jacobian.dot(HP.T), workspace[: len(HP)]
     add_to_diagonal(S, noise)
@@ -129,7 +128,7 @@ def scaled_copy(target: Array, values: Array, factor: float) -> None:
 
 
 def move_towards(target: Array, values: Array, fraction: float) -> None:
-    """Move `target` towards `values` by the fraction `fraction`."""
+    """Move `target` towards `values` by `fraction` of the difference."""
     target += fraction * (values - target)
 
 

@@ -48,9 +48,8 @@ class Prior:
     variances: Array  # the prior variance of each error
     given_variances: Array  # those that came with the calibration; NaN where there are none
     data_sheet: Array  # DATA_SHEET squared
-    uncorrected: (
-        Array  # the errors if the raw sensor needed no calibration; see `cancelling_errors`
-    )
+    # The errors if the raw sensor needed no calibration; see `cancelling_errors`.
+    uncorrected: Array
     other_imu_variances: Array  # the variances to add if the calibration is another IMU's
     other_imu_odds: float  # the prior odds that it is; zero if the calibration has no sigmas
     other_imu_probability: float = 0.0  # the probability that it is, given the motion so far
@@ -142,7 +141,7 @@ def is_confirmed(prior: Prior) -> bool:
 
 @kernel
 def update_other_imu_variance(prior: Prior, ekf: Ekf) -> None:
-    """Set `other_imu_tilt_variance`, from the sensitivity of a filter's tilt to the prior's mean."""
+    """Set `other_imu_tilt_variance`, from the tilt's sensitivity to the prior's mean."""
     prior.other_imu_tilt_variance = 0.0
     if prior.other_imu_probability > 0.0:
         x, y = floats(ekf.kalman.P[TILT, SENSOR:]), floats(ekf.kalman.P[TILT + 1, SENSOR:])

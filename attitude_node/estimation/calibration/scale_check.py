@@ -1,6 +1,6 @@
 """Detects a gyro scale factor far outside tolerance, such as a wrong constant in the driver.
 
-The noisy_gyro model allows almost any scale factor (gain), so it becomes the leading model with
+The noisy_gyro model allows almost any scale factor, so it becomes the leading model with
 such a gyro. Its estimate is trusted only after both the gyro and the accelerometer have measured
 the body tilting back and forth, which the code calls "swing". One sensor is not enough: only the
 gyro sees an aircraft bank, only the accelerometer sees a car's force tilt in a bend, and a wrong

@@ -103,7 +103,7 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
 
     `restore(state, *entry(*flatten(state), arguments))` is equivalent to `function(state,
     *arguments)`, and numba can compile `entry`. numba cannot loop over fields, so the source of the
-    three functions is generated here. Arrays, and fields named `constants` or `fit`, are only
+    three functions is generated here. Arrays, and fields named `constants`, are only
     passed in. All other fields are also copied back.
     """
     space: dict[str, Any] = {"new": _on_stack, "function": function, "__name__": __name__}
@@ -122,7 +122,7 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
             if source and isinstance(value, tuple):
                 source += ","
             elif not source:
-                is_shared = hasattr(value, "shape") or item.name in ("constants", "fit")
+                is_shared = hasattr(value, "shape") or item.name == "constants"
                 group = "shared" if is_shared else "values"
                 source = f"{group}[{len(leaves[group])}]"
                 leaves[group].append(f"{path}.{item.name}")

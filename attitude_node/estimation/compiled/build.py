@@ -34,7 +34,7 @@ def _given(dtype: Any, dimensions: int) -> Any:
     return types.Array(dtype, dimensions, "C", readonly=True)
 
 
-# The types of `Samples.columns` and of a result, and an array of knots.
+# The types of `Samples.columns` and of a result, and an array of epochs.
 _STAMPS, _VECTORS, _FLAGS = _given(types.int64, 1), _given(types.float64, 2), _given(types.uint8, 1)
 _COLUMNS = types.Tuple(
     (
@@ -44,7 +44,7 @@ _COLUMNS = types.Tuple(
     )
 )
 _MATRIX = types.float64[:, ::1]
-_KNOTS = np.zeros(0, EPOCH)
+_EPOCHS = np.zeros(0, EPOCH)
 
 # The functions that can be compiled. Each has a template of its state record, and the types of its
 # other arguments.
@@ -53,8 +53,8 @@ FUNCTIONS: dict[Function, tuple[Any, tuple[Any, ...]]] = {
         new_state(Parameters()),
         (_COLUMNS, types.UniTuple(_MATRIX, 2), numba.typeof(NO_LOG), types.int64),
     ),
-    smooth_window: (Backward(), (numba.typeof(Window.of(NO_LOG, _KNOTS)),)),
-    correct_rows: (LastRow(), (numba.typeof(_KNOTS), _MATRIX, types.int64)),
+    smooth_window: (Backward(), (numba.typeof(Window.of(NO_LOG, _EPOCHS)),)),
+    correct_rows: (LastRow(), (numba.typeof(_EPOCHS), _MATRIX, types.int64)),
 }
 
 

@@ -44,7 +44,7 @@ def constrain_north(
     only if `by_gnss_alone`. With odometry or wheels, the velocity is also known in the body's axes,
     so its direction makes north observable even at a constant velocity.
 
-    `observable_tilt_variance` is `Model.observable_tilt_variance`: the tilt's variance over both axes, in rad^2.
+    `observable_tilt_variance` is the `Model` field of that name: over both axes, in rad^2.
     """
     constraint.accel = low_pass_vector(constraint.accel, ekf.acceleration, dt, _ACCEL_TAU_S)
     x, y, _ = constraint.accel

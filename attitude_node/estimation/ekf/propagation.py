@@ -160,7 +160,7 @@ def _propagate_position(
 def _write_tilt_and_velocity_rows(
     ekf: Ekf, jacobian: Array, to_filter_world: Rows, velocity: Vector, resting: bool, dt: float
 ) -> None:
-    """Write the tilt-to-velocity block of F, and the Jacobians `increment_jacobian` and `sensor_jacobian`.
+    """Write the tilt-to-velocity block of F, `increment_jacobian` and `sensor_jacobian`.
 
     An error in the interval's rotation affects the velocity in two ways. It leaks gravity into the
     horizontal axes, and it rotates the frame in which the velocity error is defined.

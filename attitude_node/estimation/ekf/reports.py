@@ -2,8 +2,8 @@
 
 from attitude_node.estimation.ekf.kalman import Kalman
 
-# The values of `Kalman.sources`. MOTION is a motion model's constraint, and GRAVITY_UPDATE is the gravity
-# update. A source of north uses NORTH_READINGS plus its own index.
+# The values of `Kalman.sources`. MOTION is a motion model's constraint. A source of north uses
+# NORTH_READINGS plus its own index.
 UNREPORTED, MOTION, GRAVITY_UPDATE, ZERO_RATE, VELOCITY_ODOM, VELOCITY_GNSS, NORTH_READINGS = range(
     7
 )

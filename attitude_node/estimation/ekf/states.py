@@ -37,11 +37,7 @@ TILT, VELOCITY, GYRO_BIAS, SENSOR, MODEL_STATES = 0, 2, 5, 8, 26
 
 # Indices within the sensor errors, which begin with the accelerometer bias, and their total number.
 ACCEL_MATRIX, GYRO_MATRIX, ERRORS = 3, 9, 18
-GYRO_SCALES = (
-    GYRO_MATRIX,
-    GYRO_MATRIX + 4,
-    GYRO_MATRIX + 8,
-)  # the gyro's three scale factor errors
+GYRO_SCALES = (GYRO_MATRIX, GYRO_MATRIX + 4, GYRO_MATRIX + 8)  # the gyro's scale factor errors
 
 # The kind of a filter determines its states from MODEL_STATES on. FREE is an unaided filter for a
 # body that is not on wheels.

@@ -93,7 +93,7 @@ def predict_alignment(
     `accel_variance` is the variance that tilt corrections have added to `e`. `bias_variance` is
     that of the gyro's vertical bias, which makes `z` drift.
     """
-    kalman, constants = alignment.kalman, alignment.constants
+    kalman, c = alignment.kalman, alignment.constants
     _write_rotation(kalman.F, _VELOCITY, delta_v, 1.0)
     kalman.F[_VELOCITY, _ACCEL_ERROR] = kalman.F[_VELOCITY + 1, _ACCEL_ERROR + 1] = h
     product(alignment.values, kalman.F.T, alignment.changes)
@@ -102,17 +102,17 @@ def predict_alignment(
     # weight in the F that propagates the covariance.
     square = delta_v[0] ** 2 + delta_v[1] ** 2
     _write_rotation(
-        kalman.F, _VELOCITY, delta_v, square / (square + (constants.small_accel * h) ** 2 + 1e-12)
+        kalman.F, _VELOCITY, delta_v, square / (square + (c.small_accel * h) ** 2 + 1e-12)
     )
     predict(kalman)
-    covariance, drift = kalman.P, constants.min_drift**2 + constants.drift_s * bias_variance
+    covariance, drift = kalman.P, c.min_drift**2 + c.drift_s * bias_variance
     for i in range(2):
         headroom = max(_UNKNOWN_ROTATION - covariance[_ROTATION + i, _ROTATION + i], 0.0)
         covariance[_ROTATION + i, _ROTATION + i] += min(drift * abs(h), headroom)
-        covariance[_VELOCITY + i, _VELOCITY + i] += constants.speed_noise**2 * abs(h)
-        covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += constants.accel_error_walk**2 * abs(h)
+        covariance[_VELOCITY + i, _VELOCITY + i] += c.speed_noise**2 * abs(h)
+        covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += c.accel_error_walk**2 * abs(h)
         covariance[_ACCEL_ERROR + i, _ACCEL_ERROR + i] += min(
-            constants.correction_inflation * accel_variance, 1.0
+            c.correction_inflation * accel_variance, 1.0
         )
 
 
@@ -206,9 +206,9 @@ def disagreement_variance(alignment: Alignment, angle_rad: float) -> float:
     The aided filter is linearised about its own angle, so it can become overconfident in a wrong
     one. The alignment is linear and does not have that problem.
     """
-    (own_rad, size, sigma), constants = _rotation(alignment), alignment.constants
+    (own_rad, size, sigma), c = _rotation(alignment), alignment.constants
     sigma_rad = sigma / (size + 1e-9)
-    return constants.disagreement_weight * max(wrap(own_rad - angle_rad) ** 2 - sigma_rad**2, 0.0)
+    return c.disagreement_weight * max(wrap(own_rad - angle_rad) ** 2 - sigma_rad**2, 0.0)
 
 
 @kernel

@@ -4,9 +4,9 @@ Gravity soon makes the horizontal biases observable, and the three axes of one g
 similar size. So a gyro whose horizontal biases are 0.01 deg/s is unlikely to have 1 deg/s about the
 vertical, whatever a motion model suggests.
 
-The filter itself has a wide prior. The narrower one is the pseudo-measurement "INITIAL_BIAS is zero",
-whose noise is a mixture of three Gaussians. It is applied only to the output, so that it can change
-as the estimates of the horizontal biases converge.
+The filter itself has a wide prior. The narrower one is the pseudo-measurement "INITIAL_BIAS is
+zero", whose noise is a mixture of three Gaussians. It is applied only to the output, so that it can
+change as the estimates of the horizontal biases converge.
 """
 
 import math
@@ -20,8 +20,8 @@ from attitude_node.kinematics.vector import Vector, add, dot, square, subtract
 
 _SIGMA_RATIO = 3.0  # the sigma of the second Gaussian divided by that of the first
 
-# rad/s: floor of the bias's sigma in the weights of `update_horizontal_bias_square`, since a bias drifts this
-# far within seconds.
+# rad/s: floor of the bias's sigma in the weights of `update_horizontal_bias_square`, since a bias
+# drifts this far within seconds.
 _SIGMA_FLOOR = 0.01 * DEGREE
 
 _MIN_VARIANCE = 1e-18  # (rad/s)^2: avoids a division by zero if the given bias has a sigma of 0
@@ -29,7 +29,7 @@ _MIN_VARIANCE = 1e-18  # (rad/s)^2: avoids a division by zero if the given bias 
 
 @kernel
 def update_horizontal_bias_square(f: HeadingFilter, known_bias: Vector, dt: float) -> None:
-    """Update `f.horizontal_bias_square`, the run's inverse-variance mean of the squared horizontal bias.
+    """Update the run's inverse-variance mean of the squared horizontal bias.
 
     The bias is measured from the given one. A fraction of the given bias is added, since it may be
     right on the horizontal axes and wrong about the vertical, if the run that produced it did not

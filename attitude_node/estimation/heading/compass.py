@@ -65,9 +65,8 @@ _MIN_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration errors and anomalies d
 _DISTURBED_TIME_FACTOR = 0.25
 
 _INITIAL_SIGMA_RAD = 15.0 * DEGREE  # heading sigma of one reading, before the tilt has converged
-_MIN_HORIZONTAL_FRACTION = (
-    0.03  # a field with a smaller horizontal fraction gives no usable heading
-)
+# A field with a smaller horizontal fraction gives no usable heading.
+_MIN_HORIZONTAL_FRACTION = 0.03
 _CHANGE_TAU_S = 3.0  # time constant of `change_rad`, longer than it takes to walk past iron
 
 # A new calibration that changes the field by more than this fraction also changes its strength and
@@ -132,11 +131,11 @@ def predict_anomaly(compass: Compass, source: Source, f: HeadingFilter, context:
     An anomaly belongs to a place, so its correlation time is longer at rest. Its variance grows
     with the field's deviation from the reference field.
     """
-    local, constants = compass.local, compass.constants
-    tau_s = constants.resting_anomaly_tau_s if context.resting else source.constants.error_tau
+    local, c = compass.local, compass.constants
+    tau_s = c.resting_anomaly_tau_s if context.resting else source.constants.error_tau
     decay = math.exp(-context.interval.duration_s / tau_s)
     disturbance = local.deviation / max(math.cos(local.dip_rad) ** 2, 0.01)
-    variance = constants.anomaly_sigma**2 + constants.deviation_gain * disturbance
+    variance = c.anomaly_sigma**2 + c.deviation_gain * disturbance
     propagate_source_error(source, f, decay, (1.0 - decay * decay) * variance)
 
 
@@ -235,7 +234,7 @@ def _use_field(
     The more uncertain the heading is, the larger the disturbance that is tolerated. Return whether
     the field was undisturbed and did not fail the gate.
     """
-    local, constants, (xx, _, yy) = compass.local, compass.constants, context.bank.tilt_covariance
+    local, c, (xx, _, yy) = compass.local, compass.constants, context.bank.tilt_covariance
     rate, fraction = norm(subtract(context.interval.rate, f.bias)), _horizontal_fraction(earth)
     clean, new_probability = check_field(
         local, context.events, earth, span_s, rate * span_s, xx + yy
@@ -244,23 +243,16 @@ def _use_field(
         return False
     angle_rad = _angle_to_north(compass, earth) - float(f.x[_ANOMALY])
     innovation = source.innovations[0, 0] = innovation_of(source, f, angle_rad)
-    inflate(f.kalman, _ANOMALY, 1, constants.jump_fraction * local.jump / (fraction * fraction))
+    inflate(f.kalman, _ANOMALY, 1, c.jump_fraction * local.jump / (fraction * fraction))
     if new_probability:
         allow_offset_change(source, f, innovation + float(f.x[_ANOMALY]), 1.0 - new_probability)
-    noise = (
-        constants.field_noise
-        + constants.deviation_noise * local.deviation
-        + constants.turning_noise * rate**2
-    )
+    noise = c.field_noise + c.deviation_noise * local.deviation + c.turning_noise * rate**2
     variances = (
-        constants.mean_deviation_gate * local.mean_deviation,
+        c.mean_deviation_gate * local.mean_deviation,
         noise / (fraction * fraction * span_s),
     )
     row, counted_s = f.kalman.rows, span_s if clean else _DISTURBED_TIME_FACTOR * span_s
-    usable = (
-        local.deviation
-        < constants.usable** 2 + constants.usable_deviation_gain * source_variance(f, COMPASS)
-    )
+    usable = local.deviation < c.usable**2 + c.usable_deviation_gain * source_variance(f, COMPASS)
     decision = measure_north(source, f, 1, 1.0, variances, counted_s, context.resting)
     if decision == USE and not usable:
         drop_rows(f.kalman, row)

@@ -1,6 +1,6 @@
 """Detects a magnetic field that no iron calibration fits, and reports the likely cause.
 
-A "misfit" is a step of the iron filter (see `iron.py`) whose innovation is too large to be noise.
+A "mismatch" is a step of the iron filter (see `iron.py`) whose innovation is too large to be noise.
 """
 
 from attitude_node.estimation.health.events import Events, note
@@ -32,18 +32,18 @@ _MISMATCHES = 20
 # raises no warning.
 _VERIFIED_MISMATCHES = 100
 
-# If `unexplained` is above this, the cause is interference. Even a few such misfits rule out wrong
-# axes.
+# If `unexplained` is above this, the cause is interference. Even a few such mismatches rule out
+# wrong axes.
 _INTERFERENCE_FRACTION = 0.04
 
 
 @kernel_state
 class FieldMismatch:
-    """The count of misfits. Only steps change it, so a warning stays active at rest."""
+    """The count of mismatches. Only steps change it, so a warning stays active at rest."""
 
-    count: int = 0  # goes up with each misfit, and down with each step that fits
-    # Recent fraction of the misfits that wrong axes cannot explain: the field changed too much for
-    # the rotation, or the calibration was already verified.
+    count: int = 0  # goes up with each mismatch, and down with each step that fits
+    # Recent fraction of the mismatches that wrong axes cannot explain: the field changed too much
+    # for the rotation, or the calibration was already verified.
     unexplained: float = 0.0
     active: bool = False  # the warning is active; it clears when `count` returns to zero
 
@@ -61,7 +61,7 @@ def count_step(mismatch: FieldMismatch, fits: bool, by_turn: bool, verified: boo
 
 @kernel
 def report_mismatch(mismatch: FieldMismatch, events: Events) -> None:
-    """While the misfit is active, raise `mag_interference` or `mag_axes`."""
+    """While the mismatch is active, raise `mag_interference` or `mag_axes`."""
     if mismatch.active:
         note(
             events,

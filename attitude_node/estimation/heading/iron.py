@@ -183,16 +183,14 @@ def take_step(
         restart_iron(iron, attitude, mean)
         iron.agrees_with_gyro = False
         return False
-    iron_filter, constants, turn_rad = (
+    iron_filter, c, turn_rad = (
         iron.iron_filter,
         iron.iron_filter.constants,
         _turn_between(attitude, iron.attitude),
     )
     before = earth_field(iron, attitude, mean)
     iron.widest_rad = max(iron.widest_rad, _turn_between(attitude, iron.first_attitude))
-    yaw_variance = min(
-        constants.yaw_inflation * iron.yaw_sigma**2 + (constants.turn_noise * turn_rad) ** 2, 1.0
-    )
+    yaw_variance = min(c.yaw_inflation * iron.yaw_sigma**2 + (c.turn_noise * turn_rad) ** 2, 1.0)
     fits = step_iron_filter(
         iron_filter,
         attitude,

@@ -45,7 +45,8 @@ _MIN_HORIZONTAL = 0.33  # the horizontal fraction of a field that dips by about 
 # `D` multiplies `B`, so it is learned only once the relative sigma of `B` is below about this.
 _KNOWN_FIELD = 0.15
 
-_MISMATCH_SIGMAS = 3.0  # an innovation beyond this many sigmas of the measurement noise is a misfit
+# An innovation beyond this many sigmas of the measurement noise is a mismatch.
+_MISMATCH_SIGMAS = 3.0
 
 
 @kernel_state
@@ -55,15 +56,14 @@ class IronFilter:
     constants: fitted.IronConstants = field(default_factory=lambda: fitted.IRON)
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(SIZE, 3))
     values: Array = field(default_factory=lambda: np.zeros(SIZE))
-    mean_square_residual: float = (
-        0.0  # recent mean square of the innovation beyond the noise, divided by `|B|^2`
-    )
+    # Recent mean square of the innovation beyond the noise, divided by `|B|^2`.
+    mean_square_residual: float = 0.0
 
 
 @kernel
-def estimated_earth_field(learner: IronFilter) -> Vector:
+def estimated_earth_field(iron_filter: IronFilter) -> Vector:
     """Return the estimate of the Earth's field `B`."""
-    return three(floats(learner.values[IRON:]))
+    return three(floats(iron_filter.values[IRON:]))
 
 
 @kernel
@@ -95,18 +95,18 @@ def write_iron_jacobian(row: Array, along: Vector, earth: Vector) -> None:
 
 
 @kernel
-def reset_iron_filter(learner: IronFilter) -> None:
+def reset_iron_filter(iron_filter: IronFilter) -> None:
     """Reset the filter to its prior."""
-    learner.values.fill(0.0)
-    learner.mean_square_residual = 0.0
-    reset_states(learner.kalman, 0, SOFT, HARD_SIGMA**2)
-    reset_states(learner.kalman, SOFT, IRON - SOFT, SOFT_SIGMA**2)
-    reset_states(learner.kalman, IRON, 3, _FIELD_SIGMA**2)
+    iron_filter.values.fill(0.0)
+    iron_filter.mean_square_residual = 0.0
+    reset_states(iron_filter.kalman, 0, SOFT, HARD_SIGMA**2)
+    reset_states(iron_filter.kalman, SOFT, IRON - SOFT, SOFT_SIGMA**2)
+    reset_states(iron_filter.kalman, IRON, 3, _FIELD_SIGMA**2)
 
 
 @kernel
 def step_iron_filter(
-    learner: IronFilter,
+    iron_filter: IronFilter,
     attitude: Rows,
     mean: Vector,
     span_s: float,
@@ -118,9 +118,9 @@ def step_iron_filter(
     `span_s` is the time since the last step, and `yaw_variance` is the variance of the yaw drift
     over that time. `angle_variance` is the variance of `attitude`, from tilt and timing errors.
     """
-    kalman, constants, values = learner.kalman, learner.constants, floats(learner.values)
+    kalman, c, values = iron_filter.kalman, iron_filter.constants, floats(iron_filter.values)
     covariance = kalman.P
-    earth = estimated_earth_field(learner)
+    earth = estimated_earth_field(iron_filter)
     # The noises scale with `|B|^2`. Turns about the vertical leave the vertical part of `B`
     # unobservable, so the magnitude is limited to what the horizontal part makes plausible.
     horizontal_square = earth[0] ** 2 + earth[1] ** 2
@@ -131,17 +131,14 @@ def step_iron_filter(
         float(covariance[IRON, IRON] + covariance[IRON + 1, IRON + 1]) / field_square
     )
     for i in range(3):
-        covariance[i, i] += constants.hard_walk**2 * field_square
+        covariance[i, i] += c.hard_walk**2 * field_square
         covariance[IRON + i, IRON + i] += (
-            constants.field_walk**2 * span_s
-            + constants.residual_fraction * learner.mean_square_residual
+            c.field_walk**2 * span_s + c.residual_fraction * iron_filter.mean_square_residual
         ) * field_square
     inflate_along(kalman, IRON, 2, scale((-earth[1], earth[0], 0.0), yaw_variance**0.5))
 
     soft_weight = 1.0 / (1.0 + (relative_variance / _KNOWN_FIELD**2) ** 2)
-    noise = (
-        constants.noise**2 + angle_variance + (1.0 - soft_weight) * SOFT_SIGMA**2
-    ) * field_square
+    noise = (c.noise**2 + angle_variance + (1.0 - soft_weight) * SOFT_SIGMA**2) * field_square
     earth_sensor = transposed_times(attitude, earth)
     iron = add(times(soft_rows(values), earth_sensor), values[:SOFT], 1.0)
     residual = subtract(mean, add(earth, times(attitude, iron), 1.0))
@@ -152,20 +149,18 @@ def step_iron_filter(
         row[IRON + i] = 1.0
         expected += quadratic(row, covariance) + noise
     residual_square = dot(residual, residual)
-    inflation = max(residual_square - constants.change_nis * expected, 0.0)
+    inflation = max(residual_square - c.change_nis * expected, 0.0)
     for i in range(3):
-        covariance[i, i] += constants.hard_fraction * inflation
+        covariance[i, i] += c.hard_fraction * inflation
         covariance[IRON + i, IRON + i] += inflation
     update(kalman)
-    accumulate(learner.values, kalman.correction[0], 1.0)
+    accumulate(iron_filter.values, kalman.correction[0], 1.0)
 
     excess = (
         min(residual_square / field_square, 1.0) * min(residual_square / expected, 1.0)
         - noise / field_square
     )
-    learner.mean_square_residual += (
-        max(excess, 0.0) - learner.mean_square_residual
-    ) / constants.residual_tau_steps
-    return (
-        residual_square < _MISMATCH_SIGMAS**2 * (constants.noise**2 + angle_variance) * field_square
-    )
+    iron_filter.mean_square_residual += (
+        max(excess, 0.0) - iron_filter.mean_square_residual
+    ) / c.residual_tau_steps
+    return residual_square < _MISMATCH_SIGMAS**2 * (c.noise**2 + angle_variance) * field_square

@@ -70,11 +70,11 @@ def bearing_variance(used: IronInUse, covariance: Array, attitude: Rows, earth: 
 
 
 @kernel
-def disagreement(used: IronInUse, learner: IronFilter) -> float:
+def disagreement(used: IronInUse, iron_filter: IronFilter) -> float:
     """Return the chi-square of the difference between the filter's iron and the one in use."""
-    copy(used.matrix, learner.kalman.P[:IRON, :IRON])
+    copy(used.matrix, iron_filter.kalman.P[:IRON, :IRON])
     for i in range(IRON):
-        used.right[i, IRON] = learner.values[i] - used.values[i]
+        used.right[i, IRON] = iron_filter.values[i] - used.values[i]
         accumulate(used.matrix[i], used.covariance[i], 1.0)
     solve(used.matrix, used.right, used.solved)
     total = 0.0
@@ -84,29 +84,25 @@ def disagreement(used: IronInUse, learner: IronFilter) -> float:
 
 
 @kernel
-def adopt(used: IronInUse, learner: IronFilter) -> None:
+def adopt(used: IronInUse, iron_filter: IronFilter) -> None:
     """Apply the filter's iron estimate, shrunk towards zero by an empirical Bayes prior.
 
     The prior's variance is proportional to how far the estimate's mean square exceeds its noise,
     separately for hard and soft iron. So a calibrated magnetometer keeps its calibration, and
     unobserved components stay near zero. The covariance is computed with a wider prior.
     """
-    constants, covariance = learner.constants, learner.kalman.P[:IRON, :IRON]
+    c, covariance = iron_filter.constants, iron_filter.kalman.P[:IRON, :IRON]
     used.right.fill(0.0)
     for i in range(IRON):
-        used.right[i, i], used.right[i, IRON] = 1.0, learner.values[i]
+        used.right[i, i], used.right[i, IRON] = 1.0, iron_filter.values[i]
     copy(used.matrix, covariance)
     used.matrix[:SOFT, SOFT:].fill(0.0)  # ignore the correlation between hard and soft iron
     used.matrix[SOFT:, :SOFT].fill(0.0)
     solve(used.matrix, used.right, used.solved)
     hard_square, hard_noise = _mean_square(used, 0, SOFT)
     soft_square, soft_noise = _mean_square(used, SOFT, IRON)
-    hard = constants.prior_inflation * max(
-        hard_square - constants.hard_significance * hard_noise, 0.0
-    )
-    soft = constants.prior_inflation * max(
-        soft_square - constants.soft_significance * soft_noise, 0.0
-    )
+    hard = c.prior_inflation * max(hard_square - c.hard_significance * hard_noise, 0.0)
+    soft = c.prior_inflation * max(soft_square - c.soft_significance * soft_noise, 0.0)
     _apply_prior(used, covariance, hard, soft)
     for i in range(IRON):
         used.values[i] = used.solved[i, IRON]
@@ -118,7 +114,7 @@ def adopt(used: IronInUse, learner: IronFilter) -> None:
     for i in range(IRON):
         # A state is observed if the prior has removed less than half of its variance.
         observed = used.covariance[i, i] > 0.5 * covariance[i, i]
-        used.row[i] = (learner.values[i] - used.values[i]) * observed
+        used.row[i] = (iron_filter.values[i] - used.values[i]) * observed
     for i in range(IRON):
         accumulate(used.covariance[i], used.row, _OMITTED_PROBABILITY * used.row[i])
     used.adopted = True

@@ -73,7 +73,7 @@ def check_field(
     just been adopted. It is then the probability that the new one is right and the old one was
     wrong, which is near 1 if the old one had lasted only briefly.
     """
-    constants = local.constants
+    c = local.constants
     log_strength = math.log(max(norm(mean), 1e-300))
     dip_rad = math.atan2(-mean[2], math.hypot(mean[0], mean[1]))
     if local.matched_s == 0.0:
@@ -81,25 +81,17 @@ def check_field(
     local.jump = min((log_strength - local.last[0]) ** 2 + (dip_rad - local.last[1]) ** 2, 1.0)
     local.last = log_strength, dip_rad
     settled = min(local.matched_s / _SETTLING_S, 1.0)
-    limit = constants.disturbed**2 * (2.0 - settled) + min(
-        constants.dip_allowance * tilt_variance, 0.1
-    )
+    limit = c.disturbed**2 * (2.0 - settled) + min(c.dip_allowance * tilt_variance, 0.1)
     square = min((log_strength - local.log_strength) ** 2 + (dip_rad - local.dip_rad) ** 2, 1.0)
-    fade = min(span_s / constants.deviation_tau_s, 1.0)
+    fade = min(span_s / c.deviation_tau_s, 1.0)
     local.deviation = max(square, local.deviation + fade * (square - local.deviation))
-    local.mean_deviation += (
-        span_s / constants.mean_deviation_tau_s * (square - local.mean_deviation)
-    )
+    local.mean_deviation += span_s / c.mean_deviation_tau_s * (square - local.mean_deviation)
     new_probability = 0.0
     if square < limit:
-        nis = (
-            square
-            * settled
-            / (constants.half_weight_departure**2 + constants.dip_allowance * tilt_variance)
-        )
-        trusted_s = span_s / ((1.0 + tilt_variance / constants.half_weight_tilt**2) * (1.0 + nis))
+        nis = square * settled / (c.half_weight_departure**2 + c.dip_allowance * tilt_variance)
+        trusted_s = span_s / ((1.0 + tilt_variance / c.half_weight_tilt**2) * (1.0 + nis))
         local.matched_s += trusted_s
-        weight = trusted_s / min(local.matched_s, constants.reference_tau_s)
+        weight = trusted_s / min(local.matched_s, c.reference_tau_s)
         local.log_strength += weight * (log_strength - local.log_strength)
         local.dip_rad += weight * (dip_rad - local.dip_rad)
         local.candidate_s = 0.0

@@ -33,9 +33,8 @@ from attitude_node.kernel import kernel, kernel_state
 
 EXTERNAL, GNSS, COMPASS, NO_SOURCE = range(4)  # in order of preference
 
-_MIN_TIMEOUT_FRACTION = (
-    0.3  # the shortest wait before the offset is reset, as a fraction of `gate_timeout`
-)
+# The shortest wait before the offset is reset, as a fraction of `gate_timeout`.
+_MIN_TIMEOUT_FRACTION = 0.3
 
 # The times of the `Gate`. A map's loop closures are further apart than the decay time, so they do
 # not add up to a warning.

@@ -57,8 +57,8 @@ def estimate_gyro_quality(context: Context, c: HeadingConstants, up: Vector) -> 
     variances, errors = floats(bank.error_variances[GYRO_MATRIX:]), floats(bank.errors)
     healthy_variance = faulty_variance = learned_square = calibrated = 0.0
     for i in range(3):
-        gain = SENSOR + GYRO_SCALES[i]
-        faulty_variance += up[i] ** 4 * float(noisy.ekf.kalman.P[gain, gain])
+        state = SENSOR + GYRO_SCALES[i]
+        faulty_variance += up[i] ** 4 * float(noisy.ekf.kalman.P[state, state])
         learned_square += errors[GYRO_SCALES[i]] ** 2
         for j in range(3):
             healthy_variance += (up[i] * up[j]) ** 2 * variances[3 * i + j]

@@ -188,8 +188,8 @@ def _likelihood_ratio(
 ) -> float:
     """Return the probability density of a bias error divided by that of a turn, up to a constant.
 
-    The bias error follows Student's t with `degrees_of_freedom` degrees of freedom. A turn rate is equally
-    likely in each order of magnitude, so its density is taken as `1 / (sigma + |turn_rate|)`.
+    The bias error follows Student's t distribution. A turn rate is equally likely in each order of
+    magnitude, so its density is taken as `1 / (sigma + |turn_rate|)`.
     """
     student = math.pow(
         1.0 + error * error / (variance * degrees_of_freedom), -0.5 * (degrees_of_freedom + 1.0)
@@ -212,8 +212,8 @@ def measure_rest(rest: Rest, f: HeadingFilter, window: RestWindow) -> None:
     kalman, up = f.kalman, window.up
     # The first update uses the whole window. Each later one adds only one interval of new data, so
     # its variance is multiplied by the effective number of intervals in the window.
-    repeats = 1.0 if rest.began else 1.0 / window.stats.inverse_count
-    variance = repeats * max(window.vertical_variance, window.rate_variance / 3.0)
+    inflation = 1.0 if rest.began else 1.0 / window.stats.inverse_count
+    variance = inflation * max(window.vertical_variance, window.rate_variance / 3.0)
     innovation = subtract(window.rate, filter_bias(f))
     if rest.began:
         _begin_rest(rest, f, up, dot(up, innovation), variance)

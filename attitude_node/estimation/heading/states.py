@@ -53,9 +53,8 @@ class HeadingFilter:
     # the widest one does not dominate.
     typical_bias_variance: float
     initial_up: Vector = ZERO  # the vertical in the sensor's axes, at the start of the run
-    horizontal_bias_square: float = (
-        0.0  # weighted mean over the run of the squared bias per horizontal axis
-    )
+    # Weighted mean over the run of the squared bias per horizontal axis.
+    horizontal_bias_square: float = 0.0
     horizontal_bias_weight: float = 0.0  # the sum of the weights in that mean
     wide_odds: float = 1.0  # prior odds that the vertical bias is unrelated to the horizontal ones
     prior_gain: float = 0.0

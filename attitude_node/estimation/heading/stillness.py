@@ -19,12 +19,11 @@ from attitude_node.kinematics.vector import Vector, cross
 RATE, FORCE = 0, 3  # index of each sensor's x axis in `Statistics.series`
 
 _TAU_S = 5.0  # time constant of the means, short enough to follow thermal drift of the bias
-_RECENT_ALLAN_GAIN = (
-    0.3  # low-pass gain per interval, which forgets a motion within a second or two
-)
+# Low-pass gain per interval, which forgets a motion within a second or two.
+_RECENT_ALLAN_GAIN = 0.3
 
-# Limit on `departure / recent_allan`. A sinusoidal sway with a period of about 8 s has this ratio of
-# variance to Allan variance.
+# Limit on `departure / recent_allan`. A sinusoidal sway with a period of about 8 s has this ratio
+# of variance to Allan variance.
 _MAX_SWAY_RATIO = 30.0
 
 _MAX_RATE_SWAY = 2.0 * DEGREE  # rad/s, RMS: a larger variation is motion

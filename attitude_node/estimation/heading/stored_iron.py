@@ -14,13 +14,13 @@ def iron_sigmas(p: Parameters) -> Array:
 
     The hard iron's sigmas are in the unit of the field after the given calibration.
     """
-    mixing = np.square(np.reshape(p.mag_soft_iron, (3, 3)))
-    hard = np.sqrt(mixing @ np.square(p.mag_hard_iron_sigma or (np.nan,) * 3))
-    soft = np.array(p.mag_soft_iron_sigma or (np.nan,) * 9) / _gain(p.mag_soft_iron)
+    squared_matrix = np.square(np.reshape(p.mag_soft_iron, (3, 3)))
+    hard = np.sqrt(squared_matrix @ np.square(p.mag_hard_iron_sigma or (np.nan,) * 3))
+    soft = np.array(p.mag_soft_iron_sigma or (np.nan,) * 9) / _rms_scale(p.mag_soft_iron)
     return np.concatenate([hard, soft[[0, 4, 1, 2, 5]]])
 
 
-def _gain(matrix: tuple[float, ...]) -> float:
+def _rms_scale(matrix: tuple[float, ...]) -> float:
     """Return the RMS scale factor of a 3 by 3 matrix, which is 1 for the identity."""
     return float(np.linalg.norm(matrix) / np.sqrt(3.0))
 
@@ -44,7 +44,7 @@ def iron_values(p: Parameters, iron: Iron) -> Values:
         "mag_hard_iron": (p.mag_hard_iron + to_raw @ iron.used.values[:SOFT]).tolist(),
         "mag_soft_iron": (inverse(distortion) @ given).ravel().tolist(),
         "mag_hard_iron_sigma": np.minimum(np.sqrt(np.square(to_raw) @ hard), 1e9).tolist(),
-        "mag_soft_iron_sigma": (np.sqrt(soft) * _gain(p.mag_soft_iron)).tolist(),
+        "mag_soft_iron_sigma": (np.sqrt(soft) * _rms_scale(p.mag_soft_iron)).tolist(),
     }
 
 

@@ -57,7 +57,7 @@ def add_drift(fused: TiltBias, variance: float) -> None:
 def measure_tilt_bias(fused: TiltBias, f: HeadingFilter, bank: Bank, up: Vector, dt: float) -> None:
     """Add the rows that fuse the tilt filters' current bias and remove their previous one."""
     # Gravity makes the horizontal drift observable, so that part decays: drift <- A drift A', with
-    # A = (1 - share) I + share up up'.
+    # A = (1 - fraction) I + fraction up up'.
     fraction, along_up = min(dt / f.constants.horizontal_drift_tau, 1.0), times(fused.drift, up)
     half = add(
         scale(along_up, fraction * (1.0 - fraction)),

@@ -69,20 +69,20 @@ def measure_turn_rate(
     `up_cosine` is the cosine of the angle between the odometry's z axis and the vertical.
     """
     c, kalman, dt, speed = f.constants, f.kalman, interval.duration_s, odometry.mean_speed
-    axis, gain = odometry_axes(odometry)[2], 1.0 + float(f.x[ODOM_SCALE])
+    axis, scale_factor = odometry_axes(odometry)[2], 1.0 + float(f.x[ODOM_SCALE])
     rate = dot(axis, subtract(interval.rate, f.bias))
     angular_accel = dot(axis, subtract(interval.rate, interval.rate_before)) / dt
     turn_weight = rate * rate / (rate * rate + (2.0 * SMALL_RATE) ** 2 + f.bias_variance)
     _add_noise(turn, f, abs(rate) * dt, abs(speed) * dt)
 
-    by_vibration = -gain * up_cosine * vibration_sigma(f)
-    predicted = gain * dot(axis, subtract(interval.rate, filter_bias(f)))
+    by_vibration = -scale_factor * up_cosine * vibration_sigma(f)
+    predicted = scale_factor * dot(axis, subtract(interval.rate, filter_bias(f)))
     predicted += by_vibration * f.x[VIBRATION_BIAS] + speed * f.x[ODOM_CURVATURE]
     innovation = turn.innovations[0, 0] = odometry.mean_turn_rate - predicted
     motion_variance = (c.skid_noise * rate) ** 2 / dt + (_TIMING_S * angular_accel) ** 2
     variance = _MIN_NOISE**2 + turn.noise + motion_variance
     row = add_row(kalman, UNREPORTED, innovation, variance * max(c.odometry_tau / dt, 1.0))
-    put(kalman.H, row, BIAS, scale(axis, -gain))
+    put(kalman.H, row, BIAS, scale(axis, -scale_factor))
     kalman.H[row, VIBRATION_BIAS], kalman.H[row, ODOM_CURVATURE] = by_vibration, speed
     # A very low rate may be noise or bias, so it must not change the scale estimate.
     kalman.H[row, ODOM_SCALE] = turn_weight * rate

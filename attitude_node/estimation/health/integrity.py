@@ -50,9 +50,8 @@ class Monitor:
     errors: Array  # the sensor's estimated errors, saved before the evidence began to grow
     constants: fitted.LostTiltConstants = field(default_factory=lambda: fitted.LOST_TILT)
     mean: Vector = _UP  # the low-passed force
-    length: float = (
-        GRAVITY  # mean magnitude of the force; `length_variance` is the magnitude's variance
-    )
+    # Mean magnitude of the force; `length_variance` is the magnitude's variance.
+    length: float = GRAVITY
     length_variance: float = 0.0
     last: Vector = _UP  # the previous interval's force
     step: float = 0.0  # largest recent change of the force between intervals
@@ -92,7 +91,7 @@ def update_cusum(
 
     Only the `non_centripetal` fraction of the horizontal force is evidence of a wrong tilt.
     """
-    constants, dt, rate = monitor.constants, interval.duration_s, subtract(interval.rate, bias)
+    c, dt, rate = monitor.constants, interval.duration_s, subtract(interval.rate, bias)
     tilting = (
         dot(interval.rotation_integral_x, rate) ** 2 + dot(interval.rotation_integral_y, rate) ** 2
     ) / (dt * dt)
@@ -103,21 +102,19 @@ def update_cusum(
     _track_sag(monitor, interval.force_world, dt)
     x, y, z = monitor.mean
     monitor.force_angle_rad = math.atan2(math.hypot(x, y), z)
-    variance = constants.min_deviation**2 + constants.variance_fraction * monitor.length_variance
-    variance += constants.turn_deviation**2 * min(tilting, 1.0)
+    variance = c.min_deviation**2 + c.variance_fraction * monitor.length_variance
+    variance += c.turn_deviation**2 * min(tilting, 1.0)
     as_accel = math.log1p((z - GRAVITY) ** 2 / variance)
     as_tilt = math.log1p((norm(monitor.mean) - GRAVITY) ** 2 / variance)
     as_tilt = min(as_tilt, math.log1p((monitor.length - GRAVITY) ** 2 / variance))
-    ratio = (
-        as_accel - as_tilt if z < min(monitor.length, GRAVITY) - constants.min_deviation else 0.0
-    )
+    ratio = as_accel - as_tilt if z < min(monitor.length, GRAVITY) - c.min_deviation else 0.0
     sudden = min(monitor.step / (_SUDDEN * math.hypot(x, y) + 1e-9), 1.0) ** 2
     ratio *= (
-        non_centripetal * (constants.gradual_fraction + (1.0 - constants.gradual_fraction) * sudden)
+        non_centripetal * (c.gradual_fraction + (1.0 - c.gradual_fraction) * sudden)
         if ratio > 0.0
         else 1.0
     )
-    monitor.evidence = max(monitor.evidence + dt * (ratio - constants.cusum_drift), 0.0)
+    monitor.evidence = max(monitor.evidence + dt * (ratio - c.cusum_drift), 0.0)
 
 
 @kernel

@@ -34,7 +34,7 @@ def add_fix(
     place: tuple[float, float],
     variance: float,
 ) -> None:
-    """Add a (latitude, longitude) fix. If it completes a span, put a velocity in the inbox."""
+    """Add a (latitude, longitude) fix. If it completes a span, put a velocity in the buffer."""
     if now.count and time_s - now.edge_s > _LONGEST_S:
         now.count = 0
     if before.count and time_s <= before.time_s:

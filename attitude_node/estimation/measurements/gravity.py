@@ -21,7 +21,7 @@ from attitude_node.kernel import kernel
 
 @kernel
 def measure_gravity(model: Model, interval: Interval, resting: bool) -> None:
-    """Measure the horizontal acceleration as zero, and set the model's `observable_tilt_variance`."""
+    """Measure the horizontal acceleration as zero, and set `observable_tilt_variance`."""
     ekf, kalman, dt = model.ekf, model.ekf.kalman, interval.duration_s
     variance = gravity_noise(model, interval, resting) / dt
     first = add_row(kalman, GRAVITY_UPDATE, -ekf.acceleration[0], variance)

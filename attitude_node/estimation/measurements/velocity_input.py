@@ -262,7 +262,7 @@ def _estimate_noise(velocity: VelocityInput, innovations: Array, span_s: float) 
 
 @kernel
 def _low_pass_noise(noise: float, change: float, fraction: float) -> float:
-    """Return one axis's noise variance after a low-pass step with the gain `fraction`."""
+    """Return one axis's noise variance after a low-pass step whose gain is `fraction`."""
     if math.isnan(change):
         return noise
     return noise + fraction * (min(0.5 * change * change, _MAX_NOISE_STEP * (noise + 1e-4)) - noise)

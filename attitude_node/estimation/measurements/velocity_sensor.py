@@ -63,7 +63,7 @@ class Prediction(NamedTuple):
 
 @kernel
 def delta_v_since(history: History, ekf: Ekf, delta_v: Vector, age_s: float) -> Vector:
-    """Return a force integral from `state_at_age` in the nominal world, corrected for sensor errors."""
+    """Return `state_at_age`'s force integral in the nominal world, corrected for sensor errors."""
     errors = floats(ekf.x[SENSOR:MODEL_STATES])
     return rotate(history.q_now, add(times(accel_matrix(errors), delta_v), errors, -age_s))
 

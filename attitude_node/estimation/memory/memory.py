@@ -104,7 +104,8 @@ class Memory:
         """Return a log line that describes the loaded file, or "" if none was loaded."""
         if self.on_disk is None:
             return ""
-        return f"loaded calibration_file {self.path}, {review.summary(self._at_start, self._stored_values_in_use())}"
+        summary = review.summary(self._at_start, self._stored_values_in_use())
+        return f"loaded calibration_file {self.path}, {summary}"
 
     def _stored_values_in_use(self) -> Values:
         stored = self._at_start.values

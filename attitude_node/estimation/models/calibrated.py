@@ -54,7 +54,7 @@ def evaluate_calibrated(
 ) -> None:
     """Compute the hypothesis's probability, and the corrections that it adds to the output.
 
-    `odds` are its prior odds. `fraction` is the size of a calibrated sensor's errors, as a fraction of
+    `odds` are its prior odds. `fraction` is the size of a calibrated sensor's errors, relative to
     the datasheet tolerances.
     """
     HP = ekf.kalman.P[SENSOR:MODEL_STATES, :MODEL_STATES]

@@ -1,9 +1,8 @@
 """Averages each filter's estimates of A and G over the 200 s segments of a long run.
 
-A and G are the accelerometer's and the gyro's error matrices, and the code calls a segment a
-"stretch". `calibration/evidence.py` explains why averaging is needed. The accelerometer and gyro
-biases are not averaged, since they really do drift. They move only through their correlation with
-the matrices.
+A and G are the accelerometer's and the gyro's error matrices. `calibration/evidence.py` explains
+why averaging is needed. The accelerometer and gyro biases are not averaged, since they really do
+drift. They move only through their correlation with the matrices.
 """
 
 import numpy as np

@@ -52,7 +52,7 @@ def run_rows(
 ) -> int:
     """Process the rows from `first` on, and return the index after the last one processed.
 
-    The loop stops early if the tape is full or `segment_is_over`. It also stops at a row that ends
+    The loop stops early if the log is full or `segment_is_over`. It also stops at a row that ends
     the run, and then returns that row's own index. The caller must then call `finish_row` with the
     next run's state.
     """
@@ -88,9 +88,9 @@ def run_rows(
 def finish_row(
     state: State, results: Results, forward_log: ForwardLog, i: int, accepted: bool
 ) -> bool:
-    """Write row `i`, run any correction that is due, and return whether the tape is full.
+    """Write row `i`, run any correction that is due, and return whether the forward log is full.
 
-    Unless the tape is `NO_LOG`, it gets a snapshot after each row that ends an interval or starts
+    Unless that log is `NO_LOG`, it gets a snapshot after each row that ends an interval or starts
     a run.
     """
     if accepted and update_count(state) != state.totals.logged_at:

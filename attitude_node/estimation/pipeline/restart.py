@@ -47,7 +47,7 @@ _GIVEN_TILT_RAD = 3.0 * DEGREE  # sigma of a tilt given by the user, or by one s
 _FAR_OFF_COSINE = math.cos(0.5 * 5.0 * DEGREE)
 _MIN_DEVIATION = 0.05  # m/s^2: the error in gravity's magnitude after a good calibration
 _MAX_NIS = 23.0  # chi-square threshold for ten degrees of freedom, at a false-alarm rate of 1 %
-_MAX_KEPT_RESIDUAL = 1e4  # (m/s)^2: far above the residual of any model that fits
+_MAX_RESTART_RESIDUAL = 1e4  # (m/s)^2: far above the residual of any model that fits
 
 
 @kernel
@@ -147,5 +147,5 @@ def restart_diverged(state: State) -> None:
             drop_calibrated(model.calibrated)
             # Keep its statistics: a restarted filter fits anything, and would take the lead at
             # once.
-            if not residual < _MAX_KEPT_RESIDUAL:
-                model.motion = Motion(_MAX_KEPT_RESIDUAL, _MAX_KEPT_RESIDUAL, ZERO, 0.0, 0.0)
+            if not residual < _MAX_RESTART_RESIDUAL:
+                model.motion = Motion(_MAX_RESTART_RESIDUAL, _MAX_RESTART_RESIDUAL, ZERO, 0.0, 0.0)

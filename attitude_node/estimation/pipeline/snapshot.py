@@ -74,7 +74,7 @@ class ForwardLog(NamedTuple):
 
     @classmethod
     def of(cls, state: State, intervals: int) -> "ForwardLog":
-        """Allocate a tape for that many intervals. Unused pages take no memory."""
+        """Allocate a log for that many intervals. Unused pages take no memory."""
         size = sum(max_step_size(model.ekf.kalman) for model in state.bank.models if model.in_use)
         size += max_step_size(state.north_heading.filter.kalman)
         return cls(np.zeros(intervals, SNAPSHOT), np.empty(intervals * size), np.zeros(3, np.int64))
@@ -91,13 +91,13 @@ class ForwardLog(NamedTuple):
         self.marks[COUNT], self.marks[STEPS_END] = len(remaining), end - start
 
 
-# The empty tape, used when a run is not smoothed.
+# The empty log, used when a run is not smoothed.
 NO_LOG = ForwardLog(np.zeros(0, SNAPSHOT), np.empty(0), np.zeros(3, np.int64))
 
 
 @kernel
 def take_snapshot(state: State, forward_log: ForwardLog, row: int) -> None:
-    """Copy what the backward pass needs onto the tape."""
+    """Copy what the backward pass needs into the forward log."""
     bank, output = state.bank, state.output
     now = forward_log.snapshots[forward_log.marks[COUNT]]
     forward_log.marks[COUNT] += 1

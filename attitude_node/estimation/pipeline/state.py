@@ -76,9 +76,8 @@ class Totals:
     # For the current batch: the aiding readings consumed, and the entries in the sensor error log.
     aids_taken: int = 0
     logged: int = 0
-    logged_at: int = (
-        0  # `update_count` at the last log entry; `snapshot_at` is at the last snapshot
-    )
+    # `update_count` at the last log entry; `snapshot_at` is at the last snapshot.
+    logged_at: int = 0
     snapshot_at: int = 0
 
 

@@ -1,1 +1,1 @@
-"""The smoother's backward pass. A "knot" is the smoothed estimate at the end of an interval."""
+"""The smoother's backward pass. An "epoch" is the smoothed estimate at the end of an interval."""

@@ -45,7 +45,7 @@ _BIAS, _COST = 4, 7  # columns of a snapshot's `estimates`
 
 @kernel
 def smooth_window(_backward: Backward, window: Window) -> None:
-    """Compute the window's knots."""
+    """Compute the window's epochs."""
     for number in range(FILTERS):
         _smooth_filter(window, number)
     _look_ahead(window)
@@ -75,7 +75,7 @@ def _smooth_filter(window: Window, number: int) -> None:
 
 @kernel
 def _look_ahead(window: Window) -> None:
-    """Set each knot's `end` and the models' `costs`.
+    """Set each epoch's `end` and the models' `costs`.
 
     Each model is scored on the following seconds, because the cost of a wrong model rises only
     after a delay.
@@ -134,14 +134,14 @@ def _finish_epoch(window: Window, k: int) -> None:
     xx, yy = xx + now["floor"][0], yy + now["floor"][1]
     bias = times(rows_of(floats(now["to_raw_axes"])), three(floats(epoch["bias"])))
     values = (xx, -xy if now["z_down"] else xy, yy, epoch["yaw_variance"], *bias)
-    arriving = multiply(smoothed, conjugate(four(floats(now["q_before"]))))
+    q_incoming = multiply(smoothed, conjugate(four(floats(now["q_before"]))))
     epoch["row"], epoch["began_run"] = now["row"], now["began_run"]
-    epoch["broke"] = k > 0 and window.snapshots[k - 1]["tilt_resets"] != now["tilt_resets"]
-    write(epoch["arriving"], arriving)
-    write(epoch["leaving"], multiply(smoothed, conjugate(four(floats(now["q_after"])))))
-    write(epoch["arriving_values"], values)
-    write(epoch["leaving_values"], values)
+    epoch["tilt_was_reset"] = k > 0 and window.snapshots[k - 1]["tilt_resets"] != now["tilt_resets"]
+    write(epoch["q_incoming"], q_incoming)
+    write(epoch["q_outgoing"], multiply(smoothed, conjugate(four(floats(now["q_after"])))))
+    write(epoch["incoming_values"], values)
+    write(epoch["outgoing_values"], values)
     copy(epoch["errors"], end["errors"])
     if k > window.first and window.epochs[k - 1]["began_run"] and not now["began_run"]:
-        write(window.epochs[k - 1]["leaving"], arriving)  # one sample gives a poor attitude
-        write(window.epochs[k - 1]["leaving_values"], values)
+        write(window.epochs[k - 1]["q_outgoing"], q_incoming)  # one sample gives a poor attitude
+        write(window.epochs[k - 1]["outgoing_values"], values)

@@ -1,4 +1,4 @@
-"""Interpolates the smoother's corrections linearly from the knots to every row."""
+"""Interpolates the smoother's corrections linearly from the epochs to every row."""
 
 from dataclasses import field
 from typing import Any
@@ -23,9 +23,7 @@ class LastRow:
     """The previous output row. A rejected row repeats it, and it sets the next row's sign."""
 
     gimbal: Gimbal = field(default_factory=Gimbal)
-    events: Events = field(
-        default_factory=Events
-    )  # required by `update_lock_level`, but never read
+    events: Events = field(default_factory=Events)  # for `update_lock_level`; never read
     exists: bool = False
     quat: Quaternion = IDENTITY
     covariance: Quaternion = IDENTITY
@@ -42,12 +40,12 @@ def correct_rows(last: LastRow, epochs: NDArray[Any], rows: Array, first: int) -
             int(start["row"]) - first,
             int(end["row"]) - first,
         )
-        # Do not interpolate across a reset of the tilt: each side uses its own knot.
-        span = 1 if end["broke"] else max(high - low, 1)
+        # Do not interpolate across a reset of the tilt: each side uses its own epoch.
+        span = 1 if end["tilt_was_reset"] else max(high - low, 1)
         per_row = 0.0 if is_last or end["began_run"] else 1.0 / span
-        q_start, q_end = four(floats(start["leaving"])), four(floats(end["arriving"]))
+        q_start, q_end = four(floats(start["q_outgoing"])), four(floats(end["q_incoming"]))
         q_end = nearer(q_end, q_start)
-        a, b = floats(start["leaving_values"]), floats(end["arriving_values"])
+        a, b = floats(start["outgoing_values"]), floats(end["incoming_values"])
         covariances, bias = (four(a), four(b)), three(a[4:])
         bias_change = subtract(three(b[4:]), bias)
         for i in range(max(low, 0) if k else 0, len(rows) if is_last else min(high, len(rows))):

@@ -20,10 +20,10 @@ from attitude_node.kernel import kernel_state
 EPOCH = np.dtype(
     [
         ("row", np.int64),
-        ("arriving", float, 4),  # correction of the published attitude before the row
-        ("leaving", float, 4),  # and after it
-        ("arriving_values", float, 7),  # the covariance and the bias
-        ("leaving_values", float, 7),
+        ("q_incoming", float, 4),  # correction of the published attitude before the row
+        ("q_outgoing", float, 4),  # and after it
+        ("incoming_values", float, 7),  # the covariance and the bias
+        ("outgoing_values", float, 7),
         ("errors", float, (1, ERRORS)),  # the sensor's errors, as estimated at the end of the run
         # Intermediate results.
         # The run's last snapshot, which has the best estimate of constant errors.
@@ -36,7 +36,7 @@ EPOCH = np.dtype(
         ("shift_rad", float),  # the rotation from the nominal world to the published one
         ("yaw_variance", float),
         ("began_run", bool),
-        ("broke", bool),
+        ("tilt_was_reset", bool),
         ("heading_valid", bool),
     ],
     align=True,
@@ -55,7 +55,7 @@ class Window(NamedTuple):
 
     @classmethod
     def of(cls, forward_log: ForwardLog, final: NDArray[Any]) -> "Window":
-        """Return the window over a tape. `final` holds the knots of its oldest snapshots."""
+        """Return the window over a log. `final` holds the epochs of its oldest snapshots."""
         count = forward_log.marks[COUNT]
         epochs, smoothed = np.zeros(count, EPOCH), np.zeros((count, FILTERS, OUTPUTS + 1, OUTPUTS))
         epochs[: len(final)] = final

@@ -21,9 +21,9 @@ from attitude_node.kinematics.vector import add, dot, subtract
 
 @kernel
 def smooth_yaw(window: Window) -> None:
-    """Set each knot's yaw, the yaw's variance, and the gyro bias about the vertical."""
+    """Set each epoch's yaw, the yaw's variance, and the gyro bias about the vertical."""
     added_rad = 0.0
-    if window.first:  # the first knot is already final, so continue from its yaw without a jump
+    if window.first:  # the first epoch is already final, so continue from its yaw without a jump
         added_rad = float(window.epochs[0]["yaw_rad"]) - _yaw_of(window, 0)
     for k in range(window.first, len(window.epochs)):
         now, epoch = window.snapshots[k], window.epochs[k]

@@ -66,14 +66,12 @@ class Interval:
     # The fields below describe the last closed interval. `moments` holds the integral of each
     # element of R times each input, which gives the effect of a sensor error in the world frame.
     moments: Array = field(default_factory=lambda: np.zeros((9, _INPUTS)))
-    rotation_integral_x: Vector = (
-        ZERO  # the integral of R dt, row by row: each world axis, in the sensor
-    )
+    # The integral of R dt, row by row: each world axis, in the sensor.
+    rotation_integral_x: Vector = ZERO
     rotation_integral_y: Vector = ZERO
     rotation_integral_z: Vector = ZERO
-    accel_delay_effect: Vector = (
-        ZERO  # integral of R (w x f) dt: the effect of an accelerometer delay
-    )
+    # Integral of R (w x f) dt: the effect of an accelerometer delay.
+    accel_delay_effect: Vector = ZERO
     force_s: float = 0.0  # time with an acceleration
     nominal_bias: Vector = ZERO  # the bias that `integrate` subtracted from the rate
     q_end: Quaternion = IDENTITY  # the attitude at its last sample

@@ -7,8 +7,8 @@ class CompassConstants(NamedTuple):
     """The noise of the compass heading.
 
     "Deviation" is the decaying peak square of the field's departure from the reference field, in
-    relative strength and in dip. "Unrest" is its mean over a longer time. The "anomaly" is the
-    compass error that a local disturbance causes.
+    relative strength and in dip. "Mean deviation" is its mean over a longer time. The "anomaly" is
+    the compass error that a local disturbance causes.
     """
 
     field_noise: float  # rad^2 s
@@ -17,18 +17,15 @@ class CompassConstants(NamedTuple):
     anomaly_sigma: float  # rad, in an undisturbed field
     deviation_gain: float  # how much a deviation in strength or dip adds to the anomaly's variance
     resting_anomaly_tau_s: float  # correlation time of the compass error at rest
-    jump_fraction: (
-        float  # how much of a jump in strength or dip is assumed to affect the heading too
-    )
-    mean_deviation_gate: (
-        float  # widens the gate if the field is often disturbed, since yaw may be wrong
-    )
+    # How much of a jump in strength or dip is assumed to affect the heading too.
+    jump_fraction: float
+    # Widens the gate if the field is often disturbed, since yaw may be wrong.
+    mean_deviation_gate: float
     # Fraction of a lasting field rotation's square that stays in yaw's variance.
     change_fraction: float
     usable: float  # a field whose RMS departure is below this is always used
-    usable_deviation_gain: (
-        float  # that limit's square grows by this multiple of the heading's variance
-    )
+    # That limit's square grows by this multiple of the heading's variance.
+    usable_deviation_gain: float
 
 
 COMPASS = CompassConstants(
@@ -54,7 +51,7 @@ class FieldConstants(NamedTuple):
     half_weight_tilt: float  # rad: the same for the tilt's sigma
     # Allowance per rad^2 of tilt variance, since a tilt error looks like a dip change.
     dip_allowance: float
-    deviation_tau_s: float  # time constants: of the deviation, the unrest and the reference
+    deviation_tau_s: float  # time constants: of the deviation, its mean and the reference
     mean_deviation_tau_s: float
     reference_tau_s: float
 

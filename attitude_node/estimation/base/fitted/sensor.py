@@ -8,13 +8,11 @@ class LostTiltConstants(NamedTuple):
 
     tau_s: float  # time constant of the mean force
     min_deviation: float  # m/s^2: floor of the mean force's sigma
-    variance_fraction: (
-        float  # variance of the mean force, as a fraction of its magnitude's variance
-    )
+    # Variance of the mean force, as a fraction of its magnitude's variance.
+    variance_fraction: float
     turn_deviation: float  # m/s^2 per rad/s: sigma that the tilting rate adds
-    gradual_fraction: (
-        float  # the fraction of the evidence that counts if the force deviated gradually
-    )
+    # The fraction of the evidence that counts if the force deviated gradually.
+    gradual_fraction: float
     cusum_drift: float  # subtracted from the CUSUM statistic, per s
     threshold: float  # the threshold of that statistic, in log odds
 
