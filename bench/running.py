@@ -60,12 +60,12 @@ def interval_ends(trial: Trial) -> tuple[NDArray[Any], ...]:
     estimator, samples = prepared(trial)
     forward_log, found = ForwardLog.of(estimator._state, 256), []
 
-    def empty_tape() -> None:
+    def empty_log() -> None:
         found.append(forward_log.snapshots[: forward_log.marks[COUNT]].copy())
         forward_log.drop(forward_log.marks[COUNT])
 
-    estimator._process(samples, forward_log, empty_tape)  # `on_block` would take ten times as long
-    empty_tape()
+    estimator._process(samples, forward_log, empty_log)  # `on_block` would take ten times as long
+    empty_log()
     ends = np.concatenate(found)
     ends = ends[np.unique(ends["row"], return_index=True)[1]][1:]
     rate, variance = ends["rest_rate"][:, :3], ends["rest_rate"][:, 3]

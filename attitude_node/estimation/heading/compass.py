@@ -65,8 +65,10 @@ _MIN_VARIANCE = (1.5 * DEGREE) ** 2  # rad^2: calibration errors and anomalies d
 _DISTURBED_TIME_FACTOR = 0.25
 
 _INITIAL_SIGMA_RAD = 15.0 * DEGREE  # heading sigma of one reading, before the tilt has converged
+
 # A field with a smaller horizontal fraction gives no usable heading.
 _MIN_HORIZONTAL_FRACTION = 0.03
+
 _CHANGE_TAU_S = 3.0  # time constant of `change_rad`, longer than it takes to walk past iron
 
 # A new calibration that changes the field by more than this fraction also changes its strength and

@@ -19,6 +19,7 @@ from attitude_node.kinematics.vector import Vector, cross
 RATE, FORCE = 0, 3  # index of each sensor's x axis in `Statistics.series`
 
 _TAU_S = 5.0  # time constant of the means, short enough to follow thermal drift of the bias
+
 # Low-pass gain per interval, which forgets a motion within a second or two.
 _RECENT_ALLAN_GAIN = 0.3
 

@@ -47,8 +47,10 @@ _DEVIATION_TAU_S = 20.0  # longer than the force of a slowing spin stays near g
 # while the accelerometer is quiet.
 _NOISY_RATE = 0.03  # rad/s: ten times a working gyro's noise
 _NOISE_PER_FORCE = 0.4  # rad/s per m/s^2: six times what real vibration causes
+
 # Fraction of a squared step in the rate that looks like noise if it is sudden.
 _TREND_FRACTION = 0.5
+
 _NOISY_TILT, _NOISY_TURN = 0.3, 6.0  # rad/s: more than a bias; more than a vehicle's turn
 _MAX_OFFSET = 23.0 * DEGREE  # rad/s: beyond the worst datasheet bias, on two axes at once
 _ROUGH_FIT = 0.6  # like `_CLEAR_FIT`, for the factor of 57, which acceleration cannot mimic

@@ -21,7 +21,7 @@ _MAX_FORCE_VIBRATION = 3.0  # m/s^2
 
 
 class RefusedError(RuntimeError):
-    """A request cannot be nominal out in the current state. The message says why."""
+    """A request cannot be carried out in the current state. The message says why."""
 
 
 @kernel_state

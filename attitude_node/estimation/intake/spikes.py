@@ -15,8 +15,10 @@ from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale,
 
 _SIGMAS = 10.0  # threshold, in sigmas of recent motion: repeated impacts stay below it
 _TAU_S = 5.0  # time constant of that recent motion: several footsteps or bumps
+
 # A jump was a spike if the next sample returns to within this fraction of it.
 _RETURN_FRACTION = 0.2
+
 # Smaller jumps always pass, because an impact can cause them or because they are harmless.
 _MIN_RATE, _MIN_TURN_RAD = 60.0 * DEGREE, 0.5 * DEGREE
 _MIN_FORCE, _MIN_SPEED = 3.0 * GRAVITY, 0.3

@@ -8,19 +8,23 @@ from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import ZERO, Vector, add, dot, norm, scale, subtract
 
 LONG_STEP_RATIO = 2.5  # times the mean step: longer than jitter or one lost sample causes
+
 # A step below this fraction of the mean step is part of a burst, stamped on arrival.
 BURST_STEP_RATIO = 0.05
 
 _DROPOUT_S = 0.05  # longer than a period of most vibration
 _DROPOUT_STEPS = 8.0  # times the mean step: the last interval's mean is then better than one sample
 _CHANGE_FRACTION = 0.2  # error per change of rate over a long step, since its timing is unknown
+
 # The fraction of an unmeasured rate that adds up, since its direction varies.
 _UNMEASURED_FRACTION = 0.3
+
 _SPARSEST_S = 0.2  # at this step length, all of the rate's variation is already missed
 _RATE_CHANGE = 0.2  # rad/s: typical change of the true rate during a dropout
 _FORCE_CHANGE = 1.0  # m/s^2: the same for the force
 _LONGEST_GAP_S = 3.0  # after a gap this long the tilt is unknown anyway
 _ALIASING_PER_S = 1.0  # fraction of the rate's variation that is missed, per second of step length
+
 # Fraction of the force's vibration that is assumed to alias into its mean.
 _VIBRATION_FRACTION = 0.03
 

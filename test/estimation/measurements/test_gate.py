@@ -11,7 +11,7 @@ from attitude_node.estimation.measurements.gate import (
     USE,
     Gate,
     begin_gating,
-    decide,
+    gate_readings,
 )
 
 GOOD, OUTLIER = [0.5, -0.5, 0.0], [9.0, 0.0, 0.0]
@@ -22,7 +22,9 @@ def decisions(readings, other_agrees=False):
     gate, found = Gate(timeout_s=0.6, hold_off_s=1.0, fault_decay_s=1000.0), []
     for reading in readings:
         begin_gating(gate, 0.25)
-        found.append(decide(gate, np.array([reading]), (1.0, 1.0, 1.0), 0.25, 1.0, other_agrees)[0])
+        found.append(
+            gate_readings(gate, np.array([reading]), (1.0, 1.0, 1.0), 0.25, 1.0, other_agrees)[0]
+        )
     return found
 
 
@@ -30,14 +32,14 @@ def test_false_alarm_rate_is_one_in_ten_thousand():
     assert stats.chi2.sf(NIS_LIMIT, 1) == pytest.approx(1e-4, rel=0.05)
     readings = np.random.default_rng(0).normal(size=(200_000, 3)) * [1, np.nan, np.nan]
     gate = Gate(1.0, 1.0, 1.0)
-    assert decide(gate, readings, (1.0, 1.0, 1.0), 1.0, 1.0, False)[0] == USE
+    assert gate_readings(gate, readings, (1.0, 1.0, 1.0), 1.0, 1.0, False)[0] == USE
     low, high = stats.poisson.interval(0.999, 20)
     assert low <= gate.rejections <= high
 
 
 def test_outlier_is_excluded_from_the_mean_and_the_vertical_axis_is_gated_separately():
     readings = np.array([[1.0, 0.0, 1.0], [50.0, 0.0, 1.0], [2.0, 1.0, 50.0]])
-    found = decide(Gate(1.0, 1.0, 1.0), readings, (1.0, 1.0, 1.0), 1.0, 1.0, False)
+    found = gate_readings(Gate(1.0, 1.0, 1.0), readings, (1.0, 1.0, 1.0), 1.0, 1.0, False)
     assert found == (USE, (1.5, 0.5, 1.0), (2.0, 2.0, 1.0))
 
 
