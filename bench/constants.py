@@ -1,4 +1,4 @@
-"""The estimator's fitted constants by name, such as `COMPASS.gate`.
+"""The estimator's fitted constants by name, such as `COMPASS.field_noise`.
 
 In a table with several columns, the name ends in the column's number: `VELOCITY.gate_timeout.1`.
 """

@@ -66,7 +66,7 @@ _MIRROR_STEP = 1.0  # the largest change of the log odds in one update
 class Alignment:
     """Two state vectors that share one covariance: row 0 for the readings, row 1 mirrored."""
 
-    constants: fitted.AlignmentConstants = field(default_factory=lambda: fitted.ALIGNMENT)
+    constants: fitted.AlignmentTuning = field(default_factory=lambda: fitted.ALIGNMENT)
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(_SIZE, 4))
     values: Array = field(default_factory=lambda: np.zeros((2, _SIZE)))
     innovations: Array = field(default_factory=lambda: np.zeros((2, 4)))

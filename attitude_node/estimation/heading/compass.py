@@ -84,7 +84,7 @@ class Compass:
     learning: bool  # the iron is estimated, since `self_calibration` is on
     north_rad: float  # magnetic north, counter-clockwise from the world's x axis
     iron: Iron
-    constants: fitted.CompassConstants = field(default_factory=lambda: fitted.COMPASS)
+    constants: fitted.CompassTuning = field(default_factory=lambda: fitted.COMPASS)
     local: LocalField = field(default_factory=LocalField)
     update: IronUpdate = field(default_factory=IronUpdate)
     hold: OffsetHold = field(default_factory=OffsetHold)

@@ -53,7 +53,7 @@ _MISMATCH_SIGMAS = 3.0
 class IronFilter:
     """The unconstrained estimate. `iron.py` decides how much of it is applied."""
 
-    constants: fitted.IronConstants = field(default_factory=lambda: fitted.IRON)
+    constants: fitted.IronTuning = field(default_factory=lambda: fitted.IRON)
     kalman: Kalman = field(default_factory=lambda: Kalman.of_size(SIZE, 3))
     values: Array = field(default_factory=lambda: np.zeros(SIZE))
     # Recent mean square of the innovation beyond the noise, divided by `|B|^2`.

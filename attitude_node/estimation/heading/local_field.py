@@ -41,7 +41,7 @@ _UNTURNED_WAIT_S = 60.0  # the wait for any other: a car that stops nearby usual
 class LocalField:
     """The reference field, and the candidate that may replace it."""
 
-    constants: fitted.FieldConstants = field(default_factory=lambda: fitted.FIELD)
+    constants: fitted.FieldTuning = field(default_factory=lambda: fitted.FIELD)
     log_strength: float = 0.0
     dip_rad: float = 0.0
     # How long readings have matched the reference, weighted by their quality.

@@ -48,7 +48,7 @@ class Monitor:
     """The recent specific force in the nominal world, and the evidence for a wrong tilt."""
 
     errors: Array  # the sensor's estimated errors, saved before the evidence began to grow
-    constants: fitted.LostTiltConstants = field(default_factory=lambda: fitted.LOST_TILT)
+    constants: fitted.LostTiltTuning = field(default_factory=lambda: fitted.LOST_TILT)
     mean: Vector = _UP  # the low-passed force
     # Mean magnitude of the force; `length_variance` is the magnitude's variance.
     length: float = GRAVITY

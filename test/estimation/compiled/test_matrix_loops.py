@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 from attitude_node.estimation.base.matrix import (
     MAX_STATES,
-    absorb,
     inner,
+    kalman_update,
     product,
     solve,
     transform,
@@ -22,7 +22,7 @@ def filter_step(
     """Call each matrix routine once, in the order of a Kalman filter step."""
     transform(transition, covariance, scratch)
     product(jacobian, covariance, HP)
-    absorb(covariance, jacobian, HP, noise, residual, correction, workspace, scratch)
+    kalman_update(covariance, jacobian, HP, noise, residual, correction, workspace, scratch)
     inner(jacobian, jacobian, s)
     solve(s, HP, workspace[: len(s)])
 

@@ -10,10 +10,10 @@ from attitude_node.estimation.base.fitted.field import (
     COMPASS,
     FIELD,
     IRON,
-    AlignmentConstants,
-    CompassConstants,
-    FieldConstants,
-    IronConstants,
+    AlignmentTuning,
+    CompassTuning,
+    FieldTuning,
+    IronTuning,
 )
 from attitude_node.estimation.base.fitted.heading import (
     HeadingConstants,
@@ -22,7 +22,7 @@ from attitude_node.estimation.base.fitted.heading import (
 from attitude_node.estimation.base.fitted.rest import RestConstants, StillnessConstants
 from attitude_node.estimation.base.fitted.sensor import (
     LOST_TILT,
-    LostTiltConstants,
+    LostTiltTuning,
 )
 from attitude_node.estimation.base.fitted.tilt import TiltConstants
 
@@ -43,9 +43,9 @@ __all__ = [
     "STILLNESS",
     "TILT",
     "VELOCITY",
-    "AlignmentConstants",
-    "CompassConstants",
-    "FieldConstants",
-    "IronConstants",
-    "LostTiltConstants",
+    "AlignmentTuning",
+    "CompassTuning",
+    "FieldTuning",
+    "IronTuning",
+    "LostTiltTuning",
 ]

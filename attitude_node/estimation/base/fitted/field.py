@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class CompassConstants(NamedTuple):
+class CompassTuning(NamedTuple):
     """The noise of the compass heading.
 
     "Deviation" is the decaying peak square of the field's departure from the reference field, in
@@ -28,7 +28,7 @@ class CompassConstants(NamedTuple):
     usable_deviation_gain: float
 
 
-COMPASS = CompassConstants(
+COMPASS = CompassTuning(
     field_noise=0.0002,
     deviation_noise=0.15,
     turning_noise=0.001,
@@ -43,7 +43,7 @@ COMPASS = CompassConstants(
 )
 
 
-class FieldConstants(NamedTuple):
+class FieldTuning(NamedTuple):
     """How the local field is learned. A departure is a fraction of its strength, or rad of dip."""
 
     disturbed: float  # the departure from which a field counts as disturbed
@@ -56,7 +56,7 @@ class FieldConstants(NamedTuple):
     reference_tau_s: float
 
 
-FIELD = FieldConstants(
+FIELD = FieldTuning(
     disturbed=0.16,
     half_weight_departure=0.01,
     half_weight_tilt=0.15,
@@ -67,7 +67,7 @@ FIELD = FieldConstants(
 )
 
 
-class IronConstants(NamedTuple):
+class IronTuning(NamedTuple):
     """How hard and soft iron are learned. Sizes are relative to the Earth's field.
 
     A step is one update of the iron filter, made once the body has turned or the field has changed.
@@ -89,7 +89,7 @@ class IronConstants(NamedTuple):
     prior_inflation: float  # the prior variance is this multiple of that excess
 
 
-IRON = IronConstants(
+IRON = IronTuning(
     noise=0.014,
     lag_s=0.02,
     turn_noise=0.04,
@@ -106,7 +106,7 @@ IRON = IronConstants(
 )
 
 
-class AlignmentConstants(NamedTuple):
+class AlignmentTuning(NamedTuple):
     """How the heading is first found from a measured velocity."""
 
     initial_accel_error: float  # m/s^2: the false acceleration caused by the initial tilt error
@@ -120,7 +120,7 @@ class AlignmentConstants(NamedTuple):
     disagreement_weight: float  # weight of the squared difference from the aided filter's north
 
 
-ALIGNMENT = AlignmentConstants(
+ALIGNMENT = AlignmentTuning(
     initial_accel_error=0.9,
     accel_error_walk=0.025,
     small_accel=0.17,

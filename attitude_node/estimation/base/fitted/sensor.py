@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class LostTiltConstants(NamedTuple):
+class LostTiltTuning(NamedTuple):
     """The CUSUM test that distinguishes a wrong tilt from an acceleration."""
 
     tau_s: float  # time constant of the mean force
@@ -17,7 +17,7 @@ class LostTiltConstants(NamedTuple):
     threshold: float  # the threshold of that statistic, in log odds
 
 
-LOST_TILT = LostTiltConstants(
+LOST_TILT = LostTiltTuning(
     tau_s=0.6,
     min_deviation=0.022,
     variance_fraction=1.0,
