@@ -20,7 +20,7 @@ from attitude_node.estimation.heading.iron_filter import (
     SOFT,
     SOFT_SIGMA,
     IronFilter,
-    write_slope,
+    write_iron_jacobian,
 )
 from attitude_node.kernel import kernel, kernel_state
 from attitude_node.kinematics.vector import Vector
@@ -44,7 +44,7 @@ class IronInUse:
 
 
 @kernel
-def use_none(used: IronInUse, given_sigmas: Array, unit: float) -> None:
+def drop_correction(used: IronInUse, given_sigmas: Array, unit: float) -> None:
     """Drop the learned correction, and set the covariance from the given sigmas.
 
     The filter's initial sigma replaces a given one that is NaN (unknown) or larger.
@@ -65,16 +65,16 @@ def bearing_variance(used: IronInUse, covariance: Array, attitude: Rows, earth: 
     across = transposed_times(
         attitude, (-earth[1] / horizontal_square, earth[0] / horizontal_square, 0.0)
     )
-    write_slope(used.row, across, transposed_times(attitude, earth))
+    write_iron_jacobian(used.row, across, transposed_times(attitude, earth))
     return min(max(quadratic(used.row, covariance), 0.0), UNKNOWN_ANGLE_VARIANCE)
 
 
 @kernel
-def disagreement(used: IronInUse, learner: IronFilter) -> float:
+def disagreement(used: IronInUse, iron_filter: IronFilter) -> float:
     """Return the chi-square of the difference between the filter's iron and the one in use."""
-    copy(used.matrix, learner.kalman.P[:IRON, :IRON])
+    copy(used.matrix, iron_filter.kalman.P[:IRON, :IRON])
     for i in range(IRON):
-        used.right[i, IRON] = learner.values[i] - used.values[i]
+        used.right[i, IRON] = iron_filter.values[i] - used.values[i]
         accumulate(used.matrix[i], used.covariance[i], 1.0)
     solve(used.matrix, used.right, used.solved)
     total = 0.0
@@ -84,25 +84,25 @@ def disagreement(used: IronInUse, learner: IronFilter) -> float:
 
 
 @kernel
-def adopt(used: IronInUse, learner: IronFilter) -> None:
+def adopt(used: IronInUse, iron_filter: IronFilter) -> None:
     """Apply the filter's iron estimate, shrunk towards zero by an empirical Bayes prior.
 
     The prior's variance is proportional to how far the estimate's mean square exceeds its noise,
     separately for hard and soft iron. So a calibrated magnetometer keeps its calibration, and
     unobserved components stay near zero. The covariance is computed with a wider prior.
     """
-    fit, covariance = learner.fit, learner.kalman.P[:IRON, :IRON]
+    c, covariance = iron_filter.constants, iron_filter.kalman.P[:IRON, :IRON]
     used.right.fill(0.0)
     for i in range(IRON):
-        used.right[i, i], used.right[i, IRON] = 1.0, learner.values[i]
+        used.right[i, i], used.right[i, IRON] = 1.0, iron_filter.values[i]
     copy(used.matrix, covariance)
     used.matrix[:SOFT, SOFT:].fill(0.0)  # ignore the correlation between hard and soft iron
     used.matrix[SOFT:, :SOFT].fill(0.0)
     solve(used.matrix, used.right, used.solved)
     hard_square, hard_noise = _mean_square(used, 0, SOFT)
     soft_square, soft_noise = _mean_square(used, SOFT, IRON)
-    hard = fit.prior_inflation * max(hard_square - fit.hard_significance * hard_noise, 0.0)
-    soft = fit.prior_inflation * max(soft_square - fit.soft_significance * soft_noise, 0.0)
+    hard = c.prior_inflation * max(hard_square - c.hard_significance * hard_noise, 0.0)
+    soft = c.prior_inflation * max(soft_square - c.soft_significance * soft_noise, 0.0)
     _apply_prior(used, covariance, hard, soft)
     for i in range(IRON):
         used.values[i] = used.solved[i, IRON]
@@ -114,7 +114,7 @@ def adopt(used: IronInUse, learner: IronFilter) -> None:
     for i in range(IRON):
         # A state is observed if the prior has removed less than half of its variance.
         observed = used.covariance[i, i] > 0.5 * covariance[i, i]
-        used.row[i] = (learner.values[i] - used.values[i]) * observed
+        used.row[i] = (iron_filter.values[i] - used.values[i]) * observed
     for i in range(IRON):
         accumulate(used.covariance[i], used.row, _OMITTED_PROBABILITY * used.row[i])
     used.adopted = True

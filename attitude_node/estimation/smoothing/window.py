@@ -12,18 +12,18 @@ from attitude_node.estimation.pipeline.snapshot import (
     COUNT,
     FILTERS,
     MODELS,
-    Tape,
+    ForwardLog,
 )
 from attitude_node.kernel import kernel_state
 
 # The smoothed estimate at the end of an interval.
-KNOT = np.dtype(
+EPOCH = np.dtype(
     [
         ("row", np.int64),
-        ("arriving", float, 4),  # correction of the published attitude before the row
-        ("leaving", float, 4),  # and after it
-        ("arriving_values", float, 7),  # the covariance and the bias
-        ("leaving_values", float, 7),
+        ("q_incoming", float, 4),  # correction of the published attitude before the row
+        ("q_outgoing", float, 4),  # and after it
+        ("incoming_values", float, 7),  # the covariance and the bias
+        ("outgoing_values", float, 7),
         ("errors", float, (1, ERRORS)),  # the sensor's errors, as estimated at the end of the run
         # Intermediate results.
         # The run's last snapshot, which has the best estimate of constant errors.
@@ -36,7 +36,7 @@ KNOT = np.dtype(
         ("shift_rad", float),  # the rotation from the nominal world to the published one
         ("yaw_variance", float),
         ("began_run", bool),
-        ("broke", bool),
+        ("tilt_was_reset", bool),
         ("heading_valid", bool),
     ],
     align=True,
@@ -49,18 +49,20 @@ class Window(NamedTuple):
     snapshots: NDArray[Any]
     steps: Array
     smoothed: Array  # per interval and filter: the output states' covariance, then their correction
-    knots: NDArray[Any]
+    epochs: NDArray[Any]
     first: int
     adjoints: Adjoints
 
     @classmethod
-    def of(cls, tape: Tape, final: NDArray[Any]) -> "Window":
-        """Return the window over a tape. `final` holds the knots of its oldest snapshots."""
-        count = tape.marks[COUNT]
-        knots, smoothed = np.zeros(count, KNOT), np.zeros((count, FILTERS, OUTPUTS + 1, OUTPUTS))
-        knots[: len(final)] = final
+    def of(cls, forward_log: ForwardLog, final: NDArray[Any]) -> "Window":
+        """Return the window over a log. `final` holds the epochs of its oldest snapshots."""
+        count = forward_log.marks[COUNT]
+        epochs, smoothed = np.zeros(count, EPOCH), np.zeros((count, FILTERS, OUTPUTS + 1, OUTPUTS))
+        epochs[: len(final)] = final
         adjoints = Adjoints.of_size(MAX_STATES)
-        return cls(tape.snapshots[:count], tape.steps, smoothed, knots, len(final), adjoints)
+        return cls(
+            forward_log.snapshots[:count], forward_log.steps, smoothed, epochs, len(final), adjoints
+        )
 
 
 @kernel_state
