@@ -26,6 +26,9 @@ MEMORY, START, LOST = "Resident memory, MB", "Time to first output, ms", "Sample
 
 # Corrections are more frequent until the tilt has settled, so this much data is sent first, fast.
 _WARM_UP_S = 12
+# Two processes may discover each other as late as 3.5 s after the start. Fast DDS 3 can then block
+# for a third of a second, while it checks the other's shared-memory port.
+_DISCOVERY_S = 4.5
 _TURN_S = 0.5  # shorter than changes in the host's load, and than the node's `input_timeout_s`
 
 
@@ -60,6 +63,7 @@ def compare(command: Sequence[str], aided: bool, rounds: int, seconds: int) -> d
     pairs = defaultdict(list)
     for rate_hz in RATES_HZ * rounds:
         with started(NODE_COMMAND, aided) as node, started(command) as other:
+            time.sleep(_DISCOVERY_S)
             ours, theirs = measure_alternately((node, other), rate_hz, seconds)
         for what in ours:
             pairs[what].append((ours[what], theirs[what]))

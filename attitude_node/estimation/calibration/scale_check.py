@@ -14,7 +14,7 @@ from attitude_node.estimation.base.low_pass import low_pass, low_pass_vector
 from attitude_node.estimation.base.units import DEGREE
 from attitude_node.estimation.ekf.kalman import variance_of_states
 from attitude_node.estimation.ekf.states import GYRO_SCALES, SENSOR, Ekf
-from attitude_node.estimation.health.catalogue import GYRO_SCALE
+from attitude_node.estimation.health.catalogue import GYRO_DISAGREES, GYRO_SCALE
 from attitude_node.estimation.health.events import Events, note
 from attitude_node.estimation.strapdown.interval import Interval
 from attitude_node.kernel import kernel, kernel_state
@@ -50,20 +50,24 @@ def check_gyro_scale(
     """Raise `gyro_scale` if the noisy_gyro filter leads with a scale factor outside the tolerance.
 
     `ekf` and `weight` are that model's. The finding stays active until the estimated scale factor
-    is back within the tolerance.
+    is back within the tolerance. A reversed axis has a scale factor of -1, so on an axis that has
+    been found to be reversed, the finding is `gyro_sign`.
     """
-    worst, excess = 0.0, -math.inf
-    for i in GYRO_SCALES:
+    worst, excess, worst_axis = 0.0, -math.inf, 0
+    for axis, i in enumerate(GYRO_SCALES):
         error = float(ekf.x[SENSOR + i])
         sigma = math.sqrt(max(variance_of_states(ekf.kalman, SENSOR + i, 1), 0.0))
         if abs(error) - sigma > excess:
-            worst, excess = error, abs(error) - sigma
+            worst, excess, worst_axis = error, abs(error) - sigma, axis
     _update_swing(check, interval)
     weighted_error = weight * excess / _TOLERANCE if check.swing > _MIN_SWING_RAD**2 else 0.0
     evidence_s = check.evidence_s + (weighted_error - 1.0) * interval.duration_s
     check.evidence_s = min(max(evidence_s, 0.0), _MIN_EVIDENCE_S)
     check.confirmed = evidence_s > _MIN_EVIDENCE_S or (check.confirmed and abs(worst) > _TOLERANCE)
-    if check.confirmed:
+    is_reversed = events.counts[GYRO_DISAGREES] > 0 and events.detail[GYRO_DISAGREES] == worst_axis
+    if check.confirmed and is_reversed:
+        note(events, GYRO_DISAGREES, float(worst_axis))
+    elif check.confirmed:
         note(events, GYRO_SCALE, 1.0 / max(1.0 + worst, 0.1))
 
 

@@ -32,7 +32,7 @@ def padded_arguments(size):
     random, rows = np.random.default_rng(size), min(size, 6)
     root, transition = random.normal(size=(size, size)), np.eye(size)
     transition[::4] += 0.1 * random.normal(size=transition[::4].shape)
-    # A measurement with a negative variance is how the filter widens a prior.
+    # A measurement with a negative variance is how `tilt_bias` removes an earlier update.
     noise = np.array([1.0, 0.01, -1e4, 1e12, 2.0, 0.5])[:rows]
     jacobian = np.eye(rows, size) + 0.2 * random.normal(size=(rows, size))
     values = [root @ root.T, transition, jacobian, 0 * jacobian, noise, np.ones((1, rows))]

@@ -84,7 +84,8 @@ def test_reversed_gyro_axis_is_reported_by_name(axis, seed):
     hand = waving(30).with_errors(seed=seed)
     hand.gyro[:, axis] *= -1
     with pytest.warns(UserWarning, match=f"disagrees with the accelerometer.* {'xyz'[axis]} axis"):
-        estimate(hand.t, hand.gyro, hand.accel)
+        track = estimate(hand.t, hand.gyro, hand.accel)
+    assert "gyro_scale" not in codes(track)
 
 
 @over_seeds
