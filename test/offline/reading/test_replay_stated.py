@@ -48,7 +48,7 @@ def test_the_time_unit_in_the_header_is_applied(replay, csv, name, per_second):
 
 
 def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv):
-    header = f"time_of_day,{triple('nav_gyro_{}10')},{triple('nav_acc_{}10')}"
+    header = f"time_of_day,{triple('nav_gyro_{}10')},{triple('nav_left_acc_{}10')}"
     run = replay(csv(header, HAND.t, HAND.gyro, HAND.accel))
     assert max_difference_deg(run, estimate(HAND.t, HAND.gyro, HAND.accel)) < 1e-5
 
@@ -61,6 +61,9 @@ def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv)
         ("gyro_{} (0.1 deg/s)", 10 * DEG, "acc_{} [1e-3 g]", 1e3 / GRAVITY),
         ("gyro_{}_mrad", 1e3, "acc_{}", 1),
         ("gyro_{}_mDeg", 1e3 * DEG, "acc_{}_mGal", 1e5),
+        ("scaledGyro_{}_dps (filtered)", DEG, "HighG_Acc_{}", 1),
+        ("gyro_{}", 1, "acc_{}_16g", 1),
+        ("gyro_{}", 1, "acc_{} (ft/sec/sec)", 1 / 0.3048),
         ("gyro_{}_cdeg", 100 * DEG, "acc_{}", 1),
         ("gyro_{}_mdeg", 1e3 * DEG, "acc_{}", 1),
         ("gyro_{}_ddps", 10 * DEG, "acc_{}", 1),
@@ -115,6 +118,11 @@ def test_a_sensor_in_a_separate_file_is_converted_to_the_gyros_axes(replay, csv)
         ("gyro_{}", "acc_{}", "mag_earth_{}", "mag_earth_x"),
         ("gyro_{}", "acc_{}", "compass_{} (deg)", "compass_x (deg)"),
         ("gyro_{}_dps*100", "acc_{}", "m{}", "gyro_x_dps*100"),
+        ("gyro_{}_dps100", "acc_{}", "m{}", "gyro_x_dps100"),
+        ("gyro_{}_0.1dps", "acc_{}", "m{}", "gyro_x_0.1dps"),
+        ("gyro_{} (deg/s) (x0.1)", "acc_{}", "m{}", "gyro_x (deg/s) (x0.1)"),
+        ("gyro_{}", "acc_{}_1e-3_g", "m{}", "acc_x_1e-3_g"),
+        ("gyro_{}", "acc_{} (g) (inertial frame)", "m{}", "acc_x (g) (inertial frame)"),
         ("gyro_{}", "acc_{}_mV", "m{}", "acc_x_mV"),
         ("gyro_{}", "acc_{} (100 g)", "m{}", "acc_x (100 g)"),
     ],
@@ -152,6 +160,7 @@ PX4 = (
         (PX4, (0, 0, -1)),
         ("TimeUS,GyrX,GyrY,GyrZ,AccX,AccY,AccZ", (0, 0, -1)),
         (f"time_us,{triple('gyro_ned_{}')},{triple('acc_ned_{}')}", (0, 0, -1)),
+        (f'time_us,gx (dps),gy (dps),"gz (dps, down)",{ACCEL}', (0, 0, -1)),
         (f"time_us,{triple('gyro_optical_frame_{}')},{ACCEL}", (0, -1, 0)),
     ],
 )

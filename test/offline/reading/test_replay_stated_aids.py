@@ -52,6 +52,7 @@ def assert_same(run, plain):
         ("/odometry/global/twist/twist/linear/x", BODY[:, 0]),
         ("optical_flow_vel_x,optical_flow_vel_y,optical_flow_vel_z", BODY),
         ("vel_frd_x,vel_frd_y,vel_frd_z", BODY * (1, -1, -1)),
+        ("vel_x_forward,vel_y_right,vel_z (m/s)", BODY * (1, -1, -1)),
         ("vel_x (RFU),vel_y (RFU),vel_z (RFU)", BODY[:, [1, 0, 2]] * (-1, 1, 1)),
     ],
 )
@@ -95,6 +96,10 @@ def test_gnss_velocity_frames_are_converted(drive, header, values, options):
         ("lat (degE7),lon_e7", FIX * 1e7),
         ("lat [1e-7 deg],lon [1e-7 deg]", FIX * 1e7),
         ("Latitude (°N),Longitude (°W)", FIX * (1, -1)),
+        ("latitudeE7,longitudeE7", FIX * 1e7),
+        ("Lat (microdegrees),Lon (microdegrees)", FIX * 1e6),
+        ("Latitude (S),lon_w", -FIX),
+        ("LATITUDE N/S,LONGITUDE E/W", FIX),
         ("latitude(WGS84),longitude(WGS84)", FIX),
     ],
 )
@@ -141,6 +146,13 @@ def test_a_quaternion_heading_with_a_stated_frame_is_converted(drive):
         ("odom_x_m", ODOM),
         ("odom_x_meters", ODOM),
         ("speed_mdps", ODOM),
+        ("speed_km/h/100", ODOM),
+        ("Speed 0.1km/h", ODOM),
+        ("Velocity north (m/s)", "--odom-columns=8"),
+        ("lat (minutes),lon (minutes)", GNSS),
+        ("yaw_deg10", HEADING),
+        ("Heading (deg CW from east)", HEADING),
+        ("Yaw (deg from north)", HEADING),
         ("vel_world_x,vel_world_y", ODOM),
         ("vel_ned_x,vel_ned_y", "--odom-columns=8,9"),
         ("vel_north,vel_east", "--odom-columns=8,9"),
@@ -195,11 +207,13 @@ def test_without_a_turn_unit_and_direction_warnings_remain_until_both_are_given(
         ("yaw_angle (deg)", HEADING, "heading", "yaw_angle (deg)"),
         ("yaw_angle (deg),yaw (deg)", HEADING, "heading", "yaw (deg)"),
         ("yaw_velocity,yaw_angle_vel", HEADING, "heading", None),
+        ("odom_x,odom_y,odom_theta,speed", ODOM, "odom", "speed"),
+        ("odom_x,odom_y", ODOM, "odom", "odom_x, odom_y"),
         ("position/lat,position/lon", GNSS, "gnss_fix", "position/lat, position/lon"),
         ("home_position_lat,home_position_lon,lat,lon", GNSS, "gnss_fix", "lat, lon"),
     ],
 )
-def test_a_heading_may_be_called_an_angle_and_a_fix_a_position(
+def test_a_less_specific_name_is_used_only_if_there_is_no_better_one(
     replay, csv, header, option, role, expected
 ):
     row = [0, 0, 0, 0, 0, 9.81, *[1.0] * len(header.split(","))]

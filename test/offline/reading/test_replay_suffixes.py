@@ -66,6 +66,7 @@ def test_giving_the_unit_ends_the_warning(reported):
         {"gyro": "gyro_{}_rad_s (rad/s)", "accel": "acc_{}_hip (m/s^2)"},
         {"gyro": "gyro_frd_{}_100hz", "accel": "accelerationIncludingGravity.{}"},
         {"gyro": "gyroscope_lsm6ds3_c.{}", "accel": "acc_{}_MPU6050"},
+        {"gyro": "RAW_IMU.{}gyro", "accel": "acc_{}_lpf"},
         {"time": "time_of_day_s"},
     ],
 )

@@ -15,7 +15,7 @@ from attitude_node.offline.reading.tables.aid_names import directions_of
 from attitude_node.offline.reading.tables.aid_units import COORDINATE, SPEED, stated_factor
 from attitude_node.offline.reading.tables.columns import listing
 from attitude_node.offline.reading.tables.names import Name
-from attitude_node.offline.reading.tables.sensor_frames import shared_frame
+from attitude_node.offline.reading.tables.sensor_frames import frame_of_axes, shared_frame
 from attitude_node.offline.reading.tables.units import DEGREE_SIGNS
 from attitude_node.offline.reading.tables.words import words_of
 
@@ -59,16 +59,16 @@ class AidColumns:
 
 def odometry_columns(names: list[Name], body_frame: str) -> AidColumns:
     """Return the columns of a body-frame velocity. `body_frame` is "flu" or "frd"."""
-    frame = shared_frame(names)
-    if {"e", "n"} <= set(directions_of(names)):
-        frame = "world"
-    if axes.is_fixed_to_earth(frame) and (len(names) > 1 or names[0].axis in _AXIS_INDEX):
+    is_compass_component = not {"e", "n"}.isdisjoint(directions_of(names))
+    frame = "world" if is_compass_component else frame_of_axes(names)
+    has_axis = len(names) > 1 or names[0].axis in _AXIS_INDEX or is_compass_component
+    if axes.is_fixed_to_earth(frame) and has_axis:
         raise ReplayError(
             f"{listing(names)}: odometry must be a body-frame velocity, but these columns are in "
             f"the {frame} frame. Select other columns with --odom-columns, or use these as a GNSS "
             "velocity with --gnss-vel-columns"
         )
-    if frame not in axes.BODY_FRAMES or (len(names) == 1 and names[0].axis not in _AXIS_INDEX):
+    if frame not in axes.BODY_FRAMES or not has_axis:
         return AidColumns(ODOM, names, [stated_factor(name, SPEED) or 1.0 for name in names])
     directions = "".join(frame[_axis_index(name, names)] for name in names)
     return _velocity(ODOM, names, directions, body_frame)
@@ -96,7 +96,7 @@ def fix_columns(names: list[Name]) -> AidColumns:
     if re.search(r"\b(lon|lng)", words[0]) and re.search(r"\blat", words[1]):
         names, words = names[::-1], words[::-1]
     signs = [
-        -1.0 if re.search(rf"\b{direction}\b|\b(deg[a-z]*|rad) {direction[0]}$", text) else 1.0
+        -1.0 if re.search(rf"\b{direction}\b|(?<!\b[ne]) {direction[0]}$", text) else 1.0
         for text, direction in zip(words, ("south", "west"), strict=True)
     ]
     factors = [stated_factor(name, COORDINATE) or 1.0 for name in names]

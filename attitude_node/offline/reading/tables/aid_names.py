@@ -12,9 +12,11 @@ from attitude_node.offline.reading.tables.words import words_of
 
 _EARTH = rf"\b({'|'.join(LOCAL_FRAMES)}|ecef)\b"
 _GNSS = rf"(\b(gnss|gps|fix|ublox|navsat|rtk)|{_EARTH})"
+_BARE_ODOMETRY = r"^odom(etry)? ([xyz]|theta)$"  # more often a pose than a velocity
 # Matches the start of a word: `acc` is accuracy or acceleration, and `air` is airspeed.
 _NOT_A_READING = re.compile(
     r"\b(cov|std|sigma|var|acc|err|cmd|command|setpoint|desired|target|ang|rate|rot|pos|air|goal)"
+    rf"|{_BARE_ODOMETRY}"
 )
 
 
@@ -54,7 +56,7 @@ _NAMINGS: dict[int, list[tuple[list[str], list[str]]]] = {
     ],
 }
 # Words that `_NOT_A_READING` excludes, but that suit one kind of input if no other column does.
-_FALLBACK_WORDS = {HEADING: r"\bangle\b", GNSS_FIX: r"\bpos(ition)?\b"}
+_FALLBACK_WORDS = {ODOM: _BARE_ODOMETRY, HEADING: r"\bangle\b", GNSS_FIX: r"\bpos(ition)?\b"}
 _COUNTS = {ODOM: (1, 2, 3), GNSS_VEL: (2, 3), GNSS_FIX: (2,), HEADING: (1, 4)}
 
 

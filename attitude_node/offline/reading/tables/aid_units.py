@@ -20,7 +20,7 @@ SPEED, ANGLE, COORDINATE = "speed", "angle", "coordinate"
 
 # Units of time, g and gauss are left out, since their short spellings are common abbreviations.
 _ROLES = (SPEED, ANGLE, "gyro", "other")
-_TIMES_1E7 = re.compile(r"(?<![a-z\d])(deg ?)?1?e7\b", re.I)  # MAVLink's integer degrees
+_TIMES_1E7 = re.compile(r"(?<!\d)1?e7\b", re.I)  # MAVLink's and Google's integer degrees
 # A sample rate, as in `speed_50hz`, and the index in `speed_mps_2` are no part of a unit.
 _NOT_A_UNIT = re.compile(r"\d ?hz|(?<=[s)\]]) 2\b", re.I)
 _DIRECTION_NOTE = re.compile(r"c?cw|(counter ?|anti ?)?clockwise|bearing|azimuth", re.I)
@@ -78,7 +78,7 @@ def _has_unknown_unit(name: Name, quantity: str) -> bool:
     """Return whether the name has text in brackets that looks like an unsupported unit."""
     inside = name.unknown_unit or ""
     if quantity == COORDINATE:  # these brackets often hold a datum or a hemisphere
-        return inside == "m"
+        return inside == "m" or (name.unit is not None and name.unit.name == "min")
     if _DIRECTION_NOTE.fullmatch(inside):
         return False
     return bool(inside) or (name.unit is not None and name.unit.role == "accel")

@@ -32,6 +32,8 @@ WORLD_FRAMES = ("enu", "ned", "nwu")  # those that an orientation may be given i
 GENERIC_BODY = "body"
 _GENERIC_WORLD = ("world", "earth", "global", "nav", "map")
 _KNOWN = {*BODY_FRAMES, *LEFT_HANDED, *LOCAL_FRAMES, "ecef", "eci"}
+_DIRECTION = re.compile(r"\b(forward|fwd|backward|left|right|up|down|north|east|south|west)\b")
+_INERTIAL = re.compile(r"(inertial|navigation)[ _]?frame", re.I)  # and not an inertial sensor
 _OPTICAL = re.compile(r"optical[ _]?(frame|[)\]])", re.I)  # and not optical flow
 # Words that name a reading's source rather than its frame, as in `nav_gyro_x` and `rigid_body_vx`.
 _SOURCE = re.compile(r"^(nav|map)\b|\brigid body\b")
@@ -39,10 +41,24 @@ _SOURCE = re.compile(r"^(nav|map)\b|\brigid body\b")
 
 def frame_of(text: str) -> str | None:
     """Return the frame in a name: one with known axes, or else a generic word such as "world"."""
+    text = _INERTIAL.sub(" world ", text)
     own_words = _SOURCE.sub("", " ".join(words_of(without_topic(text)))).split()
     found = [word for word in words_of(_OPTICAL.sub(" rdf ", text)) if word in _KNOWN]
     found += [word for word in (GENERIC_BODY, *_GENERIC_WORLD) if word in own_words]
     return found[0] if found else None
+
+
+def frame_along(texts: list[str]) -> str | None:
+    """Return a frame that has the directions named for x, y and any z, as in `vy (m/s, right)`.
+
+    A direction that is repeated, as in `left_foot_gyro`, fits no frame.
+    """
+    letters = [_DIRECTION.search(" ".join(words_of(without_topic(text)))) for text in texts]
+    if len(texts) < 2 or not any(letters):
+        return None
+    pattern = "".join(found[0][0] if found else "." for found in letters)
+    commonest_first = ("flu", "frd", *WORLD_FRAMES, *BODY_FRAMES, *LOCAL_FRAMES, *LEFT_HANDED)
+    return next((frame for frame in commonest_first if re.match(pattern, frame)), None)
 
 
 def is_frame(text: str) -> bool:

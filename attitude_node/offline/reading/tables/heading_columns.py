@@ -39,6 +39,7 @@ class HeadingColumns(AidColumns):
         if not stated and not is_overridden and len(names) == 1:
             stated = _frame_in_words(names[0])
         self._frame = stated or self._wanted
+        _check_zero(names[0], self._frame)
         self.sign = _YAWS[self._frame][1]
         self.knows_direction = bool(stated) or is_bearing or is_overridden
         factor: float | None = 1.0
@@ -78,6 +79,17 @@ class HeadingColumns(AidColumns):
             (north, sign), (new_north, new_sign) = _YAWS[self._frame], _YAWS[self._wanted]
             yaw = new_north + new_sign * sign * (yaw - north)
         return math.cos(0.5 * yaw), 0.0, 0.0, math.sin(0.5 * yaw)
+
+
+def _check_zero(name: Name, frame: str) -> None:
+    """Reject an angle that is said to be measured from another direction than `frame`'s x axis."""
+    stated = re.search(r"\bfrom (true )?(north|east|south|west)\b", " ".join(words_of(name.text)))
+    if stated and stated[2][0] != frame[0]:
+        raise ReplayError(
+            f"{name.text!r} is measured from {stated[2]}, but would be read as a yaw in "
+            f"{frame.upper()}: convert it to a bearing (clockwise from north) if it is not one, "
+            "and pass -p heading_convention:=bearing"
+        )
 
 
 def _frame_in_words(name: Name) -> str | None:

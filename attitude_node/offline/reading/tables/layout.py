@@ -75,7 +75,7 @@ class Layout:
         first_column, self.gyro_frame = self.vectors[primary][0], gyro_frame
         if primary == "gyro":
             self._find_other_vectors()
-            self.gyro_frame = sensor_frames.shared_frame(self.vectors["gyro"])
+            self.gyro_frame = sensor_frames.frame_of_axes(self.vectors["gyro"])
         signs = self._align_sensors()
         self.reference_frame = sensor_frames.world_of(self.vectors.get("quat", []))
         aids = find_aids(self._names, options) if primary == "gyro" else {}
@@ -97,7 +97,7 @@ class Layout:
         maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
         self.scales = self._scales(maker, signs)
         if gyro_frame in (None, GENERIC_BODY):  # otherwise an earlier file has given the notice
-            sensors = [name for role in signs for name in self.vectors[role]]
+            sensors = [self.vectors[role] for role in signs]
             self.findings += sensor_frames.mount_notice(sensors, maker, options)
 
     def is_other_imu(self, cells: list[str]) -> bool:

@@ -15,6 +15,10 @@ from attitude_node.offline.reading.tables.units import (
 )
 from attitude_node.offline.reading.tables.words import BRACKETS, words_of
 
+# Text in brackets that is known not to be a unit.
+_NOTE = re.compile(
+    r"-?|(un)?calibrated|filtered|imu ?\d*|sensor frame|base_link|true|mag(netic)?", re.I
+)
 _AXES = ("x", "y", "z", "w")
 _ANGLES = {"roll": "x", "pitch": "y", "yaw": "z"}
 _STEM = r"(?:gyr|acc|mag|omega|quat|rate|rot|lin|ang|compass)[a-z]*?|[agwmbqhf]"
@@ -41,9 +45,11 @@ _LIKELY = {
 # These two match the start of a word: `cov` is covariance, and `inc` is increment or inclination.
 _NOT_A_READING = re.compile(
     r"\b(cov|bias|drift|std|sigma|var|variance|cmd|command|setpoint|desired|target|delta"
-    r"|inc(?![a-z]* grav)|integral|offset|clip|err|accuracy|temp|scale|time)"
+    r"|inc(?![a-z]* grav)|integral|offset|clip|err|accuracy|temp|scale(?!d)|time)"
     r"|\bang(ular)? ?acc|rotation vector"
 )
+# Here g describes the sensor's range, or whether gravity is included, and is not the unit.
+_G_IN_A_PHRASE = re.compile(r"(high|low|with|without)[ _-]?g(?![a-z])|\dg(?![a-z])", re.I)
 _QUALIFIER = re.compile(r"\b(uncal|user|free|filt|world|earth|global|twist|gravity|raw|lin)")
 
 _WITH_GRAVITY = re.compile(r"\b(inc[a-z]*|with) grav")
@@ -125,13 +131,15 @@ def _parse(text: str) -> tuple[str, str | None, Unit | None, str | None]:
         inside = match[1].strip()
         if not inside.isdigit() and inside.lower() not in _AXES:
             unit = unit or unit_in_brackets(match[0])
-            if inside not in ("", "-") and not is_frame(inside):
+            if not _NOTE.fullmatch(inside) and not is_frame(inside):
                 unit_text = inside
             text = text.replace(match[0], " ")
     words = words_of(in_ascii(text))
     # Find the longest run of words that is a unit, in any position: gyro_rad_s_x, dps_gyro_x.
     for run, units in unit_runs(words) if not unit and not unit_text else ():
         rest = words[: run.start] + words[run.stop :]
+        if words[run.start : run.stop] == ["g"] and _G_IN_A_PHRASE.search(text):
+            continue
         if COUNTS in units or _is_unit_of(sensor_unit(units), rest):
             unit, unit_text = sensor_unit(units), "".join(words[run.start : run.stop])
             words = rest

@@ -20,7 +20,20 @@ _DIRECTIONS = {"f": "forward", "b": "backward", "l": "left", "r": "right", "u": 
 
 def shared_frame(names: list[Name]) -> str | None:
     """Return the frame that a quantity's columns state. Reject columns whose frames differ."""
-    frames = {axes.frame_of(name.text) for name in names} - {None}
+    return _only_frame({axes.frame_of(name.text) for name in names} - {None}, names)
+
+
+def frame_of_axes(names: list[Name]) -> str | None:
+    """Return the frame that a vector's columns state, by its name or by each axis's direction."""
+    named = shared_frame(names)
+    if named not in (None, axes.GENERIC_BODY):
+        return named
+    is_labelled = all(name.axis in ("x", "y", "z") for name in names)
+    in_order = sorted(names, key=lambda name: name.axis or "") if is_labelled else names
+    return _only_frame({axes.frame_along([name.text for name in in_order]) or named}, names)
+
+
+def _only_frame(frames: set[str | None], names: list[Name]) -> str | None:
     if not frames.isdisjoint(axes.LEFT_HANDED):
         raise ReplayError(
             f"{listing(names)} are in a left-handed frame: convert them to a right-handed one, "
@@ -33,19 +46,19 @@ def shared_frame(names: list[Name]) -> str | None:
 
 def assumed_gyro_frame(gyro_frame: str | None, names: list[Name]) -> str | None:
     """Return the gyro's frame. If that gives no axes, the gyro is assumed to share a sensor's."""
-    frame = shared_frame(names)
+    frame = frame_of_axes(names)
     is_unknown = gyro_frame in (None, axes.GENERIC_BODY)
     return frame if is_unknown and frame in axes.BODY_FRAMES else gyro_frame
 
 
 def in_gyro_axes(role: str, names: list[Name], gyro_frame: str | None) -> list[tuple[Name, float]]:
     """Return a sensor's columns in the order of the gyro's axes, each with its sign."""
-    frame = shared_frame(names)
+    frame = frame_of_axes(names)
     if axes.is_fixed_to_earth(frame) and (frame != gyro_frame or frame not in _AS_BODY):
         raise ReplayError(
             f"{listing(names)} are in the {frame} frame, but the {role} must be in the sensor "
             f"frame: select sensor-frame columns with --{role}-columns. If these columns are in "
-            f"the sensor frame, remove {frame!r} from their names"
+            f"the sensor frame, remove the frame from their names"
         )
     if frame in axes.BODY_FRAMES and gyro_frame in _AS_BODY:
         order = axes.reordering(frame, _AS_BODY[gyro_frame])
@@ -53,9 +66,9 @@ def in_gyro_axes(role: str, names: list[Name], gyro_frame: str | None) -> list[t
     return [(name, 1.0) for name in names]
 
 
-def mount_notice(names: list[Name], maker: Maker | None, options: Options) -> list[Finding]:
+def mount_notice(sensors: list[list[Name]], maker: Maker | None, options: Options) -> list[Finding]:
     """Return a notice if the IMU's axes are not those of a ROS body, and no mount is given."""
-    stated = [(axes.frame_of(name.text), f"the frame of {name.text}") for name in names]
+    stated = [(frame_of_axes(names), f"the frame of {listing(names)}") for names in sensors]
     stated += [(maker.frame, f"a log from {maker.name}")] if maker else []
     known = [(_AS_BODY[frame], source) for frame, source in stated if frame in _AS_BODY]
     (frame, source), parameters = known[0] if known else ("flu", ""), options.parameters

@@ -14,12 +14,13 @@ from attitude_node.offline.reading.tables.words import BRACKETS, without_topic, 
 
 # A unit is looked for after the last word that starts like this. Earlier words name the device.
 _QUANTITY = re.compile(
-    r"gyr|giro|omega|rate|rot|ang|acc|acel|force|vel|speed|odom|twist|lin"
+    r"[xyz]?(gyr|acc)|giro|omega|rate|rot|ang|acel|force|vel|speed|odom|twist|lin"
     r"|head|hdg|yaw|bearing|azimuth|course|lat|lon|lng|time|stamp"
 )
 _NOT_A_UNIT = re.compile(
     r".|\d+|v?[xyz]|axis|roll|pitch|east|north|up|down|west|south|left|right|forward|c?cw|rs"
     r"|in|imu|raw|(un)?cal[a-z]*|filt[a-z]*|meas[a-z]*|data|value|frame|inc[a-z]*|with|gravity"
+    r"|high|low|lpf|mean|avg|corr[a-z]*|sensor|fwd"
 )
 _PART_NUMBER = re.compile(r"(?<![a-z])[a-z]{3,4}(\d+[a-z]+\d|\d{3})[a-z\d]*", re.I)  # as lsm6ds3
 _PHRASES = re.compile(r"\d+ hz|\bof (day|week)\b|\bdeg e 7")  # these only look like units
@@ -53,7 +54,8 @@ def _unapplied_words(name: Name, stated: Unit | None) -> tuple[list[str], list[s
     other_units = []
     for run, units in whole_unit_runs(words):
         spelling = " ".join(words[run.start : run.stop])
-        if len(spelling) > 1 and (stated is None or _contradicts(units, stated)):
+        is_time = all(unit.role == "time" for unit in units)  # as in `speed_min`, or `lat N/S`
+        if len(spelling) > 1 and (_contradicts(units, stated) if stated else not is_time):
             other_units.append(spelling)
     return other_units, [w for w in words if not (_NOT_A_UNIT.fullmatch(w) or is_frame(w))]
 

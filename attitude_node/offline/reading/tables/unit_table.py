@@ -22,7 +22,7 @@ _PER = r" ?(p|per)? ?"
 _SECOND, _MINUTE, _HOUR = "(s|secs?|seconds?)", "(mins?|minutes?)", "(h|hrs?|hours?)"
 # An `s` that is joined to a word makes a plural, as in `degs`, except in `ms` and `fts`.
 _PER_SECOND = rf"({_PER}(secs?|seconds?)|( ?(p|per) ?| |(?<=m)|(?<=ft))s)"
-_PER_SECOND_SQUARED = rf"{_PER_SECOND} ?(2|(per)? ?s|sq|squared)"
+_PER_SECOND_SQUARED = rf"{_PER_SECOND} ?(2|(per)? ?(s|sec)|sq|squared)"
 _MILLI, _MICRO, _NANO = "(m|milli) ?", "(u|micro) ?", "(n|nano) ?"
 _METRE, _FOOT = "(m|meters?|metres?)", "(ft|feet)"
 _INCH = "(in(?= |per|ps)|inch(es)?)"  # `ins` is an inertial navigation system
@@ -54,7 +54,7 @@ SPELLINGS = {
     Unit("gyro", "deg/h", DEGREE / 3600): _DEGREE_OR_D + _PER + _HOUR,
     Unit("gyro", "rpm", math.tau / 60): rf"rpm|revs?{_PER}{_MINUTE}",
     Unit("gyro", "rev/s", math.tau): rf"revs?{_PER_SECOND}",
-    Unit("accel", "m/s^2", 1.0): _METRE + _PER_SECOND_SQUARED,
+    Unit("accel", "m/s^2", 1.0): rf"{_METRE}{_PER_SECOND_SQUARED}|n{_PER}kg",
     Unit("accel", "cm/s^2", 0.01): rf"cm{_PER_SECOND_SQUARED}|gal",
     Unit("accel", "mm/s^2", 0.001): rf"mm{_PER_SECOND_SQUARED}",
     Unit("accel", "mGal", 1e-5): rf"{_MILLI}gal",
@@ -85,6 +85,7 @@ SPELLINGS = {
     Unit("angle", "deg", DEGREE): _DEGREE,
     Unit("angle", "cdeg", DEGREE / 100): rf"(c|centi ?){_DEGREE}|cd",
     Unit("angle", "mdeg", DEGREE / 1000): rf"(m|milli ?){_DEGREE}",
+    Unit("angle", "udeg", DEGREE / 1e6): rf"(u|micro ?){_DEGREE}",
     Unit("angle", "semicircles", math.pi): r"semi ?circles?",
     # These are listed only so that a column that states one is not read in a default unit.
     COUNTS: r"lsbs?|counts?|adc|bits|ticks?|m ?v|volts?",

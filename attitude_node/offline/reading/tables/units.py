@@ -16,7 +16,12 @@ _MULTIPLIER = re.compile(
     re.I,
 )
 # Others, such as x100, /10 or E7, do not say whether to multiply or to divide.
-_SCALE = re.compile(r"(?<![a-z\d])(x10+|1e\d\d?|10\^\d)(?![a-z\d])|\* ?10|/ ?10+ ?[)\]]", re.I)
+_SCALE = re.compile(
+    r"(?<![a-z\d])(x10+|1e\d\d?|10\^\d)(?![a-z\d])|\* ?10|/ ?10+ ?[)\]]"
+    r"|(?<![a-wyz\d.])(0\.0*1|1e-\d\d?)(?!\d)",
+    re.I,
+)
+_JOINED_POWER = re.compile(r"([a-z]{2,}|[a-z]+/[a-z]+)/?10+(?![a-z\d])", re.I)  # as in dps100
 # Ticks that `unit_in_brackets` cannot interpret, as in time_10ms, (1/100 s) and (cs).
 _TIME_STEP = re.compile(
     r"(?<![\d.])(10+_?[mun\xb5\u03bc]s(ecs?)?|1/\d+ ?s(ecs?)?|(centi|deci)sec[a-z]*)(?![a-z])"
@@ -96,7 +101,8 @@ def unit_in_brackets(text: str) -> Unit | None:
 
 def has_scale(text: str) -> bool:
     """Return whether a name states a scale that `with_multiplier` cannot interpret."""
-    return bool(_SCALE.search(_MULTIPLIER.sub("", text)))
+    text = _MULTIPLIER.sub("", text)
+    return bool(_SCALE.search(text)) or any(map(units_of, _JOINED_POWER.findall(text)))
 
 
 def has_time_scale(text: str) -> bool:
