@@ -159,6 +159,24 @@ with stop_on_signals():
     assert (child.returncode, child.stderr) == (128 + signal.SIGTERM, b"")
 
 
+def test_a_signal_before_an_outputs_clean_up_is_registered_leaves_no_file(tmp_path):
+    program = """
+import os, pathlib, signal
+from attitude_node.offline.replaying.parallel import stop_on_signals
+from attitude_node.offline.writing.staging import staged
+try:
+    with stop_on_signals():
+        output = staged(pathlib.Path("out/new.csv"), False, False)
+        output.__enter__()
+        signal.raise_signal(signal.SIGTERM)
+finally:
+    os._exit(len(os.listdir()))  # as a worker process ends, with no garbage collection
+"""
+    assert (
+        subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=False).returncode == 0
+    )
+
+
 def has_loaded(name):
     return lambda process: any(name in item.path for item in process.memory_maps())
 

@@ -17,6 +17,7 @@ from attitude_node.offline.options import Options
 from attitude_node.offline.replaying.jobs import Job
 from attitude_node.offline.replaying.replay import Work, attempt, replay
 from attitude_node.offline.replaying.summary import failure
+from attitude_node.offline.writing.staging import remove_unfinished
 from attitude_node.offline.writing.summary_text import Summary
 
 BAR_DELAY_S = 1.0
@@ -68,6 +69,7 @@ def stop_on_signals() -> Iterator[None]:
     try:
         yield
     finally:
+        remove_unfinished()
         sys.unraisablehook = report_unraisable
         with _signals_blocked(True):  # Python warns if one arrives as its handler is removed
             for number in _STOP_SIGNALS:

@@ -1,14 +1,17 @@
 """Write outputs atomically, and never overwrite anything without `--force`."""
 
 import os
+import shutil
+import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from attitude_node.offline.bags.files import storage_files
 from attitude_node.offline.errors import ReplayError
 from attitude_node.text.bag_metadata import METADATA
+
+_UNFINISHED: dict[Path, list[Path]] = {}  # each scratch folder, and the folders created to hold it
 
 
 def real_path(path: Path) -> Path:
@@ -51,22 +54,33 @@ def staged(target: Path, is_folder: bool, force: bool) -> Iterator[Path]:
     check_free(target, is_folder, force)
     target = real_path(target)
     created = [folder for folder in target.parents if not folder.exists()]
+    scratch = target.parent / f".attitude-{uuid.uuid4().hex[:8]}.partial"
+    _UNFINISHED[scratch] = created
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with TemporaryDirectory(".partial", ".attitude-", target.parent) as scratch:
-            path = Path(scratch, "new", target.name)
-            path.parent.mkdir()
-            yield path
-            for file in path.iterdir() if is_folder else [path]:
-                with file.open("rb+") as written:
-                    os.fsync(written.fileno())
-            check_free(target, is_folder, force)
-            _replace(path, target, Path(scratch, "old"))
-    except BaseException:
-        for folder in created:
-            with suppress(OSError):
-                folder.rmdir()
-        raise
+        path = scratch / "new" / target.name
+        path.parent.mkdir(parents=True)
+        yield path
+        for file in path.iterdir() if is_folder else [path]:
+            with file.open("rb+") as written:
+                os.fsync(written.fileno())
+        check_free(target, is_folder, force)
+        _replace(path, target, scratch / "old")
+    finally:
+        _clean_up(scratch)
+
+
+def remove_unfinished() -> None:
+    """Remove what `staged` has left, if a signal's exception kept it from cleaning up itself."""
+    for scratch in list(_UNFINISHED):
+        _clean_up(scratch)
+
+
+def _clean_up(scratch: Path) -> None:
+    shutil.rmtree(scratch, ignore_errors=True)
+    for folder in _UNFINISHED.get(scratch, ()):
+        with suppress(OSError):  # it holds an output
+            folder.rmdir()
+    _UNFINISHED.pop(scratch, None)
 
 
 def _replace(path: Path, target: Path, backup: Path) -> None:
