@@ -13,7 +13,7 @@ QUICK = test/test_*.py test/calibration_file test/kinematics test/messages test/
 # One more than the cores, since the worker with the ROS tests mostly waits.
 WORKERS ?= $(shell expr $$(getconf _NPROCESSORS_ONLN) + 1)
 
-.PHONY: help packages compiled env demo lint quick test scorecard bench
+.PHONY: help packages env demo lint quick test scorecard bench
 
 help:
 	@echo 'make demo       a simulated flight through the node; [BAG=path TOPIC= PARAMS=file SPEED=1]'
@@ -26,11 +26,9 @@ help:
 packages:
 	@tools/make-env $(VENV) offline,fast,dev
 
-compiled: packages
+env: packages
 	@echo 'Compiling the estimator. That takes about two minutes, unless it is in the cache.'
 	@$(VENV)/bin/python -c 'from attitude_node.estimation import compile_now; compile_now()'
-
-env: compiled
 
 # Paths reach the shell as variables, so that no character in them is taken for syntax.
 demo: export DEMO_BAG = $(value BAG)
@@ -49,8 +47,9 @@ quick: packages
 	$(RUN) ruff check .
 	$(RUN) pytest -q -n auto -m "not slow" $(QUICK)
 
-test: packages
-	@$(MAKE) --no-print-directory -j 2 lint compiled
+# The tests compile the estimator. The workers use every core, so OpenBLAS's threads would only spin.
+test: export OPENBLAS_NUM_THREADS = 1
+test: lint
 	$(RUN) pytest -n $(WORKERS) --dist loadgroup
 
 scorecard: env

@@ -1,6 +1,7 @@
 """Closed-form motions and typical sensor errors, for the scenarios and the tests."""
 
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -75,19 +76,25 @@ def town_drive(duration_s: float, rate_hz: float = 100.0) -> Motion:
     )
 
 
-def orbit(seed: int) -> Trial:
-    """Return two minutes of a multirotor at 5 m/s, starting in flight on one of `ORBITS`."""
-    shape, radius_m, nose_first = ORBITS[seed % len(ORBITS)]
-
+@cache
+def _orbit_motion(shape: str, radius_m: float, nose_first: bool) -> Motion:
     def course(t: Array) -> Array:
         phase = 5.0 / radius_m * t + 0.4
         return phase if shape == "circle" else _EIGHT_RAD * np.sin(phase / 2.0)
 
-    measured = multirotor(
+    return multirotor(
         times(120.0, 100.0),
         lambda t: (5.0 * np.cos(course(t)), 5.0 * np.sin(course(t)), 0.0),
         lambda t: nose_first * course(t),
-    ).with_errors(accel_bias=(0.05, -0.03, 0.04), accel_noise_density=0.01, seed=seed)
+    )
+
+
+def orbit(seed: int) -> Trial:
+    """Return two minutes of a multirotor at 5 m/s, starting in flight on one of `ORBITS`."""
+    shape, radius_m, nose_first = ORBITS[seed % len(ORBITS)]
+    measured = _orbit_motion(shape, radius_m, nose_first).with_errors(
+        accel_bias=(0.05, -0.03, 0.04), accel_noise_density=0.01, seed=seed
+    )
     name = f"{shape}, {'nose first' if nose_first else 'fixed yaw'}__{radius_m} m"
     return Trial(
         name,

@@ -1,5 +1,6 @@
 """Set-up for every test."""
 
+import fcntl
 import os
 import sys
 from contextlib import ExitStack
@@ -8,6 +9,8 @@ from pathlib import Path
 import pytest
 from expected_failures import mark_expected_failures
 from hypothesis import HealthCheck, settings
+
+from attitude_node.estimation import compile_now
 
 # For tools/ and bench/. Last, so that an installed attitude_node is the one under test.
 sys.path.append(str(Path(__file__).parents[1]))
@@ -29,6 +32,28 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if group := WORKER_GROUPS.get(Path(item.fspath).parent.name):
             item.add_marker(pytest.mark.xdist_group(group))
+    items.sort(key=_needs_compiled_code)  # so that the other tests can run during the compile
+
+
+def _needs_compiled_code(item):
+    is_ros = WORKER_GROUPS.get(Path(item.fspath).parent.name) == "ros"
+    return item.get_closest_marker("slow") is not None and not is_ros
+
+
+@pytest.fixture(autouse=True)
+def _shared_compile(request, tmp_path_factory):
+    """With `-n`, one worker compiles the estimator, and the others load it when it is ready.
+
+    Until then, they run the tests that are fast enough in plain Python.
+    """
+    if not hasattr(request.config, "workerinput"):
+        return
+    shared = tmp_path_factory.getbasetemp().parent
+    if _needs_compiled_code(request.node) or (shared / "compiled").exists():
+        with (shared / "compile.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            compile_now()
+            (shared / "compiled").touch()
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pytest
@@ -29,7 +30,7 @@ from bench.seeds import SCORING
 from bench.simulated import ORBITS, orbit, ordinary
 from bench.trial import Trial
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("many runs")]  # they share simulations
 
 DRIFTED = Path(__file__).parents[1] / "released/stored/drifted_calibration.yaml"
 DRIFTED_IMU = 6  # the simulated multirotor IMU whose 30 flights produced that file
@@ -68,7 +69,8 @@ def test_gyro_matrix_is_within_three_sigma_after_thirty_flights(path, seed):
     assert max(errors_over_sigma(flight, stored(path))[-9:]) < 3
 
 
-def orbit_from_rest(seed):
+@cache
+def circling_from_rest():
     """Return a multirotor flight that is stationary for 5 s, then circles at 5 m/s and 23 deg/s."""
 
     def bearing(t):
@@ -77,7 +79,11 @@ def orbit_from_rest(seed):
     def velocity(t):
         return 5 * ramp(t, 5, 10) * np.array([np.cos(bearing(t)), np.sin(bearing(t)), 0 * t])
 
-    seen = ordinary(multirotor(times(150, 50), velocity, bearing), seed=seed)
+    return multirotor(times(150, 50), velocity, bearing)
+
+
+def orbit_from_rest(seed):
+    seen = ordinary(circling_from_rest(), seed=seed)
     return Trial("orbit", seen.t, seen.gyro, seen.accel, None, seen.quat, seen.t > 5)
 
 
@@ -122,16 +128,26 @@ BAD_RUNS = {
 }
 
 
+@cache
+def after_five_good_runs(number):
+    """Return the calibration file, and the last mission's tilt error when it starts from it."""
+    *good, _, after = missions(number, 7)
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "imu.yaml")
+        for trial in good:
+            score_with_file(trial, path)
+        return path.read_bytes(), rms_tilt(score_with_file(after, path))
+
+
 @pytest.mark.parametrize("fault", BAD_RUNS)
 @over_seeds
 def test_run_with_a_sensor_fault_does_not_degrade_the_next_run(tmp_path, fault, seed):
-    *good, bad, after = missions(imu_number("differential drive", seed), 7)
-    path, control = tmp_path / f"{seed}.yaml", tmp_path / f"{seed} control.yaml"
-    for trial in good:
-        score_with_file(trial, path)
-    shutil.copy(path, control)
+    number, path = imu_number("differential drive", seed), tmp_path / f"{seed}.yaml"
+    *_, bad, after = missions(number, 7)
+    good_file, control = after_five_good_runs(number)
+    path.write_bytes(good_file)
     score_with_file(BAD_RUNS[fault](bad), path)
-    assert rms_tilt(score_with_file(after, path)) < rms_tilt(score_with_file(after, control)) + 0.2
+    assert rms_tilt(score_with_file(after, path)) < control + 0.2
 
 
 @pytest.mark.parametrize("platform", ["differential drive", "hand-held", "multirotor"])

@@ -164,15 +164,22 @@ def test_two_hours_of_engine_vibration_do_not_degrade_tilt(hz, seed):
     assert error[body.t > 60].max() < error[(body.t > 30) & (body.t < 60)].max() + 1
 
 
+@cache
+def is_overconfident_in_the_orbit(seed):
+    """Return for each axis whether its error was ever too large for its sigma."""
+    compile_now()
+    flight = one_hour_orbit()
+    track = run(ordinary(flight, seed=seed))
+    return {
+        "tilt": tilt_wrong_without_warning(track, flight).any(),
+        "yaw": is_wrong(heading_error(track, flight), yaw_sigma_deg(track)).any(),
+    }
+
+
 @pytest.mark.slow
+@pytest.mark.xdist_group("one-hour orbit")
 @pytest.mark.parametrize("axis", ["tilt", "yaw"])
 @over_seeds
 def test_sigma_covers_the_error_of_a_one_hour_orbit(axis, seed):
     """Bank angle and gyro bias look the same in a steady orbit. The docs list this as a limit."""
-    compile_now()
-    flight = one_hour_orbit()
-    track = run(ordinary(flight, seed=seed))
-    if axis == "tilt":
-        assert not tilt_wrong_without_warning(track, flight).any()
-    else:
-        assert not is_wrong(heading_error(track, flight), yaw_sigma_deg(track)).any()
+    assert not is_overconfident_in_the_orbit(seed)[axis]

@@ -103,8 +103,8 @@ def write_bridge(template: Any, function: Any) -> tuple[Any, Any, Any]:
 
     `restore(state, *entry(*flatten(state), arguments))` is equivalent to `function(state,
     *arguments)`, and numba can compile `entry`. numba cannot loop over fields, so the source of the
-    three functions is generated here. Arrays, and fields named `constants`, are only
-    passed in. All other fields are also copied back.
+    three functions is generated here. Arrays and fields named `constants` are only passed in. All
+    other fields are also copied back.
     """
     space: dict[str, Any] = {"new": _on_stack, "function": function, "__name__": __name__}
     names: dict[int, str] = {}
