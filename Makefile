@@ -50,7 +50,7 @@ quick: packages
 # The tests compile the estimator. The workers use every core, so OpenBLAS's threads would only spin.
 test: export OPENBLAS_NUM_THREADS = 1
 test: lint
-	$(RUN) pytest -n $(WORKERS) --dist loadgroup
+	$(RUN) pytest -n $(WORKERS) --dist loadgroup --no-loadscope-reorder
 
 scorecard: env
 	$(RUN) bench.scorecard

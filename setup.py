@@ -52,7 +52,7 @@ setup(
         "fast": ["numba>=0.60,<0.69", "llvmlite"],  # the bridge leans on their internals
         "fit": ["jax", "optax"],  # for bench.reference_fit alone
         "test": TEST,  # colcon runs pytest only if an extra of this name asks for it
-        "dev": [*TEST, *BENCH, "pytest-xdist", "ruff~=0.17.7", "mypy~=2.4.1", "types-PyYAML"],
+        "dev": [*TEST, *BENCH, "pytest-xdist>=3.8", "ruff~=0.17.7", "mypy~=2.4.1", "types-PyYAML"],
     },
     entry_points={
         "console_scripts": [

@@ -30,14 +30,18 @@ WORKER_GROUPS = {"accuracy": "scorecard", "ros": "ros", "launch_files": "ros"}
 def pytest_collection_modifyitems(items):
     mark_expected_failures(items)
     for item in items:
-        if group := WORKER_GROUPS.get(Path(item.fspath).parent.name):
+        if group := _group_of(item):
             item.add_marker(pytest.mark.xdist_group(group))
-    items.sort(key=_needs_compiled_code)  # so that the other tests can run during the compile
+    # The scorecard's worker starts the compile, and the tests that can do without it come next.
+    items.sort(key=lambda item: (_group_of(item) is None, _needs_compiled_code(item)))
+
+
+def _group_of(item):
+    return WORKER_GROUPS.get(Path(item.fspath).parent.name)
 
 
 def _needs_compiled_code(item):
-    is_ros = WORKER_GROUPS.get(Path(item.fspath).parent.name) == "ros"
-    return item.get_closest_marker("slow") is not None and not is_ros
+    return item.get_closest_marker("slow") is not None and _group_of(item) != "ros"
 
 
 @pytest.fixture(autouse=True)
