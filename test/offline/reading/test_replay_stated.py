@@ -63,6 +63,7 @@ def test_words_that_only_look_like_a_unit_or_a_frame_change_nothing(replay, csv)
         ("gyro_{}_mDeg", 1e3 * DEG, "acc_{}_mGal", 1e5),
         ("scaledGyro_{}_dps (filtered)", DEG, "HighG_Acc_{}", 1),
         ("gyro_{}", 1, "acc_{}_16g", 1),
+        ("højre_gyro_{}", 1, "acc_{}", 1),
         ("gyro_{}", 1, "acc_{} (ft/sec/sec)", 1 / 0.3048),
         ("gyro_{}_cdeg", 100 * DEG, "acc_{}", 1),
         ("gyro_{}_mdeg", 1e3 * DEG, "acc_{}", 1),

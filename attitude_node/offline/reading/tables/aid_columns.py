@@ -16,7 +16,7 @@ from attitude_node.offline.reading.tables.aid_units import COORDINATE, SPEED, st
 from attitude_node.offline.reading.tables.columns import listing
 from attitude_node.offline.reading.tables.names import Name
 from attitude_node.offline.reading.tables.sensor_frames import frame_of_axes, shared_frame
-from attitude_node.offline.reading.tables.units import DEGREE_SIGNS
+from attitude_node.offline.reading.tables.units import in_ascii
 from attitude_node.offline.reading.tables.words import words_of
 
 # An unchanged value counts as a new reading after this long. It is longer than a 1 Hz receiver's
@@ -92,7 +92,7 @@ def gnss_velocity_columns(names: list[Name], options: Options) -> AidColumns:
 
 def fix_columns(names: list[Name]) -> AidColumns:
     """Return the columns of latitude and longitude, in degrees north and east."""
-    words = [" ".join(words_of(name.text.translate(DEGREE_SIGNS))) for name in names]
+    words = [" ".join(words_of(in_ascii(name.text))) for name in names]
     if re.search(r"\b(lon|lng)", words[0]) and re.search(r"\blat", words[1]):
         names, words = names[::-1], words[::-1]
     signs = [

@@ -38,6 +38,8 @@ from attitude_node.offline.reading.tables.sensor_units import SI, factors_to_si,
 from attitude_node.offline.reading.tables.time_columns import given_time_columns, time_candidates
 from attitude_node.offline.reading.tables.timing import choose_clocks
 
+_SENSORS = ("gyro", "accel", "mag")
+
 
 class Layout:
     """Everything that is needed to turn a table's rows into samples."""
@@ -76,6 +78,7 @@ class Layout:
         if primary == "gyro":
             self._find_other_vectors()
             self.gyro_frame = sensor_frames.frame_of_axes(self.vectors["gyro"])
+        as_stated = [self.vectors[role] for role in _SENSORS if role in self.vectors]
         signs = self._align_sensors()
         self.reference_frame = sensor_frames.world_of(self.vectors.get("quat", []))
         aids = find_aids(self._names, options) if primary == "gyro" else {}
@@ -97,8 +100,7 @@ class Layout:
         maker = maker_of(self._names, self.clock.unit.name if self.clock else "")
         self.scales = self._scales(maker, signs)
         if gyro_frame in (None, GENERIC_BODY):  # otherwise an earlier file has given the notice
-            sensors = [self.vectors[role] for role in signs]
-            self.findings += sensor_frames.mount_notice(sensors, maker, options)
+            self.findings += sensor_frames.mount_notice(as_stated, maker, options)
 
     def is_other_imu(self, cells: list[str]) -> bool:
         """Return whether a row belongs to another IMU, in a table that mixes several."""
@@ -157,7 +159,7 @@ class Layout:
     def _align_sensors(self) -> dict[str, list[float]]:
         """Put each sensor's columns in the order of the gyro's axes, and return their signs."""
         signs: dict[str, list[float]] = {}
-        for role in (role for role in ("gyro", "accel", "mag") if role in self.vectors):
+        for role in (role for role in _SENSORS if role in self.vectors):
             self.gyro_frame = sensor_frames.assumed_gyro_frame(self.gyro_frame, self.vectors[role])
             aligned = sensor_frames.in_gyro_axes(role, self.vectors[role], self.gyro_frame)
             self.vectors[role] = [name for name, _ in aligned]

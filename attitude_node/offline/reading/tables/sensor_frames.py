@@ -58,7 +58,7 @@ def in_gyro_axes(role: str, names: list[Name], gyro_frame: str | None) -> list[t
         raise ReplayError(
             f"{listing(names)} are in the {frame} frame, but the {role} must be in the sensor "
             f"frame: select sensor-frame columns with --{role}-columns. If these columns are in "
-            f"the sensor frame, remove the frame from their names"
+            "the sensor frame, remove the frame from their names"
         )
     if frame in axes.BODY_FRAMES and gyro_frame in _AS_BODY:
         order = axes.reordering(frame, _AS_BODY[gyro_frame])

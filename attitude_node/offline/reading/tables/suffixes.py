@@ -29,8 +29,8 @@ _PHRASES = re.compile(r"\d+ hz|\bof (day|week)\b|\bdeg e 7")  # these only look 
 def suffix_findings(columns: Mapping[Name, Unit | None], default: str, fix: str) -> list[Finding]:
     """Return at most one finding for a quantity's columns, given the unit that each one states.
 
-    A unit that was not applied gives a warning. If no unit is stated, so that `default` is
-    used, a word that is not known at all gives a notice. `fix` says how to choose another unit.
+    A unit that was not applied gives a warning. If no unit is stated, so that `default` is used,
+    a word that is not known at all gives a notice. `fix` says how to choose another unit.
     """
     for name, stated in columns.items():
         other_units, unknown = _unapplied_words(name, stated)

@@ -8,7 +8,6 @@ from attitude_node.offline.reading.tables.unit_table import SPELLINGS, Unit
 
 TIME_UNITS = {unit.name: unit for unit in SPELLINGS if unit.role == "time" and unit.scale <= 1e9}
 _MAX_WORDS = 5  # as in "m per s per s"
-DEGREE_SIGNS = str.maketrans(dict.fromkeys("\xb0\xba\u02da\xa1\xf8", " deg "))
 
 # A power of ten that opens the brackets, as in (0.1 ms). (100 g) is more likely a sensor's range.
 _MULTIPLIER = re.compile(
@@ -31,13 +30,16 @@ _TIME_STEP = re.compile(
 
 # Map the micro, squared and minus signs to ASCII, also when decoded with the wrong code page.
 _MISREAD = str.maketrans({"\xe6": "u", "\xb5": "u", "\u03bc": "u", "\u039c": "u", "\xfd": "2"})
-_MISREAD |= str.maketrans({"\u2212": "-", "\xc2": ""}) | DEGREE_SIGNS
+_MISREAD |= str.maketrans({"\u2212": "-", "\xc2": ""})
+# The degree sign, and what it is mistyped or misread as. Those are letters if they are in a word.
+_DEGREE_SIGN = re.compile(r"[\xb0\u02da]|(?<![^\W\d_])[\xba\xa1\xf8](?![a-z]{2})")
 
 
 def in_ascii(text: str) -> str:
     """Return a text with the degree, micro and squared signs written as `deg`, `u` and `2`."""
     text = re.sub(r"(?<![A-Za-z])[mc](Deg|Rad)", lambda found: found[0].lower(), text)  # one word
-    return unicodedata.normalize("NFKC", text.translate(_MISREAD)).translate(_MISREAD)
+    text = _DEGREE_SIGN.sub(" deg ", text.translate(_MISREAD))
+    return unicodedata.normalize("NFKC", text).translate(_MISREAD)
 
 
 def units_of(text: str) -> list[Unit]:
