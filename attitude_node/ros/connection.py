@@ -16,7 +16,7 @@ from attitude_node.messages.aids import IMU
 _UNNAMED = "_NODE_NAME_UNKNOWN_"  # the name of an endpoint discovered before its node
 # Fast DDS may find a running driver only at the first periodic announcement, 3.5 s after the start.
 # The names of the driver's nodes arrive a little later still.
-_DISCOVERY_S = 4.0
+DISCOVERY_S = 4.0
 _ACTIVE_S = 5.0  # how long a warning about lost or unreadable messages stays active
 
 
@@ -44,7 +44,7 @@ class Connection:
 
     def is_silent(self, timeout_s: float) -> bool:
         """Return whether no message has arrived for `timeout_s`."""
-        limit_s = timeout_s if self.received else max(timeout_s, _DISCOVERY_S)
+        limit_s = timeout_s if self.received else max(timeout_s, DISCOVERY_S)
         return self._unchanged_s("received", self.received) > limit_s
 
     def findings(self, timeout_s: float) -> list[Finding]:

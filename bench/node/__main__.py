@@ -15,6 +15,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.utilities import get_rmw_implementation_identifier
 
 import attitude_node
+from attitude_node.ros.connection import DISCOVERY_S
 from bench.node.run import Run, started
 from tools.harness import NODE_COMMAND, keep_to_this_machine
 
@@ -26,9 +27,8 @@ MEMORY, START, LOST = "Resident memory, MB", "Time to first output, ms", "Sample
 
 # Corrections are more frequent until the tilt has settled, so this much data is sent first, fast.
 _WARM_UP_S = 12
-# Two processes may discover each other as late as 3.5 s after the start. Fast DDS 3 can then block
-# for a third of a second, while it checks the other's shared-memory port.
-_DISCOVERY_S = 4.5
+# When it discovers a process, Fast DDS 3 can block for a third of a second to check its port.
+_SETTLING_S = DISCOVERY_S + 0.5
 _TURN_S = 0.5  # shorter than changes in the host's load, and than the node's `input_timeout_s`
 
 
@@ -63,7 +63,7 @@ def compare(command: Sequence[str], aided: bool, rounds: int, seconds: int) -> d
     pairs = defaultdict(list)
     for rate_hz in RATES_HZ * rounds:
         with started(NODE_COMMAND, aided) as node, started(command) as other:
-            time.sleep(_DISCOVERY_S)
+            time.sleep(_SETTLING_S)
             ours, theirs = measure_alternately((node, other), rate_hz, seconds)
         for what in ours:
             pairs[what].append((ours[what], theirs[what]))

@@ -21,8 +21,8 @@ SPEED, ANGLE, COORDINATE = "speed", "angle", "coordinate"
 # Units of time, g and gauss are left out, since their short spellings are common abbreviations.
 _ROLES = (SPEED, ANGLE, "gyro", "other")
 _TIMES_1E7 = re.compile(r"(?<!\d)1?e7\b", re.I)  # MAVLink's and Google's integer degrees
-# A sample rate, as in `speed_50hz`, and the index in `speed_mps_2` are no part of a unit.
-_NOT_A_UNIT = re.compile(r"\d ?hz|(?<=[s)\]]) 2\b", re.I)
+# A sample rate, as in `speed_50hz`, and the index in `speed_mps_2` are not part of a unit.
+_RATE_OR_INDEX = re.compile(r"\d ?hz|(?<=[s)\]]) 2\b", re.I)
 _DIRECTION_NOTE = re.compile(r"c?cw|(counter ?|anti ?)?clockwise|bearing|azimuth", re.I)
 _DEFAULTS = {SPEED: "m/s", ANGLE: "rad", COORDINATE: "deg"}
 _REMEDIES = {
@@ -32,15 +32,15 @@ _REMEDIES = {
 }
 
 
-def stated_unit(name: Name, quantity: str) -> Unit | None:
-    """Return the unit of a speed or an angle that a name states, in its brackets for preference.
+def _stated_unit(name: Name, quantity: str) -> Unit | None:
+    """Return the unit of a speed or an angle that a name states. One in brackets has priority.
 
     Raises `ReplayError` for a unit that cannot be converted.
     """
     text = in_ascii(without_topic(name.text)).replace("_", " ").replace("%", " percent ")
     if quantity == COORDINATE and _TIMES_1E7.search(text):
         return Unit(ANGLE, "1e-7 deg", 1e-7 * DEGREE)
-    text = _NOT_A_UNIT.sub("", text)
+    text = _RATE_OR_INDEX.sub("", text)
     units = [unit for part in (*BRACKETS.findall(text), text) for unit in _units_in(part)]
     role = SPEED if quantity == SPEED else ANGLE
     unit = next((unit for unit in units if unit.role == role), None)
@@ -53,13 +53,13 @@ def stated_unit(name: Name, quantity: str) -> Unit | None:
 
 def stated_factor(name: Name, quantity: str) -> float | None:
     """Return the factor to m/s, to rad or to a coordinate's degrees; None if no unit is stated."""
-    unit = stated_unit(name, quantity)
+    unit = _stated_unit(name, quantity)
     return unit and unit.scale / (DEGREE if quantity == COORDINATE else 1.0)
 
 
 def aid_suffix_findings(names: list[Name], quantity: str) -> list[Finding]:
     """Return a finding for the first column that ends in a word that was not applied as a unit."""
-    stated = {name: stated_unit(name, quantity) for name in names}
+    stated = {name: _stated_unit(name, quantity) for name in names}
     return suffix_findings(stated, _DEFAULTS[quantity], "correct the unit in the column's name")
 
 

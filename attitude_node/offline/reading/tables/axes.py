@@ -14,7 +14,10 @@ _WORDS = ("fld", "dbl", "end", "des", "den", "due", "use")  # more likely words 
 
 
 def _frames(first: str, second: str, third: str) -> dict[str, bool]:
-    """Return each frame along three right-handed directions, and whether it is right-handed."""
+    """Return whether each ordering of three directions, or of their opposites, is right-handed.
+
+    The arguments are the initials of the x, y and z directions of one right-handed frame.
+    """
     vectors = dict(zip((first, second, third), np.eye(3), strict=True))
     vectors |= {_OPPOSITE[letter]: -vector for letter, vector in vectors.items()}
     signs = {

@@ -23,7 +23,7 @@ _NOT_A_UNIT = re.compile(
     r"|high|low|lpf|mean|avg|corr[a-z]*|sensor|fwd"
 )
 _PART_NUMBER = re.compile(r"(?<![a-z])[a-z]{3,4}(\d+[a-z]+\d|\d{3})[a-z\d]*", re.I)  # as lsm6ds3
-_PHRASES = re.compile(r"\d+ hz|\bof (day|week)\b|\bdeg e 7")  # these only look like units
+_PHRASES = re.compile(r"\d+ hz|\bof (day|week)\b")  # these only look like units
 
 
 def suffix_findings(columns: Mapping[Name, Unit | None], default: str, fix: str) -> list[Finding]:

@@ -55,7 +55,7 @@ def unit_of(text: str) -> Unit | None:
 
 
 def sensor_unit(units: list[Unit]) -> Unit | None:
-    """Return the first unit of time or of a sensor. For a gyro, an angle means so much a second."""
+    """Return the first unit of time or of a sensor. An angle is taken as a rate per second."""
     for unit in units:
         if unit.role == "angle":
             return Unit("gyro", f"{unit.name}/s", unit.scale)
